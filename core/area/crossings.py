@@ -1,0 +1,141 @@
+"""Ray-polygon intersection, asked once and then looked up.
+
+For one direction, all lines between two consecutive vertex offsets cross the same edges of the
+boundary. A `CrossingTable` keeps those edges for every such band, so that any focus of any
+replicate gets its exact ray lengths from a binary search and a few multiplications.
+"""
+
+from __future__ import annotations
+
+import warnings
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+from shapely.geometry import LineString
+from shapely.strtree import STRtree
+
+from .. import kernels
+from ..arrays import expand_ranges, unit_vectors
+from ..progress import Progress, silent
+
+_SHAPELY_2 = not shapely.__version__.startswith("1.")
+# Beyond this many edges, making the geometries to ask shapely costs more than the analysis.
+_SHAPELY_EDGES = 512 if _SHAPELY_2 else 16
+# Bounds on one direction's part of the table. A detailed boundary gets bands of several vertices,
+# which list a few edges that a given line misses; the look-up skips those.
+_MAX_BANDS = 4096
+_MAX_ENTRIES = 100_000
+
+
+@dataclass(frozen=True)
+class CrossingTable:
+    """The edges that lines in given directions can cross, by band."""
+
+    origin: np.ndarray
+    edges: np.ndarray  # (edge, x0 y0 x1 y1) from the origin, with the inside on their left
+    axes: np.ndarray  # (direction, cos sin)
+    cuts: np.ndarray  # (direction, band): the offset at which each band begins
+    starts: np.ndarray  # (direction, band + 1): each band's stretch of `members`
+    members: np.ndarray
+
+    def sector_areas(self, foci: np.ndarray, limits: np.ndarray) -> np.ndarray:
+        """Rosenberg's (2004) area correction, by distance class, direction and focus.
+
+        In a convex area it is r1^2 + r2^2. In general it is the sum of t_out^2 - t_in^2 over the
+        stretches of both rays that lie inside, each t clipped to the class's `limits`.
+        """
+        x, y = np.ascontiguousarray((foci - self.origin).T)
+        if compiled := kernels.load("rays"):
+            return compiled.sector_areas(
+                x, y, limits, self.edges, self.axes, self.cuts, self.starts, self.members
+            )
+        areas = np.empty((len(limits) - 1, len(self.axes), len(foci)))
+        for direction in range(len(self.axes)):
+            focus, t, leaving = self._crossings(direction, x, y)
+            sign = np.where(leaving == (t > 0), 1.0, -1.0)
+            for c, (low, high) in enumerate(zip(limits, limits[1:])):
+                swept = sign * (np.clip(np.abs(t), low, high) ** 2 - low**2)
+                areas[c, direction] = np.bincount(focus, swept, len(foci))
+        return areas
+
+    def inside(self, points: np.ndarray) -> np.ndarray:
+        """Which points are in the polygon. The table's first direction must be 0."""
+        x, y = np.ascontiguousarray((points - self.origin).T)
+        if compiled := kernels.load("rays"):
+            return compiled.inside(x, y, self.edges, self.cuts[0], self.starts[0], self.members)
+        odd = np.empty(len(points), bool)
+        for start in range(0, len(points), 50_000):
+            part = slice(start, start + 50_000)
+            point, t, _ = self._crossings(0, x[part], y[part])
+            odd[part] = np.bincount(point[t > 0], minlength=len(x[part])) % 2
+        return odd
+
+    def _crossings(
+        self, direction: int, x: np.ndarray, y: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """For each crossing: its point, its signed distance, and whether the line leaves there."""
+        cos, sin = self.axes[direction]
+        u, v = cos * x + sin * y, cos * y - sin * x
+        band = np.maximum(np.searchsorted(self.cuts[direction], v, "right") - 1, 0)
+        point, entry = expand_ranges(self.starts[direction, band], self.starts[direction, band + 1])
+        x0, y0, x1, y1 = self.edges[self.members[entry]].T
+        v0, v1, v = cos * y0 - sin * x0, cos * y1 - sin * x1, v[point]
+        hit = (v0 <= v) != (v1 <= v)
+        slope = (cos * (x1 - x0) + sin * (y1 - y0))[hit] / (v1 - v0)[hit]
+        t = (cos * x0 + sin * y0)[hit] + (v - v0)[hit] * slope - u[point[hit]]
+        return point[hit], t, (v1 > v0)[hit]
+
+
+def crossing_table(
+    edges: np.ndarray, directions: np.ndarray, progress: Progress = silent
+) -> CrossingTable:
+    """Tabulate the crossings of a boundary's `edges` for `directions`, in degrees."""
+    origin = (edges[:, :2].min(axis=0) + edges[:, :2].max(axis=0)) / 2
+    edges = edges - np.tile(origin, 2)
+    axes = unit_vectors(directions)
+    x, y = edges[:, 0::2], edges[:, 1::2]
+    crossed = np.hypot(np.diff(x), np.diff(y)).sum() / max(np.ptp(x), np.ptp(y))
+    bands = int(min(len(edges), _MAX_BANDS, max(_MAX_ENTRIES / crossed, 16)))
+    find = crossings_by_shapely if bands == len(edges) <= _SHAPELY_EDGES else crossings_by_rings
+
+    cuts, starts, members, filled = [], [], [], 0
+    for index, (cos, sin) in enumerate(axes):
+        progress(index / len(axes))
+        turned = np.stack([cos * x + sin * y, cos * y - sin * x], axis=-1)
+        cuts.append(np.sort(turned[:, 0, 1])[np.arange(bands) * len(edges) // bands])
+        edge, band = find(turned, cuts[-1])
+        order = np.lexsort((edge, band))
+        starts.append(filled + np.searchsorted(band[order], np.arange(bands + 1)))
+        members.append(edge[order].astype(np.uint32))
+        filled += len(edge)
+    return CrossingTable(
+        origin, edges, axes, np.array(cuts), np.array(starts), np.concatenate(members)
+    )
+
+
+def crossings_by_shapely(turned: np.ndarray, cuts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """(edge, band) pairs, from shapely's intersection of one ray per band with the edges.
+
+    The edges are `turned` so that the rays run along x. A ray that spans the polygon then meets
+    an edge exactly when it meets the edge's bounding box, which is what the tree tests.
+    """
+    rays = np.empty((len(cuts), 2, 2))
+    rays[..., 0], rays[..., 1] = (turned[..., 0].min(), turned[..., 0].max()), cuts[:, None]
+    if _SHAPELY_2:
+        band, edge = STRtree(shapely.linestrings(turned)).query(shapely.linestrings(rays))
+    else:
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "STRtree will be changed")
+            tree = STRtree([LineString(ends) for ends in turned])
+        hits = [(b, e) for b, ray in enumerate(rays) for e in tree.query_items(LineString(ray))]
+        band, edge = np.array(hits).T
+    enters_band = turned[edge, :, 1].max(axis=1) > cuts[band]
+    return edge[enters_band], band[enters_band]
+
+
+def crossings_by_rings(turned: np.ndarray, cuts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The same pairs from the vertices' offsets alone, for bands of any width."""
+    ends = turned[:, 0, 1], turned[:, 1, 1]
+    first = np.searchsorted(cuts, np.minimum(*ends), "right") - 1
+    return expand_ranges(first, np.searchsorted(cuts, np.maximum(*ends), "left"))

@@ -1,0 +1,85 @@
+"""Regular grids laid over a study area."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import expand_ranges
+
+
+@dataclass(frozen=True)
+class Grid:
+    """Cells counted from the south-west corner: row 0 is the southernmost."""
+
+    west: float
+    south: float
+    cell_width: float
+    cell_height: float
+    rows: int
+    columns: int
+
+    @classmethod
+    def covering(cls, bounds: tuple[float, float, float, float], cell_size: float) -> Grid:
+        """The smallest grid of square cells that covers `bounds`."""
+        west, south, east, north = bounds
+        rows, columns = (
+            max(int(np.ceil(side / cell_size - 1e-6)), 1) for side in (north - south, east - west)
+        )
+        return cls(west, south, cell_size, cell_size, rows, columns)
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return self.rows, self.columns
+
+    @property
+    def bounds(self) -> tuple[float, float, float, float]:
+        east = self.west + self.columns * self.cell_width
+        return self.west, self.south, east, self.south + self.rows * self.cell_height
+
+    def centres(self) -> np.ndarray:
+        """(row, column, x y) of the middle of every cell."""
+        x = self.west + (np.arange(self.columns) + 0.5) * self.cell_width
+        y = self.south + (np.arange(self.rows) + 0.5) * self.cell_height
+        return np.stack(np.meshgrid(x, y), axis=-1)
+
+    def cell_of(self, points: np.ndarray) -> np.ndarray:
+        """Each point's flat cell index. A cell owns its west and south sides."""
+        column, row = np.floor(self._in_cells(points) + 1e-9).astype(np.int64).T
+        return np.clip(row, 0, self.rows - 1) * self.columns + np.clip(column, 0, self.columns - 1)
+
+    def count(self, points: np.ndarray) -> np.ndarray:
+        """The number of points in each cell."""
+        counts = np.bincount(self.cell_of(points), minlength=self.rows * self.columns)
+        return counts.reshape(self.shape).astype(float)
+
+    def coverage(self, edges: np.ndarray) -> np.ndarray:
+        """The exact share of each cell inside the boundary `edges`, by Green's theorem.
+
+        The boundary is cut at the grid lines. Each piece shades part of its own cell and the whole
+        of every cell east of it, with the sign of the way it runs.
+        """
+        start, end = self._in_cells(edges[:, :2]), self._in_cells(edges[:, 2:])
+        owners, along = [np.arange(len(edges))] * 2, [np.zeros(len(edges)), np.ones(len(edges))]
+        for a, b, lines in zip(start.T, end.T, (self.columns, self.rows)):
+            first = np.clip(np.floor(np.minimum(a, b)) + 1, 0, lines + 1).astype(np.int64)
+            last = np.clip(np.ceil(np.maximum(a, b)), 0, lines + 1).astype(np.int64)
+            edge, line = expand_ranges(first, last)
+            owners.append(edge)
+            along.append((line - a[edge]) / (b - a)[edge])
+        edge, share = np.concatenate(owners), np.concatenate(along)
+        order = np.lexsort((share, edge))
+        edge, share = edge[order], share[order]
+        x, y = np.clip(start[edge] + share[:, None] * (end - start)[edge], 0, self.shape[::-1]).T
+        piece = edge[1:] == edge[:-1]
+        fall, x, y = -np.diff(y)[piece], (x[1:] + x[:-1])[piece] / 2, (y[1:] + y[:-1])[piece] / 2
+        column = np.minimum(x.astype(np.int64), self.columns - 1)
+        row = np.minimum(y.astype(np.int64), self.rows - 1)
+        shade = np.zeros((self.rows, self.columns + 1))
+        np.add.at(shade, (row, column), fall * (column + 1 - x))
+        np.add.at(shade, (row, column + 1), fall * (x - column))
+        return np.clip(np.cumsum(shade, axis=1)[:, :-1].round(7), 0, 1)
+
+    def _in_cells(self, points: np.ndarray) -> np.ndarray:
+        return (points - (self.west, self.south)) / (self.cell_width, self.cell_height)

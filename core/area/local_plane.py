@@ -1,0 +1,72 @@
+"""Longitude and latitude to metres on a plane, and back.
+
+Only `pyproj.Geod` is used: some pyproj releases crash when a CRS is made in a Qt worker thread.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ..errors import require
+
+if TYPE_CHECKING:
+    from pyproj import Geod
+
+# At this distance from its centre the plane stretches one way by 1%.
+MAX_RADIUS = 1_500_000.0
+
+
+@dataclass(frozen=True)
+class LocalPlane:
+    """The azimuthal equidistant plane about a place, with y to true north there."""
+
+    longitude: float
+    latitude: float
+
+    @classmethod
+    def around(cls, degrees: np.ndarray) -> LocalPlane:
+        """The plane centred on these (longitude, latitude) rows, across the antimeridian too."""
+        longitude, latitude = np.radians(degrees).T
+        vectors = np.cos(latitude) * np.cos(longitude), np.cos(latitude) * np.sin(longitude)
+        x, y, z = ((v.min() + v.max()) / 2 for v in (*vectors, np.sin(latitude)))
+        plane = cls(np.degrees(np.arctan2(y, x)), np.degrees(np.arctan2(z, np.hypot(x, y))))
+        radius = np.hypot(*plane.forward(degrees).T).max()
+        require(
+            radius <= MAX_RADIUS,
+            f"The site reaches {radius / 1000:,.0f} km from its centre, too far to be treated as "
+            f"a plane; the limit is {MAX_RADIUS / 1000:,.0f} km. Analyse a smaller region, or "
+            "remove stray points.",
+        )
+        return plane
+
+    def forward(self, degrees: np.ndarray) -> np.ndarray:
+        """Metres east and north of the centre."""
+        azimuth, _, distance = _wgs84().inv(*self._centres(len(degrees)), *degrees.T)
+        azimuth = np.radians(azimuth)
+        return np.column_stack([distance * np.sin(azimuth), distance * np.cos(azimuth)])
+
+    def inverse(self, metres: np.ndarray) -> np.ndarray:
+        """Longitude and latitude, with no jump at the antimeridian."""
+        x, y = metres.T
+        azimuth = np.degrees(np.arctan2(x, y))
+        longitude, latitude, _ = _wgs84().fwd(*self._centres(len(metres)), azimuth, np.hypot(x, y))
+        longitude = (longitude - self.longitude + 180) % 360 - 180 + self.longitude
+        return np.column_stack([longitude, latitude])
+
+    def _centres(self, count: int) -> tuple[np.ndarray, np.ndarray]:
+        return np.full(count, self.longitude), np.full(count, self.latitude)
+
+
+def bearing(start: np.ndarray, end: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Degrees from true north, and metres, between rows of (longitude, latitude)."""
+    azimuth, _, distance = _wgs84().inv(*start.T, *end.T)
+    return azimuth, distance
+
+
+def _wgs84() -> Geod:
+    from pyproj import Geod
+
+    return Geod(ellps="WGS84")

@@ -1,0 +1,92 @@
+"""Points together with the area they were sought in."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .. import limits
+from ..arrays import canonical_order
+from ..errors import InputError, require
+from .study_area import StudyArea, convex_hull
+
+
+@dataclass(frozen=True, eq=False)
+class Pattern:
+    """The points that can be analysed, in an order that does not depend on the input's."""
+
+    points: np.ndarray
+    rows: np.ndarray  # each point's row in the input
+    area: StudyArea
+    notes: tuple[str, ...]
+
+
+def pattern_in(
+    points: np.ndarray,
+    area: StudyArea | None,
+    name: str = "points",
+    minimum: int = limits.MIN_POINTS,
+) -> Pattern:
+    """Check `points`, set aside those outside `area`, and say so. No area means their hull."""
+    points = np.asarray(points, float)
+    require(points.size, f"There are no {name}. Check the layer, its filter and its selection.")
+    require(points.ndim == 2 and points.shape[1] == 2, f"Give the {name} as rows of x and y.")
+    limits.check_count(len(points), limits.MAX_POINTS, name, "Analyse a part or a random subset.")
+    notes = []
+    rows = np.flatnonzero(np.isfinite(points).all(axis=1))
+    if len(rows) < len(points):
+        notes.append(f"{len(points) - len(rows):,} {name} without coordinates were left out.")
+    if area is None:
+        _require_enough(points[rows], name, minimum)
+        _refuse_strays(points[rows])
+        area = convex_hull(points[rows])
+    inside = area.covers(points[rows])
+    require(
+        inside.any() or not len(rows),
+        f"All {len(rows):,} {name} lie outside the study area. Check that the layers have the "
+        "right coordinate reference systems, and that x and y are not swapped.",
+    )
+    if not inside.all():
+        notes.append(
+            f"{(~inside).sum():,} of {len(rows):,} {name} lie outside the study area and were "
+            "left out."
+        )
+    rows = rows[inside]
+    _require_enough(points[rows], name, minimum)
+    rows = rows[canonical_order(points[rows])]
+    return Pattern(points[rows], rows, area, tuple(notes))
+
+
+def distinct(points: np.ndarray) -> np.ndarray:
+    """For points in canonical order, which ones are the first at their location."""
+    return np.r_[True, (points[1:] != points[:-1]).any(axis=1)]
+
+
+def _require_enough(points: np.ndarray, name: str, minimum: int) -> None:
+    require(
+        len(points) >= minimum,
+        f"Too few {name}: {len(points)} can be used and at least {minimum} are needed. Check "
+        "the selection and the study area.",
+    )
+    locations = distinct(points[canonical_order(points)]).sum()
+    spots = "the same location" if locations == 1 else f"only {locations} locations"
+    require(
+        locations >= minimum,
+        f"All {len(points):,} {name} are at {spots}, and at least {minimum} distinct ones are "
+        "needed. Check that the coordinates are the points' own and not the plot's.",
+    )
+
+
+def _refuse_strays(points: np.ndarray) -> None:
+    """A few far-off points, often codes for 'missing', would stretch a hull into a needle."""
+    distance = np.hypot(*(points - np.median(points, axis=0)).T)
+    bulk = np.quantile(distance[distance > 0], 0.8)
+    order = np.sort(distance)
+    gaps = np.flatnonzero((order[1:] > 5 * order[:-1]) & (order[:-1] >= bulk * 0.5))
+    if len(gaps) and (strays := len(points) - 1 - gaps[0]) <= max(0.1 * len(points), 1):
+        x, y = points[distance.argmax()]
+        raise InputError(
+            f"{strays} stray point(s) lie far from all the others, such as ({x:g}, {y:g}), and "
+            "would distort the convex hull. Remove them, or give a study area.",
+        )

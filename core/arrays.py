@@ -1,0 +1,39 @@
+"""Small array idioms that several methods share."""
+
+from __future__ import annotations
+
+import numpy as np
+
+
+def expand_ranges(starts: np.ndarray, stops: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Every integer of every ``range(start, stop)``, after the index of the range it is from."""
+    lengths = np.maximum(stops - starts, 0)
+    owner = np.repeat(np.arange(len(lengths)), lengths)
+    return owner, np.arange(len(owner)) + (starts - np.cumsum(lengths) + lengths)[owner]
+
+
+def unit_vectors(degrees: np.ndarray | float) -> np.ndarray:
+    """(cos, sin) of each angle, exact along the axes."""
+    radians = np.radians(degrees)
+    vectors = np.stack([np.cos(radians), np.sin(radians)], axis=-1)
+    return np.where(np.abs(vectors) < 1e-15, 0.0, vectors)
+
+
+def axial_difference(a: np.ndarray | float, b: np.ndarray | float) -> np.ndarray:
+    """a - b for undirected lines, in degrees within [-90, 90)."""
+    return (np.asarray(a) - b + 90) % 180 - 90
+
+
+def canonical_order(points: np.ndarray) -> np.ndarray:
+    """The order, by x and then y, that makes a result independent of the order of features."""
+    return np.lexsort((points[:, 1], points[:, 0]))
+
+
+def product(a: np.ndarray, b: np.ndarray) -> np.ndarray:
+    """``a @ b`` for a matrix `a`, without BLAS, whose own threads would fight the replicates'."""
+    return np.einsum("ij,j...->i...", a, b)
+
+
+def ratio(top: np.ndarray, bottom: np.ndarray) -> np.ndarray:
+    """top / bottom, and 0 where bottom is not positive."""
+    return np.divide(top, bottom, out=np.zeros(np.broadcast(top, bottom).shape), where=bottom > 0)

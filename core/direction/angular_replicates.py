@@ -1,0 +1,95 @@
+"""The angular wavelet's repeated work: null replicates, and half-samples for the interval."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..area.study_area import StudyArea
+from ..arrays import ratio
+from ..nulls.clusters import ClusterModel
+from ..nulls.shift import RandomShift
+from ..progress import Progress, stage
+from .local import Readings, read_foci
+from .scan import Scan, variance_and_baseline
+from .transform import AngularTransform
+
+_REDRAWS = 30
+_BLOCKS = 4  # along each side, for half-sampling the foci
+
+
+@dataclass(frozen=True, eq=False)
+class NullReplicate:
+    """Simulates one pattern and analyses it as the data were.
+
+    With one species `points` is a model, and `foci` is None. With two, one of them is held fixed.
+    """
+
+    scan: Scan
+    transform: AngularTransform
+    region: StudyArea
+    points: ClusterModel | np.ndarray
+    foci: RandomShift | np.ndarray | None
+    local_foci: int  # how many foci to analyse one by one
+
+    def pattern(self, rng: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
+        """(points, foci). The data had a focus, so a replicate must have one too."""
+        for _ in range(_REDRAWS):
+            points = _realise(self.points, rng)
+            foci = points if self.foci is None else _realise(self.foci, rng)
+            foci = foci if foci is self.foci else foci[self.region.contains(foci)]
+            if len(foci):
+                return points, foci
+        return points, self.region.sample(1, rng)
+
+    def __call__(
+        self, rng: np.random.Generator, progress: Progress
+    ) -> tuple[np.ndarray, np.ndarray, Readings | None]:
+        """(P, P over its baseline, single foci)."""
+        points, foci = self.pattern(rng)
+        totals = self.scan.totals(points, foci, stage(progress, 0, 0.9))
+        variance, baseline = variance_and_baseline(totals, self.transform)
+        readings = None
+        if self.local_foci:
+            some = foci[rng.permutation(len(foci))[: self.local_foci]]
+            rest = stage(progress, 0.9, 1)
+            readings = read_foci(self.scan, self.transform, self.transform, points, some, rest)
+        return variance, ratio(variance, baseline), readings
+
+
+@dataclass(frozen=True, eq=False)
+class HalfSample:
+    """The curve from a random half of the points, seen from the foci in half of the plot's blocks.
+
+    An estimate from half the data strays from the full one about as far as that strays from the
+    truth. Thinning the points brings in the scatter within a row, and dropping blocks of foci the
+    differences from place to place.
+    """
+
+    scan: Scan
+    transform: AngularTransform
+    points: np.ndarray
+    foci: np.ndarray
+    blocks: np.ndarray
+
+    @classmethod
+    def of(
+        cls, scan: Scan, transform: AngularTransform, points: np.ndarray, foci: np.ndarray
+    ) -> HalfSample:
+        strip = np.argsort(np.argsort(foci[:, 0], kind="stable")) * _BLOCKS // len(foci)
+        rank = np.argsort(np.lexsort((foci[:, 1], strip)))
+        return cls(scan, transform, points, foci, rank * min(_BLOCKS**2, len(foci)) // len(foci))
+
+    def __call__(self, rng: np.random.Generator, progress: Progress) -> np.ndarray:
+        count = self.blocks.max() + 1
+        foci = self.foci[(rng.permutation(count) < count / 2)[self.blocks]]
+        points = self.points[rng.permutation(len(self.points)) % 2 == 0]
+        totals = self.scan.totals(points, foci, progress)
+        return ratio(*variance_and_baseline(totals, self.transform))
+
+
+def _realise(
+    source: ClusterModel | RandomShift | np.ndarray, rng: np.random.Generator
+) -> np.ndarray:
+    return source if isinstance(source, np.ndarray) else source.simulate(rng)

@@ -1,0 +1,83 @@
+"""The one rose builder, and the polar picture of a scalogram, both centred on the study area."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import unit_vectors
+from .verdict import Profile
+
+_HUB = 0.1  # the share of a polar picture's radius that is left empty
+
+
+@dataclass(frozen=True, eq=False)
+class Shape:
+    """One part of a rose."""
+
+    kind: str  # "petal", "null mean" or "envelope"
+    distance_class: int
+    sector: int | None  # for a petal
+    rings: np.ndarray  # (ring, vertex, x y), closed
+
+
+def radius_for(bounds: tuple[float, float, float, float]) -> float:
+    """A radius that fits inside these bounds, unless they are very narrow."""
+    width, height = bounds[2] - bounds[0], bounds[3] - bounds[1]
+    return max(0.45 * min(width, height), 0.12 * max(width, height))
+
+
+def rose(profile: Profile, centre: np.ndarray, radius: float) -> list[Shape]:
+    """Two opposite petals per sector, as long as the statistic over its null mean.
+
+    Distance classes are rings, the nearest innermost, all on one scale.
+    """
+    classes, sectors = profile.relative.shape
+    longest = np.nanmax([profile.relative, profile.relative_envelope]) or 1.0
+    band = radius / classes
+    sides = profile.directions[:, None] + np.array([-90, 90]) / sectors
+    both_ways = unit_vectors(np.concatenate([sides, sides + 180]))  # (petal, side, x y)
+
+    def reach(ring: int, values: np.ndarray) -> np.ndarray:
+        lengths = band * (ring + 0.95 * np.maximum(values / longest, 1e-3))
+        return centre + both_ways * np.tile(lengths, 2)[:, None, None]
+
+    shapes = []
+    for ring in range(classes):
+        base, tip = centre + both_ways * band * max(ring, 1e-4), reach(ring, profile.relative[ring])
+        petals = np.stack([base[:, 0], tip[:, 0], tip[:, 1], base[:, 1], base[:, 0]], axis=1)
+        shapes += [Shape("petal", ring, k, petals[k::sectors]) for k in range(sectors)]
+        guides = {"null mean": np.ones(sectors), "envelope": profile.relative_envelope[ring]}
+        for kind, values in guides.items():
+            if np.isfinite(values).all():
+                outline = reach(ring, values).mean(axis=1)
+                shapes.append(Shape(kind, ring, None, np.vstack([outline, outline[:1]])[None]))
+    return shapes
+
+
+def small_roses(centres: np.ndarray, curves: np.ndarray, radius: float) -> np.ndarray:
+    """A closed outline round each centre, through its curve scaled to reach `radius`."""
+    count = curves.shape[1]
+    lengths = np.maximum(curves / np.maximum(curves.max(axis=1, keepdims=True), 1e-30), 0.02)
+    order = np.arange(2 * count + 1)
+    spokes = unit_vectors(order % (2 * count) * 180 / count)
+    return centres[:, None] + radius * lengths[:, order % count, None] * spokes
+
+
+def polar_picture(values: np.ndarray, offsets: np.ndarray) -> np.ndarray:
+    """`values` by (band, scale, direction), looked up at `offsets` from the centre, in radii.
+
+    The angle is the direction. The scales are equal rings from the hub to the rim; NaN is outside.
+    """
+    _, scales, sectors = values.shape
+    x, y = np.moveaxis(offsets, -1, 0)
+    ring = np.floor((np.hypot(x, y) - _HUB) / (1 - _HUB) * scales).astype(int)
+    sector = np.round(np.arctan2(y, x) / np.pi * sectors).astype(int) % sectors
+    inside = (ring >= 0) & (ring < scales)
+    return np.where(inside, values[:, ring.clip(0, scales - 1), sector], np.nan)
+
+
+def ring_radii(scales: int) -> np.ndarray:
+    """The middle of each ring of `polar_picture`, in radii."""
+    return _HUB + (1 - _HUB) * (np.arange(scales) + 0.5) / scales

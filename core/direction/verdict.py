@@ -1,0 +1,165 @@
+"""From a curve over directions and its replicates to a verdict, for all the direction tools."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from ..arrays import axial_difference, ratio
+from ..inference.envelope import global_envelope
+from ..nulls.choice import NullModel
+
+_SMOOTHING = 6.0  # degrees over which the null's mean and spread are steadied
+_RESOLUTION = 10.0  # peaks closer than this many degrees are one
+
+
+@dataclass(frozen=True)
+class Peak:
+    """A direction that stands out."""
+
+    direction: float
+    distance_class: int  # from 0
+    relative: float  # the statistic as a multiple of its null mean
+    p_value: float  # allowing for every direction and class; NaN without a test
+    significant: bool
+
+
+@dataclass(frozen=True, eq=False)
+class Profile:
+    """A statistic by distance class and direction, and what the test makes of it.
+
+    Without replicates, `p_value`, `p_values`, `null_mean` and the envelopes are NaN.
+    """
+
+    directions: np.ndarray
+    value: np.ndarray
+    null_mean: np.ndarray
+    envelope: np.ndarray  # global: `value` exceeds it somewhere just when the test is significant
+    relative: np.ndarray  # value / null_mean; without a test, scaled to a mean of 1
+    relative_envelope: np.ndarray
+    p_values: np.ndarray
+    p_value: float
+    alpha: float
+    dominant: Peak
+    peaks: tuple[Peak, ...]  # every distinct significant direction, strongest first
+
+    @property
+    def significant(self) -> bool:
+        return bool(self.p_value <= self.alpha)
+
+    @property
+    def direction(self) -> float:
+        return self.dominant.direction
+
+
+def judge(
+    value: np.ndarray,
+    curve: np.ndarray,
+    replicates: np.ndarray,
+    null_model: NullModel,
+    alpha: float,
+    *,
+    locator: np.ndarray | None = None,
+    reach: float = 2.0,
+) -> Profile:
+    """Test `curve`, by class and direction, and express the result in the units of `value`.
+
+    `curve` and its `replicates` are the statistic divided by what the area's shape alone would
+    give. The isotropic null compares only their shapes, each scaled to a mean of 1: that makes the
+    test insensitive to how exactly the model matches the strength of the clustering.
+
+    A peak is then moved, by steps of at most `reach` degrees, to the top of `locator` (by default
+    `curve`), so that its place does not depend on the replicates.
+    """
+    directions = np.arange(curve.shape[1]) * 180 / curve.shape[1]
+    locator = curve if locator is None else locator
+    if null_model == NullModel.ISOTROPIC or not len(replicates):
+        curve = _shape(curve)
+    if len(replicates):
+        replicates = _shape(replicates) if null_model == NullModel.ISOTROPIC else replicates
+        smooth = partial(smooth_round, degrees=_SMOOTHING)
+        test = global_envelope(curve, replicates, alpha, smooth=smooth)
+        p_values, centre = test.adjusted_p, smooth(replicates.mean(axis=0))
+        upper = test.upper if np.isfinite(test.critical) else np.full(curve.shape, np.nan)
+        relative = ratio(curve, centre)
+        score = test.score if len(replicates) >= 9 else relative
+    else:
+        p_values = centre = upper = np.full(curve.shape, np.nan)
+        relative = score = curve
+
+    def peak(ring: int, index: int) -> Peak:
+        top = climb(locator[ring], index, round(reach * len(directions) / 180))
+        p = float(p_values[ring, index])
+        return Peak(float(directions[top]), ring, float(relative[ring, index]), p, p <= alpha)
+
+    # Against the published null, clustering can lift the whole curve over the envelope. Beyond the
+    # strongest direction, a peak must then rise as far above the curve's own level.
+    lifted = null_model == NullModel.RANDOM
+    level = np.maximum(np.median(relative, axis=1, keepdims=True), 1) if lifted else 1.0
+    beyond = p_values <= alpha
+    strongest = score == score.max(where=beyond, initial=-np.inf)
+    eligible = beyond & ((curve / level > upper) | strongest)
+    peaks: list[Peak] = []
+    for ring, index in _distinct_maxima(score, relative / level, eligible):
+        found = peak(ring, index)
+        others = [other.direction for other in peaks if other.distance_class == ring]
+        if (np.abs(axial_difference(np.array(others), found.direction)) >= _RESOLUTION).all():
+            peaks.append(found)
+    ring, index = divmod(int(score.argmax()), len(directions))
+    units = ratio(value, curve)
+    return Profile(
+        directions=directions,
+        value=value,
+        null_mean=centre * units,
+        envelope=upper * units,
+        relative=relative,
+        relative_envelope=upper / np.where(centre > 0, centre, np.nan),
+        p_values=p_values,
+        p_value=float(p_values.min()),
+        alpha=alpha,
+        dominant=peaks[0] if peaks else peak(ring, index),
+        peaks=tuple(peaks),
+    )
+
+
+def smooth_round(curves: np.ndarray, degrees: float) -> np.ndarray:
+    """Gaussian smoothing round the half circle, along the last axis."""
+    spectrum = np.fft.rfft(curves)
+    damping = np.exp(-2 * (np.pi * degrees / 180 * np.arange(spectrum.shape[-1])) ** 2)
+    return np.maximum(np.fft.irfft(spectrum * damping, curves.shape[-1]), 0)
+
+
+def climb(curve: np.ndarray, index: int, steps: int) -> int:
+    """The nearest place round the circle with nothing higher within `steps` of it."""
+    while True:
+        window = np.arange(index - steps, index + steps + 1) % len(curve)
+        best = int(window[curve[window].argmax()])
+        if curve[best] <= curve[index]:
+            return index
+        index = best
+
+
+def _shape(curves: np.ndarray) -> np.ndarray:
+    level = curves.mean(axis=-1, keepdims=True)
+    return np.where(level > 0, ratio(curves, level), 1.0)
+
+
+def _distinct_maxima(
+    score: np.ndarray, relative: np.ndarray, eligible: np.ndarray
+) -> list[tuple[int, int]]:
+    """(class, direction) by falling score, keeping those cut off from every stronger one.
+
+    Cut off means that the excess over the null mean falls to half on the way.
+    """
+    count = score.shape[1]
+    found, seen = [], np.zeros(score.shape, bool)
+    for flat in np.flatnonzero(eligible)[np.argsort(-score[eligible], kind="stable")]:
+        ring, index = divmod(int(flat), count)
+        high = np.roll(relative[ring] - 1 > (relative[ring, index] - 1) / 2, -index)
+        hill = np.logical_and.accumulate(high) | np.logical_and.accumulate(high[::-1])[::-1]
+        if not (seen[ring] & np.roll(hill, index)).any():
+            found.append((ring, index))
+        seen[ring, index] = True
+    return found

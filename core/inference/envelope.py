@@ -1,0 +1,75 @@
+"""The one global envelope test: the studentised maximum of Myllymaki et al. (2017)."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Callable
+
+import numpy as np
+
+from .monte_carlo import p_value
+
+
+@dataclass(frozen=True, eq=False)
+class Envelope:
+    """A curve against its replicates. It leaves the envelope somewhere just when p <= alpha."""
+
+    p_value: float
+    centre: np.ndarray
+    spread: np.ndarray
+    critical: float  # the score beyond which a value is significant; infinite if none can be
+    score: np.ndarray  # (observed - centre) / spread
+    adjusted_p: np.ndarray  # each value's p, allowing for all the others
+
+    @property
+    def upper(self) -> np.ndarray:
+        return self.centre + self.critical * self.spread
+
+    @property
+    def lower(self) -> np.ndarray:
+        return self.centre - self.critical * self.spread
+
+
+def global_envelope(
+    observed: np.ndarray,
+    replicates: np.ndarray,
+    alpha: float,
+    *,
+    two_sided: bool = False,
+    smooth: Callable[[np.ndarray], np.ndarray] = np.asarray,
+) -> Envelope:
+    """Test a curve of any shape, all its values at once, against `replicates` of that shape.
+
+    The centre and spread are taken from the observed curve and the replicates together. That
+    treats all alike, so the test is exact however few the replicates. The highest and lowest
+    values are pulled in to their neighbours first, so that a strong peak does not widen its own
+    envelope. `smooth` may steady the two estimates by averaging neighbouring values.
+    """
+    curves = np.concatenate([observed[None], replicates])
+    ordered = np.sort(curves, axis=0)
+    if len(curves) >= 10:
+        ordered[0], ordered[-1] = ordered[1], ordered[-2]
+    centre = smooth(ordered.mean(axis=0))
+    spread = np.sqrt(smooth(((ordered - centre) ** 2).mean(axis=0)))
+    # Where one curve alone differs from the rest, it sets the scale after all.
+    least = 1e-12 * np.abs(curves).max()
+    spread = np.where(spread > least, spread, curves.std(axis=0))
+    varies = spread > least
+    scores = np.divide(curves - centre, spread, out=np.zeros(curves.shape), where=varies)
+    extremity = np.abs(scores) if two_sided else scores
+    maxima = extremity[1:].reshape(len(replicates), -1).max(axis=1)
+    adjusted = p_value(extremity[0], maxima.reshape(-1, *[1] * observed.ndim))
+    allowed = int(alpha * len(curves) + 1e-9)
+    critical = np.sort(maxima)[-allowed] if allowed else np.inf
+    spread = np.where(varies, spread, np.finfo(float).tiny)
+    return Envelope(float(adjusted.min()), centre, spread, float(critical), scores[0], adjusted)
+
+
+def false_discovery(p_values: np.ndarray) -> np.ndarray:
+    """Benjamini and Hochberg's (1995) q-values. NaN marks a test that was not made."""
+    flat = p_values.ravel()
+    order = np.argsort(flat)[: np.isfinite(flat).sum()]
+    scaled = flat[order] * len(order) / np.arange(1, len(order) + 1)
+    q_values = np.full(flat.shape, np.nan)
+    q_values[order] = np.minimum.accumulate(scaled[::-1])[::-1]
+    return q_values.reshape(p_values.shape)

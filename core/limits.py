@@ -1,0 +1,14 @@
+"""Sizes beyond which a run is refused at once, rather than left to exhaust memory or time."""
+
+from .errors import require
+
+MIN_POINTS = 5
+MAX_POINTS = 10_000_000
+MAX_VERTICES = 1_000_000
+MAX_REPLICATES = 99_999
+MAX_DISTANCE_CLASSES = 20
+
+
+def check_count(count: int, limit: int, things: str, remedy: str) -> None:
+    """Refuse more than `limit` of `things`."""
+    require(count <= limit, f"There are {count:,} {things}; the limit is {limit:,}. {remedy}")

@@ -1,0 +1,6 @@
+"""Patterns without a direction, to compare the data with."""
+
+from .choice import NullModel, NullSummary, point_null
+from .rounding import Precision, axis_steps, unround
+
+__all__ = ["NullModel", "NullSummary", "Precision", "axis_steps", "point_null", "unround"]

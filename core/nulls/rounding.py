@@ -1,0 +1,180 @@
+"""Rounded coordinates and repeated locations.
+
+Rounding lines points up along the grid's axes and diagonals, and repeats multiply every chance
+alignment. No replicate has either, so both would be read as direction. Here the data are made
+like the replicates: repeats count once, and rounded points are spread over their cells again.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Union
+
+import numpy as np
+
+from ..area.pattern import Pattern, distinct
+from ..errors import require
+
+Precision = Union[float, tuple[float, float], None]
+"""The step that coordinates were rounded to, or one for x and one for y. None detects it."""
+
+
+@dataclass(frozen=True, eq=False)
+class Unrounded:
+    """A pattern as it is tested."""
+
+    points: np.ndarray
+    source: np.ndarray  # for each original point, its row here
+    changed: bool
+    notes: tuple[str, ...]
+
+
+def unround(
+    pattern: Pattern, precision: Precision, rng: np.random.Generator, name: str = "points"
+) -> Unrounded:
+    """Undo what the recording did to `pattern`."""
+    points, notes = pattern.points, []
+    first = distinct(points)
+    repeats = len(points) - first.sum()
+    if precision is None:
+        cell = find_lattice(points[first])
+    else:
+        steps = np.broadcast_to(precision, 2)
+        require(steps.min() >= 0, "The coordinate precision cannot be negative.")
+        cell = np.diag(steps).astype(float) if steps.min() else None
+
+    if cell is not None:
+        step = " by ".join(dict.fromkeys(f"{side:.3g}" for side in np.hypot(*cell.T)))
+        filled = first.sum() * abs(np.linalg.det(cell)) / pattern.area.area
+        if precision is None and 0.5 < filled < 1.8 and repeats < 0.01 * len(points):
+            cell = None
+            notes.append(
+                f"The {name} fill a grid of step {step}, one to a node, which is taken to be real, "
+                "as in a plantation. If it comes from the recording, give that step as the "
+                "coordinate precision."
+            )
+        else:
+            notes.append(
+                f"The coordinates of the {name} are rounded to {step}. So that this shows as no "
+                "direction, they were tested at random places within their rounding cells. If the "
+                "grid is real, set the coordinate precision to 0."
+            )
+
+    source = np.arange(len(points))
+    if repeats and cell is not None and _rounding_explains_repeats(points, first, cell):
+        notes.append(f"That rounding explains why {repeats:,} of the {name} share a location.")
+    elif repeats:
+        points, source = points[first], np.cumsum(first) - 1
+        notes.append(f"{repeats:,} of the {name} repeat a location. Each location is tested once.")
+    if cell is not None:
+        points = _spread(points, cell, pattern, rng)
+    return Unrounded(points, source, bool(repeats) or cell is not None, tuple(notes))
+
+
+def find_lattice(locations: np.ndarray) -> np.ndarray | None:
+    """The two sides of a cell of the lattice that distinct `locations` lie on, if there is one."""
+    steps = axis_steps(locations) or _heaped_steps(locations)
+    return np.diag(steps) if steps else _turned_lattice(locations)
+
+
+def axis_steps(points: np.ndarray) -> tuple[float, float] | None:
+    """The steps to which x and y are rounded, in all the points or in a good share of them."""
+    x, y = _step(points[:, 0]), _step(points[:, 1])
+    return (x, y) if x and y else None
+
+
+def _step(values: np.ndarray) -> float | None:
+    values = np.sort(values)
+    noise = 1e-9 * np.ptp(values) + 1e-14 * np.abs(values).max()
+    starts = np.flatnonzero(np.r_[True, np.diff(values) > noise])
+    ties = np.diff(np.r_[starts, len(values)])
+    if ties[ties > 1].sum() < 0.05 * len(values):
+        return None
+    for levels in (values[starts], values[starts[ties > 1]]):
+        gaps = np.sort(np.diff(levels))[:200]
+        # A few gaps fit some step by chance, unless they are all one or two steps.
+        divisors = range(1, 5) if len(gaps) >= 8 else [1] if len(gaps) >= 2 else []
+        for divisor in divisors:
+            multiples = gaps * divisor / gaps[0]
+            if np.abs(multiples - multiples.round()).max() < 0.02:
+                return float(gaps.sum() / multiples.round().sum())
+    return None
+
+
+def _heaped_steps(locations: np.ndarray) -> tuple[float, float] | None:
+    """A square grid whose nodes hold heaps of points, each moved a little to tell them apart.
+
+    That is how records placed at the middle of map squares are often published. Along each axis
+    the heaps are a comb, whose spectrum is strong at every harmonic of the step.
+    """
+    extent, bins, harmonics = np.ptp(locations, axis=0).max(), 2**12, np.arange(1, 7)
+    cells = ((locations - locations.min(axis=0)) / extent * (bins - 1)).astype(int)
+    padding = 32
+    weaker = np.minimum(*(np.abs(np.fft.rfft(np.bincount(c), bins * padding)) for c in cells.T))
+    # From six steps across the plot to as many as still leave several points to a node.
+    cycles = np.arange(6 * padding, int(min(np.sqrt(len(locations) / 2), 200) * padding))
+    comb = weaker[cycles[:, None] * harmonics].min(axis=1) / len(locations)
+    # A few tight clusters are strong at every frequency, between the harmonics too.
+    between = np.median(weaker[: 6 * cycles.max(initial=1)]) / len(locations)
+    if comb.max(initial=0) < max(0.15, 4 / np.sqrt(len(locations)), 4 * between):
+        return None
+    first = cycles[comb > 0.7 * comb.max()][0]
+    best = cycles[(comb * (cycles < first + padding)).argmax()]
+    step = float(extent * bins / (bins - 1) * padding / best)
+    return step, step
+
+
+def _turned_lattice(locations: np.ndarray) -> np.ndarray | None:
+    """A lattice at any angle, as left by rounding in plot coordinates and then georeferencing.
+
+    Only vectors between near neighbours are used, so a projection's slow distortion is harmless.
+    """
+    from scipy.spatial import cKDTree
+
+    if len(locations) < 30:
+        return None
+    locations = locations[:20_000]
+    neighbours = cKDTree(locations).query(locations, 5)[1][:, 1:]
+    start, end = np.nonzero(neighbours > np.arange(len(locations))[:, None])
+    vectors = locations[neighbours[start, end]] - locations[start]
+    vectors = vectors[np.argsort(np.hypot(*vectors.T))]
+    a, lengths = vectors[0], np.hypot(*vectors.T)
+    normal = np.array([-a[1], a[0]])
+    crosswise = vectors[np.abs(vectors @ normal) > 0.3 * lengths * lengths[0]][:20]
+    if len(crosswise) < 10:
+        return None
+    sample = np.concatenate([vectors[:40], crosswise])
+    for cell in np.array([(a, crosswise[0]), (a, normal), ((a + normal) / 2, (normal - a) / 2)]):
+        steps = sample @ np.linalg.inv(cell)
+        if (np.abs(steps - steps.round()).max(axis=1) < 0.05).mean() > 0.9:
+            return cell
+    return None
+
+
+def _rounding_explains_repeats(points: np.ndarray, first: np.ndarray, cell: np.ndarray) -> bool:
+    """Whether sharing a cell is not much commoner than lying in cells side by side."""
+    from scipy.spatial import cKDTree
+
+    weights = np.diff(np.r_[np.flatnonzero(first), len(points)]).astype(float)
+    tree = cKDTree((points[first] - points[0]) @ np.linalg.inv(cell))
+    shared, near = tree.count_neighbors(tree, [0.5, 1.1], weights=weights) - len(points)
+    expected = (near - shared) / 4
+    return bool(shared <= 2 * expected + 4 * np.sqrt(2 * expected + 2))
+
+
+def _spread(
+    points: np.ndarray, cell: np.ndarray, pattern: Pattern, rng: np.random.Generator
+) -> np.ndarray:
+    """Move each point at random within its cell, staying in the study area."""
+    sides = np.hypot(*cell.T)
+    # An oblong cell would stretch tight clusters, so its short side gets the variance it lacks.
+    extra = np.sqrt(np.maximum((sides.max() / sides) ** 2 - 1, 0) / 6).round(3)
+    moved, waiting = points.copy(), np.arange(len(points))
+    for _ in range(20):
+        shape = len(waiting), 2
+        steps = rng.random(shape) - 0.5 + extra * rng.normal(size=shape)
+        tried = points[waiting] + steps[:, :1] * cell[0] + steps[:, 1:] * cell[1]
+        inside = pattern.area.contains(tried)
+        moved[waiting[inside]] = tried[inside]
+        waiting = waiting[~inside]
+    return moved

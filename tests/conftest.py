@@ -1,0 +1,59 @@
+from pathlib import Path
+
+import numpy as np
+import pytest
+from hypothesis import HealthCheck, settings
+from pointrose.core.area import study_area
+from shapely.geometry import box
+
+settings.register_profile(
+    "quick",
+    max_examples=15,
+    deadline=None,
+    derandomize=True,
+    database=None,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("quick")
+
+
+@pytest.fixture(scope="session")
+def root():
+    return Path(__file__).resolve().parents[1]
+
+
+@pytest.fixture(scope="session")
+def shared(root):
+    folder = root.parent / "shared"
+    if not folder.is_dir():
+        pytest.skip("the field data and reference results (../shared) are not here")
+    return folder
+
+
+@pytest.fixture(scope="session")
+def field_data(shared):
+    pytest.importorskip("osgeo", reason="reading the field data needs GDAL")
+    from pointrose.benchmarks.families import field_data
+
+    return field_data
+
+
+@pytest.fixture
+def rng():
+    return np.random.default_rng(0)
+
+
+@pytest.fixture(scope="session")
+def square():
+    return study_area(box(0, 0, 1, 1))
+
+
+@pytest.fixture(params=["numba", "numpy"])
+def either_path(request, monkeypatch):
+    """Run a test on the compiled kernels and on their NumPy versions."""
+    from pointrose.core import kernels
+
+    if request.param == "numpy":
+        monkeypatch.setenv("POINTROSE_NO_NUMBA", "1")
+    else:
+        assert kernels.why_unavailable() is None

@@ -1,0 +1,59 @@
+import threading
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from pointrose.core.errors import Cancelled
+from pointrose.core.inference import MonteCarlo, false_discovery, global_envelope
+
+
+@given(st.integers(0, 2**32), st.booleans())
+def test_exactly_alpha_of_any_set_of_curves_is_significant(seed, two_sided):
+    curves = np.random.default_rng(seed).exponential(size=(40, 2, 7)) * np.arange(1, 8)
+    significant = 0
+    for i, curve in enumerate(curves):
+        test = global_envelope(curve, np.delete(curves, i, 0), 0.05, two_sided=two_sided)
+        outside = (curve > test.upper) | (two_sided & (curve < test.lower))
+        assert outside.any() == (test.p_value <= 0.05)
+        significant += test.p_value <= 0.05
+    assert significant == 2
+
+
+def test_q_values_by_hand():
+    q = false_discovery(np.array([0.04, np.nan, 0.01, 0.03, 0.5]))
+    assert q == pytest.approx([0.16 / 3, np.nan, 0.04, 0.16 / 3, 0.5], nan_ok=True)
+
+
+def draw(rng, progress):
+    return rng.random()
+
+
+def test_results_do_not_depend_on_the_number_of_threads():
+    runs = [MonteCarlo(600, executor=ThreadPoolExecutor(n)).run(draw) for n in (1, 7)]
+    assert runs[0] == runs[1] == MonteCarlo(600).run(draw) != MonteCarlo(600, seed=1).run(draw)
+    assert len(set(runs[0])) == 600
+
+
+def test_cancelling_stops_a_replicate_under_way():
+    stopped = threading.Event()
+
+    def endless(rng, progress):
+        try:
+            while not stopped.wait(0.001):
+                progress(0.5)
+        finally:
+            stopped.set()
+
+    def cancel(fraction):
+        raise Cancelled
+
+    with pytest.raises(Cancelled):
+        MonteCarlo(99).run(endless, cancel)
+    assert stopped.wait(30)
+
+
+def test_too_few_replicates_are_pointed_out():
+    assert "at least 19" in MonteCarlo(18).notes[0]
+    assert MonteCarlo(19).notes == MonteCarlo(0).notes == ()
