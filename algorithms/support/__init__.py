@@ -1,0 +1,41 @@
+"""What the algorithms share.
+
+Only `about`, `base`, `destinations`, `job` and `parameters` are imported when QGIS starts.
+The modules that need the scientific libraries load on first use, as ``support.inputs`` and so on.
+That keeps the start quick, and lets the provider load and explain itself where one is missing.
+"""
+
+from __future__ import annotations
+
+import importlib
+from types import ModuleType
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from . import (
+        angular_outputs,
+        dial,
+        direction_outputs,
+        figures,
+        inputs,
+        layers,
+        report,
+        styles,
+    )
+
+__all__ = [
+    "angular_outputs",
+    "dial",
+    "direction_outputs",
+    "figures",
+    "inputs",
+    "layers",
+    "report",
+    "styles",
+]
+
+
+def __getattr__(name: str) -> ModuleType:
+    if name not in __all__:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return importlib.import_module(f".{name}", __name__)

@@ -1,0 +1,23 @@
+"""The plugin's own files, and the papers it implements."""
+
+from __future__ import annotations
+
+import configparser
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[2]
+
+ROSENBERG = (
+    "Rosenberg, M.S. (2004) Wavelet analysis for detecting anisotropy in point patterns. "
+    "Journal of Vegetation Science 15: 277-284."
+)
+
+
+def icon_path(name: str) -> str:
+    return str(ROOT / "icons" / f"{name}.svg")
+
+
+def version() -> str:
+    metadata = configparser.ConfigParser()
+    metadata.read(ROOT / "metadata.txt", encoding="utf-8")
+    return metadata["general"]["version"]

@@ -1,0 +1,130 @@
+"""Where a run's outputs go: checked before the work, and removed again if it fails."""
+
+from __future__ import annotations
+
+import contextlib
+import re
+import tempfile
+from pathlib import Path
+from typing import Any
+
+from qgis.core import (
+    QgsProcessingAlgorithm,
+    QgsProcessingContext,
+    QgsProcessingFeatureSourceDefinition,
+    QgsProcessingOutputLayerDefinition,
+    QgsProperty,
+    QgsProviderRegistry,
+)
+
+from ...core.errors import InputError, require
+
+_SIDE_FILES = {".shp": (".dbf", ".shx", ".prj", ".cpg")}
+
+
+class Destinations:
+    def __init__(
+        self,
+        algorithm: QgsProcessingAlgorithm,
+        parameters: dict[str, Any],
+        context: QgsProcessingContext,
+    ) -> None:
+        self._algorithm, self._parameters, self._context = algorithm, parameters, context
+        self._written: list[Path] = []
+
+    def target(self, name: str) -> str:
+        """The destination as the user gave it; empty if the output is skipped."""
+        value = self._parameters.get(name)
+        if isinstance(value, QgsProcessingOutputLayerDefinition):
+            value = value.sink
+        if isinstance(value, QgsProperty):
+            value = value.valueAsString(self._context.expressionContext())[0]
+        return str(value) if value else ""
+
+    def check(self) -> None:
+        """Refuse a destination that cannot be written, or that would replace something in use."""
+        taken = self._input_files()
+        for definition in self._algorithm.destinationParameterDefinitions():
+            path, table = _file_and_table(self.target(definition.name()))
+            if path is None:
+                continue
+            if not path.suffix:
+                path = path.with_suffix(f".{definition.defaultFileExtension()}")
+            label = f"'{definition.description()}'"
+            for other, other_table, owner in taken:
+                require(
+                    other != path or (table and other_table and table != other_table),
+                    f"The output {label} would overwrite {owner} at {path}. Choose another file.",
+                )
+            taken.append((path, table, f"the output {label}"))
+            try:
+                _try_writing(path)
+            except OSError as error:
+                raise InputError(
+                    f"The output {label} cannot be written to {path} ({error.strerror}). Choose "
+                    "a folder you can write to, and close any program that has the file open."
+                ) from None
+
+    def writing(self, name: str) -> None:
+        """Note that an output is about to be written. A database that is added to is left be."""
+        path, table = _file_and_table(self.target(name))
+        if path is not None and not (table and path.exists()):
+            self._written.append(path)
+
+    def discard(self) -> None:
+        """Remove what has been written."""
+        for path in self._written:
+            for suffix in (path.suffix, ".qml", *_SIDE_FILES.get(path.suffix.lower(), ())):
+                with contextlib.suppress(OSError):
+                    path.with_suffix(suffix).unlink()
+
+    def _input_files(self) -> list[tuple[Path, str, str]]:
+        files = []
+        for definition in self._algorithm.parameterDefinitions():
+            if definition.type() in ("source", "raster"):
+                layer = input_layer(
+                    self._algorithm, self._parameters, definition.name(), self._context
+                )
+                parts = layer_location(layer) if layer is not None else {}
+                if parts.get("path"):
+                    path = Path(parts["path"]).resolve()
+                    table = parts.get("layerName") or path.stem
+                    files.append((path, table, f"the input '{definition.description()}'"))
+        return files
+
+
+def input_layer(
+    algorithm: QgsProcessingAlgorithm,
+    parameters: dict[str, Any],
+    name: str,
+    context: QgsProcessingContext,
+) -> Any:
+    """The layer behind an input parameter, or None."""
+    value = parameters.get(name)
+    if isinstance(value, QgsProcessingFeatureSourceDefinition):
+        value = value.source.valueAsString(context.expressionContext())[0]
+    if algorithm.parameterDefinition(name).type() == "raster":
+        return algorithm.parameterAsRasterLayer({name: value}, name, context)
+    return algorithm.parameterAsVectorLayer({name: value}, name, context)
+
+
+def layer_location(layer: Any) -> dict[str, Any]:
+    """The parts of a layer's source, such as ``path`` and ``layerName``."""
+    return QgsProviderRegistry.instance().decodeUri(layer.providerType(), layer.source())
+
+
+def _file_and_table(target: str) -> tuple[Path | None, str]:
+    if match := re.match(r"""ogr:dbname='(.*)' table="(.*?)\"""", target):
+        return Path(match[1]).resolve(), match[2]
+    target = target.removeprefix("ogr:")
+    if not target or target == "TEMPORARY_OUTPUT" or re.match(r"\w\w+:|/vsi", target):
+        return None, ""
+    return Path(target).resolve(), ""
+
+
+def _try_writing(path: Path) -> None:
+    if path.exists():
+        path.open("r+b").close()
+    else:
+        path.parent.mkdir(parents=True, exist_ok=True)
+    tempfile.TemporaryFile(dir=path.parent).close()

@@ -1,0 +1,106 @@
+"""From QGIS features to arrays and shapely polygons."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any, Callable
+
+import numpy as np
+from qgis.core import (
+    QgsFeature,
+    QgsFeatureRequest,
+    QgsFields,
+    QgsProcessingFeatureSource,
+    QgsWkbTypes,
+)
+from shapely.geometry import Polygon
+
+from ...core import limits
+from ...core.errors import require
+from .frame import Crs
+from .job import Job
+
+
+@dataclass(frozen=True)
+class Records:
+    """One row per point: a multipoint gives several rows with the same attributes."""
+
+    name: str
+    crs: Crs
+    coordinates: np.ndarray
+    fields: QgsFields
+    attributes: Callable[[np.ndarray], list[list[Any]]]  # fetches the given rows
+
+
+def features(
+    job: Job, source: QgsProcessingFeatureSource, request: QgsFeatureRequest
+) -> Iterator[QgsFeature]:
+    """The features, invalid ones too, watching for Cancel."""
+    unchecked = QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks
+    for index, feature in enumerate(source.getFeatures(request, unchecked)):
+        if index % 2000 == 0:
+            job.check_cancel()
+        yield feature
+
+
+def require_geometry(source: QgsProcessingFeatureSource, kind: Any, needed: str) -> None:
+    found = QgsWkbTypes.geometryType(source.wkbType())
+    require(
+        found in (kind, QgsWkbTypes.GeometryType.UnknownGeometry),
+        f"The layer '{source.sourceName()}' has "
+        f"{QgsWkbTypes.geometryDisplayString(found).lower()} features, but {needed}.",
+    )
+
+
+def point_records(job: Job, source: QgsProcessingFeatureSource) -> Records:
+    """The points of a layer. Z and M are ignored, and a feature with no geometry gives NaN."""
+    point_type = QgsWkbTypes.GeometryType.PointGeometry
+    require_geometry(source, point_type, "points are needed. Choose a point layer")
+    limits.check_count(source.featureCount(), limits.MAX_POINTS, "points", "Analyse a part.")
+    rows = []
+    for feature in features(job, source, QgsFeatureRequest().setNoAttributes()):
+        geometry = feature.geometry()
+        if geometry.isEmpty() or geometry.type() != point_type:
+            rows.append((np.nan, np.nan, feature.id()))
+        elif geometry.isMultipart():
+            rows += [(point.x(), point.y(), feature.id()) for point in geometry.vertices()]
+        else:
+            point = geometry.constGet()
+            rows.append((point.x(), point.y(), feature.id()))
+    table = np.array(rows, [("x", float), ("y", float), ("id", np.int64)])
+
+    def attributes(wanted: np.ndarray) -> list[list[Any]]:
+        ids = table["id"][wanted].tolist()
+        needed = set(ids)
+        request = QgsFeatureRequest().setFlags(QgsFeatureRequest.Flag.NoGeometry)
+        found = {f.id(): f.attributes() for f in features(job, source, request) if f.id() in needed}
+        return [found[feature_id] for feature_id in ids]
+
+    coordinates = np.column_stack([table["x"], table["y"]])
+    return Records(
+        source.sourceName(), source.sourceCrs(), coordinates, source.fields(), attributes
+    )
+
+
+def polygons(job: Job, source: QgsProcessingFeatureSource) -> list[Polygon]:
+    """Every polygon of a layer, flat and with its curves turned into short straight edges."""
+    polygon_type = QgsWkbTypes.GeometryType.PolygonGeometry
+    require_geometry(source, polygon_type, "an area needs polygons. Choose a polygon layer")
+    found, skipped, vertices = [], 0, 0
+    for feature in features(job, source, QgsFeatureRequest().setNoAttributes()):
+        geometry = feature.geometry()
+        if geometry.isEmpty() or geometry.type() != polygon_type:
+            skipped += 1
+            continue
+        vertices += geometry.constGet().nCoordinates()
+        limits.check_count(vertices, limits.MAX_VERTICES, "vertices", "Simplify the boundary.")
+        geometry.convertToStraightSegment()
+        geometry.convertToMultiType()
+        for part in geometry.asMultiPolygon():
+            rings = [[(vertex.x(), vertex.y()) for vertex in ring] for ring in part]
+            if rings and len(rings[0]) > 3:
+                found.append(Polygon(rings[0], [ring for ring in rings[1:] if len(ring) > 3]))
+    if skipped:
+        job.warn([f"{skipped} feature(s) of '{source.sourceName()}' have no polygon: left out."])
+    return found

@@ -1,0 +1,144 @@
+"""One run of one algorithm: its settings, progress, warnings and results."""
+
+from __future__ import annotations
+
+import math
+import threading
+from collections.abc import Iterable
+from concurrent.futures import Future, wait
+from typing import TYPE_CHECKING, Any, Callable, TypeVar
+
+from qgis.core import (
+    QgsProcessingContext,
+    QgsProcessingFeatureSource,
+    QgsProcessingFeedback,
+)
+from qgis.PyQt.QtCore import QVariant
+
+from ... import core
+from ...core.errors import Cancelled, InputError
+from .destinations import Destinations
+
+if TYPE_CHECKING:
+    from .base import Algorithm
+
+Result = TypeVar("Result")
+
+
+def is_null(value: object) -> bool:
+    """QGIS's NULL is a `QVariant` on Qt 5 and None on Qt 6."""
+    return value is None or (isinstance(value, QVariant) and value.isNull())
+
+
+class Job:
+    """As a context manager it checks the destinations first, and clears up after a failure."""
+
+    def __init__(
+        self,
+        algorithm: Algorithm,
+        parameters: dict[str, Any],
+        context: QgsProcessingContext,
+        feedback: QgsProcessingFeedback,
+    ) -> None:
+        self.algorithm, self.parameters = algorithm, parameters
+        self.context, self.feedback = context, feedback
+        self.results: dict[str, Any] = {}
+        self.notes: list[str] = []
+        self.destinations = Destinations(algorithm, parameters, context)
+
+    def __enter__(self) -> Job:
+        self.destinations.check()
+        return self
+
+    def __exit__(self, error: type[BaseException] | None, *_: object) -> None:
+        if error:
+            self.destinations.discard()
+        else:
+            self.feedback.setProgress(100)
+
+    def given(self, name: str) -> bool:
+        value = self.parameters.get(name)
+        return not is_null(value) and value != ""
+
+    def wants(self, *names: str) -> bool:
+        """Whether any of these destinations was asked for."""
+        return any(self.destinations.target(name) for name in names)
+
+    def number(self, name: str) -> float:
+        return self.algorithm.parameterAsDouble(self.parameters, name, self.context)
+
+    def optional_number(self, name: str) -> float | None:
+        """None where the parameter is empty or 0, both of which mean 'choose for me'."""
+        return self.number(name) or None
+
+    def integer(self, name: str) -> int:
+        return self.algorithm.parameterAsInt(self.parameters, name, self.context)
+
+    def choice(self, name: str) -> int:
+        return self.algorithm.parameterAsEnum(self.parameters, name, self.context)
+
+    def text(self, name: str) -> str:
+        return self.algorithm.parameterAsString(self.parameters, name, self.context)
+
+    def source(self, name: str) -> QgsProcessingFeatureSource:
+        source = self.algorithm.parameterAsSource(self.parameters, name, self.context)
+        if source is None:
+            raise InputError(self.algorithm.invalidSourceError(self.parameters, name))
+        return source
+
+    def monte_carlo(self) -> core.inference.MonteCarlo:
+        """The settings that `parameters.simulation_test` declares."""
+        return core.inference.MonteCarlo(
+            self.integer("REPLICATES"), self.number("ALPHA"), self.integer("SEED")
+        )
+
+    def warn(self, notes: Iterable[str]) -> None:
+        """Show each warning once in the log, and keep it for the report."""
+        for note in notes:
+            if note not in self.notes:
+                self.notes.append(note)
+                self.feedback.pushWarning(note)
+
+    def check_cancel(self) -> None:
+        if self.feedback.isCanceled():
+            raise Cancelled
+
+    def set_numbers(self, **numbers: float) -> None:
+        """Set number outputs. NaN leaves one empty."""
+        for name, value in numbers.items():
+            plain = value if isinstance(value, int) else float(value)
+            self.results[name] = plain if math.isfinite(plain) else None
+
+    def compute(self, function: Callable[..., Result], *args: Any, **keywords: Any) -> Result:
+        """Call a function of ``core`` that takes a `progress` callback, and move the bar with it.
+
+        It runs in a thread of its own, so that Cancel returns at once even during a step that
+        cannot be interrupted, such as numba's first compilation. The work stops at its next report.
+        """
+        done, stop = 0.0, threading.Event()
+        future: Future[Result] = Future()
+
+        def progress(fraction: float) -> None:
+            nonlocal done
+            if stop.is_set():
+                raise Cancelled
+            done = max(done, fraction)
+
+        def run() -> None:
+            try:
+                future.set_result(function(*args, progress=progress, **keywords))
+            except BaseException as error:
+                future.set_exception(error)
+
+        threading.Thread(target=run, name="PointRose").start()
+        try:
+            while not future.done():
+                self.feedback.setProgress(5 + 85 * done)
+                self.check_cancel()
+                wait([future], 0.05)
+        finally:
+            stop.set()
+        if notice := core.kernels.notice():
+            self.warn([notice])
+        self.feedback.setProgress(90)
+        return future.result()

@@ -1,0 +1,173 @@
+"""Parameters, each with its help, and the groups of them that several algorithms share."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from qgis.core import (
+    QgsProcessing,
+    QgsProcessingOutputBoolean,
+    QgsProcessingOutputNumber,
+    QgsProcessingOutputString,
+    QgsProcessingParameterDefinition,
+    QgsProcessingParameterEnum,
+    QgsProcessingParameterFeatureSink,
+    QgsProcessingParameterFeatureSource,
+    QgsProcessingParameterFileDestination,
+    QgsProcessingParameterNumber,
+    QgsProcessingParameterRasterDestination,
+)
+
+Parameter = QgsProcessingParameterDefinition
+
+POINTS = QgsProcessing.SourceType.TypeVectorPoint
+LINES = QgsProcessing.SourceType.TypeVectorLine
+POLYGONS = QgsProcessing.SourceType.TypeVectorPolygon
+TABLE = QgsProcessing.SourceType.TypeVector
+WAVELETS = ("French top hat", "Mexican hat", "Haar", "Morlet", "Sine")
+
+_ADVANCED = QgsProcessingParameterDefinition.Flag.FlagAdvanced
+
+
+def advanced(parameter: Parameter) -> Parameter:
+    parameter.setFlags(parameter.flags() | _ADVANCED)
+    return parameter
+
+
+def is_advanced(parameter: Parameter) -> bool:
+    return bool(parameter.flags() & _ADVANCED)
+
+
+def _with_help(parameter: Parameter, help: str) -> Parameter:
+    parameter.setHelp(help)
+    return parameter
+
+
+def source(name: str, label: str, help: str, *kinds: Any, optional: bool = False) -> Parameter:
+    parameter = QgsProcessingParameterFeatureSource(name, label, list(kinds), optional=optional)
+    return _with_help(parameter, help)
+
+
+def number(
+    name: str, label: str, help: str, default: float | None, low: float = 0, high: float = 1e300
+) -> Parameter:
+    """A real number; optional if it has no default."""
+    kind = QgsProcessingParameterNumber.Type.Double
+    parameter = QgsProcessingParameterNumber(name, label, kind, default, default is None, low)
+    if high < 1e300:
+        parameter.setMaximum(high)
+    return _with_help(parameter, help)
+
+
+def integer(name: str, label: str, help: str, default: int | None, low: int = 0) -> Parameter:
+    """A whole number; optional if it has no default. ``core`` holds the upper limits."""
+    kind = QgsProcessingParameterNumber.Type.Integer
+    parameter = QgsProcessingParameterNumber(name, label, kind, default, default is None, low)
+    return _with_help(parameter, help)
+
+
+def distance(name: str, label: str, help: str, default: float | None = None) -> Parameter:
+    """A length. QGIS's own distance parameter would offer degrees on a longitude/latitude layer."""
+    return number(name, f"{label} (layer units; metres for lon/lat)", help, default)
+
+
+def choice(name: str, label: str, help: str, options: Sequence[str], default: int = 0) -> Parameter:
+    return _with_help(QgsProcessingParameterEnum(name, label, list(options), False, default), help)
+
+
+def sink(name: str, label: str, help: str, kind: Any = TABLE, default: bool = False) -> Parameter:
+    parameter = QgsProcessingParameterFeatureSink(name, label, kind, None, True, default)
+    return _with_help(parameter, help)
+
+
+def raster_destination(name: str, label: str, help: str, default: bool = False) -> Parameter:
+    parameter = QgsProcessingParameterRasterDestination(name, label, None, True, default)
+    return _with_help(parameter, help)
+
+
+def report() -> Parameter:
+    parameter = QgsProcessingParameterFileDestination(
+        "REPORT", "Report", "HTML files (*.html)", None, True, True
+    )
+    return _with_help(parameter, "The result in words and figures, with the settings and citation.")
+
+
+def numbers(**labels: str) -> Iterator[QgsProcessingOutputNumber]:
+    """Number outputs, for a model to branch on."""
+    return (QgsProcessingOutputNumber(name, label) for name, label in labels.items())
+
+
+def verdict() -> QgsProcessingOutputString:
+    return QgsProcessingOutputString("VERDICT", "The result in a sentence")
+
+
+def points(optional: bool = False) -> Parameter:
+    help = "A point layer, or a table with coordinate columns such as x and y, or lon and lat."
+    return source("INPUT", "Points", help, POINTS, TABLE, optional=optional)
+
+
+def study_area() -> Parameter:
+    help = (
+        "The ground that was searched: polygons of any shape, which are dissolved. Without it the "
+        "points' convex hull is used."
+    )
+    return source("STUDY_AREA", "Study area", help, POLYGONS, optional=True)
+
+
+def seed() -> Parameter:
+    help = "The same input and seed always give the same result."
+    return advanced(integer("SEED", "Random seed", help, 0))
+
+
+def alpha() -> Parameter:
+    help = "The accepted chance of calling something significant that is not there."
+    return advanced(number("ALPHA", "Significance level", help, 0.05, 1e-5, 0.5))
+
+
+def simulation_test() -> Iterator[Parameter]:
+    help = "Simulations to compare the data with. Use 999 for publication; 0 skips the test."
+    yield integer("REPLICATES", "Replicates", help, 99)
+    yield alpha()
+    yield seed()
+
+
+def direction_test() -> Iterator[Parameter]:
+    yield choice(
+        "NULL_MODEL",
+        "Null model",
+        "What 'no direction' means. Keep the default for field data: complete spatial randomness "
+        "calls nearly every clustered pattern directional.",
+        (
+            "Isotropic, clustered or spaced like the data",
+            "Complete spatial randomness, as published",
+        ),
+    )
+    yield from simulation_test()
+    yield advanced(
+        distance(
+            "PRECISION",
+            "Coordinate precision",
+            "The step that coordinates were rounded to. Empty detects it; 0 takes them as exact.",
+        )
+    )
+
+
+def direction_outputs() -> Iterator[Any]:
+    yield sink(
+        "ROSE",
+        "Direction rose",
+        "Petals as long as the statistic over its null mean. Those beyond the dashed envelope "
+        "are significant.",
+        POLYGONS,
+        default=True,
+    )
+    yield sink("PROFILE", "Profile by direction", "The statistic, its null mean and the envelope.")
+    yield sink("PEAKS", "Peaks", "The distinct directions that stand out, strongest first.")
+    yield from numbers(
+        DIRECTION="Dominant direction, degrees anticlockwise from east",
+        AZIMUTH="Dominant direction, degrees clockwise from north",
+        P_VALUE="Global p-value",
+    )
+    yield QgsProcessingOutputBoolean("SIGNIFICANT", "Whether the pattern has a direction")
+    yield verdict()

@@ -1,0 +1,36 @@
+"""PointRose's entry in the Processing toolbox."""
+
+from __future__ import annotations
+
+from qgis.core import QgsProcessingProvider
+from qgis.PyQt.QtGui import QIcon
+
+from ..algorithms.angular_wavelet import AngularWavelet
+from ..algorithms.simulate_pattern import SimulatePattern
+from ..algorithms.support.about import icon_path, version
+
+ALGORITHMS = (
+    AngularWavelet,
+    SimulatePattern,
+)
+
+
+class Provider(QgsProcessingProvider):
+    def id(self) -> str:
+        return "pointrose"
+
+    def name(self) -> str:
+        return "PointRose"
+
+    def versionInfo(self) -> str:
+        return version()
+
+    def icon(self) -> QIcon:
+        return QIcon(self.svgIconPath())
+
+    def svgIconPath(self) -> str:
+        return icon_path("pointrose")
+
+    def loadAlgorithms(self) -> None:
+        for algorithm in ALGORITHMS:
+            self.addAlgorithm(algorithm())

@@ -1,0 +1,62 @@
+"""Making input layers, and looking at outputs."""
+
+import numpy as np
+from osgeo import gdal
+from pointrose.algorithms.support.layers import make_field
+from pointrose.scripts.render_map import render
+from qgis.core import QgsCoordinateReferenceSystem, QgsFeature, QgsGeometry, QgsVectorLayer
+
+
+def layer_of(kind, wkts, crs="", name="layer", **columns):
+    layer = QgsVectorLayer(kind, name, "memory")
+    layer.setCrs(QgsCoordinateReferenceSystem(crs))
+    columns = {key: np.asarray(values).tolist() for key, values in columns.items()}
+    kinds = [np.asarray([v for v in c if v is not None]).dtype.kind for c in columns.values()]
+    layer.dataProvider().addAttributes([make_field(*field) for field in zip(columns, kinds)])
+    layer.updateFields()
+    features = []
+    for index, wkt in enumerate(wkts):
+        features.append(QgsFeature(layer.fields()))
+        features[-1].setAttributes([values[index] for values in columns.values()])
+        if wkt:
+            features[-1].setGeometry(QgsGeometry.fromWkt(wkt))
+    assert layer.dataProvider().addFeatures(features)[0]
+    return layer
+
+
+def point_wkts(points):
+    return [f"Point ({x!r} {y!r})" for x, y in np.asarray(points, float).tolist()]
+
+
+def point_layer(points, crs="", **columns):
+    return layer_of("Point", point_wkts(points), crs, **columns)
+
+
+def polygon_layer(*polygons, crs=""):
+    return layer_of("MultiPolygon", [polygon.wkt for polygon in polygons], crs)
+
+
+def table_layer(**columns):
+    return layer_of("None", [None] * len(next(iter(columns.values()))), **columns)
+
+
+def read_raster(path):
+    """(band, row, column) from the north-west with NaN for nodata, and the x and y of cells."""
+    image = gdal.Open(str(path))
+    shape = image.RasterCount, image.RasterYSize, image.RasterXSize
+    values = np.frombuffer(image.ReadRaster(buf_type=gdal.GDT_Float64), float).reshape(shape)
+    west, width, _, north, _, height = image.GetGeoTransform()
+    x, y = west + width * (np.arange(shape[2]) + 0.5), north + height * (np.arange(shape[1]) + 0.5)
+    return np.where(values < -1e38, np.nan, values), *np.meshgrid(x, y)
+
+
+def drawn_direction(layer, colour):
+    """The long axis, in degrees, of the pixels that QGIS paints in about this colour."""
+    image = render([layer], 500)
+    data = image.constBits().asstring(image.sizeInBytes())
+    pixels = np.frombuffer(data, np.uint8).reshape(image.height(), image.width(), 4)
+    wanted = [int(colour[i : i + 2], 16) for i in (5, 3, 1)]
+    row, column = np.nonzero(np.abs(pixels[..., :3] - np.array(wanted)).max(axis=-1) < 30)
+    assert len(row) > 20
+    x, y = np.linalg.eigh(np.cov(column, -row))[1][:, 1]
+    return np.degrees(np.arctan2(y, x)) % 180
