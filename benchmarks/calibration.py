@@ -21,6 +21,8 @@ AREAS = unit_areas()
 CORES = {name: area.core(25) for name, area in AREAS.items()}
 TOOLS: dict[str, Callable[..., Any]] = {
     "angular": partial(direction.angular_wavelet, interval=False),
+    "scalogram": direction.directional_scalogram,
+    "spectrum": partial(direction.spectral_analysis, r_envelope=False),
 }
 DIRECTED = {"ten swaths": ten_swaths, "stretched clusters": stretched_clusters}
 
@@ -37,7 +39,7 @@ def false_alarm(
     rng: np.random.Generator, tool: str, family: str, place: str, null: NullModel
 ) -> bool:
     points = with_foci(lambda area: DIRECTIONLESS[family](area, POINTS, rng), place)
-    test = serial_test(39 if null == NullModel.ISOTROPIC else 19, rng)
+    test = serial_test(19, rng)
     return TOOLS[tool](points, AREAS[place], null_model=null, test=test).profile.significant
 
 

@@ -98,3 +98,23 @@ def stretched_clusters(
 ) -> np.ndarray:
     """The tight Thomas clusters, three times as long as wide."""
     return simulate(DIRECTIONLESS["tight Thomas"], area, count, rng, stretch=3, direction=direction)
+
+
+def regression_lines(
+    rng: np.random.Generator, lines: list[tuple[float, float, float]], share: float
+) -> np.ndarray:
+    """Mateu and Nicolis's 1000 points in the unit square, of which `share` lie on the lines.
+
+    Each line is (direction, height at x = 1/2, standard deviation of its errors in y).
+    """
+
+    def on_line(direction: float, height: float, sigma: float, n: int) -> np.ndarray:
+        x = rng.random(n)
+        y = height + np.tan(np.radians(direction)) * (x - 0.5) + rng.normal(0, sigma, n)
+        return np.column_stack([x, y])
+
+    each = round(1000 * share / len(lines))
+    parts = [
+        fill(each, partial(on_line, *line), lambda p: abs(p[:, 1] - 0.5) < 0.5) for line in lines
+    ]
+    return np.concatenate([*parts, rng.random((1000 - each * len(lines), 2))])

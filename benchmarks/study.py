@@ -5,7 +5,7 @@ from __future__ import annotations
 import zlib
 from collections.abc import Iterable, Sequence
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
-from functools import partial
+from functools import cache, partial
 from typing import Any, Callable
 
 import numpy as np
@@ -14,9 +14,8 @@ from pointrose.core.inference import MonteCarlo
 
 def trials(function: Callable[..., Any], count: int, *args: Any, key: str) -> np.ndarray:
     """``function(rng, *args)`` `count` times. The same `key` gives the same generators."""
-    with ProcessPoolExecutor() as pool:
-        trial = partial(_trial, function, args, zlib.crc32(key.encode()))
-        return np.array(list(pool.map(trial, range(count), chunksize=5)))
+    trial = partial(_trial, function, args, zlib.crc32(key.encode()))
+    return np.array(list(_pool().map(trial, range(count), chunksize=5)))
 
 
 def serial_test(replicates: int, rng: np.random.Generator) -> MonteCarlo:
@@ -29,6 +28,11 @@ def print_table(title: str, header: Sequence[str], rows: Iterable[Sequence[objec
     print(f"\n### {title}\n\n| {' | '.join(header)} |\n|{'---|' * len(header)}", flush=True)
     for row in rows:
         print(f"| {' | '.join(map(str, row))} |", flush=True)
+
+
+@cache
+def _pool() -> ProcessPoolExecutor:
+    return ProcessPoolExecutor()
 
 
 def _trial(function: Callable[..., Any], args: tuple[Any, ...], key: int, index: int) -> Any:

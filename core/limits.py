@@ -7,6 +7,10 @@ MAX_POINTS = 10_000_000
 MAX_VERTICES = 1_000_000
 MAX_REPLICATES = 99_999
 MAX_DISTANCE_CLASSES = 20
+MAX_SCALES = 200
+MAX_CELLS = 2**24
+MAX_RASTER_CELLS = 2**26
+MAX_SCALOGRAM_CELLS = 2**21  # its spectrum has sixteen times as many
 
 
 def check_count(count: int, limit: int, things: str, remedy: str) -> None:

@@ -16,6 +16,7 @@ Item = TypeVar("Item")
 Result = TypeVar("Result")
 
 _POLL_SECONDS = 0.1
+_MEMORY = 3 * 2**30
 _worker = threading.local()
 
 
@@ -31,12 +32,14 @@ def parallel_map(
     items: Sequence[Item],
     progress: Progress = silent,
     executor: Executor | None = None,
+    footprint: int = 0,
 ) -> list[Result]:
     """``[work(item, its_progress) for item in items]``, computed concurrently.
 
     `progress` is called only from the calling thread. Threads, not processes, are the default:
     the hot loops release the GIL, and a new process would start another QGIS. A call made from
-    inside a piece of work runs in that thread, because the cores are already busy.
+    inside a piece of work runs in that thread, because the cores are already busy. Work with a
+    large `footprint`, in bytes, gets fewer threads.
     """
     done = [0.0] * len(items)
     if executor is None and (len(items) == 1 or getattr(_worker, "busy", False)):
@@ -52,7 +55,7 @@ def parallel_map(
             raise Cancelled
         done[index] = fraction
 
-    pool = executor or ThreadPoolExecutor(core_count())
+    pool = executor or ThreadPoolExecutor(min(core_count(), _MEMORY // (footprint + 1) + 1))
     in_process = isinstance(pool, ThreadPoolExecutor)
     futures: list[Future[Result]] = []
     try:

@@ -6,11 +6,15 @@ from qgis.core import QgsProcessingProvider
 from qgis.PyQt.QtGui import QIcon
 
 from ..algorithms.angular_wavelet import AngularWavelet
+from ..algorithms.directional_scalogram import DirectionalScalogram
 from ..algorithms.simulate_pattern import SimulatePattern
+from ..algorithms.spectral_analysis import SpectralAnalysis
 from ..algorithms.support.about import icon_path, version
 
 ALGORITHMS = (
     AngularWavelet,
+    DirectionalScalogram,
+    SpectralAnalysis,
     SimulatePattern,
 )
 

@@ -17,9 +17,14 @@ if TYPE_CHECKING:
         dial,
         direction_outputs,
         figures,
+        grid_inputs,
+        gridded_outputs,
         inputs,
         layers,
+        rasters,
         report,
+        scalogram_outputs,
+        spectrum_outputs,
         styles,
     )
 
@@ -28,9 +33,14 @@ __all__ = [
     "dial",
     "direction_outputs",
     "figures",
+    "grid_inputs",
+    "gridded_outputs",
     "inputs",
     "layers",
+    "rasters",
     "report",
+    "scalogram_outputs",
+    "spectrum_outputs",
     "styles",
 ]
 

@@ -11,6 +11,14 @@ ROSENBERG = (
     "Rosenberg, M.S. (2004) Wavelet analysis for detecting anisotropy in point patterns. "
     "Journal of Vegetation Science 15: 277-284."
 )
+MATEU_NICOLIS = (
+    "Mateu, J. and Nicolis, O. (2012) Multiresolution analysis of spatial patterns to detect "
+    "dominant directions. GRASPA Working Paper 44."
+)
+RENSHAW_FORD = (
+    "Renshaw, E. and Ford, E.D. (1984) The description of spatial pattern using two-dimensional "
+    "spectral analysis. Vegetatio 56: 75-85."
+)
 
 
 def icon_path(name: str) -> str:

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ...core.area import StudyArea
+from ...core.area import Grid, StudyArea
 from ...core.direction import radius_for
 from .frame import Frame
 
@@ -25,6 +25,10 @@ class Dial:
     @classmethod
     def on(cls, area: StudyArea, frame: Frame) -> Dial:
         return cls(frame, area.centre, radius_for(area.bounds))
+
+    @classmethod
+    def on_grid(cls, grid: Grid, frame: Frame) -> Dial:
+        return cls(frame, np.reshape(grid.bounds, (2, 2)).mean(axis=0), radius_for(grid.bounds))
 
     def bearings(self, directions: Any) -> dict[str, np.ndarray]:
         """The `direction` and `azimuth` columns."""

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ...core.area import StudyArea
+from ...core.area import Grid, StudyArea
 from ...core.direction import Profile
 from .palette import FAINT, GUIDE, ORDINARY, SIGNIFICANT
 
@@ -31,6 +31,24 @@ def dots(axes: Any, points: np.ndarray, total: int, colour: str = FAINT) -> None
     axes.plot(*shown.T, "o", color=colour, markersize=size, markeredgewidth=0)
 
 
+def image(axes: Any, values: np.ndarray, grid: Grid, colours: str = "Greys") -> Any:
+    west, south, east, north = grid.bounds
+    step = -(-max(grid.shape) // 800)
+    shown = values[::step, ::step]
+    return axes.imshow(shown, colours, origin="lower", extent=(west, east, south, north))
+
+
+def log_axis(axis: Any) -> None:
+    """Plain numbers at 1, 2 and 5 on a logarithmic axis."""
+    from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
+
+    low, high = axis.get_view_interval()
+    steps = (1.0,) if high > 1000 * low else (1, 2, 5) if high > 5 * low else "all"
+    axis.set_major_locator(LogLocator(subs=steps))
+    axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
+    axis.set_minor_formatter(NullFormatter())
+
+
 def as_map(axes: Any, title: str) -> None:
     axes.set(aspect="equal", title=title)
     axes.ticklabel_format(useOffset=False, style="plain")
@@ -48,7 +66,12 @@ def profile(axes: Any, result: Profile, ring: int, label: str) -> None:
         beyond = result.p_values[ring] <= result.alpha
         if beyond.any():
             axes.plot(x[beyond], value[beyond], ".", color=SIGNIFICANT, label="significant")
-    axes.set(xlim=(0, 180), xticks=range(0, 181, 30), ylabel=label)
+    axes.set_ylabel(label)
+    direction_axis(axes)
+
+
+def direction_axis(axes: Any) -> None:
+    axes.set(xlim=(0, 180), xticks=range(0, 181, 30))
     axes.set_xlabel("direction (degrees anticlockwise from east)")
 
 

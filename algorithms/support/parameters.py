@@ -10,6 +10,7 @@ from qgis.core import (
     QgsProcessingOutputBoolean,
     QgsProcessingOutputNumber,
     QgsProcessingOutputString,
+    QgsProcessingParameterBand,
     QgsProcessingParameterDefinition,
     QgsProcessingParameterEnum,
     QgsProcessingParameterFeatureSink,
@@ -17,6 +18,7 @@ from qgis.core import (
     QgsProcessingParameterFileDestination,
     QgsProcessingParameterNumber,
     QgsProcessingParameterRasterDestination,
+    QgsProcessingParameterRasterLayer,
 )
 
 Parameter = QgsProcessingParameterDefinition
@@ -113,6 +115,33 @@ def study_area() -> Parameter:
         "points' convex hull is used."
     )
     return source("STUDY_AREA", "Study area", help, POLYGONS, optional=True)
+
+
+def raster(label: str, help: str, optional: bool = False) -> Iterator[Parameter]:
+    yield _with_help(QgsProcessingParameterRasterLayer("RASTER", label, optional=optional), help)
+    band = QgsProcessingParameterBand("BAND", "Band", 1, "RASTER", optional=True)
+    yield advanced(_with_help(band, "The band of the raster to analyse."))
+
+
+def points_or_raster(holding: str = "values") -> Iterator[Parameter]:
+    yield points(optional=True)
+    help = f"A grid of {holding} to analyse in place of points. Nodata is outside the study area."
+    yield from raster("Or a raster", help, optional=True)
+    yield study_area()
+    yield distance(
+        "CELL_SIZE",
+        "Cell size",
+        "Points are counted in cells of this size; empty chooses it from the data. A raster's "
+        "own cells are summed in blocks if it is larger than they are.",
+    )
+
+
+def scale_range(count: int) -> Iterator[Parameter]:
+    empty = "Empty chooses it from the data."
+    yield distance("MIN_SCALE", "Smallest scale", f"A wavelength of two cells or more. {empty}")
+    yield distance("MAX_SCALE", "Largest scale", f"A wavelength that fits in the area. {empty}")
+    help = "They are evenly spaced in their logarithm."
+    yield advanced(integer("N_SCALES", "Number of scales", help, count, low=1))
 
 
 def seed() -> Parameter:

@@ -44,6 +44,11 @@ class Grid:
         y = self.south + (np.arange(self.rows) + 0.5) * self.cell_height
         return np.stack(np.meshgrid(x, y), axis=-1)
 
+    def wavenumbers(self, shape: tuple[int, ...]) -> tuple[np.ndarray, np.ndarray]:
+        """Eastward and northward, in radians, for an ``rfft2`` of this grid padded to `shape`."""
+        east = 2 * np.pi * np.fft.rfftfreq(shape[1], self.cell_width)
+        return east[None, :], 2 * np.pi * np.fft.fftfreq(shape[0], self.cell_height)[:, None]
+
     def cell_of(self, points: np.ndarray) -> np.ndarray:
         """Each point's flat cell index. A cell owns its west and south sides."""
         column, row = np.floor(self._in_cells(points) + 1e-9).astype(np.int64).T

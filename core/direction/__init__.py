@@ -1,17 +1,28 @@
 """Does the pattern have a direction, which one, and where?"""
 
 from .angular import AngularResult, angular_wavelet
+from .gridded import Gridded
+from .periodogram import Trend, critical_percent
 from .rose import polar_picture, radius_for, ring_radii, rose, small_roses
+from .scalogram import ScalogramResult, directional_scalogram
+from .spectrum import SpectrumResult, spectral_analysis
 from .verdict import Peak, Profile
 
 __all__ = [
     "AngularResult",
+    "Gridded",
     "Peak",
     "Profile",
+    "ScalogramResult",
+    "SpectrumResult",
+    "Trend",
     "angular_wavelet",
+    "critical_percent",
+    "directional_scalogram",
     "polar_picture",
     "radius_for",
     "ring_radii",
     "rose",
     "small_roses",
+    "spectral_analysis",
 ]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -36,10 +37,6 @@ class AngularResult:
     ----------
     profile
         P by direction (equation 4) for the coordinates as given, and the test.
-    coefficients, power
-        Means over foci of W and W^2, by scale and direction (equation 2).
-    relative_power
-        W^2 over what random neighbours would give, with any rounding undone.
     interval
         Limits on the dominant direction at level 1 - alpha. They may pass 0 or 180.
     effect_size
@@ -56,17 +53,38 @@ class AngularResult:
     foci: np.ndarray
     focus_rows: np.ndarray
     sectors: Sectors
-    scales: np.ndarray
     profile: Profile
-    coefficients: np.ndarray
-    power: np.ndarray
-    relative_power: np.ndarray
+    transform: AngularTransform
+    as_given: Totals
+    as_tested: Totals  # with any rounding undone
     interval: tuple[float, float]
     effect_size: float
     null: NullSummary | None
     null_lines: np.ndarray | None
     local: LocalResult | None
     notes: tuple[str, ...]
+
+    @property
+    def scales(self) -> np.ndarray:
+        """In degrees."""
+        return self.transform.scales
+
+    @property
+    def coefficients(self) -> np.ndarray:
+        """The mean over foci of W, by scale and direction (equation 2)."""
+        return self.transform.coefficients(self.as_given.values)
+
+    @cached_property
+    def power(self) -> np.ndarray:
+        """The mean over foci of W^2, by scale and direction."""
+        return self.transform.scalogram(self.as_given.products)
+
+    @cached_property
+    def relative_power(self) -> np.ndarray:
+        """W^2 as tested, over what random neighbours would give."""
+        tested, transform = self.as_tested, self.transform
+        power = self.power if tested is self.as_given else transform.scalogram(tested.products)
+        return ratio(power, transform.noise_by_scale(tested.random_variances))
 
     @property
     def scale_variance(self) -> np.ndarray:
@@ -189,14 +207,10 @@ def angular_wavelet(
         foci=centres.points[is_focus],
         focus_rows=centres.rows[is_focus],
         sectors=sectors,
-        scales=transform.scales,
         profile=profile,
-        coefficients=transform.coefficients(as_given.values),
-        power=(power := transform.scalogram(as_given.products)),
-        relative_power=ratio(
-            power if as_given is totals else transform.scalogram(totals.products),
-            transform.noise_by_scale(totals.random_variances),
-        ),
+        transform=transform,
+        as_given=as_given,
+        as_tested=totals,
         interval=limits,
         effect_size=_effect_size(totals, profile),
         null=null,

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
+from typing import Callable
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from ..inference.envelope import global_envelope
 from ..nulls.choice import NullModel
 
 _SMOOTHING = 6.0  # degrees over which the null's mean and spread are steadied
-_RESOLUTION = 10.0  # peaks closer than this many degrees are one
+RESOLUTION = 10.0  # peaks closer than this many degrees are one
 
 
 @dataclass(frozen=True)
@@ -24,6 +25,7 @@ class Peak:
     relative: float  # the statistic as a multiple of its null mean
     p_value: float  # allowing for every direction and class; NaN without a test
     significant: bool
+    scale: float = np.nan  # the wavelength, from the tools that have one
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,6 +55,9 @@ class Profile:
     def direction(self) -> float:
         return self.dominant.direction
 
+    def with_peaks(self, change: Callable[[Peak], Peak]) -> Profile:
+        return replace(self, dominant=change(self.dominant), peaks=tuple(map(change, self.peaks)))
+
 
 def judge(
     value: np.ndarray,
@@ -71,7 +76,7 @@ def judge(
     test insensitive to how exactly the model matches the strength of the clustering.
 
     A peak is then moved, by steps of at most `reach` degrees, to the top of `locator` (by default
-    `curve`), so that its place does not depend on the replicates.
+    `curve`; it may be finer), so that its place does not depend on the replicates.
     """
     directions = np.arange(curve.shape[1]) * 180 / curve.shape[1]
     locator = curve if locator is None else locator
@@ -90,9 +95,10 @@ def judge(
         relative = score = curve
 
     def peak(ring: int, index: int) -> Peak:
-        top = climb(locator[ring], index, round(reach * len(directions) / 180))
+        step = 180 / locator.shape[1]
+        top = climb(locator[ring], round(directions[index] / step), round(reach / step))
         p = float(p_values[ring, index])
-        return Peak(float(directions[top]), ring, float(relative[ring, index]), p, p <= alpha)
+        return Peak(top * step, ring, float(relative[ring, index]), p, p <= alpha)
 
     # Against the published null, clustering can lift the whole curve over the envelope. Beyond the
     # strongest direction, a peak must then rise as far above the curve's own level.
@@ -102,10 +108,10 @@ def judge(
     strongest = score == score.max(where=beyond, initial=-np.inf)
     eligible = beyond & ((curve / level > upper) | strongest)
     peaks: list[Peak] = []
-    for ring, index in _distinct_maxima(score, relative / level, eligible):
+    for ring, index in distinct_maxima(score, relative / level, eligible):
         found = peak(ring, index)
         others = [other.direction for other in peaks if other.distance_class == ring]
-        if (np.abs(axial_difference(np.array(others), found.direction)) >= _RESOLUTION).all():
+        if (np.abs(axial_difference(np.array(others), found.direction)) >= RESOLUTION).all():
             peaks.append(found)
     ring, index = divmod(int(score.argmax()), len(directions))
     units = ratio(value, curve)
@@ -146,7 +152,7 @@ def _shape(curves: np.ndarray) -> np.ndarray:
     return np.where(level > 0, ratio(curves, level), 1.0)
 
 
-def _distinct_maxima(
+def distinct_maxima(
     score: np.ndarray, relative: np.ndarray, eligible: np.ndarray
 ) -> list[tuple[int, int]]:
     """(class, direction) by falling score, keeping those cut off from every stronger one.

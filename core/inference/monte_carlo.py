@@ -28,6 +28,7 @@ class Stream(IntEnum):
     PREPARATION = 1
     RESAMPLING = 2
     SIMULATION = 3
+    SECOND_NULL = 4
 
 
 @dataclass(frozen=True)
@@ -73,12 +74,16 @@ class MonteCarlo:
         replicate: Replicate[Result],
         progress: Progress = silent,
         stream: Stream = Stream.REPLICATES,
+        footprint: int = 0,
     ) -> list[Result]:
-        """Call `replicate` once per replicate. To leave this process it must be picklable."""
+        """Call `replicate` once per replicate. To leave this process it must be picklable.
+
+        `footprint` is the memory, in bytes, that one replicate needs.
+        """
         size = max(-(-self.replicates // _MAX_BATCHES), 1)
         batches = [range(self.replicates)[i : i + size] for i in range(0, self.replicates, size)]
         work = partial(_run_batch, replicate, self.seed, stream)
-        results = parallel_map(work, batches, progress, self.executor)
+        results = parallel_map(work, batches, progress, self.executor, footprint)
         return [result for batch in results for result in batch]
 
 

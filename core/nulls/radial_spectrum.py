@@ -43,15 +43,9 @@ class Rings:
         return np.bincount(self.ring, power) / self.size
 
 
-def wavenumbers(grid: Grid, shape: tuple[int, int]) -> tuple[np.ndarray, np.ndarray]:
-    """The eastward and northward wavenumbers of an ``rfft2`` of this shape."""
-    east = 2 * np.pi * np.fft.rfftfreq(shape[1], grid.cell_width)
-    return east[None, :], 2 * np.pi * np.fft.fftfreq(shape[0], grid.cell_height)[:, None]
-
-
 def rings_of(residuals: np.ndarray, grid: Grid, scale: float) -> Rings:
     """The periodogram of `residuals`, divided by `scale`."""
-    east, north = wavenumbers(grid, residuals.shape)
+    east, north = grid.wavenumbers(grid.shape)
     independent = (east > 0) | (north > 0)
     power = (np.abs(np.fft.rfft2(residuals)) ** 2)[independent] / scale
     wavenumber = np.hypot(east, north)[independent]

@@ -107,16 +107,22 @@ def _heaped_steps(locations: np.ndarray) -> tuple[float, float] | None:
     That is how records placed at the middle of map squares are often published. Along each axis
     the heaps are a comb, whose spectrum is strong at every harmonic of the step.
     """
-    extent, bins, harmonics = np.ptp(locations, axis=0).max(), 2**12, np.arange(1, 7)
+    most = min(np.sqrt(len(locations) / 2), 200)  # steps that leave several points to a node
+    if most <= 6:
+        return None
+    extent, bins, harmonics = (
+        np.ptp(locations, axis=0).max(),
+        2 ** int(np.log2(most) + 6),
+        np.arange(1, 7),
+    )
     cells = ((locations - locations.min(axis=0)) / extent * (bins - 1)).astype(int)
     padding = 32
     weaker = np.minimum(*(np.abs(np.fft.rfft(np.bincount(c), bins * padding)) for c in cells.T))
-    # From six steps across the plot to as many as still leave several points to a node.
-    cycles = np.arange(6 * padding, int(min(np.sqrt(len(locations) / 2), 200) * padding))
+    cycles = np.arange(6 * padding, int(most * padding) + 1)
     comb = weaker[cycles[:, None] * harmonics].min(axis=1) / len(locations)
     # A few tight clusters are strong at every frequency, between the harmonics too.
-    between = np.median(weaker[: 6 * cycles.max(initial=1)]) / len(locations)
-    if comb.max(initial=0) < max(0.15, 4 / np.sqrt(len(locations)), 4 * between):
+    between = np.median(weaker[: 6 * cycles[-1]]) / len(locations)
+    if comb.max() < max(0.15, 4 / np.sqrt(len(locations)), 4 * between):
         return None
     first = cycles[comb > 0.7 * comb.max()][0]
     best = cycles[(comb * (cycles < first + padding)).argmax()]

@@ -60,3 +60,19 @@ def drawn_direction(layer, colour):
     assert len(row) > 20
     x, y = np.linalg.eigh(np.cov(column, -row))[1][:, 1]
     return np.degrees(np.arctan2(y, x)) % 180
+
+
+def write_raster(path, values, cell=(1, 1), corner=(0, 0), crs="", nodata=-9999, kind="Float64"):
+    """`values` with row 0 in the south, and NaN for nodata."""
+    rows, columns = values.shape
+    image = gdal.GetDriverByName("GTiff").Create(
+        str(path), columns, rows, 1, gdal.GetDataTypeByName(kind)
+    )
+    image.SetGeoTransform((corner[0], cell[0], 0, corner[1] + rows * cell[1], 0, -cell[1]))
+    image.SetProjection(QgsCoordinateReferenceSystem(crs).toWkt())
+    band = image.GetRasterBand(1)
+    band.SetNoDataValue(nodata)
+    pixels = np.where(np.isnan(values), nodata, values)[::-1].astype(float).tobytes()
+    band.WriteRaster(0, 0, columns, rows, pixels, buf_type=gdal.GDT_Float64)
+    image.FlushCache()
+    return str(path)
