@@ -16,6 +16,8 @@ PROCESSES = (
     "Hard core",
     "Evenly spaced lines",
     "Randomly placed parallel swaths",
+    "Dispersal only (model I)",
+    "Dispersal and competition (model II)",
 )
 
 
@@ -48,7 +50,8 @@ class SimulatePattern(Algorithm):
         yield p.distance(
             "SPREAD",
             "Spread",
-            "The standard deviation about a cluster's centre or a line, or the hard-core distance.",
+            "The standard deviation about a cluster's centre or a line, the hard-core distance, or "
+            "the dispersal kernel's distance.",
         )
         yield p.number(
             "DIRECTION",
@@ -66,6 +69,15 @@ class SimulatePattern(Algorithm):
             1,
             1,
             100,
+        )
+        yield p.advanced(p.choice("KERNEL", "Kernel", "Of models I and II.", p.KERNELS))
+        yield p.advanced(
+            p.distance("COMPETITION", "Competition distance", "Of model II; empty uses the spread.")
+        )
+        yield p.advanced(
+            p.number(
+                "STRENGTH", "Strength of competition", "Model II's P1 = (f - m) / m.", 1, 0, 30
+            )
         )
         yield p.seed()
         yield p.sink("OUTPUT", "Simulated points", "The pattern.", p.POINTS, default=True)
@@ -97,6 +109,14 @@ class SimulatePattern(Algorithm):
             return job.number("SPREAD") if job.given("SPREAD") else default
 
         lines = partial(patterns.swaths, lines=groups, direction=job.number("DIRECTION"))
+        if (chosen := job.choice("PROCESS")) >= PROCESSES.index("Dispersal only (model I)"):
+            population = patterns.Population(
+                patterns.Kernel(job.choice("KERNEL")),
+                dispersal := spread(0.03 * size),
+                job.optional_number("COMPETITION") or dispersal,
+                job.number("STRENGTH") if "model II" in PROCESSES[chosen] else 0,
+            )
+            return partial(patterns.individual_based, population=population)
         processes: list[core.patterns.Process] = [
             patterns.uniform,
             partial(patterns.thomas, parents=groups, spread=spread(0.03 * size)),
@@ -104,4 +124,4 @@ class SimulatePattern(Algorithm):
             partial(lines, spread=spread(0.005 * size), evenly=True),
             partial(lines, spread=spread(0.02 * size)),
         ]
-        return processes[job.choice("PROCESS")]
+        return processes[chosen]

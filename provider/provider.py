@@ -7,6 +7,8 @@ from qgis.PyQt.QtGui import QIcon
 
 from ..algorithms.angular_wavelet import AngularWavelet
 from ..algorithms.directional_scalogram import DirectionalScalogram
+from ..algorithms.dispersal_model import DispersalModel
+from ..algorithms.scalewise_variance import ScalewiseVariance
 from ..algorithms.simulate_pattern import SimulatePattern
 from ..algorithms.spectral_analysis import SpectralAnalysis
 from ..algorithms.support.about import icon_path, version
@@ -15,6 +17,8 @@ ALGORITHMS = (
     AngularWavelet,
     DirectionalScalogram,
     SpectralAnalysis,
+    ScalewiseVariance,
+    DispersalModel,
     SimulatePattern,
 )
 

@@ -19,6 +19,10 @@ RENSHAW_FORD = (
     "Renshaw, E. and Ford, E.D. (1984) The description of spatial pattern using two-dimensional "
     "spectral analysis. Vegetatio 56: 75-85."
 )
+DETTO_MULLER_LANDAU = (
+    "Detto, M. and Muller-Landau, H.C. (2013) Fitting ecological process models to spatial "
+    "patterns using scalewise variances and moment equations. American Naturalist 181: E68-E82."
+)
 
 
 def icon_path(name: str) -> str:

@@ -14,12 +14,13 @@ from qgis.core import (
     QgsProcessingFeatureSource,
     QgsWkbTypes,
 )
+from qgis.PyQt.QtCore import QDate, QDateTime, Qt
 from shapely.geometry import Polygon
 
 from ...core import limits
 from ...core.errors import require
 from .frame import Crs
-from .job import Job
+from .job import Job, is_null
 
 
 @dataclass(frozen=True)
@@ -31,6 +32,31 @@ class Records:
     coordinates: np.ndarray
     fields: QgsFields
     attributes: Callable[[np.ndarray], list[list[Any]]]  # fetches the given rows
+
+    def column(self, field: str) -> list[Any]:
+        index = field_index(self.fields.names(), field, self.name)
+        return [row[index] for row in self.attributes(np.arange(len(self.coordinates)))]
+
+    def labels(self, field: str) -> list[str]:
+        """A field as text, with NULL as the empty string."""
+        return [label(value) for value in self.column(field)]
+
+
+def field_index(names: list[str], field: str, layer: str) -> int:
+    folded = [name.strip().lower() for name in names]
+    require(
+        field.strip().lower() in folded,
+        f"'{layer}' has no field '{field}'. Its fields are: {', '.join(names)}.",
+    )
+    return names.index(field) if field in names else folded.index(field.strip().lower())
+
+
+def label(value: Any) -> str:
+    if is_null(value):
+        return ""
+    if isinstance(value, (QDate, QDateTime)):
+        return value.toString(Qt.DateFormat.ISODate)
+    return f"{value:.15g}" if isinstance(value, float) else str(value).strip()
 
 
 def features(

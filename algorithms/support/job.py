@@ -115,7 +115,7 @@ class Job:
         It runs in a thread of its own, so that Cancel returns at once even during a step that
         cannot be interrupted, such as numba's first compilation. The work stops at its next report.
         """
-        done, stop = 0.0, threading.Event()
+        start, done, stop = max(self.feedback.progress(), 3), 0.0, threading.Event()
         future: Future[Result] = Future()
 
         def progress(fraction: float) -> None:
@@ -133,12 +133,11 @@ class Job:
         threading.Thread(target=run, name="PointRose").start()
         try:
             while not future.done():
-                self.feedback.setProgress(5 + 85 * done)
+                self.feedback.setProgress(start + (90 - start) * done)
                 self.check_cancel()
                 wait([future], 0.05)
         finally:
             stop.set()
         if notice := core.kernels.notice():
             self.warn([notice])
-        self.feedback.setProgress(90)
         return future.result()

@@ -102,6 +102,11 @@ def write(
         rows = _without_formulas(job, rows)
     destination = _fill_sink(job, name, fields, rows, shapes)
     job.results[name] = destination
+    if (
+        shapes
+        and (temporary := job.context.temporaryLayerStore().mapLayer(destination)) is not None
+    ):
+        temporary.setCrs(shapes.crs)  # given none, QGIS would call it WGS 84
     if style:
         finish(job, destination, style)
 

@@ -15,10 +15,12 @@ from qgis.core import (
     QgsProcessingParameterEnum,
     QgsProcessingParameterFeatureSink,
     QgsProcessingParameterFeatureSource,
+    QgsProcessingParameterField,
     QgsProcessingParameterFileDestination,
     QgsProcessingParameterNumber,
     QgsProcessingParameterRasterDestination,
     QgsProcessingParameterRasterLayer,
+    QgsProcessingParameterString,
 )
 
 Parameter = QgsProcessingParameterDefinition
@@ -27,6 +29,7 @@ POINTS = QgsProcessing.SourceType.TypeVectorPoint
 LINES = QgsProcessing.SourceType.TypeVectorLine
 POLYGONS = QgsProcessing.SourceType.TypeVectorPolygon
 TABLE = QgsProcessing.SourceType.TypeVector
+KERNELS = ("Gaussian", "Exponential", "Laplace", "Uniform", "Epanechnikov", "Biweight")
 WAVELETS = ("French top hat", "Mexican hat", "Haar", "Morlet", "Sine")
 
 _ADVANCED = QgsProcessingParameterDefinition.Flag.FlagAdvanced
@@ -78,6 +81,20 @@ def choice(name: str, label: str, help: str, options: Sequence[str], default: in
     return _with_help(QgsProcessingParameterEnum(name, label, list(options), False, default), help)
 
 
+def text(name: str, label: str, help: str) -> Parameter:
+    return _with_help(QgsProcessingParameterString(name, label, optional=True), help)
+
+
+def field(
+    name: str, label: str, help: str, optional: bool = True, several: bool = False
+) -> Parameter:
+    """A field of INPUT, of any type, since numbers often arrive as text."""
+    parameter = QgsProcessingParameterField(
+        name, label, None, "INPUT", allowMultiple=several, optional=optional
+    )
+    return _with_help(parameter, help)
+
+
 def sink(name: str, label: str, help: str, kind: Any = TABLE, default: bool = False) -> Parameter:
     parameter = QgsProcessingParameterFeatureSink(name, label, kind, None, True, default)
     return _with_help(parameter, help)
@@ -98,6 +115,10 @@ def report() -> Parameter:
 def numbers(**labels: str) -> Iterator[QgsProcessingOutputNumber]:
     """Number outputs, for a model to branch on."""
     return (QgsProcessingOutputNumber(name, label) for name, label in labels.items())
+
+
+def flag(name: str, label: str) -> QgsProcessingOutputBoolean:
+    return QgsProcessingOutputBoolean(name, label)
 
 
 def verdict() -> QgsProcessingOutputString:
@@ -154,11 +175,23 @@ def alpha() -> Parameter:
     return advanced(number("ALPHA", "Significance level", help, 0.05, 1e-5, 0.5))
 
 
-def simulation_test() -> Iterator[Parameter]:
-    help = "Simulations to compare the data with. Use 999 for publication; 0 skips the test."
+def simulation_test(
+    help: str = "Simulations to compare the data with. Use 999 for publication; 0 skips the test.",
+) -> Iterator[Parameter]:
     yield integer("REPLICATES", "Replicates", help, 99)
     yield alpha()
     yield seed()
+
+
+def scalewise(scales: int) -> Iterator[Parameter]:
+    yield from points_or_raster("counts")
+    yield from scale_range(scales)
+    yield field("GROUP_FIELD", "Species field", "Analyse each of its values, on the same scales.")
+    help = "Average the variance over its values, which are repeat censuses of one plot."
+    yield advanced(field("CENSUS_FIELD", "Census field", help))
+    help = "Periodic edges join opposite sides, and need a rectangle."
+    yield advanced(choice("EDGES", "Edges", help, ("Any polygon", "Periodic, as published")))
+    yield advanced(number("Q0", "Wavenumber q0", "Larger separates scales more sharply.", 8))
 
 
 def direction_test() -> Iterator[Parameter]:
@@ -198,5 +231,5 @@ def direction_outputs() -> Iterator[Any]:
         AZIMUTH="Dominant direction, degrees clockwise from north",
         P_VALUE="Global p-value",
     )
-    yield QgsProcessingOutputBoolean("SIGNIFICANT", "Whether the pattern has a direction")
+    yield flag("SIGNIFICANT", "Whether the pattern has a direction")
     yield verdict()

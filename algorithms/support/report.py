@@ -130,6 +130,8 @@ def _settings(job: Job) -> dict[str, str]:
     settings = {}
     for definition in job.algorithm.parameterDefinitions():
         name, kind = definition.name(), definition.type()
+        if name == "BAND" and not job.given("RASTER"):
+            continue
         if definition.isDestination() or not (
             job.given(name) or definition.defaultValue() is not None
         ):

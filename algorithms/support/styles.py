@@ -79,8 +79,8 @@ def dots() -> Style:
     return Style(lambda layer: _rules(layer, ("Points", "", _marker(GUIDE, 1.0))), _MARKS)
 
 
-def intensity(values: np.ndarray, legend: str, signed: bool = False) -> Style:
-    """A see-through colour ramp for a raster's first band, which holds these `values`."""
+def intensity(values: np.ndarray, legend: str, signed: bool = False, band: int = 1) -> Style:
+    """A see-through colour ramp for a raster's `band`, which holds these `values`."""
     low, high = _range(values, signed)
 
     def apply(layer: Any) -> None:
@@ -92,7 +92,7 @@ def intensity(values: np.ndarray, legend: str, signed: bool = False) -> Style:
         ramp.setLegendSettings(settings)
         shader = QgsRasterShader(low, high)
         shader.setRasterShaderFunction(ramp)
-        renderer = QgsSingleBandPseudoColorRenderer(layer.dataProvider(), 1, shader)
+        renderer = QgsSingleBandPseudoColorRenderer(layer.dataProvider(), band, shader)
         renderer.setClassificationMin(low)
         renderer.setClassificationMax(high)
         renderer.setOpacity(0.65)

@@ -29,6 +29,11 @@ class LocalPlane:
     @classmethod
     def around(cls, degrees: np.ndarray) -> LocalPlane:
         """The plane centred on these (longitude, latitude) rows, across the antimeridian too."""
+        require(
+            (np.abs(degrees) <= (540, 90.5)).all(),
+            "The coordinates cannot be longitude and latitude. Assign each layer its true CRS, or "
+            "none for plot coordinates.",
+        )
         longitude, latitude = np.radians(degrees).T
         vectors = np.cos(latitude) * np.cos(longitude), np.cos(latitude) * np.sin(longitude)
         x, y, z = ((v.min() + v.max()) / 2 for v in (*vectors, np.sin(latitude)))

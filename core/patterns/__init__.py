@@ -1,5 +1,17 @@
 """Simulated point patterns."""
 
+from .dispersal_kernels import Kernel
+from .individual_based import Population, individual_based
 from .processes import Process, hard_core, simulate, swaths, thomas, uniform
 
-__all__ = ["Process", "hard_core", "simulate", "swaths", "thomas", "uniform"]
+__all__ = [
+    "Kernel",
+    "Population",
+    "Process",
+    "hard_core",
+    "individual_based",
+    "simulate",
+    "swaths",
+    "thomas",
+    "uniform",
+]

@@ -119,7 +119,7 @@ def test_bad_input_gets_a_plain_error_and_no_output(run, tmp_path, points, polyg
     assert not list(tmp_path.iterdir())
 
 
-@pytest.mark.parametrize("percent", [6, 90])
+@pytest.mark.parametrize("percent", [3, 60])
 def test_cancel_leaves_nothing_behind(run, site, log, tmp_path, percent):
     log.progressChanged.connect(lambda done: done >= percent and log.cancel())
     files = {name: str(tmp_path / f"{name}.{kind}") for name, kind in FILES.items()}

@@ -1,0 +1,171 @@
+"""Fitting dispersal models to the scalewise variance (Detto and Muller-Landau 2013)."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from enum import IntEnum
+from itertools import islice
+
+import numpy as np
+from scipy import special
+
+from ..errors import require
+from ..inference.monte_carlo import MonteCarlo
+from ..patterns.dispersal_kernels import Kernel
+from ..patterns.individual_based import Population
+from ..progress import Progress, silent, stage
+from .curve_fit import CurveFit
+from .filters import ScaleFilters
+from .variance import Curve, VarianceResult
+
+PARAMETERS = ("dispersal", "competition", "strength")
+
+_CHAIN = 25  # patterns taken from one run of the simulation
+_BIRTHS_PER_PATTERN = 100_000
+
+
+class Model(IntEnum):
+    I = 1  # noqa: E741 (dispersal only)
+    II = 2  # dispersal and density-dependent establishment
+
+
+_SIZES = {Model.I: 1, Model.II: 3}
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """One parameter. Its numbers are NaN, and `problem` says why, if the data do not fix it."""
+
+    name: str
+    value: float
+    standard_error: float
+    lower: float
+    upper: float
+    problem: str = ""
+
+
+@dataclass(frozen=True, eq=False)
+class Fit:
+    model: Model
+    estimates: tuple[Estimate, ...]
+    fitted: np.ndarray
+    aicc: float
+    misfit_p: float  # the chance of a misfit this large if the model were true
+
+
+@dataclass(frozen=True, eq=False)
+class GroupFit:
+    """The models fitted to one curve, all under the same covariance."""
+
+    curve: Curve
+    fits: tuple[Fit, ...]
+    random: bool  # the curve does not differ from a random pattern's, so it says nothing
+
+    @property
+    def best(self) -> Fit:
+        return min(self.fits, key=lambda fit: fit.aicc)
+
+
+def fit_dispersal(
+    variance: VarianceResult,
+    *,
+    models: Sequence[Model] = tuple(Model),
+    kernel: Kernel = Kernel.GAUSSIAN,
+    simulation: MonteCarlo = MonteCarlo(),
+    progress: Progress = silent,
+) -> tuple[GroupFit, ...]:
+    """Fit `models` to each curve of `variance` by generalised least squares (equation 12).
+
+    The first fit uses the covariance of a Gaussian process. The model that it favours is then
+    simulated, and the second fit uses the covariance of those patterns.
+    """
+    require(len(variance.scales) >= 6, "A fit needs at least 6 scales. Use more.")
+    filters, results = variance.filters, []
+    wavenumber, weights = filters.responses()
+    for index, curve in enumerate(variance.curves):
+        part = stage(progress, index / len(variance.curves), (index + 1) / len(variance.curves))
+        problem = CurveFit(
+            filters, Kernel(kernel), wavenumber, weights, curve.variance, curve.count
+        )
+        random = not variance.ranges(curve)
+        # The observed curve stands in for the spectrum until there is a fitted one.
+        spectrum = np.interp(2 * np.pi / filters.wavenumbers, filters.scales, curve.variance)
+        for step in range(2):
+            part(0.03 * step)
+            covariance = filters.gaussian_covariance(spectrum)
+            solved = [problem.solve(_SIZES[model], covariance) for model in models]
+            favoured = problem.population(min(solved, key=lambda s: s.aicc).logs)
+            spectrum = problem.in_cells(favoured, filters.wavenumbers)
+        covariance = filters.gaussian_covariance(spectrum)
+        if simulation.replicates and not random:
+            chain = _Chain(filters, favoured, curve.count)
+            runs = replace(simulation, replicates=-(-simulation.replicates // _CHAIN))
+            curves = runs.run(
+                chain, stage(part, 0.06, 0.95), footprint=100 * filters.surface.totals.size
+            )
+            covariance = _blend(np.concatenate(curves), covariance)
+        fits = (_fit(problem, model, covariance, random, variance.alpha) for model in models)
+        results.append(GroupFit(curve, tuple(fits), random))
+    return tuple(results)
+
+
+def _fit(
+    problem: CurveFit, model: Model, covariance: np.ndarray, random: bool, alpha: float
+) -> Fit:
+    solution = problem.solve(_SIZES[model], covariance)
+    z, estimates = special.ndtri(1 - alpha / 2), []
+    for index, log in enumerate(solution.logs):
+        interval = None
+        if random:
+            reason = "the pattern does not differ from a random one"
+        elif np.abs(log - problem.bounds[index]).min() < 0.02:
+            reason = "the best fit is at the limit of what these scales can show"
+        else:
+            interval = problem.interval(solution, index, z)
+            reason = "" if interval else "widely different values fit about equally well"
+        low, high = interval or (np.nan, np.nan)
+        value = float(np.exp(log)) if interval else np.nan
+        error = value * (high - low) / (2 * z)
+        estimates.append(
+            Estimate(PARAMETERS[index], value, error, np.exp(low), np.exp(high), reason)
+        )
+    fitted = problem.curve(solution.logs)
+    return Fit(Model(model), tuple(estimates), fitted, solution.aicc, solution.misfit_p)
+
+
+@dataclass(frozen=True, eq=False)
+class _Chain:
+    """The variance curves of several patterns from a fitted model, seen as the data were."""
+
+    filters: ScaleFilters
+    population: Population
+    count: int
+
+    def __call__(self, rng: np.random.Generator, progress: Progress) -> np.ndarray:
+        surface, grid = self.filters.surface, self.filters.surface.grid
+        corner, sides = np.array(grid.bounds[:2]), np.subtract(grid.bounds[2:], grid.bounds[:2])
+        total, coverage = round(self.count / surface.coverage.mean()), surface.coverage.ravel()
+        gap = 2 * self.population.generations_to_forget(self.filters.scales[-1])
+        gap = max(min(gap, _BIRTHS_PER_PATTERN / total), 2)
+        curves: list[np.ndarray] = []
+        states = self.population.states(
+            sides, total, rng, gap, lambda _: progress(len(curves) / _CHAIN)
+        )
+        for points in islice(states, _CHAIN):
+            progress(len(curves) / _CHAIN)
+            # Of a few random placings, take the one with most nearly the data's number of points.
+            placings = [corner + (points + shift * sides) % sides for shift in rng.random((4, 2))]
+            seen = [p[rng.random(total) < coverage[grid.cell_of(p)]] for p in placings]
+            points = min(seen, key=lambda p: abs(len(p) - self.count) if len(p) else np.inf)
+            curves.append(self.filters.variance(grid.count(points if len(points) else placings[0])))
+        return np.array(curves)
+
+
+def _blend(curves: np.ndarray, gaussian: np.ndarray) -> np.ndarray:
+    """The covariance of `curves`, drawn towards the Gaussian one's correlations if they are few."""
+    simulated, noise = np.cov(curves.T), len(gaussian) / len(curves)
+    scale = np.sqrt(np.diag(simulated) / np.diag(gaussian))
+    blend = (simulated + noise * gaussian * np.outer(scale, scale)) / (1 + noise)
+    # Noise in a covariance makes a fit both worse than the best and too sure of itself.
+    return blend * (1 + 2 * noise)

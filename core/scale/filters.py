@@ -1,0 +1,159 @@
+"""The isotropic Morlet filters of Detto and Muller-Landau (2013, equations 5 to 10) on a grid.
+
+A filter depends only on the length of the wave vector. So the spectrum is summed once into narrow
+rings, and every scale is a weighted sum of those.
+"""
+
+from __future__ import annotations
+
+import functools
+
+import numpy as np
+from scipy import fft, special
+
+from ..area.surface import Surface
+from ..arrays import product, ratio
+from ..errors import require
+from ..fourier import padded_shape, power
+
+_RINGS_PER_E_FOLD = 1000  # at q0 = 8; interpolating a filter between rings is then good to 1e-5
+
+
+def fourier_factor(q0: float) -> float:
+    """Wavelength over wavelet scale (equation 6)."""
+    return 4 * np.pi / (q0 + np.sqrt(4 + q0**2))
+
+
+class Rings:
+    """Sums a half spectrum by wavenumber, sharing each entry between its two nearest rings."""
+
+    def __init__(self, surface: Surface, shape: tuple[int, int], per_e_fold: float) -> None:
+        east, north = surface.grid.wavenumbers(shape)
+        self._rows = shape[0] // 2 + 1
+        self._mirrored = slice(1, (shape[1] + 1) // 2)
+        squared = (east**2 + north[: self._rows] ** 2).ravel()[1:]
+        lowest = min(squared[0], squared[east.size - 1])
+        place = np.log(squared / lowest)
+        place *= per_e_fold / 2
+        self._below = place.astype(np.intp)
+        self._share = np.subtract(place, self._below, out=place)
+        self.wavenumber = np.sqrt(lowest) * np.exp(np.arange(self._below.max() + 2) / per_e_fold)
+        copies = self._folded(np.ones((shape[0], 1))) * np.ones(east.size)
+        self.entries = self._sum_quadrant(copies)
+
+    def sum(self, half_spectrum: np.ndarray) -> np.ndarray:
+        """Over the whole frequency plane, leaving out frequency zero."""
+        return self._sum_quadrant(self._folded(half_spectrum))
+
+    def _folded(self, values: np.ndarray) -> np.ndarray:
+        quadrant = values[: self._rows].copy()
+        quadrant[1 : len(values) - self._rows + 1] += values[: self._rows - 1 : -1]
+        return quadrant
+
+    def _sum_quadrant(self, quadrant: np.ndarray) -> np.ndarray:
+        quadrant[:, self._mirrored] *= 2
+        values, count = quadrant.ravel()[1:], len(self.wavenumber)
+        above = np.bincount(self._below, values * self._share, count)
+        return np.bincount(self._below, values, count) - above + np.roll(above, 1)
+
+
+class ScaleFilters:
+    """Normalised wavelet variance at given wavelengths, for any counts on one surface.
+
+    With `periodic` edges this is the paper's estimator. Otherwise the grid is padded with zeros,
+    and the mean and degrees of freedom allow for the study area's shape.
+    """
+
+    def __init__(self, surface: Surface, scales: np.ndarray, q0: float, periodic: bool) -> None:
+        require(4 <= q0 <= 40, f"Q0 is {q0:g}; give a value from 4 to 40.")
+        self.surface, self.scales, self.q0, self.periodic = surface, scales, q0, periodic
+        self.shape = surface.grid.shape if periodic else padded_shape(surface.grid, 2)
+        self._rings = rings = Rings(surface, self.shape, _RINGS_PER_E_FOLD * q0 / 8)
+        self._widths = scales / fourier_factor(q0)
+        reduced = self._widths[:, None] * rings.wavenumber
+        filters = self._response(reduced)
+        self._sums = product(filters, rings.entries)
+        self._filters = filters / self._sums[:, None]
+        self.freedom = 1 / product(self._filters**2, rings.entries)
+        self._expected = np.ones(len(scales))
+        if not periodic:
+            outline = rings.sum(power(surface.coverage / surface.coverage.sum(), self.shape))
+            self._expected -= product(self._filters, outline)
+            overlap = 1 + product(np.interp(reduced, *_self_overlap(q0), right=0), outline)
+            self.freedom /= overlap
+
+    def variance(self, counts: np.ndarray) -> np.ndarray:
+        """Equation 7, which is 1 under complete spatial randomness."""
+        spectrum = self._rings.sum(power(self.surface.residuals(counts), self.shape))
+        return product(self._filters, spectrum) / (counts.sum() * self._expected)
+
+    def band(self, alpha: float) -> np.ndarray:
+        """The chi-square limits that hold 1 - alpha of random patterns at each scale."""
+        tails = np.array([[1 - alpha / 2], [alpha / 2]])
+        return special.chdtri(self.freedom, tails) / self.freedom
+
+    def local_power(self, counts: np.ndarray, index: int) -> np.ndarray:
+        """The squared coefficient at each cell, in the units of `variance`."""
+        surface, (rows, columns) = self.surface, counts.shape
+        amplitude = np.sqrt(self._on_grid(index) * self.shape[0] * self.shape[1])
+        w = fft.irfft2(fft.rfft2(surface.residuals(counts), self.shape) * amplitude, self.shape)
+        # Near an edge part of the wavelet has no data under it.
+        weight = fft.rfft2(fft.irfft2(amplitude, self.shape) ** 2)
+        seen = fft.irfft2(fft.rfft2(surface.coverage, self.shape) * weight, self.shape)
+        expected = seen[:rows, :columns] * counts.sum() / surface.coverage.sum()
+        return surface.masked(ratio(w[:rows, :columns] ** 2, expected))
+
+    def responses(self) -> tuple[np.ndarray, np.ndarray]:
+        """(wavenumbers, weights by scale) that turn a process's spectrum into its mean `variance`.
+
+        The weights hold the leakage from the area's outline and the removal of the mean.
+        """
+        rings, shape = Rings(self.surface, self.shape, 5 * self.q0), self.shape
+        share = np.zeros(shape)
+        share[: self.surface.grid.rows, : self.surface.grid.columns] = self.surface.coverage
+        share /= share.sum()
+        outline = fft.rfft2(share)
+        overlap = fft.irfft2(np.abs(outline) ** 2, shape)
+        weights = []
+        for index in range(len(self.scales)):
+            seen = self._on_grid(index)
+            if not self.periodic:
+                mean = share * fft.irfft2(seen * outline, shape)
+                seen = fft.rfft2(fft.irfft2(seen, shape) * overlap).real
+                seen -= 2 * (fft.rfft2(mean) * outline.conj()).real
+                seen += mean.sum() * np.abs(outline) ** 2
+            weights.append(rings.sum(seen))
+        return rings.wavenumber, np.array(weights) / np.sum(weights, axis=1, keepdims=True)
+
+    def gaussian_covariance(self, spectrum: np.ndarray) -> np.ndarray:
+        """Equation 11, for a normalised `spectrum` given at `wavenumbers`."""
+        entries = self._rings.entries
+        # Scaled so that each variance is 2 / freedom when the spectrum is flat.
+        unit = self._filters / np.sqrt(self.freedom * product(self._filters**2, entries))[:, None]
+        return 2 * (unit * spectrum**2 * entries) @ unit.T
+
+    @property
+    def wavenumbers(self) -> np.ndarray:
+        return self._rings.wavenumber
+
+    def _response(self, reduced: np.ndarray) -> np.ndarray:
+        """H, where `reduced` is scale times wavenumber. Far tails are raised to avoid underflow."""
+        return np.exp(-np.minimum((reduced - self.q0) ** 2, 300))
+
+    def _on_grid(self, index: int) -> np.ndarray:
+        wavenumber = np.hypot(*self.surface.grid.wavenumbers(self.shape))
+        return self._response(self._widths[index] * wavenumber) / self._sums[index]
+
+
+@functools.lru_cache(maxsize=4)
+def _self_overlap(q0: float) -> tuple[np.ndarray, np.ndarray]:
+    """H convolved with itself in the plane, against scale times wavenumber, and 1 at 0.
+
+    The outline spreads each frequency over its neighbours. This says how far that ties together
+    the frequencies that one filter averages, which is what costs degrees of freedom.
+    """
+    distance, ring = np.arange(0.25, 12 * q0) / (2 * q0), q0 + np.linspace(-4, 4, 41)
+    kernel = product(special.j0(np.outer(distance, ring)), ring * np.exp(-((ring - q0) ** 2)))
+    shift = np.linspace(0, 2 * q0 + 6, 400)
+    overlap = product(special.j0(np.outer(shift, distance)), kernel**2 * distance)
+    return shift, overlap / overlap[0]

@@ -1,0 +1,226 @@
+"""Scalewise wavelet variance (Detto and Muller-Landau 2013)."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from .. import limits
+from ..area.pattern import pattern_in
+from ..area.study_area import StudyArea
+from ..area.surface import Raster, Surface, checked_grid, count_points, default_cell, raster_surface
+from ..errors import require
+from ..nulls.rounding import axis_steps
+from ..progress import Progress, silent
+from ..scales import log_scales
+from .filters import ScaleFilters
+
+
+@dataclass(frozen=True, eq=False)
+class Curve:
+    """One group's variance by scale, averaged over its censuses."""
+
+    group: str
+    count: int  # points in a census, on average
+    censuses: int
+    variance: np.ndarray
+
+
+@dataclass(frozen=True, eq=False)
+class VarianceResult:
+    """What `scalewise_variance` found. `lower` and `upper` bound randomness at each scale."""
+
+    filters: ScaleFilters
+    area: StudyArea | None  # None for a raster
+    censuses: tuple[np.ndarray, ...]  # the points of each, of all groups; none for a raster
+    alpha: float
+    curves: tuple[Curve, ...]
+    lower: np.ndarray
+    upper: np.ndarray
+    notes: tuple[str, ...]
+
+    @property
+    def scales(self) -> np.ndarray:
+        return self.filters.scales
+
+    def ranges(self, curve: Curve) -> list[tuple[str, float, float]]:
+        """("clustered" or "regular", from, to) for each run of scales outside the band.
+
+        Among many scales some leave the band by chance. So a run counts only if somewhere it also
+        leaves a band widened, by Bonferroni's rule, for the number of distinct scales. A regular
+        pattern has excess variance at its own spacing, which is called "evenly spaced".
+        """
+        scales = self.scales
+        distinct = min(len(scales), 1 + self.filters.q0 * np.log(scales[-1] / scales[0]))
+        low, high = self.filters.band(self.alpha / distinct)
+        side = (curve.variance > self.upper) * 1 - (curve.variance < self.lower)
+        sure = (curve.variance > high) | (curve.variance < low)
+        runs = np.split(np.arange(len(scales)), np.flatnonzero(np.diff(side)) + 1)
+        found = [
+            ("clustered" if side[run[0]] > 0 else "regular", scales[run[0]], scales[run[-1]])
+            for run in runs
+            if sure[run].any()
+        ]
+        spacing = self.filters.surface.size / np.sqrt(curve.count)
+        for index, ((kind, low, high), after) in enumerate(zip(found, found[1:])):
+            if kind == "clustered" and after[0] == "regular" and spacing / 2 < high < 1.5 * spacing:
+                found[index] = "evenly spaced", low, high
+        return found
+
+    def local_power(self, indices: Sequence[int], progress: Progress = silent) -> np.ndarray:
+        """Maps of the variance at these scales, for all groups together, averaged over censuses."""
+        surface = self.filters.surface
+        limits.check_count(
+            len(indices) * surface.totals.size,
+            limits.MAX_RASTER_CELLS,
+            "cells in all the bands of the map of local power",
+            "Choose fewer scales for it, or larger cells.",
+        )
+        maps = np.zeros((len(indices), *surface.grid.shape), np.float32)
+        for band, index in enumerate(indices):
+            for points in self.censuses or [None]:
+                progress(band / len(indices))
+                counts = surface.totals if points is None else surface.grid.count(points)
+                maps[band] += self.filters.local_power(counts, index)
+        return maps / max(len(self.censuses), 1)
+
+
+def scalewise_variance(
+    data: np.ndarray | Raster,
+    area: StudyArea | None = None,
+    *,
+    groups: Sequence[str] | None = None,
+    censuses: Sequence[str] | None = None,
+    cell_size: float | None = None,
+    min_scale: float | None = None,
+    max_scale: float | None = None,
+    n_scales: int = 30,
+    q0: float = 8.0,
+    periodic: bool = False,
+    alpha: float = 0.05,
+    progress: Progress = silent,
+) -> VarianceResult:
+    """The normalised Morlet variance of points, or of a raster of counts, at each wavelength.
+
+    `groups` and `censuses` label each point; a point with an empty label is left out. Censuses
+    are averaged and judged as one pattern, since they share most of their individuals.
+    """
+    require(0 < alpha < 1, f"Alpha is {alpha:g}; give a value between 0 and 1.")
+    sets: dict[str, list[np.ndarray]] = {}
+    pooled: list[np.ndarray] = []
+    if isinstance(data, Raster):
+        require(groups is None and censuses is None, "A raster has no groups or censuses.")
+        surface, notes = _counts_surface(data, area, cell_size, periodic)
+        area = None
+    else:
+        pattern = pattern_in(data, area)
+        area = pattern.area
+        surface, notes = _points_surface(pattern.points, area, cell_size, periodic)
+        group, census = (
+            np.full(len(pattern.rows), "all")
+            if given is None
+            else np.asarray(given, str)[pattern.rows]
+            for given in (groups, censuses)
+        )
+        sets, left_out = _split(pattern.points, group, census)
+        pooled = [pattern.points[census == name] for name in np.unique(census) if name]
+        notes = [*area.notes, *pattern.notes, *notes, *left_out]
+    grid = surface.grid
+    usual = 3 * max(grid.cell_width, grid.cell_height), surface.size / 3
+    filters = ScaleFilters(
+        surface, log_scales(grid, min_scale, max_scale, n_scales, usual), q0, periodic
+    )
+
+    curves = []
+    for done, (name, parts) in enumerate(sets.items()):
+        progress(done / len(sets))
+        variance = np.mean([filters.variance(grid.count(part)) for part in parts], axis=0)
+        curves.append(Curve(name, sum(map(len, parts)) // len(parts), len(parts), variance))
+    if not sets:
+        total = round(surface.totals.sum())
+        curves.append(Curve("all", total, 1, filters.variance(surface.totals)))
+    lower, upper = filters.band(alpha)
+    return VarianceResult(
+        filters, area, tuple(pooled), alpha, tuple(curves), lower, upper, tuple(notes)
+    )
+
+
+def _points_surface(
+    points: np.ndarray, area: StudyArea, cell_size: float | None, periodic: bool
+) -> tuple[Surface, list[str]]:
+    along = np.clip(4 * np.sqrt(len(points)), 64, 512)
+    cell = cell_size or default_cell(area, along, limits.MAX_CELLS)
+    surface, notes = count_points(points, area, cell, limits.MAX_CELLS), []
+    if periodic:
+        width, height = np.ptp(area.edges[:, :2], axis=0)
+        require(area.area > 0.999 * width * height, _NOT_A_RECTANGLE)
+        grid = checked_grid(area.bounds, cell, limits.MAX_CELLS)
+        grid = replace(grid, cell_width=width / grid.columns, cell_height=height / grid.rows)
+        surface = Surface(grid.count(points), np.ones(grid.shape), grid)
+        if cell_size and min(grid.cell_width, grid.cell_height) < cell * (1 - 1e-5):
+            notes.append(
+                f"Cells of {grid.cell_width:.4g} by {grid.cell_height:.4g} were used, so that a "
+                "whole number of them fits the rectangle."
+            )
+    if (steps := axis_steps(points)) and max(steps) > cell / 4:
+        in_cell = cell / np.array(steps)
+        if np.abs(in_cell - in_cell.round()).max() > 0.01:
+            notes.append(
+                f"The coordinates are rounded to {max(steps):.3g}, which beats against cells of "
+                f"{cell:.3g} and can look like pattern. Use a multiple of it as the cell size."
+            )
+    return surface, notes
+
+
+_NOT_A_RECTANGLE = (
+    "Periodic edges need a study area that is a full rectangle along the map's axes. Give one, "
+    "or choose the edges for any polygon."
+)
+
+
+def _counts_surface(
+    raster: Raster, area: StudyArea | None, cell_size: float | None, periodic: bool
+) -> tuple[Surface, list[str]]:
+    raster = raster.within(area)
+    values = raster.values[np.isfinite(raster.values)]
+    require(
+        values.min() >= 0,
+        f"The raster holds {values.min():g}, which cannot be a count. If that marks missing "
+        "cells, set it as the nodata value.",
+    )
+    surface = raster_surface(raster, cell_size, limits.MAX_CELLS)
+    require(not periodic or surface.coverage.min() == 1, _NOT_A_RECTANGLE)
+    notes = list(area.notes if area else ())
+    if np.abs(values - values.round()).max() > 1e-6:
+        notes.append(
+            "The raster's values are not whole numbers. The band, and the words clustered and "
+            "regular, hold only for counts of individuals."
+        )
+    return surface, notes
+
+
+def _split(
+    points: np.ndarray, group: np.ndarray, census: np.ndarray
+) -> tuple[dict[str, list[np.ndarray]], list[str]]:
+    """Each group's points by census, and notes on those left out."""
+    sets: dict[str, list[np.ndarray]] = {}
+    labelled, few, notes = (group != "") & (census != ""), [], []
+    if not labelled.all():
+        notes.append(f"{(~labelled).sum():,} point(s) with no group or census were left out.")
+    names, place = np.unique(group, return_inverse=True)
+    several = len(np.unique(census[labelled])) > 1
+    limits.check_count(len(names), limits.MAX_GROUPS, "groups", "Check the group field.")
+    for index, name in enumerate(names.tolist()):
+        rows = np.flatnonzero(labelled & (place == index))
+        for visit in np.unique(census[rows]):
+            part = points[rows[census[rows] == visit]]
+            if len(part) >= limits.MIN_POINTS:
+                sets.setdefault(name, []).append(part)
+            else:
+                few.append(f"{name}{f' in census {visit}' * several} ({len(part)})")
+    require(sets, f"No group or census has {limits.MIN_POINTS} points. Check those fields.")
+    if few:
+        notes.append(f"Left out, with fewer than {limits.MIN_POINTS} points: {', '.join(few)}.")
+    return sets, notes
