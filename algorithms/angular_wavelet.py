@@ -27,7 +27,7 @@ class AngularWavelet(Algorithm):
     CITATION = about.ROSENBERG
 
     def declare(self) -> Declaration:
-        yield p.points()
+        yield from p.points()
         yield p.study_area()
         yield p.distance(
             "MAX_DISTANCE",

@@ -85,7 +85,7 @@ class DispersalModel(Algorithm):
             hidden = {"misfit_p", "note", *["group"] * (len(groups) == 1)}
             report.table({name: column for name, column in estimates.items() if name not in hidden})
             report.paragraph(
-                f"Distances are the kernel's parameter c, in {frame.unit}. A dash means not identified."
+                f"Distances are the kernel's parameter c, in {frame.unit}; a dash is unknown."
             )
             fitted = {
                 group.curve.group: {f"model {fit.model.name}": fit.fitted for fit in group.fits}

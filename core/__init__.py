@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING
 from .errors import InputError
 
 if TYPE_CHECKING:
-    from . import area, direction, inference, kernels, nulls, patterns, scale, wavelets
+    from . import area, direction, inference, kernels, nulls, patterns, quadrats, scale, wavelets
 
 __all__ = [
     "InputError",
@@ -22,6 +22,7 @@ __all__ = [
     "kernels",
     "nulls",
     "patterns",
+    "quadrats",
     "scale",
     "wavelets",
 ]

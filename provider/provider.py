@@ -8,10 +8,18 @@ from qgis.PyQt.QtGui import QIcon
 from ..algorithms.angular_wavelet import AngularWavelet
 from ..algorithms.directional_scalogram import DirectionalScalogram
 from ..algorithms.dispersal_model import DispersalModel
+from ..algorithms.grid_variance import GridVariance
+from ..algorithms.multiscale_ordination import MultiscaleOrdination
+from ..algorithms.paired_quadrat_frequency import PairedQuadratFrequency
+from ..algorithms.quadrat_counts import QuadratCounts
+from ..algorithms.sadie import Sadie
 from ..algorithms.scalewise_variance import ScalewiseVariance
 from ..algorithms.simulate_pattern import SimulatePattern
 from ..algorithms.spectral_analysis import SpectralAnalysis
 from ..algorithms.support.about import icon_path, version
+from ..algorithms.transect_spectrum import TransectSpectrum
+from ..algorithms.transect_variance import TransectVariance
+from ..algorithms.transect_wavelet import TransectWavelet
 
 ALGORITHMS = (
     AngularWavelet,
@@ -19,6 +27,14 @@ ALGORITHMS = (
     SpectralAnalysis,
     ScalewiseVariance,
     DispersalModel,
+    QuadratCounts,
+    TransectVariance,
+    TransectWavelet,
+    TransectSpectrum,
+    GridVariance,
+    MultiscaleOrdination,
+    PairedQuadratFrequency,
+    Sadie,
     SimulatePattern,
 )
 

@@ -14,6 +14,8 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from . import (
         angular_outputs,
+        block_outputs,
+        count_outputs,
         dial,
         direction_outputs,
         figures,
@@ -21,16 +23,22 @@ if TYPE_CHECKING:
         gridded_outputs,
         inputs,
         layers,
+        palette,
         rasters,
         report,
+        sadie_units,
+        sample_units,
         scalewise,
         scalogram_outputs,
         spectrum_outputs,
         styles,
+        transect_scalogram,
     )
 
 __all__ = [
     "angular_outputs",
+    "block_outputs",
+    "count_outputs",
     "dial",
     "direction_outputs",
     "figures",
@@ -38,12 +46,16 @@ __all__ = [
     "gridded_outputs",
     "inputs",
     "layers",
+    "palette",
     "rasters",
     "report",
+    "sadie_units",
+    "sample_units",
     "scalewise",
     "scalogram_outputs",
     "spectrum_outputs",
     "styles",
+    "transect_scalogram",
 ]
 
 

@@ -23,6 +23,11 @@ DETTO_MULLER_LANDAU = (
     "Detto, M. and Muller-Landau, H.C. (2013) Fitting ecological process models to spatial "
     "patterns using scalewise variances and moment equations. American Naturalist 181: E68-E82."
 )
+DALE_FORTIN = (
+    "Dale, M.R.T. and Fortin, M.-J. (2014) Spatial Analysis: A Guide for Ecologists, 2nd edition, "
+    "chapter 5. Cambridge University Press."
+)
+PERRY = f"The method of Perry (1995) and Perry et al. (1999), as set out in {DALE_FORTIN}"
 
 
 def icon_path(name: str) -> str:

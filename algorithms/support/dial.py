@@ -28,7 +28,7 @@ class Dial:
 
     @classmethod
     def on_grid(cls, grid: Grid, frame: Frame) -> Dial:
-        return cls(frame, np.reshape(grid.bounds, (2, 2)).mean(axis=0), radius_for(grid.bounds))
+        return cls(frame, grid.centre, radius_for(grid.bounds))
 
     def bearings(self, directions: Any) -> dict[str, np.ndarray]:
         """The `direction` and `azimuth` columns."""

@@ -11,6 +11,7 @@ from qgis.core import (
     QgsFeature,
     QgsFeatureRequest,
     QgsFields,
+    QgsGeometry,
     QgsProcessingFeatureSource,
     QgsWkbTypes,
 )
@@ -130,3 +131,17 @@ def polygons(job: Job, source: QgsProcessingFeatureSource) -> list[Polygon]:
     if skipped:
         job.warn([f"{skipped} feature(s) of '{source.sourceName()}' have no polygon: left out."])
     return found
+
+
+def single_line(job: Job, source: QgsProcessingFeatureSource) -> np.ndarray:
+    """The vertices of a layer that holds one line, or pieces that join into one."""
+    line_type = QgsWkbTypes.GeometryType.LineGeometry
+    require_geometry(source, line_type, "a transect needs a line. Choose a line layer")
+    pieces = [f.geometry() for f in features(job, source, QgsFeatureRequest()) if f.hasGeometry()]
+    line = QgsGeometry.collectGeometry(pieces)
+    line.convertToStraightSegment()
+    if not line.isEmpty() and line.constGet().partCount() > 1:
+        line = line.mergeLines()
+    parts = 0 if line.isEmpty() else line.constGet().partCount()
+    require(parts == 1, f"'{source.sourceName()}' has {parts} separate lines. Select one.")
+    return np.array([(vertex.x(), vertex.y()) for vertex in line.vertices()])

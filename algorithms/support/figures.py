@@ -38,6 +38,13 @@ def image(axes: Any, values: np.ndarray, grid: Grid, colours: str = "Greys") -> 
     return axes.imshow(shown, colours, origin="lower", extent=(west, east, south, north))
 
 
+def signed_image(axes: Any, values: np.ndarray, grid: Grid) -> Any:
+    """Red above zero and blue below."""
+    picture = image(axes, values, grid, "RdBu_r")
+    picture.set_clim(np.array([-1, 1]) * (np.nanmax(np.abs(values)) or 1))
+    return picture
+
+
 def log_axis(axis: Any) -> None:
     """Plain numbers at 1, 2 and 5 on a logarithmic axis."""
     from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter

@@ -6,15 +6,17 @@ from dataclasses import dataclass
 from typing import Callable
 
 import numpy as np
+from qgis.core import QgsWkbTypes
 from shapely.geometry import Polygon, box
 
 from ...core.area import StudyArea, study_area
 from ...core.arrays import expand_ranges
 from ...core.errors import require
 from ...core.nulls import Precision, axis_steps
-from .features import Records, point_records, polygons
+from .features import Records, point_records, polygons, single_line
 from .frame import Crs, Frame, is_degrees, on_earth, transform
 from .job import Job
+from .tables import read_table, table_records
 
 # A straight edge bends in another CRS, so longer ones than this get vertices along them.
 _EDGE_DEGREES = 0.02
@@ -31,9 +33,15 @@ class Site:
     area: StudyArea | None
 
 
-def read_site(job: Job) -> Site:
+def read_site(job: Job, records: Records | None = None) -> Site:
+    """`records` stand in for INPUT's points."""
     area, area_crs = _dissolved(job, "STUDY_AREA") if job.given("STUDY_AREA") else (None, Crs())
-    records = read_records(job, "INPUT")
+    records = records or read_records(job, "INPUT", chosen_columns(job))
+    require(
+        np.isfinite(records.coordinates).all(axis=1).any(),
+        f"There are no points in '{records.name}'. Check its filter, its selection and that its "
+        "features have coordinates.",
+    )
     crs = records.crs if on_earth(records.crs) or not on_earth(area_crs) else area_crs
     coordinates = _checked(job, records, crs)
     context = job.context.transformContext()
@@ -52,14 +60,24 @@ def read_site(job: Job) -> Site:
     return Site(records, frame, points, area)
 
 
-def read_records(job: Job, name: str) -> Records:
-    records = point_records(job, job.source(name))
-    require(
-        np.isfinite(records.coordinates).all(axis=1).any(),
-        f"There are no points in '{records.name}'. Check its filter, its selection and that its "
-        "features have coordinates.",
-    )
-    return records
+def chosen_columns(job: Job) -> tuple[str, str]:
+    x, y = (job.text(name) if job.given(name) else "" for name in ("X_FIELD", "Y_FIELD"))
+    return x, y
+
+
+def read_records(job: Job, name: str, columns: tuple[str, str] = ("", "")) -> Records:
+    source = job.source(name)
+    if source.wkbType() == QgsWkbTypes.Type.NoGeometry:
+        return table_records(job, read_table(job, name), columns)
+    return point_records(job, source)
+
+
+def read_line(job: Job, name: str, frame: Frame) -> np.ndarray:
+    """The vertices, on the plane, of a layer's one line."""
+    source = job.source(name)
+    _note_assumed_crs(job, frame.crs, source.sourceCrs())
+    vertices = transform(single_line(job, source), source.sourceCrs(), frame.crs, frame.context)
+    return frame.to_plane(vertices)
 
 
 def read_other_points(job: Job, name: str, frame: Frame) -> tuple[Records, np.ndarray]:

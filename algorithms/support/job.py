@@ -80,6 +80,11 @@ class Job:
     def text(self, name: str) -> str:
         return self.algorithm.parameterAsString(self.parameters, name, self.context)
 
+    def fields(self, name: str) -> list[str]:
+        # The method was renamed in QGIS 3.32.
+        read = getattr(self.algorithm, "parameterAsStrings", self.algorithm.parameterAsFields)
+        return list(dict.fromkeys(read(self.parameters, name, self.context)))
+
     def source(self, name: str) -> QgsProcessingFeatureSource:
         source = self.algorithm.parameterAsSource(self.parameters, name, self.context)
         if source is None:
@@ -88,9 +93,11 @@ class Job:
 
     def monte_carlo(self) -> core.inference.MonteCarlo:
         """The settings that `parameters.simulation_test` declares."""
-        return core.inference.MonteCarlo(
+        test = core.inference.MonteCarlo(
             self.integer("REPLICATES"), self.number("ALPHA"), self.integer("SEED")
         )
+        self.warn(test.notes)
+        return test
 
     def warn(self, notes: Iterable[str]) -> None:
         """Show each warning once in the log, and keep it for the report."""

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import re
 import struct
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -51,7 +52,9 @@ class Carried:
 
 
 def points(coordinates: np.ndarray, frame: Frame) -> Shapes:
-    wkb = (struct.pack("<BIdd", 1, 1, *xy) for xy in frame.to_layer(coordinates).tolist())
+    """A row with NaN gets no geometry."""
+    rows = frame.to_layer(coordinates).tolist()
+    wkb = (b"" if math.isnan(x + y) else struct.pack("<BIdd", 1, 1, x, y) for x, y in rows)
     return Shapes(QgsWkbTypes.Type.Point, frame.crs, wkb)
 
 

@@ -28,8 +28,10 @@ Parameter = QgsProcessingParameterDefinition
 POINTS = QgsProcessing.SourceType.TypeVectorPoint
 LINES = QgsProcessing.SourceType.TypeVectorLine
 POLYGONS = QgsProcessing.SourceType.TypeVectorPolygon
+ANY = QgsProcessing.SourceType.TypeVectorAnyGeometry
 TABLE = QgsProcessing.SourceType.TypeVector
 KERNELS = ("Gaussian", "Exponential", "Laplace", "Uniform", "Epanechnikov", "Biweight")
+SHUFFLE_P = "Global p-value against shuffled quadrats"
 WAVELETS = ("French top hat", "Mexican hat", "Haar", "Morlet", "Sine")
 
 _ADVANCED = QgsProcessingParameterDefinition.Flag.FlagAdvanced
@@ -125,9 +127,16 @@ def verdict() -> QgsProcessingOutputString:
     return QgsProcessingOutputString("VERDICT", "The result in a sentence")
 
 
-def points(optional: bool = False) -> Parameter:
+def points(optional: bool = False) -> Iterator[Parameter]:
     help = "A point layer, or a table with coordinate columns such as x and y, or lon and lat."
-    return source("INPUT", "Points", help, POINTS, TABLE, optional=optional)
+    yield source("INPUT", "Points", help, POINTS, TABLE, optional=optional)
+    yield from coordinate_fields()
+
+
+def coordinate_fields() -> Iterator[Parameter]:
+    for axis in "XY":
+        help = "For a table whose coordinate columns are not recognised by their names."
+        yield advanced(field(f"{axis}_FIELD", f"{axis} field", help))
 
 
 def study_area() -> Parameter:
@@ -145,7 +154,7 @@ def raster(label: str, help: str, optional: bool = False) -> Iterator[Parameter]
 
 
 def points_or_raster(holding: str = "values") -> Iterator[Parameter]:
-    yield points(optional=True)
+    yield from points(optional=True)
     help = f"A grid of {holding} to analyse in place of points. Nodata is outside the study area."
     yield from raster("Or a raster", help, optional=True)
     yield study_area()
@@ -233,3 +242,35 @@ def direction_outputs() -> Iterator[Any]:
     )
     yield flag("SIGNIFICANT", "Whether the pattern has a direction")
     yield verdict()
+
+
+def transect(*fields: Parameter) -> Iterator[Parameter]:
+    yield source("INPUT", "Quadrats", "A layer or table with one row for each quadrat.", TABLE)
+    yield from fields
+    help = "The quadrat's number or distance along the transect. Empty takes the rows as they come."
+    yield field("ORDER_FIELD", "Order field", help)
+    yield number("QUADRAT_SIZE", "Quadrat size", "So that scales read in real units.", None)
+
+
+def value_field() -> Parameter:
+    return field("FIELD", "Value field", "Counts, cover, or presence as 1 and 0.", optional=False)
+
+
+def second_field() -> Parameter:
+    return field("SECOND_FIELD", "Second field", "Gives the two fields' covariance instead.")
+
+
+def max_block() -> Parameter:
+    help = "Empty chooses it from the data."
+    return advanced(integer("MAX_BLOCK", "Largest block size (quadrats)", help, None, low=1))
+
+
+def shuffle_test() -> Iterator[Parameter]:
+    return simulation_test("Shuffles of the quadrats, which test only for any pattern at all.")
+
+
+def block_outputs() -> Iterator[Any]:
+    yield sink("OUTPUT", "Variance by block size", "With the shuffle envelope.", default=True)
+    yield report()
+    yield verdict()
+    yield from numbers(SCALE="Scale of the first peak", P_VALUE=SHUFFLE_P)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path
+from typing import Union
 
 import numpy as np
 from osgeo import gdal
@@ -18,6 +19,8 @@ from .frame import Frame
 from .job import Job
 from .loading import Style, finish
 
+Bands = Union[np.ndarray, Sequence[np.ndarray]]
+
 _NODATA = -3.0e38
 _POLAR_PIXELS = 600
 
@@ -25,7 +28,7 @@ _POLAR_PIXELS = 600
 def write(
     job: Job,
     name: str,
-    bands: np.ndarray,
+    bands: Bands,
     grid: Grid,
     frame: Frame,
     labels: Sequence[str],
@@ -39,25 +42,35 @@ def write(
     if not job.wants(name):
         return
     if frame.plane:
-        bands, grid = _in_degrees(bands, grid, frame)
-    job.destinations.writing(name)
-    path = job.algorithm.parameterAsOutputLayer(job.parameters, name, job.context)
-    image = gdal.GetDriverByName("MEM").Create(
-        "", grid.columns, grid.rows, len(bands), gdal.GDT_Float32
+        bands, grid = _in_degrees(np.asarray(bands), grid, frame)
+    affine = grid.west, grid.cell_width, 0, grid.bounds[3], 0, -grid.cell_height
+    _write(job, name, bands, affine, frame, labels, style, metadata)
+
+
+def write_strip(
+    job: Job,
+    name: str,
+    bands: Bands,
+    start: np.ndarray,
+    along: np.ndarray,
+    offset: float,
+    frame: Frame,
+    labels: Sequence[str],
+    style: Style,
+    metadata: Mapping[str, str] | None = None,
+) -> None:
+    """Write square cells that run from `start` by steps of `along`, in rows leftward of that line.
+
+    The first row's middle is `offset` cells from the line.
+    """
+    rows, columns = bands[0].shape
+    across = np.array([-along[1], along[0]])
+    top = start - along / 2 + across * (rows + offset - 0.5)
+    origin, right, bottom = frame.to_layer(
+        np.array([top, top + along * columns, top - across * rows])
     )
-    image.SetGeoTransform((grid.west, grid.cell_width, 0, grid.bounds[3], 0, -grid.cell_height))
-    if frame.crs.isValid():
-        image.SetProjection(frame.crs.toWkt())
-    image.SetMetadata(dict(metadata or {}))
-    for number, (values, label) in enumerate(zip(bands, labels), 1):
-        band = image.GetRasterBand(number)
-        band.SetNoDataValue(float(np.float32(_NODATA)))
-        band.SetDescription(label)
-        pixels = np.where(np.isfinite(values), values, _NODATA)[::-1].astype(np.float32)
-        band.WriteRaster(0, 0, grid.columns, grid.rows, pixels.tobytes())
-    _save(image, path)
-    job.results[name] = path
-    finish(job, path, style, raster=True)
+    affine = np.column_stack([origin, (right - origin) / columns, (bottom - origin) / rows])
+    _write(job, name, bands, affine.ravel().tolist(), frame, labels, style, metadata)
 
 
 def write_polar(
@@ -86,6 +99,36 @@ def write_polar(
     style = styles.intensity(values[0], f"angle is direction; radius is {radial}")
     picture = polar_picture(values, (grid.centres() - centre) / radius)
     write(job, name, picture, grid, dial.frame, labels, style, metadata)
+
+
+def _write(
+    job: Job,
+    name: str,
+    bands: Bands,
+    affine: Sequence[float],
+    frame: Frame,
+    labels: Sequence[str],
+    style: Style,
+    metadata: Mapping[str, str] | None,
+) -> None:
+    job.destinations.writing(name)
+    path = job.algorithm.parameterAsOutputLayer(job.parameters, name, job.context)
+    rows, columns = bands[0].shape
+    image = gdal.GetDriverByName("MEM").Create("", columns, rows, len(bands), gdal.GDT_Float32)
+    image.SetGeoTransform(affine)
+    if frame.crs.isValid():
+        image.SetProjection(frame.crs.toWkt())
+    image.SetMetadata(dict(metadata or {}))
+    for number, (values, label) in enumerate(zip(bands, labels), 1):
+        job.check_cancel()
+        band = image.GetRasterBand(number)
+        band.SetNoDataValue(float(np.float32(_NODATA)))
+        band.SetDescription(label)
+        pixels = np.where(np.isfinite(values), values, _NODATA)[::-1].astype(np.float32)
+        band.WriteRaster(0, 0, columns, rows, pixels.tobytes())
+    _save(image, path)
+    job.results[name] = path
+    finish(job, path, style, raster=True)
 
 
 def _in_degrees(bands: np.ndarray, grid: Grid, frame: Frame) -> tuple[np.ndarray, Grid]:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -72,8 +71,7 @@ def fill_report(report: Report, result: SpectrumResult, dial: Dial) -> None:
     def draw_lags(figure: Any) -> None:
         axes = figure.subplots()
         values, grid = _short_lags(result, np.zeros(2))
-        picture = figures.image(axes, values, grid, "RdBu_r")
-        picture.set_clim(np.array([-1, 1]) * np.abs(values[values < 1 - 1e-9]).max())
+        picture = figures.signed_image(axes, np.where(values < 1 - 1e-9, values, np.nan), grid)
         axes.set(xlabel=f"eastward lag ({unit})", ylabel="northward lag")
         figure.colorbar(picture)
 
@@ -128,5 +126,4 @@ def _short_lags(result: SpectrumResult, centre: np.ndarray) -> tuple[np.ndarray,
     grid = result.data.surface.grid
     rows, columns = (slice(n - 1 - n // 2, n + n // 2) for n in grid.shape)
     values = result.autocorrelation()[rows, columns]
-    west, south = centre - np.array(values.shape[::-1]) * (grid.cell_width, grid.cell_height) / 2
-    return values, replace(grid, west=west, south=south, rows=len(values), columns=len(values.T))
+    return values, grid.recentred(values.shape, centre)

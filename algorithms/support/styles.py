@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 from qgis.core import (
+    QgsArrowSymbolLayer,
     QgsColorRampLegendNodeSettings,
     QgsColorRampShader,
     QgsFillSymbol,
@@ -15,10 +16,13 @@ from qgis.core import (
     QgsGradientStop,
     QgsLineSymbol,
     QgsMarkerSymbol,
+    QgsProperty,
     QgsRasterShader,
     QgsRuleBasedRenderer,
     QgsSingleBandPseudoColorRenderer,
     QgsSymbol,
+    QgsSymbolLayer,
+    QgsWkbTypes,
 )
 from qgis.PyQt.QtGui import QColor, QPainter
 
@@ -79,6 +83,66 @@ def dots() -> Style:
     return Style(lambda layer: _rules(layer, ("Points", "", _marker(GUIDE, 1.0))), _MARKS)
 
 
+def graded(field: str, values: np.ndarray, legend: str) -> Style:
+    """Five classes of one of our fields, on features of any shape."""
+    signed = bool(np.nanmin(values, initial=0) < 0)
+    edges = np.linspace(*_range(np.asarray(values, float), signed), 6)
+
+    def apply(layer: Any) -> None:
+        rules = []
+        for index, colour in enumerate(DIVERGING if signed else SEQUENTIAL):
+            low, high = edges[index : index + 2]
+            tests = [f'"{field}" >= {low:.9g}'] * (index > 0) + [f'"{field}" < {high:.9g}'] * (
+                index < 4
+            )
+            label = f"{low:.3g} to {high:.3g}" + f" ({legend})" * (index == 0)
+            rules.append((label, " AND ".join(tests), _patch(layer, colour)))
+        if "partial" in layer.fields().names() and isinstance(rules[0][2], QgsFillSymbol):
+            hatch = QgsFillSymbol.createSimple(
+                {"style": "b_diagonal", "color": FAINT, "outline_style": "no"}
+            )
+            rules.append(("Partial quadrat", '"partial" = 1', hatch))
+        _rules(layer, *rules)
+
+    return Style(apply, _AREAS)
+
+
+def flows(largest: float) -> Style:
+    def apply(layer: Any) -> None:
+        arrow = QgsArrowSymbolLayer()
+        arrow.setIsCurved(False)
+        arrow.setSubSymbol(_fill(GUIDE, 0.7))
+        width = f'0.15 + 0.9 * "amount" / {largest:.6g}'
+        sizes = {
+            "ArrowWidth": 1,
+            "ArrowStartWidth": 1,
+            "ArrowHeadLength": 4,
+            "ArrowHeadThickness": 2,
+        }
+        for name, factor in sizes.items():
+            size = QgsProperty.fromExpression(f"{factor} * ({width})")
+            arrow.setDataDefinedProperty(getattr(QgsSymbolLayer.Property, f"Property{name}"), size)
+        symbol = _line(GUIDE, 1)
+        symbol.changeSymbolLayer(0, arrow)  # the constructor would not take ownership of it
+        _rules(layer, ("Flow, wider for more individuals", "", symbol))
+
+    return Style(apply, _AREAS)
+
+
+def red_blue() -> Style:
+    def apply(layer: Any) -> None:
+        plain = '"kind" = \'neither\' AND "excess"'
+        _rules(
+            layer,
+            ("Patch", "\"kind\" = 'patch'", _marker(DIVERGING[4], 4.5)),
+            ("Above the mean", f"{plain} > 0", _marker(DIVERGING[3], 2.5)),
+            ("At or below the mean", f"{plain} <= 0", _marker(DIVERGING[1], 2.5)),
+            ("Gap", "\"kind\" = 'gap'", _marker(DIVERGING[0], 4.5)),
+        )
+
+    return Style(apply, _MARKS)
+
+
 def intensity(values: np.ndarray, legend: str, signed: bool = False, band: int = 1) -> Style:
     """A see-through colour ramp for a raster's `band`, which holds these `values`."""
     low, high = _range(values, signed)
@@ -131,6 +195,18 @@ def _rules(layer: Any, *rules: Sequence[Any]) -> None:
     for label, condition, symbol in rules:
         root.appendChild(QgsRuleBasedRenderer.Rule(symbol, 0, 0, condition, label))
     layer.setRenderer(QgsRuleBasedRenderer(root))
+
+
+def _patch(layer: Any, colour: str) -> QgsSymbol:
+    """A symbol of the layer's own kind, in one colour."""
+    if layer.geometryType() == QgsWkbTypes.GeometryType.PolygonGeometry:
+        symbol = QgsFillSymbol.createSimple(
+            {"color": colour, "outline_color": FAINT, "outline_width": "0.1"}
+        )
+        symbol.setOpacity(0.7)
+        return symbol
+    lines = layer.geometryType() == QgsWkbTypes.GeometryType.LineGeometry
+    return _line(colour, 1.5) if lines else _marker(colour, 3)
 
 
 def _fill(colour: str, opacity: float) -> QgsSymbol:

@@ -38,6 +38,15 @@ class Grid:
         east = self.west + self.columns * self.cell_width
         return self.west, self.south, east, self.south + self.rows * self.cell_height
 
+    @property
+    def centre(self) -> np.ndarray:
+        return np.reshape(self.bounds, (2, 2)).mean(axis=0)
+
+    def recentred(self, shape: tuple[int, ...], centre: np.ndarray) -> Grid:
+        """A grid of the same cells, with another shape and middle."""
+        west, south = centre - np.multiply(shape[::-1], (self.cell_width, self.cell_height)) / 2
+        return Grid(west, south, self.cell_width, self.cell_height, shape[0], shape[1])
+
     def centres(self) -> np.ndarray:
         """(row, column, x y) of the middle of every cell."""
         x = self.west + (np.arange(self.columns) + 0.5) * self.cell_width

@@ -1,0 +1,61 @@
+"""Wavelet analysis of a transect (Dale and Fortin 2014, section 5.6)."""
+
+from __future__ import annotations
+
+from .. import core
+from . import support
+from .support import about
+from .support import parameters as p
+from .support.base import Algorithm, Declaration
+from .support.job import Job
+
+
+class TransectWavelet(Algorithm):
+    ID = "transectwavelet"
+    TITLE = "Transect wavelet analysis"
+    GROUP = "quadrats"
+    PURPOSE = (
+        "Use this to see both the size of patches along a transect and where they lie, above all "
+        "when the pattern changes from one end to the other."
+    )
+    METHOD = (
+        "A wavelet is slid along the transect at every scale. Only the places where all of it "
+        "lies on quadrats with values are used."
+    )
+    CITATION = about.DALE_FORTIN
+
+    def declare(self) -> Declaration:
+        yield from p.transect(p.value_field(), p.second_field())
+        help = "Haar and sine find the edges of patches; the others find their middles."
+        yield p.choice("WAVELET", "Wavelet", help, p.WAVELETS, default=1)
+        yield p.max_block()
+        yield from p.shuffle_test()
+        yield from p.block_outputs()
+        yield p.sink("POSITION", "Variance by position", "The mean over scales.", p.ANY, True)
+        yield p.raster_destination(
+            "SCALOGRAM",
+            "Scalogram",
+            "A picture laid beside the transect: position along it, and scale away from it.",
+            default=True,
+        )
+
+    def execute(self, job: Job) -> None:
+        transect = support.sample_units.Transect.read(job)
+        second = transect.second_series()
+        result = job.compute(
+            core.quadrats.transect_wavelet,
+            transect.series(job.text("FIELD")),
+            second,
+            wavelet=core.wavelets.Wavelet(job.choice("WAVELET")),
+            max_scale=job.integer("MAX_BLOCK") or None,
+            test=job.monte_carlo(),
+        )
+        kind = "variance" if second is None else "covariance"
+        shared, own = support.block_outputs, support.transect_scalogram
+        power = result.local_by_size()
+        transect.write_map("POSITION", {"variance": own.by_position(power)}, f"wavelet {kind}")
+        own.write(job, transect, power)
+        step, unit = transect.step, transect.unit
+        if report := shared.write_curve(job, result, f"wavelet {kind}", step, unit, "variance"):
+            own.add_figure(report, transect, result.series, power)
+            report.write()

@@ -1,0 +1,95 @@
+"""Paired quadrat frequency (Dale 1995), from every pair of cells rather than a random sample."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from ..errors import require
+from ..inference.monte_carlo import MonteCarlo
+from ..progress import Progress, silent
+from .curves import ShuffleTest, checked_series, shuffle_test
+
+
+@dataclass(frozen=True, eq=False)
+class PairedFrequency:
+    """By northward and eastward displacement, in cells, from the first class to the second."""
+
+    classes: tuple[float, float]
+    lags: tuple[np.ndarray, np.ndarray]  # northward, eastward
+    pairs: np.ndarray  # of cells that both have a value
+    expected: np.ndarray
+    test: ShuffleTest  # its value is the observed number; NaN at no displacement
+
+    @property
+    def ratio(self) -> np.ndarray:
+        return self.test.value / self.expected
+
+    @property
+    def displacements(self) -> list[np.ndarray]:
+        """The northward and the eastward lag of every entry."""
+        return list(np.meshgrid(*self.lags, indexing="ij"))
+
+    @property
+    def strongest(self) -> tuple[int, int]:
+        """The entry whose excess is the most standard deviations of a count."""
+        excess = (self.test.value - self.expected) / np.sqrt(self.expected)
+        return divmod(int(np.nanargmax(excess)), excess.shape[1])
+
+
+def paired_quadrat_frequency(
+    values: np.ndarray,
+    first: float | None = None,
+    second: float | None = None,
+    *,
+    max_lag: int | None = None,
+    test: MonteCarlo = MonteCarlo(),
+    progress: Progress = silent,
+) -> PairedFrequency:
+    """How often `second` lies at each displacement from `first`; by default the commonest two."""
+    (values,) = checked_series(values)
+    known = ~np.isnan(values)
+    classes, counts = np.unique(values[known], return_counts=True)
+    require(
+        (classes == classes.round()).all(),
+        "The raster's values are not whole numbers, so they are not classes. Reclassify it first.",
+    )
+    commonest = classes[np.argsort(-counts, kind="stable")].tolist()
+    first = next(c for c in commonest if c != second) if first is None else first
+    second = next(c for c in commonest if c != first) if second is None else second
+    for wanted in (first, second):
+        present = ", ".join(f"{c:g}" for c in sorted(commonest[:15]))
+        require(wanted in commonest, f"The raster has no class {wanted:g}. It has: {present}.")
+    require(max_lag is None or max_lag >= 1, "The largest displacement must be at least one cell.")
+    reach = [min(max_lag or max(min(n // 4, 50), 1), n - 1) for n in values.shape]
+    lags = np.arange(-reach[0], reach[0] + 1), np.arange(-reach[1], reach[1] + 1)
+
+    pairs = _coincidences(known, known, lags)
+    usable = np.where((pairs > 0) & ((lags[0][:, None] != 0) | (lags[1] != 0)), 1.0, np.nan)
+    a, b, total = (values == first).sum(), (values == second).sum(), known.sum()
+    chance = a / total * (b - (first == second)) / (total - 1)
+    require(chance, f"Class {first:g} has only one cell, so it cannot be paired with itself.")
+    result = shuffle_test(partial(_observed, first, second, lags, usable), [values], test, progress)
+    return PairedFrequency((first, second), lags, pairs, pairs * chance * usable, result)
+
+
+def _observed(
+    first: float,
+    second: float,
+    lags: tuple[np.ndarray, np.ndarray],
+    usable: np.ndarray,
+    series: Sequence[np.ndarray],
+    progress: Progress,
+) -> np.ndarray:
+    return _coincidences(series[0] == first, series[0] == second, lags) * usable
+
+
+def _coincidences(a: np.ndarray, b: np.ndarray, lags: tuple[np.ndarray, np.ndarray]) -> np.ndarray:
+    from scipy import fft
+
+    shape = [fft.next_fast_len(n + int(lag[-1]), True) for n, lag in zip(a.shape, lags)]
+    both = fft.rfft2(a * 1.0, shape).conj() * fft.rfft2(b * 1.0, shape)
+    return np.abs(fft.irfft2(both, shape)[np.ix_(*lags)].round())

@@ -1,0 +1,150 @@
+"""Quadrat variance and wavelet variance by block size, on transects and grids."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from .. import limits
+from ..errors import require
+from ..inference.monte_carlo import MonteCarlo
+from ..progress import Progress, silent
+from ..wavelets import Wavelet, half_width, template
+from .curves import ShuffleTest, block_sizes, checked_series, peaks, shuffle_test
+from .methods import GRID_METHODS, TRANSECT_METHODS, GridMethod, Method, TransectMethod, lacunarity
+from .templates import Slider, centred, mean_of_known
+
+_USUAL_BLOCKS = 1000
+_USUAL_WORK = 2e7  # cells times block sizes, for a grid
+
+
+@dataclass(frozen=True, eq=False)
+class BlockVariance:
+    """A variance, or with two series a covariance, at each block size in quadrats."""
+
+    block_sizes: np.ndarray
+    test: ShuffleTest
+    method: Method
+    series: Sequence[np.ndarray]
+
+    @property
+    def value(self) -> np.ndarray:
+        return self.test.value
+
+    @property
+    def peaks(self) -> np.ndarray:
+        """Indices of the peaks; for a covariance, of its troughs too. Lacunarity has none."""
+        if self.method.local is lacunarity:
+            return np.array([], int)
+        return peaks(np.abs(self.value), self.value[0] > self.test.upper[0])
+
+    def local(self, block_size: int) -> np.ndarray:
+        """Each position's contribution, on the transect or grid itself. Their mean is `value`."""
+        return centred(_local(self.method, _sliders(self.series), block_size), self.series[0].shape)
+
+    def local_by_size(self) -> np.ndarray:
+        """`local` at every block size: for a wavelet, the scalogram."""
+        cells = self.series[0].size * len(self.block_sizes)
+        limits.check_count(cells, limits.MAX_RASTER_CELLS, "scalogram cells", "Use fewer scales.")
+        return np.array([self.local(size) for size in self.block_sizes.tolist()])
+
+
+def transect_variance(
+    values: np.ndarray,
+    second: np.ndarray | None = None,
+    *,
+    method: TransectMethod = TransectMethod.TTLQV,
+    max_block: int | None = None,
+    test: MonteCarlo = MonteCarlo(),
+    progress: Progress = silent,
+) -> BlockVariance:
+    """Quadrat variance along a transect, or its covariance with `second`. NaN marks a gap.
+
+    >>> result = transect_variance([0, 0, 1, 1, 0, 0, 1, 1], method=TransectMethod.PQV)
+    >>> result.value.round(3).tolist()
+    [0.214, 0.5, 0.3, 0.0]
+    """
+    series = checked_series(values, second)
+    return _analyse(TRANSECT_METHODS[method], series, max_block, _USUAL_BLOCKS, test, progress)
+
+
+def grid_variance(
+    values: np.ndarray,
+    *,
+    method: GridMethod = GridMethod.FOUR_TLQV,
+    max_block: int | None = None,
+    test: MonteCarlo = MonteCarlo(),
+    progress: Progress = silent,
+) -> BlockVariance:
+    """Quadrat variance on a grid, skipping the windows that touch a NaN."""
+    series = checked_series(values)
+    usual = max(int(_USUAL_WORK / series[0].size), 16)
+    return _analyse(GRID_METHODS[method], series, max_block, usual, test, progress)
+
+
+def transect_wavelet(
+    values: np.ndarray,
+    second: np.ndarray | None = None,
+    *,
+    wavelet: Wavelet = Wavelet.MEXICAN_HAT,
+    max_scale: int | None = None,
+    test: MonteCarlo = MonteCarlo(),
+    progress: Progress = silent,
+) -> BlockVariance:
+    """Wavelet variance (equations 5.18 and 5.20), where the whole wavelet lies on the transect."""
+    wavelet = Wavelet(wavelet)
+    whole_blocks = wavelet in (Wavelet.HAAR, Wavelet.FRENCH_TOP_HAT)
+    method = Method(
+        partial(_wavelet_power, wavelet), round(2 * half_width(wavelet)), not whole_blocks
+    )
+    return _analyse(method, checked_series(values, second), max_scale, 200, test, progress)
+
+
+def _wavelet_power(wavelet: Wavelet, slide: Slider, b: int) -> np.ndarray:
+    reach = int(half_width(wavelet) * b)
+    weights = template(wavelet, np.arange(-reach, reach + 1), b)
+    # A sine wavelet of scale 1 is sampled only at its zeros.
+    return slide.weights(np.trim_zeros(weights) / b if weights.any() else weights) ** 2
+
+
+def _analyse(
+    method: Method,
+    series: list[np.ndarray],
+    max_block: int | None,
+    usual: int,
+    test: MonteCarlo,
+    progress: Progress,
+) -> BlockVariance:
+    if method.local is lacunarity:
+        require(len(series) == 1, "Lacunarity has no covariance. Clear the second field.")
+        require(
+            np.nanmin(series[0]) >= 0,
+            f"Lacunarity needs counts or cover, not the negative value, {np.nanmin(series[0]):g}.",
+        )
+    sizes = block_sizes((min(series[0].shape) - method.margin) // method.terms, max_block, usual)
+    result = shuffle_test(partial(_curve, method, sizes), series, test, progress)
+    return BlockVariance(sizes, result, method, series)
+
+
+def _curve(
+    method: Method, sizes: np.ndarray, series: Sequence[np.ndarray], progress: Progress
+) -> np.ndarray:
+    sliders, curve = _sliders(series), np.empty(len(sizes))
+    for index, size in enumerate(sizes.tolist()):
+        progress(index / len(sizes))
+        curve[index] = mean_of_known(_local(method, sliders, size))
+    return curve
+
+
+def _sliders(series: Sequence[np.ndarray]) -> list[Slider]:
+    return [Slider(v) for v in (series if len(series) == 1 else (*series, series[0] + series[1]))]
+
+
+def _local(method: Method, sliders: list[Slider], size: int) -> np.ndarray:
+    if len(sliders) == 1:
+        return method.local(sliders[0], size)
+    a, b, both = (method.local(slide, size) for slide in sliders)
+    return (both - a - b) / 2  # equation 5.10
