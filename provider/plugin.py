@@ -16,6 +16,7 @@ class Plugin:
         if self._provider is None:
             self._provider = Provider()
             QgsApplication.processingRegistry().addProvider(self._provider)
+            self._provider.refreshAlgorithms()  # adds the example models
 
     def initGui(self) -> None:
         self.initProcessing()

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from qgis.core import QgsProcessingProvider
+from qgis.core import QgsApplication, QgsProcessingModelAlgorithm, QgsProcessingProvider
 from qgis.PyQt.QtGui import QIcon
 
 from ..algorithms.angular_wavelet import AngularWavelet
@@ -16,7 +16,7 @@ from ..algorithms.sadie import Sadie
 from ..algorithms.scalewise_variance import ScalewiseVariance
 from ..algorithms.simulate_pattern import SimulatePattern
 from ..algorithms.spectral_analysis import SpectralAnalysis
-from ..algorithms.support.about import icon_path, version
+from ..algorithms.support.about import ROOT, icon_path, version
 from ..algorithms.transect_spectrum import TransectSpectrum
 from ..algorithms.transect_variance import TransectVariance
 from ..algorithms.transect_wavelet import TransectWavelet
@@ -58,3 +58,9 @@ class Provider(QgsProcessingProvider):
     def loadAlgorithms(self) -> None:
         for algorithm in ALGORITHMS:
             self.addAlgorithm(algorithm())
+        # A model looks its steps up in the registry, so it can load only once we are in there.
+        if QgsApplication.processingRegistry().providerById(self.id()) is not None:
+            for path in sorted((ROOT / "examples").glob("*.model3")):
+                model = QgsProcessingModelAlgorithm()
+                if model.fromFile(str(path)):
+                    self.addAlgorithm(model)

@@ -1,7 +1,7 @@
 """What the algorithms share.
 
-Only `about`, `base`, `destinations`, `job` and `parameters` are imported when QGIS starts.
-The modules that need the scientific libraries load on first use, as ``support.inputs`` and so on.
+Only `about`, `base`, `parameters` and what they import are loaded when QGIS starts. The
+modules that need the scientific libraries load on first use, as ``support.inputs`` and so on.
 That keeps the start quick, and lets the provider load and explain itself where one is missing.
 """
 

@@ -13,13 +13,16 @@ from qgis.core import (
     QgsProcessingFeedback,
     QgsProcessingOutputDefinition,
     QgsProcessingParameterDefinition,
+    QgsVectorLayer,
 )
 from qgis.PyQt.QtGui import QIcon
 
 from ...core.errors import Cancelled, InputError
 from .about import icon_path
 from .job import Job
+from .libraries import how_to_install, require_libraries
 from .parameters import is_advanced
+from .sources import unloadable_text
 
 Declaration = Iterator["QgsProcessingParameterDefinition | QgsProcessingOutputDefinition"]
 
@@ -89,6 +92,17 @@ class Algorithm(QgsProcessingAlgorithm):
             else:
                 self.addParameter(item)
 
+    def checkParameterValues(
+        self, parameters: dict[str, Any], context: QgsProcessingContext
+    ) -> tuple[bool, str]:
+        """As QGIS's, but let through a text table that only our own reader can open."""
+        stand_ins = {
+            name: QgsVectorLayer("None", name, "memory")
+            for name in ("INPUT", "FOCUS_POINTS")
+            if self.parameterDefinition(name) and unloadable_text(self, parameters, name, context)
+        }
+        return super().checkParameterValues({**parameters, **stand_ins}, context)
+
     def processAlgorithm(
         self,
         parameters: dict[str, Any],
@@ -97,6 +111,7 @@ class Algorithm(QgsProcessingAlgorithm):
     ) -> dict[str, Any]:
         job = Job(self, parameters, context, feedback or QgsProcessingFeedback())
         try:
+            require_libraries()
             with job:
                 self.execute(job)
             return job.results
@@ -104,6 +119,8 @@ class Algorithm(QgsProcessingAlgorithm):
             return {}
         except (InputError, QgsProcessingException) as error:
             message = str(error)
+        except ImportError as error:
+            message = how_to_install((error.name or "").partition(".")[0], error)
         except MemoryError:
             message = "The analysis ran out of memory. Use fewer points, cells or replicates."
         except OSError as error:

@@ -19,7 +19,7 @@ SHUFFLE_CAVEAT = (
 
 
 def blocks_to_map(result: BlockVariance) -> list[int]:
-    """The peaks' block sizes, of those small enough to fit in many places; or else the best such."""
+    """The peaks that are small enough to fit in many places, or else the best such size."""
     small = (len(result.block_sizes) + 1) // 2
     chosen = result.peaks[result.peaks < small][:5]
     indices = chosen if len(chosen) else [np.nanargmax(np.abs(result.value[:small]))]

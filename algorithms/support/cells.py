@@ -6,11 +6,12 @@ import math
 import re
 from collections.abc import Sequence
 from typing import Any, Callable
+from unicodedata import normalize
 
 from ...core.errors import InputError
 
 _MISSING = {"", "na", "n/a", "#n/a", "nan", "null", "none", "nd", "n.d.", "-", "--", ".", "?"}
-_TYPED = str.maketrans({"\u2212": "-", "\u2013": "-", "\xa0": " ", "\u202f": " "})
+_TYPED = str.maketrans({"\u2212": "-", "\u2013": "-"})
 _PLAIN = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?")
 # Groups of three, then perhaps decimals after a different mark.
 _GROUPED = re.compile(
@@ -82,4 +83,4 @@ def decimal_mark_in(rows: Sequence[Sequence[Any]]) -> str | None:
 
 
 def _tidy(text: str) -> str:
-    return text.translate(_TYPED).strip().lstrip("'")
+    return normalize("NFKC", text).translate(_TYPED).strip().lstrip("'")

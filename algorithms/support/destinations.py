@@ -11,15 +11,14 @@ from typing import Any
 from qgis.core import (
     QgsProcessingAlgorithm,
     QgsProcessingContext,
-    QgsProcessingFeatureSourceDefinition,
     QgsProcessingOutputLayerDefinition,
     QgsProperty,
-    QgsProviderRegistry,
 )
 
 from ...core.errors import InputError, require
+from .sources import input_layer, layer_location, unloadable_text
 
-_SIDE_FILES = {".shp": (".dbf", ".shx", ".prj", ".cpg")}
+_SIDE_FILES = {".shp": (".dbf", ".shx", ".prj", ".cpg"), ".tif": (".tif.aux.xml",)}
 
 
 class Destinations:
@@ -82,35 +81,16 @@ class Destinations:
         files = []
         for definition in self._algorithm.parameterDefinitions():
             if definition.type() in ("source", "raster"):
-                layer = input_layer(
-                    self._algorithm, self._parameters, definition.name(), self._context
+                given = self._algorithm, self._parameters, definition.name(), self._context
+                layer = input_layer(*given)
+                parts = (
+                    {"path": unloadable_text(*given)} if layer is None else layer_location(layer)
                 )
-                parts = layer_location(layer) if layer is not None else {}
                 if parts.get("path"):
                     path = Path(parts["path"]).resolve()
                     table = parts.get("layerName") or path.stem
                     files.append((path, table, f"the input '{definition.description()}'"))
         return files
-
-
-def input_layer(
-    algorithm: QgsProcessingAlgorithm,
-    parameters: dict[str, Any],
-    name: str,
-    context: QgsProcessingContext,
-) -> Any:
-    """The layer behind an input parameter, or None."""
-    value = parameters.get(name)
-    if isinstance(value, QgsProcessingFeatureSourceDefinition):
-        value = value.source.valueAsString(context.expressionContext())[0]
-    if algorithm.parameterDefinition(name).type() == "raster":
-        return algorithm.parameterAsRasterLayer({name: value}, name, context)
-    return algorithm.parameterAsVectorLayer({name: value}, name, context)
-
-
-def layer_location(layer: Any) -> dict[str, Any]:
-    """The parts of a layer's source, such as ``path`` and ``layerName``."""
-    return QgsProviderRegistry.instance().decodeUri(layer.providerType(), layer.source())
 
 
 def _file_and_table(target: str) -> tuple[Path | None, str]:

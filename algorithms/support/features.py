@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any, Callable
+from unicodedata import normalize
 
 import numpy as np
 from qgis.core import (
@@ -57,7 +58,7 @@ def label(value: Any) -> str:
         return ""
     if isinstance(value, (QDate, QDateTime)):
         return value.toString(Qt.DateFormat.ISODate)
-    return f"{value:.15g}" if isinstance(value, float) else str(value).strip()
+    return f"{value:.15g}" if isinstance(value, float) else normalize("NFC", str(value).strip())
 
 
 def features(

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from typing import Callable
 
 import numpy as np
-from qgis.core import QgsWkbTypes
 from shapely.geometry import Polygon, box
 
 from ...core.area import StudyArea, study_area
@@ -16,7 +15,7 @@ from ...core.nulls import Precision, axis_steps
 from .features import Records, point_records, polygons, single_line
 from .frame import Crs, Frame, is_degrees, on_earth, transform
 from .job import Job
-from .tables import read_table, table_records
+from .tables import has_geometry, read_table, table_records
 
 # A straight edge bends in another CRS, so longer ones than this get vertices along them.
 _EDGE_DEGREES = 0.02
@@ -66,10 +65,9 @@ def chosen_columns(job: Job) -> tuple[str, str]:
 
 
 def read_records(job: Job, name: str, columns: tuple[str, str] = ("", "")) -> Records:
-    source = job.source(name)
-    if source.wkbType() == QgsWkbTypes.Type.NoGeometry:
-        return table_records(job, read_table(job, name), columns)
-    return point_records(job, source)
+    if has_geometry(job, name):
+        return point_records(job, job.source(name))
+    return table_records(job, read_table(job, name), columns)
 
 
 def read_line(job: Job, name: str, frame: Frame) -> np.ndarray:

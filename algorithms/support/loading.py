@@ -15,8 +15,8 @@ from qgis.core import (
     QgsVectorLayer,
 )
 
-from .destinations import layer_location
 from .job import Job
+from .sources import layer_location
 
 _HEIGHT = "pointrose/height"
 _STYLE_NAME = "PointRose"

@@ -13,8 +13,8 @@ from pathlib import Path
 from typing import Any, Callable
 
 from .about import version
-from .destinations import input_layer
 from .job import Job
+from .sources import input_layer
 
 _CSS = """
 body { font: 16px/1.5 system-ui, sans-serif; color: #222; max-width: 58em; margin: 2em auto;
@@ -139,7 +139,9 @@ def _settings(job: Job) -> dict[str, str]:
         if kind in ("source", "raster"):
             layer = input_layer(job.algorithm, job.parameters, name, job.context)
             selected = getattr(job.parameters[name], "selectedFeaturesOnly", False)
-            value = (layer.name() if layer is not None else "") + " (selected features)" * selected
+            value = (
+                Path(job.text(name)).stem if layer is None else layer.name()
+            ) + " (selected features)" * selected
         elif kind == "enum":
             value = definition.options()[job.choice(name)]
         elif isinstance(job.parameters.get(name), list):

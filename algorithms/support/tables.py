@@ -13,14 +13,13 @@ from qgis.core import QgsFeatureRequest, QgsFields, QgsGeometry, QgsWkbTypes
 
 from ...core.errors import require
 from . import cells
-from .destinations import input_layer, layer_location
 from .features import Records, features, field_index
 from .frame import Crs
 from .job import Job, is_null
 from .layers import make_field
+from .sources import TEXT_SUFFIXES, input_layer, layer_location, unloadable_text
 from .text_tables import Sheet, find_table, read_text
 
-_TEXT = (".csv", ".tsv", ".txt", ".tab", ".psv")
 _SPREADSHEETS = (".xlsx", ".xls", ".ods")
 _DEGREES = r"lon|long|lng|longitude|decimallongitude", r"lat|latitude|decimallatitude"
 _PAIRS = [
@@ -61,10 +60,18 @@ class Table:
         return cells.decimal_mark_in(self.rows)
 
 
+def has_geometry(job: Job, name: str) -> bool:
+    if unloadable_text(job.algorithm, job.parameters, name, job.context):
+        return False
+    return job.source(name).wkbType() != QgsWkbTypes.Type.NoGeometry
+
+
 def read_table(job: Job, name: str) -> Table:
+    if text := unloadable_text(job.algorithm, job.parameters, name, job.context):
+        return _from_sheet(job, text.stem, read_text(text.read_bytes(), text.stem, "utf-8"))
     source = job.source(name)
     layer = input_layer(job.algorithm, job.parameters, name, job.context)
-    located = source.wkbType() != QgsWkbTypes.Type.NoGeometry
+    located = has_geometry(job, name)
     path = Path()
     if layer is not None and layer.providerType() == "ogr" and not located:
         path = Path(layer_location(layer)["path"])
@@ -74,7 +81,11 @@ def read_table(job: Job, name: str) -> Table:
         and not layer.subsetString()
         and source.featureCount() == layer.featureCount()
     )
-    if whole and path.suffix.lower() in _TEXT and layer.fields() == layer.dataProvider().fields():
+    if (
+        whole
+        and path.suffix.lower() in TEXT_SUFFIXES
+        and layer.fields() == layer.dataProvider().fields()
+    ):
         sheet = read_text(path.read_bytes(), source.sourceName(), layer.dataProvider().encoding())
         return _from_sheet(job, source.sourceName(), sheet)
 

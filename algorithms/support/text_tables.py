@@ -116,10 +116,10 @@ def _decode(data: bytes, name: str, encoding: str) -> tuple[str, list[str]]:
     even, odd = data[0:400:2].count(0), data[1:400:2].count(0)
     if max(even, odd) > len(data[:400]) / 8:
         return data.decode("utf-16-be" if even > odd else "utf-16-le", "replace"), []
-    try:
-        return data.decode("utf-8-sig"), []
-    except UnicodeDecodeError:
-        pass
+    text = data.decode("utf-8-sig", "replace")
+    damaged = text.count("\ufffd")
+    if damaged <= (len(text) - len(text.encode("ascii", "ignore"))) / 4:
+        return text, [f"{damaged} character(s) of '{name}' could not be read."] * bool(damaged)
     try:
         if codecs.lookup(encoding).name != "utf-8":
             return data.decode(encoding, "replace"), []

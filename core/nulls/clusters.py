@@ -113,7 +113,7 @@ def fit_clusters(points: np.ndarray, area: StudyArea) -> ClusterModel:
     grid = Grid.covering(area.bounds, max(cell, (north - south) / 8192))
     coverage = grid.coverage(area.edges)
     counts, expected = grid.count(points), coverage * count / coverage.sum()
-    rings = rings_of(counts - expected, grid, count)
+    rings = rings_of(np.abs(np.fft.rfft2(counts - expected)) ** 2 / count, grid, grid.shape)
     window = max(round(_SKEWNESS_WINDOW * area.size / grid.cell_width), 1)
     unevenness = float(np.interp(_skewness(counts, expected, window), _SKEWNESS, _UNEVENNESS))
 

@@ -43,12 +43,12 @@ class Rings:
         return np.bincount(self.ring, power) / self.size
 
 
-def rings_of(residuals: np.ndarray, grid: Grid, scale: float) -> Rings:
-    """The periodogram of `residuals`, divided by `scale`."""
-    east, north = grid.wavenumbers(grid.shape)
+def rings_of(power: np.ndarray, grid: Grid, shape: tuple[int, int]) -> Rings:
+    """Group `power`, a half spectrum from an ``rfft2`` of this `shape`."""
+    east, north = grid.wavenumbers(shape)
     independent = (east > 0) | (north > 0)
-    power = (np.abs(np.fft.rfft2(residuals)) ** 2)[independent] / scale
     wavenumber = np.hypot(east, north)[independent]
-    steps = np.log(wavenumber / wavenumber.min()) / np.log(_RING_GROWTH)
-    _, ring, size = np.unique(np.round(steps), return_inverse=True, return_counts=True)
-    return Rings(power, ring, size, np.bincount(ring, wavenumber) / size)
+    steps = np.round(np.log(wavenumber / wavenumber.min()) / np.log(_RING_GROWTH)).astype(int)
+    sizes = np.bincount(steps)
+    ring, size = (np.cumsum(sizes > 0) - 1)[steps], sizes[sizes > 0]
+    return Rings(power[independent], ring, size, np.bincount(ring, wavenumber) / size)

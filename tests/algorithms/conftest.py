@@ -76,8 +76,10 @@ def run():
     """Run an algorithm through Processing, with no project. `outputs` names temporary ones."""
     import processing
 
-    def run(name, outputs="", feedback=None, **parameters):
+    def run(name, outputs="", feedback=None, project=None, **parameters):
         context, log = QgsProcessingContext(), feedback or Log()
+        if project:
+            context.setProject(project)
         parameters.update(dict.fromkeys(outputs.split(), "TEMPORARY_OUTPUT"))
         results = Results(
             processing.run(

@@ -1,0 +1,54 @@
+"""Desktop QGIS on a virtual screen. Set POINTROSE_PICTURES to a folder to keep the screenshots."""
+
+import json
+import os
+import shutil
+import subprocess
+from pathlib import Path
+
+import pytest
+from pointrose.provider.provider import ALGORITHMS
+
+
+@pytest.mark.skipif(not shutil.which("xvfb-run"), reason="needs Xvfb")
+def test_every_dialog_runs_in_the_background_and_loads_styled_layers(root, tmp_path):
+    plugins = tmp_path / "profiles" / "default" / "python" / "plugins"
+    plugins.mkdir(parents=True)
+    (plugins / "pointrose").symlink_to(root)
+    pictures = Path(os.environ.get("POINTROSE_PICTURES", tmp_path))
+    environment = {
+        **os.environ,
+        "PATH": f"/usr/bin:/bin:{os.environ['PATH']}",
+        "QT_QPA_PLATFORM": "xcb",
+        "POINTROSE_PICTURES": str(pictures),
+        "POINTROSE_PLOT": str(shutil.copy(root / "examples" / "plot.geojson", tmp_path)),
+    }
+    # With no news feed or version check, QGIS makes no network requests.
+    settings = tmp_path / "settings.ini"
+    settings.write_text(
+        "[core]\nNewsFeed\\httpsfeedqgisorg\\disabled=true\n[app]\nnews-feed\\items\\httpsfeedqgisorg\\disabled=true\n"
+    )
+    command = [
+        "xvfb-run",
+        "-a",
+        "-s",
+        "-screen 0 1400x1000x24",
+        "timeout",
+        "300",
+        "qgis",
+        "--nologo",
+    ]
+    options = ["--noversioncheck", "--profiles-path", tmp_path, "--globalsettingsfile", settings]
+    script = Path(__file__).with_name("drive_desktop.py")
+    subprocess.run([*command, *options, "--code", script], env=environment, check=True)
+
+    results = json.loads((pictures / "results.json").read_text())
+    assert set(results) == {algorithm.ID for algorithm in ALGORITHMS}, results
+    for name, result in results.items():
+        assert result["ok"], name
+        assert result["background"], name
+        assert result["layers"], name
+        kinds = {kind for _, kind in result["layers"]}
+        assert kinds <= {"table", "RuleRenderer", "singlebandpseudocolor"}, name
+    stack = [name for name, _ in results["angularwavelet"]["layers"]]
+    assert stack == ["Direction rose", "Foci", "Scalogram"]
