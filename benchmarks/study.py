@@ -1,15 +1,30 @@
-"""What the simulation studies share: many seeded trials on all cores, printed as a table."""
+"""What the benchmarks share: timings, seeded trials on all cores, and tables."""
 
 from __future__ import annotations
 
+import timeit
 import zlib
 from collections.abc import Iterable, Sequence
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from functools import cache, partial
-from typing import Any, Callable
+from typing import Any, Callable, NamedTuple
 
 import numpy as np
 from pointrose.core.inference import MonteCarlo
+
+
+class Timing(NamedTuple):
+    label: str
+    top: float
+    bottom: float
+    target: str
+
+
+def seconds(work: Callable[[], Any], repeats: int = 3, warm: bool = True) -> float:
+    """The best of some timings, after a run that loads whatever `work` needs."""
+    if warm:
+        work()
+    return min(timeit.repeat(work, number=1, repeat=repeats))
 
 
 def trials(function: Callable[..., Any], count: int, *args: Any, key: str) -> np.ndarray:

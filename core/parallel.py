@@ -16,7 +16,7 @@ Item = TypeVar("Item")
 Result = TypeVar("Result")
 
 _POLL_SECONDS = 0.1
-_MEMORY = 3 * 2**30
+_MEMORY = 2**30
 _worker = threading.local()
 
 

@@ -6,6 +6,8 @@ import math
 import threading
 from collections.abc import Iterable
 from concurrent.futures import Future, wait
+from contextlib import ExitStack
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any, Callable, TypeVar
 
 from qgis.core import (
@@ -45,16 +47,18 @@ class Job:
         self.results: dict[str, Any] = {}
         self.notes: list[str] = []
         self.destinations = Destinations(algorithm, parameters, context)
+        self._resources = ExitStack()
 
     def __enter__(self) -> Job:
         self.destinations.check()
         return self
 
-    def __exit__(self, error: type[BaseException] | None, *_: object) -> None:
+    def __exit__(self, error: type[BaseException] | None, *details: Any) -> None:
         if error:
             self.destinations.discard()
         else:
             self.feedback.setProgress(100)
+        self._resources.__exit__(error, *details)
 
     def given(self, name: str) -> bool:
         value = self.parameters.get(name)
@@ -97,6 +101,9 @@ class Job:
             self.integer("REPLICATES"), self.number("ALPHA"), self.integer("SEED")
         )
         self.warn(test.notes)
+        if test.replicates and (address := self.text("SCHEDULER").strip()):
+            executor = self._resources.enter_context(core.inference.dask_executor(address))
+            return replace(test, executor=executor)
         return test
 
     def warn(self, notes: Iterable[str]) -> None:

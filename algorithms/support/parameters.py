@@ -190,6 +190,8 @@ def simulation_test(
     yield integer("REPLICATES", "Replicates", help, 99)
     yield alpha()
     yield seed()
+    help = "Such as tcp://host:8786, to run the replicates on a cluster. Empty uses this computer."
+    yield advanced(text("SCHEDULER", "Dask scheduler", help))
 
 
 def scalewise(scales: int) -> Iterator[Parameter]:

@@ -25,7 +25,7 @@ from .transform import AngularTransform
 from .verdict import Profile, judge
 
 _NULL_FOCI = 12_000  # replicate foci that local p-values are ranked among
-_HALF_SAMPLES = 99
+_LARGE = 20_000  # so many points give a narrow interval, which fewer half-samples can find
 _EFFECT_WINDOW = 5.0  # degrees to each side
 
 
@@ -116,7 +116,7 @@ def angular_wavelet(
 
     The foci are the points, or the `focus_points` of a second species, that lie in `focus_area`,
     or else in the inward buffer that keeps `core_area` percent of the study area. `local` adds an
-    analysis of each focus. The `interval` comes from resampling, so it needs replicates.
+    analysis of each focus. The `interval` comes from resampling, and needs 19 replicates.
 
     >>> from shapely.geometry import box
     >>> from pointrose.core.patterns import swaths
@@ -155,17 +155,17 @@ def angular_wavelet(
     costs = np.cumsum([2, 10 * local, test.replicates, test.replicates * interval / 4])
     ends = 0.03 + 0.97 * costs / costs[-1]
     scan = Scan(area.crossings(sectors.count, stage(progress, 0, 0.03)), sectors)
-    totals = as_given = scan.totals(counted.points, foci, stage(progress, 0.03, ends[0]))
+    view = scan.view(counted.points, foci, stage(progress, 0.03, (0.03 + ends[0]) / 2))
+    totals = as_given = view.totals(stage(progress, (0.03 + ends[0]) / 2, ends[0]))
     if counted.changed or seen_from.changed:
         waiting = stage(progress, ends[0], ends[0])
         as_given = scan.totals(pattern.points, centres.points[is_focus], waiting)
     notes += _check_neighbours(totals, len(foci), sectors)
-    readings = None
-    if local:
-        part = stage(progress, ends[0], ends[1])
-        readings = read_foci(scan, transform, locator, counted.points, foci, part)
+    readings = read_foci(view, transform, locator, stage(progress, *ends[:2])) if local else None
+    del view  # a large pattern's counts take much memory
 
     null, replicates = None, []
+    footprint = 4 * sectors.count * len(foci) + 200 * len(counted.points)
     if test.replicates:
         task = NullReplicate(
             scan, transform, region, counted.points, None, local * -(-_NULL_FOCI // test.replicates)
@@ -181,7 +181,7 @@ def angular_wavelet(
             task, example = replace(task, foci=shift), shift.simulate(rng)
             words = "both species as they are, with the foci shifted at random"
             null = NullSummary(null_model, words, example[area.contains(example)])
-        replicates = test.run(task, stage(progress, ends[1], ends[2]))
+        replicates = test.run(task, stage(progress, ends[1], ends[2]), footprint=footprint)
     null_variance, null_curves = (np.array([r[i] for r in replicates]) for i in (0, 1))
 
     profile = judge(
@@ -194,11 +194,12 @@ def angular_wavelet(
         reach=2 if symmetric else 15,
     )
     limits = np.nan, np.nan
-    if interval and test.replicates:
-        halves = replace(test, replicates=_HALF_SAMPLES).run(
+    if interval and test.replicates >= 19:
+        halves = replace(test, replicates=99 if len(counted.points) < _LARGE else 19).run(
             HalfSample.of(scan, locator, counted.points, foci),
             stage(progress, ends[2], 1),
             Stream.RESAMPLING,
+            footprint // 2,
         )
         limits = _interval(profile, np.array(halves))
     return AngularResult(

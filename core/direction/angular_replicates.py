@@ -53,8 +53,8 @@ class NullReplicate:
         readings = None
         if self.local_foci:
             some = foci[rng.permutation(len(foci))[: self.local_foci]]
-            rest = stage(progress, 0.9, 1)
-            readings = read_foci(self.scan, self.transform, self.transform, points, some, rest)
+            view = self.scan.view(points, some, stage(progress, 0.9, 0.95))
+            readings = read_foci(view, self.transform, self.transform, stage(progress, 0.95, 1))
         return variance, ratio(variance, baseline), readings
 
 

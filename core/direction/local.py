@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, fields
-from functools import partial
 
 import numpy as np
 
 from ..arrays import ratio
 from ..inference.envelope import false_discovery
-from ..progress import Progress, silent
-from .scan import Densities, Scan
+from ..progress import Progress
+from .scan import Densities, View
 from .transform import AngularTransform
 
 ROSE_PETALS = 36
@@ -47,15 +46,11 @@ class LocalResult:
 
 
 def read_foci(
-    scan: Scan,
-    transform: AngularTransform,
-    locator: AngularTransform,
-    points: np.ndarray,
-    foci: np.ndarray,
-    progress: Progress = silent,
+    view: View, transform: AngularTransform, locator: AngularTransform, progress: Progress
 ) -> Readings:
     """Analyse each focus; `locator` gives the direction and `transform` the strength."""
-    return Readings.joined(scan.map(partial(_read, transform, locator), points, foci, progress))
+    shares = view.map(lambda blocks: [_read(transform, locator, b) for b in blocks], progress)
+    return Readings.joined([block for share in shares for block in share])
 
 
 def local_result(data: Readings, null: list[Readings], rows: np.ndarray) -> LocalResult:

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from functools import reduce
 from typing import Callable, TypeVar
 
 import numpy as np
@@ -10,13 +12,15 @@ import numpy as np
 from ..area.crossings import CrossingTable
 from ..arrays import ratio
 from ..parallel import parallel_map
-from ..progress import Progress, silent
+from ..progress import Progress, silent, stage
 from .sectors import PairCounter, Sectors
+from .swaps import SwapCounter, counter_for
 from .transform import AngularTransform, summed_products
 
 Result = TypeVar("Result")
 
 _BLOCK_FOCI = 512
+_SHARES = 32  # fixed, so that sums are taken in one order on any number of cores
 _BLOCK_PAIRS = 20_000_000  # keeps one block short enough for Cancel
 
 
@@ -53,31 +57,13 @@ class Scan:
     table: CrossingTable
     sectors: Sectors
 
-    def map(
-        self,
-        work: Callable[[Densities], Result],
-        points: np.ndarray,
-        foci: np.ndarray,
-        progress: Progress = silent,
-    ) -> list[Result]:
-        """`work` on the densities round the foci, a block of foci at a time."""
-        counter = PairCounter(points, foci, self.sectors)
-        # Turning a detailed boundary is paid once a block, so it calls for larger blocks.
-        size = max(_BLOCK_FOCI, min(len(self.table.edges), 4096) // self.sectors.classes)
-        size = max(int(min(size, _BLOCK_PAIRS / (counter.pairs_per_focus + 1))), 1)
-
-        def one(block: slice, report: Progress) -> Result:
-            report(0.0)
-            return work(self._densities(counter.counts(block), foci[block]))
-
-        return parallel_map(one, [slice(i, i + size) for i in range(0, len(foci), size)], progress)
+    def view(self, points: np.ndarray, foci: np.ndarray, progress: Progress = silent) -> View:
+        return View(self, foci, counter_for(points, foci, self.sectors, progress))
 
     def totals(self, points: np.ndarray, foci: np.ndarray, progress: Progress = silent) -> Totals:
-        """All that P, V and W^2 need."""
-        blocks = self.map(_sums, points, foci, progress)
-        return Totals(*(sum(part) / len(foci) for part in zip(*blocks)))
+        return self.view(points, foci, stage(progress, 0, 0.5)).totals(stage(progress, 0.5, 1))
 
-    def _densities(self, counts: np.ndarray, foci: np.ndarray) -> Densities:
+    def densities(self, counts: np.ndarray, foci: np.ndarray) -> Densities:
         areas = self.table.sector_areas(foci, self.sectors.limits)
         # A ring may only graze the study area, and one point on that sliver would swamp the rest.
         least = np.where(self.sectors.limits[:-1] > 0, 0.05, 1e-9)[:, None, None]
@@ -92,12 +78,49 @@ class Scan:
         return Densities(counts, areas, weights, np.where(seen, counts * weights, mean))
 
 
+@dataclass(frozen=True)
+class View:
+    """One pattern, seen from its foci."""
+
+    scan: Scan
+    foci: np.ndarray
+    counter: PairCounter | SwapCounter
+
+    def map(
+        self, work: Callable[[Iterator[Densities]], Result], progress: Progress
+    ) -> list[Result]:
+        """`work` on each of a few shares of the foci, which it is given a block at a time."""
+        scan, foci = self.scan, self.foci
+        # Turning a detailed boundary is paid once a block, so it calls for larger blocks.
+        size = max(_BLOCK_FOCI, min(len(scan.table.edges), 4096) // scan.sectors.classes)
+        size = max(int(min(size, _BLOCK_PAIRS / (self.counter.pairs_per_focus + 1))), 1)
+        starts = np.arange(0, len(foci), size)
+
+        def blocks(share: np.ndarray, report: Progress) -> Iterator[Densities]:
+            for done, start in enumerate(share):
+                report(done / len(share))
+                block = slice(start, start + size)
+                yield scan.densities(self.counter.counts(block), foci[block])
+
+        shares = np.array_split(starts, min(len(starts), _SHARES))
+        return parallel_map(lambda share, report: work(blocks(share, report)), shares, progress)
+
+    def totals(self, progress: Progress) -> Totals:
+        """All that P, V and W^2 need."""
+        sums = _added(self.map(lambda blocks: _added(map(_sums, blocks)), progress))
+        return Totals(*(part / len(self.foci) for part in sums))
+
+
 def variance_and_baseline(
     totals: Totals, transform: AngularTransform
 ) -> tuple[np.ndarray, np.ndarray]:
     """P, and what P would be round these foci if as many neighbours were scattered at random."""
     variance = np.array([transform.variance(products) for products in totals.products])
     return variance, transform.noise(totals.random_variances)
+
+
+def _added(parts: Iterable[tuple[np.ndarray, ...]]) -> tuple[np.ndarray, ...]:
+    return reduce(lambda first, second: tuple(map(np.add, first, second)), parts)
 
 
 def _sums(block: Densities) -> tuple[np.ndarray, ...]:

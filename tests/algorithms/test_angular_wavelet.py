@@ -9,6 +9,7 @@ from pointrose.tests.algorithms.layers import (
     polygon_layer,
     read_raster,
 )
+from pointrose.tests.clusters import local_cluster
 from qgis.core import QgsProcessingException, QgsVectorLayer
 from shapely.geometry import Polygon, box
 
@@ -152,3 +153,11 @@ def test_the_readmes_example_runs(root, tmp_path):
     assert done.returncode == 0, done.stderr
     assert f"The results are in {tmp_path}" in done.stdout
     assert "it runs at 30°" in (tmp_path / "report.html").read_text(encoding="utf-8")
+
+
+def test_a_scheduler_address_gives_the_same_result(run, site):
+    with local_cluster() as (address, add_worker):
+        with pytest.raises(QgsProcessingException, match="no workers"):
+            run("angularwavelet", SCHEDULER=address, **site)
+        add_worker()
+        assert run("angularwavelet", SCHEDULER=address, **site) == run("angularwavelet", **site)

@@ -4,6 +4,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from pointrose.core import InputError
 from pointrose.core.direction.sectors import PairCounter, Sectors
+from pointrose.core.direction.swaps import SwapCounter, counter_for
+from pointrose.core.progress import silent
 from pointrose.tests.core.direction import reference
 
 
@@ -22,6 +24,33 @@ def test_counts_equal_the_plain_ones(either_path, seed, width, limits, lattice, 
     for ring, (low, high) in enumerate(zip(sectors.limits, sectors.limits[1:])):
         expected = [reference.counts(points, focus, low, high, width) for focus in foci]
         assert found[ring].T.tolist() == np.array(expected).tolist()
+
+
+@given(
+    seed=st.integers(0, 2**32),
+    count=st.integers(5, 3000),
+    width=st.sampled_from([1, 2, 10]),
+    nearest=st.sampled_from([0, 3]),
+    lattice=st.booleans(),
+    offset=st.sampled_from([0, 5e6]),
+)
+def test_sorting_gives_the_counts_of_pairs(
+    either_path, seed, count, width, nearest, lattice, offset
+):
+    points = np.random.default_rng(seed).uniform(0, 40, (count, 2))
+    points = np.vstack([points, points[:3]])
+    points = (points.round() * 0.1 if lattice else points) + offset
+    sectors, foci = Sectors(width, nearest), np.vstack([points[::3], points[:2] + (41, -3)])
+    by_sorting = SwapCounter(points, foci, sectors, silent).counts(slice(None))
+    assert (by_sorting == PairCounter(points, foci, sectors).counts(slice(None))).all()
+
+
+def test_a_large_pattern_is_sorted_and_still_exact(rng):
+    points = rng.random((24_000, 2)).round(3)
+    counter = counter_for(points, points[:6000], Sectors(), silent)
+    assert isinstance(counter, SwapCounter)
+    expected = [reference.counts(points, focus) for focus in points[5:9]]
+    assert (expected == counter.counts(slice(5, 9))[0].T).all()
 
 
 def test_points_a_hair_from_a_sector_edge_fall_on_the_right_side(either_path):

@@ -1,0 +1,75 @@
+"""The speed cases that go through the real qgis_process."""
+
+from __future__ import annotations
+
+import os
+import subprocess
+import sys
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import partial
+from pathlib import Path
+from typing import Any, Callable
+
+from .study import Timing, seconds
+
+ROOT = Path(__file__).resolve().parents[1]
+LOAD = """
+import os, time
+start = time.perf_counter()
+from qgis.core import QgsApplication
+application = QgsApplication([], False, os.environ["POINTROSE_PROFILE"])
+application.initQgis()
+ready = time.perf_counter()
+import pointrose
+plugin = pointrose.classFactory(None)
+plugin.initProcessing()
+print(time.perf_counter() - ready, ready - start, flush=True)
+os._exit(0)
+"""
+
+
+@contextmanager
+def workplace() -> Iterator[Callable[..., Any]]:
+    """A function that runs an algorithm in one temporary folder, with one profile."""
+    with tempfile.TemporaryDirectory() as folder:
+        os.environ["POINTROSE_PROFILE"] = folder
+
+        def run(algorithm: str, **parameters: object) -> None:
+            arguments = [f"{name}={value}" for name, value in parameters.items()]
+            command = [str(ROOT / "scripts" / "qgis-process"), "run", algorithm, "--", *arguments]
+            subprocess.run(command, cwd=folder, check=True, capture_output=True)
+
+        yield run
+
+
+def analysis(run: Callable[..., Any], count: int, **parameters: object) -> Callable[[], Any]:
+    """Make a uniform pattern in the example plot, and return its angular wavelet analysis."""
+    plot = {"STUDY_AREA": ROOT / "examples" / "plot.geojson"}
+    run("pointrose:simulatepattern", N_POINTS=count, OUTPUT=f"{count}.gpkg", **plot)
+    return partial(run, "pointrose:angularwavelet", INPUT=f"{count}.gpkg", **plot, **parameters)
+
+
+def million() -> Iterator[Timing]:
+    with workplace() as run:
+        outputs = {"REPLICATES": 2, "ROSE": "rose.gpkg", "FOCI": "foci.gpkg"}
+        small = seconds(analysis(run, 100_000, **outputs), 1)
+        large = seconds(analysis(run, 1_000_000, **outputs), 1, warm=False)
+    label = "`qgis_process`, 2 replicates, rose and foci: 1,000,000 points / 100,000"
+    yield Timing(label, large, small, "≤ 16, under 2 GB")
+
+
+def start() -> Iterator[Timing]:
+    with workplace() as run:
+        rose = analysis(run, 1000, ROSE="rose.gpkg")
+        trivial = seconds(partial(run, "native:centroids", INPUT="1000.gpkg", OUTPUT="c.gpkg"))
+        label = "A second `qgis_process` run on 1000 points, {} / `native:centroids`"
+        yield Timing(label.format("rose"), seconds(rose), trivial, "≤ 3")
+        everything = partial(rose, FOCI="foci.gpkg", SCALOGRAM="s.tif", REPORT="report.html")
+        yield Timing(
+            label.format("rose, foci, scalogram and report"), seconds(everything), trivial, ""
+        )
+        loads = (subprocess.check_output([sys.executable, "-c", LOAD]).split() for _ in range(3))
+        provider, qgis = min((float(ours), float(theirs)) for ours, theirs in loads)
+    yield Timing("Loading the provider / starting QGIS's library", provider, qgis, "under 0.1 s")

@@ -1,0 +1,30 @@
+import re
+
+from pointrose.core import limits
+from pointrose.provider.provider import ALGORITHMS
+from pointrose.scripts.write_reference import PATH, reference
+
+
+def test_the_reference_is_that_of_the_algorithms():
+    assert PATH.read_text(encoding="utf-8") == reference(), "run scripts/write_reference.py"
+
+
+def test_every_algorithm_and_limit_is_documented(root):
+    chooser, inputs = (
+        (root / "docs" / n).read_text(encoding="utf-8") for n in ("which-tool.md", "inputs.md")
+    )
+    assert [kind.ID for kind in ALGORITHMS if f"`{kind.ID}`" not in chooser] == []
+    values = [value for name, value in vars(limits).items() if name.startswith("MAX_")]
+    assert [value for value in values if f"| {value:,} |" not in inputs] == []
+
+
+def test_links_lead_somewhere(root):
+    for page in [root / "README.md", *(root / "docs").glob("*.md")]:
+        for link in re.findall(r"\]\((?!http)([^)#]+)", page.read_text(encoding="utf-8")):
+            assert (page.parent / link).exists(), (page, link)
+
+
+def test_the_python_example_runs(root, capsys):
+    page = (root / "docs" / "python.md").read_text(encoding="utf-8")
+    exec(re.search(r"```python\n(.*?)```", page, re.DOTALL)[1], {})
+    assert capsys.readouterr().out == "30.0 0.01\n"
