@@ -54,7 +54,7 @@ class DispersalModel(Algorithm):
 
     def execute(self, job: Job) -> None:
         shared, simulation, scale = support.scalewise, job.monte_carlo(), core.scale
-        variance, frame = shared.compute(job)
+        variance, frame = shared.compute(job, until=6)
         groups = job.compute(
             scale.fit_dispersal,
             variance,

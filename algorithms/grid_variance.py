@@ -42,8 +42,8 @@ class GridVariance(Algorithm):
     def execute(self, job: Job) -> None:
         shared, name = support.block_outputs, list(METHODS)[job.choice("METHOD")]
         given = support.grid_inputs.read_points_or_raster(job)
-        raster, notes = core.quadrats.whole_quadrats(
-            given.data, given.area, job.optional_number("CELL_SIZE")
+        raster, notes = job.wait_for(
+            core.quadrats.whole_quadrats, given.data, given.area, job.optional_number("CELL_SIZE")
         )
         job.warn(notes)
         result = job.compute(

@@ -70,9 +70,9 @@ class QuadratCounts(Algorithm):
         if total.index >= 0:
             kind = "clumped" if total.index > 1 else "regular"
             kind = kind if total.p_value <= job.number("ALPHA") else "compatible with randomness"
-            size = f"{support.report.number(quadrats.size)} {site.frame.unit}"
+            side = f"{support.report.number(quadrats.size)} {site.frame.unit}"
             verdict = (
-                f"In quadrats of {size} the points are {kind} (index of dispersion "
+                f"In quadrats of {side} the points are {kind} (index of dispersion "
                 f"{total.index:.3g}, p = {total.p_value:.3g})."
             )
         if report := support.report.conclude(job, verdict):

@@ -43,7 +43,7 @@ class ScalewiseVariance(Algorithm):
 
     def execute(self, job: Job) -> None:
         shared = support.scalewise
-        result, frame = shared.compute(job)
+        result, frame = shared.compute(job, until=30 if job.wants("POWER") else 90)
         shared.write_power(job, result, frame)
         support.layers.write(job, "OUTPUT", shared.columns(result))
 

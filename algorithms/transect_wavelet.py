@@ -52,7 +52,7 @@ class TransectWavelet(Algorithm):
         )
         kind = "variance" if second is None else "covariance"
         shared, own = support.block_outputs, support.transect_scalogram
-        power = result.local_by_size()
+        power = job.wait_for(result.local_by_size)
         transect.write_map("POSITION", {"variance": own.by_position(power)}, f"wavelet {kind}")
         own.write(job, transect, power)
         step, unit = transect.step, transect.unit

@@ -28,7 +28,7 @@ def covered(rng: np.random.Generator, family: str, options: dict[str, Any]) -> f
     return error <= np.ptp(result.interval) / 2 if result.profile.significant else np.nan
 
 
-def local_rates(rng: np.random.Generator, family: str) -> tuple[float, bool]:
+def local_rates(rng: np.random.Generator, family: str) -> tuple[Any, Any]:
     points = DIRECTIONLESS[family](SQUARE, POINTS, rng)
     options: dict[str, Any] = {"local": True, "interval": False, **NEARBY}
     local = angular_wavelet(points, SQUARE, test=serial_test(19, rng), **options).local

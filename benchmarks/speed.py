@@ -113,7 +113,7 @@ def transforms() -> Iterator[Timing]:
     if FIELD_DATA.is_dir():
         variance = partial(scale.scalewise_variance, *field_data("bei"), cell_size=1, n_scales=40)
         label = "Scalewise variance of `bei`, 1 m, 40 scales / an FFT of its padded grid"
-        yield Timing(label, seconds(variance), one_fft(variance().filters.shape), "≤ 6")
+        yield Timing(label, seconds(variance, 9), one_fft(variance().filters.shape), "≤ 6")
     scalogram = partial(direction.directional_scalogram, SQUARE.sample(1000, RNG), SQUARE)
     shape = padded_shape(scalogram(test=NO_TEST).data.surface.grid, 4)
     label = "A scalogram replicate, 1000 points / an FFT of its padded grid"

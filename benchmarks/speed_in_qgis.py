@@ -44,7 +44,7 @@ def workplace() -> Iterator[Callable[..., Any]]:
         yield run
 
 
-def analysis(run: Callable[..., Any], count: int, **parameters: object) -> Callable[[], Any]:
+def analysis(run: Callable[..., Any], count: int, **parameters: object) -> Callable[..., Any]:
     """Make a uniform pattern in the example plot, and return its angular wavelet analysis."""
     plot = {"STUDY_AREA": ROOT / "examples" / "plot.geojson"}
     run("pointrose:simulatepattern", N_POINTS=count, OUTPUT=f"{count}.gpkg", **plot)

@@ -19,7 +19,9 @@ def power(values: np.ndarray, shape: tuple[int, ...] | None = None) -> np.ndarra
     rows, columns = shape or values.shape
     # One axis at a time, so that the rows of zeros are not transformed.
     spectrum = fft.fft(fft.rfft(values, columns), rows, axis=0, overwrite_x=True)
-    return spectrum.real**2 + spectrum.imag**2
+    parts = spectrum.view(spectrum.real.dtype)
+    parts *= parts
+    return parts[:, ::2] + parts[:, 1::2]
 
 
 def lagged_products(values: np.ndarray, grid: Grid) -> np.ndarray:

@@ -38,6 +38,8 @@ def numbers(
     `decimal_mark`, which is what the rest of the file uses. Failing both, a point is decimal and
     a comma is an error.
     """
+    if decimal_mark != "," and (simple := _as_python_floats(cells)) is not None:
+        return simple
     values: list[float] = []
     doubtful, marks = [], set()
     for index, cell in enumerate(cells):
@@ -80,6 +82,15 @@ def decimal_mark_in(rows: Sequence[Sequence[Any]]) -> str | None:
     clear = "".join(t for t in texts if _PLAIN.fullmatch(t) and not _GROUPED.fullmatch(t))
     marks = set(clear) & {",", "."}
     return marks.pop() if len(marks) == 1 else None
+
+
+def _as_python_floats(cells: Sequence[Any]) -> list[float] | None:
+    """The quick way, for the usual column. Python would also take 'inf' and '1_0'."""
+    try:
+        values = [float(cell) for cell in cells]
+    except (TypeError, ValueError):
+        return None
+    return values if math.isfinite(sum(values)) and "_" not in "".join(map(str, cells)) else None
 
 
 def _tidy(text: str) -> str:

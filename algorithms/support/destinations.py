@@ -70,10 +70,20 @@ class Destinations:
         if path is not None and not (table and path.exists()):
             self._written.append(path)
 
+    def style_file(self, path: Path) -> Path | None:
+        """Where the style of `path` goes, unless an input or another output has that name."""
+        style = path.resolve().with_suffix(".qml")
+        if style in self._written or style in (
+            p.with_suffix(".qml") for p, *_ in self._input_files()
+        ):
+            return None
+        self._written.append(style)
+        return style
+
     def discard(self) -> None:
         """Remove what has been written."""
         for path in self._written:
-            for suffix in (path.suffix, ".qml", *_SIDE_FILES.get(path.suffix.lower(), ())):
+            for suffix in (path.suffix, *_SIDE_FILES.get(path.suffix.lower(), ())):
                 with contextlib.suppress(OSError):
                     path.with_suffix(suffix).unlink()
 
@@ -83,7 +93,7 @@ class Destinations:
             if definition.type() in ("source", "raster"):
                 given = self._algorithm, self._parameters, definition.name(), self._context
                 layer = input_layer(*given)
-                parts = (
+                parts: dict[str, Any] = (
                     {"path": unloadable_text(*given)} if layer is None else layer_location(layer)
                 )
                 if parts.get("path"):

@@ -5,8 +5,8 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
+from qgis.core import QgsCoordinateReferenceSystem as Crs
 from qgis.core import (
-    QgsCoordinateReferenceSystem,
     QgsCoordinateTransform,
     QgsCoordinateTransformContext,
     QgsCsException,
@@ -18,7 +18,6 @@ from ...core.area import LocalPlane, bearing
 from ...core.arrays import unit_vectors
 from ...core.errors import InputError
 
-Crs = QgsCoordinateReferenceSystem
 _METRES = QgsUnitTypes.DistanceUnit.DistanceMeters
 
 

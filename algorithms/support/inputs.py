@@ -160,7 +160,7 @@ def _dissolved(job: Job, name: str) -> tuple[StudyArea, Crs]:
             return ring - np.round((ring[:, :1] - middle) / 360) * (360, 0)
 
         parts = [_mapped(part, unwrap) for part in parts]
-    return study_area(parts), crs
+    return job.wait_for(study_area, parts), crs
 
 
 def _on_plane(area: StudyArea, crs: Crs, frame: Frame) -> StudyArea:

@@ -86,7 +86,8 @@ class Job:
 
     def fields(self, name: str) -> list[str]:
         # The method was renamed in QGIS 3.32.
-        read = getattr(self.algorithm, "parameterAsStrings", self.algorithm.parameterAsFields)
+        read: Any = getattr(self.algorithm, "parameterAsStrings", None)
+        read = read or self.algorithm.parameterAsFields
         return list(dict.fromkeys(read(self.parameters, name, self.context)))
 
     def source(self, name: str) -> QgsProcessingFeatureSource:
@@ -123,11 +124,18 @@ class Job:
             plain = value if isinstance(value, int) else float(value)
             self.results[name] = plain if math.isfinite(plain) else None
 
-    def compute(self, function: Callable[..., Result], *args: Any, **keywords: Any) -> Result:
+    def wait_for(self, function: Callable[..., Result], *args: Any) -> Result:
+        """`compute`, for a step that reports no progress."""
+        return self.compute(lambda progress: function(*args))
+
+    def compute(
+        self, function: Callable[..., Result], *args: Any, until: float = 90, **keywords: Any
+    ) -> Result:
         """Call a function of ``core`` that takes a `progress` callback, and move the bar with it.
 
         It runs in a thread of its own, so that Cancel returns at once even during a step that
         cannot be interrupted, such as numba's first compilation. The work stops at its next report.
+        The bar goes on from where it is `until` that percentage.
         """
         start, done, stop = max(self.feedback.progress(), 3), 0.0, threading.Event()
         future: Future[Result] = Future()
@@ -147,7 +155,7 @@ class Job:
         threading.Thread(target=run, name="PointRose").start()
         try:
             while not future.done():
-                self.feedback.setProgress(start + (90 - start) * done)
+                self.feedback.setProgress(start + (until - start) * done)
                 self.check_cancel()
                 wait([future], 0.05)
         finally:

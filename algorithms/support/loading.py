@@ -59,13 +59,16 @@ def finish(job: Job, destination: str, style: Style, raster: bool = False) -> No
     layer = QgsRasterLayer(destination) if raster else QgsVectorLayer(destination)
     if layer.isValid() and layer.isSpatial():
         style.apply(layer)
-        _save_style(layer)
+        _save_style(job, layer)
 
 
-def _save_style(layer: QgsMapLayer) -> None:
+def _save_style(job: Job, layer: QgsMapLayer) -> None:
     path = Path(layer_location(layer)["path"])
     if isinstance(layer, QgsRasterLayer) or path.suffix.lower() != ".gpkg":
-        layer.saveNamedStyle(str(path.with_suffix(".qml")))
+        if side_file := job.destinations.style_file(path):
+            layer.saveNamedStyle(str(side_file))
+        else:
+            job.warn([f"{path.name} was saved without a style: another layer has its base name."])
         return
     # Saving over a style of the same name would open a dialog.
     own, ids, names, *_ = layer.listStylesInDatabase()

@@ -11,7 +11,6 @@ from qgis.core import (
     QgsProcessingOutputNumber,
     QgsProcessingOutputString,
     QgsProcessingParameterBand,
-    QgsProcessingParameterDefinition,
     QgsProcessingParameterEnum,
     QgsProcessingParameterFeatureSink,
     QgsProcessingParameterFeatureSource,
@@ -22,8 +21,7 @@ from qgis.core import (
     QgsProcessingParameterRasterLayer,
     QgsProcessingParameterString,
 )
-
-Parameter = QgsProcessingParameterDefinition
+from qgis.core import QgsProcessingParameterDefinition as Parameter
 
 POINTS = QgsProcessing.SourceType.TypeVectorPoint
 LINES = QgsProcessing.SourceType.TypeVectorLine
@@ -34,7 +32,7 @@ KERNELS = ("Gaussian", "Exponential", "Laplace", "Uniform", "Epanechnikov", "Biw
 SHUFFLE_P = "Global p-value against shuffled quadrats"
 WAVELETS = ("French top hat", "Mexican hat", "Haar", "Morlet", "Sine")
 
-_ADVANCED = QgsProcessingParameterDefinition.Flag.FlagAdvanced
+_ADVANCED = Parameter.Flag.FlagAdvanced
 
 
 def advanced(parameter: Parameter) -> Parameter:

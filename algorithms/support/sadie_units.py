@@ -34,7 +34,7 @@ def read_units(job: Job) -> Units:
         site = inputs.read_site(job)
         size = job.optional_number("CELL_SIZE")
         quadrats = job.compute(
-            grid_counts, site.points, site.area, cell_size=size, most=_DEFAULT_QUADRATS
+            grid_counts, site.points, site.area, cell_size=size, most=_DEFAULT_QUADRATS, until=6
         )
         job.warn([*quadrats.notes, *quadrats.partial_notes])
         whole = ~quadrats.partial

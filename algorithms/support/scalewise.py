@@ -19,7 +19,7 @@ from .report import Report, number
 _MAX_PANELS = 12
 
 
-def compute(job: Job) -> tuple[VarianceResult, Frame]:
+def compute(job: Job, until: float) -> tuple[VarianceResult, Frame]:
     """The variance, from the parameters that `parameters.scalewise` declares."""
     given = grid_inputs.read_points_or_raster(job)
 
@@ -43,6 +43,7 @@ def compute(job: Job) -> tuple[VarianceResult, Frame]:
         q0=job.number("Q0"),
         periodic=job.choice("EDGES") == 1,
         alpha=job.number("ALPHA"),
+        until=until,
     )
     job.warn(result.notes)
     return result, given.frame

@@ -36,7 +36,7 @@ def write_rasters(job: Job, result: ScalogramResult, dial: Dial) -> None:
     if not job.wants("COEFFICIENTS"):
         return
     peaks = result.peaks or (result.profile.dominant,)
-    bands = np.array([result.coefficients(peak) for peak in peaks])
+    bands = np.array([job.wait_for(result.coefficients, peak) for peak in peaks])
     labels = [
         f"direction {peak.direction:g}, wavelength {number(peak.scale)} {unit}"
         + ("" if peak.significant else ", not significant")

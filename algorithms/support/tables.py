@@ -68,7 +68,9 @@ def has_geometry(job: Job, name: str) -> bool:
 
 def read_table(job: Job, name: str) -> Table:
     if text := unloadable_text(job.algorithm, job.parameters, name, job.context):
-        return _from_sheet(job, text.stem, read_text(text.read_bytes(), text.stem, "utf-8"))
+        return _from_sheet(
+            job, text.stem, job.wait_for(read_text, text.read_bytes(), text.stem, "utf-8")
+        )
     source = job.source(name)
     layer = input_layer(job.algorithm, job.parameters, name, job.context)
     located = has_geometry(job, name)
@@ -86,7 +88,9 @@ def read_table(job: Job, name: str) -> Table:
         and path.suffix.lower() in TEXT_SUFFIXES
         and layer.fields() == layer.dataProvider().fields()
     ):
-        sheet = read_text(path.read_bytes(), source.sourceName(), layer.dataProvider().encoding())
+        sheet = job.wait_for(
+            read_text, path.read_bytes(), source.sourceName(), layer.dataProvider().encoding()
+        )
         return _from_sheet(job, source.sourceName(), sheet)
 
     rows, geometries = [], []

@@ -93,7 +93,8 @@ class Grid:
         shade = np.zeros((self.rows, self.columns + 1))
         np.add.at(shade, (row, column), fall * (column + 1 - x))
         np.add.at(shade, (row, column + 1), fall * (x - column))
-        return np.clip(np.cumsum(shade, axis=1)[:, :-1].round(7), 0, 1)
+        shade = np.cumsum(shade[:, :-1], axis=1)
+        return shade.round(7, out=shade).clip(0, 1, out=shade)
 
     def _in_cells(self, points: np.ndarray) -> np.ndarray:
         return (points - (self.west, self.south)) / (self.cell_width, self.cell_height)

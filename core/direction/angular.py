@@ -220,7 +220,9 @@ def angular_wavelet(
             if replicates
             else None
         ),
-        local=readings and local_result(readings, [r[2] for r in replicates if r[2]], focus_source),
+        local=local_result(readings, [r[2] for r in replicates if r[2]], focus_source)
+        if readings
+        else None,
         notes=tuple(notes),
     )
 

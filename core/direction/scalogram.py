@@ -15,7 +15,7 @@ from ..inference.monte_carlo import MonteCarlo, p_value
 from ..nulls.choice import NullModel
 from ..nulls.rounding import Precision
 from ..progress import Progress, silent, stage
-from ..scales import log_scales
+from ..wavelengths import log_scales
 from .gridded import Gridded, GridReplicate, put_on_grid
 from .morlet import Energy, Morlet, energy
 from .verdict import RESOLUTION, Peak, Profile, distinct_maxima, judge

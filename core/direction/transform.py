@@ -5,6 +5,7 @@ from __future__ import annotations
 from functools import cached_property
 
 import numpy as np
+from scipy import fft
 
 from .. import kernels
 from ..errors import require
@@ -46,18 +47,18 @@ class AngularTransform:
 
     def noise(self, variances: np.ndarray) -> np.ndarray:
         """The expected P for independent densities with these `variances`, along the last axis."""
-        spectrum = np.fft.rfft(variances) * self._mean_kernel[0]
-        return np.fft.irfft(spectrum, variances.shape[-1])
+        spectrum = fft.rfft(variances) * self._mean_kernel[0]
+        return fft.irfft(spectrum, variances.shape[-1])
 
     def noise_by_scale(self, variances: np.ndarray) -> np.ndarray:
         """The expected W^2 by scale and direction, for each row of such variances."""
-        spectrum = np.fft.rfft(variances)[:, None] * np.fft.rfft(self.templates**2).conj()
-        return np.fft.irfft(spectrum, variances.shape[-1])
+        spectrum = fft.rfft(variances)[:, None] * fft.rfft(self.templates**2).conj()
+        return fft.irfft(spectrum, variances.shape[-1])
 
     def coefficients(self, densities: np.ndarray) -> np.ndarray:
         """W by scale and direction, for each row of `densities` (equation 2)."""
-        spectrum = np.fft.rfft(densities)[..., None, :] * self._filters
-        return np.fft.irfft(spectrum, densities.shape[-1])
+        spectrum = fft.rfft(densities)[..., None, :] * self._filters
+        return fft.irfft(spectrum, densities.shape[-1], overwrite_x=True)
 
     def local_variance(self, densities: np.ndarray) -> np.ndarray:
         """P by direction for each row of `densities`."""
@@ -69,7 +70,7 @@ class AngularTransform:
 
     @cached_property
     def _filters(self) -> np.ndarray:
-        return np.fft.rfft(self.templates).conj()
+        return fft.rfft(self.templates).conj()
 
     @cached_property
     def _mean_kernel(self) -> np.ndarray:
@@ -77,11 +78,11 @@ class AngularTransform:
         return self._kernel(pairs / len(self.scales))
 
     def _kernel(self, pairs: np.ndarray) -> np.ndarray:
-        return np.fft.rfft(pairs[self._diagonals]).conj() * self._repeats
+        return fft.rfft(pairs[self._diagonals]).conj() * self._repeats
 
     def _quadratic_form(self, kernel: np.ndarray, products: np.ndarray) -> np.ndarray:
-        spectrum = (np.fft.rfft(products[self._diagonals]) * kernel).sum(axis=0)
-        return np.maximum(np.fft.irfft(spectrum, len(products)), 0.0)
+        spectrum = (fft.rfft(products[self._diagonals]) * kernel).sum(axis=0)
+        return np.maximum(fft.irfft(spectrum, len(products)), 0.0)
 
 
 def summed_products(densities: np.ndarray) -> np.ndarray:

@@ -88,7 +88,7 @@ def four_tlqv(slide: Slider, b: int) -> np.ndarray:
     """Each block of a 2 x 2 square against the other three, scaled as in pyssage."""
     corners = (0, 0), (0, b), (b, 0), (b, b)
     contrasts = (slide([Box(4, corner, b), Box(-1, (0, 0), 2 * b)]) for corner in corners)
-    return sum(contrast**2 for contrast in contrasts) / (32 * b**3)
+    return np.sum([contrast**2 for contrast in contrasts], axis=0) / (32 * b**3)
 
 
 def nine_tlqv(slide: Slider, b: int) -> np.ndarray:

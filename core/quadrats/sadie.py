@@ -71,7 +71,7 @@ def sadie(
     require(np.ptp(locations, axis=0).any(), "All the sample units are at the same location.")
     order = np.argsort(counts, kind="stable")
     order = order[canonical_order(locations[order])]
-    x, y, counts = *locations[order].T, counts[order]
+    (x, y), counts = locations[order].T, counts[order]
     distances = np.hypot(x[:, None] - x, y[:, None] - y)
 
     first = 1 / (test.replicates + 1)

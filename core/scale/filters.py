@@ -46,7 +46,7 @@ class Rings:
         return self._sum_quadrant(self._folded(half_spectrum))
 
     def _folded(self, values: np.ndarray) -> np.ndarray:
-        quadrant = values[: self._rows].copy()
+        quadrant = values[: self._rows].astype(float)
         quadrant[1 : len(values) - self._rows + 1] += values[: self._rows - 1 : -1]
         return quadrant
 
@@ -77,14 +77,14 @@ class ScaleFilters:
         self.freedom = 1 / product(self._filters**2, rings.entries)
         self._expected = np.ones(len(scales))
         if not periodic:
-            outline = rings.sum(power(surface.coverage / surface.coverage.sum(), self.shape))
+            outline = self._spectrum(surface.coverage) / surface.coverage.sum() ** 2
             self._expected -= product(self._filters, outline)
-            overlap = 1 + product(np.interp(reduced, *_self_overlap(q0), right=0), outline)
-            self.freedom /= overlap
+            shifts, overlaps = _self_overlap(q0)
+            self.freedom /= 1 + product(np.interp(reduced, shifts, overlaps, right=0), outline)
 
     def variance(self, counts: np.ndarray) -> np.ndarray:
         """Equation 7, which is 1 under complete spatial randomness."""
-        spectrum = self._rings.sum(power(self.surface.residuals(counts), self.shape))
+        spectrum = self._spectrum(self.surface.residuals(counts))
         return product(self._filters, spectrum) / (counts.sum() * self._expected)
 
     def band(self, alpha: float) -> np.ndarray:
@@ -135,6 +135,10 @@ class ScaleFilters:
     @property
     def wavenumbers(self) -> np.ndarray:
         return self._rings.wavenumber
+
+    def _spectrum(self, values: np.ndarray) -> np.ndarray:
+        """By ring. Single precision halves the time, and errs less than the rings do."""
+        return self._rings.sum(power(values.astype(np.float32), self.shape))
 
     def _response(self, reduced: np.ndarray) -> np.ndarray:
         """H, where `reduced` is scale times wavenumber. Far tails are raised to avoid underflow."""

@@ -14,7 +14,7 @@ from ..area.surface import Raster, Surface, checked_grid, count_points, default_
 from ..errors import require
 from ..nulls.rounding import axis_steps
 from ..progress import Progress, silent
-from ..scales import log_scales
+from ..wavelengths import log_scales
 from .filters import ScaleFilters
 
 

@@ -1,6 +1,7 @@
 import csv
 from concurrent.futures import ThreadPoolExecutor
 
+import numpy as np
 import pytest
 from pointrose.tests.algorithms.layers import point_layer
 from qgis.core import (
@@ -68,6 +69,14 @@ def test_a_bad_destination_is_found_before_any_work(run, site, log, tmp_path):
             run("angularwavelet", feedback=log, **{**site, **changes})
     assert not log.steps
     assert QgsVectorLayer(trees).featureCount() == 500
+
+
+def test_an_inputs_own_style_file_is_never_replaced(run, planted, tmp_path):
+    np.savetxt(tmp_path / "trees.csv", planted, delimiter=",", header="x,y", comments="")
+    (tmp_path / "trees.qml").write_text("mine")
+    files = {"INPUT": str(tmp_path / "trees.csv"), "SCALOGRAM": str(tmp_path / "trees.tif")}
+    assert "without a style" in run("angularwavelet", REPLICATES=0, **files).warnings
+    assert (tmp_path / "trees.qml").read_text() == "mine"
 
 
 def test_a_late_failure_takes_the_earlier_outputs_with_it(run, site, tmp_path, monkeypatch):
