@@ -36,6 +36,7 @@ class Sadie(Algorithm):
         yield p.sink("FLOWS", "Flows", "The cheapest moves to equal counts.", p.LINES, True)
         help = "Each unit's cluster index: red above 1.5 is patch, blue below -1.5 is gap."
         yield p.sink("CLUSTERS", "Patches and gaps", help, p.POINTS, True)
+        yield p.sink("OUTPUT", "Indices", "Each distance, index and p-value.")
         yield p.report()
         yield p.verdict()
         yield from p.numbers(

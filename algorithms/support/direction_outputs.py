@@ -118,6 +118,8 @@ def add_maps(
         if foci:
             figures.dots(figure.axes[0], foci[0], len(points), SIGNIFICANT)
             figures.outline(figure.axes[0], foci[1], linestyle=":")
+        if null and null.example_foci is not None:
+            figures.dots(figure.axes[1], null.example_foci, len(points), SIGNIFICANT)
         figure.axes[1].set_visible(bool(null))
 
     caption = "The data" + ", with the foci in orange inside the dotted line" * bool(foci)

@@ -11,7 +11,7 @@ from ...core.quadrats import SadieResult, grid_counts
 from . import figures, inputs, layers, styles
 from .frame import Frame
 from .job import Job
-from .layers import Carried
+from .layers import Carried, Columns
 from .palette import DIVERGING, FAINT
 from .report import Report
 from .sample_units import read_values
@@ -54,6 +54,7 @@ def read_units(job: Job) -> Units:
 
 
 def write_layers(job: Job, units: Units, result: SadieResult) -> None:
+    layers.write(job, "OUTPUT", indices(result))
     flows, index = result.flows, result.cluster_index
     lines = layers.lines(
         units.locations[np.column_stack([flows.source, flows.target])], units.frame
@@ -70,16 +71,18 @@ def write_layers(job: Job, units: Units, result: SadieResult) -> None:
     layers.write(job, "CLUSTERS", columns, points, styles.red_blue(), units.carried)
 
 
+def indices(result: SadieResult) -> Columns:
+    return {
+        "measure": ["regularity (Ia)", "crowding (Ja)", "patches (mean v)", "gaps (mean v)"],
+        "distance": [result.flows.distance, result.crowding, np.nan, np.nan],
+        "index": [result.ia, result.ja, result.patch[0], result.gap[0]],
+        "p_value": [result.p_value, result.crowding_p, result.patch[1], result.gap[1]],
+    }
+
+
 def fill_report(report: Report, units: Units, result: SadieResult) -> None:
     flows, index = result.flows, np.nan_to_num(result.cluster_index)
-    report.table(
-        {
-            "measure": ["Regularity (Ia)", "Crowding (Ja)", "Patches (mean v)", "Gaps (mean v)"],
-            f"distance ({units.frame.unit})": [flows.distance, result.crowding, np.nan, np.nan],
-            "index": [result.ia, result.ja, result.patch[0], result.gap[0]],
-            "p-value": [result.p_value, result.crowding_p, result.patch[1], result.gap[1]],
-        }
-    )
+    report.table(indices(result))
     report.paragraph(
         f"Of {len(index)} units, {(index > _THRESHOLD).sum()} lie in patches and "
         f"{(index < -_THRESHOLD).sum()} in gaps. The tests take the counts as given, and ask only "

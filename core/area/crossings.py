@@ -26,6 +26,7 @@ _SHAPELY_EDGES = 512 if _SHAPELY_2 else 16
 # which list a few edges that a given line misses; the look-up skips those.
 _MAX_BANDS = 4096
 _MAX_ENTRIES = 100_000
+_CHUNK_RAYS = 10_000  # what NumPy looks up at once
 
 
 @dataclass(frozen=True)
@@ -51,12 +52,16 @@ class CrossingTable:
                 x, y, limits, self.edges, self.axes, self.cuts, self.starts, self.members
             )
         areas = np.empty((len(limits) - 1, len(self.axes), len(foci)))
-        for direction in range(len(self.axes)):
-            focus, t, leaving = self._crossings(direction, x, y)
+        step = max(_CHUNK_RAYS // len(foci), 1)
+        for start in range(0, len(self.axes), step):
+            directions = np.arange(start, min(start + step, len(self.axes)))
+            ray, t, leaving = self._crossings(directions, x, y)
             sign = np.where(leaving == (t > 0), 1.0, -1.0)
             for c, (low, high) in enumerate(zip(limits, limits[1:])):
                 swept = sign * (np.clip(np.abs(t), low, high) ** 2 - low**2)
-                areas[c, direction] = np.bincount(focus, swept, len(foci))
+                areas[c, directions] = np.bincount(ray, swept, len(directions) * len(x)).reshape(
+                    -1, len(x)
+                )
         return areas
 
     def inside(self, points: np.ndarray) -> np.ndarray:
@@ -65,26 +70,33 @@ class CrossingTable:
         if compiled := kernels.load("rays"):
             return compiled.inside(x, y, self.edges, self.cuts[0], self.starts[0], self.members)
         odd = np.empty(len(points), bool)
-        for start in range(0, len(points), 50_000):
-            part = slice(start, start + 50_000)
-            point, t, _ = self._crossings(0, x[part], y[part])
+        for start in range(0, len(points), _CHUNK_RAYS):
+            part = slice(start, start + _CHUNK_RAYS)
+            point, t, _ = self._crossings(np.zeros(1, int), x[part], y[part])
             odd[part] = np.bincount(point[t > 0], minlength=len(x[part])) % 2
         return odd
 
     def _crossings(
-        self, direction: int, x: np.ndarray, y: np.ndarray
+        self, directions: np.ndarray, x: np.ndarray, y: np.ndarray
     ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """For each crossing: its point, its signed distance, and whether the line leaves there."""
-        cos, sin = self.axes[direction]
+        """For each crossing: its ray, its signed distance, and whether the line leaves there.
+
+        Rays are numbered by direction and then by point.
+        """
+        cos, sin = self.axes[directions].T[..., None]
         u, v = cos * x + sin * y, cos * y - sin * x
-        band = np.maximum(np.searchsorted(self.cuts[direction], v, "right") - 1, 0)
-        point, entry = expand_ranges(self.starts[direction, band], self.starts[direction, band + 1])
-        x0, y0, x1, y1 = self.edges[self.members[entry]].T
-        v0, v1, v = cos * y0 - sin * x0, cos * y1 - sin * x1, v[point]
+        band = np.array([self.cuts[d].searchsorted(row, "right") for d, row in zip(directions, v)])
+        band = np.maximum(band - 1, 0) + directions[:, None] * self.starts.shape[1]
+        ray, entry = expand_ranges(
+            self.starts.take(band.ravel()), self.starts.take(band.ravel() + 1)
+        )
+        x0, y0, x1, y1 = self.edges.take(self.members.take(entry), axis=0).T
+        cos, sin, v = cos.take(ray // len(x)), sin.take(ray // len(x)), v.take(ray)
+        v0, v1 = cos * y0 - sin * x0, cos * y1 - sin * x1
         hit = (v0 <= v) != (v1 <= v)
-        slope = (cos * (x1 - x0) + sin * (y1 - y0))[hit] / (v1 - v0)[hit]
-        t = (cos * x0 + sin * y0)[hit] + (v - v0)[hit] * slope - u[point[hit]]
-        return point[hit], t, (v1 > v0)[hit]
+        slope = (cos * (x1 - x0) + sin * (y1 - y0)) / np.where(hit, v1 - v0, 1)
+        t = cos * x0 + sin * y0 + (v - v0) * slope - u.take(ray)
+        return ray[hit], t[hit], (v1 > v0)[hit]
 
 
 def crossing_table(

@@ -25,7 +25,7 @@ from .transform import AngularTransform
 from .verdict import Profile, judge
 
 _NULL_FOCI = 12_000  # replicate foci that local p-values are ranked among
-_LARGE = 20_000  # so many points give a narrow interval, which fewer half-samples can find
+_RESAMPLED = 200_000  # points in all half-samples: a large pattern's narrow interval needs fewer
 _EFFECT_WINDOW = 5.0  # degrees to each side
 
 
@@ -180,7 +180,7 @@ def angular_wavelet(
             shift = RandomShift.of(seen_from.points, area)
             task, example = replace(task, foci=shift), shift.simulate(rng)
             words = "both species as they are, with the foci shifted at random"
-            null = NullSummary(null_model, words, example[area.contains(example)])
+            null = NullSummary(null_model, words, counted.points, example[region.contains(example)])
         replicates = test.run(task, stage(progress, ends[1], ends[2]), footprint=footprint)
     null_variance, null_curves = (np.array([r[i] for r in replicates]) for i in (0, 1))
 
@@ -195,7 +195,7 @@ def angular_wavelet(
     )
     limits = np.nan, np.nan
     if interval and test.replicates >= 19:
-        halves = replace(test, replicates=99 if len(counted.points) < _LARGE else 19).run(
+        halves = replace(test, replicates=min(max(_RESAMPLED // len(counted.points), 19), 99)).run(
             HalfSample.of(scan, locator, counted.points, foci),
             stage(progress, ends[2], 1),
             Stream.RESAMPLING,

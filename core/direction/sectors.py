@@ -11,6 +11,9 @@ from .. import kernels, limits
 from ..arrays import expand_ranges
 from ..errors import require
 
+_SLOTS = 2**14
+_CHUNK_PAIRS = 50_000  # what NumPy handles at once: its temporaries should stay in the cache
+
 
 @dataclass(frozen=True)
 class Sectors:
@@ -66,6 +69,36 @@ class Sectors:
             return np.array([self.min_distance, self.max_distance], float)
         return np.linspace(self.min_distance, self.max_distance, self.classes + 1)
 
+    def of(self, dx: np.ndarray, dy: np.ndarray) -> np.ndarray:
+        """The sector of each offset, or `count` for no offset at all.
+
+        dx / (|dx| + |dy|) falls steadily as the angle grows, and costs far less than the angle.
+        A table turns it into a sector, except where the answer is in doubt.
+        """
+        slope = np.abs(dx)
+        slope += np.abs(dy)
+        slope += 1e-300
+        np.divide(dx, np.copysign(slope, dy, out=slope), out=slope)
+        slope *= _SLOTS
+        slope += _SLOTS
+        sector = self._table.take(slope.astype(np.intp)).astype(np.intp)
+        doubt = np.flatnonzero(sector < 0)
+        x, y = dx.flat[doubt], dy.flat[doubt]
+        sector.flat[doubt] = np.where((x == 0) & (y == 0), self.count, self._exactly(x, y))
+        return sector
+
+    def _exactly(self, dx: np.ndarray, dy: np.ndarray) -> np.ndarray:
+        angle = np.degrees(np.arctan2(dy, dx)) % 180
+        return np.searchsorted(self.edges, angle, "right") % self.count
+
+    @cached_property
+    def _table(self) -> np.ndarray:
+        """Each slot's sector, or -1 if it touches an edge or could hold no offset at all."""
+        slots = np.arange(2 * _SLOTS + 1)
+        ends = np.clip((slots + np.array([[-0.01], [1.01]])) / _SLOTS - 1, -1, 1)
+        low, high = self._exactly(ends, 1 - np.abs(ends))
+        return np.where((low == high) & (slots != _SLOTS), low, -1).astype(np.int16)
+
 
 class PairCounter:
     """Counts by looking at every point, or with a maximum distance at the nearby ones only."""
@@ -79,7 +112,7 @@ class PairCounter:
             points, self._runs = _nearby_runs(points, foci, reach)
         self._x, self._y = np.ascontiguousarray(points.T)
 
-    @property
+    @cached_property
     def pairs_per_focus(self) -> float:
         return float(np.diff(self._runs).sum() / len(self._foci))
 
@@ -88,25 +121,26 @@ class PairCounter:
         foci, runs, sectors = self._foci[block], self._runs[block], self._sectors
         if compiled := kernels.load("pairs"):
             return compiled.count_pairs(foci, self._x, self._y, runs, sectors.edges, sectors.limits)
-        counts = np.empty((sectors.classes, sectors.count, len(foci)), np.int32)
-        for index, (focus, stretches) in enumerate(zip(foci, runs)):
-            near = expand_ranges(*stretches.T)[1] if len(stretches) > 1 else slice(*stretches[0])
-            counts[..., index] = _count_offsets(
-                self._x[near] - focus[0], self._y[near] - focus[1], sectors
-            )
-        return counts
+        step = max(int(_CHUNK_PAIRS / (self.pairs_per_focus + 1)), 1)
+        chunks = (slice(start, start + step) for start in range(0, len(foci), step))
+        return np.concatenate([self._in_numpy(foci[c], runs[c]) for c in chunks], axis=2)
 
-
-def _count_offsets(dx: np.ndarray, dy: np.ndarray, sectors: Sectors) -> np.ndarray:
-    """The plain count for one focus."""
-    angle = np.degrees(np.arctan2(dy, dx))
-    angle[angle < 0] += 180
-    sector = (angle / sectors.width).astype(np.intp).clip(max=sectors.count - 1)
-    sector += angle >= sectors.edges[sector]
-    sector[sector == sectors.count] = 0
-    ring = np.searchsorted(sectors.limits, np.sqrt(dx * dx + dy * dy))
-    counts = np.bincount(ring * sectors.count + sector, None, (sectors.classes + 2) * sectors.count)
-    return counts.reshape(-1, sectors.count)[1:-1]
+    def _in_numpy(self, foci: np.ndarray, runs: np.ndarray) -> np.ndarray:
+        sectors, (classes, count) = self._sectors, (self._sectors.classes, self._sectors.count)
+        if np.isinf(sectors.max_distance):
+            focus, near = np.arange(len(foci))[:, None], np.s_[:]
+        else:
+            run, near = expand_ranges(*runs.reshape(-1, 2).T)
+            focus = run // runs.shape[1]
+        dx, dy = self._x[near] - foci[focus, 0], self._y[near] - foci[focus, 1]
+        bins = sectors.of(dx, dy)
+        if sectors.min_distance or np.isfinite(sectors.max_distance):
+            ring = np.searchsorted(sectors.limits, np.sqrt(dx * dx + dy * dy)) - 1
+            bins = np.where((ring >= 0) & (ring < classes), bins + ring * (count + 1), count)
+        size = classes * (count + 1)
+        bins += focus * size
+        counts = np.bincount(bins.ravel(), minlength=len(foci) * size)
+        return counts.reshape(len(foci), classes, -1)[..., :-1].transpose(1, 2, 0).astype(np.int32)
 
 
 def _nearby_runs(

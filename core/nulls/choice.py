@@ -24,6 +24,7 @@ class NullSummary:
     model: NullModel
     description: str
     example: np.ndarray  # one replicate: points, or a grid of values
+    example_foci: np.ndarray | None = None  # where the foci are a second species
 
 
 CLUSTERED_WARNING = (

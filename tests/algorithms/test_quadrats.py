@@ -126,9 +126,10 @@ def test_paired_frequency_finds_the_side_that_a_class_lies_on(run, tmp_path, rng
 
 def test_sadie_reads_a_plain_table(run, shared):
     path = str(shared / "data" / "aphids.csv")
-    out = run("sadie", "FLOWS CLUSTERS REPORT", INPUT=path, FIELD="count", REPLICATES=39)
+    out = run("sadie", "FLOWS CLUSTERS OUTPUT REPORT", INPUT=path, FIELD="count", REPLICATES=39)
     moved = [f["amount"] * f.geometry().length() for f in out.layer("FLOWS").getFeatures()]
     assert out["DISTANCE"] == pytest.approx(24949.574) == sum(moved)
+    assert out.column("OUTPUT", "index")[0] == out["IA"]
     assert (
         np.sign(out.column("CLUSTERS", "cluster")) == np.sign(out.column("CLUSTERS", "excess"))
     ).all()
