@@ -37,7 +37,7 @@ class AngularWavelet(Algorithm):
         yield p.integer(
             "DISTANCE_CLASSES",
             "Distance classes",
-            "Equal rings, each with its own result. With no maximum distance they reach half the "
+            "Equal rings, each with its own result. With no maximum distance they span half the "
             "square root of the study area.",
             1,
             low=1,
@@ -89,14 +89,16 @@ class AngularWavelet(Algorithm):
         yield p.source(
             "FOCUS_POINTS",
             "Focus points (second species)",
-            "Count the input round these points, to see whether one species lies in some "
-            "direction from the other. Those in the core or focus area are used.",
+            "Count the input round these points, to see whether one species lies along "
+            "some axis from the other. Those in the core or focus area are used.",
             p.POINTS,
             p.TABLE,
             optional=True,
         )
         yield p.choice("WAVELET", "Wavelet", "The template slid round the sectors.", p.WAVELETS)
-        yield p.number("SECTOR_WIDTH", "Sector width (degrees)", "It must divide 180.", 1)
+        yield p.number(
+            "SECTOR_WIDTH", "Sector width (degrees)", "From 0.25 to 15, and dividing 180.", 1
+        )
         yield p.number("MAX_SCALE", "Largest wavelet scale (degrees)", "At most 60.", 45)
 
     def execute(self, job: Job) -> None:

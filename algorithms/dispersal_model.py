@@ -41,19 +41,21 @@ class DispersalModel(Algorithm):
         models = "Compare both", "Model I: dispersal only", "Model II: dispersal and competition"
         yield p.choice("MODEL", "Model", "Both are compared by AICc.", models)
         yield p.choice("KERNEL", "Kernel", "The shape of dispersal and competition.", p.KERNELS)
-        yield from map(p.advanced, p.simulation_test("Patterns simulated to find the errors."))
+        yield from map(
+            p.advanced, p.simulation_test("Patterns simulated to find the errors, in runs of 25.")
+        )
         yield p.sink("OUTPUT", "Estimates", "A row for each model and parameter.", default=True)
         yield p.sink("CURVES", "Fitted curves", "The variance and each model's, by scale.")
         yield p.report()
         yield p.verdict()
         yield from p.numbers(
-            DISPERSAL="Dispersal distance under the preferred model",
+            DISPERSAL="The kernel's dispersal distance c, under the preferred model",
             DISPERSAL_SD="Its standard error",
             BEST_MODEL="Preferred model, 1 or 2",
         )
 
     def execute(self, job: Job) -> None:
-        shared, simulation, scale = support.scalewise, job.monte_carlo(), core.scale
+        shared, simulation, scale = support.scalewise, job.monte_carlo(testing=False), core.scale
         variance, frame = shared.compute(job, until=6)
         groups = job.compute(
             scale.fit_dispersal,
@@ -133,7 +135,7 @@ def _verdict(group: core.scale.GroupFit, unit: str) -> str:
         return f"{choice}, but its dispersal distance cannot be identified: {dispersal.problem}."
     doubt = ", but does not describe the data well" * (best.misfit_p < 0.01)
     value = f"{number(dispersal.value)} ± {number(dispersal.standard_error)} {unit}"
-    return f"{choice} and gives a dispersal distance of {value}{doubt}."
+    return f"{choice} and gives a dispersal distance c of {value}{doubt}."
 
 
 def _cautions(groups: tuple[core.scale.GroupFit, ...], replicates: int) -> list[str]:

@@ -51,6 +51,7 @@ class MultiscaleOrdination(Algorithm):
             max_block=job.integer("MAX_BLOCK") or None,
             weighted=job.choice("WEIGHTING") == 0,
         )
+        job.warn(result.notes)
         numbers, sizes, step = range(1, len(species) + 1), result.block_sizes, transect.step
         axes: dict[str, Any] = {
             "axis": numbers,

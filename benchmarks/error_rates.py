@@ -49,7 +49,7 @@ def two_species(rng: np.random.Generator, relation: str, place: str) -> bool:
     points = ten_swaths(area, POINTS, rng, 30)
     if relation == "round the foci":
         points = foci[rng.integers(200, size=POINTS)] + rng.normal(0, 0.02, (POINTS, 2))
-    result = TOOLS["angular"](points, area, focus_points=foci, test=serial_test(19, rng))
+    result = TOOLS["angular"](points, area, focus_points=foci, test=serial_test(19, rng), **NEARBY)
     return result.profile.significant
 
 

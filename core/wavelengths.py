@@ -30,5 +30,9 @@ def log_scales(
         f"A scale of {max(low, high):g} is longer than the study area ({longest:g}). Lower it, "
         "and check its units.",
     )
-    require(low <= high, f"The smallest scale ({low:g}) is above the largest ({high:g}).")
+    require(
+        low <= high,
+        f"The largest scale ({high:g}) is below the smallest ({low:g}), which is at least two "
+        "cells. Raise it, or use smaller cells.",
+    )
     return np.geomspace(low, high, count if low < high else 1)

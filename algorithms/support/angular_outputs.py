@@ -89,7 +89,7 @@ def fill_report(report: Report, result: AngularResult, dial: Dial) -> None:
     facts = shared.headline_facts(profile, dial, result.null)
     if np.isfinite(result.interval[0]):
         low, high = result.interval
-        limits = "any direction" if high - low >= 180 else f"{low % 180:.4g}° to {high % 180:.4g}°"
+        limits = "any direction" if high - low > 160 else f"{low % 180:.4g}° to {high % 180:.4g}°"
         facts[f"{100 * (1 - alpha):g}% interval"] = limits
     facts["Effect size"] = (
         f"{result.effect_size:+.0%} neighbours within 5° of that direction, against the average"

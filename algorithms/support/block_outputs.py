@@ -53,14 +53,15 @@ def write_curve(
         first, last = test.value[~empty][[0, -1]]
         found = f"lacunarity goes from {first:.3g} in the smallest box to {last:.3g} in the largest"
     elif not len(peaks):
-        found = f"{statistic} has no clear peak up to {number(scales[-1])} {unit}"
+        found = f"{statistic} has no clear peak up to {number(scales[~empty][-1])} {unit}"
     report = conclude(job, f"{evidence(job, test)}; {found}.")
     if report:
         add_plot(report, scales, test, peaks, f"block size ({unit})", statistic)
         if len(peaks):
             report.paragraph(
-                "A peak marks the mean size of patches and gaps. Blocked methods peak up to 15% "
-                "early, and regular patterns echo at three and five times their scale."
+                "A peak marks the mean size of patches and gaps. Blocked methods peak early, by "
+                "about 15% on a transect and 30 to 40% on a grid. Regular patterns echo at three "
+                "and five times their scale."
             )
     return report
 

@@ -40,7 +40,7 @@ class Records:
         return [row[index] for row in self.attributes(np.arange(len(self.coordinates)))]
 
     def labels(self, field: str) -> list[str]:
-        """A field as text, with NULL as the empty string."""
+        """A field as text, with NULL and NA as the empty string."""
         return [label(value) for value in self.column(field)]
 
 
@@ -54,7 +54,7 @@ def field_index(names: list[str], field: str, layer: str) -> int:
 
 
 def label(value: Any) -> str:
-    if is_null(value):
+    if is_null(value) or value in ("NA", "N/A"):
         return ""
     if isinstance(value, (QDate, QDateTime)):
         return value.toString(Qt.DateFormat.ISODate)

@@ -16,6 +16,7 @@ from . import inputs
 from .frame import Frame, is_degrees
 from .job import Job
 
+_NODATA_CODES = (-999, -9999, -99999, -32767, -32768)
 _NUMPY_TYPES = {1: "u1", 2: "u2", 3: "i2", 4: "u4", 5: "i4", 6: "f4", 7: "f8", 14: "i1"}
 
 
@@ -58,6 +59,7 @@ def read_raster(job: Job) -> tuple[Raster, Frame]:
     )
     _refuse_rotated(layer)
     values = _band(layer, job.integer("BAND") or 1)[::-1]
+    _refuse_hidden_nodata(values, layer.name())
     corners = np.array(
         [(extent.xMinimum(), extent.yMinimum()), (extent.xMaximum(), extent.yMaximum())]
     )
@@ -93,6 +95,18 @@ def _refuse_rotated(layer: QgsRasterLayer) -> None:
         f"The cells of '{layer.name()}' are rotated. Warp it to north-up cells first, with a "
         "smooth resampling method.",
     )
+
+
+def _refuse_hidden_nodata(values: np.ndarray, name: str) -> None:
+    """A code for 'missing' that is read as a value makes its own outline the pattern."""
+    codes = np.isin(values, _NODATA_CODES) | (np.abs(values) > 1e30)
+    if codes.any():
+        code, others = values[codes][0], np.abs(values[~codes & np.isfinite(values)])
+        require(
+            others.max(initial=0) > abs(code) / 2,
+            f"{codes.sum():,} cell(s) of '{name}' hold {code:g}, which looks like a code for "
+            "missing. Set it as the nodata value in the layer's properties.",
+        )
 
 
 def _band(layer: QgsRasterLayer, band: int) -> np.ndarray:

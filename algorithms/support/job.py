@@ -46,6 +46,7 @@ class Job:
         self.context, self.feedback = context, feedback
         self.results: dict[str, Any] = {}
         self.notes: list[str] = []
+        self.undecidable = False  # too few replicates for any result to be significant
         self.destinations = Destinations(algorithm, parameters, context)
         self._resources = ExitStack()
 
@@ -96,12 +97,13 @@ class Job:
             raise InputError(self.algorithm.invalidSourceError(self.parameters, name))
         return source
 
-    def monte_carlo(self) -> core.inference.MonteCarlo:
-        """The settings that `parameters.simulation_test` declares."""
+    def monte_carlo(self, testing: bool = True) -> core.inference.MonteCarlo:
+        """The settings that `parameters.simulation_test` declares, for `testing` or estimating."""
         test = core.inference.MonteCarlo(
             self.integer("REPLICATES"), self.number("ALPHA"), self.integer("SEED")
         )
-        self.warn(test.notes)
+        self.undecidable = testing and bool(test.notes)
+        self.warn(test.notes * testing)
         if test.replicates and (address := self.text("SCHEDULER").strip()):
             executor = self._resources.enter_context(core.inference.dask_executor(address))
             return replace(test, executor=executor)

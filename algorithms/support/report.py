@@ -33,6 +33,11 @@ _drawing = threading.Lock()
 
 def conclude(job: Job, verdict: str) -> Report | None:
     """Give the verdict to the log and to VERDICT, and begin the report if one was asked for."""
+    verdict = (
+        "Too few replicates were run for any result to be significant."
+        if job.undecidable
+        else verdict
+    )
     job.feedback.pushInfo(verdict)
     job.results["VERDICT"] = verdict
     return Report(job, verdict) if job.wants("REPORT") else None

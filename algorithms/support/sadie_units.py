@@ -32,6 +32,8 @@ class Units:
 def read_units(job: Job) -> Units:
     if not job.given("FIELD"):
         site = inputs.read_site(job)
+        if "count" in map(str.lower, site.records.fields.names()):
+            job.warn(["No count field was chosen, so each row counts as one individual."])
         size = job.optional_number("CELL_SIZE")
         quadrats = job.compute(
             grid_counts, site.points, site.area, cell_size=size, most=_DEFAULT_QUADRATS, until=6

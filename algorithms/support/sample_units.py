@@ -65,6 +65,12 @@ class Transect:
     def read(cls, job: Job) -> Transect:
         table = read_table(job, "INPUT")
         require(table.rows, f"The series is too short: '{table.name}' has no rows.")
+        if {"row", "column", "partial"} <= set(table.fields.names()):
+            require(
+                min(np.ptp(table.numbers("row")), np.ptp(table.numbers("column"))) == 0,
+                f"'{table.name}' is a grid, not a transect. Select one row or column of it, or "
+                "use Grid variance.",
+            )
         places = np.arange(len(table.rows))
         if job.given("ORDER_FIELD"):
             places = places_in_order(table.numbers(job.text("ORDER_FIELD")), table.places)

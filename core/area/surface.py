@@ -129,14 +129,15 @@ def smallest_cell(bounds: tuple[float, float, float, float], limit: int) -> floa
     return float(f"{1.06 * exact:.2g}")
 
 
-def default_cell(area: StudyArea, cells_along: float, limit: int) -> float:
+def default_cell(area: StudyArea, cells_along: float, limit: int, across: int = 8) -> float:
     """A cell size that puts about `cells_along` cells along a square of the area's size.
 
-    It divides the shorter side of the bounds, so that a rectangle has few partial cells.
+    It divides the shorter side of the bounds, into at least `across`, so that a rectangle has
+    few partial cells.
     """
     west, south, east, north = area.bounds
     short = min(east - west, north - south)
-    cell = short / max(round(cells_along * short / area.size), 8)
+    cell = short / max(round(cells_along * short / area.size), across)
     return max(cell, smallest_cell(area.bounds, limit))
 
 

@@ -17,7 +17,7 @@ from ..nulls.rounding import Precision, unround
 from ..nulls.shift import RandomShift
 from ..progress import Progress, silent, stage
 from ..wavelets import Wavelet
-from .angular_replicates import HalfSample, NullReplicate
+from .angular_replicates import HalfSample, NullReplicate, comparable_after_shift
 from .local import LocalResult, local_result, read_foci
 from .scan import Scan, Totals, variance_and_baseline
 from .sectors import Sectors
@@ -144,6 +144,8 @@ def angular_wavelet(
     region, is_focus = _choose_foci(centres, core_area, focus_area)
     notes = [*area.notes, *pattern.notes, *(() if one_species else centres.notes), *test.notes]
 
+    notes += _check_margin(region, area, focus_area is not None)
+
     rng = test.generator(Stream.PREPARATION)
     counted = unround(pattern, precision, rng)
     seen_from = counted if one_species else unround(centres, precision, rng, "focus points")
@@ -182,11 +184,17 @@ def angular_wavelet(
             words = "both species as they are, with the foci shifted at random"
             null = NullSummary(null_model, words, counted.points, example[region.contains(example)])
         replicates = test.run(task, stage(progress, ends[1], ends[2]), footprint=footprint)
-    null_variance, null_curves = (np.array([r[i] for r in replicates]) for i in (0, 1))
+    null_variance, null_curves, null_pairs = (
+        np.array([r[i] for r in replicates]) for i in range(3)
+    )
+    curve = ratio(*variance_and_baseline(totals, transform))
+    if null and null.example_foci is not None:
+        pairs = ratio(null_pairs, totals.counts.sum(axis=1) * len(foci))
+        curve, null_curves = comparable_after_shift(curve, null_curves, pairs)
 
     profile = judge(
         variance_and_baseline(as_given, transform)[0],
-        ratio(*variance_and_baseline(totals, transform)),
+        curve,
         null_curves,
         null_model,
         test.alpha,
@@ -220,7 +228,7 @@ def angular_wavelet(
             if replicates
             else None
         ),
-        local=local_result(readings, [r[2] for r in replicates if r[2]], focus_source)
+        local=local_result(readings, [r[3] for r in replicates if r[3]], focus_source)
         if readings
         else None,
         notes=tuple(notes),
@@ -242,6 +250,16 @@ def _choose_foci(
     return region, is_focus
 
 
+def _check_margin(region: StudyArea, area: StudyArea, drawn: bool) -> list[str]:
+    near = drawn and region.geometry.distance(area.geometry.boundary) < 0.02 * area.size
+    if not near and region.area < 0.76 * area.area:
+        return []
+    return [
+        "The foci reach close to the boundary. Those in corners get extreme weights, which can "
+        "hide a real direction from the test. Keep a margin, with a core area of 70% or less."
+    ]
+
+
 def _check_neighbours(totals: Totals, foci: int, sectors: Sectors) -> list[str]:
     pairs = np.round(totals.counts.sum(axis=1) * foci)
     require(
@@ -250,7 +268,7 @@ def _check_neighbours(totals: Totals, foci: int, sectors: Sectors) -> list[str]:
         "away. Widen the distances, and check their units.",
     )
     return [
-        f"Distance class {ring + 1} holds only {pairs[ring]:.0f} pairs of points, too few to show "
+        f"Distance class {ring + 1} holds {pairs[ring]:.0f} pairs of points, too few to show "
         "a direction. Widen the distances or the core area."
         for ring in np.flatnonzero(pairs < 30)
     ]

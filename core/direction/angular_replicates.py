@@ -14,6 +14,7 @@ from ..progress import Progress, stage
 from .local import Readings, read_foci
 from .scan import Scan, variance_and_baseline
 from .transform import AngularTransform
+from .verdict import shape_of, smooth_round
 
 _REDRAWS = 30
 _BLOCKS = 4  # along each side, for half-sampling the foci
@@ -45,8 +46,8 @@ class NullReplicate:
 
     def __call__(
         self, rng: np.random.Generator, progress: Progress
-    ) -> tuple[np.ndarray, np.ndarray, Readings | None]:
-        """(P, P over its baseline, single foci)."""
+    ) -> tuple[np.ndarray, np.ndarray, np.ndarray, Readings | None]:
+        """(P, P over its baseline, pairs by class, single foci)."""
         points, foci = self.pattern(rng)
         totals = self.scan.totals(points, foci, stage(progress, 0, 0.9))
         variance, baseline = variance_and_baseline(totals, self.transform)
@@ -55,7 +56,7 @@ class NullReplicate:
             some = foci[rng.permutation(len(foci))[: self.local_foci]]
             view = self.scan.view(points, some, stage(progress, 0.9, 0.95))
             readings = read_foci(view, self.transform, self.transform, stage(progress, 0.95, 1))
-        return variance, ratio(variance, baseline), readings
+        return variance, ratio(variance, baseline), totals.counts.sum(axis=1) * len(foci), readings
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,6 +88,19 @@ class HalfSample:
         points = self.points[rng.permutation(len(self.points)) % 2 == 0]
         totals = self.scan.totals(points, foci, progress)
         return ratio(*variance_and_baseline(totals, self.transform))
+
+
+def comparable_after_shift(
+    curve: np.ndarray, replicates: np.ndarray, pairs: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """Two species' curves, for replicates with `pairs` times the data's number of pairs.
+
+    Shifting breaks up any association. That leaves few close pairs and a spiky curve, against
+    which even a perfect association along one axis would not stand out. So each replicate varies
+    as it would with the data's number of pairs, and all the curves are smoothed alike.
+    """
+    replicates = 1 + (shape_of(replicates) - 1) * np.sqrt(pairs)[..., None]
+    return smooth_round(curve, 3), smooth_round(replicates, 3)
 
 
 def _realise(

@@ -107,7 +107,8 @@ def spectral_analysis(
     entries, detrend = Entries(grid), Detrender.of(surface, Trend(trend))
     residuals = detrend(surface.totals)
     require(
-        np.abs(residuals).max() > 1e-9 * np.abs(surface.totals).max(),
+        np.abs(residuals).max()
+        > 1e-6 * np.ptp(surface.totals) + 1e-12 * np.abs(surface.totals).max(),
         "Nothing is left once the mean or trend is removed. Remove no trend, or use smaller cells.",
     )
     scaled = entries.scaled(residuals)

@@ -81,9 +81,9 @@ def judge(
     directions = np.arange(curve.shape[1]) * 180 / curve.shape[1]
     locator = curve if locator is None else locator
     if null_model == NullModel.ISOTROPIC or not len(replicates):
-        curve = _shape(curve)
+        curve = shape_of(curve)
     if len(replicates):
-        replicates = _shape(replicates) if null_model == NullModel.ISOTROPIC else replicates
+        replicates = shape_of(replicates) if null_model == NullModel.ISOTROPIC else replicates
         smooth = partial(smooth_round, degrees=_SMOOTHING)
         test = global_envelope(curve, replicates, alpha, smooth=smooth)
         p_values, centre = test.adjusted_p, smooth(replicates.mean(axis=0))
@@ -147,7 +147,8 @@ def climb(curve: np.ndarray, index: int, steps: int) -> int:
         index = best
 
 
-def _shape(curves: np.ndarray) -> np.ndarray:
+def shape_of(curves: np.ndarray) -> np.ndarray:
+    """Each curve scaled to a mean of 1."""
     level = curves.mean(axis=-1, keepdims=True)
     return np.where(level > 0, ratio(curves, level), 1.0)
 

@@ -62,7 +62,7 @@ class MonteCarlo:
         if not 0 < self.replicates < needed:
             return ()
         return (
-            f"With {self.replicates} replicates no result can be significant at alpha = "
+            f"With {self.replicates} replicate(s) no result can be significant at alpha = "
             f"{self.alpha:g}. Use at least {needed}.",
         )
 

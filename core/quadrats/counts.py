@@ -16,6 +16,7 @@ from ..area.pattern import pattern_in
 from ..area.study_area import StudyArea, study_area
 from ..area.surface import Raster, checked_grid, default_cell, raster_surface
 from ..errors import require
+from ..inference.monte_carlo import p_value
 from ..progress import Progress, silent
 
 _WHOLE = 0.999
@@ -72,7 +73,22 @@ class Quadrats:
             return Dispersion(np.nan, np.nan, np.nan)
         index, freedom = whole.var(ddof=1) / whole.mean(), len(whole) - 1
         tail = min(chdtr(freedom, index * freedom), chdtrc(freedom, index * freedom))
-        return Dispersion(float(whole.mean()), float(index), float(2 * tail))
+        if whole.mean() < 1 and whole.sum() * whole.mean() < 200:
+            tail = _sparse_tail(whole)
+        return Dispersion(float(whole.mean()), float(index), min(float(2 * tail), 1.0))
+
+
+def _sparse_tail(counts: np.ndarray) -> float:
+    """The smaller tail, by simulation: with few shared quadrats the chi-square is far too sure."""
+    rng, points = np.random.default_rng(0), int(counts.sum())
+    squares = np.array(
+        [
+            np.sum(np.unique(rng.integers(len(counts), size=points), return_counts=True)[1] ** 2)
+            for _ in range(999)
+        ]
+    )
+    observed = np.sum(counts**2)
+    return float(min(p_value(observed, squares), p_value(-observed, -squares)))
 
 
 def grid_counts(
@@ -90,7 +106,7 @@ def grid_counts(
     """
     pattern = pattern_in(points, area, minimum=1 if area else 3)
     area, along = pattern.area, np.sqrt(min(len(pattern.points) / _POINTS_PER_QUADRAT, most))
-    size = cell_size or default_cell(area, along, limits.MAX_QUADRATS)
+    size = cell_size or default_cell(area, along, limits.MAX_QUADRATS, across=1)
     grid = checked_grid(area.bounds, size, limits.MAX_QUADRATS)
     progress(0.3)
     coverage, cell = grid.coverage(area.edges).ravel(), grid.cell_of(pattern.points)

@@ -87,18 +87,19 @@ def shuffle_test(
     return ShuffleTest(value, lower, upper, envelope.p_value)
 
 
-def peaks(values: np.ndarray, first_counts: bool = False) -> np.ndarray:
+def peaks(values: np.ndarray, first_counts: bool | None = None) -> np.ndarray:
     """The indices of clear maxima, in order.
 
     The last block size is none, since the curve may go on rising. Noise alone makes many curves
-    highest at the first, so that is a peak only if it `first_counts` or there is no other.
+    highest at the first, so that is a peak only if it `first_counts`, or by default if it is alone.
     """
     from scipy.signal import find_peaks
 
     known = np.flatnonzero(np.isfinite(values))
     heights = np.r_[0, values[known].clip(0)]
     found = find_peaks((heights / (heights.max() or 1)).round(9), prominence=_PROMINENCE)[0] - 1
-    return known[found if first_counts or len(found) == 1 else found[found > 0]]
+    first_counts = len(found) == 1 if first_counts is None else first_counts
+    return known[found if first_counts else found[found > 0]]
 
 
 def _shuffled(

@@ -25,6 +25,7 @@ class Ordination:
     loadings: np.ndarray  # by axis and species
     variance: np.ndarray  # each axis's own 3TLQV, by block size
     scores: np.ndarray  # by axis and quadrat
+    notes: tuple[str, ...]
 
     @property
     def partition(self) -> np.ndarray:
@@ -74,7 +75,8 @@ def multiscale_ordination(
             break
         matrices.append(contrasts @ contrasts.T / (8 * b * contrasts.shape[1]))
     require(matrices, "No three quadrats in a row have every value. Fill the gaps.")
-    sizes = sizes[: len(matrices)]
+    note = f"Gaps leave no room for blocks of more than {len(matrices)} quadrat(s)."
+    notes, sizes = (note,) * (len(matrices) < len(sizes)), sizes[: len(matrices)]
     weights = 6 * sizes / (sizes**2 + 2) if weighted else np.ones(len(sizes))
     eigenvalues, vectors = np.linalg.eigh(np.tensordot(weights, matrices, 1))
     require(eigenvalues[-1] > 0, "The species have only straight trends, and no other pattern.")
@@ -83,4 +85,4 @@ def multiscale_ordination(
     loadings = loadings * np.sign(loadings[np.arange(len(loadings)), largest])[:, None]
     variance = np.array([np.sum(loadings @ matrix * loadings, axis=1) for matrix in matrices]).T
     scores = loadings @ (series - np.nanmean(series, axis=1, keepdims=True))
-    return Ordination(sizes, weights, eigenvalues[::-1].clip(0), loadings, variance, scores)
+    return Ordination(sizes, weights, eigenvalues[::-1].clip(0), loadings, variance, scores, notes)

@@ -39,7 +39,12 @@ class BlockVariance:
         """Indices of the peaks; for a covariance, of its troughs too. Lacunarity has none."""
         if self.method.local is lacunarity:
             return np.array([], int)
-        return peaks(np.abs(self.value), self.value[0] > self.test.upper[0])
+        size, limit = np.abs(self.value), self.test.upper[0]
+        # What a three-term template leaves of a straight trend is rounding error.
+        noise = 1e-11 * np.prod(
+            [np.nanmax(v) - np.nanmin(v) for v in (self.series[0], self.series[-1])]
+        )
+        return peaks(size * (size > noise), bool(size[0] > limit) if np.isfinite(limit) else None)
 
     def local(self, block_size: int) -> np.ndarray:
         """Each position's contribution, on the transect or grid itself. Their mean is `value`."""

@@ -75,22 +75,33 @@ class ScaleFilters:
         self._sums = product(filters, rings.entries)
         self._filters = filters / self._sums[:, None]
         self.freedom = 1 / product(self._filters**2, rings.entries)
-        self._expected = np.ones(len(scales))
+        shifts, overlaps = _self_overlap(q0)
+        self._overlaps = np.interp(reduced, shifts, overlaps, right=0)
+        self._expected = self._ties = np.ones(len(scales))
         if not periodic:
             outline = self._spectrum(surface.coverage) / surface.coverage.sum() ** 2
-            self._expected -= product(self._filters, outline)
-            shifts, overlaps = _self_overlap(q0)
-            self.freedom /= 1 + product(np.interp(reduced, shifts, overlaps, right=0), outline)
+            self._expected = 1 - product(self._filters, outline)
+            self._ties = 1 + product(self._overlaps, outline)
+        self.freedom /= self._ties
 
     def variance(self, counts: np.ndarray) -> np.ndarray:
         """Equation 7, which is 1 under complete spatial randomness."""
-        spectrum = self._spectrum(self.surface.residuals(counts))
-        return product(self._filters, spectrum) / (counts.sum() * self._expected)
+        return self.measure(counts)[0]
 
-    def band(self, alpha: float) -> np.ndarray:
+    def measure(self, counts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """`variance`, and the pairs of points within one wavelet over those of a random pattern.
+
+        The scatter of the variance grows with that crowding, even at scales with no pattern.
+        """
+        spectrum, total = self._spectrum(self.surface.residuals(counts)), counts.sum()
+        excess = product(self._overlaps, spectrum - total * self._rings.entries)
+        variance = product(self._filters, spectrum) / (total * self._expected)
+        return variance, 1 + np.maximum(excess, 0) / (total**2 * self._ties)
+
+    def band(self, alpha: float, crowding: np.ndarray | float = 1.0) -> np.ndarray:
         """The chi-square limits that hold 1 - alpha of random patterns at each scale."""
-        tails = np.array([[1 - alpha / 2], [alpha / 2]])
-        return special.chdtri(self.freedom, tails) / self.freedom
+        tails, freedom = np.array([[1 - alpha / 2], [alpha / 2]]), self.freedom / crowding
+        return special.chdtri(freedom, tails) / freedom
 
     def local_power(self, counts: np.ndarray, index: int) -> np.ndarray:
         """The squared coefficient at each cell, in the units of `variance`."""

@@ -26,6 +26,7 @@ class Curve:
     count: int  # points in a census, on average
     censuses: int
     variance: np.ndarray
+    crowding: np.ndarray  # see `ScaleFilters.measure`
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,12 +50,13 @@ class VarianceResult:
         """("clustered" or "regular", from, to) for each run of scales outside the band.
 
         Among many scales some leave the band by chance. So a run counts only if somewhere it also
-        leaves a band widened, by Bonferroni's rule, for the number of distinct scales. A regular
-        pattern has excess variance at its own spacing, which is called "evenly spaced".
+        leaves a band widened, by Bonferroni's rule, for the number of distinct scales, and for
+        the scatter that clustering at other scales adds. A regular pattern has excess variance at
+        its own spacing, which is called "evenly spaced".
         """
         scales = self.scales
         distinct = min(len(scales), 1 + self.filters.q0 * np.log(scales[-1] / scales[0]))
-        low, high = self.filters.band(self.alpha / distinct)
+        low, high = self.filters.band(self.alpha / distinct, curve.crowding)
         side = (curve.variance > self.upper) * 1 - (curve.variance < self.lower)
         sure = (curve.variance > high) | (curve.variance < low)
         runs = np.split(np.arange(len(scales)), np.flatnonzero(np.diff(side)) + 1)
@@ -136,11 +138,11 @@ def scalewise_variance(
     curves = []
     for done, (name, parts) in enumerate(sets.items()):
         progress(done / len(sets))
-        variance = np.mean([filters.variance(grid.count(part)) for part in parts], axis=0)
-        curves.append(Curve(name, sum(map(len, parts)) // len(parts), len(parts), variance))
+        measures = np.mean([filters.measure(grid.count(part)) for part in parts], axis=0)
+        curves.append(Curve(name, sum(map(len, parts)) // len(parts), len(parts), *measures))
     if not sets:
         total = round(surface.totals.sum())
-        curves.append(Curve("all", total, 1, filters.variance(surface.totals)))
+        curves.append(Curve("all", total, 1, *filters.measure(surface.totals)))
     lower, upper = filters.band(alpha)
     return VarianceResult(
         filters, area, tuple(pooled), alpha, tuple(curves), lower, upper, tuple(notes)
@@ -193,10 +195,10 @@ def _counts_surface(
     surface = raster_surface(raster, cell_size, limits.MAX_CELLS)
     require(not periodic or surface.coverage.min() == 1, _NOT_A_RECTANGLE)
     notes = list(area.notes if area else ())
-    if np.abs(values - values.round()).max() > 1e-6:
+    if np.abs(values - values.round()).max() > 1e-6 or (values.max() == 1 and values.mean() > 0.1):
         notes.append(
-            "The raster's values are not whole numbers. The band, and the words clustered and "
-            "regular, hold only for counts of individuals."
+            "The raster's values look like measurements or presences. The band, and the words "
+            "clustered and regular, hold only for counts of individuals."
         )
     return surface, notes
 

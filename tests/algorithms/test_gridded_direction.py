@@ -59,7 +59,9 @@ def test_a_raster_with_nodata(run, tmp_path, rng, tool, crs, cell, corner, kind)
 @pytest.mark.parametrize("tool", GRIDDED)
 def test_bad_requests_name_the_remedy(run, site, tmp_path, tool):
     flat = write_raster(tmp_path / "flat.tif", np.ones((9, 9)))
+    coded = write_raster(tmp_path / "coded.tif", np.tri(9) * -9999, nodata=-1)
     for parameters, message in [
+        ({"RASTER": coded}, "code for missing"),
         ({}, "Give points or a raster"),
         ({**site, "RASTER": flat}, "Clear one"),
         ({"RASTER": flat}, "same value"),

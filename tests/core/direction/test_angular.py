@@ -180,6 +180,24 @@ def test_seedlings_in_one_direction_from_adults_are_found(square, rng):
     assert (adults[result.focus_rows] == result.foci).all()
 
 
+def test_a_close_association_does_not_hide_its_own_axis(square, rng):
+    def significant(angles):
+        adults = square.sample(60, rng)
+        clumps = adults + 0.03 * np.column_stack([np.cos(angles), np.sin(angles)])
+        seedlings = np.repeat(clumps, 3, axis=0) + rng.normal(0, 0.004, (180, 2))
+        return quick(seedlings, square, focus_points=adults, max_distance=0.06).profile.significant
+
+    assert sum(significant(np.full(60, 1.0)) for _ in range(10)) >= 8
+    assert sum(significant(rng.uniform(0, 2 * np.pi, 60)) for _ in range(20)) <= 4
+
+
+def test_foci_at_the_boundary_are_warned_of(square, rng):
+    points = square.sample(100, rng)
+    assert not untested(points, square, core_area=70).notes
+    for options in ({"core_area": 90}, {"focus_area": study_area(box(0, 0, 0.4, 0.4))}):
+        assert "close to the boundary" in untested(points, square, **options).notes[0]
+
+
 def test_rows_in_one_species_alone_are_no_relation_between_two(square, rng):
     runs = [
         quick(rows(square, rng), square, focus_points=square.sample(200, rng)) for _ in range(20)

@@ -151,3 +151,14 @@ def test_a_belt_counts_along_its_line(rng):
 def test_a_bad_order_names_its_row(order, message):
     with pytest.raises(InputError, match=message):
         quadrats.places_in_order(np.array(order, float), "abcd")
+
+
+def test_one_shared_quadrat_among_sparse_counts_is_weak_evidence(square, rng):
+    points = np.vstack([square.sample(8, rng), [(0.501, 0.501), (0.502, 0.502)]])
+    result = quadrats.grid_counts(points, square, cell_size=0.02)
+    assert result.dispersion(result.counts).p_value == pytest.approx(2 * 45 / 2500, abs=0.025)
+
+
+def test_a_narrow_plot_gets_a_fitting_number_of_quadrats(rng):
+    strip = study_area(box(0, 0, 500, 2))
+    assert len(quadrats.grid_counts(strip.sample(150, rng), strip).counts) == 250

@@ -130,3 +130,9 @@ def test_the_shuffle_envelope_tells_pattern_from_none(rng):
 def test_unusable_series_are_refused(values, options, message):
     with pytest.raises(InputError, match=message):
         transect(np.array(values, float), **options)
+
+
+def test_neither_rounding_error_nor_a_short_curve_makes_a_peak():
+    assert not len(wavelet(np.arange(120.0)).peaks)
+    gappy = np.where(np.arange(120) % 15 == 14, np.nan, square_wave(10, 120))
+    assert not len(quadrats.transect_wavelet(gappy).peaks)

@@ -47,7 +47,8 @@ def test_the_ranges_name_clustering_and_regularity(square, rng):
         result = scalewise_variance(points, square)
         return {kind for kind, _, _ in result.ranges(result.curves[0])}
 
-    assert kinds(thomas(square, 500, rng, parents=30, spread=0.02)) == {"clustered"}
+    clustered = [kinds(thomas(square, 250, rng, parents=10, spread=0.02)) for _ in range(40)]
+    assert sum(found == {"clustered"} for found in clustered) >= 38
     assert kinds(hard_core(square, 500, rng, distance=0.03)) == {"evenly spaced", "regular"}
     assert sum(bool(kinds(square.sample(200, rng))) for _ in range(60)) <= 7
 
