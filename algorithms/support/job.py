@@ -46,6 +46,7 @@ class Job:
         self.context, self.feedback = context, feedback
         self.results: dict[str, Any] = {}
         self.notes: list[str] = []
+        self.heights: dict[str, int] = {}  # of the layers that QGIS has loaded, for stacking
         self.undecidable = False  # too few replicates for any result to be significant
         self.destinations = Destinations(algorithm, parameters, context)
         self._resources = ExitStack()

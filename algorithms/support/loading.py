@@ -18,7 +18,6 @@ from qgis.core import (
 from .job import Job
 from .sources import layer_location
 
-_HEIGHT = "pointrose/height"
 _STYLE_NAME = "PointRose"
 
 
@@ -29,15 +28,15 @@ class Style:
 
 
 class _Finisher(QgsProcessingLayerPostProcessorInterface):
-    def __init__(self, style: Style) -> None:
+    def __init__(self, style: Style, heights: dict[str, int]) -> None:
         super().__init__()
-        self.style = style
+        self.style, self.heights = style, heights
 
     def postProcessLayer(self, layer: QgsMapLayer, context: QgsProcessingContext, _: Any) -> None:
         self.style.apply(layer)
-        layer.setCustomProperty(_HEIGHT, self.style.height)
+        self.heights[layer.id()] = self.style.height
         if context.project():
-            _sink_below_higher(context.project().layerTreeRoot().findLayer(layer.id()))
+            _restack(context.project().layerTreeRoot().findLayer(layer.id()), self.heights)
         layer.triggerRepaint()
 
 
@@ -49,10 +48,8 @@ def finish(job: Job, destination: str, style: Style, raster: bool = False) -> No
     """Style the output that has just been written to `destination`."""
     if job.context.willLoadLayerOnCompletion(destination):
         details = job.context.layerToLoadOnCompletionDetails(destination)
-        _finishers.append(_Finisher(style))
+        _finishers.append(_Finisher(style, job.heights))
         details.setPostProcessor(_finishers[-1])
-        if hasattr(details, "layerSortKey"):  # QGIS 3.32 and later
-            details.layerSortKey = style.height
     if (temporary := job.context.temporaryLayerStore().mapLayer(destination)) is not None:
         style.apply(temporary)
         return
@@ -79,17 +76,24 @@ def _save_style(job: Job, layer: QgsMapLayer) -> None:
     save(_STYLE_NAME, "", True, "")
 
 
-def _sink_below_higher(node: Any) -> None:
-    """Before QGIS 3.32 each output is put on top as it arrives, in no useful order."""
+def _restack(node: Any, heights: dict[str, int]) -> None:
+    """Sort one run's layers among the places they hold. QGIS's own order varies by version."""
     if node is None:
         return
-    parent, height = node.parent(), node.layer().customProperty(_HEIGHT)
-    place = start = parent.children().index(node) + 1
-    for sibling in parent.children()[start:]:
-        layer = sibling.layer() if QgsLayerTree.isLayer(sibling) else None
-        if layer is None or int(layer.customProperty(_HEIGHT, -1)) <= height:
-            break
-        place += 1
-    if place > start:
-        parent.insertChildNode(place, node.clone())
-        parent.removeChildNode(node)
+    group = node.parent()
+    ours = {
+        place: child
+        for place, child in enumerate(group.children())
+        if QgsLayerTree.isLayer(child) and child.layerId() in heights
+    }
+    ordered = sorted(ours.values(), key=lambda child: -heights[child.layerId()])
+    moves = [
+        (place, old, new.clone())
+        for (place, old), new in zip(ours.items(), ordered)
+        if new is not old
+    ]
+    # Every copy goes in before any original goes: a layer with no node is dropped from the project.
+    for place, _, copy in reversed(moves):
+        group.insertChildNode(place, copy)
+    for _, old, _ in moves:
+        group.removeChildNode(old)

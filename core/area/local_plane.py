@@ -6,7 +6,7 @@ Only `pyproj.Geod` is used: some pyproj releases crash when a CRS is made in a Q
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any, Callable
 
 import numpy as np
 
@@ -49,7 +49,7 @@ class LocalPlane:
 
     def forward(self, degrees: np.ndarray) -> np.ndarray:
         """Metres east and north of the centre."""
-        azimuth, _, distance = _wgs84().inv(*self._centres(len(degrees)), *degrees.T)
+        azimuth, _, distance = _solve(_wgs84().inv, *self._centres(len(degrees)), *degrees.T)
         azimuth = np.radians(azimuth)
         return np.column_stack([distance * np.sin(azimuth), distance * np.cos(azimuth)])
 
@@ -57,7 +57,9 @@ class LocalPlane:
         """Longitude and latitude, with no jump at the antimeridian."""
         x, y = metres.T
         azimuth = np.degrees(np.arctan2(x, y))
-        longitude, latitude, _ = _wgs84().fwd(*self._centres(len(metres)), azimuth, np.hypot(x, y))
+        longitude, latitude, _ = _solve(
+            _wgs84().fwd, *self._centres(len(metres)), azimuth, np.hypot(x, y)
+        )
         longitude = (longitude - self.longitude + 180) % 360 - 180 + self.longitude
         return np.column_stack([longitude, latitude])
 
@@ -67,8 +69,13 @@ class LocalPlane:
 
 def bearing(start: np.ndarray, end: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Degrees from true north, and metres, between rows of (longitude, latitude)."""
-    azimuth, _, distance = _wgs84().inv(*start.T, *end.T)
+    azimuth, _, distance = _solve(_wgs84().inv, *start.T, *end.T)
     return azimuth, distance
+
+
+def _solve(problem: Callable[..., Any], *columns: np.ndarray) -> np.ndarray:
+    """pyproj takes an array of one for a scalar, with a warning, so that goes as a list."""
+    return np.array(problem(*(c.tolist() if len(c) == 1 else c for c in columns)))
 
 
 def _wgs84() -> Geod:

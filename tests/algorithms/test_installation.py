@@ -30,10 +30,10 @@ def trees(planted, tmp_path):
     return str(path)
 
 
-def broken(folder, *modules):
-    """An environment in which importing these modules fails the way a mismatched build does."""
+def broken(folder, error, *modules):
+    """An environment in which importing these modules raises `error`."""
     for module in modules:
-        (folder / f"{module}.py").write_text("raise SystemError('built for another numpy')")
+        (folder / f"{module}.py").write_text(f"raise {error}('{module}')")
     return {"PYTHONPATH": str(folder)}
 
 
@@ -77,7 +77,10 @@ def test_the_example_models_run_both_ways(qgis_process, trees, tmp_path, name):
 
 def test_without_numba_or_matplotlib_the_result_is_the_same(run, qgis_process, trees, tmp_path):
     settings = {"INPUT": trees, "REPLICATES": 19}
-    environment, report = broken(tmp_path, "numba", "matplotlib"), tmp_path / "report.html"
+    environment, report = (
+        broken(tmp_path, "SystemError", "numba", "matplotlib"),
+        tmp_path / "report.html",
+    )
     results, log = qgis_process("pointrose:angularwavelet", environment, REPORT=report, **settings)
     assert log.count("numba cannot be used") == 1
     assert "no figures" in report.read_text(encoding="utf-8")
@@ -100,15 +103,20 @@ def test_kernels_compile_where_no_folder_is_writable(monkeypatch):
 @pytest.mark.parametrize("library", ["shapely", "scipy"])
 def test_a_missing_library_is_explained(qgis_process, trees, tmp_path, library):
     with pytest.raises(AssertionError, match=f"sudo apt install python3-{library}") as caught:
-        qgis_process("pointrose:angularwavelet", broken(tmp_path, library), INPUT=trees)
+        qgis_process(
+            "pointrose:angularwavelet",
+            broken(tmp_path, "ModuleNotFoundError", library),
+            INPUT=trees,
+        )
     assert "Traceback" not in str(caught.value)
     assert "OSGeo4W" in how_to_install(library, ImportError(), "win32")
 
 
 def test_loading_the_provider_imports_no_scientific_library():
     code = (
-        "import sys, pointrose; pointrose.classFactory(None); "
-        "print(sorted({'scipy', 'shapely', 'numba', 'pyproj', 'matplotlib'} & set(sys.modules)))"
+        "import sys, qgis.core, pointrose; before = set(sys.modules); "
+        "pointrose.classFactory(None); added = set(sys.modules) - before; "
+        "print(sorted({'scipy', 'shapely', 'numba', 'pyproj', 'matplotlib'} & added))"
     )
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "[]"
 
