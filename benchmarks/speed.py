@@ -134,6 +134,28 @@ def quadrat_variance() -> Iterator[Timing]:
     yield Timing("9TLQV of 100 × 100 cells: pyssage / PointRose", theirs, seconds(ours), "≥ 200")
 
 
+def long_fits() -> Iterator[Timing]:
+    if not FIELD_DATA.is_dir():
+        return
+    variance = scale.scalewise_variance(*field_data("bei"), n_scales=16)
+    first, both = (
+        seconds(partial(scale.fit_dispersal, variance, simulation=MonteCarlo(n)), 1, False)
+        for n in (0, 99)
+    )
+    yield Timing(
+        "Both dispersal models on `bei`: two steps / the first alone", both, first, "under 60 s"
+    )
+    aphids = np.loadtxt(FIELD_DATA / "aphids.csv", delimiter=",", skiprows=1)
+    sadie = partial(quadrats.sadie, aphids[:, :2], aphids[:, 2])
+    once = seconds(partial(sadie, test=NO_TEST))
+    yield Timing(
+        "SADIE of the aphids: 999 permutations / none",
+        seconds(partial(sadie, test=MonteCarlo(999)), 1, False),
+        once,
+        "under 15 s",
+    )
+
+
 def without_numba() -> Iterator[Timing]:
     analyse = partial(direction.angular_wavelet, SQUARE.sample(4358, RNG), SQUARE, local=True)
     compiled = seconds(analyse, 1)
@@ -154,6 +176,7 @@ CASES = {
         quadrat_variance,
         speed_in_qgis.start,
         without_numba,
+        long_fits,
     )
 }
 

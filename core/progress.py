@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+from itertools import accumulate
 from typing import Callable
 
 Progress = Callable[[float], None]
@@ -15,3 +17,9 @@ def silent(fraction: float) -> None:
 def stage(progress: Progress, start: float, end: float) -> Progress:
     """The callback for the part of the work that lies between `start` and `end`."""
     return lambda fraction: progress(start + (end - start) * fraction)
+
+
+def stages(progress: Progress, costs: Sequence[float]) -> list[Progress]:
+    """A callback for each of several steps, which take time in proportion to their `costs`."""
+    ends = [0.0, *(total / sum(costs) for total in accumulate(costs))]
+    return [stage(progress, start, end) for start, end in zip(ends, ends[1:])]

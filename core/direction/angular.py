@@ -8,16 +8,22 @@ from functools import cached_property
 import numpy as np
 
 from ..area.pattern import Pattern, pattern_in
-from ..area.study_area import StudyArea, study_area
+from ..area.study_area import StudyArea
 from ..arrays import axial_difference, ratio
 from ..errors import require
 from ..inference.monte_carlo import MonteCarlo, Stream
-from ..nulls.choice import NullModel, NullSummary, point_null
-from ..nulls.rounding import Precision, unround
-from ..nulls.shift import RandomShift
-from ..progress import Progress, silent, stage
+from ..nulls.choice import NullModel, NullSummary
+from ..nulls.rounding import Precision
+from ..progress import Progress, silent, stages
 from ..wavelets import Wavelet
-from .angular_replicates import HalfSample, NullReplicate, comparable_after_shift
+from .angular_replicates import (
+    HalfSample,
+    NullReplicate,
+    Replicate,
+    comparable_after_shift,
+    null_patterns,
+)
+from .foci import find_foci
 from .local import LocalResult, local_result, read_foci
 from .scan import Scan, Totals, variance_and_baseline
 from .sectors import Sectors
@@ -126,72 +132,41 @@ def angular_wavelet(
     >>> profile.direction, profile.significant
     (30.0, True)
     """
-    pattern = pattern_in(points, area)
-    area = pattern.area
+    pattern, wavelet = pattern_in(points, area), Wavelet(wavelet)
+    area, rng = pattern.area, test.generator(Stream.PREPARATION)
     if max_distance is None:
         max_distance = np.inf if distance_classes == 1 else min_distance + area.size / 2
     sectors = Sectors(sector_width, min_distance, max_distance, distance_classes)
-    transform = AngularTransform(Wavelet(wavelet), sectors.count, max_scale)
-    # Haar and sine peak on the two flanks of a direction, so the top hat says where it lies.
-    symmetric = Wavelet(wavelet).symmetric
-    locator = (
-        transform
-        if symmetric
-        else AngularTransform(Wavelet.FRENCH_TOP_HAT, sectors.count, max_scale)
+    transform = locator = AngularTransform(wavelet, sectors.count, max_scale)
+    if not wavelet.symmetric:  # it peaks on a direction's two flanks, so the top hat places it
+        locator = AngularTransform(Wavelet.FRENCH_TOP_HAT, sectors.count, max_scale)
+    foci = find_foci(pattern, focus_points, core_area, focus_area, precision, rng)
+
+    costs = 1, 1, 1, foci.changed, 10 * local, 1, test.replicates, test.replicates * interval / 4
+    tabulating, counting, summing, repeating, reading, fitting, simulating, resampling = stages(
+        progress, costs
     )
-    one_species = focus_points is None
-    centres = pattern if focus_points is None else pattern_in(focus_points, area, "focus points", 1)
-    region, is_focus = _choose_foci(centres, core_area, focus_area)
-    notes = [*area.notes, *pattern.notes, *(() if one_species else centres.notes), *test.notes]
-
-    notes += _check_margin(region, area, focus_area is not None)
-
-    rng = test.generator(Stream.PREPARATION)
-    counted = unround(pattern, precision, rng)
-    seen_from = counted if one_species else unround(centres, precision, rng, "focus points")
-    notes += [*counted.notes, *(() if one_species else seen_from.notes)]
-    rows, focus_source = np.unique(seen_from.source[is_focus], return_inverse=True)
-    foci = seen_from.points[rows]
-
-    # Shares of the time: a pass over the data, the foci one by one, replicates, half-samples.
-    costs = np.cumsum([2, 10 * local, test.replicates, test.replicates * interval / 4])
-    ends = 0.03 + 0.97 * costs / costs[-1]
-    scan = Scan(area.crossings(sectors.count, stage(progress, 0, 0.03)), sectors)
-    view = scan.view(counted.points, foci, stage(progress, 0.03, (0.03 + ends[0]) / 2))
-    totals = as_given = view.totals(stage(progress, (0.03 + ends[0]) / 2, ends[0]))
-    if counted.changed or seen_from.changed:
-        waiting = stage(progress, ends[0], ends[0])
-        as_given = scan.totals(pattern.points, centres.points[is_focus], waiting)
-    notes += _check_neighbours(totals, len(foci), sectors)
-    readings = read_foci(view, transform, locator, stage(progress, *ends[:2])) if local else None
+    scan = Scan(area.crossings(sectors.count, tabulating), sectors)
+    view = scan.view(foci.counted, foci.tested, counting)
+    totals = view.totals(summing)
+    as_given = scan.totals(pattern.points, foci.given, repeating) if foci.changed else totals
+    notes = [*area.notes, *pattern.notes, *foci.notes, *test.notes]
+    notes += _check_neighbours(totals, len(foci.tested), sectors)
+    readings = read_foci(view, transform, locator, reading) if local else None
     del view  # a large pattern's counts take much memory
 
-    null, replicates = None, []
-    footprint = 4 * sectors.count * len(foci) + 200 * len(counted.points)
+    curve, null, replicates = ratio(*variance_and_baseline(totals, transform)), None, []
+    footprint = 4 * sectors.count * len(foci.tested) + 200 * len(foci.counted)
     if test.replicates:
-        task = NullReplicate(
-            scan, transform, region, counted.points, None, local * -(-_NULL_FOCI // test.replicates)
-        )
-        if one_species or null_model == NullModel.RANDOM:
-            waiting = stage(progress, ends[1], ends[1])
-            model, warnings = point_null(counted.points, area, null_model, rng, waiting)
-            task = replace(task, points=model, foci=None if one_species else foci)
-            null = NullSummary(null_model, model.describe(), model.simulate(rng))
-            notes += warnings
-        else:
-            shift = RandomShift.of(seen_from.points, area)
-            task, example = replace(task, foci=shift), shift.simulate(rng)
-            words = "both species as they are, with the foci shifted at random"
-            null = NullSummary(null_model, words, counted.points, example[region.contains(example)])
-        replicates = test.run(task, stage(progress, ends[1], ends[2]), footprint=footprint)
-    null_variance, null_curves, null_pairs = (
-        np.array([r[i] for r in replicates]) for i in range(3)
-    )
-    curve = ratio(*variance_and_baseline(totals, transform))
+        patterns, null, warnings = null_patterns(foci, area, null_model, rng, fitting)
+        task = NullReplicate(scan, transform, patterns, local * -(-_NULL_FOCI // test.replicates))
+        replicates = test.run(task, simulating, footprint=footprint)
+        notes += warnings
+    null_curves = np.array([replicate.curve for replicate in replicates])
     if null and null.example_foci is not None:
-        pairs = ratio(null_pairs, totals.counts.sum(axis=1) * len(foci))
-        curve, null_curves = comparable_after_shift(curve, null_curves, pairs)
-
+        curve, null_curves = comparable_after_shift(
+            curve, totals.pairs(len(foci.tested)), replicates
+        )
     profile = judge(
         variance_and_baseline(as_given, transform)[0],
         curve,
@@ -199,22 +174,22 @@ def angular_wavelet(
         null_model,
         test.alpha,
         locator=ratio(*variance_and_baseline(totals, locator)),
-        reach=2 if symmetric else 15,
+        reach=2 if wavelet.symmetric else 15,
     )
+
     limits = np.nan, np.nan
     if interval and test.replicates >= 19:
-        halves = replace(test, replicates=min(max(_RESAMPLED // len(counted.points), 19), 99)).run(
-            HalfSample.of(scan, locator, counted.points, foci),
-            stage(progress, ends[2], 1),
-            Stream.RESAMPLING,
-            footprint // 2,
+        halves = replace(test, replicates=min(max(_RESAMPLED // len(foci.counted), 19), 99))
+        half = HalfSample.of(scan, locator, foci.counted, foci.tested)
+        limits = _interval(
+            profile, np.array(halves.run(half, resampling, Stream.RESAMPLING, footprint // 2))
         )
-        limits = _interval(profile, np.array(halves))
+    null_readings = [replicate.readings for replicate in replicates if replicate.readings]
     return AngularResult(
         pattern=pattern,
-        focus_region=region,
-        foci=centres.points[is_focus],
-        focus_rows=centres.rows[is_focus],
+        focus_region=foci.region,
+        foci=foci.given,
+        focus_rows=foci.rows,
         sectors=sectors,
         profile=profile,
         transform=transform,
@@ -223,45 +198,19 @@ def angular_wavelet(
         interval=limits,
         effect_size=_effect_size(totals, profile),
         null=null,
-        null_lines=(
-            np.column_stack([null_variance.max(axis=(0, 2)), null_variance.mean(axis=(0, 2))])
-            if replicates
-            else None
-        ),
-        local=local_result(readings, [r[3] for r in replicates if r[3]], focus_source)
-        if readings
-        else None,
+        null_lines=_null_lines(replicates) if replicates else None,
+        local=local_result(readings, null_readings, foci.source) if readings else None,
         notes=tuple(notes),
     )
 
 
-def _choose_foci(
-    centres: Pattern, core_area: float, focus_area: StudyArea | None
-) -> tuple[StudyArea, np.ndarray]:
-    if focus_area is None:
-        region = centres.area.core(core_area)
-        remedy = f"the inner {core_area:g}% of the study area. Enlarge the core area"
-    else:
-        shared = focus_area.geometry.intersection(centres.area.geometry)
-        require(shared.area, "There are no foci: the focus area lies outside the study area.")
-        region, remedy = study_area(shared), "the focus area. Enlarge it"
-    is_focus = region.covers(centres.points)
-    require(is_focus.any(), f"There are no foci: no point lies in {remedy}, or draw another.")
-    return region, is_focus
-
-
-def _check_margin(region: StudyArea, area: StudyArea, drawn: bool) -> list[str]:
-    near = drawn and region.geometry.distance(area.geometry.boundary) < 0.02 * area.size
-    if not near and region.area < 0.76 * area.area:
-        return []
-    return [
-        "The foci reach close to the boundary. Those in corners get extreme weights, which can "
-        "hide a real direction from the test. Keep a margin, with a core area of 70% or less."
-    ]
+def _null_lines(replicates: list[Replicate]) -> np.ndarray:
+    variance = np.array([replicate.variance for replicate in replicates])
+    return np.column_stack([variance.max(axis=(0, 2)), variance.mean(axis=(0, 2))])
 
 
 def _check_neighbours(totals: Totals, foci: int, sectors: Sectors) -> list[str]:
-    pairs = np.round(totals.counts.sum(axis=1) * foci)
+    pairs = totals.pairs(foci).round()
     require(
         pairs.any(),
         f"No focus has a neighbour between {sectors.min_distance:g} and {sectors.max_distance:g} "

@@ -8,9 +8,11 @@ import numpy as np
 
 from ..area.study_area import StudyArea
 from ..arrays import ratio
+from ..nulls.choice import NullModel, NullSummary, point_null
 from ..nulls.clusters import ClusterModel
 from ..nulls.shift import RandomShift
 from ..progress import Progress, stage
+from .foci import Foci
 from .local import Readings, read_foci
 from .scan import Scan, variance_and_baseline
 from .transform import AngularTransform
@@ -21,20 +23,14 @@ _BLOCKS = 4  # along each side, for half-sampling the foci
 
 
 @dataclass(frozen=True, eq=False)
-class NullReplicate:
-    """Simulates one pattern and analyses it as the data were.
+class NullPatterns:
+    """With one species `points` is a model, and `foci` is None. With two, one is held fixed."""
 
-    With one species `points` is a model, and `foci` is None. With two, one of them is held fixed.
-    """
-
-    scan: Scan
-    transform: AngularTransform
     region: StudyArea
     points: ClusterModel | np.ndarray
     foci: RandomShift | np.ndarray | None
-    local_foci: int  # how many foci to analyse one by one
 
-    def pattern(self, rng: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
+    def simulate(self, rng: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
         """(points, foci). The data had a focus, so a replicate must have one too."""
         for _ in range(_REDRAWS):
             points = _realise(self.points, rng)
@@ -44,11 +40,45 @@ class NullReplicate:
                 return points, foci
         return points, self.region.sample(1, rng)
 
-    def __call__(
-        self, rng: np.random.Generator, progress: Progress
-    ) -> tuple[np.ndarray, np.ndarray, np.ndarray, Readings | None]:
-        """(P, P over its baseline, pairs by class, single foci)."""
-        points, foci = self.pattern(rng)
+
+def null_patterns(
+    foci: Foci, area: StudyArea, null_model: NullModel, rng: np.random.Generator, progress: Progress
+) -> tuple[NullPatterns, NullSummary, tuple[str, ...]]:
+    """What makes the replicates, what to say of it, and any warning."""
+    if foci.second_species is not None and null_model == NullModel.ISOTROPIC:
+        shift = RandomShift.of(foci.second_species, area)
+        example = shift.simulate(rng)
+        words = "both species as they are, with the foci shifted at random"
+        summary = NullSummary(
+            null_model, words, foci.counted, example[foci.region.contains(example)]
+        )
+        return NullPatterns(foci.region, foci.counted, shift), summary, ()
+    model, warnings = point_null(foci.counted, area, null_model, rng, progress)
+    patterns = NullPatterns(
+        foci.region, model, None if foci.second_species is None else foci.tested
+    )
+    return patterns, NullSummary(null_model, model.describe(), model.simulate(rng)), warnings
+
+
+@dataclass(frozen=True, eq=False)
+class Replicate:
+    variance: np.ndarray  # P
+    curve: np.ndarray  # P over its baseline
+    pairs: np.ndarray
+    readings: Readings | None
+
+
+@dataclass(frozen=True, eq=False)
+class NullReplicate:
+    """Simulates one pattern and analyses it as the data were."""
+
+    scan: Scan
+    transform: AngularTransform
+    patterns: NullPatterns
+    local_foci: int  # how many foci to analyse one by one
+
+    def __call__(self, rng: np.random.Generator, progress: Progress) -> Replicate:
+        points, foci = self.patterns.simulate(rng)
         totals = self.scan.totals(points, foci, stage(progress, 0, 0.9))
         variance, baseline = variance_and_baseline(totals, self.transform)
         readings = None
@@ -56,7 +86,7 @@ class NullReplicate:
             some = foci[rng.permutation(len(foci))[: self.local_foci]]
             view = self.scan.view(points, some, stage(progress, 0.9, 0.95))
             readings = read_foci(view, self.transform, self.transform, stage(progress, 0.95, 1))
-        return variance, ratio(variance, baseline), totals.counts.sum(axis=1) * len(foci), readings
+        return Replicate(variance, ratio(variance, baseline), totals.pairs(len(foci)), readings)
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,16 +121,18 @@ class HalfSample:
 
 
 def comparable_after_shift(
-    curve: np.ndarray, replicates: np.ndarray, pairs: np.ndarray
+    curve: np.ndarray, pairs: np.ndarray, replicates: list[Replicate]
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Two species' curves, for replicates with `pairs` times the data's number of pairs.
+    """Two species' curves: the data's, which has so many `pairs`, and the replicates'.
 
     Shifting breaks up any association. That leaves few close pairs and a spiky curve, against
     which even a perfect association along one axis would not stand out. So each replicate varies
     as it would with the data's number of pairs, and all the curves are smoothed alike.
     """
-    replicates = 1 + (shape_of(replicates) - 1) * np.sqrt(pairs)[..., None]
-    return smooth_round(curve, 3), smooth_round(replicates, 3)
+    scaled = [
+        1 + (shape_of(r.curve) - 1) * np.sqrt(ratio(r.pairs, pairs))[:, None] for r in replicates
+    ]
+    return smooth_round(curve, 3), smooth_round(np.array(scaled), 3)
 
 
 def _realise(

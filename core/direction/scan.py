@@ -44,6 +44,10 @@ class Totals:
     counts: np.ndarray
     areas: np.ndarray
 
+    def pairs(self, foci: int) -> np.ndarray:
+        """The number counted in each class."""
+        return self.counts.sum(axis=1) * foci
+
     @property
     def random_variances(self) -> np.ndarray:
         """The variance of y if as many neighbours were scattered at random."""

@@ -128,11 +128,11 @@ class PairCounter:
     def _in_numpy(self, foci: np.ndarray, runs: np.ndarray) -> np.ndarray:
         sectors, (classes, count) = self._sectors, (self._sectors.classes, self._sectors.count)
         if np.isinf(sectors.max_distance):
-            focus, near = np.arange(len(foci))[:, None], np.s_[:]
+            focus, x, y = np.arange(len(foci))[:, None], self._x, self._y
         else:
             run, near = expand_ranges(*runs.reshape(-1, 2).T)
-            focus = run // runs.shape[1]
-        dx, dy = self._x[near] - foci[focus, 0], self._y[near] - foci[focus, 1]
+            focus, x, y = run // runs.shape[1], self._x[near], self._y[near]
+        dx, dy = x - foci[focus, 0], y - foci[focus, 1]
         bins = sectors.of(dx, dy)
         if sectors.min_distance or np.isfinite(sectors.max_distance):
             ring = np.searchsorted(sectors.limits, np.sqrt(dx * dx + dy * dy)) - 1

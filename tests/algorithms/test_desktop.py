@@ -23,9 +23,10 @@ def test_every_dialog_runs_in_the_background_and_loads_styled_layers(root, tmp_p
         "POINTROSE_PICTURES": str(pictures),
         "POINTROSE_PLOT": str(shutil.copy(root / "examples" / "plot.geojson", tmp_path)),
     }
-    # With no news feed or version check, QGIS makes no network requests.
+    # Turn off QGIS's news feed and its checks for updates.
     settings = tmp_path / "settings.ini"
     settings.write_text(
+        "[plugins]\nautomatically-check-for-updates=false\n"
         "[core]\nNewsFeed\\httpsfeedqgisorg\\disabled=true\n[app]\nnews-feed\\items\\httpsfeedqgisorg\\disabled=true\n"
     )
     command = [

@@ -51,7 +51,7 @@ def test_a_worker_lost_midway_changes_nothing(cluster):
 
 def test_cancel_leaves_the_cluster_free(cluster):
     def cancel(fraction):
-        if fraction > 0.031:
+        if fraction > 0.001:
             raise Cancelled
 
     with pytest.raises(Cancelled), dask_executor(cluster[0]) as executor:
