@@ -13,7 +13,7 @@ from .dial import Dial
 from .features import Records
 from .job import Job
 from .layers import Carried, Columns
-from .palette import GUIDE, ORDINARY
+from .palette import GUIDE
 from .report import Report, number
 
 
@@ -124,13 +124,6 @@ def fill_report(report: Report, result: AngularResult, dial: Dial) -> None:
                 "level lines are Rosenberg's: the largest and mean value of all replicates."
             )
         report.figure(caption, draw)
-
-    def draw_scales(figure: Any) -> None:
-        axes = figure.subplots()
-        axes.plot(result.scales, result.scale_variance[profile.dominant.distance_class], ORDINARY)
-        axes.set(xlabel="angular scale (degrees)", ylabel="V(b)")
-
-    report.figure("Wavelet variance by angular scale.", draw_scales, 2.2)
 
 
 def _classes(result: AngularResult, rings: np.ndarray) -> Columns:

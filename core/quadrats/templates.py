@@ -7,13 +7,12 @@ block size costs the same whatever its size, on a transect or on a grid.
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from typing import Any, NamedTuple
 
 import numpy as np
 
 
-@dataclass(frozen=True)
-class Box:
+class Box(NamedTuple):
     """`size` units along every axis, starting at `corner` within the template."""
 
     weight: float
@@ -40,12 +39,14 @@ class Slider:
         """The weighted sum at every position where the whole template fits."""
         axes = range(len(self.shape))
         positions = [
-            self.shape[a] + 1 - max(box.corner[a] + box.size for box in template) for a in axes
+            self.shape[a] + 1 - max([box.corner[a] + box.size for box in template]) for a in axes
         ]
-        total = self._mean * sum(box.weight * box.size ** len(axes) for box in template)
-        response = np.full(positions, total)
+        response: Any = self._mean * sum([box.weight * box.size ** len(axes) for box in template])
         for box in template:
-            response += box.weight * _box_sums(self._sums, box, positions)
+            sums = _box_sums(self._sums, box, positions)
+            if box.weight != 1:
+                sums *= box.weight
+            response = np.add(sums, response, out=sums)
             if self._missing is not None:
                 response[_box_sums(self._missing, box, positions) > 0] = np.nan
         return response

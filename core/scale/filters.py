@@ -33,7 +33,7 @@ class Rings:
         self._mirrored = slice(1, (shape[1] + 1) // 2)
         squared = (east**2 + north[: self._rows] ** 2).ravel()[1:]
         lowest = min(squared[0], squared[east.size - 1])
-        place = np.log(squared / lowest)
+        place = np.log(np.divide(squared, lowest, out=squared), out=squared)
         place *= per_e_fold / 2
         self._below = place.astype(np.intp)
         self._share = np.subtract(place, self._below, out=place)
@@ -53,8 +53,9 @@ class Rings:
     def _sum_quadrant(self, quadrant: np.ndarray) -> np.ndarray:
         quadrant[:, self._mirrored] *= 2
         values, count = quadrant.ravel()[1:], len(self.wavenumber)
-        above = np.bincount(self._below, values * self._share, count)
-        return np.bincount(self._below, values, count) - above + np.roll(above, 1)
+        whole = np.bincount(self._below, values, count)
+        above = np.bincount(self._below, np.multiply(values, self._share, out=values), count)
+        return whole - above + np.roll(above, 1)
 
 
 class ScaleFilters:
@@ -79,7 +80,7 @@ class ScaleFilters:
         self._overlaps = np.interp(reduced, shifts, overlaps, right=0)
         self._expected = self._ties = np.ones(len(scales))
         if not periodic:
-            outline = self._spectrum(surface.coverage) / surface.coverage.sum() ** 2
+            outline = self._outline_spectrum() / surface.coverage.sum() ** 2
             self._expected = 1 - product(self._filters, outline)
             self._ties = 1 + product(self._overlaps, outline)
         self.freedom /= self._ties
@@ -150,6 +151,15 @@ class ScaleFilters:
     def _spectrum(self, values: np.ndarray) -> np.ndarray:
         """By ring. Single precision halves the time, and errs less than the rings do."""
         return self._rings.sum(power(values.astype(np.float32), self.shape))
+
+    def _outline_spectrum(self) -> np.ndarray:
+        coverage, (rows, columns) = self.surface.coverage, self.shape
+        if coverage.min() < 1:
+            return self._spectrum(coverage)
+        # A rectangle's is the product of its two sides'.
+        north = np.abs(fft.fft(np.ones(len(coverage), np.float32), rows)) ** 2
+        east = np.abs(fft.rfft(np.ones(len(coverage.T), np.float32), columns)) ** 2
+        return self._rings.sum(np.outer(north, east))
 
     def _response(self, reduced: np.ndarray) -> np.ndarray:
         """H, where `reduced` is scale times wavenumber. Far tails are raised to avoid underflow."""

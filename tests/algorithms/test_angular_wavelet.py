@@ -49,7 +49,7 @@ def test_every_output_shows_the_planted_direction(run, site, planted, log):
     assert angle == pytest.approx(30, abs=2)
     assert "it runs at 30°" in out.html()
     assert "Rosenberg" in out.html()
-    assert out.html().count("src=") == out.html().count('src="data:image/png') == 3
+    assert out.html().count("src=") == out.html().count('src="data:image/png') == 2
     assert len(set(log.steps)) > 5
     assert log.steps == sorted(log.steps)
     for name in (name for name, kind in FILES.items() if kind in ("csv", "gpkg")):
