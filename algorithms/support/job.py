@@ -129,7 +129,7 @@ class Job:
 
     def wait_for(self, function: Callable[..., Result], *args: Any) -> Result:
         """`compute`, for a step that reports no progress."""
-        return self.compute(lambda progress: function(*args))
+        return self.compute(lambda progress: function(*args), until=0)
 
     def compute(
         self, function: Callable[..., Result], *args: Any, until: float = 90, **keywords: Any
@@ -141,6 +141,7 @@ class Job:
         The bar goes on from where it is `until` that percentage.
         """
         start, done, stop = max(self.feedback.progress(), 3), 0.0, threading.Event()
+        until = max(until, start)
         future: Future[Result] = Future()
 
         def progress(fraction: float) -> None:
@@ -165,4 +166,6 @@ class Job:
             stop.set()
         if notice := core.kernels.notice():
             self.warn([notice])
-        return future.result()
+        result = future.result()
+        self.feedback.setProgress(until)
+        return result

@@ -125,6 +125,7 @@ def angular_wavelet(
     analysis of each focus. The `interval` comes from resampling, and needs 19 replicates.
 
     >>> from shapely.geometry import box
+    >>> from pointrose.core.area import study_area
     >>> from pointrose.core.patterns import swaths
     >>> plot, rng = study_area(box(0, 0, 100, 100)), np.random.default_rng(1)
     >>> trees = swaths(plot, 400, rng, lines=8, direction=30, spread=0.5, evenly=True)

@@ -26,9 +26,9 @@ FILES = {
 }
 
 
-def test_every_output_shows_the_planted_direction(run, site, planted, log):
+def test_every_output_shows_the_planted_direction(run, site, planted):
     site["INPUT"] = point_layer(planted, tag=np.arange(500))
-    out = run("angularwavelet", " ".join(FILES), log, **site)
+    out = run("angularwavelet", " ".join(FILES), **site)
     assert (out["DIRECTION"], out["AZIMUTH"], out["P_VALUE"]) == (30, 60, 0.01)
     assert out["SIGNIFICANT"] is True
     assert out["DIRECTION_LOW"] < 30 < out["DIRECTION_HIGH"]
@@ -50,10 +50,14 @@ def test_every_output_shows_the_planted_direction(run, site, planted, log):
     assert "it runs at 30°" in out.html()
     assert "Rosenberg" in out.html()
     assert out.html().count("src=") == out.html().count('src="data:image/png') == 2
-    assert len(set(log.steps)) > 5
-    assert log.steps == sorted(log.steps)
     for name in (name for name, kind in FILES.items() if kind in ("csv", "gpkg")):
         assert max(map(len, out.layer(name).fields().names())) <= 10
+
+
+def test_progress_moves_steadily(run, site, log):
+    run("angularwavelet", feedback=log, REPLICATES=1999, **site)
+    assert len(set(log.steps)) > 5
+    assert log.steps == sorted(log.steps)
 
 
 def test_a_tick_is_drawn_along_its_direction(run, site):
