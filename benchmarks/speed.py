@@ -186,7 +186,13 @@ def measure(name: str) -> list[list[str]]:
     usage = (resource.getrusage(who) for who in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN))
     peak = f"{max(u.ru_maxrss for u in usage) / 2**20:.2f}"
     return [
-        [t.label, f"{t.top:.3g} / {t.bottom:.3g}", f"{t.top / t.bottom:.3g}", t.target, peak]
+        [
+            t.label,
+            f"{t.top:.3g} / {t.bottom:.3g}",
+            f"{float(f'{t.top / t.bottom:.3g}'):g}",
+            t.target,
+            peak,
+        ]
         for t in timings
     ]
 
