@@ -24,22 +24,26 @@ def write_tables(job: Job, result: AngularResult, dial: Dial) -> None:
     layers.write(job, "PROFILE", columns)
     layers.write(job, "PEAKS", _peaks(result, dial))
 
-    rings, scales, sectors = np.indices(result.power.shape).reshape(3, -1)
-    columns = {
-        "scale": result.scales[scales],
-        "direction": profile.directions[sectors],
-        "w": result.coefficients.ravel(),
-        "variance": result.power.ravel(),
-        "relative": result.relative_power.ravel(),
-    }
-    layers.write(job, "SCALOGRAM_TABLE", {**columns, **_classes(result, rings)})
+    if job.wants("SCALOGRAM_TABLE"):
+        rings, scales, sectors = np.indices(result.power.shape).reshape(3, -1)
+        columns = {
+            "scale": result.scales[scales],
+            "direction": profile.directions[sectors],
+            "w": result.coefficients.ravel(),
+            "variance": result.power.ravel(),
+            "relative": result.relative_power.ravel(),
+        }
+        layers.write(job, "SCALOGRAM_TABLE", {**columns, **_classes(result, rings)})
 
-    rings, scales = np.indices(result.scale_variance.shape).reshape(2, -1)
-    columns = {"scale": result.scales[scales], "variance": result.scale_variance.ravel()}
-    layers.write(job, "SCALE_VARIANCE", {**columns, **_classes(result, rings)})
+    if job.wants("SCALE_VARIANCE"):
+        rings, scales = np.indices(result.scale_variance.shape).reshape(2, -1)
+        columns = {"scale": result.scales[scales], "variance": result.scale_variance.ravel()}
+        layers.write(job, "SCALE_VARIANCE", {**columns, **_classes(result, rings)})
 
 
 def write_scalogram(job: Job, result: AngularResult, dial: Dial) -> None:
+    if not job.wants("SCALOGRAM"):
+        return
     labels = [f"W² over random{distances(result, ring, dial)}" for ring in range(len(result.power))]
     rasters.write_polar(
         job, "SCALOGRAM", result.relative_power, result.scales, "degrees", labels, dial

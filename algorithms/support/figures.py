@@ -14,8 +14,8 @@ _MAX_DOTS = 20_000
 
 
 def plain(text: str) -> str:
-    """A user's text, which matplotlib must not read as mathematics or hide from a legend."""
-    return text.replace("$", r"\$").replace("_", "\u200b_", text.startswith("_"))
+    """A user's text, which matplotlib must not read as mathematics."""
+    return text.replace("$", r"\$")
 
 
 def outline(axes: Any, area: StudyArea, **style: Any) -> None:

@@ -51,11 +51,7 @@ def read_site(job: Job, records: Records | None = None) -> Site:
         frame = Frame.around(transform(area.edges[:, :2], area_crs, crs, context), crs, context)
         area = _on_plane(area, area_crs, frame)
     points = frame.to_plane(coordinates)
-    # The extent's middle 98% stands for the site, so that a stray point is reported as one.
-    known = np.sort(points[np.isfinite(points).all(axis=1)], axis=0)
-    trim = min(len(known) // 100 + 1, (len(known) - 1) // 2)
-    bounds = area.bounds if area else known[[trim, -1 - trim]]
-    job.warn(frame.distortion_notes(tuple(np.ravel(bounds))))
+    job.warn(frame.distortion_notes(area.bounds if area else _trimmed_bounds(points)))
     return Site(records, frame, points, area)
 
 
@@ -109,13 +105,22 @@ def read_precision(job: Job, site: Site) -> Precision:
     """PRECISION. Rounded degrees are sought here, because on the plane their grid is curved."""
     if job.given("PRECISION"):
         return job.number("PRECISION")
-    plane = site.frame.plane
+    if (plane := site.frame.plane) is None:
+        return None
     degrees = site.records.coordinates[np.isfinite(site.points).all(axis=1)]
-    if plane and (steps := axis_steps(np.unique(degrees, axis=0))):
+    if steps := axis_steps(np.unique(degrees, axis=0)):
         centre = np.array([plane.longitude, plane.latitude])
         east, north = np.hypot(*plane.forward(centre + np.diag(steps)).T)
         return east, north
     return None
+
+
+def _trimmed_bounds(points: np.ndarray) -> tuple[float, float, float, float]:
+    """The extent's middle 98% stands for the site, so that a stray point is reported as one."""
+    known = np.sort(points[np.isfinite(points).all(axis=1)], axis=0)
+    trim = min(len(known) // 100 + 1, (len(known) - 1) // 2)
+    (west, south), (east, north) = known[[trim, -1 - trim]]
+    return west, south, east, north
 
 
 def _checked(job: Job, records: Records, crs: Crs) -> np.ndarray:

@@ -121,13 +121,9 @@ def _cell(value: Any) -> str:
     if isinstance(value, bool):
         return "yes" if value else "no"
     if isinstance(value, float):
-        return (
-            "&ndash;"
-            if not math.isfinite(value)
-            else number(value)
-            if value >= 1e3
-            else f"{value:.4g}"
-        )
+        if not math.isfinite(value):
+            return "&ndash;"
+        return number(value) if value >= 1e3 else f"{value:.4g}"
     return escape(str(value))
 
 

@@ -10,7 +10,6 @@ import numpy as np
 from .. import limits
 from ..area.study_area import StudyArea
 from ..area.surface import Raster, Surface
-from ..arrays import axial_difference
 from ..inference.monte_carlo import MonteCarlo, p_value
 from ..nulls.choice import NullModel
 from ..nulls.rounding import Precision
@@ -18,7 +17,7 @@ from ..progress import Progress, silent, stage
 from ..wavelengths import log_scales
 from .gridded import Gridded, GridReplicate, put_on_grid
 from .morlet import Energy, Morlet, energy
-from .verdict import RESOLUTION, Peak, Profile, distinct_maxima, judge
+from .verdict import Peak, Profile, distinct_maxima, is_new, judge
 
 # A maximum of eta is listed if it has this share of the highest, and this many times the noise.
 _MAXIMUM_SHARE = 0.2
@@ -127,12 +126,11 @@ def _maxima(height: np.ndarray, profile: Profile) -> list[Peak]:
     if height.max() < np.log(20 / profile.alpha):
         return []
     large = height > max(_MAXIMUM_SHARE * height.max(), _MAXIMUM_HEIGHT)
-    known = [peak.direction for peak in profile.peaks]
     relative, p_values = profile.relative[0].tolist(), profile.p_values[0].tolist()
     return [
         Peak(float(k), 0, relative[k], p_values[k], p_values[k] <= profile.alpha)
         for _, k in distinct_maxima(height[None], height[None], large[None])
-        if (np.abs(axial_difference(np.array(known), k)) >= RESOLUTION).all()
+        if is_new(k, profile.peaks)
     ]
 
 

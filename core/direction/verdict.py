@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Callable
@@ -59,6 +60,12 @@ class Profile:
         return replace(self, dominant=change(self.dominant), peaks=tuple(map(change, self.peaks)))
 
 
+def is_new(direction: float, peaks: Sequence[Peak]) -> bool:
+    """Whether `direction` can be told apart from every one of `peaks`."""
+    known = np.array([peak.direction for peak in peaks])
+    return bool((np.abs(axial_difference(known, direction)) >= RESOLUTION).all())
+
+
 def judge(
     value: np.ndarray,
     curve: np.ndarray,
@@ -66,7 +73,7 @@ def judge(
     null_model: NullModel,
     alpha: float,
     *,
-    locator: np.ndarray | None = None,
+    locator: np.ndarray,
     reach: float = 2.0,
 ) -> Profile:
     """Test `curve`, by class and direction, and express the result in the units of `value`.
@@ -75,11 +82,10 @@ def judge(
     give. The isotropic null compares only their shapes, each scaled to a mean of 1: that makes the
     test insensitive to how exactly the model matches the strength of the clustering.
 
-    A peak is then moved, by steps of at most `reach` degrees, to the top of `locator` (by default
-    `curve`; it may be finer), so that its place does not depend on the replicates.
+    A peak is then moved, by steps of at most `reach` degrees, to the top of `locator`, which may
+    be finer than `curve`, so that its place does not depend on the replicates.
     """
     directions = np.arange(curve.shape[1]) * 180 / curve.shape[1]
-    locator = curve if locator is None else locator
     if null_model == NullModel.ISOTROPIC or not len(replicates):
         curve = shape_of(curve)
     if len(replicates):
@@ -110,8 +116,7 @@ def judge(
     peaks: list[Peak] = []
     for ring, index in distinct_maxima(score, relative / level, eligible):
         found = peak(ring, index)
-        others = [other.direction for other in peaks if other.distance_class == ring]
-        if (np.abs(axial_difference(np.array(others), found.direction)) >= RESOLUTION).all():
+        if is_new(found.direction, [other for other in peaks if other.distance_class == ring]):
             peaks.append(found)
     ring, index = divmod(int(score.argmax()), len(directions))
     units = ratio(value, curve)

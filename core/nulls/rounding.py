@@ -110,11 +110,8 @@ def _heaped_steps(locations: np.ndarray) -> tuple[float, float] | None:
     most = min(np.sqrt(len(locations) / 2), 200)  # steps that leave several points to a node
     if most <= 6:
         return None
-    extent, bins, harmonics = (
-        np.ptp(locations, axis=0).max(),
-        2 ** int(np.log2(most) + 6),
-        np.arange(1, 7),
-    )
+    extent = np.ptp(locations, axis=0).max()
+    bins, harmonics = 2 ** int(np.log2(most) + 6), np.arange(1, 7)
     cells = ((locations - locations.min(axis=0)) / extent * (bins - 1)).astype(int)
     padding = 32
     weaker = np.minimum(*(np.abs(np.fft.rfft(np.bincount(c), bins * padding)) for c in cells.T))

@@ -124,6 +124,13 @@ class Population:
         return stamp, crowding
 
 
+def random_placings(
+    points: np.ndarray, corner: np.ndarray, sides: np.ndarray, count: int, rng: np.random.Generator
+) -> list[np.ndarray]:
+    """A pattern on a torus, cut open at `count` random places and laid down from `corner`."""
+    return [corner + (points + shift * sides) % sides for shift in rng.random((count, 2))]
+
+
 def individual_based(
     area: StudyArea,
     count: int,
@@ -137,7 +144,7 @@ def individual_based(
     total = round(count * sides.prod() / area.area)
     while True:
         points = next(population.states(sides, total, rng, 0, progress))
-        placed = [corner + (points + shift * sides) % sides for shift in rng.random((_SHIFTS, 2))]
+        placed = random_placings(points, corner, sides, _SHIFTS, rng)
         enough = [inside for p in placed if len(inside := p[area.contains(p)]) >= count]
         if enough:
             return rng.permutation(min(enough, key=len))[:count]

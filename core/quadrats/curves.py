@@ -13,7 +13,7 @@ from .. import limits
 from ..errors import require
 from ..inference.envelope import global_envelope
 from ..inference.monte_carlo import MonteCarlo
-from ..progress import Progress, stage
+from ..progress import Progress, stages
 
 Statistic = Callable[[Sequence[np.ndarray], Progress], np.ndarray]
 
@@ -67,8 +67,8 @@ def shuffle_test(
     statistic: Statistic, series: Sequence[np.ndarray], test: MonteCarlo, progress: Progress
 ) -> ShuffleTest:
     """Test `statistic`. Missing quadrats stay put, and two species are shuffled separately."""
-    first = 1 / (test.replicates + 1)
-    value = statistic(series, stage(progress, 0, first))
+    observing, testing = stages(progress, [1, test.replicates])
+    value = statistic(series, observing)
     require(
         np.isfinite(value).any(),
         "Every window touches a missing value, even at the smallest block size. Fill the gaps.",
@@ -76,7 +76,7 @@ def shuffle_test(
     if not test.replicates:
         return ShuffleTest(value, value * np.nan, value * np.nan, np.nan)
     task = partial(_shuffled, statistic, series)
-    null = test.run(task, stage(progress, first, 1), footprint=100 * series[0].size)
+    null = test.run(task, testing, footprint=100 * series[0].size)
     # The cube root makes a variance nearly symmetric, as a two-sided envelope needs.
     signed = np.nanmin([value, *null]) < 0
     curves = np.nan_to_num([value, *null]) ** (1 if signed else 1 / 3)

@@ -11,7 +11,7 @@ from .. import limits
 from ..arrays import canonical_order, product, ratio
 from ..errors import require
 from ..inference.monte_carlo import MonteCarlo, p_value
-from ..progress import Progress, silent, stage
+from ..progress import Progress, silent, stages
 from .curves import checked_series
 
 _NEAREST = 12  # routes per unit that the first, small programme is given
@@ -74,15 +74,15 @@ def sadie(
     (x, y), counts = locations[order].T, counts[order]
     distances = np.hypot(x[:, None] - x, y[:, None] - y)
 
-    first = 1 / (test.replicates + 1)
-    flows = cheapest_flows(distances, counts, stage(progress, 0, first))
+    observing, testing = stages(progress, [1, test.replicates])
+    flows = cheapest_flows(distances, counts, observing)
     crowding = product(distances, counts).min()
     given = Flows(order[flows.source], order[flows.target], flows.amount, flows.length)
     if not test.replicates:
         nothing = np.nan, np.nan
         return SadieResult(given, *nothing, crowding, *nothing, counts * np.nan, nothing, nothing)
 
-    null = test.run(partial(_rearranged, distances, counts), stage(progress, first, 1))
+    null = test.run(partial(_rearranged, distances, counts), testing)
     regular, crowded, lengths, held = (np.array(column) for column in zip(*null))
     # A unit's mean flow length is judged against those of its place and of its count.
     kinds = np.unique(counts, return_inverse=True)[1]

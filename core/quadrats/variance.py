@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -48,13 +48,17 @@ class BlockVariance:
 
     def local(self, block_size: int) -> np.ndarray:
         """Each position's contribution, on the transect or grid itself. Their mean is `value`."""
-        return centred(_local(self.method, _sliders(self.series), block_size), self.series[0].shape)
+        return centred(_local(self.method, self._sliders, block_size), self.series[0].shape)
 
     def local_by_size(self) -> np.ndarray:
         """`local` at every block size: for a wavelet, the scalogram."""
         cells = self.series[0].size * len(self.block_sizes)
         limits.check_count(cells, limits.MAX_RASTER_CELLS, "scalogram cells", "Use fewer scales.")
         return np.array([self.local(size) for size in self.block_sizes.tolist()])
+
+    @cached_property
+    def _sliders(self) -> list[Slider]:
+        return _sliders(self.series)
 
 
 def transect_variance(

@@ -13,8 +13,8 @@ from scipy import special
 from ..errors import require
 from ..inference.monte_carlo import MonteCarlo
 from ..patterns.dispersal_kernels import Kernel
-from ..patterns.individual_based import Population
-from ..progress import Progress, silent, stage
+from ..patterns.individual_based import Population, random_placings
+from ..progress import Progress, silent, stage, stages
 from .curve_fit import CurveFit
 from .filters import ScaleFilters
 from .variance import Curve, VarianceResult
@@ -83,8 +83,7 @@ def fit_dispersal(
     require(len(variance.scales) >= 6, "A fit needs at least 6 scales. Use more.")
     filters, results = variance.filters, []
     wavenumber, weights = filters.responses()
-    for index, curve in enumerate(variance.curves):
-        part = stage(progress, index / len(variance.curves), (index + 1) / len(variance.curves))
+    for curve, part in zip(variance.curves, stages(progress, [1] * len(variance.curves))):
         problem = CurveFit(
             filters, Kernel(kernel), wavenumber, weights, curve.variance, curve.count
         )
@@ -155,7 +154,7 @@ class _Chain:
         for points in islice(states, _CHAIN):
             progress(len(curves) / _CHAIN)
             # Of a few random placings, take the one with most nearly the data's number of points.
-            placings = [corner + (points + shift * sides) % sides for shift in rng.random((4, 2))]
+            placings = random_placings(points, corner, sides, 4, rng)
             seen = [p[rng.random(total) < coverage[grid.cell_of(p)]] for p in placings]
             points = min(seen, key=lambda p: abs(len(p) - self.count) if len(p) else np.inf)
             curves.append(self.filters.variance(grid.count(points if len(points) else placings[0])))
