@@ -86,7 +86,6 @@ def read_other_points(job: Job, name: str, frame: Frame) -> tuple[Records, np.nd
 
 def read_other_area(job: Job, name: str, frame: Frame) -> StudyArea:
     area, crs = _dissolved(job, name)
-    job.warn(area.notes)
     _note_assumed_crs(job, frame.crs, crs)
     return _on_plane(area, crs, frame)
 
@@ -97,7 +96,7 @@ def read_area_or_square(job: Job) -> tuple[StudyArea, Frame]:
     area, crs = _dissolved(job, "STUDY_AREA") if job.given("STUDY_AREA") else square
     frame = Frame.around(area.edges[:, :2], crs, job.context.transformContext())
     area = _on_plane(area, crs, frame)
-    job.warn([*area.notes, *frame.distortion_notes(area.bounds)])
+    job.warn(frame.distortion_notes(area.bounds))
     return area, frame
 
 
@@ -165,7 +164,9 @@ def _dissolved(job: Job, name: str) -> tuple[StudyArea, Crs]:
             return ring - np.round((ring[:, :1] - middle) / 360) * (360, 0)
 
         parts = [_mapped(part, unwrap) for part in parts]
-    return job.wait_for(study_area, parts), crs
+    area = job.wait_for(study_area, parts)
+    job.warn(area.notes)
+    return area, crs
 
 
 def _on_plane(area: StudyArea, crs: Crs, frame: Frame) -> StudyArea:

@@ -36,10 +36,12 @@ def read_text(data: bytes, name: str, encoding: str) -> Sheet:
     if separator == " ":
         text = re.sub(r"(?m)^ +| +$", "", text)
     reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True, strict=True)
-    rows, lines = [], []
+    rows, lines, comments = [], [], []
     try:
         for row in reader:
-            if not (row and row[0].startswith("# ")):
+            if row and row[0].startswith("# "):
+                comments.append(reader.line_num)
+            else:
                 rows.append([cell.strip() for cell in row])
                 lines.append(reader.line_num)
     except csv.Error as error:
@@ -47,6 +49,11 @@ def read_text(data: bytes, name: str, encoding: str) -> Sheet:
             f"'{name}' cannot be read from line {lines[-1] + 1 if lines else 1} ({error}). Check "
             "the quotation marks there."
         ) from None
+    if comments:
+        notes.append(
+            f"{len(comments):,} line(s) of '{name}' that begin with '# ' were left out as "
+            f"comments, the first at line {comments[0]}."
+        )
     sheet = find_table(rows, lines, name)
     return Sheet(sheet.names, sheet.rows, sheet.lines, notes + sheet.notes)
 

@@ -9,7 +9,7 @@ from pointrose.tests.algorithms.layers import (
     write_raster,
 )
 from qgis.core import QgsProcessingException
-from shapely.geometry import box
+from shapely.geometry import Polygon, box
 
 WAVE = np.arange(120) // 6 % 2 * 3
 TRANSECT_TOOLS = ["transectvariance", "transectwavelet", "transectspectrum"]
@@ -122,6 +122,13 @@ def test_paired_frequency_finds_the_side_that_a_class_lies_on(run, tmp_path, rng
     assert "2 cell(s) east and 1 north of class 5" in out["VERDICT"]
     values, x, y = read_raster(out["EXCESS"])
     assert (x.flat[np.nanargmax(values)], y.flat[np.nanargmax(values)]) == (22, 21)
+
+
+def test_sadie_with_a_count_field_says_that_the_area_was_repaired(run):
+    units = point_layer(np.indices((6, 6)).reshape(2, -1).T * 2.0, n=list(range(36)))
+    bow_tie = polygon_layer(Polygon([(0, 0), (10, 10), (10, 0), (0, 10)]))
+    out = run("sadie", INPUT=units, FIELD="n", STUDY_AREA=bow_tie, REPLICATES=0)
+    assert out.warnings.count("were repaired") == 1
 
 
 def test_sadie_reads_a_plain_table(run, shared):

@@ -132,3 +132,11 @@ def test_any_file_gives_a_table_or_a_message(data):
         assert "'t'" in str(error)
     else:
         assert all(len(row) == len(sheet.names) for row in sheet.rows)
+
+
+def test_comment_lines_are_counted():
+    sheet = read_text(b"# plot 7\ntag,x,y\na,1,2\n# 12,3,4\nb,5,6\n", "plot", "")
+    assert [row[0] for row in sheet.rows] == ["a", "b"]
+    assert sheet.notes == [
+        "2 line(s) of 'plot' that begin with '# ' were left out as comments, the first at line 1."
+    ]
