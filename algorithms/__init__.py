@@ -1,1 +1,1 @@
-"""One module for each toolbox entry: declare the dialog, read, call ``core``, write."""
+"""The toolbox entries, a folder to a group, and what they share. See docs/architecture.md."""

@@ -9,7 +9,7 @@ import numpy as np
 from pointrose.core.area import Grid
 from pointrose.core.arrays import axial_difference
 from pointrose.core.direction import directional_scalogram
-from pointrose.core.direction.morlet import Morlet, energy
+from pointrose.core.direction.scalogram.morlet import Morlet, energy
 
 from .families import regression_lines, unit_areas
 from .study import print_table, serial_test, trials

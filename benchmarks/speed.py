@@ -10,10 +10,11 @@ from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from typing import Any, Callable
+from unittest import mock
 
 import numpy as np
 from pointrose.core import direction, quadrats, scale
-from pointrose.core.area import StudyArea, study_area
+from pointrose.core.area import StudyArea, crossings, study_area
 from pointrose.core.fourier import padded_shape
 from pointrose.core.inference import MonteCarlo
 from pointrose.core.nulls import NullModel
@@ -89,6 +90,20 @@ def clmfires() -> Iterator[Timing]:
     if FIELD_DATA.is_dir():
         points, area = field_data("clmfires")
         yield against_square("`clmfires`", points, area.geometry, "≤ 5")
+
+
+def correction() -> Iterator[Timing]:
+    def tabulate(outline: Any) -> float:
+        return seconds(lambda: study_area(outline).crossings(180))
+
+    targets = {"urkiola": "adds under 0.3 s", "clmfires": "adds under 2 s"}
+    for name in targets if FIELD_DATA.is_dir() else ():
+        outline = field_data(name)[1].geometry
+        by_shapely = tabulate(outline)
+        with mock.patch.object(crossings, "SHAPELY_EDGES", 0):
+            by_rings = tabulate(outline)
+        label = f"Ray crossings of `{name}`: through shapely / from the rings"
+        yield Timing(label, by_shapely, by_rings, targets[name])
 
 
 def island(vertices: int) -> StudyArea:
@@ -171,6 +186,7 @@ CASES = {
         speed_in_qgis.million,
         neighbours,
         clmfires,
+        correction,
         coastline,
         transforms,
         quadrat_variance,

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import numpy as np
 from scipy import fft
 
@@ -29,3 +31,13 @@ def lagged_products(values: np.ndarray, grid: Grid) -> np.ndarray:
     shape = padded_shape(grid, 2)
     northward = fft.ihfft(power(values, shape), axis=0)[: grid.rows]
     return fft.irfft(northward, shape[1])[:, np.arange(1 - grid.columns, grid.columns)]
+
+
+def correlate(values: np.ndarray, template: np.ndarray, least: Sequence[int]) -> np.ndarray:
+    """The sum of ``template[i] * values[i + lag]`` at each lag, negative ones at the far end.
+
+    Lags wrap round a shape that is at least `least`, so that decides which of them are exact.
+    """
+    shape = [fft.next_fast_len(int(length), True) for length in least]
+    both = fft.rfftn(values.astype(float), shape) * fft.rfftn(template.astype(float), shape).conj()
+    return fft.irfftn(both, shape)

@@ -23,3 +23,8 @@ def stages(progress: Progress, costs: Sequence[float]) -> list[Progress]:
     """A callback for each of several steps, which take time in proportion to their `costs`."""
     ends = [0.0, *(total / sum(costs) for total in accumulate(costs))]
     return [stage(progress, start, end) for start, end in zip(ends, ends[1:])]
+
+
+def named_stages(progress: Progress, **costs: float) -> dict[str, Progress]:
+    """`stages`, each under the name that its cost is given by."""
+    return dict(zip(costs, stages(progress, list(costs.values()))))

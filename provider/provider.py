@@ -5,21 +5,21 @@ from __future__ import annotations
 from qgis.core import QgsApplication, QgsProcessingModelAlgorithm, QgsProcessingProvider
 from qgis.PyQt.QtGui import QIcon
 
-from ..algorithms.angular_wavelet import AngularWavelet
-from ..algorithms.directional_scalogram import DirectionalScalogram
-from ..algorithms.dispersal_model import DispersalModel
-from ..algorithms.grid_variance import GridVariance
-from ..algorithms.multiscale_ordination import MultiscaleOrdination
-from ..algorithms.paired_quadrat_frequency import PairedQuadratFrequency
-from ..algorithms.quadrat_counts import QuadratCounts
-from ..algorithms.sadie import Sadie
-from ..algorithms.scalewise_variance import ScalewiseVariance
-from ..algorithms.simulate_pattern import SimulatePattern
-from ..algorithms.spectral_analysis import SpectralAnalysis
-from ..algorithms.support.about import ROOT, icon_path, version
-from ..algorithms.transect_spectrum import TransectSpectrum
-from ..algorithms.transect_variance import TransectVariance
-from ..algorithms.transect_wavelet import TransectWavelet
+from ..algorithms.direction.angular_wavelet import AngularWavelet
+from ..algorithms.direction.directional_scalogram import DirectionalScalogram
+from ..algorithms.direction.spectral_analysis import SpectralAnalysis
+from ..algorithms.framework.about import ROOT, icon_path, version
+from ..algorithms.quadrats.grid_variance import GridVariance
+from ..algorithms.quadrats.multiscale_ordination import MultiscaleOrdination
+from ..algorithms.quadrats.paired_quadrat_frequency import PairedQuadratFrequency
+from ..algorithms.quadrats.quadrat_counts import QuadratCounts
+from ..algorithms.quadrats.sadie import Sadie
+from ..algorithms.quadrats.transect_spectrum import TransectSpectrum
+from ..algorithms.quadrats.transect_variance import TransectVariance
+from ..algorithms.quadrats.transect_wavelet import TransectWavelet
+from ..algorithms.scale.dispersal_model import DispersalModel
+from ..algorithms.scale.scalewise_variance import ScalewiseVariance
+from ..algorithms.simulation.simulate_pattern import SimulatePattern
 
 ALGORITHMS = (
     AngularWavelet,

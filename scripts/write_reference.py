@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from pointrose.algorithms.support.parameters import is_advanced
+from pointrose.algorithms.framework.parameters import is_advanced
 from pointrose.provider.provider import ALGORITHMS
 
 PATH = Path(__file__).resolve().parents[1] / "docs" / "reference.md"

@@ -50,10 +50,10 @@ def square():
 
 @pytest.fixture(params=["numba", "numpy"])
 def either_path(request, monkeypatch):
-    """Run a test on the compiled kernels and on their NumPy versions."""
-    from pointrose.core import kernels
+    """Run a test on the compiled loops and on their NumPy versions."""
+    from pointrose.core import compiled
 
     if request.param == "numpy":
         monkeypatch.setenv("POINTROSE_NO_NUMBA", "1")
     else:
-        assert kernels.why_unavailable() is None
+        assert compiled.why_unavailable() is None

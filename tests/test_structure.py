@@ -1,29 +1,73 @@
 import ast
 import doctest
+import graphlib
 import importlib
 import pkgutil
 import subprocess
 import sys
+from collections import Counter
 
 import pointrose.core
 import pytest
 
-ALLOWED = {"core": {"core"}, "algorithms": {"algorithms", "core"}}
+GROUPS = ["direction", "scale", "quadrats", "simulation"]
+SHARED = ["reporting", "writing", "reading", "framework"]
+# A part may import itself and those on the levels after its own.
+LEVELS = [
+    ["provider"],
+    [f"algorithms.{group}" for group in GROUPS],
+    *([f"algorithms.{folder}"] for folder in SHARED),
+    ["core"],
+]
+PARTS = {
+    part: {part, *(lower for level in LEVELS[index + 1 :] for lower in level)}
+    for index, parts in enumerate(LEVELS)
+    for part in parts
+}
 
 
-@pytest.mark.parametrize("layer", ALLOWED)
-def test_imports_run_one_way(root, layer):
-    for path in (root / layer).rglob("*.py"):
-        package = path.relative_to(root).parts[:-1]
-        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-            if isinstance(node, ast.ImportFrom) and node.level:
-                base = [*package[: len(package) - node.level + 1], *filter(None, [node.module])]
-                reached = {[*base, a.name][0].split(".")[0] for a in node.names}
-                assert reached <= ALLOWED[layer], path
-            elif isinstance(node, (ast.Import, ast.ImportFrom)):
-                names = [getattr(node, "module", None) or a.name for a in node.names]
-                banned = {"pointrose", *(["qgis", "osgeo"] if layer == "core" else [])}
-                assert not {name.split(".")[0] for name in names} & banned, path
+def imports(root, path):
+    """The dotted name of all that a file imports; the project's own begin with a dot."""
+    package = path.relative_to(root).parts[:-1]
+    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            base = ["", *package[: len(package) - node.level + 1]] if node.level else []
+            base += filter(None, [node.module])
+            yield from (".".join([*base, alias.name]) for alias in node.names)
+
+
+@pytest.mark.parametrize("part", PARTS)
+def test_imports_run_one_way(root, part):
+    allowed = tuple(f".{other}." for other in PARTS[part])
+    banned = ("pointrose.", "qgis.", "osgeo.") if part == "core" else ("pointrose.",)
+    paths = list(root.joinpath(*part.split(".")).rglob("*.py"))
+    assert paths
+    for path in paths:
+        for name in (f"{name}." for name in imports(root, path)):
+            assert name.startswith(allowed) or not name.startswith((".", *banned)), (path, name)
+
+
+def test_every_file_of_algorithms_is_in_one_of_those_parts(root):
+    found = {path.relative_to(root).parts[1] for path in (root / "algorithms").rglob("*.py")}
+    assert found == {"__init__.py", *GROUPS, *SHARED}
+
+
+def test_no_modules_import_each_other_even_for_their_types(root):
+    paths = [*(root / "algorithms").rglob("*.py"), *(root / "core").rglob("*.py")]
+    modules = {".".join(["", *p.relative_to(root).with_suffix("").parts]): p for p in paths}
+    graph = {
+        module: {m for n in imports(root, path) for m in (n, n.rpartition(".")[0]) if m in modules}
+        for module, path in modules.items()
+    }
+    assert ".algorithms.framework.job" in graph[".algorithms.framework.base"]
+    graphlib.TopologicalSorter(graph).prepare()
+
+
+def test_no_folder_is_a_heap(root):
+    paths = [p for top in ("algorithms", "core", "tests") for p in (root / top).rglob("[!_]*.py")]
+    assert {f: n for f, n in Counter(p.parent for p in paths).items() if n > 12} == {}
 
 
 def test_the_package_imports_without_qgis():

@@ -7,21 +7,17 @@ replicate gets its exact ray lengths from a binary search and a few multiplicati
 
 from __future__ import annotations
 
-import warnings
 from dataclasses import dataclass
 
 import numpy as np
-import shapely
-from shapely.geometry import LineString
-from shapely.strtree import STRtree
 
-from .. import kernels
+from .. import compiled
 from ..arrays import expand_ranges, unit_vectors
 from ..progress import Progress, silent
+from .ray_casting import RayCaster, Spans
 
-_SHAPELY_2 = not shapely.__version__.startswith("1.")
-# Beyond this many edges, making the geometries to ask shapely costs more than the analysis.
-_SHAPELY_EDGES = 512 if _SHAPELY_2 else 16
+# Beyond this many edges shapely would take longer than the analysis, so the rings are read.
+SHAPELY_EDGES = 10_000
 # Bounds on one direction's part of the table. A detailed boundary gets bands of several vertices,
 # which list a few edges that a given line misses; the look-up skips those.
 _MAX_BANDS = 4096
@@ -47,8 +43,8 @@ class CrossingTable:
         stretches of both rays that lie inside, each t clipped to the class's `limits`.
         """
         x, y = np.ascontiguousarray((foci - self.origin).T)
-        if compiled := kernels.load("rays"):
-            return compiled.sector_areas(
+        if loops := compiled.load("rays"):
+            return loops.sector_areas(
                 x, y, limits, self.edges, self.axes, self.cuts, self.starts, self.members
             )
         areas = np.empty((len(limits) - 1, len(self.axes), len(foci)))
@@ -67,8 +63,8 @@ class CrossingTable:
     def inside(self, points: np.ndarray) -> np.ndarray:
         """Which points are in the polygon. The table's first direction must be 0."""
         x, y = np.ascontiguousarray((points - self.origin).T)
-        if compiled := kernels.load("rays"):
-            return compiled.inside(x, y, self.edges, self.cuts[0], self.starts[0], self.members)
+        if loops := compiled.load("rays"):
+            return loops.inside(x, y, self.edges, self.cuts[0], self.starts[0], self.members)
         odd = np.empty(len(points), bool)
         for start in range(0, len(points), _CHUNK_RAYS):
             part = slice(start, start + _CHUNK_RAYS)
@@ -109,45 +105,31 @@ def crossing_table(
     x, y = edges[:, 0::2], edges[:, 1::2]
     crossed = np.hypot(np.diff(x), np.diff(y)).sum() / max(np.ptp(x), np.ptp(y))
     bands = int(min(len(edges), _MAX_BANDS, max(_MAX_ENTRIES / crossed, 16)))
-    find = crossings_by_shapely if bands == len(edges) <= _SHAPELY_EDGES else crossings_by_rings
+    caster = RayCaster(edges) if len(edges) <= SHAPELY_EDGES else None
 
     cuts, starts, members, filled = [], [], [], 0
     for index, (cos, sin) in enumerate(axes):
         progress(index / len(axes))
         turned = np.stack([cos * x + sin * y, cos * y - sin * x], axis=-1)
         cuts.append(np.sort(turned[:, 0, 1])[np.arange(bands) * len(edges) // bands])
-        edge, band = find(turned, cuts[-1])
-        order = np.lexsort((edge, band))
-        starts.append(filled + np.searchsorted(band[order], np.arange(bands + 1)))
-        members.append(edge[order].astype(np.uint32))
+        spans = caster.spans(turned, axes[index]) if caster else _spans_from_rings(turned)
+        band, edge = _in_bands(spans, cuts[-1], len(edges))
+        starts.append(filled + np.searchsorted(band, np.arange(bands + 1)))
+        members.append(edge.astype(np.uint32))
         filled += len(edge)
     return CrossingTable(
         origin, edges, axes, np.array(cuts), np.array(starts), np.concatenate(members)
     )
 
 
-def crossings_by_shapely(turned: np.ndarray, cuts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """(edge, band) pairs, from shapely's intersection of one ray per band with the edges.
-
-    The edges are `turned` so that the rays run along x. A ray that spans the polygon then meets
-    an edge exactly when it meets the edge's bounding box, which is what the tree tests.
-    """
-    rays = np.empty((len(cuts), 2, 2))
-    rays[..., 0], rays[..., 1] = (turned[..., 0].min(), turned[..., 0].max()), cuts[:, None]
-    if _SHAPELY_2:
-        band, edge = STRtree(shapely.linestrings(turned)).query(shapely.linestrings(rays))
-    else:
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", "STRtree will be changed")
-            tree = STRtree([LineString(ends) for ends in turned])
-        hits = [(b, e) for b, ray in enumerate(rays) for e in tree.query_items(LineString(ray))]
-        band, edge = np.array(hits).T
-    enters_band = turned[edge, :, 1].max(axis=1) > cuts[band]
-    return edge[enters_band], band[enters_band]
+def _spans_from_rings(turned: np.ndarray) -> Spans:
+    """A line crosses an edge if it passes between the offsets of its two ends."""
+    offsets = turned[..., 1]
+    return Spans(np.arange(len(turned)), offsets.min(axis=1), offsets.max(axis=1))
 
 
-def crossings_by_rings(turned: np.ndarray, cuts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The same pairs from the vertices' offsets alone, for bands of any width."""
-    ends = turned[:, 0, 1], turned[:, 1, 1]
-    first = np.searchsorted(cuts, np.minimum(*ends), "right") - 1
-    return expand_ranges(first, np.searchsorted(cuts, np.maximum(*ends), "left"))
+def _in_bands(spans: Spans, cuts: np.ndarray, edges: int) -> tuple[np.ndarray, np.ndarray]:
+    """Each band and edge that a span joins, once, in order."""
+    first = np.searchsorted(cuts, spans.low, "right") - 1
+    span, band = expand_ranges(first, np.searchsorted(cuts, spans.high, "left"))
+    return np.divmod(np.unique(band * edges + spans.edge[span]), edges)

@@ -1,11 +1,11 @@
 """Does the pattern have a direction, which one, and where?"""
 
-from .angular import AngularResult, angular_wavelet
+from .angular.analysis import AngularResult, angular_wavelet
 from .gridded import Gridded
-from .periodogram import Trend, critical_percent
 from .rose import polar_picture, radius_for, ring_radii, rose, small_roses
-from .scalogram import ScalogramResult, directional_scalogram
-from .spectrum import SpectrumResult, spectral_analysis
+from .scalogram.analysis import ScalogramResult, directional_scalogram
+from .spectrum.analysis import SpectrumResult, spectral_analysis
+from .spectrum.periodogram import Trend, critical_percent
 from .verdict import Peak, Profile
 
 __all__ = [

@@ -82,7 +82,8 @@ def put_on_grid(
         if test.replicates:
             field = fit_field(surface)
             chosen = field if null_model == NullModel.ISOTROPIC else shuffled
-            notes += [CLUSTERED_WARNING] * (field.clearly_clustered and chosen is shuffled)
+            if field.clearly_clustered and chosen is shuffled:
+                notes.append(CLUSTERED_WARNING)
             example = surface.masked(surface.residuals(chosen.simulate(rng)))
             model, null = chosen, NullSummary(null_model, chosen.describe(), example)
     else:

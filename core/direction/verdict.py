@@ -60,6 +60,11 @@ class Profile:
         return replace(self, dominant=change(self.dominant), peaks=tuple(map(change, self.peaks)))
 
 
+def at_strongest_scale(scales: np.ndarray, strength: np.ndarray, peak: Peak) -> Peak:
+    """`peak` with the scale at which `strength`, by scale and whole degree, is greatest."""
+    return replace(peak, scale=float(scales[strength[:, round(peak.direction)].argmax()]))
+
+
 def is_new(direction: float, peaks: Sequence[Peak]) -> bool:
     """Whether `direction` can be told apart from every one of `peaks`."""
     known = np.array([peak.direction for peak in peaks])

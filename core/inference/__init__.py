@@ -1,6 +1,6 @@
 """Simulation tests."""
 
-from .cluster import dask_executor
+from .dask_workers import dask_executor
 from .envelope import Envelope, false_discovery, global_envelope
 from .monte_carlo import MonteCarlo, Stream, p_value
 

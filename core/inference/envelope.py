@@ -65,6 +65,16 @@ def global_envelope(
     return Envelope(float(adjusted.min()), centre, spread, float(critical), scores[0], adjusted)
 
 
+def variance_envelope(observed: np.ndarray, replicates: np.ndarray, alpha: float) -> Envelope:
+    """A two-sided envelope of variances' cube roots, which are nearly symmetric as it needs."""
+    return global_envelope(np.cbrt(observed), np.cbrt(replicates), alpha, two_sided=True)
+
+
+def variance_limits(envelope: Envelope) -> np.ndarray:
+    """The lower and upper limits of a `variance_envelope`, as variances again."""
+    return np.maximum([envelope.lower, envelope.upper], 0) ** 3
+
+
 def false_discovery(p_values: np.ndarray) -> np.ndarray:
     """Benjamini and Hochberg's (1995) q-values. NaN marks a test that was not made."""
     flat = p_values.ravel()

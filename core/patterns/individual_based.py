@@ -11,7 +11,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .. import kernels, limits
+from .. import compiled, limits
 from ..area.study_area import StudyArea
 from ..errors import require
 from ..progress import Progress, silent
@@ -74,7 +74,7 @@ class Population:
         points = self._dispersal_only(sides, count, rng) if slow else rng.random((count, 2)) * sides
         births = min(births, max(_MAX_BIRTHS / 4, 30 * count)) if slow else births
         stamp, crowding = self._crowding(points, sides)
-        loops = kernels.load("life_cycle") or life_cycle
+        loops = compiled.load("life_cycle") or life_cycle
         while True:
             born = 0
             while born < births:
@@ -96,7 +96,7 @@ class Population:
         """
         births = rng.geometric(np.arange(1, count) / max(count - 1, 1))
         steps = self.dispersal * self.kernel.sample(births.sum(), rng)
-        loops = kernels.load("life_cycle") or life_cycle
+        loops = compiled.load("life_cycle") or life_cycle
         return (
             loops.descend(births, rng.random(len(steps)), steps) + rng.random(2) * sides
         ) % sides

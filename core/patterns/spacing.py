@@ -6,14 +6,14 @@ from typing import Callable
 
 import numpy as np
 
-from .. import kernels
+from .. import compiled
 from ..progress import Progress, silent
 
 
 def keep_apart(points: np.ndarray, distance: float) -> np.ndarray:
     """Which points are farther than `distance` from every earlier point that was kept."""
-    if compiled := kernels.load("spacing"):
-        return compiled.keep_apart(np.ascontiguousarray(points), distance)
+    if loops := compiled.load("spacing"):
+        return loops.keep_apart(np.ascontiguousarray(points), distance)
     from scipy.spatial import cKDTree
 
     earlier, later = cKDTree(points).query_pairs(distance, output_type="ndarray").T

@@ -11,7 +11,7 @@ import numpy as np
 
 from .. import limits
 from ..errors import require
-from ..inference.envelope import global_envelope
+from ..inference.envelope import global_envelope, variance_envelope, variance_limits
 from ..inference.monte_carlo import MonteCarlo
 from ..progress import Progress, stages
 
@@ -77,13 +77,15 @@ def shuffle_test(
         return ShuffleTest(value, value * np.nan, value * np.nan, np.nan)
     task = partial(_shuffled, statistic, series)
     null = test.run(task, testing, footprint=100 * series[0].size)
-    # The cube root makes a variance nearly symmetric, as a two-sided envelope needs.
-    signed = np.nanmin([value, *null]) < 0
-    curves = np.nan_to_num([value, *null]) ** (1 if signed else 1 / 3)
-    envelope = global_envelope(curves[0], curves[1:], test.alpha, two_sided=True)
-    band = np.array([envelope.lower, envelope.upper])
-    band = np.where(np.isfinite(band) & np.isfinite(value), band, np.nan)
-    lower, upper = band if signed else np.maximum(band, 0) ** 3
+    curves = np.nan_to_num([value, *null])
+    if curves.min() < 0:  # a covariance
+        envelope = global_envelope(curves[0], curves[1:], test.alpha, two_sided=True)
+        band = np.array([envelope.lower, envelope.upper])
+    else:
+        envelope = variance_envelope(curves[0], curves[1:], test.alpha)
+        band = variance_limits(envelope)
+    decidable = np.isfinite(envelope.critical)
+    lower, upper = np.where(decidable & np.isfinite(value), band, np.nan)
     return ShuffleTest(value, lower, upper, envelope.p_value)
 
 

@@ -76,7 +76,8 @@ def multiscale_ordination(
         matrices.append(contrasts @ contrasts.T / (8 * b * contrasts.shape[1]))
     require(matrices, "No three quadrats in a row have every value. Fill the gaps.")
     note = f"Gaps leave no room for blocks of more than {len(matrices)} quadrat(s)."
-    notes, sizes = (note,) * (len(matrices) < len(sizes)), sizes[: len(matrices)]
+    notes = (note,) if len(matrices) < len(sizes) else ()
+    sizes = sizes[: len(matrices)]
     weights = 6 * sizes / (sizes**2 + 2) if weighted else np.ones(len(sizes))
     eigenvalues, vectors = np.linalg.eigh(np.tensordot(weights, matrices, 1))
     require(eigenvalues[-1] > 0, "The species have only straight trends, and no other pattern.")

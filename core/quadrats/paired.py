@@ -9,6 +9,7 @@ from functools import partial
 import numpy as np
 
 from ..errors import require
+from ..fourier import correlate
 from ..inference.monte_carlo import MonteCarlo
 from ..progress import Progress, silent
 from .curves import ShuffleTest, checked_series, shuffle_test
@@ -70,7 +71,8 @@ def paired_quadrat_frequency(
     pairs = _coincidences(known, known, lags)
     usable = np.where((pairs > 0) & ((lags[0][:, None] != 0) | (lags[1] != 0)), 1.0, np.nan)
     a, b, total = (values == first).sum(), (values == second).sum(), known.sum()
-    chance = a / total * (b - (first == second)) / (total - 1)
+    partners = b - 1 if first == second else b
+    chance = a / total * partners / (total - 1)
     require(chance, f"Class {first:g} has only one cell, so it cannot be paired with itself.")
     result = shuffle_test(partial(_observed, first, second, lags, usable), [values], test, progress)
     return PairedFrequency((first, second), lags, pairs, pairs * chance * usable, result)
@@ -88,8 +90,5 @@ def _observed(
 
 
 def _coincidences(a: np.ndarray, b: np.ndarray, lags: tuple[np.ndarray, np.ndarray]) -> np.ndarray:
-    from scipy import fft
-
-    shape = [fft.next_fast_len(n + int(lag[-1]), True) for n, lag in zip(a.shape, lags)]
-    both = fft.rfft2(a * 1.0, shape).conj() * fft.rfft2(b * 1.0, shape)
-    return np.abs(fft.irfft2(both, shape)[np.ix_(*lags)].round())
+    padded = [length + lag[-1] for length, lag in zip(a.shape, lags)]
+    return np.abs(correlate(b, a, padded)[np.ix_(*lags)].round())

@@ -84,30 +84,41 @@ def sadie(
 
     null = test.run(partial(_rearranged, distances, counts), testing)
     regular, crowded, lengths, held = (np.array(column) for column in zip(*null))
-    # A unit's mean flow length is judged against those of its place and of its count.
+    index, sides = _cluster_indices(counts, flows.mean_lengths(len(counts)), lengths, held)
+    return SadieResult(
+        flows=given,
+        ia=flows.distance / regular.mean(),
+        p_value=float(p_value(flows.distance, regular)),
+        crowding=crowding,
+        ja=crowded.mean() / crowding if crowding else np.nan,
+        crowding_p=float(p_value(-crowding, -crowded)),
+        cluster_index=index[0, np.argsort(order)],
+        patch=_mean_index(index, sides, 1),
+        gap=_mean_index(index, sides, -1),
+    )
+
+
+def _cluster_indices(
+    counts: np.ndarray, observed: np.ndarray, lengths: np.ndarray, held: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """Each unit's index, and its side of the mean count, in the data and then each rearrangement.
+
+    A unit's mean flow length is judged against the `lengths` of its place and of its count among
+    the rearrangements. `held` says whose count each unit held in them.
+    """
     kinds = np.unique(counts, return_inverse=True)[1]
     seen = kinds[held].ravel()
     of_count = np.bincount(seen, lengths.ravel()) / np.bincount(seen)
     arranged = np.vstack([kinds, kinds[held]])
     sides = np.sign(np.unique(counts) - counts.mean())[arranged]
     scale = ratio(lengths.mean(), lengths.mean(axis=0) * of_count[arranged])
-    index = sides * np.vstack([flows.mean_lengths(len(counts)), lengths]) * scale
+    return sides * np.vstack([observed, lengths]) * scale, sides
 
-    def summary(side: int) -> tuple[float, float]:
-        means = np.abs(index).mean(axis=1, where=sides == side)
-        return side * means[0], float(p_value(means[0], means[1:]))
 
-    return SadieResult(
-        given,
-        flows.distance / regular.mean(),
-        float(p_value(flows.distance, regular)),
-        crowding,
-        crowded.mean() / crowding if crowding else np.nan,
-        float(p_value(-crowding, -crowded)),
-        index[0, np.argsort(order)],
-        summary(1),
-        summary(-1),
-    )
+def _mean_index(index: np.ndarray, sides: np.ndarray, side: int) -> tuple[float, float]:
+    """The mean index of the units on one `side` of the mean count, and its p-value."""
+    means = np.abs(index).mean(axis=1, where=sides == side)
+    return side * means[0], float(p_value(means[0], means[1:]))
 
 
 def cheapest_flows(distances: np.ndarray, counts: np.ndarray, progress: Progress = silent) -> Flows:

@@ -11,6 +11,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..fourier import correlate
+
 
 class Box(NamedTuple):
     """`size` units along every axis, starting at `corner` within the template."""
@@ -53,9 +55,9 @@ class Slider:
 
     def weights(self, weights: np.ndarray) -> np.ndarray:
         """The same for a smooth template that sums to zero, given unit by unit."""
-        response = _correlate(self._values, weights)
+        response = _where_it_fits(self._values, weights)
         if self._missing is not None:
-            response[_correlate(self._gaps, np.abs(weights) > 1e-12) > 0.5] = np.nan
+            response[_where_it_fits(self._gaps, np.abs(weights) > 1e-12) > 0.5] = np.nan
         return response
 
 
@@ -74,13 +76,9 @@ def centred(local: np.ndarray, shape: tuple[int, ...]) -> np.ndarray:
     return np.pad(local, [((s + 1) // 2, s // 2) for s in spare], constant_values=np.nan)
 
 
-def _correlate(values: np.ndarray, weights: np.ndarray) -> np.ndarray:
-    from scipy import fft
-
-    shape = [fft.next_fast_len(length, True) for length in values.shape]
-    both = fft.rfftn(values * 1.0, shape) * fft.rfftn(weights * 1.0, shape).conj()
+def _where_it_fits(values: np.ndarray, weights: np.ndarray) -> np.ndarray:
     fits = tuple(slice(n - m + 1) for n, m in zip(values.shape, weights.shape))
-    return fft.irfftn(both, shape)[fits]
+    return correlate(values, weights, values.shape)[fits]
 
 
 def _prefix_sums(values: np.ndarray) -> np.ndarray:

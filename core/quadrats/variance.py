@@ -106,9 +106,8 @@ def transect_wavelet(
     """Wavelet variance (equations 5.18 and 5.20), where the whole wavelet lies on the transect."""
     wavelet = Wavelet(wavelet)
     whole_blocks = wavelet in (Wavelet.HAAR, Wavelet.FRENCH_TOP_HAT)
-    method = Method(
-        partial(_wavelet_power, wavelet), round(2 * half_width(wavelet)), not whole_blocks
-    )
+    terms, margin = round(2 * half_width(wavelet)), 0 if whole_blocks else 1
+    method = Method(partial(_wavelet_power, wavelet), terms, margin)
     return _analyse(method, checked_series(values, second), max_scale, 200, test, progress)
 
 

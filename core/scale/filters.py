@@ -178,7 +178,7 @@ def _self_overlap(q0: float) -> tuple[np.ndarray, np.ndarray]:
     the frequencies that one filter averages, which is what costs degrees of freedom.
     """
     distance, ring = np.arange(0.25, 12 * q0) / (2 * q0), q0 + np.linspace(-4, 4, 41)
-    kernel = product(special.j0(np.outer(distance, ring)), ring * np.exp(-((ring - q0) ** 2)))
+    wavelet = product(special.j0(np.outer(distance, ring)), ring * np.exp(-((ring - q0) ** 2)))
     shift = np.linspace(0, 2 * q0 + 6, 400)
-    overlap = product(special.j0(np.outer(shift, distance)), kernel**2 * distance)
+    overlap = product(special.j0(np.outer(shift, distance)), wavelet**2 * distance)
     return shift, overlap / overlap[0]

@@ -221,7 +221,8 @@ def _split(
             if len(part) >= limits.MIN_POINTS:
                 sets.setdefault(name, []).append(part)
             else:
-                few.append(f"{name}{f' in census {visit}' * several} ({len(part)})")
+                label = f"{name} in census {visit}" if several else name
+                few.append(f"{label} ({len(part)})")
     require(sets, f"No group or census has {limits.MIN_POINTS} points. Check those fields.")
     if few:
         notes.append(f"Left out, with fewer than {limits.MIN_POINTS} points: {', '.join(few)}.")

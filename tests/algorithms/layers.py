@@ -2,7 +2,7 @@
 
 import numpy as np
 from osgeo import gdal
-from pointrose.algorithms.support.layers import make_field
+from pointrose.algorithms.framework.qt import make_field
 from pointrose.scripts.render_map import render
 from qgis.core import QgsCoordinateReferenceSystem, QgsFeature, QgsGeometry, QgsVectorLayer
 

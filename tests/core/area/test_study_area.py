@@ -4,9 +4,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from pointrose.core import InputError
 from pointrose.core.area import Grid, LocalPlane, convex_hull, pattern_in, study_area
-from pointrose.core.area import crossings as crossings_module
-from pointrose.tests.shapes import L_SHAPE, awkward
-from shapely.geometry import LineString, Point, Polygon, box
+from pointrose.tests.shapes import awkward
+from shapely.geometry import Point, Polygon, box
 
 seeds = st.integers(0, 2**32)
 
@@ -70,31 +69,6 @@ def test_coverage_is_the_area_of_each_cell_inside(seed):
     cells = [box(*(c - 0.185), *(c + 0.185)) for c in grid.centres().reshape(-1, 2)]
     expected = [area.geometry.intersection(cell).area / cell.area for cell in cells]
     assert grid.coverage(area.edges).ravel() == pytest.approx(expected, abs=1e-6)
-
-
-@given(seeds)
-def test_shapely_and_the_rings_find_the_same_crossings(seed):
-    turned = awkward(np.random.default_rng(seed)).edges.reshape(-1, 2, 2)
-    cuts = np.unique(turned[:, 0, 1])
-    by_shapely = crossings_module.crossings_by_shapely(turned, cuts)
-    by_rings = crossings_module.crossings_by_rings(turned, cuts)
-    assert sorted(zip(*by_shapely)) == sorted(zip(*by_rings))
-
-
-def test_wide_bands_give_the_same_areas(either_path, rng, monkeypatch):
-    area, limits = awkward(rng, 60), np.array([0, np.inf])
-    foci = area.sample(30, rng)
-    exact = area.crossings(36).sector_areas(foci, limits)
-    monkeypatch.setattr(crossings_module, "_MAX_BANDS", 7)
-    coarse = study_area(area.geometry).crossings(36).sector_areas(foci, limits)
-    assert coarse == pytest.approx(exact, rel=1e-12)
-
-
-def test_a_ray_that_leaves_and_returns_counts_both_stretches(either_path):
-    area = L_SHAPE.crossings(4).sector_areas(np.array([[1.9, 0.6]]), np.array([0, np.inf]))
-    ray = L_SHAPE.geometry.intersection(LineString([(1.9, 0.6), (-1.1, 3.6)]))
-    assert len(ray.geoms) == 2
-    assert area[0, 3, 0] == pytest.approx(2 * (0.1**2 + 0.4**2 + 1.4**2 - 0.9**2))
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,152 @@
+"""Angular wavelet analysis (Rosenberg 2004)."""
+
+from __future__ import annotations
+
+from ... import core
+from .. import reading, reporting, writing
+from ..framework import about
+from ..framework import parameters as p
+from ..framework.base import Algorithm, Declaration
+from ..framework.job import Job
+from . import outputs, parameters
+
+
+class AngularWavelet(Algorithm):
+    ID = "angularwavelet"
+    TITLE = "Angular wavelet analysis"
+    GROUP = "direction"
+    PURPOSE = (
+        "Use this to find out whether mapped points line up in some direction, which one, where "
+        "in the plot, and over what distances. It is the tool to start with."
+    )
+    METHOD = (
+        "Round each focus, the other points are counted in narrow sectors and corrected for the "
+        "shape of the study area. A wavelet slid round the sectors picks out directions with more "
+        "or fewer points than their neighbours. Directions are degrees anticlockwise from east; "
+        "azimuths are clockwise from north."
+    )
+    CITATION = about.ROSENBERG
+
+    def declare(self) -> Declaration:
+        yield from p.points()
+        yield p.study_area()
+        yield p.distance(
+            "MAX_DISTANCE",
+            "Maximum distance",
+            "Count only neighbours this near; empty counts all. Set it to map local directions.",
+        )
+        yield p.integer(
+            "DISTANCE_CLASSES",
+            "Distance classes",
+            "Equal rings, each with its own result. With no maximum distance they span half the "
+            "square root of the study area.",
+            1,
+            low=1,
+        )
+        yield from parameters.direction_test()
+        yield from map(p.advanced, self._expert_settings())
+        yield from parameters.direction_outputs()
+        yield p.sink(
+            "FOCI",
+            "Foci",
+            "The foci with their own direction, strength and significance, drawn as ticks.",
+            p.POINTS,
+            default=True,
+        )
+        yield p.sink("LOCAL_ROSES", "Local roses", "A small rose at each focus.", p.POLYGONS)
+        yield p.raster_destination(
+            "SCALOGRAM",
+            "Scalogram",
+            "A polar picture: the angle is the direction, and the radius the angular scale.",
+            default=True,
+        )
+        yield p.sink("SCALOGRAM_TABLE", "Scalogram table", "W and W² by scale and direction.")
+        yield p.sink("SCALE_VARIANCE", "Variance by scale", "V, the mean of W² over directions.")
+        yield p.report()
+        yield from p.numbers(
+            N_POINTS="Points analysed",
+            N_FOCI="Foci",
+            DIRECTION_LOW="Lower limit of the direction",
+            DIRECTION_HIGH="Upper limit of the direction",
+            EFFECT_SIZE="Excess of neighbours along the direction",
+        )
+
+    def _expert_settings(self) -> Declaration:
+        yield p.distance("MIN_DISTANCE", "Minimum distance", "Ignore neighbours this near.", 0)
+        yield p.number(
+            "CORE_AREA",
+            "Core area for foci (% of the study area)",
+            "Foci are the points in this inner part, away from the corners. 25 is the paper's.",
+            25,
+            high=100,
+        )
+        yield p.source(
+            "FOCUS_AREA",
+            "Focus area",
+            "Take the foci from these polygons instead of the core area.",
+            p.POLYGONS,
+            optional=True,
+        )
+        yield p.source(
+            "FOCUS_POINTS",
+            "Focus points (second species)",
+            "Count the input round these points, to see whether one species lies along "
+            "some axis from the other. Those in the core or focus area are used.",
+            p.POINTS,
+            p.TABLE,
+            optional=True,
+        )
+        yield p.choice("WAVELET", "Wavelet", "The template slid round the sectors.", p.WAVELETS)
+        yield p.number(
+            "SECTOR_WIDTH", "Sector width (degrees)", "From 0.25 to 15, and dividing 180.", 1
+        )
+        yield p.number("MAX_SCALE", "Largest wavelet scale (degrees)", "At most 60.", 45)
+
+    def execute(self, job: Job) -> None:
+        inputs, shared, own = reading.sites, outputs.shared, outputs.angular
+        test = job.monte_carlo()
+        site = inputs.read_site(job)
+        focus_records, focus_points, focus_area = site.records, None, None
+        if job.given("FOCUS_POINTS"):
+            focus_records, focus_points = inputs.read_other_points(job, "FOCUS_POINTS", site.frame)
+        if job.given("FOCUS_AREA"):
+            focus_area = inputs.read_other_area(job, "FOCUS_AREA", site.frame)
+
+        result = job.compute(
+            core.direction.angular_wavelet,
+            site.points,
+            site.area,
+            core_area=job.number("CORE_AREA"),
+            focus_area=focus_area,
+            focus_points=focus_points,
+            min_distance=job.number("MIN_DISTANCE"),
+            max_distance=job.optional_number("MAX_DISTANCE"),
+            distance_classes=job.integer("DISTANCE_CLASSES"),
+            wavelet=core.wavelets.Wavelet(job.choice("WAVELET")),
+            sector_width=job.number("SECTOR_WIDTH"),
+            max_scale=job.number("MAX_SCALE"),
+            null_model=core.nulls.NullModel(job.choice("NULL_MODEL")),
+            precision=inputs.read_precision(job, site),
+            test=test,
+            local=job.wants("FOCI", "LOCAL_ROSES"),
+        )
+        job.warn(result.notes)
+
+        dial = writing.dial.Dial.on(result.pattern.area, site.frame)
+        job.set_numbers(
+            N_POINTS=len(result.pattern.points),
+            N_FOCI=len(result.foci),
+            DIRECTION_LOW=result.interval[0],
+            DIRECTION_HIGH=result.interval[1],
+            EFFECT_SIZE=result.effect_size,
+        )
+        shared.write_headline(job, result.profile, dial)
+        shared.write_rose(job, result.profile, dial)
+        own.write_foci(job, result, focus_records, dial)
+        own.write_scalogram(job, result, dial)
+        own.write_tables(job, result, dial)
+        where = own.distances(result, result.profile.dominant.distance_class, dial)
+        verdict = shared.verdict(result.profile, dial, result.null, where)
+        if report := reporting.report.conclude(job, verdict):
+            own.fill_report(report, result, dial)
+            report.write()

@@ -1,0 +1,142 @@
+"""The layers and report of the angular wavelet analysis."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from ....core.direction import AngularResult, small_roses
+from ...framework.job import Job
+from ...reading.features import Records
+from ...reporting import figures
+from ...reporting.report import Report, number
+from ...writing import layers, rasters, styles
+from ...writing.dial import Dial
+from ...writing.layers import Carried, Columns
+from ...writing.palette import GUIDE
+from . import plots, shared
+
+
+def write_tables(job: Job, result: AngularResult, dial: Dial) -> None:
+    profile = result.profile
+    rings = np.indices(profile.value.shape)[0].ravel()
+    columns = {**shared.profile_columns(profile, dial, "variance"), **_classes(result, rings)}
+    layers.write(job, "PROFILE", columns)
+    layers.write(job, "PEAKS", _peaks(result, dial))
+
+    if job.wants("SCALOGRAM_TABLE"):
+        rings, scales, sectors = np.indices(result.power.shape).reshape(3, -1)
+        columns = {
+            "scale": result.scales[scales],
+            "direction": profile.directions[sectors],
+            "w": result.coefficients.ravel(),
+            "variance": result.power.ravel(),
+            "relative": result.relative_power.ravel(),
+        }
+        layers.write(job, "SCALOGRAM_TABLE", {**columns, **_classes(result, rings)})
+
+    if job.wants("SCALE_VARIANCE"):
+        rings, scales = np.indices(result.scale_variance.shape).reshape(2, -1)
+        columns = {"scale": result.scales[scales], "variance": result.scale_variance.ravel()}
+        layers.write(job, "SCALE_VARIANCE", {**columns, **_classes(result, rings)})
+
+
+def write_scalogram(job: Job, result: AngularResult, dial: Dial) -> None:
+    if not job.wants("SCALOGRAM"):
+        return
+    labels = [f"W² over random{distances(result, ring, dial)}" for ring in range(len(result.power))]
+    rasters.write_polar(
+        job, "SCALOGRAM", result.relative_power, result.scales, "degrees", labels, dial
+    )
+
+
+def write_foci(job: Job, result: AngularResult, records: Records, dial: Dial) -> None:
+    """FOCI and LOCAL_ROSES: a row for each focus in each distance class."""
+    local, frame, alpha = result.local, dial.frame, result.profile.alpha
+    if local is None:
+        return
+    order = np.argsort(result.focus_rows)
+    focus, rings = np.indices(local.direction.shape).reshape(2, -1)
+    focus = order[focus]
+    places = result.foci[focus]
+    columns = {
+        "direction": local.direction[focus, rings],
+        "azimuth": frame.azimuth(local.direction[focus, rings], places),
+        "strength": local.strength[focus, rings],
+        "p_value": local.p_value[focus, rings],
+        "q_value": local.q_value[focus, rings],
+        "class": rings + 1,
+    }
+    carried = Carried(records.fields, records.attributes(result.focus_rows[focus]))
+    size = max(0.7 * result.focus_region.size / np.sqrt(len(result.foci)), dial.radius / 200)
+    size = min(size, dial.radius / 8)
+    centre, east, north = frame.to_layer(dial.centre + size * np.array([(0, 0), (1, 0), (0, 1)]))
+    strong = float(np.quantile(np.nan_to_num(local.strength), 0.9)) or 1.0
+    style = styles.ticks((east - centre)[0], (north - centre)[1], strong, alpha)
+    layers.write(job, "FOCI", columns, layers.points(places, frame), style, carried)
+    if job.wants("LOCAL_ROSES"):
+        outlines = small_roses(places, local.roses[focus, rings], size)
+        geometry = layers.polygons(outlines[:, None], frame)
+        layers.write(job, "LOCAL_ROSES", columns, geometry, styles.local_roses(alpha), carried)
+
+
+def distances(result: AngularResult, ring: int, dial: Dial) -> str:
+    """A distance class, as the end of a sentence; empty if all distances count."""
+    low, high = result.sectors.limits[ring : ring + 2]
+    if np.isfinite(high):
+        return f" among points {number(low)} to {number(high)} {dial.frame.unit} apart"
+    return f" among points over {number(low)} {dial.frame.unit} apart" if low else ""
+
+
+def fill_report(report: Report, result: AngularResult, dial: Dial) -> None:
+    profile, alpha = result.profile, result.profile.alpha
+    facts = shared.headline_facts(profile, dial, result.null)
+    if np.isfinite(result.interval[0]):
+        low, high = result.interval
+        limits = "any direction" if high - low > 160 else f"{low % 180:.4g}° to {high % 180:.4g}°"
+        facts[f"{100 * (1 - alpha):g}% interval"] = limits
+    facts["Effect size"] = (
+        f"{result.effect_size:+.0%} neighbours within 5° of that direction, against the average"
+    )
+    facts["Points, foci"] = f"{len(result.pattern.points):,}, {len(result.foci):,}"
+    if result.local and result.null:
+        found = (result.local.q_value <= alpha).any(axis=1).sum()
+        facts["Foci with a direction of their own"] = f"{found:,} (q ≤ {alpha:g})"
+    report.facts(facts)
+    if profile.peaks:
+        report.heading("Significant directions")
+        report.table(_peaks(result, dial))
+    foci = result.foci, result.focus_region
+    shared.add_maps(report, result.pattern.area, result.pattern.points, result.null, foci)
+
+    for ring in range(len(profile.value)):
+
+        def draw(figure: Any, ring: int = ring) -> None:
+            axes = figure.subplots()
+            plots.profile(axes, profile, ring, "wavelet variance P(θ)")
+            if result.null_lines is not None:
+                top, mean = result.null_lines[ring]
+                axes.axhline(top, color=GUIDE, linestyle=(0, (8, 4)), label="overall maximum")
+                axes.axhline(mean, color=GUIDE, linestyle=":", label="overall mean")
+            axes.set_ylim(bottom=0)
+            figures.legend(axes)
+
+        caption = f"Wavelet variance by direction{distances(result, ring, dial)}."
+        if result.null:
+            caption += (
+                " The verdict comes from the envelope, which allows for the area's shape. The "
+                "level lines are Rosenberg's: the largest and mean value of all replicates."
+            )
+        report.figure(caption, draw)
+
+
+def _classes(result: AngularResult, rings: np.ndarray) -> Columns:
+    limits = result.sectors.limits
+    return {"class": rings + 1, "dist_min": limits[rings], "dist_max": limits[rings + 1]}
+
+
+def _peaks(result: AngularResult, dial: Dial) -> Columns:
+    peaks = result.profile.peaks
+    rings = np.array([peak.distance_class for peak in peaks], int)
+    return {**shared.peak_columns(peaks, dial), **_classes(result, rings)}

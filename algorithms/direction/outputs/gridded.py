@@ -1,0 +1,81 @@
+"""The outputs that the scalogram and the spectrum share, beyond those of every direction tool."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from ....core.direction import Gridded, Peak, Profile
+from ...framework.job import Job
+from ...reading.frame import Frame
+from ...reporting import figures
+from ...reporting.report import Report, conclude, number
+from ...writing import layers
+from ...writing.dial import Dial
+from . import plots, shared
+
+
+def dial_for(data: Gridded, frame: Frame) -> Dial:
+    if data.pattern:
+        return Dial.on(data.pattern.area, frame)
+    return Dial.on_grid(data.surface.grid, frame)
+
+
+def write_verdict(
+    job: Job, data: Gridded, profile: Profile, peaks: tuple[Peak, ...], dial: Dial
+) -> Report | None:
+    """Write the headline numbers, ROSE and PEAKS, and begin the report if there is to be one."""
+    grid, unit = data.surface.grid, dial.frame.unit
+    shared.write_headline(job, profile, dial)
+    job.set_numbers(SCALE=profile.dominant.scale)
+    shared.write_rose(job, profile, dial)
+    table = {**shared.peak_columns(peaks, dial), "scale": np.array([p.scale for p in peaks], float)}
+    layers.write(job, "PEAKS", table)
+
+    wavelength = f"{number(profile.dominant.scale)} {unit}"
+    where = f" at a wavelength of {wavelength}"
+    report = conclude(job, shared.verdict(profile, dial, data.null, where))
+    if report is None:
+        return None
+    facts = shared.headline_facts(profile, dial, data.null)
+    facts["Wavelength across it"] = wavelength
+    facts["Grid"] = f"{grid.columns} by {grid.rows} cells of {number(grid.cell_width)} {unit}"
+    report.facts(facts)
+    if peaks:
+        report.heading("Peaks")
+        report.table(table)
+        if not all(peak.significant for peak in peaks):
+            report.paragraph("Peaks that are not significant describe the data, and prove nothing.")
+    if data.pattern:
+        shared.add_maps(report, data.pattern.area, data.pattern.points, data.null)
+        return report
+
+    def draw(figure: Any) -> None:
+        panels = {"Data": data.surface.densities}
+        if data.null:
+            panels["One replicate of the null"] = data.null.example
+        for axes, title in zip(figure.subplots(1, len(panels), squeeze=False)[0], panels):
+            figures.image(axes, panels[title], grid)
+            figures.as_map(axes, title)
+
+    report.figure("The raster.", draw, figures.map_height(grid.bounds))
+    return report
+
+
+def add_picture(
+    report: Report, caption: str, values: np.ndarray, scales: np.ndarray, label: str, unit: str
+) -> None:
+    """`values` by wavelength and whole degree of direction."""
+
+    def draw(figure: Any) -> None:
+        axes = figure.subplots()
+        step = np.sqrt(scales[-1] / scales[-2]) if len(scales) > 1 else 1.1
+        edges = np.r_[scales / step, scales[-1] * step]
+        mesh = axes.pcolormesh(np.arange(181) - 0.5, edges, values, cmap="Purples")
+        axes.set(yscale="log", ylabel=f"wavelength ({unit})")
+        figures.log_axis(axes.yaxis)
+        plots.direction_axis(axes)
+        figure.colorbar(mesh, label=label)
+
+    report.figure(caption, draw)

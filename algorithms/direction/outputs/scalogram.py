@@ -1,0 +1,72 @@
+"""The layers and figures of the directional scalogram."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ....core.direction import Profile, ScalogramResult
+from ...framework.job import Job
+from ...reporting import figures
+from ...reporting.report import Report, number
+from ...writing import layers, rasters, styles
+from ...writing.dial import Dial
+from ...writing.palette import FAINT
+from . import gridded, plots, shared
+
+
+def write_tables(job: Job, result: ScalogramResult, dial: Dial) -> None:
+    columns = shared.profile_columns(_as_t(result.profile), dial, "t")
+    columns.update(p_point=result.pointwise_p, lower=result.band[0], upper=result.band[1])
+    layers.write(job, "PROFILE", columns)
+    scale, direction = np.indices(result.eta.shape).reshape(2, -1)
+    columns = {
+        "scale": result.scales[scale],
+        "direction": result.profile.directions[direction],
+        "eta": result.eta.ravel(),
+        "zeta": result.zeta.ravel(),
+    }
+    layers.write(job, "SCALOGRAM_TABLE", columns)
+
+
+def write_rasters(job: Job, result: ScalogramResult, dial: Dial) -> None:
+    unit, both = dial.frame.unit, np.array([result.eta, result.zeta])
+    rasters.write_polar(job, "SCALOGRAM", both, result.scales, unit, ["eta", "zeta"], dial)
+    if not job.wants("COEFFICIENTS"):
+        return
+    peaks = result.peaks or (result.profile.dominant,)
+    bands = np.array([job.wait_for(result.coefficients, peak) for peak in peaks])
+    labels = [
+        f"direction {peak.direction:g}, wavelength {number(peak.scale)} {unit}"
+        + ("" if peak.significant else ", not significant")
+        for peak in peaks
+    ]
+    style = styles.intensity(bands[0], "on a line", signed=True)
+    rasters.write(job, "COEFFICIENTS", bands, result.data.surface.grid, dial.frame, labels, style)
+
+
+def fill_report(report: Report, result: ScalogramResult, dial: Dial) -> None:
+    caption = "The directional scalogram: energy by direction and wavelength."
+    gridded.add_picture(report, caption, result.eta, result.scales, "η", dial.frame.unit)
+
+    def draw(figure: Any) -> None:
+        axes = figure.subplots()
+        plots.profile(axes, _as_t(result.profile), 0, "T(θ)")
+        if result.data.null:
+            x = result.profile.directions
+            axes.fill_between(x, *result.band, color=FAINT, alpha=0.2, lw=0, label="±3σ band")
+        figures.legend(axes)
+
+    report.figure(
+        "The mean over scales of the log energy. The paper's band judges each direction alone; "
+        "the verdict comes from the envelope, which allows for looking in all of them.",
+        draw,
+    )
+
+
+def _as_t(profile: Profile) -> Profile:
+    """The test is made on exp(T), which is positive as a rose needs; the paper shows T."""
+    value, mean, envelope = np.log([profile.value, profile.null_mean, profile.envelope])
+    return replace(profile, value=value, null_mean=mean, envelope=envelope)

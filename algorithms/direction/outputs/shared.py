@@ -1,0 +1,129 @@
+"""The outputs and wording that all the direction tools share."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from ....core.area import StudyArea
+from ....core.direction import Peak, Profile, rose
+from ....core.nulls import NullModel, NullSummary
+from ...framework.job import Job
+from ...reporting import figures
+from ...reporting.report import Report
+from ...writing import layers, styles
+from ...writing.dial import Dial
+from ...writing.layers import Columns
+from ...writing.palette import SIGNIFICANT
+
+
+def write_headline(job: Job, profile: Profile, dial: Dial) -> None:
+    azimuth = dial.frame.azimuth(profile.direction, dial.centre)[0]
+    job.set_numbers(DIRECTION=profile.direction, AZIMUTH=azimuth, P_VALUE=profile.p_value)
+    job.results["SIGNIFICANT"] = profile.significant
+
+
+def write_rose(job: Job, profile: Profile, dial: Dial) -> None:
+    if not job.wants("ROSE"):
+        return
+    shapes = rose(profile, dial.centre, dial.radius)
+
+    def of_petals(values: np.ndarray) -> np.ndarray:
+        values = np.broadcast_to(values, profile.value.shape)
+        return np.array(
+            [np.nan if s.sector is None else values[s.distance_class, s.sector] for s in shapes]
+        )
+
+    columns = {
+        "kind": [shape.kind for shape in shapes],
+        "class": [shape.distance_class + 1 for shape in shapes],
+        **dial.bearings(of_petals(profile.directions)),
+        "relative": of_petals(profile.relative),
+        "envelope": of_petals(profile.relative_envelope),
+        "p_value": of_petals(profile.p_values),
+        "signif": of_petals(profile.p_values) <= profile.alpha,
+    }
+    geometry = layers.polygons((shape.rings for shape in shapes), dial.frame)
+    layers.write(job, "ROSE", columns, geometry, styles.rose())
+
+
+def profile_columns(profile: Profile, dial: Dial, statistic: str) -> dict[str, np.ndarray]:
+    """One row per distance class and direction."""
+    return {
+        **dial.bearings(np.tile(profile.directions, len(profile.value))),
+        statistic: profile.value.ravel(),
+        "null_mean": profile.null_mean.ravel(),
+        "envelope": profile.envelope.ravel(),
+        "relative": profile.relative.ravel(),
+        "p_value": profile.p_values.ravel(),
+        "signif": profile.p_values.ravel() <= profile.alpha,
+    }
+
+
+def peak_columns(peaks: tuple[Peak, ...], dial: Dial) -> Columns:
+    return {
+        "rank": np.arange(1, len(peaks) + 1),
+        **dial.bearings([peak.direction for peak in peaks]),
+        "relative": np.array([peak.relative for peak in peaks], float),
+        "p_value": np.array([peak.p_value for peak in peaks], float),
+        "signif": np.array([peak.significant for peak in peaks], bool),
+    }
+
+
+def verdict(profile: Profile, dial: Dial, null: NullSummary | None, where: str = "") -> str:
+    """The result in one sentence. `where` names the distance or scale of the dominant direction."""
+    direction = dial.in_words(profile.direction) + where
+    if null is None:
+        return f"No test was run; the strongest direction, which may be chance, is {direction}."
+    random = null.model == NullModel.RANDOM
+    against = "complete spatial randomness" if random else "similar patterns that have none"
+    evidence = f"p = {profile.p_value:.3g} against {against}"
+    if not profile.significant:
+        return f"The pattern shows no significant direction, with {evidence}."
+    others = ", ".join(f"{peak.direction:.4g}°" for peak in profile.peaks[1:4])
+    also = f", and also at {others}" if others else ""
+    if random:
+        return f"The pattern is not random ({evidence}), most of all along {direction}{also}."
+    return f"The pattern has a direction: it runs at {direction}{also}, with {evidence}."
+
+
+def headline_facts(profile: Profile, dial: Dial, null: NullSummary | None) -> dict[str, Any]:
+    label = "Dominant direction" if profile.significant else "Strongest direction (not significant)"
+    facts: dict[str, Any] = {
+        label: dial.in_words(profile.direction),
+        "Azimuths are from": dial.frame.north,
+    }
+    if null:
+        kind = "Isotropic" if null.model == NullModel.ISOTROPIC else "Complete spatial randomness"
+        facts["Global p-value"] = profile.p_value
+        facts["Null model used"] = f"{kind}: {null.description}"
+    return facts
+
+
+def add_maps(
+    report: Report,
+    area: StudyArea,
+    points: np.ndarray,
+    null: NullSummary | None,
+    foci: tuple[np.ndarray, StudyArea] | None = None,
+) -> None:
+    """The data beside one replicate of the null model."""
+
+    def draw(figure: Any) -> None:
+        panels = {"Data": points, **({"One replicate of the null": null.example} if null else {})}
+        for axes, (title, shown) in zip(figure.subplots(1, 2), panels.items()):
+            figures.outline(axes, area)
+            figures.dots(axes, shown, len(shown))
+            figures.as_map(axes, title)
+        if foci:
+            figures.dots(figure.axes[0], foci[0], len(points), SIGNIFICANT)
+            figures.outline(figure.axes[0], foci[1], linestyle=":")
+        if null and null.example_foci is not None:
+            figures.dots(figure.axes[1], null.example_foci, len(points), SIGNIFICANT)
+        figure.axes[1].set_visible(bool(null))
+
+    caption = "The data, with the foci in orange inside the dotted line" if foci else "The data"
+    if null:
+        caption += ". The test is fair if the replicate looks like the data but for direction"
+    report.figure(caption + ".", draw, figures.map_height(area.bounds))

@@ -1,0 +1,131 @@
+"""The layers and figures of the two-dimensional spectral analysis."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from ....core.area import Grid
+from ....core.direction import SpectrumResult, critical_percent
+from ....core.inference.envelope import variance_limits
+from ...framework.job import Job
+from ...reporting import figures
+from ...reporting.report import Report
+from ...writing import layers, rasters, styles
+from ...writing.dial import Dial
+from ...writing.palette import FAINT, GUIDE, ORDINARY
+from . import gridded, plots, shared
+
+
+def write_tables(job: Job, result: SpectrumResult, dial: Dial) -> None:
+    entries, profile = result.entries, result.profile
+    columns = {
+        "theta": (profile.directions + 90) % 180,
+        **shared.profile_columns(profile, dial, "value"),
+        "n": entries.sector_sizes,
+        "chi2_limit": result.limit(entries.sector_sizes, profile.alpha),
+    }
+    order = np.argsort(columns["theta"])
+    layers.write(job, "PROFILE", {name: values[order] for name, values in columns.items()})
+    layers.write(job, "R_SPECTRUM", _r_columns(result))
+    if job.wants("PERIODOGRAM_TABLE"):
+        layers.write(job, "PERIODOGRAM_TABLE", _entry_columns(result, slice(None)))
+
+
+def write_rasters(job: Job, result: SpectrumResult, dial: Dial) -> None:
+    if job.wants("PERIODOGRAM"):
+        wavelengths, picture = result.polar_periodogram()
+        label = f"% of variance, censored at {result.censor:.3g}"
+        unit = dial.frame.unit
+        rasters.write_polar(job, "PERIODOGRAM", picture[None], wavelengths, unit, [label], dial)
+    if job.wants("AUTOCORRELATION"):
+        values, grid = _short_lags(result, dial.centre)
+        style = styles.intensity(values[values < 1 - 1e-9], "lag from the middle", signed=True)
+        metadata = {"HOW_TO_READ": "Not a map: a cell's offset from the middle cell is its lag."}
+        labels = ["autocorrelation"]
+        rasters.write(
+            job, "AUTOCORRELATION", values[None], grid, dial.frame, labels, style, metadata
+        )
+
+
+def fill_report(report: Report, result: SpectrumResult, dial: Dial) -> None:
+    profile, unit, r = result.profile, dial.frame.unit, _r_columns(result)
+
+    def draw_theta(figure: Any) -> None:
+        axes = figure.subplots()
+        plots.profile(axes, profile, 0, "Θ-spectrum")
+        limit = result.limit(result.entries.sector_sizes, profile.alpha)
+        axes.plot(profile.directions, limit, ":", color=GUIDE, label="χ² limit")
+        figures.legend(axes)
+
+    def draw_r(figure: Any) -> None:
+        axes, x = figure.subplots(), r["wavelength"]
+        axes.plot(x, r["value"], color=ORDINARY, label="data")
+        axes.plot(x, r["chi2_limit"], ":", color=GUIDE, label="χ² limit")
+        if result.r_envelope:
+            band = r["lower"], r["upper"]
+            axes.fill_between(x, *band, color=FAINT, alpha=0.25, lw=0, label="envelope")
+        axes.set(xscale="log", xlabel=f"wavelength ({unit})", ylabel="R-spectrum")
+        figures.log_axis(axes.xaxis)
+        figures.legend(axes)
+
+    def draw_lags(figure: Any) -> None:
+        axes = figure.subplots()
+        values, grid = _short_lags(result, np.zeros(2))
+        picture = figures.signed_image(axes, np.where(values < 1 - 1e-9, values, np.nan), grid)
+        axes.set(xlabel=f"eastward lag ({unit})", ylabel="northward lag")
+        figure.colorbar(picture)
+
+    report.figure(
+        "Variance by the direction of the rows. The paper's χ² limit judges each interval alone "
+        "and assumes no pattern at all; the verdict comes from the envelope.",
+        draw_theta,
+    )
+    report.figure(
+        "Variance by wavelength. The envelope is global, from patterns with complete spatial "
+        "randomness: above it is clustering or repetition, below it regular spacing.",
+        draw_r,
+    )
+    wavelengths, picture = result.polar_periodogram()
+    caption = f"The periodogram, censored at {result.censor:.3g}% of the variance."
+    gridded.add_picture(report, caption, picture, wavelengths, "% of variance", unit)
+    report.figure("The autocorrelation.", draw_lags)
+    report.heading("Largest entries of the periodogram")
+    levels = (f"{critical_percent(result.residuals.size, a):.3g}%" for a in (0.05, 0.01, 0.001))
+    report.paragraph(
+        "An entry chosen beforehand is significant at 5%, 1% and 0.1% above {}, {} and {}.".format(
+            *levels
+        )
+    )
+    report.table(_entry_columns(result, np.argsort(-result.percent)[:5]))
+
+
+def _r_columns(result: SpectrumResult) -> dict[str, np.ndarray]:
+    sizes, envelope = result.entries.ring_sizes, result.r_envelope
+    r = np.arange(1, len(sizes) + 1)
+    lower, upper = variance_limits(envelope) if envelope else np.full((2, len(r)), np.nan)
+    columns = {
+        "r": r,
+        "wavelength": result.entries.side / r,
+        "value": result.r_spectrum,
+        "n": sizes,
+        "chi2_limit": result.limit(sizes, result.profile.alpha),
+        "lower": lower,
+        "upper": upper,
+    }
+    return {name: values[sizes > 0] for name, values in columns.items()}
+
+
+def _entry_columns(result: SpectrumResult, rows: Any) -> dict[str, np.ndarray]:
+    names = "p", "q", "theta", "direction", "wavelength"
+    columns = {name: getattr(result.entries, name)[rows] for name in names}
+    return {**columns, "percent": result.percent[rows], "censored": result.censored[rows]}
+
+
+def _short_lags(result: SpectrumResult, centre: np.ndarray) -> tuple[np.ndarray, Grid]:
+    """The autocorrelation to half the plot's sides, beyond which it rests on too few pairs."""
+    grid = result.data.surface.grid
+    rows, columns = (slice(n - 1 - n // 2, n + n // 2) for n in grid.shape)
+    values = result.autocorrelation()[rows, columns]
+    return values, grid.recentred(values.shape, centre)

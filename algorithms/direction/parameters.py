@@ -1,0 +1,49 @@
+"""The parameters that the direction tools share."""
+
+from __future__ import annotations
+
+from ..framework import parameters as p
+from ..framework.base import Declaration
+
+
+def direction_test() -> Declaration:
+    yield p.choice(
+        "NULL_MODEL",
+        "Null model",
+        "What 'no direction' means. Keep the default for field data: complete spatial randomness "
+        "calls nearly every clustered pattern directional.",
+        (
+            "Isotropic, clustered or spaced like the data",
+            "Complete spatial randomness, as published",
+        ),
+    )
+    yield from p.simulation_test()
+    yield p.advanced(
+        p.distance(
+            "PRECISION",
+            "Coordinate precision",
+            "The step that coordinates were rounded to. Empty detects it; 0 takes them as exact.",
+        )
+    )
+
+
+def direction_outputs() -> Declaration:
+    yield p.sink(
+        "ROSE",
+        "Direction rose",
+        "Petals as long as the statistic over its null mean. Those beyond the dashed envelope "
+        "are significant.",
+        p.POLYGONS,
+        default=True,
+    )
+    yield p.sink(
+        "PROFILE", "Profile by direction", "The statistic, its null mean and the envelope."
+    )
+    yield p.sink("PEAKS", "Peaks", "The distinct directions that stand out, strongest first.")
+    yield from p.numbers(
+        DIRECTION="Dominant direction, degrees anticlockwise from east",
+        AZIMUTH="Dominant direction, degrees clockwise from north",
+        P_VALUE="Global p-value",
+    )
+    yield p.flag("SIGNIFICANT", "Whether the pattern has a direction")
+    yield p.verdict()

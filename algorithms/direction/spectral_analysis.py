@@ -1,0 +1,81 @@
+"""Two-dimensional spectral analysis (Renshaw and Ford 1984)."""
+
+from __future__ import annotations
+
+from ... import core
+from .. import direction
+from ..framework import about
+from ..framework import parameters as p
+from ..framework.base import Algorithm, Declaration
+from ..framework.job import Job
+from . import outputs, parameters
+
+
+class SpectralAnalysis(Algorithm):
+    ID = "spectralanalysis"
+    TITLE = "Two-dimensional spectral analysis"
+    GROUP = "direction"
+    PURPOSE = (
+        "Use this for patterns that repeat across the whole plot, such as planted rows, dunes or "
+        "ridge and furrow, in points or in a raster. It gives their wavelength and direction."
+    )
+    METHOD = (
+        "The variance is split among waves of every length and direction. The R-spectrum sums "
+        "them by length and the Theta-spectrum by direction. 'direction' is always the way the "
+        "rows run; the paper's theta is at right angles to it."
+    )
+    CITATION = about.RENSHAW_FORD
+
+    def declare(self) -> Declaration:
+        yield from p.points_or_raster()
+        yield p.choice(
+            "TREND",
+            "Remove trend",
+            "A gradient across the plot counts as a direction unless it is removed.",
+            ("None", "Plane", "Quadratic surface"),
+        )
+        yield from parameters.direction_test()
+        yield p.advanced(
+            p.number(
+                "CENSOR",
+                "Censoring level (% of variance)",
+                "Smaller entries of the periodogram are shown as 0. Empty uses 400 / cells.",
+                None,
+                high=100,
+            )
+        )
+        yield from parameters.direction_outputs()
+        yield p.sink("R_SPECTRUM", "R-spectrum", "Variance by wavelength, against randomness.")
+        yield p.raster_destination(
+            "PERIODOGRAM",
+            "Periodogram",
+            "A polar picture of the percentage of variance: the angle is the direction of the "
+            "rows, and the radius the wavelength.",
+            default=True,
+        )
+        yield p.sink("PERIODOGRAM_TABLE", "Periodogram table", "Every entry, by p and q.")
+        yield p.raster_destination(
+            "AUTOCORRELATION",
+            "Autocorrelation",
+            "The correlation at each displacement from the middle of the picture.",
+        )
+        yield p.report()
+        yield from p.numbers(SCALE="Wavelength of the dominant direction")
+
+    def execute(self, job: Job) -> None:
+        result, frame = direction.on_a_grid.analyse(
+            job,
+            core.direction.spectral_analysis,
+            trend=core.direction.Trend(job.choice("TREND")),
+            censor=job.number("CENSOR") if job.given("CENSOR") else None,
+            r_envelope=job.wants("R_SPECTRUM", "REPORT"),
+        )
+        job.warn(result.data.notes)
+
+        shared, own, profile = outputs.gridded, outputs.spectrum, result.profile
+        dial = shared.dial_for(result.data, frame)
+        own.write_tables(job, result, dial)
+        own.write_rasters(job, result, dial)
+        if report := shared.write_verdict(job, result.data, profile, profile.peaks, dial):
+            own.fill_report(report, result, dial)
+            report.write()

@@ -1,0 +1,1 @@
+"""What every algorithm stands on. QGIS loads it at start-up, so it needs no scientific library."""

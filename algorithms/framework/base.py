@@ -1,0 +1,129 @@
+"""The base class of every algorithm."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from html import escape
+from typing import Any, ClassVar
+
+from qgis.core import (
+    QgsProcessingAlgorithm,
+    QgsProcessingContext,
+    QgsProcessingException,
+    QgsProcessingFeedback,
+    QgsProcessingOutputDefinition,
+    QgsProcessingParameterDefinition,
+    QgsVectorLayer,
+)
+from qgis.PyQt.QtGui import QIcon
+
+from ...core.errors import Cancelled, InputError
+from .about import icon_path
+from .job import Job
+from .libraries import how_to_install, require_libraries
+from .parameters import is_advanced
+from .sources import unloadable_text
+
+Declaration = Iterator["QgsProcessingParameterDefinition | QgsProcessingOutputDefinition"]
+
+_GROUPS = {
+    "direction": "Direction",
+    "scale": "Scale and dispersal",
+    "quadrats": "Transects and grids",
+    "simulation": "Simulation",
+}
+
+
+class Algorithm(QgsProcessingAlgorithm):
+    """A subclass sets the constants and writes `declare` and `execute`."""
+
+    ID: ClassVar[str]
+    TITLE: ClassVar[str]
+    GROUP: ClassVar[str]
+    PURPOSE: ClassVar[str]  # when to use the tool: the help's first paragraph
+    METHOD: ClassVar[str]
+    CITATION: ClassVar[str] = ""
+
+    def declare(self) -> Declaration:
+        """Yield the parameters, destinations and further outputs, in the dialog's order."""
+        raise NotImplementedError
+
+    def execute(self, job: Job) -> None:
+        """Read the inputs, call ``core`` and write the outputs."""
+        raise NotImplementedError
+
+    def name(self) -> str:
+        return self.ID
+
+    def displayName(self) -> str:
+        return self.TITLE
+
+    def groupId(self) -> str:
+        return self.GROUP
+
+    def group(self) -> str:
+        return _GROUPS[self.GROUP]
+
+    def icon(self) -> QIcon:
+        return QIcon(self.svgIconPath())
+
+    def svgIconPath(self) -> str:
+        return icon_path(self.GROUP)
+
+    def shortDescription(self) -> str:
+        return self.PURPOSE
+
+    def shortHelpString(self) -> str:
+        settings = (
+            f"<b>{escape(p.description())}</b>: {escape(p.help())}"
+            for p in self.parameterDefinitions()
+            if not is_advanced(p)
+        )
+        paragraphs = escape(self.PURPOSE), escape(self.METHOD), *settings, escape(self.CITATION)
+        return "".join(f"<p>{text}</p>" for text in paragraphs if text)
+
+    def createInstance(self) -> Algorithm:
+        return type(self)()
+
+    def initAlgorithm(self, config: dict[str, Any] | None = None) -> None:
+        for item in self.declare():
+            if isinstance(item, QgsProcessingOutputDefinition):
+                self.addOutput(item)
+            else:
+                self.addParameter(item)
+
+    def checkParameterValues(
+        self, parameters: dict[str, Any], context: QgsProcessingContext
+    ) -> tuple[bool, str]:
+        """As QGIS's, but let through a text table that only our own reader can open."""
+        stand_ins = {
+            name: QgsVectorLayer("None", name, "memory")
+            for name in ("INPUT", "FOCUS_POINTS")
+            if self.parameterDefinition(name) and unloadable_text(self, parameters, name, context)
+        }
+        return super().checkParameterValues({**parameters, **stand_ins}, context)
+
+    def processAlgorithm(
+        self,
+        parameters: dict[str, Any],
+        context: QgsProcessingContext,
+        feedback: QgsProcessingFeedback | None,
+    ) -> dict[str, Any]:
+        job = Job(self, parameters, context, feedback or QgsProcessingFeedback(), self.CITATION)
+        try:
+            require_libraries()
+            with job:
+                self.execute(job)
+            return job.results
+        except Cancelled:
+            return {}
+        except (InputError, QgsProcessingException) as error:
+            message = str(error)
+        except ImportError as error:
+            message = how_to_install((error.name or "").partition(".")[0], error)
+        except MemoryError:
+            message = "The analysis ran out of memory. Use fewer points, cells or replicates."
+        except OSError as error:
+            message = f"A file could not be read or written: {error}. Check its folder and disk."
+        # Raised out here so that QGIS shows the message without a chain of causes.
+        raise QgsProcessingException(message)

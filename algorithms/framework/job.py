@@ -1,0 +1,166 @@
+"""One run of one algorithm: its settings, progress, warnings and results."""
+
+from __future__ import annotations
+
+import math
+import threading
+from collections.abc import Iterable
+from concurrent.futures import Future, wait
+from contextlib import ExitStack
+from dataclasses import replace
+from typing import Any, Callable, TypeVar
+
+from qgis.core import (
+    QgsProcessingAlgorithm,
+    QgsProcessingContext,
+    QgsProcessingFeatureSource,
+    QgsProcessingFeedback,
+)
+
+from ... import core
+from ...core.errors import Cancelled, InputError
+from .destinations import Destinations
+from .qt import is_null
+
+Result = TypeVar("Result")
+
+
+class Job:
+    """As a context manager it checks the destinations first, and clears up after a failure."""
+
+    def __init__(
+        self,
+        algorithm: QgsProcessingAlgorithm,
+        parameters: dict[str, Any],
+        context: QgsProcessingContext,
+        feedback: QgsProcessingFeedback,
+        citation: str,
+    ) -> None:
+        self.algorithm, self.parameters = algorithm, parameters
+        self.context, self.feedback, self.citation = context, feedback, citation
+        self.results: dict[str, Any] = {}
+        self.notes: list[str] = []
+        self.heights: dict[str, int] = {}  # of the layers that QGIS has loaded, for stacking
+        self.undecidable = False  # too few replicates for any result to be significant
+        self.destinations = Destinations(algorithm, parameters, context)
+        self._resources = ExitStack()
+
+    def __enter__(self) -> Job:
+        self.destinations.check()
+        return self
+
+    def __exit__(self, error: type[BaseException] | None, *details: Any) -> None:
+        if error:
+            self.destinations.discard()
+        else:
+            self.feedback.setProgress(100)
+        self._resources.__exit__(error, *details)
+
+    def given(self, name: str) -> bool:
+        value = self.parameters.get(name)
+        return not is_null(value) and value != ""
+
+    def wants(self, *names: str) -> bool:
+        """Whether any of these destinations was asked for."""
+        return any(self.destinations.target(name) for name in names)
+
+    def number(self, name: str) -> float:
+        return self.algorithm.parameterAsDouble(self.parameters, name, self.context)
+
+    def optional_number(self, name: str) -> float | None:
+        """None where the parameter is empty or 0, both of which mean 'choose for me'."""
+        return self.number(name) or None
+
+    def integer(self, name: str) -> int:
+        return self.algorithm.parameterAsInt(self.parameters, name, self.context)
+
+    def choice(self, name: str) -> int:
+        return self.algorithm.parameterAsEnum(self.parameters, name, self.context)
+
+    def text(self, name: str) -> str:
+        return self.algorithm.parameterAsString(self.parameters, name, self.context)
+
+    def fields(self, name: str) -> list[str]:
+        # The method was renamed in QGIS 3.32.
+        read: Any = getattr(self.algorithm, "parameterAsStrings", None)
+        read = read or self.algorithm.parameterAsFields
+        return list(dict.fromkeys(read(self.parameters, name, self.context)))
+
+    def source(self, name: str) -> QgsProcessingFeatureSource:
+        source = self.algorithm.parameterAsSource(self.parameters, name, self.context)
+        if source is None:
+            raise InputError(self.algorithm.invalidSourceError(self.parameters, name))
+        return source
+
+    def monte_carlo(self, testing: bool = True) -> core.inference.MonteCarlo:
+        """The settings that `parameters.simulation_test` declares, for `testing` or estimating."""
+        test = core.inference.MonteCarlo(
+            self.integer("REPLICATES"), self.number("ALPHA"), self.integer("SEED")
+        )
+        if testing:
+            self.undecidable = bool(test.notes)
+            self.warn(test.notes)
+        if test.replicates and (address := self.text("SCHEDULER").strip()):
+            executor = self._resources.enter_context(core.inference.dask_executor(address))
+            return replace(test, executor=executor)
+        return test
+
+    def warn(self, notes: Iterable[str]) -> None:
+        """Show each warning once in the log, and keep it for the report."""
+        for note in notes:
+            if note not in self.notes:
+                self.notes.append(note)
+                self.feedback.pushWarning(note)
+
+    def check_cancel(self) -> None:
+        if self.feedback.isCanceled():
+            raise Cancelled
+
+    def set_numbers(self, **numbers: float) -> None:
+        """Set number outputs. NaN leaves one empty."""
+        for name, value in numbers.items():
+            plain = value if isinstance(value, int) else float(value)
+            self.results[name] = plain if math.isfinite(plain) else None
+
+    def wait_for(self, function: Callable[..., Result], *args: Any) -> Result:
+        """`compute`, for a step that reports no progress."""
+        return self.compute(lambda progress: function(*args), until=0)
+
+    def compute(
+        self, function: Callable[..., Result], *args: Any, until: float = 90, **keywords: Any
+    ) -> Result:
+        """Call a function of ``core`` that takes a `progress` callback, and move the bar with it.
+
+        It runs in a thread of its own, so that Cancel returns at once even during a step that
+        cannot be interrupted, such as numba's first compilation. The work stops at its next report.
+        The bar goes on from where it is `until` that percentage.
+        """
+        start, done, stop = max(self.feedback.progress(), 3), 0.0, threading.Event()
+        until = max(until, start)
+        future: Future[Result] = Future()
+
+        def progress(fraction: float) -> None:
+            nonlocal done
+            if stop.is_set():
+                raise Cancelled
+            done = max(done, fraction)
+
+        def run() -> None:
+            try:
+                future.set_result(function(*args, progress=progress, **keywords))
+            except BaseException as error:
+                future.set_exception(error)
+
+        threading.Thread(target=run, name="PointRose").start()
+        try:
+            while not future.done():
+                self.feedback.setProgress(start + (until - start) * done)
+                self.check_cancel()
+                wait([future], 0.05)
+        finally:
+            stop.set()
+        if notice := core.compiled.notice():
+            self.warn([notice])
+        result = future.result()
+        self.feedback.setProgress(until)
+        return result

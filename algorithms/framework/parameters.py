@@ -1,0 +1,191 @@
+"""Parameters, each with its help, and the groups of them that several algorithms share."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from qgis.core import (
+    QgsProcessing,
+    QgsProcessingOutputBoolean,
+    QgsProcessingOutputNumber,
+    QgsProcessingOutputString,
+    QgsProcessingParameterBand,
+    QgsProcessingParameterEnum,
+    QgsProcessingParameterFeatureSink,
+    QgsProcessingParameterFeatureSource,
+    QgsProcessingParameterField,
+    QgsProcessingParameterFileDestination,
+    QgsProcessingParameterNumber,
+    QgsProcessingParameterRasterDestination,
+    QgsProcessingParameterRasterLayer,
+    QgsProcessingParameterString,
+)
+from qgis.core import QgsProcessingParameterDefinition as Parameter
+
+POINTS = QgsProcessing.SourceType.TypeVectorPoint
+LINES = QgsProcessing.SourceType.TypeVectorLine
+POLYGONS = QgsProcessing.SourceType.TypeVectorPolygon
+ANY = QgsProcessing.SourceType.TypeVectorAnyGeometry
+TABLE = QgsProcessing.SourceType.TypeVector
+KERNELS = ("Gaussian", "Exponential", "Laplace", "Uniform", "Epanechnikov", "Biweight")
+WAVELETS = ("French top hat", "Mexican hat", "Haar", "Morlet", "Sine")
+
+_ADVANCED = Parameter.Flag.FlagAdvanced
+
+
+def advanced(parameter: Parameter) -> Parameter:
+    parameter.setFlags(parameter.flags() | _ADVANCED)
+    return parameter
+
+
+def is_advanced(parameter: Parameter) -> bool:
+    return bool(parameter.flags() & _ADVANCED)
+
+
+def _with_help(parameter: Parameter, help: str) -> Parameter:
+    parameter.setHelp(help)
+    return parameter
+
+
+def source(name: str, label: str, help: str, *kinds: Any, optional: bool = False) -> Parameter:
+    parameter = QgsProcessingParameterFeatureSource(name, label, list(kinds), optional=optional)
+    return _with_help(parameter, help)
+
+
+def number(
+    name: str, label: str, help: str, default: float | None, low: float = 0, high: float = 1e300
+) -> Parameter:
+    """A real number; optional if it has no default."""
+    kind = QgsProcessingParameterNumber.Type.Double
+    parameter = QgsProcessingParameterNumber(name, label, kind, default, default is None, low)
+    if high < 1e300:
+        parameter.setMaximum(high)
+    return _with_help(parameter, help)
+
+
+def integer(name: str, label: str, help: str, default: int | None, low: int = 0) -> Parameter:
+    """A whole number; optional if it has no default. ``core`` holds the upper limits."""
+    kind = QgsProcessingParameterNumber.Type.Integer
+    parameter = QgsProcessingParameterNumber(name, label, kind, default, default is None, low)
+    return _with_help(parameter, help)
+
+
+def distance(name: str, label: str, help: str, default: float | None = None) -> Parameter:
+    """A length. QGIS's own distance parameter would offer degrees on a longitude/latitude layer."""
+    return number(name, f"{label} (layer units; metres for lon/lat)", help, default)
+
+
+def choice(name: str, label: str, help: str, options: Sequence[str], default: int = 0) -> Parameter:
+    return _with_help(QgsProcessingParameterEnum(name, label, list(options), False, default), help)
+
+
+def text(name: str, label: str, help: str) -> Parameter:
+    return _with_help(QgsProcessingParameterString(name, label, optional=True), help)
+
+
+def field(
+    name: str, label: str, help: str, optional: bool = True, several: bool = False
+) -> Parameter:
+    """A field of INPUT, of any type, since numbers often arrive as text."""
+    parameter = QgsProcessingParameterField(
+        name, label, None, "INPUT", allowMultiple=several, optional=optional
+    )
+    return _with_help(parameter, help)
+
+
+def sink(name: str, label: str, help: str, kind: Any = TABLE, default: bool = False) -> Parameter:
+    parameter = QgsProcessingParameterFeatureSink(name, label, kind, None, True, default)
+    return _with_help(parameter, help)
+
+
+def raster_destination(name: str, label: str, help: str, default: bool = False) -> Parameter:
+    parameter = QgsProcessingParameterRasterDestination(name, label, None, True, default)
+    return _with_help(parameter, help)
+
+
+def report() -> Parameter:
+    parameter = QgsProcessingParameterFileDestination(
+        "REPORT", "Report", "HTML files (*.html)", None, True, True
+    )
+    return _with_help(parameter, "The result in words and figures, with the settings and citation.")
+
+
+def numbers(**labels: str) -> Iterator[QgsProcessingOutputNumber]:
+    """Number outputs, for a model to branch on."""
+    return (QgsProcessingOutputNumber(name, label) for name, label in labels.items())
+
+
+def flag(name: str, label: str) -> QgsProcessingOutputBoolean:
+    return QgsProcessingOutputBoolean(name, label)
+
+
+def verdict() -> QgsProcessingOutputString:
+    return QgsProcessingOutputString("VERDICT", "The result in a sentence")
+
+
+def points(optional: bool = False) -> Iterator[Parameter]:
+    help = "A point layer, or a table with coordinate columns such as x and y, or lon and lat."
+    yield source("INPUT", "Points", help, POINTS, TABLE, optional=optional)
+    yield from coordinate_fields()
+
+
+def coordinate_fields() -> Iterator[Parameter]:
+    for axis in "XY":
+        help = "For a table whose coordinate columns are not recognised by their names."
+        yield advanced(field(f"{axis}_FIELD", f"{axis} field", help))
+
+
+def study_area() -> Parameter:
+    help = (
+        "The ground that was searched: polygons of any shape, which are dissolved. Without it the "
+        "points' convex hull is used."
+    )
+    return source("STUDY_AREA", "Study area", help, POLYGONS, optional=True)
+
+
+def raster(label: str, help: str, optional: bool = False) -> Iterator[Parameter]:
+    yield _with_help(QgsProcessingParameterRasterLayer("RASTER", label, optional=optional), help)
+    band = QgsProcessingParameterBand("BAND", "Band", 1, "RASTER", optional=True)
+    yield advanced(_with_help(band, "The band of the raster to analyse."))
+
+
+def points_or_raster(holding: str = "values") -> Iterator[Parameter]:
+    yield from points(optional=True)
+    help = f"A grid of {holding} to analyse in place of points. Nodata is outside the study area."
+    yield from raster("Or a raster", help, optional=True)
+    yield study_area()
+    yield distance(
+        "CELL_SIZE",
+        "Cell size",
+        "Points are counted in cells of this size; empty chooses it from the data. A raster's "
+        "own cells are summed in blocks if it is larger than they are.",
+    )
+
+
+def scale_range(count: int) -> Iterator[Parameter]:
+    empty = "Empty chooses it from the data."
+    yield distance("MIN_SCALE", "Smallest scale", f"A wavelength of two cells or more. {empty}")
+    yield distance("MAX_SCALE", "Largest scale", f"A wavelength that fits in the area. {empty}")
+    help = "They are evenly spaced in their logarithm."
+    yield advanced(integer("N_SCALES", "Number of scales", help, count, low=1))
+
+
+def seed() -> Parameter:
+    help = "The same input and seed always give the same result."
+    return advanced(integer("SEED", "Random seed", help, 0))
+
+
+def alpha() -> Parameter:
+    help = "The accepted chance of calling something significant that is not there."
+    return advanced(number("ALPHA", "Significance level", help, 0.05, 1e-5, 0.5))
+
+
+def simulation_test(
+    help: str = "Simulations to compare the data with. Use 999 for publication; 0 skips the test.",
+) -> Iterator[Parameter]:
+    yield integer("REPLICATES", "Replicates", help, 99)
+    yield alpha()
+    yield seed()
+    help = "Such as tcp://host:8786, to run the replicates elsewhere. Empty uses this computer."
+    yield advanced(text("SCHEDULER", "Dask scheduler", help))

@@ -1,0 +1,103 @@
+"""Multiscale ordination (Dale and Fortin 2014, section 5.3)."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from ... import core
+from .. import reading, reporting, writing
+from ..framework import about
+from ..framework import parameters as p
+from ..framework.base import Algorithm, Declaration
+from ..framework.job import Job
+from . import outputs, parameters
+
+_SHOWN = 3  # axes
+
+
+class MultiscaleOrdination(Algorithm):
+    ID = "multiscaleordination"
+    TITLE = "Multiscale ordination"
+    GROUP = "quadrats"
+    PURPOSE = (
+        "Use this for many species on one transect: to find the groups that vary together, and "
+        "the size of each group's patches."
+    )
+    METHOD = (
+        "The species' three-term variances and covariances are summed over block sizes and "
+        "ordinated. Each axis's eigenvalue is then split by block size again."
+    )
+    CITATION = about.DALE_FORTIN
+
+    def declare(self) -> Declaration:
+        species = p.field("FIELDS", "Species fields", "Two or more.", optional=False, several=True)
+        yield from parameters.transect(species)
+        yield parameters.max_block()
+        help = "Weighting keeps the large blocks from ruling the axes."
+        yield p.advanced(p.choice("WEIGHTING", "Block weights", help, ("6b / (b² + 2)", "Equal")))
+        yield p.sink("AXES", "Axes", "Eigenvalue, evenness and first peak.", default=True)
+        yield p.sink("LOADINGS", "Loadings", "Each species' weight on each axis.", default=True)
+        yield p.sink("OUTPUT", "Variance by block size", "Each eigenvalue, split.", default=True)
+        yield p.sink("SCORES", "Scores", "Each quadrat's place on the first three axes.", p.ANY)
+        yield p.report()
+        yield p.verdict()
+        yield from p.numbers(SCALE="First peak of the first axis")
+
+    def execute(self, job: Job) -> None:
+        transect, write = reading.sample_units.Transect.read(job), writing.layers.write
+        species = transect.varying_series(job.fields("FIELDS"))
+        result = job.compute(
+            core.quadrats.multiscale_ordination,
+            list(species.values()),
+            max_block=job.integer("MAX_BLOCK") or None,
+            weighted=job.choice("WEIGHTING") == 0,
+        )
+        job.warn(result.notes)
+        numbers, sizes, step = range(1, len(species) + 1), result.block_sizes, transect.step
+        axes: dict[str, Any] = {
+            "axis": numbers,
+            "eigenvalue": result.eigenvalues,
+            "percent": 100 * result.eigenvalues / result.eigenvalues.sum(),
+            "evenness": result.evenness,
+            "scale": result.first_peaks * step,
+        }
+        write(job, "AXES", axes)
+        loadings = {
+            "axis": [axis for axis in numbers for _ in species],
+            "species": [*species] * len(species),
+            "loading": result.loadings.ravel(),
+        }
+        write(job, "LOADINGS", loadings)
+        by_size = {
+            "axis": [axis for axis in numbers for _ in sizes],
+            "block_size": [*sizes] * len(species),
+            "scale": [*sizes * step] * len(species),
+            "value": result.partition.ravel(),
+            "unweighted": result.variance.ravel(),
+        }
+        write(job, "OUTPUT", by_size)
+        scores = {f"axis_{axis}": values for axis, values in zip(numbers, result.scores[:_SHOWN])}
+        outputs.transect.write_map(job, "SCORES", transect, scores, "axis 1")
+        job.set_numbers(SCALE=axes["scale"][0])
+
+        parts = [
+            f"axis {axis} ({percent:.0f}% of the variance) "
+            + (f"peaks at {scale:g} {transect.unit}" if scale > 0 else "has no clear peak")
+            for axis, percent, scale in zip(numbers[:_SHOWN], axes["percent"], axes["scale"])
+        ]
+        if report := reporting.report.conclude(job, f"Untested: {'; '.join(parts)}."):
+
+            def draw(figure: Any) -> None:
+                plot = figure.subplots()
+                for axis, colour in zip(numbers[:_SHOWN], writing.palette.SERIES):
+                    plot.plot(sizes * step, result.variance[axis - 1], colour, label=f"axis {axis}")
+                plot.set(xlabel=f"block size ({transect.unit})", ylabel="3TLQV")
+                reporting.figures.legend(plot)
+
+            report.figure("Each axis's variance by block size, before weighting.", draw)
+            report.table(axes)
+            report.paragraph("An evenness near 0 means that one species rules the axis.")
+            report.heading("Loadings")
+            shown = {f"axis {axis}": row for axis, row in zip(numbers[:_SHOWN], result.loadings)}
+            report.table({"species": species, **shown})
+            report.write()

@@ -1,0 +1,90 @@
+"""The layers and figure of Quadrat counts."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+from ....core.quadrats import Quadrats
+from ...framework.job import Job
+from ...reading.frame import Frame
+from ...reporting.report import Report
+from ...writing import layers, rasters, styles
+from ...writing.palette import GUIDE, ORDINARY
+
+_RESERVED = ("fid", "geom", "quadrat", "row", "column", "coverage", "partial", "count")
+
+
+def write_layers(job: Job, quadrats: Quadrats, frame: Frame) -> dict[str, Any]:
+    """Write OUTPUT, COUNTS and DISPERSION, and return the last one's columns."""
+    species = ["all points", *quadrats.by_group]
+    fields = ["count", *_field_names(quadrats.by_group)]
+    counts = [quadrats.counts, *quadrats.by_group.values()]
+    if changed := [f"{a} as {b}" for a, b in zip(species[1:], fields[1:]) if a != b]:
+        job.warn([f"Field names have at most ten plain characters: {', '.join(changed[:20])}."])
+    columns: dict[str, Any] = {"quadrat": np.arange(len(quadrats.cells)) + 1}
+    if quadrats.grid:
+        row, column = np.divmod(quadrats.cells, quadrats.grid.columns)
+        columns.update(row=row + 1, column=column + 1)
+    columns.update(
+        coverage=quadrats.coverage, partial=quadrats.partial, **dict(zip(fields, counts))
+    )
+    shapes = layers.polygons((outline[None] for outline in quadrats.outlines), frame)
+    layers.write(job, "OUTPUT", columns, shapes, styles.graded("count", quadrats.counts, "points"))
+
+    if job.wants("COUNTS"):
+        bands = [quadrats.as_array(values) for values in counts]
+        style = styles.intensity(bands[0], "points")
+        if quadrats.grid:
+            rasters.write(job, "COUNTS", bands, quadrats.grid, frame, species, style)
+        else:
+            ends = quadrats.centres[[0, max(len(quadrats.centres) - 2, 0)]]
+            along = np.diff(ends, axis=0)[0] / max(len(quadrats.centres) - 2, 1)
+            along = along if along.any() else np.array([quadrats.size, 0])
+            rasters.write_strip(job, "COUNTS", bands, ends[0], along, 0, frame, species, style)
+
+    found = [quadrats.dispersion(values) for values in counts]
+    table = {
+        "species": species,
+        "field": fields,
+        "points": [int(values.sum()) for values in counts],
+        **{name: [getattr(d, name) for d in found] for name in ("mean", "index", "p_value")},
+    }
+    layers.write(job, "DISPERSION", table)
+    return table
+
+
+def add_histogram(report: Report, quadrats: Quadrats) -> None:
+    from scipy.special import pdtr
+
+    whole = quadrats.counts[~quadrats.partial]
+    if not whole.any():
+        return
+
+    def draw(figure: Any) -> None:
+        axes, width = figure.subplots(), int(whole.max() // 50 + 1)
+        lows = np.arange(0, whole.max() + 1, width)
+        axes.bar(lows, np.bincount(whole // width), 0.8 * width, color=ORDINARY, label="data")
+        chances = np.diff(np.r_[0, pdtr(lows + width - 1, whole.mean())])
+        axes.plot(lows, len(whole) * chances, "o", color=GUIDE, markersize=4, label="random")
+        axes.set(xlabel="points in a quadrat", ylabel="quadrats")
+        axes.legend(frameon=False)
+
+    report.figure("The counts in whole quadrats, and those expected of random points.", draw)
+
+
+def _field_names(species: Iterable[str]) -> list[str]:
+    """Names that survive a shapefile and are safe in an expression, all different."""
+    names: list[str] = []
+    for text in species:
+        plain = unicodedata.normalize("NFKD", text).encode("ascii", "ignore").decode()
+        stem = re.sub(r"\W+", "_", plain).strip("_")
+        stem = stem if stem[:1].isalpha() else f"sp_{stem}"
+        taken = {*_RESERVED, *(name.lower() for name in names)}
+        options = (stem[: 10 - len(end)] + end for end in ["", *(f"_{n}" for n in range(2, 1002))])
+        names.append(next(option for option in options if option.lower() not in taken))
+    return names

@@ -1,0 +1,68 @@
+"""A transect's wavelet power by scale and position, as a raster and as a figure."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from ....core.area import Grid
+from ...framework.job import Job
+from ...reading.frame import Crs, Frame
+from ...reading.sample_units import Transect
+from ...reporting import figures
+from ...reporting.report import Report
+from ...writing import rasters, styles
+from ...writing.palette import ORDINARY, SERIES
+
+
+def by_position(power: np.ndarray) -> np.ndarray:
+    """The mean over the scales that fit at each quadrat."""
+    return np.ma.masked_invalid(power).mean(axis=0).filled(np.nan)
+
+
+def write(job: Job, transect: Transect, power: np.ndarray) -> None:
+    """SCALOGRAM lies to the left of the straight line from the first quadrat to the last."""
+    if not job.wants("SCALOGRAM"):
+        return
+    located, (_, length) = transect.ends(), power.shape
+    flat = np.array([(0.5, 0), (length - 0.5, 0)]) * transect.step
+    (start, end), frame = located or (flat, Frame(Crs(), job.context.transformContext()))
+    reading = "scale grows away from the transect, by one quadrat a row"
+    style = styles.intensity(_capped(power), reading, signed=np.nanmin(power) < 0)
+    along, metadata = (end - start) / (length - 1), {"HOW_TO_READ": f"Not a map: {reading}."}
+    rasters.write_strip(
+        job, "SCALOGRAM", [power], start, along, 1, frame, ["power"], style, metadata
+    )
+
+
+def add_figure(
+    report: Report, transect: Transect, series: Sequence[np.ndarray], power: np.ndarray
+) -> None:
+    step = transect.step
+
+    def draw(figure: Any) -> None:
+        top, middle, bottom = figure.subplots(
+            3, sharex=True, gridspec_kw={"height_ratios": (1, 2, 1)}
+        )
+        x = (np.arange(power.shape[1]) + 0.5) * step
+        for colour, values in zip(SERIES, series):
+            top.plot(x, values, color=colour, linewidth=1)
+        grid = Grid(0, step / 2, step, step, *power.shape)
+        if np.nanmin(power) < 0:
+            figures.signed_image(middle, _capped(power), grid)
+        else:
+            figures.image(middle, _capped(power), grid, "Purples")
+        middle.set(aspect="auto", ylabel=f"scale ({transect.unit})")
+        bottom.plot(x, by_position(power), color=ORDINARY)
+        top.set_ylabel("data")
+        bottom.set(ylabel="mean", xlabel=f"position ({transect.unit})")
+
+    report.figure("The data, the scalogram, and its mean over scales at each position.", draw, 6)
+
+
+def _capped(power: np.ndarray) -> np.ndarray:
+    """For colouring: noise at the finest scale would otherwise take the whole range."""
+    most = np.nanquantile(np.abs(power), 0.99) or np.inf
+    return np.clip(power, -most, most)

@@ -1,0 +1,96 @@
+"""Paired quadrat frequency (Dale and Fortin 2014, section 5.4)."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from ... import core
+from .. import reading, reporting, writing
+from ..framework import about
+from ..framework import parameters as p
+from ..framework.base import Algorithm, Declaration
+from ..framework.job import Job
+from . import outputs, parameters
+
+
+class PairedQuadratFrequency(Algorithm):
+    ID = "pairedquadratfrequency"
+    TITLE = "Paired quadrat frequency"
+    GROUP = "quadrats"
+    PURPOSE = (
+        "Use this for a mosaic of classes, such as lichens or land cover: to see at what distance "
+        "and on which side one class tends to lie from another."
+    )
+    METHOD = (
+        "Every pair of cells at each displacement is counted, and compared with the number that "
+        "the classes' abundances alone would give."
+    )
+    CITATION = about.DALE_FORTIN
+
+    def declare(self) -> Declaration:
+        yield from p.raster("Raster of classes", "Whole numbers. Nodata cells are left out.")
+        low = -(2**31) + 1
+        yield p.integer("CLASS_A", "First class", "Empty takes the commonest.", None, low)
+        help = "It may equal the first. Empty takes the commonest other."
+        yield p.integer("CLASS_B", "Second class", help, None, low)
+        help = "Empty takes a quarter of the raster's side, up to 50."
+        yield p.integer("MAX_LAG", "Largest displacement (cells)", help, None, low=1)
+        yield from parameters.shuffle_test()
+        yield p.sink(
+            "OUTPUT", "Frequencies", "Observed and expected by displacement.", default=True
+        )
+        help = "Observed over expected, minus 1, at each displacement from the picture's middle."
+        yield p.raster_destination("EXCESS", "Excess of pairs", help, default=True)
+        yield p.report()
+        yield p.verdict()
+        yield from p.numbers(P_VALUE=parameters.SHUFFLE_P)
+
+    def execute(self, job: Job) -> None:
+        raster, frame = reading.grids.read_raster(job)
+        result = job.compute(
+            core.quadrats.paired_quadrat_frequency,
+            raster.values,
+            *(job.integer(name) if job.given(name) else None for name in ("CLASS_A", "CLASS_B")),
+            max_lag=job.integer("MAX_LAG") or None,
+            test=job.monte_carlo(),
+        )
+        grid, test, excess = raster.grid, result.test, result.ratio - 1
+        north, east = result.displacements
+        columns = {
+            "dx": east,
+            "dy": north,
+            "distance_x": east * grid.cell_width,
+            "distance_y": north * grid.cell_height,
+            "pairs": result.pairs.astype(int),
+            "observed": test.value,
+            "expected": result.expected,
+            "ratio": result.ratio,
+            "lower": test.lower,
+            "upper": test.upper,
+        }
+        counted = result.expected > 0
+        writing.layers.write(job, "OUTPUT", {name: v[counted] for name, v in columns.items()})
+        style = writing.styles.intensity(excess, "displacement from the middle", signed=True)
+        picture, label = grid.recentred(excess.shape, grid.centre), "observed / expected - 1"
+        writing.rasters.write(job, "EXCESS", [excess], picture, frame, [label], style)
+
+        top, (first, second) = result.strongest, result.classes
+        verdict = (
+            f"{outputs.blocks.evidence(job, test)}; class {second:g} is most in excess "
+            f"({result.ratio[top]:.2f} times the expected) {abs(east[top])} cell(s) "
+            f"{'west' if east[top] < 0 else 'east'} and {abs(north[top])} "
+            f"{'south' if north[top] < 0 else 'north'} of class {first:g}."
+        )
+        if report := reporting.report.conclude(job, verdict):
+
+            def draw(figure: Any) -> None:
+                axes = figure.subplots()
+                lags = grid.recentred(excess.shape, 0 * grid.centre)
+                figure.colorbar(reporting.figures.signed_image(axes, excess, lags), label=label)
+                axes.set(xlabel=f"eastward ({frame.unit})", ylabel="northward")
+
+            report.figure(
+                f"Pairs of class {first:g} and class {second:g}, by displacement.", draw, 5
+            )
+            report.paragraph(outputs.blocks.SHUFFLE_CAVEAT)
+            report.write()

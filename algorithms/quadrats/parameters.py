@@ -1,0 +1,41 @@
+"""The parameters that the quadrat tools share."""
+
+from __future__ import annotations
+
+from ..framework import parameters as p
+from ..framework.base import Declaration
+from ..framework.parameters import Parameter
+
+SHUFFLE_P = "Global p-value against shuffled quadrats"
+
+
+def transect(*fields: Parameter) -> Declaration:
+    yield p.source("INPUT", "Quadrats", "A layer or table with one row for each quadrat.", p.TABLE)
+    yield from fields
+    help = "The quadrat's number or distance along the transect. Empty takes the rows as they come."
+    yield p.field("ORDER_FIELD", "Order field", help)
+    yield p.number("QUADRAT_SIZE", "Quadrat size", "So that scales read in real units.", None)
+
+
+def value_field() -> Parameter:
+    return p.field("FIELD", "Value field", "Counts, cover, or presence as 1 and 0.", optional=False)
+
+
+def second_field() -> Parameter:
+    return p.field("SECOND_FIELD", "Second field", "Gives the two fields' covariance instead.")
+
+
+def max_block() -> Parameter:
+    help = "Empty chooses it from the data."
+    return p.advanced(p.integer("MAX_BLOCK", "Largest block size (quadrats)", help, None, low=1))
+
+
+def shuffle_test() -> Declaration:
+    return p.simulation_test("Shuffles of the quadrats, which test only for any pattern at all.")
+
+
+def block_outputs() -> Declaration:
+    yield p.sink("OUTPUT", "Variance by block size", "With the shuffle envelope.", default=True)
+    yield p.report()
+    yield p.verdict()
+    yield from p.numbers(SCALE="Scale of the first peak", P_VALUE=SHUFFLE_P)

@@ -1,0 +1,82 @@
+"""Points to quadrats (Dale and Fortin 2014, section 5.1)."""
+
+from __future__ import annotations
+
+from ... import core
+from .. import reading, reporting
+from ..framework import about
+from ..framework import parameters as p
+from ..framework.base import Algorithm, Declaration
+from ..framework.job import Job
+from . import outputs
+
+
+class QuadratCounts(Algorithm):
+    ID = "quadratcounts"
+    TITLE = "Quadrat counts"
+    GROUP = "quadrats"
+    PURPOSE = (
+        "Use this to turn points into counts, in a grid or in a belt along a line, for the other "
+        "tools of this group."
+    )
+    METHOD = (
+        "The index of dispersion, variance over mean, is 1 for random points. Quadrats that lie "
+        "partly outside the study area are marked, and left out of it, of the raster and of the "
+        "other tools."
+    )
+    CITATION = about.DALE_FORTIN
+
+    def declare(self) -> Declaration:
+        yield from p.points()
+        yield p.study_area()
+        yield p.distance("CELL_SIZE", "Quadrat size", "Empty chooses it from the data.")
+        yield p.field("GROUP_FIELD", "Species field", "Adds a count for each of its values.")
+        help = "Count along this line instead of in a grid."
+        yield p.source("TRANSECT", "Transect", help, p.LINES, optional=True)
+        yield p.distance("WIDTH", "Belt width", "Of the transect; empty makes square quadrats.")
+        yield p.alpha()
+        help = "'quadrat' gives a belt's order, and 'count' the total."
+        yield p.sink("OUTPUT", "Quadrats", help, p.POLYGONS, True)
+        help = "Band 1 is the total, and each species has a band after it."
+        yield p.raster_destination("COUNTS", "Raster of counts", help)
+        yield p.sink("DISPERSION", "Dispersion", "The index and its test, by species.")
+        yield p.report()
+        yield p.verdict()
+        yield from p.numbers(INDEX="Index of dispersion", P_VALUE="Its two-sided p-value")
+
+    def execute(self, job: Job) -> None:
+        own, site = outputs.counts, reading.sites.read_site(job)
+        size = job.optional_number("CELL_SIZE")
+        groups = site.records.labels(job.text("GROUP_FIELD")) if job.given("GROUP_FIELD") else None
+        if job.given("TRANSECT"):
+            quadrats = job.compute(
+                core.quadrats.belt_counts,
+                site.points,
+                reading.sites.read_line(job, "TRANSECT", site.frame),
+                site.area,
+                length=size,
+                width=job.optional_number("WIDTH"),
+                groups=groups,
+            )
+        else:
+            quadrats = job.compute(
+                core.quadrats.grid_counts, site.points, site.area, cell_size=size, groups=groups
+            )
+        job.warn([*quadrats.notes, *quadrats.partial_notes])
+
+        table = own.write_layers(job, quadrats, site.frame)
+        total = quadrats.dispersion(quadrats.counts)
+        job.set_numbers(INDEX=total.index, P_VALUE=total.p_value)
+        verdict = "There are too few whole quadrats with points for an index of dispersion."
+        if total.index >= 0:
+            kind = "clumped" if total.index > 1 else "regular"
+            kind = kind if total.p_value <= job.number("ALPHA") else "compatible with randomness"
+            side = f"{reporting.report.number(quadrats.size)} {site.frame.unit}"
+            verdict = (
+                f"In quadrats of {side} the points are {kind} (index of dispersion "
+                f"{total.index:.3g}, p = {total.p_value:.3g})."
+            )
+        if report := reporting.report.conclude(job, verdict):
+            report.table(table)
+            own.add_histogram(report, quadrats)
+            report.write()

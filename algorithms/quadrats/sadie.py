@@ -1,0 +1,74 @@
+"""Spatial analysis by distance indices (Perry 1995)."""
+
+from __future__ import annotations
+
+from ... import core
+from .. import quadrats, reporting
+from ..framework import about
+from ..framework import parameters as p
+from ..framework.base import Algorithm, Declaration
+from ..framework.job import Job
+from . import outputs
+
+
+class Sadie(Algorithm):
+    ID = "sadie"
+    TITLE = "SADIE"
+    GROUP = "quadrats"
+    PURPOSE = (
+        "Use this for counts at sample locations, such as insects in traps: to test whether the "
+        "high counts lie together, and to map the patches and gaps."
+    )
+    METHOD = (
+        "The distance to regularity is the least total distance that individuals must move for "
+        "all counts to be equal. Its ratio Ia to that of the same counts rearranged is above 1 "
+        "for an aggregated pattern."
+    )
+    CITATION = about.PERRY
+
+    def declare(self) -> Declaration:
+        help = "Points, quadrats, or a table with coordinate columns."
+        yield p.source("INPUT", "Sample units or points", help, p.ANY, p.TABLE)
+        yield p.field("FIELD", "Count field", "Empty counts the points in quadrats instead.")
+        yield from p.coordinate_fields()
+        yield p.study_area()
+        yield p.distance("CELL_SIZE", "Quadrat size", "Used when there is no count field.")
+        yield from p.simulation_test("Rearrangements of the counts. Use 999 for publication.")
+        yield p.sink("FLOWS", "Flows", "The cheapest moves to equal counts.", p.LINES, True)
+        help = "Each unit's cluster index: red above 1.5 is patch, blue below -1.5 is gap."
+        yield p.sink("CLUSTERS", "Patches and gaps", help, p.POINTS, True)
+        yield p.sink("OUTPUT", "Indices", "Each distance, index and p-value.")
+        yield p.report()
+        yield p.verdict()
+        yield from p.numbers(
+            DISTANCE="Distance to regularity",
+            IA="Index of aggregation Ia",
+            P_VALUE="Its p-value",
+            CROWDING="Distance to crowding",
+            JA="Index of crowding Ja",
+            CROWDING_P="Its p-value",
+        )
+
+    def execute(self, job: Job) -> None:
+        own, test = outputs.sadie, job.monte_carlo()
+        units = quadrats.sadie_units.read_units(job)
+        result = job.compute(core.quadrats.sadie, units.locations, units.counts, test=test)
+        job.set_numbers(
+            DISTANCE=result.flows.distance,
+            IA=result.ia,
+            P_VALUE=result.p_value,
+            CROWDING=result.crowding,
+            JA=result.ja,
+            CROWDING_P=result.crowding_p,
+        )
+        own.write_layers(job, units, result)
+        distance = f"{reporting.report.number(result.flows.distance)} {units.frame.unit}"
+        verdict = f"No test was run; the distance to regularity is {distance}."
+        if test.replicates:
+            finding = "are" if result.p_value <= test.alpha else "are not significantly"
+            verdict = (
+                f"The counts {finding} aggregated (Ia = {result.ia:.2f}, p = {result.p_value:.3g})."
+            )
+        if report := reporting.report.conclude(job, verdict):
+            own.fill_report(report, units, result)
+            report.write()

@@ -1,0 +1,74 @@
+"""Fourier and Walsh spectra of a transect (Dale and Fortin 2014, section 5.5)."""
+
+from __future__ import annotations
+
+from ... import core
+from .. import reading, reporting, writing
+from ..framework import about
+from ..framework import parameters as p
+from ..framework.base import Algorithm, Declaration
+from ..framework.job import Job
+from . import outputs, parameters
+
+
+class TransectSpectrum(Algorithm):
+    ID = "transectspectrum"
+    TITLE = "Transect spectrum"
+    GROUP = "quadrats"
+    PURPOSE = "Use this to find a pattern that repeats regularly along a long, complete transect."
+    METHOD = (
+        "The variance is split among waves of every period that fits the transect a whole number "
+        "of times. A period is one patch and one gap, so twice the other tools' block size."
+    )
+    CITATION = about.DALE_FORTIN
+
+    def declare(self) -> Declaration:
+        yield from parameters.transect(parameters.value_field())
+        help = "Walsh's square waves suit presence and absence, and use a power of two quadrats."
+        yield p.choice("METHOD", "Method", help, ("Fourier", "Walsh"))
+        yield from parameters.shuffle_test()
+        yield p.sink("OUTPUT", "Spectrum", "Each wave's part of the variance.", default=True)
+        yield p.sink("LOCAL", "Strongest wave", "Its height at each quadrat.", p.ANY)
+        yield p.report()
+        yield p.verdict()
+        yield from p.numbers(PERIOD="Period of the strongest wave", P_VALUE=parameters.SHUFFLE_P)
+
+    def execute(self, job: Job) -> None:
+        shared, number = outputs.blocks, reporting.report.number
+        transect = reading.sample_units.Transect.read(job)
+        result = job.compute(
+            core.quadrats.transect_spectrum,
+            transect.series(job.text("FIELD"), complete="a spectrum"),
+            basis=core.quadrats.Basis(job.choice("METHOD")),
+            test=job.monte_carlo(),
+        )
+        job.warn(result.notes)
+
+        test, periods = result.test, result.period * transect.step
+        percent = 100 * test.value / test.value.sum()
+        columns = {
+            "cycles": result.cycles,
+            "period": periods,
+            "value": test.value,
+            "percent": percent,
+            "even": result.even,
+            "odd": result.odd,
+            "lower": test.lower,
+            "upper": test.upper,
+        }
+        writing.layers.write(job, "OUTPUT", columns)
+        outputs.transect.write_map(
+            job, "LOCAL", transect, {"wave": result.strongest}, "strongest wave"
+        )
+        top = result.peaks[0]
+        job.set_numbers(PERIOD=periods[top])
+        verdict = (
+            f"{shared.evidence(job, test)}; the strongest wave repeats every "
+            f"{number(periods[top])} {transect.unit} and holds {percent[top]:.0f}% of the variance."
+        )
+        if report := reporting.report.conclude(job, verdict):
+            report.table({name: columns[name][result.peaks] for name in ("period", "percent")})
+            shared.add_plot(
+                report, periods, test, result.peaks, f"period ({transect.unit})", "variance"
+            )
+            report.write()

@@ -1,0 +1,65 @@
+"""Quadrat variances along a transect (Dale and Fortin 2014, section 5.1)."""
+
+from __future__ import annotations
+
+from ... import core
+from .. import reading
+from ..framework import about
+from ..framework import parameters as p
+from ..framework.base import Algorithm, Declaration
+from ..framework.job import Job
+from . import outputs, parameters
+
+METHODS = {
+    "TTLQV": "two-term local quadrat variance",
+    "3TLQV": "three-term local quadrat variance",
+    "PQV": "paired quadrat variance",
+    "tQV": "triplet quadrat variance",
+    "2NLV": "Galiano's two-term variance",
+    "3NLV": "Galiano's three-term variance",
+    "lacunarity": "gliding box",
+}
+
+
+class TransectVariance(Algorithm):
+    ID = "transectvariance"
+    TITLE = "Transect variance"
+    GROUP = "quadrats"
+    PURPOSE = (
+        "Use this to find the size of patches and gaps along a line of touching quadrats, or the "
+        "scales at which two species go together."
+    )
+    METHOD = (
+        "Neighbouring blocks of quadrats are compared at every block size; a peak marks a scale "
+        "of pattern. Windows that touch a missing quadrat are skipped."
+    )
+    CITATION = about.DALE_FORTIN
+
+    def declare(self) -> Declaration:
+        yield from parameters.transect(parameters.value_field(), parameters.second_field())
+        options = [f"{name}: {words}" for name, words in METHODS.items()]
+        yield p.choice("METHOD", "Method", "The three-term methods ignore a linear trend.", options)
+        yield parameters.max_block()
+        yield from parameters.shuffle_test()
+        yield from parameters.block_outputs()
+        yield p.sink("LOCAL", "Local values", "Each quadrat's part in the first peak.", p.ANY)
+
+    def execute(self, job: Job) -> None:
+        shared, name = outputs.blocks, list(METHODS)[job.choice("METHOD")]
+        transect = reading.sample_units.Transect.read(job)
+        second = transect.second_series()
+        result = job.compute(
+            core.quadrats.transect_variance,
+            transect.series(job.text("FIELD"), negative=name if name == "lacunarity" else ""),
+            second,
+            method=core.quadrats.TransectMethod(job.choice("METHOD")),
+            max_block=job.integer("MAX_BLOCK") or None,
+            test=job.monte_carlo(),
+        )
+        statistic = name if second is None else f"{name} covariance"
+        block = shared.blocks_to_map(result)[0]
+        outputs.transect.write_map(
+            job, "LOCAL", transect, {"local": result.local(block)}, f"{statistic}, block {block}"
+        )
+        if report := shared.write_curve(job, result, statistic, transect.step, transect.unit):
+            report.write()

@@ -1,0 +1,64 @@
+"""Wavelet analysis of a transect (Dale and Fortin 2014, section 5.6)."""
+
+from __future__ import annotations
+
+from ... import core
+from .. import reading
+from ..framework import about
+from ..framework import parameters as p
+from ..framework.base import Algorithm, Declaration
+from ..framework.job import Job
+from . import outputs, parameters
+
+
+class TransectWavelet(Algorithm):
+    ID = "transectwavelet"
+    TITLE = "Transect wavelet analysis"
+    GROUP = "quadrats"
+    PURPOSE = (
+        "Use this to see both the size of patches along a transect and where they lie, above all "
+        "when the pattern changes from one end to the other."
+    )
+    METHOD = (
+        "A wavelet is slid along the transect at every scale. Only the places where all of it "
+        "lies on quadrats with values are used."
+    )
+    CITATION = about.DALE_FORTIN
+
+    def declare(self) -> Declaration:
+        yield from parameters.transect(parameters.value_field(), parameters.second_field())
+        help = "Haar and sine find the edges of patches; the others find their middles."
+        yield p.choice("WAVELET", "Wavelet", help, p.WAVELETS, default=1)
+        yield parameters.max_block()
+        yield from parameters.shuffle_test()
+        yield from parameters.block_outputs()
+        yield p.sink("POSITION", "Variance by position", "The mean over scales.", p.ANY, True)
+        yield p.raster_destination(
+            "SCALOGRAM",
+            "Scalogram",
+            "A picture laid beside the transect: position along it, and scale away from it.",
+            default=True,
+        )
+
+    def execute(self, job: Job) -> None:
+        transect = reading.sample_units.Transect.read(job)
+        second = transect.second_series()
+        result = job.compute(
+            core.quadrats.transect_wavelet,
+            transect.series(job.text("FIELD")),
+            second,
+            wavelet=core.wavelets.Wavelet(job.choice("WAVELET")),
+            max_scale=job.integer("MAX_BLOCK") or None,
+            test=job.monte_carlo(),
+        )
+        kind = "variance" if second is None else "covariance"
+        shared, own = outputs.blocks, outputs.scalogram
+        if job.wants("POSITION", "SCALOGRAM", "REPORT"):
+            power = job.wait_for(result.local_by_size)
+            by_position = {"variance": own.by_position(power)}
+            outputs.transect.write_map(job, "POSITION", transect, by_position, f"wavelet {kind}")
+            own.write(job, transect, power)
+        step, unit = transect.step, transect.unit
+        if report := shared.write_curve(job, result, f"wavelet {kind}", step, unit, "variance"):
+            own.add_figure(report, transect, result.series, power)
+            report.write()

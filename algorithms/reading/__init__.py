@@ -1,0 +1,10 @@
+"""Layers, rasters and tables to arrays on a plane."""
+
+from typing import TYPE_CHECKING
+
+from ...core.lazy import attach
+
+if TYPE_CHECKING:
+    from . import frame, grids, sample_units, sites
+
+__getattr__, __all__ = attach(__name__, __file__)

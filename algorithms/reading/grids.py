@@ -1,0 +1,128 @@
+"""A raster band, or points standing in for one."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from osgeo import gdal
+from qgis.core import QgsRasterLayer
+
+from ...core import limits
+from ...core.area import Grid, Raster, StudyArea
+from ...core.errors import InputError, require
+from ..framework.job import Job
+from . import sites
+from .frame import Frame, is_degrees
+
+_NODATA_CODES = (-999, -9999, -99999, -32767, -32768)
+_NUMPY_TYPES = {1: "u1", 2: "u2", 3: "i2", 4: "u4", 5: "i4", 6: "f4", 7: "f8", 14: "i1"}
+
+
+@dataclass(frozen=True)
+class GridInput:
+    """What `parameters.points_or_raster` declares. `site` is None for a raster."""
+
+    data: np.ndarray | Raster
+    area: StudyArea | None
+    frame: Frame
+    site: sites.Site | None
+
+
+def read_points_or_raster(job: Job) -> GridInput:
+    require(job.given("INPUT") or job.given("RASTER"), "Give points or a raster to analyse.")
+    require(
+        not (job.given("INPUT") and job.given("RASTER")),
+        "Both points and a raster were given. Clear one of them.",
+    )
+    if job.given("INPUT"):
+        site = sites.read_site(job)
+        return GridInput(site.points, site.area, site.frame, site)
+    raster, frame = read_raster(job)
+    area = sites.read_other_area(job, "STUDY_AREA", frame) if job.given("STUDY_AREA") else None
+    return GridInput(raster, area, frame, None)
+
+
+def read_raster(job: Job) -> tuple[Raster, Frame]:
+    """RASTER's BAND, with nodata as NaN. Cells in degrees get their size at the raster's middle."""
+    layer = job.algorithm.parameterAsRasterLayer(job.parameters, "RASTER", job.context)
+    if layer is None:
+        raise InputError(job.algorithm.invalidRasterError(job.parameters, "RASTER"))
+    rows, columns, extent = layer.height(), layer.width(), layer.extent()
+    require(rows and columns, f"'{layer.name()}' has no cells of its own. Export it to a GeoTIFF.")
+    limits.check_count(
+        rows * columns, limits.MAX_RASTER_CELLS, "cells in the raster", "Clip or resample it first."
+    )
+    _refuse_rotated(layer)
+    values = _band(layer, job.integer("BAND") or 1)[::-1]
+    _refuse_hidden_nodata(values, layer.name())
+    corners = np.array(
+        [(extent.xMinimum(), extent.yMinimum()), (extent.xMaximum(), extent.yMaximum())]
+    )
+    require(
+        not (is_degrees(layer.crs()) and (np.abs(corners) > (361, 91)).any()),
+        f"The extent of '{layer.name()}' cannot be longitude and latitude. Assign it its true CRS.",
+    )
+    frame = Frame.around(corners, layer.crs(), job.context.transformContext())
+    if frame.plane:
+        middle, half = corners.mean(axis=0), np.diag(np.ptp(corners, axis=0) / 2)
+        centre, east, north = frame.to_plane(np.vstack([middle, middle + half]))
+        reach = np.hypot(*(np.array([east, north]) - centre).T)
+        corners = np.array([centre - reach, centre + reach])
+        widths = np.cos(np.radians(middle[1] + half[1, 1] * np.array([-1, 1])))
+        if (change := widths.max() / widths.min() - 1) > 0.01:
+            job.warn(
+                [
+                    f"The width of this raster's cells changes by {100 * change:.1f}% from "
+                    "south to north, which the analysis ignores. Warp it to a local CRS."
+                ]
+            )
+    job.warn(frame.distortion_notes(tuple(corners.ravel())))
+    width, height = np.ptp(corners, axis=0) / (columns, rows)
+    return Raster(values, Grid(corners[0, 0], corners[0, 1], width, height, rows, columns)), frame
+
+
+def _refuse_rotated(layer: QgsRasterLayer) -> None:
+    """QGIS would resample a rotated raster, and the steps that leaves have a direction."""
+    source = gdal.Open(layer.source()) if layer.providerType() == "gdal" else None
+    turn = source.GetGeoTransform() if source else (0,) * 6
+    require(
+        turn[2] == turn[4] == 0,
+        f"The cells of '{layer.name()}' are rotated. Warp it to north-up cells first, with a "
+        "smooth resampling method.",
+    )
+
+
+def _refuse_hidden_nodata(values: np.ndarray, name: str) -> None:
+    """A code for 'missing' that is read as a value makes its own outline the pattern."""
+    codes = np.isin(values, _NODATA_CODES) | (np.abs(values) > 1e30)
+    if codes.any():
+        code, others = values[codes][0], np.abs(values[~codes & np.isfinite(values)])
+        require(
+            others.max(initial=0) > abs(code) / 2,
+            f"{codes.sum():,} cell(s) of '{name}' hold {code:g}, which looks like a code for "
+            "missing. Set it as the nodata value in the layer's properties.",
+        )
+
+
+def _band(layer: QgsRasterLayer, band: int) -> np.ndarray:
+    require(
+        1 <= band <= layer.bandCount(),
+        f"'{layer.name()}' has no band {band}. Choose one from 1 to {layer.bandCount()}.",
+    )
+    provider = layer.dataProvider().clone()  # the layer's own may be busy drawing the map
+    block = provider.block(band, layer.extent(), layer.width(), layer.height())
+    kind = _NUMPY_TYPES.get(int(getattr(block.dataType(), "value", block.dataType())))
+    require(
+        block.isValid() and kind,
+        f"Band {band} of '{layer.name()}' cannot be read as numbers. Export it to a GeoTIFF.",
+    )
+    raw = np.frombuffer(bytes(block.data()), kind).reshape(layer.height(), layer.width())
+    values = raw.astype(float)
+    values[~np.isfinite(values)] = np.nan
+    if block.hasNoDataValue():
+        nodata = block.noDataValue()
+        values[values == (np.float32(nodata) if kind == "f4" else nodata)] = np.nan
+    elif block.hasNoData():  # a mask or a user's own nodata ranges, which only QGIS can tell
+        values.flat[[i for i in range(values.size) if block.isNoData(i)]] = np.nan
+    return values

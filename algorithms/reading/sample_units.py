@@ -1,0 +1,121 @@
+"""Rows of a table as sample units: in order along a transect, or at any locations."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...core.errors import InputError, require
+from ...core.quadrats import places_in_order
+from ..framework.job import Job
+from .frame import Frame
+from .tables import Table, coordinate_columns, read_table, table_records
+
+
+def read_values(job: Job, table: Table, field: str, negative: str = "") -> np.ndarray:
+    """A column, with NaN for missing values and for partial quadrats.
+
+    `negative` names the method if it cannot take negative values.
+    """
+    values = table.numbers(field)
+
+    def rows(chosen: np.ndarray) -> str:
+        named = [table.places[row] for row in np.flatnonzero(chosen)[:5]]
+        more = chosen.sum() - len(named)
+        return ", ".join(named) + (f" and {more} more" if more else "")
+
+    if (values < 0).any():
+        found = f"'{field}' is negative in {rows(values < 0)}"
+        remedy = "If that marks a missing value, leave it empty."
+        require(not negative, f"{found}, but {negative} needs counts of 0 or more. {remedy}")
+        job.warn([f"{found}, and is used as it stands. {remedy}"])
+    if np.isnan(values).any():
+        job.warn([f"'{field}' has no value in {rows(np.isnan(values))}: left out, not read as 0."])
+    if {"partial", "coverage"} <= set(table.fields.names()):  # as Quadrat counts writes them
+        partial = table.numbers("partial") == 1
+        if partial.any():
+            job.warn([f"{partial.sum()} partial quadrat(s) were left out."])
+        values[partial] = np.nan
+    return values
+
+
+@dataclass(frozen=True)
+class Transect:
+    """What `parameters.transect` declares."""
+
+    job: Job
+    table: Table
+    places: np.ndarray  # each row's place along the transect, from 0
+    size: float | None  # of a quadrat
+
+    @classmethod
+    def read(cls, job: Job) -> Transect:
+        table = read_table(job, "INPUT")
+        require(table.rows, f"The series is too short: '{table.name}' has no rows.")
+        if {"row", "column", "partial"} <= set(table.fields.names()):
+            require(
+                min(np.ptp(table.numbers("row")), np.ptp(table.numbers("column"))) == 0,
+                f"'{table.name}' is a grid, not a transect. Select one row or column of it, or "
+                "use Grid variance.",
+            )
+        places = np.arange(len(table.rows))
+        if job.given("ORDER_FIELD"):
+            places = places_in_order(table.numbers(job.text("ORDER_FIELD")), table.places)
+        transect = cls(job, table, places, job.optional_number("QUADRAT_SIZE"))
+        if gaps := places.max() + 1 - len(places):
+            job.warn(
+                [f"The order field skips {gaps} quadrat(s), {transect._first_gap()}: left as gaps."]
+            )
+        return transect
+
+    @property
+    def unit(self) -> str:
+        return "units" if self.size else "quadrats"
+
+    @property
+    def step(self) -> float:
+        return self.size or 1.0
+
+    def series(self, field: str, negative: str = "", complete: str = "") -> np.ndarray:
+        """A column in order, with NaN at the gaps. `complete` names a method that allows none."""
+        values = read_values(self.job, self.table, field, negative)
+        series = np.full(self.places.max() + 1, np.nan)
+        series[self.places] = values
+        if complete:
+            known = np.flatnonzero(np.isfinite(series))
+            inner = np.isnan(values) & (self.places > known.min(initial=len(series)))
+            inner &= self.places < known.max(initial=0)
+            cause = f"'{field}' has no value in {self.table.places[inner.argmax()]}"
+            remedy = f"and {complete} needs every quadrat. Fill it in, or use Transect variance."
+            require(not inner.any(), f"{cause}, {remedy}")
+            if len(series) > len(values):
+                raise InputError(f"The order field has a gap, {self._first_gap()}, {remedy}")
+        return series
+
+    def second_series(self) -> np.ndarray | None:
+        given = self.job.given("SECOND_FIELD")
+        return self.series(self.job.text("SECOND_FIELD")) if given else None
+
+    def varying_series(self, fields: list[str]) -> dict[str, np.ndarray]:
+        """These columns, less any that is the same in every quadrat."""
+        series = {field: self.series(field) for field in fields}
+        constant = [f for f, v in series.items() if len(np.unique(v[np.isfinite(v)])) < 2]
+        if constant:
+            self.job.warn([f"Left out, being constant: {', '.join(constant)}."])
+        return {field: values for field, values in series.items() if field not in constant}
+
+    def ends(self) -> tuple[np.ndarray, Frame] | None:
+        """The middles of the first and last quadrats on the plane, if the rows have locations."""
+        if not self.table.geometries and len(coordinate_columns(self.table)) != 1:
+            return None
+        records = table_records(self.job, self.table)
+        ends = records.coordinates[[self.places.argmin(), self.places.argmax()]]
+        if not (np.isfinite(ends).all() and np.ptp(ends, axis=0).any()):
+            return None
+        frame = Frame.around(ends, records.crs, self.job.context.transformContext())
+        return frame.to_plane(ends), frame
+
+    def _first_gap(self) -> str:
+        rows = np.argsort(self.places)
+        return f"first after {self.table.places[rows[(np.diff(self.places[rows]) > 1).argmax()]]}"

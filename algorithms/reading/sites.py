@@ -1,0 +1,191 @@
+"""Points and their study area, brought onto one plane."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Callable
+
+import numpy as np
+from shapely.geometry import Polygon, box
+
+from ...core.area import StudyArea, study_area
+from ...core.arrays import expand_ranges
+from ...core.errors import require
+from ...core.nulls import Precision, axis_steps
+from ..framework.job import Job
+from .features import Records, point_records, polygons, single_line
+from .frame import Crs, Frame, is_degrees, on_earth, transform
+from .tables import has_geometry, read_table, table_records
+
+# A straight edge bends in another CRS, so longer ones than this get vertices along them.
+_EDGE_DEGREES = 0.02
+_EDGE_UNITS = 2000.0
+
+
+@dataclass(frozen=True)
+class Site:
+    """INPUT and STUDY_AREA. `points` and `area` are on the frame's plane."""
+
+    records: Records
+    frame: Frame
+    points: np.ndarray
+    area: StudyArea | None
+
+
+def read_site(job: Job, records: Records | None = None) -> Site:
+    """`records` stand in for INPUT's points."""
+    area, area_crs = _dissolved(job, "STUDY_AREA") if job.given("STUDY_AREA") else (None, Crs())
+    records = records or read_records(job, "INPUT", chosen_columns(job))
+    require(
+        np.isfinite(records.coordinates).all(axis=1).any(),
+        f"There are no points in '{records.name}'. Check its filter, its selection and that its "
+        "features have coordinates.",
+    )
+    crs = records.crs if on_earth(records.crs) or not on_earth(area_crs) else area_crs
+    coordinates = _checked(job, records, crs)
+    context = job.context.transformContext()
+    if area is None:
+        frame = Frame.around(coordinates[np.isfinite(coordinates).all(axis=1)], crs, context)
+    else:
+        _note_assumed_crs(job, records.crs, area_crs)
+        frame = Frame.around(transform(area.edges[:, :2], area_crs, crs, context), crs, context)
+        area = _on_plane(area, area_crs, frame)
+    points = frame.to_plane(coordinates)
+    job.warn(frame.distortion_notes(area.bounds if area else _trimmed_bounds(points)))
+    return Site(records, frame, points, area)
+
+
+def chosen_columns(job: Job) -> tuple[str, str]:
+    x, y = (job.text(name) if job.given(name) else "" for name in ("X_FIELD", "Y_FIELD"))
+    return x, y
+
+
+def read_records(job: Job, name: str, columns: tuple[str, str] = ("", "")) -> Records:
+    if has_geometry(job, name):
+        return point_records(job, job.source(name))
+    return table_records(job, read_table(job, name), columns)
+
+
+def read_line(job: Job, name: str, frame: Frame) -> np.ndarray:
+    """The vertices, on the plane, of a layer's one line."""
+    source = job.source(name)
+    _note_assumed_crs(job, frame.crs, source.sourceCrs())
+    vertices = transform(single_line(job, source), source.sourceCrs(), frame.crs, frame.context)
+    return frame.to_plane(vertices)
+
+
+def read_other_points(job: Job, name: str, frame: Frame) -> tuple[Records, np.ndarray]:
+    """A second point layer, and its points on the plane."""
+    records = read_records(job, name)
+    _note_assumed_crs(job, frame.crs, records.crs)
+    points = _checked(job, records, records.crs if on_earth(records.crs) else frame.crs)
+    known = np.isfinite(points).all(axis=1)
+    points[known] = transform(points[known], records.crs, frame.crs, frame.context)
+    return records, frame.to_plane(points)
+
+
+def read_other_area(job: Job, name: str, frame: Frame) -> StudyArea:
+    area, crs = _dissolved(job, name)
+    _note_assumed_crs(job, frame.crs, crs)
+    return _on_plane(area, crs, frame)
+
+
+def read_area_or_square(job: Job) -> tuple[StudyArea, Frame]:
+    """STUDY_AREA where there are no points to go with it."""
+    square = study_area(box(0, 0, 100, 100)), Crs()
+    area, crs = _dissolved(job, "STUDY_AREA") if job.given("STUDY_AREA") else square
+    frame = Frame.around(area.edges[:, :2], crs, job.context.transformContext())
+    area = _on_plane(area, crs, frame)
+    job.warn(frame.distortion_notes(area.bounds))
+    return area, frame
+
+
+def read_precision(job: Job, site: Site) -> Precision:
+    """PRECISION. Rounded degrees are sought here, because on the plane their grid is curved."""
+    if job.given("PRECISION"):
+        return job.number("PRECISION")
+    if (plane := site.frame.plane) is None:
+        return None
+    degrees = site.records.coordinates[np.isfinite(site.points).all(axis=1)]
+    if steps := axis_steps(np.unique(degrees, axis=0)):
+        centre = np.array([plane.longitude, plane.latitude])
+        east, north = np.hypot(*plane.forward(centre + np.diag(steps)).T)
+        return east, north
+    return None
+
+
+def _trimmed_bounds(points: np.ndarray) -> tuple[float, float, float, float]:
+    """The extent's middle 98% stands for the site, so that a stray point is reported as one."""
+    known = np.sort(points[np.isfinite(points).all(axis=1)], axis=0)
+    trim = min(len(known) // 100 + 1, (len(known) - 1) // 2)
+    (west, south), (east, north) = known[[trim, -1 - trim]]
+    return west, south, east, north
+
+
+def _checked(job: Job, records: Records, crs: Crs) -> np.ndarray:
+    """The coordinates, with NaN for any that cannot be longitude and latitude but should be."""
+    coordinates = records.coordinates.copy()
+    if is_degrees(crs):
+        impossible = (np.abs(coordinates) > (360, 90)).any(axis=1)
+        if impossible.any():
+            x, y = coordinates[impossible][0]
+            problem = (
+                f"{impossible.sum():,} point(s) of '{records.name}', such as ({x:g}, {y:g}), "
+                "cannot be longitude and latitude"
+            )
+            require(
+                impossible.mean() < 0.05 or impossible.sum() == 1 < len(impossible),
+                f"{problem}. Assign the layer its true CRS, or none for plot coordinates.",
+            )
+            job.warn([f"{problem}, and count as having no coordinates."])
+            coordinates[impossible] = np.nan
+    return coordinates
+
+
+def _note_assumed_crs(job: Job, first: Crs, second: Crs) -> None:
+    if on_earth(first) != on_earth(second):
+        known = (first if on_earth(first) else second).userFriendlyIdentifier()
+        job.warn([f"One input has no CRS, and is taken to be in that of the other, {known}."])
+
+
+def _dissolved(job: Job, name: str) -> tuple[StudyArea, Crs]:
+    """A polygon layer as one area in its own CRS, in one piece across the antimeridian."""
+    source = job.source(name)
+    crs, parts = source.sourceCrs(), polygons(job, source)
+    if is_degrees(crs) and parts:
+        middle = parts[0].exterior.coords[0][0]
+
+        def unwrap(ring: np.ndarray) -> np.ndarray:
+            require(
+                not (np.abs(ring) > (360, 90)).any(),
+                f"The vertices of '{source.sourceName()}' cannot be longitude and latitude. "
+                "Assign the layer its true CRS, or none for plot coordinates.",
+            )
+            return ring - np.round((ring[:, :1] - middle) / 360) * (360, 0)
+
+        parts = [_mapped(part, unwrap) for part in parts]
+    area = job.wait_for(study_area, parts)
+    job.warn(area.notes)
+    return area, crs
+
+
+def _on_plane(area: StudyArea, crs: Crs, frame: Frame) -> StudyArea:
+    crs = crs if on_earth(crs) else frame.crs
+    if frame.plane is None and (crs == frame.crs or not on_earth(frame.crs)):
+        return area
+    longest = _EDGE_DEGREES if is_degrees(crs) else _EDGE_UNITS
+
+    def project(ring: np.ndarray) -> np.ndarray:
+        steps = np.diff(ring, axis=0)
+        pieces = np.ceil(np.hypot(*steps.T) / longest).clip(1, 200).astype(int)
+        edge, piece = expand_ranges(np.zeros_like(pieces), pieces)
+        dense = ring[edge] + steps[edge] * (piece / pieces[edge])[:, None]
+        return frame.to_plane(transform(dense, crs, frame.crs, frame.context))
+
+    moved = study_area(_mapped(part, project) for part in area.geometry.geoms)
+    return StudyArea(moved.geometry, area.notes)
+
+
+def _mapped(polygon: Polygon, function: Callable[[np.ndarray], np.ndarray]) -> Polygon:
+    shell, *holes = (function(np.array(r.coords)) for r in (polygon.exterior, *polygon.interiors))
+    return Polygon(shell, holes)

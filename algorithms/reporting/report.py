@@ -1,0 +1,153 @@
+"""The one report builder: a single HTML file that needs nothing else."""
+
+from __future__ import annotations
+
+import base64
+import io
+import math
+import threading
+import warnings
+from collections.abc import Mapping
+from html import escape
+from pathlib import Path
+from typing import Any, Callable
+
+from ..framework.about import version
+from ..framework.job import Job
+from ..framework.sources import input_layer
+
+_CSS = """
+body { font: 16px/1.5 system-ui, sans-serif; color: #222; max-width: 58em; margin: 2em auto;
+       padding: 0 1em; background: #fff }
+h1 { font-size: 1.5em } h2 { font-size: 1.15em; margin-top: 1.8em }
+.verdict { font-size: 1.2em; padding: .8em; background: #eef5fa; border-left: 5px solid #0072b2 }
+.notes { padding: .6em 1em .6em 2em; background: #fdf4e7; border-left: 5px solid #e69f00 }
+table { border-collapse: collapse } th { text-align: left }
+th, td { padding: .2em 1.4em .2em 0; border-bottom: 1px solid #ddd; vertical-align: top }
+figure { margin: 1.5em 0 } img { max-width: 100% } figcaption { color: #555; font-size: .9em }
+"""
+_MAX_ROWS = 200
+# matplotlib's fonts and text layout are shared between threads.
+_drawing = threading.Lock()
+
+
+def conclude(job: Job, verdict: str) -> Report | None:
+    """Give the verdict to the log and to VERDICT, and begin the report if one was asked for."""
+    verdict = (
+        "Too few replicates were run for any result to be significant."
+        if job.undecidable
+        else verdict
+    )
+    job.feedback.pushInfo(verdict)
+    job.results["VERDICT"] = verdict
+    return Report(job, verdict) if job.wants("REPORT") else None
+
+
+class Report:
+    """Every piece of text is escaped, so a layer or field name can only ever be text."""
+
+    def __init__(self, job: Job, verdict: str) -> None:
+        self._job, self._verdict = job, verdict
+        self._parts: list[str] = []
+
+    def heading(self, text: str) -> None:
+        self._parts.append(f"<h2>{escape(text)}</h2>")
+
+    def paragraph(self, text: str) -> None:
+        self._parts.append(f"<p>{escape(text)}</p>")
+
+    def facts(self, facts: Mapping[str, Any]) -> None:
+        rows = (f"<tr><th>{escape(k)}</th><td>{_cell(v)}</td></tr>" for k, v in facts.items())
+        self._parts.append(f"<table>{''.join(rows)}</table>")
+
+    def table(self, columns: Mapping[str, Any]) -> None:
+        rows = list(zip(*columns.values()))
+        head = "".join(f"<th>{escape(name)}</th>" for name in columns)
+        body = ("".join(f"<td>{_cell(value)}</td>" for value in row) for row in rows[:_MAX_ROWS])
+        self._parts.append(f"<table><tr>{'</tr><tr>'.join([head, *body])}</tr></table>")
+        if len(rows) > _MAX_ROWS:
+            self.paragraph(f"The first {_MAX_ROWS} of {len(rows)} rows; the output table has all.")
+
+    def figure(self, caption: str, draw: Callable[[Any], None], height: float = 3.8) -> None:
+        """Add what `draw` puts on a matplotlib figure."""
+        self._job.check_cancel()
+        try:
+            from matplotlib.backends.backend_agg import FigureCanvasAgg
+            from matplotlib.figure import Figure
+        except Exception as error:  # A matplotlib that mismatches numpy raises nearly anything.
+            self._job.warn([f"The report has no figures, because matplotlib is unusable: {error}"])
+            return
+        image = io.BytesIO()
+        with _drawing, warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Glyph .* missing")
+            figure = Figure((9, height), dpi=110, constrained_layout=True)
+            draw(figure)
+            FigureCanvasAgg(figure).print_png(image)
+        data = base64.b64encode(image.getvalue()).decode()
+        self._parts.append(
+            f'<figure><img alt="{escape(caption)}" src="data:image/png;base64,{data}">'
+            f"<figcaption>{escape(caption)}</figcaption></figure>"
+        )
+
+    def write(self) -> None:
+        job, algorithm = self._job, self._job.algorithm
+        self.heading("Settings")
+        self.facts(_settings(job))
+        self.heading("Cite")
+        self.paragraph(job.citation)
+        self.paragraph(f"Computed with PointRose {version()}.")
+        title = escape(algorithm.displayName())
+        notes = "".join(f"<li>{escape(note)}</li>" for note in job.notes)
+        page = (
+            '<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8">',
+            f"<title>{title}</title><style>{_CSS}</style></head><body>",
+            f'<h1>{title}</h1><p class="verdict">{escape(self._verdict)}</p>',
+            f'<ul class="notes">{notes}</ul>' if notes else "",
+            *self._parts,
+            "</body></html>\n",
+        )
+        job.destinations.writing("REPORT")
+        path = algorithm.parameterAsFileOutput(job.parameters, "REPORT", job.context)
+        Path(path).write_text("\n".join(page), encoding="utf-8")
+        job.results["REPORT"] = path
+
+
+def number(value: float) -> str:
+    """A number for a sentence: three figures, and no exponent for a large one."""
+    return f"{value:,.0f}" if 1000 <= abs(value) < 1e12 else f"{value:.3g}"
+
+
+def _cell(value: Any) -> str:
+    value = value.item() if hasattr(value, "item") else value
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, float):
+        if not math.isfinite(value):
+            return "&ndash;"
+        return number(value) if value >= 1e3 else f"{value:.4g}"
+    return escape(str(value))
+
+
+def _settings(job: Job) -> dict[str, str]:
+    settings = {}
+    for definition in job.algorithm.parameterDefinitions():
+        name, kind = definition.name(), definition.type()
+        if name == "BAND" and not job.given("RASTER"):
+            continue
+        if definition.isDestination() or not (
+            job.given(name) or definition.defaultValue() is not None
+        ):
+            continue
+        if kind in ("source", "raster"):
+            layer = input_layer(job.algorithm, job.parameters, name, job.context)
+            value = Path(job.text(name)).stem if layer is None else layer.name()
+            if getattr(job.parameters[name], "selectedFeaturesOnly", False):
+                value += " (selected features)"
+        elif kind == "enum":
+            value = definition.options()[job.choice(name)]
+        elif isinstance(job.parameters.get(name), list):
+            value = ", ".join(job.parameters[name])
+        else:
+            value = job.text(name)
+        settings[definition.description()] = value
+    return settings

@@ -1,0 +1,161 @@
+"""Dispersal models fitted to the scalewise variance (Detto and Muller-Landau 2013)."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from ... import core
+from .. import reporting, scale, writing
+from ..framework import about
+from ..framework import parameters as p
+from ..framework.base import Algorithm, Declaration
+from ..framework.job import Job
+from . import outputs, parameters
+
+ASSUMPTIONS = (
+    "The models assume identical, sessile individuals in a uniform habitat, at equilibrium, with "
+    "dispersal and competition that are the same in every direction and follow the chosen kernel. "
+    "Patchy habitat or past disturbance is read as short dispersal. Model II's formula is an "
+    "approximation for moderate competition. A good fit shows that a process could have made the "
+    "pattern, not that it did."
+)
+_NAN = float("nan")
+
+
+class DispersalModel(Algorithm):
+    ID = "dispersalmodel"
+    TITLE = "Fit a dispersal model"
+    GROUP = "scale"
+    PURPOSE = (
+        "Use this to estimate how far offspring disperse, and whether neighbours hinder their "
+        "establishment, from one map of a population."
+    )
+    METHOD = (
+        "Model I has dispersal only; model II adds competition, with a distance and a strength. "
+        "Each is fitted to the scalewise variance, and refitted with errors from simulations. "
+        + ASSUMPTIONS
+    )
+    CITATION = about.DETTO_MULLER_LANDAU
+
+    def declare(self) -> Declaration:
+        yield from parameters.scalewise(scales=16)
+        models = "Compare both", "Model I: dispersal only", "Model II: dispersal and competition"
+        yield p.choice("MODEL", "Model", "Both are compared by AICc.", models)
+        yield p.choice("KERNEL", "Kernel", "The shape of dispersal and competition.", p.KERNELS)
+        yield from map(
+            p.advanced, p.simulation_test("Patterns simulated to find the errors, in runs of 25.")
+        )
+        yield p.sink("OUTPUT", "Estimates", "A row for each model and parameter.", default=True)
+        yield p.sink("CURVES", "Fitted curves", "The variance and each model's, by scale.")
+        yield p.report()
+        yield p.verdict()
+        yield from p.numbers(
+            DISPERSAL="The kernel's dispersal distance c, under the preferred model",
+            DISPERSAL_SD="Its standard error",
+            BEST_MODEL="Preferred model, 1 or 2",
+        )
+
+    def execute(self, job: Job) -> None:
+        shared, simulation = outputs.variance, job.monte_carlo(testing=False)
+        variance, frame = scale.scalewise.compute(job, until=6)
+        groups = job.compute(
+            core.scale.fit_dispersal,
+            variance,
+            models=_chosen_models(job),
+            kernel=core.patterns.Kernel(job.choice("KERNEL")),
+            simulation=simulation,
+        )
+        job.warn(_cautions(groups, simulation.replicates))
+
+        estimates = _estimates(groups)
+        curves: dict[str, Any] = shared.columns(variance)
+        for index, fit in enumerate(groups[0].fits):
+            curves[f"model_{fit.model:d}"] = [v for g in groups for v in g.fits[index].fitted]
+        writing.layers.write(job, "OUTPUT", estimates)
+        writing.layers.write(job, "CURVES", curves)
+        job.set_numbers(DISPERSAL=_NAN, DISPERSAL_SD=_NAN, BEST_MODEL=_NAN)
+        verdict = f"Models were fitted to {len(groups)} groups; the estimates are in the table."
+        if len(groups) == 1:
+            verdict, best = _verdict(groups[0], frame.unit), groups[0].best
+            job.set_numbers(
+                DISPERSAL=best.estimates[0].value,
+                DISPERSAL_SD=best.estimates[0].standard_error,
+                BEST_MODEL=_NAN if groups[0].random else int(best.model),
+            )
+        if report := reporting.report.conclude(job, verdict):
+            report.facts(shared.facts(variance, frame.unit))
+            report.heading("Estimates")
+            hidden = {"misfit_p", "note"} if len(groups) > 1 else {"misfit_p", "note", "group"}
+            report.table({name: column for name, column in estimates.items() if name not in hidden})
+            report.paragraph(
+                f"Distances are the kernel's parameter c, in {frame.unit}; a dash is unknown."
+            )
+            fitted = {
+                group.curve.group: {f"model {fit.model.name}": fit.fitted for fit in group.fits}
+                for group in groups
+            }
+            shared.add_plots(report, variance, frame.unit, fitted)
+            report.heading("Assumptions")
+            report.paragraph(ASSUMPTIONS)
+            report.write()
+
+
+def _chosen_models(job: Job) -> list[core.scale.Model]:
+    chosen = job.choice("MODEL")
+    return [core.scale.Model(chosen)] if chosen else list(core.scale.Model)
+
+
+def _estimates(groups: tuple[core.scale.GroupFit, ...]) -> dict[str, Any]:
+    rows = [
+        {
+            "group": group.curve.group,
+            "model": fit.model.name,
+            "parameter": estimate.name,
+            "estimate": estimate.value,
+            "std_error": estimate.standard_error,
+            "lower": estimate.lower,
+            "upper": estimate.upper,
+            "aicc": fit.aicc,
+            "delta_aicc": fit.aicc - group.best.aicc,
+            "misfit_p": fit.misfit_p,
+            "note": estimate.problem and f"not identified: {estimate.problem}",
+        }
+        for group in groups
+        for fit in group.fits
+        for estimate in fit.estimates
+    ]
+    return {name: [row[name] for row in rows] for name in rows[0]}
+
+
+def _verdict(group: core.scale.GroupFit, unit: str) -> str:
+    number, best, dispersal = reporting.report.number, group.best, group.best.estimates[0]
+    if group.random:
+        return f"The dispersal distance cannot be identified: {dispersal.problem}."
+    choice = f"Model {best.model.name} was fitted"
+    if len(group.fits) > 1:
+        gap = max(fit.aicc for fit in group.fits) - best.aicc
+        better = "slightly better" if gap < 2 else "better"
+        choice = f"Model {best.model.name} fits {better} (by {gap:.1f} AICc)"
+    if dispersal.problem:
+        return f"{choice}, but its dispersal distance cannot be identified: {dispersal.problem}."
+    doubt = ", but does not describe the data well" if best.misfit_p < 0.01 else ""
+    value = f"{number(dispersal.value)} ± {number(dispersal.standard_error)} {unit}"
+    return f"{choice} and gives a dispersal distance c of {value}{doubt}."
+
+
+def _cautions(groups: tuple[core.scale.GroupFit, ...], replicates: int) -> list[str]:
+    notes = [] if replicates else ["Without replicates the standard errors are too small."]
+    for group in groups:
+        name = f"{group.curve.group}: " if len(groups) > 1 else ""
+        notes += [
+            f"{name}The parameter '{estimate.name}' cannot be identified: {estimate.problem}."
+            for estimate in group.best.estimates
+            if estimate.problem
+        ]
+        if group.best.misfit_p < 0.01 and not group.random:
+            notes.append(
+                f"{name}Model {group.best.model.name} misses the data by more than chance allows "
+                f"(p = {group.best.misfit_p:.1g}), so its errors were widened. Try another kernel, "
+                "or a largest scale below that of the habitat's patches."
+            )
+    return notes

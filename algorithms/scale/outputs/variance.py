@@ -1,0 +1,118 @@
+"""The table, wording, maps and plots of the scalewise variance."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from ....core.errors import require
+from ....core.scale import Curve, VarianceResult
+from ...framework.job import Job
+from ...reading.frame import Frame
+from ...reporting import figures
+from ...reporting.report import Report, number
+from ...writing import rasters, styles
+from ...writing.palette import FAINT, GUIDE, SERIES
+
+_MAX_PANELS = 12
+
+
+def columns(result: VarianceResult) -> dict[str, np.ndarray]:
+    """A row for each group and scale."""
+    curves, each = result.curves, len(result.scales)
+    return {
+        "group": np.repeat([curve.group for curve in curves], each),
+        "scale": np.tile(result.scales, len(curves)),
+        "variance": np.concatenate([curve.variance for curve in curves]),
+        "lower": np.tile(result.lower, len(curves)),
+        "upper": np.tile(result.upper, len(curves)),
+        "dof": np.tile(result.filters.freedom, len(curves)),
+        "n": np.repeat([curve.count for curve in curves], each),
+    }
+
+
+def in_words(result: VarianceResult, curve: Curve, unit: str) -> str:
+    parts = [
+        f"{kind} at {number(low)} to {number(high)} {unit}"
+        if high > low
+        else f"{kind} at {number(low)} {unit}"
+        for kind, low, high in result.ranges(curve)
+    ]
+    low, high = map(number, result.scales[[0, -1]])
+    return ", ".join(parts) or f"not distinguishable from random at {low} to {high} {unit}"
+
+
+def power_scales(job: Job, result: VarianceResult) -> list[int]:
+    """The analysed scales nearest to POWER_SCALES; all of them if it is empty."""
+    words = re.split(r"[\s,;]+", job.text("POWER_SCALES").strip(" ,;"))
+    if words == [""]:
+        return list(range(len(result.scales)))
+    low, high = result.scales[[0, -1]]
+    require(
+        all(
+            re.fullmatch(r"\d+\.?\d*|\.\d+", w) and 0.9 * low <= float(w) <= 1.1 * high
+            for w in words
+        ),
+        f"The scales to map must be numbers from {low:.3g} to {high:.3g}, with commas between.",
+    )
+    return [int(np.abs(np.log(result.scales / float(word))).argmin()) for word in words]
+
+
+def write_power(job: Job, result: VarianceResult, frame: Frame) -> None:
+    if not job.wants("POWER"):
+        return
+    chosen = power_scales(job, result)
+    maps = job.compute(result.local_power, chosen)
+    labels = [f"scale {result.scales[index]:.4g} {frame.unit}" for index in chosen]
+    excess = (np.nanmean(maps, axis=(1, 2)) - 1) * np.sqrt(result.filters.freedom[chosen])
+    shown = int(excess.argmax())
+    style = styles.intensity(maps[shown], f"times random, {labels[shown]}", band=shown + 1)
+    rasters.write(job, "POWER", maps, result.filters.surface.grid, frame, labels, style)
+
+
+def facts(result: VarianceResult, unit: str) -> dict[str, Any]:
+    grid = result.filters.surface.grid
+    return {
+        "Points": f"{sum(curve.count for curve in result.curves):,}",
+        "Censuses averaged": max(curve.censuses for curve in result.curves),
+        "Grid": f"{grid.columns} by {grid.rows} cells of {number(grid.cell_width)} {unit}",
+    }
+
+
+def add_plots(
+    report: Report,
+    result: VarianceResult,
+    unit: str,
+    fitted: Mapping[str, Mapping[str, np.ndarray]] | None = None,
+) -> None:
+    """A log-log panel for each of the commonest groups, with its `fitted` curves by name."""
+    curves = sorted(result.curves, key=lambda curve: -curve.count)[:_MAX_PANELS]
+    across = min(len(curves), 3)
+    down = -(-len(curves) // across)
+
+    def draw(figure: Any) -> None:
+        for index, curve in enumerate(curves):
+            axes, x = figure.add_subplot(down, across, index + 1), result.scales
+            axes.fill_between(
+                x, result.lower, result.upper, color=FAINT, alpha=0.25, lw=0, label="random"
+            )
+            axes.loglog(x, curve.variance, "o", color=GUIDE, markersize=3.5, label="data")
+            for colour, (name, y) in zip(SERIES, (fitted or {}).get(curve.group, {}).items()):
+                axes.plot(x, y, color=colour, label=name)
+            axes.set_title(figures.plain(curve.group) if len(result.curves) > 1 else "")
+            figures.log_axis(axes.xaxis)
+            figures.log_axis(axes.yaxis)
+        figure.axes[0].legend(frameon=False, fontsize=9)
+        figure.supxlabel(f"scale: wavelength ({unit})")
+        figure.supylabel("normalised variance")
+
+    caption = (
+        f"Variance by scale. A random pattern stays in the band at {1 - result.alpha:.0%} of "
+        "scales; above it is clustering, below it regular spacing."
+    )
+    if len(curves) < len(result.curves):
+        caption += f" The {len(curves)} commonest groups are shown; the output table has all."
+    report.figure(caption, draw, 1.6 + 2.4 * down)

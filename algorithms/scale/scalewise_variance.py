@@ -1,0 +1,72 @@
+"""Scalewise wavelet variance (Detto and Muller-Landau 2013)."""
+
+from __future__ import annotations
+
+from .. import reporting, scale, writing
+from ..framework import about
+from ..framework import parameters as p
+from ..framework.base import Algorithm, Declaration
+from ..framework.job import Job
+from . import outputs, parameters
+
+
+class ScalewiseVariance(Algorithm):
+    ID = "scalewisevariance"
+    TITLE = "Scalewise variance"
+    GROUP = "scale"
+    PURPOSE = (
+        "Use this to find the scales at which points are clustered or regularly spaced, for one "
+        "species or for every species of a plot."
+    )
+    METHOD = (
+        "The variance of a Morlet wavelet is 1 at every scale for a random pattern, and has a "
+        "known band, so nothing is simulated. Unlike Ripley's K, one scale does not leak into the "
+        "next. Scales are wavelengths: about the distance from one clump to the next."
+    )
+    CITATION = about.DETTO_MULLER_LANDAU
+
+    def declare(self) -> Declaration:
+        yield from parameters.scalewise(scales=30)
+        yield p.alpha()
+        yield p.advanced(
+            p.text("POWER_SCALES", "Scales to map", "Such as 10, 25, 60. Empty maps every scale.")
+        )
+        yield p.sink("OUTPUT", "Variance by scale", "With the band for randomness.", default=True)
+        yield p.raster_destination(
+            "POWER",
+            "Local power",
+            "Where the variance lies, a band per scale, all species together.",
+        )
+        yield p.report()
+        yield p.verdict()
+        yield p.flag("CLUSTERED", "Whether any species is clustered at some scale")
+        yield p.flag("REGULAR", "Whether any species is regular at some scale")
+
+    def execute(self, job: Job) -> None:
+        shared = outputs.variance
+        result, frame = scale.scalewise.compute(job, until=30 if job.wants("POWER") else 90)
+        shared.write_power(job, result, frame)
+        writing.layers.write(job, "OUTPUT", shared.columns(result))
+
+        kinds = [{kind for kind, _, _ in result.ranges(curve)} for curve in result.curves]
+        clustered, regular = (sum(k in found for found in kinds) for k in ("clustered", "regular"))
+        job.results.update(CLUSTERED=clustered > 0, REGULAR=regular > 0)
+        words = [shared.in_words(result, curve, frame.unit) for curve in result.curves]
+        verdict = f"The pattern is {words[0]}."
+        if job.given("GROUP_FIELD"):
+            verdict = (
+                f"Of {len(words)} group(s), each judged alone, {clustered} are clustered and "
+                f"{regular} regular at some scale."
+            )
+        if report := reporting.report.conclude(job, verdict):
+            report.facts(shared.facts(result, frame.unit))
+            if job.given("GROUP_FIELD"):
+                names, counts = zip(*((curve.group, curve.count) for curve in result.curves))
+                report.heading("Groups")
+                report.table({"group": names, "points": counts, "pattern": words})
+            shared.add_plots(report, result, frame.unit)
+            report.paragraph(
+                "Some scales leave the band by chance. A range is named only if part of it also "
+                "leaves a band widened for the number of scales."
+            )
+            report.write()

@@ -1,0 +1,10 @@
+"""Results to layers and rasters, with their styles, and into the project."""
+
+from typing import TYPE_CHECKING
+
+from ...core.lazy import attach
+
+if TYPE_CHECKING:
+    from . import dial, layers, palette, rasters, styles
+
+__getattr__, __all__ = attach(__name__, __file__)

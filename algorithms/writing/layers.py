@@ -1,0 +1,183 @@
+"""From columns of results to vector layers and tables."""
+
+from __future__ import annotations
+
+import math
+import re
+import struct
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import repeat
+from typing import Any
+
+import numpy as np
+from qgis.core import (
+    QgsFeature,
+    QgsFeatureSink,
+    QgsField,
+    QgsFields,
+    QgsGeometry,
+    QgsWkbTypes,
+)
+
+from ...core.errors import InputError
+from ..framework.job import Job
+from ..framework.qt import make_field
+from ..reading.frame import Crs, Frame
+from .loading import Style, finish
+
+Columns = Mapping[str, Any]
+"""Field names and their values: arrays or lists of one length. NaN is written as NULL."""
+
+_FORMULA = re.compile(r"[=+\-@\t\r]")
+_PLAIN_NUMBER = re.compile(r"[+-]?[\d.,]*([eE][+-]?\d+)?")
+
+
+@dataclass(frozen=True)
+class Shapes:
+    """The geometry of each row."""
+
+    kind: Any
+    crs: Crs
+    wkb: Iterable[bytes]
+
+
+@dataclass(frozen=True)
+class Carried:
+    """The input's own attributes for each row, which go before the results."""
+
+    fields: QgsFields
+    rows: Sequence[Sequence[Any]]
+
+
+def points(coordinates: np.ndarray, frame: Frame) -> Shapes:
+    """A row with NaN gets no geometry."""
+    rows = frame.to_layer(coordinates).tolist()
+    wkb = (b"" if math.isnan(x + y) else struct.pack("<BIdd", 1, 1, x, y) for x, y in rows)
+    return Shapes(QgsWkbTypes.Type.Point, frame.crs, wkb)
+
+
+def lines(paths: np.ndarray, frame: Frame) -> Shapes:
+    """One line per row of (row, vertex, x y)."""
+    wkb = (struct.pack("<BI", 1, 2) + _vertices(path) for path in frame.to_layer(paths))
+    return Shapes(QgsWkbTypes.Type.LineString, frame.crs, wkb)
+
+
+def polygons(rows: Iterable[np.ndarray], frame: Frame) -> Shapes:
+    """One multipolygon per row, each given as (part, vertex, x y) with closed outlines."""
+
+    def encode(parts: np.ndarray) -> bytes:
+        shells = (struct.pack("<BII", 1, 3, 1) + _vertices(p) for p in frame.to_layer(parts))
+        return struct.pack("<BII", 1, 6, len(parts)) + b"".join(shells)
+
+    return Shapes(QgsWkbTypes.Type.MultiPolygon, frame.crs, map(encode, rows))
+
+
+def write(
+    job: Job,
+    name: str,
+    columns: Columns,
+    shapes: Shapes | None = None,
+    style: Style | None = None,
+    carried: Carried | None = None,
+) -> None:
+    """Write the output `name`, if it was asked for. Without `shapes` it is a table."""
+    if not job.wants(name):
+        return
+    arrays = {key: np.asarray(values) for key, values in columns.items()}
+    own = [make_field(key, array.dtype.kind) for key, array in arrays.items()]
+    fields = [*_renamed(job, carried.fields, list(arrays)), *own] if carried else own
+    rows: Iterable[list[Any]] = map(list, zip(*map(_plain, arrays.values())))
+    if carried:
+        rows = ([*first, *rest] for first, rest in zip(carried.rows, rows))
+    if job.destinations.target(name).lower().endswith(".csv"):
+        for field in fields:
+            field.setName(_as_text(field.name()))
+        rows = _without_formulas(job, rows)
+    destination = _fill_sink(job, name, fields, rows, shapes)
+    job.results[name] = destination
+    if (
+        shapes
+        and (temporary := job.context.temporaryLayerStore().mapLayer(destination)) is not None
+    ):
+        temporary.setCrs(shapes.crs)  # given none, QGIS would call it WGS 84
+    if style:
+        finish(job, destination, style)
+
+
+def _fill_sink(
+    job: Job, name: str, fields: list[QgsField], rows: Iterable[list[Any]], shapes: Shapes | None
+) -> str:
+    schema = QgsFields()
+    for field in fields:
+        schema.append(field)
+    job.destinations.writing(name)
+    sink, destination = job.algorithm.parameterAsSink(
+        job.parameters,
+        name,
+        job.context,
+        schema,
+        shapes.kind if shapes else QgsWkbTypes.Type.NoGeometry,
+        shapes.crs if shapes else Crs(),
+        QgsFeatureSink.SinkFlag.RegeneratePrimaryKey,
+    )
+    if sink is None:
+        raise InputError(job.algorithm.invalidSinkError(job.parameters, name))
+    try:
+        for index, (row, wkb) in enumerate(zip(rows, shapes.wkb if shapes else repeat(b""))):
+            if index % 1000 == 0:
+                job.check_cancel()
+            feature = QgsFeature(schema)
+            feature.setAttributes(row)
+            if wkb:
+                geometry = QgsGeometry()
+                geometry.fromWkb(wkb)
+                feature.setGeometry(geometry)
+            if not sink.addFeature(feature, QgsFeatureSink.Flag.FastInsert):
+                raise InputError(
+                    f"Row {index + 1} could not be written to {destination}: {sink.lastError()}. "
+                    "Check the disk, or try a GeoPackage."
+                )
+    finally:
+        del sink  # closes the file, even while a traceback holds this frame
+    return destination
+
+
+def _vertices(path: np.ndarray) -> bytes:
+    return struct.pack("<I", len(path)) + path.astype("<f8").tobytes()
+
+
+def _plain(array: np.ndarray) -> list[Any]:
+    """Python values, since QGIS refuses NumPy's."""
+    if array.dtype.kind == "f":
+        return np.where(np.isfinite(array), array, np.array(None)).tolist()
+    return (array.astype(int) if array.dtype.kind == "b" else array).tolist()
+
+
+def _renamed(job: Job, fields: QgsFields, ours: list[str]) -> list[QgsField]:
+    """The input's fields, with new names for those that the results need for themselves."""
+    used = {name.lower() for name in (*ours, *fields.names())}
+    copies = [QgsField(field) for field in fields]
+    for field in copies:
+        if field.name().lower() in ours:
+            options = (f"{field.name()[:7]}_{number}" for number in range(1, 100))
+            name = next(option for option in options if option.lower() not in used)
+            job.warn([f"The input field '{field.name()}' is written as '{name}'."])
+            field.setName(name)
+            used.add(name.lower())
+    return copies
+
+
+def _as_text(value: Any) -> Any:
+    formula = isinstance(value, str) and _FORMULA.match(value)
+    return f"'{value}" if formula and not _PLAIN_NUMBER.fullmatch(value) else value
+
+
+def _without_formulas(job: Job, rows: Iterable[list[Any]]) -> Iterator[list[Any]]:
+    changed = 0
+    for row in rows:
+        safe = [_as_text(value) for value in row]
+        changed += sum(new is not old for new, old in zip(safe, row))
+        yield safe
+    if changed:
+        job.warn([f"{changed} value(s) that a spreadsheet would run as formulas got a leading '."])

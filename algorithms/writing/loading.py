@@ -1,0 +1,99 @@
+"""Giving an output its style, both in its file and when QGIS adds it to the project."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Callable
+
+from qgis.core import (
+    QgsLayerTree,
+    QgsMapLayer,
+    QgsProcessingContext,
+    QgsProcessingLayerPostProcessorInterface,
+    QgsRasterLayer,
+    QgsVectorLayer,
+)
+
+from ..framework.job import Job
+from ..framework.sources import layer_location
+
+_STYLE_NAME = "PointRose"
+
+
+@dataclass(frozen=True)
+class Style:
+    apply: Callable[[Any], None]
+    height: int  # a layer is stacked above those of lower height
+
+
+class _Finisher(QgsProcessingLayerPostProcessorInterface):
+    def __init__(self, style: Style, heights: dict[str, int]) -> None:
+        super().__init__()
+        self.style, self.heights = style, heights
+
+    def postProcessLayer(self, layer: QgsMapLayer, context: QgsProcessingContext, _: Any) -> None:
+        self.style.apply(layer)
+        self.heights[layer.id()] = self.style.height
+        if context.project():
+            _restack(context.project().layerTreeRoot().findLayer(layer.id()), self.heights)
+        layer.triggerRepaint()
+
+
+# QGIS does not keep a post-processor's Python half alive, and silently skips one that is gone.
+_finishers: list[_Finisher] = []
+
+
+def finish(job: Job, destination: str, style: Style, raster: bool = False) -> None:
+    """Style the output that has just been written to `destination`."""
+    if job.context.willLoadLayerOnCompletion(destination):
+        details = job.context.layerToLoadOnCompletionDetails(destination)
+        _finishers.append(_Finisher(style, job.heights))
+        details.setPostProcessor(_finishers[-1])
+    if (temporary := job.context.temporaryLayerStore().mapLayer(destination)) is not None:
+        style.apply(temporary)
+        return
+    layer = QgsRasterLayer(destination) if raster else QgsVectorLayer(destination)
+    if layer.isValid() and layer.isSpatial():
+        style.apply(layer)
+        _save_style(job, layer)
+
+
+def _save_style(job: Job, layer: QgsMapLayer) -> None:
+    path = Path(layer_location(layer)["path"])
+    if isinstance(layer, QgsRasterLayer) or path.suffix.lower() != ".gpkg":
+        if side_file := job.destinations.style_file(path):
+            layer.saveNamedStyle(str(side_file))
+        else:
+            job.warn([f"{path.name} was saved without a style: another layer has its base name."])
+        return
+    # Saving over a style of the same name would open a dialog.
+    own, ids, names, *_ = layer.listStylesInDatabase()
+    for style_id, name in zip(ids[: max(own, 0)], names):
+        if name == _STYLE_NAME:
+            layer.deleteStyleFromDatabase(style_id)
+    save = getattr(layer, "saveStyleToDatabaseV2", layer.saveStyleToDatabase)
+    save(_STYLE_NAME, "", True, "")
+
+
+def _restack(node: Any, heights: dict[str, int]) -> None:
+    """Sort one run's layers among the places they hold. QGIS's own order varies by version."""
+    if node is None:
+        return
+    group = node.parent()
+    ours = {
+        place: child
+        for place, child in enumerate(group.children())
+        if QgsLayerTree.isLayer(child) and child.layerId() in heights
+    }
+    ordered = sorted(ours.values(), key=lambda child: -heights[child.layerId()])
+    moves = [
+        (place, old, new.clone())
+        for (place, old), new in zip(ours.items(), ordered)
+        if new is not old
+    ]
+    # Every copy goes in before any original goes: a layer with no node is dropped from the project.
+    for place, _, copy in reversed(moves):
+        group.insertChildNode(place, copy)
+    for _, old, _ in moves:
+        group.removeChildNode(old)

@@ -1,0 +1,86 @@
+"""Compiled look-ups in a study area's table of crossings; see `core.area.crossings`."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from .compiler import compiled_loop
+
+
+@compiled_loop(inline="always")
+def _band(cuts: np.ndarray, offset: float) -> int:
+    """The last cut at or below `offset`, found without branches."""
+    low, length = np.uint64(0), np.uint64(len(cuts))
+    while length > np.uint64(1):
+        half = length >> np.uint64(1)
+        low += half * np.uint64(cuts[low + half] <= offset)
+        length -= half
+    return low  # type: ignore[return-value]
+
+
+@compiled_loop()
+def sector_areas(
+    x: np.ndarray,
+    y: np.ndarray,
+    limits: np.ndarray,
+    edges: np.ndarray,
+    axes: np.ndarray,
+    cuts: np.ndarray,
+    starts: np.ndarray,
+    members: np.ndarray,
+) -> np.ndarray:
+    """Sum of t_out^2 - t_in^2, by distance class, direction and focus."""
+    classes = len(limits) - 1
+    unlimited = classes == 1 and limits[0] == 0 and np.isinf(limits[1])
+    areas = np.zeros((classes, len(axes), len(x)))
+    turned = np.empty((len(edges), 5))
+    for d in range(len(axes)):
+        cos, sin = axes[d]
+        for e in range(len(edges)):
+            x0, y0, x1, y1 = edges[e, 0], edges[e, 1], edges[e, 2], edges[e, 3]
+            v0, v1 = cos * y0 - sin * x0, cos * y1 - sin * x1
+            turned[e, 0], turned[e, 1] = v0, v1
+            turned[e, 2] = cos * x0 + sin * y0
+            turned[e, 3] = (cos * (x1 - x0) + sin * (y1 - y0)) / (v1 - v0)
+            turned[e, 4] = 1.0 if v1 > v0 else -1.0
+        row_cuts, row_starts = cuts[d], starts[d]
+        for f in range(len(x)):
+            u, v = cos * x[f] + sin * y[f], cos * y[f] - sin * x[f]
+            band = _band(row_cuts, v)
+            total = 0.0
+            for m in range(row_starts[band], row_starts[band + np.uint64(1)]):
+                e = members[np.uint64(m)]
+                if (turned[e, 0] <= v) == (turned[e, 1] <= v):
+                    continue
+                t = turned[e, 2] + (v - turned[e, 0]) * turned[e, 3] - u
+                if unlimited:
+                    total += turned[e, 4] * t * abs(t)
+                    continue
+                sign = turned[e, 4] if t > 0 else -turned[e, 4]
+                for c in range(classes):
+                    reach = min(max(abs(t), limits[c]), limits[c + 1])
+                    areas[c, d, f] += sign * (reach * reach - limits[c] * limits[c])
+            if unlimited:
+                areas[0, d, f] = total
+    return areas
+
+
+@compiled_loop()
+def inside(
+    x: np.ndarray,
+    y: np.ndarray,
+    edges: np.ndarray,
+    cuts: np.ndarray,
+    starts: np.ndarray,
+    members: np.ndarray,
+) -> np.ndarray:
+    """Whether the eastward ray from each point crosses the boundary an odd number of times."""
+    odd = np.zeros(len(x), np.bool_)
+    for p in range(len(x)):
+        band = _band(cuts, y[p])
+        for m in range(starts[band], starts[band + np.uint64(1)]):
+            e = members[m]
+            x0, y0, x1, y1 = edges[e, 0], edges[e, 1], edges[e, 2], edges[e, 3]
+            if (y0 <= y[p]) != (y1 <= y[p]):
+                odd[p] ^= x0 + (y[p] - y0) * ((x1 - x0) / (y1 - y0)) - x[p] > 0
+    return odd

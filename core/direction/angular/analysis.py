@@ -1,0 +1,251 @@
+"""Rosenberg's (2004) angular wavelet analysis of a point pattern."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import chain
+
+import numpy as np
+
+from ...area.pattern import Pattern, pattern_in
+from ...area.study_area import StudyArea
+from ...arrays import axial_difference, ratio
+from ...errors import require
+from ...inference.monte_carlo import MonteCarlo, Stream
+from ...nulls.choice import NullModel, NullSummary
+from ...nulls.rounding import Precision
+from ...progress import Progress, named_stages, silent
+from ...wavelets import Wavelet
+from ..verdict import Profile, judge
+from .foci import Foci, find_foci
+from .interval import direction_interval
+from .local import LocalResult, Readings, local_result, read_foci
+from .replicates import NullRun, comparable_after_shift, null_patterns, run_null
+from .scan import Scan, Totals, relative_variance, variance_and_baseline
+from .sectors import Sectors
+from .transform import AngularTransform
+
+_EFFECT_WINDOW = 5.0  # degrees to each side
+
+
+@dataclass(frozen=True, eq=False)
+class AngularResult:
+    """What `angular_wavelet` found. Arrays have the distance class as their first axis.
+
+    Attributes
+    ----------
+    profile
+        P by direction (equation 4) for the coordinates as given, and the test.
+    interval
+        Limits on the dominant direction at level 1 - alpha. They may pass 0 or 180.
+    effect_size
+        The density of neighbours within 5 degrees of the dominant direction, over that in all
+        directions, minus 1.
+    null_lines
+        The largest and the mean P of all replicates: the two lines in the paper's figures.
+    focus_rows
+        Each focus's row in the input, or in `focus_points` if those were given.
+    """
+
+    pattern: Pattern
+    focus_region: StudyArea
+    foci: np.ndarray
+    focus_rows: np.ndarray
+    sectors: Sectors
+    profile: Profile
+    transform: AngularTransform
+    as_given: Totals
+    as_tested: Totals  # with any rounding undone
+    interval: tuple[float, float]
+    effect_size: float
+    null: NullSummary | None
+    null_lines: np.ndarray | None
+    local: LocalResult | None
+    notes: tuple[str, ...]
+
+    @property
+    def scales(self) -> np.ndarray:
+        """In degrees."""
+        return self.transform.scales
+
+    @property
+    def coefficients(self) -> np.ndarray:
+        """The mean over foci of W, by scale and direction (equation 2)."""
+        return self.transform.coefficients(self.as_given.values)
+
+    @cached_property
+    def power(self) -> np.ndarray:
+        """The mean over foci of W^2, by scale and direction."""
+        return self.transform.scalogram(self.as_given.products)
+
+    @cached_property
+    def relative_power(self) -> np.ndarray:
+        """W^2 as tested, over what random neighbours would give."""
+        tested, transform = self.as_tested, self.transform
+        power = self.power if tested is self.as_given else transform.scalogram(tested.products)
+        return ratio(power, transform.noise_by_scale(tested.random_variances))
+
+    @property
+    def scale_variance(self) -> np.ndarray:
+        """V by scale (equation 3)."""
+        return self.power.mean(axis=2)
+
+
+def angular_wavelet(
+    points: np.ndarray,
+    area: StudyArea | None = None,
+    *,
+    core_area: float = 25.0,
+    focus_area: StudyArea | None = None,
+    focus_points: np.ndarray | None = None,
+    min_distance: float = 0.0,
+    max_distance: float | None = None,
+    distance_classes: int = 1,
+    wavelet: Wavelet = Wavelet.FRENCH_TOP_HAT,
+    sector_width: float = 1.0,
+    max_scale: float = 45.0,
+    null_model: NullModel = NullModel.ISOTROPIC,
+    precision: Precision = None,
+    test: MonteCarlo = MonteCarlo(),
+    local: bool = False,
+    interval: bool = True,
+    progress: Progress = silent,
+) -> AngularResult:
+    """Find the directions in which `points` line up, and test them.
+
+    The foci are the points, or the `focus_points` of a second species, that lie in `focus_area`,
+    or else in the inward buffer that keeps `core_area` percent of the study area. `local` adds an
+    analysis of each focus. The `interval` comes from resampling, and needs 19 replicates.
+
+    >>> from shapely.geometry import box
+    >>> from pointrose.core.area import study_area
+    >>> from pointrose.core.patterns import swaths
+    >>> plot, rng = study_area(box(0, 0, 100, 100)), np.random.default_rng(1)
+    >>> trees = swaths(plot, 400, rng, lines=8, direction=30, spread=0.5, evenly=True)
+    >>> profile = angular_wavelet(trees, plot).profile
+    >>> profile.direction, profile.significant
+    (30.0, True)
+    """
+    pattern, rng = pattern_in(points, area), test.generator(Stream.PREPARATION)
+    sectors = _sectors(pattern.area, sector_width, min_distance, max_distance, distance_classes)
+    transform = AngularTransform(Wavelet(wavelet), sectors.count, max_scale)
+    foci = find_foci(pattern, focus_points, core_area, focus_area, precision, rng)
+    step = _share_progress(progress, foci, test, local=local, interval=interval)
+
+    scan = Scan(pattern.area.crossings(sectors.count, step["rays"]), sectors)
+    totals, readings = _observe(scan, foci, transform, step, local=local)
+    as_given = scan.totals(pattern.points, foci.given, step["as_given"]) if foci.changed else totals
+    sparse_classes = _check_neighbours(totals, len(foci.tested), sectors)
+
+    null = NullRun()
+    if test.replicates:
+        patterns = null_patterns(foci, pattern.area, null_model, rng, step["fit"])
+        null = run_null(patterns, scan, transform, foci, test, step["replicates"], local=local)
+    profile = _test(as_given, totals, foci, null, transform, null_model, test.alpha)
+    limits = np.nan, np.nan
+    if interval and test.replicates >= 19:
+        limits = direction_interval(profile, scan, transform.locator, foci, test, step["interval"])
+
+    notes = pattern.area.notes, pattern.notes, foci.notes, test.notes, sparse_classes, null.notes
+    return AngularResult(
+        pattern=pattern,
+        focus_region=foci.region,
+        foci=foci.given,
+        focus_rows=foci.rows,
+        sectors=sectors,
+        profile=profile,
+        transform=transform,
+        as_given=as_given,
+        as_tested=totals,
+        interval=limits,
+        effect_size=_effect_size(totals, profile),
+        null=null.summary,
+        null_lines=null.lines,
+        local=local_result(readings, null.readings, foci.source) if readings else None,
+        notes=tuple(chain(*notes)),
+    )
+
+
+def _sectors(
+    area: StudyArea, width: float, nearest: float, farthest: float | None, classes: int
+) -> Sectors:
+    if farthest is None:
+        farthest = np.inf if classes == 1 else nearest + area.size / 2
+    return Sectors(width, nearest, farthest, classes)
+
+
+def _share_progress(
+    progress: Progress, foci: Foci, test: MonteCarlo, *, local: bool, interval: bool
+) -> dict[str, Progress]:
+    """The costs are in analyses of one pattern."""
+    return named_stages(
+        progress,
+        rays=1,
+        counts=1,
+        sums=1,
+        each_focus=10 if local else 0,
+        as_given=1 if foci.changed else 0,
+        fit=1,
+        replicates=test.replicates,
+        interval=test.replicates / 4 if interval else 0,
+    )
+
+
+def _observe(
+    scan: Scan, foci: Foci, transform: AngularTransform, step: dict[str, Progress], *, local: bool
+) -> tuple[Totals, Readings | None]:
+    """Count round the foci. A large pattern's counts take much memory, and end with this call."""
+    view = scan.view(foci.counted, foci.tested, step["counts"])
+    totals = view.totals(step["sums"])
+    if not local:
+        return totals, None
+    return totals, read_foci(view, transform, transform.locator, step["each_focus"])
+
+
+def _test(
+    as_given: Totals,
+    totals: Totals,
+    foci: Foci,
+    null: NullRun,
+    transform: AngularTransform,
+    null_model: NullModel,
+    alpha: float,
+) -> Profile:
+    """Compare P, over what the area's shape alone would give, with the replicates'."""
+    curve = relative_variance(totals, transform)
+    null_curves = np.array([replicate.curve for replicate in null.replicates])
+    if null.shifted:
+        pairs = totals.pairs(len(foci.tested))
+        curve, null_curves = comparable_after_shift(curve, pairs, null.replicates)
+    return judge(
+        variance_and_baseline(as_given, transform)[0],
+        curve,
+        null_curves,
+        null_model,
+        alpha,
+        locator=relative_variance(totals, transform.locator),
+        reach=2 if transform.locator is transform else 15,
+    )
+
+
+def _check_neighbours(totals: Totals, foci: int, sectors: Sectors) -> list[str]:
+    pairs = totals.pairs(foci).round()
+    require(
+        pairs.any(),
+        f"No focus has a neighbour between {sectors.min_distance:g} and {sectors.max_distance:g} "
+        "away. Widen the distances, and check their units.",
+    )
+    return [
+        f"Distance class {ring + 1} holds {pairs[ring]:.0f} pairs of points, too few to show "
+        "a direction. Widen the distances or the core area."
+        for ring in np.flatnonzero(pairs < 30)
+    ]
+
+
+def _effect_size(totals: Totals, profile: Profile) -> float:
+    ring = profile.dominant.distance_class
+    near = np.abs(axial_difference(profile.directions, profile.direction)) <= _EFFECT_WINDOW
+    counts, areas = totals.counts[ring], totals.areas[ring]
+    density = ratio(counts, areas)
+    return float(ratio(density[near].mean(), density[areas > 0].mean()) - 1)

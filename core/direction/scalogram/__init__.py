@@ -1,0 +1,1 @@
+"""Mateu and Nicolis's (2012) directional scalogram."""

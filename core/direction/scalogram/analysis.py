@@ -1,0 +1,145 @@
+"""The directional scalogram and isotropy test of Mateu and Nicolis (2012)."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+
+from ... import limits
+from ...area.study_area import StudyArea
+from ...area.surface import Raster, Surface
+from ...inference.monte_carlo import MonteCarlo, p_value
+from ...nulls.choice import NullModel
+from ...nulls.rounding import Precision
+from ...progress import Progress, silent, stage
+from ...wavelengths import log_scales
+from ..gridded import Gridded, GridReplicate, put_on_grid
+from ..verdict import Peak, Profile, at_strongest_scale, distinct_maxima, is_new, judge
+from .morlet import Energy, Morlet, energy
+
+# A maximum of eta is listed if it has this share of the highest, and this many times the noise.
+_MAXIMUM_SHARE = 0.2
+_MAXIMUM_HEIGHT = 3.5
+
+
+@dataclass(frozen=True, eq=False)
+class ScalogramResult:
+    """What `directional_scalogram` found.
+
+    Attributes
+    ----------
+    scales
+        Wavelengths: the distance from one line to the next.
+    eta
+        Energy by scale and direction (equation 6).
+    profile
+        exp(T) by direction (equation 9), and the global test. Its peaks have scales.
+    peaks
+        The significant peaks, and then the other large maxima of eta, which the paper would also
+        call dominant directions.
+    pointwise_p, band
+        The paper's p-value for each direction alone, and its null mean -/+ 3 sigma, for T.
+    """
+
+    data: Gridded
+    morlet: Morlet
+    scales: np.ndarray
+    eta: np.ndarray
+    profile: Profile
+    peaks: tuple[Peak, ...]
+    pointwise_p: np.ndarray
+    band: np.ndarray
+
+    @property
+    def zeta(self) -> np.ndarray:
+        """Each direction's share of the energy at its scale (equation 7)."""
+        return self.eta / self.eta.sum(axis=1, keepdims=True)
+
+    def coefficients(self, peak: Peak) -> np.ndarray:
+        """The real part of W at a peak's scale and direction: high along the lines."""
+        surface = self.data.surface
+        w = self.morlet.coefficients(surface.residuals(), surface.grid, peak.scale, peak.direction)
+        return surface.masked(w.real)
+
+
+def directional_scalogram(
+    data: np.ndarray | Raster,
+    area: StudyArea | None = None,
+    *,
+    cell_size: float | None = None,
+    k0: float = 5.5,
+    ratio: float = 0.1,
+    min_scale: float | None = None,
+    max_scale: float | None = None,
+    n_scales: int = 12,
+    null_model: NullModel = NullModel.ISOTROPIC,
+    precision: Precision = None,
+    test: MonteCarlo = MonteCarlo(),
+    progress: Progress = silent,
+) -> ScalogramResult:
+    """Find the directions and spacings of lines in points or in a raster, and test them."""
+    morlet, limit = Morlet(k0, ratio), limits.MAX_SCALOGRAM_CELLS
+    gridded = put_on_grid(data, area, cell_size, 2.5, limit, null_model, precision, test)
+    surface, grid = gridded.surface, gridded.surface.grid
+    finest = max(3 * max(grid.cell_width, grid.cell_height), surface.size / 100)
+    scales = log_scales(grid, min_scale, max_scale, n_scales, (finest, surface.size / 2))
+    progress(0.03)
+    measure = energy(grid, morlet, scales)
+    eta = measure(surface.residuals())
+    t = _mean_log_variance(eta, surface)
+
+    task = GridReplicate(gridded.model, partial(_replicate_t, measure, surface))
+    null_t = np.array(test.run(task, stage(progress, 0.1, 1), footprint=400 * surface.totals.size))
+    curve, null_curves = np.exp(t)[None], np.exp(null_t)[:, None]
+    profile = judge(
+        curve, curve, null_curves, null_model, test.alpha, locator=eta.max(axis=0)[None]
+    )
+    pointwise, band = _pointwise_test(t, null_t, null_model)
+    maxima = _maxima(eta.max(axis=0) / np.sum(surface.residuals() ** 2), profile)
+    if not profile.significant and maxima:
+        profile = replace(profile, dominant=maxima[0])
+
+    with_scale = partial(at_strongest_scale, scales, eta)
+    peaks = tuple(map(with_scale, (*profile.peaks, *maxima)))
+    return ScalogramResult(
+        gridded, morlet, scales, eta, profile.with_peaks(with_scale), peaks, pointwise, band
+    )
+
+
+def _pointwise_test(
+    t: np.ndarray, null_t: np.ndarray, null_model: NullModel
+) -> tuple[np.ndarray, np.ndarray]:
+    """The paper's p-value for each direction alone, and its band of three sigma."""
+    if not len(null_t):
+        return np.full(len(t), np.nan), np.full((2, len(t)), np.nan)
+    if null_model == NullModel.ISOTROPIC:  # only the shapes are compared
+        null_t = null_t + (t.mean() - null_t.mean(axis=1, keepdims=True))
+    return p_value(t, null_t), null_t.mean(axis=0) + np.array([[-3], [3]]) * null_t.std(axis=0)
+
+
+def _maxima(height: np.ndarray, profile: Profile) -> list[Peak]:
+    """The large maxima that are not yet peaks. `height` is eta over that of white noise.
+
+    There are none unless the highest is more than noise would reach among the twenty or so
+    independent values at the large scales, where eta is exponential.
+    """
+    if height.max() < np.log(20 / profile.alpha):
+        return []
+    large = height > max(_MAXIMUM_SHARE * height.max(), _MAXIMUM_HEIGHT)
+    relative, p_values = profile.relative[0].tolist(), profile.p_values[0].tolist()
+    return [
+        Peak(float(k), 0, relative[k], p_values[k], p_values[k] <= profile.alpha)
+        for _, k in distinct_maxima(height[None], height[None], large[None])
+        if is_new(k, profile.peaks)
+    ]
+
+
+def _mean_log_variance(eta: np.ndarray, surface: Surface) -> np.ndarray:
+    """T (equations 8 and 9)."""
+    return np.log(eta / surface.coverage.sum()).mean(axis=0)
+
+
+def _replicate_t(measure: Energy, surface: Surface, totals: np.ndarray) -> np.ndarray:
+    return _mean_log_variance(measure(surface.residuals(totals)), surface)

@@ -1,0 +1,1 @@
+"""Renshaw and Ford's (1984) two-dimensional spectral analysis."""

@@ -1,0 +1,182 @@
+"""Two-dimensional spectral analysis (Renshaw and Ford 1984)."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import partial
+from typing import Callable
+
+import numpy as np
+
+from ... import limits
+from ...area.grid import Grid
+from ...area.study_area import StudyArea
+from ...area.surface import Raster
+from ...arrays import unit_vectors
+from ...errors import require
+from ...fourier import lagged_products, padded_shape, power
+from ...inference.envelope import Envelope, variance_envelope
+from ...inference.monte_carlo import MonteCarlo, Stream
+from ...nulls.choice import NullModel
+from ...nulls.rounding import Precision
+from ...progress import Progress, silent, stage
+from ..gridded import Gridded, GridReplicate, put_on_grid
+from ..verdict import Profile, at_strongest_scale, judge
+from .periodogram import Detrender, Entries, Trend, chi_square_limit
+
+_PICTURE_RINGS = 90
+
+
+@dataclass(frozen=True, eq=False)
+class SpectrumResult:
+    """What `spectral_analysis` found.
+
+    Attributes
+    ----------
+    percent
+        Each of the `entries` as a percentage of the variance.
+    censor
+        The percentage below which an entry is shown as zero.
+    profile
+        The Theta-spectrum, by the direction the rows run, and the global test.
+    r_spectrum, r_envelope
+        By ring of frequency, and the test of its cube root against complete spatial randomness.
+    """
+
+    data: Gridded
+    residuals: np.ndarray
+    entries: Entries
+    percent: np.ndarray
+    censor: float
+    profile: Profile
+    r_spectrum: np.ndarray
+    r_envelope: Envelope | None
+
+    @property
+    def censored(self) -> np.ndarray:
+        return np.where(self.percent < self.censor, 0.0, self.percent)
+
+    def limit(self, sizes: np.ndarray, level: float) -> np.ndarray:
+        """The chi-square limit for intervals with so many entries.
+
+        Where the study area fills only part of the grid, only that part of them is independent.
+        """
+        independent = np.maximum(sizes * self.data.surface.coverage.mean(), np.minimum(sizes, 1))
+        return chi_square_limit(independent, level)
+
+    def autocorrelation(self) -> np.ndarray:
+        """Equation 1 over its value at lag 0, which is in the middle. Rows run from the south."""
+        north = lagged_products(self.residuals, self.data.surface.grid)
+        return np.vstack([north[:0:-1, ::-1], north]) / np.sum(self.residuals**2)
+
+    def polar_periodogram(self) -> tuple[np.ndarray, np.ndarray]:
+        """(wavelengths, censored percentages by wavelength and direction), for a picture."""
+        entries, grid = self.entries, self.data.surface.grid
+        wavelengths = np.geomspace(entries.wavelength.min(), entries.side, _PICTURE_RINGS)
+        # Long waves are few, so each place takes its nearest entry. Short ones are many, so it
+        # also takes the largest that falls on it.
+        table = np.zeros(grid.shape)
+        table[entries.p, entries.q] = table[-entries.p, -entries.q] = self.censored
+        p, q = (np.round(c).astype(int) for c in _cycles(grid, wavelengths))
+        shown = (np.abs(p) <= grid.rows / 2) & (np.abs(q) <= grid.columns / 2)
+        picture = np.where(shown, table[p % grid.rows, q % grid.columns], 0.0)
+        ring = np.interp(entries.wavelength, wavelengths, np.arange(_PICTURE_RINGS))
+        place = ring.round().astype(int), entries.direction.round().astype(int) % 180
+        np.maximum.at(picture, place, self.censored)
+        return wavelengths, picture
+
+
+def spectral_analysis(
+    data: np.ndarray | Raster,
+    area: StudyArea | None = None,
+    *,
+    cell_size: float | None = None,
+    trend: Trend = Trend.NONE,
+    censor: float | None = None,
+    null_model: NullModel = NullModel.ISOTROPIC,
+    precision: Precision = None,
+    test: MonteCarlo = MonteCarlo(),
+    r_envelope: bool = True,
+    progress: Progress = silent,
+) -> SpectrumResult:
+    """Split the variance of points or of a raster by wavelength and direction, and test it.
+
+    `censor` defaults to the paper's 400 / cells percent.
+    """
+    gridded = put_on_grid(data, area, cell_size, 2, limits.MAX_CELLS, null_model, precision, test)
+    entries, detrend = Entries(gridded.surface.grid), Detrender.of(gridded.surface, Trend(trend))
+    residuals = _checked_residuals(detrend)
+    scaled = entries.scaled(residuals)
+    r_spectrum, theta = entries.r_spectrum(scaled), entries.theta_spectrum(scaled)[None]
+
+    spectra = partial(_polar_spectra, entries, detrend)
+    null_theta, random_r = _null_spectra(gridded, spectra, test, progress, r_envelope=r_envelope)
+    envelope = variance_envelope(r_spectrum, random_r, test.alpha) if len(random_r) else None
+    wavelengths, rays = _rays(residuals, gridded.surface.grid)
+    locator = np.sum(rays**2, axis=0)[None]
+    profile = judge(theta, theta, null_theta, null_model, test.alpha, locator=locator, reach=6)
+    profile = profile.with_peaks(partial(at_strongest_scale, wavelengths, rays))
+
+    percent = 100 * scaled * entries.copies / np.sum(scaled * entries.copies)
+    censor = 400 / residuals.size if censor is None else censor
+    return SpectrumResult(
+        gridded, residuals, entries, percent, censor, profile, r_spectrum, envelope
+    )
+
+
+def _checked_residuals(detrend: Detrender) -> np.ndarray:
+    totals = detrend.surface.totals
+    residuals = detrend(totals)
+    require(
+        np.abs(residuals).max() > 1e-6 * np.ptp(totals) + 1e-12 * np.abs(totals).max(),
+        "Nothing is left once the mean or trend is removed. Remove no trend, or use smaller cells.",
+    )
+    return residuals
+
+
+def _null_spectra(
+    gridded: Gridded,
+    spectra: Callable[[np.ndarray], tuple[np.ndarray, np.ndarray]],
+    test: MonteCarlo,
+    progress: Progress,
+    *,
+    r_envelope: bool,
+) -> tuple[np.ndarray, np.ndarray]:
+    """The chosen null's Theta-spectra and, for an `r_envelope`, random patterns' R-spectra."""
+    footprint = 100 * gridded.surface.totals.size
+    # The isotropic null copies the data's R-spectrum, so that is tested against randomness.
+    twice = r_envelope and gridded.null is not None and gridded.null.model == NullModel.ISOTROPIC
+    first = stage(progress, 0.05, 0.6 if twice else 0.95)
+    null = random = test.run(GridReplicate(gridded.model, spectra), first, footprint=footprint)
+    if twice:
+        task = GridReplicate(gridded.random, spectra)
+        random = test.run(task, stage(progress, 0.6, 0.95), Stream.SECOND_NULL, footprint)
+    r_spectra = [r for r, _ in random] if r_envelope else []
+    return np.array([theta[None] for _, theta in null]), np.array(r_spectra)
+
+
+def _polar_spectra(
+    entries: Entries, detrend: Detrender, totals: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    scaled = entries.scaled(detrend(totals))
+    return entries.r_spectrum(scaled), entries.theta_spectrum(scaled)
+
+
+def _cycles(grid: Grid, wavelengths: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """(p, q), not whole, by wavelength and by the direction the rows run in whole degrees."""
+    east, north = unit_vectors(np.arange(180.0) + 90).T[:, None] / wavelengths[:, None]
+    return north * grid.rows * grid.cell_height, east * grid.columns * grid.cell_width
+
+
+def _rays(residuals: np.ndarray, grid: Grid) -> tuple[np.ndarray, np.ndarray]:
+    """The periodogram between its entries, to place a peak more finely than to 10 degrees."""
+    from scipy.ndimage import map_coordinates
+
+    shape = padded_shape(grid, 4 if residuals.size < 500_000 else 1.5)
+    side = max(grid.rows * grid.cell_height, grid.columns * grid.cell_width)
+    finest = min(grid.cell_width, grid.cell_height) * np.sqrt(2)
+    wavelengths = side / np.arange(1, side / finest, 0.1 if residuals.size < 500_000 else 0.5)
+    p, q = _cycles(grid, wavelengths)
+    places = np.where(q < 0, -p, p) * shape[0] / grid.rows, np.abs(q) * shape[1] / grid.columns
+    values = map_coordinates(power(residuals, shape), places, order=1, mode="grid-wrap")
+    return wavelengths, values * ((np.abs(p) <= grid.rows / 2) & (np.abs(q) <= grid.columns / 2))
