@@ -24,7 +24,7 @@ def covered(rng: np.random.Generator, family: str, options: dict[str, Any]) -> f
     truth = rng.uniform(0, 180)
     points = with_foci(lambda area: DIRECTED[family](area, POINTS, rng, truth), "square")
     result = angular_wavelet(points, SQUARE, test=serial_test(19, rng), **options)
-    error = abs(axial_difference(result.profile.direction, truth))
+    error = abs(axial_difference(sum(result.interval) / 2, truth))
     return error <= np.ptp(result.interval) / 2 if result.profile.significant else np.nan
 
 

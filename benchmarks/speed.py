@@ -61,6 +61,37 @@ def replicate() -> Iterator[Timing]:
         )
 
 
+def search() -> Iterator[Timing]:
+    patterns = {
+        "uniform": SQUARE.sample(4358, RNG),
+        "clustered": thomas(SQUARE, 4358, RNG, parents=100, spread=0.02),
+    }
+    for name, points in patterns.items():
+        ours, theirs = (
+            seconds(lambda: tool(points, study_area(SQUARE.geometry), local=True))  # noqa: B023
+            for tool in (direction.find_direction, direction.angular_wavelet)
+        )
+        yield Timing(
+            f"4358 {name} points: Find direction / the angular wavelet", ours, theirs, "≤ 2"
+        )
+    os.environ["POINTROSE_NO_NUMBA"] = "1"
+    plain = seconds(partial(direction.find_direction, points, SQUARE, local=True), 1, warm=False)
+    yield Timing("The same search: without numba / with", plain, ours, "under 30 s")
+
+
+def large_search() -> Iterator[Timing]:
+    def whole(count: int) -> float:
+        points = thomas(SQUARE, count, RNG, parents=count / 20, spread=0.7 / np.sqrt(count))
+        return seconds(
+            partial(direction.find_direction, points, SQUARE, local=True), 1, count < 1e5
+        )
+
+    times = {count: whole(count) for count in (10_000, 100_000, 1_000_000)}
+    for count in (100_000, 1_000_000):
+        label = f"Find direction, 99 replicates: {count:,} points / {count // 10:,}"
+        yield Timing(label, times[count], times[count // 10], "≤ 13, under 2 GB")
+
+
 def neighbours() -> Iterator[Timing]:
     def nearby(count: int) -> float:
         points, reach = SQUARE.sample(count, RNG), np.sqrt(200 / np.pi / count)
@@ -182,6 +213,8 @@ def without_numba() -> Iterator[Timing]:
 CASES = {
     case.__name__: case
     for case in (
+        search,
+        large_search,
         replicate,
         speed_in_qgis.million,
         neighbours,

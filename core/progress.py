@@ -28,3 +28,9 @@ def stages(progress: Progress, costs: Sequence[float]) -> list[Progress]:
 def named_stages(progress: Progress, **costs: float) -> dict[str, Progress]:
     """`stages`, each under the name that its cost is given by."""
     return dict(zip(costs, stages(progress, list(costs.values()))))
+
+
+def announce(progress: Progress, step: str) -> None:
+    """Name the step that begins, to a callback that has an ``announce`` method to hear it."""
+    if listen := getattr(progress, "announce", None):
+        listen(step)

@@ -7,6 +7,7 @@ from qgis.PyQt.QtGui import QIcon
 
 from ..algorithms.direction.angular_wavelet import AngularWavelet
 from ..algorithms.direction.directional_scalogram import DirectionalScalogram
+from ..algorithms.direction.find_direction import FindDirection
 from ..algorithms.direction.spectral_analysis import SpectralAnalysis
 from ..algorithms.framework.about import ROOT, icon_path, version
 from ..algorithms.quadrats.grid_variance import GridVariance
@@ -22,6 +23,7 @@ from ..algorithms.scale.scalewise_variance import ScalewiseVariance
 from ..algorithms.simulation.simulate_pattern import SimulatePattern
 
 ALGORITHMS = (
+    FindDirection,
     AngularWavelet,
     DirectionalScalogram,
     SpectralAnalysis,

@@ -16,8 +16,8 @@ class AngularWavelet(Algorithm):
     TITLE = "Angular wavelet analysis"
     GROUP = "direction"
     PURPOSE = (
-        "Use this to find out whether mapped points line up in some direction, which one, where "
-        "in the plot, and over what distances. It is the tool to start with."
+        "Use this to find out whether mapped points line up in long rows, in which direction, "
+        "where in the plot, and over what distances, by Rosenberg's published method."
     )
     METHOD = (
         "Round each focus, the other points are counted in narrow sectors and corrected for the "
@@ -141,12 +141,13 @@ class AngularWavelet(Algorithm):
             EFFECT_SIZE=result.effect_size,
         )
         shared.write_headline(job, result.profile, dial)
+        band = shared.write_outline(job, result.pattern, dial)
         shared.write_rose(job, result.profile, dial)
         own.write_foci(job, result, focus_records, dial)
         own.write_scalogram(job, result, dial)
         own.write_tables(job, result, dial)
         where = own.distances(result, result.profile.dominant.distance_class, dial)
         verdict = shared.verdict(result.profile, dial, result.null, where)
-        if report := reporting.report.conclude(job, verdict):
+        if report := reporting.report.conclude(job, band + verdict):
             own.fill_report(report, result, dial)
             report.write()

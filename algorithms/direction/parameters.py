@@ -44,6 +44,8 @@ def direction_outputs() -> Declaration:
         DIRECTION="Dominant direction, degrees anticlockwise from east",
         AZIMUTH="Dominant direction, degrees clockwise from north",
         P_VALUE="Global p-value",
+        OUTLINE_AZIMUTH="Long axis of the whole cloud of points, degrees clockwise from north",
+        OUTLINE_RATIO="Its length over its width",
     )
     yield p.flag("SIGNIFICANT", "Whether the pattern has a direction")
     yield p.verdict()

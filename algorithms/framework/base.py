@@ -26,11 +26,13 @@ from .sources import unloadable_text
 
 Declaration = Iterator["QgsProcessingParameterDefinition | QgsProcessingOutputDefinition"]
 
+# Each with its name and icon. QGIS sorts the toolbox by name, so only a group can put a tool first.
 _GROUPS = {
-    "direction": "Direction",
-    "scale": "Scale and dispersal",
-    "quadrats": "Transects and grids",
-    "simulation": "Simulation",
+    "begin": ("Begin here", "pointrose"),
+    "direction": ("Direction", "direction"),
+    "scale": ("Scale and dispersal", "scale"),
+    "quadrats": ("Transects and grids", "quadrats"),
+    "simulation": ("Simulation", "simulation"),
 }
 
 
@@ -62,13 +64,13 @@ class Algorithm(QgsProcessingAlgorithm):
         return self.GROUP
 
     def group(self) -> str:
-        return _GROUPS[self.GROUP]
+        return _GROUPS[self.GROUP][0]
 
     def icon(self) -> QIcon:
         return QIcon(self.svgIconPath())
 
     def svgIconPath(self) -> str:
-        return icon_path(self.GROUP)
+        return icon_path(_GROUPS[self.GROUP][1])
 
     def shortDescription(self) -> str:
         return self.PURPOSE

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import threading
+from collections import deque
 from collections.abc import Iterable
 from concurrent.futures import Future, wait
 from contextlib import ExitStack
@@ -23,6 +24,22 @@ from .destinations import Destinations
 from .qt import is_null
 
 Result = TypeVar("Result")
+
+
+class _Relay:
+    """The progress callback. It holds what the working thread reports until QGIS's collects it."""
+
+    def __init__(self) -> None:
+        self.done, self.stop = 0.0, threading.Event()
+        self.steps: deque[str] = deque()
+
+    def __call__(self, fraction: float) -> None:
+        if self.stop.is_set():
+            raise Cancelled
+        self.done = max(self.done, fraction)
+
+    def announce(self, step: str) -> None:
+        self.steps.append(step)
 
 
 class Job:
@@ -112,6 +129,10 @@ class Job:
                 self.notes.append(note)
                 self.feedback.pushWarning(note)
 
+    def announce(self, step: str) -> None:
+        """Name the stage that the progress bar is in."""
+        self.feedback.setProgressText(step)
+
     def check_cancel(self) -> None:
         if self.feedback.isCanceled():
             raise Cancelled
@@ -135,30 +156,26 @@ class Job:
         cannot be interrupted, such as numba's first compilation. The work stops at its next report.
         The bar goes on from where it is `until` that percentage.
         """
-        start, done, stop = max(self.feedback.progress(), 3), 0.0, threading.Event()
+        start, relay = max(self.feedback.progress(), 3), _Relay()
         until = max(until, start)
         future: Future[Result] = Future()
 
-        def progress(fraction: float) -> None:
-            nonlocal done
-            if stop.is_set():
-                raise Cancelled
-            done = max(done, fraction)
-
         def run() -> None:
             try:
-                future.set_result(function(*args, progress=progress, **keywords))
+                future.set_result(function(*args, progress=relay, **keywords))
             except BaseException as error:
                 future.set_exception(error)
 
         threading.Thread(target=run, name="PointRose").start()
         try:
-            while not future.done():
-                self.feedback.setProgress(start + (until - start) * done)
+            while not future.done() or relay.steps:
+                while relay.steps:
+                    self.announce(relay.steps.popleft())
+                self.feedback.setProgress(start + (until - start) * relay.done)
                 self.check_cancel()
                 wait([future], 0.05)
         finally:
-            stop.set()
+            relay.stop.set()
         if notice := core.compiled.notice():
             self.warn([notice])
         result = future.result()

@@ -120,8 +120,12 @@ def flag(name: str, label: str) -> QgsProcessingOutputBoolean:
     return QgsProcessingOutputBoolean(name, label)
 
 
+def words(name: str, label: str) -> QgsProcessingOutputString:
+    return QgsProcessingOutputString(name, label)
+
+
 def verdict() -> QgsProcessingOutputString:
-    return QgsProcessingOutputString("VERDICT", "The result in a sentence")
+    return words("VERDICT", "The result in a sentence")
 
 
 def points(optional: bool = False) -> Iterator[Parameter]:

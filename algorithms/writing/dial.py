@@ -35,9 +35,26 @@ class Dial:
         directions = np.asarray(directions, float)
         return {"direction": directions, "azimuth": self.frame.azimuth(directions, self.centre)}
 
+    def beside(self, bounds: tuple[float, float, float, float], place: int) -> Dial:
+        """A dial east of `bounds`: the first `place` is the upper one, and the second below it."""
+        _, south, east, north = bounds
+        radius = max(0.23 * (north - south), 0.6 * self.radius)
+        middle = (south + north) / 2 + (1.08 if place == 0 else -1.08) * radius
+        return Dial(self.frame, np.array([east + 1.25 * radius, middle]), radius)
+
+    def steps(self, length: float) -> tuple[float, float]:
+        """A length on the plane, eastward and northward, in the layer's own coordinates."""
+        places = self.centre + length * np.array([(0, 0), (1, 0), (0, 1)])
+        centre, east, north = self.frame.to_layer(places)
+        return (east - centre)[0], (north - centre)[1]
+
     def in_words(self, direction: float) -> str:
+        azimuth, compass = self._bearing(direction)
+        return f"{direction:.4g}° anticlockwise from east (azimuth {azimuth}°, {compass})"
+
+    def azimuth_in_words(self, direction: float) -> str:
+        return "azimuth {}° ({})".format(*self._bearing(direction))
+
+    def _bearing(self, direction: float) -> tuple[int, str]:
         azimuth = self.frame.azimuth(direction, self.centre)[0]
-        compass = _COMPASS[round(azimuth / 22.5) % 8]
-        return (
-            f"{direction:.4g}° anticlockwise from east (azimuth {round(azimuth) % 180}°, {compass})"
-        )
+        return round(azimuth) % 180, _COMPASS[round(azimuth / 22.5) % 8]

@@ -47,6 +47,28 @@ def rose() -> Style:
 
 
 def ticks(east: float, north: float, strong: float, alpha: float) -> Style:
+    """Ticks that are bold where `q_value` is at most `alpha`."""
+
+    def apply(layer: Any) -> None:
+        found, other = (_tick(east, north, strong, *pen) for pen in ((GUIDE, 0.5), (FAINT, 0.25)))
+        _by_significance(layer, alpha, found, other)
+
+    return Style(apply, _MARKS)
+
+
+def plain_ticks(east: float, north: float, *, found: bool) -> Style:
+    """Ticks with no test of their own, which are faint unless the pattern has a direction."""
+    label = "Local direction" if found else "Local direction (none is significant)"
+
+    def apply(layer: Any) -> None:
+        _rules(layer, (label, "", _tick(east, north, 0.7, GUIDE if found else FAINT, 0.25, 0.3)))
+
+    return Style(apply, _MARKS)
+
+
+def _tick(
+    east: float, north: float, strong: float, colour: str, width: float, dot: float = 0.8
+) -> QgsSymbol:
     """A line through each point along its `direction`, longer for greater `strength`.
 
     `east` and `north` are the half-length at strength `strong`, in layer coordinates. The line
@@ -56,20 +78,13 @@ def ticks(east: float, north: float, strong: float, alpha: float) -> Style:
     dx = f'{east:.9g} * {size} * cos(radians("direction"))'
     dy = f'{north:.9g} * {size} * sin(radians("direction"))'
     line = f"make_line(translate($geometry, -({dx}), -({dy})), translate($geometry, {dx}, {dy}))"
-
-    def tick(colour: str, width: float) -> QgsSymbol:
-        generator = QgsGeometryGeneratorSymbolLayer.create(
-            {"geometryModifier": line, "SymbolType": "Line"}
-        )
-        generator.setSubSymbol(_line(colour, width))
-        symbol = _marker(colour, 0.8)
-        symbol.appendSymbolLayer(generator)
-        return symbol
-
-    def apply(layer: Any) -> None:
-        _by_significance(layer, alpha, tick(GUIDE, 0.5), tick(FAINT, 0.25))
-
-    return Style(apply, _MARKS)
+    generator = QgsGeometryGeneratorSymbolLayer.create(
+        {"geometryModifier": line, "SymbolType": "Line"}
+    )
+    generator.setSubSymbol(_line(colour, width))
+    symbol = _marker(colour, dot)
+    symbol.appendSymbolLayer(generator)
+    return symbol
 
 
 def local_roses(alpha: float) -> Style:
@@ -79,8 +94,8 @@ def local_roses(alpha: float) -> Style:
     return Style(apply, _MARKS)
 
 
-def dots() -> Style:
-    return Style(lambda layer: _rules(layer, ("Points", "", _marker(GUIDE, 1.0))), _MARKS)
+def dots(label: str = "Points", size: float = 1.0) -> Style:
+    return Style(lambda layer: _rules(layer, (label, "", _marker(GUIDE, size))), _MARKS)
 
 
 def graded(field: str, values: np.ndarray, legend: str) -> Style:

@@ -2,23 +2,34 @@
 
 from .angular.analysis import AngularResult, angular_wavelet
 from .gridded import Gridded
+from .outline import Outline, outline_of
 from .rose import polar_picture, radius_for, ring_radii, rose, small_roses
 from .scalogram.analysis import ScalogramResult, directional_scalogram
+from .search.analysis import SearchResult, find_direction
+from .search.findings import Finding, Kind
+from .search.survey import Statistic
 from .spectrum.analysis import SpectrumResult, spectral_analysis
 from .spectrum.periodogram import Trend, critical_percent
 from .verdict import Peak, Profile
 
 __all__ = [
     "AngularResult",
+    "Finding",
     "Gridded",
+    "Kind",
+    "Outline",
     "Peak",
     "Profile",
     "ScalogramResult",
+    "SearchResult",
     "SpectrumResult",
+    "Statistic",
     "Trend",
     "angular_wavelet",
     "critical_percent",
     "directional_scalogram",
+    "find_direction",
+    "outline_of",
     "polar_picture",
     "radius_for",
     "ring_radii",

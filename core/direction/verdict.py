@@ -9,11 +9,13 @@ from typing import Callable
 
 import numpy as np
 
+from ..area.waves import Wave
 from ..arrays import axial_difference, ratio
 from ..inference.envelope import global_envelope
 from ..nulls.choice import NullModel
 
 _SMOOTHING = 6.0  # degrees over which the null's mean and spread are steadied
+_DRIFT = 4.0  # degrees that a peak may move from its petal
 RESOLUTION = 10.0  # peaks closer than this many degrees are one
 
 
@@ -60,9 +62,19 @@ class Profile:
         return replace(self, dominant=change(self.dominant), peaks=tuple(map(change, self.peaks)))
 
 
-def at_strongest_scale(scales: np.ndarray, strength: np.ndarray, peak: Peak) -> Peak:
-    """`peak` with the scale at which `strength`, by scale and whole degree, is greatest."""
-    return replace(peak, scale=float(scales[strength[:, round(peak.direction)].argmax()]))
+def at_strongest_scale(
+    scales: np.ndarray, strength: np.ndarray, waves: Sequence[Wave], peak: Peak
+) -> Peak:
+    """`peak` with the scale at which `strength`, by scale and whole degree, is greatest.
+
+    Sharp rows are as strong at a half or a third of their spacing, so they get that spacing.
+    """
+    scale = float(scales[strength[:, round(peak.direction)].argmax()])
+    for wave in waves:
+        along = abs(axial_difference(wave.direction, peak.direction)) < 3
+        if along and scale < 0.7 * wave.wavelength <= 0.7 * scales.max():
+            scale = wave.wavelength
+    return replace(peak, scale=scale)
 
 
 def is_new(direction: float, peaks: Sequence[Peak]) -> bool:
@@ -88,7 +100,8 @@ def judge(
     test insensitive to how exactly the model matches the strength of the clustering.
 
     A peak is then moved, by steps of at most `reach` degrees, to the top of `locator`, which may
-    be finer than `curve`, so that its place does not depend on the replicates.
+    be finer than `curve`, so that its place does not depend on the replicates. It stays on its own
+    petal of the rose, or within a few degrees of it. The dominant one is on the longest petal.
     """
     directions = np.arange(curve.shape[1]) * 180 / curve.shape[1]
     if null_model == NullModel.ISOTROPIC or not len(replicates):
@@ -100,14 +113,16 @@ def judge(
         p_values, centre = test.adjusted_p, smooth(replicates.mean(axis=0))
         upper = test.upper if np.isfinite(test.critical) else np.full(curve.shape, np.nan)
         relative = ratio(curve, centre)
-        score = test.score if len(replicates) >= 9 else relative
     else:
         p_values = centre = upper = np.full(curve.shape, np.nan)
-        relative = score = curve
+        relative = curve
 
     def peak(ring: int, index: int) -> Peak:
         step = 180 / locator.shape[1]
-        top = climb(locator[ring], round(directions[index] / step), round(reach / step))
+        start = round(directions[index] / step)
+        away = np.abs(axial_difference(np.arange(locator.shape[1]) * step, start * step))
+        near = np.where(away <= max(reach, _DRIFT), locator[ring], -np.inf)
+        top = climb(near, start, round(reach / step))
         p = float(p_values[ring, index])
         return Peak(top * step, ring, float(relative[ring, index]), p, p <= alpha)
 
@@ -116,14 +131,14 @@ def judge(
     lifted = null_model == NullModel.RANDOM
     level = np.maximum(np.median(relative, axis=1, keepdims=True), 1) if lifted else 1.0
     beyond = p_values <= alpha
-    strongest = score == score.max(where=beyond, initial=-np.inf)
+    strongest = relative == relative.max(where=beyond, initial=-np.inf)
     eligible = beyond & ((curve / level > upper) | strongest)
     peaks: list[Peak] = []
-    for ring, index in distinct_maxima(score, relative / level, eligible):
+    for ring, index in distinct_maxima(relative, relative / level, eligible):
         found = peak(ring, index)
         if is_new(found.direction, [other for other in peaks if other.distance_class == ring]):
             peaks.append(found)
-    ring, index = divmod(int(score.argmax()), len(directions))
+    ring, index = divmod(int(relative.argmax()), len(directions))
     units = ratio(value, curve)
     return Profile(
         directions=directions,

@@ -46,6 +46,18 @@ def global_envelope(
     envelope. `smooth` may steady the two estimates by averaging neighbouring values.
     """
     curves = np.concatenate([observed[None], replicates])
+    scores, centre, spread = standardise(curves, smooth)
+    extremity = np.abs(scores) if two_sided else scores
+    maxima = extremity[1:].reshape(len(replicates), -1).max(axis=1)
+    adjusted = p_value(extremity[0], maxima.reshape(-1, *[1] * observed.ndim))
+    critical = critical_value(maxima, alpha)
+    return Envelope(float(adjusted.min()), centre, spread, critical, scores[0], adjusted)
+
+
+def standardise(
+    curves: np.ndarray, smooth: Callable[[np.ndarray], np.ndarray] = np.asarray
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The scores, centre and spread of the data's curve and the replicates', all treated alike."""
     ordered = np.sort(curves, axis=0)
     if len(curves) >= 10:
         ordered[0], ordered[-1] = ordered[1], ordered[-2]
@@ -56,13 +68,13 @@ def global_envelope(
     spread = np.where(spread > least, spread, curves.std(axis=0))
     varies = spread > least
     scores = np.divide(curves - centre, spread, out=np.zeros(curves.shape), where=varies)
-    extremity = np.abs(scores) if two_sided else scores
-    maxima = extremity[1:].reshape(len(replicates), -1).max(axis=1)
-    adjusted = p_value(extremity[0], maxima.reshape(-1, *[1] * observed.ndim))
-    allowed = int(alpha * len(curves) + 1e-9)
-    critical = np.sort(maxima)[-allowed] if allowed else np.inf
-    spread = np.where(varies, spread, np.finfo(float).tiny)
-    return Envelope(float(adjusted.min()), centre, spread, float(critical), scores[0], adjusted)
+    return scores, centre, np.where(varies, spread, np.finfo(float).tiny)
+
+
+def critical_value(replicates: np.ndarray, alpha: float) -> float:
+    """What a value must pass to be significant among `replicates`; infinite if none can be."""
+    allowed = int(alpha * (len(replicates) + 1) + 1e-9)
+    return float(np.sort(replicates)[-allowed]) if allowed else np.inf
 
 
 def variance_envelope(observed: np.ndarray, replicates: np.ndarray, alpha: float) -> Envelope:

@@ -27,6 +27,7 @@ class Unrounded:
     source: np.ndarray  # for each original point, its row here
     changed: bool
     notes: tuple[str, ...]
+    blur: float = 0.0  # the longer side of the rounding cell: nothing finer is known
 
 
 def unround(
@@ -45,11 +46,10 @@ def unround(
 
     if cell is not None:
         step = " by ".join(dict.fromkeys(f"{side:.3g}" for side in np.hypot(*cell.T)))
-        filled = first.sum() * abs(np.linalg.det(cell)) / pattern.area.area
-        if precision is None and 0.5 < filled < 1.8 and repeats < 0.01 * len(points):
+        if precision is None and _is_planted(points, first, cell, pattern.area.area):
             cell = None
             notes.append(
-                f"The {name} fill a grid of step {step}, one to a node, which is taken to be real, "
+                f"The {name} stand on a grid of step {step}, which is taken to be real, "
                 "as in a plantation. If it comes from the recording, give that step as the "
                 "coordinate precision."
             )
@@ -66,9 +66,10 @@ def unround(
     elif repeats:
         points, source = points[first], np.cumsum(first) - 1
         notes.append(f"{repeats:,} of the {name} repeat a location. Each location is tested once.")
-    if cell is not None:
-        points = _spread(points, cell, pattern, rng)
-    return Unrounded(points, source, bool(repeats) or cell is not None, tuple(notes))
+    if cell is None:
+        return Unrounded(points, source, bool(repeats), tuple(notes))
+    blur = float(np.hypot(*cell.T).max())
+    return Unrounded(_spread(points, cell, pattern, rng), source, True, tuple(notes), blur)
 
 
 def find_lattice(locations: np.ndarray) -> np.ndarray | None:
@@ -147,11 +148,60 @@ def _turned_lattice(locations: np.ndarray) -> np.ndarray | None:
     if len(crosswise) < 10:
         return None
     sample = np.concatenate([vectors[:40], crosswise])
-    for cell in np.array([(a, crosswise[0]), (a, normal), ((a + normal) / 2, (normal - a) / 2)]):
+    b, diagonals = crosswise[0], ((a + normal) / 2, (normal - a) / 2)
+    for cell in np.array([(a, b), (a, normal), diagonals, (a, b / 2)]):
         steps = sample @ np.linalg.inv(cell)
         if (np.abs(steps - steps.round()).max(axis=1) < 0.05).mean() > 0.9:
-            return cell
+            return _shortest_sides(*cell)
     return None
+
+
+def _shortest_sides(a: np.ndarray, b: np.ndarray) -> np.ndarray:
+    """Of the same lattice. Points that keep apart may show only a cell's diagonal, not its side."""
+    while np.abs(share := a @ b / (a @ a)) > 0.55:
+        a, b = b - np.round(share) * a, a
+    return np.array([a, b])
+
+
+def _is_planted(points: np.ndarray, first: np.ndarray, cell: np.ndarray, area: float) -> bool:
+    """Whether the lattice is on the ground. Rounding would put uneven numbers on its nodes."""
+    counts = np.diff(np.r_[np.flatnonzero(first), len(points)])
+    filled = len(counts) * abs(np.linalg.det(cell)) / area
+    once_each = (counts > 1).mean() < 0.01
+    if filled >= 1.8 or not (once_each or _once_in_each_census(counts)):
+        return False
+    return filled > 0.5 or _is_thinned_plantation(points[first], cell, filled)
+
+
+def _once_in_each_census(counts: np.ndarray) -> bool:
+    """Whether the numbers on the nodes stop at a ceiling that chance would often pass."""
+    from scipy.special import pdtrc
+
+    ceiling = int(np.quantile(counts, 0.98))
+    rate = counts.mean()
+    for _ in range(30):  # of the Poisson distribution whose counts above 0 have that mean
+        rate = counts.mean() * -np.expm1(-rate)
+    expected_above = len(counts) * pdtrc(ceiling, rate) / -np.expm1(-rate)
+    common = ceiling > 1 and (counts == ceiling).mean() >= 0.25
+    return bool(common and expected_above > 5 + 3 * (counts > ceiling).sum())
+
+
+def _is_thinned_plantation(locations: np.ndarray, cell: np.ndarray, filled: float) -> bool:
+    """A sparse lattice with no repeats may also be rounded points that keep their distance.
+
+    It is planted if its axes are not square to each other. Or if its step is no power of ten, and
+    nodes side by side are taken so often that rounding would have put many points on one.
+    """
+    from scipy.spatial import cKDTree
+
+    sides = np.hypot(*cell.T)
+    nodes = (locations - locations[0]) @ np.linalg.inv(cell)
+    tree = cKDTree(nodes)
+    beside, diagonal, two_away = np.diff(tree.count_neighbors(tree, [0.5, 1.1, 1.5, 2.1])) / 8
+    decimal = np.abs(np.log10(sides) - np.log10(sides).round()).max() < 0.005
+    crowded = beside >= 15 and beside > 0.8 * max(diagonal, two_away)
+    slanted = abs(cell[0] @ cell[1]) > 0.3 * sides.prod()
+    return bool(filled > 0.1 and (slanted or (crowded and not decimal)))
 
 
 def _rounding_explains_repeats(points: np.ndarray, first: np.ndarray, cell: np.ndarray) -> bool:

@@ -15,6 +15,8 @@ from ..area.grid import Grid
 from ..area.pattern import pattern_in
 from ..area.study_area import StudyArea, study_area
 from ..area.surface import Raster, checked_grid, default_cell, raster_surface
+from ..area.waves import find_waves
+from ..arrays import unit_vectors
 from ..errors import require
 from ..inference.monte_carlo import p_value
 from ..progress import Progress, silent
@@ -120,10 +122,23 @@ def grid_counts(
         [(-1, -1), (1, -1), (1, 1), (-1, 1), (-1, -1)]
     )
     counts, by_group, notes = _tally(np.searchsorted(cells, cell), len(cells), groups, pattern.rows)
-    notes = [*area.notes, *pattern.notes, *notes]
+    notes = [*area.notes, *pattern.notes, *notes, *_beats(pattern.points, area, size)]
     return Quadrats(
         size, list(outlines), centres, coverage[cells], counts, by_group, grid, cells, tuple(notes)
     )
+
+
+def _beats(points: np.ndarray, area: StudyArea, size: float) -> list[str]:
+    """Counts must stay counts, so rows that beat against the quadrats are only pointed out."""
+    for wave in find_waves(points, area):
+        cycles = unit_vectors(wave.direction + 90) * size / wave.wavelength
+        if np.abs(cycles).max() > 0.5 and np.abs(cycles - cycles.round()).max() > 0.02:
+            return [
+                f"The points stand in rows {wave.wavelength:.3g} apart. Those beat against "
+                f"quadrats of {size:.3g}, and can make bands that are not on the ground. Use "
+                f"quadrats under {wave.wavelength / 2:.2g}, or many times the rows' spacing."
+            ]
+    return []
 
 
 def whole_quadrats(

@@ -4,10 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import cast
 
 import numpy as np
 
 from .. import limits
+from ..area.gridding import gridder_for
 from ..area.pattern import pattern_in
 from ..area.study_area import StudyArea
 from ..area.surface import Raster, Surface, checked_grid, count_points, default_cell, raster_surface
@@ -84,7 +86,7 @@ class VarianceResult:
         for band, index in enumerate(indices):
             for points in self.censuses or [None]:
                 progress(band / len(indices))
-                counts = surface.totals if points is None else surface.grid.count(points)
+                counts = surface.totals if points is None else _gridded(points, self.area, surface)
                 maps[band] += self.filters.local_power(counts, index)
         return maps / max(len(self.censuses), 1)
 
@@ -138,7 +140,7 @@ def scalewise_variance(
     curves = []
     for done, (name, parts) in enumerate(sets.items()):
         progress(done / len(sets))
-        measures = np.mean([filters.measure(grid.count(part)) for part in parts], axis=0)
+        measures = np.mean([filters.measure(_gridded(p, area, surface)) for p in parts], axis=0)
         curves.append(Curve(name, sum(map(len, parts)) // len(parts), len(parts), *measures))
     if not sets:
         total = round(surface.totals.sum())
@@ -147,6 +149,11 @@ def scalewise_variance(
     return VarianceResult(
         filters, area, tuple(pooled), alpha, tuple(curves), lower, upper, tuple(notes)
     )
+
+
+def _gridded(points: np.ndarray, area: StudyArea | None, surface: Surface) -> np.ndarray:
+    """Counts, but for a plantation that would beat against the cells."""
+    return gridder_for(points, cast(StudyArea, area), surface.grid, surface.coverage)(points)
 
 
 def _points_surface(

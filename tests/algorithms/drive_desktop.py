@@ -69,6 +69,7 @@ def drive():
     processing.run("pointrose:quadratcounts", {**site, "COUNTS": str(FOLDER / "counts.tif")})
     belt = {"INPUT": files["OUTPUT"], "FIELD": "count"}
     runs = {
+        "finddirection": site,
         **dict.fromkeys(["angularwavelet", "directionalscalogram", "spectralanalysis"], site),
         **dict.fromkeys(["scalewisevariance", "quadratcounts", "gridvariance"], site),
         "dispersalmodel": {**site, "MODEL": 1},

@@ -69,11 +69,9 @@ def write_foci(job: Job, result: AngularResult, records: Records, dial: Dial) ->
         "class": rings + 1,
     }
     carried = Carried(records.fields, records.attributes(result.focus_rows[focus]))
-    size = max(0.7 * result.focus_region.size / np.sqrt(len(result.foci)), dial.radius / 200)
-    size = min(size, dial.radius / 8)
-    centre, east, north = frame.to_layer(dial.centre + size * np.array([(0, 0), (1, 0), (0, 1)]))
+    size = shared.tick_size(result.focus_region, len(result.foci), dial)
     strong = float(np.quantile(np.nan_to_num(local.strength), 0.9)) or 1.0
-    style = styles.ticks((east - centre)[0], (north - centre)[1], strong, alpha)
+    style = styles.ticks(*dial.steps(size), strong, alpha)
     layers.write(job, "FOCI", columns, layers.points(places, frame), style, carried)
     if job.wants("LOCAL_ROSES"):
         outlines = small_roses(places, local.roses[focus, rings], size)
@@ -91,14 +89,15 @@ def distances(result: AngularResult, ring: int, dial: Dial) -> str:
 
 def fill_report(report: Report, result: AngularResult, dial: Dial) -> None:
     profile, alpha = result.profile, result.profile.alpha
-    facts = shared.headline_facts(profile, dial, result.null)
-    if np.isfinite(result.interval[0]):
+    facts = shared.headline_facts(profile, dial, result.null, result.pattern)
+    if profile.significant and np.isfinite(result.interval[0]):
         low, high = result.interval
         limits = "any direction" if high - low > 160 else f"{low % 180:.4g}° to {high % 180:.4g}°"
         facts[f"{100 * (1 - alpha):g}% interval"] = limits
-    facts["Effect size"] = (
-        f"{result.effect_size:+.0%} neighbours within 5° of that direction, against the average"
-    )
+    if profile.significant:
+        facts["Effect size"] = (
+            f"{result.effect_size:+.0%} neighbours within 5° of that direction, against the average"
+        )
     facts["Points, foci"] = f"{len(result.pattern.points):,}, {len(result.foci):,}"
     if result.local and result.null:
         found = (result.local.q_value <= alpha).any(axis=1).sum()

@@ -29,17 +29,19 @@ def write_verdict(
     grid, unit = data.surface.grid, dial.frame.unit
     shared.write_headline(job, profile, dial)
     job.set_numbers(SCALE=profile.dominant.scale)
+    band = shared.write_outline(job, data.pattern, dial)
     shared.write_rose(job, profile, dial)
     table = {**shared.peak_columns(peaks, dial), "scale": np.array([p.scale for p in peaks], float)}
     layers.write(job, "PEAKS", table)
 
     wavelength = f"{number(profile.dominant.scale)} {unit}"
     where = f" at a wavelength of {wavelength}"
-    report = conclude(job, shared.verdict(profile, dial, data.null, where))
+    report = conclude(job, band + shared.verdict(profile, dial, data.null, where))
     if report is None:
         return None
-    facts = shared.headline_facts(profile, dial, data.null)
-    facts["Wavelength across it"] = wavelength
+    facts = shared.headline_facts(profile, dial, data.null, data.pattern)
+    if profile.significant or not data.null:
+        facts["Wavelength across it"] = wavelength
     facts["Grid"] = f"{grid.columns} by {grid.rows} cells of {number(grid.cell_width)} {unit}"
     report.facts(facts)
     if peaks:
@@ -69,13 +71,7 @@ def add_picture(
     """`values` by wavelength and whole degree of direction."""
 
     def draw(figure: Any) -> None:
-        axes = figure.subplots()
-        step = np.sqrt(scales[-1] / scales[-2]) if len(scales) > 1 else 1.1
-        edges = np.r_[scales / step, scales[-1] * step]
-        mesh = axes.pcolormesh(np.arange(181) - 0.5, edges, values, cmap="Purples")
-        axes.set(yscale="log", ylabel=f"wavelength ({unit})")
-        figures.log_axis(axes.yaxis)
-        plots.direction_axis(axes)
+        mesh = plots.by_scale(figure.subplots(), values, scales, f"wavelength ({unit})", "Purples")
         figure.colorbar(mesh, label=label)
 
     report.figure(caption, draw)

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from ....core.direction import Profile
+from ...reporting import figures
 from ...writing.palette import FAINT, GUIDE, ORDINARY, SIGNIFICANT
 
 
@@ -22,6 +23,17 @@ def profile(axes: Any, result: Profile, ring: int, label: str) -> None:
             axes.plot(x[beyond], value[beyond], ".", color=SIGNIFICANT, label="significant")
     axes.set_ylabel(label)
     direction_axis(axes)
+
+
+def by_scale(axes: Any, values: np.ndarray, scales: np.ndarray, label: str, colours: str) -> Any:
+    """`values` by scale and whole degree of direction. Gives the mesh, for a colour bar."""
+    step = np.sqrt(scales[-1] / scales[-2]) if len(scales) > 1 else 1.1
+    edges = np.r_[scales / step, scales[-1] * step]
+    mesh = axes.pcolormesh(np.arange(181) - 0.5, edges, values, cmap=colours)
+    axes.set(yscale="log", ylabel=label)
+    figures.log_axis(axes.yaxis)
+    direction_axis(axes)
+    return mesh
 
 
 def direction_axis(axes: Any) -> None:

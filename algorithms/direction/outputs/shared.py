@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from ....core.area import StudyArea
-from ....core.direction import Peak, Profile, rose
+from ....core.area import Pattern, StudyArea
+from ....core.direction import Outline, Peak, Profile, outline_of, rose
 from ....core.nulls import NullModel, NullSummary
 from ...framework.job import Job
 from ...reporting import figures
@@ -22,6 +22,35 @@ def write_headline(job: Job, profile: Profile, dial: Dial) -> None:
     azimuth = dial.frame.azimuth(profile.direction, dial.centre)[0]
     job.set_numbers(DIRECTION=profile.direction, AZIMUTH=azimuth, P_VALUE=profile.p_value)
     job.results["SIGNIFICANT"] = profile.significant
+
+
+def write_outline(job: Job, pattern: Pattern | None, dial: Dial) -> str:
+    """Set the outputs for the cloud's own shape. Gives what the verdict opens with, if anything."""
+    if pattern is None:
+        job.set_numbers(OUTLINE_AZIMUTH=np.nan, OUTLINE_RATIO=np.nan)
+        return ""
+    outline = outline_of(pattern.points)
+    azimuth = dial.frame.azimuth(outline.direction, dial.centre)[0]
+    job.set_numbers(OUTLINE_AZIMUTH=azimuth, OUTLINE_RATIO=outline.ratio)
+    if job.given("STUDY_AREA") or not outline.clearly_long:
+        return ""
+    if outline.is_a_line:
+        return f"The points lie on one straight line, along {dial.azimuth_in_words(outline.direction)}. "
+    return (
+        f"The points form a band, {_outline_in_words(outline, dial)}. That may be nature or only "
+        "the strip that was searched, so with no study area the test is of the pattern inside the "
+        "band. "
+    )
+
+
+def _outline_in_words(outline: Outline, dial: Dial) -> str:
+    times = "over 100" if outline.ratio >= 99.5 else f"{outline.ratio:.2g}"
+    return f"{times} times as long as wide, along {dial.azimuth_in_words(outline.direction)}"
+
+
+def tick_size(region: StudyArea, count: int, dial: Dial) -> float:
+    """The half length that suits the ticks of so many points."""
+    return min(max(0.7 * region.size / np.sqrt(count), dial.radius / 200), dial.radius / 8)
 
 
 def write_rose(job: Job, profile: Profile, dial: Dial) -> None:
@@ -80,7 +109,11 @@ def verdict(profile: Profile, dial: Dial, null: NullSummary | None, where: str =
     against = "complete spatial randomness" if random else "similar patterns that have none"
     evidence = f"p = {profile.p_value:.3g} against {against}"
     if not profile.significant:
-        return f"The pattern shows no significant direction, with {evidence}."
+        return (
+            f"The pattern shows no significant direction, with {evidence}. This method is made for "
+            "long, straight rows. For points, try Find direction, which also sees stretched "
+            "clumps, chains and spacing."
+        )
     others = ", ".join(f"{peak.direction:.4g}°" for peak in profile.peaks[1:4])
     also = f", and also at {others}" if others else ""
     if random:
@@ -88,12 +121,16 @@ def verdict(profile: Profile, dial: Dial, null: NullSummary | None, where: str =
     return f"The pattern has a direction: it runs at {direction}{also}, with {evidence}."
 
 
-def headline_facts(profile: Profile, dial: Dial, null: NullSummary | None) -> dict[str, Any]:
+def headline_facts(
+    profile: Profile, dial: Dial, null: NullSummary | None, pattern: Pattern | None
+) -> dict[str, Any]:
     label = "Dominant direction" if profile.significant else "Strongest direction (not significant)"
     facts: dict[str, Any] = {
         label: dial.in_words(profile.direction),
         "Azimuths are from": dial.frame.north,
     }
+    if pattern:
+        facts["Shape of the whole cloud"] = _outline_in_words(outline_of(pattern.points), dial)
     if null:
         kind = "Isotropic" if null.model == NullModel.ISOTROPIC else "Complete spatial randomness"
         facts["Global p-value"] = profile.p_value

@@ -145,7 +145,9 @@ def angular_wavelet(
     profile = _test(as_given, totals, foci, null, transform, null_model, test.alpha)
     limits = np.nan, np.nan
     if interval and test.replicates >= 19:
-        limits = direction_interval(profile, scan, transform.locator, foci, test, step["interval"])
+        limits = direction_interval(
+            profile, totals, scan, transform.locator, foci, test, step["interval"]
+        )
 
     notes = pattern.area.notes, pattern.notes, foci.notes, test.notes, sparse_classes, null.notes
     return AngularResult(

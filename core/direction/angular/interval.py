@@ -6,12 +6,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...arrays import axial_difference
+from ...arrays import axial_difference, ratio
 from ...inference.monte_carlo import MonteCarlo, Stream
 from ...progress import Progress
 from ..verdict import Profile
 from .foci import Foci
-from .scan import Scan, relative_variance
+from .scan import Scan, Totals, relative_variance
 from .transform import AngularTransform
 
 _BLOCKS = 4  # along each side, for half-sampling the foci
@@ -20,6 +20,7 @@ _RESAMPLED = 200_000  # points in all half-samples: a large pattern's narrow int
 
 def direction_interval(
     profile: Profile,
+    totals: Totals,
     scan: Scan,
     transform: AngularTransform,
     foci: Foci,
@@ -29,7 +30,11 @@ def direction_interval(
     halves = replace(test, replicates=min(max(_RESAMPLED // len(foci.counted), 19), 99))
     half = HalfSample.of(scan, transform, foci.counted, foci.tested)
     footprint = scan.footprint(foci.counted, foci.tested) // 2
-    return _limits(profile, np.array(halves.run(half, progress, Stream.RESAMPLING, footprint)))
+    curves = [
+        relative_variance(totals, transform),
+        *halves.run(half, progress, Stream.RESAMPLING, footprint),
+    ]
+    return _limits(profile, np.array(curves)[:, profile.dominant.distance_class])
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,7 +43,7 @@ class HalfSample:
 
     An estimate from half the data strays from the full one about as far as that strays from the
     truth. Thinning the points brings in the scatter within a row, and dropping blocks of foci the
-    differences from place to place.
+    differences from place to place. Doing both halves the data twice, so it strays root 2 too far.
     """
 
     scan: Scan
@@ -63,16 +68,29 @@ class HalfSample:
         return relative_variance(totals, self.transform)
 
 
-def _limits(profile: Profile, halves: np.ndarray) -> tuple[float, float]:
-    """Limits from where the half-samples peak, leaving aside other significant directions."""
-    best = profile.dominant
-    offsets = np.abs(axial_difference(profile.directions, best.direction))
-    nearest = np.ones(len(offsets), bool)
+def _limits(profile: Profile, curves: np.ndarray) -> tuple[float, float]:
+    """From where the data's curve and then the half-samples' peak, leaving other peaks aside."""
+    from scipy.special import ndtr, ndtri
+
+    best, width = profile.dominant, profile.directions[1]
+    offsets = axial_difference(profile.directions, best.direction)
+    own = np.ones(len(offsets), bool)
     for other in profile.peaks[1:]:
         if other.distance_class == best.distance_class:
-            nearest &= offsets <= np.abs(axial_difference(profile.directions, other.direction))
-    strays = offsets[nearest][halves[:, best.distance_class, nearest].argmax(axis=1)]
-    half_width = min(
-        np.quantile(strays, 1 - profile.alpha).round(1) + profile.directions[1] / 2, 90
-    )
-    return float(best.direction - half_width), float(best.direction + half_width)
+            own &= np.abs(offsets) <= np.abs(axial_difference(profile.directions, other.direction))
+    sectors = np.where(own, curves, -np.inf).argmax(axis=1)
+    sectors[0] = np.abs(offsets).argmin()
+    middle, *halves = offsets[sectors] + width * _within_sector(curves, sectors)
+    level = 2 * ndtr(ndtri(1 - profile.alpha / 2) / np.sqrt(2)) - 1
+    strays = np.abs(axial_difference(np.array(halves), middle))
+    half_width = np.clip(np.quantile(strays, level), 0.3 * width, 90)
+    # The direction itself is the middle of a sector, and is kept inside its interval.
+    low, high = min(middle - half_width, -0.05), max(middle + half_width, 0.05)
+    return round(float(best.direction + low), 2), round(float(best.direction + high), 2)
+
+
+def _within_sector(curves: np.ndarray, sectors: np.ndarray) -> np.ndarray:
+    """The top of the parabola through each curve's sector and its neighbours, from the middle."""
+    rows = np.arange(len(curves))
+    before, at, after = (curves[rows, (sectors + step) % curves.shape[1]] for step in (-1, 0, 1))
+    return np.clip(ratio(after - before, 4 * at - 2 * before - 2 * after), -0.5, 0.5)

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
@@ -10,12 +11,13 @@ import numpy as np
 from ... import limits
 from ...area.study_area import StudyArea
 from ...area.surface import Raster, Surface
+from ...area.waves import Wave
 from ...inference.monte_carlo import MonteCarlo, p_value
 from ...nulls.choice import NullModel
 from ...nulls.rounding import Precision
 from ...progress import Progress, silent, stage
 from ...wavelengths import log_scales
-from ..gridded import Gridded, GridReplicate, put_on_grid
+from ..gridded import Gridded, GridReplicate, Resolution, put_on_grid, with_cautions
 from ..verdict import Peak, Profile, at_strongest_scale, distinct_maxima, is_new, judge
 from .morlet import Energy, Morlet, energy
 
@@ -80,11 +82,10 @@ def directional_scalogram(
     progress: Progress = silent,
 ) -> ScalogramResult:
     """Find the directions and spacings of lines in points or in a raster, and test them."""
-    morlet, limit = Morlet(k0, ratio), limits.MAX_SCALOGRAM_CELLS
-    gridded = put_on_grid(data, area, cell_size, 2.5, limit, null_model, precision, test)
+    morlet, resolution = Morlet(k0, ratio), Resolution(2.5, 3.3, limits.MAX_SCALOGRAM_CELLS, 2**19)
+    gridded = put_on_grid(data, area, cell_size, resolution, null_model, precision, test)
     surface, grid = gridded.surface, gridded.surface.grid
-    finest = max(3 * max(grid.cell_width, grid.cell_height), surface.size / 100)
-    scales = log_scales(grid, min_scale, max_scale, n_scales, (finest, surface.size / 2))
+    scales = log_scales(grid, min_scale, max_scale, n_scales, usual_scales(surface, gridded.waves))
     progress(0.03)
     measure = energy(grid, morlet, scales)
     eta = measure(surface.residuals())
@@ -98,14 +99,19 @@ def directional_scalogram(
     )
     pointwise, band = _pointwise_test(t, null_t, null_model)
     maxima = _maxima(eta.max(axis=0) / np.sum(surface.residuals() ** 2), profile)
-    if not profile.significant and maxima:
-        profile = replace(profile, dominant=maxima[0])
-
-    with_scale = partial(at_strongest_scale, scales, eta)
+    with_scale = partial(at_strongest_scale, scales, eta, gridded.waves)
     peaks = tuple(map(with_scale, (*profile.peaks, *maxima)))
-    return ScalogramResult(
-        gridded, morlet, scales, eta, profile.with_peaks(with_scale), peaks, pointwise, band
-    )
+    profile = profile.with_peaks(with_scale)
+    gridded = with_cautions(gridded, profile)
+    return ScalogramResult(gridded, morlet, scales, eta, profile, peaks, pointwise, band)
+
+
+def usual_scales(surface: Surface, waves: Sequence[Wave] = ()) -> tuple[float, float]:
+    """From three cells to half the plot. They begin at any rows among the points that are finer."""
+    cell = max(surface.grid.cell_width, surface.grid.cell_height)
+    finest = max(3 * cell, surface.size / 100)
+    shown = [wave.wavelength for wave in waves if 2 * cell < wave.wavelength < 1.15 * finest]
+    return min(shown, default=finest), surface.size / 2
 
 
 def _pointwise_test(

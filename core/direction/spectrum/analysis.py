@@ -20,7 +20,7 @@ from ...inference.monte_carlo import MonteCarlo, Stream
 from ...nulls.choice import NullModel
 from ...nulls.rounding import Precision
 from ...progress import Progress, silent, stage
-from ..gridded import Gridded, GridReplicate, put_on_grid
+from ..gridded import Gridded, GridReplicate, Resolution, put_on_grid, with_cautions
 from ..verdict import Profile, at_strongest_scale, judge
 from .periodogram import Detrender, Entries, Trend, chi_square_limit
 
@@ -103,7 +103,8 @@ def spectral_analysis(
 
     `censor` defaults to the paper's 400 / cells percent.
     """
-    gridded = put_on_grid(data, area, cell_size, 2, limits.MAX_CELLS, null_model, precision, test)
+    resolution = Resolution(2, 2.3, limits.MAX_CELLS, 2**21)
+    gridded = put_on_grid(data, area, cell_size, resolution, null_model, precision, test)
     entries, detrend = Entries(gridded.surface.grid), Detrender.of(gridded.surface, Trend(trend))
     residuals = _checked_residuals(detrend)
     scaled = entries.scaled(residuals)
@@ -115,7 +116,8 @@ def spectral_analysis(
     wavelengths, rays = _rays(residuals, gridded.surface.grid)
     locator = np.sum(rays**2, axis=0)[None]
     profile = judge(theta, theta, null_theta, null_model, test.alpha, locator=locator, reach=6)
-    profile = profile.with_peaks(partial(at_strongest_scale, wavelengths, rays))
+    profile = profile.with_peaks(partial(at_strongest_scale, wavelengths, rays, gridded.waves))
+    gridded = with_cautions(gridded, profile)
 
     percent = 100 * scaled * entries.copies / np.sum(scaled * entries.copies)
     censor = 400 / residuals.size if censor is None else censor

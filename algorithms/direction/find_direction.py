@@ -1,0 +1,97 @@
+"""Find direction: one search for rows, stretched clumps and stretched spacing."""
+
+from __future__ import annotations
+
+from ... import core
+from .. import reading, reporting, writing
+from ..framework import about
+from ..framework import parameters as p
+from ..framework.base import Algorithm, Declaration
+from ..framework.job import Job
+from . import outputs, parameters
+
+
+class FindDirection(Algorithm):
+    ID = "finddirection"
+    TITLE = "Find direction"
+    GROUP = "begin"
+    PURPOSE = (
+        "Use this first, to find out whether mapped points have any direction: rows or lines, "
+        "stretched clumps or chains, or spacing that is wider one way. It needs only the points."
+    )
+    METHOD = (
+        "Several statistics look at every distance and direction. One set of simulated patterns, "
+        "clustered or spaced like yours but with no direction, gives one p-value that allows for "
+        "the whole search. Azimuths are degrees clockwise from north; directions are anticlockwise "
+        "from east."
+    )
+    CITATION = (
+        "The search, and its statistics for clumps and spacing, are PointRose's own. For rows it "
+        f"uses the statistics of: {about.ROSENBERG} {about.MATEU_NICOLIS} {about.RENSHAW_FORD}"
+    )
+
+    def declare(self) -> Declaration:
+        yield from p.points()
+        yield p.study_area()
+        yield from parameters.direction_test()
+        help = "Ignore pairs of points this near, such as stems of one tree."
+        yield p.advanced(p.distance("MIN_DISTANCE", "Minimum distance", help, 0))
+        help = "Look only at pairs this near. Empty looks at every distance."
+        yield p.advanced(p.distance("MAX_DISTANCE", "Maximum distance", help))
+        yield from parameters.direction_outputs()
+        help = "Each distinct direction, with its kind, distances and interval."
+        yield p.sink("FINDINGS", "Findings", help, default=True)
+        help = "Each point's own direction at the scale found, drawn as a tick. It is not tested."
+        yield p.sink("FOCI", "Local directions", help, p.POINTS, default=True)
+        yield p.raster_destination(
+            "SCALOGRAM",
+            "Neighbours by distance and direction",
+            "A polar picture beside the study area: the angle is the direction and the radius the "
+            "distance. Values above 1 are directions with more neighbours than the others.",
+            default=True,
+        )
+        yield p.sink("SCALOGRAM_TABLE", "Scalogram table", "The same numbers as a table.")
+        help = (
+            "Where each point's neighbours lie, all drawn round one centre beside the study area."
+        )
+        yield p.sink("FRY", "Fry plot", help, p.POINTS)
+        yield p.report()
+        yield p.words("KIND", "What has the direction: rows, clumps, spacing or none")
+        yield from p.numbers(
+            SCALE="Distance at which it is clearest; for rows, across them",
+            STRETCH="Length over width, of clumps or spacing",
+            DIRECTION_LOW="Lower limit of the direction",
+            DIRECTION_HIGH="Upper limit of the direction",
+            N_POINTS="Points analysed",
+        )
+
+    def execute(self, job: Job) -> None:
+        shared, own = outputs.shared, outputs.search
+        test = job.monte_carlo()
+        site = reading.sites.read_site(job)
+        result = job.compute(
+            core.direction.find_direction,
+            site.points,
+            site.area,
+            min_distance=job.number("MIN_DISTANCE"),
+            max_distance=job.optional_number("MAX_DISTANCE"),
+            null_model=core.nulls.NullModel(job.choice("NULL_MODEL")),
+            precision=reading.sites.read_precision(job, site),
+            test=test,
+            local=job.wants("FOCI"),
+        )
+        job.warn(result.notes)
+
+        dial = writing.dial.Dial.on(result.pattern.area, site.frame)
+        job.announce("Writing the results")
+        shared.write_headline(job, result.profile, dial)
+        band = shared.write_outline(job, result.pattern, dial)
+        shared.write_rose(job, result.profile, dial)
+        own.write_numbers(job, result)
+        own.write_tables(job, result, dial)
+        own.write_foci(job, result, site.records, dial)
+        pictures = own.write_diagrams(job, result, dial)
+        verdict = outputs.search_words.verdict(result, dial, test.replicates)
+        if report := reporting.report.conclude(job, band + verdict):
+            outputs.search_report.fill(report, result, pictures, dial)
+            report.write()

@@ -1,0 +1,101 @@
+"""The numbers and layers of Find direction."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ....core.direction import SearchResult
+from ...framework.job import Job
+from ...reading.features import Records
+from ...writing import layers, rasters, styles
+from ...writing.dial import Dial
+from ...writing.layers import Carried, Columns
+from . import shared
+
+
+@dataclass(frozen=True)
+class Diagrams:
+    """Each is empty if neither its own output nor the report was asked for."""
+
+    distances: np.ndarray
+    density: np.ndarray  # by distance and whole degree
+    fry: np.ndarray
+    reach: float
+
+
+def write_numbers(job: Job, result: SearchResult) -> None:
+    job.results["KIND"] = result.kind
+    job.set_numbers(N_POINTS=len(result.pattern.points))
+    job.set_numbers(SCALE=np.nan, STRETCH=np.nan, DIRECTION_LOW=np.nan, DIRECTION_HIGH=np.nan)
+    for found in result.findings[:1]:
+        low, high = found.interval
+        job.set_numbers(
+            SCALE=found.scale, STRETCH=found.stretch, DIRECTION_LOW=low, DIRECTION_HIGH=high
+        )
+
+
+def write_tables(job: Job, result: SearchResult, dial: Dial) -> None:
+    peaks = result.profile.peaks
+    layers.write(job, "PROFILE", shared.profile_columns(result.profile, dial, "score"))
+    scales = np.array([peak.scale for peak in peaks], float)
+    layers.write(job, "PEAKS", {**shared.peak_columns(peaks, dial), "scale": scales})
+    layers.write(job, "FINDINGS", _findings(result, dial))
+
+
+def write_foci(job: Job, result: SearchResult, records: Records, dial: Dial) -> None:
+    if result.local is None:
+        return
+    pattern, order = result.pattern, np.argsort(result.pattern.rows)
+    places, direction = pattern.points[order], result.local.direction[order]
+    columns = {
+        "direction": direction,
+        "azimuth": dial.frame.azimuth(direction, places),
+        "strength": result.local.strength[order],
+        "scale": np.full(len(order), result.strongest.scale),
+    }
+    size = shared.tick_size(pattern.area, len(places), dial)
+    style = styles.plain_ticks(*dial.steps(size), found=bool(result.findings))
+    carried = Carried(records.fields, records.attributes(pattern.rows[order]))
+    layers.write(job, "FOCI", columns, layers.points(places, dial.frame), style, carried)
+
+
+def write_diagrams(job: Job, result: SearchResult, dial: Dial) -> Diagrams:
+    """SCALOGRAM and FRY stand east of the study area, where they hide no data."""
+    distances, density, fry, reach = np.empty(0), np.empty(0), np.empty(0), 0.0
+    bounds, unit = result.pattern.area.bounds, dial.frame.unit
+    if job.wants("SCALOGRAM", "SCALOGRAM_TABLE", "REPORT"):
+        distances, density = job.compute(result.scalogram, until=94)
+        labels, place = ["neighbours over their mean at that distance"], dial.beside(bounds, 0)
+        rasters.write_polar(job, "SCALOGRAM", density[None], distances, unit, labels, place)
+        ring, degree = np.indices(density.shape).reshape(2, -1)
+        columns = {
+            "distance": distances[ring],
+            **dial.bearings(degree),
+            "relative": density.ravel(),
+        }
+        layers.write(job, "SCALOGRAM_TABLE", columns)
+    if job.wants("FRY", "REPORT"):
+        (fry, reach), place = job.wait_for(result.fry), dial.beside(bounds, 1)
+        dx, dy = fry.T
+        columns = {"dx": dx, "dy": dy, "distance": np.hypot(dx, dy)}
+        columns.update(dial.bearings(np.degrees(np.arctan2(dy, dx)) % 180))
+        points = layers.points(place.centre + fry * place.radius / reach, dial.frame)
+        label = f"Neighbours within {reach:.3g} {unit}, enlarged {place.radius / reach:.2g} times"
+        layers.write(job, "FRY", columns, points, styles.dots(label, 0.6))
+    return Diagrams(distances, density, fry, reach)
+
+
+def _findings(result: SearchResult, dial: Dial) -> Columns:
+    findings = result.findings
+    numbers = [(*f.interval, f.scale, *f.distances, f.stretch, f.p_value) for f in findings]
+    names = "dir_low", "dir_high", "scale", "dist_min", "dist_max", "stretch", "p_value"
+    return {
+        "rank": np.arange(1, len(findings) + 1),
+        "kind": np.array([found.kind.value for found in findings], str),
+        **dial.bearings([found.direction for found in findings]),
+        **dict(zip(names, np.reshape(numbers, (-1, len(names))).T)),
+        "signif": np.ones(len(findings), bool),
+        "statistic": np.array([found.statistic.label for found in findings], str),
+    }

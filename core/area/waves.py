@@ -1,0 +1,136 @@
+"""Finding the evenly spaced rows of a plantation, however fine they are beside a tool's cells."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import fft
+
+from ..arrays import axial_difference
+from .grid import Grid
+from .study_area import StudyArea
+from .surface import smallest_cell
+
+_LEAST_HEIGHT = 20  # over the periodogram's usual value at that wavelength
+_LEAST_COHERENCE = 0.05  # a peak's share of what it would be if every point were on a row
+_LEAST_CYCLES = 4
+_CANDIDATES = 300
+
+
+@dataclass(frozen=True)
+class Wave:
+    """Rows that run along `direction`, `wavelength` apart."""
+
+    direction: float
+    wavelength: float
+    height: float  # of its peak, over the periodogram's usual value at that wavelength
+
+
+@dataclass(frozen=True, eq=False)
+class FinePeriodogram:
+    """Of points counted in cells a few times smaller than their spacing."""
+
+    grid: Grid
+    coverage: np.ndarray
+    ring: np.ndarray  # by entry: rings of nearly equal wavenumber
+
+    @classmethod
+    def of(cls, area: StudyArea, count: int) -> FinePeriodogram:
+        most = int(np.clip(12 * count, 2**19, 2**23))
+        cell = max(area.size / np.sqrt(count) / 8, smallest_cell(area.bounds, most))
+        grid = Grid.covering(area.bounds, cell)
+        rows, columns = (fft.next_fast_len(length, True) for length in grid.shape)
+        grid = Grid(grid.west, grid.south, cell, cell, rows, columns)
+        cycles = np.hypot(*grid.wavenumbers(grid.shape)) * area.size / (2 * np.pi)
+        ring = (8 * np.log(np.maximum(cycles / _LEAST_CYCLES, 0.5)) + 1).clip(0).astype(np.intp)
+        return cls(grid, grid.coverage(area.edges).astype(np.float32), ring)
+
+    def heights(self, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Each entry in units of a random pattern's, and over the usual value in its ring."""
+        expected = self.coverage * np.float32(len(points) / self.coverage.sum())
+        power = np.abs(fft.rfft2(self.grid.count(points).astype(np.float32) - expected)) ** 2
+        power /= len(points)
+        # The geometric mean of exponential values is 0.56 of their mean, and ignores a few peaks.
+        sizes = np.maximum(np.bincount(self.ring.ravel()), 1)
+        usual = np.exp(np.bincount(self.ring.ravel(), np.log(power + 0.01).ravel()) / sizes) / 0.56
+        usual[0] = np.inf  # too few cycles to be rows
+        return power, power / np.maximum(usual, 1)[self.ring]
+
+    def by_direction(self, heights: np.ndarray) -> np.ndarray:
+        """The greatest of `heights` for each whole degree that rows may run at."""
+        rows, columns = np.nonzero(heights > 2)
+        east, north = (k.ravel() for k in self.grid.wavenumbers(self.grid.shape))
+        degree = np.degrees(np.arctan2(north[rows], east[columns])).round().astype(int)
+        curve = np.full(180, 2.0)
+        np.maximum.at(curve, (degree + 90) % 180, heights[rows, columns])
+        return curve
+
+    def waves(self, points: np.ndarray) -> list[Wave]:
+        """The main sets of rows, widest apart first: one, or a lattice's two or three."""
+        power, heights = self.heights(points)
+        strong = (heights > _LEAST_HEIGHT) & (power > _LEAST_COHERENCE * len(points))
+        # At the shortest waves that the cells hold, rows cannot be told from their mirror image.
+        strong[:, -3:] = strong[len(strong) // 2 - 2 : len(strong) // 2 + 3] = False
+        entries = np.argwhere(strong)[np.argsort(-power[strong], kind="stable")[:_CANDIDATES]]
+        peaks = [self._peak(power, p, q) for p, q in entries.tolist()]
+        strongest = max((mass for mass, _ in peaks), default=0.0)
+        found: list[Wave] = []
+        for index in sorted(range(len(peaks)), key=lambda i: np.hypot(*peaks[i][1])):
+            (mass, vector), (p, q) = peaks[index], entries[index]
+            direction = (np.degrees(np.arctan2(vector[1], vector[0])) + 90) % 180
+            wave = Wave(float(direction), 2 * np.pi / np.hypot(*vector), float(heights[p, q]))
+            # A lattice's lesser rows, such as a square one's diagonals, are left out.
+            lesser = len(found) >= 2 and wave.wavelength < 0.93 * found[1].wavelength
+            known = any(abs(axial_difference(direction, w.direction)) < 10 for w in found)
+            if not (lesser or known or mass <= 0.15 * strongest) and self._real(
+                points, power, p, q
+            ):
+                found.append(wave)
+        return found
+
+    def _peak(self, power: np.ndarray, p: int, q: int) -> tuple[float, np.ndarray]:
+        """The power round an entry and its mean wave vector; no power unless it is a lone peak."""
+        rows, columns = self.grid.shape
+        entry = np.array([p - rows if 2 * p > rows else p, q])
+        near = self._around(power, entry, 1)
+        cycles = entry + [np.average(step, weights=near) for step in np.mgrid[-1:2, -1:2]]
+
+        # One long line has power all along its ray, a harmonic has its fundamental there, and
+        # stretched clumps have power all round.
+        count = np.hypot(*cycles)
+        beside = self._at(power, np.outer(cycles, (0.5, 1.5)))
+        ray = np.outer(cycles / count, np.arange(2, 0.56 * count, 0.5))
+        longer = self._at(power, ray[:, :, None] + np.mgrid[-1:2, -1:2].reshape(2, 1, 9)).sum(
+            axis=1
+        )
+        alone = (
+            power[p, q] == near.max()
+            and beside.mean() < 0.1 * power[p, q] + 2
+            and longer.max(initial=0) < 0.5 * near.sum()
+            and _LEAST_HEIGHT * np.median(self._around(power, entry, 5)) < power[p, q]
+        )
+        vector = 2 * np.pi * cycles[::-1] / (columns, rows) / self.grid.cell_width
+        return float(near.sum()) if alone else 0.0, vector
+
+    def _around(self, power: np.ndarray, entry: np.ndarray, reach: int) -> np.ndarray:
+        steps = np.mgrid[-reach : reach + 1, -reach : reach + 1]
+        return self._at(power, steps + entry[:, None, None])
+
+    def _at(self, power: np.ndarray, cycles: np.ndarray) -> np.ndarray:
+        """The entries nearest to these northward and eastward `cycles`, of either sign."""
+        (rows, columns), (north, east) = self.grid.shape, cycles.round().astype(int)
+        sign = np.where(east % columns > columns // 2, -1, 1)
+        return power[sign * north % rows, sign * east % columns]
+
+    def _real(self, points: np.ndarray, power: np.ndarray, p: int, q: int) -> bool:
+        """Whether the points themselves have this wave, and not only their counts."""
+        east, north = (k.ravel() for k in self.grid.wavenumbers(self.grid.shape))
+        phase = east[q] * (points[:, 0] - self.grid.west) + north[p] * (
+            points[:, 1] - self.grid.south
+        )
+        return bool(np.abs(np.exp(1j * phase).sum()) ** 2 / len(points) > 0.7 * power[p, q])
+
+
+def find_waves(points: np.ndarray, area: StudyArea) -> list[Wave]:
+    return FinePeriodogram.of(area, len(points)).waves(points)

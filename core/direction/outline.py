@@ -1,0 +1,42 @@
+"""The shape of the cloud of points itself, which no test of the pattern inside it can see."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+_LONG = 2.0
+_LINE, _MAX_RATIO = 1e4, 1e6
+
+
+@dataclass(frozen=True)
+class Outline:
+    """The standard deviational ellipse of `count` points."""
+
+    direction: float
+    ratio: float  # of its length to its width
+    count: int
+
+    @property
+    def is_a_line(self) -> bool:
+        return self.ratio >= _LINE
+
+    @property
+    def clearly_long(self) -> bool:
+        """At least twice as long as wide, and by Mauchly's test at 1% not a round cloud's luck."""
+        chance = (2 * self.ratio / (1 + self.ratio**2)) ** (self.count - 2)
+        return self.ratio >= _LONG and chance < 0.01
+
+
+def outline_of(points: np.ndarray) -> Outline:
+    """The ellipse that has the points' own variances.
+
+    >>> outline_of(np.array([(0, 3), (0, -3), (1, 0), (-1, 0)]))
+    Outline(direction=90.0, ratio=3.0, count=4)
+    """
+    (across, along), axes = np.linalg.eigh(np.cov(points.T))
+    x, y = axes[:, 1]
+    ratio = np.sqrt(along / max(across, along / _MAX_RATIO**2))
+    direction = round(float(np.degrees(np.arctan2(y, x))), 6) % 180
+    return Outline(direction, round(float(ratio), 6), len(points))

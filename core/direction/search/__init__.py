@@ -1,0 +1,1 @@
+"""Find direction: one search over distances and statistics. `analysis` has the steps."""

@@ -1,0 +1,256 @@
+"""Find direction: rows, stretched clumps and stretched spacing, at every distance, in one test."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from itertools import chain
+
+import numpy as np
+from shapely.geometry import Point
+
+from ...area.pattern import Pattern, pattern_in
+from ...area.study_area import StudyArea, study_area
+from ...errors import require
+from ...inference.envelope import critical_value
+from ...inference.monte_carlo import MonteCarlo, Stream
+from ...nulls.choice import NullModel, NullSummary, point_null
+from ...nulls.rounding import Precision, unround
+from ...progress import Progress, announce, named_stages, silent
+from ..gridded import too_few_repeats
+from ..outline import Outline, outline_of
+from ..verdict import Peak, Profile
+from .evidence import Evidence
+from .findings import Finding, Kind, Reader
+from .local import LocalDirections, local_directions
+from .merging import distinct_findings
+from .pairs import Neighbourhood
+from .rings import STEP
+from .sensitivity import Sensitivity, could_have_shown
+from .survey import Measures, NullSurvey, Statistic, Survey, plan_survey, scores_of
+
+_FRY_PAIRS = 4000
+_BYTES_PER_POINT = 350
+
+
+@dataclass(frozen=True)
+class Reading:
+    """What one statistic says on its own."""
+
+    statistic: Statistic
+    direction: float  # of its highest score
+    p_alone: float
+    p_value: float  # allowing for the whole search
+
+
+@dataclass(frozen=True, eq=False)
+class SearchResult:
+    """What `find_direction` found.
+
+    Attributes
+    ----------
+    findings
+        Every distinct significant direction, strongest first.
+    strongest
+        The first of those, or if there are none the best candidate, which may be chance.
+    profile
+        The scores that show it, by direction, and the p-value of the whole search.
+    sensitivity
+        What could have been found, where a test found nothing.
+    local
+        By point of `pattern`, at the scale of `strongest`.
+    """
+
+    pattern: Pattern
+    outline: Outline
+    findings: tuple[Finding, ...]
+    strongest: Finding
+    profile: Profile
+    readings: tuple[Reading, ...]
+    sensitivity: Sensitivity | None
+    local: LocalDirections | None
+    null: NullSummary | None
+    notes: tuple[str, ...]
+    _near: Neighbourhood
+    _distances: tuple[float, float]  # of the smallest ring, and the greatest that was searched
+
+    @property
+    def kind(self) -> str:
+        """rows, clumps, spacing or none."""
+        return self.findings[0].kind.value if self.findings else "none"
+
+    def scalogram(self, progress: Progress = silent) -> tuple[np.ndarray, np.ndarray]:
+        """Distances, and by distance and whole degree the density of neighbours over its mean."""
+        low, high = self._distances
+        high = max(min(high, self.pattern.area.size / 2), low * STEP)
+        distances = np.geomspace(low, high, int(np.log(high / low) / np.log(STEP)) + 2)
+        curves = []
+        for done, distance in enumerate(distances):
+            progress(done / len(distances))
+            curves.append(self._near.relative_density(distance))
+        return distances, np.array(curves)
+
+    def fry(self) -> tuple[np.ndarray, float]:
+        """A Fry (1979) plot at the scale found: offsets between points, and their reach."""
+        spacing = float(np.median(self._near.nearest_distances))
+        reach = min(3 * self.strongest.scale, self.pattern.area.size / 2)
+        reach = max(reach, 3 * spacing)
+        offsets = self._near.pairs(reach, _FRY_PAIRS).offsets
+        offsets = np.unique(np.concatenate([offsets, -offsets]))
+        return np.column_stack([offsets.real, offsets.imag]), reach
+
+
+def find_direction(
+    points: np.ndarray,
+    area: StudyArea | None = None,
+    *,
+    min_distance: float = 0.0,
+    max_distance: float | None = None,
+    null_model: NullModel = NullModel.ISOTROPIC,
+    precision: Precision = None,
+    test: MonteCarlo = MonteCarlo(),
+    local: bool = False,
+    sensitivity: bool = True,
+    progress: Progress = silent,
+) -> SearchResult:
+    """Look for any direction in `points`, and give one p-value that allows for the whole search.
+
+    `local` adds each point's own direction. With `sensitivity`, a search that finds nothing also
+    works out what it could have found.
+
+    >>> from functools import partial
+    >>> from shapely.geometry import box
+    >>> from pointrose.core.patterns import simulate, thomas
+    >>> plot, rng = study_area(box(0, 0, 100, 100)), np.random.default_rng(1)
+    >>> clumps = partial(thomas, parents=50, spread=2)
+    >>> trees = simulate(clumps, plot, 500, rng, stretch=2, direction=30)
+    >>> found = find_direction(trees, plot).findings[0]
+    >>> found.kind.value, round(found.direction, -1), round(found.stretch)
+    ('clumps', 30.0, 2)
+    """
+    farthest = _checked_distances(min_distance, max_distance)
+    pattern, rng = (
+        pattern_in(points, area or _round_a_line(points)),
+        test.generator(Stream.PREPARATION),
+    )
+    tested = unround(pattern, precision, rng)
+    near = Neighbourhood(rng.permutation(tested.points), pattern.area)
+    _require_pairs(near, min_distance, farthest)
+    step = named_stages(
+        progress, plan=4, data=1, fit=2, null=test.replicates, read=4, local=4 if local else 0
+    )
+
+    announce(progress, "Measuring the pattern")
+    survey = plan_survey(near, min_distance, farthest, tested.blur, step["plan"])
+    measures, null = [survey.measure(near.points, step["data"])], None
+    warnings: tuple[str, ...] = ()
+    if test.replicates:
+        announce(progress, "Fitting the null model")
+        model, warnings = point_null(tested.points, pattern.area, null_model, rng, step["fit"])
+        null = NullSummary(null_model, model.describe(), model.simulate(rng))
+        announce(progress, f"Comparing with {test.replicates} patterns that have no direction")
+        footprint = _BYTES_PER_POINT * len(near.points)
+        measures += test.run(NullSurvey(survey, model), step["null"], footprint=footprint)
+    evidence = Evidence.of(scores_of(measures), test.alpha)
+
+    announce(progress, "Describing the result")
+    significant = evidence.p_value <= test.alpha
+    candidates = distinct_findings(_reader(near, survey, measures, evidence))
+    could_have = None
+    if sensitivity and not significant and test.replicates and not test.notes:
+        could_have = could_have_shown(near, survey, measures[0], evidence, step["read"])
+    by_point = None
+    if local:
+        announce(progress, "Finding each point's own direction")
+        own = local_directions(tested.points, pattern.area, candidates[0], step["local"])
+        by_point = LocalDirections(own.direction[tested.source], own.strength[tested.source])
+
+    findings = tuple(candidates) if significant else ()
+    notes = pattern.area.notes, pattern.notes, tested.notes, test.notes, warnings
+    return SearchResult(
+        pattern=pattern,
+        outline=outline_of(pattern.points),
+        findings=findings,
+        strongest=candidates[0],
+        profile=_profile(evidence, candidates),
+        readings=tuple(_reading(evidence, statistic) for statistic in evidence.scores),
+        sensitivity=could_have,
+        local=by_point,
+        null=null,
+        _distances=_searched(near, survey, min_distance, farthest),
+        notes=tuple(chain(*notes, _cautions(survey, findings))),
+        _near=near,
+    )
+
+
+def _checked_distances(nearest: float, farthest: float | None) -> float:
+    farthest = np.inf if farthest is None else farthest
+    require(
+        0 <= 2 * nearest <= farthest and farthest > 0,
+        f"The maximum distance ({farthest:g}) must be at least twice the minimum ({nearest:g}), "
+        "and neither can be negative. Widen the range, or leave it empty.",
+    )
+    return farthest
+
+
+def _require_pairs(near: Neighbourhood, nearest: float, farthest: float) -> None:
+    closest, across = near.nearest_distances.min(), np.hypot(*np.ptp(near.points, axis=0))
+    require(
+        closest < farthest and nearest < across,
+        f"No two points are between {nearest:g} and {farthest:g} apart: they lie from "
+        f"{closest:.3g} to about {across:.3g} apart. Widen the distances, and check their units.",
+    )
+
+
+def _round_a_line(points: np.ndarray) -> StudyArea | None:
+    """Points on one straight line have no hull, so they get a circle. Others get None."""
+    points = np.asarray(points, float)
+    if points.ndim != 2 or points.shape[1] != 2:
+        return None
+    known = points[np.isfinite(points).all(axis=1)]
+    if len(known) < 3 or not np.ptp(known, axis=0).any() or not outline_of(known).is_a_line:
+        return None
+    low, high = known.min(axis=0), known.max(axis=0)
+    circle = study_area(Point((low + high) / 2).buffer(0.55 * np.hypot(*(high - low))))
+    note = "No study area was given, and the points lie on one line. A circle round it is used."
+    return StudyArea(circle.geometry, (note,))
+
+
+def _reader(
+    near: Neighbourhood, survey: Survey, measures: list[Measures], evidence: Evidence
+) -> Reader:
+    """It reads what is significant, or if nothing is, the one highest score."""
+    highest = max(float(evidence.strength(s, v[0].max())) for s, v in evidence.scores.items())
+    critical = critical_value(evidence.replicates, evidence.alpha)
+    return Reader(near, survey, measures, evidence, min(highest, critical + 1e-9) - 1e-12)
+
+
+def _profile(evidence: Evidence, findings: list[Finding]) -> Profile:
+    def peak(found: Finding) -> Peak:
+        scores = evidence.relative(found.statistic, found.layer)
+        relative = float(scores[round(found.direction - found.turn) % 180])
+        significant = found.p_value <= evidence.alpha
+        return Peak(found.direction, 0, relative, found.p_value, significant, found.scale)
+
+    first = findings[0]
+    return evidence.profile(first.statistic, first.layer, first.turn, [*map(peak, findings)])
+
+
+def _reading(evidence: Evidence, statistic: Statistic) -> Reading:
+    scores = evidence.scores[statistic][0]
+    p_value = float(evidence.p_values(statistic, scores.max()))
+    return Reading(statistic, float(scores.argmax() % 180), evidence.p_alone(statistic), p_value)
+
+
+def _searched(
+    near: Neighbourhood, survey: Survey, nearest: float, farthest: float
+) -> tuple[float, float]:
+    least = survey.radii[0] if survey.rings else 0.7 * np.median(near.nearest_distances)
+    across = np.hypot(*np.ptp(near.points, axis=0))
+    return float(max(nearest, min(least, farthest / 2))), float(min(farthest, across))
+
+
+def _cautions(survey: Survey, findings: tuple[Finding, ...]) -> list[str]:
+    rows = [found for found in findings[:1] if found.kind is Kind.ROWS]
+    if not (rows and survey.scalogram):
+        return []
+    return too_few_repeats(survey.scalogram.surface, rows[0].direction, rows[0].scale)

@@ -1,0 +1,143 @@
+"""The axis along which pairs of points lie, in rings of distance.
+
+It is Rosenberg's (2004) analysis by distance class, reduced to its lowest angular frequency: a pair
+at angle theta adds w exp(2 i theta) to its ring, and half the argument of the sum is the axis.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from ... import compiled
+from ...area.crossings import CrossingTable
+from ...area.grid import Grid
+from ...area.study_area import StudyArea
+from ...arrays import ratio
+
+STEP = np.sqrt(2)  # from one ring's radius to the next; a ring reaches as far as both
+
+_DIRECTIONS = 12  # of the rays that measure how much of a ring lies in the study area
+_SLICES = STEP ** np.linspace(-1, 1, 5)  # a ring's area is measured between these radii
+_CHUNK_PAIRS = 1_000_000
+
+
+def ring_weight(squared: np.ndarray) -> np.ndarray:
+    """1 at the ring's radius and 0 at its neighbours', for a `squared` distance in radii."""
+    return np.maximum(np.minimum(2 * squared - 1, 2 - squared), 0)
+
+
+@dataclass(frozen=True, eq=False)
+class Sites:
+    """Points merged, cell by cell, at their centres of mass.
+
+    The cells are small beside the ring, so the axis hardly changes. But a site has few others
+    in reach, so a wide ring costs no more than a narrow one.
+    """
+
+    places: np.ndarray
+    mass: np.ndarray
+    keys: np.ndarray  # of the cells, row by row, rising
+    columns: int
+    cell: float
+
+    @classmethod
+    def merged(cls, places: np.ndarray, mass: np.ndarray, corner: np.ndarray, cell: float) -> Sites:
+        x, y = places.T
+        column, row = (
+            ((x - corner[0]) / cell).astype(np.int64),
+            ((y - corner[1]) / cell).astype(np.int64),
+        )
+        columns = int(column.max()) + 8  # the spare ones keep a row's end from meeting the next
+        keys = row * columns + column
+        order = np.argsort(keys)
+        keys = keys[order]
+        first = np.flatnonzero(np.concatenate([[True], keys[1:] != keys[:-1]]))
+        total, east, north = (np.add.reduceat(v[order], first) for v in (mass, mass * x, mass * y))
+        return cls(np.array([east / total, north / total]).T, total, keys[first], columns, cell)
+
+    def ring_sums(self, radius: float) -> np.ndarray:
+        """Each site's sums of w, w cos 2 theta and w sin 2 theta over the others.
+
+        A pair's w is its `ring_weight` over the geometric mean of the numbers of points in reach
+        of its two ends, so that one dense clump cannot rule.
+        """
+        x, y = np.ascontiguousarray((self.places - self.places[0]).T / radius)
+        if loops := compiled.load("rings"):
+            reach = int(np.ceil(STEP * radius / self.cell - 1e-9))
+            return loops.ring_sums(x, y, self.mass, self.keys, self.columns, reach)
+        return _ring_sums_in_numpy(x, y, self.mass)
+
+
+@dataclass(frozen=True, eq=False)
+class Ring:
+    """What each site sees in one ring."""
+
+    places: np.ndarray
+    weight: np.ndarray
+    harmonic: np.ndarray  # the sum of w exp(2 i theta), less what the outline alone would give
+
+
+@dataclass(frozen=True, eq=False)
+class RingScan:
+    """What the data and all their replicates have in common. The `radii` rise by `STEP`."""
+
+    radii: np.ndarray
+    table: CrossingTable
+    grid: Grid
+    depth: np.ndarray  # by cell of `grid`: no point in it is nearer than this to the outline
+
+    @classmethod
+    def of(cls, area: StudyArea, radii: np.ndarray, count: int) -> RingScan:
+        from scipy.ndimage import distance_transform_edt
+
+        west, south, east, north = area.bounds
+        cell = max(east - west, north - south) / np.clip(2 * np.sqrt(count), 64, 1024)
+        grid = Grid.covering(area.bounds, cell)
+        cells = distance_transform_edt(np.pad(grid.coverage(area.edges) == 1, 1))[1:-1, 1:-1]
+        return cls(radii, area.crossings(_DIRECTIONS), grid, (cells.ravel() - STEP) * cell)
+
+    def rings(self, points: np.ndarray) -> Iterator[Ring]:
+        """From the smallest. Each set of sites serves two rings, and is merged for the next two."""
+        places, mass, corner = points, np.ones(len(points)), points.min(axis=0)
+        for index, radius in enumerate(self.radii):
+            if index % 2 == 0:
+                sites = Sites.merged(places, mass, corner, radius / 2)
+                places, mass = sites.places, sites.mass
+                depth = self.depth[self.grid.cell_of(places)]
+            weight, cos, sin = sites.ring_sums(radius).T
+            harmonic = cos + 1j * sin
+            cut = np.flatnonzero((depth < STEP * radius) & (weight > 0))
+            if len(cut):
+                harmonic[cut] -= weight[cut] * self.outline_harmonic(places[cut], radius)
+            yield Ring(places, weight, harmonic)
+
+    def outline_harmonic(self, places: np.ndarray, radius: float) -> np.ndarray:
+        """The mean of exp(2 i theta) over the part of each place's ring in the study area."""
+        slices = self.table.sector_areas(places, radius * _SLICES)
+        areas = np.einsum("s,sdp->dp", ring_weight(_SLICES[1:] * _SLICES[:-1]), slices)
+        doubled = 2 * np.pi * np.arange(_DIRECTIONS) / _DIRECTIONS
+        cos, sin = np.einsum("kd,dp->kp", [np.cos(doubled), np.sin(doubled)], areas)
+        return (cos + 1j * sin) * ratio(np.ones(len(places)), areas.sum(axis=0))
+
+
+def _ring_sums_in_numpy(x: np.ndarray, y: np.ndarray, mass: np.ndarray) -> np.ndarray:
+    from scipy.spatial import cKDTree
+
+    tree = cKDTree(np.column_stack([x, y]), balanced_tree=False)
+    pairs = tree.query_pairs(STEP, output_type="ndarray")
+    chunks = [pairs[at : at + _CHUNK_PAIRS].T for at in range(0, len(pairs), _CHUNK_PAIRS)]
+    crowd, sums = mass.copy(), np.zeros((3, len(x)))
+    for i, j in chunks:
+        crowd += np.bincount(i, mass[j], len(x)) + np.bincount(j, mass[i], len(x))
+    share = mass / np.sqrt(crowd)
+    for i, j in chunks:
+        dx, dy = x[j] - x[i], y[j] - y[i]
+        squared = dx * dx + dy * dy
+        w = ring_weight(squared) * share[i] * share[j]
+        scaled = w / np.maximum(squared, 0.5)
+        for total, part in zip(sums, (w, scaled * (dx * dx - dy * dy), scaled * 2 * dx * dy)):
+            total += np.bincount(i, part, len(x)) + np.bincount(j, part, len(x))
+    return sums.T

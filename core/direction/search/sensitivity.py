@@ -1,0 +1,70 @@
+"""What a search that found nothing could have found."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from shapely.affinity import affine_transform
+
+from ...area.study_area import study_area
+from ...arrays import unit_vectors
+from ...progress import Progress
+from .evidence import Evidence
+from .pairs import Neighbourhood
+from .rings import RingScan
+from .survey import Measures, Survey, scores_of
+
+_STRETCHES = 1.25, 1.5, 2.0, 3.0
+# Rows are found four times in five once their periodogram peak is this many times the background.
+_ROWS_HEIGHT = 25
+
+
+@dataclass(frozen=True)
+class Sensitivity:
+    """Both are rough, and NaN where nothing of the kind would have shown."""
+
+    stretch: float  # the least at which these points' clumps or spacing would be significant
+    row_share: float  # of the points that would have to stand in sharp, evenly spaced rows
+
+
+def could_have_shown(
+    near: Neighbourhood, survey: Survey, data: Measures, evidence: Evidence, progress: Progress
+) -> Sensitivity:
+    bands = data.get("bands")
+    axis = float(bands.axes[bands.scores.max(axis=1).argmax()]) if bands else 0.0
+    stretch = _least_stretch(near, survey, axis, evidence, progress)
+    return Sensitivity(stretch, _row_share(near, survey, data))
+
+
+def _least_stretch(
+    near: Neighbourhood, survey: Survey, axis: float, evidence: Evidence, progress: Progress
+) -> float:
+    """Stretch the data themselves, along their own chance `axis` and against it."""
+    for done, stretch in enumerate(_STRETCHES):
+        progress(done / len(_STRETCHES))
+        if all(_shows(near, survey, evidence, stretch, axis + turn) for turn in (90, 0)):
+            return stretch
+    return np.nan
+
+
+def _shows(
+    near: Neighbourhood, survey: Survey, evidence: Evidence, stretch: float, axis: float
+) -> bool:
+    axes = unit_vectors(np.array([axis, axis + 90]))
+    matrix = axes.T @ np.diag([stretch**0.5, stretch**-0.5]) @ axes
+    if survey.rings:
+        area = study_area(affine_transform(near.area.geometry, [*matrix.ravel(), 0, 0]))
+        survey = replace(survey, rings=RingScan.of(area, survey.radii, len(near.points)))
+    scores = scores_of([survey.measure_nearby(near.points @ matrix)])
+    return any(values.max() > evidence.critical(name) for name, values in scores.items())
+
+
+def _row_share(near: Neighbourhood, survey: Survey, data: Measures) -> float:
+    """A share q of n points in sharp rows makes a peak of n q^2 times a random pattern's level."""
+    if survey.scalogram is None:
+        return np.nan
+    count = len(near.points)
+    background = max(np.median(data["energy"], axis=1)[:4].mean() / count, 1)
+    share = float(np.sqrt(_ROWS_HEIGHT * background / count))
+    return share if share <= 1 else np.nan

@@ -1,0 +1,258 @@
+"""Which statistics the search uses on a pattern, and each one's scores by direction."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from enum import Enum
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from ...area.gridding import Gridder
+from ...area.study_area import StudyArea
+from ...area.surface import Surface
+from ...area.waves import FinePeriodogram, Wave
+from ...arrays import ratio
+from ...inference.envelope import standardise
+from ...nulls.clusters import ClusterModel
+from ...progress import Progress, silent
+from ...wavelengths import log_scales
+from ...wavelets import Wavelet
+from ..angular.scan import Scan, relative_variance
+from ..angular.sectors import Sectors
+from ..angular.transform import AngularTransform
+from ..gridded import Resolution, grid_points
+from ..scalogram.analysis import usual_scales
+from ..scalogram.morlet import Energy, Morlet, energy
+from ..verdict import shape_of, smooth_round
+from . import holes
+from .bands import measure_bands
+from .pairs import CROWDED, Neighbourhood
+from .rings import STEP, RingScan
+
+_WIDEST_RING = 0.16  # of the area's size; beyond it there are too few blocks, and rows take over
+_MAX_RINGS = 24
+_MAX_HOLE_POINTS = 3000  # the bands of so many need no help
+_ANGULAR_POINTS = 1000  # a sample of this many shows the thin lines that only it can see
+_ANGULAR_CORE = 50.0
+_GRID = Resolution(2.5, 3.3, 2**17, 2**17)
+_GRID_POINTS = 2500  # more get no finer grid: the periodogram and the bands see the finer rows
+_SCALES = 12
+_BACKGROUND = 12.0  # degrees to each side that a peak of energy has to stand out from
+
+
+class Statistic(Enum):
+    """Each with its name, and its weight in sharing out the chance of a false alarm."""
+
+    BANDS = "axis of pairs", 0.45
+    HOLE = "hole in the Fry plot", 0.35
+    MEAN_ENERGY = "scalogram, mean of all scales", 0.12
+    PEAK_ENERGY = "scalogram, strongest scale", 0.07
+    ANGULAR = "angular wavelet", 0.05
+    PERIODOGRAM = "periodogram", 0.05
+
+    def __init__(self, label: str, share: float) -> None:
+        self.label, self.share = label, share
+
+
+Measures = dict[str, Any]
+
+
+@dataclass(frozen=True, eq=False)
+class Scalogram:
+    surface: Surface
+    gridder: Gridder
+    scales: np.ndarray
+    energy: Energy
+
+    def __call__(self, points: np.ndarray) -> np.ndarray:
+        return self.energy(self.surface.residuals(self.gridder(points))).astype(np.float32)
+
+
+@dataclass(frozen=True, eq=False)
+class Angular:
+    scan: Scan
+    transform: AngularTransform
+    core: StudyArea
+
+    def __call__(self, points: np.ndarray) -> np.ndarray:
+        points = points[:_ANGULAR_POINTS]
+        foci = points[self.core.contains(points)]
+        if not len(foci):
+            return np.ones(180)
+        return relative_variance(self.scan.totals(points, foci), self.transform)[0]
+
+
+@dataclass(frozen=True, eq=False)
+class Survey:
+    """The statistics that suit the data, ready to measure them and their replicates alike."""
+
+    rings: RingScan | None
+    hole_lengths: np.ndarray  # the data's; NaN for those that are not tried
+    scalogram: Scalogram | None
+    angular: Angular | None
+    periodogram: FinePeriodogram | None
+    waves: Sequence[Wave]
+
+    @property
+    def radii(self) -> np.ndarray:
+        return self.rings.radii if self.rings else np.empty(0)
+
+    def measure(self, points: np.ndarray, progress: Progress = silent) -> Measures:
+        """`points` must be in random order."""
+        measures = self.measure_nearby(points)
+        progress(0.7)
+        if self.scalogram:
+            measures["energy"] = self.scalogram(points)
+        if self.angular:
+            measures["angular"] = self.angular(points)
+        if self.periodogram:
+            measures["waves"] = self.periodogram.by_direction(self.periodogram.heights(points)[1])
+        return measures
+
+    def measure_nearby(self, points: np.ndarray) -> Measures:
+        measures: Measures = {}
+        if self.rings:
+            measures["bands"] = measure_bands(self.rings, points)
+        if (tried := np.isfinite(self.hole_lengths)).any():
+            measures["hole"] = holes.hole_scores(points)[tried].reshape(-1, 180)
+        return measures
+
+
+@dataclass(frozen=True, eq=False)
+class NullSurvey:
+    """Simulates one pattern and measures it as the data were."""
+
+    survey: Survey
+    model: ClusterModel
+
+    def __call__(self, rng: np.random.Generator, progress: Progress) -> Measures:
+        points = self.model.simulate(rng)
+        progress(0.2)
+        return self.survey.measure(points, progress)
+
+
+def plan_survey(
+    near: Neighbourhood, nearest: float, farthest: float, blur: float, progress: Progress
+) -> Survey:
+    """For pairs from `nearest` to `farthest` apart, whose coordinates are good to `blur`."""
+    points, area = near.points, near.area
+    area.crossings(180, progress)
+    periodogram = FinePeriodogram.of(area, len(points))
+    waves = [wave for wave in periodogram.waves(points) if nearest <= wave.wavelength <= farthest]
+    if len(waves) > 1:
+        # A lattice upsets every other statistic at its own spacing and beyond, and is plain enough.
+        radii = _radii(near, max(nearest, blur), min(farthest, waves[-1].wavelength / 2))
+        rings = RingScan.of(area, radii, len(points)) if len(radii) else None
+        return Survey(rings, np.full(3, np.nan), None, None, periodogram, waves)
+    radii = _radii(near, max(nearest, blur), farthest)
+    return Survey(
+        rings=RingScan.of(area, radii, len(points)) if len(radii) else None,
+        hole_lengths=_hole_lengths(near, nearest, farthest, blur),
+        scalogram=_scalogram(near, nearest, farthest),
+        angular=Angular(
+            Scan(area.crossings(180), Sectors(1.0, nearest, farthest)),
+            AngularTransform(Wavelet.FRENCH_TOP_HAT, 180, 45),
+            area.core(_ANGULAR_CORE),
+        ),
+        periodogram=periodogram if waves else None,
+        waves=waves,
+    )
+
+
+def scores_of(patterns: Sequence[Measures]) -> dict[Statistic, np.ndarray]:
+    """By pattern, layer and whole degree. Without a direction, each is roughly standard normal."""
+
+    def stacked(name: str) -> np.ndarray:
+        return np.array([measures[name] for measures in patterns])
+
+    scores, smooth = {}, partial(smooth_round, degrees=6)
+    if "bands" in patterns[0]:
+        scores[Statistic.BANDS] = np.array([measures["bands"].scores for measures in patterns])
+    if "hole" in patterns[0]:
+        scores[Statistic.HOLE] = stacked("hole")
+    if "energy" in patterns[0]:
+        eta = stacked("energy")
+        t = np.log(np.maximum(eta, 1e-30)).mean(axis=1, keepdims=True)
+        level = np.log(np.exp(t).mean(axis=-1, keepdims=True))
+        scores[Statistic.MEAN_ENERGY] = _steadied(_standardised(t - level, _smooth_signed))
+        contrast = np.cbrt(energy_contrast(eta))
+        scores[Statistic.PEAK_ENERGY] = _steadied(_standardised(contrast, _mean_over_directions))
+    if "angular" in patterns[0]:
+        curves = np.cbrt(shape_of(stacked("angular")))[:, None]
+        scores[Statistic.ANGULAR] = _steadied(_standardised(curves, smooth))
+    if "waves" in patterns[0]:
+        scores[Statistic.PERIODOGRAM] = np.sqrt(2 * stacked("waves"))[:, None] - 2
+    return scores
+
+
+def energy_contrast(eta: np.ndarray) -> np.ndarray:
+    """Each pattern's energy over that of the directions beside it, at the same scale.
+
+    Only something long and straight makes a narrow peak. The outline's own share is taken out.
+    """
+    usual = smooth_round(eta[1:].mean(axis=0), 10) if len(eta) >= 10 else 1.0
+    logs = np.log(np.maximum(eta, 1e-30) / np.maximum(usual, 1e-30))
+    return np.exp(logs - _smooth_signed(logs, _BACKGROUND))
+
+
+def _standardised(curves: np.ndarray, smooth: Any) -> np.ndarray:
+    """With too few replicates to tell each direction's spread, all directions share one."""
+    return standardise(curves, smooth if len(curves) >= 10 else _mean_over_directions)[0]
+
+
+def _steadied(scores: np.ndarray) -> np.ndarray:
+    """Scaled down for a pattern that is rough in every direction, as chains at all angles are."""
+    scores = scores - np.median(scores, axis=-1, keepdims=True)
+    return ratio(scores, np.maximum(1.48 * np.median(np.abs(scores), axis=-1, keepdims=True), 1))
+
+
+def _smooth_signed(curves: np.ndarray, degrees: float = 6) -> np.ndarray:
+    least = curves.min()
+    return smooth_round(curves - least, degrees) + least
+
+
+def _mean_over_directions(curves: np.ndarray) -> np.ndarray:
+    return np.broadcast_to(curves.mean(axis=-1, keepdims=True), curves.shape)
+
+
+def _radii(near: Neighbourhood, nearest: float, farthest: float) -> np.ndarray:
+    """Down to a little below the usual distance to a nearest neighbour, or to the closest pairs."""
+    spacing = near.nearest_distances
+    few = np.quantile(spacing, np.clip(24 / len(near.points), 0.05, 0.5))
+    usual_top = max(_WIDEST_RING * near.area.size, 1.5 * np.median(spacing))
+    top = min(max(usual_top, STEP * nearest), farthest / STEP)
+    radii = top / STEP ** np.arange(_MAX_RINGS)
+    bottom = max(min(0.7 * np.median(spacing), few, top), STEP * nearest)
+    return radii[radii >= bottom * (1 - 1e-9)][::-1]
+
+
+def _hole_lengths(near: Neighbourhood, nearest: float, farthest: float, blur: float) -> np.ndarray:
+    """Only points that keep apart have a hole. Beside a chain there is a gap too, but no lack."""
+    if nearest or len(near.points) > _MAX_HOLE_POINTS:
+        return np.full(3, np.nan)
+    lengths = holes.half_lengths(near.points)
+    crowding = np.array([near.crowding(1.3 * length) for length in lengths])
+    tried = (
+        (near.crowding(0.6 * lengths[0]) < 0.8)
+        & (crowding < CROWDED)
+        & (2 * blur < lengths)
+        & (lengths <= farthest)
+    )
+    return np.where(tried, lengths, np.nan)
+
+
+def _scalogram(near: Neighbourhood, nearest: float, farthest: float) -> Scalogram | None:
+    """Its wavelets are as long as the plot, so it has no place in a search of short distances."""
+    area = near.area
+    if farthest < area.size / 2 or nearest > area.size / 4:
+        return None
+    cell = _GRID.usual_cell(area, min(len(near.points), _GRID_POINTS))
+    if 4 * cell > np.ptp(area.edges[:, :2], axis=0).min():
+        return None
+    surface, gridder = grid_points(near.points, area, cell, _GRID.limit)
+    finest, widest = usual_scales(surface)
+    scales = log_scales(surface.grid, None, None, _SCALES, (max(finest, nearest), widest))
+    return Scalogram(surface, gridder, scales, energy(surface.grid, Morlet(), scales))
