@@ -5,6 +5,7 @@ from pointrose.core.area import study_area
 from shapely.geometry import Polygon, box
 
 L_SHAPE = study_area(box(0, 0, 2, 2).difference(box(1, 1, 2, 2)))
+ESTATE = study_area(box(0, 0, 240, 240))
 STRIP = study_area(box(0, 0, 2, 0.5))
 
 
@@ -18,3 +19,12 @@ def awkward(rng, vertices=9):
     """Concave, with a hole and an island."""
     holed = star(rng, vertices).difference(box(-0.1, -0.05, 0.12, 0.08))
     return study_area([holed, star(rng, 5, centre=(2.3, 0.7))])
+
+
+def plantation(rng, spacing=9, angle=56, kept=1.0, jitter=0.2, second=np.exp(1j * np.pi / 3)):
+    """A lattice in a 240 by 240 plot, triangular by default, with rows along `angle`."""
+    i, j = np.mgrid[-90:90, -90:90].reshape(2, -1)
+    nodes = spacing * (i + j * second) * np.exp(1j * np.radians(angle)) + 120.37 + 120j
+    points = np.column_stack([nodes.real, nodes.imag]) + rng.normal(0, jitter, (len(nodes), 2))
+    points = points[(np.abs(points - 120) < 120).all(axis=1)]
+    return points[rng.random(len(points)) < kept]

@@ -53,7 +53,7 @@ class Dial:
         return f"{direction:.4g}° anticlockwise from east (azimuth {azimuth}°, {compass})"
 
     def azimuth_in_words(self, direction: float) -> str:
-        return "azimuth {}° ({})".format(*self._bearing(direction))
+        return f"azimuth {self._bearing(direction)[0]}°"
 
     def _bearing(self, direction: float) -> tuple[int, str]:
         azimuth = self.frame.azimuth(direction, self.centre)[0]

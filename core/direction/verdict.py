@@ -15,7 +15,6 @@ from ..inference.envelope import global_envelope
 from ..nulls.choice import NullModel
 
 _SMOOTHING = 6.0  # degrees over which the null's mean and spread are steadied
-_DRIFT = 4.0  # degrees that a peak may move from its petal
 RESOLUTION = 10.0  # peaks closer than this many degrees are one
 
 
@@ -92,6 +91,7 @@ def judge(
     *,
     locator: np.ndarray,
     reach: float = 2.0,
+    drift: float = 4.0,
 ) -> Profile:
     """Test `curve`, by class and direction, and express the result in the units of `value`.
 
@@ -100,8 +100,8 @@ def judge(
     test insensitive to how exactly the model matches the strength of the clustering.
 
     A peak is then moved, by steps of at most `reach` degrees, to the top of `locator`, which may
-    be finer than `curve`, so that its place does not depend on the replicates. It stays on its own
-    petal of the rose, or within a few degrees of it. The dominant one is on the longest petal.
+    be finer than `curve`, so that its place does not depend on the replicates. It stays within
+    `drift` or `reach` degrees of its petal of the rose. The dominant one has the longest petal.
     """
     directions = np.arange(curve.shape[1]) * 180 / curve.shape[1]
     if null_model == NullModel.ISOTROPIC or not len(replicates):
@@ -121,7 +121,7 @@ def judge(
         step = 180 / locator.shape[1]
         start = round(directions[index] / step)
         away = np.abs(axial_difference(np.arange(locator.shape[1]) * step, start * step))
-        near = np.where(away <= max(reach, _DRIFT), locator[ring], -np.inf)
+        near = np.where(away <= max(reach, drift), locator[ring], -np.inf)
         top = climb(near, start, round(reach / step))
         p = float(p_values[ring, index])
         return Peak(top * step, ring, float(relative[ring, index]), p, p <= alpha)

@@ -189,7 +189,7 @@ def _once_in_each_census(counts: np.ndarray) -> bool:
 def _is_thinned_plantation(locations: np.ndarray, cell: np.ndarray, filled: float) -> bool:
     """A sparse lattice with no repeats may also be rounded points that keep their distance.
 
-    It is planted if its axes are not square to each other. Or if its step is no power of ten, and
+    It is planted if it is not rectangular. Or if its step is no power of ten, and
     nodes side by side are taken so often that rounding would have put many points on one.
     """
     from scipy.spatial import cKDTree
@@ -201,7 +201,9 @@ def _is_thinned_plantation(locations: np.ndarray, cell: np.ndarray, filled: floa
     decimal = np.abs(np.log10(sides) - np.log10(sides).round()).max() < 0.005
     crowded = beside >= 15 and beside > 0.8 * max(diagonal, two_away)
     slanted = abs(cell[0] @ cell[1]) > 0.3 * sides.prod()
-    return bool(filled > 0.1 and (slanted or (crowded and not decimal)))
+    # Along the map's axes, a triangular lattice takes every other node of a finer, oblong one.
+    staggered = len(nodes) >= 30 and not (nodes.round().sum(axis=1) % 2).any()
+    return bool(staggered or (filled > 0.1 and (slanted or (crowded and not decimal))))
 
 
 def _rounding_explains_repeats(points: np.ndarray, first: np.ndarray, cell: np.ndarray) -> bool:

@@ -44,8 +44,11 @@ def qgis(tmp_path_factory):
 class Log(QgsProcessingFeedback):
     def __init__(self):
         super().__init__()
-        self.warnings, self.steps = [], []
+        self.warnings, self.steps, self.stages = [], [], []
         self.progressChanged.connect(self.steps.append)
+
+    def setProgressText(self, text):
+        self.stages.append(text)
 
     def pushWarning(self, text):
         self.warnings.append(text)

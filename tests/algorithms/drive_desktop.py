@@ -37,6 +37,7 @@ def run_dialog(name, **parameters):
     wait(lambda: finished)
     dialog.close()
     canvas = iface.mapCanvas()
+    wait(lambda: False, 0.1)  # the canvas learns of new layers between events
     canvas.zoomToFullExtent()
     iface.layerTreeView().expandAllNodes()
     wait(lambda: False, 0.4)

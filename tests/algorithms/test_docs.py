@@ -27,4 +27,4 @@ def test_links_lead_somewhere(root):
 def test_the_python_example_runs(root, capsys):
     page = (root / "docs" / "python.md").read_text(encoding="utf-8")
     exec(re.search(r"```python\n(.*?)```", page, re.DOTALL)[1], {})
-    assert capsys.readouterr().out == "30.0 0.01\n"
+    assert capsys.readouterr().out == "rows 30 0.01\n"

@@ -35,7 +35,8 @@ def write_outline(job: Job, pattern: Pattern | None, dial: Dial) -> str:
     if job.given("STUDY_AREA") or not outline.clearly_long:
         return ""
     if outline.is_a_line:
-        return f"The points lie on one straight line, along {dial.azimuth_in_words(outline.direction)}. "
+        axis = dial.azimuth_in_words(outline.direction)
+        return f"The points lie on one straight line, along {axis}. "
     return (
         f"The points form a band, {_outline_in_words(outline, dial)}. That may be nature or only "
         "the strip that was searched, so with no study area the test is of the pattern inside the "

@@ -95,7 +95,7 @@ def directional_scalogram(
     null_t = np.array(test.run(task, stage(progress, 0.1, 1), footprint=400 * surface.totals.size))
     curve, null_curves = np.exp(t)[None], np.exp(null_t)[:, None]
     profile = judge(
-        curve, curve, null_curves, null_model, test.alpha, locator=eta.max(axis=0)[None]
+        curve, curve, null_curves, null_model, test.alpha, locator=eta.max(axis=0)[None], drift=8
     )
     pointwise, band = _pointwise_test(t, null_t, null_model)
     maxima = _maxima(eta.max(axis=0) / np.sum(surface.residuals() ** 2), profile)

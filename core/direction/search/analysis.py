@@ -83,10 +83,11 @@ class SearchResult:
         low, high = self._distances
         high = max(min(high, self.pattern.area.size / 2), low * STEP)
         distances = np.geomspace(low, high, int(np.log(high / low) / np.log(STEP)) + 2)
-        curves = []
+        # Only rows make narrow peaks that are more than two clumps lying in line.
+        finest, curves = 2 if any(f.kind is Kind.ROWS for f in self.findings) else 12, []
         for done, distance in enumerate(distances):
             progress(done / len(distances))
-            curves.append(self._near.relative_density(distance))
+            curves.append(self._near.relative_density(distance, finest))
         return distances, np.array(curves)
 
     def fry(self) -> tuple[np.ndarray, float]:

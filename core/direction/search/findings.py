@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from enum import Enum
+from functools import cached_property
 from typing import cast
 
 import numpy as np
@@ -20,7 +21,7 @@ from .survey import Measures, Scalogram, Statistic, Survey, energy_contrast
 
 SAME_AXIS = 30.0  # degrees within which two broad findings are one
 _SPACING_REACH = 3.2  # in nearest-neighbour distances
-_SHARP = 4.0  # a peak of energy that stands out this far from its flanks is of rows, not clumps
+_SHARP = 3.3  # a peak of energy that stands out this far from its flanks is of rows, not clumps
 _LEAST_HALF_WIDTH = 0.01  # degrees, to which directions are rounded
 _SEEN = 3.0  # a score that shows a direction well enough to measure it
 # Intervals are widened by these factors, found by simulation. The emptiest ellipse is an extreme,
@@ -211,10 +212,12 @@ class Reader:
                 yield replace(found, evenly_spaced=True)
 
     def _energy_peaks(self) -> Iterator[Finding]:
-        for source in self._maxima(Statistic.MEAN_ENERGY):
-            found = self._from_scalogram(source)
-            yield found if self._is_sharp(source[2]) else replace(found, kind=Kind.CLUMPS)
-        yield from map(self._from_scalogram, self._maxima(Statistic.PEAK_ENERGY))
+        narrow = [*map(self._from_scalogram, self._maxima(Statistic.PEAK_ENERGY))]
+        for found in map(self._from_scalogram, self._maxima(Statistic.MEAN_ENERGY)):
+            confirmed = any(peak.angle_to(found.direction) < 3 for peak in narrow)
+            rows = confirmed or self.is_sharp(found.direction)
+            yield found if rows else replace(found, kind=Kind.CLUMPS)
+        yield from narrow
 
     def _angular_peaks(self) -> Iterator[Finding]:
         size, spacing = self.near.area.size, float(np.median(self.near.nearest_distances))
@@ -245,9 +248,15 @@ class Reader:
             (float(strong[0]), float(strong[-1])),
         )
 
-    def _is_sharp(self, degree: int) -> bool:
+    def is_sharp(self, direction: float) -> bool:
+        """Whether the energy there stands out from its flanks at many scales, as rows make it."""
+        if self.survey.scalogram is None:
+            return False
+        return bool(self._sharpness[(np.arange(-2, 3) + round(direction)) % 180].max() > _SHARP)
+
+    @cached_property
+    def _sharpness(self) -> np.ndarray:
         contrast = energy_contrast(np.array([m["energy"] for m in self.measures[:100]]))[0]
         curve = np.log(contrast).mean(axis=0)
         curve = curve - np.median(curve)
-        peak = curve[np.arange(degree - 2, degree + 3) % 180].max()
-        return bool(peak > _SHARP * 1.48 * np.median(np.abs(curve)))
+        return ratio(curve, 1.48 * np.median(np.abs(curve)))

@@ -22,8 +22,11 @@ def distinct_findings(reader: Reader) -> list[Finding]:
     """Strongest first. Statistics that see the same thing give one finding, with their least p."""
     long, nearby = _by_strength(reader.rows()), _by_strength(reader.nearby())
     rows = _distinct_rows([found for found in long if found.kind is Kind.ROWS])
-    chance = [row for row in rows if any(_outweighs(other, row) for other in nearby)]
-    rows = [row for row in rows if not any(row is other for other in chance)]
+    rows = [
+        row
+        for row in rows
+        if reader.is_sharp(row.direction) or not any(_outweighs(other, row) for other in nearby)
+    ]
     kept = list(rows)
     for found in sorted(nearby, key=_precedence):
         _absorb(kept, found, [_explains(other, found, rows) for other in kept])

@@ -105,12 +105,15 @@ class Neighbourhood:
         overall = self.crowding(radius)
         return overall < 0.85 or (overall < CROWDED and self.crowding(radius, axis) < 0.75)
 
-    def relative_density(self, radius: float) -> np.ndarray:
-        """Neighbours about this far away, by whole degree, over their mean in all directions."""
+    def relative_density(self, radius: float, finest: float) -> np.ndarray:
+        """Neighbours about this far away, by whole degree, over their mean in all directions.
+
+        It is smoothed over `finest` degrees, or more where pairs are few.
+        """
         limits = radius * STEP ** np.array([-0.5, 0.5])
         (counts,), (areas,) = self.pairs(limits[-1]).counts_and_areas(limits)
         pairs = counts.sum() / 2
-        width = float(np.clip(400 / np.sqrt(pairs + 1), 2, 25))
+        width = float(np.clip(400 / np.sqrt(pairs + 1), finest, 25))
         expected = smooth_round(areas * ratio(counts.sum(), areas.sum()), width)
         # Where there are few pairs, the ratio is drawn towards 1.
         return (smooth_round(counts, width) + 0.5) / (expected + 0.5)

@@ -17,7 +17,7 @@ from .survey import Measures, Survey, scores_of
 
 _STRETCHES = 1.25, 1.5, 2.0, 3.0
 # Rows are found four times in five once their periodogram peak is this many times the background.
-_ROWS_HEIGHT = 25
+_ROWS_HEIGHT = 32
 
 
 @dataclass(frozen=True)

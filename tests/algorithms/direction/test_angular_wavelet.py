@@ -156,6 +156,7 @@ def test_the_readmes_example_runs(root, tmp_path):
     done = subprocess.run([root / "scripts" / "example", tmp_path], capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
     assert f"The results are in {tmp_path}" in done.stdout
+    assert "Points stand in rows" in (tmp_path / "direction.html").read_text(encoding="utf-8")
     assert "it runs at 30°" in (tmp_path / "report.html").read_text(encoding="utf-8")
 
 

@@ -24,6 +24,7 @@ def test_results_are_those_of_the_threads(scheduler):
     def envelopes(executor):
         test = MonteCarlo(19, executor=executor)
         return [
+            direction.find_direction(POINTS, L_SHAPE, test=test).profile.envelope,
             angular(test=test, local=True).local.p_value,
             direction.directional_scalogram(POINTS, L_SHAPE, test=test).profile.envelope,
             direction.spectral_analysis(POINTS, L_SHAPE, test=test).profile.envelope,

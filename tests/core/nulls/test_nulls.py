@@ -6,7 +6,7 @@ from pointrose.core.direction import angular_wavelet
 from pointrose.core.inference import MonteCarlo
 from pointrose.core.nulls import NullModel, point_null, unround
 from pointrose.core.nulls.rounding import find_lattice
-from pointrose.tests.shapes import STRIP
+from pointrose.tests.shapes import ESTATE, STRIP, plantation
 from scipy.spatial.distance import pdist
 from shapely import affinity
 
@@ -114,3 +114,33 @@ def test_a_plantation_keeps_its_rows(square):
 def test_the_recording_grids_of_field_data_are_found(field_data, name, step):
     cell = find_lattice(np.unique(field_data(name)[0], axis=0))
     assert np.diag(cell) == pytest.approx([step, step], rel=0.01)
+
+
+def taken_as_planted(points, area, rng):
+    notes = unround(pattern_in(points, area), None, rng).notes
+    assert "plantation" in notes[0] or "are rounded to" in notes[0]
+    return "plantation" in notes[0]
+
+
+@pytest.mark.parametrize("survival", [[1, 1], [1, 0.5], [0.9, 0.8, 0.7]])
+def test_a_plantation_listed_at_each_census_is_not_rounding(survival, rng):
+    trees = plantation(rng, spacing=12, second=1.5j, angle=0, jitter=0)
+    luck = rng.random(len(trees))
+    assert taken_as_planted(np.vstack([trees[luck < alive] for alive in survival]), ESTATE, rng)
+
+
+@pytest.mark.parametrize("second", [1j, np.exp(1j * np.pi / 3)])
+def test_nor_is_a_thinned_one(second, rng):
+    assert taken_as_planted(plantation(rng, 6, 0, 0.3, 0, second), ESTATE, rng)
+
+
+@pytest.mark.parametrize("family", ["uniform", "hard core", "tight Thomas"])
+@pytest.mark.parametrize("step", [0.02, 0.025, 0.08])
+def test_coarse_rounding_is_not_a_plantation(family, step, square, rng):
+    for _ in range(5):
+        points = (DIRECTIONLESS[family](square, 500, rng) // step + 0.5) * step
+        assert not taken_as_planted(points, square, rng)
+
+
+def test_nor_are_records_thinned_to_one_in_a_map_square(rng):
+    assert not taken_as_planted(np.unique(ESTATE.sample(200, rng).round(-1), axis=0), ESTATE, rng)

@@ -216,3 +216,13 @@ def test_no_foci_and_no_neighbours_are_refused(square, rng):
         untested(rng.random((30, 2)) * 0.2, square)
     with pytest.raises(InputError, match="No focus has a neighbour"):
         untested(rng.random((30, 2)), square, max_distance=1e-6)
+
+
+def test_the_interval_is_not_needlessly_wide(square, rng):
+    """A 50% interval misses about half the time, which few patterns can show."""
+    held = []
+    for angle in rng.uniform(20, 160, 24):
+        points = rows(square, rng, angle, 300, spread=0.02, lines=5)
+        low, high = angular_wavelet(points, square, test=MonteCarlo(19, alpha=0.5)).interval
+        held.append(low <= angle <= high)
+    assert 7 <= sum(held) <= 19
