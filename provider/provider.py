@@ -9,6 +9,7 @@ from ..algorithms.direction.angular_wavelet import AngularWavelet
 from ..algorithms.direction.directional_scalogram import DirectionalScalogram
 from ..algorithms.direction.find_direction import FindDirection
 from ..algorithms.direction.spectral_analysis import SpectralAnalysis
+from ..algorithms.framework import formats
 from ..algorithms.framework.about import ROOT, icon_path, version
 from ..algorithms.quadrats.grid_variance import GridVariance
 from ..algorithms.quadrats.multiscale_ordination import MultiscaleOrdination
@@ -56,6 +57,12 @@ class Provider(QgsProcessingProvider):
 
     def svgIconPath(self) -> str:
         return icon_path("pointrose")
+
+    def supportedOutputRasterLayerExtensions(self) -> list[str]:
+        return list(filter(formats.holds_a_raster, super().supportedOutputRasterLayerExtensions()))
+
+    def supportedOutputTableExtensions(self) -> list[str]:
+        return list(filter(formats.holds_a_table, super().supportedOutputTableExtensions()))
 
     def loadAlgorithms(self) -> None:
         for algorithm in ALGORITHMS:

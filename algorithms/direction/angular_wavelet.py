@@ -92,7 +92,6 @@ class AngularWavelet(Algorithm):
             "Focus points (second species)",
             "Count the input round these points, to see whether one species lies along "
             "some axis from the other. Those in the core or focus area are used.",
-            p.POINTS,
             p.TABLE,
             optional=True,
         )

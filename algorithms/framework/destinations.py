@@ -1,10 +1,8 @@
-"""Where a run's outputs go: checked before the work, and removed again if it fails."""
+"""Where a run's outputs go: checked before the work, and put back as they were if it fails."""
 
 from __future__ import annotations
 
-import contextlib
-import re
-import tempfile
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -16,9 +14,11 @@ from qgis.core import (
 )
 
 from ...core.errors import InputError, require
-from .sources import input_layer, layer_location, unloadable_text
-
-_SIDE_FILES = {".shp": (".dbf", ".shx", ".prj", ".cpg"), ".tif": (".tif.aux.xml",)}
+from ...core.folders import try_writing_in
+from . import formats, locations
+from .locations import Location
+from .rollback import Rollback
+from .sources import input_layer, unloadable_text
 
 
 class Destinations:
@@ -29,7 +29,8 @@ class Destinations:
         context: QgsProcessingContext,
     ) -> None:
         self._algorithm, self._parameters, self._context = algorithm, parameters, context
-        self._written: list[Path] = []
+        self._styles: set[Path] = set()
+        self.rollback = Rollback()
 
     def target(self, name: str) -> str:
         """The destination as the user gave it; empty if the output is skipped."""
@@ -40,81 +41,83 @@ class Destinations:
             value = value.valueAsString(self._context.expressionContext())[0]
         return str(value) if value else ""
 
+    def location(self, name: str) -> Location | None:
+        """None for an output that is skipped or temporary."""
+        definition = self._algorithm.parameterDefinition(name)
+        kind, suffix = definition.type(), definition.defaultFileExtension()
+        return locations.of_destination(self.target(name), kind, suffix)
+
     def check(self) -> None:
         """Refuse a destination that cannot be written, or that would replace something in use."""
-        taken = self._input_files()
+        taken, files = list(self._inputs), []
         for definition in self._algorithm.destinationParameterDefinitions():
-            path, table = _file_and_table(self.target(definition.name()))
-            if path is None:
+            if (location := self.location(definition.name())) is None:
                 continue
-            if not path.suffix:
-                path = path.with_suffix(f".{definition.defaultFileExtension()}")
             label = f"'{definition.description()}'"
-            for other, other_table, owner in taken:
+            for other, owner in taken:
                 require(
-                    other != path or (table and other_table and table != other_table),
-                    f"The output {label} would overwrite {owner} at {path}. Choose another file.",
+                    not location.overlaps(other),
+                    f"The output {label} would overwrite {owner} at {other.path or other.table}. "
+                    "Choose another file or table.",
                 )
-            taken.append((path, table, f"the output {label}"))
-            try:
-                _try_writing(path)
-            except OSError as error:
-                raise InputError(
-                    f"The output {label} cannot be written to {path} ({error.strerror}). Choose "
-                    "a folder you can write to, and close any program that has the file open."
-                ) from None
+            taken.append((location, f"the output {label}"))
+            if location.path:
+                _check_format(definition, location.path.suffix[1:], label)
+                files.append((location.path, label))
+        for path, label in files:
+            self._try_writing(path, label)
 
     def writing(self, name: str) -> None:
-        """Note that an output is about to be written. A database that is added to is left be."""
-        path, table = _file_and_table(self.target(name))
-        if path is not None and not (table and path.exists()):
-            self._written.append(path)
+        """Note that an output is about to be written."""
+        if location := self.location(name):
+            self.rollback.before_writing(location)
 
     def style_file(self, path: Path) -> Path | None:
         """Where the style of `path` goes, unless an input or another output has that name."""
         style = path.resolve().with_suffix(".qml")
-        if style in self._written or style in (
-            p.with_suffix(".qml") for p, *_ in self._input_files()
-        ):
+        theirs = (found.path.with_suffix(".qml") for found, _ in self._inputs if found.path)
+        if any(locations.same_file(style, other) for other in (*self._styles, *theirs)):
             return None
-        self._written.append(style)
+        self._styles.add(style)
+        self.rollback.before_writing(Location(style))
         return style
 
-    def discard(self) -> None:
-        """Remove what has been written."""
-        for path in self._written:
-            for suffix in (path.suffix, *_SIDE_FILES.get(path.suffix.lower(), ())):
-                with contextlib.suppress(OSError):
-                    path.with_suffix(suffix).unlink()
-
-    def _input_files(self) -> list[tuple[Path, str, str]]:
-        files = []
+    @cached_property
+    def _inputs(self) -> list[tuple[Location, str]]:
+        found = []
         for definition in self._algorithm.parameterDefinitions():
             if definition.type() in ("source", "raster"):
                 given = self._algorithm, self._parameters, definition.name(), self._context
-                layer = input_layer(*given)
-                parts: dict[str, Any] = (
-                    {"path": unloadable_text(*given)} if layer is None else layer_location(layer)
-                )
-                if parts.get("path"):
-                    path = Path(parts["path"]).resolve()
-                    table = parts.get("layerName") or path.stem
-                    files.append((path, table, f"the input '{definition.description()}'"))
-        return files
+                owner = f"the input '{definition.description()}'"
+                if (layer := input_layer(*given)) is not None:
+                    found += [(location, owner) for location in locations.of_layer(layer)]
+                elif text := unloadable_text(*given):
+                    found.append((Location(text.resolve()), owner))
+        return found
+
+    def _try_writing(self, path: Path, label: str) -> None:
+        try:
+            if path.exists():
+                path.open("r+b").close()
+            self.rollback.make_folder(path.parent)
+            try_writing_in(path.parent)
+        except OSError as error:
+            self.rollback.undo()
+            raise InputError(
+                f"The output {label} cannot be written to {path} ({error.strerror}). Choose "
+                "a folder you can write to, and close any program that has the file open."
+            ) from None
 
 
-def _file_and_table(target: str) -> tuple[Path | None, str]:
-    if match := re.match(r"""ogr:dbname='(.*)' table="(.*?)\"""", target):
-        return Path(match[1]).resolve(), match[2]
-    target = target.removeprefix("ogr:")
-    if not target or target == "TEMPORARY_OUTPUT" or re.match(r"\w\w+:|/vsi", target):
-        return None, ""
-    return Path(target).resolve(), ""
-
-
-def _try_writing(path: Path) -> None:
-    if path.exists():
-        path.open("r+b").close()
-    else:
-        path.parent.mkdir(parents=True, exist_ok=True)
-    tempfile.TemporaryFile(dir=path.parent).close()
+def _check_format(definition: Any, extension: str, label: str) -> None:
+    if definition.type() == "rasterDestination":
+        require(
+            formats.holds_a_raster(extension),
+            f"A .{extension} file cannot hold the values of the output {label}. Use .tif.",
+        )
+    elif definition.type() == "sink" and not definition.hasGeometry():
+        require(
+            formats.holds_a_table(extension),
+            f"The output {label} is a table, which a .{extension} file cannot hold. Use .gpkg, "
+            ".csv or .xlsx.",
+        )

@@ -12,6 +12,7 @@ from dataclasses import replace
 from typing import Any, Callable, TypeVar
 
 from qgis.core import (
+    QgsCoordinateReferenceSystem,
     QgsProcessingAlgorithm,
     QgsProcessingContext,
     QgsProcessingFeatureSource,
@@ -19,8 +20,9 @@ from qgis.core import (
 )
 
 from ... import core
-from ...core.errors import Cancelled, InputError
+from ...core.errors import Cancelled, InputError, require
 from .destinations import Destinations
+from .libraries import how_to_add
 from .qt import is_null
 
 Result = TypeVar("Result")
@@ -68,8 +70,9 @@ class Job:
 
     def __exit__(self, error: type[BaseException] | None, *details: Any) -> None:
         if error:
-            self.destinations.discard()
+            self.warn(self.destinations.rollback.undo())
         else:
+            self.destinations.rollback.forget()
             self.feedback.setProgress(100)
         self._resources.__exit__(error, *details)
 
@@ -96,6 +99,16 @@ class Job:
 
     def text(self, name: str) -> str:
         return self.algorithm.parameterAsString(self.parameters, name, self.context)
+
+    def crs(self, name: str) -> QgsCoordinateReferenceSystem:
+        """An invalid one where the parameter is empty."""
+        crs = self.algorithm.parameterAsCrs(self.parameters, name, self.context)
+        value = self.parameters.get(name)
+        require(
+            crs.isValid() or not (isinstance(value, str) and value.strip()),
+            f"'{value}' is no CRS that QGIS knows. Give one such as EPSG:4326.",
+        )
+        return crs
 
     def fields(self, name: str) -> list[str]:
         # The method was renamed in QGIS 3.32.
@@ -177,7 +190,7 @@ class Job:
         finally:
             relay.stop.set()
         if notice := core.compiled.notice():
-            self.warn([notice])
+            self.warn([f"{notice} {how_to_add('numba')}"])
         result = future.result()
         self.feedback.setProgress(until)
         return result

@@ -11,6 +11,7 @@ from qgis.core import (
     QgsProcessingOutputNumber,
     QgsProcessingOutputString,
     QgsProcessingParameterBand,
+    QgsProcessingParameterCrs,
     QgsProcessingParameterEnum,
     QgsProcessingParameterFeatureSink,
     QgsProcessingParameterFeatureSource,
@@ -27,6 +28,7 @@ POINTS = QgsProcessing.SourceType.TypeVectorPoint
 LINES = QgsProcessing.SourceType.TypeVectorLine
 POLYGONS = QgsProcessing.SourceType.TypeVectorPolygon
 ANY = QgsProcessing.SourceType.TypeVectorAnyGeometry
+# Any vector layer. Listed beside another type, it would hide tables from a dialog's dropdown.
 TABLE = QgsProcessing.SourceType.TypeVector
 KERNELS = ("Gaussian", "Exponential", "Laplace", "Uniform", "Epanechnikov", "Biweight")
 WAVELETS = ("French top hat", "Mexican hat", "Haar", "Morlet", "Sine")
@@ -130,7 +132,7 @@ def verdict() -> QgsProcessingOutputString:
 
 def points(optional: bool = False) -> Iterator[Parameter]:
     help = "A point layer, or a table with coordinate columns such as x and y, or lon and lat."
-    yield source("INPUT", "Points", help, POINTS, TABLE, optional=optional)
+    yield source("INPUT", "Points", help, TABLE, optional=optional)
     yield from coordinate_fields()
 
 
@@ -138,6 +140,16 @@ def coordinate_fields() -> Iterator[Parameter]:
     for axis in "XY":
         help = "For a table whose coordinate columns are not recognised by their names."
         yield advanced(field(f"{axis}_FIELD", f"{axis} field", help))
+    yield table_crs()
+
+
+def table_crs() -> Parameter:
+    help = (
+        "For a table's coordinate columns, or a layer that has no CRS. Empty takes longitudes and "
+        "latitudes as WGS 84, and anything else as plot coordinates."
+    )
+    parameter = QgsProcessingParameterCrs("TABLE_CRS", "CRS of the table", optional=True)
+    return advanced(_with_help(parameter, help))
 
 
 def study_area() -> Parameter:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from pathlib import Path
 from typing import Any
 
@@ -9,10 +10,9 @@ from qgis.core import (
     QgsProcessingAlgorithm,
     QgsProcessingContext,
     QgsProcessingFeatureSourceDefinition,
+    QgsProperty,
     QgsProviderRegistry,
 )
-
-TEXT_SUFFIXES = (".csv", ".tsv", ".txt", ".tab", ".psv")
 
 
 def input_layer(
@@ -22,9 +22,7 @@ def input_layer(
     context: QgsProcessingContext,
 ) -> Any:
     """The layer behind an input parameter, or None."""
-    value = parameters.get(name)
-    if isinstance(value, QgsProcessingFeatureSourceDefinition):
-        value = value.source.valueAsString(context.expressionContext())[0]
+    value = _plain(parameters.get(name), context)
     if algorithm.parameterDefinition(name).type() == "raster":
         return algorithm.parameterAsRasterLayer({name: value}, name, context)
     return algorithm.parameterAsVectorLayer({name: value}, name, context)
@@ -41,9 +39,34 @@ def unloadable_text(
     name: str,
     context: QgsProcessingContext,
 ) -> Path | None:
-    """The path, if the input is a text table that QGIS cannot open at all, such as UTF-16."""
-    value = parameters.get(name)
-    if not (isinstance(value, str) and value.lower().endswith(TEXT_SUFFIXES)):
+    """The path, if the input is a file that QGIS cannot open at all, such as UTF-16 or .xy."""
+    value = _plain(parameters.get(name), context)
+    if not (isinstance(value, (str, Path)) and os.path.isfile(value)):
         return None
-    unopened = Path(value).is_file() and input_layer(algorithm, parameters, name, context) is None
-    return Path(value) if unopened else None
+    return Path(value) if input_layer(algorithm, parameters, name, context) is None else None
+
+
+def open_with_gdal(layer: Any) -> Any:
+    """The dataset behind a layer, or None. QGIS's own source string is not one that GDAL takes."""
+    from osgeo import gdal
+
+    if layer.providerType() not in ("gdal", "ogr"):
+        return None
+    parts = layer_location(layer)
+    path = "".join(parts.get(key) or "" for key in ("vsiPrefix", "path", "vsiSuffix"))
+    kind = gdal.OF_VECTOR
+    if layer.providerType() == "gdal":
+        kind = gdal.OF_RASTER
+        path = f"GPKG:{path}:{parts['layerName']}" if parts.get("layerName") else path
+    try:
+        return gdal.OpenEx(path, kind, open_options=parts.get("openOptions") or [])
+    except RuntimeError:  # raised in place of returning None once anyone enables GDAL's exceptions
+        return None
+
+
+def _plain(value: Any, context: QgsProcessingContext) -> Any:
+    if isinstance(value, QgsProcessingFeatureSourceDefinition):
+        value = value.source
+    if isinstance(value, QgsProperty):
+        return value.valueAsString(context.expressionContext())[0]
+    return value

@@ -28,7 +28,7 @@ class Sadie(Algorithm):
 
     def declare(self) -> Declaration:
         help = "Points, quadrats, or a table with coordinate columns."
-        yield p.source("INPUT", "Sample units or points", help, p.ANY, p.TABLE)
+        yield p.source("INPUT", "Sample units or points", help, p.TABLE)
         yield p.field("FIELD", "Count field", "Empty counts the points in quadrats instead.")
         yield from p.coordinate_fields()
         yield p.study_area()

@@ -2,19 +2,27 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import dataclass
 
 import numpy as np
+from qgis.core import QgsWkbTypes
 
+from ...core.errors import InputError, require
 from ...core.quadrats import grid_counts
 from ..framework.job import Job
 from ..reading import sites
+from ..reading.features import Records, label
 from ..reading.frame import Frame
-from ..reading.sample_units import read_values
-from ..reading.tables import read_table, table_records
+from ..reading.sample_units import first_repeat, read_values
+from ..reading.table_points import table_records
+from ..reading.tables import has_geometry, read_table
+from ..reading.text.numerals import is_missing
 from ..writing.layers import Carried
 
 _DEFAULT_QUADRATS = 200  # the transport problem grows quickly with their number
+_TRIAL_ROWS = 2000
+_COUNT = re.compile(r"(.*[_ ])?(counts?|abundance|catch|individuals)([_ ].*)?|n|total")
 
 
 @dataclass(frozen=True)
@@ -26,18 +34,10 @@ class Units:
 
 
 def read_units(job: Job) -> Units:
-    if not job.given("FIELD"):
-        site = sites.read_site(job)
-        if "count" in map(str.lower, site.records.fields.names()):
-            job.warn(["No count field was chosen, so each row counts as one individual."])
-        size = job.optional_number("CELL_SIZE")
-        quadrats = job.compute(
-            grid_counts, site.points, site.area, cell_size=size, most=_DEFAULT_QUADRATS, until=6
-        )
-        job.warn([*quadrats.notes, *quadrats.partial_notes])
-        whole = ~quadrats.partial
-        return Units(quadrats.centres[whole], quadrats.counts[whole], site.frame, None)
+    return _given_counts(job) if job.given("FIELD") else _counted_points(job)
 
+
+def _given_counts(job: Job) -> Units:
     table = read_table(job, "INPUT")
     counts = read_values(job, table, job.text("FIELD"), negative="SADIE")
     site = sites.read_site(job, table_records(job, table, sites.chosen_columns(job)))
@@ -47,5 +47,74 @@ def read_units(job: Job) -> Units:
     if not placed.all():
         job.warn([f"{(~placed).sum()} unit(s) with no location or outside the area were left out."])
     rows = np.flatnonzero(placed & np.isfinite(counts))
+    if repeat := first_repeat(site.points[rows]):
+        count, first, second = repeat[0], *rows[list(repeat[1:])]
+        x, y = site.records.coordinates[first]
+        raise InputError(
+            f"{count} of the {len(rows)} rows repeat a location, such as ({x:g}, {y:g}) in "
+            f"{table.places[first]} and {table.places[second]}. SADIE needs one count for each "
+            "sample unit. Select one date or species, or add the counts up first."
+        )
     carried = Carried(table.fields, [table.rows[row] for row in rows])
     return Units(site.points[rows], counts[rows], site.frame, carried)
+
+
+def _counted_points(job: Job) -> Units:
+    require(
+        not has_geometry(job, "INPUT")
+        or QgsWkbTypes.geometryType(job.source("INPUT").wkbType())
+        != QgsWkbTypes.GeometryType.PolygonGeometry,
+        "The input has polygons. If they are quadrats, choose their count field. If they are "
+        "individuals, make points of them with QGIS's Centroids tool.",
+    )
+    site, size = sites.read_site(job), job.optional_number("CELL_SIZE")
+    if suspects := ", ".join(f"'{name}'" for name in _count_fields(site.records)):
+        found = f"No count field was chosen, but {suspects} may hold counts."
+        require(
+            size,
+            f"{found} Choose it as the count field. Or, if each row is one individual, give a "
+            "quadrat size to count them in.",
+        )
+        job.warn([f"{found} Each row counts as one individual."])
+    quadrats = job.compute(
+        grid_counts, site.points, site.area, cell_size=size, most=_DEFAULT_QUADRATS, until=6
+    )
+    job.warn([*quadrats.notes, *quadrats.partial_notes])
+    whole = ~quadrats.partial
+    require(
+        whole.sum() >= 4,
+        f"Counting the {len(site.points):,} rows as individuals leaves {whole.sum()} whole "
+        "quadrats, and at least 4 are needed. If the rows are sample units, choose their count "
+        "field. Otherwise give a smaller quadrat size.",
+    )
+    return Units(quadrats.centres[whole], quadrats.counts[whole], site.frame, None)
+
+
+def _count_fields(records: Records) -> list[str]:
+    """Whole numbers that are named as counts are, or vary as they do, or lie on a grid of traps."""
+    places = records.coordinates[:_TRIAL_ROWS]
+    on_a_grid = len(np.unique(places[:, 0])) * len(np.unique(places[:, 1])) <= 1.5 * len(places)
+    found = []
+    for name, entries in zip(
+        records.fields.names(), zip(*records.attributes(np.arange(len(places))))
+    ):
+        texts = [text for text in map(label, entries) if not is_missing(text)]
+        if not (texts and all(text.isdecimal() for text in texts)):
+            continue
+        values = np.array(texts, float)
+        numbering = len(values) == len(places) and (np.diff(values) >= 0).all()
+        position = len(values) == len(places) and any(_goes_with(values, axis) for axis in places.T)
+        clumped = values.min() == 0 and values.max() >= 5 and values.var() > 1.5 * values.mean()
+        varied = len(np.unique(values)) > 3 and len(np.unique(values)) < len(values)
+        if np.ptp(values) and (
+            _COUNT.fullmatch(name.lower())
+            or (varied and (on_a_grid or clumped) and not (numbering or position))
+        ):
+            found.append(name)
+    return found
+
+
+def _goes_with(values: np.ndarray, coordinate: np.ndarray) -> bool:
+    """Whether the values are that coordinate, or the number of a row or column along it."""
+    steps = np.diff(values[np.argsort(coordinate, kind="stable")])
+    return bool((steps >= 0).all() or (steps <= 0).all())

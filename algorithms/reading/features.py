@@ -16,14 +16,14 @@ from qgis.core import (
     QgsProcessingFeatureSource,
     QgsWkbTypes,
 )
-from qgis.PyQt.QtCore import QDate, QDateTime, Qt
+from qgis.PyQt.QtCore import QDate, QDateTime, Qt, QTime
 from shapely.geometry import Polygon
 
 from ...core import limits
 from ...core.errors import require
 from ..framework.job import Job
 from ..framework.qt import is_null
-from .frame import Crs
+from .globe import Crs
 
 
 @dataclass(frozen=True)
@@ -46,18 +46,19 @@ class Records:
 
 
 def field_index(names: list[str], field: str, layer: str) -> int:
-    folded = [name.strip().lower() for name in names]
+    # QGIS keeps the mark of a header that is written as a comment.
+    *folded, wanted = (name.removeprefix("# ").strip().lower() for name in (*names, field))
     require(
-        field.strip().lower() in folded,
+        wanted in folded,
         f"'{layer}' has no field '{field}'. Its fields are: {', '.join(names)}.",
     )
-    return names.index(field) if field in names else folded.index(field.strip().lower())
+    return names.index(field) if field in names else folded.index(wanted)
 
 
 def label(value: Any) -> str:
     if is_null(value) or value in ("NA", "N/A"):
         return ""
-    if isinstance(value, (QDate, QDateTime)):
+    if isinstance(value, (QDate, QDateTime, QTime)):
         return value.toString(Qt.DateFormat.ISODate)
     return f"{value:.15g}" if isinstance(value, float) else normalize("NFC", str(value).strip())
 
@@ -85,7 +86,8 @@ def require_geometry(source: QgsProcessingFeatureSource, kind: Any, needed: str)
 def point_records(job: Job, source: QgsProcessingFeatureSource) -> Records:
     """The points of a layer. Z and M are ignored, and a feature with no geometry gives NaN."""
     point_type = QgsWkbTypes.GeometryType.PointGeometry
-    require_geometry(source, point_type, "points are needed. Choose a point layer")
+    needed = "points are needed. Choose a point layer, or make one with QGIS's Centroids tool"
+    require_geometry(source, point_type, needed)
     limits.check_count(source.featureCount(), limits.MAX_POINTS, "points", "Analyse a part.")
     rows = []
     for feature in features(job, source, QgsFeatureRequest().setNoAttributes()):
@@ -101,9 +103,9 @@ def point_records(job: Job, source: QgsProcessingFeatureSource) -> Records:
 
     def attributes(wanted: np.ndarray) -> list[list[Any]]:
         ids = table["id"][wanted].tolist()
-        needed = set(ids)
+        sought = set(ids)
         request = QgsFeatureRequest().setFlags(QgsFeatureRequest.Flag.NoGeometry)
-        found = {f.id(): f.attributes() for f in features(job, source, request) if f.id() in needed}
+        found = {f.id(): f.attributes() for f in features(job, source, request) if f.id() in sought}
         return [found[feature_id] for feature_id in ids]
 
     coordinates = np.column_stack([table["x"], table["y"]])

@@ -3,50 +3,16 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
-from qgis.core import QgsCoordinateReferenceSystem as Crs
-from qgis.core import (
-    QgsCoordinateTransform,
-    QgsCoordinateTransformContext,
-    QgsCsException,
-    QgsLineString,
-    QgsUnitTypes,
-)
+from qgis.core import QgsCoordinateTransformContext, QgsUnitTypes
 
 from ...core.area import LocalPlane, bearing
 from ...core.arrays import unit_vectors
-from ...core.errors import InputError
+from .globe import Crs, Globe, globe_of, is_degrees, is_located, transform
 
 _METRES = QgsUnitTypes.DistanceUnit.DistanceMeters
-
-
-def on_earth(crs: Crs) -> bool:
-    """False for no CRS, and for the stand-ins that formats write for plot coordinates."""
-    head = crs.toWkt()[:40]
-    return crs.isValid() and not head.startswith(("LOCAL_CS", "ENGCRS")) and "Undefined" not in head
-
-
-def is_degrees(crs: Crs) -> bool:
-    return on_earth(crs) and crs.isGeographic()
-
-
-def transform(
-    coordinates: np.ndarray, source: Crs, target: Crs, context: QgsCoordinateTransformContext
-) -> np.ndarray:
-    """Rows of x and y in another CRS. Plot coordinates are taken to match whatever they meet."""
-    if source == target or not (on_earth(source) and on_earth(target) and len(coordinates)):
-        return coordinates
-    line = QgsLineString(*coordinates.T.tolist())
-    try:
-        line.transform(QgsCoordinateTransform(source, target, context))
-    except QgsCsException:
-        raise InputError(
-            f"Coordinates such as ({coordinates[0, 0]:g}, {coordinates[0, 1]:g}) cannot be "
-            f"transformed from {source.userFriendlyIdentifier()} to "
-            f"{target.userFriendlyIdentifier()}. Check each layer's CRS, and remove stray points."
-        ) from None
-    return np.frombuffer(bytes(line.asWkb()), offset=9).reshape(-1, 2).copy()
 
 
 @dataclass(frozen=True)
@@ -61,49 +27,59 @@ class Frame:
     def around(
         cls, coordinates: np.ndarray, crs: Crs, context: QgsCoordinateTransformContext
     ) -> Frame:
-        return cls(crs, context, LocalPlane.around(coordinates) if is_degrees(crs) else None)
+        if not is_degrees(crs):
+            return cls(crs, context)
+        globe = globe_of(crs)
+        return cls(crs, context, LocalPlane.around(coordinates * globe.degrees, globe.ellipsoid))
+
+    @cached_property
+    def globe(self) -> Globe:
+        """Where bearings are taken. On the Earth, a projected layer's are taken on WGS 84."""
+        own = globe_of(self.crs)
+        return globe_of(Crs("EPSG:4326")) if own.is_earth and not self.plane else own
 
     @property
     def unit(self) -> str:
         if self.plane:
             return "m"
-        if on_earth(self.crs):
+        if is_located(self.crs):
             return QgsUnitTypes.toAbbreviatedString(self.crs.mapUnits()) or "map units"
         return "map units"
 
     @property
     def north(self) -> str:
-        return "true north" if on_earth(self.crs) else "grid north"
+        return "true north" if is_located(self.crs) else "grid north"
 
     def to_plane(self, coordinates: np.ndarray) -> np.ndarray:
-        return self.plane.forward(coordinates) if self.plane else coordinates
+        return self.plane.forward(coordinates * self.globe.degrees) if self.plane else coordinates
 
     def to_layer(self, points: np.ndarray) -> np.ndarray:
         """Layer coordinates, for an array of any shape that ends in x and y."""
         if self.plane is None:
             return points
-        return self.plane.inverse(points.reshape(-1, 2)).reshape(points.shape)
+        return self.plane.inverse(points.reshape(-1, 2)).reshape(points.shape) / self.globe.degrees
 
     def azimuth(self, direction: np.ndarray | float, at: np.ndarray) -> np.ndarray:
         """The compass bearing, in [0, 180), of each direction at the place or places `at`."""
         direction = np.atleast_1d(direction).astype(float)
-        if not on_earth(self.crs):
+        if not is_located(self.crs):
             return (90 - direction) % 180
         start = np.broadcast_to(at, (len(direction), 2))
         end = start + unit_vectors(np.nan_to_num(direction))
-        azimuth = bearing(self._degrees(start), self._degrees(end))[0]
+        azimuth = bearing(self._degrees(start), self._degrees(end), self.globe.ellipsoid)[0]
         return np.where(np.isnan(direction), np.nan, azimuth.round(3) % 180)
 
     def distortion_notes(self, bounds: tuple[float, float, float, float]) -> list[str]:
         """Refuse a site too large for a plane, and warn of a projection that distorts it."""
-        if self.plane or not on_earth(self.crs):
+        if self.plane or not is_located(self.crs):
             return []
         west, south, east, north = bounds
         places = np.stack(np.meshgrid(np.linspace(west, east, 3), np.linspace(south, north, 3)))
         places = places.reshape(2, -1).T
         start = self._degrees(places)
-        LocalPlane.around(start)
-        steps = (bearing(start, self._degrees(places + step)) for step in np.eye(2))
+        ellipsoid = self.globe.ellipsoid
+        LocalPlane.around(start, ellipsoid)
+        steps = (bearing(start, self._degrees(places + step), ellipsoid) for step in np.eye(2))
         ground = np.stack([unit_vectors(angle) * metres[:, None] for angle, metres in steps], 1)
         metres = QgsUnitTypes.fromUnitToUnitFactor(self.crs.mapUnits(), _METRES)
         scales = metres / np.linalg.svd(ground, compute_uv=False)
@@ -119,4 +95,7 @@ class Frame:
     def _degrees(self, points: np.ndarray) -> np.ndarray:
         if self.plane:
             return self.plane.inverse(points)
-        return transform(points, self.crs, Crs("EPSG:4326"), self.context)
+        return (
+            transform(points, self.crs, Crs.fromWkt(self.globe.wkt), self.context)
+            * self.globe.degrees
+        )

@@ -5,15 +5,16 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
-from osgeo import gdal
 from qgis.core import QgsRasterLayer
 
 from ...core import limits
 from ...core.area import Grid, Raster, StudyArea
 from ...core.errors import InputError, require
 from ..framework.job import Job
+from ..framework.sources import open_with_gdal
 from . import sites
-from .frame import Frame, is_degrees
+from .frame import Frame
+from .globe import globe_of, is_degrees
 
 _NODATA_CODES = (-999, -9999, -99999, -32767, -32768)
 _NUMPY_TYPES = {1: "u1", 2: "u2", 3: "i2", 4: "u4", 5: "i4", 6: "f4", 7: "f8", 14: "i1"}
@@ -60,7 +61,10 @@ def read_raster(job: Job) -> tuple[Raster, Frame]:
         [(extent.xMinimum(), extent.yMinimum()), (extent.xMaximum(), extent.yMaximum())]
     )
     require(
-        not (is_degrees(layer.crs()) and (np.abs(corners) > (361, 91)).any()),
+        not (
+            is_degrees(layer.crs())
+            and (np.abs(corners * globe_of(layer.crs()).degrees) > (361, 91)).any()
+        ),
         f"The extent of '{layer.name()}' cannot be longitude and latitude. Assign it its true CRS.",
     )
     frame = Frame.around(corners, layer.crs(), job.context.transformContext())
@@ -69,7 +73,9 @@ def read_raster(job: Job) -> tuple[Raster, Frame]:
         centre, east, north = frame.to_plane(np.vstack([middle, middle + half]))
         reach = np.hypot(*(np.array([east, north]) - centre).T)
         corners = np.array([centre - reach, centre + reach])
-        widths = np.cos(np.radians(middle[1] + half[1, 1] * np.array([-1, 1])))
+        widths = np.cos(
+            np.radians(frame.globe.degrees[1] * (middle[1] + half[1, 1] * np.array([-1, 1])))
+        )
         if (change := widths.max() / widths.min() - 1) > 0.01:
             job.warn(
                 [
@@ -79,12 +85,14 @@ def read_raster(job: Job) -> tuple[Raster, Frame]:
             )
     job.warn(frame.distortion_notes(tuple(corners.ravel())))
     width, height = np.ptp(corners, axis=0) / (columns, rows)
+    if frame.plane and frame.globe.degrees[0] < 0:  # its longitudes count westward
+        values = values[:, ::-1]
     return Raster(values, Grid(corners[0, 0], corners[0, 1], width, height, rows, columns)), frame
 
 
 def _refuse_rotated(layer: QgsRasterLayer) -> None:
     """QGIS would resample a rotated raster, and the steps that leaves have a direction."""
-    source = gdal.Open(layer.source()) if layer.providerType() == "gdal" else None
+    source = open_with_gdal(layer)
     turn = source.GetGeoTransform() if source else (0,) * 6
     require(
         turn[2] == turn[4] == 0,

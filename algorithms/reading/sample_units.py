@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,7 +11,8 @@ from ...core.errors import InputError, require
 from ...core.quadrats import places_in_order
 from ..framework.job import Job
 from .frame import Frame
-from .tables import Table, coordinate_columns, read_table, table_records
+from .table_points import is_mapped, table_records
+from .tables import Table, read_table
 
 
 def read_values(job: Job, table: Table, field: str, negative: str = "") -> np.ndarray:
@@ -40,6 +42,28 @@ def read_values(job: Job, table: Table, field: str, negative: str = "") -> np.nd
     return values
 
 
+def first_repeat(locations: np.ndarray) -> tuple[int, int, int] | None:
+    """How many rows have an earlier row's location, and the first two rows that share one."""
+    rows = np.flatnonzero(np.isfinite(locations).all(axis=1))
+    _, first, place = np.unique(locations[rows], return_index=True, return_inverse=True, axis=0)
+    earlier = first[place.ravel()]
+    again = np.flatnonzero(earlier != np.arange(len(rows)))
+    return (len(again), rows[earlier[again[0]]], rows[again[0]]) if len(again) else None
+
+
+def _note_repeats(job: Job, table: Table) -> None:
+    with suppress(InputError):  # a transect can be analysed without its coordinates
+        if repeat := first_repeat(table_records(job, table).coordinates):
+            count, first, second = repeat
+            job.warn(
+                [
+                    f"{count} row(s) repeat a location, first {table.places[first]} and "
+                    f"{table.places[second]}, and are taken as further quadrats in one line. If "
+                    "they are other dates or transects, select one."
+                ]
+            )
+
+
 @dataclass(frozen=True)
 class Transect:
     """What `parameters.transect` declares."""
@@ -62,6 +86,8 @@ class Transect:
         places = np.arange(len(table.rows))
         if job.given("ORDER_FIELD"):
             places = places_in_order(table.numbers(job.text("ORDER_FIELD")), table.places)
+        elif is_mapped(table):
+            _note_repeats(job, table)
         transect = cls(job, table, places, job.optional_number("QUADRAT_SIZE"))
         if gaps := places.max() + 1 - len(places):
             job.warn(
@@ -107,7 +133,7 @@ class Transect:
 
     def ends(self) -> tuple[np.ndarray, Frame] | None:
         """The middles of the first and last quadrats on the plane, if the rows have locations."""
-        if not self.table.geometries and len(coordinate_columns(self.table)) != 1:
+        if not is_mapped(self.table):
             return None
         records = table_records(self.job, self.table)
         ends = records.coordinates[[self.places.argmin(), self.places.argmax()]]

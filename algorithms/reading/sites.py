@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Callable
 
 import numpy as np
@@ -14,8 +14,10 @@ from ...core.errors import require
 from ...core.nulls import Precision, axis_steps
 from ..framework.job import Job
 from .features import Records, point_records, polygons, single_line
-from .frame import Crs, Frame, is_degrees, on_earth, transform
-from .tables import has_geometry, read_table, table_records
+from .frame import Frame
+from .globe import Crs, globe_of, is_degrees, is_located, transform
+from .table_points import layer_crs, table_records
+from .tables import has_geometry, read_table
 
 # A straight edge bends in another CRS, so longer ones than this get vertices along them.
 _EDGE_DEGREES = 0.02
@@ -41,8 +43,10 @@ def read_site(job: Job, records: Records | None = None) -> Site:
         f"There are no points in '{records.name}'. Check its filter, its selection and that its "
         "features have coordinates.",
     )
-    crs = records.crs if on_earth(records.crs) or not on_earth(area_crs) else area_crs
+    crs = records.crs if is_located(records.crs) or not is_located(area_crs) else area_crs
     coordinates = _checked(job, records, crs)
+    if not is_located(crs):
+        _note_possible_degrees(job, records)
     context = job.context.transformContext()
     if area is None:
         frame = Frame.around(coordinates[np.isfinite(coordinates).all(axis=1)], crs, context)
@@ -62,7 +66,8 @@ def chosen_columns(job: Job) -> tuple[str, str]:
 
 def read_records(job: Job, name: str, columns: tuple[str, str] = ("", "")) -> Records:
     if has_geometry(job, name):
-        return point_records(job, job.source(name))
+        records = point_records(job, job.source(name))
+        return replace(records, crs=layer_crs(job, records.crs))
     return table_records(job, read_table(job, name), columns)
 
 
@@ -78,7 +83,7 @@ def read_other_points(job: Job, name: str, frame: Frame) -> tuple[Records, np.nd
     """A second point layer, and its points on the plane."""
     records = read_records(job, name)
     _note_assumed_crs(job, frame.crs, records.crs)
-    points = _checked(job, records, records.crs if on_earth(records.crs) else frame.crs)
+    points = _checked(job, records, records.crs if is_located(records.crs) else frame.crs)
     known = np.isfinite(points).all(axis=1)
     points[known] = transform(points[known], records.crs, frame.crs, frame.context)
     return records, frame.to_plane(points)
@@ -109,7 +114,7 @@ def read_precision(job: Job, site: Site) -> Precision:
     degrees = site.records.coordinates[np.isfinite(site.points).all(axis=1)]
     if steps := axis_steps(np.unique(degrees, axis=0)):
         centre = np.array([plane.longitude, plane.latitude])
-        east, north = np.hypot(*plane.forward(centre + np.diag(steps)).T)
+        east, north = np.hypot(*plane.forward(centre + np.diag(steps * site.frame.globe.degrees)).T)
         return east, north
     return None
 
@@ -126,7 +131,7 @@ def _checked(job: Job, records: Records, crs: Crs) -> np.ndarray:
     """The coordinates, with NaN for any that cannot be longitude and latitude but should be."""
     coordinates = records.coordinates.copy()
     if is_degrees(crs):
-        impossible = (np.abs(coordinates) > (360, 90)).any(axis=1)
+        impossible = (np.abs(coordinates * globe_of(crs).degrees) > (360, 90)).any(axis=1)
         if impossible.any():
             x, y = coordinates[impossible][0]
             problem = (
@@ -142,9 +147,25 @@ def _checked(job: Job, records: Records, crs: Crs) -> np.ndarray:
     return coordinates
 
 
+def _note_possible_degrees(job: Job, records: Records) -> None:
+    """Plot coordinates begin near 0. Degrees are small fractions, and lie far from it."""
+    known = records.coordinates[np.isfinite(records.coordinates).all(axis=1)]
+    largest, extent = np.abs(known).max(axis=0), np.ptp(known, axis=0).max()
+    away = np.maximum(known.min(axis=0), -known.max(axis=0)).max()
+    if largest.min() <= 90 and largest.max() <= 360 and away > extent and (known % 0.5).any():
+        x, y = known[0]
+        job.warn(
+            [
+                f"The coordinates of '{records.name}', such as ({x:g}, {y:g}), could be degrees, "
+                "but are taken as lengths on a plane. If they are longitude and latitude, that "
+                "distorts every direction: set the CRS of the table, such as EPSG:4326."
+            ]
+        )
+
+
 def _note_assumed_crs(job: Job, first: Crs, second: Crs) -> None:
-    if on_earth(first) != on_earth(second):
-        known = (first if on_earth(first) else second).userFriendlyIdentifier()
+    if is_located(first) != is_located(second):
+        known = (first if is_located(first) else second).userFriendlyIdentifier()
         job.warn([f"One input has no CRS, and is taken to be in that of the other, {known}."])
 
 
@@ -153,15 +174,16 @@ def _dissolved(job: Job, name: str) -> tuple[StudyArea, Crs]:
     source = job.source(name)
     crs, parts = source.sourceCrs(), polygons(job, source)
     if is_degrees(crs) and parts:
-        middle = parts[0].exterior.coords[0][0]
+        middle, degrees = parts[0].exterior.coords[0][0], np.abs(globe_of(crs).degrees)
+        turn = 360 / degrees[0]
 
         def unwrap(ring: np.ndarray) -> np.ndarray:
             require(
-                not (np.abs(ring) > (360, 90)).any(),
+                not (np.abs(ring * degrees) > (360, 90)).any(),
                 f"The vertices of '{source.sourceName()}' cannot be longitude and latitude. "
                 "Assign the layer its true CRS, or none for plot coordinates.",
             )
-            return ring - np.round((ring[:, :1] - middle) / 360) * (360, 0)
+            return ring - np.round((ring[:, :1] - middle) / turn) * (turn, 0)
 
         parts = [_mapped(part, unwrap) for part in parts]
     area = job.wait_for(study_area, parts)
@@ -170,8 +192,8 @@ def _dissolved(job: Job, name: str) -> tuple[StudyArea, Crs]:
 
 
 def _on_plane(area: StudyArea, crs: Crs, frame: Frame) -> StudyArea:
-    crs = crs if on_earth(crs) else frame.crs
-    if frame.plane is None and (crs == frame.crs or not on_earth(frame.crs)):
+    crs = crs if is_located(crs) else frame.crs
+    if frame.plane is None and (crs == frame.crs or not is_located(frame.crs)):
         return area
     longest = _EDGE_DEGREES if is_degrees(crs) else _EDGE_UNITS
 

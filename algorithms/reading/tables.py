@@ -4,33 +4,24 @@ from __future__ import annotations
 
 import re
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 from qgis.core import QgsFeatureRequest, QgsFields, QgsGeometry, QgsWkbTypes
 
-from ...core.errors import require
 from ..framework.job import Job
 from ..framework.qt import is_null, make_field
-from ..framework.sources import TEXT_SUFFIXES, input_layer, layer_location, unloadable_text
-from . import numerals
-from .features import Records, features, field_index
-from .frame import Crs
-from .text_tables import Sheet, find_table, read_text
+from ..framework.sources import input_layer, layer_location, unloadable_text
+from .features import features, field_index
+from .globe import Crs
+from .text import numerals
+from .text.files import read_text
+from .text.sheets import Line, Sheet, find_table, is_totals
 
+_TEXT = (".csv", ".tsv", ".txt", ".tab", ".psv")
 _SPREADSHEETS = (".xlsx", ".xls", ".ods")
-_DEGREES = r"lon|long|lng|longitude|decimallongitude", r"lat|latitude|decimallatitude"
-_PAIRS = [
-    (
-        r"x|xcoord|xcoordinate|coordx|pointx|utmx|xutm",
-        r"y|ycoord|ycoordinate|coordy|pointy|utmy|yutm",
-    ),
-    ("gx", "gy"),
-    ("easting|eastings|east", "northing|northings|north"),
-    _DEGREES,
-]
 
 
 @dataclass(frozen=True)
@@ -41,18 +32,30 @@ class Table:
     rows: list[list[Any]]
     places: list[str]  # how a message refers to each row
     geometries: list[QgsGeometry] = field(default_factory=list)  # none without geometry
+    headed: bool = True  # False if the file gave its columns no names
 
     def index(self, name: str) -> int:
-        return field_index(self.fields.names(), name, self.name)
+        """A column with no name may be given by its number, or as QGIS's dialogs call it."""
+        names = self.fields.names()
+        if not self.headed and name not in names:
+            first = [str(entry) for entry in self.rows[0]] if self.rows else []
+            if name.isdecimal() and 1 <= int(name) <= len(names):
+                return int(name) - 1
+            if name in first:
+                return first.index(name)
+        return field_index(names, name, self.name)
+
+    def where(self, name: str, row: int) -> str:
+        return f"field '{name}', {self.places[row]}, of '{self.name}'"
 
     def numbers(self, name: str) -> np.ndarray:
         """A column, with NaN where a value is missing."""
         index = self.index(name)
+        return self.as_numbers(name, [row[index] for row in self.rows])
 
-        def where(row: int) -> str:
-            return f"field '{name}', {self.places[row]}, of '{self.name}'"
-
-        values = np.array(numerals.numbers([row[index] for row in self.rows], where, self._mark))
+    def as_numbers(self, name: str, entries: list[Any]) -> np.ndarray:
+        """The column `name`, given as its `entries`."""
+        values = np.array(numerals.numbers(entries, partial(self.where, name), self._mark))
         return np.where(np.isfinite(values), values, np.nan)
 
     @cached_property
@@ -68,30 +71,14 @@ def has_geometry(job: Job, name: str) -> bool:
 
 def read_table(job: Job, name: str) -> Table:
     if text := unloadable_text(job.algorithm, job.parameters, name, job.context):
-        return _from_sheet(
-            job, text.stem, job.wait_for(read_text, text.read_bytes(), text.stem, "utf-8")
-        )
-    source = job.source(name)
+        sheet = job.wait_for(read_text, text.read_bytes(), text.stem, "utf-8")
+        return _from_sheet(job, text.stem, sheet)
+    source, located = job.source(name), has_geometry(job, name)
     layer = input_layer(job.algorithm, job.parameters, name, job.context)
-    located = has_geometry(job, name)
-    path = Path()
-    if layer is not None and layer.providerType() == "ogr" and not located:
-        path = Path(layer_location(layer)["path"])
-    # A filter or selection exists only in QGIS's own reading of the file.
-    whole = (
-        path.is_file()
-        and not layer.subsetString()
-        and source.featureCount() == layer.featureCount()
-    )
-    if (
-        whole
-        and path.suffix.lower() in TEXT_SUFFIXES
-        and layer.fields() == layer.dataProvider().fields()
-    ):
-        sheet = job.wait_for(
-            read_text, path.read_bytes(), source.sourceName(), layer.dataProvider().encoding()
-        )
-        return _from_sheet(job, source.sourceName(), sheet)
+    path, title = Path() if located else _whole_file(layer, source), source.sourceName()
+    if path.suffix.lower() in _TEXT:
+        sheet = job.wait_for(read_text, path.read_bytes(), title, layer.dataProvider().encoding())
+        return _from_sheet(job, title, sheet)
 
     rows, geometries = [], []
     for feature in features(job, source, QgsFeatureRequest()):
@@ -99,64 +86,35 @@ def read_table(job: Job, name: str) -> Table:
         if located:
             geometries.append(feature.geometry())
     names = source.fields().names()
-    unnamed = [bool(re.fullmatch(r"Field\d+", n)) for n in names]
-    if whole and path.suffix.lower() in _SPREADSHEETS and any(unnamed):
-        heading = [] if all(unnamed) else [[None if u else n for n, u in zip(names, unnamed)]]
-        sheet = find_table(heading + rows, range(1, len(rows) + 2), source.sourceName())
-        return _from_sheet(job, source.sourceName(), sheet)
+    heading = [None if re.fullmatch(r"Field\d+", name) else name for name in names]
+    if path.suffix.lower() in _SPREADSHEETS and None in heading:
+        lines = enumerate([heading, *rows] if any(heading) else rows, 1)
+        return _from_sheet(job, title, find_table([Line(row, at) for at, row in lines], title))
+    # In a GeoPackage the first field is the feature's own number.
+    keyed = names[:1] == ["fid"]
+    if rows and not located and is_totals(rows[-1][1:] if keyed else rows[-1]):
+        job.warn([f"The totals in row {len(rows)} of '{title}' were left out."])
+        rows.pop()
     places = [f"row {number}" for number in range(1, len(rows) + 1)]
-    return Table(source.sourceName(), source.sourceCrs(), source.fields(), rows, places, geometries)
+    return Table(title, source.sourceCrs(), source.fields(), rows, places, geometries)
 
 
-def coordinate_columns(table: Table) -> list[tuple[str, str]]:
-    """Every pair of columns whose names say that they are coordinates."""
-    return [
-        (x, y) for east, north in _PAIRS for x in _named(table, east) for y in _named(table, north)
-    ]
+def _whole_file(layer: Any, source: Any) -> Path:
+    """The layer's file if reading that gives the same table, or else an empty path.
 
-
-def table_records(job: Job, table: Table, chosen: tuple[str, str] = ("", "")) -> Records:
-    """The table's rows as points: its geometries' centres, or else its coordinate columns."""
-    crs = table.crs
-    if table.geometries:
-        centres = (None if g.isEmpty() else g.centroid().asPoint() for g in table.geometries)
-        coordinates = np.array([(c.x(), c.y()) if c else (np.nan, np.nan) for c in centres])
-    else:
-        require(
-            all(chosen) or not any(chosen), "Give both the X field and the Y field, or neither."
-        )
-        pairs = [chosen] if all(chosen) else coordinate_columns(table)
-        require(
-            pairs,
-            f"'{table.name}' has no geometry, and no coordinate columns such as x and y among "
-            f"{', '.join(table.fields.names())}. Rename them, or set the X and Y fields.",
-        )
-        require(
-            len(pairs) == 1,
-            f"'{table.name}' has several pairs of coordinate columns: "
-            f"{', '.join(map('/'.join, pairs))}. Choose one with the X and Y fields.",
-        )
-        coordinates = np.column_stack([table.numbers(column) for column in pairs[0]])
-        crs = Crs()
-        if pairs[0][0] in _named(table, _DEGREES[0]):
-            crs = Crs("EPSG:4326")
-            job.warn([f"The longitudes and latitudes of '{table.name}' are taken to be WGS 84."])
-    return Records(
-        table.name,
-        crs,
-        coordinates.reshape(-1, 2),
-        table.fields,
-        lambda rows: [table.rows[r] for r in rows],
+    A filter, a selection, an added field and an unsaved edit exist only in QGIS's own reading.
+    Aliases and the like change no value.
+    """
+    if layer is None or layer.providerType() != "ogr":
+        return Path()
+    path = Path(layer_location(layer)["path"])
+    whole = (
+        path.is_file()
+        and not (layer.subsetString() or layer.isModified())
+        and source.featureCount() == layer.featureCount()
+        and layer.fields().names() == layer.dataProvider().fields().names()
     )
-
-
-def _named(table: Table, pattern: str) -> list[str]:
-    def bare(name: str) -> str:
-        """Without a unit, or the number that tells two columns of one name apart."""
-        name = re.sub(r"\(.*\)|\[.*\]|[_ .](m|km|cm|ft|dd|deg|\d+)$", "", name.strip().lower())
-        return re.sub(r"[\W_]", "", name)
-
-    return [name for name in table.fields.names() if re.fullmatch(pattern, bare(name))]
+    return path if whole else Path()
 
 
 def _from_sheet(job: Job, name: str, sheet: Sheet) -> Table:
@@ -166,4 +124,5 @@ def _from_sheet(job: Job, name: str, sheet: Sheet) -> Table:
     for column in sheet.names:
         fields.append(make_field(column, "U"))
     rows = [[c if c is None or isinstance(c, str) else str(c) for c in row] for row in sheet.rows]
-    return Table(name, Crs(), fields, rows, [f"line {line}" for line in sheet.lines])
+    places = [f"line {line}" for line in sheet.lines]
+    return Table(name, Crs(), fields, rows, places, headed=sheet.headed)

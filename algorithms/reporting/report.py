@@ -12,9 +12,10 @@ from html import escape
 from pathlib import Path
 from typing import Any, Callable
 
+from ...core.versions import too_old
 from ..framework.about import version
 from ..framework.job import Job
-from ..framework.sources import input_layer
+from ..framework.sources import input_layer, unloadable_text
 
 _CSS = """
 body { font: 16px/1.5 system-ui, sans-serif; color: #222; max-width: 58em; margin: 2em auto;
@@ -72,10 +73,14 @@ class Report:
         """Add what `draw` puts on a matplotlib figure."""
         self._job.check_cancel()
         try:
+            from matplotlib import __version__
             from matplotlib.backends.backend_agg import FigureCanvasAgg
             from matplotlib.figure import Figure
         except Exception as error:  # A matplotlib that mismatches numpy raises nearly anything.
             self._job.warn([f"The report has no figures, because matplotlib is unusable: {error}"])
+            return
+        if reason := too_old("matplotlib", __version__):
+            self._job.warn([f"The report has no figures, because {reason}."])
             return
         image = io.BytesIO()
         with _drawing, warnings.catch_warnings():
@@ -139,10 +144,11 @@ def _settings(job: Job) -> dict[str, str]:
         ):
             continue
         if kind in ("source", "raster"):
-            layer = input_layer(job.algorithm, job.parameters, name, job.context)
-            value = Path(job.text(name)).stem if layer is None else layer.name()
-            if getattr(job.parameters[name], "selectedFeaturesOnly", False):
-                value += " (selected features)"
+            value = _input_in_words(job, name)
+        elif kind == "crs":
+            if not job.crs(name).isValid():
+                continue
+            value = job.crs(name).userFriendlyIdentifier()
         elif kind == "enum":
             value = definition.options()[job.choice(name)]
         elif isinstance(job.parameters.get(name), list):
@@ -151,3 +157,21 @@ def _settings(job: Job) -> dict[str, str]:
             value = job.text(name)
         settings[definition.description()] = value
     return settings
+
+
+def _input_in_words(job: Job, name: str) -> str:
+    """Its name, and whatever limits which of its features were used."""
+    given = job.algorithm, job.parameters, name, job.context
+    if text := unloadable_text(*given):
+        return text.stem
+    layer, source, limits = input_layer(*given), job.parameters[name], []
+    if getattr(source, "selectedFeaturesOnly", False):
+        limits.append("selected features")
+    subset = layer.subsetString() if hasattr(layer, "subsetString") else ""
+    limits += [
+        f"where {test}" for test in (subset, getattr(source, "filterExpression", "")) if test
+    ]
+    if getattr(source, "featureLimit", -1) >= 0:
+        limits.append(f"at most {source.featureLimit:,} features")
+    title = job.text(name) if layer is None else layer.name()
+    return f"{title} ({'; '.join(limits)})" if limits else title

@@ -7,7 +7,7 @@ import re
 import struct
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from itertools import repeat
+from itertools import count, repeat
 from typing import Any
 
 import numpy as np
@@ -15,20 +15,25 @@ from qgis.core import (
     QgsFeature,
     QgsFeatureSink,
     QgsField,
+    QgsFieldConstraints,
     QgsFields,
     QgsGeometry,
     QgsWkbTypes,
 )
 
-from ...core.errors import InputError
+from ...core.errors import InputError, require
+from ..framework import formats
 from ..framework.job import Job
 from ..framework.qt import make_field
-from ..reading.frame import Crs, Frame
+from ..reading.frame import Frame
+from ..reading.globe import Crs
 from .loading import Style, finish
 
 Columns = Mapping[str, Any]
 """Field names and their values: arrays or lists of one length. NaN is written as NULL."""
 
+# The columns that a format makes for itself.
+_OWN_COLUMNS = {"gpkg": ("fid", "geom"), "sqlite": ("ogc_fid", "pkuid", "geom", "geometry")}
 _FORMULA = re.compile(r"[=+\-@\t\r]")
 _PLAIN_NUMBER = re.compile(r"[+-]?[\d.,]*([eE][+-]?\d+)?")
 
@@ -84,13 +89,24 @@ def write(
     """Write the output `name`, if it was asked for. Without `shapes` it is a table."""
     if not job.wants(name):
         return
+    location = job.destinations.location(name)
+    extension = location.path.suffix[1:].lower() if location and location.path else ""
+    require(
+        shapes or formats.holds_a_table(extension),
+        f"The input has no locations, so the output {name} is a table, which a .{extension} file "
+        "cannot hold. Use .gpkg, .csv or .xlsx.",
+    )
     arrays = {key: np.asarray(values) for key, values in columns.items()}
     own = [make_field(key, array.dtype.kind) for key, array in arrays.items()]
-    fields = [*_renamed(job, carried.fields, list(arrays)), *own] if carried else own
+    fields = (
+        [*_renamed(job, carried.fields, [*arrays, *_OWN_COLUMNS.get(extension, ())]), *own]
+        if carried
+        else own
+    )
     rows: Iterable[list[Any]] = map(list, zip(*map(_plain, arrays.values())))
     if carried:
         rows = ([*first, *rest] for first, rest in zip(carried.rows, rows))
-    if job.destinations.target(name).lower().endswith(".csv"):
+    if extension == "csv":
         for field in fields:
             field.setName(_as_text(field.name()))
         rows = _without_formulas(job, rows)
@@ -155,16 +171,23 @@ def _plain(array: np.ndarray) -> list[Any]:
 
 
 def _renamed(job: Job, fields: QgsFields, ours: list[str]) -> list[QgsField]:
-    """The input's fields, with new names for those that the results need for themselves."""
-    used = {name.lower() for name in (*ours, *fields.names())}
+    """The input's fields, with new names for those that are taken, in any letter case."""
+    used, taken = {name.lower() for name in (*ours, *fields.names())}, set(ours)
     copies = [QgsField(field) for field in fields]
     for field in copies:
-        if field.name().lower() in ours:
-            options = (f"{field.name()[:7]}_{number}" for number in range(1, 100))
+        if field.name().lower() in taken:
+            options = (f"{field.name()[:7]}_{number}" for number in count(1))
             name = next(option for option in options if option.lower() not in used)
-            job.warn([f"The input field '{field.name()}' is written as '{name}'."])
+            note = f"The input field '{field.name()}' is written as '{name}'."
+            if field.name() == "fid" and field.isNumeric():  # every GeoPackage has one
+                job.feedback.pushInfo(note)
+            else:
+                job.warn([note])
             field.setName(name)
             used.add(name.lower())
+        taken.add(field.name().lower())
+        # A row may be written more than once, and what was unique in the input then is not.
+        field.setConstraints(QgsFieldConstraints())
     return copies
 
 

@@ -8,13 +8,14 @@ from typing import Union
 
 import numpy as np
 from osgeo import gdal
-from qgis.core import QgsRasterFileWriter
 
 from ...core.area import Grid
 from ...core.direction import polar_picture, ring_radii
 from ...core.errors import InputError
+from ..framework import formats
 from ..framework.job import Job
 from ..reading.frame import Frame
+from ..reading.globe import wkt_of
 from . import styles
 from .dial import Dial
 from .loading import Style, finish
@@ -117,7 +118,7 @@ def _write(
     image = gdal.GetDriverByName("MEM").Create("", columns, rows, len(bands), gdal.GDT_Float32)
     image.SetGeoTransform(affine)
     if frame.crs.isValid():
-        image.SetProjection(frame.crs.toWkt())
+        image.SetProjection(wkt_of(frame.crs))
     image.SetMetadata(dict(metadata or {}))
     for number, (values, label) in enumerate(zip(bands, labels), 1):
         job.check_cancel()
@@ -144,12 +145,12 @@ def _in_degrees(bands: np.ndarray, grid: Grid, frame: Frame) -> tuple[np.ndarray
 
 
 def _save(image: gdal.Dataset, path: str) -> None:
-    name = QgsRasterFileWriter.driverForExtension(Path(path).suffix) or "GTiff"
+    name = formats.raster_driver(Path(path).suffix[1:])
     options = ["COMPRESS=DEFLATE"] if name == "GTiff" else []
     try:
         saved = gdal.GetDriverByName(name).CreateCopy(path, image, options=options)
     except RuntimeError:  # raised in place of returning None once anyone enables GDAL's exceptions
         saved = None
-    if saved is None:
+    if saved is None or saved.RasterCount != image.RasterCount:
         raise InputError(f"{path} could not be written: {gdal.GetLastErrorMsg()} Try a .tif file.")
     saved.FlushCache()

@@ -15,7 +15,11 @@ from ..errors import require
 if TYPE_CHECKING:
     from pyproj import Geod
 
-# At this distance from its centre the plane stretches one way by 1%.
+Ellipsoid = tuple[float, float]
+"""The equatorial radius in metres, and the flattening."""
+WGS84: Ellipsoid = 6378137.0, 1 / 298.257223563
+
+# On the Earth, the plane stretches one way by 1% at this distance from its centre.
 MAX_RADIUS = 1_500_000.0
 
 
@@ -25,9 +29,10 @@ class LocalPlane:
 
     longitude: float
     latitude: float
+    ellipsoid: Ellipsoid = WGS84
 
     @classmethod
-    def around(cls, degrees: np.ndarray) -> LocalPlane:
+    def around(cls, degrees: np.ndarray, ellipsoid: Ellipsoid = WGS84) -> LocalPlane:
         """The plane centred on these (longitude, latitude) rows, across the antimeridian too."""
         require(
             (np.abs(degrees) <= (540, 90.5)).all(),
@@ -37,19 +42,24 @@ class LocalPlane:
         longitude, latitude = np.radians(degrees).T
         vectors = np.cos(latitude) * np.cos(longitude), np.cos(latitude) * np.sin(longitude)
         x, y, z = ((v.min() + v.max()) / 2 for v in (*vectors, np.sin(latitude)))
-        plane = cls(np.degrees(np.arctan2(y, x)), np.degrees(np.arctan2(z, np.hypot(x, y))))
+        plane = cls(
+            np.degrees(np.arctan2(y, x)), np.degrees(np.arctan2(z, np.hypot(x, y))), ellipsoid
+        )
         radius = np.hypot(*plane.forward(degrees).T).max()
+        limit = MAX_RADIUS * ellipsoid[0] / WGS84[0]
         require(
-            radius <= MAX_RADIUS,
+            radius <= limit,
             f"The site reaches {radius / 1000:,.0f} km from its centre, too far to be treated as "
-            f"a plane; the limit is {MAX_RADIUS / 1000:,.0f} km. Analyse a smaller region, or "
+            f"a plane; the limit is {limit / 1000:,.0f} km. Analyse a smaller region, or "
             "remove stray points.",
         )
         return plane
 
     def forward(self, degrees: np.ndarray) -> np.ndarray:
         """Metres east and north of the centre."""
-        azimuth, _, distance = _solve(_wgs84().inv, *self._centres(len(degrees)), *degrees.T)
+        azimuth, _, distance = _solve(
+            _geod(self.ellipsoid).inv, *self._centres(len(degrees)), *degrees.T
+        )
         azimuth = np.radians(azimuth)
         return np.column_stack([distance * np.sin(azimuth), distance * np.cos(azimuth)])
 
@@ -58,7 +68,7 @@ class LocalPlane:
         x, y = metres.T
         azimuth = np.degrees(np.arctan2(x, y))
         longitude, latitude, _ = _solve(
-            _wgs84().fwd, *self._centres(len(metres)), azimuth, np.hypot(x, y)
+            _geod(self.ellipsoid).fwd, *self._centres(len(metres)), azimuth, np.hypot(x, y)
         )
         longitude = (longitude - self.longitude + 180) % 360 - 180 + self.longitude
         return np.column_stack([longitude, latitude])
@@ -67,9 +77,11 @@ class LocalPlane:
         return np.full(count, self.longitude), np.full(count, self.latitude)
 
 
-def bearing(start: np.ndarray, end: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def bearing(
+    start: np.ndarray, end: np.ndarray, ellipsoid: Ellipsoid = WGS84
+) -> tuple[np.ndarray, np.ndarray]:
     """Degrees from true north, and metres, between rows of (longitude, latitude)."""
-    azimuth, _, distance = _solve(_wgs84().inv, *start.T, *end.T)
+    azimuth, _, distance = _solve(_geod(ellipsoid).inv, *start.T, *end.T)
     return azimuth, distance
 
 
@@ -78,7 +90,7 @@ def _solve(problem: Callable[..., Any], *columns: np.ndarray) -> np.ndarray:
     return np.array(problem(*(c.tolist() if len(c) == 1 else c for c in columns)))
 
 
-def _wgs84() -> Geod:
+def _geod(ellipsoid: Ellipsoid) -> Geod:
     from pyproj import Geod
 
-    return Geod(ellps="WGS84")
+    return Geod(a=ellipsoid[0], f=ellipsoid[1])

@@ -13,12 +13,13 @@ from shapely.geometry.base import BaseGeometry
 from shapely.geometry.polygon import orient
 from shapely.ops import unary_union
 from shapely.prepared import prep
-from shapely.validation import explain_validity, make_valid
+from shapely.validation import explain_validity
 
 from .. import limits
 from ..errors import require
 from ..progress import Progress, silent
 from .crossings import CrossingTable, crossing_table
+from .polygons import normalised, repaired
 from .scatter import Patches, fill, patches_around
 
 # An inward buffer of a boundary with more vertices than this is taken from a simplified copy.
@@ -149,10 +150,10 @@ def study_area(polygons: BaseGeometry | Iterable[BaseGeometry]) -> StudyArea:
         )
         if not polygon.is_valid:
             faults.append(explain_validity(polygon).partition("[")[0].lower())
-            polygon = make_valid(polygon)
+            polygon = repaired(polygon)
         parts += _polygon_parts(polygon)
     # Normalised, so that neither the order of features nor their first vertex matters.
-    union = MultiPolygon(_polygon_parts(unary_union(parts))).normalize() if parts else None
+    union = normalised(_polygon_parts(unary_union(parts))) if parts else None
     require(
         union is not None and union.area > 1e-12 * union.length**2,
         "The study area has no area: it is empty, or its corners lie on one line. "

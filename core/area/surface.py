@@ -77,13 +77,19 @@ class Surface:
 
 def count_points(points: np.ndarray, area: StudyArea, cell_size: float, limit: int) -> Surface:
     """Quadrat counts over the study area, in at most `limit` cells."""
+    grid = quadrat_grid(area, cell_size, limit)
+    return Surface(grid.count(points), grid.coverage(area.edges), grid)
+
+
+def quadrat_grid(area: StudyArea, cell_size: float, limit: int) -> Grid:
+    """Refuses too many cells, and too few to hold a pattern."""
     grid = checked_grid(area.bounds, cell_size, limit)
     require(
         min(grid.shape) >= 4,
         f"A cell size of {cell_size:g} gives only {grid.columns} by {grid.rows} cells. Use one of "
         f"at most {min(np.ptp(area.edges[:, :2], axis=0)) / 8:.2g}, and check its units.",
     )
-    return Surface(grid.count(points), grid.coverage(area.edges), grid)
+    return grid
 
 
 def raster_surface(raster: Raster, cell_size: float | None, limit: int) -> Surface:

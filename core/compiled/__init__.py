@@ -13,6 +13,8 @@ import threading
 import warnings
 from types import ModuleType
 
+from ..versions import too_old
+
 __all__ = ["load", "notice", "why_unavailable"]
 
 _lock = threading.Lock()
@@ -29,7 +31,7 @@ def notice() -> str | None:
     if tried and (reason := why_unavailable()):
         return (
             f"numba cannot be used ({reason}). The results are the same without it, but large "
-            "analyses are much slower. Install numba in QGIS's Python to speed them up."
+            "analyses are much slower."
         )
     return None
 
@@ -47,6 +49,8 @@ def _try_numba() -> str | None:
     try:
         with warnings.catch_warnings():  # QGIS would show llvmlite's warnings to the user
             warnings.simplefilter("ignore", DeprecationWarning)
+            if reason := too_old("numba", importlib.import_module("numba").__version__):
+                return reason
             importlib.import_module(".compiler", __name__).probe(1)
     except Exception as error:  # A numba that mismatches numpy raises nearly anything.
         return f"{type(error).__name__}: {error}"

@@ -2,9 +2,14 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
+from pathlib import Path
 from typing import Any, Callable
 
 import numba
+from numba.misc.appdirs import AppDirs
+
+from ..folders import try_writing_in
 
 
 def compiled_loop(**options: Any) -> Callable[[Callable[..., Any]], Any]:
@@ -19,12 +24,31 @@ def compiled_loop(**options: Any) -> Callable[[Callable[..., Any]], Any]:
         # with that of the plugin's folder.
         function.__qualname__ = f"{__package__}.{function.__name__}"
         settings = {"nogil": True, "error_model": "numpy", **options}
+        folder = _cache_folder(Path(function.__code__.co_filename).parent)
+        if folder is None:
+            return numba.njit(**settings)(function)
+        # numba tries each folder with `tempfile`, so it is sent straight to one that will do.
+        theirs, numba.config.CACHE_DIR = numba.config.CACHE_DIR, folder
         try:
             return numba.njit(cache=True, **settings)(function)
-        except RuntimeError:  # No folder is writable.
+        except RuntimeError:  # It found no folder after all.
             return numba.njit(**settings)(function)
+        finally:
+            numba.config.CACHE_DIR = theirs
 
     return compile_function
+
+
+def _cache_folder(source: Path) -> str | None:
+    """The first that can be written to, in numba's order. An empty name is beside the source."""
+    own = [numba.config.CACHE_DIR] if numba.config.CACHE_DIR else []
+    for name in (*own, "", AppDirs("numba", False).user_cache_dir):
+        folder = Path(name) if name else source / "__pycache__"
+        with suppress(OSError):
+            folder.mkdir(parents=True, exist_ok=True)
+            try_writing_in(folder)
+            return name
+    return None
 
 
 @compiled_loop()

@@ -15,6 +15,7 @@ from ..area.surface import (
     Surface,
     count_points,
     default_cell,
+    quadrat_grid,
     raster_surface,
     smallest_cell,
 )
@@ -146,6 +147,8 @@ def _cell_for(
     waves: list[Wave], area: StudyArea, count: int, asked: float | None, resolution: Resolution
 ) -> tuple[float, list[str]]:
     """The cell asked for or the usual one, unless a smaller is needed to show the `waves`."""
+    if asked:  # one in the wrong units is refused, and not replaced
+        quadrat_grid(area, asked, resolution.limit)
     cell = asked or resolution.usual_cell(area, count)
     finest = min((wave.wavelength for wave in waves), default=np.inf)
     needed = finest / resolution.cells_per_wave

@@ -6,8 +6,9 @@ from .methods import GridMethod, TransectMethod
 from .order import places_in_order
 from .ordination import Ordination, multiscale_ordination
 from .paired import PairedFrequency, paired_quadrat_frequency
-from .sadie import Flows, SadieResult, sadie
+from .sadie import SadieResult, sadie
 from .spectrum import Basis, TransectSpectrum, transect_spectrum
+from .transport import Flows
 from .variance import BlockVariance, grid_variance, transect_variance, transect_wavelet
 
 __all__ = [

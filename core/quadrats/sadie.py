@@ -13,29 +13,7 @@ from ..errors import require
 from ..inference.monte_carlo import MonteCarlo, p_value
 from ..progress import Progress, silent, stages
 from .curves import checked_series
-
-_NEAREST = 12  # routes per unit that the first, small programme is given
-
-
-@dataclass(frozen=True, eq=False)
-class Flows:
-    """The cheapest moves to equal counts, between rows of the input."""
-
-    source: np.ndarray
-    target: np.ndarray
-    amount: np.ndarray
-    length: np.ndarray
-
-    @property
-    def distance(self) -> float:
-        """D (Dale and Fortin 2014, equation 5.15)."""
-        return float(np.sum(self.amount * self.length))
-
-    def mean_lengths(self, units: int) -> np.ndarray:
-        """How far each unit's individuals leave or arrive, on average."""
-        ends, amount = np.r_[self.source, self.target], np.tile(self.amount, 2)
-        moved = np.bincount(ends, amount * np.tile(self.length, 2), units)
-        return ratio(moved, np.bincount(ends, amount, units))
+from .transport import Flows, cheapest_flows
 
 
 @dataclass(frozen=True, eq=False)
@@ -119,57 +97,6 @@ def _mean_index(index: np.ndarray, sides: np.ndarray, side: int) -> tuple[float,
     """The mean index of the units on one `side` of the mean count, and its p-value."""
     means = np.abs(index).mean(axis=1, where=sides == side)
     return side * means[0], float(p_value(means[0], means[1:]))
-
-
-def cheapest_flows(distances: np.ndarray, counts: np.ndarray, progress: Progress = silent) -> Flows:
-    """Solve the transport problem exactly.
-
-    Few routes carry anything. So a large problem starts from the short ones and a feasible set,
-    and adds those that the dual prices show to be worth having until there are none.
-    """
-    from scipy import optimize, sparse
-
-    excess = counts - counts.mean()
-    sources, targets = np.flatnonzero(excess > 0), np.flatnonzero(excess < 0)
-    lengths = distances[np.ix_(sources, targets)]
-    unit = np.abs(excess).mean()
-    cost, demand = lengths / distances.max(), np.abs(excess[np.r_[sources, targets]]) / unit
-    routes = np.ones(cost.shape, bool) if cost.size < 2500 else _first_routes(cost, demand)
-    while True:
-        progress(0.0)
-        i, j = np.nonzero(routes)
-        ends = np.column_stack([i, len(sources) + j]).ravel()
-        balance = sparse.csc_matrix((np.ones(len(ends)), ends, np.arange(0, len(ends) + 1, 2)))
-        solved = optimize.linprog(
-            cost[i, j], A_eq=balance, b_eq=demand, method="highs-ds", options={"presolve": False}
-        )
-        require(
-            solved.success, f"The flows could not be found ({solved.message}). Check the counts."
-        )
-        leaving, arriving = np.split(solved.eqlin.marginals, [len(sources)])
-        saving = np.where(routes, 0, leaving[:, None] + arriving - cost)
-        if saving.max() < 1e-9:
-            used = solved.x > 1e-9
-            i, j = i[used], j[used]
-            return Flows(sources[i], targets[j], solved.x[used] * unit, lengths[i, j])
-        routes |= _best(-saving) & (saving >= 1e-9)
-
-
-def _best(cost: np.ndarray) -> np.ndarray:
-    """The cheapest few routes from every source and to every target."""
-    ranks = (np.argsort(np.argsort(cost, axis, kind="stable"), axis) for axis in (0, 1))
-    return np.minimum(*ranks) < _NEAREST
-
-
-def _first_routes(cost: np.ndarray, demand: np.ndarray) -> np.ndarray:
-    """Short routes, and those of the north-west corner rule, which alone can carry everything."""
-    routes = _best(cost)
-    sent, received = (np.cumsum(part) for part in np.split(demand, [len(cost)]))
-    marks = np.r_[0, np.sort(np.r_[sent[:-1], received[:-1]])]
-    routes[
-        np.searchsorted(sent[:-1], marks, "right"), np.searchsorted(received[:-1], marks, "right")
-    ] = True
-    return routes
 
 
 def _rearranged(

@@ -15,6 +15,7 @@ from qgis.core import (
     QgsWkbTypes,
 )
 
+ANY_VECTOR, GEOMETRIES = 5, {-1, 0, 1, 2}  # QGIS's source types: the first takes all the others
 MODELS = [model for release in RELEASES for model in sorted(release.glob("*.model3"))]
 
 
@@ -35,7 +36,9 @@ def declared(algorithm):
         elif d.type() == "enum":
             yield from ((f"{parameter}[{i}]", option) for i, option in enumerate(d.options()))
         elif d.type() == "source":
-            yield from ((f"{parameter} takes source type {int(t)}", True) for t in d.dataTypes())
+            kinds = {int(kind) for kind in d.dataTypes()}
+            kinds = kinds | GEOMETRIES if ANY_VECTOR in kinds else kinds
+            yield from ((f"{parameter} takes source type {kind}", True) for kind in sorted(kinds))
         elif d.type() == "field":
             yield f"{parameter} takes", "several" if d.allowMultiple() else "one"
     yield from ((f"{name} -> {o.name()}", o.type()) for o in algorithm.outputDefinitions())

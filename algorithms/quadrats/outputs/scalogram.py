@@ -9,7 +9,8 @@ import numpy as np
 
 from ....core.area import Grid
 from ...framework.job import Job
-from ...reading.frame import Crs, Frame
+from ...reading.frame import Frame
+from ...reading.globe import Crs
 from ...reading.sample_units import Transect
 from ...reporting import figures
 from ...reporting.report import Report

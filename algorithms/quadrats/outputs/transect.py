@@ -7,7 +7,8 @@ import numpy as np
 from ...framework.job import Job
 from ...reading.frame import Frame
 from ...reading.sample_units import Transect
-from ...reading.tables import Table, coordinate_columns, table_records
+from ...reading.table_points import is_mapped, layer_crs, table_records
+from ...reading.tables import Table
 from ...writing import layers, styles
 from ...writing.layers import Carried, Columns, Shapes
 
@@ -28,8 +29,8 @@ def _shapes_of(job: Job, table: Table) -> Shapes | None:
     """The rows' own geometry, or points from their coordinate columns, if they have either."""
     if table.geometries:
         wkb = [bytes(geometry.asWkb()) for geometry in table.geometries]
-        return Shapes(job.source("INPUT").wkbType(), table.crs, wkb)
-    if len(coordinate_columns(table)) != 1:
+        return Shapes(job.source("INPUT").wkbType(), layer_crs(job, table.crs), wkb)
+    if not is_mapped(table):
         return None
     records = table_records(job, table)
     return layers.points(records.coordinates, Frame(records.crs, job.context.transformContext()))

@@ -106,8 +106,10 @@ def add_plots(
             figures.log_axis(axes.xaxis)
             figures.log_axis(axes.yaxis)
         figure.axes[0].legend(frameon=False, fontsize=9)
-        figure.supxlabel(f"scale: wavelength ({unit})")
-        figure.supylabel("normalised variance")
+        for axes in figure.axes[-across:]:
+            axes.set_xlabel(f"scale: wavelength ({unit})")
+        for axes in figure.axes[::across]:
+            axes.set_ylabel("normalised variance")
 
     caption = (
         f"Variance by scale. A random pattern stays in the band at {1 - result.alpha:.0%} of "

@@ -179,6 +179,7 @@ def _rays(residuals: np.ndarray, grid: Grid) -> tuple[np.ndarray, np.ndarray]:
     finest = min(grid.cell_width, grid.cell_height) * np.sqrt(2)
     wavelengths = side / np.arange(1, side / finest, 0.1 if residuals.size < 500_000 else 0.5)
     p, q = _cycles(grid, wavelengths)
-    places = np.where(q < 0, -p, p) * shape[0] / grid.rows, np.abs(q) * shape[1] / grid.columns
-    values = map_coordinates(power(residuals, shape), places, order=1, mode="grid-wrap")
+    north, east = np.where(q < 0, -p, p) * shape[0] / grid.rows, np.abs(q) * shape[1] / grid.columns
+    wrapped = np.pad(power(residuals, shape), (0, 1), "wrap")
+    values = map_coordinates(wrapped, (north % shape[0], east), order=1)
     return wavelengths, values * ((np.abs(p) <= grid.rows / 2) & (np.abs(q) <= grid.columns / 2))

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from pointrose.algorithms.reading.frame import transform
+from pointrose.algorithms.reading.globe import transform
 from pointrose.algorithms.writing.palette import SIGNIFICANT
 from pointrose.core.area import LocalPlane
 from pointrose.tests.algorithms.layers import (

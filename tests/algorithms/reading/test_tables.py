@@ -3,8 +3,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from osgeo import ogr
-from pointrose.algorithms.reading.numerals import numbers
-from pointrose.algorithms.reading.text_tables import read_text
+from pointrose.algorithms.reading.text.files import read_text
+from pointrose.algorithms.reading.text.numerals import numbers
 from pointrose.core import InputError
 from qgis.core import QgsProcessingException
 

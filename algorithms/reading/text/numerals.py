@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from typing import Any, Callable
 from unicodedata import normalize
 
-from ...core.errors import InputError
+from ....core.errors import InputError
 
 _MISSING = {"", "na", "n/a", "#n/a", "nan", "null", "none", "nd", "n.d.", "-", "--", ".", "?"}
 _TYPED = str.maketrans({"\u2212": "-", "\u2013": "-"})

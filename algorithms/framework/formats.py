@@ -1,0 +1,25 @@
+"""Which of QGIS's file formats can hold our outputs."""
+
+from __future__ import annotations
+
+from qgis.core import QgsRasterFileWriter
+
+# These drop a row that has no geometry, or keep none of its fields.
+_NO_TABLES = {"fgb", "gpx", "dxf", "dgn", "000", "gxt"}
+
+
+def holds_a_table(extension: str) -> bool:
+    return extension.lower() not in _NO_TABLES
+
+
+def raster_driver(extension: str) -> str:
+    return QgsRasterFileWriter.driverForExtension(extension) or "GTiff"
+
+
+def holds_a_raster(extension: str) -> bool:
+    """It must take real numbers. A virtual raster holds no values, only the way to another file."""
+    from osgeo import gdal
+
+    name = raster_driver(extension)
+    types = gdal.GetDriverByName(name).GetMetadataItem(gdal.DMD_CREATIONDATATYPES) or "Float32"
+    return name != "VRT" and "Float32" in types.split()

@@ -1,0 +1,1 @@
+"""Tables as people write them: files, headers, column names, numbers and angles. No QGIS."""

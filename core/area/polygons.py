@@ -1,0 +1,44 @@
+"""Two things that shapely does itself from 1.8 on. QGIS for macOS long came with 1.7."""
+
+from __future__ import annotations
+
+import numpy as np
+from shapely import validation
+from shapely.geometry import MultiLineString, MultiPolygon, Polygon
+from shapely.geometry.base import BaseGeometry
+from shapely.geometry.polygon import orient
+from shapely.ops import polygonize, unary_union
+
+
+def repaired(polygon: Polygon) -> BaseGeometry:
+    """A valid geometry with the same outline."""
+    return getattr(validation, "make_valid", by_even_odd_rule)(polygon)
+
+
+def by_even_odd_rule(polygon: Polygon) -> BaseGeometry:
+    """Cut the plane along the rings, and keep the pieces enclosed an odd number of times."""
+    rings = [np.array(ring.coords)[:, :2] for ring in (polygon.exterior, *polygon.interiors)]
+    x0, y0, x1, y1 = np.concatenate([np.hstack([ring[:-1], ring[1:]]) for ring in rings]).T
+
+    def inside(piece: Polygon) -> bool:
+        x, y = piece.representative_point().coords[0]
+        side = (x1 - x0) * (y - y0) - (y1 - y0) * (x - x0)
+        return bool(np.sum(((y0 <= y) != (y1 <= y)) & ((side > 0) == (y1 > y0))) % 2)
+
+    pieces = polygonize(unary_union(MultiLineString([ring.tolist() for ring in rings])))
+    return unary_union([piece for piece in pieces if inside(piece)])
+
+
+def normalised(parts: list[Polygon]) -> MultiPolygon:
+    """In one order, with each ring from its least vertex, however they were given."""
+    if hasattr(MultiPolygon, "normalize"):
+        return MultiPolygon(parts).normalize()
+
+    def from_least(ring: BaseGeometry) -> list[tuple[float, ...]]:
+        vertices = list(ring.coords)[:-1]
+        first = vertices.index(min(vertices))
+        return vertices[first:] + vertices[: first + 1]
+
+    turned = (orient(part, -1) for part in parts)
+    rings = [(from_least(p.exterior), sorted(map(from_least, p.interiors))[::-1]) for p in turned]
+    return MultiPolygon(sorted(rings)[::-1])
