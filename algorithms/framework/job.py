@@ -62,6 +62,7 @@ class Job:
         self.heights: dict[str, int] = {}  # of the layers that QGIS has loaded, for stacking
         self.undecidable = False  # too few replicates for any result to be significant
         self.destinations = Destinations(algorithm, parameters, context)
+        self.on_success: list[Callable[[], None]] = []  # last steps, which could not be undone
         self._resources = ExitStack()
 
     def __enter__(self) -> Job:
@@ -73,6 +74,8 @@ class Job:
             self.warn(self.destinations.rollback.undo())
         else:
             self.destinations.rollback.forget()
+            for step in self.on_success:
+                step()
             self.feedback.setProgress(100)
         self._resources.__exit__(error, *details)
 

@@ -17,7 +17,7 @@ _DATABASES = ".gpkg", ".sqlite", ".db"  # in which writing one table leaves the 
 _SHAPEFILE = ".shp", ".shx", ".dbf", ".prj", ".qpj", ".cpg", ".qix", ".sbn", ".sbx", ".shp.xml"
 _SIDE_FILES = {
     ".shp": _SHAPEFILE,
-    ".dbf": _SHAPEFILE,
+    ".dbf": (*_SHAPEFILE, *(f".dbf{end}" for end in _SHAPEFILE)),  # QGIS may add a second ending
     ".tab": (".dat", ".map", ".id", ".ind"),
     ".mif": (".mid",),
     ".gml": (".xsd", ".gfs"),

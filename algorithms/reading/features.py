@@ -47,7 +47,7 @@ class Records:
 
 def field_index(names: list[str], field: str, layer: str) -> int:
     # QGIS keeps the mark of a header that is written as a comment.
-    *folded, wanted = (name.removeprefix("# ").strip().lower() for name in (*names, field))
+    *folded, wanted = (name.lstrip("# ").strip().lower() for name in (*names, field))
     require(
         wanted in folded,
         f"'{layer}' has no field '{field}'. Its fields are: {', '.join(names)}.",

@@ -45,7 +45,13 @@ def is_located(crs: Crs) -> bool:
 
 def is_degrees(crs: Crs) -> bool:
     """Whether its coordinates are longitude and latitude, in whatever unit."""
-    return is_located(crs) and crs.isGeographic()
+    return is_located(crs) and _is_geographic(wkt_of(crs))
+
+
+@functools.lru_cache(maxsize=16)
+def _is_geographic(wkt: str) -> bool:
+    """QGIS's own answer is no for any that was given as a PROJ string."""
+    return bool(osr.SpatialReference(wkt).IsGeographic())
 
 
 def globe_of(crs: Crs) -> Globe:
@@ -77,13 +83,29 @@ def transform(
         f"{source.userFriendlyIdentifier()} and {target.userFriendlyIdentifier()} are not on the "
         "same planet or moon. Check each layer's CRS.",
     )
-    line = QgsLineString(*coordinates.T.tolist())
+    line, mover = (
+        QgsLineString(*coordinates.T.tolist()),
+        QgsCoordinateTransform(source, target, context),
+    )
     try:
-        line.transform(QgsCoordinateTransform(source, target, context))
-    except QgsCsException:
+        if not mover.isValid():  # it would leave them as they are, and say nothing
+            return _by_gdal(coordinates, source, target)
+        line.transform(mover)
+    except (QgsCsException, RuntimeError, TypeError):
         raise InputError(
             f"Coordinates such as ({coordinates[0, 0]:g}, {coordinates[0, 1]:g}) cannot be "
             f"transformed from {source.userFriendlyIdentifier()} to "
             f"{target.userFriendlyIdentifier()}. Check each layer's CRS, and remove stray points."
         ) from None
     return np.frombuffer(bytes(line.asWkb()), offset=9).reshape(-1, 2).copy()
+
+
+def _by_gdal(coordinates: np.ndarray, source: Crs, target: Crs) -> np.ndarray:
+    """For systems that QGIS cannot relate, such as two of Mars given as PROJ strings."""
+    systems = [osr.SpatialReference(wkt_of(crs)) for crs in (source, target)]
+    for system in systems:
+        system.SetAxisMappingStrategy(osr.OAMS_TRADITIONAL_GIS_ORDER)
+    moved = np.array(osr.CoordinateTransformation(*systems).TransformPoints(coordinates.tolist()))
+    if not np.isfinite(moved).all():
+        raise QgsCsException
+    return moved[:, :2]

@@ -18,6 +18,7 @@ from qgis.core import (
     QgsFieldConstraints,
     QgsFields,
     QgsGeometry,
+    QgsProcessingException,
     QgsWkbTypes,
 )
 
@@ -121,6 +122,29 @@ def write(
         finish(job, destination, style)
 
 
+def _open_sink(
+    job: Job, name: str, schema: QgsFields, shapes: Shapes | None
+) -> tuple[QgsFeatureSink, str]:
+    try:
+        sink, destination = job.algorithm.parameterAsSink(
+            job.parameters,
+            name,
+            job.context,
+            schema,
+            shapes.kind if shapes else QgsWkbTypes.Type.NoGeometry,
+            shapes.crs if shapes else Crs(),
+            QgsFeatureSink.SinkFlag.RegeneratePrimaryKey,
+        )
+    except QgsProcessingException as error:
+        raise InputError(
+            f"{error}. Choose another file. QGIS may fail to add a table to a file that is also "
+            "an input, unless that input is given as FILE|layername=NAME."
+        ) from None
+    if sink is None:
+        raise InputError(job.algorithm.invalidSinkError(job.parameters, name))
+    return sink, destination
+
+
 def _fill_sink(
     job: Job, name: str, fields: list[QgsField], rows: Iterable[list[Any]], shapes: Shapes | None
 ) -> str:
@@ -128,17 +152,7 @@ def _fill_sink(
     for field in fields:
         schema.append(field)
     job.destinations.writing(name)
-    sink, destination = job.algorithm.parameterAsSink(
-        job.parameters,
-        name,
-        job.context,
-        schema,
-        shapes.kind if shapes else QgsWkbTypes.Type.NoGeometry,
-        shapes.crs if shapes else Crs(),
-        QgsFeatureSink.SinkFlag.RegeneratePrimaryKey,
-    )
-    if sink is None:
-        raise InputError(job.algorithm.invalidSinkError(job.parameters, name))
+    sink, destination = _open_sink(job, name, schema, shapes)
     try:
         for index, (row, wkb) in enumerate(zip(rows, shapes.wkb if shapes else repeat(b""))):
             if index % 1000 == 0:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any, Callable
 
@@ -53,19 +54,27 @@ def finish(job: Job, destination: str, style: Style, raster: bool = False) -> No
     if (temporary := job.context.temporaryLayerStore().mapLayer(destination)) is not None:
         style.apply(temporary)
         return
-    layer = QgsRasterLayer(destination) if raster else QgsVectorLayer(destination)
-    if layer.isValid() and layer.isSpatial():
-        style.apply(layer)
-        _save_style(job, layer)
-
-
-def _save_style(job: Job, layer: QgsMapLayer) -> None:
-    path = Path(layer_location(layer)["path"])
-    if isinstance(layer, QgsRasterLayer) or path.suffix.lower() != ".gpkg":
+    path = Path(destination.partition("|")[0])
+    if not raster and path.suffix.lower() == ".gpkg":
+        job.on_success.append(partial(_save_in_database, destination, style))
+    elif (layer := _styled(destination, style, raster)) is not None:
+        path = Path(layer_location(layer)["path"])
         if side_file := job.destinations.style_file(path):
             layer.saveNamedStyle(str(side_file))
         else:
             job.warn([f"{path.name} was saved without a style: another layer has its base name."])
+
+
+def _styled(destination: str, style: Style, raster: bool) -> QgsMapLayer | None:
+    layer = QgsRasterLayer(destination) if raster else QgsVectorLayer(destination)
+    if not (layer.isValid() and layer.isSpatial()):
+        return None
+    style.apply(layer)
+    return layer
+
+
+def _save_in_database(destination: str, style: Style) -> None:
+    if (layer := _styled(destination, style, raster=False)) is None:
         return
     # Saving over a style of the same name would open a dialog.
     own, ids, names, *_ = layer.listStylesInDatabase()

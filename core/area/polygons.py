@@ -39,6 +39,16 @@ def normalised(parts: list[Polygon]) -> MultiPolygon:
         first = vertices.index(min(vertices))
         return vertices[first:] + vertices[: first + 1]
 
-    turned = (orient(part, -1) for part in parts)
-    rings = [(from_least(p.exterior), sorted(map(from_least, p.interiors))[::-1]) for p in turned]
-    return MultiPolygon(sorted(rings)[::-1])
+    def size(ring: BaseGeometry) -> tuple[int, list[tuple[float, ...]]]:
+        return len(ring.coords), from_least(ring)
+
+    turned = sorted((orient(part, -1) for part in parts), key=lambda part: size(part.exterior))
+    return MultiPolygon(
+        [
+            (
+                from_least(part.exterior),
+                list(map(from_least, sorted(part.interiors, key=size)))[::-1],
+            )
+            for part in reversed(turned)
+        ]
+    )

@@ -44,11 +44,14 @@ def qgis(tmp_path_factory):
 class Log(QgsProcessingFeedback):
     def __init__(self):
         super().__init__()
-        self.warnings, self.steps, self.stages = [], [], []
+        self.warnings, self.notes, self.steps, self.stages = [], [], [], []
         self.progressChanged.connect(self.steps.append)
 
     def setProgressText(self, text):
         self.stages.append(text)
+
+    def pushInfo(self, text):
+        self.notes.append(text)
 
     def pushWarning(self, text):
         self.warnings.append(text)

@@ -10,6 +10,7 @@ import processing
 import qgis.utils
 from qgis.core import QgsApplication, QgsProject, QgsVectorLayer
 from qgis.PyQt.QtCore import QTimer
+from qgis.PyQt.QtWidgets import QComboBox
 
 FOLDER = Path(os.environ["POINTROSE_PICTURES"])
 project, iface = QgsProject.instance(), qgis.utils.iface
@@ -48,6 +49,24 @@ def run_dialog(name, **parameters):
     return added, {"ok": finished == [True], "background": in_background, "layers": layers}
 
 
+def tables_offered(trees):
+    """For each tool that takes points, the layers that its real dropdown lists."""
+    tables = []
+    for name in "trees.csv", "trees.xlsx":
+        columns = {"INPUT": trees, "OUTPUT": str(FOLDER / name)}
+        processing.run("native:dropgeometries", columns)
+        tables.append(project.addMapLayer(QgsVectorLayer(columns["OUTPUT"], name)))
+    offered = {}
+    for algorithm in QgsApplication.processingRegistry().providerById("pointrose").algorithms():
+        if algorithm.parameterDefinition("X_FIELD"):
+            dialog = processing.createAlgorithmDialog(algorithm.id())
+            box = dialog.mainWidget().wrappers["INPUT"].wrappedWidget().findChild(QComboBox)
+            offered[algorithm.name()] = [box.itemText(row) for row in range(box.count())]
+            dialog.close()
+    project.removeMapLayers([table.id() for table in tables])
+    return offered
+
+
 def drive():
     qgis.utils.loadPlugin("pointrose")
     qgis.utils.startPlugin("pointrose")
@@ -82,7 +101,7 @@ def drive():
     for name, parameters in runs.items():
         added, results[name] = run_dialog(name, **parameters)
         project.removeMapLayers([layer.id() for layer in added])
-    return results
+    return {**results, "offered": tables_offered(trees)}
 
 
 def main():

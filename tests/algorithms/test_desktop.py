@@ -44,6 +44,7 @@ def test_every_dialog_runs_in_the_background_and_loads_styled_layers(root, tmp_p
     subprocess.run([*command, *options, "--code", script], env=environment, check=True)
 
     results = json.loads((pictures / "results.json").read_text())
+    offered = results.pop("offered", {})
     assert set(results) == {algorithm.ID for algorithm in ALGORITHMS}, results
     for name, result in results.items():
         assert result["ok"], name
@@ -51,5 +52,8 @@ def test_every_dialog_runs_in_the_background_and_loads_styled_layers(root, tmp_p
         assert result["layers"], name
         kinds = {kind for _, kind in result["layers"]}
         assert kinds <= {"table", "RuleRenderer", "singlebandpseudocolor"}, name
+    assert {"finddirection", "angularwavelet", "spectralanalysis", "sadie"} < set(offered)
+    for name, layers in offered.items():
+        assert {"trees.csv", "trees.xlsx"} < set(layers), name
     stack = [name for name, _ in results["angularwavelet"]["layers"]]
     assert stack == ["Direction rose", "Foci", "Scalogram"]

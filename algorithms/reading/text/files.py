@@ -10,6 +10,7 @@ import csv
 import io
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 from itertools import islice
 
@@ -44,17 +45,19 @@ def read_text(data: bytes, name: str, encoding: str) -> Sheet:
 
 def _best_separator(text: str) -> str:
     """Read the start of the text with each, and weigh the tables that come out."""
-    start = text[:500_000]
-
-    def merit(separator: str) -> tuple[bool, ...]:
-        try:
+    start, readings = text[:500_000], {}
+    for separator in (*_SEPARATORS, _NONE):
+        with suppress(csv.Error):
             lines = (line for line in _split(start, separator, strict=False) if any(line.entries))
             layout = layout_of(list(islice(lines, 2 * SAMPLE)), separator)
-        except csv.Error:
-            return ()
-        return layout.merit if layout and (layout.width > 1 or separator == _NONE) else ()
-
-    return max((*_SEPARATORS, _NONE), key=merit)
+            if layout and (layout.width > 1 or separator == _NONE):
+                readings[separator] = layout.merit, layout.digits
+    if not readings:
+        return _NONE
+    best, most = max(readings.values())
+    return next(
+        s for s, (merit, digits) in readings.items() if merit == best and digits >= 0.8 * most
+    )
 
 
 def _split(text: str, separator: str, *, strict: bool) -> Iterator[Line]:

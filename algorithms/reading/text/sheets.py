@@ -15,6 +15,7 @@ from .numerals import is_missing, is_number
 
 SAMPLE = 200  # lines that decide the layout
 
+_DECIMAL = re.compile(r"\d[.,]\d")
 _IDENTIFIER = re.compile(r"(?i).*(id|tag|no|nr|num|number|name|index)|tree|stem|plot|site|quadrat")
 
 
@@ -54,15 +55,18 @@ class Layout:
         rows = [line.entries for line in self.body]
         numeric_names = [self.names[i] for i in self.numeric if i < self.width]
         fitting = sum(_width(row) <= self.width <= len(row) for row in rows)
-        texts = [entry for row in rows for entry in row if not _is_value(entry)]
-        cut_apart = sum(bool(re.fullmatch(r"[\d.,+-]+[;|\s,]+[\d.,;|\s+-]+", t)) for t in texts)
         return (
             bool(self.numeric),
             bool(named_pairs(numeric_names)),
             fitting >= 0.8 * len(rows),
-            self.header is not None,
-            cut_apart < 0.5 * len(rows),
+            self.header is not None and not _DECIMAL.search(" ".join(self.names)),
         )
+
+    @property
+    def digits(self) -> int:
+        """How many are read as numbers. A wrong separator leaves most inside texts."""
+        values = (entry for line in self.body for entry in line.entries if _is_value(entry))
+        return sum(map(str.isdecimal, "".join(map(str, values))))
 
 
 def find_table(lines: list[Line], name: str, separator: str = "") -> Sheet:
@@ -106,14 +110,19 @@ def layout_of(filled: list[Line], separator: str) -> Layout | None:
     width = Counter(len(row) for row in lower).most_common(1)[0][0]
 
     def is_data(line: Line) -> bool:
-        entries = [line.entries[i] for i in numeric if i < len(line.entries)]
-        known = [entry for entry in entries if not is_missing(entry)]
-        return bool(known) and all(map(_is_value, known))
+        """Two decimals make it so, even with a word in a column that has numbers here and there."""
+        known = {i: e for i, e in enumerate(line.entries) if i in numeric and not is_missing(e)}
+        words = [i for i, entry in known.items() if not _is_value(entry)]
+        if sum(bool(_DECIMAL.search(str(entry))) for entry in known.values()) >= 2:
+            return all(votes[i] < 0.9 * len(lower) for i in words)
+        return bool(known) and not words
 
     first = next((i for i, line in enumerate(sample) if is_data(line)), 1)
     above = sample[:first]
-    if not any(_width(line.entries) >= min(width, 2) for line in above) or first == 0:
-        above = [*_commented_header(filled, sample[min(first, len(sample) - 1)], width), *above]
+    commented = _commented_header(filled, sample[min(first, len(sample) - 1)], width)
+    if any(_width(line.entries) >= min(width, 2) for line in above):
+        commented = [line for line in commented if named_pairs(line.entries)]
+    above = [*commented, *above]
     if not above and _numbers_head_the_columns(sample, numeric):
         above = sample[:1]
     header = max(above, key=_likeness_to_a_header, default=None)

@@ -7,10 +7,10 @@ import subprocess
 import zipfile
 
 import pytest
-from pointrose.algorithms.framework.libraries import how_to_install
+from pointrose.algorithms.framework.libraries import how_to_add, how_to_install
 from pointrose.algorithms.framework.parameters import is_advanced
 from pointrose.provider.provider import ALGORITHMS
-from qgis.core import QgsApplication, QgsProcessingContext, QgsVectorLayer
+from qgis.core import QgsApplication, QgsProcessingContext, QgsProcessingException, QgsVectorLayer
 
 MODELS = {
     "Three direction tools": (
@@ -81,7 +81,7 @@ def test_without_numba_or_matplotlib_the_result_is_the_same(run, qgis_process, t
         tmp_path / "report.html",
     )
     results, log = qgis_process("pointrose:angularwavelet", environment, REPORT=report, **settings)
-    assert log.count("numba cannot be used") == 1
+    assert log.count("numba cannot be used") == log.count("apt install python3-numba") == 1
     assert "no figures" in report.read_text(encoding="utf-8")
     expected = run("angularwavelet", **settings)
     for name in ("DIRECTION", "P_VALUE", "EFFECT_SIZE", "DIRECTION_LOW"):
@@ -109,6 +109,21 @@ def test_a_missing_library_is_explained(qgis_process, trees, tmp_path, library):
         )
     assert "Traceback" not in str(caught.value)
     assert "OSGeo4W" in how_to_install(library, ImportError(), "win32")
+
+
+def test_a_library_that_is_too_old_is_called_so(run, site, monkeypatch):
+    monkeypatch.setattr("shapely.__version__", "1.6.4")
+    with pytest.raises(QgsProcessingException, match=r"shapely 1\.6\.4 is too old; 1\.7 or newer"):
+        run("angularwavelet", **site)
+
+
+@pytest.mark.parametrize("python", ["bin/python3", "python"])
+def test_the_macos_hint_names_this_bundles_own_python(tmp_path, monkeypatch, python):
+    programs = tmp_path / "My QGIS.app" / "Contents" / "MacOS"
+    (programs / "bin").mkdir(parents=True)
+    (programs / python).touch()
+    monkeypatch.setattr("sys.executable", str(programs / "QGIS"))
+    assert f"'{programs / python}' -m pip install numba" in how_to_add("numba", "darwin")
 
 
 def test_only_spellings_that_qt_6_accepts_are_used(root):

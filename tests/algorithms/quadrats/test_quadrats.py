@@ -131,6 +131,23 @@ def test_sadie_with_a_count_field_says_that_the_area_was_repaired(run):
     assert out.warnings.count("were repaired") == 1
 
 
+def test_sadie_refuses_two_visits_to_a_trap_and_asks_for_the_count_field(run, rng):
+    x, y = np.indices((6, 6)).reshape(2, -1) * 10
+    caught = rng.poisson(1 + x / 4)
+    visits = table_layer(x=np.r_[x, x], y=np.r_[y, y], beetles=np.r_[caught, caught[::-1]])
+    with pytest.raises(QgsProcessingException, match="36 of the 72 rows repeat a location"):
+        run("sadie", INPUT=visits, FIELD="beetles")
+    with pytest.raises(QgsProcessingException, match="'beetles' may hold counts"):
+        run("sadie", INPUT=table_layer(trap=range(36), x=x, y=y, beetles=caught))
+
+
+def test_sadie_counts_individuals_that_have_measurements(run, site, planted, rng):
+    site["INPUT"] = point_layer(planted, tag=range(500), dbh=rng.integers(10, 80, 500))
+    out = run("sadie", REPLICATES=0, **site)
+    assert out["DISTANCE"] > 0
+    assert "may hold counts" not in out.warnings
+
+
 def test_sadie_reads_a_plain_table(run, shared):
     path = str(shared / "data" / "aphids.csv")
     out = run("sadie", "FLOWS CLUSTERS OUTPUT REPORT", INPUT=path, FIELD="count", REPLICATES=39)

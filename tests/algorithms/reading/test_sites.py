@@ -19,7 +19,9 @@ from qgis.core import (
     QgsProcessingException,
     QgsProcessingFeatureSourceDefinition,
     QgsProject,
+    QgsVectorLayer,
 )
+from qgis.PyQt.QtCore import QTime
 from shapely.geometry import Polygon, box
 
 SQUARE = np.array([(0, 0), (100, 0), (100, 100), (0, 100)], float)
@@ -195,3 +197,26 @@ def test_wrong_layers_and_excessive_sizes_are_refused(analyse, site, monkeypatch
         monkeypatch.setattr(f"pointrose.core.limits.{limit}", 4)
         with pytest.raises(QgsProcessingException, match=f"{things}; the limit is 4"):
             analyse()
+
+
+def test_a_time_is_a_group_by_its_own_name(run, site):
+    layer = QgsVectorLayer("Point?crs=EPSG:32631&field=seen:time", "birds", "memory")
+    for index, bird in enumerate(site["INPUT"].getFeatures()):
+        bird.setAttributes([QTime(1 + index % 2, 2)])
+        layer.dataProvider().addFeature(bird)
+    out = run("scalewisevariance", "OUTPUT", INPUT=layer, GROUP_FIELD="seen", REPLICATES=0)
+    assert set(out.column("OUTPUT", "group")) == {"01:02:00", "02:02:00"}
+
+
+def test_the_report_says_which_features_were_used(run, planted):
+    project = QgsProject()
+    layer = project.addMapLayer(point_layer(planted, dbh=range(500)))
+    layer.setSubsetString("dbh > 9")
+    source = QgsProcessingFeatureSourceDefinition(layer.id(), featureLimit=300)
+    out = run("angularwavelet", "REPORT", project=project, INPUT=source, REPLICATES=0)
+    assert "layer (where dbh &gt; 9; at most 300 features)" in out.html()
+
+
+def test_outlines_are_refused_with_the_way_to_points(run):
+    with pytest.raises(QgsProcessingException, match="Centroids"):
+        run("angularwavelet", INPUT=polygon_layer(box(0, 0, 1, 1), box(2, 2, 3, 3)))
