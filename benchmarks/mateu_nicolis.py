@@ -6,15 +6,16 @@ import argparse
 from collections.abc import Iterator
 
 import numpy as np
-from pointrose.core.area import Grid
+from pointrose.core.area import Grid, study_area
 from pointrose.core.arrays import axial_difference
 from pointrose.core.direction import directional_scalogram
 from pointrose.core.direction.scalogram.morlet import Morlet, energy
+from shapely.geometry import box
 
-from .families import regression_lines, unit_areas
+from .families import regression_lines
 from .study import print_table, serial_test, trials
 
-SQUARE = unit_areas()["square"]
+SQUARE = study_area(box(0, 0, 1, 1))
 GRID = Grid.covering(SQUARE.bounds, 1 / 128)
 LEVELS = np.arange(5, 55, 5)
 # name: (lines as direction, height and sigma; their share of the points)

@@ -114,7 +114,7 @@ def _cheapest_way(
     to_source, via_target = {source: 0.0}, {}
     to_target = cost[source] - leaving[source] - arriving
     via_source, settled = np.full(len(arriving), source), np.zeros(len(arriving), bool)
-    while not has_room[target := int(np.where(settled, np.inf, to_target).argmin())]:
+    while not has_room[(target := int(np.where(settled, np.inf, to_target).argmin()))]:
         settled[target] = True
         for other in np.flatnonzero(flow[:, target] > _NOTHING).tolist():
             if other not in to_source:

@@ -48,7 +48,7 @@ def describe(name, thing):
     elif inspect.isfunction(thing) or inspect.ismethod(thing):
         yield from signature(name, thing)
     elif not inspect.isclass(thing):
-        yield name, int(thing) if isinstance(thing, enum.Enum) else "attribute"
+        yield name, thing.value if isinstance(thing, enum.Enum) else "attribute"
     elif issubclass(thing, Exception):
         yield name, thing.__base__.__name__
     else:
