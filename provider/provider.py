@@ -59,10 +59,13 @@ class Provider(QgsProcessingProvider):
         return icon_path("pointrose")
 
     def supportedOutputRasterLayerExtensions(self) -> list[str]:
-        return list(filter(formats.holds_a_raster, super().supportedOutputRasterLayerExtensions()))
+        return [e for e in super().supportedOutputRasterLayerExtensions() if e in formats.RASTERS]
+
+    def supportedOutputVectorLayerExtensions(self) -> list[str]:
+        return [e for e in super().supportedOutputVectorLayerExtensions() if e in formats.LAYERS]
 
     def supportedOutputTableExtensions(self) -> list[str]:
-        return list(filter(formats.holds_a_table, super().supportedOutputTableExtensions()))
+        return [e for e in self.supportedOutputVectorLayerExtensions() if e in formats.TABLES]
 
     def loadAlgorithms(self) -> None:
         for algorithm in ALGORITHMS:

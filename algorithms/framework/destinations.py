@@ -115,9 +115,13 @@ def _check_format(definition: Any, extension: str, label: str) -> None:
             formats.holds_a_raster(extension),
             f"A .{extension} file cannot hold the values of the output {label}. Use .tif.",
         )
-    elif definition.type() == "sink" and not definition.hasGeometry():
+    elif definition.type() == "sink":
         require(
-            formats.holds_a_table(extension),
+            formats.holds_fields(extension),
+            f"A .{extension} file cannot hold the fields of the output {label}. Use .gpkg.",
+        )
+        require(
+            definition.hasGeometry() or formats.holds_a_table(extension),
             f"The output {label} is a table, which a .{extension} file cannot hold. Use .gpkg, "
             ".csv or .xlsx.",
         )

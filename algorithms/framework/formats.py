@@ -4,8 +4,17 @@ from __future__ import annotations
 
 from qgis.core import QgsRasterFileWriter
 
-# These drop a row that has no geometry, or keep none of its fields.
-_NO_TABLES = {"fgb", "gpx", "dxf", "dgn", "000", "gxt"}
+# Those that dialogs offer, where QGIS has them. What is written to them opens again, whole.
+TABLES = "gpkg", "csv", "xlsx", "ods", "geojson", "geojsonl", "geojsons", "json", "gml", "tab"
+LAYERS = *TABLES, "shp", "fgb", "kml", "sqlite"
+RASTERS = "tif", "tiff", "gpkg", "img", "nc", "bil", "rst"
+
+_NO_FIELDS = "gpx", "dxf", "dgn", "000", "xtf", "itf", "ili"
+_NO_TABLES = "fgb", "gxt", "txt"  # these drop a row that has no geometry
+
+
+def holds_fields(extension: str) -> bool:
+    return extension.lower() not in _NO_FIELDS
 
 
 def holds_a_table(extension: str) -> bool:

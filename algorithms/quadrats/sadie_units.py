@@ -47,6 +47,11 @@ def _given_counts(job: Job) -> Units:
     if not placed.all():
         job.warn([f"{(~placed).sum()} unit(s) with no location or outside the area were left out."])
     rows = np.flatnonzero(placed & np.isfinite(counts))
+    require(
+        len(rows) >= 4,
+        f"{len(rows)} row(s) of '{table.name}' have both a location and a count in "
+        f"'{job.text('FIELD')}', and at least 4 are needed. Check the field and the study area.",
+    )
     if repeat := first_repeat(site.points[rows]):
         count, first, second = repeat[0], *rows[list(repeat[1:])]
         x, y = site.records.coordinates[first]

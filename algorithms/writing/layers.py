@@ -136,10 +136,10 @@ def _open_sink(
             QgsFeatureSink.SinkFlag.RegeneratePrimaryKey,
         )
     except QgsProcessingException as error:
-        raise InputError(
-            f"{error}. Choose another file. QGIS may fail to add a table to a file that is also "
-            "an input, unless that input is given as FILE|layername=NAME."
-        ) from None
+        remedy = "Choose another file."
+        if (location := job.destinations.location(name)) and location.is_table_in_file:
+            remedy += " Or, if this one is also an input, give that input as FILE|layername=NAME."
+        raise InputError(f"{error}. {remedy}") from None
     if sink is None:
         raise InputError(job.algorithm.invalidSinkError(job.parameters, name))
     return sink, destination

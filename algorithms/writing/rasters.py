@@ -11,7 +11,7 @@ from osgeo import gdal
 
 from ...core.area import Grid
 from ...core.direction import polar_picture, ring_radii
-from ...core.errors import InputError
+from ...core.errors import InputError, require
 from ..framework import formats
 from ..framework.job import Job
 from ..reading.frame import Frame
@@ -154,3 +154,9 @@ def _save(image: gdal.Dataset, path: str) -> None:
     if saved is None or saved.RasterCount != image.RasterCount:
         raise InputError(f"{path} could not be written: {gdal.GetLastErrorMsg()} Try a .tif file.")
     saved.FlushCache()
+    del saved
+    place, kept = np.array(image.GetGeoTransform()), gdal.Open(path)
+    require(
+        kept and np.allclose(kept.GetGeoTransform(), place, 0, 0.01 * abs(place[1])),
+        f"{path} is of a format that cannot keep this raster's place on the map. Use .tif.",
+    )

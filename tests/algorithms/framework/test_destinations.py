@@ -1,6 +1,7 @@
 """No output replaces an input, and a failed run leaves the disk as it found it."""
 
 import tempfile
+from itertools import cycle
 
 import numpy as np
 import pytest
@@ -11,7 +12,6 @@ from qgis.core import (
     QgsProcessingException,
     QgsRasterLayer,
     QgsVectorFileWriter,
-    QgsVectorLayer,
 )
 
 
@@ -135,18 +135,35 @@ def test_folders_are_not_tried_with_tempfile(run, site, tmp_path, monkeypatch):
     assert _cache_folder(tmp_path / "file")
 
 
-def test_formats_that_would_lose_the_result_are_neither_offered_nor_taken(run, site, tmp_path):
+def test_formats_that_would_lose_the_result_are_neither_offered_nor_taken(
+    run, site, planted, tmp_path
+):
     provider = QgsApplication.processingRegistry().providerById("pointrose")
     assert "vrt" not in provider.supportedOutputRasterLayerExtensions()
     assert "fgb" not in provider.supportedOutputTableExtensions()
-    for name, file in ("SCALOGRAM", "s.vrt"), ("PROFILE", "p.fgb"):
+    for name, file in ("SCALOGRAM", "s.vrt"), ("PROFILE", "p.fgb"), ("ROSE", "r.itf"):
         with pytest.raises(QgsProcessingException, match=r"cannot hold.* Use \.(tif|gpkg)"):
             run("angularwavelet", **site, **{name: str(tmp_path / file)})
     assert not contents(tmp_path)
-    files = {"FOCI": str(tmp_path / "f.fgb"), "SCALOGRAM": str(tmp_path / "s.img")}
-    out = run("angularwavelet", REPLICATES=0, **site, **files)
-    assert QgsVectorLayer(files["FOCI"]).featureCount() == out["N_FOCI"]
-    assert QgsRasterLayer(files["SCALOGRAM"]).isValid()
+    with pytest.raises(QgsProcessingException, match="cannot keep this raster's place"):
+        layer = point_layer(planted / 1e5 + (16, 60), "EPSG:4326")  # its cells are oblong
+        run("angularwavelet", INPUT=layer, REPLICATES=0, SCALOGRAM=str(tmp_path / "s.sdat"))
+
+
+def test_every_format_that_is_offered_opens_whole(run, planted, tmp_path):
+    provider = QgsApplication.processingRegistry().providerById("pointrose")
+    tables = provider.supportedOutputTableExtensions()
+    rasters = cycle(provider.supportedOutputRasterLayerExtensions())
+    trees = point_layer(planted[:100] + np.array([500_000, 0]), "EPSG:32631")
+    for layer, table in zip(provider.supportedOutputVectorLayerExtensions(), cycle(tables)):
+        files = {"FOCI": f"f.{layer}", "PROFILE": f"p.{table}", "SCALOGRAM": f"s.{next(rasters)}"}
+        files = {name: str(tmp_path / layer / file) for name, file in files.items()}
+        out = run("angularwavelet", INPUT=trees, REPLICATES=0, **files)
+        assert len(out.column("FOCI", "direction")) == out["N_FOCI"], layer
+        assert len(out.column("PROFILE", "direction")) == 180, table
+        raster = QgsRasterLayer(out["SCALOGRAM"])
+        assert raster.crs().isValid(), files
+        assert raster.extent().intersects(trees.extent()), files
 
 
 @pytest.mark.parametrize("suffix", ["gpkg", "sqlite"])

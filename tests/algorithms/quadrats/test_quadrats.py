@@ -137,6 +137,8 @@ def test_sadie_refuses_two_visits_to_a_trap_and_asks_for_the_count_field(run, rn
     visits = table_layer(x=np.r_[x, x], y=np.r_[y, y], beetles=np.r_[caught, caught[::-1]])
     with pytest.raises(QgsProcessingException, match="36 of the 72 rows repeat a location"):
         run("sadie", INPUT=visits, FIELD="beetles")
+    with pytest.raises(QgsProcessingException, match="both a location and a count in 'n'"):
+        run("sadie", INPUT=table_layer(x=x, y=y, n=["NA"] * 36), FIELD="n")
     with pytest.raises(QgsProcessingException, match="'beetles' may hold counts"):
         run("sadie", INPUT=table_layer(trap=range(36), x=x, y=y, beetles=caught))
 
