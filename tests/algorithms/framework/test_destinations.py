@@ -145,7 +145,7 @@ def test_formats_that_would_lose_the_result_are_neither_offered_nor_taken(
         with pytest.raises(QgsProcessingException, match=r"cannot hold.* Use \.(tif|gpkg)"):
             run("angularwavelet", **site, **{name: str(tmp_path / file)})
     assert not contents(tmp_path)
-    with pytest.raises(QgsProcessingException, match="cannot keep this raster's place"):
+    with pytest.raises(QgsProcessingException, match=r"(Use|Try a) \.tif"):  # GDAL may refuse first
         layer = point_layer(planted / 1e5 + (16, 60), "EPSG:4326")  # its cells are oblong
         run("angularwavelet", INPUT=layer, REPLICATES=0, SCALOGRAM=str(tmp_path / "s.sdat"))
 
