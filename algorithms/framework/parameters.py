@@ -197,6 +197,12 @@ def alpha() -> Parameter:
     return advanced(number("ALPHA", "Significance level", help, 0.05, 1e-5, 0.5))
 
 
+def added_later(parameter: Parameter) -> Parameter:
+    """Optional, so that a model saved before it existed stays valid."""
+    parameter.setFlags(parameter.flags() | Parameter.Flag.FlagOptional)
+    return parameter
+
+
 def simulation_test(
     help: str = "Simulations to compare the data with. Use 999 for publication; 0 skips the test.",
 ) -> Iterator[Parameter]:

@@ -35,13 +35,16 @@ class MultiscaleOrdination(Algorithm):
         yield parameters.max_block()
         help = "Weighting keeps the large blocks from ruling the axes."
         yield p.advanced(p.choice("WEIGHTING", "Block weights", help, ("6b / (b² + 2)", "Equal")))
+        yield from map(p.added_later, parameters.shuffle_test())
         yield p.sink("AXES", "Axes", "Eigenvalue, evenness and first peak.", default=True)
         yield p.sink("LOADINGS", "Loadings", "Each species' weight on each axis.", default=True)
         yield p.sink("OUTPUT", "Variance by block size", "Each eigenvalue, split.", default=True)
         yield p.sink("SCORES", "Scores", "Each quadrat's place on the first three axes.", p.ANY)
         yield p.report()
         yield p.verdict()
-        yield from p.numbers(SCALE="First peak of the first axis")
+        yield from p.numbers(
+            SCALE="First peak of the first axis, if it stands out", P_VALUE=parameters.SHUFFLE_P
+        )
 
     def execute(self, job: Job) -> None:
         transect, write = reading.sample_units.Transect.read(job), writing.layers.write
@@ -51,6 +54,7 @@ class MultiscaleOrdination(Algorithm):
             list(species.values()),
             max_block=job.integer("MAX_BLOCK") or None,
             weighted=job.choice("WEIGHTING") == 0,
+            test=job.monte_carlo(),
         )
         job.warn(result.notes)
         numbers, sizes, step = range(1, len(species) + 1), result.block_sizes, transect.step
@@ -85,16 +89,24 @@ class MultiscaleOrdination(Algorithm):
             + (f"peaks at {scale:g} {transect.unit}" if scale > 0 else "has no clear peak")
             for axis, percent, scale in zip(numbers[:_SHOWN], axes["percent"], axes["scale"])
         ]
-        if report := reporting.report.conclude(job, f"Untested: {'; '.join(parts)}."):
+        shared = outputs.blocks
+        opening = f"{shared.evidence(job, result.test)}; {shared.untested(result.test)}"
+        if report := reporting.report.conclude(job, f"{opening}{'; '.join(parts)}."):
 
             def draw(figure: Any) -> None:
                 plot = figure.subplots()
                 for axis, colour in zip(numbers[:_SHOWN], writing.palette.SERIES):
                     plot.plot(sizes * step, result.variance[axis - 1], colour, label=f"axis {axis}")
+                    if result.test:
+                        plot.plot(sizes * step, result.test.upper[axis - 1], colour, ls=":")
                 plot.set(xlabel=f"block size ({transect.unit})", ylabel="3TLQV")
                 reporting.figures.legend(plot)
 
-            report.figure("Each axis's variance by block size, before weighting.", draw)
+            report.figure(
+                "Each axis's variance by block size, before weighting. "
+                "Any dotted line is the limit for shuffled quadrats.",
+                draw,
+            )
             report.table(axes)
             report.paragraph("An evenness near 0 means that one species rules the axis.")
             report.heading("Loadings")

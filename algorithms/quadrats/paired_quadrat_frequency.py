@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from typing import Any
 
 from ... import core
@@ -74,13 +75,8 @@ class PairedQuadratFrequency(Algorithm):
         picture, label = grid.recentred(excess.shape, grid.centre), "observed / expected - 1"
         writing.rasters.write(job, "EXCESS", [excess], picture, frame, [label], style)
 
-        top, (first, second) = result.strongest, result.classes
-        verdict = (
-            f"{outputs.blocks.evidence(job, test)}; class {second:g} is most in excess "
-            f"({result.ratio[top]:.2f} times the expected) {abs(east[top])} cell(s) "
-            f"{'west' if east[top] < 0 else 'east'} and {abs(north[top])} "
-            f"{'south' if north[top] < 0 else 'north'} of class {first:g}."
-        )
+        first, second = result.classes
+        verdict = f"{outputs.blocks.evidence(job, test)}; {_in_words(result)}."
         if report := reporting.report.conclude(job, verdict):
 
             def draw(figure: Any) -> None:
@@ -94,3 +90,31 @@ class PairedQuadratFrequency(Algorithm):
             )
             report.paragraph(outputs.blocks.SHUFFLE_CAVEAT)
             report.write()
+
+
+def _in_words(result: core.quadrats.PairedFrequency) -> str:
+    first, second = (f"class {value:g}" for value in result.classes)
+    untested, (north, east) = outputs.blocks.untested(result.test), result.displacements
+    if top := result.standing_out(1):
+        return (
+            f"{untested}{second} is most in excess ({result.ratio[top]:.2f} times the expected) "
+            f"{_place(north[top], east[top])} of {first}"
+        )
+    if not (top := result.standing_out(-1)):
+        return f"at no displacement from {first} does {second} stand out"
+    words = (
+        f"{untested}{second} is in deficit near {first} ({result.ratio[top]:.2f} times the "
+        f"expected, {round(math.hypot(north[top], east[top]))} cell(s) away), and nowhere in excess"
+    )
+    if any(abs(offset) > lags[-1] for offset, lags in zip(result.offset, result.lags)):
+        words += (
+            f". Its centre lies {_place(*result.offset)} of that of {first}, which is beyond the "
+            "largest displacement"
+        )
+    return words
+
+
+def _place(north: float, east: float) -> str:
+    steps = (round(east), "east", "west"), (round(north), "north", "south")
+    words = " and ".join(f"{abs(n)} {a if n > 0 else b}" for n, a, b in steps if n)
+    return words.replace(" ", " cell(s) ", 1)

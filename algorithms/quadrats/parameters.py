@@ -32,11 +32,13 @@ def max_block() -> Parameter:
 
 
 def shuffle_test() -> Declaration:
-    return p.simulation_test("Shuffles of the quadrats, which test only for any pattern at all.")
+    return p.simulation_test(
+        "Shuffles of the quadrats, or for two fields shifts of one. 0 skips the test."
+    )
 
 
 def block_outputs() -> Declaration:
     yield p.sink("OUTPUT", "Variance by block size", "With the shuffle envelope.", default=True)
     yield p.report()
     yield p.verdict()
-    yield from p.numbers(SCALE="Scale of the first peak", P_VALUE=SHUFFLE_P)
+    yield from p.numbers(SCALE="Scale of the first peak that stands out", P_VALUE=SHUFFLE_P)

@@ -67,15 +67,8 @@ class QuadratCounts(Algorithm):
         table = own.write_layers(job, quadrats, site.frame)
         total = quadrats.dispersion(quadrats.counts)
         job.set_numbers(INDEX=total.index, P_VALUE=total.p_value)
-        verdict = "There are too few whole quadrats with points for an index of dispersion."
-        if total.index >= 0:
-            kind = "clumped" if total.index > 1 else "regular"
-            kind = kind if total.p_value <= job.number("ALPHA") else "compatible with randomness"
-            side = f"{reporting.report.number(quadrats.size)} {site.frame.unit}"
-            verdict = (
-                f"In quadrats of {side} the points are {kind} (index of dispersion "
-                f"{total.index:.3g}, p = {total.p_value:.3g})."
-            )
+        side = f"{reporting.report.number(quadrats.size)} {site.frame.unit}"
+        verdict = own.verdict(table, side, job.number("ALPHA"))
         if report := reporting.report.conclude(job, verdict):
             report.table(table)
             own.add_histogram(report, quadrats)

@@ -35,7 +35,7 @@ class Sadie(Algorithm):
         yield p.distance("CELL_SIZE", "Quadrat size", "Used when there is no count field.")
         yield from p.simulation_test("Rearrangements of the counts. Use 999 for publication.")
         yield p.sink("FLOWS", "Flows", "The cheapest moves to equal counts.", p.LINES, True)
-        help = "Each unit's cluster index: red above 1.5 is patch, blue below -1.5 is gap."
+        help = "Each unit's cluster index. If aggregated, above 1.5 is patch and below -1.5 gap."
         yield p.sink("CLUSTERS", "Patches and gaps", help, p.POINTS, True)
         yield p.sink("OUTPUT", "Indices", "Each distance, index and p-value.")
         yield p.report()
@@ -62,13 +62,6 @@ class Sadie(Algorithm):
             CROWDING_P=result.crowding_p,
         )
         own.write_layers(job, units, result)
-        distance = f"{reporting.report.number(result.flows.distance)} {units.frame.unit}"
-        verdict = f"No test was run; the distance to regularity is {distance}."
-        if test.replicates:
-            finding = "are" if result.p_value <= test.alpha else "are not significantly"
-            verdict = (
-                f"The counts {finding} aggregated (Ia = {result.ia:.2f}, p = {result.p_value:.3g})."
-            )
-        if report := reporting.report.conclude(job, verdict):
+        if report := reporting.report.conclude(job, own.verdict(result, units.frame.unit)):
             own.fill_report(report, units, result)
             report.write()

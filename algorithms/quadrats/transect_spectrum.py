@@ -31,7 +31,9 @@ class TransectSpectrum(Algorithm):
         yield p.sink("LOCAL", "Strongest wave", "Its height at each quadrat.", p.ANY)
         yield p.report()
         yield p.verdict()
-        yield from p.numbers(PERIOD="Period of the strongest wave", P_VALUE=parameters.SHUFFLE_P)
+        yield from p.numbers(
+            PERIOD="Period of the strongest wave that stands out", P_VALUE=parameters.SHUFFLE_P
+        )
 
     def execute(self, job: Job) -> None:
         shared, number = outputs.blocks, reporting.report.number
@@ -60,14 +62,19 @@ class TransectSpectrum(Algorithm):
         outputs.transect.write_map(
             job, "LOCAL", transect, {"wave": result.strongest}, "strongest wave"
         )
-        top = result.peaks[0]
-        job.set_numbers(PERIOD=periods[top])
-        verdict = (
-            f"{shared.evidence(job, test)}; the strongest wave repeats every "
-            f"{number(periods[top])} {transect.unit} and holds {percent[top]:.0f}% of the variance."
-        )
-        if report := reporting.report.conclude(job, verdict):
-            report.table({name: columns[name][result.peaks] for name in ("period", "percent")})
+        job.set_numbers(PERIOD=[*periods[result.peaks], float("nan")][0])
+        found = "no wave that repeats stands out"
+        if len(result.peaks):
+            top = result.peaks[0]
+            found = (
+                f"{shared.untested(test)}the strongest wave repeats every {number(periods[top])} "
+                f"{transect.unit} and holds {percent[top]:.0f}% of the variance"
+            )
+        if test.significant and not len(result.peaks):
+            found += ", as with a trend or irregular patches"
+        if report := reporting.report.conclude(job, f"{shared.evidence(job, test)}; {found}."):
+            if len(result.peaks):
+                report.table({name: columns[name][result.peaks] for name in ("period", "percent")})
             shared.add_plot(
                 report, periods, test, result.peaks, f"period ({transect.unit})", "variance"
             )

@@ -19,6 +19,12 @@ ASSUMPTIONS = (
     "approximation for moderate competition. A good fit shows that a process could have made the "
     "pattern, not that it did."
 )
+MODELS = (
+    "In model I, individuals die at random and each offspring lands at a random distance from its "
+    "parent. Short distances make tight clumps. In model II an offspring is also less likely to "
+    "survive near other individuals: 'competition' is how far that reaches, and 'strength' how "
+    "much it matters. That thins the clumps and can space them out."
+)
 _NAN = float("nan")
 
 
@@ -50,7 +56,7 @@ class DispersalModel(Algorithm):
         yield p.report()
         yield p.verdict()
         yield from p.numbers(
-            DISPERSAL="The kernel's dispersal distance c, under the preferred model",
+            DISPERSAL="The dispersal distance c, under the preferred model unless that is rejected",
             DISPERSAL_SD="Its standard error",
             BEST_MODEL="Preferred model, 1 or 2",
         )
@@ -77,25 +83,26 @@ class DispersalModel(Algorithm):
         verdict = f"Models were fitted to {len(groups)} groups; the estimates are in the table."
         if len(groups) == 1:
             verdict, best = _verdict(groups[0], frame.unit), groups[0].best
-            job.set_numbers(
-                DISPERSAL=best.estimates[0].value,
-                DISPERSAL_SD=best.estimates[0].standard_error,
-                BEST_MODEL=_NAN if groups[0].random else int(best.model),
-            )
+            job.set_numbers(BEST_MODEL=_NAN if groups[0].absent else int(best.model))
+            if not best.rejected:
+                found = best.estimates[0]
+                job.set_numbers(DISPERSAL=found.value, DISPERSAL_SD=found.standard_error)
         if report := reporting.report.conclude(job, verdict):
             report.facts(shared.facts(variance, frame.unit))
             report.heading("Estimates")
-            hidden = {"misfit_p", "note"} if len(groups) > 1 else {"misfit_p", "note", "group"}
+            hidden = {"note"} if len(groups) > 1 else {"note", "group"}
             report.table({name: column for name, column in estimates.items() if name not in hidden})
             report.paragraph(
-                f"Distances are the kernel's parameter c, in {frame.unit}; a dash is unknown."
+                f"Distances are the kernel's parameter c, in {frame.unit}; a dash is unknown. A "
+                "model whose misfit_p is below 0.01 is rejected, and its estimates mean nothing."
             )
             fitted = {
                 group.curve.group: {f"model {fit.model.name}": fit.fitted for fit in group.fits}
                 for group in groups
             }
             shared.add_plots(report, variance, frame.unit, fitted)
-            report.heading("Assumptions")
+            report.heading("The models")
+            report.paragraph(MODELS)
             report.paragraph(ASSUMPTIONS)
             report.write()
 
@@ -118,7 +125,8 @@ def _estimates(groups: tuple[core.scale.GroupFit, ...]) -> dict[str, Any]:
             "aicc": fit.aicc,
             "delta_aicc": fit.aicc - group.best.aicc,
             "misfit_p": fit.misfit_p,
-            "note": estimate.problem and f"not identified: {estimate.problem}",
+            "note": (estimate.problem and f"not identified: {estimate.problem}")
+            or ("rejected: the model does not describe the data" if fit.rejected else ""),
         }
         for group in groups
         for fit in group.fits
@@ -129,7 +137,7 @@ def _estimates(groups: tuple[core.scale.GroupFit, ...]) -> dict[str, Any]:
 
 def _verdict(group: core.scale.GroupFit, unit: str) -> str:
     number, best, dispersal = reporting.report.number, group.best, group.best.estimates[0]
-    if group.random:
+    if group.absent:
         return f"The dispersal distance cannot be identified: {dispersal.problem}."
     choice = f"Model {best.model.name} was fitted"
     if len(group.fits) > 1:
@@ -138,9 +146,13 @@ def _verdict(group: core.scale.GroupFit, unit: str) -> str:
         choice = f"Model {best.model.name} fits {better} (by {gap:.1f} AICc)"
     if dispersal.problem:
         return f"{choice}, but its dispersal distance cannot be identified: {dispersal.problem}."
-    doubt = ", but does not describe the data well" if best.misfit_p < 0.01 else ""
+    if best.rejected:
+        return (
+            f"{choice}, but is rejected: it misses the data by more than chance allows "
+            f"(p = {best.misfit_p:.1g}). No dispersal distance is given."
+        )
     value = f"{number(dispersal.value)} ± {number(dispersal.standard_error)} {unit}"
-    return f"{choice} and gives a dispersal distance c of {value}{doubt}."
+    return f"{choice} and gives a dispersal distance c of {value}."
 
 
 def _cautions(groups: tuple[core.scale.GroupFit, ...], replicates: int) -> list[str]:
@@ -152,10 +164,10 @@ def _cautions(groups: tuple[core.scale.GroupFit, ...], replicates: int) -> list[
             for estimate in group.best.estimates
             if estimate.problem
         ]
-        if group.best.misfit_p < 0.01 and not group.random:
+        if group.best.rejected and not group.absent:
             notes.append(
                 f"{name}Model {group.best.model.name} misses the data by more than chance allows "
-                f"(p = {group.best.misfit_p:.1g}), so its errors were widened. Try another kernel, "
-                "or a largest scale below that of the habitat's patches."
+                f"(p = {group.best.misfit_p:.1g}), so do not quote its estimates. Try another "
+                "kernel, or a largest scale below that of the habitat's patches."
             )
     return notes

@@ -20,8 +20,9 @@ class ScalewiseVariance(Algorithm):
     )
     METHOD = (
         "The variance of a Morlet wavelet is 1 at every scale for a random pattern, and has a "
-        "known band, so nothing is simulated. Unlike Ripley's K, one scale does not leak into the "
-        "next. Scales are wavelengths: about the distance from one clump to the next."
+        "known band, so nothing is simulated. Scales are far more nearly independent than in "
+        "Ripley's K, though a trend or a sharp edge of habitat raises them all. "
+        "Scales are wavelengths: about the distance from one clump to the next."
     )
     CITATION = about.DETTO_MULLER_LANDAU
 
@@ -48,10 +49,12 @@ class ScalewiseVariance(Algorithm):
         shared.write_power(job, result, frame)
         writing.layers.write(job, "OUTPUT", shared.columns(result))
 
-        kinds = [{kind for kind, _, _ in result.ranges(curve)} for curve in result.curves]
-        clustered, regular = (sum(k in found for found in kinds) for k in ("clustered", "regular"))
+        ranges = [job.wait_for(result.ranges, curve) for curve in result.curves]
+        kinds = [{kind for kind, _, _ in found} for found in ranges]
+        clustered = sum("clustered" in found for found in kinds)
+        regular = sum(bool(found & {"regular", "evenly spaced"}) for found in kinds)
         job.results.update(CLUSTERED=clustered > 0, REGULAR=regular > 0)
-        words = [shared.in_words(result, curve, frame.unit) for curve in result.curves]
+        words = [shared.in_words(result, found, frame.unit) for found in ranges]
         verdict = f"The pattern is {words[0]}."
         if job.given("GROUP_FIELD"):
             verdict = (

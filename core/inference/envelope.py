@@ -87,6 +87,14 @@ def variance_limits(envelope: Envelope) -> np.ndarray:
     return np.maximum([envelope.lower, envelope.upper], 0) ** 3
 
 
+def holm(p_values: np.ndarray) -> np.ndarray:
+    """Holm's (1979) p-values, each allowing for all the others. NaN marks a test not made."""
+    order = np.argsort(p_values)[: np.isfinite(p_values).sum()]
+    adjusted = np.full(len(p_values), np.nan)
+    adjusted[order] = np.maximum.accumulate(p_values[order] * np.arange(len(order), 0, -1))
+    return adjusted.clip(max=1)
+
+
 def false_discovery(p_values: np.ndarray) -> np.ndarray:
     """Benjamini and Hochberg's (1995) q-values. NaN marks a test that was not made."""
     flat = p_values.ravel()

@@ -1,9 +1,9 @@
-"""A statistic by block size, its peaks, and its envelope from shuffled quadrats."""
+"""A statistic by block size, and its envelope from rearranged quadrats."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
 from typing import Callable
 
@@ -16,8 +16,7 @@ from ..inference.monte_carlo import MonteCarlo
 from ..progress import Progress, stages
 
 Statistic = Callable[[Sequence[np.ndarray], Progress], np.ndarray]
-
-_PROMINENCE = 0.15  # of the curve's highest value
+Rearrangement = Callable[[Sequence[np.ndarray], np.random.Generator], list[np.ndarray]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +30,12 @@ class ShuffleTest:
     lower: np.ndarray
     upper: np.ndarray
     p_value: float
+    centre: np.ndarray = field(default_factory=lambda: np.empty(0))
+    significant: bool = False
+
+    @property
+    def was_run(self) -> bool:
+        return not np.isnan(self.p_value)
 
 
 def checked_series(*series: np.ndarray | None) -> list[np.ndarray]:
@@ -63,10 +68,26 @@ def block_sizes(largest: int, wanted: int | None, usual: int) -> np.ndarray:
     return np.arange(1, (wanted or min(largest, usual)) + 1)
 
 
+def shuffled(series: Sequence[np.ndarray], rng: np.random.Generator) -> list[np.ndarray]:
+    """The same quadrats in random order."""
+    order = rng.permutation(len(series[0]))
+    return [values[order] for values in series]
+
+
+def shifted(series: Sequence[np.ndarray], rng: np.random.Generator) -> list[np.ndarray]:
+    """The second species moved round the transect, and perhaps reversed. Each keeps its patches."""
+    first, second = series
+    return [first, np.roll(second[:: rng.choice([1, -1])], rng.integers(len(second)))]
+
+
 def shuffle_test(
-    statistic: Statistic, series: Sequence[np.ndarray], test: MonteCarlo, progress: Progress
+    statistic: Statistic,
+    series: Sequence[np.ndarray],
+    test: MonteCarlo,
+    progress: Progress,
+    rearrange: Rearrangement = shuffled,
 ) -> ShuffleTest:
-    """Test `statistic`. Missing quadrats stay put, and two species are shuffled separately."""
+    """Test `statistic`, which is a variance unless it is `shifted`. Missing quadrats stay put."""
     observing, testing = stages(progress, [1, test.replicates])
     value = statistic(series, observing)
     require(
@@ -74,40 +95,31 @@ def shuffle_test(
         "Every window touches a missing value, even at the smallest block size. Fill the gaps.",
     )
     if not test.replicates:
-        return ShuffleTest(value, value * np.nan, value * np.nan, np.nan)
-    task = partial(_shuffled, statistic, series)
-    null = test.run(task, testing, footprint=100 * series[0].size)
+        return ShuffleTest(value, value * np.nan, value * np.nan, np.nan, value * np.nan)
+    task = partial(_rearranged, statistic, rearrange, series)
+    null = test.run(task, testing, footprint=100 * series[0].size * len(series))
     curves = np.nan_to_num([value, *null])
-    if curves.min() < 0:  # a covariance
+    if rearrange is shifted:
         envelope = global_envelope(curves[0], curves[1:], test.alpha, two_sided=True)
-        band = np.array([envelope.lower, envelope.upper])
+        band, centre = np.array([envelope.lower, envelope.upper]), envelope.centre
     else:
         envelope = variance_envelope(curves[0], curves[1:], test.alpha)
-        band = variance_limits(envelope)
+        band, centre = variance_limits(envelope), envelope.centre**3
     decidable = np.isfinite(envelope.critical)
     lower, upper = np.where(decidable & np.isfinite(value), band, np.nan)
-    return ShuffleTest(value, lower, upper, envelope.p_value)
+    return ShuffleTest(
+        value, lower, upper, envelope.p_value, centre, envelope.p_value <= test.alpha
+    )
 
 
-def peaks(values: np.ndarray, first_counts: bool | None = None) -> np.ndarray:
-    """The indices of clear maxima, in order.
-
-    The last block size is none, since the curve may go on rising. Noise alone makes many curves
-    highest at the first, so that is a peak only if it `first_counts`, or by default if it is alone.
-    """
-    from scipy.signal import find_peaks
-
-    known = np.flatnonzero(np.isfinite(values))
-    heights = np.r_[0, values[known].clip(0)]
-    found = find_peaks((heights / (heights.max() or 1)).round(9), prominence=_PROMINENCE)[0] - 1
-    first_counts = len(found) == 1 if first_counts is None else first_counts
-    return known[found if first_counts else found[found > 0]]
-
-
-def _shuffled(
-    statistic: Statistic, series: Sequence[np.ndarray], rng: np.random.Generator, progress: Progress
+def _rearranged(
+    statistic: Statistic,
+    rearrange: Rearrangement,
+    series: Sequence[np.ndarray],
+    rng: np.random.Generator,
+    progress: Progress,
 ) -> np.ndarray:
     copies, known = [values.copy() for values in series], ~np.isnan(series[0])
-    for values in copies:
-        values[known] = rng.permutation(values[known])
+    for copy, values in zip(copies, rearrange([values[known] for values in series], rng)):
+        copy[known] = values
     return statistic(copies, progress)

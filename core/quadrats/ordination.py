@@ -3,16 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
 from .. import limits
 from ..errors import require
-from ..progress import Progress, silent
-from .curves import block_sizes, checked_series, peaks
-from .methods import blocks
-from .templates import Slider
+from ..inference.monte_carlo import MonteCarlo
+from ..progress import Progress, silent, stages
+from .curves import ShuffleTest, block_sizes, checked_series, shuffle_test
+from .peaks import has_room, peaks_beyond, untested_peaks, without_trend
+
+_TESTED_AXES = 10
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +29,7 @@ class Ordination:
     variance: np.ndarray  # each axis's own 3TLQV, by block size
     scores: np.ndarray  # by axis and quadrat
     notes: tuple[str, ...]
+    test: ShuffleTest | None = None  # of the first axes' `variance`, by axis and block size
 
     @property
     def partition(self) -> np.ndarray:
@@ -39,8 +43,19 @@ class Ordination:
         return 1 - sizes.std(axis=1) / sizes.mean(axis=1) / np.sqrt(sizes.shape[1] - 1)
 
     def peaks(self, axis: int) -> np.ndarray:
-        """Block sizes, from the unweighted curve, since weighting draws peaks to smaller ones."""
-        return self.block_sizes[peaks(self.variance[axis])]
+        """The block sizes that stand out, or with no replicates the curve's clear maxima, untested.
+
+        They are read from the unweighted curve, since weighting draws peaks to smaller ones.
+        """
+        curve, test = self.variance[axis], self.test
+        curve = curve * (curve > 1e-11 * self.variance.max())
+        if test is None:
+            return self.block_sizes[untested_peaks(curve)]
+        if axis >= len(test.value) or not test.significant:
+            return self.block_sizes[:0]
+        parts = {name: getattr(test, name)[axis] for name in ("value", "lower", "upper", "centre")}
+        found = self.block_sizes[peaks_beyond(curve, replace(test, **parts))]
+        return found[has_room(found, 3, self.scores.shape[1])]
 
     @property
     def first_peaks(self) -> np.ndarray:
@@ -55,35 +70,73 @@ def multiscale_ordination(
     *,
     max_block: int | None = None,
     weighted: bool = True,
+    test: MonteCarlo = MonteCarlo(),
     progress: Progress = silent,
 ) -> Ordination:
     """Ordinate `table`, by species and quadrat. A quadrat with any NaN is a gap.
 
     The weight 6b / (b^2 + 2) undoes the growth of a square wave's variance with its block size.
     The chapter misprints it as 6b^2 / (b + 2).
+
+    Each replicate shuffles whole quadrats and is ordinated afresh, so the test allows for the axes
+    having been chosen to vary most.
     """
     require(len(table) >= 2, "An ordination needs at least two species that vary. Choose more.")
     limits.check_count(len(table), limits.MAX_SPECIES, "species", "Leave out the rarest.")
     series = np.array(checked_series(*table))
     sizes = block_sizes(series.shape[1] // 3, max_block, max(min(series.shape[1] // 4, 500), 1))
-    sliders, matrices = [Slider(values) for values in series], []
-    for b in sizes.tolist():
-        progress(b / len(sizes))
-        contrasts = np.array([slide(blocks(b, 1, -2, 1)) for slide in sliders])
-        contrasts = contrasts[:, ~np.isnan(contrasts[0])]
-        if not contrasts.size:
-            break
-        matrices.append(contrasts @ contrasts.T / (8 * b * contrasts.shape[1]))
+    observing, testing = stages(progress, [1, test.replicates])
+    matrices = _covariances(series, sizes, observing)
     require(matrices, "No three quadrats in a row have every value. Fill the gaps.")
     note = f"Gaps leave no room for blocks of more than {len(matrices)} quadrat(s)."
     notes = (note,) if len(matrices) < len(sizes) else ()
     sizes = sizes[: len(matrices)]
     weights = 6 * sizes / (sizes**2 + 2) if weighted else np.ones(len(sizes))
-    eigenvalues, vectors = np.linalg.eigh(np.tensordot(weights, matrices, 1))
-    require(eigenvalues[-1] > 0, "The species have only straight trends, and no other pattern.")
-    loadings = vectors.T[::-1]
+    eigenvalues, loadings, variance = _axes(matrices, weights, len(series))
+    require(
+        eigenvalues[0] > 1e-18 * np.nanvar(series, axis=1).max(),
+        "The species have only straight trends, and no other pattern.",
+    )
     largest = np.abs(loadings).round(9).argmax(axis=1)
     loadings = loadings * np.sign(loadings[np.arange(len(loadings)), largest])[:, None]
-    variance = np.array([np.sum(loadings @ matrix * loadings, axis=1) for matrix in matrices]).T
     scores = loadings @ (series - np.nanmean(series, axis=1, keepdims=True))
-    return Ordination(sizes, weights, eigenvalues[::-1].clip(0), loadings, variance, scores, notes)
+    result = Ordination(sizes, weights, eigenvalues.clip(0), loadings, variance, scores, notes)
+    if not test.replicates:
+        return result
+    # A straight trend changes no three-term variance, but shuffled it would swell the null's.
+    level = [values if (flat := without_trend(values)) is None else flat for values in series]
+    return replace(
+        result, test=shuffle_test(partial(_curves, sizes, weights), level, test, testing)
+    )
+
+
+def _covariances(series: np.ndarray, sizes: np.ndarray, progress: Progress) -> list[np.ndarray]:
+    """The species' three-term covariances at each block size, as far as the gaps leave room."""
+    centred = np.nan_to_num(series - np.nanmean(series, axis=1, keepdims=True))
+    sums = np.cumsum(np.pad(centred, ((0, 0), (1, 0))), axis=1)
+    gaps, matrices = np.r_[0, np.cumsum(np.isnan(series[0]))], []
+    for b in sizes.tolist():
+        progress(b / len(sizes))
+        if not (whole := gaps[3 * b :] == gaps[: -3 * b]).any():
+            break
+        inner = sums[:, 2 * b : -b] - sums[:, b : -2 * b]
+        contrasts = (sums[:, 3 * b :] - sums[:, : -3 * b] - 3 * inner)[:, whole]
+        matrices.append(contrasts @ contrasts.T / (8 * b * whole.sum()))
+    return matrices
+
+
+def _axes(
+    matrices: list[np.ndarray], weights: np.ndarray, count: int
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The first `count` axes' eigenvalues, loadings, and variances by block size."""
+    eigenvalues, vectors = np.linalg.eigh(np.tensordot(weights, matrices, 1))
+    loadings = vectors.T[::-1][:count]
+    variance = np.array([np.sum(loadings @ matrix * loadings, axis=1) for matrix in matrices]).T
+    return eigenvalues[::-1][:count], loadings, variance
+
+
+def _curves(
+    sizes: np.ndarray, weights: np.ndarray, series: Sequence[np.ndarray], progress: Progress
+) -> np.ndarray:
+    variance = _axes(_covariances(np.array(series), sizes, progress), weights, _TESTED_AXES)[2]
+    return variance * (variance > 1e-11 * variance.max())  # species that are copies leave no more

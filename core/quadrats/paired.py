@@ -24,6 +24,7 @@ class PairedFrequency:
     pairs: np.ndarray  # of cells that both have a value
     expected: np.ndarray
     test: ShuffleTest  # its value is the observed number; NaN at no displacement
+    offset: tuple[float, float] = (0.0, 0.0)  # from the first class's centre to the second's
 
     @property
     def ratio(self) -> np.ndarray:
@@ -39,6 +40,19 @@ class PairedFrequency:
         """The entry whose excess is the most standard deviations of a count."""
         excess = (self.test.value - self.expected) / np.sqrt(self.expected)
         return divmod(int(np.nanargmax(excess)), excess.shape[1])
+
+    def standing_out(self, side: int) -> tuple[int, int] | None:
+        """The greatest excess that leaves the envelope, or with a `side` of -1 the greatest lack.
+
+        With no replicates it is untested. None if there is no such entry.
+        """
+        test = self.test
+        departure = side * (test.value - self.expected) / np.sqrt(self.expected)
+        beyond = test.value > test.upper if side > 0 else test.value < test.lower
+        found = (departure > 0) & (beyond | (not test.was_run))
+        if not found.any():
+            return None
+        return divmod(int(np.where(found, departure, 0).argmax()), found.shape[1])
 
 
 def paired_quadrat_frequency(
@@ -75,7 +89,9 @@ def paired_quadrat_frequency(
     chance = a / total * partners / (total - 1)
     require(chance, f"Class {first:g} has only one cell, so it cannot be paired with itself.")
     result = shuffle_test(partial(_observed, first, second, lags, usable), [values], test, progress)
-    return PairedFrequency((first, second), lags, pairs, pairs * chance * usable, result)
+    north, east = np.subtract(*(np.argwhere(values == c).mean(axis=0) for c in (second, first)))
+    expected = pairs * chance * usable
+    return PairedFrequency((first, second), lags, pairs, expected, result, (north, east))
 
 
 def _observed(

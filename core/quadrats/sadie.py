@@ -15,6 +15,8 @@ from ..progress import Progress, silent, stages
 from .curves import checked_series
 from .transport import Flows, cheapest_flows
 
+_CLUSTER = 1.5  # Perry et al. (1999)
+
 
 @dataclass(frozen=True, eq=False)
 class SadieResult:
@@ -29,6 +31,14 @@ class SadieResult:
     cluster_index: np.ndarray  # above 1.5 a unit is in a patch, below -1.5 in a gap
     patch: tuple[float, float]  # the mean index of the units above the mean, and its p-value
     gap: tuple[float, float]
+    regular_p: float = np.nan  # of the other tail from `p_value`
+    pattern: str = ""  # "aggregated" or "regular", if either is significant
+
+    @property
+    def kinds(self) -> np.ndarray:
+        """Whether each unit is in a "patch", a "gap" or "neither". Only aggregation has any."""
+        index = self.cluster_index * (self.pattern == "aggregated")
+        return np.select([index > _CLUSTER, index < -_CLUSTER], ["patch", "gap"], "neither")
 
 
 def sadie(
@@ -63,17 +73,29 @@ def sadie(
     null = test.run(partial(_rearranged, distances, counts), testing)
     regular, crowded, lengths, held = (np.array(column) for column in zip(*null))
     index, sides = _cluster_indices(counts, flows.mean_lengths(len(counts)), lengths, held)
+    more, less = (float(p_value(s * flows.distance, s * regular)) for s in (1, -1))
     return SadieResult(
         flows=given,
         ia=flows.distance / regular.mean(),
-        p_value=float(p_value(flows.distance, regular)),
+        p_value=more,
         crowding=crowding,
         ja=crowded.mean() / crowding if crowding else np.nan,
         crowding_p=float(p_value(-crowding, -crowded)),
         cluster_index=index[0, np.argsort(order)],
         patch=_mean_index(index, sides, 1),
         gap=_mean_index(index, sides, -1),
+        regular_p=less,
+        pattern=_pattern(more, less, test),
     )
+
+
+def _pattern(more: float, less: float, test: MonteCarlo) -> str:
+    """Aggregation has all of alpha, as its p-value says. So regularity is held to a fifth of it,
+    or with few replicates to the least p that they allow, up to a half."""
+    if more <= test.alpha:
+        return "aggregated"
+    level = np.clip(1 / (test.replicates + 1), test.alpha / 5, test.alpha / 2)
+    return "regular" if less <= level + 1e-12 else ""
 
 
 def _cluster_indices(

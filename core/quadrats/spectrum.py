@@ -13,6 +13,7 @@ from ..errors import require
 from ..inference.monte_carlo import MonteCarlo
 from ..progress import Progress, silent
 from .curves import ShuffleTest, checked_series, shuffle_test
+from .peaks import waves_among
 
 
 class Basis(IntEnum):
@@ -29,15 +30,17 @@ class TransectSpectrum:
     even: np.ndarray  # the coefficient of the cosine, or of the even square wave
     odd: np.ndarray
     test: ShuffleTest
-    strongest: np.ndarray  # the mean plus the strongest wave, at each quadrat
+    strongest: np.ndarray  # at each quadrat, the mean plus the first peak's wave, or the strongest
     notes: tuple[str, ...]
+    repeats: np.ndarray | None = None  # which cycles are near a true wave; see `waves_among`
 
     @property
     def peaks(self) -> np.ndarray:
-        """The indices of up to five waves stronger than their neighbours, strongest first."""
-        value = np.r_[0, self.test.value, 0]
-        tops = (value[1:-1] >= np.maximum(value[:-2], value[2:])) & (value[1:-1] > value.max() / 20)
-        return np.flatnonzero(tops)[np.argsort(-self.test.value[tops], kind="stable")][:5]
+        """The indices of up to five waves that repeat and stand out, strongest first.
+
+        With no replicates they are untested.
+        """
+        return _peaks(self.test, self.repeats)
 
 
 def transect_spectrum(
@@ -63,7 +66,14 @@ def transect_spectrum(
         )
     series = checked_series(whole[:n])
     result = shuffle_test(partial(_variances, basis), series, test, progress)
-    cycles, top = np.arange(1, n // 2 + 1), int(result.value.argmax())
+    # Walsh functions scatter a wave over many entries, so the sines say whether there is one.
+    repeats = (
+        np.convolve(waves_among(_variances(Basis.FOURIER, series, silent)), [1, 1, 1])[1:-1] > 0
+    )
+    cycles, top = (
+        np.arange(1, n // 2 + 1),
+        int([*_peaks(result, repeats), result.value.argmax()][0]),
+    )
     even, odd = _coefficients(basis, series[0])
     if basis == Basis.FOURIER:
         angle = 2 * np.pi * cycles[top] * np.arange(1, n + 1) / n
@@ -72,7 +82,15 @@ def transect_spectrum(
         wave = _walsh(_walsh(series[0]) * ((np.arange(n) + 1) // 2 == cycles[top])) / n
     strongest = np.full(len(given), np.nan)
     strongest[first : first + n] = series[0].mean() + wave
-    return TransectSpectrum(cycles, n / cycles, even, odd, result, strongest, tuple(notes))
+    return TransectSpectrum(cycles, n / cycles, even, odd, result, strongest, tuple(notes), repeats)
+
+
+def _peaks(test: ShuffleTest, repeats: np.ndarray | None) -> np.ndarray:
+    floor = test.upper if test.was_run else test.value.max() / 20
+    padded = np.r_[np.inf, test.value, 0]  # one cycle is no repeat
+    tops = (test.value >= np.maximum(padded[:-2], padded[2:])) & (test.value > floor)
+    waves = np.flatnonzero(tops if repeats is None else tops & repeats)
+    return waves[np.argsort(-test.value[waves], kind="stable")][:5]
 
 
 def _coefficients(basis: Basis, values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -11,10 +11,11 @@ import numpy as np
 from .. import limits
 from ..errors import require
 from ..inference.monte_carlo import MonteCarlo
-from ..progress import Progress, silent
+from ..progress import Progress, silent, stages
 from ..wavelets import Wavelet, half_width, template
-from .curves import ShuffleTest, block_sizes, checked_series, peaks, shuffle_test
+from .curves import ShuffleTest, block_sizes, checked_series, shifted, shuffle_test
 from .methods import GRID_METHODS, TRANSECT_METHODS, GridMethod, Method, TransectMethod, lacunarity
+from .peaks import has_room, peaks_beyond, untested_peaks, without_trend
 from .templates import Slider, centred, mean_of_known
 
 _USUAL_BLOCKS = 1000
@@ -29,6 +30,7 @@ class BlockVariance:
     test: ShuffleTest
     method: Method
     series: Sequence[np.ndarray]
+    detrended: ShuffleTest | None = None  # the same test with a straight trend taken out, if any
 
     @property
     def value(self) -> np.ndarray:
@@ -36,15 +38,25 @@ class BlockVariance:
 
     @property
     def peaks(self) -> np.ndarray:
-        """Indices of the peaks; for a covariance, of its troughs too. Lacunarity has none."""
-        if self.method.local is lacunarity:
-            return np.array([], int)
-        size, limit = np.abs(self.value), self.test.upper[0]
+        """Indices of the peaks that stand out from the null; for a covariance, of troughs too.
+
+        With no replicates they are the curve's clear maxima, untested. Lacunarity has none.
+        """
         # What a three-term template leaves of a straight trend is rounding error.
         noise = 1e-11 * np.prod(
             [np.nanmax(v) - np.nanmin(v) for v in (self.series[0], self.series[-1])]
         )
-        return peaks(size * (size > noise), bool(size[0] > limit) if np.isfinite(limit) else None)
+        value = self.value * (np.abs(self.value) > noise)
+        if self.method.local is lacunarity or (self.test.was_run and not self.test.significant):
+            return np.array([], int)
+        if not self.test.was_run:
+            return untested_peaks(np.abs(value))
+        sides = (1, -1)[: len(self.series)]
+        null = self.detrended or self.test
+        found = np.sort(np.concatenate([peaks_beyond(value, null, side) for side in sides]))
+        return found[
+            has_room(self.block_sizes[found], self.method.terms, min(self.series[0].shape))
+        ]
 
     def local(self, block_size: int) -> np.ndarray:
         """Each position's contribution, on the transect or grid itself. Their mean is `value`."""
@@ -71,6 +83,9 @@ def transect_variance(
     progress: Progress = silent,
 ) -> BlockVariance:
     """Quadrat variance along a transect, or its covariance with `second`. NaN marks a gap.
+
+    One series is tested against its quadrats shuffled, and two against shifts of one along the
+    other, which keep each one's patches.
 
     >>> result = transect_variance([0, 0, 1, 1, 0, 0, 1, 1], method=TransectMethod.PQV)
     >>> result.value.round(3).tolist()
@@ -133,8 +148,18 @@ def _analyse(
             f"Lacunarity needs counts or cover, not the negative value, {np.nanmin(series[0]):g}.",
         )
     sizes = block_sizes((min(series[0].shape) - method.margin) // method.terms, max_block, usual)
-    result = shuffle_test(partial(_curve, method, sizes), series, test, progress)
-    return BlockVariance(sizes, result, method, series)
+    curve = partial(_curve, method, sizes)
+    if len(series) == 2:
+        return BlockVariance(
+            sizes, shuffle_test(curve, series, test, progress, shifted), method, series
+        )
+    # Shuffling spreads a trend over every block size, where it would hide a peak or prop one up.
+    level = without_trend(series[0]) if test.replicates and method.local is not lacunarity else None
+    first, second = stages(progress, [1, level is not None])
+    result = shuffle_test(curve, series, test, first)
+    if level is None or not result.significant:
+        return BlockVariance(sizes, result, method, series)
+    return BlockVariance(sizes, result, method, series, shuffle_test(curve, [level], test, second))
 
 
 def _curve(

@@ -53,6 +53,10 @@ class Fit:
     aicc: float
     misfit_p: float  # the chance of a misfit this large if the model were true
 
+    @property
+    def rejected(self) -> bool:
+        return self.misfit_p < 0.01
+
 
 @dataclass(frozen=True, eq=False)
 class GroupFit:
@@ -61,6 +65,7 @@ class GroupFit:
     curve: Curve
     fits: tuple[Fit, ...]
     random: bool  # the curve does not differ from a random pattern's, so it says nothing
+    absent: str = ""  # why the curve shows no dispersal at all, if it does not
 
     @property
     def best(self) -> Fit:
@@ -87,7 +92,8 @@ def fit_dispersal(
         problem = CurveFit(
             filters, Kernel(kernel), wavenumber, weights, curve.variance, curve.count
         )
-        random = not variance.ranges(curve)
+        kinds = {kind for kind, _, _ in variance.ranges(curve)}
+        absent = _why_no_dispersal(kinds)
         # The observed curve stands in for the spectrum until there is a fitted one.
         spectrum = np.interp(2 * np.pi / filters.wavenumbers, filters.scales, curve.variance)
         for step in range(2):
@@ -97,27 +103,36 @@ def fit_dispersal(
             favoured = problem.population(min(solved, key=lambda s: s.aicc).logs)
             spectrum = problem.in_cells(favoured, filters.wavenumbers)
         covariance = filters.gaussian_covariance(spectrum)
-        if simulation.replicates and not random:
+        if simulation.replicates and not absent:
             chain = _Chain(filters, favoured, curve.count)
             runs = replace(simulation, replicates=-(-simulation.replicates // _CHAIN))
             curves = runs.run(
                 chain, stage(part, 0.06, 0.95), footprint=100 * filters.surface.totals.size
             )
             covariance = _blend(np.concatenate(curves), covariance)
-        fits = (_fit(problem, model, covariance, random, variance.alpha) for model in models)
-        results.append(GroupFit(curve, tuple(fits), random))
+        fits = (_fit(problem, model, covariance, absent, variance.alpha) for model in models)
+        results.append(GroupFit(curve, tuple(fits), not kinds, absent))
     return tuple(results)
 
 
-def _fit(
-    problem: CurveFit, model: Model, covariance: np.ndarray, random: bool, alpha: float
-) -> Fit:
+def _why_no_dispersal(kinds: set[str]) -> str:
+    """Dispersal shows only as clustering. The models would fit any other excess all the same."""
+    if "clustered" in kinds:
+        return ""
+    if "trend" in kinds:
+        return "a gradient of density explains the pattern, and there is no clustering beside it"
+    if kinds:
+        return "the points keep apart from each other, and are not clustered"
+    return "the pattern does not differ from a random one"
+
+
+def _fit(problem: CurveFit, model: Model, covariance: np.ndarray, absent: str, alpha: float) -> Fit:
     solution = problem.solve(_SIZES[model], covariance)
     z, estimates = special.ndtri(1 - alpha / 2), []
     for index, log in enumerate(solution.logs):
         interval = None
-        if random:
-            reason = "the pattern does not differ from a random one"
+        if absent:
+            reason = absent
         elif np.abs(log - problem.bounds[index]).min() < 0.02:
             reason = "the best fit is at the limit of what these scales can show"
         else:

@@ -17,6 +17,7 @@ from ..errors import require
 from ..nulls.rounding import axis_steps
 from ..progress import Progress, silent
 from ..wavelengths import log_scales
+from .causes import keep_apart, levelled
 from .filters import ScaleFilters
 
 
@@ -29,6 +30,7 @@ class Curve:
     censuses: int
     variance: np.ndarray
     crowding: np.ndarray  # see `ScaleFilters.measure`
+    points: tuple[np.ndarray, ...] = ()  # by census; none for a raster
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,8 +55,9 @@ class VarianceResult:
 
         Among many scales some leave the band by chance. So a run counts only if somewhere it also
         leaves a band widened, by Bonferroni's rule, for the number of distinct scales, and for
-        the scatter that clustering at other scales adds. A regular pattern has excess variance at
-        its own spacing, which is called "evenly spaced".
+        the scatter that clustering at other scales adds. Two kinds of excess are not clustering.
+        That of a regular pattern, at its own spacing and the harmonics of it, is "evenly spaced".
+        That which goes when a smooth trend in density is taken out is a "trend".
         """
         scales = self.scales
         distinct = min(len(scales), 1 + self.filters.q0 * np.log(scales[-1] / scales[0]))
@@ -62,16 +65,29 @@ class VarianceResult:
         side = (curve.variance > self.upper) * 1 - (curve.variance < self.lower)
         sure = (curve.variance > high) | (curve.variance < low)
         runs = np.split(np.arange(len(scales)), np.flatnonzero(np.diff(side)) + 1)
-        found = [
-            ("clustered" if side[run[0]] > 0 else "regular", scales[run[0]], scales[run[-1]])
-            for run in runs
-            if sure[run].any()
+        runs = [run for run in runs if sure[run].any()]
+        kinds = ["clustered" if side[run[0]] > 0 else "regular" for run in runs]
+        if "clustered" in kinds:
+            surface = self.filters.surface
+            spacing, apart = surface.size / np.sqrt(curve.count), keep_apart(curve.points, surface)
+            level = self._levelled(curve)
+            for index, run in enumerate(runs):
+                reach = scales[run[-1]] / spacing
+                then_regular = kinds[index + 1 : index + 2] == ["regular"]
+                if kinds[index] != "clustered":
+                    continue
+                if (apart and reach < 2.5) or (then_regular and 0.5 < reach < 1.5):
+                    kinds[index] = "evenly spaced"
+                elif _is_trend(curve.variance[run], level[run], high[run]):
+                    kinds[index] = "trend"
+        return [(kind, scales[run[0]], scales[run[-1]]) for kind, run in zip(kinds, runs)]
+
+    def _levelled(self, curve: Curve) -> np.ndarray:
+        surface = self.filters.surface
+        grids = [_gridded(points, self.area, surface) for points in curve.points] or [
+            surface.totals
         ]
-        spacing = self.filters.surface.size / np.sqrt(curve.count)
-        for index, ((kind, low, high), after) in enumerate(zip(found, found[1:])):
-            if kind == "clustered" and after[0] == "regular" and spacing / 2 < high < 1.5 * spacing:
-                found[index] = "evenly spaced", low, high
-        return found
+        return np.mean([self.filters.variance(levelled(grid, surface)) for grid in grids], axis=0)
 
     def local_power(self, indices: Sequence[int], progress: Progress = silent) -> np.ndarray:
         """Maps of the variance at these scales, for all groups together, averaged over censuses."""
@@ -141,7 +157,16 @@ def scalewise_variance(
     for done, (name, parts) in enumerate(sets.items()):
         progress(done / len(sets))
         measures = np.mean([filters.measure(_gridded(p, area, surface)) for p in parts], axis=0)
-        curves.append(Curve(name, sum(map(len, parts)) // len(parts), len(parts), *measures))
+        curves.append(
+            Curve(
+                name,
+                sum(map(len, parts)) // len(parts),
+                len(parts),
+                measures[0],
+                measures[1],
+                tuple(parts),
+            )
+        )
     if not sets:
         total = round(surface.totals.sum())
         curves.append(Curve("all", total, 1, *filters.measure(surface.totals)))
@@ -149,6 +174,11 @@ def scalewise_variance(
     return VarianceResult(
         filters, area, tuple(pooled), alpha, tuple(curves), lower, upper, tuple(notes)
     )
+
+
+def _is_trend(variance: np.ndarray, level: np.ndarray, limit: np.ndarray) -> bool:
+    """Whether no sure excess is left in the `level` variance, and most of it has gone."""
+    return bool((level <= limit).all() and np.sum(level - 1) < np.sum(variance - 1) / 2)
 
 
 def _gridded(points: np.ndarray, area: StudyArea | None, surface: Surface) -> np.ndarray:

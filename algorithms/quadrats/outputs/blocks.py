@@ -14,8 +14,12 @@ from ...writing import layers
 from ...writing.palette import FAINT, ORDINARY, SIGNIFICANT
 
 SHUFFLE_CAVEAT = (
-    "Shuffling the quadrats tests only whether there is any pattern at all. It does not show that "
-    "a particular peak is real."
+    "The p-value is of any pattern at all. A peak is named only where it leaves the envelope, "
+    "which shows pattern at about that size, and not that the patches are all of one size."
+)
+_SHIFT_CAVEAT = (
+    "One field was shifted along the other, which keeps the patches of each. Two fields that "
+    "repeat with one period match at many shifts, so this cannot show them to be associated."
 )
 
 
@@ -27,14 +31,22 @@ def blocks_to_map(result: BlockVariance) -> list[int]:
     return result.block_sizes[indices].tolist()
 
 
-def evidence(job: Job, test: ShuffleTest) -> str:
-    """Set P_VALUE, and give the start of a verdict."""
-    job.set_numbers(P_VALUE=test.p_value)
-    if np.isnan(test.p_value):
+def evidence(job: Job, test: ShuffleTest | None, paired: bool = False) -> str:
+    """Set P_VALUE, and give the start of a verdict. A `paired` test is of two fields."""
+    job.set_numbers(P_VALUE=test.p_value if test else np.nan)
+    if test is None or not test.was_run:
         return "No test was run"
-    job.feedback.pushInfo(SHUFFLE_CAVEAT)
-    differ = "differ" if test.p_value <= job.number("ALPHA") else "do not differ"
+    job.feedback.pushInfo(_SHIFT_CAVEAT if paired else SHUFFLE_CAVEAT)
+    if paired:
+        are = "are" if test.significant else "are not significantly"
+        return f"The two fields {are} associated (p = {test.p_value:.3g})"
+    differ = "differ" if test.significant else "do not differ"
     return f"The data {differ} from shuffled quadrats (p = {test.p_value:.3g})"
+
+
+def untested(test: ShuffleTest | None) -> str:
+    """What comes before a finding made with no replicates."""
+    return "" if test and test.was_run else "untested, "
 
 
 def write_curve(
@@ -48,46 +60,65 @@ def write_curve(
     layers.write(job, "OUTPUT", {**columns, "lower": test.lower, "upper": test.upper})
     job.set_numbers(SCALE=scales[peaks[0]] if len(peaks) else np.nan)
 
-    listed = [number(scales[i]) + (" (negative)" if test.value[i] < 0 else "") for i in peaks[:4]]
-    found = f"{statistic} peaks at {', '.join(listed)} {unit}"
-    if len(peaks) > 4:
-        found += " and beyond"
-    if statistic == "lacunarity":
-        first, last = test.value[~empty][[0, -1]]
-        found = f"lacunarity goes from {first:.3g} in the smallest box to {last:.3g} in the largest"
-    elif not len(peaks):
-        found = f"{statistic} has no clear peak up to {number(scales[~empty][-1])} {unit}"
-    report = conclude(job, f"{evidence(job, test)}; {found}.")
+    paired = len(result.series) == 2
+    found = _curve_in_words(result, statistic, scales, unit)
+    report = conclude(job, f"{evidence(job, test, paired)}; {found}.")
     if report:
-        add_plot(report, scales, test, peaks, f"block size ({unit})", statistic)
+        add_plot(report, scales, test, peaks, f"block size ({unit})", statistic, paired)
+        if len(peaks) and result.detrended:
+            report.paragraph("Peaks were judged with a straight trend taken out of the shuffles.")
         if len(peaks):
             report.paragraph(
-                "A peak marks the mean size of patches and gaps. Blocked methods peak early, by "
-                "about 15% on a transect and 30 to 40% on a grid. Regular patterns echo at three "
+                "A peak marks the mean size of patches and gaps. Blocked methods peak early: by "
+                "about 15% on a transect, 25 to 33% with the Haar wavelet, and on a grid by 30 to "
+                "40% for square patches and up to 20% for stripes. Regular patterns echo at three "
                 "and five times their scale."
             )
     return report
 
 
+def _curve_in_words(result: BlockVariance, statistic: str, scales: np.ndarray, unit: str) -> str:
+    test, peaks, known = result.test, result.peaks, np.isfinite(result.value)
+    if statistic == "lacunarity":
+        first, last = test.value[known][[0, -1]]
+        return f"lacunarity goes from {first:.3g} in the smallest box to {last:.3g} in the largest"
+    if len(peaks):
+        listed = [number(scales[i]) + (" (negative)" if test.value[i] < 0 else "") for i in peaks]
+        more = " and beyond" if len(peaks) > 4 else ""
+        return f"{untested(test)}{statistic} peaks at {', '.join(listed[:4])} {unit}{more}"
+    found = f"{statistic} has no clear peak up to {number(scales[known][-1])} {unit}"
+    if (test.value > test.upper)[known][-1]:
+        found += ", where it is still high: there is a trend, or a larger pattern"
+    elif (above := scales[test.value > test.upper]).size:
+        span = " to ".join(dict.fromkeys(map(number, above[[0, -1]])))
+        found += f", though it passes the envelope at {span} {unit}"
+    return found
+
+
 def add_plot(
-    report: Report, x: np.ndarray, test: ShuffleTest, peaks: Any, x_label: str, y_label: str
+    report: Report,
+    x: np.ndarray,
+    test: ShuffleTest,
+    peaks: Any,
+    x_label: str,
+    y_label: str,
+    paired: bool = False,
 ) -> None:
-    shuffled = bool(np.isfinite(test.upper).any())
+    null, caveat = ("shifted", _SHIFT_CAVEAT) if paired else ("shuffled", SHUFFLE_CAVEAT)
+    marked = "peaks" if test.was_run else "untested peaks"
 
     def draw(figure: Any) -> None:
         axes = figure.subplots()
         axes.plot(x, test.value, color=ORDINARY, label="data")
         if len(peaks):
-            axes.plot(x[peaks], test.value[peaks], "o", color=SIGNIFICANT, label="peaks")
-        if shuffled:
-            axes.fill_between(
-                x, test.lower, test.upper, color=FAINT, alpha=0.25, lw=0, label="shuffled"
-            )
+            axes.plot(x[peaks], test.value[peaks], "o", color=SIGNIFICANT, label=marked)
+        if test.was_run:
+            axes.fill_between(x, test.lower, test.upper, color=FAINT, alpha=0.25, lw=0, label=null)
         axes.set(xlabel=x_label, ylabel=y_label, xscale="log" if len(x) > 60 else "linear")
         if len(x) > 60:
             figures.log_axis(axes.xaxis)
         figures.legend(axes)
 
     report.figure(f"The {y_label} by {x_label}.", draw)
-    if shuffled:
-        report.paragraph(f"The envelope allows for looking along the whole curve. {SHUFFLE_CAVEAT}")
+    if test.was_run:
+        report.paragraph(f"The envelope allows for looking along the whole curve. {caveat}")

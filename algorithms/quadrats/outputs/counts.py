@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from ....core.inference.envelope import holm
 from ....core.quadrats import Quadrats
 from ...framework.job import Job
 from ...reading.frame import Frame
@@ -56,6 +57,29 @@ def write_layers(job: Job, quadrats: Quadrats, frame: Frame) -> dict[str, Any]:
     }
     layers.write(job, "DISPERSION", table)
     return table
+
+
+def verdict(table: dict[str, Any], side: str, alpha: float) -> str:
+    """From the table of dispersion, whose first row is of all points."""
+    names, index, p = (np.array(table[column]) for column in ("species", "index", "p_value"))
+    if np.isnan(index[0]):
+        return "There are too few whole quadrats with points for an index of dispersion."
+    kinds = np.where(index > 1, "clumped", "regular")
+    kind = kinds[0] if p[0] <= alpha else "compatible with randomness"
+    numbers = f"(index of dispersion {index[0]:.3g}, p = {p[0]:.3g})"
+    if len(names) < 3:
+        return f"In quadrats of {side} the points are {kind} {numbers}."
+    # The pooled test stands at alpha, as its p-value says. The species have a further fifth of it.
+    found, parts = holm(p[1:]) <= alpha / 5, []
+    for word in "clumped", "regular":
+        if members := names[1:][found & (kinds[1:] == word)].tolist():
+            listed = ", ".join(members[:8]) + (" and others" if len(members) > 8 else "")
+            parts.append(f"{len(members)} {'is' if len(members) == 1 else 'are'} {word} ({listed})")
+    each = " and ".join(parts) or "none clearly departs from randomness"
+    return (
+        f"In quadrats of {side}, of {len(names) - 1} species {each}. All together the points are "
+        f"{kind} {numbers}."
+    )
 
 
 def add_histogram(report: Report, quadrats: Quadrats) -> None:

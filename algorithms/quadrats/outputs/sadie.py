@@ -9,13 +9,11 @@ import numpy as np
 from ....core.quadrats import SadieResult
 from ...framework.job import Job
 from ...reporting import figures
-from ...reporting.report import Report
+from ...reporting.report import Report, number
 from ...writing import layers, styles
 from ...writing.layers import Columns
 from ...writing.palette import DIVERGING, FAINT
 from ..sadie_units import Units
-
-_THRESHOLD = 1.5  # Perry et al. (1999)
 
 
 def write_layers(job: Job, units: Units, result: SadieResult) -> None:
@@ -30,10 +28,23 @@ def write_layers(job: Job, units: Units, result: SadieResult) -> None:
         **({} if units.carried else {"count": units.counts}),
         "excess": units.counts - units.counts.mean(),
         "cluster": index,
-        "kind": np.select([index > _THRESHOLD, index < -_THRESHOLD], ["patch", "gap"], "neither"),
+        "kind": result.kinds,
     }
     points = layers.points(units.locations, units.frame)
     layers.write(job, "CLUSTERS", columns, points, styles.red_blue(), units.carried)
+
+
+def verdict(result: SadieResult, unit: str) -> str:
+    if np.isnan(result.p_value):
+        distance = number(result.flows.distance)
+        return f"No test was run; the distance to regularity is {distance} {unit}."
+    if result.pattern == "regular":
+        return (
+            "The counts are more regular than chance would arrange them "
+            f"(Ia = {result.ia:.2f}, p = {result.regular_p:.3g} in that tail)."
+        )
+    finding = result.pattern or "not significantly aggregated"
+    return f"The counts are {finding} (Ia = {result.ia:.2f}, p = {result.p_value:.3g})."
 
 
 def indices(result: SadieResult) -> Columns:
@@ -47,11 +58,14 @@ def indices(result: SadieResult) -> Columns:
 
 def fill_report(report: Report, units: Units, result: SadieResult) -> None:
     flows, index = result.flows, np.nan_to_num(result.cluster_index)
+    patch, gap = result.kinds == "patch", result.kinds == "gap"
+    marked = f"Of {len(index)} units, {patch.sum()} lie in patches and {gap.sum()} in gaps."
+    if result.pattern != "aggregated":
+        marked = "No patches or gaps are marked, since the counts were not shown to be aggregated."
     report.table(indices(result))
     report.paragraph(
-        f"Of {len(index)} units, {(index > _THRESHOLD).sum()} lie in patches and "
-        f"{(index < -_THRESHOLD).sum()} in gaps. The tests take the counts as given, and ask only "
-        "whether their arrangement is random."
+        f"{marked} The tests take the counts as given, and ask only whether their arrangement is "
+        "random."
     )
 
     def draw(figure: Any) -> None:
@@ -59,8 +73,10 @@ def fill_report(report: Report, units: Units, result: SadieResult) -> None:
         start, end = units.locations[flows.source], units.locations[flows.target]
         for a, b, share in zip(start, end, flows.amount / flows.amount.max()):
             axes.plot(*zip(a, b), color=FAINT, linewidth=0.3 + 2.5 * share, zorder=1)
-        colours = np.array(DIVERGING)[np.digitize(index, [-_THRESHOLD, -1e-9, 1e-9, _THRESHOLD])]
+        colours = np.array(DIVERGING)[2 + np.sign(index).astype(int) + patch - gap]
         axes.scatter(*units.locations.T, 20 + 30 * np.abs(index), colours, edgecolors=FAINT)
         figures.as_map(axes, "")
 
-    report.figure("Flows from high counts (red) to low (blue). Dark units pass 1.5.", draw, 5.5)
+    report.figure(
+        "Flows from high counts (red) to low (blue). Patches and gaps are dark.", draw, 5.5
+    )

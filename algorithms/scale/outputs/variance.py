@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from ....core.errors import require
-from ....core.scale import Curve, VarianceResult
+from ....core.scale import VarianceResult
 from ...framework.job import Job
 from ...reading.frame import Frame
 from ...reporting import figures
@@ -34,15 +34,22 @@ def columns(result: VarianceResult) -> dict[str, np.ndarray]:
     }
 
 
-def in_words(result: VarianceResult, curve: Curve, unit: str) -> str:
-    parts = [
-        f"{kind} at {number(low)} to {number(high)} {unit}"
-        if high > low
-        else f"{kind} at {number(low)} {unit}"
-        for kind, low, high in result.ranges(curve)
-    ]
-    low, high = map(number, result.scales[[0, -1]])
-    return ", ".join(parts) or f"not distinguishable from random at {low} to {high} {unit}"
+def in_words(result: VarianceResult, ranges: list[tuple[str, float, float]], unit: str) -> str:
+    """One curve's `ranges`. One that reaches an end of the scales examined may go on beyond it."""
+    first, last = result.scales[[0, -1]]
+    parts = []
+    for kind, low, high in ranges:
+        span = " to ".join(dict.fromkeys(map(number, (low, high))))
+        ends = [word for word, at in (("smallest", low == first), ("largest", high == last)) if at]
+        limit = f" (as far as the {' and the '.join(ends)} scale examined)" if ends else ""
+        if kind == "trend":
+            parts.append(
+                f"on a gradient of density, which alone explains its excess at {span} {unit}"
+            )
+        else:
+            parts.append(f"{kind} at {span} {unit}{limit}")
+    nothing = f"not distinguishable from random at {number(first)} to {number(last)} {unit}"
+    return ", ".join(parts) or nothing
 
 
 def power_scales(job: Job, result: VarianceResult) -> list[int]:
@@ -113,7 +120,7 @@ def add_plots(
 
     caption = (
         f"Variance by scale. A random pattern stays in the band at {1 - result.alpha:.0%} of "
-        "scales; above it is clustering, below it regular spacing."
+        "scales. Below it is regular spacing; above it clustering, a trend, or the spacing itself."
     )
     if len(curves) < len(result.curves):
         caption += f" The {len(curves)} commonest groups are shown; the output table has all."

@@ -30,8 +30,6 @@ def test_transect_variance_reads_in_real_units(run, transect):
     assert (out["SCALE"], out["P_VALUE"]) == (12, 0.01)
     assert np.nanmean(out.column("LOCAL", "local")) == 4.5
     assert "any pattern at all" in out.html()
-    both = run("transectvariance", FIELD="n", SECOND_FIELD="other", METHOD=2, **transect)
-    assert "12 (negative)" in both["VERDICT"]
 
 
 def test_the_scalogram_lies_beside_the_transect(run, transect):

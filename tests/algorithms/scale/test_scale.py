@@ -1,5 +1,7 @@
 import numpy as np
 import pytest
+from pointrose.core.area import study_area
+from pointrose.core.patterns import hard_core, thomas
 from pointrose.tests.algorithms.layers import point_layer, polygon_layer, read_raster, write_raster
 from qgis.core import QgsProcessingException
 from shapely.geometry import box
@@ -53,3 +55,45 @@ def test_a_uniform_pattern_gets_no_confident_number(run, site, rng):
     assert not out["DISPERSAL"]
     assert "cannot be identified" in out["VERDICT"]
     assert np.isnan(out.column("OUTPUT", "estimate")).all()
+
+
+def hectare(points):
+    return {"INPUT": point_layer(points), "STUDY_AREA": polygon_layer(box(0, 0, 100, 100))}
+
+
+def spaced(rng):
+    return hard_core(study_area(box(0, 0, 100, 100)), 500, rng, distance=3)
+
+
+def gradient(rng):
+    return 100 * rng.random((2000, 2)) ** (0.5, 1)
+
+
+def test_excess_variance_is_called_by_its_cause(run, rng):
+    def found(points, **options):
+        out = run("scalewisevariance", **hectare(points), **options)
+        return out["CLUSTERED"], out["REGULAR"], out["VERDICT"]
+
+    plantation = np.indices((12, 20)).reshape(2, -1).T * (8, 5) + 3 + rng.normal(0, 0.1, (240, 2))
+    assert found(spaced(rng), MAX_SCALE=4.2, CELL_SIZE=0.5)[:2] == (False, True)
+    assert found(plantation)[:2] == (False, True)
+    *flags, verdict = found(gradient(rng))
+    assert (flags, "on a gradient" in verdict) == ([False, False], True)
+    clumps = thomas(study_area(box(0, 0, 100, 100)), 500, rng, parents=20, spread=2)
+    *flags, verdict = found(clumps)
+    assert (flags, "the largest scale examined" in verdict) == ([True, False], True)
+
+
+@pytest.mark.parametrize(("pattern", "cause"), [(spaced, "keep apart"), (gradient, "gradient")])
+def test_no_distance_is_given_without_clustering(run, rng, pattern, cause):
+    out = run("dispersalmodel", MODEL=1, **hectare(pattern(rng)))
+    assert (out["DISPERSAL"], out["BEST_MODEL"]) == (None, None)
+    assert cause in out["VERDICT"]
+
+
+def test_no_distance_is_given_by_a_rejected_model(run, rng):
+    clumps = np.indices((8, 8)).reshape(2, -1).T * 12.5 + 6  # evenly spaced, unlike the model's
+    points = np.repeat(clumps, 10, axis=0) + rng.normal(0, 1, (640, 2))
+    out = run("dispersalmodel", "OUTPUT", MODEL=1, REPLICATES=25, **hectare(points))
+    assert (out["DISPERSAL"], "is rejected" in out["VERDICT"]) == (None, True)
+    assert out.column("OUTPUT", "note")[0].startswith("rejected")

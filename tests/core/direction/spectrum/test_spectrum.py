@@ -68,10 +68,10 @@ def test_the_roots_run_at_70_degrees(angle_sd, step_sd, rng):
     x, y = 3 * np.arange(-20, 20)[:, None] + along * np.cos(angles), along * np.sin(angles)
     counts = np.histogram2d(y.ravel(), x.ravel(), 32, [(10, 42), (0, 32)])[0]
     result = untested(Raster.of(counts))
-    assert theta_spectrum(result).argmax() == 16 or not step_sd
     across = result.percent[np.abs(result.entries.direction - 70) < 5].sum()
     assert across > 12
-    if step_sd:
+    if step_sd:  # with exact steps the roots are a lattice, which has rows in other directions too
+        assert theta_spectrum(result).argmax() == 16
         assert result.profile.direction == pytest.approx(70, abs=3)
 
 
