@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import argparse
 from collections.abc import Iterator
+from typing import Callable
 
 import numpy as np
 from pointrose.core.area import study_area
-from pointrose.core.patterns import Kernel, Population, individual_based
+from pointrose.core.patterns import Kernel, Population, hard_core, individual_based
 from pointrose.core.scale import Model, fit_dispersal, scalewise_variance
 from shapely.geometry import box
 
@@ -28,6 +29,12 @@ POPULATIONS = {
     "Model II: c_D = 3 m, c_K = 6 m, P1 = 1": Population(Kernel.GAUSSIAN, 3, 6, 1),
     "Model II: c_D = 5 m, c_K = 2 m, P1 = 1": Population(Kernel.GAUSSIAN, 5, 2, 1),
 }
+NO_DISPERSAL: dict[str, Callable[[np.random.Generator], np.ndarray]] = {
+    "uniform": lambda rng: HECTARE.sample(500, rng),
+    "hard core at 3 m": lambda rng: hard_core(HECTARE, 500, rng, distance=3),
+    "a linear gradient": lambda rng: 100 * rng.random((500, 2)) ** (0.5, 1),
+    "uniform in half the plot": lambda rng: rng.random((500, 2)) * (50, 100),
+}
 
 
 def estimate(rng: np.random.Generator, count: int) -> tuple[float, float, bool]:
@@ -35,7 +42,8 @@ def estimate(rng: np.random.Generator, count: int) -> tuple[float, float, bool]:
     variance = scalewise_variance(points, HECTARE, n_scales=SCALES)
     fit = fit_dispersal(variance, models=[Model.I], simulation=serial_test(99, rng))[0].best
     found = fit.estimates[0]
-    return found.value, found.standard_error, found.lower <= 3 <= found.upper
+    value = np.nan if fit.rejected else found.value
+    return value, found.standard_error, found.lower <= 3 <= found.upper
 
 
 def table_2(patterns: int) -> Iterator[list[str]]:
@@ -48,10 +56,38 @@ def table_2(patterns: int) -> Iterator[list[str]]:
         yield [str(count), *beside, *shares]
 
 
-def prefers_model_2(rng: np.random.Generator, name: str) -> bool:
+def model_2(rng: np.random.Generator, name: str) -> tuple[bool, float]:
+    """Whether AICc prefers it, and whether its interval, if it gives one, holds the dispersal."""
     points = individual_based(HECTARE, 500, rng, population=POPULATIONS[name])
     variance = scalewise_variance(points, HECTARE, n_scales=SCALES)
-    return fit_dispersal(variance, simulation=serial_test(99, rng))[0].best.model == Model.II
+    group = fit_dispersal(variance, simulation=serial_test(99, rng))[0]
+    found, truth = group.fits[1].estimates[0], POPULATIONS[name].dispersal
+    given = not (found.problem or group.fits[1].rejected)
+    return group.best.model == Model.II, found.lower <= truth <= found.upper if given else np.nan
+
+
+def model_2_rows(patterns: int) -> Iterator[list[str]]:
+    for name in POPULATIONS:
+        preferred, held = trials(model_2, patterns, name, key=name).T
+        counts = f"{np.nansum(held):.0f} of {np.isfinite(held).sum()}"
+        yield [name, f"{100 * preferred.mean():.0f}", counts]
+
+
+def gets_a_distance(rng: np.random.Generator, name: str) -> bool:
+    variance = scalewise_variance(NO_DISPERSAL[name](rng), HECTARE, n_scales=SCALES)
+    best = fit_dispersal(variance, simulation=serial_test(99, rng))[0].best
+    return not (best.estimates[0].problem or best.rejected)
+
+
+def called_clustered(rng: np.random.Generator, name: str) -> bool:
+    result = scalewise_variance(NO_DISPERSAL[name](rng), HECTARE)
+    return any(kind == "clustered" for kind, _, _ in result.ranges(result.curves[0]))
+
+
+def no_dispersal_rows(patterns: int) -> Iterator[list[str]]:
+    for name in NO_DISPERSAL:
+        claims = (trials(t, patterns, name, key=name) for t in (called_clustered, gets_a_distance))
+        yield [name, *(f"{100 * claimed.mean():.1f}" for claimed in claims)]
 
 
 def coverage_rows(patterns: int) -> Iterator[list[str]]:
@@ -79,9 +115,10 @@ def main() -> None:
     print_table("Uniform points", header, coverage_rows(10 * patterns))
     header = ["n", "Mean estimate", "sd", "Mean standard error", "Covered, %", "No estimate, %"]
     print_table("Table 2", header, table_2(patterns))
-    shares = (trials(prefers_model_2, patterns // 4, name, key=name).mean() for name in POPULATIONS)
-    rows = ([name, f"{100 * share:.0f}"] for name, share in zip(POPULATIONS, shares))
-    print_table("Choice of model", ["Simulated, 500 points", "AICc prefers model II, %"], rows)
+    header = ["Simulated, 500 points", "AICc prefers model II, %", "Its intervals that hold c_D"]
+    print_table("Model II", header, model_2_rows(patterns // 4))
+    header = ["500 points", "Called clustered, %", "Given a distance, %"]
+    print_table("No dispersal", header, no_dispersal_rows(patterns))
 
 
 if __name__ == "__main__":

@@ -83,7 +83,7 @@ class DispersalModel(Algorithm):
         verdict = f"Models were fitted to {len(groups)} groups; the estimates are in the table."
         if len(groups) == 1:
             verdict, best = _verdict(groups[0], frame.unit), groups[0].best
-            job.set_numbers(BEST_MODEL=_NAN if groups[0].absent else int(best.model))
+            job.set_numbers(BEST_MODEL=_NAN if groups[0].random else int(best.model))
             if not best.rejected:
                 found = best.estimates[0]
                 job.set_numbers(DISPERSAL=found.value, DISPERSAL_SD=found.standard_error)
@@ -101,6 +101,8 @@ class DispersalModel(Algorithm):
                 for group in groups
             }
             shared.add_plots(report, variance, frame.unit, fitted)
+            if len(groups) == 1 and (landscape := groups[0].fits[-1].landscape):
+                shared.add_landscape(report, landscape, frame.unit)
             report.heading("The models")
             report.paragraph(MODELS)
             report.paragraph(ASSUMPTIONS)

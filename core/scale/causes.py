@@ -1,4 +1,4 @@
-"""What else than clustering raises the variance: even spacing, and a trend in density."""
+"""What else than clustering raises the variance: even spacing, a trend, and empty ground."""
 
 from __future__ import annotations
 
@@ -29,6 +29,31 @@ def keep_apart(censuses: Sequence[np.ndarray], surface: Surface) -> bool:
         pairs = max(np.sum(counts * (counts - 1)) / 2, 0)
         expected = counts.sum() * (counts.sum() - 1) / 2 * np.sum(shares**2)
     return bool(pairs < 0.6 * expected and special.pdtr(pairs, expected) < 0.01)
+
+
+def even_where_present(counts: np.ndarray, surface: Surface) -> bool:
+    """Whether the points leave large parts empty, and are shown to be near random in the rest.
+
+    Ground is empty if it lies in a circle that has no points, and should have twelve. In quadrats
+    of about eight points on the rest, the index of dispersion must be significantly below 2.
+    """
+    from scipy.ndimage import distance_transform_edt
+
+    cells, total = surface.coverage.sum(), counts.sum()
+    reach = np.sqrt(12 * cells / (np.pi * total))
+    centres = distance_transform_edt(np.pad(counts < 0.5, int(reach) + 1, constant_values=True))
+    inside = (slice(int(reach) + 1, -int(reach) - 1),) * 2
+    present = (distance_transform_edt(centres <= reach)[inside] > reach) * surface.coverage
+    side = max(round(np.sqrt(8 * present.sum() / total)), 1)
+    rows, columns = (length // side for length in counts.shape)
+    shares, quadrats = (
+        v[: rows * side, : columns * side].reshape(rows, side, columns, side).sum(axis=(1, 3))
+        for v in (present / side**2, counts)
+    )
+    whole = quadrats[shares > 0.95]
+    if present.sum() > 0.85 * cells or len(whole) < 10 or not whole.any():
+        return False
+    return bool(special.chdtr(len(whole) - 1, len(whole) * whole.var() / whole.mean() / 2) < 0.05)
 
 
 def levelled(counts: np.ndarray, surface: Surface) -> np.ndarray:

@@ -16,19 +16,21 @@ from .filters import ScaleFilters
 
 _STRENGTHS = 1e-3, 30.0
 _REACH = np.log(10) / 2  # a parameter is fixed if its interval spans less than a factor of ten
+_STEPS = 28, 28, 14  # of the landscape
+_PROMISING = 30  # a place on its coarse grid this much worse may yet refine to as good a fit
 _NUGGET = 0.02  # neighbouring scales overlap so much that the covariance is nearly singular
 
 
 @dataclass(frozen=True, eq=False)
 class Solution:
     logs: np.ndarray
-    jacobian: np.ndarray
+    scales: int
     chi_square: float
     residuals: Callable[[np.ndarray], np.ndarray]
 
     @property
     def freedom(self) -> int:
-        return len(self.jacobian) - len(self.logs)
+        return self.scales - len(self.logs)
 
     @property
     def aicc(self) -> float:
@@ -39,6 +41,22 @@ class Solution:
     @property
     def misfit_p(self) -> float:
         return float(special.chdtrc(self.freedom, self.chi_square))
+
+
+@dataclass(frozen=True, eq=False)
+class Landscape:
+    """Model II's misfit over the whole range of its parameters (the paper's figure 4D)."""
+
+    logs: tuple[np.ndarray, ...]  # the values tried of each parameter
+    excess: np.ndarray  # chi-square less the best fit's, by dispersal, competition and strength
+
+    def best_at(self, index: int) -> list[tuple[float, np.ndarray]]:
+        """For each value of one parameter, the least excess and all the logs that give it."""
+        found = []
+        for step, part in enumerate(np.moveaxis(self.excess, index, 0)):
+            place = np.insert(np.unravel_index(part.argmin(), part.shape), index, step)
+            found.append((part.min(), np.array([v[i] for v, i in zip(self.logs, place)])))
+        return found
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,38 +97,65 @@ class CurveFit:
         trials = product(*(np.linspace(low, high, 9)[1:-1] for low, high in bounds))
         starts = sorted(map(np.array, trials), key=lambda logs: np.sum(residuals(logs) ** 2))
         best = min((_minimise(residuals, s, bounds) for s in starts[:4]), key=lambda f: f.cost)
-        return Solution(best.x, best.jac, 2 * best.cost, residuals)
+        return Solution(best.x, len(self.observed), 2 * best.cost, residuals)
 
-    def interval(self, solution: Solution, index: int, z: float) -> tuple[float, float] | None:
+    def landscape(self, solution: Solution) -> Landscape:
+        logs = tuple(np.linspace(low, high, n) for (low, high), n in zip(self.bounds, _STEPS))
+        misfit = [np.sum(solution.residuals(np.array(place)) ** 2) for place in product(*logs)]
+        return Landscape(logs, np.reshape(misfit, _STEPS) - solution.chi_square)
+
+    def interval(
+        self, solution: Solution, index: int, z: float, landscape: Landscape | None
+    ) -> tuple[float, float] | None:
         """Limits on one log parameter, or None if the likelihood is too flat to give any.
 
-        They come from (J' S^-1 J)^-1. Where that is nearly singular, as on the ridge where
-        dispersal and competition act at one distance, the likelihood is followed instead. A clear
-        misfit widens them by the square root of its size.
+        They enclose every value that fits nearly as well with the others refitted, in any valley
+        of the `landscape`. A clear misfit widens them by the square root of its size.
         """
         if solution.misfit_p < 0.01:
             z *= np.sqrt(solution.chi_square / solution.freedom)
-        information = solution.jacobian.T @ solution.jacobian + 1e-9 * np.eye(len(solution.logs))
-        error, log = np.sqrt(np.linalg.inv(information)[index, index]), solution.logs[index]
-        if z * error < _REACH:
-            return log - z * error, log + z * error
-        low, high = (self._reach(solution, index, z, side) for side in (-1, 1))
-        return (log - low, log + high) if low + high < 2 * _REACH else None
+        good = [solution.logs]
+        for excess, start in landscape.best_at(index) if landscape else ():
+            if excess < z**2 + _PROMISING:
+                logs, worse = self._refitted(solution, index, start)
+                if worse <= z:
+                    good.append(logs)
+        lowest, highest = (pick(good, key=lambda logs: logs[index]) for pick in (min, max))
+        if highest[index] - lowest[index] >= 2 * _REACH:
+            return None
+        low, high = (
+            self._limit(solution, index, z, start, side)
+            for start, side in ((lowest, -1), (highest, 1))
+        )
+        return (low, high) if high - low < 2 * _REACH else None
 
-    def _reach(self, solution: Solution, index: int, z: float, side: int) -> float:
-        """How far a log parameter moves, with the others refitted, until the fit is z^2 worse."""
-        others, bounds = np.delete(solution.logs, index), np.delete(self.bounds, index, 0)
-        for distance in np.linspace(0, 2 * _REACH, 24)[1:]:
+    def _limit(
+        self, solution: Solution, index: int, z: float, start: np.ndarray, side: int
+    ) -> float:
+        """Where, on this `side` of `start`, the refitted model becomes z^2 worse."""
+        (logs, worse), step = self._refitted(solution, index, start), side * _REACH / 12
+        for _ in range(24):
+            further, worse_still = self._refitted(
+                solution, index, logs + step * np.eye(len(logs))[index]
+            )
+            if worse_still > z:
+                return logs[index] + step * (z - worse) / (worse_still - worse)
+            logs, worse = further, worse_still
+        return side * np.inf
 
-            def held(rest: np.ndarray, distance: float = distance) -> np.ndarray:
-                value = solution.logs[index] + side * distance
-                return solution.residuals(np.insert(rest, index, value))
+    def _refitted(
+        self, solution: Solution, index: int, start: np.ndarray
+    ) -> tuple[np.ndarray, float]:
+        """The best logs with one held, and the root of how much worse they fit than the best."""
 
-            if len(others):
-                others = _minimise(held, others, bounds).x
-            if np.sum(held(others) ** 2) > solution.chi_square + z**2:
-                return distance
-        return np.inf
+        def held(rest: np.ndarray) -> np.ndarray:
+            return solution.residuals(np.insert(rest, index, start[index]))
+
+        others, bounds = np.delete(start, index), np.delete(self.bounds[: len(start)], index, 0)
+        if len(others):
+            others = _minimise(held, others, bounds).x
+        worse = max(np.sum(held(others) ** 2) - solution.chi_square, 0)
+        return np.insert(others, index, start[index]), float(np.sqrt(worse))
 
 
 def _minimise(

@@ -15,12 +15,14 @@ from ..inference.monte_carlo import MonteCarlo
 from ..patterns.dispersal_kernels import Kernel
 from ..patterns.individual_based import Population, random_placings
 from ..progress import Progress, silent, stage, stages
-from .curve_fit import CurveFit
+from .causes import even_where_present
+from .curve_fit import CurveFit, Landscape
 from .filters import ScaleFilters
 from .variance import Curve, VarianceResult
 
 PARAMETERS = ("dispersal", "competition", "strength")
 
+_APART = "the points keep apart from each other, and are not clustered"
 _CHAIN = 25  # patterns taken from one run of the simulation
 _BIRTHS_PER_PATTERN = 100_000
 
@@ -52,6 +54,7 @@ class Fit:
     fitted: np.ndarray
     aicc: float
     misfit_p: float  # the chance of a misfit this large if the model were true
+    landscape: Landscape | None = None  # of model II
 
     @property
     def rejected(self) -> bool:
@@ -93,7 +96,9 @@ def fit_dispersal(
             filters, Kernel(kernel), wavenumber, weights, curve.variance, curve.count
         )
         kinds = {kind for kind, _, _ in variance.ranges(curve)}
-        absent = _why_no_dispersal(kinds)
+        absent = _why_no_dispersal(kinds, variance, curve)
+        # Points that only keep apart can still show their competition.
+        refusals = [absent, *["" if absent == _APART else absent] * 2]
         # The observed curve stands in for the spectrum until there is a fitted one.
         spectrum = np.interp(2 * np.pi / filters.wavenumbers, filters.scales, curve.variance)
         for step in range(2):
@@ -103,40 +108,48 @@ def fit_dispersal(
             favoured = problem.population(min(solved, key=lambda s: s.aicc).logs)
             spectrum = problem.in_cells(favoured, filters.wavenumbers)
         covariance = filters.gaussian_covariance(spectrum)
-        if simulation.replicates and not absent:
+        if simulation.replicates and not all(refusals):
             chain = _Chain(filters, favoured, curve.count)
             runs = replace(simulation, replicates=-(-simulation.replicates // _CHAIN))
             curves = runs.run(
                 chain, stage(part, 0.06, 0.95), footprint=100 * filters.surface.totals.size
             )
             covariance = _blend(np.concatenate(curves), covariance)
-        fits = (_fit(problem, model, covariance, absent, variance.alpha) for model in models)
+        fits = (_fit(problem, model, covariance, refusals, variance.alpha) for model in models)
         results.append(GroupFit(curve, tuple(fits), not kinds, absent))
     return tuple(results)
 
 
-def _why_no_dispersal(kinds: set[str]) -> str:
+def _why_no_dispersal(kinds: set[str], variance: VarianceResult, curve: Curve) -> str:
     """Dispersal shows only as clustering. The models would fit any other excess all the same."""
     if "clustered" in kinds:
+        if even_where_present(variance.counts(curve)[0], variance.filters.surface):
+            return (
+                "the points fill only part of the study area, and are hardly clustered there; if "
+                "the rest is not habitat, leave it out of the study area"
+            )
         return ""
     if "trend" in kinds:
         return "a gradient of density explains the pattern, and there is no clustering beside it"
     if kinds:
-        return "the points keep apart from each other, and are not clustered"
+        return _APART
     return "the pattern does not differ from a random one"
 
 
-def _fit(problem: CurveFit, model: Model, covariance: np.ndarray, absent: str, alpha: float) -> Fit:
+def _fit(
+    problem: CurveFit, model: Model, covariance: np.ndarray, refusals: list[str], alpha: float
+) -> Fit:
     solution = problem.solve(_SIZES[model], covariance)
+    landscape = problem.landscape(solution) if model == Model.II and not all(refusals) else None
     z, estimates = special.ndtri(1 - alpha / 2), []
     for index, log in enumerate(solution.logs):
         interval = None
-        if absent:
-            reason = absent
+        if refusals[index]:
+            reason = refusals[index]
         elif np.abs(log - problem.bounds[index]).min() < 0.02:
             reason = "the best fit is at the limit of what these scales can show"
         else:
-            interval = problem.interval(solution, index, z)
+            interval = problem.interval(solution, index, z, landscape)
             reason = "" if interval else "widely different values fit about equally well"
         low, high = interval or (np.nan, np.nan)
         value = float(np.exp(log)) if interval else np.nan
@@ -145,7 +158,7 @@ def _fit(problem: CurveFit, model: Model, covariance: np.ndarray, absent: str, a
             Estimate(PARAMETERS[index], value, error, np.exp(low), np.exp(high), reason)
         )
     fitted = problem.curve(solution.logs)
-    return Fit(Model(model), tuple(estimates), fitted, solution.aicc, solution.misfit_p)
+    return Fit(Model(model), tuple(estimates), fitted, solution.aicc, solution.misfit_p, landscape)
 
 
 @dataclass(frozen=True, eq=False)

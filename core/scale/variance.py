@@ -70,10 +70,12 @@ class VarianceResult:
         if "clustered" in kinds:
             surface = self.filters.surface
             spacing, apart = surface.size / np.sqrt(curve.count), keep_apart(curve.points, surface)
-            level = self._levelled(curve)
+            grids = (levelled(counts, surface) for counts in self.counts(curve))
+            level = np.mean([self.filters.variance(grid) for grid in grids], axis=0)
             for index, run in enumerate(runs):
                 reach = scales[run[-1]] / spacing
-                then_regular = kinds[index + 1 : index + 2] == ["regular"]
+                # A raster may have too few close pairs to tell by.
+                then_regular = not curve.points and kinds[index + 1 : index + 2] == ["regular"]
                 if kinds[index] != "clustered":
                     continue
                 if (apart and reach < 2.5) or (then_regular and 0.5 < reach < 1.5):
@@ -82,12 +84,10 @@ class VarianceResult:
                     kinds[index] = "trend"
         return [(kind, scales[run[0]], scales[run[-1]]) for kind, run in zip(kinds, runs)]
 
-    def _levelled(self, curve: Curve) -> np.ndarray:
+    def counts(self, curve: Curve) -> list[np.ndarray]:
+        """The curve's censuses, on the grid."""
         surface = self.filters.surface
-        grids = [_gridded(points, self.area, surface) for points in curve.points] or [
-            surface.totals
-        ]
-        return np.mean([self.filters.variance(levelled(grid, surface)) for grid in grids], axis=0)
+        return [_gridded(points, self.area, surface) for points in curve.points] or [surface.totals]
 
     def local_power(self, indices: Sequence[int], progress: Progress = silent) -> np.ndarray:
         """Maps of the variance at these scales, for all groups together, averaged over censuses."""

@@ -92,6 +92,8 @@ def _curve_in_words(result: BlockVariance, statistic: str, scales: np.ndarray, u
     elif (above := scales[test.value > test.upper]).size:
         span = " to ".join(dict.fromkeys(map(number, above[[0, -1]])))
         found += f", though it passes the envelope at {span} {unit}"
+    elif test.significant:
+        found += ", and leaves the envelope only below"
     return found
 
 

@@ -10,6 +10,7 @@ import numpy as np
 
 from ....core.errors import require
 from ....core.scale import VarianceResult
+from ....core.scale.curve_fit import Landscape
 from ...framework.job import Job
 from ...reading.frame import Frame
 from ...reporting import figures
@@ -125,3 +126,23 @@ def add_plots(
     if len(curves) < len(result.curves):
         caption += f" The {len(curves)} commonest groups are shown; the output table has all."
     report.figure(caption, draw, 1.6 + 2.4 * down)
+
+
+def add_landscape(report: Report, landscape: Landscape, unit: str) -> None:
+    def draw(figure: Any) -> None:
+        axes, excess = figure.subplots(), landscape.excess.min(axis=2).T
+        levels = [0, 2.3, 6, 13.8, 30, 100]  # 6 bounds the 95% region of two parameters
+        distances = map(np.exp, landscape.logs[:2])
+        filled = axes.contourf(*distances, excess - excess.min(), levels, cmap="Blues_r")
+        figure.colorbar(filled, label="chi-square above the best")
+        axes.set(xscale="log", yscale="log")
+        axes.set(xlabel=f"dispersal distance ({unit})", ylabel=f"competition distance ({unit})")
+        figures.log_axis(axes.xaxis)
+        figures.log_axis(axes.yaxis)
+
+    report.figure(
+        "How well model II fits at each pair of distances, with the best strength for each. The "
+        "two darkest shades fit about equally well, so a long valley leaves the choice open.",
+        draw,
+        4.5,
+    )

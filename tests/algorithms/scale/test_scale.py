@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 from pointrose.core.area import study_area
-from pointrose.core.patterns import hard_core, thomas
+from pointrose.core.patterns import Kernel, Population, hard_core, individual_based, thomas
 from pointrose.tests.algorithms.layers import point_layer, polygon_layer, read_raster, write_raster
 from qgis.core import QgsProcessingException
 from shapely.geometry import box
@@ -87,7 +87,7 @@ def test_excess_variance_is_called_by_its_cause(run, rng):
 @pytest.mark.parametrize(("pattern", "cause"), [(spaced, "keep apart"), (gradient, "gradient")])
 def test_no_distance_is_given_without_clustering(run, rng, pattern, cause):
     out = run("dispersalmodel", MODEL=1, **hectare(pattern(rng)))
-    assert (out["DISPERSAL"], out["BEST_MODEL"]) == (None, None)
+    assert (out["DISPERSAL"], out["DISPERSAL_SD"]) == (None, None)
     assert cause in out["VERDICT"]
 
 
@@ -97,3 +97,12 @@ def test_no_distance_is_given_by_a_rejected_model(run, rng):
     out = run("dispersalmodel", "OUTPUT", MODEL=1, REPLICATES=25, **hectare(points))
     assert (out["DISPERSAL"], "is rejected" in out["VERDICT"]) == (None, True)
     assert out.column("OUTPUT", "note")[0].startswith("rejected")
+
+
+def test_a_population_gets_a_distance_and_its_likelihood_surface(run, rng):
+    model = Population(Kernel.GAUSSIAN, 2, 6, 1)
+    points = individual_based(study_area(box(0, 0, 100, 100)), 600, rng, population=model)
+    out = run("dispersalmodel", "OUTPUT REPORT", REPLICATES=25, **hectare(points))
+    assert (out["BEST_MODEL"], "gives a dispersal distance" in out["VERDICT"]) == (2, True)
+    assert out.column("OUTPUT", "lower")[1] < out["DISPERSAL"] < out.column("OUTPUT", "upper")[1]
+    assert "How well model II fits" in out.html()
