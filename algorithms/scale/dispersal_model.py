@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from itertools import groupby
 from typing import Any
 
 from ... import core
@@ -161,11 +162,10 @@ def _cautions(groups: tuple[core.scale.GroupFit, ...], replicates: int) -> list[
     notes = [] if replicates else ["Without replicates the standard errors are too small."]
     for group in groups:
         name = f"{group.curve.group}: " if len(groups) > 1 else ""
-        notes += [
-            f"{name}The parameter '{estimate.name}' cannot be identified: {estimate.problem}."
-            for estimate in group.best.estimates
-            if estimate.problem
-        ]
+        unknown = [estimate for estimate in group.best.estimates if estimate.problem]
+        for problem, alike in groupby(unknown, lambda estimate: estimate.problem):
+            which = " and ".join(f"'{estimate.name}'" for estimate in alike)
+            notes.append(f"{name}The value of {which} cannot be identified: {problem}.")
         if group.best.rejected and not group.absent:
             notes.append(
                 f"{name}Model {group.best.model.name} misses the data by more than chance allows "

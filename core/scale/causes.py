@@ -34,16 +34,19 @@ def keep_apart(censuses: Sequence[np.ndarray], surface: Surface) -> bool:
 def even_where_present(counts: np.ndarray, surface: Surface) -> bool:
     """Whether the points leave large parts empty, and are shown to be near random in the rest.
 
-    Ground is empty if it lies in a circle that has no points, and should have twelve. In quadrats
-    of about eight points on the rest, the index of dispersion must be significantly below 2.
+    Ground is empty if it lies in a circle, within the area, that should have twelve points and has
+    none. In quadrats of about eight points on the rest, the index of dispersion must be
+    significantly below 2.
     """
     from scipy.ndimage import distance_transform_edt
 
     cells, total = surface.coverage.sum(), counts.sum()
     reach = np.sqrt(12 * cells / (np.pi * total))
-    centres = distance_transform_edt(np.pad(counts < 0.5, int(reach) + 1, constant_values=True))
-    inside = (slice(int(reach) + 1, -int(reach) - 1),) * 2
-    present = (distance_transform_edt(centres <= reach)[inside] > reach) * surface.coverage
+    free = np.pad((counts < 0.5) & (surface.coverage > 0), 1)
+    centres = distance_transform_edt(free)[1:-1, 1:-1] > reach
+    if not centres.any():
+        return False
+    present = (distance_transform_edt(~centres) > reach) * surface.coverage
     side = max(round(np.sqrt(8 * present.sum() / total)), 1)
     rows, columns = (length // side for length in counts.shape)
     shares, quadrats = (

@@ -132,8 +132,9 @@ def add_landscape(report: Report, landscape: Landscape, unit: str) -> None:
     def draw(figure: Any) -> None:
         axes, excess = figure.subplots(), landscape.excess.min(axis=2).T
         levels = [0, 2.3, 6, 13.8, 30, 100]  # 6 bounds the 95% region of two parameters
+        shades = ["#08306b", "#2171b5", "#6baed6", "#c6dbef", "#eef4fb"]
         distances = map(np.exp, landscape.logs[:2])
-        filled = axes.contourf(*distances, excess - excess.min(), levels, cmap="Blues_r")
+        filled = axes.contourf(*distances, excess - excess.min(), levels, colors=shades)
         figure.colorbar(filled, label="chi-square above the best")
         axes.set(xscale="log", yscale="log")
         axes.set(xlabel=f"dispersal distance ({unit})", ylabel=f"competition distance ({unit})")

@@ -58,6 +58,9 @@ def test_empty_ground_is_told_from_clumps(rng):
     points = HECTARE.sample(2000, rng)
     assert even(points[(points[:, 0] // 34 + points[:, 1] // 34) % 2 == 0])
     assert not even(points)
+    assert not even(
+        individual_based(HECTARE, 500, rng, population=Population(Kernel.GAUSSIAN, 3, 6, 1))
+    )
     assert not even(individual_based(HECTARE, 1000, rng, population=Population(Kernel.GAUSSIAN, 3)))
 
 
