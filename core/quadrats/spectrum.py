@@ -30,7 +30,7 @@ class TransectSpectrum:
     even: np.ndarray  # the coefficient of the cosine, or of the even square wave
     odd: np.ndarray
     test: ShuffleTest
-    strongest: np.ndarray  # at each quadrat, the mean plus the first peak's wave, or the strongest
+    strongest: np.ndarray  # the mean plus the strongest wave, at each quadrat
     notes: tuple[str, ...]
     repeats: np.ndarray | None = None  # which cycles are near a true wave; see `waves_among`
 
@@ -40,7 +40,12 @@ class TransectSpectrum:
 
         With no replicates they are untested.
         """
-        return _peaks(self.test, self.repeats)
+        test = self.test
+        floor = test.upper if test.was_run else test.value.max() / 20
+        padded = np.r_[np.inf, test.value, 0]  # one cycle is no repeat
+        tops = (test.value >= np.maximum(padded[:-2], padded[2:])) & (test.value > floor)
+        waves = np.flatnonzero(tops if self.repeats is None else tops & self.repeats)
+        return waves[np.argsort(-test.value[waves], kind="stable")][:5]
 
 
 def transect_spectrum(
@@ -72,7 +77,7 @@ def transect_spectrum(
     )
     cycles, top = (
         np.arange(1, n // 2 + 1),
-        int([*_peaks(result, repeats), result.value.argmax()][0]),
+        int(result.value.argmax()),
     )
     even, odd = _coefficients(basis, series[0])
     if basis == Basis.FOURIER:
@@ -83,14 +88,6 @@ def transect_spectrum(
     strongest = np.full(len(given), np.nan)
     strongest[first : first + n] = series[0].mean() + wave
     return TransectSpectrum(cycles, n / cycles, even, odd, result, strongest, tuple(notes), repeats)
-
-
-def _peaks(test: ShuffleTest, repeats: np.ndarray | None) -> np.ndarray:
-    floor = test.upper if test.was_run else test.value.max() / 20
-    padded = np.r_[np.inf, test.value, 0]  # one cycle is no repeat
-    tops = (test.value >= np.maximum(padded[:-2], padded[2:])) & (test.value > floor)
-    waves = np.flatnonzero(tops if repeats is None else tops & repeats)
-    return waves[np.argsort(-test.value[waves], kind="stable")][:5]
 
 
 def _coefficients(basis: Basis, values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -24,13 +24,13 @@ _NUGGET = 0.02  # neighbouring scales overlap so much that the covariance is nea
 @dataclass(frozen=True, eq=False)
 class Solution:
     logs: np.ndarray
-    scales: int
+    jacobian: np.ndarray
     chi_square: float
     residuals: Callable[[np.ndarray], np.ndarray]
 
     @property
     def freedom(self) -> int:
-        return self.scales - len(self.logs)
+        return len(self.jacobian) - len(self.logs)
 
     @property
     def aicc(self) -> float:
@@ -97,7 +97,7 @@ class CurveFit:
         trials = product(*(np.linspace(low, high, 9)[1:-1] for low, high in bounds))
         starts = sorted(map(np.array, trials), key=lambda logs: np.sum(residuals(logs) ** 2))
         best = min((_minimise(residuals, s, bounds) for s in starts[:4]), key=lambda f: f.cost)
-        return Solution(best.x, len(self.observed), 2 * best.cost, residuals)
+        return Solution(best.x, best.jac, 2 * best.cost, residuals)
 
     def landscape(self, solution: Solution) -> Landscape:
         logs = tuple(np.linspace(low, high, n) for (low, high), n in zip(self.bounds, _STEPS))
@@ -110,10 +110,13 @@ class CurveFit:
         """Limits on one log parameter, or None if the likelihood is too flat to give any.
 
         They enclose every value that fits nearly as well with the others refitted, in any valley
-        of the `landscape`. A clear misfit widens them by the square root of its size.
+        of the `landscape`. Model I has one valley, and there the paper's (J' S^-1 J)^-1 holds the
+        truth more often, unless it is very wide. A clear misfit widens them.
         """
         if solution.misfit_p < 0.01:
             z *= np.sqrt(solution.chi_square / solution.freedom)
+        if len(solution.logs) == 1 and z < _REACH * (slope := np.linalg.norm(solution.jacobian)):
+            return solution.logs[0] - z / slope, solution.logs[0] + z / slope
         good = [solution.logs]
         for excess, start in landscape.best_at(index) if landscape else ():
             if excess < z**2 + _PROMISING:

@@ -92,7 +92,7 @@ def test_a_flat_likelihood_gives_no_interval(problem):
 
 def test_a_clear_misfit_widens_the_interval(problem):
     solution = problem.solve(1, np.diag((0.05 * problem.observed) ** 2))
-    lenient = replace(solution, scales=10**6)  # the same misfit, spread over more scales
+    lenient = replace(solution, jacobian=np.pad(solution.jacobian, ((0, 10**6), (0, 0))))
     assert solution.misfit_p < 0.01 < lenient.misfit_p
     wide, narrow = (np.ptp(problem.interval(s, 0, 2, None)) for s in (solution, lenient))
     assert wide > 1.5 * narrow
