@@ -47,8 +47,7 @@ class Ordination:
 
         They are read from the unweighted curve, since weighting draws peaks to smaller ones.
         """
-        curve, test = self.variance[axis], self.test
-        curve = curve * (curve > 1e-11 * self.variance.max())
+        curve, test = _without_rounding(self.variance)[axis], self.test
         if test is None:
             return self.block_sizes[untested_peaks(curve)]
         if axis >= len(test.value) or not test.significant:
@@ -139,4 +138,9 @@ def _curves(
     sizes: np.ndarray, weights: np.ndarray, series: Sequence[np.ndarray], progress: Progress
 ) -> np.ndarray:
     variance = _axes(_covariances(np.array(series), sizes, progress), weights, _TESTED_AXES)[2]
-    return variance * (variance > 1e-11 * variance.max())  # species that are copies leave no more
+    return _without_rounding(variance)
+
+
+def _without_rounding(variance: np.ndarray) -> np.ndarray:
+    """Species that are copies of each other leave only rounding error on the later axes."""
+    return variance * (variance > 1e-11 * variance.max())

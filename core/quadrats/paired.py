@@ -38,16 +38,18 @@ class PairedFrequency:
     @property
     def strongest(self) -> tuple[int, int]:
         """The entry whose excess is the most standard deviations of a count."""
-        excess = (self.test.value - self.expected) / np.sqrt(self.expected)
-        return divmod(int(np.nanargmax(excess)), excess.shape[1])
+        return divmod(int(np.nanargmax(self._excess)), self.expected.shape[1])
+
+    @property
+    def _excess(self) -> np.ndarray:
+        return (self.test.value - self.expected) / np.sqrt(self.expected)
 
     def standing_out(self, side: int) -> tuple[int, int] | None:
         """The greatest excess that leaves the envelope, or with a `side` of -1 the greatest lack.
 
         With no replicates it is untested. None if there is no such entry.
         """
-        test = self.test
-        departure = side * (test.value - self.expected) / np.sqrt(self.expected)
+        test, departure = self.test, side * self._excess
         beyond = test.value > test.upper if side > 0 else test.value < test.lower
         found = (departure > 0) & (beyond | (not test.was_run))
         if not found.any():

@@ -72,13 +72,9 @@ def transect_spectrum(
     series = checked_series(whole[:n])
     result = shuffle_test(partial(_variances, basis), series, test, progress)
     # Walsh functions scatter a wave over many entries, so the sines say whether there is one.
-    repeats = (
-        np.convolve(waves_among(_variances(Basis.FOURIER, series, silent)), [1, 1, 1])[1:-1] > 0
-    )
-    cycles, top = (
-        np.arange(1, n // 2 + 1),
-        int(result.value.argmax()),
-    )
+    waves = waves_among(_variances(Basis.FOURIER, series, silent))
+    repeats = np.convolve(waves, [1, 1, 1])[1:-1] > 0
+    cycles, top = np.arange(1, n // 2 + 1), int(result.value.argmax())
     even, odd = _coefficients(basis, series[0])
     if basis == Basis.FOURIER:
         angle = 2 * np.pi * cycles[top] * np.arange(1, n + 1) / n

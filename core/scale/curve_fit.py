@@ -14,6 +14,8 @@ from ..patterns.dispersal_kernels import Kernel
 from ..patterns.individual_based import Population
 from .filters import ScaleFilters
 
+CLEAR_MISFIT = 0.01  # the p-value below which a model is rejected
+
 _STRENGTHS = 1e-3, 30.0
 _REACH = np.log(10) / 2  # a parameter is fixed if its interval spans less than a factor of ten
 _STEPS = 28, 28, 14  # of the landscape
@@ -113,7 +115,7 @@ class CurveFit:
         of the `landscape`. Model I has one valley, and there the paper's (J' S^-1 J)^-1 holds the
         truth more often, unless it is very wide. A clear misfit widens them.
         """
-        if solution.misfit_p < 0.01:
+        if solution.misfit_p < CLEAR_MISFIT:
             z *= np.sqrt(solution.chi_square / solution.freedom)
         if len(solution.logs) == 1 and z < _REACH * (slope := np.linalg.norm(solution.jacobian)):
             return solution.logs[0] - z / slope, solution.logs[0] + z / slope

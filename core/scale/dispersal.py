@@ -16,7 +16,7 @@ from ..patterns.dispersal_kernels import Kernel
 from ..patterns.individual_based import Population, random_placings
 from ..progress import Progress, silent, stage, stages
 from .causes import even_where_present
-from .curve_fit import CurveFit, Landscape
+from .curve_fit import CLEAR_MISFIT, CurveFit, Landscape
 from .filters import ScaleFilters
 from .variance import Curve, VarianceResult
 
@@ -58,7 +58,7 @@ class Fit:
 
     @property
     def rejected(self) -> bool:
-        return self.misfit_p < 0.01
+        return self.misfit_p < CLEAR_MISFIT
 
 
 @dataclass(frozen=True, eq=False)
