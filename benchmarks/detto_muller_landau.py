@@ -8,7 +8,7 @@ from typing import Callable
 
 import numpy as np
 from pointrose.core.area import study_area
-from pointrose.core.patterns import Kernel, Population, hard_core, individual_based
+from pointrose.core.patterns import Kernel, Population, hard_core, individual_based, thomas
 from pointrose.core.scale import Model, fit_dispersal, scalewise_variance
 from shapely.geometry import box
 
@@ -35,6 +35,10 @@ NO_DISPERSAL: dict[str, Callable[[np.random.Generator], np.ndarray]] = {
     "a linear gradient": lambda rng: 100 * rng.random((500, 2)) ** (0.5, 1),
     "uniform in half the plot": lambda rng: rng.random((500, 2)) * (50, 100),
 }
+CLUMPED: dict[str, Callable[[np.random.Generator], np.ndarray]] = {
+    "clumps of spread 1 m": lambda rng: thomas(HECTARE, 500, rng, parents=100, spread=1),
+    "clumps of spread 3 m": lambda rng: thomas(HECTARE, 500, rng, parents=25, spread=3),
+}
 
 
 def estimate(rng: np.random.Generator, count: int) -> tuple[float, float, bool]:
@@ -56,21 +60,25 @@ def table_2(patterns: int) -> Iterator[list[str]]:
         yield [str(count), *beside, *shares]
 
 
-def model_2(rng: np.random.Generator, name: str) -> tuple[bool, float]:
-    """Whether AICc prefers it, and whether its interval, if it gives one, holds the dispersal."""
-    points = individual_based(HECTARE, 500, rng, population=POPULATIONS[name])
+def model_2(rng: np.random.Generator, name: str) -> list[float]:
+    """Whether AICc prefers it, and whether each interval that it gives holds the truth."""
+    population = POPULATIONS[name]
+    points = individual_based(HECTARE, 500, rng, population=population)
     variance = scalewise_variance(points, HECTARE, n_scales=SCALES)
     group = fit_dispersal(variance, simulation=serial_test(99, rng))[0]
-    found, truth = group.fits[1].estimates[0], POPULATIONS[name].dispersal
-    given = not (found.problem or group.fits[1].rejected)
-    return group.best.model == Model.II, found.lower <= truth <= found.upper if given else np.nan
+    fit, truths = group.fits[1], (population.dispersal, population.competition, population.strength)
+    held = [
+        np.nan if found.problem or fit.rejected else found.lower <= truth <= found.upper
+        for found, truth in zip(fit.estimates, truths)
+    ]
+    return [group.best.model == Model.II, *held]
 
 
 def model_2_rows(patterns: int) -> Iterator[list[str]]:
     for name in POPULATIONS:
-        preferred, held = trials(model_2, patterns, name, key=name).T
-        counts = f"{np.nansum(held):.0f} of {np.isfinite(held).sum()}"
-        yield [name, f"{100 * preferred.mean():.0f}", counts]
+        preferred, *held = trials(model_2, patterns, name, key=name).T
+        counts = (f"{np.nansum(each):.0f} of {np.isfinite(each).sum()}" for each in held)
+        yield [name, f"{100 * preferred.mean():.0f}", *counts]
 
 
 def gets_a_distance(rng: np.random.Generator, name: str) -> bool:
@@ -79,15 +87,19 @@ def gets_a_distance(rng: np.random.Generator, name: str) -> bool:
     return not (best.estimates[0].problem or best.rejected)
 
 
-def called_clustered(rng: np.random.Generator, name: str) -> bool:
-    result = scalewise_variance(NO_DISPERSAL[name](rng), HECTARE)
-    return any(kind == "clustered" for kind, _, _ in result.ranges(result.curves[0]))
+def called(rng: np.random.Generator, name: str) -> list[bool]:
+    """Whether it is called clustered, and regular."""
+    result = scalewise_variance({**NO_DISPERSAL, **CLUMPED}[name](rng), HECTARE)
+    kinds = {kind for kind, _, _ in result.ranges(result.curves[0])}
+    return ["clustered" in kinds, bool(kinds & {"regular", "evenly spaced"})]
 
 
-def no_dispersal_rows(patterns: int) -> Iterator[list[str]]:
-    for name in NO_DISPERSAL:
-        claims = (trials(t, patterns, name, key=name) for t in (called_clustered, gets_a_distance))
-        yield [name, *(f"{100 * claimed.mean():.1f}" for claimed in claims)]
+def claim_rows(patterns: int) -> Iterator[list[str]]:
+    for name in [*NO_DISPERSAL, *CLUMPED]:
+        shares = trials(called, 4 * patterns, name, key=name).mean(axis=0).tolist()
+        if name in NO_DISPERSAL:
+            shares.append(trials(gets_a_distance, patterns, name, key=name).mean())
+        yield [name, *(f"{100 * share:.1f}" for share in shares), *[""] * (3 - len(shares))]
 
 
 def coverage_rows(patterns: int) -> Iterator[list[str]]:
@@ -115,10 +127,10 @@ def main() -> None:
     print_table("Uniform points", header, coverage_rows(10 * patterns))
     header = ["n", "Mean estimate", "sd", "Mean standard error", "Covered, %", "No estimate, %"]
     print_table("Table 2", header, table_2(patterns))
-    header = ["Simulated, 500 points", "AICc prefers model II, %", "Its intervals that hold c_D"]
-    print_table("Model II", header, model_2_rows(patterns // 4))
-    header = ["500 points", "Called clustered, %", "Given a distance, %"]
-    print_table("No dispersal", header, no_dispersal_rows(patterns))
+    header = ["Simulated, 500 points", "AICc prefers model II, %", "c_D held", "c_K", "P1"]
+    print_table("Model II", header, model_2_rows(patterns // 2))
+    header = ["500 points", "Called clustered, %", "Called regular, %", "Given a distance, %"]
+    print_table("What is claimed", header, claim_rows(patterns))
 
 
 if __name__ == "__main__":

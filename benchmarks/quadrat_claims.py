@@ -9,12 +9,16 @@ from typing import Any, Callable
 
 import numpy as np
 from pointrose.core import quadrats
+from pointrose.core.area import study_area
 from pointrose.core.inference import MonteCarlo
+from pointrose.core.patterns import hard_core, thomas
 from pointrose.core.wavelets import Wavelet
+from shapely.geometry import box
 
 from .study import print_table, serial_test, trials
 
 LENGTH, SIDE, BLOCK = 200, 40, 10
+SQUARE = study_area(box(0, 0, 1, 1))
 Maker = Callable[[np.random.Generator, tuple[int, ...]], np.ndarray]
 
 
@@ -110,11 +114,25 @@ def arranged(rng: np.random.Generator, planted: bool, test: MonteCarlo, kind: st
     return found == kind if planted else bool(found)
 
 
+def dispersed(rng: np.random.Generator, planted: bool, test: MonteCarlo, kind: str) -> bool:
+    """300 points, by the index of dispersion in the default quadrats. Its test needs no `test`."""
+    points = SQUARE.sample(300, rng)
+    if planted and kind == "clumped":
+        points = thomas(SQUARE, 300, rng, parents=60, spread=0.03)
+    elif planted:
+        points = hard_core(SQUARE, 300, rng, distance=0.04)
+    counted = quadrats.grid_counts(points, SQUARE)
+    found = counted.dispersion(counted.counts)
+    return found.p_value <= test.alpha and (not planted or (found.index > 1) == (kind == "clumped"))
+
+
 OTHERS: dict[str, Callable[..., bool]] = {
     "two species associated": associated,
     "paired quadrat frequency": beside,
     "SADIE, aggregated": partial(arranged, kind="aggregated"),
     "SADIE, regular": partial(arranged, kind="regular"),
+    "quadrat counts, clumped": partial(dispersed, kind="clumped"),
+    "quadrat counts, regular": partial(dispersed, kind="regular"),
 }
 
 

@@ -56,6 +56,11 @@ class ScalewiseVariance(Algorithm):
         job.results.update(CLUSTERED=clustered > 0, REGULAR=regular > 0)
         words = [shared.in_words(result, found, frame.unit) for found in ranges]
         verdict = f"The pattern is {words[0]}."
+        if len(ranges) == 1 and job.wait_for(result.is_confined, result.curves[0]):
+            verdict += (
+                " The points leave a large part of the study area empty. If it is not habitat, "
+                "leave it out."
+            )
         if job.given("GROUP_FIELD"):
             verdict = (
                 f"Of {len(words)} group(s), each judged alone, {clustered} are clustered and "

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Callable
 
@@ -36,6 +36,11 @@ class ShuffleTest:
     @property
     def was_run(self) -> bool:
         return not np.isnan(self.p_value)
+
+    def row(self, index: int) -> ShuffleTest:
+        """One of several curves that were tested together."""
+        curves = ("value", "lower", "upper", "centre")
+        return replace(self, **{name: getattr(self, name)[index] for name in curves})
 
 
 def checked_series(*series: np.ndarray | None) -> list[np.ndarray]:

@@ -52,8 +52,7 @@ class Ordination:
             return self.block_sizes[untested_peaks(curve)]
         if axis >= len(test.value) or not test.significant:
             return self.block_sizes[:0]
-        parts = {name: getattr(test, name)[axis] for name in ("value", "lower", "upper", "centre")}
-        found = self.block_sizes[peaks_beyond(curve, replace(test, **parts))]
+        found = self.block_sizes[peaks_beyond(curve, test.row(axis))]
         return found[has_room(found, 3, self.scores.shape[1])]
 
     @property

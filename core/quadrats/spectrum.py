@@ -32,7 +32,7 @@ class TransectSpectrum:
     test: ShuffleTest
     strongest: np.ndarray  # the mean plus the strongest wave, at each quadrat
     notes: tuple[str, ...]
-    repeats: np.ndarray | None = None  # which cycles are near a true wave; see `waves_among`
+    sines: ShuffleTest | None = None  # Fourier's spectrum, whichever was asked for
 
     @property
     def peaks(self) -> np.ndarray:
@@ -40,12 +40,7 @@ class TransectSpectrum:
 
         With no replicates they are untested.
         """
-        test = self.test
-        floor = test.upper if test.was_run else test.value.max() / 20
-        padded = np.r_[np.inf, test.value, 0]  # one cycle is no repeat
-        tops = (test.value >= np.maximum(padded[:-2], padded[2:])) & (test.value > floor)
-        waves = np.flatnonzero(tops if self.repeats is None else tops & self.repeats)
-        return waves[np.argsort(-test.value[waves], kind="stable")][:5]
+        return _peaks(self.test, self.sines or self.test)
 
 
 def transect_spectrum(
@@ -70,10 +65,12 @@ def transect_spectrum(
             f"of {len(whole)} quadrats were left out."
         )
     series = checked_series(whole[:n])
-    result = shuffle_test(partial(_variances, basis), series, test, progress)
-    # Walsh functions scatter a wave over many entries, so the sines say whether there is one.
-    waves = waves_among(_variances(Basis.FOURIER, series, silent))
-    repeats = np.convolve(waves, [1, 1, 1])[1:-1] > 0
+    result, sines = _tested(basis, series, test, progress)
+    if result.was_run and (result.value <= result.upper)[_peaks(result, sines)].any():
+        notes.append(
+            "Square waves scatter a period that is not a power of two over many entries. A peak "
+            "under the envelope is named because the sine wave of that length passes the test."
+        )
     cycles, top = np.arange(1, n // 2 + 1), int(result.value.argmax())
     even, odd = _coefficients(basis, series[0])
     if basis == Basis.FOURIER:
@@ -83,7 +80,31 @@ def transect_spectrum(
         wave = _walsh(_walsh(series[0]) * ((np.arange(n) + 1) // 2 == cycles[top])) / n
     strongest = np.full(len(given), np.nan)
     strongest[first : first + n] = series[0].mean() + wave
-    return TransectSpectrum(cycles, n / cycles, even, odd, result, strongest, tuple(notes), repeats)
+    return TransectSpectrum(cycles, n / cycles, even, odd, result, strongest, tuple(notes), sines)
+
+
+def _tested(
+    basis: Basis, series: Sequence[np.ndarray], test: MonteCarlo, progress: Progress
+) -> tuple[ShuffleTest, ShuffleTest]:
+    """The spectrum asked for, and Fourier's. One envelope holds both, so there is one p-value."""
+    bases = tuple(dict.fromkeys([basis, Basis.FOURIER]))
+    both = shuffle_test(partial(_spectra, bases), series, test, progress)
+    return both.row(0), both.row(-1)
+
+
+def _peaks(spectrum: ShuffleTest, sines: ShuffleTest) -> np.ndarray:
+    """Walsh functions scatter a wave over many entries, so the sines say whether there is one."""
+    own, sine = (
+        test.value > (test.upper if test.was_run else test.value.max() / 20)
+        for test in (spectrum, sines)
+    )
+    tops = set()
+    for wave in np.flatnonzero(waves_among(sines.value)):
+        low = max(wave - 1, 1)  # one cycle is no repeat
+        top = low + int(spectrum.value[low : wave + 2].argmax())
+        if own[top] or sine[wave]:
+            tops.add(top)
+    return np.array(sorted(tops, key=lambda top: (-spectrum.value[top], top))[:5], int)
 
 
 def _coefficients(basis: Basis, values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -96,11 +117,17 @@ def _coefficients(basis: Basis, values: np.ndarray) -> tuple[np.ndarray, np.ndar
     return waves.real, -waves.imag
 
 
-def _variances(basis: Basis, series: Sequence[np.ndarray], progress: Progress) -> np.ndarray:
-    even, odd = _coefficients(basis, series[0])
+def _spectra(
+    bases: Sequence[Basis], series: Sequence[np.ndarray], progress: Progress
+) -> np.ndarray:
+    return np.array([_variances(basis, series[0]) for basis in bases])
+
+
+def _variances(basis: Basis, values: np.ndarray) -> np.ndarray:
+    even, odd = _coefficients(basis, values)
     variances = even**2 + odd**2
     if basis == Basis.FOURIER:
-        variances[: (len(series[0]) - 1) // 2] /= 2
+        variances[: (len(values) - 1) // 2] /= 2
     return variances
 
 

@@ -31,8 +31,17 @@ def keep_apart(censuses: Sequence[np.ndarray], surface: Surface) -> bool:
     return bool(pairs < 0.6 * expected and special.pdtr(pairs, expected) < 0.01)
 
 
-def even_where_present(counts: np.ndarray, surface: Surface) -> bool:
-    """Whether the points leave large parts empty, and are shown to be near random in the rest.
+def confined(counts: np.ndarray, surface: Surface) -> bool:
+    """Whether the points are spread evenly over one large piece of the area, and nowhere else."""
+    from scipy.ndimage import label
+
+    present = evenly_filled(counts, surface)
+    pieces = np.bincount(label(present)[0].ravel(), present.ravel())
+    return bool(pieces.max() > max(0.9 * present.sum(), 0.25 * surface.coverage.sum()))
+
+
+def evenly_filled(counts: np.ndarray, surface: Surface) -> np.ndarray:
+    """The ground with points, if large parts have none and the rest is near random; or else zeros.
 
     Ground is empty if it lies in a circle, within the area, that should have twelve points and has
     none. In quadrats of about eight points on the rest, the index of dispersion must be
@@ -45,7 +54,7 @@ def even_where_present(counts: np.ndarray, surface: Surface) -> bool:
     free = np.pad((counts < 0.5) & (surface.coverage > 0), 1)
     centres = distance_transform_edt(free)[1:-1, 1:-1] > reach
     if not centres.any():
-        return False
+        return 0 * surface.coverage
     present = (distance_transform_edt(~centres) > reach) * surface.coverage
     side = max(round(np.sqrt(8 * present.sum() / total)), 1)
     rows, columns = (length // side for length in counts.shape)
@@ -55,8 +64,9 @@ def even_where_present(counts: np.ndarray, surface: Surface) -> bool:
     )
     whole = quadrats[shares > 0.95]
     if present.sum() > 0.85 * cells or len(whole) < 10 or not whole.any():
-        return False
-    return bool(special.chdtr(len(whole) - 1, len(whole) * whole.var() / whole.mean() / 2) < 0.05)
+        return 0 * present
+    chance = special.chdtr(len(whole) - 1, len(whole) * whole.var() / whole.mean() / 2)
+    return present * (chance < 0.05)
 
 
 def levelled(counts: np.ndarray, surface: Surface) -> np.ndarray:

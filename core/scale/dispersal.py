@@ -15,7 +15,7 @@ from ..inference.monte_carlo import MonteCarlo
 from ..patterns.dispersal_kernels import Kernel
 from ..patterns.individual_based import Population, random_placings
 from ..progress import Progress, silent, stage, stages
-from .causes import even_where_present
+from .causes import evenly_filled
 from .curve_fit import CLEAR_MISFIT, CurveFit, Landscape
 from .filters import ScaleFilters
 from .variance import Curve, VarianceResult
@@ -122,12 +122,15 @@ def fit_dispersal(
 
 def _why_no_dispersal(kinds: set[str], variance: VarianceResult, curve: Curve) -> str:
     """Dispersal shows only as clustering. The models would fit any other excess all the same."""
+    if "confined" in kinds or (
+        "clustered" in kinds
+        and evenly_filled(variance.counts(curve)[0], variance.filters.surface).any()
+    ):
+        return (
+            "the points fill only part of the study area, and are hardly clustered there; if the "
+            "rest is not habitat, leave it out of the study area"
+        )
     if "clustered" in kinds:
-        if even_where_present(variance.counts(curve)[0], variance.filters.surface):
-            return (
-                "the points fill only part of the study area, and are hardly clustered there; if "
-                "the rest is not habitat, leave it out of the study area"
-            )
         return ""
     if "trend" in kinds:
         return "a gradient of density explains the pattern, and there is no clustering beside it"

@@ -17,7 +17,7 @@ from ..errors import require
 from ..nulls.rounding import axis_steps
 from ..progress import Progress, silent
 from ..wavelengths import log_scales
-from .causes import keep_apart, levelled
+from .causes import confined, keep_apart, levelled
 from .filters import ScaleFilters
 
 
@@ -55,9 +55,10 @@ class VarianceResult:
 
         Among many scales some leave the band by chance. So a run counts only if somewhere it also
         leaves a band widened, by Bonferroni's rule, for the number of distinct scales, and for
-        the scatter that clustering at other scales adds. Two kinds of excess are not clustering.
+        the scatter that clustering at other scales adds. Three kinds of excess are not clustering.
         That of a regular pattern, at its own spacing and the harmonics of it, is "evenly spaced".
-        That which goes when a smooth trend in density is taken out is a "trend".
+        That which goes when a smooth trend in density is taken out is a "trend". That of points
+        which evenly fill one part of the area is "confined".
         """
         scales = self.scales
         distinct = min(len(scales), 1 + self.filters.q0 * np.log(scales[-1] / scales[0]))
@@ -68,21 +69,34 @@ class VarianceResult:
         runs = [run for run in runs if sure[run].any()]
         kinds = ["clustered" if side[run[0]] > 0 else "regular" for run in runs]
         if "clustered" in kinds:
-            surface = self.filters.surface
-            spacing, apart = surface.size / np.sqrt(curve.count), keep_apart(curve.points, surface)
-            grids = (levelled(counts, surface) for counts in self.counts(curve))
-            level = np.mean([self.filters.variance(grid) for grid in grids], axis=0)
-            for index, run in enumerate(runs):
-                reach = scales[run[-1]] / spacing
-                # A raster may have too few close pairs to tell by.
-                then_regular = not curve.points and kinds[index + 1 : index + 2] == ["regular"]
-                if kinds[index] != "clustered":
-                    continue
-                if (apart and reach < 2.5) or (then_regular and 0.5 < reach < 1.5):
-                    kinds[index] = "evenly spaced"
-                elif _is_trend(curve.variance[run], level[run], high[run]):
-                    kinds[index] = "trend"
+            kinds = self._explained(curve, kinds, runs, high)
         return [(kind, scales[run[0]], scales[run[-1]]) for kind, run in zip(kinds, runs)]
+
+    def is_confined(self, curve: Curve) -> bool:
+        """Whether the points evenly fill one large part of the area, and leave the rest empty."""
+        return confined(self.counts(curve)[0], self.filters.surface)
+
+    def _explained(
+        self, curve: Curve, kinds: list[str], runs: list[np.ndarray], limit: np.ndarray
+    ) -> list[str]:
+        """The `kinds`, with another name for each excess that has another cause."""
+        surface, grids, named = self.filters.surface, self.counts(curve), list(kinds)
+        spacing, apart = surface.size / np.sqrt(curve.count), keep_apart(curve.points, surface)
+        level = np.mean([self.filters.variance(levelled(grid, surface)) for grid in grids], axis=0)
+        in_one_part = confined(grids[0], surface)
+        for index, run in enumerate(runs):
+            if kinds[index] != "clustered":
+                continue
+            reach = self.scales[run[-1]] / spacing
+            # A raster may have too few close pairs to tell by.
+            then_regular = not curve.points and kinds[index + 1 : index + 2] == ["regular"]
+            if (apart and reach < 2.5) or (then_regular and 0.5 < reach < 1.5):
+                named[index] = "evenly spaced"
+            elif _is_trend(curve.variance[run], level[run], limit[run]):
+                named[index] = "trend"
+            elif in_one_part and reach > 2.5:
+                named[index] = "confined"
+        return named
 
     def counts(self, curve: Curve) -> list[np.ndarray]:
         """The curve's censuses, on the grid."""

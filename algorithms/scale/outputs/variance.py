@@ -19,6 +19,7 @@ from ...writing import rasters, styles
 from ...writing.palette import FAINT, GUIDE, SERIES
 
 _MAX_PANELS = 12
+_CAUSES = {"trend": "on a gradient of density", "confined": "confined to part of the study area"}
 
 
 def columns(result: VarianceResult) -> dict[str, np.ndarray]:
@@ -43,10 +44,8 @@ def in_words(result: VarianceResult, ranges: list[tuple[str, float, float]], uni
         span = " to ".join(dict.fromkeys(map(number, (low, high))))
         ends = [word for word, at in (("smallest", low == first), ("largest", high == last)) if at]
         limit = f" (as far as the {' and the '.join(ends)} scale examined)" if ends else ""
-        if kind == "trend":
-            parts.append(
-                f"on a gradient of density, which alone explains its excess at {span} {unit}"
-            )
+        if kind in _CAUSES:
+            parts.append(f"{_CAUSES[kind]}, which alone explains its excess at {span} {unit}")
         else:
             parts.append(f"{kind} at {span} {unit}{limit}")
     nothing = f"not distinguishable from random at {number(first)} to {number(last)} {unit}"

@@ -97,3 +97,20 @@ def test_quadrat_counts_speak_of_each_species(run, rng):
     assert "none clearly departs" in verdict(points, ["oak", "ash"] * 300)
     assert "points are clumped" in verdict(points / 2)
     assert "points are regular" in verdict(np.indices((20, 20)).reshape(2, -1).T * 5 + 2.5)
+
+
+def test_a_covariance_peak_says_when_it_is_negative(run):
+    patches = PLACE // 10 % 2
+    table = table_layer(a=patches, same=patches, opposite=1 - patches)
+    same, opposite = (
+        run("transectvariance", INPUT=table, FIELD="a", SECOND_FIELD=name, REPLICATES=0)["VERDICT"]
+        for name in ("same", "opposite")
+    )
+    assert ("peaks at" in same, "(negative)" in same) == (True, False)
+    assert "(negative)" in opposite
+
+
+def test_walsh_names_a_period_that_is_not_a_power_of_two(run, rng):
+    tables = [table_layer(a=rng.poisson(1 + 5 * ((PLACE + i) // 10 % 2))) for i in range(0, 10, 2)]
+    periods = [run("transectspectrum", INPUT=t, FIELD="a", METHOD=1)["PERIOD"] for t in tables]
+    assert periods == pytest.approx([20] * 5, rel=0.3)

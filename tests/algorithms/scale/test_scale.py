@@ -106,3 +106,14 @@ def test_a_population_gets_a_distance_and_its_likelihood_surface(run, rng):
     assert (out["BEST_MODEL"], "gives a dispersal distance" in out["VERDICT"]) == (2, True)
     assert out.column("OUTPUT", "lower")[1] < out["DISPERSAL"] < out.column("OUTPUT", "upper")[1]
     assert "How well model II fits" in out.html()
+
+
+def test_points_that_fill_half_the_plot_are_not_called_clustered(run, rng):
+    half = run("scalewisevariance", **hectare(rng.random((3000, 2)) * (50, 100)))
+    assert not half["CLUSTERED"]
+    assert "confined to part of the study area" in half["VERDICT"]
+    assert "leave a large part of the study area empty" in half["VERDICT"]
+    corners = np.repeat([(10, 10), (60, 10), (10, 60), (60, 60)], 500, axis=0)
+    patches = run("scalewisevariance", **hectare(corners + rng.uniform(0, 30, (2000, 2))))
+    assert patches["CLUSTERED"]
+    assert "empty" not in patches["VERDICT"]

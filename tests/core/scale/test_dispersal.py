@@ -7,7 +7,7 @@ from pointrose.core.area.surface import count_points
 from pointrose.core.inference import MonteCarlo
 from pointrose.core.patterns import Kernel, Population, individual_based
 from pointrose.core.scale import Model, fit_dispersal, scalewise_variance
-from pointrose.core.scale.causes import even_where_present
+from pointrose.core.scale.causes import evenly_filled
 from pointrose.core.scale.curve_fit import CurveFit
 from scipy.optimize import minimize
 from shapely.geometry import box
@@ -53,7 +53,7 @@ def test_competition_that_is_absent_gets_no_number(rng):
 def test_empty_ground_is_told_from_clumps(rng):
     def even(points):
         surface = count_points(points, HECTARE, 1, 10**6)
-        return even_where_present(surface.totals, surface)
+        return evenly_filled(surface.totals, surface).any()
 
     points = HECTARE.sample(2000, rng)
     assert even(points[(points[:, 0] // 34 + points[:, 1] // 34) % 2 == 0])
