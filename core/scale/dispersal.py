@@ -122,10 +122,11 @@ def fit_dispersal(
 
 def _why_no_dispersal(kinds: set[str], variance: VarianceResult, curve: Curve) -> str:
     """Dispersal shows only as clustering. The models would fit any other excess all the same."""
-    if "confined" in kinds or (
-        "clustered" in kinds
-        and evenly_filled(variance.counts(curve)[0], variance.filters.surface).any()
-    ):
+    if "clustered" in kinds:
+        in_part = evenly_filled(variance.counts(curve)[0], variance.filters.surface).any()
+    else:
+        in_part = variance.is_confined(curve)
+    if in_part:
         return (
             "the points fill only part of the study area, and are hardly clustered there; if the "
             "rest is not habitat, leave it out of the study area"
@@ -136,7 +137,7 @@ def _why_no_dispersal(kinds: set[str], variance: VarianceResult, curve: Curve) -
         return "a gradient of density explains the pattern, and there is no clustering beside it"
     if kinds:
         return _APART
-    return "the pattern does not differ from a random one"
+    return "at the scales examined, the pattern does not differ from a random one"
 
 
 def _fit(
