@@ -6,6 +6,7 @@ from qgis.core import QgsApplication, QgsProcessingModelAlgorithm, QgsProcessing
 from qgis.PyQt.QtGui import QIcon
 
 from ..algorithms.direction.angular_wavelet import AngularWavelet
+from ..algorithms.direction.direction_map import DirectionMap
 from ..algorithms.direction.directional_scalogram import DirectionalScalogram
 from ..algorithms.direction.find_direction import FindDirection
 from ..algorithms.direction.spectral_analysis import SpectralAnalysis
@@ -25,6 +26,7 @@ from ..algorithms.simulation.simulate_pattern import SimulatePattern
 
 ALGORITHMS = (
     FindDirection,
+    DirectionMap,
     AngularWavelet,
     DirectionalScalogram,
     SpectralAnalysis,

@@ -2,13 +2,19 @@
 
 from __future__ import annotations
 
+from typing import TYPE_CHECKING, Any
+
 from ... import core
-from .. import reading, reporting, writing
+from .. import direction, reading, writing
 from ..framework import about
 from ..framework import parameters as p
 from ..framework.base import Algorithm, Declaration
 from ..framework.job import Job
 from . import outputs, parameters
+
+if TYPE_CHECKING:
+    from ..reading.grids import GridInput
+    from ..writing.dial import Dial
 
 
 class AngularWavelet(Algorithm):
@@ -30,6 +36,7 @@ class AngularWavelet(Algorithm):
     def declare(self) -> Declaration:
         yield from p.points()
         yield p.study_area()
+        yield from parameters.groups()
         yield p.distance(
             "MAX_DISTANCE",
             "Maximum distance",
@@ -102,51 +109,51 @@ class AngularWavelet(Algorithm):
         yield p.number("MAX_SCALE", "Largest wavelet scale (degrees)", "At most 60.", 45)
 
     def execute(self, job: Job) -> None:
-        inputs, shared, own = reading.sites, outputs.shared, outputs.angular
-        test = job.monte_carlo()
-        site = inputs.read_site(job)
-        focus_records, focus_points, focus_area = site.records, None, None
-        if job.given("FOCUS_POINTS"):
-            focus_records, focus_points = inputs.read_other_points(job, "FOCUS_POINTS", site.frame)
-        if job.given("FOCUS_AREA"):
-            focus_area = inputs.read_other_area(job, "FOCUS_AREA", site.frame)
+        direction.running.run(job, core.direction.angular_wavelet, _settings, _present)
 
-        result = job.compute(
-            core.direction.angular_wavelet,
-            site.points,
-            site.area,
-            core_area=job.number("CORE_AREA"),
-            focus_area=focus_area,
-            focus_points=focus_points,
-            min_distance=job.number("MIN_DISTANCE"),
-            max_distance=job.optional_number("MAX_DISTANCE"),
-            distance_classes=job.integer("DISTANCE_CLASSES"),
-            wavelet=core.wavelets.Wavelet(job.choice("WAVELET")),
-            sector_width=job.number("SECTOR_WIDTH"),
-            max_scale=job.number("MAX_SCALE"),
-            null_model=core.nulls.NullModel(job.choice("NULL_MODEL")),
-            precision=inputs.read_precision(job, site),
-            test=test,
-            local=job.wants("FOCI", "LOCAL_ROSES"),
-        )
-        job.warn(result.notes)
 
-        dial = writing.dial.Dial.on(result.pattern.area, site.frame)
-        job.set_numbers(
-            N_POINTS=len(result.pattern.points),
-            N_FOCI=len(result.foci),
-            DIRECTION_LOW=result.interval[0],
-            DIRECTION_HIGH=result.interval[1],
-            EFFECT_SIZE=result.effect_size,
-        )
-        shared.write_headline(job, result.profile, dial)
-        band = shared.write_outline(job, result.pattern, dial)
-        shared.write_rose(job, result.profile, dial)
-        own.write_foci(job, result, focus_records, dial)
-        own.write_scalogram(job, result, dial)
-        own.write_tables(job, result, dial)
-        where = own.distances(result, result.profile.dominant.distance_class, dial)
-        verdict = shared.verdict(result.profile, dial, result.null, where)
-        if report := reporting.report.conclude(job, band + verdict):
-            own.fill_report(report, result, dial)
-            report.write()
+def _settings(job: Job, given: GridInput) -> dict[str, Any]:
+    inputs, focus_points, focus_area = reading.sites, None, None
+    if job.given("FOCUS_POINTS"):
+        focus_points = inputs.read_other_points(job, "FOCUS_POINTS", given.frame)
+    if job.given("FOCUS_AREA"):
+        focus_area = inputs.read_other_area(job, "FOCUS_AREA", given.frame)
+    return {
+        "core_area": job.number("CORE_AREA"),
+        "focus_area": focus_area,
+        "focus_points": focus_points,
+        "min_distance": job.number("MIN_DISTANCE"),
+        "max_distance": job.optional_number("MAX_DISTANCE"),
+        "distance_classes": job.integer("DISTANCE_CLASSES"),
+        "wavelet": core.wavelets.Wavelet(job.choice("WAVELET")),
+        "sector_width": job.number("SECTOR_WIDTH"),
+        "max_scale": job.number("MAX_SCALE"),
+        "local": job.wants("FOCI", "LOCAL_ROSES"),
+    }
+
+
+def _present(job: Job, result: core.direction.AngularResult, dial: Dial) -> None:
+    inputs, shared, own = reading.sites, outputs.shared, outputs.angular
+    job.warn(result.notes)
+    job.set_numbers(
+        N_POINTS=len(result.pattern.points),
+        N_FOCI=len(result.foci),
+        DIRECTION_LOW=result.interval[0],
+        DIRECTION_HIGH=result.interval[1],
+        EFFECT_SIZE=result.effect_size,
+    )
+    shared.write_headline(job, result.profile, dial)
+    band = shared.write_outline(job, result.pattern, dial)
+    shared.write_rose(job, result.profile, dial, own.class_names(result))
+    second = job.given("FOCUS_POINTS")
+    records = inputs.other_records(job, "FOCUS_POINTS") if second else inputs.input_records(job)
+    own.write_foci(job, result, records, dial)
+    own.write_scalogram(job, result, dial)
+    own.write_tables(job, result, dial)
+    writing.guides.write(job, dial.frame)
+    where = own.distances(result, result.profile.dominant.distance_class, dial)
+    if report := shared.conclude(
+        job, shared.verdict(result.profile, dial, result.null, where), band
+    ):
+        own.fill_report(report, result, dial)
+        report.write()

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import TYPE_CHECKING, Any
+
 from ... import core
 from .. import direction
 from ..framework import about
@@ -9,6 +11,10 @@ from ..framework import parameters as p
 from ..framework.base import Algorithm, Declaration
 from ..framework.job import Job
 from . import outputs, parameters
+
+if TYPE_CHECKING:
+    from ..reading.grids import GridInput
+    from ..writing.dial import Dial
 
 
 class DirectionalScalogram(Algorithm):
@@ -27,6 +33,7 @@ class DirectionalScalogram(Algorithm):
 
     def declare(self) -> Declaration:
         yield from p.points_or_raster()
+        yield from parameters.groups()
         yield from map(p.advanced, p.scale_range(12))
         yield from parameters.direction_test()
         yield p.advanced(
@@ -51,21 +58,25 @@ class DirectionalScalogram(Algorithm):
         yield from p.numbers(SCALE="Wavelength of the dominant direction")
 
     def execute(self, job: Job) -> None:
-        result, frame = direction.on_a_grid.analyse(
-            job,
-            core.direction.directional_scalogram,
-            k0=job.number("K0"),
-            ratio=job.number("RATIO"),
-            min_scale=job.optional_number("MIN_SCALE"),
-            max_scale=job.optional_number("MAX_SCALE"),
-            n_scales=job.integer("N_SCALES"),
-        )
-        job.warn(result.data.notes)
+        direction.running.run(job, core.direction.directional_scalogram, _settings, _present)
 
-        shared, own = outputs.gridded, outputs.scalogram
-        dial = shared.dial_for(result.data, frame)
-        own.write_tables(job, result, dial)
-        own.write_rasters(job, result, dial)
-        if report := shared.write_verdict(job, result.data, result.profile, result.peaks, dial):
-            own.fill_report(report, result, dial)
-            report.write()
+
+def _settings(job: Job, given: GridInput) -> dict[str, Any]:
+    return {
+        "cell_size": job.optional_number("CELL_SIZE"),
+        "k0": job.number("K0"),
+        "ratio": job.number("RATIO"),
+        "min_scale": job.optional_number("MIN_SCALE"),
+        "max_scale": job.optional_number("MAX_SCALE"),
+        "n_scales": job.integer("N_SCALES"),
+    }
+
+
+def _present(job: Job, result: core.direction.ScalogramResult, dial: Dial) -> None:
+    shared, own = outputs.gridded, outputs.scalogram
+    job.warn(result.data.notes)
+    own.write_tables(job, result, dial)
+    own.write_rasters(job, result, dial)
+    if report := shared.write_verdict(job, result.data, result.profile, result.peaks, dial):
+        own.fill_report(report, result, dial)
+        report.write()

@@ -2,13 +2,19 @@
 
 from __future__ import annotations
 
+from typing import TYPE_CHECKING, Any
+
 from ... import core
-from .. import reading, reporting, writing
+from .. import direction, reading, writing
 from ..framework import about
 from ..framework import parameters as p
 from ..framework.base import Algorithm, Declaration
 from ..framework.job import Job
 from . import outputs, parameters
+
+if TYPE_CHECKING:
+    from ..reading.grids import GridInput
+    from ..writing.dial import Dial
 
 
 class FindDirection(Algorithm):
@@ -33,6 +39,7 @@ class FindDirection(Algorithm):
     def declare(self) -> Declaration:
         yield from p.points()
         yield p.study_area()
+        yield from parameters.groups()
         yield from parameters.direction_test()
         help = "Ignore pairs of points this near, such as stems of one tree."
         yield p.advanced(p.distance("MIN_DISTANCE", "Minimum distance", help, 0))
@@ -66,32 +73,29 @@ class FindDirection(Algorithm):
         )
 
     def execute(self, job: Job) -> None:
-        shared, own = outputs.shared, outputs.search
-        test = job.monte_carlo()
-        site = reading.sites.read_site(job)
-        result = job.compute(
-            core.direction.find_direction,
-            site.points,
-            site.area,
-            min_distance=job.number("MIN_DISTANCE"),
-            max_distance=job.optional_number("MAX_DISTANCE"),
-            null_model=core.nulls.NullModel(job.choice("NULL_MODEL")),
-            precision=reading.sites.read_precision(job, site),
-            test=test,
-            local=job.wants("FOCI"),
-        )
-        job.warn(result.notes)
+        direction.running.run(job, core.direction.find_direction, _settings, _present)
 
-        dial = writing.dial.Dial.on(result.pattern.area, site.frame)
-        job.announce("Writing the results")
-        shared.write_headline(job, result.profile, dial)
-        band = shared.write_outline(job, result.pattern, dial)
-        shared.write_rose(job, result.profile, dial)
-        own.write_numbers(job, result)
-        own.write_tables(job, result, dial)
-        own.write_foci(job, result, site.records, dial)
-        pictures = own.write_diagrams(job, result, dial)
-        verdict = outputs.search_words.verdict(result, dial, test.replicates)
-        if report := reporting.report.conclude(job, band + verdict):
-            outputs.search_report.fill(report, result, pictures, dial)
-            report.write()
+
+def _settings(job: Job, given: GridInput) -> dict[str, Any]:
+    return {
+        "min_distance": job.number("MIN_DISTANCE"),
+        "max_distance": job.optional_number("MAX_DISTANCE"),
+        "local": job.wants("FOCI"),
+    }
+
+
+def _present(job: Job, result: core.direction.SearchResult, dial: Dial) -> None:
+    shared, own = outputs.shared, outputs.search
+    job.warn(result.notes)
+    shared.write_headline(job, result.profile, dial)
+    band = shared.write_outline(job, result.pattern, dial)
+    shared.write_rose(job, result.profile, dial)
+    own.write_numbers(job, result)
+    own.write_tables(job, result, dial)
+    own.write_foci(job, result, reading.sites.input_records(job), dial)
+    pictures = own.write_diagrams(job, result, dial)
+    writing.guides.write(job, dial.frame)
+    verdict = outputs.search_words.verdict(result, dial, job.integer("REPLICATES"))
+    if report := shared.conclude(job, verdict, band):
+        outputs.search_report.fill(report, result, pictures, dial)
+        report.write()

@@ -6,7 +6,19 @@ from ..framework import parameters as p
 from ..framework.base import Declaration
 
 
+def groups() -> Declaration:
+    yield p.group_field("species or dates")
+    help = "Analyse each plot apart: the polygons that have one value of this field."
+    yield p.field("AREA_FIELD", "Area field", help, of="STUDY_AREA")
+
+
 def direction_test() -> Declaration:
+    yield p.raster_layer(
+        "INTENSITY",
+        "Intensity to allow for",
+        "A raster of relative expected density, such as a habitat model or sampling effort. Only "
+        "a direction beyond what it explains is then sought.",
+    )
     yield p.choice(
         "NULL_MODEL",
         "Null model",
@@ -36,6 +48,9 @@ def direction_outputs() -> Declaration:
         p.POLYGONS,
         default=True,
     )
+    yield p.guides()
+    yield p.placement()
+    yield p.summary()
     yield p.sink(
         "PROFILE", "Profile by direction", "The statistic, its null mean and the envelope."
     )

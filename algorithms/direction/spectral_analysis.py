@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import TYPE_CHECKING, Any
+
 from ... import core
 from .. import direction
 from ..framework import about
@@ -9,6 +11,10 @@ from ..framework import parameters as p
 from ..framework.base import Algorithm, Declaration
 from ..framework.job import Job
 from . import outputs, parameters
+
+if TYPE_CHECKING:
+    from ..reading.grids import GridInput
+    from ..writing.dial import Dial
 
 
 class SpectralAnalysis(Algorithm):
@@ -28,13 +34,16 @@ class SpectralAnalysis(Algorithm):
 
     def declare(self) -> Declaration:
         yield from p.points_or_raster()
-        yield p.choice(
-            "TREND",
-            "Remove trend",
-            "A gradient across the plot counts as a direction unless it is removed.",
-            ("None", "Plane", "Quadratic surface"),
-        )
+        yield from parameters.groups()
         yield from parameters.direction_test()
+        yield p.advanced(
+            p.choice(
+                "TREND",
+                "Remove trend",
+                "A gradient across the plot counts as a direction unless it is removed.",
+                ("None", "Plane", "Quadratic surface"),
+            )
+        )
         yield p.advanced(
             p.number(
                 "CENSOR",
@@ -63,19 +72,23 @@ class SpectralAnalysis(Algorithm):
         yield from p.numbers(SCALE="Wavelength of the dominant direction")
 
     def execute(self, job: Job) -> None:
-        result, frame = direction.on_a_grid.analyse(
-            job,
-            core.direction.spectral_analysis,
-            trend=core.direction.Trend(job.choice("TREND")),
-            censor=job.number("CENSOR") if job.given("CENSOR") else None,
-            r_envelope=job.wants("R_SPECTRUM", "REPORT"),
-        )
-        job.warn(result.data.notes)
+        direction.running.run(job, core.direction.spectral_analysis, _settings, _present)
 
-        shared, own, profile = outputs.gridded, outputs.spectrum, result.profile
-        dial = shared.dial_for(result.data, frame)
-        own.write_tables(job, result, dial)
-        own.write_rasters(job, result, dial)
-        if report := shared.write_verdict(job, result.data, profile, profile.peaks, dial):
-            own.fill_report(report, result, dial)
-            report.write()
+
+def _settings(job: Job, given: GridInput) -> dict[str, Any]:
+    return {
+        "cell_size": job.optional_number("CELL_SIZE"),
+        "trend": core.direction.Trend(job.choice("TREND")),
+        "censor": job.number("CENSOR") if job.given("CENSOR") else None,
+        "r_envelope": job.wants("R_SPECTRUM", "REPORT"),
+    }
+
+
+def _present(job: Job, result: core.direction.SpectrumResult, dial: Dial) -> None:
+    shared, own, profile = outputs.gridded, outputs.spectrum, result.profile
+    job.warn(result.data.notes)
+    own.write_tables(job, result, dial)
+    own.write_rasters(job, result, dial)
+    if report := shared.write_verdict(job, result.data, profile, profile.peaks, dial):
+        own.fill_report(report, result, dial)
+        report.write()

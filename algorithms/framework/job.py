@@ -5,11 +5,12 @@ from __future__ import annotations
 import math
 import threading
 from collections import deque
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable
 from concurrent.futures import Future, wait
 from contextlib import ExitStack
 from dataclasses import replace
-from typing import Any, Callable, TypeVar
+from functools import partial
+from typing import TYPE_CHECKING, Any, Callable, TypeVar
 
 from qgis.core import (
     QgsCoordinateReferenceSystem,
@@ -24,6 +25,10 @@ from ...core.errors import Cancelled, InputError, require
 from .destinations import Destinations
 from .libraries import how_to_add
 from .qt import is_null
+from .sources import input_layer, unloadable_text
+
+if TYPE_CHECKING:
+    import numpy as np
 
 Result = TypeVar("Result")
 
@@ -63,6 +68,12 @@ class Job:
         self.undecidable = False  # too few replicates for any result to be significant
         self.destinations = Destinations(algorithm, parameters, context)
         self.on_success: list[Callable[[], None]] = []  # last steps, which could not be undone
+        self.memory: dict[Hashable, Any] = {}
+        self.guides: list[Any] = []  # of the diagrams drawn so far
+        self.size: int | None = None  # the points or rows analysed
+        # What a `Part` is limited to.
+        self.rows: np.ndarray | None = None
+        self.group = self.area = ""
         self._resources = ExitStack()
 
     def __enter__(self) -> Job:
@@ -78,6 +89,12 @@ class Job:
                 step()
             self.feedback.setProgress(100)
         self._resources.__exit__(error, *details)
+
+    def remember(self, key: Hashable, read: Callable[[], Result]) -> Result:
+        """What `read` gives. It is called once for all the parts of a run."""
+        if key not in self.memory:
+            self.memory[key] = read()
+        return self.memory[key]
 
     def given(self, name: str) -> bool:
         value = self.parameters.get(name)
@@ -125,6 +142,15 @@ class Job:
             raise InputError(self.algorithm.invalidSourceError(self.parameters, name))
         return source
 
+    def input_name(self) -> str:
+        """Of the layer or file that is analysed; empty if there is none."""
+        for name in filter(self.given, ("INPUT", "RASTER")):
+            given = self.algorithm, self.parameters, name, self.context
+            if text := unloadable_text(*given):
+                return text.stem
+            return layer.name() if (layer := input_layer(*given)) is not None else ""
+        return ""
+
     def monte_carlo(self, testing: bool = True) -> core.inference.MonteCarlo:
         """The settings that `parameters.simulation_test` declares, for `testing` or estimating."""
         test = core.inference.MonteCarlo(
@@ -134,8 +160,8 @@ class Job:
             self.undecidable = bool(test.notes)
             self.warn(test.notes)
         if test.replicates and (address := self.text("SCHEDULER").strip()):
-            executor = self._resources.enter_context(core.inference.dask_executor(address))
-            return replace(test, executor=executor)
+            connect = partial(self._resources.enter_context, core.inference.dask_executor(address))
+            return replace(test, executor=self.remember("executor", connect))
         return test
 
     def warn(self, notes: Iterable[str]) -> None:

@@ -87,11 +87,16 @@ def text(name: str, label: str, help: str) -> Parameter:
 
 
 def field(
-    name: str, label: str, help: str, optional: bool = True, several: bool = False
+    name: str,
+    label: str,
+    help: str,
+    optional: bool = True,
+    several: bool = False,
+    of: str = "INPUT",
 ) -> Parameter:
-    """A field of INPUT, of any type, since numbers often arrive as text."""
+    """A field of any type, since numbers often arrive as text."""
     parameter = QgsProcessingParameterField(
-        name, label, None, "INPUT", allowMultiple=several, optional=optional
+        name, label, None, of, allowMultiple=several, optional=optional
     )
     return _with_help(parameter, help)
 
@@ -160,8 +165,33 @@ def study_area() -> Parameter:
     return source("STUDY_AREA", "Study area", help, POLYGONS, optional=True)
 
 
+def raster_layer(name: str, label: str, help: str, optional: bool = True) -> Parameter:
+    return _with_help(QgsProcessingParameterRasterLayer(name, label, optional=optional), help)
+
+
+def group_field(kinds: str) -> Parameter:
+    help = f"Analyse each of its values apart, such as {kinds}, with one report for all."
+    return field("GROUP_FIELD", "Group field", help)
+
+
+def guides() -> Parameter:
+    help = "The rings, compass, axes and captions of the diagrams on the map."
+    return sink("GUIDES", "Diagram guides", help, POLYGONS, default=True)
+
+
+def placement() -> Parameter:
+    help = "Pictures by direction and scale are not maps. Beside the study area they hide nothing."
+    options = "Beside the study area", "On the data"
+    return added_later(advanced(choice("PLACEMENT", "Place of diagrams", help, options)))
+
+
+def summary() -> Parameter:
+    help = "A row for each group, or one for the whole run, with q-values across the groups."
+    return sink("SUMMARY", "Summary", help, default=True)
+
+
 def raster(label: str, help: str, optional: bool = False) -> Iterator[Parameter]:
-    yield _with_help(QgsProcessingParameterRasterLayer("RASTER", label, optional=optional), help)
+    yield raster_layer("RASTER", label, help, optional)
     band = QgsProcessingParameterBand("BAND", "Band", 1, "RASTER", optional=True)
     yield advanced(_with_help(band, "The band of the raster to analyse."))
 

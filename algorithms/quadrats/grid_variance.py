@@ -57,7 +57,7 @@ class GridVariance(Algorithm):
         if job.wants("LOCAL"):
             sizes = shared.blocks_to_map(result)
             maps, labels = [result.local(b) for b in sizes], [f"{name}, block {b}" for b in sizes]
-            style = writing.styles.intensity(maps[0], labels[0])
+            style = writing.raster_style.Colouring(on_the_data=True)
             writing.rasters.write(job, "LOCAL", maps, raster.grid, given.frame, labels, style)
         if report := shared.write_curve(
             job, result, name, raster.grid.cell_width, given.frame.unit

@@ -47,6 +47,9 @@ class MultiscaleOrdination(Algorithm):
         )
 
     def execute(self, job: Job) -> None:
+        reporting.groups.each_table(job, self._analyse, outputs.blocks.finding(job), scale="SCALE")
+
+    def _analyse(self, job: Job) -> None:
         transect, write = reading.sample_units.Transect.read(job), writing.layers.write
         species = transect.varying_series(job.fields("FIELDS"))
         result = job.compute(

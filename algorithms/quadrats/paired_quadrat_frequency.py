@@ -71,7 +71,7 @@ class PairedQuadratFrequency(Algorithm):
         }
         counted = result.expected > 0
         writing.layers.write(job, "OUTPUT", {name: v[counted] for name, v in columns.items()})
-        style = writing.styles.intensity(excess, "displacement from the middle", signed=True)
+        style = writing.raster_style.Colouring(0)
         picture, label = grid.recentred(excess.shape, grid.centre), "observed / expected - 1"
         writing.rasters.write(job, "EXCESS", [excess], picture, frame, [label], style)
 

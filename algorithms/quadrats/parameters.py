@@ -15,7 +15,9 @@ def transect(*fields: Parameter) -> Declaration:
     help = "The quadrat's number or distance along the transect. Empty takes the rows as they come."
     yield p.field("ORDER_FIELD", "Order field", help)
     yield p.number("QUADRAT_SIZE", "Quadrat size", "So that scales read in real units.", None)
+    yield p.group_field("transects or dates")
     yield p.table_crs()
+    yield p.summary()
 
 
 def value_field() -> Parameter:

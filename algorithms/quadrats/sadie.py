@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from ... import core
-from .. import quadrats, reporting
+from .. import quadrats, reading, reporting
 from ..framework import about
 from ..framework import parameters as p
 from ..framework.base import Algorithm, Declaration
@@ -30,6 +30,7 @@ class Sadie(Algorithm):
         help = "Points, quadrats, or a table with coordinate columns."
         yield p.source("INPUT", "Sample units or points", help, p.TABLE)
         yield p.field("FIELD", "Count field", "Empty counts the points in quadrats instead.")
+        yield p.group_field("dates or species")
         yield from p.coordinate_fields()
         yield p.study_area()
         yield p.distance("CELL_SIZE", "Quadrat size", "Used when there is no count field.")
@@ -38,6 +39,7 @@ class Sadie(Algorithm):
         help = "Each unit's cluster index. If aggregated, above 1.5 is patch and below -1.5 gap."
         yield p.sink("CLUSTERS", "Patches and gaps", help, p.POINTS, True)
         yield p.sink("OUTPUT", "Indices", "Each distance, index and p-value.")
+        yield p.summary()
         yield p.report()
         yield p.verdict()
         yield from p.numbers(
@@ -50,8 +52,16 @@ class Sadie(Algorithm):
         )
 
     def execute(self, job: Job) -> None:
+        split = (
+            reading.groups.parts_of_table if job.given("FIELD") else reading.groups.parts_of_site
+        )
+        measures = {name.lower(): name for name in ("DISTANCE", "IA", "JA")}
+        reporting.groups.each_table(job, self._analyse, "are aggregated", split, **measures)
+
+    def _analyse(self, job: Job) -> None:
         own, test = outputs.sadie, job.monte_carlo()
         units = quadrats.sadie_units.read_units(job)
+        job.size = len(units.counts)
         result = job.compute(core.quadrats.sadie, units.locations, units.counts, test=test)
         job.set_numbers(
             DISTANCE=result.flows.distance,

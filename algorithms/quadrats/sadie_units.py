@@ -58,7 +58,8 @@ def _given_counts(job: Job) -> Units:
         raise InputError(
             f"{count} of the {len(rows)} rows repeat a location, such as ({x:g}, {y:g}) in "
             f"{table.places[first]} and {table.places[second]}. SADIE needs one count for each "
-            "sample unit. Select one date or species, or add the counts up first."
+            "sample unit. Give the field of the dates or species as the group field, or add the "
+            "counts up first."
         )
     carried = Carried(table.fields, [table.rows[row] for row in rows])
     return Units(site.points[rows], counts[rows], site.frame, carried)

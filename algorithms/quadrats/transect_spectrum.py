@@ -36,6 +36,11 @@ class TransectSpectrum(Algorithm):
         )
 
     def execute(self, job: Job) -> None:
+        reporting.groups.each_table(
+            job, self._analyse, outputs.blocks.finding(job), period="PERIOD"
+        )
+
+    def _analyse(self, job: Job) -> None:
         shared, number = outputs.blocks, reporting.report.number
         transect = reading.sample_units.Transect.read(job)
         result = job.compute(

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from ... import core
-from .. import reading
+from .. import reading, reporting
 from ..framework import about
 from ..framework import parameters as p
 from ..framework.base import Algorithm, Declaration
@@ -45,6 +45,9 @@ class TransectVariance(Algorithm):
         yield p.sink("LOCAL", "Local values", "Each quadrat's part in the first peak.", p.ANY)
 
     def execute(self, job: Job) -> None:
+        reporting.groups.each_table(job, self._analyse, outputs.blocks.finding(job), scale="SCALE")
+
+    def _analyse(self, job: Job) -> None:
         shared, name = outputs.blocks, list(METHODS)[job.choice("METHOD")]
         transect = reading.sample_units.Transect.read(job)
         second = transect.second_series()

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from ... import core
-from .. import reading
+from .. import reading, reporting
 from ..framework import about
 from ..framework import parameters as p
 from ..framework.base import Algorithm, Declaration
@@ -41,6 +41,9 @@ class TransectWavelet(Algorithm):
         )
 
     def execute(self, job: Job) -> None:
+        reporting.groups.each_table(job, self._analyse, outputs.blocks.finding(job), scale="SCALE")
+
+    def _analyse(self, job: Job) -> None:
         transect = reading.sample_units.Transect.read(job)
         second = transect.second_series()
         result = job.compute(

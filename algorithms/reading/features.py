@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cache, partial
 from typing import Any, Callable
 from unicodedata import normalize
 
@@ -35,6 +36,17 @@ class Records:
     coordinates: np.ndarray
     fields: QgsFields
     attributes: Callable[[np.ndarray], list[list[Any]]]  # fetches the given rows
+
+    def in_memory(self) -> Records:
+        """With the attributes fetched at most once, for a run that asks for them often."""
+        everything = cache(partial(self.attributes, np.arange(len(self.coordinates))))
+        return replace(self, attributes=lambda rows: [everything()[row] for row in rows])
+
+    def take(self, rows: np.ndarray) -> Records:
+        def attributes(wanted: np.ndarray) -> list[list[Any]]:
+            return self.attributes(rows[wanted])
+
+        return replace(self, coordinates=self.coordinates[rows], attributes=attributes)
 
     def column(self, field: str) -> list[Any]:
         index = field_index(self.fields.names(), field, self.name)
@@ -114,12 +126,16 @@ def point_records(job: Job, source: QgsProcessingFeatureSource) -> Records:
     )
 
 
-def polygons(job: Job, source: QgsProcessingFeatureSource) -> list[Polygon]:
-    """Every polygon of a layer, flat and with its curves turned into short straight edges."""
+def polygons(
+    job: Job, source: QgsProcessingFeatureSource, field: str = ""
+) -> dict[str, list[Polygon]]:
+    """A layer's polygons, flat and with curves as short straight edges, by any `field`'s text."""
     polygon_type = QgsWkbTypes.GeometryType.PolygonGeometry
     require_geometry(source, polygon_type, "an area needs polygons. Choose a polygon layer")
-    found, skipped, vertices = [], 0, 0
-    for feature in features(job, source, QgsFeatureRequest().setNoAttributes()):
+    index = field_index(source.fields().names(), field, source.sourceName()) if field else None
+    found: dict[str, list[Polygon]] = {}
+    skipped = vertices = 0
+    for feature in features(job, source, QgsFeatureRequest()):
         geometry = feature.geometry()
         if geometry.isEmpty() or geometry.type() != polygon_type:
             skipped += 1
@@ -128,10 +144,11 @@ def polygons(job: Job, source: QgsProcessingFeatureSource) -> list[Polygon]:
         limits.check_count(vertices, limits.MAX_VERTICES, "vertices", "Simplify the boundary.")
         geometry.convertToStraightSegment()
         geometry.convertToMultiType()
+        parts = found.setdefault("" if index is None else label(feature[index]), [])
         for part in geometry.asMultiPolygon():
             rings = [[(vertex.x(), vertex.y()) for vertex in ring] for ring in part]
             if rings and len(rings[0]) > 3:
-                found.append(Polygon(rings[0], [ring for ring in rings[1:] if len(ring) > 3]))
+                parts.append(Polygon(rings[0], [ring for ring in rings[1:] if len(ring) > 3]))
     if skipped:
         job.warn([f"{skipped} feature(s) of '{source.sourceName()}' have no polygon: left out."])
     return found

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
-from qgis.core import QgsRasterLayer
+from qgis.core import QgsRasterLayer, QgsRectangle
 
 from ...core import limits
 from ...core.area import Grid, Raster, StudyArea
@@ -39,7 +40,7 @@ def read_points_or_raster(job: Job) -> GridInput:
     if job.given("INPUT"):
         site = sites.read_site(job)
         return GridInput(site.points, site.area, site.frame, site)
-    raster, frame = read_raster(job)
+    raster, frame = job.remember("raster", partial(read_raster, job))
     area = sites.read_other_area(job, "STUDY_AREA", frame) if job.given("STUDY_AREA") else None
     return GridInput(raster, area, frame, None)
 
@@ -50,13 +51,11 @@ def read_raster(job: Job) -> tuple[Raster, Frame]:
     if layer is None:
         raise InputError(job.algorithm.invalidRasterError(job.parameters, "RASTER"))
     rows, columns, extent = layer.height(), layer.width(), layer.extent()
-    require(rows and columns, f"'{layer.name()}' has no cells of its own. Export it to a GeoTIFF.")
+    require_plain_cells(layer)
     limits.check_count(
         rows * columns, limits.MAX_RASTER_CELLS, "cells in the raster", "Clip or resample it first."
     )
-    _refuse_rotated(layer)
-    values = _band(layer, job.integer("BAND") or 1)[::-1]
-    _refuse_hidden_nodata(values, layer.name())
+    values = read_band(layer, job.integer("BAND") or 1, extent, (rows, columns))
     corners = np.array(
         [(extent.xMinimum(), extent.yMinimum()), (extent.xMaximum(), extent.yMaximum())]
     )
@@ -90,8 +89,12 @@ def read_raster(job: Job) -> tuple[Raster, Frame]:
     return Raster(values, Grid(corners[0, 0], corners[0, 1], width, height, rows, columns)), frame
 
 
-def _refuse_rotated(layer: QgsRasterLayer) -> None:
+def require_plain_cells(layer: QgsRasterLayer) -> None:
     """QGIS would resample a rotated raster, and the steps that leaves have a direction."""
+    require(
+        layer.height() and layer.width(),
+        f"'{layer.name()}' has no cells of its own. Export it to a GeoTIFF.",
+    )
     source = open_with_gdal(layer)
     turn = source.GetGeoTransform() if source else (0,) * 6
     require(
@@ -113,19 +116,22 @@ def _refuse_hidden_nodata(values: np.ndarray, name: str) -> None:
         )
 
 
-def _band(layer: QgsRasterLayer, band: int) -> np.ndarray:
+def read_band(
+    layer: QgsRasterLayer, band: int, extent: QgsRectangle, shape: tuple[int, int]
+) -> np.ndarray:
+    """By row, from the south, and column, with nodata as NaN."""
     require(
         1 <= band <= layer.bandCount(),
         f"'{layer.name()}' has no band {band}. Choose one from 1 to {layer.bandCount()}.",
     )
     provider = layer.dataProvider().clone()  # the layer's own may be busy drawing the map
-    block = provider.block(band, layer.extent(), layer.width(), layer.height())
+    block = provider.block(band, extent, shape[1], shape[0])
     kind = _NUMPY_TYPES.get(int(getattr(block.dataType(), "value", block.dataType())))
     require(
         block.isValid() and kind,
         f"Band {band} of '{layer.name()}' cannot be read as numbers. Export it to a GeoTIFF.",
     )
-    raw = np.frombuffer(bytes(block.data()), kind).reshape(layer.height(), layer.width())
+    raw = np.frombuffer(bytes(block.data()), kind).reshape(shape)
     values = raw.astype(float)
     values[~np.isfinite(values)] = np.nan
     if block.hasNoDataValue():
@@ -133,4 +139,5 @@ def _band(layer: QgsRasterLayer, band: int) -> np.ndarray:
         values[values == (np.float32(nodata) if kind == "f4" else nodata)] = np.nan
     elif block.hasNoData():  # a mask or a user's own nodata ranges, which only QGIS can tell
         values.flat[[i for i in range(values.size) if block.isNoData(i)]] = np.nan
-    return values
+    _refuse_hidden_nodata(values, layer.name())
+    return values[::-1]

@@ -59,7 +59,7 @@ def _note_repeats(job: Job, table: Table) -> None:
                 [
                     f"{count} row(s) repeat a location, first {table.places[first]} and "
                     f"{table.places[second]}, and are taken as further quadrats in one line. If "
-                    "they are other dates or transects, select one."
+                    "they are other dates or transects, give their field as the group field."
                 ]
             )
 
@@ -83,7 +83,7 @@ class Transect:
                 f"'{table.name}' is a grid, not a transect. Select one row or column of it, or "
                 "use Grid variance.",
             )
-        places = np.arange(len(table.rows))
+        job.size, places = len(table.rows), np.arange(len(table.rows))
         if job.given("ORDER_FIELD"):
             places = places_in_order(table.numbers(job.text("ORDER_FIELD")), table.places)
         elif is_mapped(table):

@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+import re
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Callable
 
 import numpy as np
@@ -36,27 +39,68 @@ class Site:
 
 def read_site(job: Job, records: Records | None = None) -> Site:
     """`records` stand in for INPUT's points."""
-    area, area_crs = _dissolved(job, "STUDY_AREA") if job.given("STUDY_AREA") else (None, Crs())
-    records = records or read_records(job, "INPUT", chosen_columns(job))
+    records = records or input_records(job)
     require(
         np.isfinite(records.coordinates).all(axis=1).any(),
         f"There are no points in '{records.name}'. Check its filter, its selection and that its "
         "features have coordinates.",
     )
-    crs = records.crs if is_located(records.crs) or not is_located(area_crs) else area_crs
-    coordinates = _checked(job, records, crs)
-    if not is_located(crs):
-        _note_possible_degrees(job, records)
-    context = job.context.transformContext()
-    if area is None:
-        frame = Frame.around(coordinates[np.isfinite(coordinates).all(axis=1)], crs, context)
+    if job.given("STUDY_AREA"):
+        area, frame = plot_for(job, records)
+        points = frame.to_plane(_checked(job, records, frame.crs))
     else:
-        _note_assumed_crs(job, records.crs, area_crs)
+        coordinates = _checked(job, records, records.crs)
+        known = coordinates[np.isfinite(coordinates).all(axis=1)]
+        area, frame = None, Frame.around(known, records.crs, job.context.transformContext())
+        points = frame.to_plane(coordinates)
+        job.warn(frame.distortion_notes(_trimmed_bounds(points)))
+    if not is_located(frame.crs):
+        _note_possible_degrees(job, records)
+    return Site(records, frame, points, area)
+
+
+def input_records(job: Job) -> Records:
+    """For a part of a run, only its own."""
+
+    def read() -> Records:
+        records = read_records(job, "INPUT", chosen_columns(job))
+        grouped = job.given("GROUP_FIELD") or job.given("AREA_FIELD")
+        return records.in_memory() if grouped else records
+
+    records = job.remember("records", read)
+    return records if job.rows is None else records.take(job.rows)
+
+
+def plot_for(job: Job, records: Records) -> tuple[StudyArea, Frame]:
+    """STUDY_AREA, or a part's own polygons of it, on the plane that it shares with `records`."""
+
+    def read() -> tuple[StudyArea, Frame]:
+        area, area_crs = _dissolved(job, "STUDY_AREA")
+        crs = records.crs if is_located(records.crs) or not is_located(area_crs) else area_crs
+        _checked(job, records, crs)
+        note_assumed_crs(job, records.crs, area_crs)
+        context = job.context.transformContext()
         frame = Frame.around(transform(area.edges[:, :2], area_crs, crs, context), crs, context)
         area = _on_plane(area, area_crs, frame)
-    points = frame.to_plane(coordinates)
-    job.warn(frame.distortion_notes(area.bounds if area else _trimmed_bounds(points)))
-    return Site(records, frame, points, area)
+        job.warn(frame.distortion_notes(area.bounds))
+        return area, frame
+
+    return job.remember(("plot", job.area), read)
+
+
+def area_names(job: Job) -> list[str]:
+    """The values of AREA_FIELD."""
+    require(job.given("STUDY_AREA"), "An area field needs a study area. Give one, or clear it.")
+    field, found = job.text("AREA_FIELD"), _polygons(job, "STUDY_AREA")
+    if "" in found:
+        job.warn([f"{len(found[''])} polygon(s) with no value in '{field}' were left out."])
+    require(set(found) - {""}, f"The area field '{field}' is empty throughout. Choose another.")
+    return in_natural_order(name for name in found if name)
+
+
+def in_natural_order(names: Iterable[str]) -> list[str]:
+    """So that plot 2 comes before plot 10."""
+    return sorted(names, key=lambda name: re.sub(r"\d+", lambda n: n[0].zfill(20), name.casefold()))
 
 
 def chosen_columns(job: Job) -> tuple[str, str]:
@@ -74,24 +118,29 @@ def read_records(job: Job, name: str, columns: tuple[str, str] = ("", "")) -> Re
 def read_line(job: Job, name: str, frame: Frame) -> np.ndarray:
     """The vertices, on the plane, of a layer's one line."""
     source = job.source(name)
-    _note_assumed_crs(job, frame.crs, source.sourceCrs())
+    note_assumed_crs(job, frame.crs, source.sourceCrs())
     vertices = transform(single_line(job, source), source.sourceCrs(), frame.crs, frame.context)
     return frame.to_plane(vertices)
 
 
-def read_other_points(job: Job, name: str, frame: Frame) -> tuple[Records, np.ndarray]:
-    """A second point layer, and its points on the plane."""
-    records = read_records(job, name)
-    _note_assumed_crs(job, frame.crs, records.crs)
+def other_records(job: Job, name: str) -> Records:
+    """Of a second point layer."""
+    return job.remember(("points", name), lambda: read_records(job, name).in_memory())
+
+
+def read_other_points(job: Job, name: str, frame: Frame) -> np.ndarray:
+    """A second layer's points, on the plane."""
+    records = other_records(job, name)
+    note_assumed_crs(job, frame.crs, records.crs)
     points = _checked(job, records, records.crs if is_located(records.crs) else frame.crs)
     known = np.isfinite(points).all(axis=1)
     points[known] = transform(points[known], records.crs, frame.crs, frame.context)
-    return records, frame.to_plane(points)
+    return frame.to_plane(points)
 
 
 def read_other_area(job: Job, name: str, frame: Frame) -> StudyArea:
     area, crs = _dissolved(job, name)
-    _note_assumed_crs(job, frame.crs, crs)
+    note_assumed_crs(job, frame.crs, crs)
     return _on_plane(area, crs, frame)
 
 
@@ -163,16 +212,24 @@ def _note_possible_degrees(job: Job, records: Records) -> None:
         )
 
 
-def _note_assumed_crs(job: Job, first: Crs, second: Crs) -> None:
+def note_assumed_crs(job: Job, first: Crs, second: Crs) -> None:
     if is_located(first) != is_located(second):
         known = (first if is_located(first) else second).userFriendlyIdentifier()
         job.warn([f"One input has no CRS, and is taken to be in that of the other, {known}."])
 
 
+def _polygons(job: Job, name: str) -> dict[str, list[Polygon]]:
+    field = job.text("AREA_FIELD") if name == "STUDY_AREA" and job.given("AREA_FIELD") else ""
+    return job.remember(("polygons", name), partial(polygons, job, job.source(name), field))
+
+
 def _dissolved(job: Job, name: str) -> tuple[StudyArea, Crs]:
     """A polygon layer as one area in its own CRS, in one piece across the antimeridian."""
     source = job.source(name)
-    crs, parts = source.sourceCrs(), polygons(job, source)
+    crs, parts = (
+        source.sourceCrs(),
+        _polygons(job, name).get(job.area if name == "STUDY_AREA" else "", []),
+    )
     if is_degrees(crs) and parts:
         middle, degrees = parts[0].exterior.coords[0][0], np.abs(globe_of(crs).degrees)
         turn = 360 / degrees[0]

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
@@ -33,12 +33,21 @@ class Table:
     places: list[str]  # how a message refers to each row
     geometries: list[QgsGeometry] = field(default_factory=list)  # none without geometry
     headed: bool = True  # False if the file gave its columns no names
+    whole: Table | None = None  # that these rows were taken from
+
+    def take(self, rows: np.ndarray) -> Table:
+        chosen: dict[str, Any] = {
+            name: [values[row] for row in rows] if (values := getattr(self, name)) else []
+            for name in ("rows", "places", "geometries")
+        }
+        return replace(self, **chosen, whole=self)
 
     def index(self, name: str) -> int:
         """A column with no name may be given by its number, or as QGIS's dialogs call it."""
         names = self.fields.names()
         if not self.headed and name not in names:
-            first = [str(entry) for entry in self.rows[0]] if self.rows else []
+            rows = (self.whole or self).rows
+            first = [str(entry) for entry in rows[0]] if rows else []
             if name.isdecimal() and 1 <= int(name) <= len(names):
                 return int(name) - 1
             if name in first:
@@ -60,7 +69,7 @@ class Table:
 
     @cached_property
     def _mark(self) -> str | None:
-        return numerals.decimal_mark_in(self.rows)
+        return self.whole._mark if self.whole else numerals.decimal_mark_in(self.rows)
 
 
 def has_geometry(job: Job, name: str) -> bool:
@@ -70,6 +79,12 @@ def has_geometry(job: Job, name: str) -> bool:
 
 
 def read_table(job: Job, name: str) -> Table:
+    """For a part of a run, only its own rows of INPUT."""
+    table = job.remember(("table", name), partial(_whole_table, job, name))
+    return table if job.rows is None or name != "INPUT" else table.take(job.rows)
+
+
+def _whole_table(job: Job, name: str) -> Table:
     if text := unloadable_text(job.algorithm, job.parameters, name, job.context):
         sheet = job.wait_for(read_text, text.read_bytes(), text.stem, "utf-8")
         return _from_sheet(job, text.stem, sheet)

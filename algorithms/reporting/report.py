@@ -7,7 +7,8 @@ import io
 import math
 import threading
 import warnings
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from html import escape
 from pathlib import Path
 from typing import Any, Callable
@@ -15,6 +16,7 @@ from typing import Any, Callable
 from ...core.versions import too_old
 from ..framework.about import version
 from ..framework.job import Job
+from ..framework.part import Part
 from ..framework.sources import input_layer, unloadable_text
 
 _CSS = """
@@ -25,6 +27,7 @@ h1 { font-size: 1.5em } h2 { font-size: 1.15em; margin-top: 1.8em }
 .notes { padding: .6em 1em .6em 2em; background: #fdf4e7; border-left: 5px solid #e69f00 }
 table { border-collapse: collapse } th { text-align: left }
 th, td { padding: .2em 1.4em .2em 0; border-bottom: 1px solid #ddd; vertical-align: top }
+details { margin: .6em 0 } summary { cursor: pointer; font-weight: 600 }
 figure { margin: 1.5em 0 } img { max-width: 100% } figcaption { color: #555; font-size: .9em }
 """
 _MAX_ROWS = 200
@@ -61,13 +64,24 @@ class Report:
         rows = (f"<tr><th>{escape(k)}</th><td>{_cell(v)}</td></tr>" for k, v in facts.items())
         self._parts.append(f"<table>{''.join(rows)}</table>")
 
-    def table(self, columns: Mapping[str, Any]) -> None:
+    def table(self, columns: Mapping[str, Any], most: int = _MAX_ROWS) -> None:
         rows = list(zip(*columns.values()))
         head = "".join(f"<th>{escape(name)}</th>" for name in columns)
-        body = ("".join(f"<td>{_cell(value)}</td>" for value in row) for row in rows[:_MAX_ROWS])
+        body = ("".join(f"<td>{_cell(value)}</td>" for value in row) for row in rows[:most])
         self._parts.append(f"<table><tr>{'</tr><tr>'.join([head, *body])}</tr></table>")
-        if len(rows) > _MAX_ROWS:
-            self.paragraph(f"The first {_MAX_ROWS} of {len(rows)} rows; the output table has all.")
+        if len(rows) > most:
+            self.paragraph(f"The first {most} of {len(rows)} rows; the output table has all.")
+
+    @contextmanager
+    def folded(self, title: str, shown: bool = False) -> Iterator[None]:
+        """What is added meanwhile stays hidden until `title` is clicked."""
+        self._parts.append(f"<details{' open' * bool(shown)}><summary>{escape(title)}</summary>")
+        yield
+        self._parts.append("</details>")
+
+    def include(self, other: Report) -> None:
+        """A group's own report."""
+        self._parts += other._body()
 
     def figure(self, caption: str, draw: Callable[[Any], None], height: float = 3.8) -> None:
         """Add what `draw` puts on a matplotlib figure."""
@@ -96,25 +110,31 @@ class Report:
 
     def write(self) -> None:
         job, algorithm = self._job, self._job.algorithm
+        if isinstance(job, Part):
+            job.report = self
+            return
         self.heading("Settings")
         self.facts(_settings(job))
         self.heading("Cite")
         self.paragraph(job.citation)
         self.paragraph(f"Computed with PointRose {version()}.")
         title = escape(algorithm.displayName())
-        notes = "".join(f"<li>{escape(note)}</li>" for note in job.notes)
         page = (
             '<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8">',
             f"<title>{title}</title><style>{_CSS}</style></head><body>",
-            f'<h1>{title}</h1><p class="verdict">{escape(self._verdict)}</p>',
-            f'<ul class="notes">{notes}</ul>' if notes else "",
-            *self._parts,
+            f"<h1>{title}</h1>",
+            *self._body(),
             "</body></html>\n",
         )
         job.destinations.writing("REPORT")
         path = algorithm.parameterAsFileOutput(job.parameters, "REPORT", job.context)
         Path(path).write_text("\n".join(page), encoding="utf-8")
         job.results["REPORT"] = path
+
+    def _body(self) -> list[str]:
+        notes = "".join(f"<li>{escape(note)}</li>" for note in self._job.notes)
+        verdict = f'<p class="verdict">{escape(self._verdict)}</p>'
+        return [verdict, f'<ul class="notes">{notes}</ul>' if notes else "", *self._parts]
 
 
 def number(value: float) -> str:

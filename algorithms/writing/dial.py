@@ -1,46 +1,74 @@
-"""The place on the map where directions are drawn and read."""
+"""The places on the map where directions are read, and where roses and diagrams are drawn."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import islice
 from typing import Any
 
 import numpy as np
 
-from ...core.area import Grid, StudyArea
 from ...core.direction import radius_for
 from ..reading.frame import Frame
 
+Bounds = tuple[float, float, float, float]
+
 _COMPASS = ("N-S", "NNE-SSW", "NE-SW", "ENE-WSW", "E-W", "WNW-ESE", "NW-SE", "NNW-SSE")
+_ROOM = 1.5  # a diagram with its labels reaches so many radii from its centre
+_LARGEST_SHEET = 300_000.0  # metres, on a local plane
 
 
 @dataclass(frozen=True)
-class Dial:
-    """Where roses and polar rasters are drawn, and where north is read."""
+class Spot:
+    """A circle to draw in."""
 
     frame: Frame
     centre: np.ndarray
     radius: float
 
-    @classmethod
-    def on(cls, area: StudyArea, frame: Frame) -> Dial:
-        return cls(frame, area.centre, radius_for(area.bounds))
+
+@dataclass(frozen=True)
+class Dial:
+    """Where north is read, and where the rose and two diagrams go."""
+
+    frame: Frame
+    centre: np.ndarray
+    bounds: Bounds
+    rose: Spot
+    diagrams: tuple[Spot, ...]
 
     @classmethod
-    def on_grid(cls, grid: Grid, frame: Frame) -> Dial:
-        return cls(frame, grid.centre, radius_for(grid.bounds))
+    def on(cls, bounds: Bounds, centre: np.ndarray, frame: Frame) -> Dial:
+        """The rose is on the data. The diagrams stand east of them, or south of a wide plot."""
+        rose = Spot(frame, centre, radius_for(bounds))
+        west, south = np.minimum(bounds[:2], centre - 1.2 * rose.radius)
+        east, north = np.maximum(bounds[2:], centre + 1.2 * rose.radius)
+        if east - west > 1.5 * (north - south):
+            radius, south = (east - west) / (4 * _ROOM), min(south, centre[1] - _ROOM * rose.radius)
+            first = np.array([west + _ROOM * radius, south - 1.1 * _ROOM * radius])
+        else:
+            radius = (north - south) / (2 * _ROOM)
+            first = np.array([east + _ROOM * radius, (south + north) / 2])
+        spots = (Spot(frame, first + (2 * _ROOM * radius * step, 0), radius) for step in range(2))
+        return cls(frame, centre, bounds, rose, tuple(spots))
+
+    def picture_spot(self, on_the_data: bool) -> Spot:
+        return self.rose if on_the_data else self.diagrams[0]
+
+    @property
+    def radius(self) -> float:
+        return radius_for(self.bounds)
+
+    @property
+    def north(self) -> float:
+        """Its direction on the plane, in degrees anticlockwise from the plane's east."""
+        return float((self.frame.azimuth(0, self.centre)[0] + 180) % 180)
 
     def bearings(self, directions: Any) -> dict[str, np.ndarray]:
         """The `direction` and `azimuth` columns."""
         directions = np.asarray(directions, float)
         return {"direction": directions, "azimuth": self.frame.azimuth(directions, self.centre)}
-
-    def beside(self, bounds: tuple[float, float, float, float], place: int) -> Dial:
-        """A dial east of `bounds`: the first `place` is the upper one, and the second below it."""
-        _, south, east, north = bounds
-        radius = max(0.23 * (north - south), 0.6 * self.radius)
-        middle = (south + north) / 2 + (1.08 if place == 0 else -1.08) * radius
-        return Dial(self.frame, np.array([east + 1.25 * radius, middle]), radius)
 
     def steps(self, length: float) -> tuple[float, float]:
         """A length on the plane, eastward and northward, in the layer's own coordinates."""
@@ -58,3 +86,47 @@ class Dial:
     def _bearing(self, direction: float) -> tuple[int, str]:
         azimuth = self.frame.azimuth(direction, self.centre)[0]
         return round(azimuth) % 180, _COMPASS[round(azimuth / 22.5) % 8]
+
+
+def arranged(dials: Sequence[Dial]) -> list[Dial]:
+    """Several groups' dials, with no two things in one place.
+
+    A rose stays on its own ground if there is room for it. The others, and each kind of diagram,
+    stand on sheets east of all the data, in the groups' order.
+    """
+    from scipy.spatial import cKDTree
+
+    if len(dials) < 2:
+        return list(dials)
+    home = max(dials, key=lambda dial: dial.frame.to_layer(dial.centre)[0])
+    centres = home.frame.to_plane(np.array([dial.frame.to_layer(dial.centre) for dial in dials]))
+    room = cKDTree(centres).query(centres, 2)[0][:, 1] / (2 * _ROOM)
+    stays = room > np.array([dial.radius for dial in dials]) / 3
+    corners = np.array([np.reshape(d.bounds, (2, 2)) - d.centre for d in dials]) + centres[:, None]
+    if home.frame.plane:
+        corners = corners.clip(-_LARGEST_SHEET, _LARGEST_SHEET)
+    (west, south), (east, north) = corners[:, 0].min(axis=0), corners[:, 1].max(axis=0)
+    height = max(north - south, 0.5 * (east - west))
+    sheets = _sheets(home.frame, np.array([east, (south + north + height) / 2]), height, len(dials))
+    spare = iter(() if stays.all() else next(sheets))
+    roses = [
+        replace(dial.rose, radius=min(dial.radius, most)) if stay else next(spare)
+        for dial, stay, most in zip(dials, stays, room)
+    ]
+    return [
+        replace(dial, rose=rose, diagrams=tuple(diagrams))
+        for dial, rose, *diagrams in zip(dials, roses, *islice(sheets, 2))
+    ]
+
+
+def _sheets(frame: Frame, corner: np.ndarray, height: float, count: int) -> Iterator[list[Spot]]:
+    """One after another eastward from their top left `corner`, each with `count` spots."""
+    rows = int(np.ceil(np.sqrt(count)))
+    columns, tile = -(-count // rows), height / rows
+    places = np.column_stack(np.divmod(np.arange(count), columns)[::-1]) + 0.5
+    while True:
+        corner = corner + (tile / 4, 0)
+        yield [
+            Spot(frame, corner + tile * place * (1, -1), tile / (2.2 * _ROOM)) for place in places
+        ]
+        corner = corner + (tile * columns, 0)

@@ -8,7 +8,7 @@ import struct
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import count, repeat
-from typing import Any
+from typing import Any, Callable, Union
 
 import numpy as np
 from qgis.core import (
@@ -25,6 +25,7 @@ from qgis.core import (
 from ...core.errors import InputError, require
 from ..framework import formats
 from ..framework.job import Job
+from ..framework.part import Part
 from ..framework.qt import make_field
 from ..reading.frame import Frame
 from ..reading.globe import Crs
@@ -56,6 +57,20 @@ class Carried:
     rows: Sequence[Sequence[Any]]
 
 
+Styling = Union[Style, Callable[[Mapping[str, np.ndarray]], Style], None]
+"""A style, or what makes one from all of a layer's columns."""
+
+
+@dataclass(frozen=True)
+class Layer:
+    """What a part of a run keeps of an output."""
+
+    columns: Mapping[str, np.ndarray]
+    shapes: Shapes | None
+    style: Styling
+    carried: Carried | None
+
+
 def points(coordinates: np.ndarray, frame: Frame) -> Shapes:
     """A row with NaN gets no geometry."""
     rows = frame.to_layer(coordinates).tolist()
@@ -84,7 +99,7 @@ def write(
     name: str,
     columns: Columns,
     shapes: Shapes | None = None,
-    style: Style | None = None,
+    style: Styling = None,
     carried: Carried | None = None,
 ) -> None:
     """Write the output `name`, if it was asked for. Without `shapes` it is a table."""
@@ -98,6 +113,9 @@ def write(
         "cannot hold. Use .gpkg, .csv or .xlsx.",
     )
     arrays = {key: np.asarray(values) for key, values in columns.items()}
+    if isinstance(job, Part):
+        job.kept[name] = Layer(arrays, shapes, style, carried)
+        return
     own = [make_field(key, array.dtype.kind) for key, array in arrays.items()]
     fields = (
         [*_renamed(job, carried.fields, [*arrays, *_OWN_COLUMNS.get(extension, ())]), *own]
@@ -119,7 +137,7 @@ def write(
     ):
         temporary.setCrs(shapes.crs)  # given none, QGIS would call it WGS 84
     if style:
-        finish(job, destination, style)
+        finish(job, destination, style(arrays) if callable(style) else style)
 
 
 def _open_sink(

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from enum import IntEnum
 from functools import partial
 from pathlib import Path
 from typing import Any, Callable
@@ -22,10 +23,16 @@ from ..framework.sources import layer_location
 _STYLE_NAME = "PointRose"
 
 
+class Height(IntEnum):
+    """A layer is stacked above those of lower height."""
+
+    RASTER, AREAS, GUIDES, MARKS, ROSE = range(5)
+
+
 @dataclass(frozen=True)
 class Style:
     apply: Callable[[Any], None]
-    height: int  # a layer is stacked above those of lower height
+    height: Height
 
 
 class _Finisher(QgsProcessingLayerPostProcessorInterface):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Union
 
@@ -14,16 +15,42 @@ from ...core.direction import polar_picture, ring_radii
 from ...core.errors import InputError, require
 from ..framework import formats
 from ..framework.job import Job
+from ..framework.part import Part
 from ..reading.frame import Frame
 from ..reading.globe import wkt_of
-from . import styles
+from . import guides
 from .dial import Dial
-from .loading import Style, finish
+from .loading import finish
+from .raster_style import Colouring
 
 Bands = Union[np.ndarray, Sequence[np.ndarray]]
 
 _NODATA = -3.0e38
-_POLAR_PIXELS = 600
+_POLAR_PIXELS, _SHEET_PIXELS = 600, 2400  # across one polar picture, and across a sheet of many
+
+
+@dataclass(frozen=True)
+class Picture:
+    """Bands by row, from the south, and column. `affine` is GDAL's, from the north."""
+
+    bands: Bands
+    affine: Sequence[float]
+    frame: Frame
+    labels: Sequence[str]
+    style: Colouring
+    metadata: Mapping[str, str]
+
+    @property
+    def bounds(self) -> np.ndarray:
+        rows, columns = self.bands[0].shape
+        pixels = [(1, 0, 0), (1, columns, 0), (1, 0, rows), (1, columns, rows)]
+        corners = pixels @ np.reshape(self.affine, (2, 3)).T
+        return np.r_[corners.min(axis=0), corners.max(axis=0)]
+
+    @property
+    def cell(self) -> np.ndarray:
+        """Its width and height."""
+        return np.hypot(*np.reshape(self.affine, (2, 3))[:, 1:].T)
 
 
 def write(
@@ -33,7 +60,7 @@ def write(
     grid: Grid,
     frame: Frame,
     labels: Sequence[str],
-    style: Style,
+    style: Colouring,
     metadata: Mapping[str, str] | None = None,
 ) -> None:
     """Write (band, row, column) values on `grid`, with NaN as nodata.
@@ -45,7 +72,7 @@ def write(
     if frame.plane:
         bands, grid = _in_degrees(np.asarray(bands), grid, frame)
     affine = grid.west, grid.cell_width, 0, grid.bounds[3], 0, -grid.cell_height
-    _write(job, name, bands, affine, frame, labels, style, metadata)
+    save(job, name, Picture(bands, affine, frame, labels, style, metadata or {}))
 
 
 def write_strip(
@@ -57,7 +84,7 @@ def write_strip(
     offset: float,
     frame: Frame,
     labels: Sequence[str],
-    style: Style,
+    style: Colouring,
     metadata: Mapping[str, str] | None = None,
 ) -> None:
     """Write square cells that run from `start` by steps of `along`, in rows leftward of that line.
@@ -71,7 +98,7 @@ def write_strip(
         np.array([top, top + along * columns, top - across * rows])
     )
     affine = np.column_stack([origin, (right - origin) / columns, (bottom - origin) / rows])
-    _write(job, name, bands, affine.ravel().tolist(), frame, labels, style, metadata)
+    save(job, name, Picture(bands, affine.ravel().tolist(), frame, labels, style, metadata or {}))
 
 
 def write_polar(
@@ -79,39 +106,59 @@ def write_polar(
     name: str,
     values: np.ndarray,
     scales: np.ndarray,
-    scale_unit: str,
+    axis: tuple[str, str],
     labels: Sequence[str],
     dial: Dial,
+    style: Colouring = Colouring(),
 ) -> None:
-    """The one polar raster writer, for `values` by (band, scale, direction)."""
+    """The one polar raster writer, for `values` by (band, scale, direction).
+
+    `axis` is what the scales are, and their unit.
+    """
     if not job.wants(name):
         return
-    centre, radius = dial.centre, dial.radius
+    on_the_data = job.choice("PLACEMENT") == 1
+    spot, (what, unit) = dial.picture_spot(on_the_data), axis
+    centre, radius, many = spot.centre, spot.radius, job.siblings if isinstance(job, Part) else 1
+    pixels = min(_POLAR_PIXELS, int(0.6 * _SHEET_PIXELS / np.sqrt(many)))
     west, south = centre - radius
-    cell = 2 * radius / _POLAR_PIXELS
-    grid = Grid(west, south, cell, cell, _POLAR_PIXELS, _POLAR_PIXELS)
-    radial = f"scale {scales[0]:.3g} at the hub to {scales[-1]:.3g} {scale_unit} at the rim"
+    grid = Grid(west, south, 2 * radius / pixels, 2 * radius / pixels, pixels, pixels)
+    radial = f"scale {scales[0]:.3g} at the hub to {scales[-1]:.3g} {unit} at the rim"
+    radii = ring_radii(len(scales))
     metadata = {
         "HOW_TO_READ": "A polar diagram, not a map. The angle from the centre is the direction. "
         f"The distance from it is the scale, in equal rings: {radial}.",
         "SCALES": " ".join(f"{scale:.6g}" for scale in scales),
-        "RING_RADII": " ".join(f"{r:.6g}" for r in radius * ring_radii(len(scales))),
+        "RING_RADII": " ".join(f"{r:.6g}" for r in radius * radii),
     }
-    style = styles.intensity(values[0], f"angle is direction; radius is {radial}")
-    picture = polar_picture(values, (grid.centres() - centre) / radius)
-    write(job, name, picture, grid, dial.frame, labels, style, metadata)
+    picture = polar_picture(values, (grid.centres() - centre) / radius).astype(np.float32)
+    write(
+        job,
+        name,
+        picture,
+        grid,
+        spot.frame,
+        labels,
+        replace(style, on_the_data=on_the_data),
+        metadata,
+    )
+    if on_the_data and job.wants("ROSE"):  # whose own guides are there
+        return
+    marks = scales
+    if len(scales) > 1:
+        geometric = scales[-1] - scales[-2] > 1.01 * (scales[1] - scales[0])
+        marks = guides.round_numbers(scales[0], scales[-1], log=geometric)
+    rings = {float(np.interp(mark, scales, radii)): f"{mark:g}" for mark in marks}
+    title = job.algorithm.parameterDefinition(name).description()
+    quiet = float(np.nanmax(values[0], axis=0).argmax() * 180 / values.shape[2] + 90) % 180
+    guides.polar(job, spot, dial, rings, [title, f"rings: {what} ({unit})"], clear=quiet)
 
 
-def _write(
-    job: Job,
-    name: str,
-    bands: Bands,
-    affine: Sequence[float],
-    frame: Frame,
-    labels: Sequence[str],
-    style: Style,
-    metadata: Mapping[str, str] | None,
-) -> None:
+def save(job: Job, name: str, picture: Picture) -> None:
+    if isinstance(job, Part):
+        job.kept[name] = picture
+        return
+    bands, affine, frame = picture.bands, picture.affine, picture.frame
     job.destinations.writing(name)
     path = job.algorithm.parameterAsOutputLayer(job.parameters, name, job.context)
     rows, columns = bands[0].shape
@@ -119,17 +166,17 @@ def _write(
     image.SetGeoTransform(affine)
     if frame.crs.isValid():
         image.SetProjection(wkt_of(frame.crs))
-    image.SetMetadata(dict(metadata or {}))
-    for number, (values, label) in enumerate(zip(bands, labels), 1):
+    image.SetMetadata(dict(picture.metadata))
+    for number, (values, label) in enumerate(zip(bands, picture.labels), 1):
         job.check_cancel()
         band = image.GetRasterBand(number)
         band.SetNoDataValue(float(np.float32(_NODATA)))
         band.SetDescription(label)
         pixels = np.where(np.isfinite(values), values, _NODATA)[::-1].astype(np.float32)
         band.WriteRaster(0, 0, columns, rows, pixels.tobytes())
-    _save(image, path)
+    _copy_to(image, path)
     job.results[name] = path
-    finish(job, path, style, raster=True)
+    finish(job, path, picture.style.of(bands, picture.labels), raster=True)
 
 
 def _in_degrees(bands: np.ndarray, grid: Grid, frame: Frame) -> tuple[np.ndarray, Grid]:
@@ -144,7 +191,7 @@ def _in_degrees(bands: np.ndarray, grid: Grid, frame: Frame) -> tuple[np.ndarray
     return values.reshape(bands.shape), target
 
 
-def _save(image: gdal.Dataset, path: str) -> None:
+def _copy_to(image: gdal.Dataset, path: str) -> None:
     name = formats.raster_driver(Path(path).suffix[1:])
     options = ["COMPRESS=DEFLATE"] if name == "GTiff" else []
     try:

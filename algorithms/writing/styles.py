@@ -2,48 +2,39 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 from qgis.core import (
     QgsArrowSymbolLayer,
-    QgsColorRampLegendNodeSettings,
-    QgsColorRampShader,
     QgsFillSymbol,
     QgsGeometryGeneratorSymbolLayer,
-    QgsGradientColorRamp,
-    QgsGradientStop,
     QgsLineSymbol,
     QgsMarkerSymbol,
     QgsProperty,
-    QgsRasterShader,
     QgsRuleBasedRenderer,
-    QgsSingleBandPseudoColorRenderer,
     QgsSymbol,
     QgsSymbolLayer,
     QgsWkbTypes,
 )
-from qgis.PyQt.QtGui import QColor, QPainter
 
-from .loading import Style
+from .loading import Height, Style
 from .palette import DIVERGING, FAINT, GUIDE, ORDINARY, SEQUENTIAL, SIGNIFICANT
-
-_RASTER, _AREAS, _MARKS, _ROSE = range(4)
 
 
 def rose() -> Style:
     def apply(layer: Any) -> None:
         petal = '"kind" = \'petal\' AND "signif" = '
-        _rules(
+        set_rules(
             layer,
             ("Significant direction", f"{petal}1", _fill(SIGNIFICANT, 0.95)),
             ("Other directions", f"{petal}0", _fill(ORDINARY, 0.6)),
-            ("Significance envelope", "\"kind\" = 'envelope'", _outline(GUIDE, 0.55, "dash")),
-            ("Null mean", "\"kind\" = 'null mean'", _outline(GUIDE, 0.25, "dot")),
+            ("Significance envelope", "\"kind\" = 'envelope'", outline(GUIDE, 0.55, "dash")),
+            ("Null mean", "\"kind\" = 'null mean'", outline(GUIDE, 0.25, "dot")),
         )
 
-    return Style(apply, _ROSE)
+    return Style(apply, Height.ROSE)
 
 
 def ticks(east: float, north: float, strong: float, alpha: float) -> Style:
@@ -53,17 +44,38 @@ def ticks(east: float, north: float, strong: float, alpha: float) -> Style:
         found, other = (_tick(east, north, strong, *pen) for pen in ((GUIDE, 0.5), (FAINT, 0.25)))
         _by_significance(layer, alpha, found, other)
 
-    return Style(apply, _MARKS)
+    return Style(apply, Height.MARKS)
 
 
-def plain_ticks(east: float, north: float, *, found: bool) -> Style:
-    """Ticks with no test of their own, which are faint unless the pattern has a direction."""
-    label = "Local direction" if found else "Local direction (none is significant)"
+def plain_ticks(east: float, north: float) -> Style:
+    """Ticks with no test of their own, which are faint unless their pattern has a direction."""
 
     def apply(layer: Any) -> None:
-        _rules(layer, (label, "", _tick(east, north, 0.7, GUIDE if found else FAINT, 0.25, 0.3)))
+        found, other = (_tick(east, north, 0.7, colour, 0.25, 0.3) for colour in (GUIDE, FAINT))
+        set_rules(
+            layer,
+            ("Local direction", '"found" = 1', found),
+            ("The same, in a pattern with none", '"found" = 0', other),
+        )
 
-    return Style(apply, _MARKS)
+    return Style(apply, Height.MARKS)
+
+
+def windows(east: float, north: float, strong: float, alpha: float | None) -> Style:
+    """A tick in each window that has a direction. With no `alpha` there was no test."""
+
+    def apply(layer: Any) -> None:
+        if alpha is None:
+            set_rules(layer, ("Direction, untested", "", _tick(east, north, strong, FAINT, 0.4, 0)))
+            return
+        found = _tick(east, north, strong, SIGNIFICANT, 0.7, 0)
+        set_rules(
+            layer,
+            ("No direction found", '"signif" = 0', _marker(FAINT, 0.6)),
+            (f"Direction (q ≤ {alpha:g})", '"signif" = 1', found),
+        )
+
+    return Style(apply, Height.MARKS)
 
 
 def _tick(
@@ -91,17 +103,18 @@ def local_roses(alpha: float) -> Style:
     def apply(layer: Any) -> None:
         _by_significance(layer, alpha, _fill(SIGNIFICANT, 0.9), _fill(ORDINARY, 0.5))
 
-    return Style(apply, _MARKS)
+    return Style(apply, Height.MARKS)
 
 
 def dots(label: str = "Points", size: float = 1.0) -> Style:
-    return Style(lambda layer: _rules(layer, (label, "", _marker(GUIDE, size))), _MARKS)
+    return Style(lambda layer: set_rules(layer, (label, "", _marker(GUIDE, size))), Height.MARKS)
 
 
-def graded(field: str, values: np.ndarray, legend: str) -> Style:
+def graded(field: str, legend: str, columns: Mapping[str, np.ndarray]) -> Style:
     """Five classes of one of our fields, on features of any shape."""
+    values = columns[field]
     signed = bool(np.nanmin(values, initial=0) < 0)
-    edges = np.linspace(*_range(np.asarray(values, float), signed), 6)
+    edges = np.linspace(*value_range(np.asarray(values, float), signed), 6)
 
     def apply(layer: Any) -> None:
         rules = []
@@ -120,12 +133,14 @@ def graded(field: str, values: np.ndarray, legend: str) -> Style:
                 {"style": "b_diagonal", "color": FAINT, "outline_style": "no"}
             )
             rules.append(("Partial quadrat", '"partial" = 1', hatch))
-        _rules(layer, *rules)
+        set_rules(layer, *rules)
 
-    return Style(apply, _AREAS)
+    return Style(apply, Height.AREAS)
 
 
-def flows(largest: float) -> Style:
+def flows(columns: Mapping[str, np.ndarray]) -> Style:
+    largest = columns["amount"].max()
+
     def apply(layer: Any) -> None:
         arrow = QgsArrowSymbolLayer()
         arrow.setIsCurved(False)
@@ -142,15 +157,15 @@ def flows(largest: float) -> Style:
             arrow.setDataDefinedProperty(getattr(QgsSymbolLayer.Property, f"Property{name}"), size)
         symbol = _line(GUIDE, 1)
         symbol.changeSymbolLayer(0, arrow)  # the constructor would not take ownership of it
-        _rules(layer, ("Flow, wider for more individuals", "", symbol))
+        set_rules(layer, ("Flow, wider for more individuals", "", symbol))
 
-    return Style(apply, _AREAS)
+    return Style(apply, Height.AREAS)
 
 
 def red_blue() -> Style:
     def apply(layer: Any) -> None:
         plain = '"kind" = \'neither\' AND "excess"'
-        _rules(
+        set_rules(
             layer,
             ("Patch", "\"kind\" = 'patch'", _marker(DIVERGING[4], 4.5)),
             ("Above the mean", f"{plain} > 0", _marker(DIVERGING[3], 2.5)),
@@ -158,33 +173,10 @@ def red_blue() -> Style:
             ("Gap", "\"kind\" = 'gap'", _marker(DIVERGING[0], 4.5)),
         )
 
-    return Style(apply, _MARKS)
+    return Style(apply, Height.MARKS)
 
 
-def intensity(values: np.ndarray, legend: str, signed: bool = False, band: int = 1) -> Style:
-    """A see-through colour ramp for a raster's `band`, which holds these `values`."""
-    low, high = _range(values, signed)
-
-    def apply(layer: Any) -> None:
-        ramp = QgsColorRampShader(low, high, _ramp(signed))
-        ramp.classifyColorRamp(5)
-        settings = QgsColorRampLegendNodeSettings()
-        settings.setMinimumLabel(f"{low:.3g}")
-        settings.setMaximumLabel(f"{high:.3g} ({legend})")
-        ramp.setLegendSettings(settings)
-        shader = QgsRasterShader(low, high)
-        shader.setRasterShaderFunction(ramp)
-        renderer = QgsSingleBandPseudoColorRenderer(layer.dataProvider(), band, shader)
-        renderer.setClassificationMin(low)
-        renderer.setClassificationMax(high)
-        renderer.setOpacity(0.65)
-        layer.setRenderer(renderer)
-        layer.setBlendMode(QPainter.CompositionMode.CompositionMode_Multiply)
-
-    return Style(apply, _RASTER)
-
-
-def _range(values: np.ndarray, signed: bool) -> tuple[float, float]:
+def value_range(values: np.ndarray, signed: bool) -> tuple[float, float]:
     known = values[np.isfinite(values)]
     low, high = (float(known.min()), float(known.max())) if known.size else (0.0, 1.0)
     if signed:
@@ -193,22 +185,16 @@ def _range(values: np.ndarray, signed: bool) -> tuple[float, float]:
     return low, high if high > low else low + 1
 
 
-def _ramp(signed: bool) -> QgsGradientColorRamp:
-    colours = [QColor(colour) for colour in (DIVERGING if signed else SEQUENTIAL)]
-    stops = [QgsGradientStop(i / 4, colours[i]) for i in (1, 2, 3)]
-    return QgsGradientColorRamp(colours[0], colours[-1], False, stops)
-
-
 def _by_significance(layer: Any, alpha: float, found: QgsSymbol, other: QgsSymbol) -> None:
     test = f'coalesce("q_value", 1) <= {alpha:g}'
-    _rules(
+    set_rules(
         layer,
         ("Not significant", f"NOT {test}", other),
         (f"Significant (q ≤ {alpha:g})", test, found),
     )
 
 
-def _rules(layer: Any, *rules: Sequence[Any]) -> None:
+def set_rules(layer: Any, *rules: Sequence[Any]) -> None:
     root = QgsRuleBasedRenderer.Rule(None)
     for label, condition, symbol in rules:
         root.appendChild(QgsRuleBasedRenderer.Rule(symbol, 0, 0, condition, label))
@@ -233,7 +219,7 @@ def _fill(colour: str, opacity: float) -> QgsSymbol:
     return symbol
 
 
-def _outline(colour: str, width: float, dashes: str) -> QgsSymbol:
+def outline(colour: str, width: float, dashes: str = "solid") -> QgsSymbol:
     line = {"outline_color": colour, "outline_width": str(width), "outline_style": dashes}
     return QgsFillSymbol.createSimple({"style": "no", **line})
 

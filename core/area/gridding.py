@@ -34,7 +34,7 @@ class WithoutAliases:
 
     @classmethod
     def of(cls, grid: Grid, coverage: np.ndarray, area: StudyArea) -> WithoutAliases:
-        fine = _finer(grid).coverage(area.edges)
+        fine = area.expected(_finer(grid))
         return cls(grid, _low_pass(fine / fine.sum(), grid, 1) - coverage / coverage.sum())
 
     def __call__(self, points: np.ndarray) -> np.ndarray:
@@ -45,7 +45,10 @@ class WithoutAliases:
 
 
 def gridder_for(points: np.ndarray, area: StudyArea, grid: Grid, coverage: np.ndarray) -> Gridder:
-    """Plain counting, unless that would fold a wave of these `points` into a false one."""
+    """Plain counting, unless that would fold a wave of these `points` into a false one.
+
+    `coverage` is `area.expected(grid)`.
+    """
     if coverage.size > _MAX_CELLS or coverage.sum() > _MAX_CELLS_PER_POINT * len(points):
         return grid.count
     exact = WithoutAliases.of(grid, coverage, area)

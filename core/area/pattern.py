@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from .. import limits
 from ..arrays import canonical_order
 from ..errors import InputError, require
+from .intensity import Intensity
 from .study_area import StudyArea, convex_hull
+from .surface import Raster
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,8 +29,12 @@ def pattern_in(
     area: StudyArea | None,
     name: str = "points",
     minimum: int = limits.MIN_POINTS,
+    intensity: Raster | None = None,
 ) -> Pattern:
-    """Check `points`, set aside those outside `area`, and say so. No area means their hull."""
+    """Check `points`, set aside those outside `area`, and say so. No area means their hull.
+
+    The pattern's area carries any `intensity`, and points where that is 0 or NaN are set aside too.
+    """
     points = np.asarray(points, float)
     require(points.size, f"There are no {name}. Check the layer, its filter and its selection.")
     require(points.ndim == 2 and points.shape[1] == 2, f"Give the {name} as rows of x and y.")
@@ -53,6 +59,13 @@ def pattern_in(
             "left out."
         )
     rows = rows[inside]
+    if intensity is not None:
+        expected = Intensity.of(intensity.values, intensity.grid, area.edges)
+        area, (explained, cautions) = (
+            replace(area, intensity=expected),
+            _explained(points[rows], expected),
+        )
+        rows, notes = rows[explained], notes + cautions
     _require_enough(points[rows], name, minimum)
     rows = rows[canonical_order(points[rows])]
     return Pattern(points[rows], rows, area, tuple(notes))
@@ -61,6 +74,19 @@ def pattern_in(
 def distinct(points: np.ndarray) -> np.ndarray:
     """For points in canonical order, which ones are the first at their location."""
     return np.r_[True, (points[1:] != points[:-1]).any(axis=1)]
+
+
+def _explained(points: np.ndarray, intensity: Intensity) -> tuple[np.ndarray, list[str]]:
+    """Which points the intensity allows, with a note on any that it does not."""
+    allowed = intensity.at(points) > 0
+    for shift in np.array([(-1, 0), (0, -1), (-1, -1)]) * 1e-6 * intensity.grid.cell_width:
+        allowed[~allowed] = intensity.at(points[~allowed] + shift) > 0  # on the side of a cell
+    problem = (
+        f"{(~allowed).sum():,} of {len(points):,} points lie where the intensity is zero or nodata"
+    )
+    remedy = "Check that the raster covers them and has the right CRS, or raise its zeros a little."
+    require(2 * allowed.sum() >= len(points), f"{problem}. {remedy}")
+    return allowed, [] if allowed.all() else [f"{problem}, and were left out. {remedy}"]
 
 
 def _require_enough(points: np.ndarray, name: str, minimum: int) -> None:

@@ -19,6 +19,8 @@ from .. import limits
 from ..errors import require
 from ..progress import Progress, silent
 from .crossings import CrossingTable, crossing_table
+from .grid import Grid
+from .intensity import Intensity
 from .polygons import normalised, repaired
 from .scatter import Patches, fill, patches_around
 
@@ -33,6 +35,7 @@ class StudyArea:
     geometry: MultiPolygon
     notes: tuple[str, ...] = ()
     _tables: dict[int, CrossingTable] = field(default_factory=dict, repr=False)
+    intensity: Intensity | None = None  # what a direction test allows for; see `pattern_in`
 
     @cached_property
     def area(self) -> float:
@@ -86,6 +89,11 @@ class StudyArea:
         for index in outside[at_vertex & np.isin(points[outside, 1], self.edges[:, 1])]:
             covered[index] = prepared.intersects(Point(points[index]))
         return covered
+
+    def expected(self, grid: Grid) -> np.ndarray:
+        """The points due in each cell, as a multiple of those in an average whole cell."""
+        coverage = grid.coverage(self.edges)
+        return coverage * self.intensity.means(grid) if self.intensity else coverage
 
     def surroundings(self, reach: float) -> Patches:
         """A region, easy to sample, that holds everything within `reach` of the area."""

@@ -54,6 +54,12 @@ class Surface:
     totals: np.ndarray
     coverage: np.ndarray
     grid: Grid
+    intensity: np.ndarray | None = None  # its mean in each cell, if one is allowed for
+
+    @cached_property
+    def expected(self) -> np.ndarray:
+        """The total due in each cell, in any units."""
+        return self.coverage if self.intensity is None else self.coverage * self.intensity
 
     @cached_property
     def size(self) -> float:
@@ -63,7 +69,7 @@ class Surface:
     def residuals(self, totals: np.ndarray | None = None) -> np.ndarray:
         """Totals less what the mean density predicts: 0 outside, and with no step at the edge."""
         totals = self.totals if totals is None else totals
-        return totals - self.coverage * (totals.sum() / self.coverage.sum())
+        return totals - self.expected * (totals.sum() / self.expected.sum())
 
     def masked(self, values: np.ndarray) -> np.ndarray:
         """`values` on this grid, with NaN outside the study area."""
@@ -78,7 +84,8 @@ class Surface:
 def count_points(points: np.ndarray, area: StudyArea, cell_size: float, limit: int) -> Surface:
     """Quadrat counts over the study area, in at most `limit` cells."""
     grid = quadrat_grid(area, cell_size, limit)
-    return Surface(grid.count(points), grid.coverage(area.edges), grid)
+    means = area.intensity.means(grid) if area.intensity else None
+    return Surface(grid.count(points), grid.coverage(area.edges), grid, means)
 
 
 def quadrat_grid(area: StudyArea, cell_size: float, limit: int) -> Grid:

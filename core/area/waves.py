@@ -32,7 +32,7 @@ class FinePeriodogram:
     """Of points counted in cells a few times smaller than their spacing."""
 
     grid: Grid
-    coverage: np.ndarray
+    expected: np.ndarray
     ring: np.ndarray  # by entry: rings of nearly equal wavenumber
 
     @classmethod
@@ -44,11 +44,11 @@ class FinePeriodogram:
         grid = Grid(grid.west, grid.south, cell, cell, rows, columns)
         cycles = np.hypot(*grid.wavenumbers(grid.shape)) * area.size / (2 * np.pi)
         ring = (8 * np.log(np.maximum(cycles / _LEAST_CYCLES, 0.5)) + 1).clip(0).astype(np.intp)
-        return cls(grid, grid.coverage(area.edges).astype(np.float32), ring)
+        return cls(grid, area.expected(grid).astype(np.float32), ring)
 
     def heights(self, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Each entry in units of a random pattern's, and over the usual value in its ring."""
-        expected = self.coverage * np.float32(len(points) / self.coverage.sum())
+        expected = self.expected * np.float32(len(points) / self.expected.sum())
         power = np.abs(fft.rfft2(self.grid.count(points).astype(np.float32) - expected)) ** 2
         power /= len(points)
         # The geometric mean of exponential values is 0.56 of their mean, and ignores a few peaks.

@@ -11,12 +11,14 @@ from .search.survey import Statistic
 from .spectrum.analysis import SpectrumResult, spectral_analysis
 from .spectrum.periodogram import Trend, critical_percent
 from .verdict import Peak, Profile
+from .windows.analysis import MapResult, direction_map
 
 __all__ = [
     "AngularResult",
     "Finding",
     "Gridded",
     "Kind",
+    "MapResult",
     "Outline",
     "Peak",
     "Profile",
@@ -27,6 +29,7 @@ __all__ = [
     "Trend",
     "angular_wavelet",
     "critical_percent",
+    "direction_map",
     "directional_scalogram",
     "find_direction",
     "outline_of",

@@ -21,6 +21,7 @@ from ..area.surface import (
 )
 from ..area.waves import Wave, find_waves
 from ..arrays import unit_vectors
+from ..errors import require
 from ..inference.monte_carlo import MonteCarlo, Stream
 from ..nulls.choice import CLUSTERED_WARNING, NullModel, NullSummary, point_null
 from ..nulls.clusters import ClusterModel
@@ -94,12 +95,18 @@ def put_on_grid(
     null_model: NullModel,
     precision: Precision,
     test: MonteCarlo,
+    intensity: Raster | None,
 ) -> Gridded:
     """Grid the data and fit the null."""
     if isinstance(data, Raster):
+        require(
+            intensity is None,
+            "An intensity can be allowed for only in points. Clear it, and analyse a raster from "
+            "which the expected values have been taken.",
+        )
         surface = raster_surface(data.within(area), cell_size, resolution.limit)
         return _from_raster(surface, area.notes if area else (), null_model, test)
-    pattern, rng = pattern_in(data, area), test.generator(Stream.PREPARATION)
+    pattern, rng = pattern_in(data, area, intensity=intensity), test.generator(Stream.PREPARATION)
     area, tested = pattern.area, unround(pattern, precision, rng)
     waves = find_waves(tested.points, area)
     cell, cautions = _cell_for(waves, area, len(tested.points), cell_size, resolution)
@@ -120,7 +127,7 @@ def grid_points(
 ) -> tuple[Surface, Gridder]:
     """The points on their grid, and what puts the replicates on it in the same way."""
     counted = count_points(points, area, cell, limit)
-    gridder = gridder_for(points, area, counted.grid, counted.coverage)
+    gridder = gridder_for(points, area, counted.grid, counted.expected)
     return replace(counted, totals=gridder(points)), gridder
 
 

@@ -1,4 +1,4 @@
-"""The one rose builder, and the polar picture of a scalogram, both centred on the study area."""
+"""The one rose builder, and the polar picture of a scalogram."""
 
 from __future__ import annotations
 
@@ -28,19 +28,24 @@ def radius_for(bounds: tuple[float, float, float, float]) -> float:
     return max(0.45 * min(width, height), 0.12 * max(width, height))
 
 
+def full_length(profile: Profile) -> float:
+    """The multiple of the null mean that would reach a rose's rim."""
+    return float(np.nanmax([profile.relative, profile.relative_envelope]) or 1.0) / 0.95
+
+
 def rose(profile: Profile, centre: np.ndarray, radius: float) -> list[Shape]:
     """Two opposite petals per sector, as long as the statistic over its null mean.
 
     Distance classes are rings, the nearest innermost, all on one scale.
     """
     classes, sectors = profile.relative.shape
-    longest = np.nanmax([profile.relative, profile.relative_envelope]) or 1.0
+    full = full_length(profile)
     band = radius / classes
     sides = profile.directions[:, None] + np.array([-90, 90]) / sectors
     both_ways = unit_vectors(np.concatenate([sides, sides + 180]))  # (petal, side, x y)
 
     def reach(ring: int, values: np.ndarray) -> np.ndarray:
-        lengths = band * (ring + 0.95 * np.maximum(values / longest, 1e-3))
+        lengths = band * (ring + np.maximum(values / full, 0.95e-3))
         return centre + both_ways * np.tile(lengths, 2)[:, None, None]
 
     shapes = []

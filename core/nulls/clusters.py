@@ -2,7 +2,8 @@
 
 The model is a cascade of Thomas processes: clusters within clusters, at as many scales as the
 data's radial spectrum calls for. Its spectrum is 1 + sum of A_j exp(-k^2 s_j^2). Where the data
-keep farther apart than that model does, a hard core is added.
+keep farther apart than that model does, a hard core is added. Any intensity thins the result, as in
+Waagepetersen's (2007) inhomogeneous cluster process.
 """
 
 from __future__ import annotations
@@ -13,6 +14,7 @@ from functools import partial
 import numpy as np
 
 from ..area.grid import Grid
+from ..area.intensity import Intensity
 from ..area.scatter import Patches, fill
 from ..area.study_area import StudyArea
 from ..patterns.spacing import spaced
@@ -57,22 +59,50 @@ class ClusterModel:
         """The model in words."""
         spreads = ", ".join(f"{level.spread:.3g}" for level in self.levels[::-1])
         words = f"nested round clusters (spread {spreads})" if spreads else "uniform points"
+        if self.area.intensity:
+            words += ", thinned by the intensity"
         return words + (f", kept {self.hard_core:.3g} apart" if self.hard_core else "")
 
     def simulate(self, rng: np.random.Generator) -> np.ndarray:
         """One replicate of `count` points."""
         families: list[_Family] = []
+        ground = _Thinned(self.area, self.area.intensity, rng) if self.area.intensity else self.area
         for level in self.levels:
             parents = _draw(level.region, families, rng, level.parents)
-            if level.parents < 200 and not self.area.contains(parents).any():
-                parents[0] = self.area.sample(1, rng)[0]
+            if level.parents < 200 and not self._on_good_ground(parents).any():
+                parents[0] = ground.sample(1, rng)[0]
             weights = np.cumsum(rng.gamma(1 / self.unevenness, size=len(parents)))
             families.append(_Family(level, parents, weights / weights[-1]))
-        propose = partial(_draw, self.area, families, rng)
+        propose = partial(_draw, ground, families, rng)
         if not self.hard_core:
             return propose(self.count)
         points = spaced(self.count, propose, self.hard_core, rounds=8)
         return np.concatenate([points, propose(self.count - len(points))])
+
+    def _on_good_ground(self, points: np.ndarray) -> np.ndarray:
+        inside = self.area.contains(points)
+        return inside & (self.area.intensity.at(points) > 0.2) if self.area.intensity else inside
+
+
+@dataclass(frozen=True)
+class _Thinned:
+    """A region that keeps each point with a chance in proportion to the intensity."""
+
+    region: StudyArea
+    intensity: Intensity
+    rng: np.random.Generator
+
+    @property
+    def area(self) -> float:
+        return self.region.area / self.intensity.highest
+
+    def contains(self, points: np.ndarray) -> np.ndarray:
+        kept = self.rng.random(len(points)) * self.intensity.highest < self.intensity.at(points)
+        kept[kept] = self.region.contains(points[kept])
+        return kept
+
+    def sample(self, count: int, rng: np.random.Generator) -> np.ndarray:
+        return fill(count, partial(self.intensity.sample, rng=rng), self.region.contains)
 
 
 @dataclass(frozen=True)
@@ -83,7 +113,10 @@ class _Family:
 
 
 def _draw(
-    region: Patches | StudyArea, families: list[_Family], rng: np.random.Generator, count: int
+    region: Patches | StudyArea | _Thinned,
+    families: list[_Family],
+    rng: np.random.Generator,
+    count: int,
 ) -> np.ndarray:
     """Offspring of the last family that fall in `region`."""
     if not families:
@@ -111,8 +144,8 @@ def fit_clusters(points: np.ndarray, area: StudyArea) -> ClusterModel:
     cell = area.size / max(96, np.sqrt(2 * count))
     cell = max(cell, np.sqrt((east - west) * (north - south)) / 1024, (east - west) / 8192)
     grid = Grid.covering(area.bounds, max(cell, (north - south) / 8192))
-    coverage = grid.coverage(area.edges)
-    counts, expected = grid.count(points), coverage * count / coverage.sum()
+    expected = area.expected(grid)
+    counts, expected = grid.count(points), expected * count / expected.sum()
     rings = rings_of(np.abs(np.fft.rfft2(counts - expected)) ** 2 / count, grid, grid.shape)
     window = max(round(_SKEWNESS_WINDOW * area.size / grid.cell_width), 1)
     unevenness = float(np.interp(_skewness(counts, expected, window), _SKEWNESS, _UNEVENNESS))
@@ -137,8 +170,10 @@ def fit_clusters(points: np.ndarray, area: StudyArea) -> ClusterModel:
         if amplitude < 0.05:
             continue
         region = area.surroundings(3 * spread)
-        wanted = max((1 + unevenness) * count / amplitude, 1)
-        parents = min(wanted, count / 2)
+        # Where the intensity is high, one cluster has more pairs in it than elsewhere.
+        gain = _pairs_gained(expected, area, grid, spread) if area.intensity else 1.0
+        wanted = max((1 + unevenness) * gain * count / amplitude, 1)
+        parents = min(wanted, gain * count / 2)
         levels.append(
             Level(
                 np.sqrt(spread**2 - finer**2),
@@ -151,6 +186,16 @@ def fit_clusters(points: np.ndarray, area: StudyArea) -> ClusterModel:
     return ClusterModel(
         area, count, tuple(levels[::-1]), unevenness, 0.0, bool(evidence > _CLEAR_EVIDENCE)
     )
+
+
+def _pairs_gained(expected: np.ndarray, area: StudyArea, grid: Grid, spread: float) -> float:
+    """Pairs within clusters of this `spread`, over those that an even intensity would give."""
+    damping = np.exp(-((spread * np.hypot(*grid.wavenumbers(grid.shape))) ** 2))
+    uneven, even = (
+        np.sum(share * np.fft.irfft2(np.fft.rfft2(share) * damping, grid.shape))
+        for share in (v / v.sum() for v in (expected, grid.coverage(area.edges)))
+    )
+    return float(uneven / even)
 
 
 def _skewness(counts: np.ndarray, expected: np.ndarray, window: int) -> float:

@@ -123,7 +123,7 @@ def fit_dispersal(
 def _why_no_dispersal(kinds: set[str], variance: VarianceResult, curve: Curve) -> str:
     """Dispersal shows only as clustering. The models would fit any other excess all the same."""
     if "clustered" in kinds:
-        in_part = evenly_filled(variance.counts(curve)[0], variance.filters.surface).any()
+        in_part = bool(evenly_filled(variance.counts(curve)[0], variance.filters.surface).any())
     else:
         in_part = variance.is_confined(curve)
     if in_part:

@@ -89,7 +89,7 @@ def drive():
     processing.run("pointrose:quadratcounts", {**site, "COUNTS": str(FOLDER / "counts.tif")})
     belt = {"INPUT": files["OUTPUT"], "FIELD": "count"}
     runs = {
-        "finddirection": site,
+        **dict.fromkeys(["finddirection", "directionmap"], site),
         **dict.fromkeys(["angularwavelet", "directionalscalogram", "spectralanalysis"], site),
         **dict.fromkeys(["scalewisevariance", "quadratcounts", "gridvariance"], site),
         "dispersalmodel": {**site, "MODEL": 1},

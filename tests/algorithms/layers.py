@@ -32,8 +32,8 @@ def point_layer(points, crs="", **columns):
     return layer_of("Point", point_wkts(points), crs, **columns)
 
 
-def polygon_layer(*polygons, crs=""):
-    return layer_of("MultiPolygon", [polygon.wkt for polygon in polygons], crs)
+def polygon_layer(*polygons, crs="", **columns):
+    return layer_of("MultiPolygon", [polygon.wkt for polygon in polygons], crs, **columns)
 
 
 def table_layer(**columns):

@@ -55,5 +55,5 @@ def test_every_dialog_runs_in_the_background_and_loads_styled_layers(root, tmp_p
     assert {"finddirection", "angularwavelet", "spectralanalysis", "sadie"} < set(offered)
     for name, layers in offered.items():
         assert {"trees.csv", "trees.xlsx"} < set(layers), name
-    stack = [name for name, _ in results["angularwavelet"]["layers"]]
-    assert stack == ["Direction rose", "Foci", "Scalogram"]
+    stack = [name for name, kind in results["angularwavelet"]["layers"] if kind != "table"]
+    assert stack == ["Direction rose", "Foci", "Diagram guides", "Scalogram"]

@@ -14,7 +14,7 @@ def tour(points, folder):
     mosaic = write_raster(folder / "mosaic.tif", np.indices((20, 20)).sum(axis=0) // 3 % 3 * 1.0)
     on_a_transect = ["transectvariance", "transectwavelet", "transectspectrum"]
     return {
-        "finddirection": site,
+        **dict.fromkeys(["finddirection", "directionmap"], site),
         **dict.fromkeys(["angularwavelet", "directionalscalogram", "spectralanalysis"], site),
         **dict.fromkeys(["scalewisevariance", "dispersalmodel"], site),
         **dict.fromkeys(["quadratcounts", "gridvariance", "sadie"], site),

@@ -5,6 +5,17 @@ from typing import TYPE_CHECKING
 from ....core.lazy import attach
 
 if TYPE_CHECKING:
-    from . import angular, gridded, scalogram, search, search_report, search_words, shared, spectrum
+    from . import (
+        angular,
+        gridded,
+        groups,
+        scalogram,
+        search,
+        search_report,
+        search_words,
+        shared,
+        spectrum,
+        windows,
+    )
 
 __getattr__, __all__ = attach(__name__, __file__)

@@ -47,7 +47,13 @@ def write_scalogram(job: Job, result: AngularResult, dial: Dial) -> None:
         return
     labels = [f"W² over random{distances(result, ring, dial)}" for ring in range(len(result.power))]
     rasters.write_polar(
-        job, "SCALOGRAM", result.relative_power, result.scales, "degrees", labels, dial
+        job,
+        "SCALOGRAM",
+        result.relative_power,
+        result.scales,
+        ("angular scale", "degrees"),
+        labels,
+        dial,
     )
 
 
@@ -77,6 +83,11 @@ def write_foci(job: Job, result: AngularResult, records: Records, dial: Dial) ->
         outlines = small_roses(places, local.roses[focus, rings], size)
         geometry = layers.polygons(outlines[:, None], frame)
         layers.write(job, "LOCAL_ROSES", columns, geometry, styles.local_roses(alpha), carried)
+
+
+def class_names(result: AngularResult) -> list[str]:
+    limits = result.sectors.limits
+    return [f"{number(low)}–{number(high)}" for low, high in zip(limits, limits[1:])]
 
 
 def distances(result: AngularResult, ring: int, dial: Dial) -> str:

@@ -8,18 +8,11 @@ import numpy as np
 
 from ....core.direction import Gridded, Peak, Profile
 from ...framework.job import Job
-from ...reading.frame import Frame
 from ...reporting import figures
-from ...reporting.report import Report, conclude, number
-from ...writing import layers
+from ...reporting.report import Report, number
+from ...writing import guides, layers
 from ...writing.dial import Dial
 from . import plots, shared
-
-
-def dial_for(data: Gridded, frame: Frame) -> Dial:
-    if data.pattern:
-        return Dial.on(data.pattern.area, frame)
-    return Dial.on_grid(data.surface.grid, frame)
 
 
 def write_verdict(
@@ -36,7 +29,8 @@ def write_verdict(
 
     wavelength = f"{number(profile.dominant.scale)} {unit}"
     where = f" at a wavelength of {wavelength}"
-    report = conclude(job, band + shared.verdict(profile, dial, data.null, where))
+    guides.write(job, dial.frame)
+    report = shared.conclude(job, shared.verdict(profile, dial, data.null, where), band)
     if report is None:
         return None
     facts = shared.headline_facts(profile, dial, data.null, data.pattern)

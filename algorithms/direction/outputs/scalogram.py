@@ -11,9 +11,10 @@ from ....core.direction import Profile, ScalogramResult
 from ...framework.job import Job
 from ...reporting import figures
 from ...reporting.report import Report, number
-from ...writing import layers, rasters, styles
+from ...writing import layers, rasters
 from ...writing.dial import Dial
 from ...writing.palette import FAINT
+from ...writing.raster_style import Colouring
 from . import gridded, plots, shared
 
 
@@ -33,7 +34,9 @@ def write_tables(job: Job, result: ScalogramResult, dial: Dial) -> None:
 
 def write_rasters(job: Job, result: ScalogramResult, dial: Dial) -> None:
     unit, both = dial.frame.unit, np.array([result.eta, result.zeta])
-    rasters.write_polar(job, "SCALOGRAM", both, result.scales, unit, ["eta", "zeta"], dial)
+    rasters.write_polar(
+        job, "SCALOGRAM", both, result.scales, ("wavelength", unit), ["eta", "zeta"], dial
+    )
     if not job.wants("COEFFICIENTS"):
         return
     peaks = result.peaks or (result.profile.dominant,)
@@ -43,7 +46,7 @@ def write_rasters(job: Job, result: ScalogramResult, dial: Dial) -> None:
         + ("" if peak.significant else ", not significant")
         for peak in peaks
     ]
-    style = styles.intensity(bands[0], "on a line", signed=True)
+    style = Colouring(0, on_the_data=True)
     rasters.write(job, "COEFFICIENTS", bands, result.data.surface.grid, dial.frame, labels, style)
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from ....core.direction import SearchResult
 from ...framework.job import Job
 from ...reading.features import Records
-from ...writing import layers, rasters, styles
+from ...writing import guides, layers, rasters, styles
 from ...writing.dial import Dial
 from ...writing.layers import Carried, Columns
 from . import shared
@@ -54,21 +54,22 @@ def write_foci(job: Job, result: SearchResult, records: Records, dial: Dial) -> 
         "azimuth": dial.frame.azimuth(direction, places),
         "strength": result.local.strength[order],
         "scale": np.full(len(order), result.strongest.scale),
+        "found": np.full(len(order), bool(result.findings)),
     }
     size = shared.tick_size(pattern.area, len(places), dial)
-    style = styles.plain_ticks(*dial.steps(size), found=bool(result.findings))
+    style = styles.plain_ticks(*dial.steps(size))
     carried = Carried(records.fields, records.attributes(pattern.rows[order]))
     layers.write(job, "FOCI", columns, layers.points(places, dial.frame), style, carried)
 
 
 def write_diagrams(job: Job, result: SearchResult, dial: Dial) -> Diagrams:
-    """SCALOGRAM and FRY stand east of the study area, where they hide no data."""
+    """SCALOGRAM and FRY stand beside the study area, where they hide no data."""
     distances, density, fry, reach = np.empty(0), np.empty(0), np.empty(0), 0.0
-    bounds, unit = result.pattern.area.bounds, dial.frame.unit
+    unit = dial.frame.unit
     if job.wants("SCALOGRAM", "SCALOGRAM_TABLE", "REPORT"):
         distances, density = job.compute(result.scalogram, until=94)
-        labels, place = ["neighbours over their mean at that distance"], dial.beside(bounds, 0)
-        rasters.write_polar(job, "SCALOGRAM", density[None], distances, unit, labels, place)
+        labels, axis = ["neighbours over their mean at that distance"], ("distance", unit)
+        rasters.write_polar(job, "SCALOGRAM", density[None], distances, axis, labels, dial)
         ring, degree = np.indices(density.shape).reshape(2, -1)
         columns = {
             "distance": distances[ring],
@@ -77,13 +78,17 @@ def write_diagrams(job: Job, result: SearchResult, dial: Dial) -> Diagrams:
         }
         layers.write(job, "SCALOGRAM_TABLE", columns)
     if job.wants("FRY", "REPORT"):
-        (fry, reach), place = job.wait_for(result.fry), dial.beside(bounds, 1)
+        (fry, reach), place = job.wait_for(result.fry), dial.diagrams[1]
         dx, dy = fry.T
         columns = {"dx": dx, "dy": dy, "distance": np.hypot(dx, dy)}
         columns.update(dial.bearings(np.degrees(np.arctan2(dy, dx)) % 180))
-        points = layers.points(place.centre + fry * place.radius / reach, dial.frame)
-        label = f"Neighbours within {reach:.3g} {unit}, enlarged {place.radius / reach:.2g} times"
-        layers.write(job, "FRY", columns, points, styles.dots(label, 0.6))
+        points = layers.points(place.centre + fry * place.radius / reach, place.frame)
+        layers.write(job, "FRY", columns, points, styles.dots("Neighbour", 0.6))
+        if job.wants("FRY"):
+            rings = {mark / reach: f"{mark:g}" for mark in guides.round_numbers(0, reach)}
+            guides.polar(
+                job, place, dial, rings, ["Fry plot", f"rings: distance ({unit})"], backed=True
+            )
     return Diagrams(distances, density, fry, reach)
 
 

@@ -2,17 +2,21 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
 from ....core.area import Pattern, StudyArea
 from ....core.direction import Outline, Peak, Profile, outline_of, rose
+from ....core.direction.rose import full_length
 from ....core.nulls import NullModel, NullSummary
+from ... import reporting
 from ...framework.job import Job
+from ...reading.intensity import layer_of
 from ...reporting import figures
 from ...reporting.report import Report
-from ...writing import layers, styles
+from ...writing import guides, layers, styles
 from ...writing.dial import Dial
 from ...writing.layers import Columns
 from ...writing.palette import SIGNIFICANT
@@ -54,10 +58,11 @@ def tick_size(region: StudyArea, count: int, dial: Dial) -> float:
     return min(max(0.7 * region.size / np.sqrt(count), dial.radius / 200), dial.radius / 8)
 
 
-def write_rose(job: Job, profile: Profile, dial: Dial) -> None:
+def write_rose(job: Job, profile: Profile, dial: Dial, classes: Sequence[str] = ()) -> None:
+    """ROSE and its guides. `classes` names the distance classes, if there are several."""
     if not job.wants("ROSE"):
         return
-    shapes = rose(profile, dial.centre, dial.radius)
+    shapes = rose(profile, dial.rose.centre, dial.rose.radius)
 
     def of_petals(values: np.ndarray) -> np.ndarray:
         values = np.broadcast_to(values, profile.value.shape)
@@ -74,8 +79,39 @@ def write_rose(job: Job, profile: Profile, dial: Dial) -> None:
         "p_value": of_petals(profile.p_values),
         "signif": of_petals(profile.p_values) <= profile.alpha,
     }
-    geometry = layers.polygons((shape.rings for shape in shapes), dial.frame)
+    geometry = layers.polygons((shape.rings for shape in shapes), dial.rose.frame)
     layers.write(job, "ROSE", columns, geometry, styles.rose())
+    if len(classes) > 1:
+        rings = {(ring + 1) / len(classes): name for ring, name in enumerate(classes)}
+        key = f"rings: distance between points ({dial.frame.unit})"
+    else:
+        full = full_length(profile)
+        rings = {mark / full: f"{mark:g}×" for mark in guides.round_numbers(0, 0.95 * full)}
+        key = "rings: multiples of the " + ("mean" if np.isnan(profile.p_value) else "null mean")
+    captions, clear = [caption(profile, dial), key], (profile.direction + 90) % 180
+    guides.polar(
+        job, dial.rose, dial, rings, captions, backed=True, found=profile.significant, clear=clear
+    )
+
+
+def caption(profile: Profile, dial: Dial) -> str:
+    """A rose's result, in a few words."""
+    if np.isnan(profile.p_value):
+        return "Not tested"
+    found = dial.azimuth_in_words(profile.direction).capitalize()
+    return (
+        f"{found if profile.significant else 'No significant direction'}, p = {profile.p_value:.2g}"
+    )
+
+
+def conclude(job: Job, verdict: str, opening: str = "") -> Report | None:
+    """Give the verdict, as one about what any intensity leaves unexplained."""
+    if job.given("INTENSITY"):
+        allowing = (
+            f"Allowing for the intensity '{layer_of(job).name()}', and beyond what this explains"
+        )
+        verdict = f"{allowing}, {verdict[0].lower()}{verdict[1:]}"
+    return reporting.report.conclude(job, opening + verdict)
 
 
 def profile_columns(profile: Profile, dial: Dial, statistic: str) -> dict[str, np.ndarray]:
@@ -132,11 +168,14 @@ def headline_facts(
     }
     if pattern:
         facts["Shape of the whole cloud"] = _outline_in_words(outline_of(pattern.points), dial)
-    if null:
-        kind = "Isotropic" if null.model == NullModel.ISOTROPIC else "Complete spatial randomness"
-        facts["Global p-value"] = profile.p_value
-        facts["Null model used"] = f"{kind}: {null.description}"
-    return facts
+    return {**facts, **null_facts(null, profile.p_value)}
+
+
+def null_facts(null: NullSummary | None, p_value: float) -> dict[str, Any]:
+    if null is None:
+        return {}
+    kind = "Isotropic" if null.model == NullModel.ISOTROPIC else "Complete spatial randomness"
+    return {"Global p-value": p_value, "Null model used": f"{kind}: {null.description}"}
 
 
 def add_maps(

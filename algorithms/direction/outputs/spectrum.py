@@ -12,9 +12,10 @@ from ....core.inference.envelope import variance_limits
 from ...framework.job import Job
 from ...reporting import figures
 from ...reporting.report import Report
-from ...writing import layers, rasters, styles
+from ...writing import layers, rasters
 from ...writing.dial import Dial
 from ...writing.palette import FAINT, GUIDE, ORDINARY
+from ...writing.raster_style import Colouring
 from . import gridded, plots, shared
 
 
@@ -37,11 +38,11 @@ def write_rasters(job: Job, result: SpectrumResult, dial: Dial) -> None:
     if job.wants("PERIODOGRAM"):
         wavelengths, picture = result.polar_periodogram()
         label = f"% of variance, censored at {result.censor:.3g}"
-        unit = dial.frame.unit
-        rasters.write_polar(job, "PERIODOGRAM", picture[None], wavelengths, unit, [label], dial)
+        axis = "wavelength", dial.frame.unit
+        rasters.write_polar(job, "PERIODOGRAM", picture[None], wavelengths, axis, [label], dial)
     if job.wants("AUTOCORRELATION"):
         values, grid = _short_lags(result, dial.centre)
-        style = styles.intensity(values[values < 1 - 1e-9], "lag from the middle", signed=True)
+        style = Colouring(0, share=1 - 2 / values.size)
         metadata = {"HOW_TO_READ": "Not a map: a cell's offset from the middle cell is its lag."}
         labels = ["autocorrelation"]
         rasters.write(

@@ -44,6 +44,11 @@ def evidence(job: Job, test: ShuffleTest | None, paired: bool = False) -> str:
     return f"The data {differ} from shuffled quadrats (p = {test.p_value:.3g})"
 
 
+def finding(job: Job) -> str:
+    """What is said of the groups that are significant."""
+    return "show an association" if job.given("SECOND_FIELD") else "differ from shuffled quadrats"
+
+
 def untested(test: ShuffleTest | None) -> str:
     """What comes before a finding made with no replicates."""
     return "" if test and test.was_run else "untested, "

@@ -16,6 +16,7 @@ from ...reading.frame import Frame
 from ...reporting.report import Report
 from ...writing import layers, rasters, styles
 from ...writing.palette import GUIDE, ORDINARY
+from ...writing.raster_style import Colouring
 
 _RESERVED = ("fid", "geom", "quadrat", "row", "column", "coverage", "partial", "count")
 
@@ -35,11 +36,11 @@ def write_layers(job: Job, quadrats: Quadrats, frame: Frame) -> dict[str, Any]:
         coverage=quadrats.coverage, partial=quadrats.partial, **dict(zip(fields, counts))
     )
     shapes = layers.polygons((outline[None] for outline in quadrats.outlines), frame)
-    layers.write(job, "OUTPUT", columns, shapes, styles.graded("count", quadrats.counts, "points"))
+    layers.write(job, "OUTPUT", columns, shapes, styles.graded("count", "points", columns))
 
     if job.wants("COUNTS"):
         bands = [quadrats.as_array(values) for values in counts]
-        style = styles.intensity(bands[0], "points")
+        style = Colouring(on_the_data=True)
         if quadrats.grid:
             rasters.write(job, "COUNTS", bands, quadrats.grid, frame, species, style)
         else:

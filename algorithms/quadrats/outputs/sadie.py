@@ -23,7 +23,7 @@ def write_layers(job: Job, units: Units, result: SadieResult) -> None:
         units.locations[np.column_stack([flows.source, flows.target])], units.frame
     )
     columns = {"amount": flows.amount, "length": flows.length}
-    layers.write(job, "FLOWS", columns, lines, styles.flows(flows.amount.max()))
+    layers.write(job, "FLOWS", columns, lines, styles.flows)
     columns = {
         **({} if units.carried else {"count": units.counts}),
         "excess": units.counts - units.counts.mean(),

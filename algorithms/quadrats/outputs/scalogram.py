@@ -14,8 +14,9 @@ from ...reading.globe import Crs
 from ...reading.sample_units import Transect
 from ...reporting import figures
 from ...reporting.report import Report
-from ...writing import rasters, styles
+from ...writing import rasters
 from ...writing.palette import ORDINARY, SERIES
+from ...writing.raster_style import Colouring
 
 
 def by_position(power: np.ndarray) -> np.ndarray:
@@ -31,7 +32,7 @@ def write(job: Job, transect: Transect, power: np.ndarray) -> None:
     flat = np.array([(0.5, 0), (length - 0.5, 0)]) * transect.step
     (start, end), frame = located or (flat, Frame(Crs(), job.context.transformContext()))
     reading = "scale grows away from the transect, by one quadrat a row"
-    style = styles.intensity(_capped(power), reading, signed=np.nanmin(power) < 0)
+    style = Colouring(0 if np.nanmin(power) < 0 else None, share=0.99)
     along, metadata = (end - start) / (length - 1), {"HOW_TO_READ": f"Not a map: {reading}."}
     rasters.write_strip(
         job, "SCALOGRAM", [power], start, along, 1, frame, ["power"], style, metadata

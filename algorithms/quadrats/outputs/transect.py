@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from functools import partial
+
 import numpy as np
 
 from ...framework.job import Job
@@ -20,7 +22,7 @@ def write_map(job: Job, name: str, transect: Transect, columns: Columns, legend:
     table, places = transect.table, transect.places
     added = {key: np.asarray(values)[places] for key, values in columns.items()}
     shown, shapes = next(iter(added)), _shapes_of(job, table)
-    style = styles.graded(shown, added[shown], legend) if shapes else None
+    style = partial(styles.graded, shown, legend) if shapes else None
     carried = Carried(table.fields, table.rows)
     layers.write(job, name, {"position": places + 1, **added}, shapes, style, carried)
 

@@ -15,8 +15,9 @@ from ...framework.job import Job
 from ...reading.frame import Frame
 from ...reporting import figures
 from ...reporting.report import Report, number
-from ...writing import rasters, styles
+from ...writing import rasters
 from ...writing.palette import FAINT, GUIDE, SERIES
+from ...writing.raster_style import Colouring
 
 _MAX_PANELS = 12
 _CAUSES = {"trend": "on a gradient of density", "confined": "confined to part of the study area"}
@@ -76,7 +77,7 @@ def write_power(job: Job, result: VarianceResult, frame: Frame) -> None:
     labels = [f"scale {result.scales[index]:.4g} {frame.unit}" for index in chosen]
     excess = (np.nanmean(maps, axis=(1, 2)) - 1) * np.sqrt(result.filters.freedom[chosen])
     shown = int(excess.argmax())
-    style = styles.intensity(maps[shown], f"times random, {labels[shown]}", band=shown + 1)
+    style = Colouring(band=shown + 1, on_the_data=True)
     rasters.write(job, "POWER", maps, result.filters.surface.grid, frame, labels, style)
 
 

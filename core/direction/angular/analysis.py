@@ -10,6 +10,7 @@ import numpy as np
 
 from ...area.pattern import Pattern, pattern_in
 from ...area.study_area import StudyArea
+from ...area.surface import Raster
 from ...arrays import axial_difference, ratio
 from ...errors import require
 from ...inference.monte_carlo import MonteCarlo, Stream
@@ -107,6 +108,7 @@ def angular_wavelet(
     max_scale: float = 45.0,
     null_model: NullModel = NullModel.ISOTROPIC,
     precision: Precision = None,
+    intensity: Raster | None = None,
     test: MonteCarlo = MonteCarlo(),
     local: bool = False,
     interval: bool = True,
@@ -127,13 +129,13 @@ def angular_wavelet(
     >>> profile.direction, profile.significant
     (30.0, True)
     """
-    pattern, rng = pattern_in(points, area), test.generator(Stream.PREPARATION)
+    pattern, rng = pattern_in(points, area, intensity=intensity), test.generator(Stream.PREPARATION)
     sectors = _sectors(pattern.area, sector_width, min_distance, max_distance, distance_classes)
     transform = AngularTransform(Wavelet(wavelet), sectors.count, max_scale)
     foci = find_foci(pattern, focus_points, core_area, focus_area, precision, rng)
     step = _share_progress(progress, foci, test, local=local, interval=interval)
 
-    scan = Scan(pattern.area.crossings(sectors.count, step["rays"]), sectors)
+    scan = Scan.of(pattern.area, sectors, step["rays"])
     totals, readings = _observe(scan, foci, transform, step, local=local)
     as_given = scan.totals(pattern.points, foci.given, step["as_given"]) if foci.changed else totals
     sparse_classes = _check_neighbours(totals, len(foci.tested), sectors)

@@ -48,7 +48,8 @@ def null_patterns(
     foci: Foci, area: StudyArea, null_model: NullModel, rng: np.random.Generator, progress: Progress
 ) -> tuple[NullPatterns, NullSummary, tuple[str, ...]]:
     """What makes the replicates, what to say of it, and any warning."""
-    if foci.second_species is not None and null_model == NullModel.ISOTROPIC:
+    # A shift would carry the foci off their habitat, so with an intensity they stay.
+    if foci.second_species is not None and null_model == NullModel.ISOTROPIC and not area.intensity:
         shift = RandomShift.of(foci.second_species, area)
         example = shift.simulate(rng)
         words = "both species as they are, with the foci shifted at random"

@@ -10,9 +10,11 @@ from typing import Callable, TypeVar
 import numpy as np
 
 from ...area.crossings import CrossingTable
+from ...area.study_area import StudyArea
 from ...arrays import ratio
 from ...parallel import parallel_map
-from ...progress import Progress, silent, stage
+from ...progress import Progress, silent, stage, stages
+from .habitat import SectorMeans
 from .sectors import PairCounter, Sectors
 from .swaps import SwapCounter, counter_for
 from .transform import AngularTransform, summed_products
@@ -30,7 +32,9 @@ class Densities:
 
     counts: np.ndarray
     areas: np.ndarray
-    weights: np.ndarray  # 1 / area, or 0 for a sector that lies outside the study area
+    weights: (
+        np.ndarray
+    )  # y's variance at unit density: 1 / area, or 0 for a sector outside the area
     values: np.ndarray  # y
 
 
@@ -60,6 +64,13 @@ class Scan:
 
     table: CrossingTable
     sectors: Sectors
+    intensity: SectorMeans | None = None
+
+    @classmethod
+    def of(cls, area: StudyArea, sectors: Sectors, progress: Progress = silent) -> Scan:
+        rays, means = stages(progress, [1, 1 if area.intensity else 0])
+        table = area.crossings(sectors.count, rays)
+        return cls(table, sectors, SectorMeans.of(area, sectors, means) if area.intensity else None)
 
     def view(self, points: np.ndarray, foci: np.ndarray, progress: Progress = silent) -> View:
         return View(self, foci, counter_for(points, foci, self.sectors, progress))
@@ -76,6 +87,8 @@ class Scan:
         # A ring may only graze the study area, and one point on that sliver would swamp the rest.
         least = np.where(self.sectors.limits[:-1] > 0, 0.05, 1e-9)[:, None, None]
         seen = areas > least * areas.max(axis=1, keepdims=True)
+        if self.intensity:
+            return _beyond(self.intensity.round(foci), counts * seen, areas * seen)
         if seen.all():
             weights = 1 / areas
             return Densities(counts, areas, weights, counts * weights)
@@ -130,6 +143,17 @@ def variance_and_baseline(
 def relative_variance(totals: Totals, transform: AngularTransform) -> np.ndarray:
     """P over that baseline."""
     return ratio(*variance_and_baseline(totals, transform))
+
+
+def _beyond(means: np.ndarray, counts: np.ndarray, areas: np.ndarray) -> Densities:
+    """Densities less what the intensity's `means` add to each sector.
+
+    They are not divided by them, which would blow up the few neighbours on poor ground.
+    """
+    expected = areas * means
+    level = ratio(counts.sum(axis=1, keepdims=True), expected.sum(axis=1, keepdims=True))
+    values = level + ratio(counts - level * expected, areas)
+    return Densities(counts, expected, ratio(means, areas), values)
 
 
 def _added(parts: Iterable[tuple[np.ndarray, ...]]) -> tuple[np.ndarray, ...]:

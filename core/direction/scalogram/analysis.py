@@ -78,12 +78,13 @@ def directional_scalogram(
     n_scales: int = 12,
     null_model: NullModel = NullModel.ISOTROPIC,
     precision: Precision = None,
+    intensity: Raster | None = None,
     test: MonteCarlo = MonteCarlo(),
     progress: Progress = silent,
 ) -> ScalogramResult:
     """Find the directions and spacings of lines in points or in a raster, and test them."""
     morlet, resolution = Morlet(k0, ratio), Resolution(2.5, 3.3, limits.MAX_SCALOGRAM_CELLS, 2**19)
-    gridded = put_on_grid(data, area, cell_size, resolution, null_model, precision, test)
+    gridded = put_on_grid(data, area, cell_size, resolution, null_model, precision, test, intensity)
     surface, grid = gridded.surface, gridded.surface.grid
     scales = log_scales(grid, min_scale, max_scale, n_scales, usual_scales(surface, gridded.waves))
     progress(0.03)

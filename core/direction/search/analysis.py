@@ -10,6 +10,7 @@ from shapely.geometry import Point
 
 from ...area.pattern import Pattern, pattern_in
 from ...area.study_area import StudyArea, study_area
+from ...area.surface import Raster
 from ...errors import require
 from ...inference.envelope import critical_value
 from ...inference.monte_carlo import MonteCarlo, Stream
@@ -108,6 +109,7 @@ def find_direction(
     max_distance: float | None = None,
     null_model: NullModel = NullModel.ISOTROPIC,
     precision: Precision = None,
+    intensity: Raster | None = None,
     test: MonteCarlo = MonteCarlo(),
     local: bool = False,
     sensitivity: bool = True,
@@ -116,7 +118,8 @@ def find_direction(
     """Look for any direction in `points`, and give one p-value that allows for the whole search.
 
     `local` adds each point's own direction. With `sensitivity`, a search that finds nothing also
-    works out what it could have found.
+    works out what it could have found. With an `intensity`, of relative expected density, only a
+    direction beyond what that explains is sought.
 
     >>> from functools import partial
     >>> from shapely.geometry import box
@@ -130,7 +133,7 @@ def find_direction(
     """
     farthest = _checked_distances(min_distance, max_distance)
     pattern, rng = (
-        pattern_in(points, area or _round_a_line(points)),
+        pattern_in(points, area or _round_a_line(points), intensity=intensity),
         test.generator(Stream.PREPARATION),
     )
     tested = unround(pattern, precision, rng)

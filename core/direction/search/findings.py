@@ -20,7 +20,6 @@ from .rows import Sighting
 from .survey import Measures, Scalogram, Statistic, Survey, energy_contrast
 
 SAME_AXIS = 30.0  # degrees within which two broad findings are one
-_SPACING_REACH = 3.2  # in nearest-neighbour distances
 _SHARP = 3.3  # a peak of energy that stands out this far from its flanks is of rows, not clumps
 _LEAST_HALF_WIDTH = 0.01  # degrees, to which directions are rounded
 _SEEN = 3.0  # a score that shows a direction well enough to measure it
@@ -176,11 +175,9 @@ class Reader:
             yield self.from_band(best, low, high)
 
     def from_band(self, band: int, low: int, high: int) -> Finding:
-        """Where points keep apart, the closest pairs lie across the stretch."""
         bands, radii = self.measures[0]["bands"], self.survey.radii
-        axis, reach = float(bands.axes[band]), 1.2 * radii[band]
-        close = reach < _SPACING_REACH * np.median(self.near.nearest_distances)
-        spacing = close and self.near.keeps_apart(reach, axis + 90)
+        axis = float(bands.axes[band])
+        spacing, across = self.near.is_spacing(radii[band], axis)
         found = self._finding(
             Kind.SPACING if spacing else Kind.CLUMPS,
             (Statistic.BANDS, band, round(axis) % 180),
@@ -188,8 +185,7 @@ class Reader:
             float(np.sqrt(radii[band] * radii[max(band - 1, 0)])),
             (float(radii[max(low - 1, 0)] / np.sqrt(STEP)), float(radii[high] * np.sqrt(STEP))),
         )
-        # Just beyond the hole, those that were kept out crowd along it again.
-        if spacing and abs(axial_difference(self.near.closest_axis(reach), axis)) < 45:
+        if across:
             return replace(found, direction=round((axis + 90) % 180, 2), turn=90)
         return found
 
@@ -202,8 +198,13 @@ class Reader:
 
     def _waves(self) -> Iterator[Finding]:
         scores, candidate = self._scores(Statistic.PERIODOGRAM)
-        for wave in self.survey.waves:
-            degree, length = climb(scores[0], round(wave.direction) % 180, 1), wave.wavelength
+        waves = self.survey.waves
+        degrees = [climb(scores[0], round(wave.direction) % 180, 1) for wave in waves]
+        if candidate.any() and not candidate[0, degrees].any():  # it is a harmonic that stands out
+            top = int(scores.argmax())
+            degrees[int(np.abs(axial_difference(np.array(degrees), top)).argmin())] = top
+        for wave, degree in zip(waves, degrees):
+            length = wave.wavelength
             if candidate[0, degree]:
                 sighting = Sighting.of_points(self.near.points, 0.8 * length, 1.25 * length)
                 estimate = sighting.direction(wave.direction, self.evidence.alpha)

@@ -69,8 +69,8 @@ def _along_rows(
     """The direction in which a short Morlet wavelet at the rows' spacing answers most strongly."""
     cell = max(min(found.scale / 4, area.size / 32), smallest_cell(area.bounds, _MAX_CELLS))
     grid, wavelength = Grid.covering(area.bounds, cell), max(found.scale, 2.5 * cell)
-    coverage = grid.coverage(area.edges)
-    residuals = grid.count(points) - coverage * len(points) / coverage.sum()
+    expected = area.expected(grid)
+    residuals = grid.count(points) - expected * len(points) / expected.sum()
     shape = [fft.next_fast_len(n + int(3 * _WINDOW[0] * wavelength / cell)) for n in grid.shape]
     spectrum = fft.fft2(residuals.astype(np.float32), shape)
     north, east = (

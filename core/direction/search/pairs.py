@@ -8,13 +8,14 @@ from functools import cached_property
 import numpy as np
 
 from ...area.study_area import StudyArea
-from ...arrays import ratio
+from ...arrays import axial_difference, ratio
 from ..verdict import smooth_round
 from .rings import STEP, ring_weight
 
 MAX_STRETCH = 8.0
 CROWDED = 1.4  # the `crowding` beyond which points attract more than they repel
 
+_SPACING_REACH = 3.2  # in nearest-neighbour distances
 _MAX_PAIRS = 200_000
 _MAX_NEIGHBOURS = 150
 _AREA_FOCI = 400  # whose rays measure how much of each sector is in the study area
@@ -35,6 +36,9 @@ class Pairs:
         ring, sector, within = self._classes(limits)
         counts = np.bincount((ring * 180 + sector)[within], minlength=180 * (len(limits) - 1))
         areas = self.area.crossings(180).sector_areas(self.foci[:_AREA_FOCI], limits)
+        if self.area.intensity:
+            areas = areas[..., : _AREA_FOCI // 4]
+            areas = areas * self.area.intensity.along_rays(self.foci[: _AREA_FOCI // 4], limits)
         return counts.reshape(-1, 180), areas.mean(axis=2)
 
     def corrected(self, limits: np.ndarray) -> np.ndarray:
@@ -104,6 +108,17 @@ class Neighbourhood:
         """Whether pairs are lacking along `axis`, rather than in excess across it as in chains."""
         overall = self.crowding(radius)
         return overall < 0.85 or (overall < CROWDED and self.crowding(radius, axis) < 0.75)
+
+    def is_spacing(self, radius: float, axis: float) -> tuple[bool, bool]:
+        """Whether spacing is why pairs in a band lie along `axis`, and whether that is across it.
+
+        The closest pairs lie across the stretch. Just beyond the hole, those that were kept out
+        crowd along it again.
+        """
+        reach = 1.2 * radius
+        close = reach < _SPACING_REACH * np.median(self.nearest_distances)
+        spacing = bool(close and self.keeps_apart(reach, axis + 90))
+        return spacing, spacing and bool(abs(axial_difference(self.closest_axis(reach), axis)) < 45)
 
     def relative_density(self, radius: float, finest: float) -> np.ndarray:
         """Neighbours about this far away, by whole degree, over their mean in all directions.

@@ -15,12 +15,14 @@ from ... import compiled
 from ...area.crossings import CrossingTable
 from ...area.grid import Grid
 from ...area.study_area import StudyArea
+from ...area.surface import smallest_cell
 from ...arrays import ratio
 
 STEP = np.sqrt(2)  # from one ring's radius to the next; a ring reaches as far as both
 
 _DIRECTIONS = 12  # of the rays that measure how much of a ring lies in the study area
 _SLICES = STEP ** np.linspace(-1, 1, 5)  # a ring's area is measured between these radii
+_LEANING_CELLS = 2**15, 2**18  # the least and the most that a grid is allowed
 _CHUNK_PAIRS = 1_000_000
 
 
@@ -77,7 +79,41 @@ class Ring:
 
     places: np.ndarray
     weight: np.ndarray
-    harmonic: np.ndarray  # the sum of w exp(2 i theta), less what the outline alone would give
+    harmonic: np.ndarray  # the sum of w exp(2 i theta), less what outline and intensity would give
+
+
+@dataclass(frozen=True, eq=False)
+class Leaning:
+    """What an intensity adds to the mean of exp(2 i theta) in one ring, round each cell."""
+
+    grid: Grid
+    harmonic: np.ndarray
+
+    @classmethod
+    def of(cls, area: StudyArea, radius: float, count: int) -> Leaning | None:
+        """None without an intensity, or for a ring too small to be drawn on a grid."""
+        if area.intensity is None:
+            return None
+        from scipy.signal import fftconvolve
+
+        cell = max(
+            radius / 5, smallest_cell(area.bounds, int(np.clip(50 * count, *_LEANING_CELLS)))
+        )
+        if radius < 1.5 * cell:
+            return None
+        grid, reach = Grid.covering(area.bounds, cell), int(STEP * radius / cell)
+        north, east = np.mgrid[-reach : reach + 1, -reach : reach + 1] * cell / radius
+        squared, doubled = north**2 + east**2, np.exp(2j * np.arctan2(north, east))
+
+        def mean_harmonic(expected: np.ndarray) -> np.ndarray:
+            crowd = fftconvolve(expected * count / expected.sum(), 1.0 * (squared <= 2), "same")
+            shares = expected / np.sqrt(1 + crowd.clip(0))  # as in `Sites.ring_sums`
+            weight = fftconvolve(shares, ring_weight(squared), "same")
+            total = fftconvolve(shares, ring_weight(squared) * doubled, "same")
+            return total * ratio(np.ones(grid.shape), weight * (weight > 1e-9 * weight.max()))
+
+        added = mean_harmonic(area.expected(grid)) - mean_harmonic(grid.coverage(area.edges))
+        return cls(grid, added.ravel().astype(np.complex64))
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,6 +124,7 @@ class RingScan:
     table: CrossingTable
     grid: Grid
     depth: np.ndarray  # by cell of `grid`: no point in it is nearer than this to the outline
+    leanings: tuple[Leaning | None, ...]  # by ring
 
     @classmethod
     def of(cls, area: StudyArea, radii: np.ndarray, count: int) -> RingScan:
@@ -97,14 +134,17 @@ class RingScan:
         cell = max(east - west, north - south) / np.clip(2 * np.sqrt(count), 64, 1024)
         grid = Grid.covering(area.bounds, cell)
         cells = distance_transform_edt(np.pad(grid.coverage(area.edges) == 1, 1))[1:-1, 1:-1]
-        return cls(radii, area.crossings(_DIRECTIONS), grid, (cells.ravel() - STEP) * cell)
+        leanings = tuple(Leaning.of(area, radius, count) for radius in radii)
+        depth = (cells.ravel() - STEP) * cell
+        return cls(radii, area.crossings(_DIRECTIONS), grid, depth, leanings)
 
     def rings(self, points: np.ndarray) -> Iterator[Ring]:
         """From the smallest. Each set of sites serves two rings, and is merged for the next two."""
         places, mass, corner = points, np.ones(len(points)), points.min(axis=0)
+        parts = 4 if any(self.leanings) else 2  # coarse sites would exaggerate a stripe's edge
         for index, radius in enumerate(self.radii):
             if index % 2 == 0:
-                sites = Sites.merged(places, mass, corner, radius / 2)
+                sites = Sites.merged(places, mass, corner, radius / parts)
                 places, mass = sites.places, sites.mass
                 depth = self.depth[self.grid.cell_of(places)]
             weight, cos, sin = sites.ring_sums(radius).T
@@ -112,6 +152,8 @@ class RingScan:
             cut = np.flatnonzero((depth < STEP * radius) & (weight > 0))
             if len(cut):
                 harmonic[cut] -= weight[cut] * self.outline_harmonic(places[cut], radius)
+            if leaning := self.leanings[index]:
+                harmonic -= weight * leaning.harmonic[leaning.grid.cell_of(places)]
             yield Ring(places, weight, harmonic)
 
     def outline_harmonic(self, places: np.ndarray, radius: float) -> np.ndarray:

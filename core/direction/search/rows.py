@@ -39,7 +39,7 @@ class Sighting:
     ) -> Sighting:
         """The points less an even spread, for waves so long that the outline itself has them."""
         points, inside = points[:_MAX_PLACES], surface.coverage > 0
-        even = surface.coverage[inside] * len(points) / surface.coverage.sum()
+        even = surface.expected[inside] * len(points) / surface.expected.sum()
         places = np.concatenate([points, surface.grid.centres()[inside]])
         return cls(places, np.r_[np.ones(len(points)), -even], wavelengths, gains)
 

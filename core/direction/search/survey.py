@@ -153,7 +153,7 @@ def plan_survey(
         hole_lengths=_hole_lengths(near, nearest, farthest, blur),
         scalogram=_scalogram(near, nearest, farthest),
         angular=Angular(
-            Scan(area.crossings(180), Sectors(1.0, nearest, farthest)),
+            Scan.of(area, Sectors(1.0, nearest, farthest)),
             AngularTransform(Wavelet.FRENCH_TOP_HAT, 180, 45),
             area.core(_ANGULAR_CORE),
         ),

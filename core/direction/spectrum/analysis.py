@@ -95,6 +95,7 @@ def spectral_analysis(
     censor: float | None = None,
     null_model: NullModel = NullModel.ISOTROPIC,
     precision: Precision = None,
+    intensity: Raster | None = None,
     test: MonteCarlo = MonteCarlo(),
     r_envelope: bool = True,
     progress: Progress = silent,
@@ -104,7 +105,7 @@ def spectral_analysis(
     `censor` defaults to the paper's 400 / cells percent.
     """
     resolution = Resolution(2, 2.3, limits.MAX_CELLS, 2**21)
-    gridded = put_on_grid(data, area, cell_size, resolution, null_model, precision, test)
+    gridded = put_on_grid(data, area, cell_size, resolution, null_model, precision, test, intensity)
     entries, detrend = Entries(gridded.surface.grid), Detrender.of(gridded.surface, Trend(trend))
     residuals = _checked_residuals(detrend)
     scaled = entries.scaled(residuals)

@@ -82,7 +82,7 @@ class Detrender:
             return cls(surface, None, None)
         y, x = (np.indices(surface.grid.shape).T / surface.grid.shape - 0.5).T.reshape(2, -1)
         terms = np.array([x**i * y**j for i in range(trend + 1) for j in range(trend + 1 - i)])
-        covered = terms * surface.coverage.ravel()
+        covered = terms * surface.expected.ravel()
         return cls(surface, covered.T, np.linalg.pinv(covered @ terms.T) @ terms)
 
     def __call__(self, totals: np.ndarray) -> np.ndarray:

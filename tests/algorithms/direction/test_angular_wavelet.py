@@ -45,7 +45,7 @@ def test_every_output_shows_the_planted_direction(run, site, planted):
 
     values, x, y = read_raster(out["SCALOGRAM"])
     top = np.nanargmax(values[0])
-    angle = np.degrees(np.arctan2(y.flat[top] - 50, x.flat[top] - 50)) % 180
+    angle = np.degrees(np.arctan2(y.flat[top] - y.mean(), x.flat[top] - x.mean())) % 180
     assert angle == pytest.approx(30, abs=2)
     assert "it runs at 30°" in out.html()
     assert "Rosenberg" in out.html()

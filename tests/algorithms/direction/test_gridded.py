@@ -21,7 +21,7 @@ def test_all_three_tools_agree_in_numbers_and_on_the_map(run, site, tool):
     assert drawn_direction(out.layer("ROSE"), SIGNIFICANT) == pytest.approx(30, abs=3)
     values, x, y = read_raster(out[OUTPUTS[tool].split()[0]])
     top = values[0] == np.nanmax(values[0])
-    angles = np.degrees(np.arctan2(y[top] - 50, x[top] - 50)) % 180
+    angles = np.degrees(np.arctan2(y[top] - y.mean(), x[top] - x.mean())) % 180
     assert angles.mean() == pytest.approx(30, abs=5)
     assert out["VERDICT"] in out.html()
     if tool in GRIDDED:

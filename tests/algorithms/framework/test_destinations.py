@@ -158,7 +158,7 @@ def test_every_format_that_is_offered_opens_whole(run, planted, tmp_path):
     for layer, table in zip(provider.supportedOutputVectorLayerExtensions(), cycle(tables)):
         files = {"FOCI": f"f.{layer}", "PROFILE": f"p.{table}", "SCALOGRAM": f"s.{next(rasters)}"}
         files = {name: str(tmp_path / layer / file) for name, file in files.items()}
-        out = run("angularwavelet", INPUT=trees, REPLICATES=0, **files)
+        out = run("angularwavelet", INPUT=trees, REPLICATES=0, PLACEMENT=1, **files)
         assert len(out.column("FOCI", "direction")) == out["N_FOCI"], layer
         assert len(out.column("PROFILE", "direction")) == 180, table
         raster = QgsRasterLayer(out["SCALOGRAM"])

@@ -129,7 +129,7 @@ def test_longitude_and_latitude_are_analysed_in_metres(analyse, planted, centre)
     points = point_layer(on_globe(planted, centre), "EPSG:4326")
     area = polygon_layer(Polygon(on_globe(SQUARE, centre)), crs="EPSG:4326")
     flat = analyse(MAX_DISTANCE=20).column("PROFILE", "variance")
-    out = analyse("ROSE SCALOGRAM", INPUT=points, STUDY_AREA=area, MAX_DISTANCE=20)
+    out = analyse("ROSE SCALOGRAM", INPUT=points, STUDY_AREA=area, MAX_DISTANCE=20, PLACEMENT=1)
     np.testing.assert_allclose(out.column("PROFILE", "variance"), flat, 0.01)
     assert (out["DIRECTION"], out["AZIMUTH"]) == pytest.approx((30, 60), abs=0.01)
     assert "20 m apart" in out["VERDICT"]
@@ -197,6 +197,7 @@ def test_wrong_layers_and_excessive_sizes_are_refused(analyse, site, monkeypatch
         monkeypatch.setattr(f"pointrose.core.limits.{limit}", 4)
         with pytest.raises(QgsProcessingException, match=f"{things}; the limit is 4"):
             analyse()
+        monkeypatch.undo()
 
 
 def test_a_time_is_a_group_by_its_own_name(run, site):

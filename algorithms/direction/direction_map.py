@@ -1,0 +1,65 @@
+"""Map direction: Find direction's local statistics, in moving windows."""
+
+from __future__ import annotations
+
+from ... import core
+from .. import direction
+from ..framework import parameters as p
+from ..framework.base import Algorithm, Declaration
+from ..framework.job import Job
+from . import outputs, parameters
+
+
+class DirectionMap(Algorithm):
+    ID = "directionmap"
+    TITLE = "Map direction"
+    GROUP = "begin"
+    PURPOSE = (
+        "Use this to see where a pattern has a direction, and how that changes from place to "
+        "place. It suits a thousand points or more, and needs nothing else."
+    )
+    METHOD = (
+        "Square windows, overlapping by half, are each tested for stretched clumps, chains, "
+        "stretched spacing and planted rows. They share what they know of the scale, and the "
+        "share of false findings among them is controlled."
+    )
+    CITATION = (
+        "The map is PointRose's own. Its q-values follow Benjamini, Y. and Hochberg, Y. (1995) "
+        "Controlling the false discovery rate. Journal of the Royal Statistical Society B 57: "
+        "289-300."
+    )
+
+    def declare(self) -> Declaration:
+        yield from p.points()
+        yield p.study_area()
+        yield p.distance("WINDOW", "Window width", "Empty chooses the finest that the data allow.")
+        yield from parameters.direction_test()
+        help = "A point in the middle of each window, drawn as a tick along its direction."
+        yield p.sink("OUTPUT", "Direction by window", help, p.POINTS, default=True)
+        yield p.report()
+        yield p.verdict()
+        yield p.flag("SIGNIFICANT", "Whether any window has a direction")
+        yield from p.numbers(
+            P_VALUE="Global p-value",
+            WINDOW_USED="Width of the windows",
+            N_WINDOWS="Windows tested",
+            N_SIGNIFICANT="Windows with a direction",
+        )
+
+    def execute(self, job: Job) -> None:
+        test, window = job.monte_carlo(), job.optional_number("WINDOW")
+        given, analysis = direction.running.prepare(job, core.direction.direction_map)
+        result = job.compute(analysis, window=window, test=test)
+        job.warn(result.notes)
+        job.results["SIGNIFICANT"] = bool(result.significant.any())
+        job.set_numbers(
+            P_VALUE=result.p_value,
+            WINDOW_USED=result.width,
+            N_WINDOWS=len(result.counts),
+            N_SIGNIFICANT=int(result.significant.sum()),
+        )
+        own = outputs.windows
+        own.write_layer(job, result, given.frame)
+        if report := outputs.shared.conclude(job, own.verdict(result, given.frame)):
+            own.fill_report(report, result, given.frame)
+            report.write()

@@ -1,0 +1,121 @@
+"""The layer, wording and report of the map of direction."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from ....core.arrays import unit_vectors
+from ....core.direction import MapResult
+from ....core.direction.agreement import agreement
+from ...framework.job import Job
+from ...reading.frame import Frame
+from ...reporting import figures
+from ...reporting.report import Report, number
+from ...writing import layers, styles
+from ...writing.dial import Dial
+from ...writing.palette import FAINT, PALE, SIGNIFICANT
+from . import shared
+from .search_words import rounded
+
+_TICK = 0.22  # half its length, in window widths; windows are half a width apart
+_KINDS = {
+    "clumps": "stretched clumps or chains",
+    "spacing": "spacing that is wider one way",
+    "rows": "planted rows",
+}
+
+
+def write_layer(job: Job, result: MapResult, frame: Frame) -> None:
+    found, tested = result.significant, result.null is not None
+    columns = {
+        "n": result.counts,
+        "direction": result.direction,
+        "azimuth": frame.azimuth(result.direction, result.centres),
+        "kind": np.where(found | (not tested), result.kind, "none"),
+        "scale": result.scale,
+        "strength": result.strength,
+        "p_value": result.p_values,
+        "q_value": result.q_values,
+        "signif": found,
+        "window": np.full(len(found), result.width),
+    }
+    area = result.pattern.area
+    steps = Dial.on(area.bounds, area.centre, frame).steps(_TICK * result.width)
+    style = styles.windows(*steps, _strong(result), result.alpha if tested else None)
+    layers.write(job, "OUTPUT", columns, layers.points(result.centres, frame), style)
+
+
+def verdict(result: MapResult, frame: Frame) -> str:
+    found, count = result.significant, len(result.counts)
+    windows = f"{count:,} window{'s' * (count > 1)} {number(result.width)} {frame.unit} wide"
+    if result.null is None:
+        return f"No test was run, so the directions in the {windows} may all be chance."
+    if not found.any():
+        nothing = f"No significant direction was found in any of the {windows}"
+        if result.p_value <= result.alpha:
+            return (
+                f"{nothing}, though together they show some (p = {result.p_value:.2g}). Try wider "
+                "windows, or Find direction on the whole."
+            )
+        return (
+            f"{nothing} (p = {result.p_value:.2g}). Find direction can see a fainter one that the "
+            "whole pattern shares."
+        )
+    kinds, counts = np.unique(result.kind[found], return_counts=True)
+    kind = kinds[counts.argmax()]
+    scale = rounded(float(np.median(result.scale[found & (result.kind == kind)])))
+    mostly = "" if len(kinds) == 1 else "mostly "
+    common = agreement(frame.azimuth(result.direction[found], result.centres[found]))
+    way = "It changes from place to place"
+    if common.near >= 0.8 * common.count:
+        most = "It" if common.shared else "In most of them it"
+        spread, axis = max(int(np.ceil(common.spread)), 1), round(common.axis) % 180
+        way = f"{most} is within {spread}° of azimuth {axis}°"
+    return (
+        f"There is a direction in {found.sum():,} of {windows} (q ≤ {result.alpha:g}), "
+        f"{mostly}from {_KINDS[kind]}, at about {scale} {frame.unit}. {way}."
+    )
+
+
+def fill_report(report: Report, result: MapResult, frame: Frame) -> None:
+    pattern, found = result.pattern, result.significant
+    facts = {
+        "Points": f"{len(pattern.points):,}",
+        "Window width": f"{number(result.width)} {frame.unit}",
+        "Points in the median window": f"{np.median(result.counts):,.0f}",
+        **shared.null_facts(result.null, result.p_value),
+    }
+    report.facts(facts)
+
+    def draw(figure: Any) -> None:
+        axes, shown = figure.subplots(), found if result.null else ~found
+        figures.outline(axes, pattern.area, linewidth=0.5)
+        figures.dots(axes, pattern.points, len(pattern.points), PALE)
+        lengths = _TICK * result.width * np.minimum(np.sqrt(result.strength / _strong(result)), 1.3)
+        half = (lengths[:, None] * unit_vectors(result.direction))[shown]
+        ends = result.centres[shown] - half, result.centres[shown] + half, half * np.nan
+        if not shown.all():
+            axes.plot(
+                *result.centres[~shown].T, "+", color=FAINT, markersize=2, label="no direction"
+            )
+        colour, label = (SIGNIFICANT, "direction") if result.null else (FAINT, "untested")
+        axes.plot(*np.stack(ends, 1).reshape(-1, 2).T, color=colour, linewidth=1.5, label=label)
+        figures.as_map(axes, "")
+        figures.legend(axes)
+
+    caption = "A tick along each window's direction, longer where it is stronger."
+    report.figure(caption, draw, 1.5 * figures.map_height(pattern.area.bounds))
+    report.paragraph(
+        "Windows overlap by half, so one feature can show in several, and a direction reaches up "
+        "to a window beyond the ground that has it. A window with no tick may have a direction too "
+        "faint for its points to show."
+    )
+    shared.add_maps(report, pattern.area, pattern.points, result.null)
+
+
+def _strong(result: MapResult) -> float:
+    """The strength that gets a tick of full length."""
+    shown = result.strength[result.significant] if result.significant.any() else result.strength
+    return float(np.quantile(shown, 0.7)) or 1.0

@@ -1,0 +1,127 @@
+"""What the direction tools do alike: read, analyse the whole or each group, and write."""
+
+from __future__ import annotations
+
+from functools import partial
+from typing import Any, Callable
+
+import numpy as np
+
+from ...core import limits
+from ...core.area import Raster, StudyArea, study_area
+from ...core.inference.groups import Failure, analyse_each, attempt
+from ...core.nulls import NullModel
+from ..framework.job import Job
+from ..framework.part import Part
+from ..reading import grids, groups, sites
+from ..reading.grids import GridInput
+from ..reading.intensity import read_intensity
+from ..reporting.groups import DETAILED, gather, write_summary
+from ..writing.dial import Dial, arranged
+from .outputs import groups as group_outputs
+
+Analysis = Callable[..., Any]
+"""A function of ``core``."""
+Settings = Callable[[Job, GridInput], dict[str, Any]]
+"""Gives its keywords, beyond those that all the tools have."""
+
+
+def run(
+    job: Job, method: Analysis, settings: Settings, present: Callable[[Job, Any, Dial], None]
+) -> None:
+    """`present` writes the outputs of one result."""
+    test = job.monte_carlo()
+    if not groups.is_grouped(job):
+        given, analysis = prepare(job, method, settings)
+        _note_pooling(job, given)
+        result = job.compute(analysis, test=test)
+        job.announce("Writing the results")
+        present(job, result, _dial(job, given, result))
+        write_summary(job, [job], group_outputs.MEASURES)
+        return
+
+    parts = groups.parts_of_site(job)
+    for part in parts:
+        part.monte_carlo()
+        part.detailed = len(parts) <= DETAILED
+    ready = _surviving(
+        {p: attempt(partial(prepare, p, method, settings)) for p in parts if not p.failure}
+    )
+    if job.given("STUDY_AREA") and not job.given("AREA_FIELD"):
+        _note_pooling(job, _read(job))
+    job.announce(f"Analysing {len(ready)} groups")
+    analyses, sizes = [analysis for _, analysis in ready.values()], [p.size or 0 for p in ready]
+    results = _surviving(
+        dict(zip(ready, job.compute(analyse_each, analyses, sizes, test, until=80)))
+    )
+
+    for part in group_outputs.strongest(results)[:DETAILED]:
+        part.detailed = True
+    dials = arranged([_dial(part, ready[part][0], result) for part, result in results.items()])
+    for done, (part, dial) in enumerate(zip(results, dials)):
+        job.feedback.setProgress(80 + 12 * done / len(dials))
+        _surviving({part: attempt(partial(present, part, results[part], dial))})
+    summary = gather(job, parts, group_outputs.MEASURES)
+    group_outputs.conclude(
+        job, parts, summary, {p: (results[p].profile, d) for p, d in zip(results, dials)}
+    )
+
+
+def prepare(
+    job: Job, method: Analysis, settings: Settings | None = None
+) -> tuple[GridInput, Analysis]:
+    """Read the inputs and the settings that the tools share."""
+    given = _read(job)
+    return given, partial(
+        method,
+        given.data,
+        given.area,
+        null_model=NullModel(job.choice("NULL_MODEL")),
+        precision=sites.read_precision(job, given.site) if given.site else None,
+        intensity=read_intensity(job, given.site),
+        **(settings(job, given) if settings else {}),
+    )
+
+
+def _read(job: Job) -> GridInput:
+    if job.algorithm.parameterDefinition("RASTER"):
+        return grids.read_points_or_raster(job)
+    site = sites.read_site(job)
+    return GridInput(site.points, site.area, site.frame, site)
+
+
+def _surviving(outcomes: dict[Part, Any]) -> dict[Part, Any]:
+    for part, outcome in outcomes.items():
+        if isinstance(outcome, Failure):
+            part.fail(outcome.reason)
+    return {part: outcome for part, outcome in outcomes.items() if not part.failure}
+
+
+def _dial(job: Job, given: GridInput, result: Any) -> Dial:
+    """Also notes how many points or cells were analysed."""
+    data = getattr(result, "data", result)
+    if data.pattern:
+        job.size, ground = len(data.pattern.points), data.pattern.area
+    else:
+        job.size, ground = int((data.surface.coverage > 0).sum()), data.surface.grid
+    return Dial.on(ground.bounds, ground.centre, given.frame)
+
+
+def _note_pooling(job: Job, given: GridInput) -> None:
+    if given.area and (plots := job.wait_for(_plots_in, given.area, given.data)) > 1:
+        job.warn(
+            [
+                f"The study area has {plots} separate parts, which are pooled as one pattern. If "
+                "they are different plots, choose the field that names them as the area field "
+                "(AREA_FIELD), and each gets its own result."
+            ]
+        )
+
+
+def _plots_in(area: StudyArea, data: np.ndarray | Raster) -> int:
+    """How many separate parts, of more than a sliver's size, could be analysed alone."""
+    parts = [part for part in area.geometry.geoms if part.area > area.area / 1000]
+    if len(parts) < 2 or isinstance(data, Raster):
+        return len(parts)
+    known = data[np.isfinite(data).all(axis=1)][:: len(data) // 50_000 + 1]
+    return sum(study_area(part).contains(known).sum() >= limits.MIN_POINTS for part in parts)

@@ -1,0 +1,101 @@
+"""Splitting a run into parts, by GROUP_FIELD and AREA_FIELD."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ...core import limits
+from ...core.errors import InputError, require
+from ..framework.job import Job
+from ..framework.part import Part
+from . import sites
+from .features import Records, label
+from .globe import is_degrees
+from .tables import read_table
+
+
+def is_grouped(job: Job) -> bool:
+    return job.given("GROUP_FIELD") or job.given("AREA_FIELD")
+
+
+def parts_of_table(job: Job) -> list[Part]:
+    """By the rows of INPUT."""
+    table = read_table(job, "INPUT")
+    index = table.index(job.text("GROUP_FIELD"))
+    groups = _rows_by_label(job, [label(row[index]) for row in table.rows], "row(s)")
+    return _checked([Part(job, rows, name, "") for name, rows in groups.items()])
+
+
+def parts_of_site(job: Job) -> list[Part]:
+    """By the points of INPUT, the polygons of STUDY_AREA, or both."""
+    if not job.given("INPUT"):
+        require(job.given("RASTER"), "Give points or a raster to analyse.")
+        require(not job.given("GROUP_FIELD"), "A raster has no group field. Clear that.")
+        return _checked([Part(job, None, "", name) for name in sites.area_names(job)])
+    records = sites.input_records(job)
+    groups = {"": np.arange(len(records.coordinates))}
+    if job.given("GROUP_FIELD"):
+        groups = _rows_by_label(job, records.labels(job.text("GROUP_FIELD")), "point(s)")
+    if not job.given("AREA_FIELD"):
+        if job.given("STUDY_AREA"):  # read here, so that its faults are not one group's
+            sites.plot_for(job, records)
+        return _checked([Part(job, rows, name, "") for name, rows in groups.items()])
+
+    parts, placed = [], np.zeros(len(records.coordinates), bool)
+    for name in sites.area_names(job):
+        plot = Part(job, np.empty(0, int), "", name)
+        try:
+            inside = _within(plot, records)
+        except InputError as error:
+            inside = np.zeros_like(placed)
+            plot.fail(str(error))
+        placed |= inside
+        members = {group: rows[inside[rows]] for group, rows in groups.items()}
+        found = [Part(job, rows, group, name) for group, rows in members.items() if len(rows)]
+        if not (found or plot.failure):
+            plot.fail("There are no points in this area.")
+        job.warn(plot.notes)
+        parts += found or [plot]
+        _checked(parts)
+    require(
+        placed.any(),
+        "No point lies in any polygon of the study area. Check that the layers have the right "
+        "coordinate reference systems, and that x and y are not swapped.",
+    )
+    if not placed.all():
+        job.warn([f"{(~placed).sum():,} of {len(placed):,} points lie in no area: left out."])
+    return parts
+
+
+def _within(plot: Part, records: Records) -> np.ndarray:
+    """Which points are in its polygons. Only those near them are brought onto its plane."""
+    area, frame = sites.plot_for(plot, records)
+    outline = frame.to_layer(area.edges[:, :2])
+    reach = 0.55 * np.ptp(outline, axis=0)
+    if is_degrees(frame.crs):  # longitudes may be a turn apart
+        reach[0] = np.inf
+    offsets = records.coordinates - (outline.min(axis=0) + outline.max(axis=0)) / 2
+    inside = (np.abs(offsets) <= reach).all(axis=1)
+    inside[inside] = area.covers(frame.to_plane(records.coordinates[inside]))
+    return inside
+
+
+def _rows_by_label(job: Job, labels: Sequence[str], things: str) -> dict[str, np.ndarray]:
+    field = job.text("GROUP_FIELD")
+    names, which = np.unique(np.array(labels, str), return_inverse=True)
+    limits.check_count(len(names), limits.MAX_GROUPS, "groups", "Check the group field.")
+    members = np.split(np.argsort(which, kind="stable"), np.cumsum(np.bincount(which))[:-1])
+    groups = dict(zip(names.tolist(), members))
+    if len(unnamed := groups.pop("", ())):
+        job.warn([f"{len(unnamed):,} {things} with no value in '{field}' were left out."])
+    require(groups, f"The group field '{field}' is empty throughout. Choose another, or none.")
+    return {name: groups[name] for name in sites.in_natural_order(groups)}
+
+
+def _checked(parts: list[Part]) -> list[Part]:
+    limits.check_count(len(parts), limits.MAX_GROUPS, "groups", "Check the group and area fields.")
+    for part in parts:
+        part.siblings = len(parts)
+    return parts

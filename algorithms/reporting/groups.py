@@ -1,0 +1,192 @@
+"""The summary, warnings and report of a run that is split into groups."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from ...core.errors import require
+from ...core.inference import false_discovery
+from ...core.inference.groups import Failure, attempt
+from ..framework.job import Job
+from ..framework.part import Part
+from ..reading import groups
+from ..writing import layers, merging
+from .report import Report, conclude
+
+DETAILED = 6  # groups that get a section of their own in the report
+_LISTED = 30  # rows that the report shows unfolded
+_MOST_WARNINGS = 12
+
+Summary = dict[str, np.ndarray]
+
+
+def each_table(
+    job: Job,
+    analyse: Callable[[Job], None],
+    finding: str,
+    split: Callable[[Job], list[Part]] = groups.parts_of_table,
+    **measures: str,
+) -> None:
+    """`analyse` all of INPUT, or each group in turn. A significant group is said to `finding`.
+
+    `measures` are the columns of SUMMARY that a tool adds, each with the name of its output.
+    """
+    if not job.given("GROUP_FIELD"):
+        analyse(job)
+        write_summary(job, [job], measures)
+        return
+    job.monte_carlo()
+    parts = split(job)
+    for done, part in enumerate(parts):
+        job.announce(f"Group {done + 1} of {len(parts)}: {part.title}")
+        job.feedback.setProgress(5 + 85 * done / len(parts))
+        part.detailed = done < DETAILED
+        if isinstance(outcome := attempt(partial(analyse, part)), Failure):
+            part.fail(outcome.reason)
+    summary = gather(job, parts, measures)
+    if report := conclude(
+        job, " ".join([how_many(job, summary, finding), *cautions(job, summary)])
+    ):
+        add_tables(report, summary, list(measures))
+        add_sections(report, parts)
+        report.write()
+
+
+def gather(job: Job, parts: Sequence[Part], measures: Mapping[str, str]) -> Summary:
+    """Write the parts' outputs as one, pass on their warnings, and set the run's own numbers."""
+    done = [part for part in parts if not part.failure]
+    require(done, f"No group could be analysed. For {parts[0].title}: {parts[0].failure}")
+    job.announce("Writing the results")
+    _pass_on_warnings(job, parts)
+    merging.write(job, done)
+    summary = write_summary(job, parts, measures)
+    job.results.update(done[0].results if len(done) == 1 else dict.fromkeys(done[0].results))
+    job.set_numbers(P_VALUE=np.fmin.reduce(summary["q_value"]))
+    return summary
+
+
+def write_summary(job: Job, runs: Sequence[Job], measures: Mapping[str, str]) -> Summary:
+    """SUMMARY has the same columns for one run as for groups, so that tables can be merged."""
+
+    def numbers(name: str) -> np.ndarray:
+        return np.array([run.results.get(name) for run in runs], float)
+
+    def words(name: str) -> np.ndarray:
+        return np.array([run.results.get(name) or "" for run in runs], str)
+
+    q_values = false_discovery(numbers("P_VALUE"))
+    summary = {
+        "group": np.array([run.group for run in runs], str),
+        "area": np.array([run.area for run in runs], str),
+        "n": np.array([run.size or 0 for run in runs]),
+        **{key: (words if key == "kind" else numbers)(name) for key, name in measures.items()},
+        "p_value": numbers("P_VALUE"),
+        "q_value": q_values,
+        "signif": q_values <= job.number("ALPHA") * (1 + 1e-9),
+        "note": np.array([run.failure if isinstance(run, Part) else "" for run in runs], str),
+        "verdict": words("VERDICT"),
+        "warnings": np.array([" ".join(run.notes) for run in runs], str),
+        "input": np.full(len(runs), job.input_name()),
+    }
+    layers.write(job, "SUMMARY", summary)
+    return summary
+
+
+def titles(summary: Summary) -> np.ndarray:
+    return np.array(
+        [" in ".join(filter(None, pair)) for pair in zip(summary["group"], summary["area"])]
+    )
+
+
+def how_many(job: Job, summary: Summary, finding: str) -> str:
+    """`finding` is a plural verb and what follows it, such as 'have a direction'."""
+    analysed, found = int((summary["note"] == "").sum()), titles(summary)[summary["signif"]]
+    groups = f"{analysed} group{'s' * (analysed != 1)}"
+    if not np.isfinite(summary["p_value"]).any():
+        return f"No test was run on the {groups}."
+    verb, _, rest = finding.partition(" ")
+    if len(found) <= 1:
+        verb = {"have": "has", "are": "is"}.get(verb, f"{verb}s")
+    named = f": {', '.join(found)}" if 0 < len(found) <= 8 and len(found) < analysed else ""
+    level = f"(q ≤ {job.number('ALPHA'):g})"
+    return f"Of {groups}, {len(found) or 'none'} {verb} {rest} {level}{named}."
+
+
+def cautions(job: Job, summary: Summary) -> list[str]:
+    """Sentences on groups that failed, or that more replicates could show to be significant."""
+    sentences, replicates = [], job.integer("REPLICATES")
+    p_values, alpha = summary["p_value"], job.number("ALPHA")
+    alone = (p_values <= alpha) & ~summary["signif"]
+    if alone.any():
+        tested, more = np.isfinite(p_values).sum(), " more" * bool(summary["signif"].any())
+        sentences.append(
+            f"{alone.sum()}{more} would be significant alone, but not among {tested} tests"
+            + (f": {', '.join(titles(summary)[alone])}." if alone.sum() <= 4 else ".")
+        )
+        if at_limit := (alone & (p_values < 1.5 / (replicates + 1))).sum():
+            enough = 10 ** int(np.ceil(np.log10(2 * tested / (alpha * at_limit)))) - 1
+            sentences.append(
+                f"With {replicates} replicates p cannot go lower than it has for {at_limit} of "
+                f"them, so use {min(enough, 99_999)} to settle it."
+            )
+    if failed := int((summary["note"] != "").sum()):
+        sentences.append(f"Another {failed} could not be analysed; the summary says why.")
+    return sentences
+
+
+def add_tables(report: Report, summary: Summary, measures: Sequence[str]) -> None:
+    """A long list has the most significant groups first, and the rest folded away."""
+    names, failed = titles(summary), summary["note"] != ""
+    rows = np.flatnonzero(~failed)
+    if len(rows) > _LISTED:
+        rows = rows[np.lexsort((-summary["n"][rows], summary["p_value"][rows]))]
+    columns: dict[str, Any] = {"group": names, **{name: summary[name] for name in ("n", *measures)}}
+    columns.update(p=summary["p_value"], q=summary["q_value"], significant=summary["signif"])
+    report.heading("Groups")
+    report.table({name: values[rows[:_LISTED]] for name, values in columns.items()})
+    report.paragraph(
+        "Each group was analysed as if alone, and p is its own. q allows for the number of groups: "
+        "among those called significant, about that share or less are false."
+    )
+    if len(rest := rows[_LISTED:]):
+        with report.folded(f"The other {len(rest)} groups"):
+            report.table({name: values[rest] for name, values in columns.items()}, most=len(rest))
+    if failed.any():
+        with report.folded(f"Not analysed: {failed.sum()}", shown=failed.sum() <= 10):
+            report.table(
+                {"group": names[failed], "n": summary["n"][failed], "why": summary["note"][failed]}
+            )
+
+
+def add_sections(report: Report, parts: Sequence[Part]) -> None:
+    detailed = [part for part in parts if part.report and not part.failure]
+    report.heading(
+        "Each group" if len(detailed) == len(parts) else f"{len(detailed)} of the groups"
+    )
+    for part in detailed:
+        with report.folded(part.title):
+            report.include(part.report)
+
+
+def _pass_on_warnings(job: Job, parts: Sequence[Part]) -> None:
+    """Those that differ only in their numbers are given once."""
+    kinds: dict[str, list[tuple[str, str]]] = {}
+    for part in parts:
+        for note in (*part.notes, *filter(None, [part.failure])):
+            kinds.setdefault(re.sub(r"\d[\d.,]*(e[+-]\d+)?", "", note), []).append(
+                (part.title, note)
+            )
+    for alike in sorted(kinds.values(), key=len, reverse=True)[:_MOST_WARNINGS]:
+        (title, note), others = alike[0], len(alike) - 1
+        if len(alike) == len(parts) and len({text for _, text in alike}) == 1:
+            job.warn([note])
+        else:
+            more = f" (and likewise {others} other group{'s' * (others > 1)})" if others else ""
+            job.warn([f"{title}{more}: {note}"])
+    if len(kinds) > _MOST_WARNINGS:
+        job.warn(["There are more warnings. The summary has those of each group."])

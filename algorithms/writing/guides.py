@@ -1,0 +1,118 @@
+"""GUIDES: the rings, compass, axes and captions that make roses and pictures into diagrams."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from itertools import chain
+
+import numpy as np
+
+from ...core.arrays import unit_vectors
+from ..framework.job import Job
+from ..framework.part import Part
+from ..reading.frame import Frame
+from . import guide_style, layers
+from .dial import Dial, Spot
+
+_LETTERS = 0.105  # their height, in radii
+_FEW = 12  # more diagrams than this are small, and get only the main labels
+_SQUARE = np.array([(-1, -1), (1, -1), (1, 1), (-1, 1), (-1, -1)])
+
+
+@dataclass(frozen=True)
+class Guide:
+    """A polygon. For text it is a square, as high as the letters, round their middle."""
+
+    kind: str  # backing, frame, line, label, caption or finding
+    frame: Frame
+    outline: np.ndarray
+    text: str = ""
+
+
+def polar(
+    job: Job,
+    spot: Spot,
+    dial: Dial,
+    rings: Mapping[float, str],
+    captions: Iterable[str],
+    *,
+    backed: bool = False,
+    found: bool = False,
+    clear: float = 90.0,
+) -> None:
+    """A compass round `spot`, with `rings` at these shares of its radius.
+
+    They are labelled along the direction `clear`. `found` makes the first caption stand out.
+    """
+    few = not isinstance(job, Part) or job.siblings <= _FEW
+
+    def at(share: float, direction: float | np.ndarray) -> np.ndarray:
+        return spot.centre + share * spot.radius * unit_vectors(direction)
+
+    def add(kind: str, outline: np.ndarray) -> None:
+        job.guides.append(Guide(kind, spot.frame, outline))
+
+    def say(kind: str, place: np.ndarray, words: str, size: float = 1.0) -> None:
+        text(job, kind, spot.frame, place, words, size * _LETTERS * spot.radius)
+
+    circle = np.r_[np.arange(0, 360, 3.0), 0]
+    add("backing" if backed else "frame", at(1, circle))
+    for share, label in rings.items():
+        add("line", at(share, circle))
+        say("label", at(share, clear), label, 0.85)
+    for azimuth in range(0, 360, 30 if few else 90):
+        direction = dial.north - azimuth
+        add(
+            "line",
+            np.array(
+                [at(0.1, direction), *at(1, direction + np.array([0, 0.01])), at(0.1, direction)]
+            ),
+        )
+        label = "NESW"[azimuth // 90] if azimuth % 90 == 0 else f"{azimuth}°"
+        say(
+            "label",
+            at(1.1 if len(label) == 1 else 1.13, direction),
+            label,
+            1 if len(label) == 1 else 0.8,
+        )
+    if isinstance(job, Part):
+        say("caption", at(1.32, 90), job.title[:40], 1.4)
+    for line, words in enumerate(captions):
+        if few or not line:
+            say(
+                "finding" if found and not line else "caption",
+                at(1.27 + 0.14 * line, 270),
+                words,
+                0.85 if line else 1.1,
+            )
+
+
+def text(job: Job, kind: str, frame: Frame, place: np.ndarray, words: str, height: float) -> None:
+    job.guides.append(Guide(kind, frame, place + height / 2 * _SQUARE, words))
+
+
+def round_numbers(low: float, high: float, *, log: bool = False) -> np.ndarray:
+    """Two to four of them, above `low` and up to `high`, for the marks of an axis."""
+    if log and high > 4 * low:
+        decades = 10.0 ** np.arange(np.floor(np.log10(low)), np.log10(high) + 1)
+        options = [np.outer(decades, steps).ravel() for steps in ((1, 2, 5), (1, 3), (1,))]
+        options.append(decades[::2])
+    else:
+        steps = 10 ** np.floor(np.log10((high - low) / 4)) * np.array([1, 2, 5, 10])
+        options = [step * np.arange(np.floor(low / step), high / step + 1) for step in steps]
+    within = [marks[(marks > low) & (marks <= high * (1 + 1e-9))] for marks in options]
+    return next((marks for marks in within if len(marks) <= 4), within[-1])
+
+
+def write(job: Job, frame: Frame) -> None:
+    """All that the run has drawn. `frame` gives the CRS."""
+    guides = job.guides
+    columns = {
+        "kind": np.array([guide.kind for guide in guides], str),
+        "text": np.array([guide.text for guide in guides], str),
+    }
+    each = (layers.polygons([guide.outline[None]], guide.frame).wkb for guide in guides)
+    shapes = layers.Shapes(layers.polygons([], frame).kind, frame.crs, chain.from_iterable(each))
+    few = not isinstance(job, Part) or job.siblings == 1
+    layers.write(job, "GUIDES", columns, shapes, guide_style.style(always_legible=few))

@@ -1,0 +1,47 @@
+"""Whether several directions are one."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import axial_difference
+
+ALIKE = 15.0  # degrees to each side
+
+
+@dataclass(frozen=True)
+class Agreement:
+    """The axis that most of `count` directions lie near."""
+
+    axis: float
+    near: int  # how many are within `ALIKE` of it
+    spread: float  # the farthest of those
+    count: int
+
+    @property
+    def shared(self) -> bool:
+        return self.near == self.count
+
+    def favoured(self, alpha: float) -> bool:
+        """Whether over half are near it, and that is rarer than `alpha` among unrelated axes."""
+        from scipy.special import bdtrc
+
+        # Any one of them could begin an arc that holds so many of the others.
+        chance = self.count * bdtrc(self.near - 2, self.count - 1, 2 * ALIKE / 180)
+        return bool(2 * self.near > self.count and chance <= alpha)
+
+
+def agreement(directions: np.ndarray) -> Agreement:
+    """Find the arc of twice `ALIKE` that holds most of these axes, in degrees.
+
+    >>> agreement(np.array([176.0, 2.0, 5.0, 90.0]))
+    Agreement(axis=0.5, near=3, spread=4.5, count=4)
+    """
+    ordered = np.sort(directions % 180)
+    ends = np.searchsorted(np.r_[ordered, ordered + 180], ordered + 2 * ALIKE, "right")
+    first = int((ends - np.arange(len(ordered))).argmax())
+    offsets = axial_difference(np.roll(ordered, -first)[: ends[first] - first], ordered[first])
+    spread = float(offsets.max() / 2)
+    return Agreement(float((ordered[first] + spread) % 180), len(offsets), spread, len(ordered))

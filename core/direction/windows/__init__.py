@@ -1,0 +1,1 @@
+"""A map of direction, in moving windows."""

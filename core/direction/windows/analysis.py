@@ -1,0 +1,220 @@
+"""Where a pattern has a direction, and which: Find direction's local statistics in windows."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from itertools import chain
+
+import numpy as np
+
+from ... import limits
+from ...area.pattern import Pattern, pattern_in
+from ...area.study_area import StudyArea
+from ...area.surface import Raster
+from ...errors import require
+from ...inference.monte_carlo import MonteCarlo, Stream
+from ...nulls.choice import NullModel, NullSummary, point_null
+from ...nulls.clusters import ClusterModel
+from ...nulls.rounding import Precision, unround
+from ...progress import Progress, announce, named_stages, silent
+from ..search.pairs import Neighbourhood
+from ..search.rings import STEP, RingScan
+from .description import Reading, from_pairs, in_agreement, planted_rows, steadied
+from .sharing import Odds, overall_p, q_of
+from .squares import MIN_POINTS, WIDEST_RING, Axes, Squares, measure
+
+_LEAST_POINTS = 120  # round the usual point, in the smallest window that is tried
+_MOST_PLACES = 500  # windows side by side, among those
+_WIDTHS = 4  # that are tried, each holding twice the points of the last
+_MAX_RINGS = 16
+_BYTES_PER_POINT = 300
+
+
+@dataclass(frozen=True, eq=False)
+class MapResult:
+    """What `direction_map` found. Arrays are by window, for those that hold enough points.
+
+    Attributes
+    ----------
+    kind, direction, scale
+        As in a `Finding`. Where a window is not significant they may be chance.
+    strength
+        From 0, if the pairs at that scale have no axis, to 1, if all lie along it.
+    q_values
+        Among the windows with at most this value, about this share are false.
+    p_value
+        Of the whole map. No q-value is lower.
+    """
+
+    pattern: Pattern
+    width: float
+    centres: np.ndarray
+    counts: np.ndarray
+    kind: np.ndarray
+    direction: np.ndarray
+    scale: np.ndarray
+    strength: np.ndarray
+    p_values: np.ndarray
+    q_values: np.ndarray
+    p_value: float
+    alpha: float
+    null: NullSummary | None
+    notes: tuple[str, ...]
+
+    @property
+    def significant(self) -> np.ndarray:
+        return self.q_values <= self.alpha * (1 + 1e-9)
+
+
+@dataclass(frozen=True, eq=False)
+class _Plan:
+    """What the data and all their replicates have in common."""
+
+    scan: RingScan
+    discs: int
+    origin: np.ndarray
+    widths: np.ndarray
+
+    def look(self, points: np.ndarray) -> list[tuple[Squares, Axes]]:
+        windows = [Squares.over(points, self.origin, width) for width in self.widths]
+        return list(
+            zip(windows, measure(self.scan.rings(points), self.scan.radii, self.discs, windows))
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class _Replicate:
+    plan: _Plan
+    model: ClusterModel
+
+    def __call__(self, rng: np.random.Generator, progress: Progress) -> list[Odds]:
+        points = self.model.simulate(rng)
+        progress(0.3)
+        return [Odds.of(*seen) for seen in self.plan.look(points)]
+
+
+def direction_map(
+    points: np.ndarray,
+    area: StudyArea | None = None,
+    *,
+    window: float | None = None,
+    null_model: NullModel = NullModel.ISOTROPIC,
+    precision: Precision = None,
+    intensity: Raster | None = None,
+    test: MonteCarlo = MonteCarlo(),
+    progress: Progress = silent,
+) -> MapResult:
+    """Test for a direction in square windows of width `window`, which overlap by half.
+
+    With no `window`, several widths are tried, and the test allows for that.
+    """
+    pattern = pattern_in(points, area, minimum=MIN_POINTS, intensity=intensity)
+    rng = test.generator(Stream.PREPARATION)
+    tested = unround(pattern, precision, rng)
+    near = Neighbourhood(rng.permutation(tested.points), pattern.area)
+    step = named_stages(progress, rows=5, fit=3, null=test.replicates, read=10)
+
+    announce(progress, "Measuring the windows")
+    plan = _plan(near, window, tested.blur)
+    seen = plan.look(near.points)
+    odds = [Odds.of(*each) for each in seen]
+    rows, chances = _rows(near, seen[0][0], step["rows"])
+    choice, null = 0 if any(rows) else (len(seen) - 1) // 2, None
+    p_values, p_value = np.full(len(odds[choice].values), np.nan), np.nan
+    warnings: tuple[str, ...] = ()
+    if test.replicates:
+        announce(progress, "Fitting the null model")
+        model, warnings = point_null(tested.points, pattern.area, null_model, rng, step["fit"])
+        null = NullSummary(null_model, model.describe(), model.simulate(rng))
+        announce(progress, f"Comparing with {test.replicates} patterns that have no direction")
+        others = test.run(
+            _Replicate(plan, model), step["null"], footprint=_BYTES_PER_POINT * len(near.points)
+        )
+        by_width = [own.p_values(theirs) for own, *theirs in zip(odds, *others)]
+        by_width[0] = np.minimum(by_width[0], chances)
+        choice = _finest_that_shows(
+            [q_of(p, s.counts) for p, (s, _) in zip(by_width, seen)], test.alpha
+        )
+        of_rows = max(chances.min() * len(chances), 1 / (1 + test.replicates))
+        p_values, p_value = by_width[choice], min(overall_p([odds, *others], test.alpha), of_rows)
+
+    announce(progress, "Describing the windows")
+    (squares, axes), bands, readings = seen[choice], odds[choice].bands, []
+    rows = _rows(near, squares, silent)[0] if choice else rows
+    for index, members in enumerate(squares.members(near.points)):
+        step["read"](index / len(rows))
+        own = Neighbourhood(near.points[members], near.area)
+        readings.append(rows[index] or from_pairs(own, axes, (index, bands[index])))
+    q_values = np.maximum(q_of(p_values, squares.counts), p_value)
+    readings = in_agreement(readings, q_values <= test.alpha)
+    notes = pattern.area.notes, pattern.notes, tested.notes, test.notes, warnings
+    return MapResult(
+        pattern=pattern,
+        width=squares.width,
+        centres=squares.centres,
+        counts=squares.counts,
+        kind=np.array([reading.kind.value for reading in readings]),
+        direction=steadied(readings, q_values <= test.alpha, squares),
+        scale=np.array([reading.scale for reading in readings]),
+        strength=np.array([reading.strength for reading in readings]),
+        p_values=p_values,
+        q_values=q_values,
+        p_value=p_value,
+        alpha=test.alpha,
+        null=null,
+        notes=tuple(chain(*notes, _left_out(near.points, squares))),
+    )
+
+
+def _plan(near: Neighbourhood, window: float | None, blur: float) -> _Plan:
+    points, spacing = near.points, near.nearest_distances
+    require(window is None or window > 0, "The window's width must be above 0.")
+    widths = np.array([window]) if window else _widths(points)
+    origin = (points.min(axis=0) + points.max(axis=0)) / 2
+    usual = f"The points suit one of about {_widths(points)[0]:.2g}; check its units."
+    fine = np.ptp(points, axis=0).max() > 1e8 * widths[0]
+    windows = 0 if fine else len(Squares.over(points, origin, widths[0]).keys)
+    require(windows, f"No window of {widths[0]:g} holds {MIN_POINTS} points. {usual}")
+    limits.check_count(windows, limits.MAX_WINDOWS, "windows", f"Make them wider. {usual}")
+    radii = WIDEST_RING * widths[-1] / STEP ** np.arange(40)
+    least = max(min(0.7 * np.median(spacing), np.quantile(spacing, 0.02)), STEP * blur)
+    radii = radii[radii >= min(least, radii[0])][::-1][:_MAX_RINGS]
+    discs = int((radii < 2 * np.median(spacing)).sum())
+    return _Plan(RingScan.of(near.area, radii, len(points)), discs, origin, widths)
+
+
+def _widths(points: np.ndarray) -> np.ndarray:
+    """From one that holds enough round the usual one of `points`, which are in random order."""
+    from scipy.spatial import cKDTree
+
+    wanted = int(min(max(_LEAST_POINTS, len(points) / _MOST_PLACES), len(points) / 2))
+    tree = cKDTree(points, balanced_tree=False)
+    least = 2 * np.median(tree.query(points[:200], [wanted], p=np.inf)[0])
+    widths = least * STEP ** np.arange(_WIDTHS)
+    widths = widths[(widths <= 0.6 * np.ptp(points, axis=0).max()) | (widths == least)]
+    return np.array([float(f"{width:.2g}") for width in widths])
+
+
+def _rows(
+    near: Neighbourhood, squares: Squares, progress: Progress
+) -> tuple[list[Reading | None], np.ndarray]:
+    found: list[tuple[Reading | None, float]] = []
+    for centre, members in zip(squares.centres, squares.members(near.points)):
+        progress(len(found) / len(squares.keys))
+        found.append(planted_rows(near.points[members], near.area, centre, squares.width))
+    return [reading for reading, _ in found], np.array([chance for _, chance in found])
+
+
+def _finest_that_shows(q_values: list[np.ndarray], alpha: float) -> int:
+    """The first width at which half the windows are significant, or most of the best share."""
+    shares = np.array([np.mean(each <= alpha) for each in q_values])
+    if not shares.any():
+        return int(np.argmin([each.min() for each in q_values]))
+    return int(np.argmax(shares >= min(0.5, 0.7 * shares.max())))
+
+
+def _left_out(points: np.ndarray, squares: Squares) -> list[str]:
+    alone = np.ones(len(points), bool)
+    alone[np.concatenate(squares.members(points))] = False
+    note = f"{alone.sum():,} points lie only in windows of under {MIN_POINTS}, which are left out."
+    return [note] if alone.any() else []

@@ -1,0 +1,82 @@
+"""Letting windows share what they know of the scale, and testing them all together."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...inference.envelope import false_discovery, global_envelope
+from .squares import Axes, Squares
+
+_EVEN_SHARE = 0.15  # of the weight, kept for scales that no other window shows
+_MOST_EVIDENCE = 12.0  # that one window lends
+_TEMPERING = 0.7  # under 1, so that several bands that agree count for more than one alone
+_MAX_POOLED = 200_000
+_CHUNK = 50
+
+
+@dataclass(frozen=True, eq=False)
+class Odds:
+    """One pattern's windows of one width. Arrays are by window and band."""
+
+    values: np.ndarray  # about the likelihood ratio for an axis
+    weights: np.ndarray
+
+    @classmethod
+    def of(cls, squares: Squares, axes: Axes) -> Odds:
+        """Weight each window's bands by the evidence of the windows that it does not overlap.
+
+        So looking at many scales costs little where the rest of the map agrees on one, and a
+        window's own noise has no say in its weights. Directions are never shared.
+        """
+        excess, near = np.minimum(axes.evidence, _MOST_EVIDENCE) - 1, squares.neighbours()
+        others = excess.sum(axis=0) - (excess[near] * (near >= 0)[..., None]).sum(axis=1)
+        count = len(excess) - (near >= 0).sum(axis=1, keepdims=True)
+        favour = 1 + (others.clip(0) / np.sqrt(np.maximum(count, 1)) / 2) ** 4
+        shares = (1 - _EVEN_SHARE) * favour / favour.sum(axis=1, keepdims=True)
+        values = np.exp(_TEMPERING * np.minimum(axes.evidence, 100))
+        return cls(values.astype("f4"), (shares + _EVEN_SHARE / shares.shape[1]).astype("f4"))
+
+    @property
+    def scores(self) -> np.ndarray:
+        return (self.values * self.weights).sum(axis=1, dtype=float)
+
+    @property
+    def bands(self) -> np.ndarray:
+        """Those that give most of each score."""
+        return (self.values * self.weights).argmax(axis=1)
+
+    def p_values(self, replicates: Sequence[Odds]) -> np.ndarray:
+        """Each window's rank among all those of the replicates, scored with its own weights.
+
+        They can be pooled because the odds hardly depend on how many points a window has.
+        """
+        pooled = np.concatenate([other.values for other in replicates])[:_MAX_POOLED]
+        scores, above = self.scores, []
+        for at in range(0, len(scores), _CHUNK):
+            theirs = self.weights[at : at + _CHUNK] @ pooled.T
+            above.append((theirs >= scores[at : at + _CHUNK, None] * (1 - 1e-5)).sum(axis=1))
+        return (1 + np.concatenate(above)) / (1 + len(pooled))
+
+
+def q_of(p_values: np.ndarray, counts: np.ndarray) -> np.ndarray:
+    """Benjamini and Hochberg's q-values, with each window weighted by its number of points.
+
+    That is valid (Genovese, Roeder and Wasserman 2006), and keeps the many thin windows at the edge
+    of a pattern from hiding what its full ones show.
+    """
+    return np.clip(false_discovery(p_values * counts.mean() / counts), p_values, 1)
+
+
+def overall_p(patterns: Sequence[Sequence[Odds]], alpha: float) -> float:
+    """Whether any window of any width has a direction. `patterns` are by width, the data first."""
+    means = np.array([[_means(odds.scores) for odds in widths] for widths in patterns])
+    return global_envelope(means[0], means[1:], alpha).p_value
+
+
+def _means(scores: np.ndarray) -> tuple[float, float]:
+    """A few strong windows raise the first, and many weak ones the second."""
+    scores = np.r_[1, scores]
+    return np.log(scores.mean()), np.log(scores).mean()

@@ -1,0 +1,147 @@
+"""The axis of pairs in square windows that overlap by half, each judged by its own scatter."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...arrays import ratio
+from ..search.rings import Ring
+
+MIN_POINTS = 20  # in a window
+WIDEST_RING = 1 / 6  # of a window's width
+
+_SIDE = 4  # cells along a tile. A window is two tiles each way, and a block two cells.
+_STRIDE = 2**31  # from one row of tiles to the next, in their keys
+_QUARTERS = np.array([0, 1, _STRIDE, _STRIDE + 1])
+_CHUNK = 1000  # windows
+_MOST_AGREEMENT = 0.9
+_TAPER = 0.35  # from one ring to the next, at the rim of a disc
+
+
+@dataclass(frozen=True, eq=False)
+class Squares:
+    """One pattern's windows that hold enough points. Only occupied ground takes any memory."""
+
+    origin: np.ndarray
+    width: float
+    keys: np.ndarray  # of each one's south-west tile, rising
+    counts: np.ndarray
+
+    @classmethod
+    def over(cls, points: np.ndarray, origin: np.ndarray, width: float) -> Squares:
+        tiles, counts = np.unique(_places(points, origin, width)[0], return_counts=True)
+        keys, which = np.unique(tiles[:, None] - _QUARTERS, return_inverse=True)
+        totals = np.bincount(which.ravel(), np.repeat(counts, 4)).astype(int)
+        return cls(origin, width, keys[totals >= MIN_POINTS], totals[totals >= MIN_POINTS])
+
+    @property
+    def centres(self) -> np.ndarray:
+        row, column = np.divmod(self.keys, _STRIDE)
+        return self.origin + (np.column_stack([column, row]) - _STRIDE // 2 + 1) * self.width / 2
+
+    def members(self, points: np.ndarray) -> list[np.ndarray]:
+        """The rows of `points` in each window, in rising order."""
+        tiles = _places(points, self.origin, self.width)[0]
+        order = np.argsort(tiles, kind="stable")
+        starts, ends = (
+            np.searchsorted(tiles[order], self.keys[:, None] + _QUARTERS, side)
+            for side in ("left", "right")
+        )
+        return [
+            np.sort(np.concatenate([order[a:b] for a, b in zip(*runs)]))
+            for runs in zip(starts, ends)
+        ]
+
+    def neighbours(self) -> np.ndarray:
+        """For each, the nine windows that share ground with it, itself included; -1 for none."""
+        steps = (np.arange(-1, 2)[:, None] * _STRIDE + np.arange(-1, 2)).ravel()
+        return _found(self.keys, self.keys[:, None] + steps)
+
+
+@dataclass(frozen=True, eq=False)
+class Axes:
+    """By window and band of distances. A band is two rings, or a disc of all the closest pairs."""
+
+    radii: np.ndarray  # by band: that of its outermost ring of full weight
+    total: np.ndarray  # the sum of w exp(2 i theta)
+    weight: np.ndarray  # the sum of w
+    evidence: np.ndarray  # about minus the log of its p-value
+
+
+class Tally:
+    """Sums each ring's sites into the cells of a pattern's windows."""
+
+    def __init__(self, squares: Squares) -> None:
+        self.squares = squares
+        self._tiles, which = np.unique(squares.keys[:, None] + _QUARTERS, return_inverse=True)
+        self._quarters = which.reshape(-1, 4)
+        self._rings: list[np.ndarray] = []
+
+    def add(self, ring: Ring) -> None:
+        tiles, cells = _places(ring.places, self.squares.origin, self.squares.width)
+        flat = (_found(self._tiles, tiles) + 1) * _SIDE**2 + cells
+        size = (len(self._tiles) + 1) * _SIDE**2
+        parts = ring.weight, ring.harmonic.real, ring.harmonic.imag
+        sums = [np.bincount(flat, values, size)[_SIDE**2 :] for values in parts]
+        self._rings.append(np.array(sums, np.float32).reshape(3, -1, _SIDE, _SIDE))
+
+    def axes(self, radii: np.ndarray, discs: int) -> Axes:
+        """`radii` are the rings', of which the first few make `discs`."""
+        rings = np.arange(len(self._rings))
+        inward, filled = rings[:, None] - rings, rings[2 : max(discs, 2)]
+        shares = np.vstack(
+            [(inward == 0) | (inward == 1), (_TAPER * (inward[filled] + 1)).clip(0, 1)]
+        )
+        bands = np.einsum("rptij,br->ptbij", np.array(self._rings), shares.astype(np.float32))
+        starts = range(0, max(len(self._quarters), 1), _CHUNK)
+        chunks = [_judged(bands[:, self._quarters[at : at + _CHUNK]]) for at in starts]
+        return Axes(np.r_[radii[rings], radii[filled - 2]], *map(np.concatenate, zip(*chunks)))
+
+
+def measure(
+    rings: Iterable[Ring], radii: np.ndarray, discs: int, windows: Sequence[Squares]
+) -> list[Axes]:
+    """The axes in windows of several widths, from one pass over the `rings` of these `radii`."""
+    tallies = [Tally(squares) for squares in windows]
+    for index, ring in enumerate(rings):
+        for tally in tallies:
+            if not index or radii[index] <= WIDEST_RING * tally.squares.width * (1 + 1e-9):
+                tally.add(ring)
+    return [tally.axes(radii, discs) for tally in tallies]
+
+
+def _judged(quarters: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """From sums by part, window, quarter, band, row and column.
+
+    As in Find direction, the total is compared with the scatter of its parts in blocks.
+    """
+    cells = np.zeros((3, quarters.shape[1], quarters.shape[3], *[2 * _SIDE + 2] * 2), np.float32)
+    for index, (row, column) in enumerate(1 + _SIDE * np.indices((2, 2)).reshape(2, -1).T):
+        cells[..., row : row + _SIDE, column : column + _SIDE] = quarters[:, :, index]
+    weight, cos, sin = cells.sum(axis=(3, 4), dtype=float)
+    rows = cells[..., 1:, :] + cells[..., :-1, :]
+    blocks = rows[..., 1:] + rows[..., :-1]
+    squares = np.einsum("pwbij,pwbij->pwb", blocks, blocks) / 4
+    count = ratio(weight**2, squares[0])
+    agreement = ratio(cos**2 + sin**2, (squares[1] + squares[2]) * count)
+    evidence = -(count - 1).clip(0) * np.log1p(-agreement.clip(0, _MOST_AGREEMENT))
+    return cos + 1j * sin, weight, evidence
+
+
+def _places(points: np.ndarray, origin: np.ndarray, width: float) -> tuple[np.ndarray, np.ndarray]:
+    """Each point's tile, as a key, and its cell in that."""
+    (column, row), (right, up) = np.divmod(
+        np.floor((points - origin).T * (2 * _SIDE / width)).astype(np.int64), _SIDE
+    )
+    return (row + _STRIDE // 2) * _STRIDE + column + _STRIDE // 2, up * _SIDE + right
+
+
+def _found(keys: np.ndarray, sought: np.ndarray) -> np.ndarray:
+    """The place of each in the rising `keys`, or -1."""
+    if not len(keys):
+        return np.full(sought.shape, -1)
+    place = np.minimum(np.searchsorted(keys, sought), len(keys) - 1)
+    return np.where(keys[place] == sought, place, -1)

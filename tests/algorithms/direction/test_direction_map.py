@@ -1,0 +1,51 @@
+import numpy as np
+import pytest
+from pointrose.algorithms.writing.palette import SIGNIFICANT
+from pointrose.benchmarks.direction_map import SQUARE, clumps
+from pointrose.core.arrays import axial_difference
+from pointrose.tests.algorithms.layers import drawn_direction, point_layer
+from qgis.core import QgsProcessingException, QgsVectorLayer
+
+
+def test_one_direction_is_named_and_drawn(run, rng):
+    points = clumps(rng, lambda places: np.full(len(places), 30.0), (0.012, 0.004)) * 1000
+    out = run("directionmap", "OUTPUT REPORT", INPUT=point_layer(points), WINDOW=300, REPLICATES=19)
+    found = out.column("OUTPUT", "signif") == 1
+    assert (out["N_WINDOWS"], out["N_SIGNIFICANT"]) == (len(found), found.sum())
+    assert set(out.column("OUTPUT", "kind")[found]) == {"clumps"}
+    assert np.median(out.column("OUTPUT", "azimuth")[found]) == pytest.approx(60, abs=3)
+    assert "from stretched clumps or chains" in out["VERDICT"]
+    assert "of azimuth" in out["VERDICT"]
+    middle = next(f for f in out.layer("OUTPUT").getFeatures() if f["signif"] and f["n"] > 200)
+    layer = out.layer("OUTPUT")
+    layer.setSubsetString(f'"direction" = {middle["direction"]!r}')
+    layer.setExtent(middle.geometry().buffer(100, 2).boundingBox())
+    assert drawn_direction(layer, SIGNIFICANT) == pytest.approx(middle["direction"], abs=2)
+
+
+def test_nothing_is_named_in_uniform_points_or_without_a_test(run, rng):
+    points = point_layer(SQUARE.sample(1500, rng))
+    out = run("directionmap", "OUTPUT REPORT", INPUT=points, REPLICATES=19)
+    assert (out["SIGNIFICANT"], set(out.column("OUTPUT", "kind"))) == (False, {"none"})
+    assert "No significant direction" in out["VERDICT"]
+    assert (
+        "No test was run"
+        in run("directionmap", "OUTPUT REPORT", INPUT=points, REPLICATES=0)["VERDICT"]
+    )
+    with pytest.raises(QgsProcessingException, match=r"No window of 0\.001 holds 20 points"):
+        run("directionmap", INPUT=points, WINDOW=0.001)
+
+
+def test_ice_flow_from_the_places_of_drumlins(run, shared):
+    path = shared / "data" / "known" / "drumlins.csv"
+    table = np.loadtxt(path, delimiter=",", skiprows=1)
+    out = run("directionmap", "OUTPUT", INPUT=QgsVectorLayer(str(path)), WINDOW=10_000)
+    errors = []
+    for window in out.layer("OUTPUT").getFeatures('"signif" = 1'):
+        centre = window.geometry().asPoint()
+        flows = table[(np.abs(table[:, :2] - (centre.x(), centre.y())) <= 5000).all(axis=1), 2]
+        flow = np.degrees(np.angle(np.exp(2j * np.radians(flows)).sum())) / 2
+        errors.append(abs(axial_difference(window["azimuth"], flow)))
+    assert np.median(errors) <= 10
+    assert out.column("OUTPUT", "signif")[out.column("OUTPUT", "n") >= 100].mean() >= 0.5
+    assert "changes from place to place" in out["VERDICT"]

@@ -1,0 +1,67 @@
+from functools import partial
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from pointrose.benchmarks.direction_map import SQUARE, clumps, swirl, west_only
+from pointrose.core.arrays import axial_difference, unit_vectors
+from pointrose.core.direction import direction_map
+from pointrose.core.direction.agreement import agreement
+from pointrose.core.direction.windows.squares import MIN_POINTS, Squares
+from pointrose.core.inference import MonteCarlo
+from pointrose.core.patterns import hard_core, simulate, thomas
+
+mapped = partial(direction_map, area=SQUARE, test=MonteCarlo(19))
+
+
+@given(st.integers(0, 99), st.floats(0.2, 2))
+def test_windows_hold_the_points_in_their_squares(seed, width):
+    points = np.random.default_rng(seed).normal(size=(600, 2))
+    squares = Squares.over(points, np.array([0.3, -0.1]), width)
+    for centre, count, members in zip(squares.centres, squares.counts, squares.members(points)):
+        plain = np.flatnonzero((np.abs(points - centre) < width / 2).all(axis=1))
+        assert (members.tolist(), count >= MIN_POINTS) == (plain.tolist(), True)
+        assert count == len(plain)
+
+
+def test_a_swirl_is_followed_round(rng):
+    result = mapped(clumps(rng, swirl, (0.012, 0.004)))
+    found = result.significant
+    assert np.median(np.abs(axial_difference(result.direction, swirl(result.centres)))[found]) < 8
+    assert np.histogram(swirl(result.centres[found]) % 360, 8, (0, 360))[0].all()
+
+
+def test_only_the_ground_that_has_a_direction_is_marked(rng):
+    result = mapped(clumps(rng, west_only, (0.012, 0.004)), window=0.25)
+    x, found = result.centres[:, 0], result.significant
+    assert found[x < 0.4].mean() > 0.7 > 0.15 > found[x > 0.6].mean()
+
+
+def test_round_clusters_seldom_have_any(rng):
+    patterns = (thomas(SQUARE, 1000, rng, parents=100, spread=0.012) for _ in range(6))
+    assert sum(mapped(points, window=0.4).significant.any() for points in patterns) <= 1
+
+
+def test_spacing_is_given_by_its_stretch(rng):
+    spaced = partial(hard_core, distance=0.016)
+    result = mapped(simulate(spaced, SQUARE, 2000, rng, stretch=1.6, direction=40))
+    found = result.significant
+    assert (set(result.kind[found]), found.mean() > 0.5) == ({"spacing"}, True)
+    assert result.direction[found] == pytest.approx(40, abs=15)
+
+
+def test_two_orchards_each_have_their_rows(rng):
+    nodes = (np.indices((60, 60)).reshape(2, -1).T - 30) * (0.025, 0.03)
+    west, east = (0.5 + nodes @ unit_vectors(np.array([a, a + 90])) for a in (20, 70))
+    points = np.vstack([west[west[:, 0] < 0.5], east[east[:, 0] > 0.5]])
+    result = mapped(points + rng.normal(0, 0.001, points.shape), window=0.3)
+    for side, angle in (-1, 20), (1, 70):
+        own = (side * (result.centres[:, 0] - 0.5) > 0.14) & (result.counts > 90)
+        assert (set(result.kind[own]), result.significant[own].all()) == ({"rows"}, True)
+        assert result.direction[own] == pytest.approx(angle, abs=2)
+
+
+def test_agreement_is_favoured_only_beyond_chance(rng):
+    assert agreement(np.r_[rng.normal(178, 4, 8), 40, 90]).favoured(0.05)
+    assert np.mean([agreement(rng.uniform(0, 180, 5)).favoured(0.05) for _ in range(1000)]) < 0.05
