@@ -202,6 +202,14 @@ def long_fits() -> Iterator[Timing]:
     )
 
 
+def large_map() -> Iterator[Timing]:
+    patterns = (thomas(SQUARE, n, RNG, parents=n / 10, spread=0.4 / n**0.5) for n in (10**5, 10**6))
+    small, large = (
+        seconds(partial(direction.direction_map, p, SQUARE), 1, False) for p in patterns
+    )
+    yield Timing("Map direction: 1,000,000 points / 100,000", large, small, "under 2 GB")
+
+
 def without_numba() -> Iterator[Timing]:
     analyse = partial(direction.angular_wavelet, SQUARE.sample(4358, RNG), SQUARE, local=True)
     compiled = seconds(analyse, 1)
@@ -215,6 +223,8 @@ CASES = {
     for case in (
         search,
         large_search,
+        speed_in_qgis.species,
+        large_map,
         replicate,
         speed_in_qgis.million,
         neighbours,

@@ -12,6 +12,12 @@ from functools import partial
 from pathlib import Path
 from typing import Any, Callable
 
+import numpy as np
+from pointrose.core.area import study_area
+from pointrose.core.patterns import simulate, thomas
+from scipy.special import ndtri
+from shapely.geometry import box
+
 from .study import Timing, seconds
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -73,3 +79,37 @@ def start() -> Iterator[Timing]:
         loads = (subprocess.check_output([sys.executable, "-c", LOAD]).split() for _ in range(3))
         provider, qgis = min((float(ours), float(theirs)) for ours, theirs in loads)
     yield Timing("Loading the provider / starting QGIS's library", provider, qgis, "under 0.1 s")
+
+
+def species() -> Iterator[Timing]:
+    """A forest plot of 50 hectares, with abundances as uneven as a real one's."""
+    rng, plot = np.random.default_rng(0), study_area(box(0, 0, 1000, 500))
+    shares = np.exp(2 * ndtri((np.arange(300) + 0.5) / 300))
+    counts = np.maximum(np.round(250_000 * shares / shares.sum()), 1).astype(int)
+    clumps = partial(thomas, parents=60, spread=12)
+    stems = [
+        simulate(clumps, plot, count, rng, stretch=1 if index % 10 else 2.5)
+        for index, count in enumerate(counts.tolist())
+    ]
+    with workplace() as run:
+        folder = Path(os.environ["POINTROSE_PROFILE"])
+        table = np.column_stack([np.vstack(stems), np.repeat(np.arange(300), counts)])
+        np.savetxt(folder / "stems.csv", table, "%.4f,%.4f,sp%d", header="x,y,species", comments="")
+        (folder / "plot.csv").write_text(f'id,WKT\n1,"{plot.geometry.wkt}"\n')
+        layers = {
+            name: f"{name}.gpkg" for name in ("ROSE", "GUIDES", "SUMMARY", "FINDINGS", "FOCI")
+        }
+        analyse = partial(
+            run,
+            "pointrose:finddirection",
+            INPUT="stems.csv",
+            STUDY_AREA="plot.csv",
+            SCALOGRAM="s.tif",
+            REPORT="report.html",
+            **layers,
+        )
+        pooled, apart = (
+            seconds(partial(analyse, **g), 1, False) for g in ({}, {"GROUP_FIELD": "species"})
+        )
+    label = "`qgis_process`, Find direction on 250,000 stems: 300 species apart / pooled"
+    yield Timing(label, apart, pooled, "under 600 s")

@@ -95,7 +95,7 @@ def _present(job: Job, result: core.direction.SearchResult, dial: Dial) -> None:
     own.write_foci(job, result, reading.sites.input_records(job), dial)
     pictures = own.write_diagrams(job, result, dial)
     writing.guides.write(job, dial.frame)
-    verdict = outputs.search_words.verdict(result, dial, job.integer("REPLICATES"))
+    verdict = outputs.search_words.verdict(result, dial, job.replicates)
     if report := shared.conclude(job, verdict, band):
         outputs.search_report.fill(report, result, pictures, dial)
         report.write()

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from functools import partial
 from typing import Any, Callable
 
@@ -9,7 +10,8 @@ import numpy as np
 
 from ...core import limits
 from ...core.area import Raster, StudyArea, study_area
-from ...core.inference.groups import Failure, analyse_each, attempt
+from ...core.inference import MonteCarlo
+from ...core.inference.groups import Failure, analyse_each, attempt, worth_settling
 from ...core.nulls import NullModel
 from ..framework.job import Job
 from ..framework.part import Part
@@ -50,10 +52,13 @@ def run(
     if job.given("STUDY_AREA") and not job.given("AREA_FIELD"):
         _note_pooling(job, _read(job))
     job.announce(f"Analysing {len(ready)} groups")
-    analyses, sizes = [analysis for _, analysis in ready.values()], [p.size or 0 for p in ready]
-    results = _surviving(
-        dict(zip(ready, job.compute(analyse_each, analyses, sizes, test, until=80)))
-    )
+    results = _analysed(job, {part: analysis for part, (_, analysis) in ready.items()}, test, 65)
+    p_values = np.array([result.profile.p_value for result in results.values()])
+    again, replicates = worth_settling(p_values, [part.size or 0 for part in results], test)
+    if len(again):
+        job.announce(f"Settling {len(again)} groups with {replicates} replicates")
+        chosen = {part: ready[part][1] for part in np.array(list(results))[again]}
+        results.update(_analysed(job, chosen, replace(test, replicates=replicates), 80))
 
     for part in group_outputs.strongest(results)[:DETAILED]:
         part.detailed = True
@@ -88,6 +93,16 @@ def _read(job: Job) -> GridInput:
         return grids.read_points_or_raster(job)
     site = sites.read_site(job)
     return GridInput(site.points, site.area, site.frame, site)
+
+
+def _analysed(
+    job: Job, analyses: dict[Part, Analysis], test: MonteCarlo, until: float
+) -> dict[Part, Any]:
+    for part in analyses:
+        part.replicates = test.replicates
+    sizes = [part.size or 0 for part in analyses]
+    results = job.compute(analyse_each, list(analyses.values()), sizes, test, until=until)
+    return _surviving(dict(zip(analyses, results)))
 
 
 def _surviving(outcomes: dict[Part, Any]) -> dict[Part, Any]:

@@ -70,6 +70,7 @@ class Job:
         self.on_success: list[Callable[[], None]] = []  # last steps, which could not be undone
         self.memory: dict[Hashable, Any] = {}
         self.guides: list[Any] = []  # of the diagrams drawn so far
+        self.replicates = 0
         self.size: int | None = None  # the points or rows analysed
         # What a `Part` is limited to.
         self.rows: np.ndarray | None = None
@@ -156,6 +157,7 @@ class Job:
         test = core.inference.MonteCarlo(
             self.integer("REPLICATES"), self.number("ALPHA"), self.integer("SEED")
         )
+        self.replicates = test.replicates
         if testing:
             self.undecidable = bool(test.notes)
             self.warn(test.notes)

@@ -40,7 +40,7 @@ class Part(Job):
 
     def monte_carlo(self, testing: bool = True) -> core.inference.MonteCarlo:
         test = self.whole.monte_carlo(testing)
-        self.undecidable = self.whole.undecidable
+        self.undecidable, self.replicates = self.whole.undecidable, test.replicates
         return test
 
     def warn(self, notes: Iterable[str]) -> None:

@@ -89,6 +89,7 @@ def write_summary(job: Job, runs: Sequence[Job], measures: Mapping[str, str]) ->
         "q_value": q_values,
         "signif": q_values <= job.number("ALPHA") * (1 + 1e-9),
         "note": np.array([run.failure if isinstance(run, Part) else "" for run in runs], str),
+        "replicates": np.array([run.replicates for run in runs]),
         "verdict": words("VERDICT"),
         "warnings": np.array([" ".join(run.notes) for run in runs], str),
         "input": np.full(len(runs), job.input_name()),
@@ -119,7 +120,7 @@ def how_many(job: Job, summary: Summary, finding: str) -> str:
 
 def cautions(job: Job, summary: Summary) -> list[str]:
     """Sentences on groups that failed, or that more replicates could show to be significant."""
-    sentences, replicates = [], job.integer("REPLICATES")
+    sentences, replicates = [], summary["replicates"]
     p_values, alpha = summary["p_value"], job.number("ALPHA")
     alone = (p_values <= alpha) & ~summary["signif"]
     if alone.any():
@@ -131,8 +132,8 @@ def cautions(job: Job, summary: Summary) -> list[str]:
         if at_limit := (alone & (p_values < 1.5 / (replicates + 1))).sum():
             enough = 10 ** int(np.ceil(np.log10(2 * tested / (alpha * at_limit)))) - 1
             sentences.append(
-                f"With {replicates} replicates p cannot go lower than it has for {at_limit} of "
-                f"them, so use {min(enough, 99_999)} to settle it."
+                f"For {at_limit} of them p is as low as the replicates allow, so use "
+                f"{min(enough, 99_999)} to settle it."
             )
     if failed := int((summary["note"] != "").sum()):
         sentences.append(f"Another {failed} could not be analysed; the summary says why.")
@@ -153,6 +154,12 @@ def add_tables(report: Report, summary: Summary, measures: Sequence[str]) -> Non
         "Each group was analysed as if alone, and p is its own. q allows for the number of groups: "
         "among those called significant, about that share or less are false."
     )
+    if (again := summary["replicates"] > summary["replicates"][rows].min()).any():
+        report.paragraph(
+            f"{again.sum()} group(s) reached the least p that the replicates allowed, which is too "
+            "large to survive so many tests. They were analysed again, with "
+            f"{summary['replicates'].max()} replicates."
+        )
     if len(rest := rows[_LISTED:]):
         with report.folded(f"The other {len(rest)} groups"):
             report.table({name: values[rest] for name, values in columns.items()}, most=len(rest))
@@ -186,7 +193,7 @@ def _pass_on_warnings(job: Job, parts: Sequence[Part]) -> None:
         if len(alike) == len(parts) and len({text for _, text in alike}) == 1:
             job.warn([note])
         else:
-            more = f" (and likewise {others} other group{'s' * (others > 1)})" if others else ""
-            job.warn([f"{title}{more}: {note}"])
+            more = f" (and likewise in {others} more)" if others else ""
+            job.warn([f"In group {title}{more}: {note}"])
     if len(kinds) > _MOST_WARNINGS:
         job.warn(["There are more warnings. The summary has those of each group."])

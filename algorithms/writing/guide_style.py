@@ -10,6 +10,7 @@ from qgis.core import (
     QgsMapUnitScale,
     QgsPalLayerSettings,
     QgsProperty,
+    QgsSymbolLayer,
     QgsTextFormat,
     QgsUnitTypes,
     QgsVectorLayerSimpleLabeling,
@@ -18,8 +19,14 @@ from qgis.PyQt.QtGui import QColor
 
 from .loading import Height, Style
 from .palette import FAINT, GUIDE, SIGNIFICANT_TEXT
-from .styles import outline, set_rules
+from .styles import set_rules
 
+_DRAWING = {
+    "FillColor": "if(\"kind\" = 'backing', '255,255,255,170', '255,255,255,0')",
+    "StrokeColor": f"if(\"kind\" = 'line', '{FAINT}', '{GUIDE}')",
+    "StrokeWidth": "if(\"kind\" = 'line', 0.1, 0.25)",
+    "StrokeStyle": "if(\"kind\" IN ('line', 'frame', 'backing'), 'solid', 'no')",
+}
 _MILLIMETRES = 2.3, 3.9  # the least and the greatest height of the text
 # In the map's own units, which the layer's need not be.
 _HEIGHT = "bounds_height(coalesce(try(transform($geometry, @layer_crs, @map_crs)), $geometry))"
@@ -29,13 +36,13 @@ def style(*, always_legible: bool) -> Style:
     """Unless it is `always_legible`, text shrinks with its diagram until it is left out."""
 
     def apply(layer: Any) -> None:
-        backing = {"color": "255,255,255,150", "outline_color": GUIDE, "outline_width": "0.25"}
-        set_rules(
-            layer,
-            ("", "\"kind\" = 'backing'", QgsFillSymbol.createSimple(backing)),
-            ("", "\"kind\" = 'frame'", outline(GUIDE, 0.25)),
-            ("", "\"kind\" = 'line'", outline(FAINT, 0.12)),
-        )
+        symbol = QgsFillSymbol.createSimple({"style": "solid", "color": "255,255,255,0"})
+        for name, expression in _DRAWING.items():
+            key = getattr(QgsSymbolLayer.Property, f"Property{name}")
+            symbol.symbolLayer(0).setDataDefinedProperty(
+                key, QgsProperty.fromExpression(expression)
+            )
+        set_rules(layer, ("", "", symbol))
         layer.setLabeling(QgsVectorLayerSimpleLabeling(_labels(always_legible)))
         layer.setLabelsEnabled(True)
 

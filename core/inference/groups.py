@@ -5,18 +5,24 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
+from itertools import chain
 from typing import Any, Callable, TypeVar
 
 import numpy as np
 
+from .. import limits
 from ..errors import Cancelled, InputError
 from ..parallel import core_count, parallel_map
 from ..progress import Progress, silent, stages
+from .envelope import false_discovery
 from .monte_carlo import MonteCarlo
 
 Result = TypeVar("Result")
 
 _OVERHEAD = 2000  # what any analysis costs, in points
+_TINY = 800  # points
+_MANY = 20  # groups
+_TRIFLE = 10**7  # points times replicates: about half a minute's work
 _BYTES_PER_POINT = 1000
 
 
@@ -54,14 +60,38 @@ def analyse_each(
     small = order[len(large) :]
     *own, shared = stages(progress, [*costs[large], costs[small].sum() + 1])
     results = {i: _run(test, analyses[i], part) for i, part in zip(large, own)}
-    if small:
-        work, footprint = (
-            partial(_run, replace(test, executor=None)),
-            _BYTES_PER_POINT * sizes[small[0]],
+    # Tiny analyses mostly hold Python's lock, so on threads they are quickest one after another.
+    tiny = [i for i in small if sizes[i] < _TINY and test.executor is None]
+    batches = [batch for batch in (tiny, *([i] for i in small[: len(small) - len(tiny)])) if batch]
+    if batches:
+        work, items = (
+            partial(_run_all, replace(test, executor=None)),
+            [[analyses[i] for i in b] for b in batches],
         )
-        done = parallel_map(work, [analyses[i] for i in small], shared, test.executor, footprint)
-        results.update(zip(small, done))
+        done = parallel_map(work, items, shared, test.executor, _BYTES_PER_POINT * sizes[small[0]])
+        results.update(zip(chain(*batches), chain(*done)))
     return [results[index] for index in range(len(analyses))]
+
+
+def worth_settling(
+    p_values: np.ndarray, sizes: Sequence[int], test: MonteCarlo
+) -> tuple[np.ndarray, int]:
+    """Which of many groups to analyse again, and with how many replicates.
+
+    They are those whose p-value is the least that the replicates allow, and still too large to
+    survive so many tests. There are none if that would add more than half to the work.
+    """
+    tested, costs = np.isfinite(p_values).sum(), np.add(sizes, _OVERHEAD)
+    stuck = (p_values < 1.5 / (test.replicates + 1)) & (false_discovery(p_values) > test.alpha)
+    if tested > _MANY and stuck.any() and not test.notes:
+        replicates = 100 * int(np.ceil(1.5 * tested / (test.alpha * stuck.sum()) / 100)) - 1
+        if 2 * replicates * costs[stuck].sum() <= max(test.replicates * costs.sum(), _TRIFLE):
+            return np.flatnonzero(stuck), min(replicates, limits.MAX_REPLICATES)
+    return np.empty(0, int), test.replicates
+
+
+def _run_all(test: MonteCarlo, analyses: list[Callable[..., Any]], progress: Progress) -> list[Any]:
+    return [*map(partial(_run, test), analyses, stages(progress, [1] * len(analyses)))]
 
 
 def _run(test: MonteCarlo, analysis: Callable[..., Any], progress: Progress) -> Any:

@@ -20,7 +20,7 @@ from ...writing.palette import FAINT, SIGNIFICANT
 from . import plots, shared
 
 MEASURES = {name.lower(): name for name in ("DIRECTION", "AZIMUTH", "KIND", "SCALE", "STRETCH")}
-_ROSES = 20  # in the report
+_ROSES, _ACROSS = 24, 6  # in the report
 
 
 def strongest(results: Mapping[Part, Any]) -> list[Part]:
@@ -48,7 +48,7 @@ def conclude(
     report.figure(
         f"The rose of {which}. Orange petals are significant, allowing for the number of groups.",
         partial(_draw_roses, shown),
-        2.2 * -(-len(shown) // 5) + 0.2,
+        1.9 * -(-len(shown) // _ACROSS),
     )
     if found.sum() > 8:
         caption = "How many groups with a direction have each azimuth."
@@ -100,14 +100,24 @@ def _shared(job: Job, summary: Summary, common: Agreement | None) -> list[str]:
 
 
 def _draw_roses(shown: Sequence[tuple[str, Profile, Dial, bool]], figure: Any) -> None:
-    across = min(max(len(shown), 3), 5)
+    down = -(-len(shown) // _ACROSS)
+    figure.set_constrained_layout(False)
     for index, (title, profile, dial, found) in enumerate(shown):
-        axes = figure.add_subplot(-(-len(shown) // across), across, index + 1, projection="polar")
+        row, column = divmod(index, _ACROSS)
+        place = np.array([column + 0.1, down - row - 0.87, 0.8, 0.65]) / (
+            _ACROSS,
+            down,
+            _ACROSS,
+            down,
+        )
+        axes = figure.add_axes(place, projection="polar")
         plots.rose(axes, profile, dial, found=found, small=True)
         said = dial.azimuth_in_words(profile.direction) if found else "not significant"
         colour = SIGNIFICANT if found else FAINT
-        axes.set_title(figures.plain(title[:24]), fontsize="medium", pad=12)
-        axes.set_xlabel(said, color=colour, fontsize="small")
+        axes.set_title(figures.plain(title[:18]), fontsize="medium", pad=13)
+        axes.text(
+            0.5, -0.13, said, color=colour, size="small", ha="center", transform=axes.transAxes
+        )
 
 
 def _draw_azimuths(azimuths: np.ndarray, figure: Any) -> None:

@@ -7,6 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from pointrose.core.errors import Cancelled
 from pointrose.core.inference import MonteCarlo, false_discovery, global_envelope
+from pointrose.core.inference.groups import worth_settling
 
 
 @given(st.integers(0, 2**32), st.booleans())
@@ -57,3 +58,18 @@ def test_cancelling_stops_a_replicate_under_way():
 def test_too_few_replicates_are_pointed_out():
     assert "at least 19" in MonteCarlo(18).notes[0]
     assert MonteCarlo(19).notes == MonteCarlo(0).notes == ()
+
+
+def test_only_groups_stuck_at_the_least_p_are_settled_with_more_replicates():
+    p_values, sizes, test = (
+        np.r_[[0.01] * 10, 0.02, np.linspace(0.1, 1, 89)],
+        [100] * 100,
+        MonteCarlo(),
+    )
+    again, replicates = worth_settling(p_values, sizes, test)
+    assert again.tolist() == list(range(10))
+    p_values[:10] = 1 / (replicates + 1)
+    assert (false_discovery(p_values) <= 0.05).sum() == 10
+    for enough in np.r_[[0.01] * 30, np.ones(70)], np.r_[0.01, np.ones(9)]:
+        assert not len(worth_settling(enough, sizes[: len(enough)], test)[0])
+    assert not len(worth_settling(np.r_[0.01, np.ones(99)], [10**6, *sizes[1:]], test)[0])
