@@ -54,8 +54,10 @@ NONE: dict[str, Callable[[np.random.Generator], np.ndarray]] = {
 }
 
 
-def any_window(rng: np.random.Generator, family: str, area: bool) -> bool:
-    result = direction_map(NONE[family](rng), SQUARE if area else None, test=serial_test(19, rng))
+def any_window(rng: np.random.Generator, family: str) -> bool:
+    """Half the patterns have no study area."""
+    area = SQUARE if rng.integers(2) else None
+    result = direction_map(NONE[family](rng), area, test=serial_test(19, rng))
     return bool(result.significant.any())
 
 
@@ -114,16 +116,9 @@ def main() -> None:
         rows,
     )
     rows = (
-        [
-            name,
-            *(
-                f"{100 * trials(any_window, count, name, area, key=f'{name}{area}').mean():.1f}"
-                for area in (True, False)
-            ),
-        ]
-        for name in NONE
+        [name, f"{100 * trials(any_window, count, name, key=name).mean():.1f}"] for name in NONE
     )
-    print_table("Maps with any significant window, %", ["Pattern", "square", "no study area"], rows)
+    print_table("Maps with any significant window", ["Pattern", "%"], rows)
 
 
 if __name__ == "__main__":

@@ -58,11 +58,11 @@ def half_period(basis: quadrats.Basis, values: np.ndarray, test: MonteCarlo) -> 
     return [*result.period[result.peaks] / 2, np.nan][0]
 
 
-def ordinated(values: np.ndarray, test: MonteCarlo) -> float:
+def ordinated(method: quadrats.OrdinationMethod, values: np.ndarray, test: MonteCarlo) -> float:
     """Three species share the pattern, and three are noise. Any axis may name a scale."""
     rng = np.random.default_rng(test.seed)
     table = [*rng.multinomial(values, [0.5, 0.3, 0.2]).T, *rng.poisson(1, (3, LENGTH))]
-    scales = quadrats.multiscale_ordination(table, test=test).first_peaks
+    scales = quadrats.multiscale_ordination(table, method=method, test=test).first_peaks
     return [*scales[np.isfinite(scales)], np.nan][0]
 
 
@@ -77,7 +77,10 @@ TOOLS = {
     **tools(quadrats.transect_variance, "method", quadrats.TransectMethod),
     **tools(quadrats.transect_wavelet, "wavelet", Wavelet),
     **{basis.name.lower(): partial(half_period, basis) for basis in quadrats.Basis},
-    "ordination": ordinated,
+    **{
+        f"ordination, {name.lower()}": partial(ordinated, quadrats.OrdinationMethod[name])
+        for name in ("THREE_TLQV", "TTLQV", "MEXICAN_HAT")
+    },
     **GRID_TOOLS,
 }
 

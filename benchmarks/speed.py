@@ -7,7 +7,7 @@ import multiprocessing
 import os
 import resource
 from collections.abc import Iterator
-from concurrent.futures import ProcessPoolExecutor
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from functools import partial
 from typing import Any, Callable
 from unittest import mock
@@ -48,7 +48,7 @@ def replicate() -> Iterator[Timing]:
     analyse = partial(direction.angular_wavelet, area=SQUARE, interval=False)
     published = per_replicate(partial(analyse, points, null_model=NullModel.RANDOM))
     yield Timing(
-        "4358 points: a published replicate / NumPy's counts alone",
+        "4358 points: a published replicate, on two cores / NumPy's counts alone, on one",
         published,
         seconds(plain_counts),
         "≤ 0.1",
@@ -191,6 +191,12 @@ def long_fits() -> Iterator[Timing]:
     yield Timing(
         "Both dispersal models on `bei`: two steps / the first alone", both, first, "under 60 s"
     )
+    variance = scale.scalewise_variance(*field_data("chorley"), n_scales=16)
+    first, both = (
+        seconds(partial(scale.fit_dispersal, variance, simulation=MonteCarlo(n)), 1, False)
+        for n in (0, 99)
+    )
+    yield Timing("The same on `chorley`, which gives no estimate", both, first, "under 10 s")
     aphids = np.loadtxt(FIELD_DATA / "aphids.csv", delimiter=",", skiprows=1)
     sadie = partial(quadrats.sadie, aphids[:, :2], aphids[:, 2])
     once = seconds(partial(sadie, test=NO_TEST))
@@ -205,9 +211,40 @@ def long_fits() -> Iterator[Timing]:
 def large_map() -> Iterator[Timing]:
     patterns = (thomas(SQUARE, n, RNG, parents=n / 10, spread=0.4 / n**0.5) for n in (10**5, 10**6))
     small, large = (
-        seconds(partial(direction.direction_map, p, SQUARE), 1, False) for p in patterns
+        seconds(partial(direction.direction_map, p, SQUARE, test=MonteCarlo(19)), 1, False)
+        for p in patterns
     )
-    yield Timing("Map direction: 1,000,000 points / 100,000", large, small, "under 2 GB")
+    yield Timing(
+        "Map direction, 19 replicates: 1,000,000 points / 100,000", large, small, "under 2 GB"
+    )
+
+
+def transport() -> Iterator[Timing]:
+    import ot
+    from scipy.spatial.distance import cdist
+
+    places, counts = RNG.random((1300, 2)), RNG.poisson(4, 1300)
+    with ThreadPoolExecutor(1) as one_core:
+        few, many = (
+            seconds(partial(quadrats.sadie, places, counts, test=MonteCarlo(n, executor=one_core)))
+            for n in (2, 22)
+        )
+    excess = counts - counts.mean()
+    cost = cdist(places[excess > 0], places[excess < 0])
+    solve = seconds(partial(ot.emd, excess[excess > 0], -excess[excess < 0], cost, 10**8))
+    yield Timing(
+        "SADIE of 1300 units, on one core: a permutation / one `ot.emd`",
+        (many - few) / 20,
+        solve,
+        "≤ 2",
+    )
+    large = partial(quadrats.sadie, RNG.random((10_000, 2)), RNG.poisson(4, 10_000), test=NO_TEST)
+    yield Timing(
+        "SADIE with no permutations: 10,000 units / 1300",
+        seconds(large, 1, False),
+        solve,
+        "under 2 GB",
+    )
 
 
 def without_numba() -> Iterator[Timing]:
@@ -236,6 +273,7 @@ CASES = {
         speed_in_qgis.start,
         without_numba,
         long_fits,
+        transport,
     )
 }
 

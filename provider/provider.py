@@ -17,6 +17,7 @@ from ..algorithms.quadrats.multiscale_ordination import MultiscaleOrdination
 from ..algorithms.quadrats.paired_quadrat_frequency import PairedQuadratFrequency
 from ..algorithms.quadrats.quadrat_counts import QuadratCounts
 from ..algorithms.quadrats.sadie import Sadie
+from ..algorithms.quadrats.sadie_association import SadieAssociation
 from ..algorithms.quadrats.transect_spectrum import TransectSpectrum
 from ..algorithms.quadrats.transect_variance import TransectVariance
 from ..algorithms.quadrats.transect_wavelet import TransectWavelet
@@ -40,6 +41,7 @@ ALGORITHMS = (
     MultiscaleOrdination,
     PairedQuadratFrequency,
     Sadie,
+    SadieAssociation,
     SimulatePattern,
 )
 

@@ -53,6 +53,13 @@ class SpectralAnalysis(Algorithm):
                 high=100,
             )
         )
+        help = (
+            "Also analyse so many rectangles along each side, and check that they agree. Empty "
+            "takes 2 if their output is asked for."
+        )
+        yield p.advanced(
+            p.integer("SUBDIVISIONS", "Sub-rectangles along a side", help, None, low=2)
+        )
         yield from parameters.direction_outputs()
         yield p.sink("R_SPECTRUM", "R-spectrum", "Variance by wavelength, against randomness.")
         yield p.raster_destination(
@@ -68,6 +75,8 @@ class SpectralAnalysis(Algorithm):
             "Autocorrelation",
             "The correlation at each displacement from the middle of the picture.",
         )
+        help = "The direction and wavelength in each, to check that they are the same throughout."
+        yield p.sink("SUB_RECTANGLES", "Sub-rectangles", help, p.POLYGONS)
         yield p.report()
         yield from p.numbers(SCALE="Wavelength of the dominant direction")
 
@@ -89,6 +98,21 @@ def _present(job: Job, result: core.direction.SpectrumResult, dial: Dial) -> Non
     job.warn(result.data.notes)
     own.write_tables(job, result, dial)
     own.write_rasters(job, result, dial)
-    if report := shared.write_verdict(job, result.data, profile, profile.peaks, dial):
+    check = _sub_rectangles(job)
+    if check:
+        outputs.rectangles.write(job, check, dial)
+    more = f" {outputs.rectangles.verdict(check)}" if check else ""
+    if report := shared.write_verdict(job, result.data, profile, profile.peaks, dial, more):
         own.fill_report(report, result, dial)
+        if check:
+            outputs.rectangles.add_table(report, check, dial)
         report.write()
+
+
+def _sub_rectangles(job: Job) -> core.direction.Consistency | None:
+    if not (job.given("SUBDIVISIONS") or job.wants("SUB_RECTANGLES")):
+        return None
+    check = direction.running.prepare(job, core.direction.sub_rectangles, _settings)[1]
+    return job.compute(
+        check, along=job.integer("SUBDIVISIONS") or 2, test=job.monte_carlo(), until=97
+    )

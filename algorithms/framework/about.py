@@ -28,6 +28,11 @@ DALE_FORTIN = (
     "chapter 5. Cambridge University Press."
 )
 PERRY = f"The method of Perry (1995) and Perry et al. (1999), as set out in {DALE_FORTIN}"
+PERRY_DIXON = (
+    "Perry, J.N. and Dixon, P.M. (2002) A new method to measure spatial association for ecological "
+    "count data. Ecoscience 9: 133-141. The test is that of Dutilleul, P. (1993) Modifying the t "
+    "test for assessing the correlation between two spatial processes. Biometrics 49: 305-314."
+)
 
 
 def icon_path(name: str) -> str:

@@ -100,7 +100,7 @@ class Algorithm(QgsProcessingAlgorithm):
         """As QGIS's, but let through a text table that only our own reader can open."""
         stand_ins = {
             name: QgsVectorLayer("None", name, "memory")
-            for name in ("INPUT", "FOCUS_POINTS")
+            for name in ("INPUT", "FOCUS_POINTS", "SECOND_INPUT")
             if self.parameterDefinition(name) and unloadable_text(self, parameters, name, context)
         }
         return super().checkParameterValues({**parameters, **stand_ins}, context)

@@ -13,6 +13,7 @@ from ..framework.job import Job
 from . import outputs, parameters
 
 _SHOWN = 3  # axes
+_METHODS = "3TLQV", "TTLQV", *(f"{name} wavelet" for name in p.WAVELETS)
 
 
 class MultiscaleOrdination(Algorithm):
@@ -24,7 +25,7 @@ class MultiscaleOrdination(Algorithm):
         "the size of each group's patches."
     )
     METHOD = (
-        "The species' three-term variances and covariances are summed over block sizes and "
+        "The species' variances and covariances are summed over block sizes and "
         "ordinated. Each axis's eigenvalue is then split by block size again."
     )
     CITATION = about.DALE_FORTIN
@@ -32,6 +33,8 @@ class MultiscaleOrdination(Algorithm):
     def declare(self) -> Declaration:
         species = p.field("FIELDS", "Species fields", "Two or more.", optional=False, several=True)
         yield from parameters.transect(species)
+        help = "3TLQV and the wavelets that find the middles of patches ignore a trend."
+        yield p.added_later(p.choice("METHOD", "Method", help, _METHODS))
         yield parameters.max_block()
         help = "Weighting keeps the large blocks from ruling the axes."
         yield p.advanced(p.choice("WEIGHTING", "Block weights", help, ("6b / (b² + 2)", "Equal")))
@@ -55,8 +58,10 @@ class MultiscaleOrdination(Algorithm):
         result = job.compute(
             core.quadrats.multiscale_ordination,
             list(species.values()),
+            method=core.quadrats.OrdinationMethod(job.choice("METHOD")),
             max_block=job.integer("MAX_BLOCK") or None,
             weighted=job.choice("WEIGHTING") == 0,
+            shuffle_block=parameters.kept_together(job),
             test=job.monte_carlo(),
         )
         job.warn(result.notes)
@@ -102,7 +107,7 @@ class MultiscaleOrdination(Algorithm):
                     plot.plot(sizes * step, result.variance[axis - 1], colour, label=f"axis {axis}")
                     if result.test:
                         plot.plot(sizes * step, result.test.upper[axis - 1], colour, ls=":")
-                plot.set(xlabel=f"block size ({transect.unit})", ylabel="3TLQV")
+                plot.set(xlabel=f"block size ({transect.unit})", ylabel=_METHODS[result.method])
                 reporting.figures.legend(plot)
 
             report.figure(
@@ -110,6 +115,7 @@ class MultiscaleOrdination(Algorithm):
                 "Any dotted line is the limit for shuffled quadrats.",
                 draw,
             )
+            outputs.transect.add_species(report, transect, species)
             report.table(axes)
             report.paragraph("An evenness near 0 means that one species rules the axis.")
             report.heading("Loadings")

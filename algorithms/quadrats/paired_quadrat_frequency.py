@@ -13,6 +13,11 @@ from ..framework.base import Algorithm, Declaration
 from ..framework.job import Job
 from . import outputs, parameters
 
+_SHIFTS = (
+    "One class was given half a turn and shifted over the other. Only an excess is tested, since "
+    "two classes of one map always lack each other at short distances."
+)
+
 
 class PairedQuadratFrequency(Algorithm):
     ID = "pairedquadratfrequency"
@@ -36,6 +41,12 @@ class PairedQuadratFrequency(Algorithm):
         yield p.integer("CLASS_B", "Second class", help, None, low)
         help = "Empty takes a quarter of the raster's side, up to 50."
         yield p.integer("MAX_LAG", "Largest displacement (cells)", help, None, low=1)
+        help = (
+            "Shuffling asks whether there is any pattern. Shifts keep the patches of both classes, "
+            "and ask whether one tends to lie on some side of the other."
+        )
+        options = "Shuffled cells", "One class shifted over the other, on a torus"
+        yield p.added_later(p.choice("NULL_MODEL", "Null model", help, options))
         yield from parameters.shuffle_test()
         yield p.sink(
             "OUTPUT", "Frequencies", "Observed and expected by displacement.", default=True
@@ -47,12 +58,14 @@ class PairedQuadratFrequency(Algorithm):
         yield from p.numbers(P_VALUE=parameters.SHUFFLE_P)
 
     def execute(self, job: Job) -> None:
-        raster, frame = reading.grids.read_raster(job)
+        (raster, frame), shift = reading.grids.read_raster(job), job.choice("NULL_MODEL") == 1
         result = job.compute(
             core.quadrats.paired_quadrat_frequency,
             raster.values,
             *(job.integer(name) if job.given(name) else None for name in ("CLASS_A", "CLASS_B")),
             max_lag=job.integer("MAX_LAG") or None,
+            shift=shift,
+            shuffle_block=parameters.kept_together(job),
             test=job.monte_carlo(),
         )
         grid, test, excess = raster.grid, result.test, result.ratio - 1
@@ -76,20 +89,29 @@ class PairedQuadratFrequency(Algorithm):
         writing.rasters.write(job, "EXCESS", [excess], picture, frame, [label], style)
 
         first, second = result.classes
-        verdict = f"{outputs.blocks.evidence(job, test)}; {_in_words(result)}."
+        verdict = f"{_evidence(job, test, shift)}; {_in_words(result)}."
         if report := reporting.report.conclude(job, verdict):
 
             def draw(figure: Any) -> None:
                 axes = figure.subplots()
                 lags = grid.recentred(excess.shape, 0 * grid.centre)
                 figure.colorbar(reporting.figures.signed_image(axes, excess, lags), label=label)
-                axes.set(xlabel=f"eastward ({frame.unit})", ylabel="northward")
+                axes.set(xlabel=f"eastward ({frame.unit})", ylabel=f"northward ({frame.unit})")
 
             report.figure(
                 f"Pairs of class {first:g} and class {second:g}, by displacement.", draw, 5
             )
-            report.paragraph(outputs.blocks.SHUFFLE_CAVEAT)
+            report.paragraph(_SHIFTS if shift else outputs.blocks.null_in_words(job)[1])
             report.write()
+
+
+def _evidence(job: Job, test: core.quadrats.ShuffleTest, shift: bool) -> str:
+    if not (shift and test.was_run):
+        return outputs.blocks.evidence(job, test)
+    job.set_numbers(P_VALUE=test.p_value)
+    are = "are" if test.significant else "are not significantly"
+    p_value = reporting.report.p_is(test.p_value)
+    return f"Allowing for the patches of each, the two classes {are} related ({p_value})"
 
 
 def _in_words(result: core.quadrats.PairedFrequency) -> str:

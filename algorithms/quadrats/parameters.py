@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from ..framework import parameters as p
 from ..framework.base import Declaration
+from ..framework.job import Job
 from ..framework.parameters import Parameter
 
 SHUFFLE_P = "Global p-value against shuffled quadrats"
@@ -34,9 +35,19 @@ def max_block() -> Parameter:
 
 
 def shuffle_test() -> Declaration:
-    return p.simulation_test(
+    yield from p.simulation_test(
         "Shuffles of the quadrats, or for two fields shifts of one. 0 skips the test."
     )
+    help = (
+        "Shuffle whole blocks of so many quadrats, to ask whether there is pattern beyond that "
+        "size. Take about three times the patches that are to be set aside. Empty shuffles single "
+        "quadrats, and asks whether there is any pattern."
+    )
+    yield p.advanced(p.integer("SHUFFLE_BLOCK", "Keep together (quadrats)", help, None, low=1))
+
+
+def kept_together(job: Job) -> int:
+    return job.integer("SHUFFLE_BLOCK") or 1
 
 
 def block_outputs() -> Declaration:

@@ -33,11 +33,21 @@ class Sadie(Algorithm):
         yield p.group_field("dates or species")
         yield from p.coordinate_fields()
         yield p.study_area()
+        help = "With no count field: count the points in quadrats, or move each to an even place."
+        yield p.added_later(
+            p.choice("POINTS_AS", "Treat points as", help, ("Counts in quadrats", "Individuals"))
+        )
         yield p.distance("CELL_SIZE", "Quadrat size", "Used when there is no count field.")
         yield from p.simulation_test("Rearrangements of the counts. Use 999 for publication.")
         yield p.sink("FLOWS", "Flows", "The cheapest moves to equal counts.", p.LINES, True)
         help = "Each unit's cluster index. If aggregated, above 1.5 is patch and below -1.5 gap."
         yield p.sink("CLUSTERS", "Patches and gaps", help, p.POINTS, True)
+        yield p.sink(
+            "CROWDING_FLOWS",
+            "Moves to crowding",
+            "The moves that gather all at one place.",
+            p.LINES,
+        )
         yield p.sink("OUTPUT", "Indices", "Each distance, index and p-value.")
         yield p.summary()
         yield p.report()
@@ -60,9 +70,15 @@ class Sadie(Algorithm):
 
     def _analyse(self, job: Job) -> None:
         own, test = outputs.sadie, job.monte_carlo()
-        units = quadrats.sadie_units.read_units(job)
-        job.size = len(units.counts)
-        result = job.compute(core.quadrats.sadie, units.locations, units.counts, test=test)
+        if job.choice("POINTS_AS") and not job.given("FIELD"):
+            site, units = quadrats.sadie_units.read_individuals(job), None
+            result = job.compute(core.quadrats.sadie_of_points, site.points, site.area, test=test)
+            job.size, frame = len(result.flows.source), site.frame
+            job.warn(result.notes)
+        else:
+            units = quadrats.sadie_units.read_units(job)
+            result = job.compute(core.quadrats.sadie, units.locations, units.counts, test=test)
+            frame = units.frame
         job.set_numbers(
             DISTANCE=result.flows.distance,
             IA=result.ia,
@@ -71,7 +87,8 @@ class Sadie(Algorithm):
             JA=result.ja,
             CROWDING_P=result.crowding_p,
         )
-        own.write_layers(job, units, result)
-        if report := reporting.report.conclude(job, own.verdict(result, units.frame.unit)):
-            own.fill_report(report, units, result)
+        own.write_layers(job, result, frame, units)
+        things = "counts" if units else "points"
+        if report := reporting.report.conclude(job, own.verdict(result, things, frame.unit)):
+            own.fill_report(report, result, frame.unit)
             report.write()

@@ -10,7 +10,9 @@ from qgis.core import QgsWkbTypes
 
 from ...core.errors import InputError, require
 from ...core.quadrats import grid_counts
+from ...core.quadrats.distances.transport import has_pot
 from ..framework.job import Job
+from ..framework.libraries import how_to_add
 from ..reading import sites
 from ..reading.features import Records, label
 from ..reading.frame import Frame
@@ -21,6 +23,7 @@ from ..reading.text.numerals import is_missing
 from ..writing.layers import Carried
 
 _DEFAULT_QUADRATS = 200  # the transport problem grows quickly with their number
+_SLOW_UNITS = 300
 _TRIAL_ROWS = 2000
 _COUNT = re.compile(r"(.*[_ ])?(counts?|abundance|catch|individuals)([_ ].*)?|n|total")
 
@@ -34,23 +37,61 @@ class Units:
 
 
 def read_units(job: Job) -> Units:
-    return _given_counts(job) if job.given("FIELD") else _counted_points(job)
+    return _given_counts(job, job.text("FIELD"))[0] if job.given("FIELD") else _counted_points(job)
 
 
-def _given_counts(job: Job) -> Units:
+def read_pair(job: Job) -> tuple[Units, np.ndarray]:
+    """The units that have both counts, with the first, and the second."""
+    first, second = job.text("FIELD"), job.text("SECOND_FIELD")
+    require(first != second, f"Both counts are the field '{first}'. Choose two.")
+    units, counts = _given_counts(job, first, second)
+    return units, counts[1]
+
+
+def read_individuals(job: Job) -> sites.Site:
+    """Rows that are one individual each, unless they look like sample units."""
+    require(
+        not has_geometry(job, "INPUT")
+        or QgsWkbTypes.geometryType(job.source("INPUT").wkbType())
+        != QgsWkbTypes.GeometryType.PolygonGeometry,
+        "The input has polygons. If they are quadrats, choose their count field. If they are "
+        "individuals, make points of them with QGIS's Centroids tool.",
+    )
+    site = sites.read_site(job)
+    if suspects := ", ".join(f"'{name}'" for name in _count_fields(site.records)):
+        found = f"No count field was chosen, but {suspects} may hold counts."
+        require(
+            job.optional_number("CELL_SIZE") or job.choice("POINTS_AS"),
+            f"{found} Choose it as the count field. Or, if each row is one individual, give a "
+            "quadrat size to count them in.",
+        )
+        job.warn([f"{found} Each row counts as one individual."])
+    return site
+
+
+def _noted(job: Job, units: Units) -> Units:
+    job.size = len(units.counts)
+    if job.size > _SLOW_UNITS and not has_pot():
+        faster = "With the Python package POT, this would be many times faster."
+        job.warn([f"{faster} {how_to_add('pot')}"])
+    return units
+
+
+def _given_counts(job: Job, *fields: str) -> tuple[Units, np.ndarray]:
     table = read_table(job, "INPUT")
-    counts = read_values(job, table, job.text("FIELD"), negative="SADIE")
+    counts = np.array([read_values(job, table, field, negative="SADIE") for field in fields])
     site = sites.read_site(job, table_records(job, table, sites.chosen_columns(job)))
     placed = np.isfinite(site.points).all(axis=1)
     if site.area:
         placed[placed] = site.area.covers(site.points[placed])
     if not placed.all():
         job.warn([f"{(~placed).sum()} unit(s) with no location or outside the area were left out."])
-    rows = np.flatnonzero(placed & np.isfinite(counts))
+    rows = np.flatnonzero(placed & np.isfinite(counts).all(axis=0))
     require(
         len(rows) >= 4,
         f"{len(rows)} row(s) of '{table.name}' have both a location and a count in "
-        f"'{job.text('FIELD')}', and at least 4 are needed. Check the field and the study area.",
+        f"{' and '.join(map(repr, fields))}, and at least 4 are needed. Check the field and "
+        "the study area.",
     )
     if repeat := first_repeat(site.points[rows]):
         count, first, second = repeat[0], *rows[list(repeat[1:])]
@@ -62,26 +103,13 @@ def _given_counts(job: Job) -> Units:
             "counts up first."
         )
     carried = Carried(table.fields, [table.rows[row] for row in rows])
-    return Units(site.points[rows], counts[rows], site.frame, carried)
+    return _noted(job, Units(site.points[rows], counts[0, rows], site.frame, carried)), counts[
+        :, rows
+    ]
 
 
 def _counted_points(job: Job) -> Units:
-    require(
-        not has_geometry(job, "INPUT")
-        or QgsWkbTypes.geometryType(job.source("INPUT").wkbType())
-        != QgsWkbTypes.GeometryType.PolygonGeometry,
-        "The input has polygons. If they are quadrats, choose their count field. If they are "
-        "individuals, make points of them with QGIS's Centroids tool.",
-    )
-    site, size = sites.read_site(job), job.optional_number("CELL_SIZE")
-    if suspects := ", ".join(f"'{name}'" for name in _count_fields(site.records)):
-        found = f"No count field was chosen, but {suspects} may hold counts."
-        require(
-            size,
-            f"{found} Choose it as the count field. Or, if each row is one individual, give a "
-            "quadrat size to count them in.",
-        )
-        job.warn([f"{found} Each row counts as one individual."])
+    site, size = read_individuals(job), job.optional_number("CELL_SIZE")
     quadrats = job.compute(
         grid_counts, site.points, site.area, cell_size=size, most=_DEFAULT_QUADRATS, until=6
     )
@@ -93,7 +121,7 @@ def _counted_points(job: Job) -> Units:
         "quadrats, and at least 4 are needed. If the rows are sample units, choose their count "
         "field. Otherwise give a smaller quadrat size.",
     )
-    return Units(quadrats.centres[whole], quadrats.counts[whole], site.frame, None)
+    return _noted(job, Units(quadrats.centres[whole], quadrats.counts[whole], site.frame, None))
 
 
 def _count_fields(records: Records) -> list[str]:

@@ -47,6 +47,7 @@ class TransectSpectrum(Algorithm):
             core.quadrats.transect_spectrum,
             transect.series(job.text("FIELD"), complete="a spectrum"),
             basis=core.quadrats.Basis(job.choice("METHOD")),
+            shuffle_block=parameters.kept_together(job),
             test=job.monte_carlo(),
         )
         job.warn(result.notes)
@@ -81,6 +82,12 @@ class TransectSpectrum(Algorithm):
             if len(result.peaks):
                 report.table({name: columns[name][result.peaks] for name in ("period", "percent")})
             shared.add_plot(
-                report, periods, test, result.peaks, f"period ({transect.unit})", "variance"
+                report,
+                periods,
+                test,
+                result.peaks,
+                f"period ({transect.unit})",
+                "variance",
+                shared.null_in_words(job),
             )
             report.write()

@@ -57,6 +57,7 @@ class TransectVariance(Algorithm):
             second,
             method=core.quadrats.TransectMethod(job.choice("METHOD")),
             max_block=job.integer("MAX_BLOCK") or None,
+            shuffle_block=parameters.kept_together(job),
             test=job.monte_carlo(),
         )
         statistic = name if second is None else f"{name} covariance"

@@ -39,6 +39,11 @@ class TransectWavelet(Algorithm):
             "A picture laid beside the transect: position along it, and scale away from it.",
             default=True,
         )
+        help = (
+            "The scalogram before squaring, a band for each field. It is positive on patches, or "
+            "for Haar and sine where the values rise."
+        )
+        yield p.raster_destination("TRANSFORM", "Signed transform", help)
 
     def execute(self, job: Job) -> None:
         reporting.groups.each_table(job, self._analyse, outputs.blocks.finding(job), scale="SCALE")
@@ -52,6 +57,7 @@ class TransectWavelet(Algorithm):
             second,
             wavelet=core.wavelets.Wavelet(job.choice("WAVELET")),
             max_scale=job.integer("MAX_BLOCK") or None,
+            shuffle_block=parameters.kept_together(job),
             test=job.monte_carlo(),
         )
         kind = "variance" if second is None else "covariance"
@@ -60,8 +66,12 @@ class TransectWavelet(Algorithm):
             power = job.wait_for(result.local_by_size)
             by_position = {"variance": own.by_position(power)}
             outputs.transect.write_map(job, "POSITION", transect, by_position, f"wavelet {kind}")
-            own.write(job, transect, power)
+            own.write(job, "SCALOGRAM", transect, {"power": power})
+        if job.wants("TRANSFORM", "REPORT"):
+            signed = job.wait_for(result.transform)
+            fields = filter(None, (job.text("FIELD"), job.text("SECOND_FIELD")))
+            own.write(job, "TRANSFORM", transect, dict(zip(fields, signed)))
         step, unit = transect.step, transect.unit
         if report := shared.write_curve(job, result, f"wavelet {kind}", step, unit, "variance"):
-            own.add_figure(report, transect, result.series, power)
+            own.add_figure(report, transect, result.series, power, signed[0])
             report.write()

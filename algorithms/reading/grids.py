@@ -45,17 +45,33 @@ def read_points_or_raster(job: Job) -> GridInput:
     return GridInput(raster, area, frame, None)
 
 
-def read_raster(job: Job) -> tuple[Raster, Frame]:
-    """RASTER's BAND, with nodata as NaN. Cells in degrees get their size at the raster's middle."""
-    layer = job.algorithm.parameterAsRasterLayer(job.parameters, "RASTER", job.context)
+def read_second_raster(job: Job) -> Raster:
+    """SECOND_RASTER, or else SECOND_BAND of RASTER. It is nodata wherever the first is."""
+    first, frame = job.remember("raster", partial(read_raster, job))
+    name = "SECOND_RASTER" if job.given("SECOND_RASTER") else "RASTER"
+    second, own = read_raster(job, name, "SECOND_BAND")
+    cell = min(first.grid.cell_width, first.grid.cell_height)
+    require(
+        own.crs == frame.crs
+        and second.grid.shape == first.grid.shape
+        and np.allclose(second.grid.bounds, first.grid.bounds, 0, cell / 100),
+        "The two rasters must have the same CRS, extent and cells. Align them first, with QGIS's "
+        "Align Rasters or Warp.",
+    )
+    return Raster(np.where(np.isnan(first.values), np.nan, second.values), first.grid)
+
+
+def read_raster(job: Job, name: str = "RASTER", band: str = "BAND") -> tuple[Raster, Frame]:
+    """One band, with nodata as NaN. Cells in degrees get their size at the raster's middle."""
+    layer = job.algorithm.parameterAsRasterLayer(job.parameters, name, job.context)
     if layer is None:
-        raise InputError(job.algorithm.invalidRasterError(job.parameters, "RASTER"))
+        raise InputError(job.algorithm.invalidRasterError(job.parameters, name))
     rows, columns, extent = layer.height(), layer.width(), layer.extent()
     require_plain_cells(layer)
     limits.check_count(
         rows * columns, limits.MAX_RASTER_CELLS, "cells in the raster", "Clip or resample it first."
     )
-    values = read_band(layer, job.integer("BAND") or 1, extent, (rows, columns))
+    values = read_band(layer, job.integer(band) or 1, extent, (rows, columns))
     corners = np.array(
         [(extent.xMinimum(), extent.yMinimum()), (extent.xMaximum(), extent.yMaximum())]
     )

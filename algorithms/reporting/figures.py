@@ -10,6 +10,7 @@ from ...core.area import Grid, StudyArea
 from ..writing.palette import FAINT, GUIDE
 
 _MAX_DOTS = 20_000
+_ACROSS = 3
 
 
 def plain(text: str) -> str:
@@ -55,8 +56,25 @@ def log_axis(axis: Any) -> None:
     axis.set_minor_formatter(NullFormatter())
 
 
-def as_map(axes: Any, title: str) -> None:
-    axes.set(aspect="equal", title=title)
+def panels(figure: Any, count: int, x_label: str, y_label: str) -> list[Any]:
+    """Axes in rows of three, labelled along the bottom and the left."""
+    across = min(count, _ACROSS)
+    every = [figure.add_subplot(-(-count // across), across, i + 1) for i in range(count)]
+    for axes in every[-across:]:
+        axes.set_xlabel(x_label)
+    for axes in every[::across]:
+        axes.set_ylabel(y_label)
+    return every
+
+
+def panels_height(count: int) -> float:
+    return 1.4 + 2.3 * -(-count // _ACROSS)
+
+
+def as_map(axes: Any, title: str, unit: str) -> None:
+    axes.set(aspect="equal", title=title, xlabel=f"east ({unit})")
+    if axes is axes.figure.axes[0]:
+        axes.set_ylabel(f"north ({unit})")
     axes.ticklabel_format(useOffset=False, style="plain")
     axes.locator_params(nbins=4)
     axes.tick_params(labelsize=8)

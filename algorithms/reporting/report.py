@@ -83,8 +83,15 @@ class Report:
         """A group's own report."""
         self._parts += other._body()
 
-    def figure(self, caption: str, draw: Callable[[Any], None], height: float = 3.8) -> None:
-        """Add what `draw` puts on a matplotlib figure."""
+    def figure(
+        self,
+        caption: str,
+        draw: Callable[[Any], None],
+        height: float = 3.8,
+        *,
+        by_hand: bool = False,
+    ) -> None:
+        """Add what `draw` puts on a matplotlib figure. It may place its axes `by_hand`."""
         self._job.check_cancel()
         try:
             from matplotlib import __version__
@@ -99,7 +106,7 @@ class Report:
         image = io.BytesIO()
         with _drawing, warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Glyph .* missing")
-            figure = Figure((9, height), dpi=110, constrained_layout=True)
+            figure = Figure((9, height), dpi=110, constrained_layout=not by_hand)
             draw(figure)
             FigureCanvasAgg(figure).print_png(image)
         data = base64.b64encode(image.getvalue()).decode()
@@ -140,6 +147,11 @@ class Report:
 def number(value: float) -> str:
     """A number for a sentence: three figures, and no exponent for a large one."""
     return f"{value:,.0f}" if 1000 <= abs(value) < 1e12 else f"{value:.3g}"
+
+
+def p_is(p_value: float) -> str:
+    """For a sentence: two figures, and never 0 or an exponent."""
+    return "p < 0.0001" if p_value < 1e-4 else f"p = {p_value:.2g}"
 
 
 def _cell(value: Any) -> str:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from ... import core
 from .. import reporting, scale, writing
 from ..framework import about
 from ..framework import parameters as p
@@ -29,6 +30,9 @@ class ScalewiseVariance(Algorithm):
     def declare(self) -> Declaration:
         yield from parameters.scalewise(scales=30)
         yield p.alpha()
+        help = "Shifts of one species over another, for the covariance. 0 skips its test."
+        yield p.added_later(p.advanced(p.integer("REPLICATES", "Replicates", help, 999)))
+        yield p.added_later(p.seed())
         yield p.advanced(
             p.text("POWER_SCALES", "Scales to map", "Such as 10, 25, 60. Empty maps every scale.")
         )
@@ -38,6 +42,10 @@ class ScalewiseVariance(Algorithm):
             "Local power",
             "Where the variance lies, a band per scale, all species together.",
         )
+        help = "The density of neighbours by distance, over that in a random pattern."
+        yield p.sink("PAIR_CORRELATION", "Pair correlation", help)
+        help = "For every pair of species: at what scales they occur together or keep apart."
+        yield p.sink("COVARIANCE", "Covariance by scale", help)
         yield p.report()
         yield p.verdict()
         yield p.flag("CLUSTERED", "Whether any species is clustered at some scale")
@@ -45,7 +53,9 @@ class ScalewiseVariance(Algorithm):
 
     def execute(self, job: Job) -> None:
         shared = outputs.variance
-        result, frame = scale.scalewise.compute(job, until=30 if job.wants("POWER") else 90)
+        result, frame = scale.scalewise.compute(
+            job, until=30 if job.wants("POWER", "COVARIANCE") else 90
+        )
         shared.write_power(job, result, frame)
         writing.layers.write(job, "OUTPUT", shared.columns(result))
 
@@ -66,6 +76,10 @@ class ScalewiseVariance(Algorithm):
                 f"Of {len(words)} group(s), each judged alone, {clustered} are clustered and "
                 f"{regular} regular at some scale."
             )
+        outputs.pairs.write_correlations(job, result)
+        pairs = _covariances(job, result)
+        if pairs:
+            verdict += f" {outputs.pairs.verdict(pairs, result, frame.unit)}"
         if report := reporting.report.conclude(job, verdict):
             report.facts(shared.facts(result, frame.unit))
             if job.given("GROUP_FIELD"):
@@ -77,4 +91,21 @@ class ScalewiseVariance(Algorithm):
                 "Some scales leave the band by chance. A range is named only if part of it also "
                 "leaves a band widened for the number of scales."
             )
+            outputs.pairs.add_correlations(job, report, result, frame.unit)
+            if pairs:
+                outputs.pairs.add_covariances(report, pairs, result, frame.unit)
             report.write()
+
+
+def _covariances(job: Job, result: core.scale.VarianceResult) -> tuple[core.scale.Covariance, ...]:
+    if not job.wants("COVARIANCE"):
+        return ()
+    if len(result.curves) < 2:
+        job.warn(["The covariance is empty: it needs two species, named by the species field."])
+    test = core.inference.MonteCarlo(job.integer("REPLICATES"), result.alpha, job.integer("SEED"))
+    pairs = (
+        job.compute(core.scale.scalewise_covariance, result, test=test) if result.curves[1:] else ()
+    )
+    job.warn(test.notes)
+    outputs.pairs.write_covariances(job, pairs, result.scales)
+    return pairs

@@ -27,14 +27,12 @@ _DRAWING = {
     "StrokeWidth": "if(\"kind\" = 'line', 0.1, 0.25)",
     "StrokeStyle": "if(\"kind\" IN ('line', 'frame', 'backing'), 'solid', 'no')",
 }
-_MILLIMETRES = 2.3, 3.9  # the least and the greatest height of the text
+_LARGEST = 4.2  # millimetres of text
 # In the map's own units, which the layer's need not be.
 _HEIGHT = "bounds_height(coalesce(try(transform($geometry, @layer_crs, @map_crs)), $geometry))"
 
 
-def style(*, always_legible: bool) -> Style:
-    """Unless it is `always_legible`, text shrinks with its diagram until it is left out."""
-
+def style() -> Style:
     def apply(layer: Any) -> None:
         symbol = QgsFillSymbol.createSimple({"style": "solid", "color": "255,255,255,0"})
         for name, expression in _DRAWING.items():
@@ -43,16 +41,16 @@ def style(*, always_legible: bool) -> Style:
                 key, QgsProperty.fromExpression(expression)
             )
         set_rules(layer, ("", "", symbol))
-        layer.setLabeling(QgsVectorLayerSimpleLabeling(_labels(always_legible)))
+        layer.setLabeling(QgsVectorLayerSimpleLabeling(_labels()))
         layer.setLabelsEnabled(True)
 
     return Style(apply, Height.GUIDES)
 
 
-def _labels(always_legible: bool) -> QgsPalLayerSettings:
+def _labels() -> QgsPalLayerSettings:
     limits, letters, settings = QgsMapUnitScale(), QgsTextFormat(), QgsPalLayerSettings()
-    limits.minSizeMM, limits.maxSizeMM = _MILLIMETRES
-    limits.minSizeMMEnabled, limits.maxSizeMMEnabled = always_legible, True
+    # A least size would also be applied to the space between letters.
+    limits.maxSizeMMEnabled, limits.maxSizeMM = True, _LARGEST
     letters.setSizeUnit(QgsUnitTypes.RenderUnit.RenderMapUnits)
     letters.setSizeMapUnitScale(limits)
     letters.setColor(QColor(GUIDE))
@@ -60,7 +58,7 @@ def _labels(always_legible: bool) -> QgsPalLayerSettings:
     letters.buffer().setSize(0.6)
     settings.setFormat(letters)
     settings.fieldName, settings.displayAll, settings.centroidWhole = "text", True, True
-    settings.fontLimitPixelSize, settings.fontMinPixelSize = not always_legible, 5
+    settings.fontLimitPixelSize, settings.fontMinPixelSize = True, 4
     settings.placement = getattr(Qgis, "LabelPlacement", QgsPalLayerSettings).OverPoint
     settings.obstacleSettings().setIsObstacle(False)
     expressions = {

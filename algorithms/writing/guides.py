@@ -114,5 +114,4 @@ def write(job: Job, frame: Frame) -> None:
     }
     each = (layers.polygons([guide.outline[None]], guide.frame).wkb for guide in guides)
     shapes = layers.Shapes(layers.polygons([], frame).kind, frame.crs, chain.from_iterable(each))
-    few = not isinstance(job, Part) or job.siblings == 1
-    layers.write(job, "GUIDES", columns, shapes, guide_style.style(always_legible=few))
+    layers.write(job, "GUIDES", columns, shapes, guide_style.style())

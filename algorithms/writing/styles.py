@@ -20,7 +20,7 @@ from qgis.core import (
 )
 
 from .loading import Height, Style
-from .palette import DIVERGING, FAINT, GUIDE, ORDINARY, SEQUENTIAL, SIGNIFICANT
+from .palette import ACCORD, DIVERGING, FAINT, GUIDE, ORDINARY, SEQUENTIAL, SIGNIFICANT
 
 
 def rose() -> Style:
@@ -87,16 +87,38 @@ def _tick(
     is drawn in those coordinates, so it points the right way in any project CRS.
     """
     size = f'min(sqrt("strength" / {strong:.6g}), 1.3)'
+    symbol = _marker(colour, dot)
+    symbol.appendSymbolLayer(_stroke("$geometry", east, north, size, colour, width))
+    return symbol
+
+
+def _stroke(
+    middle: str, east: float, north: float, size: str, colour: str, width: float
+) -> QgsSymbolLayer:
+    """`middle` and `size` are expressions."""
     dx = f'{east:.9g} * {size} * cos(radians("direction"))'
     dy = f'{north:.9g} * {size} * sin(radians("direction"))'
-    line = f"make_line(translate($geometry, -({dx}), -({dy})), translate($geometry, {dx}, {dy}))"
+    line = f"make_line(translate({middle}, -({dx}), -({dy})), translate({middle}, {dx}, {dy}))"
     generator = QgsGeometryGeneratorSymbolLayer.create(
         {"geometryModifier": line, "SymbolType": "Line"}
     )
     generator.setSubSymbol(_line(colour, width))
-    symbol = _marker(colour, dot)
-    symbol.appendSymbolLayer(generator)
-    return symbol
+    return generator
+
+
+def rectangles(east: float, north: float) -> Style:
+    """An outline, and a tick through the middle of each that has a direction."""
+
+    def apply(layer: Any) -> None:
+        found = outline(GUIDE, 0.3)
+        found.appendSymbolLayer(_stroke("centroid($geometry)", east, north, "1", SIGNIFICANT, 0.9))
+        set_rules(
+            layer,
+            ("With a direction", '"signif" = 1', found),
+            ("None found", '"signif" = 0', outline(GUIDE, 0.3)),
+        )
+
+    return Style(apply, Height.MARKS)
 
 
 def local_roses(alpha: float) -> Style:
@@ -139,7 +161,9 @@ def graded(field: str, legend: str, columns: Mapping[str, np.ndarray]) -> Style:
 
 
 def flows(columns: Mapping[str, np.ndarray]) -> Style:
-    largest = columns["amount"].max()
+    largest = columns["amount"].max(initial=1e-9) * (
+        4 if np.ptp(np.r_[columns["amount"], 1]) == 0 else 1
+    )
 
     def apply(layer: Any) -> None:
         arrow = QgsArrowSymbolLayer()
@@ -171,6 +195,20 @@ def red_blue() -> Style:
             ("Above the mean", f"{plain} > 0", _marker(DIVERGING[3], 2.5)),
             ("At or below the mean", f"{plain} <= 0", _marker(DIVERGING[1], 2.5)),
             ("Gap", "\"kind\" = 'gap'", _marker(DIVERGING[0], 4.5)),
+        )
+
+    return Style(apply, Height.MARKS)
+
+
+def association() -> Style:
+    def apply(layer: Any) -> None:
+        plain = '"kind" = \'neither\' AND "local"'
+        set_rules(
+            layer,
+            ("Associated", "\"kind\" = 'associated'", _marker(ACCORD[3], 4.5)),
+            ("Alike", f"{plain} > 0", _marker(ACCORD[2], 2.5)),
+            ("Opposed", f"{plain} <= 0", _marker(ACCORD[1], 2.5)),
+            ("Dissociated", "\"kind\" = 'dissociated'", _marker(ACCORD[0], 4.5)),
         )
 
     return Style(apply, Height.MARKS)

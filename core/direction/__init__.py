@@ -9,12 +9,14 @@ from .search.analysis import SearchResult, find_direction
 from .search.findings import Finding, Kind
 from .search.survey import Statistic
 from .spectrum.analysis import SpectrumResult, spectral_analysis
+from .spectrum.consistency import Consistency, sub_rectangles
 from .spectrum.periodogram import Trend, critical_percent
 from .verdict import Peak, Profile
 from .windows.analysis import MapResult, direction_map
 
 __all__ = [
     "AngularResult",
+    "Consistency",
     "Finding",
     "Gridded",
     "Kind",
@@ -39,4 +41,5 @@ __all__ = [
     "rose",
     "small_roses",
     "spectral_analysis",
+    "sub_rectangles",
 ]

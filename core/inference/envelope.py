@@ -77,9 +77,11 @@ def critical_value(replicates: np.ndarray, alpha: float) -> float:
     return float(np.sort(replicates)[-allowed]) if allowed else np.inf
 
 
-def variance_envelope(observed: np.ndarray, replicates: np.ndarray, alpha: float) -> Envelope:
-    """A two-sided envelope of variances' cube roots, which are nearly symmetric as it needs."""
-    return global_envelope(np.cbrt(observed), np.cbrt(replicates), alpha, two_sided=True)
+def variance_envelope(
+    observed: np.ndarray, replicates: np.ndarray, alpha: float, *, two_sided: bool = True
+) -> Envelope:
+    """An envelope of variances' cube roots, which are nearly symmetric as it needs."""
+    return global_envelope(np.cbrt(observed), np.cbrt(replicates), alpha, two_sided=two_sided)
 
 
 def variance_limits(envelope: Envelope) -> np.ndarray:

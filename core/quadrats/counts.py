@@ -159,6 +159,19 @@ def whole_quadrats(
     return Raster(np.where(whole, surface.totals, np.nan), grid), notes
 
 
+def counts_beside(points: np.ndarray, first: Raster) -> tuple[np.ndarray, list[str]]:
+    """A second species' points, in those cells of `first` that have values."""
+    low, high = np.reshape(first.grid.bounds, (2, 2))
+    counts = first.grid.count(points[((points >= low) & (points <= high)).all(axis=1)])
+    counts[np.isnan(first.values)] = np.nan
+    used = int(np.nansum(counts))
+    require(used, "None of the second points lies in a whole quadrat. Check their CRS.")
+    note = (
+        f"{len(points) - used:,} of the second points are in no whole quadrat, and were left out."
+    )
+    return counts, [note] if used < len(points) else []
+
+
 def belt_counts(
     points: np.ndarray,
     line: np.ndarray,

@@ -14,16 +14,16 @@ from ..errors import require
 from ..inference.envelope import global_envelope, variance_envelope, variance_limits
 from ..inference.monte_carlo import MonteCarlo
 from ..progress import Progress, stages
+from .rearranging import Rearrangement, shifted, shuffled
 
 Statistic = Callable[[Sequence[np.ndarray], Progress], np.ndarray]
-Rearrangement = Callable[[Sequence[np.ndarray], np.random.Generator], list[np.ndarray]]
 
 
 @dataclass(frozen=True, eq=False)
 class ShuffleTest:
-    """Values against the same quadrats in random order. The limits are NaN without replicates.
+    """Values against the same quadrats rearranged. The limits are NaN without replicates.
 
-    Shuffling destroys all pattern, so this tests only whether there is any. The envelope is global.
+    Shuffling single quadrats tests only whether there is any pattern. The envelope is global.
     """
 
     value: np.ndarray
@@ -46,7 +46,7 @@ class ShuffleTest:
 def checked_series(*series: np.ndarray | None) -> list[np.ndarray]:
     """The series given, as floats, each missing wherever any of them is."""
     arrays = [np.asarray(values, float) for values in series if values is not None]
-    require(len({a.shape for a in arrays}) == 1, "The series must have the same length.")
+    require(len({a.shape for a in arrays}) == 1, "The series must have the same length or grid.")
     limits.check_count(arrays[0].size, limits.MAX_CELLS, "quadrats", "Use larger ones.")
     known = np.all([np.isfinite(values) for values in arrays], axis=0)
     require(
@@ -73,26 +73,19 @@ def block_sizes(largest: int, wanted: int | None, usual: int) -> np.ndarray:
     return np.arange(1, (wanted or min(largest, usual)) + 1)
 
 
-def shuffled(series: Sequence[np.ndarray], rng: np.random.Generator) -> list[np.ndarray]:
-    """The same quadrats in random order."""
-    order = rng.permutation(len(series[0]))
-    return [values[order] for values in series]
-
-
-def shifted(series: Sequence[np.ndarray], rng: np.random.Generator) -> list[np.ndarray]:
-    """The second species moved round the transect, and perhaps reversed. Each keeps its patches."""
-    first, second = series
-    return [first, np.roll(second[:: rng.choice([1, -1])], rng.integers(len(second)))]
-
-
 def shuffle_test(
     statistic: Statistic,
     series: Sequence[np.ndarray],
     test: MonteCarlo,
     progress: Progress,
     rearrange: Rearrangement = shuffled,
+    tested: np.ndarray | bool = True,
 ) -> ShuffleTest:
-    """Test `statistic`, which is a variance unless it is `shifted`. Missing quadrats stay put."""
+    """Test those entries of `statistic` that are `tested`. It is a variance unless it is `shifted`.
+
+    A rearrangement that keeps some of the pattern may add variance of its own where it cuts it. So
+    against one of those only an excess counts, and the lower limit is 0.
+    """
     observing, testing = stages(progress, [1, test.replicates])
     value = statistic(series, observing)
     require(
@@ -101,17 +94,25 @@ def shuffle_test(
     )
     if not test.replicates:
         return ShuffleTest(value, value * np.nan, value * np.nan, np.nan, value * np.nan)
+    tested = np.isfinite(value) & tested
+    require(
+        tested.any(),
+        "Nothing that is examined is larger than the blocks that are kept together. Keep smaller "
+        "ones together, or examine larger scales.",
+    )
     task = partial(_rearranged, statistic, rearrange, series)
     null = test.run(task, testing, footprint=100 * series[0].size * len(series))
-    curves = np.nan_to_num([value, *null])
+    curves = np.nan_to_num([value, *null]) * tested
     if rearrange is shifted:
         envelope = global_envelope(curves[0], curves[1:], test.alpha, two_sided=True)
         band, centre = np.array([envelope.lower, envelope.upper]), envelope.centre
     else:
-        envelope = variance_envelope(curves[0], curves[1:], test.alpha)
+        envelope = variance_envelope(
+            curves[0], curves[1:], test.alpha, two_sided=rearrange is shuffled
+        )
         band, centre = variance_limits(envelope), envelope.centre**3
-    decidable = np.isfinite(envelope.critical)
-    lower, upper = np.where(decidable & np.isfinite(value), band, np.nan)
+        band[0] *= rearrange is shuffled
+    lower, upper = np.where(np.isfinite(envelope.critical) & tested, band, np.nan)
     return ShuffleTest(
         value, lower, upper, envelope.p_value, centre, envelope.p_value <= test.alpha
     )
@@ -124,7 +125,4 @@ def _rearranged(
     rng: np.random.Generator,
     progress: Progress,
 ) -> np.ndarray:
-    copies, known = [values.copy() for values in series], ~np.isnan(series[0])
-    for copy, values in zip(copies, rearrange([values[known] for values in series], rng)):
-        copy[known] = values
-    return statistic(copies, progress)
+    return statistic(rearrange(series, rng), progress)

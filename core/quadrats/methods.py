@@ -4,10 +4,12 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from enum import IntEnum
+from functools import partial
 from typing import Callable
 
 import numpy as np
 
+from ..wavelets import Wavelet, half_width, template
 from .templates import Box, Slider, Template, mean_of_known
 
 
@@ -27,6 +29,7 @@ class GridMethod(IntEnum):
     FIVE_QV = 2
     LACUNARITY = 3
     SOMBRERO = 4
+    RING = 5
 
 
 @dataclass(frozen=True)
@@ -36,6 +39,7 @@ class Method:
     local: Callable[[Slider, int], np.ndarray]
     terms: int  # the largest useful block is the length over this
     margin: int = 0  # units needed beyond the blocks themselves
+    signed: Callable[[Slider, int], np.ndarray] | None = None  # a wavelet's, before squaring
 
 
 def blocks(b: int, *weights: float) -> Template:
@@ -102,12 +106,42 @@ def five_qv(slide: Slider, d: int) -> np.ndarray:
     return slide([Box(-4, (d, d), 1), *around]) ** 2 / 20
 
 
+def ring(slide: Slider, d: int) -> np.ndarray:
+    """Figure 5.5c: as 5QV, but a cell against all those whose distance from it rounds to d."""
+    weights = 1.0 * (np.hypot(*np.indices((2 * d + 1,) * 2) - d).round() == d)
+    count = weights.sum()
+    weights[d, d] = -count
+    return slide.weights(weights) ** 2 / (count * (count + 1))
+
+
 def sombrero(slide: Slider, b: int) -> np.ndarray:
     """The Mexican hat turned about its centre, with a brim that brings its sum to zero."""
     u2 = np.sum((np.indices((4 * b + 1,) * 2) / b - 2) ** 2, axis=0)
     envelope = np.exp(-2 * u2) * (u2 <= 4)
     hat = (1 - 2 * u2) * envelope
     return slide.weights((hat - envelope * hat.sum() / envelope.sum()) / b**2) ** 2
+
+
+def wavelet_weights(wavelet: Wavelet, b: int) -> np.ndarray:
+    """Equation 5.18's, unit by unit."""
+    reach = int(half_width(wavelet) * b)
+    weights = template(wavelet, np.arange(-reach, reach + 1), b)
+    # A sine wavelet of scale 1 is sampled only at its zeros.
+    return np.trim_zeros(weights) / b if weights.any() else weights
+
+
+def wavelet_method(wavelet: Wavelet) -> Method:
+    margin = 0 if wavelet in (Wavelet.HAAR, Wavelet.FRENCH_TOP_HAT) else 1
+    transform = partial(_transform, wavelet)
+    return Method(partial(_squared, transform), round(2 * half_width(wavelet)), margin, transform)
+
+
+def _transform(wavelet: Wavelet, slide: Slider, b: int) -> np.ndarray:
+    return slide.weights(wavelet_weights(wavelet, b))
+
+
+def _squared(transform: Callable[[Slider, int], np.ndarray], slide: Slider, b: int) -> np.ndarray:
+    return transform(slide, b) ** 2
 
 
 TRANSECT_METHODS = {
@@ -125,4 +159,5 @@ GRID_METHODS = {
     GridMethod.FIVE_QV: Method(five_qv, 3),
     GridMethod.LACUNARITY: Method(lacunarity, 2),
     GridMethod.SOMBRERO: Method(sombrero, 4, 1),
+    GridMethod.RING: Method(ring, 3),
 }

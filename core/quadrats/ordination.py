@@ -1,21 +1,50 @@
-"""Multiscale ordination on 3TLQV and its covariance (Dale and Fortin 2014, section 5.3)."""
+"""Multiscale ordination on quadrat or wavelet covariances (Dale and Fortin 2014, section 5.3)."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from enum import IntEnum
 from functools import partial
 
 import numpy as np
+from scipy import fft
 
 from .. import limits
 from ..errors import require
 from ..inference.monte_carlo import MonteCarlo
 from ..progress import Progress, silent, stages
+from ..wavelets import Wavelet
 from .curves import ShuffleTest, block_sizes, checked_series, shuffle_test
+from .methods import TRANSECT_METHODS, Method, TransectMethod, wavelet_method, wavelet_weights
 from .peaks import has_room, peaks_beyond, untested_peaks, without_trend
+from .rearranging import shuffle_of
 
 _TESTED_AXES = 10
+
+
+class OrdinationMethod(IntEnum):
+    THREE_TLQV = 0
+    TTLQV = 1
+    FRENCH_TOP_HAT = 2
+    MEXICAN_HAT = 3
+    HAAR = 4
+    MORLET = 5
+    SINE = 6
+
+    @property
+    def wavelet(self) -> Wavelet | None:
+        return Wavelet.__members__.get(self.name)
+
+    @property
+    def template(self) -> Method:
+        if self.wavelet is None:
+            return TRANSECT_METHODS[TransectMethod[self.name]]
+        return wavelet_method(self.wavelet)
+
+    @property
+    def ignores_a_slope(self) -> bool:
+        return self == self.THREE_TLQV if self.wavelet is None else self.wavelet.symmetric
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,10 +55,11 @@ class Ordination:
     weights: np.ndarray  # by block size
     eigenvalues: np.ndarray
     loadings: np.ndarray  # by axis and species
-    variance: np.ndarray  # each axis's own 3TLQV, by block size
+    variance: np.ndarray  # each axis's own, by block size
     scores: np.ndarray  # by axis and quadrat
     notes: tuple[str, ...]
     test: ShuffleTest | None = None  # of the first axes' `variance`, by axis and block size
+    method: OrdinationMethod = OrdinationMethod.THREE_TLQV
 
     @property
     def partition(self) -> np.ndarray:
@@ -53,7 +83,7 @@ class Ordination:
         if axis >= len(test.value) or not test.significant:
             return self.block_sizes[:0]
         found = self.block_sizes[peaks_beyond(curve, test.row(axis))]
-        return found[has_room(found, 3, self.scores.shape[1])]
+        return found[has_room(found, self.method.template.terms, self.scores.shape[1])]
 
     @property
     def first_peaks(self) -> np.ndarray:
@@ -66,15 +96,17 @@ class Ordination:
 def multiscale_ordination(
     table: Sequence[np.ndarray],
     *,
+    method: OrdinationMethod = OrdinationMethod.THREE_TLQV,
     max_block: int | None = None,
     weighted: bool = True,
+    shuffle_block: int = 1,
     test: MonteCarlo = MonteCarlo(),
     progress: Progress = silent,
 ) -> Ordination:
     """Ordinate `table`, by species and quadrat. A quadrat with any NaN is a gap.
 
     The weight 6b / (b^2 + 2) undoes the growth of a square wave's variance with its block size.
-    The chapter misprints it as 6b^2 / (b + 2).
+    The chapter misprints it as 6b^2 / (b + 2). A wavelet's variance already has a factor of 2 / b.
 
     Each replicate shuffles whole quadrats and is ordinated afresh, so the test allows for the axes
     having been chosen to vary most.
@@ -82,44 +114,66 @@ def multiscale_ordination(
     require(len(table) >= 2, "An ordination needs at least two species that vary. Choose more.")
     limits.check_count(len(table), limits.MAX_SPECIES, "species", "Leave out the rarest.")
     series = np.array(checked_series(*table))
-    sizes = block_sizes(series.shape[1] // 3, max_block, max(min(series.shape[1] // 4, 500), 1))
+    method, length = OrdinationMethod(method), series.shape[1]
+    largest = (length - method.template.margin) // method.template.terms
+    sizes = block_sizes(largest, max_block, max(min(length // 4, 500), 1))
     observing, testing = stages(progress, [1, test.replicates])
-    matrices = _covariances(series, sizes, observing)
-    require(matrices, "No three quadrats in a row have every value. Fill the gaps.")
+    matrices = _covariances(method, series, sizes, observing)
+    require(matrices, "Too few quadrats in a row have every value. Fill the gaps.")
     note = f"Gaps leave no room for blocks of more than {len(matrices)} quadrat(s)."
     notes = (note,) if len(matrices) < len(sizes) else ()
     sizes = sizes[: len(matrices)]
-    weights = 6 * sizes / (sizes**2 + 2) if weighted else np.ones(len(sizes))
+    weights = 6 * sizes / (sizes**2 + 2) * (1 if method.wavelet is None else sizes / 2)
+    weights = weights if weighted else np.ones(len(sizes))
     eigenvalues, loadings, variance = _axes(matrices, weights, len(series))
     require(
         eigenvalues[0] > 1e-18 * np.nanvar(series, axis=1).max(),
         "The species have only straight trends, and no other pattern.",
     )
-    largest = np.abs(loadings).round(9).argmax(axis=1)
-    loadings = loadings * np.sign(loadings[np.arange(len(loadings)), largest])[:, None]
+    leading = np.abs(loadings).round(9).argmax(axis=1)
+    loadings = loadings * np.sign(loadings[np.arange(len(loadings)), leading])[:, None]
     scores = loadings @ (series - np.nanmean(series, axis=1, keepdims=True))
-    result = Ordination(sizes, weights, eigenvalues.clip(0), loadings, variance, scores, notes)
+    result = Ordination(
+        sizes, weights, eigenvalues.clip(0), loadings, variance, scores, notes, None, method
+    )
     if not test.replicates:
         return result
     # A straight trend changes no three-term variance, but shuffled it would swell the null's.
-    level = [values if (flat := without_trend(values)) is None else flat for values in series]
-    return replace(
-        result, test=shuffle_test(partial(_curves, sizes, weights), level, test, testing)
-    )
+    flat = [without_trend(values) if method.ignores_a_slope else None for values in series]
+    level = [values if own is None else own for values, own in zip(series, flat)]
+    null = shuffle_of(level, shuffle_block), (sizes > shuffle_block) | (shuffle_block == 1)
+    curves = partial(_curves, method, sizes, weights)
+    return replace(result, test=shuffle_test(curves, level, test, testing, *null))
 
 
-def _covariances(series: np.ndarray, sizes: np.ndarray, progress: Progress) -> list[np.ndarray]:
-    """The species' three-term covariances at each block size, as far as the gaps leave room."""
+def _covariances(
+    method: OrdinationMethod, series: np.ndarray, sizes: np.ndarray, progress: Progress
+) -> list[np.ndarray]:
+    """The species' covariances at each block size, as far as the gaps leave room."""
     centred = np.nan_to_num(series - np.nanmean(series, axis=1, keepdims=True))
-    sums = np.cumsum(np.pad(centred, ((0, 0), (1, 0))), axis=1)
-    gaps, matrices = np.r_[0, np.cumsum(np.isnan(series[0]))], []
+    sums, spectra = np.cumsum(np.pad(centred, ((0, 0), (1, 0))), axis=1), fft.rfft(centred)
+    gaps, matrices, length = np.isnan(series[0]), [], series.shape[1]
     for b in sizes.tolist():
         progress(b / len(sizes))
-        if not (whole := gaps[3 * b :] == gaps[: -3 * b]).any():
+        used = np.ones(b * method.template.terms, bool)
+        if method.wavelet is not None:
+            weights = wavelet_weights(method.wavelet, b)
+            contrasts = fft.irfft(spectra * fft.rfft(weights, length).conj(), length)
+            contrasts, divisor, used = (
+                contrasts[:, : length + 1 - len(weights)],
+                1,
+                np.abs(weights) > 1e-12,
+            )
+        elif method == OrdinationMethod.TTLQV:
+            contrasts, divisor = sums[:, 2 * b :] + sums[:, : -2 * b] - 2 * sums[:, b:-b], 2 * b
+        else:
+            inner = sums[:, 2 * b : -b] - sums[:, b : -2 * b]
+            contrasts, divisor = sums[:, 3 * b :] - sums[:, : -3 * b] - 3 * inner, 8 * b
+        whole = ~np.correlate(gaps, used) if gaps.any() else np.ones(contrasts.shape[1], bool)
+        if not whole.any():
             break
-        inner = sums[:, 2 * b : -b] - sums[:, b : -2 * b]
-        contrasts = (sums[:, 3 * b :] - sums[:, : -3 * b] - 3 * inner)[:, whole]
-        matrices.append(contrasts @ contrasts.T / (8 * b * whole.sum()))
+        contrasts = contrasts[:, whole]
+        matrices.append(contrasts @ contrasts.T / (divisor * whole.sum()))
     return matrices
 
 
@@ -134,9 +188,15 @@ def _axes(
 
 
 def _curves(
-    sizes: np.ndarray, weights: np.ndarray, series: Sequence[np.ndarray], progress: Progress
+    method: OrdinationMethod,
+    sizes: np.ndarray,
+    weights: np.ndarray,
+    series: Sequence[np.ndarray],
+    progress: Progress,
 ) -> np.ndarray:
-    variance = _axes(_covariances(np.array(series), sizes, progress), weights, _TESTED_AXES)[2]
+    variance = _axes(
+        _covariances(method, np.array(series), sizes, progress), weights, _TESTED_AXES
+    )[2]
     return _without_rounding(variance)
 
 

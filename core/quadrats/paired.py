@@ -8,11 +8,13 @@ from functools import partial
 
 import numpy as np
 
+from ..arrays import ratio
 from ..errors import require
 from ..fourier import correlate
 from ..inference.monte_carlo import MonteCarlo
 from ..progress import Progress, silent
 from .curves import ShuffleTest, checked_series, shuffle_test
+from .rearranging import shuffle_of, turned_and_shifted
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,18 +65,25 @@ def paired_quadrat_frequency(
     second: float | None = None,
     *,
     max_lag: int | None = None,
+    shuffle_block: int = 1,
+    shift: bool = False,
     test: MonteCarlo = MonteCarlo(),
     progress: Progress = silent,
 ) -> PairedFrequency:
-    """How often `second` lies at each displacement from `first`; by default the commonest two."""
+    """How often `second` lies at each displacement from `first`; by default the commonest two.
+
+    The cells are shuffled, singly or in blocks of `shuffle_block` each way, and then only larger
+    displacements are tested. With `shift`, one class is instead moved over the other on a torus,
+    which keeps the patches of each.
+    """
     (values,) = checked_series(values)
     known = ~np.isnan(values)
-    classes, counts = np.unique(values[known], return_counts=True)
+    codes, counts = np.unique(values[known], return_counts=True)
     require(
-        (classes == classes.round()).all(),
+        (codes == codes.round()).all(),
         "The raster's values are not whole numbers, so they are not classes. Reclassify it first.",
     )
-    commonest = classes[np.argsort(-counts, kind="stable")].tolist()
+    commonest = codes[np.argsort(-counts, kind="stable")].tolist()
     first = next(c for c in commonest if c != second) if first is None else first
     second = next(c for c in commonest if c != first) if second is None else second
     for wanted in (first, second):
@@ -90,7 +99,18 @@ def paired_quadrat_frequency(
     partners = b - 1 if first == second else b
     chance = a / total * partners / (total - 1)
     require(chance, f"Class {first:g} has only one cell, so it cannot be paired with itself.")
-    result = shuffle_test(partial(_observed, first, second, lags, usable), [values], test, progress)
+    if shift:
+        require(first != second, "A class cannot be shifted over itself. Choose two, or shuffle.")
+        require(shuffle_block == 1, "A shift keeps whole patches, so no blocks are shuffled.")
+        classes = [np.where(known, values == wanted, np.nan) for wanted in (first, second)]
+        rescaled = partial(_among, pairs * usable, lags)
+        result = shuffle_test(rescaled, classes, test, progress, turned_and_shifted)
+    else:
+        tested = np.maximum(np.abs(lags[0][:, None]), np.abs(lags[1])) > shuffle_block
+        null = shuffle_of([values], shuffle_block, classes=True), tested | (shuffle_block == 1)
+        result = shuffle_test(
+            partial(_observed, first, second, lags, usable), [values], test, progress, *null
+        )
     north, east = np.subtract(*(np.argwhere(values == c).mean(axis=0) for c in (second, first)))
     expected = pairs * chance * usable
     return PairedFrequency((first, second), lags, pairs, expected, result, (north, east))
@@ -105,6 +125,18 @@ def _observed(
     progress: Progress,
 ) -> np.ndarray:
     return _coincidences(series[0] == first, series[0] == second, lags) * usable
+
+
+def _among(
+    pairs: np.ndarray,
+    lags: tuple[np.ndarray, np.ndarray],
+    series: Sequence[np.ndarray],
+    progress: Progress,
+) -> np.ndarray:
+    """The count that so many `pairs` would give. A shift changes how many miss the nodata."""
+    first, second = series
+    possible = _coincidences(~np.isnan(first), ~np.isnan(second), lags)
+    return ratio(_coincidences(first == 1, second == 1, lags), possible) * pairs
 
 
 def _coincidences(a: np.ndarray, b: np.ndarray, lags: tuple[np.ndarray, np.ndarray]) -> np.ndarray:

@@ -14,6 +14,7 @@ from ..inference.monte_carlo import MonteCarlo
 from ..progress import Progress, silent
 from .curves import ShuffleTest, checked_series, shuffle_test
 from .peaks import waves_among
+from .rearranging import shuffle_of
 
 
 class Basis(IntEnum):
@@ -47,10 +48,14 @@ def transect_spectrum(
     values: np.ndarray,
     *,
     basis: Basis = Basis.FOURIER,
+    shuffle_block: int = 1,
     test: MonteCarlo = MonteCarlo(),
     progress: Progress = silent,
 ) -> TransectSpectrum:
-    """Split a transect's variance among sine or square waves. Only its ends may be missing."""
+    """Split a transect's variance among sine or square waves. Only its ends may be missing.
+
+    With a `shuffle_block`, only periods of over two such blocks are tested.
+    """
     (given,), notes = checked_series(values), []
     first, last = np.flatnonzero(~np.isnan(given))[[0, -1]]
     whole = given[first : last + 1]
@@ -65,7 +70,7 @@ def transect_spectrum(
             f"of {len(whole)} quadrats were left out."
         )
     series = checked_series(whole[:n])
-    result, sines = _tested(basis, series, test, progress)
+    result, sines = _tested(basis, series, shuffle_block, test, progress)
     if result.was_run and (result.value <= result.upper)[_peaks(result, sines)].any():
         notes.append(
             "Square waves scatter a period that is not a power of two over many entries. A peak "
@@ -84,11 +89,15 @@ def transect_spectrum(
 
 
 def _tested(
-    basis: Basis, series: Sequence[np.ndarray], test: MonteCarlo, progress: Progress
+    basis: Basis, series: Sequence[np.ndarray], kept: int, test: MonteCarlo, progress: Progress
 ) -> tuple[ShuffleTest, ShuffleTest]:
     """The spectrum asked for, and Fourier's. One envelope holds both, so there is one p-value."""
     bases = tuple(dict.fromkeys([basis, Basis.FOURIER]))
-    both = shuffle_test(partial(_spectra, bases), series, test, progress)
+    length = len(series[0])
+    tested = (length / np.arange(1, length // 2 + 1) > 2 * kept) | (kept == 1)
+    both = shuffle_test(
+        partial(_spectra, bases), series, test, progress, shuffle_of(series, kept), tested
+    )
     return both.row(0), both.row(-1)
 
 

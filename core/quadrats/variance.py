@@ -9,13 +9,22 @@ from functools import cached_property, partial
 import numpy as np
 
 from .. import limits
-from ..errors import require
+from ..errors import InputError, require
 from ..inference.monte_carlo import MonteCarlo
 from ..progress import Progress, silent, stages
-from ..wavelets import Wavelet, half_width, template
-from .curves import ShuffleTest, block_sizes, checked_series, shifted, shuffle_test
-from .methods import GRID_METHODS, TRANSECT_METHODS, GridMethod, Method, TransectMethod, lacunarity
+from ..wavelets import Wavelet
+from .curves import ShuffleTest, block_sizes, checked_series, shuffle_test
+from .methods import (
+    GRID_METHODS,
+    TRANSECT_METHODS,
+    GridMethod,
+    Method,
+    TransectMethod,
+    lacunarity,
+    wavelet_method,
+)
 from .peaks import has_room, peaks_beyond, untested_peaks, without_trend
+from .rearranging import shifted, shuffle_of
 from .templates import Slider, centred, mean_of_known
 
 _USUAL_BLOCKS = 1000
@@ -64,9 +73,21 @@ class BlockVariance:
 
     def local_by_size(self) -> np.ndarray:
         """`local` at every block size: for a wavelet, the scalogram."""
+        self._check_size()
+        return np.array([self.local(size) for size in self.block_sizes.tolist()])
+
+    def transform(self) -> np.ndarray:
+        """A wavelet's T (equation 5.18), with its sign, by series, scale and position."""
+        if (signed := self.method.signed) is None:
+            raise InputError("Only a wavelet has a signed transform.")
+        self._check_size()
+        shape, sizes = self.series[0].shape, self.block_sizes.tolist()
+        sliders = self._sliders[: len(self.series)]
+        return np.array([[centred(signed(slide, b), shape) for b in sizes] for slide in sliders])
+
+    def _check_size(self) -> None:
         cells = self.series[0].size * len(self.block_sizes)
         limits.check_count(cells, limits.MAX_RASTER_CELLS, "scalogram cells", "Use fewer scales.")
-        return np.array([self.local(size) for size in self.block_sizes.tolist()])
 
     @cached_property
     def _sliders(self) -> list[Slider]:
@@ -79,34 +100,43 @@ def transect_variance(
     *,
     method: TransectMethod = TransectMethod.TTLQV,
     max_block: int | None = None,
+    shuffle_block: int = 1,
     test: MonteCarlo = MonteCarlo(),
     progress: Progress = silent,
 ) -> BlockVariance:
     """Quadrat variance along a transect, or its covariance with `second`. NaN marks a gap.
 
     One series is tested against its quadrats shuffled, and two against shifts of one along the
-    other, which keep each one's patches.
+    other, which keep each one's patches. With a `shuffle_block`, so many quadrats are kept together
+    in the shuffles, and the test is of pattern at larger block sizes only.
 
     >>> result = transect_variance([0, 0, 1, 1, 0, 0, 1, 1], method=TransectMethod.PQV)
     >>> result.value.round(3).tolist()
     [0.214, 0.5, 0.3, 0.0]
     """
     series = checked_series(values, second)
-    return _analyse(TRANSECT_METHODS[method], series, max_block, _USUAL_BLOCKS, test, progress)
+    return _analyse(
+        TRANSECT_METHODS[method], series, max_block, _USUAL_BLOCKS, shuffle_block, test, progress
+    )
 
 
 def grid_variance(
     values: np.ndarray,
+    second: np.ndarray | None = None,
     *,
     method: GridMethod = GridMethod.FOUR_TLQV,
     max_block: int | None = None,
+    shuffle_block: int = 1,
     test: MonteCarlo = MonteCarlo(),
     progress: Progress = silent,
 ) -> BlockVariance:
-    """Quadrat variance on a grid, skipping the windows that touch a NaN."""
-    series = checked_series(values)
+    """Quadrat variance on a grid, or covariance, as in `transect_variance`.
+
+    Windows that touch a NaN are skipped.
+    """
+    series = checked_series(values, second)
     usual = max(int(_USUAL_WORK / series[0].size), 16)
-    return _analyse(GRID_METHODS[method], series, max_block, usual, test, progress)
+    return _analyse(GRID_METHODS[method], series, max_block, usual, shuffle_block, test, progress)
 
 
 def transect_wavelet(
@@ -115,22 +145,13 @@ def transect_wavelet(
     *,
     wavelet: Wavelet = Wavelet.MEXICAN_HAT,
     max_scale: int | None = None,
+    shuffle_block: int = 1,
     test: MonteCarlo = MonteCarlo(),
     progress: Progress = silent,
 ) -> BlockVariance:
     """Wavelet variance (equations 5.18 and 5.20), where the whole wavelet lies on the transect."""
-    wavelet = Wavelet(wavelet)
-    whole_blocks = wavelet in (Wavelet.HAAR, Wavelet.FRENCH_TOP_HAT)
-    terms, margin = round(2 * half_width(wavelet)), 0 if whole_blocks else 1
-    method = Method(partial(_wavelet_power, wavelet), terms, margin)
-    return _analyse(method, checked_series(values, second), max_scale, 200, test, progress)
-
-
-def _wavelet_power(wavelet: Wavelet, slide: Slider, b: int) -> np.ndarray:
-    reach = int(half_width(wavelet) * b)
-    weights = template(wavelet, np.arange(-reach, reach + 1), b)
-    # A sine wavelet of scale 1 is sampled only at its zeros.
-    return slide.weights(np.trim_zeros(weights) / b if weights.any() else weights) ** 2
+    method, series = wavelet_method(Wavelet(wavelet)), checked_series(values, second)
+    return _analyse(method, series, max_scale, 200, shuffle_block, test, progress)
 
 
 def _analyse(
@@ -138,6 +159,7 @@ def _analyse(
     series: list[np.ndarray],
     max_block: int | None,
     usual: int,
+    kept: int,
     test: MonteCarlo,
     progress: Progress,
 ) -> BlockVariance:
@@ -150,16 +172,20 @@ def _analyse(
     sizes = block_sizes((min(series[0].shape) - method.margin) // method.terms, max_block, usual)
     curve = partial(_curve, method, sizes)
     if len(series) == 2:
+        require(kept == 1, "Two fields are shifted whole, so no blocks are shuffled. Clear that.")
         return BlockVariance(
             sizes, shuffle_test(curve, series, test, progress, shifted), method, series
         )
     # Shuffling spreads a trend over every block size, where it would hide a peak or prop one up.
     level = without_trend(series[0]) if test.replicates and method.local is not lacunarity else None
     first, second = stages(progress, [1, level is not None])
-    result = shuffle_test(curve, series, test, first)
+    null = shuffle_of(series, kept), (sizes > kept) | (kept == 1)
+    result = shuffle_test(curve, series, test, first, *null)
     if level is None or not result.significant:
         return BlockVariance(sizes, result, method, series)
-    return BlockVariance(sizes, result, method, series, shuffle_test(curve, [level], test, second))
+    return BlockVariance(
+        sizes, result, method, series, shuffle_test(curve, [level], test, second, *null)
+    )
 
 
 def _curve(

@@ -1,15 +1,21 @@
 """At what scales is the pattern clustered or regular, and what would produce that?"""
 
+from .covariance import Covariance, scalewise_covariance
 from .dispersal import Estimate, Fit, GroupFit, Model, fit_dispersal
+from .pair_correlation import PairCorrelation, pair_correlation
 from .variance import Curve, VarianceResult, scalewise_variance
 
 __all__ = [
+    "Covariance",
     "Curve",
     "Estimate",
     "Fit",
     "GroupFit",
     "Model",
+    "PairCorrelation",
     "VarianceResult",
     "fit_dispersal",
+    "pair_correlation",
+    "scalewise_covariance",
     "scalewise_variance",
 ]

@@ -75,6 +75,10 @@ class CurveFit:
         lengths = self.kernel.gaussian_factor * self.filters.scales[[0, -1]] * (1 / 30, 1)
         return np.log([lengths, lengths, _STRENGTHS])
 
+    def at_limit(self, logs: np.ndarray) -> np.ndarray:
+        """Which parameters lie on a bound."""
+        return np.abs(logs[:, None] - self.bounds[: len(logs)]).min(axis=1) < 0.02
+
     def population(self, logs: np.ndarray) -> Population:
         return Population(self.kernel, *np.exp(logs))
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from enum import IntEnum
+from functools import partial
 from itertools import islice
 
 import numpy as np
@@ -86,7 +87,8 @@ def fit_dispersal(
     """Fit `models` to each curve of `variance` by generalised least squares (equation 12).
 
     The first fit uses the covariance of a Gaussian process. The model that it favours is then
-    simulated, and the second fit uses the covariance of those patterns.
+    simulated, and the second fit uses the covariance of those patterns. The simulation is
+    skipped once it is plain that there will be no estimate.
     """
     require(len(variance.scales) >= 6, "A fit needs at least 6 scales. Use more.")
     filters, results = variance.filters, []
@@ -105,18 +107,24 @@ def fit_dispersal(
             part(0.03 * step)
             covariance = filters.gaussian_covariance(spectrum)
             solved = [problem.solve(_SIZES[model], covariance) for model in models]
-            favoured = problem.population(min(solved, key=lambda s: s.aicc).logs)
-            spectrum = problem.in_cells(favoured, filters.wavenumbers)
+            logs = min(solved, key=lambda s: s.aicc).logs
+            spectrum = problem.in_cells(problem.population(logs), filters.wavenumbers)
         covariance = filters.gaussian_covariance(spectrum)
-        if simulation.replicates and not all(refusals):
-            chain = _Chain(filters, favoured, curve.count)
+        fit = partial(_fitted, problem, models, refusals, variance.alpha)
+        simulating, fits = simulation.replicates and not all(refusals), None
+        if simulating and not absent and problem.at_limit(logs).any():
+            # Such a model is slow to simulate. Crowding alone gives about as much scatter.
+            rough = fit(covariance * np.sqrt(np.outer(curve.crowding, curve.crowding)))
+            best = min(rough, key=lambda each: each.aicc)
+            fits = rough if best.rejected or best.estimates[0].problem else None
+        if simulating and fits is None:
+            chain = _Chain(filters, problem.population(logs), curve.count)
             runs = replace(simulation, replicates=-(-simulation.replicates // _CHAIN))
             curves = runs.run(
                 chain, stage(part, 0.06, 0.95), footprint=100 * filters.surface.totals.size
             )
             covariance = _blend(np.concatenate(curves), covariance)
-        fits = (_fit(problem, model, covariance, refusals, variance.alpha) for model in models)
-        results.append(GroupFit(curve, tuple(fits), not kinds, absent))
+        results.append(GroupFit(curve, fits or fit(covariance), not kinds, absent))
     return tuple(results)
 
 
@@ -140,6 +148,16 @@ def _why_no_dispersal(kinds: set[str], variance: VarianceResult, curve: Curve) -
     return "at the scales examined, the pattern does not differ from a random one"
 
 
+def _fitted(
+    problem: CurveFit,
+    models: Sequence[Model],
+    refusals: list[str],
+    alpha: float,
+    covariance: np.ndarray,
+) -> tuple[Fit, ...]:
+    return tuple(_fit(problem, model, covariance, refusals, alpha) for model in models)
+
+
 def _fit(
     problem: CurveFit, model: Model, covariance: np.ndarray, refusals: list[str], alpha: float
 ) -> Fit:
@@ -150,7 +168,7 @@ def _fit(
         interval = None
         if refusals[index]:
             reason = refusals[index]
-        elif np.abs(log - problem.bounds[index]).min() < 0.02:
+        elif problem.at_limit(solution.logs)[index]:
             reason = "the best fit is at the limit of what these scales can show"
         else:
             interval = problem.interval(solution, index, z, landscape)

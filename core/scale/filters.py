@@ -7,6 +7,7 @@ rings, and every scale is a weighted sum of those.
 from __future__ import annotations
 
 import functools
+from collections.abc import Iterator
 
 import numpy as np
 from scipy import fft, special
@@ -114,6 +115,22 @@ class ScaleFilters:
         seen = fft.irfft2(fft.rfft2(surface.coverage, self.shape) * weight, self.shape)
         expected = seen[:rows, :columns] * counts.sum() / surface.coverage.sum()
         return surface.masked(ratio(w[:rows, :columns] ** 2, expected))
+
+    def covariances(self, first: np.ndarray, second: np.ndarray) -> Iterator[np.ndarray]:
+        """At each scale: `variance`, but between two counts, and for every shift of the second."""
+        one, other = (
+            fft.rfft2(self.surface.residuals(counts).astype(np.float32), self.shape)
+            for counts in (first, second)
+        )
+        cross = (
+            one
+            * other.conj()
+            * np.float32(np.prod(self.shape) / np.sqrt(first.sum() * second.sum()))
+        )
+        for index, expected in enumerate(self._expected):
+            yield fft.irfft2(
+                cross * (self._on_grid(index) / expected).astype(np.float32), self.shape
+            )
 
     def responses(self) -> tuple[np.ndarray, np.ndarray]:
         """(wavenumbers, weights by scale) that turn a process's spectrum into its mean `variance`.

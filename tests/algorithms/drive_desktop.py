@@ -96,6 +96,7 @@ def drive():
         "sadie": {**site, "CELL_SIZE": 25},
         **dict.fromkeys(["transectvariance", "transectwavelet", "transectspectrum"], belt),
         "multiscaleordination": {**belt, "FIELDS": ["count", "quadrat"]},
+        "sadieassociation": {**belt, "SECOND_FIELD": "quadrat"},
         "pairedquadratfrequency": {"RASTER": str(FOLDER / "counts.tif")},
     }
     for name, parameters in runs.items():

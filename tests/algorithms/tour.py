@@ -20,6 +20,7 @@ def tour(points, folder):
         **dict.fromkeys(["quadratcounts", "gridvariance", "sadie"], site),
         **{name: {"INPUT": quadrats, "FIELD": "a"} for name in on_a_transect},
         "multiscaleordination": {"INPUT": quadrats, "FIELDS": ["a", "b"]},
+        "sadieassociation": {"INPUT": quadrats, "FIELD": "a", "SECOND_FIELD": "b"},
         "pairedquadratfrequency": {"RASTER": mosaic},
         "simulatepattern": {"STUDY_AREA": area},
     }

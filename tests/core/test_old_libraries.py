@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from pointrose.core.area import polygons
-from pointrose.core.quadrats.transport import by_shortest_paths
+from pointrose.core.quadrats.distances.transport import by_shortest_paths
 from pointrose.core.versions import too_old
 from scipy.optimize import linear_sum_assignment
 from shapely import validation

@@ -9,6 +9,7 @@ if TYPE_CHECKING:
         angular,
         gridded,
         groups,
+        rectangles,
         scalogram,
         search,
         search_report,

@@ -118,7 +118,9 @@ def fill_report(report: Report, result: AngularResult, dial: Dial) -> None:
         report.heading("Significant directions")
         report.table(_peaks(result, dial))
     foci = result.foci, result.focus_region
-    shared.add_maps(report, result.pattern.area, result.pattern.points, result.null, foci)
+    shared.add_maps(
+        report, result.pattern.area, result.pattern.points, result.null, dial.frame.unit, foci
+    )
 
     for ring in range(len(profile.value)):
 

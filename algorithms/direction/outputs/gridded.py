@@ -16,7 +16,7 @@ from . import plots, shared
 
 
 def write_verdict(
-    job: Job, data: Gridded, profile: Profile, peaks: tuple[Peak, ...], dial: Dial
+    job: Job, data: Gridded, profile: Profile, peaks: tuple[Peak, ...], dial: Dial, more: str = ""
 ) -> Report | None:
     """Write the headline numbers, ROSE and PEAKS, and begin the report if there is to be one."""
     grid, unit = data.surface.grid, dial.frame.unit
@@ -30,7 +30,7 @@ def write_verdict(
     wavelength = f"{number(profile.dominant.scale)} {unit}"
     where = f" at a wavelength of {wavelength}"
     guides.write(job, dial.frame)
-    report = shared.conclude(job, shared.verdict(profile, dial, data.null, where), band)
+    report = shared.conclude(job, shared.verdict(profile, dial, data.null, where) + more, band)
     if report is None:
         return None
     facts = shared.headline_facts(profile, dial, data.null, data.pattern)
@@ -44,7 +44,7 @@ def write_verdict(
         if not all(peak.significant for peak in peaks):
             report.paragraph("Peaks that are not significant describe the data, and prove nothing.")
     if data.pattern:
-        shared.add_maps(report, data.pattern.area, data.pattern.points, data.null)
+        shared.add_maps(report, data.pattern.area, data.pattern.points, data.null, unit)
         return report
 
     def draw(figure: Any) -> None:
@@ -53,7 +53,7 @@ def write_verdict(
             panels["One replicate of the null"] = data.null.example
         for axes, title in zip(figure.subplots(1, len(panels), squeeze=False)[0], panels):
             figures.image(axes, panels[title], grid)
-            figures.as_map(axes, title)
+            figures.as_map(axes, title, unit)
 
     report.figure("The raster.", draw, figures.map_height(grid.bounds))
     return report

@@ -48,7 +48,8 @@ def conclude(
     report.figure(
         f"The rose of {which}. Orange petals are significant, allowing for the number of groups.",
         partial(_draw_roses, shown),
-        1.9 * -(-len(shown) // _ACROSS),
+        2 * -(-len(shown) // _ACROSS),
+        by_hand=True,
     )
     if found.sum() > 8:
         caption = "How many groups with a direction have each azimuth."
@@ -101,10 +102,9 @@ def _shared(job: Job, summary: Summary, common: Agreement | None) -> list[str]:
 
 def _draw_roses(shown: Sequence[tuple[str, Profile, Dial, bool]], figure: Any) -> None:
     down = -(-len(shown) // _ACROSS)
-    figure.set_constrained_layout(False)
     for index, (title, profile, dial, found) in enumerate(shown):
         row, column = divmod(index, _ACROSS)
-        place = np.array([column + 0.1, down - row - 0.87, 0.8, 0.65]) / (
+        place = np.array([column + 0.1, down - row - 0.88, 0.8, 0.62]) / (
             _ACROSS,
             down,
             _ACROSS,

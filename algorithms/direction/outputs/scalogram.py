@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -13,7 +14,7 @@ from ...reporting import figures
 from ...reporting.report import Report, number
 from ...writing import layers, rasters
 from ...writing.dial import Dial
-from ...writing.palette import FAINT
+from ...writing.palette import FAINT, GUIDE, ORDINARY
 from ...writing.raster_style import Colouring
 from . import gridded, plots, shared
 
@@ -67,6 +68,37 @@ def fill_report(report: Report, result: ScalogramResult, dial: Dial) -> None:
         "the verdict comes from the envelope, which allows for looking in all of them.",
         draw,
     )
+    caption = "The energy by direction, a line for each wavelength."
+    report.figure(caption, partial(_draw_scales, result, dial.frame.unit))
+    if result.data.null:
+        report.figure(
+            "The paper's p-value for each direction alone. With no direction at all, some of the "
+            "180 still fall below the line, so the verdict does not come from these.",
+            partial(_draw_pointwise, result),
+            3,
+        )
+
+
+def _draw_scales(result: ScalogramResult, unit: str, figure: Any) -> None:
+    from matplotlib.cm import ScalarMappable
+    from matplotlib.colors import LogNorm
+
+    axes, scales = figure.subplots(), result.scales
+    colours = ScalarMappable(LogNorm(0.99 * scales[0], 1.01 * scales[-1]), "viridis")
+    for scale, eta in zip(scales, result.eta):
+        axes.plot(result.profile.directions, eta, color=colours.to_rgba(scale), linewidth=1)
+    axes.set_ylabel("energy η")
+    plots.direction_axis(axes)
+    figures.log_axis(figure.colorbar(colours, ax=axes, label=f"wavelength ({unit})").ax.yaxis)
+
+
+def _draw_pointwise(result: ScalogramResult, figure: Any) -> None:
+    axes, alpha = figure.subplots(), result.profile.alpha
+    axes.plot(result.profile.directions, result.pointwise_p, color=ORDINARY, label="data")
+    axes.axhline(alpha, color=GUIDE, linestyle=":", linewidth=1, label=f"p = {alpha:g}")
+    axes.set(ylim=(0, 1.02), ylabel="p-value of T(θ)")
+    plots.direction_axis(axes)
+    figures.legend(axes)
 
 
 def _as_t(profile: Profile) -> Profile:

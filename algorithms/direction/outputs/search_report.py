@@ -47,7 +47,7 @@ def fill(report: Report, result: SearchResult, diagrams: Diagrams, dial: Dial) -
         "statistic that does not suit these points or distances is not used. Where points keep "
         "apart, the closest pairs lie across the stretch."
     )
-    shared.add_maps(report, pattern.area, pattern.points, result.null)
+    shared.add_maps(report, pattern.area, pattern.points, result.null, unit)
 
     def draw_scores(figure: Any) -> None:
         axes = figure.subplots()
@@ -94,8 +94,8 @@ def _draw_neighbours(result: SearchResult, diagrams: Diagrams, unit: str, figure
             ends = np.outer((1.02, 1.2), side * diagrams.reach * unit_vectors(found.direction))
             fry.plot(*ends.T, color=SIGNIFICANT, linewidth=2.5)
     limits = -1.22 * diagrams.reach, 1.22 * diagrams.reach
-    fry.set(xlim=limits, ylim=limits, xlabel=f"east ({unit})", ylabel=f"north ({unit})")
-    figures.as_map(fry, "")
+    fry.set(xlim=limits, ylim=limits)
+    figures.as_map(fry, "", unit)
     mesh = plots.by_scale(
         picture, diagrams.density, diagrams.distances, f"distance ({unit})", "RdBu_r"
     )

@@ -183,6 +183,7 @@ def add_maps(
     area: StudyArea,
     points: np.ndarray,
     null: NullSummary | None,
+    unit: str,
     foci: tuple[np.ndarray, StudyArea] | None = None,
 ) -> None:
     """The data beside one replicate of the null model."""
@@ -192,7 +193,7 @@ def add_maps(
         for axes, (title, shown) in zip(figure.subplots(1, 2), panels.items()):
             figures.outline(axes, area)
             figures.dots(axes, shown, len(shown))
-            figures.as_map(axes, title)
+            figures.as_map(axes, title, unit)
         if foci:
             figures.dots(figure.axes[0], foci[0], len(points), SIGNIFICANT)
             figures.outline(figure.axes[0], foci[1], linestyle=":")

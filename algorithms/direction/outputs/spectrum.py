@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -75,8 +76,8 @@ def fill_report(report: Report, result: SpectrumResult, dial: Dial) -> None:
         axes = figure.subplots()
         values, grid = _short_lags(result, np.zeros(2))
         picture = figures.signed_image(axes, np.where(values < 1 - 1e-9, values, np.nan), grid)
-        axes.set(xlabel=f"eastward lag ({unit})", ylabel="northward lag")
-        figure.colorbar(picture)
+        axes.set(xlabel=f"eastward lag ({unit})", ylabel=f"northward lag ({unit})")
+        figure.colorbar(picture, label="correlation")
 
     report.figure(
         "Variance by the direction of the rows. The paper's χ² limit judges each interval alone "
@@ -91,6 +92,12 @@ def fill_report(report: Report, result: SpectrumResult, dial: Dial) -> None:
     wavelengths, picture = result.polar_periodogram()
     caption = f"The periodogram, censored at {result.censor:.3g}% of the variance."
     gridded.add_picture(report, caption, picture, wavelengths, "% of variance", unit)
+    report.figure(
+        "The same on the paper's axes, near the origin. An entry's place gives the cycles of its "
+        "wave across the plot, so the rows run at right angles to the line from the origin to it.",
+        partial(_draw_entries, result),
+        4.2,
+    )
     report.figure("The autocorrelation.", draw_lags)
     report.heading("Largest entries of the periodogram")
     levels = (f"{critical_percent(result.residuals.size, a):.3g}%" for a in (0.05, 0.01, 0.001))
@@ -100,6 +107,14 @@ def fill_report(report: Report, result: SpectrumResult, dial: Dial) -> None:
         )
     )
     report.table(_entry_columns(result, np.argsort(-result.percent)[:5]))
+
+
+def _draw_entries(result: SpectrumResult, figure: Any) -> None:
+    table, (p, q) = result.on_axes()
+    axes, extent = figure.subplots(), (q[0] - 0.5, q[-1] + 0.5, p[0] - 0.5, p[-1] + 0.5)
+    picture = axes.imshow(table, "Purples", origin="lower", extent=extent, vmin=0)
+    axes.set(xlabel="q (cycles eastward)", ylabel="p (cycles northward)")
+    figure.colorbar(picture, label="% of variance", shrink=0.8)
 
 
 def _r_columns(result: SpectrumResult) -> dict[str, np.ndarray]:

@@ -102,7 +102,7 @@ def fill_report(report: Report, result: MapResult, frame: Frame) -> None:
             )
         colour, label = (SIGNIFICANT, "direction") if result.null else (FAINT, "untested")
         axes.plot(*np.stack(ends, 1).reshape(-1, 2).T, color=colour, linewidth=1.5, label=label)
-        figures.as_map(axes, "")
+        figures.as_map(axes, "", frame.unit)
         figures.legend(axes)
 
     caption = "A tick along each window's direction, longer where it is stronger."
@@ -112,7 +112,7 @@ def fill_report(report: Report, result: MapResult, frame: Frame) -> None:
         "to a window beyond the ground that has it. A window with no tick may have a direction too "
         "faint for its points to show."
     )
-    shared.add_maps(report, pattern.area, pattern.points, result.null)
+    shared.add_maps(report, pattern.area, pattern.points, result.null, frame.unit)
 
 
 def _strong(result: MapResult) -> float:

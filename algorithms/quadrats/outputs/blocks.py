@@ -9,16 +9,21 @@ import numpy as np
 from ....core.quadrats import BlockVariance, ShuffleTest
 from ...framework.job import Job
 from ...reporting import figures
-from ...reporting.report import Report, conclude, number
+from ...reporting.report import Report, conclude, number, p_is
 from ...writing import layers
 from ...writing.palette import FAINT, ORDINARY, SIGNIFICANT
+from ..parameters import kept_together
 
-SHUFFLE_CAVEAT = (
+_SHUFFLE_CAVEAT = (
     "The p-value is of any pattern at all. A peak is named only where it leaves the envelope, "
     "which shows pattern at about that size, and not that the patches are all of one size."
 )
+_BLOCK_CAVEAT = (
+    "Blocks of {} quadrats were shuffled whole, so only larger scales are tested. Patches that are "
+    "not well inside that size are cut by the shuffles, and count as pattern beyond it."
+)
 _SHIFT_CAVEAT = (
-    "One field was shifted along the other, which keeps the patches of each. Two fields that "
+    "One was shifted along the other, which keeps the patches of each. Two patterns that "
     "repeat with one period match at many shifts, so this cannot show them to be associated."
 )
 
@@ -36,17 +41,33 @@ def evidence(job: Job, test: ShuffleTest | None, paired: bool = False) -> str:
     job.set_numbers(P_VALUE=test.p_value if test else np.nan)
     if test is None or not test.was_run:
         return "No test was run"
-    job.feedback.pushInfo(_SHIFT_CAVEAT if paired else SHUFFLE_CAVEAT)
+    job.feedback.pushInfo(null_in_words(job, paired)[1])
     if paired:
         are = "are" if test.significant else "are not significantly"
-        return f"The two fields {are} associated (p = {test.p_value:.3g})"
+        things = "fields" if job.given("FIELD") else "maps"
+        return f"The two {things} {are} associated ({p_is(test.p_value)})"
+    if (block := kept_together(job)) > 1:
+        there = "There is" if test.significant else "There is no significant"
+        return f"{there} pattern beyond blocks of {block} quadrats ({p_is(test.p_value)})"
     differ = "differ" if test.significant else "do not differ"
-    return f"The data {differ} from shuffled quadrats (p = {test.p_value:.3g})"
+    return f"The data {differ} from shuffled quadrats ({p_is(test.p_value)})"
+
+
+def null_in_words(job: Job, paired: bool = False) -> tuple[str, str]:
+    """Its name in a legend, and what it can and cannot show."""
+    if paired:
+        return "shifted", _SHIFT_CAVEAT
+    if (block := kept_together(job)) > 1:
+        return "shuffled blocks", _BLOCK_CAVEAT.format(block)
+    return "shuffled", _SHUFFLE_CAVEAT
 
 
 def finding(job: Job) -> str:
     """What is said of the groups that are significant."""
-    return "show an association" if job.given("SECOND_FIELD") else "differ from shuffled quadrats"
+    if job.given("SECOND_FIELD"):
+        return "show an association"
+    block = kept_together(job)
+    return f"have pattern beyond {block} quadrats" if block > 1 else "differ from shuffled quadrats"
 
 
 def untested(test: ShuffleTest | None) -> str:
@@ -69,7 +90,15 @@ def write_curve(
     found = _curve_in_words(result, statistic, scales, unit)
     report = conclude(job, f"{evidence(job, test, paired)}; {found}.")
     if report:
-        add_plot(report, scales, test, peaks, f"block size ({unit})", statistic, paired)
+        add_plot(
+            report,
+            scales,
+            test,
+            peaks,
+            f"block size ({unit})",
+            statistic,
+            null_in_words(job, paired),
+        )
         if len(peaks) and result.detrended:
             report.paragraph("Peaks were judged with a straight trend taken out of the shuffles.")
         if len(peaks):
@@ -109,9 +138,9 @@ def add_plot(
     peaks: Any,
     x_label: str,
     y_label: str,
-    paired: bool = False,
+    against: tuple[str, str],
 ) -> None:
-    null, caveat = ("shifted", _SHIFT_CAVEAT) if paired else ("shuffled", SHUFFLE_CAVEAT)
+    null, caveat = against
     marked = "peaks" if test.was_run else "untested peaks"
 
     def draw(figure: Any) -> None:

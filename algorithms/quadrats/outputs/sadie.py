@@ -8,22 +8,28 @@ import numpy as np
 
 from ....core.quadrats import SadieResult
 from ...framework.job import Job
+from ...reading.frame import Frame
 from ...reporting import figures
-from ...reporting.report import Report, number
+from ...reporting.report import Report, number, p_is
 from ...writing import layers, styles
 from ...writing.layers import Columns
 from ...writing.palette import DIVERGING, FAINT
 from ..sadie_units import Units
 
 
-def write_layers(job: Job, units: Units, result: SadieResult) -> None:
+def write_layers(job: Job, result: SadieResult, frame: Frame, units: Units | None) -> None:
+    """Points that were moved one by one have no `units`, and so no CLUSTERS."""
     layers.write(job, "OUTPUT", indices(result))
-    flows, index = result.flows, result.cluster_index
-    lines = layers.lines(
-        units.locations[np.column_stack([flows.source, flows.target])], units.frame
-    )
-    columns = {"amount": flows.amount, "length": flows.length}
-    layers.write(job, "FLOWS", columns, lines, styles.flows)
+    for name, flows in ("FLOWS", result.flows), ("CROWDING_FLOWS", result.to_crowding):
+        if flows:
+            lines = layers.lines(
+                result.places[np.column_stack([flows.source, flows.target])], frame
+            )
+            columns = {"amount": flows.amount, "length": flows.length}
+            layers.write(job, name, columns, lines, styles.flows)
+    if units is None:
+        return
+    index = result.cluster_index
     columns = {
         **({} if units.carried else {"count": units.counts}),
         "excess": units.counts - units.counts.mean(),
@@ -34,17 +40,17 @@ def write_layers(job: Job, units: Units, result: SadieResult) -> None:
     layers.write(job, "CLUSTERS", columns, points, styles.red_blue(), units.carried)
 
 
-def verdict(result: SadieResult, unit: str) -> str:
+def verdict(result: SadieResult, things: str, unit: str) -> str:
     if np.isnan(result.p_value):
         distance = number(result.flows.distance)
         return f"No test was run; the distance to regularity is {distance} {unit}."
     if result.pattern == "regular":
         return (
-            "The counts are more regular than chance would arrange them "
-            f"(Ia = {result.ia:.2f}, p = {result.regular_p:.3g} in that tail)."
+            f"The {things} are more regular than chance would arrange them "
+            f"(Ia = {result.ia:.2f}, {p_is(result.regular_p)} in that tail)."
         )
     finding = result.pattern or "not significantly aggregated"
-    return f"The counts are {finding} (Ia = {result.ia:.2f}, p = {result.p_value:.3g})."
+    return f"The {things} are {finding} (Ia = {result.ia:.2f}, {p_is(result.p_value)})."
 
 
 def indices(result: SadieResult) -> Columns:
@@ -56,27 +62,38 @@ def indices(result: SadieResult) -> Columns:
     }
 
 
-def fill_report(report: Report, units: Units, result: SadieResult) -> None:
-    flows, index = result.flows, np.nan_to_num(result.cluster_index)
+def fill_report(report: Report, result: SadieResult, unit: str) -> None:
+    flows, index, places = result.flows, np.nan_to_num(result.cluster_index), result.places
     patch, gap = result.kinds == "patch", result.kinds == "gap"
+    report.table(
+        {name: values[: 4 if len(index) else 2] for name, values in indices(result).items()}
+    )
     marked = f"Of {len(index)} units, {patch.sum()} lie in patches and {gap.sum()} in gaps."
     if result.pattern != "aggregated":
         marked = "No patches or gaps are marked, since the counts were not shown to be aggregated."
-    report.table(indices(result))
     report.paragraph(
         f"{marked} The tests take the counts as given, and ask only whether their arrangement is "
         "random."
+        if len(index)
+        else "Each point moves to the middle of one of as many equal parts of the study area. The "
+        "tests compare that with points that are placed at random."
     )
 
     def draw(figure: Any) -> None:
-        axes = figure.subplots()
-        start, end = units.locations[flows.source], units.locations[flows.target]
-        for a, b, share in zip(start, end, flows.amount / flows.amount.max()):
-            axes.plot(*zip(a, b), color=FAINT, linewidth=0.3 + 2.5 * share, zorder=1)
-        colours = np.array(DIVERGING)[2 + np.sign(index).astype(int) + patch - gap]
-        axes.scatter(*units.locations.T, 20 + 30 * np.abs(index), colours, edgecolors=FAINT)
-        figures.as_map(axes, "")
+        from matplotlib.collections import LineCollection
 
+        axes, moves = figure.subplots(), places[np.column_stack([flows.source, flows.target])]
+        widths = 0.3 + 2.5 * flows.amount / flows.amount.max() if len(index) else 0.5
+        axes.add_collection(LineCollection(moves, colors=FAINT, linewidths=widths, zorder=1))
+        if len(index):
+            colours = np.array(DIVERGING)[2 + np.sign(index).astype(int) + patch - gap]
+            sizes = (20 + 30 * np.abs(index)) * min(150 / len(index), 1)
+            axes.scatter(*places.T, sizes, colours, edgecolors=FAINT, linewidths=0.5)
+        else:
+            figures.dots(axes, moves[:, 0], len(moves), DIVERGING[-1])
+        figures.as_map(axes, "", unit)
+
+    caption = "Flows from high counts (red) to low (blue). Patches and gaps are dark."
     report.figure(
-        "Flows from high counts (red) to low (blue). Patches and gaps are dark.", draw, 5.5
+        caption if len(index) else "Each point, and its move to an even place.", draw, 5.5
     )

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -24,10 +24,11 @@ def by_position(power: np.ndarray) -> np.ndarray:
     return np.ma.masked_invalid(power).mean(axis=0).filled(np.nan)
 
 
-def write(job: Job, transect: Transect, power: np.ndarray) -> None:
-    """SCALOGRAM lies to the left of the straight line from the first quadrat to the last."""
-    if not job.wants("SCALOGRAM"):
+def write(job: Job, name: str, transect: Transect, bands: Mapping[str, np.ndarray]) -> None:
+    """It lies to the left of the straight line from the first quadrat to the last."""
+    if not job.wants(name):
         return
+    power = next(iter(bands.values()))
     located, (_, length) = transect.ends(), power.shape
     flat = np.array([(0.5, 0), (length - 0.5, 0)]) * transect.step
     (start, end), frame = located or (flat, Frame(Crs(), job.context.transformContext()))
@@ -35,18 +36,22 @@ def write(job: Job, transect: Transect, power: np.ndarray) -> None:
     style = Colouring(0 if np.nanmin(power) < 0 else None, share=0.99)
     along, metadata = (end - start) / (length - 1), {"HOW_TO_READ": f"Not a map: {reading}."}
     rasters.write_strip(
-        job, "SCALOGRAM", [power], start, along, 1, frame, ["power"], style, metadata
+        job, name, list(bands.values()), start, along, 1, frame, list(bands), style, metadata
     )
 
 
 def add_figure(
-    report: Report, transect: Transect, series: Sequence[np.ndarray], power: np.ndarray
+    report: Report,
+    transect: Transect,
+    series: Sequence[np.ndarray],
+    power: np.ndarray,
+    signed: np.ndarray,
 ) -> None:
     step = transect.step
 
     def draw(figure: Any) -> None:
-        top, middle, bottom = figure.subplots(
-            3, sharex=True, gridspec_kw={"height_ratios": (1, 2, 1)}
+        top, transform, middle, bottom = figure.subplots(
+            4, sharex=True, gridspec_kw={"height_ratios": (1, 2, 2, 1)}
         )
         x = (np.arange(power.shape[1]) + 0.5) * step
         for colour, values in zip(SERIES, series):
@@ -56,12 +61,19 @@ def add_figure(
             figures.signed_image(middle, _capped(power), grid)
         else:
             figures.image(middle, _capped(power), grid, "Purples")
-        middle.set(aspect="auto", ylabel=f"scale ({transect.unit})")
+        figures.signed_image(transform, _capped(signed), grid)
+        for axes in transform, middle:
+            axes.set(aspect="auto", ylabel=f"scale ({transect.unit})")
         bottom.plot(x, by_position(power), color=ORDINARY)
         top.set_ylabel("data")
         bottom.set(ylabel="mean", xlabel=f"position ({transect.unit})")
 
-    report.figure("The data, the scalogram, and its mean over scales at each position.", draw, 6)
+    report.figure(
+        "From the top: the data; the signed transform, red where the wavelet matches and blue "
+        "where its opposite does; the scalogram; and its mean over scales at each position.",
+        draw,
+        7.5,
+    )
 
 
 def _capped(power: np.ndarray) -> np.ndarray:

@@ -5,6 +5,6 @@ from typing import TYPE_CHECKING
 from ....core.lazy import attach
 
 if TYPE_CHECKING:
-    from . import variance
+    from . import pairs, variance
 
 __getattr__, __all__ = attach(__name__, __file__)

@@ -98,12 +98,10 @@ def add_plots(
 ) -> None:
     """A log-log panel for each of the commonest groups, with its `fitted` curves by name."""
     curves = sorted(result.curves, key=lambda curve: -curve.count)[:_MAX_PANELS]
-    across = min(len(curves), 3)
-    down = -(-len(curves) // across)
 
     def draw(figure: Any) -> None:
-        for index, curve in enumerate(curves):
-            axes, x = figure.add_subplot(down, across, index + 1), result.scales
+        x, labels = result.scales, (f"wavelength ({unit})", "normalised variance")
+        for axes, curve in zip(figures.panels(figure, len(curves), *labels), curves):
             axes.fill_between(
                 x, result.lower, result.upper, color=FAINT, alpha=0.25, lw=0, label="random"
             )
@@ -114,10 +112,6 @@ def add_plots(
             figures.log_axis(axes.xaxis)
             figures.log_axis(axes.yaxis)
         figure.axes[0].legend(frameon=False, fontsize=9)
-        for axes in figure.axes[-across:]:
-            axes.set_xlabel(f"scale: wavelength ({unit})")
-        for axes in figure.axes[::across]:
-            axes.set_ylabel("normalised variance")
 
     caption = (
         f"Variance by scale. A random pattern stays in the band at {1 - result.alpha:.0%} of "
@@ -125,7 +119,7 @@ def add_plots(
     )
     if len(curves) < len(result.curves):
         caption += f" The {len(curves)} commonest groups are shown; the output table has all."
-    report.figure(caption, draw, 1.6 + 2.4 * down)
+    report.figure(caption, draw, figures.panels_height(len(curves)))
 
 
 def add_landscape(report: Report, landscape: Landscape, unit: str) -> None:

@@ -69,6 +69,22 @@ class SpectrumResult:
         north = lagged_products(self.residuals, self.data.surface.grid)
         return np.vstack([north[:0:-1, ::-1], north]) / np.sum(self.residuals**2)
 
+    def on_axes(self) -> tuple[np.ndarray, tuple[np.ndarray, np.ndarray]]:
+        """The censored percentages by p and q, as the paper tabulates them, and those two axes.
+
+        They reach 16 cycles, or half as far again as the strongest entry.
+        """
+        entries, top = self.entries, self.percent.argmax()
+        reach = max(16, int(1.5 * max(entries.p[top], abs(entries.q[top]))))
+        p = np.arange(min(reach, entries.p.max()) + 1)
+        q = np.arange(max(-reach, entries.q.min()), min(reach, entries.q.max()) + 1)
+        table, shown = (
+            np.full((len(p), len(q)), np.nan),
+            np.isin(entries.q, q) & (entries.p <= reach),
+        )
+        table[entries.p[shown], entries.q[shown] - q[0]] = self.censored[shown]
+        return table, (p, q)
+
     def polar_periodogram(self) -> tuple[np.ndarray, np.ndarray]:
         """(wavelengths, censored percentages by wavelength and direction), for a picture."""
         entries, grid = self.entries, self.data.surface.grid

@@ -26,6 +26,7 @@ from .squares import MIN_POINTS, WIDEST_RING, Axes, Squares, measure
 _LEAST_POINTS = 120  # round the usual point, in the smallest window that is tried
 _MOST_PLACES = 500  # windows side by side, among those
 _WIDTHS = 4  # that are tried, each holding twice the points of the last
+_DESCRIBED = 500  # points
 _MAX_RINGS = 16
 _BYTES_PER_POINT = 300
 
@@ -143,7 +144,7 @@ def direction_map(
     rows = _rows(near, squares, silent)[0] if choice else rows
     for index, members in enumerate(squares.members(near.points)):
         step["read"](index / len(rows))
-        own = Neighbourhood(near.points[members], near.area)
+        own = Neighbourhood(_middle(near.points[members]), near.area)
         readings.append(rows[index] or from_pairs(own, axes, (index, bands[index])))
     q_values = np.maximum(q_of(p_values, squares.counts), p_value)
     readings = in_agreement(readings, q_values <= test.alpha)
@@ -203,6 +204,12 @@ def _rows(
         progress(len(found) / len(squares.keys))
         found.append(planted_rows(near.points[members], near.area, centre, squares.width))
     return [reading for reading, _ in found], np.array([chance for _, chance in found])
+
+
+def _middle(points: np.ndarray) -> np.ndarray:
+    """Enough of a window's points to describe it, at their own density and in their own order."""
+    offsets = np.abs(points - np.median(points, axis=0)).max(axis=1)
+    return points[offsets <= np.quantile(offsets, min(_DESCRIBED / len(points), 1))]
 
 
 def _finest_that_shows(q_values: list[np.ndarray], alpha: float) -> int:

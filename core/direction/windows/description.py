@@ -15,7 +15,7 @@ from ..search.pairs import CROWDED, Neighbourhood
 from ..search.rings import STEP
 from .squares import Axes, Squares
 
-_MOST_POINTS = 2000  # of a window's, that its periodogram is taken of
+_MOST_POINTS = 1000  # of a window's, that its periodogram is taken of
 _PLAINLY_APART = 0.5  # a `crowding`
 _AGREEMENT = 35.0  # degrees
 _RARITY = 20  # rows get a twentieth of the chance of a false alarm

@@ -79,13 +79,19 @@ class Tally:
         self._tiles, which = np.unique(squares.keys[:, None] + _QUARTERS, return_inverse=True)
         self._quarters = which.reshape(-1, 4)
         self._rings: list[np.ndarray] = []
+        self._sites = self._flat = np.empty(0)
 
     def add(self, ring: Ring) -> None:
-        tiles, cells = _places(ring.places, self.squares.origin, self.squares.width)
-        flat = (_found(self._tiles, tiles) + 1) * _SIDE**2 + cells
+        if ring.places is not self._sites:  # two rings share theirs
+            tiles, cells = _places(ring.places, self.squares.origin, self.squares.width)
+            changes = np.flatnonzero(np.r_[True, tiles[1:] != tiles[:-1]])  # sites come in rows
+            runs = np.repeat(
+                _found(self._tiles, tiles[changes]), np.diff(np.r_[changes, len(tiles)])
+            )
+            self._sites, self._flat = ring.places, (runs + 1) * _SIDE**2 + cells
         size = (len(self._tiles) + 1) * _SIDE**2
         parts = ring.weight, ring.harmonic.real, ring.harmonic.imag
-        sums = [np.bincount(flat, values, size)[_SIDE**2 :] for values in parts]
+        sums = [np.bincount(self._flat, values, size)[_SIDE**2 :] for values in parts]
         self._rings.append(np.array(sums, np.float32).reshape(3, -1, _SIDE, _SIDE))
 
     def axes(self, radii: np.ndarray, discs: int) -> Axes:
@@ -133,10 +139,12 @@ def _judged(quarters: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
 
 def _places(points: np.ndarray, origin: np.ndarray, width: float) -> tuple[np.ndarray, np.ndarray]:
     """Each point's tile, as a key, and its cell in that."""
-    (column, row), (right, up) = np.divmod(
-        np.floor((points - origin).T * (2 * _SIDE / width)).astype(np.int64), _SIDE
+    x, y = (
+        ((values - start) * (2 * _SIDE / width) + _SIDE * _STRIDE // 2).astype(np.int64)
+        for values, start in zip(points.T, origin)
     )
-    return (row + _STRIDE // 2) * _STRIDE + column + _STRIDE // 2, up * _SIDE + right
+    column, row = x // _SIDE, y // _SIDE
+    return row * _STRIDE + column, (y - row * _SIDE) * _SIDE + x - column * _SIDE
 
 
 def _found(keys: np.ndarray, sought: np.ndarray) -> np.ndarray:

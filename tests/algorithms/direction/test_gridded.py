@@ -1,8 +1,16 @@
 import numpy as np
 import pytest
 from pointrose.algorithms.writing.palette import SIGNIFICANT
-from pointrose.tests.algorithms.layers import drawn_direction, read_raster, write_raster
+from pointrose.core.area import study_area
+from pointrose.core.patterns import swaths
+from pointrose.tests.algorithms.layers import (
+    drawn_direction,
+    point_layer,
+    read_raster,
+    write_raster,
+)
 from qgis.core import QgsProcessingException
+from shapely.geometry import box
 
 OUTPUTS = {
     "angularwavelet": "SCALOGRAM",
@@ -71,3 +79,18 @@ def test_bad_requests_name_the_remedy(run, site, tmp_path, tool):
     ]:
         with pytest.raises(QgsProcessingException, match=message):
             run(tool, **parameters)
+
+
+def test_sub_rectangles_agree_unless_the_rows_turn(run, site, rng):
+    west, east = (
+        swaths(
+            study_area(box(0, 0, 100, 100)), 1000, rng, lines=16, direction=d, spread=1, evenly=True
+        )
+        for d in (30, 100)
+    )
+    turning = np.vstack([west[west[:, 0] < 50], east[east[:, 0] > 50]])
+    for points, words, angle in (west, "they agree", 30), (turning, "they do not agree", 100):
+        site["INPUT"] = point_layer(points)
+        out = run("spectralanalysis", "SUB_RECTANGLES REPORT", **site)
+        assert f"4 have a direction alone, and {words}" in out["VERDICT"]
+        assert out.column("SUB_RECTANGLES", "direction") == pytest.approx([30, angle] * 2, abs=3)

@@ -117,3 +117,16 @@ def test_points_that_fill_half_the_plot_are_not_called_clustered(run, rng):
     patches = run("scalewisevariance", **hectare(corners + rng.uniform(0, 30, (2000, 2))))
     assert patches["CLUSTERED"]
     assert "empty" not in patches["VERDICT"]
+
+
+def test_pairs_of_species_and_the_pair_correlation(run, rng):
+    clumps = thomas(study_area(box(0, 0, 100, 100)), 600, rng, parents=30, spread=2)
+    site = hectare(clumps)
+    names = ["ash", "oak"] * 300 + ["yew"] * 300
+    site["INPUT"] = point_layer(np.vstack([clumps, rng.uniform(0, 100, (300, 2))]), sp=names)
+    out = run("scalewisevariance", "COVARIANCE PAIR_CORRELATION REPORT", GROUP_FIELD="sp", **site)
+    assert "Of 3 pairs, 1 is related (q ≤ 0.05): ash and oak occur together at" in out["VERDICT"]
+    nearest = out.column("PAIR_CORRELATION", "distance") < 2
+    g = out.column("PAIR_CORRELATION", "g")[nearest].reshape(3, -1).mean(axis=1)
+    assert g[0] > 4 > 1.3 > g[2]
+    assert "needs two species" in run("scalewisevariance", "COVARIANCE", **site).warnings

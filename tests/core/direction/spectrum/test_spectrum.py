@@ -104,3 +104,10 @@ def test_a_removed_trend_leaves_no_trace(rng):
         untested(Raster.of(noise + k * (s + 2 * t)), trend=Trend.PLANE) for k in (0, 3)
     )
     assert sloping.percent == pytest.approx(flat.percent)
+
+
+def test_the_papers_cosine_wave_stands_at_p_4_and_q_4():
+    north, east = np.indices((32, 32))
+    wave = Raster.of(np.cos(2 * np.pi * (4 * north + 4 * east) / 32))
+    table, (p, q) = spectral_analysis(wave, test=MonteCarlo(0)).on_axes()
+    assert table[p == 4, q == 4] == pytest.approx(100)

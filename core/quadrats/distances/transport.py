@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
+import functools
+import importlib
+import os
 from dataclasses import dataclass
 
 import numpy as np
 import scipy
 
-from ..arrays import ratio
-from ..errors import require
-from ..progress import Progress, silent
-from ..versions import at_least
+from ...arrays import ratio
+from ...errors import require
+from ...progress import Progress, silent
+from ...versions import at_least
 
 _NEAREST = 12  # routes per unit that the first, small programme is given
 _NOTHING = 1e-9  # of the mean amount that a unit sends or receives
@@ -18,7 +21,7 @@ _NOTHING = 1e-9  # of the mean amount that a unit sends or receives
 
 @dataclass(frozen=True, eq=False)
 class Flows:
-    """The cheapest moves to equal counts, between rows of the input."""
+    """Moves of individuals, between rows of the input."""
 
     source: np.ndarray
     target: np.ndarray
@@ -37,16 +40,47 @@ class Flows:
         return ratio(moved, np.bincount(ends, amount, units))
 
 
-def cheapest_flows(distances: np.ndarray, counts: np.ndarray, progress: Progress = silent) -> Flows:
+def cheapest_flows(locations: np.ndarray, counts: np.ndarray, progress: Progress = silent) -> Flows:
     """Solve the transport problem exactly."""
+    from scipy.spatial.distance import cdist
+
     excess = counts - counts.mean()
     sources, targets = np.flatnonzero(excess > 0), np.flatnonzero(excess < 0)
-    lengths, unit = distances[np.ix_(sources, targets)], np.abs(excess).mean()
-    cost, demand = lengths / distances.max(), np.abs(excess[np.r_[sources, targets]]) / unit
+    cost, unit = cdist(locations[sources], locations[targets]), np.abs(excess).mean()
+    cost /= cost.max() or 1
     # scipy has HiGHS, with its dual prices, from 1.7 on.
     solve = by_linear_programme if at_least(scipy.__version__, "1.7") else by_shortest_paths
-    i, j, amount = solve(cost, demand, progress)
-    return Flows(sources[i], targets[j], amount * unit, lengths[i, j])
+    solve = by_network_simplex if has_pot() else solve
+    i, j, amount = solve(cost, np.abs(excess[np.r_[sources, targets]]) / unit, progress)
+    i, j = sources[i], targets[j]
+    return Flows(i, j, amount * unit, np.hypot(*(locations[i] - locations[j]).T))
+
+
+def has_pot() -> bool:
+    """Whether the package POT can be used. Setting ``POINTROSE_NO_POT`` says that it cannot."""
+    return not os.environ.get("POINTROSE_NO_POT") and _pot_loads()
+
+
+@functools.cache
+def _pot_loads() -> bool:
+    try:
+        return bool(importlib.import_module("ot").emd([1.0], [1.0], [[0.0]]).any())
+    except Exception:  # One built for another numpy raises nearly anything.
+        return False
+
+
+def by_network_simplex(
+    cost: np.ndarray, demand: np.ndarray, progress: Progress
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """As `by_linear_programme`, through POT, which is many times faster."""
+    surplus, room = np.split(demand, [len(cost)])
+    room = room * surplus.sum() / room.sum()
+    flow, log = importlib.import_module("ot").emd(surplus, room, cost, 2**31 - 1, log=True)
+    require(
+        not log["warning"], f"The flows could not be found ({log['warning']}). Check the counts."
+    )
+    i, j = np.nonzero(flow > _NOTHING)
+    return i, j, flow[i, j]
 
 
 def by_linear_programme(

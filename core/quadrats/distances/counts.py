@@ -2,20 +2,23 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+import os
+from dataclasses import dataclass, field, replace
 from functools import partial
 
 import numpy as np
 
-from .. import limits
-from ..arrays import canonical_order, product, ratio
-from ..errors import require
-from ..inference.monte_carlo import MonteCarlo, p_value
-from ..progress import Progress, silent, stages
-from .curves import checked_series
-from .transport import Flows, cheapest_flows
+from ... import limits
+from ...arrays import canonical_order, product, ratio
+from ...errors import require
+from ...inference.monte_carlo import MonteCarlo, p_value
+from ...progress import Progress, silent, stages
+from ..curves import checked_series
+from .transport import Flows, cheapest_flows, has_pot
 
 _CLUSTER = 1.5  # Perry et al. (1999)
+_BYTES_PER_ROUTE = 50
+_CHUNK = 500  # units
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,6 +36,9 @@ class SadieResult:
     gap: tuple[float, float]
     regular_p: float = np.nan  # of the other tail from `p_value`
     pattern: str = ""  # "aggregated" or "regular", if either is significant
+    to_crowding: Flows | None = None  # the moves that gather everything
+    places: np.ndarray = field(default_factory=lambda: np.empty((0, 2)))  # that flows are between
+    notes: tuple[str, ...] = ()
 
     @property
     def kinds(self) -> np.ndarray:
@@ -51,7 +57,7 @@ def sadie(
     """How far `counts` at `locations` are from equal, against the same counts rearranged."""
     locations = np.asarray(locations, float)
     (counts,) = checked_series(counts)
-    limits.check_count(len(counts), limits.MAX_SADIE_UNITS, "sample units", "Use larger quadrats.")
+    _check_size(len(counts))
     require(
         np.isfinite(locations).all() and (counts >= 0).all(),
         "Every unit needs a location and a count of 0 or more.",
@@ -59,34 +65,77 @@ def sadie(
     require(np.ptp(locations, axis=0).any(), "All the sample units are at the same location.")
     order = np.argsort(counts, kind="stable")
     order = order[canonical_order(locations[order])]
-    (x, y), counts = locations[order].T, counts[order]
-    distances = np.hypot(x[:, None] - x, y[:, None] - y)
+    places, counts = locations[order], counts[order]
 
     observing, testing = stages(progress, [1, test.replicates])
-    flows = cheapest_flows(distances, counts, observing)
-    crowding = product(distances, counts).min()
-    given = Flows(order[flows.source], order[flows.target], flows.amount, flows.length)
-    if not test.replicates:
-        nothing = np.nan, np.nan
-        return SadieResult(given, *nothing, crowding, *nothing, counts * np.nan, nothing, nothing)
-
-    null = test.run(partial(_rearranged, distances, counts), testing)
-    regular, crowded, lengths, held = (np.array(column) for column in zip(*null))
+    flows = cheapest_flows(places, counts, observing)
+    footprint = _BYTES_PER_ROUTE * len(counts) ** 2 // 4
+    null = test.run(partial(_rearranged, places, counts), testing, footprint=footprint)
+    given = (
+        Flows(order[moves.source], order[moves.target], moves.amount, moves.length)
+        for moves in (flows, to_crowding(places, counts))
+    )
+    result = judged(
+        next(given), next(given), np.reshape([each[:2] for each in null], (-1, 2)), test
+    )
+    result = replace(result, cluster_index=counts * np.nan, places=locations)
+    if not null:
+        return result
+    lengths, held = (np.array([each[column] for each in null]) for column in (2, 3))
     index, sides = _cluster_indices(counts, flows.mean_lengths(len(counts)), lengths, held)
-    more, less = (float(p_value(s * flows.distance, s * regular)) for s in (1, -1))
-    return SadieResult(
-        flows=given,
-        ia=flows.distance / regular.mean(),
-        p_value=more,
-        crowding=crowding,
-        ja=crowded.mean() / crowding if crowding else np.nan,
-        crowding_p=float(p_value(-crowding, -crowded)),
+    return replace(
+        result,
         cluster_index=index[0, np.argsort(order)],
         patch=_mean_index(index, sides, 1),
         gap=_mean_index(index, sides, -1),
+    )
+
+
+def to_crowding(places: np.ndarray, counts: np.ndarray) -> Flows:
+    """The moves that gather everything at whichever of the `places` is nearest in all."""
+    from scipy.spatial.distance import cdist
+
+    held = np.flatnonzero(counts)
+    parts = (cdist(places[at : at + _CHUNK], places[held]) for at in range(0, len(places), _CHUNK))
+    focus = int(np.concatenate([product(part, counts[held]) for part in parts]).argmin())
+    held = held[held != focus]
+    lengths = np.hypot(*(places[held] - places[focus]).T)
+    return Flows(held, np.full(len(held), focus), counts[held], lengths)
+
+
+def judged(flows: Flows, gathering: Flows, null: np.ndarray, test: MonteCarlo) -> SadieResult:
+    """The indices, given each replicate's distances to regularity and to crowding."""
+    nothing, crowding = (np.nan, np.nan), gathering.distance
+    result = SadieResult(
+        flows, *nothing, crowding, *nothing, np.empty(0), nothing, nothing, to_crowding=gathering
+    )
+    if not len(null):
+        return result
+    regular, crowded = null.T
+    more, less = (float(p_value(s * flows.distance, s * regular)) for s in (1, -1))
+    return replace(
+        result,
+        ia=flows.distance / regular.mean(),
+        p_value=more,
+        ja=crowded.mean() / crowding if crowding else np.nan,
+        crowding_p=float(p_value(-crowding, -crowded)),
         regular_p=less,
         pattern=_pattern(more, less, test),
     )
+
+
+def _check_size(units: int) -> None:
+    if units <= limits.MAX_SADIE_UNITS:
+        return
+    most = limits.MAX_SADIE_UNITS_WITH_POT
+    if not has_pot():
+        remedy = f"Use larger quadrats, or install the Python package POT, which allows {most:,}."
+        limits.check_count(units, limits.MAX_SADIE_UNITS, "sample units", remedy)
+    limits.check_count(units, most, "sample units", "Use larger quadrats.")
+    if "SC_PHYS_PAGES" in getattr(os, "sysconf_names", ()):
+        memory = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
+        most = int(np.sqrt(2 * memory / _BYTES_PER_ROUTE))  # whose routes take half of it
+        limits.check_count(units, most, "sample units", "This computer's memory holds no more.")
 
 
 def _pattern(more: float, less: float, test: MonteCarlo) -> str:
@@ -122,13 +171,9 @@ def _mean_index(index: np.ndarray, sides: np.ndarray, side: int) -> tuple[float,
 
 
 def _rearranged(
-    distances: np.ndarray, counts: np.ndarray, rng: np.random.Generator, progress: Progress
+    places: np.ndarray, counts: np.ndarray, rng: np.random.Generator, progress: Progress
 ) -> tuple[float, float, np.ndarray, np.ndarray]:
     held = rng.permutation(len(counts))
-    flows = cheapest_flows(distances, counts[held], progress)
-    return (
-        flows.distance,
-        product(distances, counts[held]).min(),
-        flows.mean_lengths(len(held)),
-        held,
-    )
+    flows = cheapest_flows(places, counts[held], progress)
+    crowding = to_crowding(places, counts[held]).distance
+    return flows.distance, crowding, flows.mean_lengths(len(held)), held

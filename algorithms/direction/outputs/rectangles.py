@@ -1,0 +1,57 @@
+"""The layer, wording and table of the spectrum's check on sub-rectangles."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ....core.direction import Consistency
+from ...framework.job import Job
+from ...reporting.report import Report
+from ...writing import layers, styles
+from ...writing.dial import Dial
+from ...writing.layers import Columns
+
+
+def write(job: Job, check: Consistency, dial: Dial) -> None:
+    if not len(check.bounds):
+        return
+    outlines = check.bounds[:, [(0, 1), (2, 1), (2, 3), (0, 3), (0, 1)]]
+    half = 0.35 * (check.bounds[0, 2:] - check.bounds[0, :2]).min()
+    shapes, style = (
+        layers.polygons(outlines[:, None], dial.frame),
+        styles.rectangles(*dial.steps(half)),
+    )
+    layers.write(job, "SUB_RECTANGLES", _columns(check, dial), shapes, style)
+
+
+def verdict(check: Consistency) -> str:
+    count, found = len(check.profiles), int(check.significant.sum())
+    if not np.isfinite(check.q_values).any():
+        return "No sub-rectangle was tested."
+    have = "has" if found < 2 else "have"
+    of = f"Of {count} sub-rectangles, {found or 'none'} {have} a direction alone"
+    if check.agree is None:
+        return f"{of}, so they cannot be compared."
+    if check.agree:
+        return f"{of}, and they agree."
+    return f"{of}, and they do not agree: one spectrum does not describe the whole plot."
+
+
+def add_table(report: Report, check: Consistency, dial: Dial) -> None:
+    report.heading("Sub-rectangles")
+    report.table({"rectangle": np.arange(len(check.profiles)) + 1, **_columns(check, dial)})
+    report.paragraph(
+        "They are in rows from the south-west. Each has fewer data than the whole, so one with no "
+        "significant direction need not differ from the rest."
+        + (f" {check.left_out} held too little to analyse." if check.left_out else "")
+    )
+
+
+def _columns(check: Consistency, dial: Dial) -> Columns:
+    return {
+        **dial.bearings([profile.direction for profile in check.profiles]),
+        "scale": np.array([profile.dominant.scale for profile in check.profiles], float),
+        "p_value": np.array([profile.p_value for profile in check.profiles], float),
+        "q_value": check.q_values,
+        "signif": check.significant,
+    }

@@ -1,0 +1,81 @@
+"""The layer, wording and report of the association of two counts."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from ....core.quadrats import Association
+from ...framework.job import Job
+from ...reporting import figures
+from ...reporting.report import Report, p_is
+from ...writing import layers, styles
+from ...writing.palette import FAINT
+from ..sadie_units import Units
+
+
+def write_layer(job: Job, units: Units, result: Association) -> None:
+    columns = {
+        "cluster_1": result.each[0].cluster_index,
+        "cluster_2": result.each[1].cluster_index,
+        "local": result.local,
+        "kind": result.kinds,
+    }
+    points = layers.points(units.locations, units.frame)
+    layers.write(job, "OUTPUT", columns, points, styles.association(), units.carried)
+
+
+def verdict(result: Association, names: tuple[str, str]) -> str:
+    both, index = "'{}' and '{}'".format(*names), f"X = {result.overall:.2f}"
+    if np.isnan(result.p_value):
+        return f"No test was run; the association of {both} is {index}."
+    numbers = f"({index}, {p_is(result.p_value)})"
+    if not result.significant:
+        return f"The counts {both} are not significantly associated {numbers}."
+    if result.overall > 0:
+        return (
+            f"The counts {both} are associated: their patches and gaps tend to coincide {numbers}."
+        )
+    return (
+        f"The counts {both} are dissociated: patches of one tend to be gaps of the other {numbers}."
+    )
+
+
+def fill_report(report: Report, units: Units, result: Association, names: tuple[str, str]) -> None:
+    report.facts(
+        {
+            "Sample units": len(result.local),
+            "Independent units that they are worth": f"{result.effective_units:.0f}",
+            "Units marked on the map": int((result.kinds != "neither").sum()),
+        }
+    )
+    if np.isfinite(result.p_value):
+        each = result.each
+        report.table({"count": names, "Ia": [r.ia for r in each], "p": [r.p_value for r in each]})
+    panels = [*(r.cluster_index for r in result.each), result.local]
+    titles = [*map(figures.plain, names), "local association"]
+
+    def draw(figure: Any) -> None:
+        every = figure.subplots(1, 3, sharey=True)
+        for axes, values, title, colours in zip(
+            every, panels, titles, ("RdBu_r", "RdBu_r", "PRGn")
+        ):
+            most, size = np.abs(values).max(), np.clip(3000 / len(values), 4, 80)
+            dots = axes.scatter(
+                *units.locations.T, size, values, cmap=colours, edgecolors=FAINT, lw=0.4
+            )
+            dots.set_clim(-most, most)
+            figures.as_map(axes, title, units.frame.unit)
+            figure.colorbar(dots, ax=axes, orientation="horizontal", shrink=0.8)
+
+    report.figure(
+        "The two cluster indices, red for patches and blue for gaps. Their local association is "
+        "green where they agree and purple where they are opposed.",
+        draw,
+        4.2,
+    )
+    report.paragraph(
+        "Two counts that each have one large patch are worth few independent units, so even a high "
+        "X may be chance. An association does not show that one count causes the other."
+    )

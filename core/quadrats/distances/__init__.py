@@ -1,0 +1,1 @@
+"""SADIE: spatial analysis by distance indices."""
