@@ -39,8 +39,8 @@ def two_counts(
 def beyond(
     rng: np.random.Generator, planted: bool, test: MonteCarlo, tool: Any, shape: tuple[int, ...]
 ) -> bool:
-    """Patches of about three quadrats, and perhaps a wave of 50. On a grid, of two and 32."""
-    spread, period, block = (1.0, 50, 10) if len(shape) == 1 else (0.6, 32, 6)
+    """Patches of about three quadrats, and perhaps a wave of 80. On a grid, of two and 32."""
+    spread, period, block = (1.0, 80, 10) if len(shape) == 1 else (0.6, 32, 6)
     wave = np.sin(2 * np.pi * (np.indices(shape)[-1] / period + rng.random()))
     counts = rng.poisson(np.exp(1 + 0.6 * field(rng, shape, spread) + planted * wave))
     return bool(tool(counts, shuffle_block=block, test=test).test.significant)
@@ -104,7 +104,7 @@ ON_A_TRANSECT: dict[str, Any] = {
 }
 CLAIMS: dict[str, Claim] = {
     **{
-        f"pattern beyond blocks, {n}": partial(beyond, tool=t, shape=(400,))
+        f"pattern beyond blocks, {n}": partial(beyond, tool=t, shape=(1000,))
         for n, t in ON_A_TRANSECT.items()
     },
     "pattern beyond blocks, 4TLQV": partial(beyond, tool=quadrats.grid_variance, shape=(60, 60)),

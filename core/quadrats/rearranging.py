@@ -79,19 +79,22 @@ def shuffle_of(series: Series, block: int, *, classes: bool = False) -> Rearrang
 def _cut_away(values: np.ndarray, block: int) -> float:
     """The covariance, at under half a block, that lies across the blocks' edges, per quadrat.
 
-    It is measured from the variogram's rise to half a block, which larger patterns hardly affect.
+    It is measured from the variogram's rise to half a block. A larger pattern adds a parabola to
+    that, which shows between half a block and a whole one, and is taken out.
     """
-    reach, known = (block + 1) // 2, np.isfinite(values)
-    centred, shape = np.nan_to_num(values - np.nanmean(values)), [n + reach for n in values.shape]
-    lags = np.indices([2 * reach + 1] * values.ndim).reshape(values.ndim, -1) - reach
+    half, known = (block + 1) // 2, np.isfinite(values)
+    centred, shape = np.nan_to_num(values - np.nanmean(values)), [n + block for n in values.shape]
+    lags = np.indices([2 * block + 1] * values.ndim).reshape(values.ndim, -1) - block
     pairs, squares, products = (
         correlate(a, b, shape)[tuple(lags)]
         for a, b in ((known, known), (centred**2, known), (centred, centred))
     )
     variogram, distance = (squares - products) / pairs.clip(1), np.linalg.norm(lags, axis=0).round()
+    near, far = (variogram[distance == reach].mean() for reach in (half, block))
+    bend = max(far - near, 0) / (block**2 - half**2)
+    rise = near - variogram - bend * (half**2 - distance**2)
     across = 1 - np.prod(1 - np.abs(lags) / block, axis=0)
-    rise = variogram[distance == reach].mean() - variogram
-    return max(float(np.sum((across * rise)[distance < reach])), 0.0)
+    return max(float(np.sum((across * rise)[distance < half])), 0.0)
 
 
 def shifted(series: Series, rng: np.random.Generator) -> list[np.ndarray]:
