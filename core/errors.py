@@ -1,4 +1,4 @@
-"""The exceptions that ``core`` raises on purpose."""
+"""The exceptions that ``core`` raises on purpose, and the wording of its messages."""
 
 
 class InputError(ValueError):
@@ -13,3 +13,18 @@ def require(condition: object, message: str) -> None:
     """Raise `InputError` with `message` unless `condition` holds."""
     if not condition:
         raise InputError(message)
+
+
+class Remark(str):
+    """A note that is worth recording, but is no warning."""
+
+    __slots__ = ()
+
+
+def counted(count: float, one: str, many: str = "") -> str:
+    """A count with its noun, and any verb, in the right number.
+
+    >>> counted(1, "point"), counted(1200, "point was", "points were")
+    ('1 point', '1,200 points were')
+    """
+    return f"{count:,} {one if count == 1 else many or one + 's'}"

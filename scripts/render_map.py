@@ -6,6 +6,8 @@ import sys
 
 from qgis.core import (
     QgsApplication,
+    QgsExpressionContext,
+    QgsExpressionContextUtils,
     QgsFillSymbol,
     QgsMapLayer,
     QgsMapRendererSequentialJob,
@@ -43,6 +45,9 @@ def render(layers: list[QgsMapLayer], width: int = 900) -> QImage:
     height = min(round(width * extent.height() / extent.width()), width)
     settings.setOutputSize(QSize(width, max(height, 100)))
     settings.setExtent(extent)
+    context = QgsExpressionContext()
+    context.appendScope(QgsExpressionContextUtils.mapSettingsScope(settings))
+    settings.setExpressionContext(context)
     job = QgsMapRendererSequentialJob(settings)
     job.start()
     job.waitForFinished()

@@ -20,10 +20,10 @@ destination is optional; [outputs.md](outputs.md) lists their fields.
 
 
 def reference() -> str:
-    return "\n".join([INTRODUCTION, *(line for kind in ALGORITHMS for line in _section(kind()))])
+    return "\n".join([INTRODUCTION, *(line for kind in ALGORITHMS for line in section(kind()))])
 
 
-def _section(algorithm: Any) -> Iterator[str]:
+def section(algorithm: Any) -> Iterator[str]:
     algorithm.initAlgorithm()
     definitions = algorithm.parameterDefinitions()
     yield f"## {algorithm.TITLE}: `{algorithm.ID}`\n\n{algorithm.PURPOSE}\n"

@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 class AngularWavelet(Algorithm):
     ID = "angularwavelet"
     TITLE = "Angular wavelet analysis"
+    SHORT_TITLE = "Angular wavelet"
     GROUP = "direction"
     PURPOSE = (
         "Use this to find out whether mapped points line up in long rows, in which direction, "
@@ -69,7 +70,7 @@ class AngularWavelet(Algorithm):
         )
         yield p.sink("SCALOGRAM_TABLE", "Scalogram table", "W and W² by scale and direction.")
         yield p.sink("SCALE_VARIANCE", "Variance by scale", "V, the mean of W² over directions.")
-        yield p.report()
+        yield from p.report()
         yield from p.numbers(
             N_POINTS="Points analysed",
             N_FOCI="Foci",
@@ -155,5 +156,5 @@ def _present(job: Job, result: core.direction.AngularResult, dial: Dial) -> None
     if report := shared.conclude(
         job, shared.verdict(result.profile, dial, result.null, where), band
     ):
-        own.fill_report(report, result, dial)
+        own.fill_report(job, report, result, dial)
         report.write()

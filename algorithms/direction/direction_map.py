@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from ... import core
 from .. import direction
+from ..framework import about
 from ..framework import parameters as p
 from ..framework.base import Algorithm, Declaration
 from ..framework.job import Job
@@ -23,11 +24,7 @@ class DirectionMap(Algorithm):
         "stretched spacing and planted rows. They share what they know of the scale, and the "
         "share of false findings among them is controlled."
     )
-    CITATION = (
-        "The map is PointRose's own. Its q-values follow Benjamini, Y. and Hochberg, Y. (1995) "
-        "Controlling the false discovery rate. Journal of the Royal Statistical Society B 57: "
-        "289-300."
-    )
+    CITATION = f"The map is PointRose's own. Its q-values follow {about.BENJAMINI_HOCHBERG}"
 
     def declare(self) -> Declaration:
         yield from p.points()
@@ -35,8 +32,8 @@ class DirectionMap(Algorithm):
         yield p.distance("WINDOW", "Window width", "Empty chooses the finest that the data allow.")
         yield from parameters.direction_test()
         help = "A point in the middle of each window, drawn as a tick along its direction."
-        yield p.sink("OUTPUT", "Direction by window", help, p.POINTS, default=True)
-        yield p.report()
+        yield p.sink("OUTPUT", "Windows", help, p.POINTS, default=True)
+        yield from p.report()
         yield p.verdict()
         yield p.flag("SIGNIFICANT", "Whether any window has a direction")
         yield from p.numbers(
@@ -61,5 +58,5 @@ class DirectionMap(Algorithm):
         own = outputs.windows
         own.write_layer(job, result, given.frame)
         if report := outputs.shared.conclude(job, own.verdict(result, given.frame)):
-            own.fill_report(report, result, given.frame)
+            own.fill_report(job, report, result, given.frame)
             report.write()

@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 class DirectionalScalogram(Algorithm):
     ID = "directionalscalogram"
     TITLE = "Directional scalogram"
+    SHORT_TITLE = "Scalogram"
     GROUP = "direction"
     PURPOSE = (
         "Use this to find long lines or bands in points or in a raster: their direction, their "
@@ -54,7 +55,7 @@ class DirectionalScalogram(Algorithm):
             "COEFFICIENTS", "Wavelet coefficients", "A band for each peak, high along its lines."
         )
         yield p.sink("SCALOGRAM_TABLE", "Scalogram table", "Eta and zeta by scale and direction.")
-        yield p.report()
+        yield from p.report()
         yield from p.numbers(SCALE="Wavelength of the dominant direction")
 
     def execute(self, job: Job) -> None:

@@ -45,14 +45,14 @@ class FindDirection(Algorithm):
         yield p.advanced(p.distance("MIN_DISTANCE", "Minimum distance", help, 0))
         help = "Look only at pairs this near. Empty looks at every distance."
         yield p.advanced(p.distance("MAX_DISTANCE", "Maximum distance", help))
-        yield from parameters.direction_outputs()
+        yield from parameters.direction_outputs(rose_place=1)
         help = "Each distinct direction, with its kind, distances and interval."
         yield p.sink("FINDINGS", "Findings", help, default=True)
         help = "Each point's own direction at the scale found, drawn as a tick. It is not tested."
         yield p.sink("FOCI", "Local directions", help, p.POINTS, default=True)
         yield p.raster_destination(
             "SCALOGRAM",
-            "Neighbours by distance and direction",
+            "Neighbour density",
             "A polar picture beside the study area: the angle is the direction and the radius the "
             "distance. Values above 1 are directions with more neighbours than the others.",
             default=True,
@@ -62,7 +62,7 @@ class FindDirection(Algorithm):
             "Where each point's neighbours lie, all drawn round one centre beside the study area."
         )
         yield p.sink("FRY", "Fry plot", help, p.POINTS)
-        yield p.report()
+        yield from p.report()
         yield p.words("KIND", "What has the direction: rows, clumps, spacing or none")
         yield from p.numbers(
             SCALE="Distance at which it is clearest; for rows, across them",
@@ -97,5 +97,5 @@ def _present(job: Job, result: core.direction.SearchResult, dial: Dial) -> None:
     writing.guides.write(job, dial.frame)
     verdict = outputs.search_words.verdict(result, dial, job.replicates)
     if report := shared.conclude(job, verdict, band):
-        outputs.search_report.fill(report, result, pictures, dial)
+        outputs.search_report.fill(job, report, result, pictures, dial)
         report.write()

@@ -39,17 +39,22 @@ def direction_test() -> Declaration:
     )
 
 
-def direction_outputs() -> Declaration:
+def direction_outputs(rose_place: int = 0) -> Declaration:
     yield p.sink(
         "ROSE",
         "Direction rose",
-        "Petals as long as the statistic over its null mean. Those beyond the dashed envelope "
+        "Petals as long as the statistic over its null mean. Those beyond the dashed limit "
         "are significant.",
         p.POLYGONS,
         default=True,
     )
     yield p.guides()
     yield p.placement()
+    help = (
+        "0 draws the rose on the data, and 1 beside the study area. Several runs can take 2, 3 and "
+        "so on, to be compared. Groups arrange their own."
+    )
+    yield p.added_later(p.advanced(p.integer("ROSE_PLACE", "Place of the rose", help, rose_place)))
     yield p.summary()
     yield p.sink(
         "PROFILE", "Profile by direction", "The statistic, its null mean and the envelope."

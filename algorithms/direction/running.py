@@ -38,7 +38,8 @@ def run(
         _note_pooling(job, given)
         result = job.compute(analysis, test=test)
         job.announce("Writing the results")
-        present(job, result, _dial(job, given, result))
+        dial, place = _dial(job, given, result), job.integer("ROSE_PLACE")
+        present(job, result, dial.with_rose_at(place) if place else dial)
         write_summary(job, [job], group_outputs.MEASURES)
         return
 

@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 class SpectralAnalysis(Algorithm):
     ID = "spectralanalysis"
     TITLE = "Two-dimensional spectral analysis"
+    SHORT_TITLE = "Spectrum"
     GROUP = "direction"
     PURPOSE = (
         "Use this for patterns that repeat across the whole plot, such as planted rows, dunes or "
@@ -77,7 +78,7 @@ class SpectralAnalysis(Algorithm):
         )
         help = "The direction and wavelength in each, to check that they are the same throughout."
         yield p.sink("SUB_RECTANGLES", "Sub-rectangles", help, p.POLYGONS)
-        yield p.report()
+        yield from p.report()
         yield from p.numbers(SCALE="Wavelength of the dominant direction")
 
     def execute(self, job: Job) -> None:

@@ -27,12 +27,31 @@ DALE_FORTIN = (
     "Dale, M.R.T. and Fortin, M.-J. (2014) Spatial Analysis: A Guide for Ecologists, 2nd edition, "
     "chapter 5. Cambridge University Press."
 )
+BENJAMINI_HOCHBERG = (
+    "Benjamini, Y. and Hochberg, Y. (1995) Controlling the false discovery rate. Journal of the "
+    "Royal Statistical Society B 57: 289-300."
+)
 PERRY = f"The method of Perry (1995) and Perry et al. (1999), as set out in {DALE_FORTIN}"
 PERRY_DIXON = (
     "Perry, J.N. and Dixon, P.M. (2002) A new method to measure spatial association for ecological "
     "count data. Ecoscience 9: 133-141. The test is that of Dutilleul, P. (1993) Modifying the t "
     "test for assessing the correlation between two spatial processes. Biometrics 49: 305-314."
 )
+
+
+def in_text(citation: str) -> str:
+    """The papers in a `citation`, as a sentence names them."""
+    names = {
+        ROSENBERG: "Rosenberg 2004",
+        MATEU_NICOLIS: "Mateu and Nicolis 2012",
+        RENSHAW_FORD: "Renshaw and Ford 1984",
+        DETTO_MULLER_LANDAU: "Detto and Muller-Landau 2013",
+        PERRY: "Perry 1995; Perry et al. 1999",
+        DALE_FORTIN: "Dale and Fortin 2014",
+        PERRY_DIXON: "Perry and Dixon 2002; Dutilleul 1993",
+        BENJAMINI_HOCHBERG: "Benjamini and Hochberg 1995",
+    }
+    return "; ".join(short for full, short in names.items() if full in citation)
 
 
 def icon_path(name: str) -> str:

@@ -13,16 +13,18 @@ from qgis.core import (
     QgsProcessingFeedback,
     QgsProcessingOutputDefinition,
     QgsProcessingParameterDefinition,
+    QgsProject,
     QgsVectorLayer,
 )
 from qgis.PyQt.QtGui import QIcon
 
 from ...core.errors import Cancelled, InputError
-from .about import icon_path
+from .about import ROOT, icon_path
 from .job import Job
 from .libraries import how_to_install, require_libraries
 from .parameters import is_advanced
-from .sources import unloadable_text
+from .qt import list_report_in_batch
+from .sources import input_name, unloadable_text
 
 Declaration = Iterator["QgsProcessingParameterDefinition | QgsProcessingOutputDefinition"]
 
@@ -41,6 +43,7 @@ class Algorithm(QgsProcessingAlgorithm):
 
     ID: ClassVar[str]
     TITLE: ClassVar[str]
+    SHORT_TITLE: ClassVar[str] = ""  # for the names of layers, if the title is too long
     GROUP: ClassVar[str]
     PURPOSE: ClassVar[str]  # when to use the tool: the help's first paragraph
     METHOD: ClassVar[str]
@@ -84,6 +87,18 @@ class Algorithm(QgsProcessingAlgorithm):
         paragraphs = escape(self.PURPOSE), escape(self.METHOD), *settings, escape(self.CITATION)
         return "".join(f"<p>{text}</p>" for text in paragraphs if text)
 
+    def helpUrl(self) -> str:
+        return (ROOT / "help" / f"{self.ID}.html").as_uri()
+
+    def preprocessParameters(self, parameters: dict[str, Any]) -> dict[str, Any]:
+        """A dialog calls this before a run, and lists the report under its output's description."""
+        if (output := self.outputDefinition("REPORT")) is not None:
+            context = QgsProcessingContext()
+            context.setProject(QgsProject.instance())
+            name = input_name(self, parameters, context)
+            output.setDescription(f"{self.TITLE}: {name}" if name else self.TITLE)
+        return parameters
+
     def createInstance(self) -> Algorithm:
         return type(self)()
 
@@ -93,6 +108,8 @@ class Algorithm(QgsProcessingAlgorithm):
                 self.addOutput(item)
             else:
                 self.addParameter(item)
+        if (output := self.outputDefinition("REPORT")) is not None:
+            output.setDescription(f"{self.TITLE}: report")
 
     def checkParameterValues(
         self, parameters: dict[str, Any], context: QgsProcessingContext
@@ -116,7 +133,7 @@ class Algorithm(QgsProcessingAlgorithm):
             require_libraries()
             with job:
                 self.execute(job)
-            return job.results
+            return list_report_in_batch(job.heading(), self.icon(), job.results, feedback)
         except Cancelled:
             return {}
         except (InputError, QgsProcessingException) as error:

@@ -21,16 +21,18 @@ from qgis.core import (
 )
 
 from ... import core
-from ...core.errors import Cancelled, InputError, require
+from ...core.errors import Cancelled, InputError, Remark, require
 from .destinations import Destinations
 from .libraries import how_to_add
 from .qt import is_null
-from .sources import input_layer, unloadable_text
+from .sources import input_name
 
 if TYPE_CHECKING:
     import numpy as np
 
 Result = TypeVar("Result")
+
+_LONGEST_NAME = 20  # of an input within a layer's name, so that a legend stays narrow
 
 
 class _Relay:
@@ -62,6 +64,7 @@ class Job:
     ) -> None:
         self.algorithm, self.parameters = algorithm, parameters
         self.context, self.feedback, self.citation = context, feedback, citation
+        self.tool: str = getattr(algorithm, "SHORT_TITLE", "") or algorithm.displayName()
         self.results: dict[str, Any] = {}
         self.notes: list[str] = []
         self.heights: dict[str, int] = {}  # of the layers that QGIS has loaded, for stacking
@@ -102,7 +105,8 @@ class Job:
         return not is_null(value) and value != ""
 
     def wants(self, *names: str) -> bool:
-        """Whether any of these destinations was asked for."""
+        """Whether any of these destinations was asked for. FIGURES needs all that REPORT does."""
+        names += ("FIGURES",) * ("REPORT" in names)
         return any(self.destinations.target(name) for name in names)
 
     def number(self, name: str) -> float:
@@ -144,13 +148,18 @@ class Job:
         return source
 
     def input_name(self) -> str:
-        """Of the layer or file that is analysed; empty if there is none."""
-        for name in filter(self.given, ("INPUT", "RASTER")):
-            given = self.algorithm, self.parameters, name, self.context
-            if text := unloadable_text(*given):
-                return text.stem
-            return layer.name() if (layer := input_layer(*given)) is not None else ""
-        return ""
+        return self.remember(
+            "name", partial(input_name, self.algorithm, self.parameters, self.context)
+        )
+
+    def heading(self) -> str:
+        return ": ".join(filter(None, (self.algorithm.displayName(), self.input_name())))
+
+    def titled(self, thing: str) -> str:
+        """A name that says which tool and which input made `thing`."""
+        source = self.input_name().partition(" (")[0]  # it may have been named here too
+        source = source if len(source) <= _LONGEST_NAME else f"{source[: _LONGEST_NAME - 1]}…"
+        return f"{thing} ({', '.join(filter(None, (self.tool, source)))})"
 
     def monte_carlo(self, testing: bool = True) -> core.inference.MonteCarlo:
         """The settings that `parameters.simulation_test` declares, for `testing` or estimating."""
@@ -167,11 +176,12 @@ class Job:
         return test
 
     def warn(self, notes: Iterable[str]) -> None:
-        """Show each warning once in the log, and keep it for the report."""
+        """Show each warning or remark once in the log, and keep it for the report."""
         for note in notes:
             if note not in self.notes:
                 self.notes.append(note)
-                self.feedback.pushWarning(note)
+                minor = isinstance(note, Remark)
+                (self.feedback.pushInfo if minor else self.feedback.pushWarning)(note)
 
     def announce(self, step: str) -> None:
         """Name the stage that the progress bar is in."""
@@ -203,6 +213,7 @@ class Job:
         start, relay = max(self.feedback.progress(), 3), _Relay()
         until = max(until, start)
         future: Future[Result] = Future()
+        compiled: float = core.compiled.compilations()
 
         def run() -> None:
             try:
@@ -215,6 +226,9 @@ class Job:
             while not future.done() or relay.steps:
                 while relay.steps:
                     self.announce(relay.steps.popleft())
+                if core.compiled.compilations() > compiled:
+                    compiled = math.inf
+                    self._say_compiling()
                 self.feedback.setProgress(start + (until - start) * relay.done)
                 self.check_cancel()
                 wait([future], 0.05)
@@ -225,3 +239,8 @@ class Job:
         result = future.result()
         self.feedback.setProgress(until)
         return result
+
+    def _say_compiling(self) -> None:
+        words = "Compiling the fast loops. This happens once, on first use, and takes some seconds."
+        self.announce(words)
+        self.feedback.pushInfo(words)

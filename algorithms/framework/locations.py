@@ -92,6 +92,8 @@ def of_destination(target: str, kind: str, default_suffix: str) -> Location | No
     """As QGIS reads the `target` of a parameter of this `kind`. None if it is temporary."""
     if not target or target == "TEMPORARY_OUTPUT" or target.startswith(("memory:", "/vsi")):
         return None
+    if kind == "folderDestination":
+        return Location(Path(target, "captions.txt").resolve())  # which stands for all its files
     if kind == "sink" and (prefixed := re.fullmatch(r"(.{3,}?):(?://)?(.*)", target)):
         return _through_provider(prefixed[1], prefixed[2], target)
     require(

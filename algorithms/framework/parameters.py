@@ -17,6 +17,7 @@ from qgis.core import (
     QgsProcessingParameterFeatureSource,
     QgsProcessingParameterField,
     QgsProcessingParameterFileDestination,
+    QgsProcessingParameterFolderDestination,
     QgsProcessingParameterNumber,
     QgsProcessingParameterRasterDestination,
     QgsProcessingParameterRasterLayer,
@@ -111,11 +112,15 @@ def raster_destination(name: str, label: str, help: str, default: bool = False) 
     return _with_help(parameter, help)
 
 
-def report() -> Parameter:
-    parameter = QgsProcessingParameterFileDestination(
+def report() -> Iterator[Parameter]:
+    page = QgsProcessingParameterFileDestination(
         "REPORT", "Report", "HTML files (*.html)", None, True, True
     )
-    return _with_help(parameter, "The result in words and figures, with the settings and citation.")
+    yield _with_help(page, "The result in words and figures, with a methods paragraph.")
+    folder = QgsProcessingParameterFolderDestination("FIGURES", "Figures", None, True, False)
+    yield _with_help(
+        folder, "A folder for the report's figures as SVG and PDF, at a journal's width."
+    )
 
 
 def numbers(**labels: str) -> Iterator[QgsProcessingOutputNumber]:
@@ -176,7 +181,7 @@ def group_field(kinds: str) -> Parameter:
 
 def guides() -> Parameter:
     help = "The rings, compass, axes and captions of the diagrams on the map."
-    return sink("GUIDES", "Diagram guides", help, POLYGONS, default=True)
+    return sink("GUIDES", "Guides", help, POLYGONS, default=True)
 
 
 def placement() -> Parameter:

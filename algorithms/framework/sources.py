@@ -70,3 +70,16 @@ def _plain(value: Any, context: QgsProcessingContext) -> Any:
     if isinstance(value, QgsProperty):
         return value.valueAsString(context.expressionContext())[0]
     return value
+
+
+def input_name(
+    algorithm: QgsProcessingAlgorithm, parameters: dict[str, Any], context: QgsProcessingContext
+) -> str:
+    """Of the layer or file that is analysed; empty if there is none."""
+    for name in ("INPUT", "RASTER"):
+        if algorithm.parameterDefinition(name) and parameters.get(name) not in (None, ""):
+            if text := unloadable_text(algorithm, parameters, name, context):
+                return text.stem
+            if (layer := input_layer(algorithm, parameters, name, context)) is not None:
+                return layer.name()
+    return ""

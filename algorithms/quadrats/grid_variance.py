@@ -80,7 +80,9 @@ class GridVariance(Algorithm):
         if job.wants("LOCAL"):
             sizes = shared.blocks_to_map(result)
             maps, labels = [result.local(b) for b in sizes], [f"{name}, block {b}" for b in sizes]
-            style = writing.raster_style.Colouring(None if second is None else 0, on_the_data=True)
+            style = writing.styles.Colouring(
+                labels[0], None if second is None else 0, on_the_data=True
+            )
             writing.rasters.write(job, "LOCAL", maps, raster.grid, given.frame, labels, style)
         if report := shared.write_curve(
             job, result, name, raster.grid.cell_width, given.frame.unit

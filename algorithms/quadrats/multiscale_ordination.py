@@ -19,6 +19,7 @@ _METHODS = "3TLQV", "TTLQV", *(f"{name} wavelet" for name in p.WAVELETS)
 class MultiscaleOrdination(Algorithm):
     ID = "multiscaleordination"
     TITLE = "Multiscale ordination"
+    SHORT_TITLE = "Ordination"
     GROUP = "quadrats"
     PURPOSE = (
         "Use this for many species on one transect: to find the groups that vary together, and "
@@ -43,7 +44,7 @@ class MultiscaleOrdination(Algorithm):
         yield p.sink("LOADINGS", "Loadings", "Each species' weight on each axis.", default=True)
         yield p.sink("OUTPUT", "Variance by block size", "Each eigenvalue, split.", default=True)
         yield p.sink("SCORES", "Scores", "Each quadrat's place on the first three axes.", p.ANY)
-        yield p.report()
+        yield from p.report()
         yield p.verdict()
         yield from p.numbers(
             SCALE="First peak of the first axis, if it stands out", P_VALUE=parameters.SHUFFLE_P
@@ -89,7 +90,7 @@ class MultiscaleOrdination(Algorithm):
         }
         write(job, "OUTPUT", by_size)
         scores = {f"axis_{axis}": values for axis, values in zip(numbers, result.scores[:_SHOWN])}
-        outputs.transect.write_map(job, "SCORES", transect, scores, "axis 1")
+        outputs.transect.write_map(job, "SCORES", transect, scores)
         job.set_numbers(SCALE=axes["scale"][0])
 
         parts = [
@@ -116,6 +117,9 @@ class MultiscaleOrdination(Algorithm):
                 draw,
             )
             outputs.transect.add_species(report, transect, species)
+            largest = f"{sizes[-1] * step:g} {transect.unit}"
+            summed = f"{_METHODS[result.method]} was summed over blocks of up to {largest}."
+            report.method(summed, null=shared.null_in_methods(job))
             report.table(axes)
             report.paragraph("An evenness near 0 means that one species rules the axis.")
             report.heading("Loadings")

@@ -6,6 +6,7 @@ import math
 from typing import Any
 
 from ... import core
+from ...core.errors import counted
 from .. import reading, reporting, writing
 from ..framework import about
 from ..framework import parameters as p
@@ -22,6 +23,7 @@ _SHIFTS = (
 class PairedQuadratFrequency(Algorithm):
     ID = "pairedquadratfrequency"
     TITLE = "Paired quadrat frequency"
+    SHORT_TITLE = "Paired quadrats"
     GROUP = "quadrats"
     PURPOSE = (
         "Use this for a mosaic of classes, such as lichens or land cover: to see at what distance "
@@ -53,7 +55,9 @@ class PairedQuadratFrequency(Algorithm):
         )
         help = "Observed over expected, minus 1, at each displacement from the picture's middle."
         yield p.raster_destination("EXCESS", "Excess of pairs", help, default=True)
-        yield p.report()
+        yield p.guides()
+        yield p.placement()
+        yield from p.report()
         yield p.verdict()
         yield from p.numbers(P_VALUE=parameters.SHUFFLE_P)
 
@@ -82,11 +86,15 @@ class PairedQuadratFrequency(Algorithm):
             "lower": test.lower,
             "upper": test.upper,
         }
-        counted = result.expected > 0
-        writing.layers.write(job, "OUTPUT", {name: v[counted] for name, v in columns.items()})
-        style = writing.raster_style.Colouring(0)
-        picture, label = grid.recentred(excess.shape, grid.centre), "observed / expected - 1"
-        writing.rasters.write(job, "EXCESS", [excess], picture, frame, [label], style)
+        possible = result.expected > 0
+        writing.layers.write(job, "OUTPUT", {name: v[possible] for name, v in columns.items()})
+        label, dial = (
+            "observed / expected - 1",
+            writing.dial.Dial.on(grid.bounds, grid.centre, frame),
+        )
+        style = writing.styles.Colouring("Pairs over those expected, less 1", 0)
+        writing.rasters.write_lags(job, "EXCESS", excess, grid, label, dial, 0, style)
+        writing.guides.write(job, frame)
 
         first, second = result.classes
         verdict = f"{_evidence(job, test, shift)}; {_in_words(result)}."
@@ -100,6 +108,13 @@ class PairedQuadratFrequency(Algorithm):
 
             report.figure(
                 f"Pairs of class {first:g} and class {second:g}, by displacement.", draw, 5
+            )
+            null = (
+                "one class shifted over the other" if shift else outputs.blocks.null_in_methods(job)
+            )
+            report.method(
+                f"Displacements of up to {counted(int(east.max()), 'cell')} were examined.",
+                null=null,
             )
             report.paragraph(_SHIFTS if shift else outputs.blocks.null_in_words(job)[1])
             report.write()
@@ -126,7 +141,8 @@ def _in_words(result: core.quadrats.PairedFrequency) -> str:
         return f"at no displacement from {first} does {second} stand out"
     words = (
         f"{untested}{second} is in deficit near {first} ({result.ratio[top]:.2f} times the "
-        f"expected, {round(math.hypot(north[top], east[top]))} cell(s) away), and nowhere in excess"
+        f"expected, {counted(round(math.hypot(north[top], east[top])), 'cell')} away), and nowhere "
+        "in excess"
     )
     if any(abs(offset) > lags[-1] for offset, lags in zip(result.offset, result.lags)):
         words += (
@@ -138,5 +154,4 @@ def _in_words(result: core.quadrats.PairedFrequency) -> str:
 
 def _place(north: float, east: float) -> str:
     steps = (round(east), "east", "west"), (round(north), "north", "south")
-    words = " and ".join(f"{abs(n)} {a if n > 0 else b}" for n, a, b in steps if n)
-    return words.replace(" ", " cell(s) ", 1)
+    return " and ".join(f"{counted(abs(n), 'cell')} {a if n > 0 else b}" for n, a, b in steps if n)

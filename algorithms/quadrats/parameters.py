@@ -15,7 +15,8 @@ def transect(*fields: Parameter) -> Declaration:
     yield from fields
     help = "The quadrat's number or distance along the transect. Empty takes the rows as they come."
     yield p.field("ORDER_FIELD", "Order field", help)
-    yield p.number("QUADRAT_SIZE", "Quadrat size", "So that scales read in real units.", None)
+    help = "So that scales read in real units. A belt from Quadrat counts needs none."
+    yield p.number("QUADRAT_SIZE", "Quadrat size", help, None)
     yield p.group_field("transects or dates")
     yield p.table_crs()
     yield p.summary()
@@ -52,6 +53,6 @@ def kept_together(job: Job) -> int:
 
 def block_outputs() -> Declaration:
     yield p.sink("OUTPUT", "Variance by block size", "With the shuffle envelope.", default=True)
-    yield p.report()
+    yield from p.report()
     yield p.verdict()
     yield from p.numbers(SCALE="Scale of the first peak that stands out", P_VALUE=SHUFFLE_P)

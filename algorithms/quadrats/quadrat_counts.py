@@ -33,14 +33,18 @@ class QuadratCounts(Algorithm):
         yield p.field("GROUP_FIELD", "Species field", "Adds a count for each of its values.")
         help = "Count along this line instead of in a grid."
         yield p.source("TRANSECT", "Transect", help, p.LINES, optional=True)
-        yield p.distance("WIDTH", "Belt width", "Of the transect; empty makes square quadrats.")
+        yield p.distance(
+            "WIDTH",
+            "Belt width",
+            "Empty takes one that holds about five points to a quadrat.",
+        )
         yield p.alpha()
         help = "'quadrat' gives a belt's order, and 'count' the total."
         yield p.sink("OUTPUT", "Quadrats", help, p.POLYGONS, True)
         help = "Band 1 is the total, and each species has a band after it."
         yield p.raster_destination("COUNTS", "Raster of counts", help)
         yield p.sink("DISPERSION", "Dispersion", "The index and its test, by species.")
-        yield p.report()
+        yield from p.report()
         yield p.verdict()
         yield from p.numbers(INDEX="Index of dispersion", P_VALUE="Its two-sided p-value")
 
@@ -68,8 +72,14 @@ class QuadratCounts(Algorithm):
         total = quadrats.dispersion(quadrats.counts)
         job.set_numbers(INDEX=total.index, P_VALUE=total.p_value)
         side = f"{reporting.report.number(quadrats.size)} {site.frame.unit}"
+        if job.given("TRANSECT"):
+            side = side.replace(" ", f" by {reporting.report.number(quadrats.width)} ", 1)
         verdict = own.verdict(table, side, job.number("ALPHA"))
         if report := reporting.report.conclude(job, verdict):
+            report.method(
+                f"Points were counted in quadrats of {side}, and the index of dispersion was "
+                "tested."
+            )
             report.table(table)
             own.add_histogram(report, quadrats)
             report.write()

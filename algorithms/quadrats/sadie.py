@@ -50,7 +50,7 @@ class Sadie(Algorithm):
         )
         yield p.sink("OUTPUT", "Indices", "Each distance, index and p-value.")
         yield p.summary()
-        yield p.report()
+        yield from p.report()
         yield p.verdict()
         yield from p.numbers(
             DISTANCE="Distance to regularity",

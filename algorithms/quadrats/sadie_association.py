@@ -39,7 +39,7 @@ class SadieAssociation(Algorithm):
         help = "Each unit's part in X: positive where both are in a patch, or both in a gap."
         yield p.sink("OUTPUT", "Local association", help, p.POINTS, True)
         yield p.summary()
-        yield p.report()
+        yield from p.report()
         yield p.verdict()
         yield from p.numbers(
             ASSOCIATION="Overall association X, from -1 to 1",

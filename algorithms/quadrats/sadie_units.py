@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from qgis.core import QgsWkbTypes
 
-from ...core.errors import InputError, require
+from ...core.errors import InputError, counted, require
 from ...core.quadrats import grid_counts
 from ...core.quadrats.distances.transport import has_pot
 from ..framework.job import Job
@@ -85,13 +85,15 @@ def _given_counts(job: Job, *fields: str) -> tuple[Units, np.ndarray]:
     if site.area:
         placed[placed] = site.area.covers(site.points[placed])
     if not placed.all():
-        job.warn([f"{(~placed).sum()} unit(s) with no location or outside the area were left out."])
+        job.warn(
+            [f"Left out: {counted((~placed).sum(), 'unit')} with no location or outside the area."]
+        )
     rows = np.flatnonzero(placed & np.isfinite(counts).all(axis=0))
     require(
         len(rows) >= 4,
-        f"{len(rows)} row(s) of '{table.name}' have both a location and a count in "
-        f"{' and '.join(map(repr, fields))}, and at least 4 are needed. Check the field and "
-        "the study area.",
+        f"In '{table.name}', {counted(len(rows), 'row has', 'rows have')} both a location and a "
+        f"count in {' and '.join(map(repr, fields))}, and at least 4 are needed. Check the field "
+        "and the study area.",
     )
     if repeat := first_repeat(site.points[rows]):
         count, first, second = repeat[0], *rows[list(repeat[1:])]

@@ -29,7 +29,7 @@ class TransectSpectrum(Algorithm):
         yield from parameters.shuffle_test()
         yield p.sink("OUTPUT", "Spectrum", "Each wave's part of the variance.", default=True)
         yield p.sink("LOCAL", "Strongest wave", "Its height at each quadrat.", p.ANY)
-        yield p.report()
+        yield from p.report()
         yield p.verdict()
         yield from p.numbers(
             PERIOD="Period of the strongest wave that stands out", P_VALUE=parameters.SHUFFLE_P
@@ -65,9 +65,7 @@ class TransectSpectrum(Algorithm):
             "upper": test.upper,
         }
         writing.layers.write(job, "OUTPUT", columns)
-        outputs.transect.write_map(
-            job, "LOCAL", transect, {"wave": result.strongest}, "strongest wave"
-        )
+        outputs.transect.write_map(job, "LOCAL", transect, {"wave": result.strongest})
         job.set_numbers(PERIOD=[*periods[result.peaks], float("nan")][0])
         found = "no wave that repeats stands out"
         if len(result.peaks):
@@ -79,6 +77,8 @@ class TransectSpectrum(Algorithm):
         if test.significant and not len(result.peaks):
             found += ", as with a trend or irregular patches"
         if report := reporting.report.conclude(job, f"{shared.evidence(job, test)}; {found}."):
+            span = f"{number(periods[-1])} to {number(periods[0])} {transect.unit}"
+            report.method(f"Periods of {span} were examined.", null=shared.null_in_methods(job))
             if len(result.peaks):
                 report.table({name: columns[name][result.peaks] for name in ("period", "percent")})
             shared.add_plot(

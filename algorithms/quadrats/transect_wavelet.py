@@ -14,6 +14,7 @@ from . import outputs, parameters
 class TransectWavelet(Algorithm):
     ID = "transectwavelet"
     TITLE = "Transect wavelet analysis"
+    SHORT_TITLE = "Transect wavelet"
     GROUP = "quadrats"
     PURPOSE = (
         "Use this to see both the size of patches along a transect and where they lie, above all "
@@ -44,6 +45,7 @@ class TransectWavelet(Algorithm):
             "for Haar and sine where the values rise."
         )
         yield p.raster_destination("TRANSFORM", "Signed transform", help)
+        yield p.guides()
 
     def execute(self, job: Job) -> None:
         reporting.groups.each_table(job, self._analyse, outputs.blocks.finding(job), scale="SCALE")
@@ -65,12 +67,13 @@ class TransectWavelet(Algorithm):
         if job.wants("POSITION", "SCALOGRAM", "REPORT"):
             power = job.wait_for(result.local_by_size)
             by_position = {"variance": own.by_position(power)}
-            outputs.transect.write_map(job, "POSITION", transect, by_position, f"wavelet {kind}")
+            outputs.transect.write_map(job, "POSITION", transect, by_position)
             own.write(job, "SCALOGRAM", transect, {"power": power})
         if job.wants("TRANSFORM", "REPORT"):
             signed = job.wait_for(result.transform)
             fields = filter(None, (job.text("FIELD"), job.text("SECOND_FIELD")))
             own.write(job, "TRANSFORM", transect, dict(zip(fields, signed)))
+        own.write_guides(job, transect, len(result.block_sizes))
         step, unit = transect.step, transect.unit
         if report := shared.write_curve(job, result, f"wavelet {kind}", step, unit, "variance"):
             own.add_figure(report, transect, result.series, power, signed[0])

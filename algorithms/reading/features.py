@@ -21,7 +21,7 @@ from qgis.PyQt.QtCore import QDate, QDateTime, Qt, QTime
 from shapely.geometry import Polygon
 
 from ...core import limits
-from ...core.errors import require
+from ...core.errors import counted, require
 from ..framework.job import Job
 from ..framework.qt import is_null
 from .globe import Crs
@@ -150,7 +150,9 @@ def polygons(
             if rings and len(rings[0]) > 3:
                 parts.append(Polygon(rings[0], [ring for ring in rings[1:] if len(ring) > 3]))
     if skipped:
-        job.warn([f"{skipped} feature(s) of '{source.sourceName()}' have no polygon: left out."])
+        job.warn(
+            [f"Left out of '{source.sourceName()}': {counted(skipped, 'feature')} with no polygon."]
+        )
     return found
 
 

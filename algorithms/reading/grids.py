@@ -10,7 +10,7 @@ from qgis.core import QgsRasterLayer, QgsRectangle
 
 from ...core import limits
 from ...core.area import Grid, Raster, StudyArea
-from ...core.errors import InputError, require
+from ...core.errors import InputError, counted, require
 from ..framework.job import Job
 from ..framework.sources import open_with_gdal
 from . import sites
@@ -127,8 +127,8 @@ def _refuse_hidden_nodata(values: np.ndarray, name: str) -> None:
         code, others = values[codes][0], np.abs(values[~codes & np.isfinite(values)])
         require(
             others.max(initial=0) > abs(code) / 2,
-            f"{codes.sum():,} cell(s) of '{name}' hold {code:g}, which looks like a code for "
-            "missing. Set it as the nodata value in the layer's properties.",
+            f"'{name}' holds {code:g} in {counted(codes.sum(), 'cell')}, which looks like a code "
+            "for missing. Set it as the nodata value in the layer's properties.",
         )
 
 

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...core import limits
-from ...core.errors import InputError, require
+from ...core.errors import InputError, counted, require
 from ..framework.job import Job
 from ..framework.part import Part
 from . import sites
@@ -24,7 +24,7 @@ def parts_of_table(job: Job) -> list[Part]:
     """By the rows of INPUT."""
     table = read_table(job, "INPUT")
     index = table.index(job.text("GROUP_FIELD"))
-    groups = _rows_by_label(job, [label(row[index]) for row in table.rows], "row(s)")
+    groups = _rows_by_label(job, [label(row[index]) for row in table.rows], "row")
     return _checked([Part(job, rows, name, "") for name, rows in groups.items()])
 
 
@@ -37,7 +37,7 @@ def parts_of_site(job: Job) -> list[Part]:
     records = sites.input_records(job)
     groups = {"": np.arange(len(records.coordinates))}
     if job.given("GROUP_FIELD"):
-        groups = _rows_by_label(job, records.labels(job.text("GROUP_FIELD")), "point(s)")
+        groups = _rows_by_label(job, records.labels(job.text("GROUP_FIELD")), "point")
     if not job.given("AREA_FIELD"):
         if job.given("STUDY_AREA"):  # read here, so that its faults are not one group's
             sites.plot_for(job, records)
@@ -82,14 +82,14 @@ def _within(plot: Part, records: Records) -> np.ndarray:
     return inside
 
 
-def _rows_by_label(job: Job, labels: Sequence[str], things: str) -> dict[str, np.ndarray]:
+def _rows_by_label(job: Job, labels: Sequence[str], thing: str) -> dict[str, np.ndarray]:
     field = job.text("GROUP_FIELD")
     names, which = np.unique(np.array(labels, str), return_inverse=True)
     limits.check_count(len(names), limits.MAX_GROUPS, "groups", "Check the group field.")
     members = np.split(np.argsort(which, kind="stable"), np.cumsum(np.bincount(which))[:-1])
     groups = dict(zip(names.tolist(), members))
     if len(unnamed := groups.pop("", ())):
-        job.warn([f"{len(unnamed):,} {things} with no value in '{field}' were left out."])
+        job.warn([f"Left out: {counted(len(unnamed), thing)} with no value in '{field}'."])
     require(groups, f"The group field '{field}' is empty throughout. Choose another, or none.")
     return {name: groups[name] for name in sites.in_natural_order(groups)}
 

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
-from ...core.errors import InputError, require
+from ...core.errors import InputError, counted, require
 from ...core.quadrats import places_in_order
 from ..framework.job import Job
 from .frame import Frame
@@ -37,7 +38,12 @@ def read_values(job: Job, table: Table, field: str, negative: str = "") -> np.nd
     if {"partial", "coverage"} <= set(table.fields.names()):  # as Quadrat counts writes them
         partial = table.numbers("partial") == 1
         if partial.any():
-            job.warn([f"{partial.sum()} partial quadrat(s) were left out."])
+            job.warn(
+                [
+                    f"{counted(partial.sum(), 'partial quadrat was', 'partial quadrats were')} "
+                    "left out."
+                ]
+            )
         values[partial] = np.nan
     return values
 
@@ -57,11 +63,28 @@ def _note_repeats(job: Job, table: Table) -> None:
             count, first, second = repeat
             job.warn(
                 [
-                    f"{count} row(s) repeat a location, first {table.places[first]} and "
-                    f"{table.places[second]}, and are taken as further quadrats in one line. If "
-                    "they are other dates or transects, give their field as the group field."
+                    f"{counted(count, 'row repeats', 'rows repeat')} a location, first "
+                    f"{table.places[first]} and {table.places[second]}. All are taken as one line. "
+                    "If they are other dates or transects, give their field as the group field."
                 ]
             )
+
+
+def _own_belt(job: Job, table: Table) -> tuple[float, str] | None:
+    """The length of a quadrat and its unit, if the table is a belt from Quadrat counts."""
+    if not (
+        {"quadrat", "coverage", "partial"} <= set(table.fields.names()) and table.geometries[1:]
+    ):
+        return None
+    records, numbers = table_records(job, table), table.numbers("quadrat")
+    known = np.isfinite(records.coordinates).all(axis=1) & np.isfinite(numbers)
+    order = np.flatnonzero(known)[np.argsort(numbers[known])]
+    neighbours = np.diff(numbers[order]) == 1
+    if not neighbours.any():
+        return None
+    frame = Frame.around(records.coordinates[order], records.crs, job.context.transformContext())
+    steps = np.hypot(*np.diff(frame.to_plane(records.coordinates[order]), axis=0).T)
+    return float(f"{np.median(steps[neighbours]):.6g}"), frame.unit
 
 
 @dataclass(frozen=True)
@@ -72,6 +95,7 @@ class Transect:
     table: Table
     places: np.ndarray  # each row's place along the transect, from 0
     size: float | None  # of a quadrat
+    unit: str
 
     @classmethod
     def read(cls, job: Job) -> Transect:
@@ -88,16 +112,14 @@ class Transect:
             places = places_in_order(table.numbers(job.text("ORDER_FIELD")), table.places)
         elif is_mapped(table):
             _note_repeats(job, table)
-        transect = cls(job, table, places, job.optional_number("QUADRAT_SIZE"))
+        size, unit = _own_belt(job, table) or (None, "units")
+        size = job.optional_number("QUADRAT_SIZE") or size
+        transect = cls(job, table, places, size, unit if size else "quadrats")
         if gaps := places.max() + 1 - len(places):
             job.warn(
-                [f"The order field skips {gaps} quadrat(s), {transect._first_gap()}: left as gaps."]
+                [f"The order field skips {counted(gaps, 'quadrat')}, {transect._first_gap()}."]
             )
         return transect
-
-    @property
-    def unit(self) -> str:
-        return "units" if self.size else "quadrats"
 
     @property
     def step(self) -> float:
@@ -141,6 +163,16 @@ class Transect:
             return None
         frame = Frame.around(ends, records.crs, self.job.context.transformContext())
         return frame.to_plane(ends), frame
+
+    @cached_property
+    def clearance(self) -> float:
+        """How many quadrats' lengths to the side a picture must begin, to clear wide quadrats."""
+        if not (self.table.geometries and (located := self.ends())):
+            return 1.0
+        (start, end), frame = located
+        corners = [(v.x(), v.y()) for v in self.table.geometries[self.places.argmin()].vertices()]
+        (x, y), (east, north) = (frame.to_plane(np.array(corners)) - start).T, end - start
+        return 1 + np.abs(east * y - north * x).max() * self.places.max() / (east**2 + north**2)
 
     def _first_gap(self) -> str:
         rows = np.argsort(self.places)

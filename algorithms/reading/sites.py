@@ -13,7 +13,7 @@ from shapely.geometry import Polygon, box
 
 from ...core.area import StudyArea, study_area
 from ...core.arrays import expand_ranges
-from ...core.errors import require
+from ...core.errors import counted, require
 from ...core.nulls import Precision, axis_steps
 from ..framework.job import Job
 from .features import Records, point_records, polygons, single_line
@@ -93,7 +93,7 @@ def area_names(job: Job) -> list[str]:
     require(job.given("STUDY_AREA"), "An area field needs a study area. Give one, or clear it.")
     field, found = job.text("AREA_FIELD"), _polygons(job, "STUDY_AREA")
     if "" in found:
-        job.warn([f"{len(found[''])} polygon(s) with no value in '{field}' were left out."])
+        job.warn([f"Left out: {counted(len(found['']), 'polygon')} with no value in '{field}'."])
     require(set(found) - {""}, f"The area field '{field}' is empty throughout. Choose another.")
     return in_natural_order(name for name in found if name)
 
@@ -184,14 +184,14 @@ def _checked(job: Job, records: Records, crs: Crs) -> np.ndarray:
         if impossible.any():
             x, y = coordinates[impossible][0]
             problem = (
-                f"{impossible.sum():,} point(s) of '{records.name}', such as ({x:g}, {y:g}), "
-                "cannot be longitude and latitude"
+                f"{counted(impossible.sum(), 'point')} of '{records.name}', such as ({x:g}, "
+                f"{y:g}), cannot be longitude and latitude"
             )
             require(
                 impossible.mean() < 0.05 or impossible.sum() == 1 < len(impossible),
                 f"{problem}. Assign the layer its true CRS, or none for plot coordinates.",
             )
-            job.warn([f"{problem}, and count as having no coordinates."])
+            job.warn([f"{problem}: left out."])
             coordinates[impossible] = np.nan
     return coordinates
 

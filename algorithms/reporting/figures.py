@@ -52,7 +52,7 @@ def log_axis(axis: Any) -> None:
     low, high = axis.get_view_interval()
     steps = (1.0,) if high > 1000 * low else (1, 2, 5) if high > 5 * low else "all"
     axis.set_major_locator(LogLocator(subs=steps))
-    axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
+    axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,.6g}"))
     axis.set_minor_formatter(NullFormatter())
 
 
@@ -77,11 +77,15 @@ def as_map(axes: Any, title: str, unit: str) -> None:
         axes.set_ylabel(f"north ({unit})")
     axes.ticklabel_format(useOffset=False, style="plain")
     axes.locator_params(nbins=4)
-    axes.tick_params(labelsize=8)
+    axes.tick_params(labelsize="small")
 
 
 def legend(axes: Any) -> None:
-    axes.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False, fontsize=9)
+    """Above the axes, in as many columns as the figure has room for."""
+    place = {"loc": "lower right", "bbox_to_anchor": (1, 1), "borderaxespad": 0.2}
+    axes.legend(
+        ncol=6 if axes.figure.get_figwidth() > 5 else 3, frameon=False, columnspacing=1, **place
+    )
 
 
 def map_height(bounds: tuple[float, float, float, float]) -> float:

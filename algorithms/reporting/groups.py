@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from ...core.errors import require
+from ...core.errors import counted, require
 from ...core.inference import false_discovery
 from ...core.inference.groups import Failure, attempt
 from ..framework.job import Job
@@ -89,10 +89,11 @@ def write_summary(job: Job, runs: Sequence[Job], measures: Mapping[str, str]) ->
         "q_value": q_values,
         "signif": q_values <= job.number("ALPHA") * (1 + 1e-9),
         "note": np.array([run.failure if isinstance(run, Part) else "" for run in runs], str),
+        "tool": np.full(len(runs), job.tool),
+        "input": np.full(len(runs), job.input_name()),
         "replicates": np.array([run.replicates for run in runs]),
         "verdict": words("VERDICT"),
         "warnings": np.array([" ".join(run.notes) for run in runs], str),
-        "input": np.full(len(runs), job.input_name()),
     }
     layers.write(job, "SUMMARY", summary)
     return summary
@@ -148,6 +149,10 @@ def add_tables(report: Report, summary: Summary, measures: Sequence[str]) -> Non
         rows = rows[np.lexsort((-summary["n"][rows], summary["p_value"][rows]))]
     columns: dict[str, Any] = {"group": names, **{name: summary[name] for name in ("n", *measures)}}
     columns.update(p=summary["p_value"], q=summary["q_value"], significant=summary["signif"])
+    report.method(
+        f"Each of {counted(len(rows), 'group')} was analysed separately, and the p-values were "
+        "adjusted for the false discovery rate (Benjamini and Hochberg 1995)."
+    )
     report.heading("Groups")
     report.table({name: values[rows[:_LISTED]] for name, values in columns.items()})
     report.paragraph(
@@ -156,8 +161,8 @@ def add_tables(report: Report, summary: Summary, measures: Sequence[str]) -> Non
     )
     if (again := summary["replicates"] > summary["replicates"][rows].min()).any():
         report.paragraph(
-            f"{again.sum()} group(s) reached the least p that the replicates allowed, which is too "
-            "large to survive so many tests. They were analysed again, with "
+            f"{counted(again.sum(), 'group')} reached the least p that the replicates allowed, "
+            "which is too large to survive so many tests. The analysis was repeated with "
             f"{summary['replicates'].max()} replicates."
         )
     if len(rest := rows[_LISTED:]):
@@ -177,7 +182,7 @@ def add_sections(report: Report, parts: Sequence[Part]) -> None:
     )
     for part in detailed:
         with report.folded(part.title):
-            report.include(part.report)
+            report.include(part.report, part.title)
 
 
 def _pass_on_warnings(job: Job, parts: Sequence[Part]) -> None:
@@ -194,6 +199,6 @@ def _pass_on_warnings(job: Job, parts: Sequence[Part]) -> None:
             job.warn([note])
         else:
             more = f" (and likewise in {others} more)" if others else ""
-            job.warn([f"In group {title}{more}: {note}"])
+            job.warn([type(note)(f"In group {title}{more}: {note}")])
     if len(kinds) > _MOST_WARNINGS:
         job.warn(["There are more warnings. The summary has those of each group."])

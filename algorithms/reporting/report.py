@@ -3,21 +3,20 @@
 from __future__ import annotations
 
 import base64
-import io
 import math
-import threading
-import warnings
+import re
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from dataclasses import replace
 from html import escape
 from pathlib import Path
 from typing import Any, Callable
 
-from ...core.versions import too_old
-from ..framework.about import version
+from ...core.errors import Remark
 from ..framework.job import Job
 from ..framework.part import Part
-from ..framework.sources import input_layer, unloadable_text
+from .drawing import Drawing, why_unusable, write_figures
+from .settings import methods_paragraph, settings
 
 _CSS = """
 body { font: 16px/1.5 system-ui, sans-serif; color: #222; max-width: 58em; margin: 2em auto;
@@ -31,8 +30,7 @@ details { margin: .6em 0 } summary { cursor: pointer; font-weight: 600 }
 figure { margin: 1.5em 0 } img { max-width: 100% } figcaption { color: #555; font-size: .9em }
 """
 _MAX_ROWS = 200
-# matplotlib's fonts and text layout are shared between threads.
-_drawing = threading.Lock()
+_P_VALUE = re.compile(r"(^|_| )[pq]($|[-_]value| )")
 
 
 def conclude(job: Job, verdict: str) -> Report | None:
@@ -42,6 +40,7 @@ def conclude(job: Job, verdict: str) -> Report | None:
         if job.undecidable
         else verdict
     )
+    verdict = re.sub(r"(?<=\b(?:at|to|of) 1 )(quadrat|unit|map unit)s\b", r"\1", verdict)
     job.feedback.pushInfo(verdict)
     job.results["VERDICT"] = verdict
     return Report(job, verdict) if job.wants("REPORT") else None
@@ -53,6 +52,14 @@ class Report:
     def __init__(self, job: Job, verdict: str) -> None:
         self._job, self._verdict = job, verdict
         self._parts: list[str] = []
+        self._drawings: list[Drawing] = []
+        self._details: list[str] = []
+        self._null = ""
+
+    def method(self, *details: str, null: str = "") -> None:
+        """Sentences for the methods paragraph, and the `null` that the replicates are of."""
+        self._details += details
+        self._null = null or self._null
 
     def heading(self, text: str) -> None:
         self._parts.append(f"<h2>{escape(text)}</h2>")
@@ -61,13 +68,15 @@ class Report:
         self._parts.append(f"<p>{escape(text)}</p>")
 
     def facts(self, facts: Mapping[str, Any]) -> None:
-        rows = (f"<tr><th>{escape(k)}</th><td>{_cell(v)}</td></tr>" for k, v in facts.items())
+        rows = (f"<tr><th>{escape(k)}</th><td>{_cell(v, k)}</td></tr>" for k, v in facts.items())
         self._parts.append(f"<table>{''.join(rows)}</table>")
 
     def table(self, columns: Mapping[str, Any], most: int = _MAX_ROWS) -> None:
         rows = list(zip(*columns.values()))
         head = "".join(f"<th>{escape(name)}</th>" for name in columns)
-        body = ("".join(f"<td>{_cell(value)}</td>" for value in row) for row in rows[:most])
+        body = (
+            "".join(f"<td>{_cell(*pair)}</td>" for pair in zip(row, columns)) for row in rows[:most]
+        )
         self._parts.append(f"<table><tr>{'</tr><tr>'.join([head, *body])}</tr></table>")
         if len(rows) > most:
             self.paragraph(f"The first {most} of {len(rows)} rows; the output table has all.")
@@ -79,9 +88,11 @@ class Report:
         yield
         self._parts.append("</details>")
 
-    def include(self, other: Report) -> None:
+    def include(self, other: Report, title: str) -> None:
         """A group's own report."""
         self._parts += other._body()
+        self._drawings += [replace(d, caption=f"{title}: {d.caption}") for d in other._drawings]
+        self._null = self._null or other._null
 
     def figure(
         self,
@@ -93,23 +104,13 @@ class Report:
     ) -> None:
         """Add what `draw` puts on a matplotlib figure. It may place its axes `by_hand`."""
         self._job.check_cancel()
-        try:
-            from matplotlib import __version__
-            from matplotlib.backends.backend_agg import FigureCanvasAgg
-            from matplotlib.figure import Figure
-        except Exception as error:  # A matplotlib that mismatches numpy raises nearly anything.
-            self._job.warn([f"The report has no figures, because matplotlib is unusable: {error}"])
-            return
-        if reason := too_old("matplotlib", __version__):
+        if reason := why_unusable():
             self._job.warn([f"The report has no figures, because {reason}."])
             return
-        image = io.BytesIO()
-        with _drawing, warnings.catch_warnings():
-            warnings.filterwarnings("ignore", "Glyph .* missing")
-            figure = Figure((9, height), dpi=110, constrained_layout=not by_hand)
-            draw(figure)
-            FigureCanvasAgg(figure).print_png(image)
-        data = base64.b64encode(image.getvalue()).decode()
+        self._drawings.append(Drawing(caption, draw, height, by_hand))
+        if not self._job.destinations.target("REPORT"):
+            return
+        data = base64.b64encode(self._drawings[-1].png()).decode()
         self._parts.append(
             f'<figure><img alt="{escape(caption)}" src="data:image/png;base64,{data}">'
             f"<figcaption>{escape(caption)}</figcaption></figure>"
@@ -120,12 +121,16 @@ class Report:
         if isinstance(job, Part):
             job.report = self
             return
-        self.heading("Settings")
-        self.facts(_settings(job))
-        self.heading("Cite")
+        if job.wants("FIGURES"):
+            write_figures(job, self._drawings)
+        if not job.destinations.target("REPORT"):
+            return
+        self.heading("Methods, to paste")
+        self.paragraph(methods_paragraph(job, self._null, self._details))
         self.paragraph(job.citation)
-        self.paragraph(f"Computed with PointRose {version()}.")
-        title = escape(algorithm.displayName())
+        self.heading("Settings")
+        self.facts(settings(job))
+        title = escape(job.heading())
         page = (
             '<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8">',
             f"<title>{title}</title><style>{_CSS}</style></head><body>",
@@ -139,14 +144,16 @@ class Report:
         job.results["REPORT"] = path
 
     def _body(self) -> list[str]:
-        notes = "".join(f"<li>{escape(note)}</li>" for note in self._job.notes)
+        every = self._job.notes
+        notes = "".join(f"<li>{escape(n)}</li>" for n in every if not isinstance(n, Remark))
+        remarks = (f"<p><small>{escape(n)}</small></p>" for n in every if isinstance(n, Remark))
         verdict = f'<p class="verdict">{escape(self._verdict)}</p>'
-        return [verdict, f'<ul class="notes">{notes}</ul>' if notes else "", *self._parts]
+        return [verdict, f'<ul class="notes">{notes}</ul>' if notes else "", *remarks, *self._parts]
 
 
 def number(value: float) -> str:
     """A number for a sentence: three figures, and no exponent for a large one."""
-    return f"{value:,.0f}" if 1000 <= abs(value) < 1e12 else f"{value:.3g}"
+    return f"{value:,.0f}" if 999.5 <= abs(value) < 1e12 else f"{value:.3g}"
 
 
 def p_is(p_value: float) -> str:
@@ -154,56 +161,15 @@ def p_is(p_value: float) -> str:
     return "p < 0.0001" if p_value < 1e-4 else f"p = {p_value:.2g}"
 
 
-def _cell(value: Any) -> str:
+def _cell(value: Any, name: str) -> str:
+    is_p = bool(_P_VALUE.search(name))
     value = value.item() if hasattr(value, "item") else value
     if isinstance(value, bool):
         return "yes" if value else "no"
     if isinstance(value, float):
         if not math.isfinite(value):
             return "&ndash;"
-        return number(value) if value >= 1e3 else f"{value:.4g}"
+        if is_p and value < 1e-4:
+            return "&lt; 0.0001"
+        return number(value) if abs(value) >= 1e3 else f"{value:.{2 if is_p else 4}g}"
     return escape(str(value))
-
-
-def _settings(job: Job) -> dict[str, str]:
-    settings = {}
-    for definition in job.algorithm.parameterDefinitions():
-        name, kind = definition.name(), definition.type()
-        if name == "BAND" and not job.given("RASTER"):
-            continue
-        if definition.isDestination() or not (
-            job.given(name) or definition.defaultValue() is not None
-        ):
-            continue
-        if kind in ("source", "raster"):
-            value = _input_in_words(job, name)
-        elif kind == "crs":
-            if not job.crs(name).isValid():
-                continue
-            value = job.crs(name).userFriendlyIdentifier()
-        elif kind == "enum":
-            value = definition.options()[job.choice(name)]
-        elif isinstance(job.parameters.get(name), list):
-            value = ", ".join(job.parameters[name])
-        else:
-            value = job.text(name)
-        settings[definition.description()] = value
-    return settings
-
-
-def _input_in_words(job: Job, name: str) -> str:
-    """Its name, and whatever limits which of its features were used."""
-    given = job.algorithm, job.parameters, name, job.context
-    if text := unloadable_text(*given):
-        return text.stem
-    layer, source, limits = input_layer(*given), job.parameters[name], []
-    if getattr(source, "selectedFeaturesOnly", False):
-        limits.append("selected features")
-    subset = layer.subsetString() if hasattr(layer, "subsetString") else ""
-    limits += [
-        f"where {test}" for test in (subset, getattr(source, "filterExpression", "")) if test
-    ]
-    if getattr(source, "featureLimit", -1) >= 0:
-        limits.append(f"at most {source.featureLimit:,} features")
-    title = job.text(name) if layer is None else layer.name()
-    return f"{title} ({'; '.join(limits)})" if limits else title

@@ -32,6 +32,7 @@ _NAN = float("nan")
 class DispersalModel(Algorithm):
     ID = "dispersalmodel"
     TITLE = "Fit a dispersal model"
+    SHORT_TITLE = "Dispersal"
     GROUP = "scale"
     PURPOSE = (
         "Use this to estimate how far offspring disperse, and whether neighbours hinder their "
@@ -54,7 +55,7 @@ class DispersalModel(Algorithm):
         )
         yield p.sink("OUTPUT", "Estimates", "A row for each model and parameter.", default=True)
         yield p.sink("CURVES", "Fitted curves", "The variance and each model's, by scale.")
-        yield p.report()
+        yield from p.report()
         yield p.verdict()
         yield from p.numbers(
             DISPERSAL="The dispersal distance c, under the preferred model unless that is rejected",
@@ -104,6 +105,8 @@ class DispersalModel(Algorithm):
             shared.add_plots(report, variance, frame.unit, fitted)
             if len(groups) == 1 and (landscape := groups[0].fits[-1].landscape):
                 shared.add_landscape(report, landscape, frame.unit)
+            how = "Models were fitted to it by generalised least squares."
+            report.method(how, null="the fitted model, for the errors of the estimates")
             report.heading("The models")
             report.paragraph(MODELS)
             report.paragraph(ASSUMPTIONS)
@@ -152,7 +155,7 @@ def _verdict(group: core.scale.GroupFit, unit: str) -> str:
     if best.rejected:
         return (
             f"{choice}, but is rejected: it misses the data by more than chance allows "
-            f"(p = {best.misfit_p:.1g}). No dispersal distance is given."
+            f"({reporting.report.p_is(best.misfit_p)}). No dispersal distance is given."
         )
     value = f"{number(dispersal.value)} ± {number(dispersal.standard_error)} {unit}"
     return f"{choice} and gives a dispersal distance c of {value}."
@@ -169,7 +172,7 @@ def _cautions(groups: tuple[core.scale.GroupFit, ...], replicates: int) -> list[
         if group.best.rejected and not group.absent:
             notes.append(
                 f"{name}Model {group.best.model.name} misses the data by more than chance allows "
-                f"(p = {group.best.misfit_p:.1g}), so do not quote its estimates. Try another "
-                "kernel, or a largest scale below that of the habitat's patches."
+                f"({reporting.report.p_is(group.best.misfit_p)}), so do not quote its estimates. "
+                "Try another kernel, or a largest scale below that of the habitat's patches."
             )
     return notes

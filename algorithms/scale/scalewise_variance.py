@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from ... import core
+from ...core.errors import counted
 from .. import reporting, scale, writing
 from ..framework import about
 from ..framework import parameters as p
@@ -46,7 +47,7 @@ class ScalewiseVariance(Algorithm):
         yield p.sink("PAIR_CORRELATION", "Pair correlation", help)
         help = "For every pair of species: at what scales they occur together or keep apart."
         yield p.sink("COVARIANCE", "Covariance by scale", help)
-        yield p.report()
+        yield from p.report()
         yield p.verdict()
         yield p.flag("CLUSTERED", "Whether any species is clustered at some scale")
         yield p.flag("REGULAR", "Whether any species is regular at some scale")
@@ -73,8 +74,8 @@ class ScalewiseVariance(Algorithm):
             )
         if job.given("GROUP_FIELD"):
             verdict = (
-                f"Of {len(words)} group(s), each judged alone, {clustered} are clustered and "
-                f"{regular} regular at some scale."
+                f"Of {counted(len(words), 'group')}, each judged alone, "
+                f"{counted(clustered, 'is', 'are')} clustered and {regular} regular at some scale."
             )
         outputs.pairs.write_correlations(job, result)
         pairs = _covariances(job, result)
@@ -93,6 +94,7 @@ class ScalewiseVariance(Algorithm):
             )
             outputs.pairs.add_correlations(job, report, result, frame.unit)
             if pairs:
+                report.method(null="one species shifted over another, for their covariance")
                 outputs.pairs.add_covariances(report, pairs, result, frame.unit)
             report.write()
 
@@ -106,6 +108,7 @@ def _covariances(job: Job, result: core.scale.VarianceResult) -> tuple[core.scal
     pairs = (
         job.compute(core.scale.scalewise_covariance, result, test=test) if result.curves[1:] else ()
     )
+    job.replicates = test.replicates
     job.warn(test.notes)
     outputs.pairs.write_covariances(job, pairs, result.scales)
     return pairs

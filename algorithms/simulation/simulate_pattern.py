@@ -24,6 +24,7 @@ PROCESSES = (
 class SimulatePattern(Algorithm):
     ID = "simulatepattern"
     TITLE = "Simulate a point pattern"
+    SHORT_TITLE = "PointRose"
     GROUP = "simulation"
     PURPOSE = (
         "Use this to make a pattern whose answer you know, in any polygon: to learn how to read "

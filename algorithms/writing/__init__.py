@@ -5,6 +5,6 @@ from typing import TYPE_CHECKING
 from ...core.lazy import attach
 
 if TYPE_CHECKING:
-    from . import dial, guides, layers, merging, palette, raster_style, rasters, styles
+    from . import dial, guides, layers, merging, palette, rasters, styles
 
 __getattr__, __all__ = attach(__name__, __file__)

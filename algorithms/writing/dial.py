@@ -15,7 +15,7 @@ from ..reading.frame import Frame
 Bounds = tuple[float, float, float, float]
 
 _COMPASS = ("N-S", "NNE-SSW", "NE-SW", "ENE-WSW", "E-W", "WNW-ESE", "NW-SE", "NNW-SSE")
-_ROOM = 1.5  # a diagram with its labels reaches so many radii from its centre
+_ROOM = 1.56  # a diagram with its labels reaches so many radii from its centre
 _LARGEST_SHEET = 300_000.0  # metres, on a local plane
 
 
@@ -42,8 +42,8 @@ class Dial:
     def on(cls, bounds: Bounds, centre: np.ndarray, frame: Frame) -> Dial:
         """The rose is on the data. The diagrams stand east of them, or south of a wide plot."""
         rose = Spot(frame, centre, radius_for(bounds))
-        west, south = np.minimum(bounds[:2], centre - 1.2 * rose.radius)
-        east, north = np.maximum(bounds[2:], centre + 1.2 * rose.radius)
+        west, south = np.minimum(bounds[:2], centre - 1.25 * rose.radius)
+        east, north = np.maximum(bounds[2:], centre + 1.25 * rose.radius)
         if east - west > 1.5 * (north - south):
             radius, south = (east - west) / (4 * _ROOM), min(south, centre[1] - _ROOM * rose.radius)
             first = np.array([west + _ROOM * radius, south - 1.1 * _ROOM * radius])
@@ -52,6 +52,19 @@ class Dial:
             first = np.array([east + _ROOM * radius, (south + north) / 2])
         spots = (Spot(frame, first + (2 * _ROOM * radius * step, 0), radius) for step in range(2))
         return cls(frame, centre, bounds, rose, tuple(spots))
+
+    def with_rose_at(self, place: int) -> Dial:
+        """The rose beside the data too, in the first, second or a later `place` of the row."""
+        first, second = self.diagrams
+        row = (
+            replace(first, centre=first.centre + (second.centre - first.centre) * (place + i))
+            for i in (-1, 0, 1)
+        )
+        return replace(self, rose=next(row), diagrams=tuple(row))
+
+    def length_of_x_unit(self) -> float:
+        """On the plane, that of one of the layer's own units eastward."""
+        return self.radius / abs(self.steps(self.radius)[0])
 
     def picture_spot(self, on_the_data: bool) -> Spot:
         return self.rose if on_the_data else self.diagrams[0]

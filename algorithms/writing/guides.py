@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import chain
 
@@ -12,10 +12,11 @@ from ...core.arrays import unit_vectors
 from ..framework.job import Job
 from ..framework.part import Part
 from ..reading.frame import Frame
-from . import guide_style, layers
+from . import layers, styles
 from .dial import Dial, Spot
 
 _LETTERS = 0.105  # their height, in radii
+_MARGIN = 1.24  # radii, to hold the compass
 _FEW = 12  # more diagrams than this are small, and get only the main labels
 _SQUARE = np.array([(-1, -1), (1, -1), (1, 1), (-1, 1), (-1, -1)])
 
@@ -38,12 +39,15 @@ def polar(
     captions: Iterable[str],
     *,
     backed: bool = False,
+    classes: bool = False,
     found: bool = False,
     clear: float = 90.0,
+    title: str = "",
 ) -> None:
     """A compass round `spot`, with `rings` at these shares of its radius.
 
-    They are labelled along the direction `clear`. `found` makes the first caption stand out.
+    They are labelled along the direction `clear`, and inside if they bound `classes`. `found`
+    makes the first caption stand out.
     """
     few = not isinstance(job, Part) or job.siblings <= _FEW
 
@@ -57,10 +61,12 @@ def polar(
         text(job, kind, spot.frame, place, words, size * _LETTERS * spot.radius)
 
     circle = np.r_[np.arange(0, 360, 3.0), 0]
-    add("backing" if backed else "frame", at(1, circle))
+    margin = at(_MARGIN, circle)  # round a picture, which lies under the guides, it is a ring
+    add("backing", margin if backed else np.vstack([margin, at(1, circle[::-1]), margin[:1]]))
+    add("frame", at(1, circle))
     for share, label in rings.items():
         add("line", at(share, circle))
-        say("label", at(share, clear), label, 0.85)
+        say("label", at(share - classes / 2 / len(rings), clear), label, 0.85)
     for azimuth in range(0, 360, 30 if few else 90):
         direction = dial.north - azimuth
         add(
@@ -76,16 +82,56 @@ def polar(
             label,
             1 if len(label) == 1 else 0.8,
         )
-    if isinstance(job, Part):
-        say("caption", at(1.32, 90), job.title[:40], 1.4)
+    if title := job.title if isinstance(job, Part) else title:
+        say("caption", at(1.36, 90), title[:40], 1.4)
     for line, words in enumerate(captions):
         if few or not line:
             say(
                 "finding" if found and not line else "caption",
-                at(1.27 + 0.14 * line, 270),
+                at(1.33 + 0.15 * line, 270),
                 words,
                 0.85 if line else 1.1,
             )
+
+
+def box(
+    job: Job,
+    frame: Frame,
+    corner: np.ndarray,
+    sides: np.ndarray,
+    limits: Sequence[Sequence[float]],
+    captions: tuple[str, str],
+    *,
+    marks_above: bool = False,
+) -> None:
+    """Axes round a picture that has these two `sides` from its lower left `corner`.
+
+    `limits` are the values at both ends of each side. `captions` are its name and what they are.
+    """
+    lengths = np.hypot(*sides.T)
+    height = 0.045 * max(np.sqrt(lengths.prod()), lengths.max() / 2)
+    along, up = sides / lengths[:, None]
+    job.guides.append(Guide("frame", frame, corner + (_SQUARE + 1) / 2 @ sides))
+    starts = corner + marks_above * sides[1], corner
+    for start, side, out, (low, high) in zip(
+        starts, sides, ((2 * marks_above - 1) * up, -along), limits
+    ):
+        marks = round_numbers(max(low, 0), high)
+        marks = marks[1::2] if low < 0 and len(marks) > 2 else marks
+        for mark in np.r_[-marks, 0, marks] if low < 0 else marks:
+            place = start + side * (mark - low) / (high - low)
+            tip = place + 0.5 * height * out
+            job.guides.append(
+                Guide("frame", frame, np.array([place, tip, tip + 1e-5 * side, place]))
+            )
+            room = 1.2 + 0.3 * len(f"{mark:g}") * abs(out[0])
+            text(job, "label", frame, place + room * height * out, f"{mark:g}", height)
+    middle, reach = corner + sides.sum(axis=0) / 2, np.abs(sides[:, 1]).sum() / 2
+    name = f"{job.title[:40]}: {captions[0]}" if isinstance(job, Part) else captions[0]
+    for line, words in enumerate([name, captions[1]]):
+        above, below = reach + height * (4.6 - 1.6 * line), -reach - height * (3 + 1.6 * line)
+        place = middle + np.array([0, above if marks_above else below])
+        text(job, "caption", frame, place, words, height * (1.2 - 0.25 * line))
 
 
 def text(job: Job, kind: str, frame: Frame, place: np.ndarray, words: str, height: float) -> None:
@@ -114,4 +160,4 @@ def write(job: Job, frame: Frame) -> None:
     }
     each = (layers.polygons([guide.outline[None]], guide.frame).wkb for guide in guides)
     shapes = layers.Shapes(layers.polygons([], frame).kind, frame.crs, chain.from_iterable(each))
-    layers.write(job, "GUIDES", columns, shapes, guide_style.style())
+    layers.write(job, "GUIDES", columns, shapes, styles.guides())

@@ -22,14 +22,14 @@ from qgis.core import (
     QgsWkbTypes,
 )
 
-from ...core.errors import InputError, require
+from ...core.errors import InputError, counted, require
 from ..framework import formats
 from ..framework.job import Job
 from ..framework.part import Part
 from ..framework.qt import make_field
 from ..reading.frame import Frame
 from ..reading.globe import Crs
-from .loading import Style, finish
+from .loading import Style, finish, give_name
 
 Columns = Mapping[str, Any]
 """Field names and their values: arrays or lists of one length. NaN is written as NULL."""
@@ -131,6 +131,7 @@ def write(
         rows = _without_formulas(job, rows)
     destination = _fill_sink(job, name, fields, rows, shapes)
     job.results[name] = destination
+    give_name(job, name, destination)
     if (
         shapes
         and (temporary := job.context.temporaryLayerStore().mapLayer(destination)) is not None
@@ -235,4 +236,6 @@ def _without_formulas(job: Job, rows: Iterable[list[Any]]) -> Iterator[list[Any]
         changed += sum(new is not old for new, old in zip(safe, row))
         yield safe
     if changed:
-        job.warn([f"{changed} value(s) that a spreadsheet would run as formulas got a leading '."])
+        job.warn(
+            [f"A leading ' was put on {counted(changed, 'value')} that a spreadsheet would run."]
+        )

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import sys
 from dataclasses import dataclass
 from enum import IntEnum
 from functools import partial
@@ -11,6 +12,7 @@ from typing import Any, Callable
 from qgis.core import (
     QgsLayerTree,
     QgsMapLayer,
+    QgsMapLayerLegendUtils,
     QgsProcessingContext,
     QgsProcessingLayerPostProcessorInterface,
     QgsRasterLayer,
@@ -26,13 +28,15 @@ _STYLE_NAME = "PointRose"
 class Height(IntEnum):
     """A layer is stacked above those of lower height."""
 
-    RASTER, AREAS, GUIDES, MARKS, ROSE = range(5)
+    RASTER, AREAS, TICKS, GUIDES, MARKS, ROSE = range(6)
 
 
 @dataclass(frozen=True)
 class Style:
     apply: Callable[[Any], None]
     height: Height
+    band_label: str = ""  # for a raster, in place of "Band 1 (Gray)"
+    beside: bool = False  # whether it may lie outside the view of the data
 
 
 class _Finisher(QgsProcessingLayerPostProcessorInterface):
@@ -44,12 +48,29 @@ class _Finisher(QgsProcessingLayerPostProcessorInterface):
         self.style.apply(layer)
         self.heights[layer.id()] = self.style.height
         if context.project():
-            _restack(context.project().layerTreeRoot().findLayer(layer.id()), self.heights)
+            node = context.project().layerTreeRoot().findLayer(layer.id())
+            if node is not None and self.style.band_label:
+                QgsMapLayerLegendUtils.setLegendNodeUserLabel(node, 0, self.style.band_label)
+                layer.legend().itemsChanged.emit()
+            _restack(node, self.heights)
+        if self.style.beside:
+            _bring_into_view(layer)
         layer.triggerRepaint()
 
 
 # QGIS does not keep a post-processor's Python half alive, and silently skips one that is gone.
 _finishers: list[_Finisher] = []
+
+
+def give_name(job: Job, name: str, destination: str) -> None:
+    """Say which tool and input made it, unless a model or a script has named it."""
+    label = job.algorithm.parameterDefinition(name).description()
+    if job.context.willLoadLayerOnCompletion(destination):
+        details = job.context.layerToLoadOnCompletionDetails(destination)
+        if details.name in (label, ""):
+            details.name = job.titled(label)
+    if (temporary := job.context.temporaryLayerStore().mapLayer(destination)) is not None:
+        temporary.setName(job.titled(label))
 
 
 def finish(job: Job, destination: str, style: Style, raster: bool = False) -> None:
@@ -90,6 +111,21 @@ def _save_in_database(destination: str, style: Style) -> None:
             layer.deleteStyleFromDatabase(style_id)
     save = getattr(layer, "saveStyleToDatabaseV2", layer.saveStyleToDatabase)
     save(_STYLE_NAME, "", True, "")
+
+
+def _bring_into_view(layer: QgsMapLayer) -> None:
+    """Widen the desktop's view to hold a diagram that stands next to what it shows."""
+    if (desktop := getattr(sys.modules.get("qgis.utils"), "iface", None)) is None:
+        return
+    canvas = desktop.mapCanvas()
+    view = canvas.extent()
+    own = canvas.mapSettings().layerExtentToOutputExtent(layer, layer.extent())
+    both = view.intersect(canvas.fullExtent())  # the view's empty margins need not be kept
+    both.combineExtentWith(own)
+    if not (own.isEmpty() or view.contains(own)) and both.area() < 20 * view.area():
+        both.scale(1.03)
+        canvas.setExtent(both)
+        canvas.refresh()
 
 
 def _restack(node: Any, heights: dict[str, int]) -> None:

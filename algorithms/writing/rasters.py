@@ -20,8 +20,8 @@ from ..reading.frame import Frame
 from ..reading.globe import wkt_of
 from . import guides
 from .dial import Dial
-from .loading import finish
-from .raster_style import Colouring
+from .loading import finish, give_name
+from .styles import Colouring
 
 Bands = Union[np.ndarray, Sequence[np.ndarray]]
 
@@ -109,7 +109,7 @@ def write_polar(
     axis: tuple[str, str],
     labels: Sequence[str],
     dial: Dial,
-    style: Colouring = Colouring(),
+    style: Colouring,
 ) -> None:
     """The one polar raster writer, for `values` by (band, scale, direction).
 
@@ -154,6 +154,46 @@ def write_polar(
     guides.polar(job, spot, dial, rings, [title, f"rings: {what} ({unit})"], clear=quiet)
 
 
+def write_lags(
+    job: Job,
+    name: str,
+    values: np.ndarray,
+    grid: Grid,
+    label: str,
+    dial: Dial,
+    place: int,
+    style: Colouring,
+) -> None:
+    """A picture by displacement from its middle, in the cells of `grid`, at a diagram's `place`."""
+    if not job.wants(name):
+        return
+    spot, on_the_data = dial.diagrams[place], job.choice("PLACEMENT") == 1
+    half = np.multiply(values.shape[::-1], (grid.cell_width, grid.cell_height)) / 2
+    scale = spot.radius / half.max() if isinstance(job, Part) and not on_the_data else 1.0
+    # At its true size it may be larger than the spot, and then reaches east and south from it.
+    centre = spot.centre + np.maximum(1.1 * scale * half - spot.radius, 0) * (1, -1)
+    frame, centre = (dial.frame, dial.centre) if on_the_data else (spot.frame, centre)
+    cells = replace(grid, cell_width=scale * grid.cell_width, cell_height=scale * grid.cell_height)
+    picture = cells.recentred(values.shape, centre)
+    metadata = {"HOW_TO_READ": "Not a map: a cell's offset from the middle cell is its lag."}
+    write(
+        job,
+        name,
+        [values],
+        picture,
+        frame,
+        [label],
+        replace(style, on_the_data=on_the_data),
+        metadata,
+    )
+    title = job.algorithm.parameterDefinition(name).description()
+    captions, limits = (
+        (title, f"lag east and north ({frame.unit})"),
+        np.outer(half, (-1, 1)).tolist(),
+    )
+    guides.box(job, frame, centre - scale * half, np.diag(2 * scale * half), limits, captions)
+
+
 def save(job: Job, name: str, picture: Picture) -> None:
     if isinstance(job, Part):
         job.kept[name] = picture
@@ -172,11 +212,13 @@ def save(job: Job, name: str, picture: Picture) -> None:
         band = image.GetRasterBand(number)
         band.SetNoDataValue(float(np.float32(_NODATA)))
         band.SetDescription(label)
+        band.SetColorInterpretation(gdal.GCI_Undefined)
         pixels = np.where(np.isfinite(values), values, _NODATA)[::-1].astype(np.float32)
         band.WriteRaster(0, 0, columns, rows, pixels.tobytes())
     _copy_to(image, path)
     job.results[name] = path
-    finish(job, path, picture.style.of(bands, picture.labels), raster=True)
+    give_name(job, name, path)
+    finish(job, path, picture.style.of(bands), raster=True)
 
 
 def _in_degrees(bands: np.ndarray, grid: Grid, frame: Frame) -> tuple[np.ndarray, Grid]:

@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from ..arrays import ratio, unit_vectors
-from ..errors import require
+from ..errors import counted, require
 from .grid import Grid
 
 _MAX_CELLS = 2**20  # a finer raster is averaged
@@ -31,9 +31,9 @@ class Intensity:
         values = np.where((coverage > 0) & np.isfinite(values), values, 0.0)
         require(
             values.min() >= 0,
-            f"The intensity is negative in {(values < 0).sum():,} cell(s) of the study area, as "
-            f"low as {values.min():g}. It must be a density: set any code for missing as the "
-            "nodata value, and undo any logarithm.",
+            f"The intensity is negative in {counted((values < 0).sum(), 'cell')} of the study "
+            f"area, as low as {values.min():g}. It must be a density: set any code for missing as "
+            "the nodata value, and undo any logarithm.",
         )
         require(
             values.any(),

@@ -8,7 +8,7 @@ import numpy as np
 
 from .. import limits
 from ..arrays import canonical_order
-from ..errors import InputError, require
+from ..errors import InputError, counted, require
 from .intensity import Intensity
 from .study_area import StudyArea, convex_hull
 from .surface import Raster
@@ -113,6 +113,7 @@ def _refuse_strays(points: np.ndarray) -> None:
     if len(gaps) and (strays := len(points) - 1 - gaps[0]) <= max(0.1 * len(points), 1):
         x, y = points[distance.argmax()]
         raise InputError(
-            f"{strays} stray point(s) lie far from all the others, such as ({x:g}, {y:g}), and "
-            "would distort the convex hull. Remove them, or give a study area.",
+            f"{counted(strays, 'stray point lies', 'stray points lie')} far from the others, such "
+            f"as ({x:g}, {y:g}), and would distort the convex hull. Remove strays, or give a study "
+            "area.",
         )

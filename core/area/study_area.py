@@ -16,7 +16,7 @@ from shapely.prepared import prep
 from shapely.validation import explain_validity
 
 from .. import limits
-from ..errors import require
+from ..errors import counted, require
 from ..progress import Progress, silent
 from .crossings import CrossingTable, crossing_table
 from .grid import Grid
@@ -170,7 +170,7 @@ def study_area(polygons: BaseGeometry | Iterable[BaseGeometry]) -> StudyArea:
     if not faults:
         return StudyArea(union)
     note = (
-        f"{len(faults)} invalid polygon(s) of the study area were repaired ({faults[0]}). "
+        f"Repaired in the study area: {counted(len(faults), 'invalid polygon')} ({faults[0]}). "
         "Check that the outline is the one you meant."
     )
     return StudyArea(union, (note,))

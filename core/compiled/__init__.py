@@ -9,13 +9,14 @@ from __future__ import annotations
 import functools
 import importlib
 import os
+import sys
 import threading
 import warnings
 from types import ModuleType
 
 from ..versions import too_old
 
-__all__ = ["load", "notice", "why_unavailable"]
+__all__ = ["compilations", "load", "notice", "why_unavailable"]
 
 _lock = threading.Lock()
 
@@ -23,6 +24,11 @@ _lock = threading.Lock()
 def load(name: str) -> ModuleType | None:
     """The module of compiled loops called `name`, or None where numba cannot be used."""
     return None if why_unavailable() else importlib.import_module(f".{name}", __name__)
+
+
+def compilations() -> int:
+    """How many loops have begun to compile, as opposed to being read from the cache."""
+    return getattr(sys.modules.get(f"{__name__}.compiler"), "begun", 0)
 
 
 def notice() -> str | None:

@@ -7,9 +7,24 @@ from pathlib import Path
 from typing import Any, Callable
 
 import numba
+from numba.core import event
 from numba.misc.appdirs import AppDirs
 
 from ..folders import try_writing_in
+
+begun = 0  # compilations
+
+
+class _Counter(event.Listener):
+    def on_start(self, happening: Any) -> None:
+        global begun
+        begun += happening.data["dispatcher"].py_func.__qualname__.startswith(f"{__package__}.")
+
+    def on_end(self, happening: Any) -> None:
+        """Only beginnings are counted."""
+
+
+event.register("numba:compile", _Counter())
 
 
 def compiled_loop(**options: Any) -> Callable[[Callable[..., Any]], Any]:

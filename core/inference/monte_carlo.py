@@ -11,7 +11,7 @@ from typing import Callable, TypeVar
 import numpy as np
 
 from .. import limits
-from ..errors import require
+from ..errors import counted, require
 from ..parallel import parallel_map
 from ..progress import Progress, silent, stage
 
@@ -62,8 +62,8 @@ class MonteCarlo:
         if not 0 < self.replicates < needed:
             return ()
         return (
-            f"With {self.replicates} replicate(s) no result can be significant at alpha = "
-            f"{self.alpha:g}. Use at least {needed}.",
+            f"With {counted(self.replicates, 'replicate')} no result can be significant at "
+            f"alpha = {self.alpha:g}. Use at least {needed}.",
         )
 
     def generator(self, stream: Stream, index: int = 0) -> np.random.Generator:

@@ -57,11 +57,15 @@ class ClusterModel:
 
     def describe(self) -> str:
         """The model in words."""
-        spreads = ", ".join(f"{level.spread:.3g}" for level in self.levels[::-1])
+
+        def roughly(length: float) -> str:
+            return f"{float(f'{length:.2g}'):g}"
+
+        spreads = ", ".join(roughly(level.spread) for level in self.levels[::-1])
         words = f"nested round clusters (spread {spreads})" if spreads else "uniform points"
         if self.area.intensity:
             words += ", thinned by the intensity"
-        return words + (f", kept {self.hard_core:.3g} apart" if self.hard_core else "")
+        return words + (f", kept {roughly(self.hard_core)} apart" if self.hard_core else "")
 
     def simulate(self, rng: np.random.Generator) -> np.ndarray:
         """One replicate of `count` points."""

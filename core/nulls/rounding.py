@@ -13,10 +13,12 @@ from typing import Union
 import numpy as np
 
 from ..area.pattern import Pattern, distinct
-from ..errors import require
+from ..errors import Remark, require
 
 Precision = Union[float, tuple[float, float], None]
 """The step that coordinates were rounded to, or one for x and one for y. None detects it."""
+
+_HARMLESS = 0.02  # a step, over the points' spacing, that is too fine to warn of
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,18 +56,23 @@ def unround(
                 "coordinate precision."
             )
         else:
+            spacing = np.sqrt(pattern.area.area / len(points))
+            kind = Remark if np.hypot(*cell.T).max() < _HARMLESS * spacing else str
             notes.append(
-                f"The coordinates of the {name} are rounded to {step}. So that this shows as no "
-                "direction, they were tested at random places within their rounding cells. If the "
-                "grid is real, set the coordinate precision to 0."
+                kind(
+                    f"The coordinates of the {name} are rounded to {step}, which would line them "
+                    "up. So each was tested at a random place within its rounding cell. If the "
+                    "grid is real, set the coordinate precision to 0."
+                )
             )
 
     source = np.arange(len(points))
     if repeats and cell is not None and _rounding_explains_repeats(points, first, cell):
-        notes.append(f"That rounding explains why {repeats:,} of the {name} share a location.")
+        notes.append(Remark(f"The rounding explains the repeated locations ({repeats:,})."))
     elif repeats:
         points, source = points[first], np.cumsum(first) - 1
-        notes.append(f"{repeats:,} of the {name} repeat a location. Each location is tested once.")
+        verb = "repeats" if repeats == 1 else "repeat"
+        notes.append(f"{repeats:,} of the {name} {verb} a location. Each location is tested once.")
     if cell is None:
         return Unrounded(points, source, bool(repeats), tuple(notes))
     blur = float(np.hypot(*cell.T).max())

@@ -17,7 +17,7 @@ from ..area.study_area import StudyArea, study_area
 from ..area.surface import Raster, checked_grid, default_cell, raster_surface
 from ..area.waves import find_waves
 from ..arrays import unit_vectors
-from ..errors import require
+from ..errors import counted, require
 from ..inference.monte_carlo import p_value
 from ..progress import Progress, silent
 
@@ -47,6 +47,7 @@ class Quadrats:
     grid: Grid | None
     cells: np.ndarray
     notes: tuple[str, ...]
+    width: float = np.nan  # of a belt
 
     @property
     def partial(self) -> np.ndarray:
@@ -184,14 +185,16 @@ def belt_counts(
 ) -> Quadrats:
     """Count in quadrats `length` long and `width` wide, along the path through the rows of `line`.
 
-    Where quadrats overlap inside a bend, a point is counted once, in the later one.
+    Where quadrats overlap inside a bend, a point is counted once, in the later one. With no
+    `width`, the belt is made wide enough for about five points to a quadrat.
     """
     from scipy.spatial import cKDTree
 
     path = LineString(line)
     require(path.length > 0, "The transect has no length. Draw it with two different ends.")
     length = length or path.length / 64
-    width, count = width or length, max(int(np.ceil(path.length / length - 1e-6)), 1)
+    width = width or _useful_width(points, path, area, length)
+    count = max(int(np.ceil(path.length / length - 1e-6)), 1)
     limits.check_count(count, limits.MAX_BELT_QUADRATS, "quadrats in the belt", "Make them longer.")
     around = study_area(path.buffer(width))
     pattern = pattern_in(points, area or around, minimum=1)
@@ -216,7 +219,30 @@ def belt_counts(
         )
     notes = [*area.notes, *pattern.notes, *notes] if area else notes
     placed = outlines, np.array(centres), np.array(coverage)
-    return Quadrats(length, *placed, counts, by_group, None, np.arange(count), tuple(notes))
+    return Quadrats(length, *placed, counts, by_group, None, np.arange(count), tuple(notes), width)
+
+
+def _useful_width(
+    points: np.ndarray, path: LineString, area: StudyArea | None, length: float
+) -> float:
+    """The least, from square up, that holds enough points, or else the most that fits.
+
+    That is a quarter of the path's length, and no more than leaves the belt in the study area.
+    """
+    points = np.asarray(points, float).reshape(-1, 2)
+    points = points[np.isfinite(points).all(axis=1)]
+    wanted = _POINTS_PER_QUADRAT * path.length / length
+    chosen, inside = length, None
+    for width in length * np.array([1, 1.5, 2, 3, 4, 6, 8, 12, 16]):
+        belt = study_area(path.buffer(width / 2, cap_style=2))
+        share = belt.geometry.intersection(area.geometry).area / belt.area if area else 1
+        inside = share if inside is None else inside
+        if width > max(path.length / 4, length) or share < inside - 0.02:
+            break
+        chosen = width
+        if belt.contains(points).sum() >= wanted:
+            break
+    return float(chosen)
 
 
 def _tally(
@@ -232,5 +258,5 @@ def _tally(
         )
         by_group = {name: np.bincount(quadrat[labels == name], minlength=count) for name in names}
         if unnamed := (labels == "").sum():
-            notes.append(f"{unnamed:,} point(s) with no species are counted only in the total.")
+            notes.append(f"Counted only in the total: {counted(unnamed, 'point')} with no species.")
     return np.bincount(quadrat, minlength=count), by_group, notes

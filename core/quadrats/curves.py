@@ -10,7 +10,7 @@ from typing import Callable
 import numpy as np
 
 from .. import limits
-from ..errors import require
+from ..errors import counted, require
 from ..inference.envelope import global_envelope, variance_envelope, variance_limits
 from ..inference.monte_carlo import MonteCarlo
 from ..progress import Progress, stages
@@ -51,7 +51,7 @@ def checked_series(*series: np.ndarray | None) -> list[np.ndarray]:
     known = np.all([np.isfinite(values) for values in arrays], axis=0)
     require(
         known.sum() >= 4,
-        f"The series is too short: {known.sum()} quadrat(s) have values; at least 4 are needed.",
+        f"The series is too short: it has {counted(known.sum(), 'value')}, and needs at least 4.",
     )
     for values in arrays:
         require(

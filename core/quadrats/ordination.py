@@ -11,7 +11,7 @@ import numpy as np
 from scipy import fft
 
 from .. import limits
-from ..errors import require
+from ..errors import counted, require
 from ..inference.monte_carlo import MonteCarlo
 from ..progress import Progress, silent, stages
 from ..wavelets import Wavelet
@@ -120,7 +120,7 @@ def multiscale_ordination(
     observing, testing = stages(progress, [1, test.replicates])
     matrices = _covariances(method, series, sizes, observing)
     require(matrices, "Too few quadrats in a row have every value. Fill the gaps.")
-    note = f"Gaps leave no room for blocks of more than {len(matrices)} quadrat(s)."
+    note = f"Gaps leave no room for blocks of more than {counted(len(matrices), 'quadrat')}."
     notes = (note,) if len(matrices) < len(sizes) else ()
     sizes = sizes[: len(matrices)]
     weights = 6 * sizes / (sizes**2 + 2) * (1 if method.wavelet is None else sizes / 2)

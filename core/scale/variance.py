@@ -13,7 +13,7 @@ from ..area.gridding import gridder_for
 from ..area.pattern import pattern_in
 from ..area.study_area import StudyArea
 from ..area.surface import Raster, Surface, checked_grid, count_points, default_cell, raster_surface
-from ..errors import require
+from ..errors import counted, require
 from ..nulls.rounding import axis_steps
 from ..progress import Progress, silent
 from ..wavelengths import log_scales
@@ -261,7 +261,7 @@ def _split(
     sets: dict[str, list[np.ndarray]] = {}
     labelled, few, notes = (group != "") & (census != ""), [], []
     if not labelled.all():
-        notes.append(f"{(~labelled).sum():,} point(s) with no group or census were left out.")
+        notes.append(f"Left out: {counted((~labelled).sum(), 'point')} with no group or census.")
     names, place = np.unique(group, return_inverse=True)
     several = len(np.unique(census[labelled])) > 1
     limits.check_count(len(names), limits.MAX_GROUPS, "groups", "Check the group field.")

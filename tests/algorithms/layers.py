@@ -50,9 +50,9 @@ def read_raster(path):
     return np.where(values < -1e38, np.nan, values), *np.meshgrid(x, y)
 
 
-def drawn_direction(layer, colour):
+def drawn_direction(layer, colour, width=500):
     """The long axis, in degrees, of the pixels that QGIS paints in about this colour."""
-    image = render([layer], 500)
+    image = render([layer], width)
     data = image.constBits().asstring(image.sizeInBytes())
     pixels = np.frombuffer(data, np.uint8).reshape(image.height(), image.width(), 4)
     wanted = [int(colour[i : i + 2], 16) for i in (5, 3, 1)]

@@ -56,4 +56,5 @@ def test_every_dialog_runs_in_the_background_and_loads_styled_layers(root, tmp_p
     for name, layers in offered.items():
         assert {"trees.csv", "trees.xlsx"} < set(layers), name
     stack = [name for name, kind in results["angularwavelet"]["layers"] if kind != "table"]
-    assert stack == ["Direction rose", "Foci", "Diagram guides", "Scalogram"]
+    things = ["Direction rose", "Guides", "Foci", "Scalogram"]
+    assert stack == [f"{thing} (Angular wavelet, Simulated points)" for thing in things]

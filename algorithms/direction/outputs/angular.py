@@ -6,7 +6,9 @@ from typing import Any
 
 import numpy as np
 
+from ....core.area import StudyArea
 from ....core.direction import AngularResult, small_roses
+from ....core.errors import counted
 from ...framework.job import Job
 from ...reading.features import Records
 from ...reporting import figures
@@ -14,7 +16,7 @@ from ...reporting.report import Report, number
 from ...writing import layers, rasters, styles
 from ...writing.dial import Dial
 from ...writing.layers import Carried, Columns
-from ...writing.palette import GUIDE
+from ...writing.palette import FAINT
 from . import plots, shared
 
 
@@ -54,6 +56,7 @@ def write_scalogram(job: Job, result: AngularResult, dial: Dial) -> None:
         ("angular scale", "degrees"),
         labels,
         dial,
+        styles.Colouring("Power, times random"),
     )
 
 
@@ -75,11 +78,14 @@ def write_foci(job: Job, result: AngularResult, records: Records, dial: Dial) ->
         "class": rings + 1,
     }
     carried = Carried(records.fields, records.attributes(result.focus_rows[focus]))
-    size = shared.tick_size(result.focus_region, len(result.foci), dial)
     strong = float(np.quantile(np.nan_to_num(local.strength), 0.9)) or 1.0
-    style = styles.ticks(*dial.steps(size), strong, alpha)
-    layers.write(job, "FOCI", columns, layers.points(places, frame), style, carried)
+    style = styles.ticks(dial, strong, alpha)
+    shown = styles.shown_at(places, columns["q_value"] <= alpha, dial)
+    layers.write(
+        job, "FOCI", {**columns, "shown_at": shown}, layers.points(places, frame), style, carried
+    )
     if job.wants("LOCAL_ROSES"):
+        size = _rose_size(result.focus_region, len(result.foci), dial)
         outlines = small_roses(places, local.roses[focus, rings], size)
         geometry = layers.polygons(outlines[:, None], frame)
         layers.write(job, "LOCAL_ROSES", columns, geometry, styles.local_roses(alpha), carried)
@@ -98,12 +104,14 @@ def distances(result: AngularResult, ring: int, dial: Dial) -> str:
     return f" among points over {number(low)} {dial.frame.unit} apart" if low else ""
 
 
-def fill_report(report: Report, result: AngularResult, dial: Dial) -> None:
+def fill_report(job: Job, report: Report, result: AngularResult, dial: Dial) -> None:
     profile, alpha = result.profile, result.profile.alpha
     facts = shared.headline_facts(profile, dial, result.null, result.pattern)
     if profile.significant and np.isfinite(result.interval[0]):
-        low, high = result.interval
-        limits = "any direction" if high - low > 160 else f"{low % 180:.4g}° to {high % 180:.4g}°"
+        half = np.ptp(result.interval) / 2
+        limits = (
+            "any direction" if half > 80 else f"{np.mean(result.interval) % 180:.1f}° ± {half:.1f}°"
+        )
         facts[f"{100 * (1 - alpha):g}% interval"] = limits
     if profile.significant:
         facts["Effect size"] = (
@@ -114,6 +122,16 @@ def fill_report(report: Report, result: AngularResult, dial: Dial) -> None:
         found = (result.local.q_value <= alpha).any(axis=1).sum()
         facts["Foci with a direction of their own"] = f"{found:,} (q ≤ {alpha:g})"
     report.facts(facts)
+    low, high = result.sectors.limits[[0, -1]]
+    reach = f"beyond {number(low)} {dial.frame.unit}" if low else "at all distances"
+    if np.isfinite(high):
+        reach = f"from {number(low)} to {number(high)} {dial.frame.unit}"
+    method = (
+        f"Neighbours {reach} were counted in sectors of {result.sectors.width:g}° round "
+        f"{counted(len(result.foci), 'focus', 'foci')}, in "
+        f"{counted(result.sectors.classes, 'distance class', 'distance classes')}."
+    )
+    shared.begin_report(job, report, profile, dial, method)
     if profile.peaks:
         report.heading("Significant directions")
         report.table(_peaks(result, dial))
@@ -126,20 +144,24 @@ def fill_report(report: Report, result: AngularResult, dial: Dial) -> None:
 
         def draw(figure: Any, ring: int = ring) -> None:
             axes = figure.subplots()
-            plots.profile(axes, profile, ring, "wavelet variance P(θ)")
+            plots.profile(axes, result.tested_profile, ring, "wavelet variance P(θ)")
+            highest = 1.5 * axes.get_ylim()[1]  # one wild replicate must not flatten the data
             if result.null_lines is not None:
                 top, mean = result.null_lines[ring]
-                axes.axhline(top, color=GUIDE, linestyle=(0, (8, 4)), label="overall maximum")
-                axes.axhline(mean, color=GUIDE, linestyle=":", label="overall mean")
-            axes.set_ylim(bottom=0)
+                axes.axhline(top, color=FAINT, linewidth=0.6, label="Rosenberg's lines")
+                axes.axhline(mean, color=FAINT, linewidth=0.6)
+            axes.set_ylim(0, min(axes.get_ylim()[1], highest))
             figures.legend(axes)
 
         caption = f"Wavelet variance by direction{distances(result, ring, dial)}."
         if result.null:
             caption += (
-                " The verdict comes from the envelope, which allows for the area's shape. The "
-                "level lines are Rosenberg's: the largest and mean value of all replicates."
+                " The verdict comes from the dashed limit, which allows for the area's shape. The "
+                "thin lines are Rosenberg's: the mean and the largest value of all replicates, "
+                "which may be off the top."
             )
+        if result.as_tested is not result.as_given:
+            caption += " The points are as tested, with any rounding undone."
         report.figure(caption, draw)
 
 
@@ -152,3 +174,8 @@ def _peaks(result: AngularResult, dial: Dial) -> Columns:
     peaks = result.profile.peaks
     rings = np.array([peak.distance_class for peak in peaks], int)
     return {**shared.peak_columns(peaks, dial), **_classes(result, rings)}
+
+
+def _rose_size(region: StudyArea, count: int, dial: Dial) -> float:
+    """The radius that suits the roses of so many foci."""
+    return min(max(0.7 * region.size / np.sqrt(count), dial.radius / 200), dial.radius / 8)

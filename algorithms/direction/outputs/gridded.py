@@ -38,6 +38,7 @@ def write_verdict(
         facts["Wavelength across it"] = wavelength
     facts["Grid"] = f"{grid.columns} by {grid.rows} cells of {number(grid.cell_width)} {unit}"
     report.facts(facts)
+    shared.begin_report(job, report, profile, dial, f"The grid had {facts['Grid']}.")
     if peaks:
         report.heading("Peaks")
         report.table(table)

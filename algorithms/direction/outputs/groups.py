@@ -40,6 +40,7 @@ def conclude(
     report = shared.conclude(job, " ".join([*sentences, *groups.cautions(job, summary)]))
     if report is None:
         return
+    shared.describe_method(job, report)
     rows = [row for row, part in enumerate(parts) if not part.failure]
     if len(rows) > _ROSES:
         rows = sorted(rows, key=lambda row: (summary["p_value"][row], -summary["n"][row]))[:_ROSES]

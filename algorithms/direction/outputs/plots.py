@@ -11,19 +11,20 @@ from ....core.direction.rose import full_length
 from ...reporting import figures
 from ...writing.dial import Dial
 from ...writing.guides import round_numbers
-from ...writing.palette import FAINT, GUIDE, ORDINARY, PALE, SIGNIFICANT
+from ...writing.palette import GUIDE, ORDINARY, PALE, PETAL, SIGNIFICANT
 
 
 def profile(axes: Any, result: Profile, ring: int, label: str) -> None:
-    """A statistic by direction, with its null mean and global envelope."""
+    """A statistic by direction, with the map's symbols. The two bold lines decide the test."""
     x, value = result.directions, result.value[ring]
-    axes.plot(x, value, color=ORDINARY, label="data")
+    axes.plot(x, value, color=ORDINARY, linewidth=1.6, label="data", zorder=3)
     if np.isfinite(result.p_value):
-        axes.plot(x, result.null_mean[ring], color=FAINT, linewidth=1, label="null mean")
-        axes.plot(x, result.envelope[ring], color=GUIDE, linewidth=1, label="envelope")
-        beyond = result.p_values[ring] <= result.alpha
-        if beyond.any():
-            axes.plot(x[beyond], value[beyond], ".", color=SIGNIFICANT, label="significant")
+        limit = result.envelope[ring]
+        axes.plot(x, limit, "--", color=GUIDE, linewidth=1.6, label="limit of chance", zorder=4)
+        axes.plot(x, result.null_mean[ring], ":", color=GUIDE, linewidth=0.8, label="null mean")
+        if (beyond := result.p_values[ring] <= result.alpha).any():
+            marks = {"color": SIGNIFICANT, "markersize": 3.5, "zorder": 5}
+            axes.plot(x[beyond], value[beyond], "o", label="significant", **marks)
     axes.set_ylabel(label)
     direction_axis(axes)
 
@@ -34,12 +35,14 @@ def rose(axes: Any, result: Profile, dial: Dial, *, found: bool, small: bool = F
     angles = np.radians(np.r_[result.directions, result.directions + 180])
     beyond = np.tile(found & (result.p_values[ring] <= result.alpha), 2)
     lengths, edges = np.tile(result.relative[ring], 2), np.pi / len(result.directions) / 2
-    for chosen, colour in (~beyond, ORDINARY if found else PALE), (beyond, SIGNIFICANT):
+    for chosen, colour in (~beyond, PETAL), (beyond, SIGNIFICANT):
         sides = np.column_stack([angles - edges, angles + edges]).ravel()
         axes.fill(sides, np.repeat(lengths * chosen, 2), color=colour, linewidth=0)
     round_again = np.r_[angles, angles[0]]
     envelope = np.resize(result.relative_envelope[ring], len(round_again))
     axes.plot(round_again, envelope, color=GUIDE, linestyle="--", linewidth=1)
+    if np.isfinite(result.p_value) and not small:
+        axes.plot(round_again, np.ones(len(round_again)), ":", color=GUIDE, linewidth=0.8)
     azimuths = np.arange(0, 360, 90 if small else 30)
     names = ["NESW"[a // 90] if a % 90 == 0 else f"{a}°" for a in azimuths]
     axes.set_thetagrids((dial.north - azimuths) % 360, ["N", "", "", ""] if small else names)
@@ -47,14 +50,15 @@ def rose(axes: Any, result: Profile, dial: Dial, *, found: bool, small: bool = F
     marks = np.empty(0) if small else round_numbers(0, full_length(result))
     axes.set_rgrids(marks, [f"{mark:g}×" for mark in marks], angle=(result.direction + 90) % 180)
     axes.tick_params(pad=-3 if small else 1, labelsize="small")
-    axes.grid(color=FAINT, linewidth=0.4)
+    axes.grid(color=PALE, linewidth=0.3)
+    axes.set_axisbelow(True)
 
 
 def by_scale(axes: Any, values: np.ndarray, scales: np.ndarray, label: str, colours: str) -> Any:
     """`values` by scale and whole degree of direction. Gives the mesh, for a colour bar."""
     step = np.sqrt(scales[-1] / scales[-2]) if len(scales) > 1 else 1.1
     edges = np.r_[scales / step, scales[-1] * step]
-    mesh = axes.pcolormesh(np.arange(181) - 0.5, edges, values, cmap=colours)
+    mesh = axes.pcolormesh(np.arange(181) - 0.5, edges, values, cmap=colours, rasterized=True)
     axes.set(yscale="log", ylabel=label)
     figures.log_axis(axes.yaxis)
     direction_axis(axes)

@@ -15,7 +15,7 @@ from ...reporting.report import Report, number
 from ...writing import layers, rasters
 from ...writing.dial import Dial
 from ...writing.palette import FAINT, GUIDE, ORDINARY
-from ...writing.raster_style import Colouring
+from ...writing.styles import Colouring
 from . import gridded, plots, shared
 
 
@@ -36,7 +36,14 @@ def write_tables(job: Job, result: ScalogramResult, dial: Dial) -> None:
 def write_rasters(job: Job, result: ScalogramResult, dial: Dial) -> None:
     unit, both = dial.frame.unit, np.array([result.eta, result.zeta])
     rasters.write_polar(
-        job, "SCALOGRAM", both, result.scales, ("wavelength", unit), ["eta", "zeta"], dial
+        job,
+        "SCALOGRAM",
+        both,
+        result.scales,
+        ("wavelength", unit),
+        ["eta", "zeta"],
+        dial,
+        Colouring("Energy"),
     )
     if not job.wants("COEFFICIENTS"):
         return
@@ -47,13 +54,15 @@ def write_rasters(job: Job, result: ScalogramResult, dial: Dial) -> None:
         + ("" if peak.significant else ", not significant")
         for peak in peaks
     ]
-    style = Colouring(0, on_the_data=True)
+    style = Colouring("Wavelet coefficient", 0, on_the_data=True)
     rasters.write(job, "COEFFICIENTS", bands, result.data.surface.grid, dial.frame, labels, style)
 
 
 def fill_report(report: Report, result: ScalogramResult, dial: Dial) -> None:
+    scales = " to ".join(map(number, result.scales[[0, -1]]))
+    report.method(f"Wavelengths of {scales} {dial.frame.unit} were examined.")
     caption = "The directional scalogram: energy by direction and wavelength."
-    gridded.add_picture(report, caption, result.eta, result.scales, "η", dial.frame.unit)
+    gridded.add_picture(report, caption, result.eta, result.scales, "energy η", dial.frame.unit)
 
     def draw(figure: Any) -> None:
         axes = figure.subplots()
@@ -65,7 +74,7 @@ def fill_report(report: Report, result: ScalogramResult, dial: Dial) -> None:
 
     report.figure(
         "The mean over scales of the log energy. The paper's band judges each direction alone; "
-        "the verdict comes from the envelope, which allows for looking in all of them.",
+        "the verdict comes from the dashed limit, which allows for looking in all of them.",
         draw,
     )
     caption = "The energy by direction, a line for each wavelength."

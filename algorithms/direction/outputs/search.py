@@ -55,9 +55,9 @@ def write_foci(job: Job, result: SearchResult, records: Records, dial: Dial) -> 
         "strength": result.local.strength[order],
         "scale": np.full(len(order), result.strongest.scale),
         "found": np.full(len(order), bool(result.findings)),
+        "shown_at": styles.shown_at(places, np.isfinite(direction), dial),
     }
-    size = shared.tick_size(pattern.area, len(places), dial)
-    style = styles.plain_ticks(*dial.steps(size))
+    style = styles.untested_ticks(dial)
     carried = Carried(records.fields, records.attributes(pattern.rows[order]))
     layers.write(job, "FOCI", columns, layers.points(places, dial.frame), style, carried)
 
@@ -69,7 +69,16 @@ def write_diagrams(job: Job, result: SearchResult, dial: Dial) -> Diagrams:
     if job.wants("SCALOGRAM", "SCALOGRAM_TABLE", "REPORT"):
         distances, density = job.compute(result.scalogram, until=94)
         labels, axis = ["neighbours over their mean at that distance"], ("distance", unit)
-        rasters.write_polar(job, "SCALOGRAM", density[None], distances, axis, labels, dial)
+        rasters.write_polar(
+            job,
+            "SCALOGRAM",
+            density[None],
+            distances,
+            axis,
+            labels,
+            dial,
+            styles.Colouring("Times its mean", 1, share=0.99),
+        )
         ring, degree = np.indices(density.shape).reshape(2, -1)
         columns = {
             "distance": distances[ring],
@@ -83,7 +92,7 @@ def write_diagrams(job: Job, result: SearchResult, dial: Dial) -> Diagrams:
         columns = {"dx": dx, "dy": dy, "distance": np.hypot(dx, dy)}
         columns.update(dial.bearings(np.degrees(np.arctan2(dy, dx)) % 180))
         points = layers.points(place.centre + fry * place.radius / reach, place.frame)
-        layers.write(job, "FRY", columns, points, styles.dots("Neighbour", 0.6))
+        layers.write(job, "FRY", columns, points, styles.dots("Neighbour", 0.4))
         if job.wants("FRY"):
             rings = {mark / reach: f"{mark:g}" for mark in guides.round_numbers(0, reach)}
             guides.polar(

@@ -9,6 +9,7 @@ import numpy as np
 
 from ....core.arrays import unit_vectors
 from ....core.direction import Finding, SearchResult, Statistic
+from ...framework.job import Job
 from ...reporting import figures
 from ...reporting.report import Report
 from ...writing.dial import Dial
@@ -26,11 +27,14 @@ _ABOUT = {
 }
 
 
-def fill(report: Report, result: SearchResult, diagrams: Diagrams, dial: Dial) -> None:
+def fill(job: Job, report: Report, result: SearchResult, diagrams: Diagrams, dial: Dial) -> None:
     unit, pattern = dial.frame.unit, result.pattern
     facts = shared.headline_facts(result.profile, dial, result.null, pattern)
     facts["Points"] = f"{len(pattern.points):,}"
     report.facts(facts)
+    searched = " to ".join(map(search_words.rounded, result.searched))
+    method = f"Distances of {searched} {unit} were searched, and the p-value allows for that."
+    shared.begin_report(job, report, result.profile, dial, method)
     if result.findings:
         report.heading("Findings")
         report.table(_findings(result, dial))

@@ -6,6 +6,7 @@ import math
 
 from ....core.direction import Finding, Kind, SearchResult
 from ....core.nulls import NullModel
+from ...reporting.report import p_is
 from ...writing.dial import Dial
 
 _MOST_FINDINGS = 3  # in a verdict; the table has all
@@ -21,15 +22,15 @@ def verdict(result: SearchResult, dial: Dial, replicates: int) -> str:
         against = " against complete spatial randomness"
     if result.findings:
         first, *others = result.findings
-        sentences = [f"{describe(first, dial)} (p = {profile.p_value:.3g}{against})."]
+        sentences = [f"{describe(first, dial)} ({p_is(profile.p_value)}{against})."]
         for found in others[: _MOST_FINDINGS - 1]:
             words = describe(found, dial)
-            sentences.append(f"Also, {words[0].lower()}{words[1:]} (p = {found.p_value:.3g}).")
+            sentences.append(f"Also, {words[0].lower()}{words[1:]} ({p_is(found.p_value)}).")
         if len(result.findings) > _MOST_FINDINGS:
             sentences.append(f"The table lists all {len(result.findings)} findings.")
     else:
         nothing = "No significant direction was found in rows, clumps or spacing"
-        sentences = [f"{nothing} (p = {profile.p_value:.3g}{against}).", *_could_have(result)]
+        sentences = [f"{nothing} ({p_is(profile.p_value)}{against}).", *_could_have(result)]
     return " ".join([*sentences, *_close_call(profile.p_value, profile.alpha, replicates)])
 
 

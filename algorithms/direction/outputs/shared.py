@@ -10,16 +10,18 @@ import numpy as np
 from ....core.area import Pattern, StudyArea
 from ....core.direction import Outline, Peak, Profile, outline_of, rose
 from ....core.direction.rose import full_length
+from ....core.direction.verdict import is_new
 from ....core.nulls import NullModel, NullSummary
 from ... import reporting
 from ...framework.job import Job
 from ...reading.intensity import layer_of
 from ...reporting import figures
-from ...reporting.report import Report
+from ...reporting.report import Report, p_is
 from ...writing import guides, layers, styles
 from ...writing.dial import Dial
 from ...writing.layers import Columns
-from ...writing.palette import SIGNIFICANT
+from ...writing.palette import GUIDE, SIGNIFICANT, SIGNIFICANT_TEXT
+from . import plots
 
 
 def write_headline(job: Job, profile: Profile, dial: Dial) -> None:
@@ -51,11 +53,6 @@ def write_outline(job: Job, pattern: Pattern | None, dial: Dial) -> str:
 def _outline_in_words(outline: Outline, dial: Dial) -> str:
     times = "over 100" if outline.ratio >= 99.5 else f"{outline.ratio:.2g}"
     return f"{times} times as long as wide, along {dial.azimuth_in_words(outline.direction)}"
-
-
-def tick_size(region: StudyArea, count: int, dial: Dial) -> float:
-    """The half length that suits the ticks of so many points."""
-    return min(max(0.7 * region.size / np.sqrt(count), dial.radius / 200), dial.radius / 8)
 
 
 def write_rose(job: Job, profile: Profile, dial: Dial, classes: Sequence[str] = ()) -> None:
@@ -90,7 +87,16 @@ def write_rose(job: Job, profile: Profile, dial: Dial, classes: Sequence[str] = 
         key = "rings: multiples of the " + ("mean" if np.isnan(profile.p_value) else "null mean")
     captions, clear = [caption(profile, dial), key], (profile.direction + 90) % 180
     guides.polar(
-        job, dial.rose, dial, rings, captions, backed=True, found=profile.significant, clear=clear
+        job,
+        dial.rose,
+        dial,
+        rings,
+        captions,
+        backed=True,
+        classes=len(classes) > 1,
+        found=profile.significant,
+        clear=clear,
+        title=job.tool if job.integer("ROSE_PLACE") else "",
     )
 
 
@@ -100,7 +106,7 @@ def caption(profile: Profile, dial: Dial) -> str:
         return "Not tested"
     found = dial.azimuth_in_words(profile.direction).capitalize()
     return (
-        f"{found if profile.significant else 'No significant direction'}, p = {profile.p_value:.2g}"
+        f"{found if profile.significant else 'No significant direction'}, {p_is(profile.p_value)}"
     )
 
 
@@ -143,19 +149,52 @@ def verdict(profile: Profile, dial: Dial, null: NullSummary | None, where: str =
     if null is None:
         return f"No test was run; the strongest direction, which may be chance, is {direction}."
     random = null.model == NullModel.RANDOM
-    against = "complete spatial randomness" if random else "similar patterns that have none"
-    evidence = f"p = {profile.p_value:.3g} against {against}"
+    against = "complete spatial randomness" if random else "similar patterns with no direction"
+    evidence = f"{p_is(profile.p_value)} against {against}"
     if not profile.significant:
         return (
-            f"The pattern shows no significant direction, with {evidence}. This method is made for "
+            f"The pattern shows no significant direction ({evidence}). This method is made for "
             "long, straight rows. For points, try Find direction, which also sees stretched "
             "clumps, chains and spacing."
         )
-    others = ", ".join(f"{peak.direction:.4g}°" for peak in profile.peaks[1:4])
+    peaks = profile.peaks  # one direction may have a peak in every distance class
+    new = [peak for rank, peak in enumerate(peaks) if is_new(peak.direction, peaks[:rank])]
+    others = ", ".join(f"{peak.direction:.4g}°" for peak in new[1:4])
     also = f", and also at {others}" if others else ""
     if random:
         return f"The pattern is not random ({evidence}), most of all along {direction}{also}."
     return f"The pattern has a direction: it runs at {direction}{also}, with {evidence}."
+
+
+def begin_report(job: Job, report: Report, profile: Profile, dial: Dial, distances: str) -> None:
+    """The rose, and the methods paragraph's sentence on the `distances` examined."""
+
+    def draw(figure: Any) -> None:
+        axes = figure.add_subplot(projection="polar")
+        plots.rose(axes, profile, dial, found=profile.significant)
+        colour = SIGNIFICANT_TEXT if profile.significant else GUIDE
+        axes.set_title(caption(profile, dial), color=colour, size="medium")
+
+    words = "The rose. Each petal is as long as the statistic over its mean"
+    if np.isfinite(profile.p_value):
+        words += " under the null. Orange ones pass the dashed limit of chance"
+    if len(profile.value) > 1:
+        words += f". This is distance class {profile.dominant.distance_class + 1}"
+    report.figure(words + ".", draw, 4.6)
+    describe_method(job, report, distances)
+
+
+def describe_method(job: Job, report: Report, *details: str) -> None:
+    null = "complete spatial randomness"
+    if job.choice("NULL_MODEL") == NullModel.ISOTROPIC:
+        null = "a null model with the data's own clustering and spacing but no direction"
+        if job.given("FOCUS_POINTS") and not job.given("INTENSITY"):
+            null = "one species shifted at random over the other"
+    if job.given("INTENSITY"):
+        details += ("A raster of expected density was allowed for in the statistic and the null.",)
+    if not (job.given("STUDY_AREA") or job.given("RASTER")):
+        details += ("The points' convex hull stood in for the study area.",)
+    report.method(*details, null=null)
 
 
 def headline_facts(

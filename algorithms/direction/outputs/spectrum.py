@@ -16,7 +16,7 @@ from ...reporting.report import Report
 from ...writing import layers, rasters
 from ...writing.dial import Dial
 from ...writing.palette import FAINT, GUIDE, ORDINARY
-from ...writing.raster_style import Colouring
+from ...writing.styles import Colouring
 from . import gridded, plots, shared
 
 
@@ -40,15 +40,20 @@ def write_rasters(job: Job, result: SpectrumResult, dial: Dial) -> None:
         wavelengths, picture = result.polar_periodogram()
         label = f"% of variance, censored at {result.censor:.3g}"
         axis = "wavelength", dial.frame.unit
-        rasters.write_polar(job, "PERIODOGRAM", picture[None], wavelengths, axis, [label], dial)
+        rasters.write_polar(
+            job,
+            "PERIODOGRAM",
+            picture[None],
+            wavelengths,
+            axis,
+            [label],
+            dial,
+            Colouring("% of variance"),
+        )
     if job.wants("AUTOCORRELATION"):
         values, grid = _short_lags(result, dial.centre)
-        style = Colouring(0, share=1 - 2 / values.size)
-        metadata = {"HOW_TO_READ": "Not a map: a cell's offset from the middle cell is its lag."}
-        labels = ["autocorrelation"]
-        rasters.write(
-            job, "AUTOCORRELATION", values[None], grid, dial.frame, labels, style, metadata
-        )
+        style = Colouring("Correlation", 0, share=1 - 2 / values.size)
+        rasters.write_lags(job, "AUTOCORRELATION", values, grid, "autocorrelation", dial, 1, style)
 
 
 def fill_report(report: Report, result: SpectrumResult, dial: Dial) -> None:
@@ -58,7 +63,7 @@ def fill_report(report: Report, result: SpectrumResult, dial: Dial) -> None:
         axes = figure.subplots()
         plots.profile(axes, profile, 0, "Θ-spectrum")
         limit = result.limit(result.entries.sector_sizes, profile.alpha)
-        axes.plot(profile.directions, limit, ":", color=GUIDE, label="χ² limit")
+        axes.plot(profile.directions, limit, color=FAINT, linewidth=0.6, label="χ² limit")
         figures.legend(axes)
 
     def draw_r(figure: Any) -> None:
@@ -81,7 +86,7 @@ def fill_report(report: Report, result: SpectrumResult, dial: Dial) -> None:
 
     report.figure(
         "Variance by the direction of the rows. The paper's χ² limit judges each interval alone "
-        "and assumes no pattern at all; the verdict comes from the envelope.",
+        "and assumes no pattern at all; the verdict comes from the dashed limit.",
         draw_theta,
     )
     report.figure(

@@ -12,7 +12,7 @@ from ....core.direction.agreement import agreement
 from ...framework.job import Job
 from ...reading.frame import Frame
 from ...reporting import figures
-from ...reporting.report import Report, number
+from ...reporting.report import Report, number, p_is
 from ...writing import layers, styles
 from ...writing.dial import Dial
 from ...writing.palette import FAINT, PALE, SIGNIFICANT
@@ -29,6 +29,7 @@ _KINDS = {
 
 def write_layer(job: Job, result: MapResult, frame: Frame) -> None:
     found, tested = result.significant, result.null is not None
+    area = result.pattern.area
     columns = {
         "n": result.counts,
         "direction": result.direction,
@@ -40,8 +41,8 @@ def write_layer(job: Job, result: MapResult, frame: Frame) -> None:
         "q_value": result.q_values,
         "signif": found,
         "window": np.full(len(found), result.width),
+        "inside": area.contains(result.centres),
     }
-    area = result.pattern.area
     steps = Dial.on(area.bounds, area.centre, frame).steps(_TICK * result.width)
     style = styles.windows(*steps, _strong(result), result.alpha if tested else None)
     layers.write(job, "OUTPUT", columns, layers.points(result.centres, frame), style)
@@ -56,11 +57,11 @@ def verdict(result: MapResult, frame: Frame) -> str:
         nothing = f"No significant direction was found in any of the {windows}"
         if result.p_value <= result.alpha:
             return (
-                f"{nothing}, though together they show some (p = {result.p_value:.2g}). Try wider "
+                f"{nothing}, though together they show some ({p_is(result.p_value)}). Try wider "
                 "windows, or Find direction on the whole."
             )
         return (
-            f"{nothing} (p = {result.p_value:.2g}). Find direction can see a fainter one that the "
+            f"{nothing} ({p_is(result.p_value)}). Find direction can see a fainter one that the "
             "whole pattern shares."
         )
     kinds, counts = np.unique(result.kind[found], return_counts=True)
@@ -79,7 +80,7 @@ def verdict(result: MapResult, frame: Frame) -> str:
     )
 
 
-def fill_report(report: Report, result: MapResult, frame: Frame) -> None:
+def fill_report(job: Job, report: Report, result: MapResult, frame: Frame) -> None:
     pattern, found = result.pattern, result.significant
     facts = {
         "Points": f"{len(pattern.points):,}",
@@ -88,6 +89,11 @@ def fill_report(report: Report, result: MapResult, frame: Frame) -> None:
         **shared.null_facts(result.null, result.p_value),
     }
     report.facts(facts)
+    windows = (
+        f"Windows {facts['Window width']} wide, overlapping by half, were tested separately, with "
+        "control of the false discovery rate."
+    )
+    shared.describe_method(job, report, windows)
 
     def draw(figure: Any) -> None:
         axes, shown = figure.subplots(), found if result.null else ~found
@@ -97,9 +103,8 @@ def fill_report(report: Report, result: MapResult, frame: Frame) -> None:
         half = (lengths[:, None] * unit_vectors(result.direction))[shown]
         ends = result.centres[shown] - half, result.centres[shown] + half, half * np.nan
         if not shown.all():
-            axes.plot(
-                *result.centres[~shown].T, "+", color=FAINT, markersize=2, label="no direction"
-            )
+            blank = result.centres[~shown & pattern.area.contains(result.centres)]
+            axes.plot(*blank.T, "+", color=FAINT, markersize=3, label="no direction")
         colour, label = (SIGNIFICANT, "direction") if result.null else (FAINT, "untested")
         axes.plot(*np.stack(ends, 1).reshape(-1, 2).T, color=colour, linewidth=1.5, label=label)
         figures.as_map(axes, "", frame.unit)

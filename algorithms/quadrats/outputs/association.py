@@ -50,6 +50,11 @@ def fill_report(report: Report, units: Units, result: Association, names: tuple[
             "Units marked on the map": int((result.kinds != "neither").sum()),
         }
     )
+    report.method(
+        "The correlation of the two counts' cluster indices was tested with Dutilleul's effective "
+        "sample size.",
+        null="each count rearranged among the units, which gave the indices",
+    )
     if np.isfinite(result.p_value):
         each = result.each
         report.table({"count": names, "Ia": [r.ia for r in each], "p": [r.p_value for r in each]})

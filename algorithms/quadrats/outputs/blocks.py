@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from ....core.errors import counted
 from ....core.quadrats import BlockVariance, ShuffleTest
 from ...framework.job import Job
 from ...reporting import figures
@@ -62,6 +63,13 @@ def null_in_words(job: Job, paired: bool = False) -> tuple[str, str]:
     return "shuffled", _SHUFFLE_CAVEAT
 
 
+def null_in_methods(job: Job, paired: bool = False) -> str:
+    if paired:
+        return "one variable shifted along the other"
+    block = kept_together(job)
+    return "the quadrats in random order" + f", in whole blocks of {block}" * (block > 1)
+
+
 def finding(job: Job) -> str:
     """What is said of the groups that are significant."""
     if job.given("SECOND_FIELD"):
@@ -81,7 +89,7 @@ def write_curve(
     """Write OUTPUT and the headline numbers, and begin the report. A block is `step` long."""
     test, scales, peaks = result.test, result.block_sizes * step, result.peaks
     if (empty := np.isnan(test.value)).any():
-        job.warn([f"{empty.sum()} block size(s) have no value: every window touches a gap."])
+        job.warn([f"Every window touches a gap at {counted(empty.sum(), 'block size')}."])
     columns = {"block_size": result.block_sizes, "scale": scales, column: test.value}
     layers.write(job, "OUTPUT", {**columns, "lower": test.lower, "upper": test.upper})
     job.set_numbers(SCALE=scales[peaks[0]] if len(peaks) else np.nan)
@@ -90,6 +98,11 @@ def write_curve(
     found = _curve_in_words(result, statistic, scales, unit)
     report = conclude(job, f"{evidence(job, test, paired)}; {found}.")
     if report:
+        sizes = f"{number(scales[0])} to {number(scales[-1])} {unit}"
+        report.method(
+            f"The {statistic} was taken at block sizes of {sizes}.",
+            null=null_in_methods(job, paired),
+        )
         add_plot(
             report,
             scales,

@@ -13,10 +13,10 @@ from ....core.inference.envelope import holm
 from ....core.quadrats import Quadrats
 from ...framework.job import Job
 from ...reading.frame import Frame
-from ...reporting.report import Report
+from ...reporting.report import Report, p_is
 from ...writing import layers, rasters, styles
 from ...writing.palette import GUIDE, ORDINARY
-from ...writing.raster_style import Colouring
+from ...writing.styles import Colouring
 
 _RESERVED = ("fid", "geom", "quadrat", "row", "column", "coverage", "partial", "count")
 
@@ -36,11 +36,11 @@ def write_layers(job: Job, quadrats: Quadrats, frame: Frame) -> dict[str, Any]:
         coverage=quadrats.coverage, partial=quadrats.partial, **dict(zip(fields, counts))
     )
     shapes = layers.polygons((outline[None] for outline in quadrats.outlines), frame)
-    layers.write(job, "OUTPUT", columns, shapes, styles.graded("count", "points", columns))
+    layers.write(job, "OUTPUT", columns, shapes, styles.counts("count", quadrats.counts))
 
     if job.wants("COUNTS"):
         bands = [quadrats.as_array(values) for values in counts]
-        style = Colouring(on_the_data=True)
+        style = Colouring("Points in a quadrat", on_the_data=True, counts=True)
         if quadrats.grid:
             rasters.write(job, "COUNTS", bands, quadrats.grid, frame, species, style)
         else:
@@ -67,7 +67,7 @@ def verdict(table: dict[str, Any], side: str, alpha: float) -> str:
         return "There are too few whole quadrats with points for an index of dispersion."
     kinds = np.where(index > 1, "clumped", "regular")
     kind = kinds[0] if p[0] <= alpha else "compatible with randomness"
-    numbers = f"(index of dispersion {index[0]:.3g}, p = {p[0]:.3g})"
+    numbers = f"(index of dispersion {index[0]:.3g}, {p_is(p[0])})"
     if len(names) < 3:
         return f"In quadrats of {side} the points are {kind} {numbers}."
     # The pooled test stands at alpha, as its p-value says. The species have a further fifth of it.

@@ -68,6 +68,8 @@ def fill_report(report: Report, result: SadieResult, unit: str) -> None:
     report.table(
         {name: values[: 4 if len(index) else 2] for name, values in indices(result).items()}
     )
+    null = "the same counts rearranged among the units" if len(index) else "uniform points"
+    report.method(f"Distances were in {unit}.", null=null)
     marked = f"Of {len(index)} units, {patch.sum()} lie in patches and {gap.sum()} in gaps."
     if result.pattern != "aggregated":
         marked = "No patches or gaps are marked, since the counts were not shown to be aggregated."

@@ -14,9 +14,9 @@ from ...reading.globe import Crs
 from ...reading.sample_units import Transect
 from ...reporting import figures
 from ...reporting.report import Report
-from ...writing import rasters
+from ...writing import guides, rasters
 from ...writing.palette import ORDINARY, SERIES
-from ...writing.raster_style import Colouring
+from ...writing.styles import Colouring
 
 
 def by_position(power: np.ndarray) -> np.ndarray:
@@ -29,15 +29,54 @@ def write(job: Job, name: str, transect: Transect, bands: Mapping[str, np.ndarra
     if not job.wants(name):
         return
     power = next(iter(bands.values()))
-    located, (_, length) = transect.ends(), power.shape
-    flat = np.array([(0.5, 0), (length - 0.5, 0)]) * transect.step
-    (start, end), frame = located or (flat, Frame(Crs(), job.context.transformContext()))
+    (start, end), frame = _line(job, transect)
+    length = power.shape[1]
     reading = "scale grows away from the transect, by one quadrat a row"
-    style = Colouring(0 if np.nanmin(power) < 0 else None, share=0.99)
+    style = Colouring(
+        "Wavelet power" if name == "SCALOGRAM" else "Wavelet transform",
+        0 if np.nanmin(power) < 0 else None,
+        share=0.99,
+    )
     along, metadata = (end - start) / (length - 1), {"HOW_TO_READ": f"Not a map: {reading}."}
     rasters.write_strip(
-        job, name, list(bands.values()), start, along, 1, frame, list(bands), style, metadata
+        job,
+        name,
+        list(bands.values()),
+        start,
+        along,
+        transect.clearance,
+        frame,
+        list(bands),
+        style,
+        metadata,
     )
+
+
+def write_guides(job: Job, transect: Transect, scales: int) -> None:
+    (start, end), frame = _line(job, transect)
+    length, step, unit = int(transect.places.max()) + 1, transect.step, transect.unit
+    along = (end - start) / (length - 1)
+    away = np.array([-along[1], along[0]])
+    limits = (0, length * step), (step / 2, (scales + 0.5) * step)
+    captions = "Scalogram", f"position along the transect, and scale away from it ({unit})"
+    if job.wants("SCALOGRAM", "TRANSFORM"):
+        sides = np.array([along * length, away * scales])
+        guides.box(
+            job,
+            frame,
+            start - along / 2 + away * (transect.clearance - 0.5),
+            sides,
+            limits,
+            captions,
+            marks_above=True,
+        )
+    guides.write(job, frame)
+
+
+def _line(job: Job, transect: Transect) -> tuple[np.ndarray, Frame]:
+    """The middles of the first and last quadrats, on the map or else on a plane of their own."""
+    flat = np.array([(0.5, 0), (transect.places.max() + 0.5, 0)]) * transect.step
+    return transect.ends() or (flat, Frame(Crs(), job.context.transformContext()))
 
 
 def add_figure(
@@ -65,8 +104,8 @@ def add_figure(
         for axes in transform, middle:
             axes.set(aspect="auto", ylabel=f"scale ({transect.unit})")
         bottom.plot(x, by_position(power), color=ORDINARY)
-        top.set_ylabel("data")
-        bottom.set(ylabel="mean", xlabel=f"position ({transect.unit})")
+        top.set_ylabel("value")
+        bottom.set(ylabel="mean power", xlabel=f"position ({transect.unit})")
 
     report.figure(
         "From the top: the data; the signed transform, red where the wavelet matches and blue "

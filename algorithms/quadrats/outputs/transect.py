@@ -21,14 +21,14 @@ from ...writing.layers import Carried, Columns, Shapes
 _MOST_SPECIES = 30  # in a figure
 
 
-def write_map(job: Job, name: str, transect: Transect, columns: Columns, legend: str) -> None:
+def write_map(job: Job, name: str, transect: Transect, columns: Columns) -> None:
     """The input's rows with `columns` added, coloured by the first of those."""
     if not job.wants(name):
         return
     table, places = transect.table, transect.places
     added = {key: np.asarray(values)[places] for key, values in columns.items()}
     shown, shapes = next(iter(added)), _shapes_of(job, table)
-    style = partial(styles.graded, shown, legend) if shapes else None
+    style = partial(styles.graded, shown) if shapes else None
     carried = Carried(table.fields, table.rows)
     layers.write(job, name, {"position": places + 1, **added}, shapes, style, carried)
 

@@ -14,7 +14,7 @@ from contextlib import suppress
 from dataclasses import replace
 from itertools import islice
 
-from ....core.errors import InputError, require
+from ....core.errors import InputError, counted, require
 from .sheets import SAMPLE, Line, Sheet, find_table, layout_of
 
 _SEPARATORS = "\t", ";", "|", ",", " "  # where two readings are equally good, the first is taken
@@ -85,7 +85,9 @@ def _decode(data: bytes, name: str, encoding: str) -> tuple[str, list[str]]:
     text = data.decode("utf-8-sig", "replace")
     damaged = text.count("\ufffd")
     if damaged <= (len(text) - len(text.encode("ascii", "ignore"))) / 4:
-        return text, [f"{damaged} character(s) of '{name}' could not be read."] if damaged else []
+        return text, [
+            f"{counted(damaged, 'character')} of '{name}' could not be read."
+        ] if damaged else []
     try:
         if codecs.lookup(encoding).name != "utf-8":
             return data.decode(encoding, "replace"), []

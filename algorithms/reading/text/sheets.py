@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from ....core.errors import InputError
+from ....core.errors import InputError, counted
 from .angles import angle_in
 from .coordinate_names import named_pairs
 from .numerals import is_missing, is_number
@@ -207,11 +207,11 @@ def _notes(layout: Layout, filled: list[Line], begins: int, name: str) -> list[s
     notes, header = [], layout.header.number if layout.header else None
     if comments := [line.number for line in filled if line.comment and line.number != header]:
         notes.append(
-            f"{len(comments):,} line(s) of '{name}' that begin with '# ' were left out as "
-            f"comments, the first at line {comments[0]}."
+            f"Left out of '{name}' as comments, since they begin with '# ': "
+            f"{counted(len(comments), 'line')}, the first at line {comments[0]}."
         )
     if above := sum(line.number < (header or begins) and not line.comment for line in filled):
-        notes.append(f"{above} line(s) above the table in '{name}' were passed over.")
+        notes.append(f"Passed over in '{name}': {counted(above, 'line')} above the table.")
     if header is None:
         notes.append(f"'{name}' has no header, so its columns are named field_1 and so on.")
     if layout.row_names:

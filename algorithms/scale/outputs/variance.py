@@ -17,7 +17,7 @@ from ...reporting import figures
 from ...reporting.report import Report, number
 from ...writing import rasters
 from ...writing.palette import FAINT, GUIDE, SERIES
-from ...writing.raster_style import Colouring
+from ...writing.styles import Colouring
 
 _MAX_PANELS = 12
 _CAUSES = {"trend": "on a gradient of density", "confined": "confined to part of the study area"}
@@ -77,7 +77,7 @@ def write_power(job: Job, result: VarianceResult, frame: Frame) -> None:
     labels = [f"scale {result.scales[index]:.4g} {frame.unit}" for index in chosen]
     excess = (np.nanmean(maps, axis=(1, 2)) - 1) * np.sqrt(result.filters.freedom[chosen])
     shown = int(excess.argmax())
-    style = Colouring(band=shown + 1, on_the_data=True)
+    style = Colouring("Variance, times random", share=0.999, band=shown + 1, on_the_data=True)
     rasters.write(job, "POWER", maps, result.filters.surface.grid, frame, labels, style)
 
 
@@ -98,6 +98,11 @@ def add_plots(
 ) -> None:
     """A log-log panel for each of the commonest groups, with its `fitted` curves by name."""
     curves = sorted(result.curves, key=lambda curve: -curve.count)[:_MAX_PANELS]
+    report.method(
+        f"Points were counted in {facts(result, unit)['Grid']}, and the variance taken at "
+        f"{len(result.scales)} wavelengths from {' to '.join(map(number, result.scales[[0, -1]]))} "
+        f"{unit}. It was compared with the chi-square band for complete spatial randomness."
+    )
 
     def draw(figure: Any) -> None:
         x, labels = result.scales, (f"wavelength ({unit})", "normalised variance")
@@ -111,7 +116,7 @@ def add_plots(
             axes.set_title(figures.plain(curve.group) if len(result.curves) > 1 else "")
             figures.log_axis(axes.xaxis)
             figures.log_axis(axes.yaxis)
-        figure.axes[0].legend(frameon=False, fontsize=9)
+        figure.axes[0].legend(frameon=False)
 
     caption = (
         f"Variance by scale. A random pattern stays in the band at {1 - result.alpha:.0%} of "

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import chain
 
@@ -69,6 +69,18 @@ class AngularResult:
     def scales(self) -> np.ndarray:
         """In degrees."""
         return self.transform.scales
+
+    @property
+    def tested_profile(self) -> Profile:
+        """`profile` in the units of the points as tested, without the spikes of any rounding."""
+        profile, value = self.profile, variance_and_baseline(self.as_tested, self.transform)[0]
+        change = ratio(value, profile.value)
+        return replace(
+            profile,
+            value=value,
+            null_mean=profile.null_mean * change,
+            envelope=profile.envelope * change,
+        )
 
     @property
     def coefficients(self) -> np.ndarray:

@@ -72,7 +72,7 @@ class SearchResult:
     null: NullSummary | None
     notes: tuple[str, ...]
     _near: Neighbourhood
-    _distances: tuple[float, float]  # of the smallest ring, and the greatest that was searched
+    searched: tuple[float, float]  # the least and the greatest distance
 
     @property
     def kind(self) -> str:
@@ -81,7 +81,7 @@ class SearchResult:
 
     def scalogram(self, progress: Progress = silent) -> tuple[np.ndarray, np.ndarray]:
         """Distances, and by distance and whole degree the density of neighbours over its mean."""
-        low, high = self._distances
+        low, high = self.searched
         high = max(min(high, self.pattern.area.size / 2), low * STEP)
         distances = np.geomspace(low, high, int(np.log(high / low) / np.log(STEP)) + 2)
         # Only rows make narrow peaks that are more than two clumps lying in line.
@@ -180,7 +180,7 @@ def find_direction(
         sensitivity=could_have,
         local=by_point,
         null=null,
-        _distances=_searched(near, survey, min_distance, farthest),
+        searched=_searched(near, survey, min_distance, farthest),
         notes=tuple(chain(*notes, _cautions(survey, findings))),
         _near=near,
     )

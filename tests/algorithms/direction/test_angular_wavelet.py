@@ -49,7 +49,7 @@ def test_every_output_shows_the_planted_direction(run, site, planted):
     assert angle == pytest.approx(30, abs=2)
     assert "it runs at 30°" in out.html()
     assert "Rosenberg" in out.html()
-    assert out.html().count("src=") == out.html().count('src="data:image/png') == 2
+    assert out.html().count("src=") == out.html().count('src="data:image/png') == 3
     for name in (name for name, kind in FILES.items() if kind in ("csv", "gpkg")):
         assert max(map(len, out.layer(name).fields().names())) <= 10
 
@@ -67,7 +67,7 @@ def test_a_tick_is_drawn_along_its_direction(run, site):
     assert layer.setSubsetString(f"$id = {feature.id()}")
     x, y = feature.geometry().asPoint()
     layer.setExtent(type(layer.extent())(x - 5, y - 5, x + 5, y + 5))
-    assert drawn_direction(layer, GUIDE) == pytest.approx(feature["direction"], abs=2)
+    assert drawn_direction(layer, GUIDE, 3000) == pytest.approx(feature["direction"], abs=2)
 
 
 def test_outputs_carry_the_distance_class(run, site):

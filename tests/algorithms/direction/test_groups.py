@@ -85,7 +85,7 @@ def test_species_of_one_plot_with_one_that_fails(run, rng):
     assert out.column("SUMMARY", "group").tolist() == ["<b>ash", "=oak", "yew"]
     assert out.column("SUMMARY", "n").tolist() == [300, 300, 3]
     assert "Too few points" in out.column("SUMMARY", "note")[2]
-    assert "4 point(s) with no value in 'sp'" in out.warnings
+    assert "4 points with no value in 'sp'" in out.warnings
     assert "They share one direction" in out["VERDICT"]
     assert (out["DIRECTION"], out["N_POINTS"]) == (pytest.approx(31.5, abs=1), 600)
     assert (out.column("FOCI", "sp") == out.column("FOCI", "group")).all()

@@ -50,7 +50,7 @@ def test_shifts_tell_a_side_from_mere_patches(run, rng, tmp_path):
             "VERDICT"
         ]
 
-    assert "6 cell(s) east of class 1" in verdict(np.roll(first, 6, 1), NULL_MODEL=1)
+    assert "6 cells east of class 1" in verdict(np.roll(first, 6, 1), NULL_MODEL=1)
     assert "not significantly related" in verdict(other, NULL_MODEL=1)
     assert "The data differ" in verdict(other)
 

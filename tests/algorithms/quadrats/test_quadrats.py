@@ -117,7 +117,7 @@ def test_paired_frequency_finds_the_side_that_a_class_lies_on(run, tmp_path, rng
     classes[1:, 2:][(classes[:-1, :-2] == 5) & (classes[1:, 2:] == 0)] = 7
     raster = write_raster(tmp_path / "mosaic.tif", classes * 1.0, kind="Byte", nodata=255)
     out = run("pairedquadratfrequency", "OUTPUT EXCESS REPORT", RASTER=raster, CLASS_A=5, CLASS_B=7)
-    assert "2 cell(s) east and 1 north of class 5" in out["VERDICT"]
+    assert "2 cells east and 1 cell north of class 5" in out["VERDICT"]
     values, x, y = read_raster(out["EXCESS"])
     assert (x.flat[np.nanargmax(values)], y.flat[np.nanargmax(values)]) == (22, 21)
 
@@ -126,7 +126,7 @@ def test_sadie_with_a_count_field_says_that_the_area_was_repaired(run):
     units = point_layer(np.indices((6, 6)).reshape(2, -1).T * 2.0, n=list(range(36)))
     bow_tie = polygon_layer(Polygon([(0, 0), (10, 10), (10, 0), (0, 10)]))
     out = run("sadie", INPUT=units, FIELD="n", STUDY_AREA=bow_tie, REPLICATES=0)
-    assert out.warnings.count("were repaired") == 1
+    assert out.warnings.count("Repaired") == 1
 
 
 def test_sadie_refuses_two_visits_to_a_trap_and_asks_for_the_count_field(run, rng):

@@ -57,11 +57,11 @@ def test_paired_classes_are_in_excess_in_deficit_or_neither(run, rng, tmp_path):
 
     bands = verdict(np.indices((60, 60))[1] // 20, 2)
     assert "class 2 is in deficit near class 0 (0.00 times" in bands
-    assert "centre lies 40 cell(s) east of" in bands
+    assert "centre lies 40 cells east of" in bands
     *noise, classes = rng.integers(4, size=(7, 40, 40))
     assert sum("at no displacement" in verdict(each, 1, REPLICATES=19) for each in noise) >= 4
     classes[np.roll(classes == 0, (2, -3), (0, 1))] = 1
-    assert "3 cell(s) west and 2 north of class 0" in verdict(classes, 1)
+    assert "3 cells west and 2 cells north of class 0" in verdict(classes, 1)
 
 
 def test_sadie_marks_patches_only_in_aggregated_counts(run, rng):

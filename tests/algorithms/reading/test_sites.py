@@ -84,7 +84,7 @@ def test_a_filter_and_a_selection_are_respected(run, same, site, planted, rng):
 
 def test_overlapping_and_null_area_features(same):
     wkts = [box(0, 0, 70, 100).wkt, None, box(40, 0, 100, 100).wkt]
-    assert "1 feature(s)" in same(STUDY_AREA=layer_of("Polygon", wkts)).warnings
+    assert "1 feature with no" in same(STUDY_AREA=layer_of("Polygon", wkts)).warnings
 
 
 def test_a_curved_area(analyse, planted):

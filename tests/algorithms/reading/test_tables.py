@@ -138,5 +138,5 @@ def test_comment_lines_are_counted():
     sheet = read_text(b"# plot 7\ntag,x,y\na,1,2\n# 12,3,4\nb,5,6\n", "plot", "")
     assert [row[0] for row in sheet.rows] == ["a", "b"]
     assert sheet.notes == [
-        "2 line(s) of 'plot' that begin with '# ' were left out as comments, the first at line 1."
+        "Left out of 'plot' as comments, since they begin with '# ': 2 lines, the first at line 1."
     ]

@@ -39,7 +39,7 @@ def test_several_layers_go_into_one_geopackage_twice(run, site, tmp_path):
     for _ in range(2):
         run("angularwavelet", REPLICATES=0, **tables, **site)
     rose = QgsVectorLayer(f"{path}|layername=rose")
-    assert rose.renderer().rootRule().children()[0].label() == "Significant direction"
+    assert rose.renderer().rootRule().children()[0].label() == "Significant"
 
 
 def test_users_text_stays_text(run, site, planted, tmp_path):

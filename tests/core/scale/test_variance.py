@@ -67,7 +67,7 @@ def test_groups_and_censuses_are_the_separate_runs(rng):
     assert oak.variance == pytest.approx(np.mean([a.curves[0].variance for a in alone], axis=0))
     assert result.upper == pytest.approx(alone[0].upper)
     assert "yew in census 2000 (2)" in result.notes[1]
-    assert result.notes[0].startswith("1 point(s) with no group")
+    assert result.notes[0].startswith("Left out: 1 point with no group")
 
 
 def test_local_power_averages_to_the_variance_and_shows_where(square, rng):

@@ -15,36 +15,39 @@ from qgis.core import (
     QgsUnitTypes,
     QgsVectorLayerSimpleLabeling,
 )
+from qgis.PyQt.QtCore import QSizeF
 from qgis.PyQt.QtGui import QColor
 
-from .loading import Height, Style
-from .palette import FAINT, GUIDE, SIGNIFICANT_TEXT
-from .styles import set_rules
+from ..loading import Height, Style
+from ..palette import FAINT, GUIDE, SIGNIFICANT_TEXT
+from .symbols import moved, set_rules
 
 _DRAWING = {
-    "FillColor": "if(\"kind\" = 'backing', '255,255,255,170', '255,255,255,0')",
+    "FillColor": "if(\"kind\" = 'backing', '255,255,255,180', '255,255,255,0')",
     "StrokeColor": f"if(\"kind\" = 'line', '{FAINT}', '{GUIDE}')",
     "StrokeWidth": "if(\"kind\" = 'line', 0.1, 0.25)",
-    "StrokeStyle": "if(\"kind\" IN ('line', 'frame', 'backing'), 'solid', 'no')",
+    "StrokeStyle": "if(\"kind\" IN ('line', 'frame'), 'solid', 'no')",
 }
 _LARGEST = 4.2  # millimetres of text
 # In the map's own units, which the layer's need not be.
-_HEIGHT = "bounds_height(coalesce(try(transform($geometry, @layer_crs, @map_crs)), $geometry))"
+_HEIGHT = f"bounds_height(coalesce({moved('$geometry', '@layer_crs', '@map_crs')}, $geometry))"
 
 
-def style() -> Style:
+def guides() -> Style:
     def apply(layer: Any) -> None:
-        symbol = QgsFillSymbol.createSimple({"style": "solid", "color": "255,255,255,0"})
+        symbol = QgsFillSymbol.createSimple(
+            {"style": "solid", "color": "255,255,255,0", "outline_color": FAINT}
+        )
         for name, expression in _DRAWING.items():
             key = getattr(QgsSymbolLayer.Property, f"Property{name}")
             symbol.symbolLayer(0).setDataDefinedProperty(
                 key, QgsProperty.fromExpression(expression)
             )
-        set_rules(layer, ("", "", symbol))
+        set_rules(layer, ("Rings and axes", "", symbol))
         layer.setLabeling(QgsVectorLayerSimpleLabeling(_labels()))
         layer.setLabelsEnabled(True)
 
-    return Style(apply, Height.GUIDES)
+    return Style(apply, Height.GUIDES, beside=True)
 
 
 def _labels() -> QgsPalLayerSettings:
@@ -55,7 +58,11 @@ def _labels() -> QgsPalLayerSettings:
     letters.setSizeMapUnitScale(limits)
     letters.setColor(QColor(GUIDE))
     letters.buffer().setEnabled(True)
-    letters.buffer().setSize(0.6)
+    letters.buffer().setSize(0.7)
+    plate = letters.background()
+    plate.setEnabled(True)
+    plate.setSize(QSizeF(0.8, 0.2))
+    plate.setOpacity(0.85)
     settings.setFormat(letters)
     settings.fieldName, settings.displayAll, settings.centroidWhole = "text", True, True
     settings.fontLimitPixelSize, settings.fontMinPixelSize = True, 4
@@ -63,6 +70,7 @@ def _labels() -> QgsPalLayerSettings:
     settings.obstacleSettings().setIsObstacle(False)
     expressions = {
         "Size": _HEIGHT,
+        "ShapeDraw": "\"kind\" != 'label'",
         "Bold": "\"kind\" = 'finding'",
         "Color": f"if(\"kind\" = 'finding', '{SIGNIFICANT_TEXT}', '{GUIDE}')",
     }

@@ -1,0 +1,101 @@
+"""Drawing a figure: as a picture for the report, and as files for a journal."""
+
+from __future__ import annotations
+
+import io
+import re
+import threading
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Callable
+
+from ...core.versions import too_old
+from ..framework.job import Job
+from ..framework.locations import Location
+
+_REPORT_WIDTH = 9.0  # inches
+_ONE_COLUMN, _TWO_COLUMNS = 85 / 25.4, 174 / 25.4
+_FOR_A_JOURNAL = {
+    "font.size": 7,
+    "axes.linewidth": 0.6,
+    "svg.fonttype": "none",  # these two keep text as text
+    "pdf.fonttype": 42,
+}
+# matplotlib's settings, fonts and text layout are shared between threads.
+_drawing = threading.Lock()
+
+
+@dataclass(frozen=True)
+class Drawing:
+    caption: str
+    draw: Callable[[Any], None]
+    height: float  # in inches, at the report's width
+    by_hand: bool  # whether `draw` places its own axes
+
+    def png(self) -> bytes:
+        image = io.BytesIO()
+        with _settings({}):
+            self._figure(_REPORT_WIDTH, self.height).canvas.print_png(image)
+        return image.getvalue()
+
+    def save(self, paths: Sequence[Path]) -> None:
+        """One column wide, or two if it has panels side by side."""
+        with _settings(_FOR_A_JOURNAL):
+            figure = self._figure(_ONE_COLUMN, max(0.62 * self.height, 2.1))
+            plots = [axes for axes in figure.axes if axes.get_label() != "<colorbar>"]
+            if len({round(axes.get_position(original=True).x0, 2) for axes in plots}) > 1:
+                figure = self._figure(_TWO_COLUMNS, self.height * _TWO_COLUMNS / _REPORT_WIDTH)
+            for path in paths:
+                figure.savefig(path, dpi=400)
+
+    def _figure(self, width: float, height: float) -> Any:
+        from matplotlib.backends.backend_agg import FigureCanvasAgg
+        from matplotlib.figure import Figure
+
+        figure = Figure((width, height), dpi=110, constrained_layout=not self.by_hand)
+        FigureCanvasAgg(figure)
+        self.draw(figure)
+        return figure
+
+
+def why_unusable() -> str | None:
+    """What stops matplotlib from being used, if anything does."""
+    try:
+        from matplotlib import __version__
+        from matplotlib.backends import backend_agg  # noqa: F401
+    except Exception as error:  # A matplotlib that mismatches numpy raises nearly anything.
+        return f"matplotlib is unusable: {error}"
+    return too_old("matplotlib", __version__)
+
+
+def write_figures(job: Job, drawings: Sequence[Drawing]) -> None:
+    """FIGURES: each as SVG and PDF, named by tool, number and caption, and a file of captions."""
+    folder = job.algorithm.parameterAsFileOutput(job.parameters, "FIGURES", job.context)
+    job.destinations.rollback.make_folder(Path(folder))
+
+    def claimed(name: str) -> Path:
+        path = Path(folder, f"{job.algorithm.name()}-{name}")
+        job.destinations.rollback.before_writing(Location(path))
+        return path
+
+    captions = []
+    for number, drawing in enumerate(drawings, 1):
+        job.check_cancel()
+        words = re.findall("[a-z]+", re.split("[.,:]", drawing.caption.lower())[0])
+        name = "-".join([f"{number:02}", *[word for word in words if len(word) > 3][:3]])
+        drawing.save([claimed(f"{name}.{suffix}") for suffix in ("svg", "pdf")])
+        captions.append(f"{name}: {drawing.caption}\n")
+    claimed("captions.txt").write_text("\n".join(captions), encoding="utf-8")
+    job.results["FIGURES"] = folder
+
+
+@contextmanager
+def _settings(changes: dict[str, Any]) -> Iterator[None]:
+    from matplotlib import rc_context
+
+    with _drawing, rc_context(changes), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        yield

@@ -1,0 +1,75 @@
+"""How a run was made: as a table, and as a paragraph for a paper."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from qgis.core import Qgis
+
+from ...core.errors import counted
+from ..framework import about
+from ..framework.job import Job
+from ..framework.sources import input_layer, unloadable_text
+
+
+def methods_paragraph(job: Job, null: str, details: Sequence[str]) -> str:
+    """`null` is what the data were compared with, in the plural."""
+    release = ".".join(Qgis.version().split(".")[:2])
+    sources = about.in_text(job.citation)
+    sentences = [
+        f"The data were analysed with the tool '{job.algorithm.displayName()}' of PointRose "
+        f"{about.version()}, in QGIS {release}{f' (see {sources})' if sources else ''}.",
+        *details,
+    ]
+    if job.replicates and null:
+        sentences.append(
+            f"They were compared with {counted(job.replicates, 'replicate')} (seed "
+            f"{job.integer('SEED')}) of {null}, at a significance level of {job.number('ALPHA'):g}."
+        )
+    elif null:
+        sentences.append("No significance test was run.")
+    return " ".join(sentences)
+
+
+def settings(job: Job) -> dict[str, str]:
+    settings = {}
+    for definition in job.algorithm.parameterDefinitions():
+        name, kind = definition.name(), definition.type()
+        if name == "BAND" and not job.given("RASTER"):
+            continue
+        if definition.isDestination() or not (
+            job.given(name) or definition.defaultValue() is not None
+        ):
+            continue
+        if kind in ("source", "raster"):
+            value = _input_in_words(job, name)
+        elif kind == "crs":
+            if not job.crs(name).isValid():
+                continue
+            value = job.crs(name).userFriendlyIdentifier()
+        elif kind == "enum":
+            value = definition.options()[job.choice(name)]
+        elif isinstance(job.parameters.get(name), list):
+            value = ", ".join(job.parameters[name])
+        else:
+            value = job.text(name)
+        settings[definition.description()] = value
+    return settings
+
+
+def _input_in_words(job: Job, name: str) -> str:
+    """Its name, and whatever limits which of its features were used."""
+    given = job.algorithm, job.parameters, name, job.context
+    if text := unloadable_text(*given):
+        return text.stem
+    layer, source, limits = input_layer(*given), job.parameters[name], []
+    if getattr(source, "selectedFeaturesOnly", False):
+        limits.append("selected features")
+    subset = layer.subsetString() if hasattr(layer, "subsetString") else ""
+    limits += [
+        f"where {test}" for test in (subset, getattr(source, "filterExpression", "")) if test
+    ]
+    if getattr(source, "featureLimit", -1) >= 0:
+        limits.append(f"at most {source.featureLimit:,} features")
+    title = job.text(name) if layer is None else layer.name()
+    return f"{title} ({'; '.join(limits)})" if limits else title
