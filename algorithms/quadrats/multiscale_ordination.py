@@ -93,11 +93,14 @@ class MultiscaleOrdination(Algorithm):
         outputs.transect.write_map(job, "SCORES", transect, scores)
         job.set_numbers(SCALE=axes["scale"][0])
 
+        number = reporting.report.number
         parts = [
             f"axis {axis} ({percent:.0f}% of the variance) "
-            + (f"peaks at {scale:g} {transect.unit}" if scale > 0 else "has no clear peak")
+            + (f"peaks at {number(scale)} {transect.unit}" if scale > 0 else "has no clear peak")
             for axis, percent, scale in zip(numbers[:_SHOWN], axes["percent"], axes["scale"])
         ]
+        if len(parts) > 1 and not (axes["scale"][:_SHOWN] > 0).any():
+            parts = [f"there is no clear peak in any of the first {len(parts)} axes"]
         shared = outputs.blocks
         opening = f"{shared.evidence(job, result.test)}; {shared.untested(result.test)}"
         if report := reporting.report.conclude(job, f"{opening}{'; '.join(parts)}."):
@@ -117,7 +120,7 @@ class MultiscaleOrdination(Algorithm):
                 draw,
             )
             outputs.transect.add_species(report, transect, species)
-            largest = f"{sizes[-1] * step:g} {transect.unit}"
+            largest = f"{number(sizes[-1] * step)} {transect.unit}"
             summed = f"{_METHODS[result.method]} was summed over blocks of up to {largest}."
             report.method(summed, null=shared.null_in_methods(job))
             report.table(axes)

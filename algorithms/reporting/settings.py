@@ -17,13 +17,13 @@ def methods_paragraph(job: Job, null: str, details: Sequence[str]) -> str:
     release = ".".join(Qgis.version().split(".")[:2])
     sources = about.in_text(job.citation)
     sentences = [
-        f"The data were analysed with the tool '{job.algorithm.displayName()}' of PointRose "
+        f"The analysis used the tool '{job.algorithm.displayName()}' of PointRose "
         f"{about.version()}, in QGIS {release}{f' (see {sources})' if sources else ''}.",
         *details,
     ]
     if job.replicates and null:
         sentences.append(
-            f"They were compared with {counted(job.replicates, 'replicate')} (seed "
+            f"The data were compared with {counted(job.replicates, 'replicate')} (seed "
             f"{job.integer('SEED')}) of {null}, at a significance level of {job.number('ALPHA'):g}."
         )
     elif null:

@@ -75,7 +75,8 @@ class ScalewiseVariance(Algorithm):
         if job.given("GROUP_FIELD"):
             verdict = (
                 f"Of {counted(len(words), 'group')}, each judged alone, "
-                f"{counted(clustered, 'is', 'are')} clustered and {regular} regular at some scale."
+                f"{counted(clustered, 'is', 'are') if clustered else 'none is'} clustered and "
+                f"{regular or 'none'} regular at some scale."
             )
         outputs.pairs.write_correlations(job, result)
         pairs = _covariances(job, result)

@@ -37,6 +37,7 @@ class Dial:
     bounds: Bounds
     rose: Spot
     diagrams: tuple[Spot, ...]
+    vacated: Spot | None = None  # on the data, once the rose has moved off them
 
     @classmethod
     def on(cls, bounds: Bounds, centre: np.ndarray, frame: Frame) -> Dial:
@@ -60,14 +61,14 @@ class Dial:
             replace(first, centre=first.centre + (second.centre - first.centre) * (place + i))
             for i in (-1, 0, 1)
         )
-        return replace(self, rose=next(row), diagrams=tuple(row))
+        return replace(self, rose=next(row), diagrams=tuple(row), vacated=self.rose)
 
     def length_of_x_unit(self) -> float:
         """On the plane, that of one of the layer's own units eastward."""
         return self.radius / abs(self.steps(self.radius)[0])
 
     def picture_spot(self, on_the_data: bool) -> Spot:
-        return self.rose if on_the_data else self.diagrams[0]
+        return (self.vacated or self.rose) if on_the_data else self.diagrams[0]
 
     @property
     def radius(self) -> float:

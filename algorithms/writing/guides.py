@@ -60,6 +60,7 @@ def polar(
     def say(kind: str, place: np.ndarray, words: str, size: float = 1.0) -> None:
         text(job, kind, spot.frame, place, words, size * _LETTERS * spot.radius)
 
+    clear = float(np.clip(clear % 180, 40, 140))  # on one level, labels would run together
     circle = np.r_[np.arange(0, 360, 3.0), 0]
     margin = at(_MARGIN, circle)  # round a picture, which lies under the guides, it is a ring
     add("backing", margin if backed else np.vstack([margin, at(1, circle[::-1]), margin[:1]]))
@@ -69,29 +70,19 @@ def polar(
         say("label", at(share - classes / 2 / len(rings), clear), label, 0.85)
     for azimuth in range(0, 360, 30 if few else 90):
         direction = dial.north - azimuth
-        add(
-            "line",
-            np.array(
-                [at(0.1, direction), *at(1, direction + np.array([0, 0.01])), at(0.1, direction)]
-            ),
-        )
-        label = "NESW"[azimuth // 90] if azimuth % 90 == 0 else f"{azimuth}°"
-        say(
-            "label",
-            at(1.1 if len(label) == 1 else 1.13, direction),
-            label,
-            1 if len(label) == 1 else 0.8,
-        )
+        hub, rim = at(0.1, direction), at(1, direction + np.array([0, 0.01]))
+        add("line", np.array([hub, *rim, hub]))
+        if azimuth % 90:
+            say("label", at(1.13, direction), f"{azimuth}°", 0.8)
+        else:
+            say("label", at(1.1, direction), "NESW"[azimuth // 90])
     if title := job.title if isinstance(job, Part) else title:
         say("caption", at(1.36, 90), title[:40], 1.4)
     for line, words in enumerate(captions):
-        if few or not line:
-            say(
-                "finding" if found and not line else "caption",
-                at(1.33 + 0.15 * line, 270),
-                words,
-                0.85 if line else 1.1,
-            )
+        if not line:
+            say("finding" if found else "caption", at(1.33, 270), words, 1.1)
+        elif few:
+            say("caption", at(1.33 + 0.15 * line, 270), words, 0.85)
 
 
 def box(

@@ -13,7 +13,7 @@ from typing import Union
 import numpy as np
 
 from ..area.pattern import Pattern, distinct
-from ..errors import Remark, require
+from ..errors import Remark, counted, require
 
 Precision = Union[float, tuple[float, float], None]
 """The step that coordinates were rounded to, or one for x and one for y. None detects it."""
@@ -68,7 +68,7 @@ def unround(
 
     source = np.arange(len(points))
     if repeats and cell is not None and _rounding_explains_repeats(points, first, cell):
-        notes.append(Remark(f"The rounding explains the repeated locations ({repeats:,})."))
+        notes.append(Remark(f"The rounding explains {counted(repeats, 'repeated location')}."))
     elif repeats:
         points, source = points[first], np.cumsum(first) - 1
         verb = "repeats" if repeats == 1 else "repeat"

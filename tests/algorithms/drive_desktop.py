@@ -25,7 +25,9 @@ def wait(until, seconds=120):
 
 def run_dialog(name, **parameters):
     """Returns the layers that the run added, top first, and its log."""
-    before = set(project.mapLayers())
+    before, canvas = set(project.mapLayers()), iface.mapCanvas()
+    wait(lambda: False, 0.1)
+    canvas.zoomToFullExtent()
     dialog = processing.createAlgorithmDialog(f"pointrose:{name}", parameters)
     dialog.resize(1000, 900)
     dialog.show()
@@ -37,16 +39,16 @@ def run_dialog(name, **parameters):
     in_background = not finished
     wait(lambda: finished)
     dialog.close()
-    canvas = iface.mapCanvas()
     wait(lambda: False, 0.1)  # the canvas learns of new layers between events
-    canvas.zoomToFullExtent()
     iface.layerTreeView().expandAllNodes()
     wait(lambda: False, 0.4)
     wait(lambda: not canvas.isDrawing())
     iface.mainWindow().grab().save(str(FOLDER / f"{name}-canvas.png"))
     added = [n.layer() for n in project.layerTreeRoot().findLayers() if n.layerId() not in before]
     layers = [(a.name(), a.renderer().type() if a.isSpatial() else "table") for a in added]
-    return added, {"ok": finished == [True], "background": in_background, "layers": layers}
+    seen = all(canvas.extent().contains(a.extent()) for a in added if a.name().startswith("Guides"))
+    ok = finished == [True]
+    return added, {"ok": ok, "background": in_background, "layers": layers, "in view": seen}
 
 
 def tables_offered(trees):
@@ -65,6 +67,30 @@ def tables_offered(trees):
             dialog.close()
     project.removeMapLayers([table.id() for table in tables])
     return offered
+
+
+def run_batch(trees):
+    """Two rows, each with a report. Gives what the Results Viewer then lists."""
+    from processing.core.ProcessingResults import resultsList
+    from processing.gui.BatchAlgorithmDialog import BatchAlgorithmDialog
+
+    algorithm = QgsApplication.processingRegistry().createAlgorithmById("pointrose:quadratcounts")
+    dialog, before = BatchAlgorithmDialog(algorithm, iface.mainWindow()), len(resultsList.results)
+    panel = dialog.mainWidget()
+    panel.addRow()
+    for row in range(2):
+        values = {"INPUT": trees.id(), "REPORT": str(FOLDER / f"batch{row}.html")}
+        for definition in algorithm.destinationParameterDefinitions():
+            widget = panel.tblParameters.cellWidget(
+                row + 1, panel.parameter_to_column[definition.name()]
+            )
+            widget.setValue(values.get(definition.name(), ""))
+        panel.wrappers[row][0].setParameterValue(
+            values["INPUT"], panel.context_generator.processingContext()
+        )
+    dialog.runAlgorithm()
+    dialog.close()
+    return [Path(result.filename).name for result in resultsList.results[before:]]
 
 
 def drive():
@@ -102,7 +128,7 @@ def drive():
     for name, parameters in runs.items():
         added, results[name] = run_dialog(name, **parameters)
         project.removeMapLayers([layer.id() for layer in added])
-    return {**results, "offered": tables_offered(trees)}
+    return {**results, "offered": tables_offered(trees), "batch": run_batch(trees)}
 
 
 def main():

@@ -50,13 +50,18 @@ def read_raster(path):
     return np.where(values < -1e38, np.nan, values), *np.meshgrid(x, y)
 
 
-def drawn_direction(layer, colour, width=500):
-    """The long axis, in degrees, of the pixels that QGIS paints in about this colour."""
+def painted(layer, colour, width=500):
+    """The rows and columns of the pixels that QGIS paints in about this colour."""
     image = render([layer], width)
     data = image.constBits().asstring(image.sizeInBytes())
     pixels = np.frombuffer(data, np.uint8).reshape(image.height(), image.width(), 4)
     wanted = [int(colour[i : i + 2], 16) for i in (5, 3, 1)]
-    row, column = np.nonzero(np.abs(pixels[..., :3] - np.array(wanted)).max(axis=-1) < 30)
+    return np.nonzero(np.abs(pixels[..., :3] - np.array(wanted)).max(axis=-1) < 30)
+
+
+def drawn_direction(layer, colour, width=500):
+    """The long axis of those pixels, in degrees."""
+    row, column = painted(layer, colour, width)
     assert len(row) > 20
     x, y = np.linalg.eigh(np.cov(column, -row))[1][:, 1]
     return np.degrees(np.arctan2(y, x)) % 180

@@ -2,11 +2,18 @@ import re
 
 from pointrose.core import limits
 from pointrose.provider.provider import ALGORITHMS
+from pointrose.scripts import write_help
 from pointrose.scripts.write_reference import PATH, reference
 
 
 def test_the_reference_is_that_of_the_algorithms():
     assert PATH.read_text(encoding="utf-8") == reference(), "run scripts/write_reference.py"
+
+
+def test_the_help_pages_are_those_of_the_docs():
+    written = {p.name: p.read_text(encoding="utf-8") for p in write_help.FOLDER.glob("*.html")}
+    stale = [name for name, page in write_help.pages().items() if written.pop(name, "") != page]
+    assert not [*stale, *written], "run scripts/write_help.py"
 
 
 def test_every_algorithm_and_limit_is_documented(root):

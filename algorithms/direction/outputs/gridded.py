@@ -13,6 +13,7 @@ from ...reporting.report import Report, number
 from ...writing import guides, layers
 from ...writing.dial import Dial
 from . import plots, shared
+from .search_words import rounded
 
 
 def write_verdict(
@@ -27,7 +28,7 @@ def write_verdict(
     table = {**shared.peak_columns(peaks, dial), "scale": np.array([p.scale for p in peaks], float)}
     layers.write(job, "PEAKS", table)
 
-    wavelength = f"{number(profile.dominant.scale)} {unit}"
+    wavelength = f"{rounded(profile.dominant.scale, 3)} {unit}"
     where = f" at a wavelength of {wavelength}"
     guides.write(job, dial.frame)
     report = shared.conclude(job, shared.verdict(profile, dial, data.null, where) + more, band)

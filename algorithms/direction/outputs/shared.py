@@ -51,8 +51,11 @@ def write_outline(job: Job, pattern: Pattern | None, dial: Dial) -> str:
 
 
 def _outline_in_words(outline: Outline, dial: Dial) -> str:
+    if outline.ratio < 1.05:
+        return "about as long as wide"
     times = "over 100" if outline.ratio >= 99.5 else f"{outline.ratio:.2g}"
-    return f"{times} times as long as wide, along {dial.azimuth_in_words(outline.direction)}"
+    times = "twice" if times == "2" else f"{times} times"
+    return f"{times} as long as wide, along {dial.azimuth_in_words(outline.direction)}"
 
 
 def write_rose(job: Job, profile: Profile, dial: Dial, classes: Sequence[str] = ()) -> None:
@@ -85,6 +88,9 @@ def write_rose(job: Job, profile: Profile, dial: Dial, classes: Sequence[str] = 
         full = full_length(profile)
         rings = {mark / full: f"{mark:g}×" for mark in guides.round_numbers(0, 0.95 * full)}
         key = "rings: multiples of the " + ("mean" if np.isnan(profile.p_value) else "null mean")
+    title = job.tool if job.integer("ROSE_PLACE") else ""
+    if job.given("INTENSITY"):
+        title = f"Beyond '{layer_of(job).name()[:28]}'"
     captions, clear = [caption(profile, dial), key], (profile.direction + 90) % 180
     guides.polar(
         job,
@@ -96,7 +102,7 @@ def write_rose(job: Job, profile: Profile, dial: Dial, classes: Sequence[str] = 
         classes=len(classes) > 1,
         found=profile.significant,
         clear=clear,
-        title=job.tool if job.integer("ROSE_PLACE") else "",
+        title=title,
     )
 
 
@@ -177,7 +183,7 @@ def begin_report(job: Job, report: Report, profile: Profile, dial: Dial, distanc
 
     words = "The rose. Each petal is as long as the statistic over its mean"
     if np.isfinite(profile.p_value):
-        words += " under the null. Orange ones pass the dashed limit of chance"
+        words += " under the null. Any that pass the dashed limit of chance are orange"
     if len(profile.value) > 1:
         words += f". This is distance class {profile.dominant.distance_class + 1}"
     report.figure(words + ".", draw, 4.6)

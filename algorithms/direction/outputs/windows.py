@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 import numpy as np
+from scipy.spatial import cKDTree
 
 from ....core.arrays import unit_vectors
 from ....core.direction import MapResult
@@ -41,11 +42,10 @@ def write_layer(job: Job, result: MapResult, frame: Frame) -> None:
         "q_value": result.q_values,
         "signif": found,
         "window": np.full(len(found), result.width),
-        "inside": area.contains(result.centres),
     }
     steps = Dial.on(area.bounds, area.centre, frame).steps(_TICK * result.width)
     style = styles.windows(*steps, _strong(result), result.alpha if tested else None)
-    layers.write(job, "OUTPUT", columns, layers.points(result.centres, frame), style)
+    layers.write(job, "OUTPUT", columns, layers.points(_places(result), frame), style)
 
 
 def verdict(result: MapResult, frame: Frame) -> str:
@@ -101,10 +101,10 @@ def fill_report(job: Job, report: Report, result: MapResult, frame: Frame) -> No
         figures.dots(axes, pattern.points, len(pattern.points), PALE)
         lengths = _TICK * result.width * np.minimum(np.sqrt(result.strength / _strong(result)), 1.3)
         half = (lengths[:, None] * unit_vectors(result.direction))[shown]
-        ends = result.centres[shown] - half, result.centres[shown] + half, half * np.nan
+        places = _places(result)
+        ends = places[shown] - half, places[shown] + half, half * np.nan
         if not shown.all():
-            blank = result.centres[~shown & pattern.area.contains(result.centres)]
-            axes.plot(*blank.T, "+", color=FAINT, markersize=3, label="no direction")
+            axes.plot(*places[~shown].T, "+", color=FAINT, markersize=3, label="no direction")
         colour, label = (SIGNIFICANT, "direction") if result.null else (FAINT, "untested")
         axes.plot(*np.stack(ends, 1).reshape(-1, 2).T, color=colour, linewidth=1.5, label=label)
         figures.as_map(axes, "", frame.unit)
@@ -118,6 +118,16 @@ def fill_report(job: Job, report: Report, result: MapResult, frame: Frame) -> No
         "faint for its points to show."
     )
     shared.add_maps(report, pattern.area, pattern.points, result.null, frame.unit)
+
+
+def _places(result: MapResult) -> np.ndarray:
+    """Each window's middle, or that of its points if its own is outside the study area."""
+    places, points = result.centres.copy(), result.pattern.points
+    tree = cKDTree(points, balanced_tree=False)
+    for index in np.flatnonzero(~result.pattern.area.contains(places)):
+        if within := tree.query_ball_point(places[index], result.width / 2, p=np.inf):
+            places[index] = points[within].mean(axis=0)
+    return places
 
 
 def _strong(result: MapResult) -> float:

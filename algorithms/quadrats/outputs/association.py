@@ -53,7 +53,7 @@ def fill_report(report: Report, units: Units, result: Association, names: tuple[
     report.method(
         "The correlation of the two counts' cluster indices was tested with Dutilleul's effective "
         "sample size.",
-        null="each count rearranged among the units, which gave the indices",
+        null="each count rearranged among the units, to give the indices",
     )
     if np.isfinite(result.p_value):
         each = result.each

@@ -140,7 +140,7 @@ def _curve_in_words(result: BlockVariance, statistic: str, scales: np.ndarray, u
         span = " to ".join(dict.fromkeys(map(number, above[[0, -1]])))
         found += f", though it passes the envelope at {span} {unit}"
     elif test.significant:
-        found += ", and leaves the envelope only below"
+        found += ", and differs from chance only by being lower"
     return found
 
 

@@ -97,7 +97,7 @@ def add_covariances(
             "pair": [" and ".join(pair.groups) for pair in pairs],
             "p": p_values,
             "q": false_discovery(p_values),
-            "they": [_in_words(pair, result, unit) if pair in found else "" for pair in pairs],
+            "finding": [_in_words(p, result, unit) if p in found else "none" for p in pairs],
         }
     )
     shown = sorted(pairs, key=lambda pair: pair.p_value)[:_MAX_PANELS]

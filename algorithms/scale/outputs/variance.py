@@ -101,7 +101,7 @@ def add_plots(
     report.method(
         f"Points were counted in {facts(result, unit)['Grid']}, and the variance taken at "
         f"{len(result.scales)} wavelengths from {' to '.join(map(number, result.scales[[0, -1]]))} "
-        f"{unit}. It was compared with the chi-square band for complete spatial randomness."
+        f"{unit}. It was judged by the chi-square band for complete spatial randomness."
     )
 
     def draw(figure: Any) -> None:

@@ -28,14 +28,15 @@ _LEVELS = 14
 def shown_at(places: np.ndarray, first: np.ndarray, dial: Dial) -> np.ndarray:
     """The widest spacing of ticks, a power of two in the layer's units, at which each is drawn.
 
-    Each cell of that size is shown by one: any that is to go `first`, and the nearest its middle.
+    Each cell of that size is shown by one: that which shows a larger cell, or else any that is to
+    go `first`, and the nearest its middle.
     """
     places = places / dial.length_of_x_unit()
     top = np.ceil(np.log2(np.ptp(places, axis=0).max() or 1))
     widest = np.zeros(len(places))
     for size in 2 ** (top - np.arange(_LEVELS)):
         cells, within = np.divmod(places, size)
-        order = np.lexsort((np.abs(within - size / 2).sum(axis=1), ~first, *cells.T))
+        order = np.lexsort((np.abs(within - size / 2).sum(axis=1), ~first, widest == 0, *cells.T))
         chosen = order[np.r_[True, np.diff(cells[order], axis=0).any(axis=1)]]
         widest[chosen] = np.maximum(widest[chosen], size)
         if len(chosen) == len(places):
@@ -89,7 +90,7 @@ def windows(east: float, north: float, strong: float, alpha: float | None) -> St
             layer,
             (
                 "No direction found",
-                '"signif" = 0 AND "inside" = 1',
+                '"signif" = 0',
                 _pen_mark("cross", FAINT, 0.2, 1.6),
             ),
             (f"Direction (q ≤ {alpha:g})", '"signif" = 1', found),

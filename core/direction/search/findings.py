@@ -22,6 +22,7 @@ from .survey import Measures, Scalogram, Statistic, Survey, energy_contrast
 SAME_AXIS = 30.0  # degrees within which two broad findings are one
 _SHARP = 3.3  # a peak of energy that stands out this far from its flanks is of rows, not clumps
 _LEAST_HALF_WIDTH = 0.01  # degrees, to which directions are rounded
+_EVEN = 1.15  # a `crowding` too low for clumps of that size
 _SEEN = 3.0  # a score that shows a direction well enough to measure it
 # Intervals are widened by these factors, found by simulation. The emptiest ellipse is an extreme,
 # and the outline cuts broad rows aslant in a way that their own parts do not reveal.
@@ -178,6 +179,9 @@ class Reader:
         bands, radii = self.measures[0]["bands"], self.survey.radii
         axis = float(bands.axes[band])
         spacing, across = self.near.is_spacing(radii[band], axis)
+        if not spacing and low < band and self.near.crowding(1.2 * radii[band]) < _EVEN:
+            # In patchy ground the rim of a hole looks like any distance. The band inside it tells.
+            spacing = across = all(self.near.is_spacing(radii[band - 1], axis))
         found = self._finding(
             Kind.SPACING if spacing else Kind.CLUMPS,
             (Statistic.BANDS, band, round(axis) % 180),

@@ -172,10 +172,12 @@ def _plan(near: Neighbourhood, window: float | None, blur: float) -> _Plan:
     require(window is None or window > 0, "The window's width must be above 0.")
     widths = np.array([window]) if window else _widths(points)
     origin = (points.min(axis=0) + points.max(axis=0)) / 2
-    usual = f"The points suit one of about {_widths(points)[0]:.2g}; check its units."
+    usual = f"The points suit one of about {float(f'{_widths(points)[0]:.2g}'):g}; check its units."
+    too_few = f"These {len(points):,} points are too few to map: use Find direction on the whole."
     fine = np.ptp(points, axis=0).max() > 1e8 * widths[0]
     windows = 0 if fine else len(Squares.over(points, origin, widths[0]).keys)
-    require(windows, f"No window of {widths[0]:g} holds {MIN_POINTS} points. {usual}")
+    remedy = usual if window else too_few
+    require(windows, f"No window {widths[0]:g} wide holds {MIN_POINTS} points. {remedy}")
     limits.check_count(windows, limits.MAX_WINDOWS, "windows", f"Make them wider. {usual}")
     radii = WIDEST_RING * widths[-1] / STEP ** np.arange(40)
     least = max(min(0.7 * np.median(spacing), np.quantile(spacing, 0.02)), STEP * blur)

@@ -32,7 +32,9 @@ def test_nothing_is_named_in_uniform_points_or_without_a_test(run, rng):
         "No test was run"
         in run("directionmap", "OUTPUT REPORT", INPUT=points, REPLICATES=0)["VERDICT"]
     )
-    with pytest.raises(QgsProcessingException, match=r"No window of 0\.001 holds 20 points"):
+    with pytest.raises(QgsProcessingException, match="25 points are too few to map"):
+        run("directionmap", INPUT=point_layer(np.random.default_rng(0).random((25, 2))))
+    with pytest.raises(QgsProcessingException, match=r"No window 0\.001 wide holds 20 points"):
         run("directionmap", INPUT=points, WINDOW=0.001)
 
 
@@ -49,3 +51,9 @@ def test_ice_flow_from_the_places_of_drumlins(run, shared):
     assert np.median(errors) <= 10
     assert out.column("OUTPUT", "signif")[out.column("OUTPUT", "n") >= 100].mean() >= 0.5
     assert "changes from place to place" in out["VERDICT"]
+
+
+def test_every_window_is_drawn_in_the_study_area(run, site):
+    windows = run("directionmap", "OUTPUT", WINDOW=70, REPLICATES=0, **site)
+    assert windows.layer("OUTPUT").featureCount() > 9  # so some have their middles outside
+    assert site["STUDY_AREA"].extent().contains(windows.layer("OUTPUT").extent())

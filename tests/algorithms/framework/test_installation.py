@@ -5,12 +5,15 @@ import os
 import re
 import subprocess
 import zipfile
+from itertools import combinations
+from pathlib import Path
 
 import pytest
 from pointrose.algorithms.framework.libraries import how_to_add, how_to_install
 from pointrose.algorithms.framework.parameters import is_advanced
 from pointrose.provider.provider import ALGORITHMS
 from qgis.core import QgsApplication, QgsProcessingContext, QgsProcessingException, QgsVectorLayer
+from qgis.PyQt.QtCore import QUrl
 
 MODELS = {
     "Three direction tools": (
@@ -43,6 +46,8 @@ def test_dialogs_are_short_and_explained(kind):
     assert algorithm.shortHelpString().startswith("<p>Use this ")
     assert all(definition.help() for definition in definitions)
     assert sum(not (is_advanced(d) or d.isDestination()) for d in definitions) <= 9
+    page = Path(QUrl(algorithm.helpUrl()).toLocalFile()).read_text(encoding="utf-8")
+    assert f"<title>{kind.TITLE}</title>" in page
     assert not algorithm.icon().pixmap(16).isNull()
 
 
@@ -53,6 +58,13 @@ def check_model_outputs(name, results):
         if "rose" in output:
             found = [f["direction"] for f in layer.getFeatures() if f["signif"]]
             assert 30 in found
+    if len(MODELS[name]) == 3:
+        roses = [QgsVectorLayer(results[output]).extent() for output in MODELS[name]]
+        assert not any(a.intersects(b) for a, b in combinations(roses, 2))
+        (table,) = (path for output, path in results.items() if output.endswith("Comparison"))
+        rows = list(QgsVectorLayer(table).getFeatures())
+        assert len({row["tool"] for row in rows}) == 3
+        assert [float(row["direction"]) for row in rows] == pytest.approx([30] * 3, abs=2)
 
 
 @pytest.mark.parametrize("name", MODELS)
@@ -152,10 +164,18 @@ def test_the_zip_follows_the_rules_and_runs_in_a_new_profile(root, qgis_process,
         name for name in names if re.search(r"tests/|__pycache__|/\.|\.(pyc|so|nb.)$", name)
     ]
     assert os.path.getsize(built) < 25e6
+    assert {f"pointrose/help/{kind.ID}.html" for kind in ALGORITHMS} < set(names)
+    for page in (plugins / "pointrose" / "help").glob("*.html"):
+        links = re.findall(r'(?:href|src)="(?!http)([^"#]+)', page.read_text(encoding="utf-8"))
+        assert [link for link in links if not (page.parent / link).exists()] == [], page
     metadata = configparser.ConfigParser()
     metadata.read(plugins / "pointrose" / "metadata.txt")
     assert f'version = "{metadata["general"]["version"]}"' in (root / "pyproject.toml").read_text()
     environment = {"POINTROSE_PROFILE": str(tmp_path / "new")}
-    results, _ = qgis_process("pointrose:angularwavelet", environment, INPUT=trees, REPLICATES=19)
-    assert results["DIRECTION"] == 30
+    for first in True, False:
+        results, log = qgis_process(
+            "pointrose:angularwavelet", environment, INPUT=trees, REPLICATES=19
+        )
+        assert results["DIRECTION"] == 30
+        assert ("Compiling" in log) == first
     assert not (plugins / "pointrose").is_symlink()
