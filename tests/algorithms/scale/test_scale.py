@@ -130,3 +130,7 @@ def test_pairs_of_species_and_the_pair_correlation(run, rng):
     g = out.column("PAIR_CORRELATION", "g")[nearest].reshape(3, -1).mean(axis=1)
     assert g[0] > 4 > 1.3 > g[2]
     assert "needs two species" in run("scalewisevariance", "COVARIANCE", **site).warnings
+    for second, words in ("oak", "occur together at"), ("yew", "are not significantly associated"):
+        assert site["INPUT"].setSubsetString(f"sp IN ('ash', '{second}')")
+        out = run("scalewisevariance", "COVARIANCE", GROUP_FIELD="sp", **site)
+        assert f"The two {words}" in out["VERDICT"]
