@@ -23,7 +23,7 @@ from .about import ROOT, icon_path
 from .job import Job
 from .libraries import how_to_install, require_libraries
 from .parameters import is_advanced
-from .qt import list_report_in_batch
+from .qt import list_report_in_batch, viewer_name
 from .sources import input_name, unloadable_text
 
 Declaration = Iterator["QgsProcessingParameterDefinition | QgsProcessingOutputDefinition"]
@@ -95,7 +95,7 @@ class Algorithm(QgsProcessingAlgorithm):
         if (output := self.outputDefinition("REPORT")) is not None:
             context = QgsProcessingContext()
             context.setProject(QgsProject.instance())
-            name = input_name(self, parameters, context)
+            name = viewer_name(input_name(self, parameters, context))
             output.setDescription(f"{self.TITLE}: {name}" if name else self.TITLE)
         return parameters
 
@@ -133,7 +133,8 @@ class Algorithm(QgsProcessingAlgorithm):
             require_libraries()
             with job:
                 self.execute(job)
-            return list_report_in_batch(job.heading(), self.icon(), job.results, feedback)
+            list_report_in_batch(self, job.heading(), job.results, job.feedback)
+            return job.results
         except Cancelled:
             return {}
         except (InputError, QgsProcessingException) as error:

@@ -25,14 +25,20 @@ def make_field(name: str, kind: str) -> QgsField:
     return QgsField(name, getattr(QMetaType.Type, variant.replace("String", "QString")))
 
 
-def list_report_in_batch(
-    name: str, icon: Any, results: dict[str, Any], feedback: Any
-) -> dict[str, Any]:
-    """QGIS 3.22's batch dialog fails on any HTML result. So ours is listed here, and withheld."""
-    dialog: Any = sys.modules.get("processing.gui.BatchAlgorithmDialog")
-    if "REPORT" not in results or not isinstance(feedback, getattr(dialog, "BatchFeedback", ())):
-        return results
-    with suppress(AttributeError, OSError):
-        if "timestamp" not in inspect.getsource(dialog.BatchAlgorithmDialog.loadHTMLResults):
-            dialog.resultsList.addResult(icon, name, time.localtime(), results.pop("REPORT"))
-    return results
+def viewer_name(name: str) -> str:
+    """The Results Viewer shows a name both as plain text and, unescaped, as HTML."""
+    return name.replace("<", "\u2039").replace(">", "\u203a")
+
+
+def list_report_in_batch(algorithm: Any, name: str, results: dict[str, Any], feedback: Any) -> None:
+    """QGIS's batch dialog may fail on any HTML result. Ours is then listed here, and withheld."""
+    of_a_batch = map(feedback.inherits, ("BatchFeedback", "QgsProcessingBatchFeedback"))
+    if "REPORT" not in results or not any(of_a_batch):
+        return
+    with suppress(AttributeError, KeyError, OSError):
+        module = sys.modules["processing.gui.BatchAlgorithmDialog"]
+        dialog = module.BatchAlgorithmDialog
+        lister = getattr(dialog, "loadHTMLResults", None) or dialog.loadHtmlResults
+        if "timestamp" not in inspect.getsource(lister):
+            listing = algorithm.icon(), viewer_name(name), time.localtime(), results.pop("REPORT")
+            module.resultsList.addResult(*listing)

@@ -89,6 +89,7 @@ def run_batch(trees):
             values["INPUT"], panel.context_generator.processingContext()
         )
     dialog.runAlgorithm()
+    wait(lambda: len(resultsList.results) >= before + 2, 30)  # newer QGIS runs them as tasks
     dialog.close()
     return [Path(result.filename).name for result in resultsList.results[before:]]
 

@@ -23,7 +23,7 @@ from ..palette import FAINT, GUIDE, SIGNIFICANT_TEXT
 from .symbols import moved, set_rules
 
 _DRAWING = {
-    "FillColor": "if(\"kind\" = 'backing', '255,255,255,180', '255,255,255,0')",
+    "FillColor": "if(\"kind\" = 'backing', '255,255,255,200', '255,255,255,0')",
     "StrokeColor": f"if(\"kind\" = 'line', '{FAINT}', '{GUIDE}')",
     "StrokeWidth": "if(\"kind\" = 'line', 0.1, 0.25)",
     "StrokeStyle": "if(\"kind\" IN ('line', 'frame'), 'solid', 'no')",

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -82,28 +82,21 @@ def flows(columns: Mapping[str, np.ndarray]) -> Style:
 
 
 def red_blue() -> Style:
-    def apply(layer: Any) -> None:
-        plain = '"kind" = \'neither\' AND "excess"'
-        set_rules(
-            layer,
-            ("Patch", "\"kind\" = 'patch'", marker(DIVERGING[4], 4.5)),
-            ("Above the mean", f"{plain} > 0", marker(DIVERGING[3], 2.5)),
-            ("At or below the mean", f"{plain} <= 0", marker(DIVERGING[1], 2.5)),
-            ("Gap", "\"kind\" = 'gap'", marker(DIVERGING[0], 4.5)),
-        )
-
-    return Style(apply, Height.MARKS)
+    labels = "Patch", "Above the mean", "At or below the mean", "Gap"
+    return _two_sided("excess", labels, (*DIVERGING[:2], *DIVERGING[3:]))
 
 
 def association() -> Style:
+    return _two_sided("local", ("Associated", "Alike", "Opposed", "Dissociated"), ACCORD)
+
+
+def _two_sided(field: str, labels: Sequence[str], colours: Sequence[str]) -> Style:
+    """The first and last labels are the two marked kinds. The colours run from the last."""
+    high, low = (f"\"kind\" = '{label.lower()}'" for label in labels[::3])
+    plain = f'"kind" = \'neither\' AND "{field}"'
+    tests, sizes = (high, f"{plain} > 0", f"{plain} <= 0", low), (4.5, 2.5, 2.5, 4.5)
+
     def apply(layer: Any) -> None:
-        plain = '"kind" = \'neither\' AND "local"'
-        set_rules(
-            layer,
-            ("Associated", "\"kind\" = 'associated'", marker(ACCORD[3], 4.5)),
-            ("Alike", f"{plain} > 0", marker(ACCORD[2], 2.5)),
-            ("Opposed", f"{plain} <= 0", marker(ACCORD[1], 2.5)),
-            ("Dissociated", "\"kind\" = 'dissociated'", marker(ACCORD[0], 4.5)),
-        )
+        set_rules(layer, *zip(labels, tests, map(marker, colours[::-1], sizes)))
 
     return Style(apply, Height.MARKS)

@@ -51,6 +51,11 @@ def test_users_text_stays_text(run, site, planted, tmp_path):
     assert (row["'=cmd"], row["dip"]) == ("'=1+1", "-3.5")
     assert "<script>" not in out.html()
     assert "&lt;script&gt;" in out.html()
+    algorithm = QgsApplication.processingRegistry().createAlgorithmById("pointrose:angularwavelet")
+    algorithm.preprocessParameters(site)
+    listed = algorithm.outputDefinition("REPORT").description()
+    assert "script" in listed
+    assert "<" not in listed
 
 
 def test_a_bad_destination_is_found_before_any_work(run, site, log, tmp_path):
