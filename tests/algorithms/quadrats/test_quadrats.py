@@ -116,7 +116,8 @@ def test_paired_frequency_finds_the_side_that_a_class_lies_on(run, tmp_path, rng
     classes = np.where(rng.random((40, 40)) < 0.1, 5, 0)
     classes[1:, 2:][(classes[:-1, :-2] == 5) & (classes[1:, 2:] == 0)] = 7
     raster = write_raster(tmp_path / "mosaic.tif", classes * 1.0, kind="Byte", nodata=255)
-    out = run("pairedquadratfrequency", "OUTPUT EXCESS REPORT", RASTER=raster, CLASS_A=5, CLASS_B=7)
+    settings = {"RASTER": raster, "CLASS_A": 5, "CLASS_B": 7, "PLACEMENT": 1}
+    out = run("pairedquadratfrequency", "OUTPUT EXCESS REPORT", **settings)
     assert "2 cells east and 1 cell north of class 5" in out["VERDICT"]
     values, x, y = read_raster(out["EXCESS"])
     assert (x.flat[np.nanargmax(values)], y.flat[np.nanargmax(values)]) == (22, 21)

@@ -18,7 +18,7 @@ def test_overlapping_features_are_dissolved():
 def test_a_bow_tie_is_repaired_with_both_halves():
     area = study_area(Polygon([(0, 0), (2, 2), (2, 0), (0, 2)]))
     assert area.area == pytest.approx(2)
-    assert "repaired" in area.notes[0]
+    assert "Repaired" in area.notes[0]
 
 
 @pytest.mark.parametrize("polygons", [[], Polygon(), Polygon([(0, 0), (1, 1), (2, 2)])])

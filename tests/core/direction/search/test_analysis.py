@@ -218,6 +218,6 @@ def test_the_ice_flow_is_found_from_the_drumlins_centres(shared):
 def test_spacing_in_patchy_ground_is_not_taken_for_clumps_across_it(shared):
     table = np.loadtxt(shared / "data" / "known" / "drumlins.csv", delimiter=",", skiprows=1)
     flow = np.degrees(np.angle(np.exp(2j * np.radians(90 - table[:, 2])).sum())) / 2
-    found = find_direction(table[:, :2], test=MonteCarlo(0)).strongest
+    found = find_direction(table[:, :2], sensitivity=False).findings[0]
     assert found.kind.value == "spacing"
     assert found.angle_to(flow) < 15
