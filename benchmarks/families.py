@@ -7,6 +7,7 @@ the null model knows nothing of them.
 from __future__ import annotations
 
 from functools import partial
+from importlib.util import find_spec
 from pathlib import Path
 from typing import Callable
 
@@ -47,7 +48,7 @@ def drumlin_fields(least: int) -> dict[int, tuple[np.ndarray, float]]:
 def unit_areas() -> dict[str, StudyArea]:
     """A square, a 4:1 rectangle and, where the field data are at hand, the Urkiola plot."""
     areas = {"square": study_area(box(0, 0, 1, 1)), "4:1": study_area(box(0, 0, 2, 0.5))}
-    if FIELD_DATA.is_dir():
+    if FIELD_DATA.is_dir() and find_spec("osgeo"):
         plot = field_data("urkiola")[1]
         areas["urkiola"] = study_area(scale(plot.geometry, *[1 / plot.size] * 2, origin=(0, 0)))
     return areas
