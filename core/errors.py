@@ -27,4 +27,9 @@ def counted(count: float, one: str, many: str = "") -> str:
     >>> counted(1, "point"), counted(1200, "point was", "points were")
     ('1 point', '1,200 points were')
     """
-    return f"{count:,} {one if count == 1 else many or one + 's'}"
+    return f"{count:,} {agreeing(count, one, many or one + 's')}"
+
+
+def agreeing(count: float, one: str, many: str) -> str:
+    """The words that go with a count that stands apart from them, as in '1 of 20 points lies'."""
+    return one if count == 1 else many

@@ -10,6 +10,7 @@ import numpy as np
 
 from ...core import limits
 from ...core.area import Raster, StudyArea, study_area
+from ...core.errors import counted
 from ...core.inference import MonteCarlo
 from ...core.inference.groups import Failure, analyse_each, attempt, worth_settling
 from ...core.nulls import NullModel
@@ -52,12 +53,12 @@ def run(
     )
     if job.given("STUDY_AREA") and not job.given("AREA_FIELD"):
         _note_pooling(job, _read(job))
-    job.announce(f"Analysing {len(ready)} groups")
+    job.announce(f"Analysing {counted(len(ready), 'group')}")
     results = _analysed(job, {part: analysis for part, (_, analysis) in ready.items()}, test, 65)
     p_values = np.array([result.profile.p_value for result in results.values()])
     again, replicates = worth_settling(p_values, [part.size or 0 for part in results], test)
     if len(again):
-        job.announce(f"Settling {len(again)} groups with {replicates} replicates")
+        job.announce(f"Settling {counted(len(again), 'group')} with {replicates} replicates")
         chosen = {part: ready[part][1] for part in np.array(list(results))[again]}
         results.update(_analysed(job, chosen, replace(test, replicates=replicates), 80))
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from qgis.core import QgsWkbTypes
 
-from ...core.errors import InputError, counted, require
+from ...core.errors import InputError, agreeing, counted, require
 from ...core.quadrats import grid_counts
 from ...core.quadrats.distances.transport import has_pot
 from ..framework.job import Job
@@ -98,16 +98,16 @@ def _given_counts(job: Job, *fields: str) -> tuple[Units, np.ndarray]:
     if repeat := first_repeat(site.points[rows]):
         count, first, second = repeat[0], *rows[list(repeat[1:])]
         x, y = site.records.coordinates[first]
+        verb = agreeing(count, "repeats", "repeat")
         raise InputError(
-            f"{count} of the {len(rows)} rows repeat a location, such as ({x:g}, {y:g}) in "
+            f"{count} of the {len(rows)} rows {verb} a location, such as ({x:g}, {y:g}) in "
             f"{table.places[first]} and {table.places[second]}. SADIE needs one count for each "
             "sample unit. Give the field of the dates or species as the group field, or add the "
             "counts up first."
         )
     carried = Carried(table.fields, [table.rows[row] for row in rows])
-    return _noted(job, Units(site.points[rows], counts[0, rows], site.frame, carried)), counts[
-        :, rows
-    ]
+    units = Units(site.points[rows], counts[0, rows], site.frame, carried)
+    return _noted(job, units), counts[:, rows]
 
 
 def _counted_points(job: Job) -> Units:
@@ -119,9 +119,9 @@ def _counted_points(job: Job) -> Units:
     whole = ~quadrats.partial
     require(
         whole.sum() >= 4,
-        f"Counting the {len(site.points):,} rows as individuals leaves {whole.sum()} whole "
-        "quadrats, and at least 4 are needed. If the rows are sample units, choose their count "
-        "field. Otherwise give a smaller quadrat size.",
+        f"Counting the {len(site.points):,} rows as individuals leaves "
+        f"{counted(whole.sum(), 'whole quadrat')}, and at least 4 are needed. If the rows are "
+        "sample units, choose their count field. Otherwise give a smaller quadrat size.",
     )
     return _noted(job, Units(quadrats.centres[whole], quadrats.counts[whole], site.frame, None))
 

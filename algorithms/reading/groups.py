@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...core import limits
-from ...core.errors import InputError, counted, require
+from ...core.errors import InputError, agreeing, counted, require
 from ..framework.job import Job
 from ..framework.part import Part
 from . import sites
@@ -64,8 +64,9 @@ def parts_of_site(job: Job) -> list[Part]:
         "No point lies in any polygon of the study area. Check that the layers have the right "
         "coordinate reference systems, and that x and y are not swapped.",
     )
-    if not placed.all():
-        job.warn([f"{(~placed).sum():,} of {len(placed):,} points lie in no area: left out."])
+    if astray := (~placed).sum():
+        lie = agreeing(astray, "lies", "lie")
+        job.warn([f"{astray:,} of {len(placed):,} points {lie} in no area: left out."])
     return parts
 
 

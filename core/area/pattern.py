@@ -8,7 +8,7 @@ import numpy as np
 
 from .. import limits
 from ..arrays import canonical_order
-from ..errors import InputError, counted, require
+from ..errors import InputError, agreeing, counted, require
 from .intensity import Intensity
 from .study_area import StudyArea, convex_hull
 from .surface import Raster
@@ -53,10 +53,10 @@ def pattern_in(
         f"All {len(rows):,} {name} lie outside the study area. Check that the layers have the "
         "right coordinate reference systems, and that x and y are not swapped.",
     )
-    if not inside.all():
+    if outside := (~inside).sum():
+        lie, were = agreeing(outside, "lies", "lie"), agreeing(outside, "was", "were")
         notes.append(
-            f"{(~inside).sum():,} of {len(rows):,} {name} lie outside the study area and were "
-            "left out."
+            f"{outside:,} of {len(rows):,} {name} {lie} outside the study area and {were} left out."
         )
     rows = rows[inside]
     if intensity is not None:
@@ -81,12 +81,12 @@ def _explained(points: np.ndarray, intensity: Intensity) -> tuple[np.ndarray, li
     allowed = intensity.at(points) > 0
     for shift in np.array([(-1, 0), (0, -1), (-1, -1)]) * 1e-6 * intensity.grid.cell_width:
         allowed[~allowed] = intensity.at(points[~allowed] + shift) > 0  # on the side of a cell
-    problem = (
-        f"{(~allowed).sum():,} of {len(points):,} points lie where the intensity is zero or nodata"
-    )
+    barred = (~allowed).sum()
+    lie, were = agreeing(barred, "lies", "lie"), agreeing(barred, "was", "were")
+    problem = f"{barred:,} of {len(points):,} points {lie} where the intensity is zero or nodata"
     remedy = "Check that the raster covers them and has the right CRS, or raise its zeros a little."
     require(2 * allowed.sum() >= len(points), f"{problem}. {remedy}")
-    return allowed, [] if allowed.all() else [f"{problem}, and were left out. {remedy}"]
+    return allowed, [] if allowed.all() else [f"{problem}, and {were} left out. {remedy}"]
 
 
 def _require_enough(points: np.ndarray, name: str, minimum: int) -> None:

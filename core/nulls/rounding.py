@@ -13,7 +13,7 @@ from typing import Union
 import numpy as np
 
 from ..area.pattern import Pattern, distinct
-from ..errors import Remark, counted, require
+from ..errors import Remark, agreeing, counted, require
 
 Precision = Union[float, tuple[float, float], None]
 """The step that coordinates were rounded to, or one for x and one for y. None detects it."""
@@ -71,7 +71,7 @@ def unround(
         notes.append(Remark(f"The rounding explains {counted(repeats, 'repeated location')}."))
     elif repeats:
         points, source = points[first], np.cumsum(first) - 1
-        verb = "repeats" if repeats == 1 else "repeat"
+        verb = agreeing(repeats, "repeats", "repeat")
         notes.append(f"{repeats:,} of the {name} {verb} a location. Each location is tested once.")
     if cell is None:
         return Unrounded(points, source, bool(repeats), tuple(notes))

@@ -17,7 +17,7 @@ from ..area.study_area import StudyArea, study_area
 from ..area.surface import Raster, checked_grid, default_cell, raster_surface
 from ..area.waves import find_waves
 from ..arrays import unit_vectors
-from ..errors import counted, require
+from ..errors import agreeing, counted, require
 from ..inference.monte_carlo import p_value
 from ..progress import Progress, silent
 
@@ -56,9 +56,11 @@ class Quadrats:
     @property
     def partial_notes(self) -> list[str]:
         """For an analysis that uses whole quadrats only."""
+        are = agreeing(self.partial.sum(), "is", "are")
         note = (
-            f"{self.partial.sum():,} of {len(self.counts):,} quadrats, holding "
-            f"{self.counts[self.partial].sum():,} points, are partial and are not analysed."
+            f"{self.partial.sum():,} of {counted(len(self.counts), 'quadrat')}, holding "
+            f"{counted(self.counts[self.partial].sum(), 'point')}, {are} partial and {are} not "
+            "analysed."
         )
         return [note] if self.partial.any() else []
 
@@ -154,7 +156,9 @@ def whole_quadrats(
     surface = raster_surface(data.within(area), cell_size, limits.MAX_CELLS)
     grid, whole, notes = surface.grid, surface.coverage >= _WHOLE, list(area.notes if area else ())
     if not whole.all():
-        notes.append(f"Windows that touch any of {(~whole).sum():,} nodata cells were skipped.")
+        gaps = (~whole).sum()
+        which = f"{agreeing(gaps, 'the', 'any of')} {counted(gaps, 'nodata cell')}"
+        notes.append(f"Windows that touch {which} were skipped.")
     if abs(grid.cell_height / grid.cell_width - 1) > 0.01:
         notes.append("The cells are not square, so nor are the blocks. Scales give their width.")
     return Raster(np.where(whole, surface.totals, np.nan), grid), notes
@@ -167,10 +171,10 @@ def counts_beside(points: np.ndarray, first: Raster) -> tuple[np.ndarray, list[s
     counts[np.isnan(first.values)] = np.nan
     used = int(np.nansum(counts))
     require(used, "None of the second points lies in a whole quadrat. Check their CRS.")
-    note = (
-        f"{len(points) - used:,} of the second points are in no whole quadrat, and were left out."
-    )
-    return counts, [note] if used < len(points) else []
+    unused = len(points) - used
+    are, were = agreeing(unused, "is", "are"), agreeing(unused, "was", "were")
+    note = f"{unused:,} of the second points {are} in no whole quadrat, and {were} left out."
+    return counts, [note] if unused else []
 
 
 def belt_counts(
@@ -213,10 +217,9 @@ def belt_counts(
     within = quadrat >= 0
     require(within.any(), "No point lies in the belt. Widen it, and check the layers' CRSs.")
     counts, by_group, notes = _tally(quadrat[within], count, groups, pattern.rows[within])
-    if within.sum() < len(points):
-        notes.append(
-            f"{len(points) - within.sum():,} of {len(points):,} points are not in the belt."
-        )
+    if missed := len(points) - within.sum():
+        are = agreeing(missed, "is", "are")
+        notes.append(f"{missed:,} of {len(points):,} points {are} not in the belt.")
     notes = [*area.notes, *pattern.notes, *notes] if area else notes
     placed = outlines, np.array(centres), np.array(coverage)
     return Quadrats(length, *placed, counts, by_group, None, np.arange(count), tuple(notes), width)

@@ -8,7 +8,7 @@ from typing import Callable
 
 import numpy as np
 
-from ..errors import require
+from ..errors import counted, require
 from ..fourier import correlate
 
 Series = Sequence[np.ndarray]
@@ -44,8 +44,8 @@ class BlockShuffle:
         members = members[~np.isnan(values.ravel()[members]).any(axis=1)]
         require(
             len(members) >= _LEAST_BLOCKS,
-            f"Only {len(members)} whole blocks of {size} quadrats fit, and shuffling needs at "
-            f"least {_LEAST_BLOCKS}. Keep smaller blocks together.",
+            f"There is room for only {counted(len(members), 'whole block')} of {size} quadrats, "
+            f"and shuffling needs at least {_LEAST_BLOCKS}. Keep smaller blocks together.",
         )
         return cls(members)
 

@@ -9,7 +9,7 @@ from functools import partial
 
 import numpy as np
 
-from ..errors import require
+from ..errors import agreeing, require
 from ..inference.monte_carlo import MonteCarlo
 from ..progress import Progress, silent
 from .curves import ShuffleTest, checked_series, shuffle_test
@@ -67,7 +67,7 @@ def transect_spectrum(
     if n < len(whole):
         notes.append(
             f"Walsh functions need a length that is a power of two, so the last {len(whole) - n} "
-            f"of {len(whole)} quadrats were left out."
+            f"of {len(whole)} quadrats {agreeing(len(whole) - n, 'was', 'were')} left out."
         )
     series = checked_series(whole[:n])
     result, sines = _tested(basis, series, shuffle_block, test, progress)

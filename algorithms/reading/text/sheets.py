@@ -232,6 +232,6 @@ def _require_fit(body: list[Line], width: int, name: str, separator: str) -> Non
         else:
             continue
         raise InputError(
-            f"Line {line.number} of '{name}' has {count} values but the table has {width} "
-            f"columns. {remedy}"
+            f"Line {line.number} of '{name}' has {counted(count, 'value')} but the table has "
+            f"{counted(width, 'column')}. {remedy}"
         )

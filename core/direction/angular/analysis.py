@@ -12,7 +12,7 @@ from ...area.pattern import Pattern, pattern_in
 from ...area.study_area import StudyArea
 from ...area.surface import Raster
 from ...arrays import axial_difference, ratio
-from ...errors import require
+from ...errors import counted, require
 from ...inference.monte_carlo import MonteCarlo, Stream
 from ...nulls.choice import NullModel, NullSummary
 from ...nulls.rounding import Precision
@@ -253,8 +253,8 @@ def _check_neighbours(totals: Totals, foci: int, sectors: Sectors) -> list[str]:
         "away. Widen the distances, and check their units.",
     )
     return [
-        f"Distance class {ring + 1} holds {pairs[ring]:.0f} pairs of points, too few to show "
-        "a direction. Widen the distances or the core area."
+        f"Distance class {ring + 1} holds {counted(round(pairs[ring]), 'pair')} of points, too few "
+        "to show a direction. Widen the distances or the core area."
         for ring in np.flatnonzero(pairs < 30)
     ]
 

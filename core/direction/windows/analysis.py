@@ -11,7 +11,7 @@ from ... import limits
 from ...area.pattern import Pattern, pattern_in
 from ...area.study_area import StudyArea
 from ...area.surface import Raster
-from ...errors import require
+from ...errors import counted, require
 from ...inference.monte_carlo import MonteCarlo, Stream
 from ...nulls.choice import NullModel, NullSummary, point_null
 from ...nulls.clusters import ClusterModel
@@ -225,5 +225,6 @@ def _finest_that_shows(q_values: list[np.ndarray], alpha: float) -> int:
 def _left_out(points: np.ndarray, squares: Squares) -> list[str]:
     alone = np.ones(len(points), bool)
     alone[np.concatenate(squares.members(points))] = False
-    note = f"{alone.sum():,} points lie only in windows of under {MIN_POINTS}, which are left out."
+    lie = counted(alone.sum(), "point lies", "points lie")
+    note = f"{lie} only in windows of under {MIN_POINTS} points, which are left out."
     return [note] if alone.any() else []

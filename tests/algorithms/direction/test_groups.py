@@ -106,7 +106,7 @@ def test_both_fields_and_an_empty_plot(run, plots):
     assert out.column("SUMMARY", "area").tolist() == ["2", "2", "3", "10", "10"]
     assert out.column("SUMMARY", "n").tolist() == [150, 150, 0, 150, 150]
     assert "no points" in out.column("SUMMARY", "note")[2]
-    assert "1 of 601 points lie in no area" in out.warnings
+    assert "1 of 601 points lies in no area" in out.warnings
     values, x, _ = read_raster(out["COEFFICIENTS"])
     assert 200 <= x[np.isfinite(values[0])].min() < x[np.isfinite(values[0])].max() <= 300
     assert x[np.isfinite(values[-1])].max() <= 100

@@ -101,7 +101,7 @@ def test_points_on_the_boundary_count_even_as_foci(analyse, planted):
 @pytest.mark.parametrize("crs", ["", "EPSG:32630"])
 def test_a_stray_point(run, same, planted, crs):
     layer = point_layer(np.vstack([planted, [(-9999, -9999)]]), crs)
-    assert "1 of 501 points lie outside" in same(INPUT=layer).warnings
+    assert "1 of 501 points lies outside" in same(INPUT=layer).warnings
     with pytest.raises(QgsProcessingException, match=r"stray point.*\(-9999, -9999\)"):
         run("angularwavelet", INPUT=layer)
 

@@ -38,7 +38,7 @@ def test_small_patches_are_a_pattern_but_none_beyond_their_blocks(rng):
     assert quadrats.transect_variance(values).test.significant
     beyond = quadrats.transect_variance(values, shuffle_block=8)
     assert (beyond.test.significant, np.isnan(beyond.test.upper).sum()) == (False, 8)
-    with pytest.raises(InputError, match="Only 4 whole blocks"):
+    with pytest.raises(InputError, match="only 4 whole blocks"):
         quadrats.transect_variance(values, shuffle_block=100)
 
 
