@@ -24,7 +24,7 @@ from .job import Job
 from .libraries import how_to_install, require_libraries
 from .parameters import is_advanced
 from .qt import list_report_in_batch, viewer_name
-from .sources import input_name, unloadable_text
+from .sources import heading, input_name, unloadable_text
 
 Declaration = Iterator["QgsProcessingParameterDefinition | QgsProcessingOutputDefinition"]
 
@@ -95,8 +95,7 @@ class Algorithm(QgsProcessingAlgorithm):
         if (output := self.outputDefinition("REPORT")) is not None:
             context = QgsProcessingContext()
             context.setProject(QgsProject.instance())
-            name = viewer_name(input_name(self, parameters, context))
-            output.setDescription(f"{self.TITLE}: {name}" if name else self.TITLE)
+            output.setDescription(viewer_name(heading(self, input_name(self, parameters, context))))
         return parameters
 
     def createInstance(self) -> Algorithm:
@@ -133,7 +132,7 @@ class Algorithm(QgsProcessingAlgorithm):
             require_libraries()
             with job:
                 self.execute(job)
-            list_report_in_batch(self, job.heading(), job.results, job.feedback)
+            list_report_in_batch(self, job.heading, job.results, job.feedback)
             return job.results
         except Cancelled:
             return {}

@@ -25,7 +25,7 @@ from ...core.errors import Cancelled, InputError, Remark, require
 from .destinations import Destinations
 from .libraries import how_to_add
 from .qt import is_null
-from .sources import input_name
+from .sources import heading, input_name
 
 if TYPE_CHECKING:
     import numpy as np
@@ -153,7 +153,7 @@ class Job:
         )
 
     def heading(self) -> str:
-        return ": ".join(filter(None, (self.algorithm.displayName(), self.input_name())))
+        return heading(self.algorithm, self.input_name())
 
     def titled(self, thing: str) -> str:
         """A name that says which tool and which input made `thing`."""

@@ -6,7 +6,7 @@ import inspect
 import sys
 import time
 from contextlib import suppress
-from typing import Any
+from typing import Any, Callable
 
 from qgis.core import Qgis, QgsField
 from qgis.PyQt.QtCore import QMetaType, QVariant
@@ -30,7 +30,9 @@ def viewer_name(name: str) -> str:
     return name.replace("<", "\u2039").replace(">", "\u203a")
 
 
-def list_report_in_batch(algorithm: Any, name: str, results: dict[str, Any], feedback: Any) -> None:
+def list_report_in_batch(
+    algorithm: Any, name: Callable[[], str], results: dict[str, Any], feedback: Any
+) -> None:
     """QGIS's batch dialog may fail on any HTML result. Ours is then listed here, and withheld."""
     of_a_batch = map(feedback.inherits, ("BatchFeedback", "QgsProcessingBatchFeedback"))
     if "REPORT" not in results or not any(of_a_batch):
@@ -40,5 +42,5 @@ def list_report_in_batch(algorithm: Any, name: str, results: dict[str, Any], fee
         dialog = module.BatchAlgorithmDialog
         lister = getattr(dialog, "loadHTMLResults", None) or dialog.loadHtmlResults
         if "timestamp" not in inspect.getsource(lister):
-            listing = algorithm.icon(), viewer_name(name), time.localtime(), results.pop("REPORT")
+            listing = algorithm.icon(), viewer_name(name()), time.localtime(), results.pop("REPORT")
             module.resultsList.addResult(*listing)

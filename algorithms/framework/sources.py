@@ -72,6 +72,11 @@ def _plain(value: Any, context: QgsProcessingContext) -> Any:
     return value
 
 
+def heading(algorithm: QgsProcessingAlgorithm, source: str) -> str:
+    """A report's name, from the tool and its `input_name`."""
+    return ": ".join(filter(None, (algorithm.displayName(), source)))
+
+
 def input_name(
     algorithm: QgsProcessingAlgorithm, parameters: dict[str, Any], context: QgsProcessingContext
 ) -> str:

@@ -59,7 +59,7 @@ class GridVariance(Algorithm):
         yield p.raster_destination("LOCAL", "Local values", help, default=True)
 
     def execute(self, job: Job) -> None:
-        shared, name = outputs.blocks, list(METHODS)[job.choice("METHOD")]
+        shared, (name, method) = outputs.blocks, list(METHODS.items())[job.choice("METHOD")]
         given = reading.grids.read_points_or_raster(job)
         raster, notes = job.wait_for(
             core.quadrats.whole_quadrats, given.data, given.area, job.optional_number("CELL_SIZE")
@@ -84,9 +84,8 @@ class GridVariance(Algorithm):
                 labels[0], None if second is None else 0, on_the_data=True
             )
             writing.rasters.write(job, "LOCAL", maps, raster.grid, given.frame, labels, style)
-        if report := shared.write_curve(
-            job, result, name, raster.grid.cell_width, given.frame.unit
-        ):
+        step, unit = raster.grid.cell_width, given.frame.unit
+        if report := shared.write_curve(job, result, name, method, step, unit):
             report.write()
 
 

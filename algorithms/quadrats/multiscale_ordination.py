@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from typing import Any
+from math import nan
+from typing import TYPE_CHECKING, Any
 
 from ... import core
 from .. import reading, reporting, writing
@@ -11,6 +12,9 @@ from ..framework import parameters as p
 from ..framework.base import Algorithm, Declaration
 from ..framework.job import Job
 from . import outputs, parameters
+
+if TYPE_CHECKING:
+    from ..reporting.report import Report
 
 _SHOWN = 3  # axes
 _METHODS = "3TLQV", "TTLQV", *(f"{name} wavelet" for name in p.WAVELETS)
@@ -93,39 +97,52 @@ class MultiscaleOrdination(Algorithm):
         outputs.transect.write_map(job, "SCORES", transect, scores)
         job.set_numbers(SCALE=axes["scale"][0])
 
-        number = reporting.report.number
+        unit, with_unit = transect.unit, reporting.report.with_unit
         parts = [
             f"axis {axis} ({percent:.0f}% of the variance) "
-            + (f"peaks at {number(scale)} {transect.unit}" if scale > 0 else "has no clear peak")
+            + (f"peaks at {with_unit(unit, scale)}" if scale > 0 else "has no clear peak")
             for axis, percent, scale in zip(numbers[:_SHOWN], axes["percent"], axes["scale"])
         ]
         if len(parts) > 1 and not (axes["scale"][:_SHOWN] > 0).any():
             parts = [f"there is no clear peak in any of the first {len(parts)} axes"]
+        if (test := result.test) and test.significant and not (test.value > test.upper).any():
+            parts[-1] += ", and the variance differs from chance only by being lower"
         shared = outputs.blocks
         opening = f"{shared.evidence(job, result.test)}; {shared.untested(result.test)}"
         if report := reporting.report.conclude(job, f"{opening}{'; '.join(parts)}."):
-
-            def draw(figure: Any) -> None:
-                plot = figure.subplots()
-                for axis, colour in zip(numbers[:_SHOWN], writing.palette.SERIES):
-                    plot.plot(sizes * step, result.variance[axis - 1], colour, label=f"axis {axis}")
-                    if result.test:
-                        plot.plot(sizes * step, result.test.upper[axis - 1], colour, ls=":")
-                plot.set(xlabel=f"block size ({transect.unit})", ylabel=_METHODS[result.method])
-                reporting.figures.legend(plot)
-
-            report.figure(
-                "Each axis's variance by block size, before weighting. "
-                "Any dotted line is the limit for shuffled quadrats.",
-                draw,
-            )
+            _add_curves(job, report, result, step, unit)
             outputs.transect.add_species(report, transect, species)
-            largest = f"{number(sizes[-1] * step)} {transect.unit}"
+            largest = with_unit(unit, sizes[-1] * step)
             summed = f"{_METHODS[result.method]} was summed over blocks of up to {largest}."
             report.method(summed, null=shared.null_in_methods(job))
-            report.table(axes)
+            report.table({f"scale ({unit})" if k == "scale" else k: v for k, v in axes.items()})
             report.paragraph("An evenness near 0 means that one species rules the axis.")
             report.heading("Loadings")
             shown = {f"axis {axis}": row for axis, row in zip(numbers[:_SHOWN], result.loadings)}
             report.table({"species": species, **shown})
             report.write()
+
+
+def _add_curves(
+    job: Job, report: Report, result: core.quadrats.Ordination, step: float, unit: str
+) -> None:
+    sizes, null = result.block_sizes, outputs.blocks.null_in_words(job)
+    curves = []
+    for axis, value in enumerate(result.variance[:_SHOWN]):
+        untested = core.quadrats.ShuffleTest(value, value * nan, value * nan, nan)
+        test = result.test.row(axis) if result.test else untested
+        peaks = sizes.searchsorted(result.peaks(axis))
+        curves.append(outputs.blocks.Curve(sizes * step, test, peaks, *null))
+
+    def draw(figure: Any) -> None:
+        labels = f"block size ({unit})", _METHODS[result.method]
+        for axis, plot in enumerate(reporting.figures.panels(figure, len(curves), *labels)):
+            curves[axis].draw(plot)
+            plot.set_title(f"axis {axis + 1}")
+
+    dots = " Orange dots are peaks." if any(len(curve.peaks) for curve in curves) else ""
+    caption = f"Each axis's variance by block size, before weighting.{curves[0].legend}{dots}"
+    report.figure(caption, draw, reporting.figures.panels_height(len(curves)))
+    curves[0].explain(report)
+    if result.test and len(result.variance) > _SHOWN:
+        report.paragraph(f"The test covers {len(result.test.value)} axes, not only those drawn.")

@@ -88,10 +88,8 @@ class PairedQuadratFrequency(Algorithm):
         }
         possible = result.expected > 0
         writing.layers.write(job, "OUTPUT", {name: v[possible] for name, v in columns.items()})
-        label, dial = (
-            "observed / expected - 1",
-            writing.dial.Dial.on(grid.bounds, grid.centre, frame),
-        )
+        label = "observed / expected - 1"
+        dial = writing.dial.Dial.on(grid.bounds, grid.centre, frame)
         style = writing.styles.Colouring("Pairs over those expected, less 1", 0)
         writing.rasters.write_lags(job, "EXCESS", excess, grid, label, dial, 0, style)
         writing.guides.write(job, frame)
@@ -103,11 +101,14 @@ class PairedQuadratFrequency(Algorithm):
             def draw(figure: Any) -> None:
                 axes = figure.subplots()
                 lags = grid.recentred(excess.shape, 0 * grid.centre)
-                figure.colorbar(reporting.figures.signed_image(axes, excess, lags), label=label)
+                reporting.figures.key(reporting.figures.signed_image(axes, excess, lags), label)
                 axes.set(xlabel=f"eastward ({frame.unit})", ylabel=f"northward ({frame.unit})")
 
             report.figure(
-                f"Pairs of class {first:g} and class {second:g}, by displacement.", draw, 5
+                f"Pairs by displacement: how often class {second:g} lies that far from class "
+                f"{first:g}. Red is more often than their abundances give, and blue less.",
+                draw,
+                5,
             )
             null = (
                 "one class shifted over the other" if shift else outputs.blocks.null_in_methods(job)

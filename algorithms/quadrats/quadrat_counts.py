@@ -71,15 +71,16 @@ class QuadratCounts(Algorithm):
         table = own.write_layers(job, quadrats, site.frame)
         total = quadrats.dispersion(quadrats.counts)
         job.set_numbers(INDEX=total.index, P_VALUE=total.p_value)
-        side = f"{reporting.report.number(quadrats.size)} {site.frame.unit}"
+        side = reporting.report.with_unit(site.frame.unit, quadrats.size)
         if job.given("TRANSECT"):
-            side = side.replace(" ", f" by {reporting.report.number(quadrats.width)} ", 1)
+            width = reporting.report.with_unit(site.frame.unit, quadrats.width)
+            side = f"{reporting.report.number(quadrats.size)} by {width}"
         verdict = own.verdict(table, side, job.number("ALPHA"))
         if report := reporting.report.conclude(job, verdict):
             report.method(
                 f"Points were counted in quadrats of {side}, and the index of dispersion was "
                 "tested."
             )
-            report.table(table)
+            own.add_table(report, table, job.number("ALPHA"))
             own.add_histogram(report, quadrats)
             report.write()

@@ -10,6 +10,8 @@ from ..framework.base import Algorithm, Declaration
 from ..framework.job import Job
 from . import outputs, parameters
 
+_BASES = "Fourier", "Walsh"
+
 
 class TransectSpectrum(Algorithm):
     ID = "transectspectrum"
@@ -25,7 +27,7 @@ class TransectSpectrum(Algorithm):
     def declare(self) -> Declaration:
         yield from parameters.transect(parameters.value_field())
         help = "Walsh's square waves suit presence and absence, and use a power of two quadrats."
-        yield p.choice("METHOD", "Method", help, ("Fourier", "Walsh"))
+        yield p.choice("METHOD", "Method", help, _BASES)
         yield from parameters.shuffle_test()
         yield p.sink("OUTPUT", "Spectrum", "Each wave's part of the variance.", default=True)
         yield p.sink("LOCAL", "Strongest wave", "Its height at each quadrat.", p.ANY)
@@ -41,7 +43,7 @@ class TransectSpectrum(Algorithm):
         )
 
     def _analyse(self, job: Job) -> None:
-        shared, number = outputs.blocks, reporting.report.number
+        shared, with_unit = outputs.blocks, reporting.report.with_unit
         transect = reading.sample_units.Transect.read(job)
         result = job.compute(
             core.quadrats.transect_spectrum,
@@ -67,27 +69,24 @@ class TransectSpectrum(Algorithm):
         writing.layers.write(job, "OUTPUT", columns)
         outputs.transect.write_map(job, "LOCAL", transect, {"wave": result.strongest})
         job.set_numbers(PERIOD=[*periods[result.peaks], float("nan")][0])
-        found = "no wave that repeats stands out"
+        found = "no repeating wave stands out"
         if len(result.peaks):
             top = result.peaks[0]
             found = (
-                f"{shared.untested(test)}the strongest wave repeats every {number(periods[top])} "
-                f"{transect.unit} and holds {percent[top]:.0f}% of the variance"
+                f"{shared.untested(test)}the strongest wave repeats every "
+                f"{with_unit(transect.unit, periods[top])} and holds {percent[top]:.0f}% of the "
+                "variance"
             )
         if test.significant and not len(result.peaks):
             found += ", as with a trend or irregular patches"
         if report := reporting.report.conclude(job, f"{shared.evidence(job, test)}; {found}."):
-            span = f"{number(periods[-1])} to {number(periods[0])} {transect.unit}"
-            report.method(f"Periods of {span} were examined.", null=shared.null_in_methods(job))
+            span = with_unit(transect.unit, periods[-1], periods[0])
+            waves = f"{_BASES[job.choice('METHOD')]} waves with periods of {span} were examined."
+            report.method(waves, null=shared.null_in_methods(job))
             if len(result.peaks):
-                report.table({name: columns[name][result.peaks] for name in ("period", "percent")})
-            shared.add_plot(
-                report,
-                periods,
-                test,
-                result.peaks,
-                f"period ({transect.unit})",
-                "variance",
-                shared.null_in_words(job),
-            )
+                shown = {f"period ({transect.unit})": periods, "% of the variance": percent}
+                report.table({name: values[result.peaks] for name, values in shown.items()})
+            curve = shared.Curve(periods, test, result.peaks, *shared.null_in_words(job))
+            labels = "period", transect.unit, "variance"
+            shared.add_plot(report, curve, "variance of each wave", labels)
             report.write()

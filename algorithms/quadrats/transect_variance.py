@@ -63,5 +63,6 @@ class TransectVariance(Algorithm):
         statistic = name if second is None else f"{name} covariance"
         block = shared.blocks_to_map(result)[0]
         outputs.transect.write_map(job, "LOCAL", transect, {"local": result.local(block)})
-        if report := shared.write_curve(job, result, statistic, transect.step, transect.unit):
+        words = statistic, METHODS[name]
+        if report := shared.write_curve(job, result, *words, transect.step, transect.unit):
             report.write()

@@ -63,6 +63,7 @@ class TransectWavelet(Algorithm):
             test=job.monte_carlo(),
         )
         kind = "variance" if second is None else "covariance"
+        fields = [name for name in (job.text("FIELD"), job.text("SECOND_FIELD")) if name]
         shared, own = outputs.blocks, outputs.scalogram
         if job.wants("POSITION", "SCALOGRAM", "REPORT"):
             power = job.wait_for(result.local_by_size)
@@ -71,10 +72,10 @@ class TransectWavelet(Algorithm):
             own.write(job, "SCALOGRAM", transect, {"power": power})
         if job.wants("TRANSFORM", "REPORT"):
             signed = job.wait_for(result.transform)
-            fields = filter(None, (job.text("FIELD"), job.text("SECOND_FIELD")))
             own.write(job, "TRANSFORM", transect, dict(zip(fields, signed)))
         own.write_guides(job, transect, len(result.block_sizes))
         step, unit = transect.step, transect.unit
-        if report := shared.write_curve(job, result, f"wavelet {kind}", step, unit, "variance"):
-            own.add_figure(report, transect, result.series, power, signed[0])
+        words = f"wavelet {kind}", p.WAVELETS[job.choice("WAVELET")]
+        if report := shared.write_curve(job, result, *words, step, unit, "variance"):
+            own.add_figure(report, transect, dict(zip(fields, result.series)), power, signed[0])
             report.write()

@@ -48,6 +48,8 @@ class Drawing:
             plots = [axes for axes in figure.axes if axes.get_label() != "<colorbar>"]
             if len({round(axes.get_position(original=True).x0, 2) for axes in plots}) > 1:
                 figure = self._figure(_TWO_COLUMNS, self.height * _TWO_COLUMNS / _REPORT_WIDTH)
+            else:
+                _shrink_marks(plots)
             for path in paths:
                 figure.savefig(path, dpi=400)
 
@@ -90,6 +92,19 @@ def write_figures(job: Job, drawings: Sequence[Drawing]) -> None:
         captions.append(f"{name}: {drawing.caption}\n")
     claimed("captions.txt").write_text("\n".join(captions), encoding="utf-8")
     job.results["FIGURES"] = folder
+
+
+def _shrink_marks(plots: Sequence[Any]) -> None:
+    """Marks that are sized for the report would cover each other in one column."""
+    from matplotlib.collections import PathCollection
+
+    for axes in plots:
+        for line in axes.lines:
+            line.set_markersize(0.6 * line.get_markersize())
+            line.set_linewidth(0.75 * line.get_linewidth())
+        for dots in axes.collections:
+            if isinstance(dots, PathCollection):
+                dots.set_sizes(0.6**2 * dots.get_sizes())
 
 
 @contextmanager

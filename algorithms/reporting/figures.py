@@ -9,8 +9,11 @@ import numpy as np
 from ...core.area import Grid, StudyArea
 from ..writing.palette import FAINT, GUIDE
 
+ABOVE = {"loc": "lower right", "bbox_to_anchor": (1, 1), "borderaxespad": 0.2}  # for a legend
+
 _MAX_DOTS = 20_000
 _ACROSS = 3
+_THINNEST = 0.12  # a map's shorter side over its longer
 
 
 def plain(text: str) -> str:
@@ -72,20 +75,30 @@ def panels_height(count: int) -> float:
 
 
 def as_map(axes: Any, title: str, unit: str) -> None:
+    """Call this after drawing. Units along one line get some ground on each side of it."""
+    limits = np.array([axes.get_xlim(), axes.get_ylim()])
+    spans = np.ptp(limits, axis=1)
+    limits += np.outer((_THINNEST * spans.max() - spans).clip(0), (-0.5, 0.5))
+    axes.set(xlim=limits[0], ylim=limits[1])
     axes.set(aspect="equal", title=title, xlabel=f"east ({unit})")
     if axes is axes.figure.axes[0]:
         axes.set_ylabel(f"north ({unit})")
     axes.ticklabel_format(useOffset=False, style="plain")
-    axes.locator_params(nbins=4)
+    for name, span in zip("xy", spans):
+        axes.locator_params(name, nbins=4 if span > 0.25 * spans.max() else 2)
     axes.tick_params(labelsize="small")
 
 
 def legend(axes: Any) -> None:
     """Above the axes, in as many columns as the figure has room for."""
-    place = {"loc": "lower right", "bbox_to_anchor": (1, 1), "borderaxespad": 0.2}
-    axes.legend(
-        ncol=6 if axes.figure.get_figwidth() > 5 else 3, frameon=False, columnspacing=1, **place
-    )
+    columns = 6 if axes.figure.get_figwidth() > 5 else 3
+    axes.legend(ncol=columns, frameon=False, columnspacing=1, **ABOVE)
+
+
+def key(picture: Any, label: str) -> None:
+    """A colour bar as tall as its picture."""
+    axes = picture.axes
+    axes.figure.colorbar(picture, cax=axes.inset_axes((1.02, 0, 0.025, 1)), label=label)
 
 
 def map_height(bounds: tuple[float, float, float, float]) -> float:

@@ -108,7 +108,7 @@ def titles(summary: Summary) -> np.ndarray:
 def how_many(job: Job, summary: Summary, finding: str) -> str:
     """`finding` is a plural verb and what follows it, such as 'have a direction'."""
     analysed, found = int((summary["note"] == "").sum()), titles(summary)[summary["signif"]]
-    groups = f"{analysed} group{'s' * (analysed != 1)}"
+    groups = counted(analysed, "group")
     if not np.isfinite(summary["p_value"]).any():
         return f"No test was run on the {groups}."
     verb, _, rest = finding.partition(" ")
@@ -166,7 +166,7 @@ def add_tables(report: Report, summary: Summary, measures: Sequence[str]) -> Non
             f"{summary['replicates'].max()} replicates."
         )
     if len(rest := rows[_LISTED:]):
-        with report.folded(f"The other {len(rest)} groups"):
+        with report.folded(f"{counted(len(rest), 'other group')}"):
             report.table({name: values[rest] for name, values in columns.items()}, most=len(rest))
     if failed.any():
         with report.folded(f"Not analysed: {failed.sum()}", shown=failed.sum() <= 10):

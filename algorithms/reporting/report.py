@@ -24,23 +24,28 @@ body { font: 16px/1.5 system-ui, sans-serif; color: #222; max-width: 58em; margi
 h1 { font-size: 1.5em } h2 { font-size: 1.15em; margin-top: 1.8em }
 .verdict { font-size: 1.2em; padding: .8em; background: #eef5fa; border-left: 5px solid #0072b2 }
 .notes { padding: .6em 1em .6em 2em; background: #fdf4e7; border-left: 5px solid #e69f00 }
-table { border-collapse: collapse } th { text-align: left }
+table { border-collapse: collapse; margin: 1em 0 } th { text-align: left }
 th, td { padding: .2em 1.4em .2em 0; border-bottom: 1px solid #ddd; vertical-align: top }
 details { margin: .6em 0 } summary { cursor: pointer; font-weight: 600 }
 figure { margin: 1.5em 0 } img { max-width: 100% } figcaption { color: #555; font-size: .9em }
 """
 _MAX_ROWS = 200
+# A report shows some output tables, whose field names are not words.
+_HEADINGS = {
+    "p_value": "p",
+    "q_value": "q",
+    "std_error": "standard error",
+    "aicc": "AICc",
+    "delta_aicc": "ΔAICc",
+    "misfit_p": "p of the misfit",
+}
 _P_VALUE = re.compile(r"(^|_| )[pq]($|[-_]value| )")
 
 
 def conclude(job: Job, verdict: str) -> Report | None:
     """Give the verdict to the log and to VERDICT, and begin the report if one was asked for."""
-    verdict = (
-        "Too few replicates were run for any result to be significant."
-        if job.undecidable
-        else verdict
-    )
-    verdict = re.sub(r"(?<=\b(?:at|to|of) 1 )(quadrat|unit|map unit)s\b", r"\1", verdict)
+    if job.undecidable:
+        verdict = "Too few replicates were run for any result to be significant."
     job.feedback.pushInfo(verdict)
     job.results["VERDICT"] = verdict
     return Report(job, verdict) if job.wants("REPORT") else None
@@ -73,7 +78,7 @@ class Report:
 
     def table(self, columns: Mapping[str, Any], most: int = _MAX_ROWS) -> None:
         rows = list(zip(*columns.values()))
-        head = "".join(f"<th>{escape(name)}</th>" for name in columns)
+        head = "".join(f"<th>{escape(_HEADINGS.get(name, name))}</th>" for name in columns)
         body = (
             "".join(f"<td>{_cell(*pair)}</td>" for pair in zip(row, columns)) for row in rows[:most]
         )
@@ -151,9 +156,15 @@ class Report:
         return [verdict, f'<ul class="notes">{notes}</ul>' if notes else "", *remarks, *self._parts]
 
 
-def number(value: float) -> str:
-    """A number for a sentence: three figures, and no exponent for a large one."""
-    return f"{value:,.0f}" if 999.5 <= abs(value) < 1e12 else f"{value:.3g}"
+def number(value: float, figures: int = 3) -> str:
+    """A number for a sentence, with no exponent for a large one."""
+    return f"{value:,.0f}" if 10**figures - 0.5 <= abs(value) < 1e12 else f"{value:.{figures}g}"
+
+
+def with_unit(unit: str, *ends: float, as_text: Callable[[float], str] = number) -> str:
+    """One length or a range, for a sentence: '2.5 to 40 m', '1 quadrat'."""
+    texts = list(dict.fromkeys(map(as_text, ends)))
+    return f"{' to '.join(texts)} {unit.removesuffix('s') if texts[-1] == '1' else unit}"
 
 
 def p_is(p_value: float) -> str:

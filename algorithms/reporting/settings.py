@@ -70,6 +70,6 @@ def _input_in_words(job: Job, name: str) -> str:
         f"where {test}" for test in (subset, getattr(source, "filterExpression", "")) if test
     ]
     if getattr(source, "featureLimit", -1) >= 0:
-        limits.append(f"at most {source.featureLimit:,} features")
+        limits.append(f"at most {counted(source.featureLimit, 'feature')}")
     title = job.text(name) if layer is None else layer.name()
     return f"{title} ({'; '.join(limits)})" if limits else title

@@ -96,7 +96,8 @@ class DispersalModel(Algorithm):
             report.table({name: column for name, column in estimates.items() if name not in hidden})
             report.paragraph(
                 f"Distances are the kernel's parameter c, in {frame.unit}; a dash is unknown. A "
-                "model whose misfit_p is below 0.01 is rejected, and its estimates mean nothing."
+                "model is rejected if the p of its misfit is below 0.01; its estimates then mean "
+                "nothing."
             )
             fitted = {
                 group.curve.group: {f"model {fit.model.name}": fit.fitted for fit in group.fits}
@@ -106,7 +107,9 @@ class DispersalModel(Algorithm):
             if len(groups) == 1 and (landscape := groups[0].fits[-1].landscape):
                 shared.add_landscape(report, landscape, frame.unit)
             how = "Models were fitted to it by generalised least squares."
-            report.method(how, null="the fitted model, for the errors of the estimates")
+            if job.replicates:
+                how += " Their errors and misfit were found by simulation."
+            report.method(how, null="the fitted model")
             report.heading("The models")
             report.paragraph(MODELS)
             report.paragraph(ASSUMPTIONS)
@@ -157,7 +160,7 @@ def _verdict(group: core.scale.GroupFit, unit: str) -> str:
             f"{choice}, but is rejected: it misses the data by more than chance allows "
             f"({reporting.report.p_is(best.misfit_p)}). No dispersal distance is given."
         )
-    value = f"{number(dispersal.value)} ± {number(dispersal.standard_error)} {unit}"
+    value = f"{number(dispersal.value)} ± {number(dispersal.standard_error, 2)} {unit}"
     return f"{choice} and gives a dispersal distance c of {value}."
 
 

@@ -187,10 +187,8 @@ def write_lags(
         metadata,
     )
     title = job.algorithm.parameterDefinition(name).description()
-    captions, limits = (
-        (title, f"lag east and north ({frame.unit})"),
-        np.outer(half, (-1, 1)).tolist(),
-    )
+    captions = title, f"lag east and north ({frame.unit})"
+    limits = np.outer(half, (-1, 1)).tolist()
     guides.box(job, frame, centre - scale * half, np.diag(2 * scale * half), limits, captions)
 
 

@@ -12,7 +12,7 @@ from ....core.errors import counted
 from ...framework.job import Job
 from ...reading.features import Records
 from ...reporting import figures
-from ...reporting.report import Report, number
+from ...reporting.report import Report, number, with_unit
 from ...writing import layers, rasters, styles
 from ...writing.dial import Dial
 from ...writing.layers import Carried, Columns
@@ -100,8 +100,8 @@ def distances(result: AngularResult, ring: int, dial: Dial) -> str:
     """A distance class, as the end of a sentence; empty if all distances count."""
     low, high = result.sectors.limits[ring : ring + 2]
     if np.isfinite(high):
-        return f" among points {number(low)} to {number(high)} {dial.frame.unit} apart"
-    return f" among points over {number(low)} {dial.frame.unit} apart" if low else ""
+        return f" among points {with_unit(dial.frame.unit, low, high)} apart"
+    return f" among points over {with_unit(dial.frame.unit, low)} apart" if low else ""
 
 
 def fill_report(job: Job, report: Report, result: AngularResult, dial: Dial) -> None:
@@ -123,9 +123,9 @@ def fill_report(job: Job, report: Report, result: AngularResult, dial: Dial) -> 
         facts["Foci with a direction of their own"] = f"{found:,} (q ≤ {alpha:g})"
     report.facts(facts)
     low, high = result.sectors.limits[[0, -1]]
-    reach = f"beyond {number(low)} {dial.frame.unit}" if low else "at all distances"
+    reach = f"beyond {with_unit(dial.frame.unit, low)}" if low else "at all distances"
     if np.isfinite(high):
-        reach = f"from {number(low)} to {number(high)} {dial.frame.unit}"
+        reach = f"from {with_unit(dial.frame.unit, low, high)}"
     method = (
         f"Neighbours {reach} were counted in sectors of {result.sectors.width:g}° round "
         f"{counted(len(result.foci), 'focus', 'foci')}, in "

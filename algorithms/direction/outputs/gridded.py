@@ -9,11 +9,10 @@ import numpy as np
 from ....core.direction import Gridded, Peak, Profile
 from ...framework.job import Job
 from ...reporting import figures
-from ...reporting.report import Report, number
+from ...reporting.report import Report, with_unit
 from ...writing import guides, layers
 from ...writing.dial import Dial
-from . import plots, shared
-from .search_words import rounded
+from . import plots, search_words, shared
 
 
 def write_verdict(
@@ -28,7 +27,7 @@ def write_verdict(
     table = {**shared.peak_columns(peaks, dial), "scale": np.array([p.scale for p in peaks], float)}
     layers.write(job, "PEAKS", table)
 
-    wavelength = f"{rounded(profile.dominant.scale, 3)} {unit}"
+    wavelength = search_words.wavelength(profile.dominant.scale, unit)
     where = f" at a wavelength of {wavelength}"
     guides.write(job, dial.frame)
     report = shared.conclude(job, shared.verdict(profile, dial, data.null, where) + more, band)
@@ -37,7 +36,7 @@ def write_verdict(
     facts = shared.headline_facts(profile, dial, data.null, data.pattern)
     if profile.significant or not data.null:
         facts["Wavelength across it"] = wavelength
-    facts["Grid"] = f"{grid.columns} by {grid.rows} cells of {number(grid.cell_width)} {unit}"
+    facts["Grid"] = f"{grid.columns} by {grid.rows} cells of {with_unit(unit, grid.cell_width)}"
     report.facts(facts)
     shared.begin_report(job, report, profile, dial, f"The grid had {facts['Grid']}.")
     if peaks:

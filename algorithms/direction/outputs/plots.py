@@ -43,12 +43,27 @@ def rose(axes: Any, result: Profile, dial: Dial, *, found: bool, small: bool = F
     axes.plot(round_again, envelope, color=GUIDE, linestyle="--", linewidth=1)
     if np.isfinite(result.p_value) and not small:
         axes.plot(round_again, np.ones(len(round_again)), ":", color=GUIDE, linewidth=0.8)
-    azimuths = np.arange(0, 360, 90 if small else 30)
-    names = ["NESW"[a // 90] if a % 90 == 0 else f"{a}°" for a in azimuths]
-    axes.set_thetagrids((dial.north - azimuths) % 360, ["N", "", "", ""] if small else names)
+    _compass(axes, dial.north, small)
     axes.set(ylim=(0, full_length(result)), xlim=(0, 2 * np.pi))
     marks = np.empty(0) if small else round_numbers(0, full_length(result))
     axes.set_rgrids(marks, [f"{mark:g}×" for mark in marks], angle=(result.direction + 90) % 180)
+
+
+def rose_of_counts(azimuths: np.ndarray, colour: str, title: str, figure: Any) -> None:
+    """How many of the `azimuths` lie within 5° of every tenth degree."""
+    axes, angles = figure.add_subplot(projection="polar"), np.radians(90 - np.arange(0, 360, 10))
+    counts = np.tile(np.bincount(((azimuths + 5) // 10).astype(int) % 18, minlength=18), 2)
+    axes.bar(angles, counts, np.radians(9), color=colour)
+    _compass(axes, 90, small=False)
+    axes.yaxis.get_major_locator().base.set_params(nbins=4, integer=True)
+    axes.set_rlabel_position(np.degrees(angles[counts.argmax()] + np.pi / 2) % 180)
+    axes.set_title(title, fontsize="medium")
+
+
+def _compass(axes: Any, north: float, small: bool) -> None:
+    azimuths = np.arange(0, 360, 90 if small else 30)
+    names = ["NESW"[a // 90] if a % 90 == 0 else f"{a}°" for a in azimuths]
+    axes.set_thetagrids((north - azimuths) % 360, ["N", "", "", ""] if small else names)
     axes.tick_params(pad=-3 if small else 1, labelsize="small")
     axes.grid(color=PALE, linewidth=0.3)
     axes.set_axisbelow(True)

@@ -11,7 +11,7 @@ import numpy as np
 from ....core.direction import Profile, ScalogramResult
 from ...framework.job import Job
 from ...reporting import figures
-from ...reporting.report import Report, number
+from ...reporting.report import Report, with_unit
 from ...writing import layers, rasters
 from ...writing.dial import Dial
 from ...writing.palette import FAINT, GUIDE, ORDINARY
@@ -50,7 +50,7 @@ def write_rasters(job: Job, result: ScalogramResult, dial: Dial) -> None:
     peaks = result.peaks or (result.profile.dominant,)
     bands = np.array([job.wait_for(result.coefficients, peak) for peak in peaks])
     labels = [
-        f"direction {peak.direction:g}, wavelength {number(peak.scale)} {unit}"
+        f"direction {peak.direction:g}, wavelength {with_unit(unit, peak.scale)}"
         + ("" if peak.significant else ", not significant")
         for peak in peaks
     ]
@@ -59,8 +59,8 @@ def write_rasters(job: Job, result: ScalogramResult, dial: Dial) -> None:
 
 
 def fill_report(report: Report, result: ScalogramResult, dial: Dial) -> None:
-    scales = " to ".join(map(number, result.scales[[0, -1]]))
-    report.method(f"Wavelengths of {scales} {dial.frame.unit} were examined.")
+    scales = with_unit(dial.frame.unit, *result.scales[[0, -1]])
+    report.method(f"Wavelengths of {scales} were examined.")
     caption = "The directional scalogram: energy by direction and wavelength."
     gridded.add_picture(report, caption, result.eta, result.scales, "energy η", dial.frame.unit)
 

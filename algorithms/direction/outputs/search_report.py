@@ -11,7 +11,7 @@ from ....core.arrays import unit_vectors
 from ....core.direction import Finding, SearchResult, Statistic
 from ...framework.job import Job
 from ...reporting import figures
-from ...reporting.report import Report
+from ...reporting.report import Report, with_unit
 from ...writing.dial import Dial
 from ...writing.palette import GUIDE, SIGNIFICANT
 from . import plots, search_words, shared
@@ -32,8 +32,8 @@ def fill(job: Job, report: Report, result: SearchResult, diagrams: Diagrams, dia
     facts = shared.headline_facts(result.profile, dial, result.null, pattern)
     facts["Points"] = f"{len(pattern.points):,}"
     report.facts(facts)
-    searched = " to ".join(map(search_words.rounded, result.searched))
-    method = f"Distances of {searched} {unit} were searched, and the p-value allows for that."
+    searched = with_unit(unit, *result.searched, as_text=search_words.rounded)
+    method = f"Distances of {searched} were searched, and the p-value allows for that."
     shared.begin_report(job, report, result.profile, dial, method)
     if result.findings:
         report.heading("Findings")

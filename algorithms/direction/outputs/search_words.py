@@ -6,7 +6,7 @@ import math
 
 from ....core.direction import Finding, Kind, SearchResult
 from ....core.nulls import NullModel
-from ...reporting.report import p_is
+from ...reporting.report import p_is, with_unit
 from ...writing.dial import Dial
 
 _MOST_FINDINGS = 3  # in a verdict; the table has all
@@ -40,7 +40,7 @@ def describe(found: Finding, dial: Dial) -> str:
     span, measured = distances(found, unit), math.isfinite(found.stretch)
     if found.kind is Kind.ROWS:
         if found.evenly_spaced:
-            return f"Points stand in rows {rounded(found.scale, 3)} {unit} apart, along {axis}"
+            return f"Points stand in rows {wavelength(found.scale, unit)} apart, along {axis}"
         return f"Points lie in long lines or bands along {axis}, at a scale of {span} across them"
     if found.kind is Kind.SPACING:
         if measured:
@@ -54,7 +54,11 @@ def describe(found: Finding, dial: Dial) -> str:
 
 
 def distances(found: Finding, unit: str) -> str:
-    return " to ".join(dict.fromkeys(map(rounded, found.distances))) + f" {unit}"
+    return with_unit(unit, *found.distances, as_text=rounded)
+
+
+def wavelength(scale: float, unit: str) -> str:
+    return with_unit(unit, scale, as_text=lambda value: rounded(value, 3))
 
 
 def rounded(value: float, figures: int = 2) -> str:

@@ -246,7 +246,9 @@ def add_maps(
             figures.dots(figure.axes[1], null.example_foci, len(points), SIGNIFICANT)
         figure.axes[1].set_visible(bool(null))
 
-    caption = "The data, with the foci in orange inside the dotted line" if foci else "The data"
+    caption = "The data and one replicate of the null model" if null else "The data"
+    if foci:
+        caption += ", with the foci in orange inside the dotted line"
     if null:
-        caption += ". The test is fair if the replicate looks like the data but for direction"
+        caption += ". The test is fair if the two look alike but for direction"
     report.figure(caption + ".", draw, figures.map_height(area.bounds))

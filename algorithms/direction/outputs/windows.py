@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -10,14 +11,15 @@ from scipy.spatial import cKDTree
 from ....core.arrays import unit_vectors
 from ....core.direction import MapResult
 from ....core.direction.agreement import agreement
+from ....core.errors import counted
 from ...framework.job import Job
 from ...reading.frame import Frame
 from ...reporting import figures
-from ...reporting.report import Report, number, p_is
+from ...reporting.report import Report, p_is, with_unit
 from ...writing import layers, styles
 from ...writing.dial import Dial
-from ...writing.palette import FAINT, PALE, SIGNIFICANT
-from . import shared
+from ...writing.palette import FAINT, GUIDE, PALE, SIGNIFICANT
+from . import plots, shared
 from .search_words import rounded
 
 _TICK = 0.22  # half its length, in window widths; windows are half a width apart
@@ -50,7 +52,7 @@ def write_layer(job: Job, result: MapResult, frame: Frame) -> None:
 
 def verdict(result: MapResult, frame: Frame) -> str:
     found, count = result.significant, len(result.counts)
-    windows = f"{count:,} window{'s' * (count > 1)} {number(result.width)} {frame.unit} wide"
+    windows = f"{counted(count, 'window')} {with_unit(frame.unit, result.width)} wide"
     if result.null is None:
         return f"No test was run, so the directions in the {windows} may all be chance."
     if not found.any():
@@ -61,12 +63,13 @@ def verdict(result: MapResult, frame: Frame) -> str:
                 "windows, or Find direction on the whole."
             )
         return (
-            f"{nothing} ({p_is(result.p_value)}). Find direction can see a fainter one that the "
-            "whole pattern shares."
+            f"{nothing} ({p_is(result.p_value)}). One that is faint, but shared by the whole "
+            "pattern, is easier to see with Find direction."
         )
     kinds, counts = np.unique(result.kind[found], return_counts=True)
     kind = kinds[counts.argmax()]
-    scale = rounded(float(np.median(result.scale[found & (result.kind == kind)])))
+    middle = float(np.median(result.scale[found & (result.kind == kind)]))
+    scale = with_unit(frame.unit, middle, as_text=rounded)
     mostly = "" if len(kinds) == 1 else "mostly "
     common = agreement(frame.azimuth(result.direction[found], result.centres[found]))
     way = "It changes from place to place"
@@ -76,7 +79,7 @@ def verdict(result: MapResult, frame: Frame) -> str:
         way = f"{most} is within {spread}° of azimuth {axis}°"
     return (
         f"There is a direction in {found.sum():,} of {windows} (q ≤ {result.alpha:g}), "
-        f"{mostly}from {_KINDS[kind]}, at about {scale} {frame.unit}. {way}."
+        f"{mostly}from {_KINDS[kind]}, at about {scale}. {way}."
     )
 
 
@@ -84,7 +87,7 @@ def fill_report(job: Job, report: Report, result: MapResult, frame: Frame) -> No
     pattern, found = result.pattern, result.significant
     facts = {
         "Points": f"{len(pattern.points):,}",
-        "Window width": f"{number(result.width)} {frame.unit}",
+        "Window width": with_unit(frame.unit, result.width),
         "Points in the median window": f"{np.median(result.counts):,.0f}",
         **shared.null_facts(result.null, result.p_value),
     }
@@ -104,20 +107,36 @@ def fill_report(job: Job, report: Report, result: MapResult, frame: Frame) -> No
         places = _places(result)
         ends = places[shown] - half, places[shown] + half, half * np.nan
         if not shown.all():
-            axes.plot(*places[~shown].T, "+", color=FAINT, markersize=3, label="no direction")
-        colour, label = (SIGNIFICANT, "direction") if result.null else (FAINT, "untested")
-        axes.plot(*np.stack(ends, 1).reshape(-1, 2).T, color=colour, linewidth=1.5, label=label)
+            size = np.clip(50 / np.sqrt(len(places)), 1.5, 5)
+            marks = {"color": GUIDE, "markersize": size, "markeredgewidth": 0.6}
+            axes.plot(*places[~shown].T, "+", label="no direction", **marks)
+        if shown.any():
+            colour, label = (SIGNIFICANT, "direction") if result.null else (FAINT, "untested")
+            axes.plot(*np.stack(ends, 1).reshape(-1, 2).T, color=colour, linewidth=1.5, label=label)
         figures.as_map(axes, "", frame.unit)
         figures.legend(axes)
 
-    caption = "A tick along each window's direction, longer where it is stronger."
+    caption = "The points, and a tick for each window with a direction, longer if it is stronger."
     report.figure(caption, draw, 1.5 * figures.map_height(pattern.area.bounds))
     report.paragraph(
         "Windows overlap by half, so one feature can show in several, and a direction reaches up "
         "to a window beyond the ground that has it. A window with no tick may have a direction too "
         "faint for its points to show."
     )
+    _add_rose(report, result, frame)
     shared.add_maps(report, pattern.area, pattern.points, result.null, frame.unit)
+
+
+def _add_rose(report: Report, result: MapResult, frame: Frame) -> None:
+    azimuths, found = frame.azimuth(result.direction, result.centres), result.significant
+    caption = "The rose of the windows: how many lie along each azimuth."
+    if found.any():
+        shown = azimuths[found], SIGNIFICANT, counted(found.sum(), "significant window")
+    else:
+        which = "none significant" if result.null else "untested"
+        shown = azimuths, PALE, f"{counted(len(found), 'window')}, {which}"
+        caption += " Any shape that it has may come from chance, or from the study area's edges."
+    report.figure(caption, partial(plots.rose_of_counts, *shown))
 
 
 def _places(result: MapResult) -> np.ndarray:

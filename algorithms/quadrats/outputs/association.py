@@ -52,33 +52,37 @@ def fill_report(report: Report, units: Units, result: Association, names: tuple[
     )
     report.method(
         "The correlation of the two counts' cluster indices was tested with Dutilleul's effective "
-        "sample size.",
-        null="each count rearranged among the units, to give the indices",
+        "sample size; the replicates serve to give those indices.",
+        null="each count rearranged among the units",
     )
     if np.isfinite(result.p_value):
         each = result.each
         report.table({"count": names, "Ia": [r.ia for r in each], "p": [r.p_value for r in each]})
     panels = [*(r.cluster_index for r in result.each), result.local]
     titles = [*map(figures.plain, names), "local association"]
+    ramps = [("RdBu_r", "cluster index")] * 2 + [("PRGn", "association")]
+    width, height = np.ptp(units.locations, axis=0)
+    stacked = width > 2 * height
 
     def draw(figure: Any) -> None:
-        every = figure.subplots(1, 3, sharey=True)
-        for axes, values, title, colours in zip(
-            every, panels, titles, ("RdBu_r", "RdBu_r", "PRGn")
-        ):
+        every = figure.subplots(*((3, 1) if stacked else (1, 3)), sharey=True)
+        for axes, values, title, (colours, label) in zip(every, panels, titles, ramps):
             most, size = np.abs(values).max(), np.clip(3000 / len(values), 4, 80)
             dots = axes.scatter(
                 *units.locations.T, size, values, cmap=colours, edgecolors=FAINT, lw=0.4
             )
             dots.set_clim(-most, most)
             figures.as_map(axes, title, units.frame.unit)
-            figure.colorbar(dots, ax=axes, orientation="horizontal", shrink=0.8)
+            if stacked:
+                axes.label_outer()
+            side = {"aspect": 8} if stacked else {"orientation": "horizontal"}
+            figure.colorbar(dots, ax=axes, label=label, shrink=0.8, **side)
 
     report.figure(
         "The two cluster indices, red for patches and blue for gaps. Their local association is "
         "green where they agree and purple where they are opposed.",
         draw,
-        4.2,
+        np.clip(2 + 16 * height / width, 5, 8) if stacked else 4.2,
     )
     report.paragraph(
         "Two counts that each have one large patch are worth few independent units, so even a high "

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -10,15 +11,17 @@ from ....core.errors import counted
 from ....core.quadrats import BlockVariance, ShuffleTest
 from ...framework.job import Job
 from ...reporting import figures
-from ...reporting.report import Report, conclude, number, p_is
+from ...reporting.report import Report, conclude, number, p_is, with_unit
 from ...writing import layers
 from ...writing.palette import FAINT, ORDINARY, SIGNIFICANT
 from ..parameters import kept_together
 
-_SHUFFLE_CAVEAT = (
-    "The p-value is of any pattern at all. A peak is named only where it leaves the envelope, "
-    "which shows pattern at about that size, and not that the patches are all of one size."
+_PEAKS = (
+    "A peak is named only if it leaves the envelope, stands clear of the curve on both sides, and "
+    "is small enough to repeat in the data. It shows pattern at about that size, and not that the "
+    "patches are all of one size."
 )
+_SHUFFLE_CAVEAT = "The p-value is of any pattern at all."
 _BLOCK_CAVEAT = (
     "Blocks of {} quadrats were shuffled whole, so only larger scales are tested. Patches that are "
     "not well inside that size are cut by the shuffles, and count as pattern beyond it."
@@ -59,7 +62,7 @@ def null_in_words(job: Job, paired: bool = False) -> tuple[str, str]:
     if paired:
         return "shifted", _SHIFT_CAVEAT
     if (block := kept_together(job)) > 1:
-        return "shuffled blocks", _BLOCK_CAVEAT.format(block)
+        return "shuffled in blocks", _BLOCK_CAVEAT.format(block)
     return "shuffled", _SHUFFLE_CAVEAT
 
 
@@ -84,9 +87,18 @@ def untested(test: ShuffleTest | None) -> str:
 
 
 def write_curve(
-    job: Job, result: BlockVariance, statistic: str, step: float, unit: str, column: str = "value"
+    job: Job,
+    result: BlockVariance,
+    statistic: str,
+    method: str,
+    step: float,
+    unit: str,
+    column: str = "value",
 ) -> Report | None:
-    """Write OUTPUT and the headline numbers, and begin the report. A block is `step` long."""
+    """Write OUTPUT and the headline numbers, and begin the report. A block is `step` long.
+
+    `statistic` is the curve's short name, and `method` spells it out.
+    """
     test, scales, peaks = result.test, result.block_sizes * step, result.peaks
     if (empty := np.isnan(test.value)).any():
         job.warn([f"Every window touches a gap at {counted(empty.sum(), 'block size')}."])
@@ -98,20 +110,13 @@ def write_curve(
     found = _curve_in_words(result, statistic, scales, unit)
     report = conclude(job, f"{evidence(job, test, paired)}; {found}.")
     if report:
-        sizes = f"{number(scales[0])} to {number(scales[-1])} {unit}"
+        sizes = with_unit(unit, scales[0], scales[-1])
         report.method(
-            f"The {statistic} was taken at block sizes of {sizes}.",
+            f"The {statistic} ({method}) was taken at block sizes of {sizes}.",
             null=null_in_methods(job, paired),
         )
-        add_plot(
-            report,
-            scales,
-            test,
-            peaks,
-            f"block size ({unit})",
-            statistic,
-            null_in_words(job, paired),
-        )
+        curve = Curve(scales, test, peaks, *null_in_words(job, paired))
+        add_plot(report, curve, f"{statistic} ({method})", ("block size", unit, statistic))
         if len(peaks) and result.detrended:
             report.paragraph("Peaks were judged with a straight trend taken out of the shuffles.")
         if len(peaks):
@@ -130,44 +135,68 @@ def _curve_in_words(result: BlockVariance, statistic: str, scales: np.ndarray, u
         first, last = test.value[known][[0, -1]]
         return f"lacunarity goes from {first:.3g} in the smallest box to {last:.3g} in the largest"
     if len(peaks):
-        listed = [number(scales[i]) + (" (negative)" if test.value[i] < 0 else "") for i in peaks]
+        *firsts, last = peaks[:4]
+        signs = np.where(test.value < 0, " (negative)", "")
+        listed = [number(scales[i]) + signs[i] for i in firsts]
+        listed.append(with_unit(unit, scales[last]) + signs[last])
         more = " and beyond" if len(peaks) > 4 else ""
-        return f"{untested(test)}{statistic} peaks at {', '.join(listed[:4])} {unit}{more}"
-    found = f"{statistic} has no clear peak up to {number(scales[known][-1])} {unit}"
+        return f"{untested(test)}{statistic} peaks at {', '.join(listed)}{more}"
+    found = f"{statistic} has no clear peak up to {with_unit(unit, scales[known][-1])}"
     if (test.value > test.upper)[known][-1]:
         found += ", where it is still high: there is a trend, or a larger pattern"
     elif (above := scales[test.value > test.upper]).size:
-        span = " to ".join(dict.fromkeys(map(number, above[[0, -1]])))
-        found += f", though it passes the envelope at {span} {unit}"
+        found += f", though it passes the envelope at {with_unit(unit, above[0], above[-1])}"
     elif test.significant:
         found += ", and differs from chance only by being lower"
     return found
 
 
-def add_plot(
-    report: Report,
-    x: np.ndarray,
-    test: ShuffleTest,
-    peaks: Any,
-    x_label: str,
-    y_label: str,
-    against: tuple[str, str],
-) -> None:
-    null, caveat = against
-    marked = "peaks" if test.was_run else "untested peaks"
+@dataclass(frozen=True, eq=False)
+class Curve:
+    """A statistic, the indices of its peaks, and its null as `null_in_words` gives it."""
+
+    x: np.ndarray
+    test: ShuffleTest
+    peaks: np.ndarray
+    null: str
+    caveat: str
+
+    def draw(self, axes: Any) -> None:
+        x, test, peaks = self.x, self.test, self.peaks
+        axes.plot(x, test.value, color=ORDINARY, label="data")
+        if len(peaks):
+            marked = "peaks" if test.was_run else "untested peaks"
+            axes.plot(x[peaks], test.value[peaks], "o", color=SIGNIFICANT, label=marked)
+        if test.was_run:
+            band = {"color": FAINT, "alpha": 0.25, "linewidth": 0}
+            axes.fill_between(x, test.lower, test.upper, label=self.null, **band)
+        steps = np.abs(np.diff(x))
+        if len(x) > 60 or (len(x) > 8 and steps.max() > 10 * steps.min()):
+            axes.set_xscale("log")
+            figures.log_axis(axes.xaxis)
+
+    @property
+    def legend(self) -> str:
+        """The end of a caption."""
+        band = f" The grey envelope is the range of chance, with the data {self.null}."
+        return band if self.test.was_run else ""
+
+    def explain(self, report: Report) -> None:
+        if self.test.was_run:
+            report.paragraph(
+                f"The envelope allows for looking along the whole curve. {self.caveat} {_PEAKS}"
+            )
+
+
+def add_plot(report: Report, curve: Curve, what: str, labels: tuple[str, str, str]) -> None:
+    """`labels` are the quantity along the bottom, its unit, and that up the side."""
+    along, unit, up = labels
 
     def draw(figure: Any) -> None:
         axes = figure.subplots()
-        axes.plot(x, test.value, color=ORDINARY, label="data")
-        if len(peaks):
-            axes.plot(x[peaks], test.value[peaks], "o", color=SIGNIFICANT, label=marked)
-        if test.was_run:
-            axes.fill_between(x, test.lower, test.upper, color=FAINT, alpha=0.25, lw=0, label=null)
-        axes.set(xlabel=x_label, ylabel=y_label, xscale="log" if len(x) > 60 else "linear")
-        if len(x) > 60:
-            figures.log_axis(axes.xaxis)
+        curve.draw(axes)
+        axes.set(xlabel=f"{along} ({unit})", ylabel=up)
         figures.legend(axes)
 
-    report.figure(f"The {y_label} by {x_label}.", draw)
-    if test.was_run:
-        report.paragraph(f"The envelope allows for looking along the whole curve. {caveat}")
+    report.figure(f"The {what}, by {along}.{curve.legend}", draw)
+    curve.explain(report)

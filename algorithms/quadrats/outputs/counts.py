@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from ....core.errors import agreeing
 from ....core.inference.envelope import holm
 from ....core.quadrats import Quadrats
 from ...framework.job import Job
@@ -18,6 +19,8 @@ from ...writing import layers, rasters, styles
 from ...writing.palette import GUIDE, ORDINARY
 from ...writing.styles import Colouring
 
+# The pooled test stands at alpha, as its p-value says. The species have a further fifth of it.
+_SPECIES_SHARE = 5
 _RESERVED = ("fid", "geom", "quadrat", "row", "column", "coverage", "partial", "count")
 
 
@@ -65,22 +68,39 @@ def verdict(table: dict[str, Any], side: str, alpha: float) -> str:
     names, index, p = (np.array(table[column]) for column in ("species", "index", "p_value"))
     if np.isnan(index[0]):
         return "There are too few whole quadrats with points for an index of dispersion."
-    kinds = np.where(index > 1, "clumped", "regular")
-    kind = kinds[0] if p[0] <= alpha else "compatible with randomness"
+    kinds = _findings(table, alpha)
+    kind = kinds[0] or "compatible with randomness"
     numbers = f"(index of dispersion {index[0]:.3g}, {p_is(p[0])})"
     if len(names) < 3:
         return f"In quadrats of {side} the points are {kind} {numbers}."
-    # The pooled test stands at alpha, as its p-value says. The species have a further fifth of it.
-    found, parts = holm(p[1:]) <= alpha / 5, []
+    parts = []
     for word in "clumped", "regular":
-        if members := names[1:][found & (kinds[1:] == word)].tolist():
+        if members := names[1:][kinds[1:] == word].tolist():
             listed = ", ".join(members[:8]) + (" and others" if len(members) > 8 else "")
-            parts.append(f"{len(members)} {'is' if len(members) == 1 else 'are'} {word} ({listed})")
+            parts.append(f"{len(members)} {agreeing(len(members), 'is', 'are')} {word} ({listed})")
     each = " and ".join(parts) or "none clearly departs from randomness"
     return (
-        f"In quadrats of {side}, of {len(names) - 1} species {each}. All together the points are "
+        f"Of {len(names) - 1} species in quadrats of {side}, {each}. All together the points are "
         f"{kind} {numbers}."
     )
+
+
+def add_table(report: Report, table: dict[str, Any], alpha: float) -> None:
+    names = {"mean": "mean in a quadrat", "index": "index of dispersion"}
+    shown = {names.get(name, name): values for name, values in table.items() if name != "field"}
+    report.table({**shown, "finding": [kind or "none" for kind in _findings(table, alpha)]})
+    if len(table["species"]) > 1:
+        report.paragraph(
+            "Each p is of that row alone. A finding for a species allows for their number (Holm's "
+            f"method, at a level of {alpha / _SPECIES_SHARE:g}), and so needs a smaller p."
+        )
+
+
+def _findings(table: dict[str, Any], alpha: float) -> np.ndarray:
+    """For each row, 'clumped', 'regular' or nothing."""
+    p = np.array(table["p_value"])
+    found = np.r_[p[0] <= alpha, holm(p[1:]) <= alpha / _SPECIES_SHARE]
+    return np.where(found, np.where(np.array(table["index"]) > 1, "clumped", "regular"), "")
 
 
 def add_histogram(report: Report, quadrats: Quadrats) -> None:
@@ -90,16 +110,20 @@ def add_histogram(report: Report, quadrats: Quadrats) -> None:
     if not whole.any():
         return
 
+    width = int(whole.max() // 50 + 1)
+
     def draw(figure: Any) -> None:
-        axes, width = figure.subplots(), int(whole.max() // 50 + 1)
-        lows = np.arange(0, whole.max() + 1, width)
-        axes.bar(lows, np.bincount(whole // width), 0.8 * width, color=ORDINARY, label="data")
+        axes, lows = figure.subplots(), np.arange(0, whole.max() + 1, width)
+        middles = lows + (width - 1) / 2
+        axes.bar(middles, np.bincount(whole // width), 0.8 * width, color=ORDINARY, label="data")
         chances = np.diff(np.r_[0, pdtr(lows + width - 1, whole.mean())])
-        axes.plot(lows, len(whole) * chances, "o", color=GUIDE, markersize=4, label="random")
+        axes.plot(middles, len(whole) * chances, "o", color=GUIDE, markersize=4, label="random")
         axes.set(xlabel="points in a quadrat", ylabel="quadrats")
+        axes.locator_params(integer=True)
         axes.legend(frameon=False)
 
-    report.figure("The counts in whole quadrats, and those expected of random points.", draw)
+    bars = f" A bar takes {width} counts together." if width > 1 else ""
+    report.figure(f"The counts in whole quadrats, and those expected of random points.{bars}", draw)
 
 
 def _field_names(species: Iterable[str]) -> list[str]:

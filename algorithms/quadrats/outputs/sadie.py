@@ -10,11 +10,13 @@ from ....core.quadrats import SadieResult
 from ...framework.job import Job
 from ...reading.frame import Frame
 from ...reporting import figures
-from ...reporting.report import Report, number, p_is
+from ...reporting.report import Report, p_is, with_unit
 from ...writing import layers, styles
 from ...writing.layers import Columns
 from ...writing.palette import DIVERGING, FAINT
 from ..sadie_units import Units
+
+_CLASSES = "gap", "low", "average", "high", "patch"
 
 
 def write_layers(job: Job, result: SadieResult, frame: Frame, units: Units | None) -> None:
@@ -42,8 +44,8 @@ def write_layers(job: Job, result: SadieResult, frame: Frame, units: Units | Non
 
 def verdict(result: SadieResult, things: str, unit: str) -> str:
     if np.isnan(result.p_value):
-        distance = number(result.flows.distance)
-        return f"No test was run; the distance to regularity is {distance} {unit}."
+        distance = with_unit(unit, result.flows.distance)
+        return f"No test was run; the distance to regularity is {distance}."
     if result.pattern == "regular":
         return (
             f"The {things} are more regular than chance would arrange them "
@@ -70,7 +72,7 @@ def fill_report(report: Report, result: SadieResult, unit: str) -> None:
     )
     null = "the same counts rearranged among the units" if len(index) else "uniform points"
     report.method(f"Distances were in {unit}.", null=null)
-    marked = f"Of {len(index)} units, {patch.sum()} lie in patches and {gap.sum()} in gaps."
+    marked = f"Patches take up {patch.sum()} of the {len(index)} units, and gaps {gap.sum()}."
     if result.pattern != "aggregated":
         marked = "No patches or gaps are marked, since the counts were not shown to be aggregated."
     report.paragraph(
@@ -88,14 +90,22 @@ def fill_report(report: Report, result: SadieResult, unit: str) -> None:
         widths = 0.3 + 2.5 * flows.amount / flows.amount.max() if len(index) else 0.5
         axes.add_collection(LineCollection(moves, colors=FAINT, linewidths=widths, zorder=1))
         if len(index):
-            colours = np.array(DIVERGING)[2 + np.sign(index).astype(int) + patch - gap]
+            classes = 2 + np.sign(index).astype(int) + patch - gap
             sizes = (20 + 30 * np.abs(index)) * min(150 / len(index), 1)
-            axes.scatter(*places.T, sizes, colours, edgecolors=FAINT, linewidths=0.5)
+            edge = {"edgecolors": FAINT, "linewidths": 0.5}
+            axes.scatter(*places.T, sizes, np.array(DIVERGING)[classes], **edge)
+            for kind in np.unique(classes):
+                axes.scatter([], [], 30, DIVERGING[kind], label=_CLASSES[kind], **edge)
+            figures.legend(axes)
         else:
             figures.dots(axes, moves[:, 0], len(moves), DIVERGING[-1])
         figures.as_map(axes, "", unit)
 
-    caption = "Flows from high counts (red) to low (blue). Patches and gaps are dark."
-    report.figure(
-        caption if len(index) else "Each point, and its move to an even place.", draw, 5.5
-    )
+    caption = "Each point, and its move to an even place."
+    if len(index):
+        caption = (
+            "The flows that would even out the counts, wider where more is moved. A unit is larger "
+            "where its cluster index is farther from 0."
+        )
+    width, height = np.ptp(places, axis=0)
+    report.figure(caption, draw, 5.5 if width < 2 * height else 2.2 + 6 * height / width)

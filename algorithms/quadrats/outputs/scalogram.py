@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -82,7 +82,7 @@ def _line(job: Job, transect: Transect) -> tuple[np.ndarray, Frame]:
 def add_figure(
     report: Report,
     transect: Transect,
-    series: Sequence[np.ndarray],
+    series: Mapping[str, np.ndarray],
     power: np.ndarray,
     signed: np.ndarray,
 ) -> None:
@@ -93,14 +93,16 @@ def add_figure(
             4, sharex=True, gridspec_kw={"height_ratios": (1, 2, 2, 1)}
         )
         x = (np.arange(power.shape[1]) + 0.5) * step
-        for colour, values in zip(SERIES, series):
+        for colour, values in zip(SERIES, series.values()):
             top.plot(x, values, color=colour, linewidth=1)
+        top.legend([figures.plain(name) for name in series], frameon=False, ncol=2, **figures.ABOVE)
         grid = Grid(0, step / 2, step, step, *power.shape)
         if np.nanmin(power) < 0:
-            figures.signed_image(middle, _capped(power), grid)
+            powers = figures.signed_image(middle, _capped(power), grid)
         else:
-            figures.image(middle, _capped(power), grid, "Purples")
-        figures.signed_image(transform, _capped(signed), grid)
+            powers = figures.image(middle, _capped(power), grid, "Purples")
+        figures.key(figures.signed_image(transform, _capped(signed), grid), "transform")
+        figures.key(powers, "power")
         for axes in transform, middle:
             axes.set(aspect="auto", ylabel=f"scale ({transect.unit})")
         bottom.plot(x, by_position(power), color=ORDINARY)

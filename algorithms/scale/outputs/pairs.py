@@ -11,7 +11,7 @@ from ....core.inference import false_discovery
 from ....core.scale import Covariance, VarianceResult, pair_correlation
 from ...framework.job import Job
 from ...reporting import figures
-from ...reporting.report import Report, number, p_is
+from ...reporting.report import Report, p_is, with_unit
 from ...writing import layers
 from ...writing.palette import FAINT, GUIDE, ORDINARY
 
@@ -129,7 +129,6 @@ def _significant(pairs: Sequence[Covariance], alpha: float) -> list[Covariance]:
 
 def _in_words(pair: Covariance, result: VarianceResult, unit: str) -> str:
     return " and ".join(
-        f"{'occur together' if kind == 'together' else 'keep apart'} at "
-        f"{' to '.join(dict.fromkeys(map(number, ends)))} {unit}"
+        f"{'occur together' if kind == 'together' else 'keep apart'} at {with_unit(unit, *ends)}"
         for kind, *ends in pair.ranges(result.scales)
     )

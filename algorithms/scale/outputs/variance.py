@@ -14,7 +14,7 @@ from ....core.scale.curve_fit import Landscape
 from ...framework.job import Job
 from ...reading.frame import Frame
 from ...reporting import figures
-from ...reporting.report import Report, number
+from ...reporting.report import Report, with_unit
 from ...writing import rasters
 from ...writing.palette import FAINT, GUIDE, SERIES
 from ...writing.styles import Colouring
@@ -42,14 +42,14 @@ def in_words(result: VarianceResult, ranges: list[tuple[str, float, float]], uni
     first, last = result.scales[[0, -1]]
     parts = []
     for kind, low, high in ranges:
-        span = " to ".join(dict.fromkeys(map(number, (low, high))))
+        span = with_unit(unit, low, high)
         ends = [word for word, at in (("smallest", low == first), ("largest", high == last)) if at]
         limit = f" (as far as the {' and the '.join(ends)} scale examined)" if ends else ""
         if kind in _CAUSES:
-            parts.append(f"{_CAUSES[kind]}, which alone explains its excess at {span} {unit}")
+            parts.append(f"{_CAUSES[kind]}, which alone explains its excess at {span}")
         else:
-            parts.append(f"{kind} at {span} {unit}{limit}")
-    nothing = f"not distinguishable from random at {number(first)} to {number(last)} {unit}"
+            parts.append(f"{kind} at {span}{limit}")
+    nothing = f"not distinguishable from random at {with_unit(unit, first, last)}"
     return ", ".join(parts) or nothing
 
 
@@ -86,7 +86,7 @@ def facts(result: VarianceResult, unit: str) -> dict[str, Any]:
     return {
         "Points": f"{sum(curve.count for curve in result.curves):,}",
         "Censuses averaged": max(curve.censuses for curve in result.curves),
-        "Grid": f"{grid.columns} by {grid.rows} cells of {number(grid.cell_width)} {unit}",
+        "Grid": f"{grid.columns} by {grid.rows} cells of {with_unit(unit, grid.cell_width)}",
     }
 
 
@@ -100,8 +100,8 @@ def add_plots(
     curves = sorted(result.curves, key=lambda curve: -curve.count)[:_MAX_PANELS]
     report.method(
         f"Points were counted in {facts(result, unit)['Grid']}, and the variance taken at "
-        f"{len(result.scales)} wavelengths from {' to '.join(map(number, result.scales[[0, -1]]))} "
-        f"{unit}. It was judged by the chi-square band for complete spatial randomness."
+        f"{len(result.scales)} wavelengths from {with_unit(unit, *result.scales[[0, -1]])}. "
+        "It was judged by the chi-square band for complete spatial randomness."
     )
 
     def draw(figure: Any) -> None:

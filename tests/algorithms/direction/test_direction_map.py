@@ -16,6 +16,7 @@ def test_one_direction_is_named_and_drawn(run, rng):
     assert np.median(out.column("OUTPUT", "azimuth")[found]) == pytest.approx(60, abs=3)
     assert "from stretched clumps or chains" in out["VERDICT"]
     assert "of azimuth" in out["VERDICT"]
+    assert "how many lie along each azimuth.<" in out.html()
     middle = next(f for f in out.layer("OUTPUT").getFeatures() if f["signif"] and f["n"] > 200)
     layer = out.layer("OUTPUT")
     layer.setSubsetString(f'"direction" = {middle["direction"]!r}')
@@ -28,6 +29,7 @@ def test_nothing_is_named_in_uniform_points_or_without_a_test(run, rng):
     out = run("directionmap", "OUTPUT REPORT", INPUT=points, REPLICATES=19)
     assert (out["SIGNIFICANT"], set(out.column("OUTPUT", "kind"))) == (False, {"none"})
     assert "No significant direction" in out["VERDICT"]
+    assert "may come from chance" in out.html()
     assert (
         "No test was run"
         in run("directionmap", "OUTPUT REPORT", INPUT=points, REPLICATES=0)["VERDICT"]

@@ -36,6 +36,16 @@ def test_a_scale_is_named_for_patches_and_not_for_noise_or_a_trend(run, rng, too
         assert not any(claim in out["VERDICT"] for claim in ("peaks at", "repeats every"))
 
 
+def test_an_ordination_says_when_its_variance_is_only_too_low(run):
+    waves = table_layer(a=np.sin(PLACE / 6), b=np.cos(PLACE / 7))
+    short, long = (
+        run("multiscaleordination", INPUT=waves, FIELDS=["a", "b"], MAX_BLOCK=most)["VERDICT"]
+        for most in (2, 30)
+    )
+    assert "only by being lower" in short
+    assert ("peaks at" in long, "lower" in long) == (True, False)
+
+
 def test_two_fields_are_associated_only_if_they_share_their_patches(run, rng):
     ours, theirs = np.cumsum(rng.random((2, 400)) < 0.15, axis=1) % 2
     fields = {"a": ours, "same": ours, "opposite": 1 - ours, "other": theirs}

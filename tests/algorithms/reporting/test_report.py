@@ -7,8 +7,11 @@ from xml.etree import ElementTree
 
 import numpy as np
 import pytest
+from matplotlib.figure import Figure
+from pointrose.algorithms.direction.outputs.plots import rose_of_counts
 from pointrose.algorithms.framework.about import version
-from pointrose.algorithms.reporting.report import p_is
+from pointrose.algorithms.reporting.figures import as_map
+from pointrose.algorithms.reporting.report import number, p_is, with_unit
 from pointrose.tests.algorithms.layers import layer_of, point_layer, polygon_layer
 from pointrose.tests.algorithms.tour import tour
 from qgis.core import QgsProcessingException
@@ -75,6 +78,54 @@ def test_every_report_reads_aloud(run, planted, tmp_path):
             text = words(run(name, "REPORT", REPLICATES=19, **parameters))
             assert not re.search(slips, text), name
             assert "Methods, to paste" in text, name
+
+
+@pytest.mark.parametrize(
+    ("unit", "ends", "text"),
+    [
+        ("quadrats", [1], "1 quadrat"),
+        ("quadrats", [1, 12], "1 to 12 quadrats"),
+        ("map units", [0.9999, 1.0001], "1 map unit"),
+        ("map units", [21], "21 map units"),
+        ("m", [0.5, 1], "0.5 to 1 m"),
+    ],
+)
+def test_a_length_agrees_with_its_unit(unit, ends, text):
+    assert with_unit(unit, *ends) == text
+
+
+def test_a_large_error_has_no_exponent():
+    assert [number(value, 2) for value in (0.679, 99.7, 1234)] == ["0.68", "100", "1,234"]
+
+
+def test_the_rose_of_windows_points_along_their_azimuths():
+    figure = Figure()
+    rose_of_counts(np.array([56.0, 60, 64, 177, 3]), "red", "", figure)
+    petals = {
+        round(90 - np.degrees(bar.get_x() + bar.get_width() / 2)): bar.get_height()
+        for bar in figure.axes[0].patches
+        if bar.get_height()
+    }
+    assert petals == {0: 2, 60: 3, 180: 2, 240: 3}
+
+
+def test_units_along_one_line_make_a_map_with_some_height():
+    axes = Figure().subplots()
+    axes.plot([0, 1000], [5, 5])
+    as_map(axes, "", "m")
+    assert np.ptp(axes.get_ylim()) > 100
+    assert np.mean(axes.get_ylim()) == pytest.approx(5)
+
+
+def test_the_table_of_species_agrees_with_the_verdict(run, rng):
+    points = rng.uniform(0, 100, (600, 2))
+    points[:200] /= 2
+    layer = point_layer(points, sp=["ash"] * 200 + ["oak"] * 400)
+    plot = polygon_layer(box(0, 0, 100, 100))
+    out = run("quadratcounts", "REPORT", INPUT=layer, STUDY_AREA=plot, GROUP_FIELD="sp")
+    rows = re.findall(r"<tr><td>(ash|oak)</td>.*?<td>(\w+)</td></tr>", out.html())
+    assert rows == [("ash", "clumped"), ("oak", "none")]
+    assert "1 is clumped (ash)" in out["VERDICT"]
 
 
 def test_a_p_value_is_never_zero():
