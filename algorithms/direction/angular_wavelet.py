@@ -145,7 +145,7 @@ def _present(job: Job, result: core.direction.AngularResult, dial: Dial) -> None
     )
     shared.write_headline(job, result.profile, dial)
     band = shared.write_outline(job, result.pattern, dial)
-    shared.write_rose(job, result.profile, dial, own.class_names(result))
+    shared.write_rose(job, result.profile, dial, result.pattern, own.class_names(result))
     second = job.given("FOCUS_POINTS")
     records = inputs.other_records(job, "FOCUS_POINTS") if second else inputs.input_records(job)
     own.write_foci(job, result, records, dial)

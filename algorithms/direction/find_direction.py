@@ -89,7 +89,7 @@ def _present(job: Job, result: core.direction.SearchResult, dial: Dial) -> None:
     job.warn(result.notes)
     shared.write_headline(job, result.profile, dial)
     band = shared.write_outline(job, result.pattern, dial)
-    shared.write_rose(job, result.profile, dial)
+    shared.write_rose(job, result.profile, dial, result.pattern)
     own.write_numbers(job, result)
     own.write_tables(job, result, dial)
     own.write_foci(job, result, reading.sites.input_records(job), dial)

@@ -106,7 +106,7 @@ class MultiscaleOrdination(Algorithm):
         if len(parts) > 1 and not (axes["scale"][:_SHOWN] > 0).any():
             parts = [f"there is no clear peak in any of the first {len(parts)} axes"]
         if (test := result.test) and test.significant and not (test.value > test.upper).any():
-            parts[-1] += ", and the variance differs from chance only by being lower"
+            parts[-1] += f", and the variance {outputs.blocks.ONLY_LOWER}"
         shared = outputs.blocks
         opening = f"{shared.evidence(job, result.test)}; {shared.untested(result.test)}"
         if report := reporting.report.conclude(job, f"{opening}{'; '.join(parts)}."):

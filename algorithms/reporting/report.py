@@ -34,6 +34,7 @@ _MAX_ROWS = 200
 _HEADINGS = {
     "p_value": "p",
     "q_value": "q",
+    "signif": "significant",
     "std_error": "standard error",
     "aicc": "AICc",
     "delta_aicc": "ΔAICc",

@@ -152,7 +152,7 @@ def _verdict(group: core.scale.GroupFit, unit: str) -> str:
     if len(group.fits) > 1:
         gap = max(fit.aicc for fit in group.fits) - best.aicc
         better = "slightly better" if gap < 2 else "better"
-        choice = f"Model {best.model.name} fits {better} (by {gap:.1f} AICc)"
+        choice = f"Model {best.model.name} fits {better} (by {number(round(gap, 1))} AICc)"
     if dispersal.problem:
         return f"{choice}, but its dispersal distance cannot be identified: {dispersal.problem}."
     if best.rejected:

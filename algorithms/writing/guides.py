@@ -43,6 +43,7 @@ def polar(
     found: bool = False,
     clear: float = 90.0,
     title: str = "",
+    subtitle: str = "",
 ) -> None:
     """A compass round `spot`, with `rings` at these shares of its radius.
 
@@ -65,9 +66,9 @@ def polar(
     margin = at(_MARGIN, circle)  # round a picture, which lies under the guides, it is a ring
     add("backing", margin if backed else np.vstack([margin, at(1, circle[::-1]), margin[:1]]))
     add("frame", at(1, circle))
-    for share, label in rings.items():
+    for share, name in rings.items():
         add("line", at(share, circle))
-        say("label", at(share - classes / 2 / len(rings), clear), label, 0.85)
+        say("label", at(share - classes / 2 / len(rings), clear), name, 0.85)
     for azimuth in range(0, 360, 30 if few else 90):
         direction = dial.north - azimuth
         hub, rim = at(0.1, direction), at(1, direction + np.array([0, 0.01]))
@@ -77,7 +78,9 @@ def polar(
         else:
             say("label", at(1.1, direction), "NESW"[azimuth // 90])
     if title := job.title if isinstance(job, Part) else title:
-        say("caption", at(1.36, 90), title[:40], 1.4)
+        say("caption", at(1.46 if subtitle else 1.36, 90), title[:40], 1.4)
+    if subtitle:
+        say("caption", at(1.3, 90), subtitle)
     for line, words in enumerate(captions):
         if not line:
             say("finding" if found else "caption", at(1.33, 270), words, 1.1)
@@ -115,8 +118,8 @@ def box(
             job.guides.append(
                 Guide("frame", frame, np.array([place, tip, tip + 1e-5 * side, place]))
             )
-            room = 1.2 + 0.3 * len(f"{mark:g}") * abs(out[0])
-            text(job, "label", frame, place + room * height * out, f"{mark:g}", height)
+            room = 1.2 + 0.3 * len(label(mark)) * abs(out[0])
+            text(job, "label", frame, place + room * height * out, label(mark), height)
     middle, reach = corner + sides.sum(axis=0) / 2, np.abs(sides[:, 1]).sum() / 2
     name = f"{job.title[:40]}: {captions[0]}" if isinstance(job, Part) else captions[0]
     for line, words in enumerate([name, captions[1]]):
@@ -127,6 +130,11 @@ def box(
 
 def text(job: Job, kind: str, frame: Frame, place: np.ndarray, words: str, height: float) -> None:
     job.guides.append(Guide(kind, frame, place + height / 2 * _SQUARE, words))
+
+
+def label(mark: float) -> str:
+    """Of one of the `round_numbers`."""
+    return f"{mark:,.10g}"
 
 
 def round_numbers(low: float, high: float, *, log: bool = False) -> np.ndarray:

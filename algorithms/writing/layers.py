@@ -29,7 +29,7 @@ from ..framework.part import Part
 from ..framework.qt import make_field
 from ..reading.frame import Frame
 from ..reading.globe import Crs
-from .loading import Style, finish, give_name
+from .loading import Style, finish, give_name, keep_out_of_legends
 
 Columns = Mapping[str, Any]
 """Field names and their values: arrays or lists of one length. NaN is written as NULL."""
@@ -132,10 +132,9 @@ def write(
     destination = _fill_sink(job, name, fields, rows, shapes)
     job.results[name] = destination
     give_name(job, name, destination)
-    if (
-        shapes
-        and (temporary := job.context.temporaryLayerStore().mapLayer(destination)) is not None
-    ):
+    if not shapes:
+        keep_out_of_legends(job, destination)
+    elif (temporary := job.context.temporaryLayerStore().mapLayer(destination)) is not None:
         temporary.setCrs(shapes.crs)  # given none, QGIS would call it WGS 84
     if style:
         finish(job, destination, style(arrays) if callable(style) else style)

@@ -58,8 +58,26 @@ class _Finisher(QgsProcessingLayerPostProcessorInterface):
         layer.triggerRepaint()
 
 
+class _Unlister(QgsProcessingLayerPostProcessorInterface):
+    def postProcessLayer(self, layer: QgsMapLayer, context: QgsProcessingContext, _: Any) -> None:
+        project = context.project()
+        if project and (node := project.layerTreeRoot().findLayer(layer.id())) is not None:
+            node.setCustomProperty("legend/title-style", "hidden")
+
+
 # QGIS does not keep a post-processor's Python half alive, and silently skips one that is gone.
-_finishers: list[_Finisher] = []
+_finishers: list[QgsProcessingLayerPostProcessorInterface] = []
+
+
+def _on_loading(job: Job, destination: str, finisher: _Finisher | _Unlister) -> None:
+    if job.context.willLoadLayerOnCompletion(destination):
+        _finishers.append(finisher)
+        job.context.layerToLoadOnCompletionDetails(destination).setPostProcessor(finisher)
+
+
+def keep_out_of_legends(job: Job, destination: str) -> None:
+    """For a table, which a layout's legend would list though the map cannot show it."""
+    _on_loading(job, destination, _Unlister())
 
 
 def give_name(job: Job, name: str, destination: str) -> None:
@@ -75,10 +93,7 @@ def give_name(job: Job, name: str, destination: str) -> None:
 
 def finish(job: Job, destination: str, style: Style, raster: bool = False) -> None:
     """Style the output that has just been written to `destination`."""
-    if job.context.willLoadLayerOnCompletion(destination):
-        details = job.context.layerToLoadOnCompletionDetails(destination)
-        _finishers.append(_Finisher(style, job.heights))
-        details.setPostProcessor(_finishers[-1])
+    _on_loading(job, destination, _Finisher(style, job.heights))
     if (temporary := job.context.temporaryLayerStore().mapLayer(destination)) is not None:
         style.apply(temporary)
         return

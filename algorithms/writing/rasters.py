@@ -148,7 +148,7 @@ def write_polar(
     if len(scales) > 1:
         geometric = scales[-1] - scales[-2] > 1.01 * (scales[1] - scales[0])
         marks = guides.round_numbers(scales[0], scales[-1], log=geometric)
-    rings = {float(np.interp(mark, scales, radii)): f"{mark:g}" for mark in marks}
+    rings = {float(np.interp(mark, scales, radii)): guides.label(mark) for mark in marks}
     title = job.algorithm.parameterDefinition(name).description()
     quiet = float(np.nanmax(values[0], axis=0).argmax() * 180 / values.shape[2] + 90) % 180
     guides.polar(job, spot, dial, rings, [title, f"rings: {what} ({unit})"], clear=quiet)

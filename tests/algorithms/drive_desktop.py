@@ -47,8 +47,10 @@ def run_dialog(name, **parameters):
     added = [n.layer() for n in project.layerTreeRoot().findLayers() if n.layerId() not in before]
     layers = [(a.name(), a.renderer().type() if a.isSpatial() else "table") for a in added]
     seen = all(canvas.extent().contains(a.extent()) for a in added if a.name().startswith("Guides"))
-    ok = finished == [True]
-    return added, {"ok": ok, "background": in_background, "layers": layers, "in view": seen}
+    ok, nodes = finished == [True], [project.layerTreeRoot().findLayer(a.id()) for a in added]
+    unlisted = [node.customProperty("legend/title-style") == "hidden" for node in nodes]
+    facts = {"layers": layers, "in view": seen, "unlisted": unlisted}
+    return added, {"ok": ok, "background": in_background, **facts}
 
 
 def tables_offered(trees):

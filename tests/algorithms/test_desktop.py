@@ -51,6 +51,7 @@ def test_every_dialog_runs_in_the_background_and_loads_styled_layers(root, tmp_p
         assert result["background"], name
         assert result["layers"], name
         assert result["in view"], name
+        assert result["unlisted"] == [kind == "table" for _, kind in result["layers"]], name
         kinds = {kind for _, kind in result["layers"]}
         assert kinds <= {"table", "RuleRenderer", "singlebandpseudocolor"}, name
     assert {"finddirection", "angularwavelet", "spectralanalysis", "sadie"} < set(offered)

@@ -23,7 +23,7 @@ def write_verdict(
     shared.write_headline(job, profile, dial)
     job.set_numbers(SCALE=profile.dominant.scale)
     band = shared.write_outline(job, data.pattern, dial)
-    shared.write_rose(job, profile, dial)
+    shared.write_rose(job, profile, dial, data.pattern)
     table = {**shared.peak_columns(peaks, dial), "scale": np.array([p.scale for p in peaks], float)}
     layers.write(job, "PEAKS", table)
 

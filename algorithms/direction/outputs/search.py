@@ -94,7 +94,7 @@ def write_diagrams(job: Job, result: SearchResult, dial: Dial) -> Diagrams:
         points = layers.points(place.centre + fry * place.radius / reach, place.frame)
         layers.write(job, "FRY", columns, points, styles.dots("Neighbour", 0.4))
         if job.wants("FRY"):
-            rings = {mark / reach: f"{mark:g}" for mark in guides.round_numbers(0, reach)}
+            rings = {mark / reach: guides.label(mark) for mark in guides.round_numbers(0, reach)}
             guides.polar(
                 job, place, dial, rings, ["Fry plot", f"rings: distance ({unit})"], backed=True
             )

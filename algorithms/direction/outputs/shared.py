@@ -38,7 +38,7 @@ def write_outline(job: Job, pattern: Pattern | None, dial: Dial) -> str:
     outline = outline_of(pattern.points)
     azimuth = dial.frame.azimuth(outline.direction, dial.centre)[0]
     job.set_numbers(OUTLINE_AZIMUTH=azimuth, OUTLINE_RATIO=outline.ratio)
-    if job.given("STUDY_AREA") or not outline.clearly_long:
+    if not _band(job, pattern):
         return ""
     if outline.is_a_line:
         axis = dial.azimuth_in_words(outline.direction)
@@ -50,6 +50,14 @@ def write_outline(job: Job, pattern: Pattern | None, dial: Dial) -> str:
     )
 
 
+def _band(job: Job, pattern: Pattern | None) -> Outline | None:
+    """The cloud's shape, if it is long and no study area explains that."""
+    if pattern is None or job.given("STUDY_AREA"):
+        return None
+    outline = outline_of(pattern.points)
+    return outline if outline.clearly_long else None
+
+
 def _outline_in_words(outline: Outline, dial: Dial) -> str:
     if outline.ratio < 1.05:
         return "about as long as wide"
@@ -58,7 +66,9 @@ def _outline_in_words(outline: Outline, dial: Dial) -> str:
     return f"{times} as long as wide, along {dial.azimuth_in_words(outline.direction)}"
 
 
-def write_rose(job: Job, profile: Profile, dial: Dial, classes: Sequence[str] = ()) -> None:
+def write_rose(
+    job: Job, profile: Profile, dial: Dial, pattern: Pattern | None, classes: Sequence[str] = ()
+) -> None:
     """ROSE and its guides. `classes` names the distance classes, if there are several."""
     if not job.wants("ROSE"):
         return
@@ -91,6 +101,7 @@ def write_rose(job: Job, profile: Profile, dial: Dial, classes: Sequence[str] = 
     title = job.tool if job.integer("ROSE_PLACE") else ""
     if job.given("INTENSITY"):
         title = f"Beyond '{layer_of(job).name()[:28]}'"
+    band = _band(job, pattern)
     captions, clear = [caption(profile, dial), key], (profile.direction + 90) % 180
     guides.polar(
         job,
@@ -103,6 +114,9 @@ def write_rose(job: Job, profile: Profile, dial: Dial, classes: Sequence[str] = 
         found=profile.significant,
         clear=clear,
         title=title,
+        subtitle=f"Tested inside a band along {dial.azimuth_in_words(band.direction)}"
+        if band
+        else "",
     )
 
 

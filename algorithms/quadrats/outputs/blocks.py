@@ -16,6 +16,7 @@ from ...writing import layers
 from ...writing.palette import FAINT, ORDINARY, SIGNIFICANT
 from ..parameters import kept_together
 
+ONLY_LOWER = "differs from chance only by being lower, as when neighbouring quadrats are alike"
 _PEAKS = (
     "A peak is named only if it leaves the envelope, stands clear of the curve on both sides, and "
     "is small enough to repeat in the data. It shows pattern at about that size, and not that the "
@@ -147,7 +148,7 @@ def _curve_in_words(result: BlockVariance, statistic: str, scales: np.ndarray, u
     elif (above := scales[test.value > test.upper]).size:
         found += f", though it passes the envelope at {with_unit(unit, above[0], above[-1])}"
     elif test.significant:
-        found += ", and differs from chance only by being lower"
+        found += f", and {ONLY_LOWER}"
     return found
 
 

@@ -16,7 +16,7 @@ from ...writing.layers import Columns
 from ...writing.palette import DIVERGING, FAINT
 from ..sadie_units import Units
 
-_CLASSES = "gap", "low", "average", "high", "patch"
+_CLASSES = "gap", "below the mean", "at the mean", "above the mean", "patch"
 
 
 def write_layers(job: Job, result: SadieResult, frame: Frame, units: Units | None) -> None:

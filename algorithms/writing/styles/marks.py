@@ -56,15 +56,15 @@ def dots(label: str = "Points", size: float = 1.0) -> Style:
 
 
 def flows(columns: Mapping[str, np.ndarray]) -> Style:
-    largest = columns["amount"].max(initial=1e-9) * (
-        4 if np.ptp(np.r_[columns["amount"], 1]) == 0 else 1
-    )
+    amounts = columns["amount"]
+    largest = amounts.max(initial=1e-9) * (4 if np.all(amounts == 1) else 1)
+    widest = 0.9 * np.clip(np.sqrt(50 / max(len(amounts), 1)), 0.4, 1)  # mm; many would be a heap
 
     def apply(layer: Any) -> None:
         arrow = QgsArrowSymbolLayer()
         arrow.setIsCurved(False)
-        arrow.setSubSymbol(fill(GUIDE, 0.7))
-        width = f'0.15 + 0.9 * "amount" / {largest:.6g}'
+        arrow.setSubSymbol(fill(GUIDE, 0.6))
+        width = f'0.12 + {widest:.2f} * "amount" / {largest:.6g}'
         sizes = {
             "ArrowWidth": 1,
             "ArrowStartWidth": 1,

@@ -47,6 +47,18 @@ def test_a_rose_says_its_result_and_is_orange_only_if_significant(run, site, rng
     assert "Not tested" in texts(run("angularwavelet", "ROSE GUIDES", REPLICATES=0, **site))
 
 
+def test_a_rose_names_the_band_that_its_points_form(run, site, rng):
+    site["INPUT"] = point_layer(rng.uniform((0, 45), (100, 55), (400, 2)))
+
+    def bands(**inputs):
+        labels = texts(run("finddirection", "ROSE GUIDES", REPLICATES=0, **inputs))
+        return [int(text.split()[-1][:-1]) for text in labels if "inside a band" in text]
+
+    assert bands(INPUT=site["INPUT"]) == [pytest.approx(90, abs=2)]
+    assert bands(**site) == []
+    assert bands(INPUT=point_layer(rng.uniform(0, 100, (400, 2)))) == []
+
+
 def test_distance_classes_are_labelled_in_their_rings(run, site):
     settings = {"MAX_DISTANCE": 30, "DISTANCE_CLASSES": 3, "REPLICATES": 0}
     labels = texts(run("angularwavelet", "ROSE GUIDES", **settings, **site))
