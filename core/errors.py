@@ -1,5 +1,7 @@
 """The exceptions that ``core`` raises on purpose, and the wording of its messages."""
 
+from decimal import Decimal
+
 
 class InputError(ValueError):
     """The analysis cannot be done as asked. The message gives the cause and the remedy."""
@@ -33,3 +35,12 @@ def counted(count: float, one: str, many: str = "") -> str:
 def agreeing(count: float, one: str, many: str) -> str:
     """The words that go with a count that stands apart from them, as in '1 of 20 points lies'."""
     return one if count == 1 else many
+
+
+def plainly(value: float, figures: int = 3) -> str:
+    """A length rounded to so many figures, as it would be typed.
+
+    >>> plainly(1297.3), plainly(0.00001234, 2), plainly(26.0)
+    ('1300', '0.000012', '26')
+    """
+    return f"{Decimal(f'{value:.{figures}g}'):f}"

@@ -100,7 +100,7 @@ def _given_counts(job: Job, *fields: str) -> tuple[Units, np.ndarray]:
         x, y = site.records.coordinates[first]
         verb = agreeing(count, "repeats", "repeat")
         raise InputError(
-            f"{count} of the {len(rows)} rows {verb} a location, such as ({x:g}, {y:g}) in "
+            f"{count} of the {len(rows)} rows {verb} a location, such as ({x:.9g}, {y:.9g}) in "
             f"{table.places[first]} and {table.places[second]}. SADIE needs one count for each "
             "sample unit. Give the field of the dates or species as the group field, or add the "
             "counts up first."

@@ -93,7 +93,7 @@ def transform(
         line.transform(mover)
     except (QgsCsException, RuntimeError, TypeError):
         raise InputError(
-            f"Coordinates such as ({coordinates[0, 0]:g}, {coordinates[0, 1]:g}) cannot be "
+            f"Coordinates such as ({coordinates[0, 0]:.9g}, {coordinates[0, 1]:.9g}) cannot be "
             f"transformed from {source.userFriendlyIdentifier()} to "
             f"{target.userFriendlyIdentifier()}. Check each layer's CRS, and remove stray points."
         ) from None

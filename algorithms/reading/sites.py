@@ -184,8 +184,8 @@ def _checked(job: Job, records: Records, crs: Crs) -> np.ndarray:
         if impossible.any():
             x, y = coordinates[impossible][0]
             problem = (
-                f"{counted(impossible.sum(), 'point')} of '{records.name}', such as ({x:g}, "
-                f"{y:g}), cannot be longitude and latitude"
+                f"{counted(impossible.sum(), 'point')} of '{records.name}', such as ({x:.9g}, "
+                f"{y:.9g}), cannot be longitude and latitude"
             )
             require(
                 impossible.mean() < 0.05 or impossible.sum() == 1 < len(impossible),
@@ -205,9 +205,9 @@ def _note_possible_degrees(job: Job, records: Records) -> None:
         x, y = known[0]
         job.warn(
             [
-                f"The coordinates of '{records.name}', such as ({x:g}, {y:g}), could be degrees, "
-                "but are taken as lengths on a plane. If they are longitude and latitude, that "
-                "distorts every direction: set the CRS of the table, such as EPSG:4326."
+                f"The coordinates of '{records.name}', such as ({x:.9g}, {y:.9g}), could be "
+                "degrees, but are taken as lengths on a plane. If they are longitude and latitude, "
+                "that distorts every direction: set the CRS of the table, such as EPSG:4326."
             ]
         )
 

@@ -104,4 +104,4 @@ def key(picture: Any, label: str) -> None:
 def map_height(bounds: tuple[float, float, float, float]) -> float:
     """Inches for two maps side by side."""
     west, south, east, north = bounds
-    return float(np.clip(4 * (north - south) / (east - west), 1.2, 5) + 0.6)
+    return float(np.clip(4 * (north - south) / (east - west), 1.2, 5) + 0.95)

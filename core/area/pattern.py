@@ -114,6 +114,6 @@ def _refuse_strays(points: np.ndarray) -> None:
         x, y = points[distance.argmax()]
         raise InputError(
             f"{counted(strays, 'stray point lies', 'stray points lie')} far from the others, such "
-            f"as ({x:g}, {y:g}), and would distort the convex hull. Remove strays, or give a study "
-            "area.",
+            f"as ({x:.9g}, {y:.9g}), and would distort the convex hull. Remove strays, or give a "
+            "study area.",
         )

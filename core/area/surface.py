@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from ..arrays import ratio
-from ..errors import InputError, require
+from ..errors import InputError, plainly, require
 from .grid import Grid
 from .study_area import StudyArea
 
@@ -94,7 +94,7 @@ def quadrat_grid(area: StudyArea, cell_size: float, limit: int) -> Grid:
     require(
         min(grid.shape) >= 4,
         f"A cell size of {cell_size:g} gives only {grid.columns} by {grid.rows} cells. Use one of "
-        f"at most {min(np.ptp(area.edges[:, :2], axis=0)) / 8:.2g}, and check its units.",
+        f"at most {plainly(min(np.ptp(area.edges[:, :2], axis=0)) / 8, 2)}, and check its units.",
     )
     return grid
 

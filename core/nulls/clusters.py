@@ -17,6 +17,7 @@ from ..area.grid import Grid
 from ..area.intensity import Intensity
 from ..area.scatter import Patches, fill
 from ..area.study_area import StudyArea
+from ..errors import plainly
 from ..patterns.spacing import spaced
 from ..progress import Progress, silent
 from .radial_spectrum import rings_of
@@ -57,15 +58,11 @@ class ClusterModel:
 
     def describe(self) -> str:
         """The model in words."""
-
-        def roughly(length: float) -> str:
-            return f"{float(f'{length:.2g}'):g}"
-
-        spreads = ", ".join(roughly(level.spread) for level in self.levels[::-1])
+        spreads = ", ".join(plainly(level.spread, 2) for level in self.levels[::-1])
         words = f"nested round clusters (spread {spreads})" if spreads else "uniform points"
         if self.area.intensity:
             words += ", thinned by the intensity"
-        return words + (f", kept {roughly(self.hard_core)} apart" if self.hard_core else "")
+        return words + (f", kept {plainly(self.hard_core, 2)} apart" if self.hard_core else "")
 
     def simulate(self, rng: np.random.Generator) -> np.ndarray:
         """One replicate of `count` points."""

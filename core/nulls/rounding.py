@@ -13,7 +13,7 @@ from typing import Union
 import numpy as np
 
 from ..area.pattern import Pattern, distinct
-from ..errors import Remark, agreeing, counted, require
+from ..errors import Remark, agreeing, counted, plainly, require
 
 Precision = Union[float, tuple[float, float], None]
 """The step that coordinates were rounded to, or one for x and one for y. None detects it."""
@@ -47,7 +47,7 @@ def unround(
         cell = np.diag(steps).astype(float) if steps.min() else None
 
     if cell is not None:
-        step = " by ".join(dict.fromkeys(f"{side:.3g}" for side in np.hypot(*cell.T)))
+        step = " by ".join(dict.fromkeys(plainly(side) for side in np.hypot(*cell.T)))
         if precision is None and _is_planted(points, first, cell, pattern.area.area):
             cell = None
             notes.append(

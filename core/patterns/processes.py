@@ -13,7 +13,7 @@ from .. import limits
 from ..area.scatter import fill
 from ..area.study_area import StudyArea, study_area
 from ..arrays import unit_vectors
-from ..errors import require
+from ..errors import plainly, require
 from ..progress import Progress, silent
 from .spacing import spaced
 
@@ -60,7 +60,7 @@ def hard_core(
     feasible = np.sqrt(0.45 * 4 * area.area / (np.pi * count))
     message = (
         f"{count:,} points do not fit {distance:g} apart in this area. Ask for fewer points, or "
-        f"for a distance of at most {feasible:.3g}."
+        f"for a distance of at most {plainly(feasible)}."
     )
     require(distance < 2 * feasible, message)
     points = spaced(count, lambda n: area.sample(n, rng), distance, 100, progress)

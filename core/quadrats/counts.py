@@ -17,7 +17,7 @@ from ..area.study_area import StudyArea, study_area
 from ..area.surface import Raster, checked_grid, default_cell, raster_surface
 from ..area.waves import find_waves
 from ..arrays import unit_vectors
-from ..errors import agreeing, counted, require
+from ..errors import agreeing, counted, plainly, require
 from ..inference.monte_carlo import p_value
 from ..progress import Progress, silent
 
@@ -137,9 +137,10 @@ def _beats(points: np.ndarray, area: StudyArea, size: float) -> list[str]:
         cycles = unit_vectors(wave.direction + 90) * size / wave.wavelength
         if np.abs(cycles).max() > 0.5 and np.abs(cycles - cycles.round()).max() > 0.02:
             return [
-                f"The points stand in rows {wave.wavelength:.3g} apart. Those beat against "
-                f"quadrats of {size:.3g}, and can make bands that are not on the ground. Use "
-                f"quadrats under {wave.wavelength / 2:.2g}, or many times the rows' spacing."
+                f"The points stand in rows {plainly(wave.wavelength)} apart. Those beat against "
+                f"quadrats of {plainly(size)}, and can make bands that are not on the ground. Use "
+                f"quadrats under {plainly(wave.wavelength / 2, 2)}, or many times the rows' "
+                "spacing."
             ]
     return []
 

@@ -13,7 +13,7 @@ from ..area.gridding import gridder_for
 from ..area.pattern import pattern_in
 from ..area.study_area import StudyArea
 from ..area.surface import Raster, Surface, checked_grid, count_points, default_cell, raster_surface
-from ..errors import counted, require
+from ..errors import counted, plainly, require
 from ..nulls.rounding import axis_steps
 from ..progress import Progress, silent
 from ..wavelengths import log_scales
@@ -214,15 +214,16 @@ def _points_surface(
         surface = Surface(grid.count(points), np.ones(grid.shape), grid)
         if cell_size and min(grid.cell_width, grid.cell_height) < cell * (1 - 1e-5):
             notes.append(
-                f"Cells of {grid.cell_width:.4g} by {grid.cell_height:.4g} were used, so that a "
-                "whole number of them fits the rectangle."
+                f"Cells of {plainly(grid.cell_width, 4)} by {plainly(grid.cell_height, 4)} were "
+                "used, so that a whole number of them fits the rectangle."
             )
     if (steps := axis_steps(points)) and max(steps) > cell / 4:
         in_cell = cell / np.array(steps)
         if np.abs(in_cell - in_cell.round()).max() > 0.01:
             notes.append(
-                f"The coordinates are rounded to {max(steps):.3g}, which beats against cells of "
-                f"{cell:.3g} and can look like pattern. Use a multiple of it as the cell size."
+                f"The coordinates are rounded to {plainly(max(steps))}, which beats against cells "
+                f"of {plainly(cell)} and can look like pattern. Use a multiple of it as the cell "
+                "size."
             )
     return surface, notes
 

@@ -117,7 +117,7 @@ def fill_report(job: Job, report: Report, result: AngularResult, dial: Dial) -> 
         facts["Effect size"] = (
             f"{result.effect_size:+.0%} neighbours within 5° of that direction, against the average"
         )
-    facts["Points, foci"] = f"{len(result.pattern.points):,}, {len(result.foci):,}"
+    facts.update(Points=f"{len(result.pattern.points):,}", Foci=f"{len(result.foci):,}")
     if result.local and result.null:
         found = (result.local.q_value <= alpha).any(axis=1).sum()
         facts["Foci with a direction of their own"] = f"{found:,} (q ≤ {alpha:g})"

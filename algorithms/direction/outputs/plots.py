@@ -46,7 +46,7 @@ def rose(axes: Any, result: Profile, dial: Dial, *, found: bool, small: bool = F
     _compass(axes, dial.north, small)
     axes.set(ylim=(0, full_length(result)), xlim=(0, 2 * np.pi))
     marks = np.empty(0) if small else round_numbers(0, full_length(result))
-    axes.set_rgrids(marks, [f"{mark:g}×" for mark in marks], angle=(result.direction + 90) % 180)
+    _rings(axes, marks, "×", (result.direction + 90) % 180)
 
 
 def rose_of_counts(azimuths: np.ndarray, colour: str, title: str, figure: Any) -> None:
@@ -55,9 +55,18 @@ def rose_of_counts(azimuths: np.ndarray, colour: str, title: str, figure: Any) -
     counts = np.tile(np.bincount(((azimuths + 5) // 10).astype(int) % 18, minlength=18), 2)
     axes.bar(angles, counts, np.radians(9), color=colour)
     _compass(axes, 90, small=False)
-    axes.yaxis.get_major_locator().base.set_params(nbins=4, integer=True)
-    axes.set_rlabel_position(np.degrees(angles[counts.argmax()] + np.pi / 2) % 180)
+    marks = round_numbers(0, counts.max())
+    _rings(axes, marks[marks % 1 == 0], "", (np.degrees(angles[counts.argmax()]) + 90) % 180)
     axes.set_title(title, fontsize="medium")
+
+
+def _rings(axes: Any, marks: np.ndarray, suffix: str, direction: float) -> None:
+    """Their labels stand over the petals, where matplotlib's own would lie under them."""
+    axes.set_rgrids(marks, [""] * len(marks))
+    backing = {"facecolor": "white", "alpha": 0.75, "linewidth": 0, "pad": 1}
+    for mark in marks:
+        place = np.radians(direction), mark
+        axes.text(*place, f"{mark:g}{suffix}", size="small", ha="center", va="center", bbox=backing)
 
 
 def _compass(axes: Any, north: float, small: bool) -> None:

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ....core.errors import require
+from ....core.errors import plainly, require
 from ....core.scale import VarianceResult
 from ....core.scale.curve_fit import Landscape
 from ...framework.job import Job
@@ -64,7 +64,8 @@ def power_scales(job: Job, result: VarianceResult) -> list[int]:
             re.fullmatch(r"\d+\.?\d*|\.\d+", w) and 0.9 * low <= float(w) <= 1.1 * high
             for w in words
         ),
-        f"The scales to map must be numbers from {low:.3g} to {high:.3g}, with commas between.",
+        f"The scales to map must be numbers from {plainly(low)} to {plainly(high)}, with commas "
+        "between.",
     )
     return [int(np.abs(np.log(result.scales / float(word))).argmin()) for word in words]
 
@@ -74,7 +75,7 @@ def write_power(job: Job, result: VarianceResult, frame: Frame) -> None:
         return
     chosen = power_scales(job, result)
     maps = job.compute(result.local_power, chosen)
-    labels = [f"scale {result.scales[index]:.4g} {frame.unit}" for index in chosen]
+    labels = [f"scale {plainly(result.scales[index], 4)} {frame.unit}" for index in chosen]
     excess = (np.nanmean(maps, axis=(1, 2)) - 1) * np.sqrt(result.filters.freedom[chosen])
     shown = int(excess.argmax())
     style = Colouring("Variance, times random", share=0.999, band=shown + 1, on_the_data=True)

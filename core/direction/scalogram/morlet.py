@@ -20,7 +20,7 @@ from scipy import fft, sparse
 
 from ...area.grid import Grid
 from ...arrays import expand_ranges, unit_vectors
-from ...errors import require
+from ...errors import plainly, require
 from ...fourier import lagged_products, padded_shape
 
 DIRECTIONS = np.arange(180.0)
@@ -92,7 +92,7 @@ def energy(grid: Grid, morlet: Morlet, wavelengths: np.ndarray) -> Energy:
     require(
         count <= _MAX_WEIGHTS,
         "So many fine scales on so large a grid would exhaust the memory. Use fewer scales, or a "
-        f"smallest scale of {wavelengths[0] * count / _MAX_WEIGHTS:.3g} or more.",
+        f"smallest scale of {plainly(wavelengths[0] * count / _MAX_WEIGHTS)} or more.",
     )
     build = _weights if count > 5e6 else _remembered_weights
     return Energy(grid, build(in_cells, morlet, tuple(lengths.round(9))))

@@ -11,7 +11,7 @@ from shapely.geometry import Point
 from ...area.pattern import Pattern, pattern_in
 from ...area.study_area import StudyArea, study_area
 from ...area.surface import Raster
-from ...errors import require
+from ...errors import plainly, require
 from ...inference.envelope import critical_value
 from ...inference.monte_carlo import MonteCarlo, Stream
 from ...nulls.choice import NullModel, NullSummary, point_null
@@ -201,7 +201,8 @@ def _require_pairs(near: Neighbourhood, nearest: float, farthest: float) -> None
     require(
         closest < farthest and nearest < across,
         f"No two points are between {nearest:g} and {farthest:g} apart: they lie from "
-        f"{closest:.3g} to about {across:.3g} apart. Widen the distances, and check their units.",
+        f"{plainly(closest)} to about {plainly(across)} apart. Widen the distances, and check "
+        "their units.",
     )
 
 

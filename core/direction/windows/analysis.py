@@ -11,7 +11,7 @@ from ... import limits
 from ...area.pattern import Pattern, pattern_in
 from ...area.study_area import StudyArea
 from ...area.surface import Raster
-from ...errors import counted, require
+from ...errors import counted, plainly, require
 from ...inference.monte_carlo import MonteCarlo, Stream
 from ...nulls.choice import NullModel, NullSummary, point_null
 from ...nulls.clusters import ClusterModel
@@ -172,7 +172,7 @@ def _plan(near: Neighbourhood, window: float | None, blur: float) -> _Plan:
     require(window is None or window > 0, "The window's width must be above 0.")
     widths = np.array([window]) if window else _widths(points)
     origin = (points.min(axis=0) + points.max(axis=0)) / 2
-    usual = f"The points suit one of about {float(f'{_widths(points)[0]:.2g}'):g}; check its units."
+    usual = f"The points suit one of about {plainly(_widths(points)[0], 2)}; check its units."
     too_few = f"These {len(points):,} points are too few to map: use Find direction on the whole."
     fine = np.ptp(points, axis=0).max() > 1e8 * widths[0]
     windows = 0 if fine else len(Squares.over(points, origin, widths[0]).keys)

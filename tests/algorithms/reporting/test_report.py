@@ -71,7 +71,7 @@ def test_the_methods_paragraph_says_how_the_run_was_made(run, site):
 
 def test_every_report_reads_aloud(run, planted, tmp_path):
     slips = (
-        r"\(s\)|\bp = 0\b(?!\.)|\de-\d|\bnan\b|(?<![\d.,])1 (quadrat|point|cell|replicate|time)s"
+        r"\(s\)|\bp = 0\b(?!\.)|\de[-+]\d|\bnan\b|(?<![\d.,])1 (quadrat|point|cell|replicate|time)s"
     )
     for name, parameters in tour(planted, tmp_path).items():
         if name != "simulatepattern":
@@ -92,6 +92,13 @@ def test_every_report_reads_aloud(run, planted, tmp_path):
 )
 def test_a_length_agrees_with_its_unit(unit, ends, text):
     assert with_unit(unit, *ends) == text
+
+
+def test_a_warning_about_kilometres_has_no_exponent(run, rng):
+    points = np.round(rng.random((900, 2)) ** (1, 0.4) * 60) * 2000
+    out = run("spectralanalysis", INPUT=point_layer(points), REPLICATES=19, NULL_MODEL=1)
+    assert "rounded to 2000," in out.warnings
+    assert re.search(r"The wavelength of \d{5,6} fits", out.warnings)
 
 
 def test_a_large_error_has_no_exponent():
