@@ -166,7 +166,7 @@ def add_tables(report: Report, summary: Summary, measures: Sequence[str]) -> Non
             f"{summary['replicates'].max()} replicates."
         )
     if len(rest := rows[_LISTED:]):
-        with report.folded(f"{counted(len(rest), 'other group')}"):
+        with report.folded(counted(len(rest), "other group")):
             report.table({name: values[rest] for name, values in columns.items()}, most=len(rest))
     if failed.any():
         with report.folded(f"Not analysed: {failed.sum()}", shown=failed.sum() <= 10):

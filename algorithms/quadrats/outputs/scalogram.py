@@ -95,7 +95,9 @@ def add_figure(
         x = (np.arange(power.shape[1]) + 0.5) * step
         for colour, values in zip(SERIES, series.values()):
             top.plot(x, values, color=colour, linewidth=1)
-        top.legend([figures.plain(name) for name in series], frameon=False, ncol=2, **figures.ABOVE)
+        # The space keeps a name that begins with an underscore, which matplotlib would drop.
+        names = [f" {figures.plain(name)}" for name in series]
+        top.legend(names, frameon=False, ncol=2, **figures.ABOVE)
         grid = Grid(0, step / 2, step, step, *power.shape)
         if np.nanmin(power) < 0:
             powers = figures.signed_image(middle, _capped(power), grid)
