@@ -37,10 +37,12 @@ def agreeing(count: float, one: str, many: str) -> str:
     return one if count == 1 else many
 
 
-def plainly(value: float, figures: int = 3) -> str:
-    """A length rounded to so many figures, as it would be typed.
+def plainly(value: float, figures: int = 3, *, commas: bool = False) -> str:
+    """Rounded to so many figures, with no exponent. Leave out the `commas` if it may be typed in.
 
     >>> plainly(1297.3), plainly(0.00001234, 2), plainly(26.0)
     ('1300', '0.000012', '26')
+    >>> plainly(1297.3, commas=True)
+    '1,300'
     """
-    return f"{Decimal(f'{value:.{figures}g}'):f}"
+    return format(Decimal(f"{value + 0.0:.{figures}g}"), ",f" if commas else "f")  # -0 becomes 0

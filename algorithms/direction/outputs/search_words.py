@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 
 from ....core.direction import Finding, Kind, SearchResult
+from ....core.errors import plainly
 from ....core.nulls import NullModel
 from ...reporting.report import p_is, with_unit
 from ...writing.dial import Dial
@@ -62,10 +63,8 @@ def wavelength(scale: float, unit: str) -> str:
 
 
 def rounded(value: float, figures: int = 2) -> str:
-    """With no exponent, and no more figures than the search can vouch for."""
-    decimals = figures - 1 - math.floor(math.log10(value))
-    text = f"{round(value, decimals):,.{max(decimals, 0)}f}"
-    return text.rstrip("0").rstrip(".") if "." in text else text
+    """With no more figures than the search can vouch for."""
+    return plainly(value, figures, commas=True)
 
 
 def _times(stretch: float) -> str:

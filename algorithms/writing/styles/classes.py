@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from qgis.core import QgsFillSymbol, QgsSymbol, QgsWkbTypes
 
+from ....core.errors import plainly
 from ..loading import Height, Style
 from ..palette import DIVERGING, EMPTY, FAINT, SEQUENTIAL
 from .symbols import line, marker, set_rules
@@ -58,11 +59,8 @@ def round_up(value: float) -> float:
 
 
 def plain(value: float) -> str:
-    """With no exponent."""
-    rounded = float(f"{value:.3g}") + 0.0
-    return (
-        f"{rounded:,.0f}" if abs(rounded) >= 1000 else np.format_float_positional(rounded, trim="-")
-    )
+    """For a legend."""
+    return plainly(value, commas=True)
 
 
 def _style(field: str, classes: list[Class]) -> Style:
