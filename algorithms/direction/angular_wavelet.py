@@ -145,7 +145,7 @@ def _present(job: Job, result: core.direction.AngularResult, dial: Dial) -> None
     )
     shared.write_headline(job, result.profile, dial)
     band = shared.write_outline(job, result.pattern, dial)
-    shared.write_rose(job, result.profile, dial, result.pattern, own.class_names(result))
+    shared.write_rose(job, result.profile, dial, band, own.class_names(result))
     second = job.given("FOCUS_POINTS")
     records = inputs.other_records(job, "FOCUS_POINTS") if second else inputs.input_records(job)
     own.write_foci(job, result, records, dial)
@@ -154,7 +154,7 @@ def _present(job: Job, result: core.direction.AngularResult, dial: Dial) -> None
     writing.guides.write(job, dial.frame)
     where = own.distances(result, result.profile.dominant.distance_class, dial)
     if report := shared.conclude(
-        job, shared.verdict(result.profile, dial, result.null, where), band
+        job, shared.verdict(result.profile, dial, result.null, where), band.opening
     ):
         own.fill_report(job, report, result, dial)
         report.write()

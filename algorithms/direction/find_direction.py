@@ -89,13 +89,13 @@ def _present(job: Job, result: core.direction.SearchResult, dial: Dial) -> None:
     job.warn(result.notes)
     shared.write_headline(job, result.profile, dial)
     band = shared.write_outline(job, result.pattern, dial)
-    shared.write_rose(job, result.profile, dial, result.pattern)
+    shared.write_rose(job, result.profile, dial, band)
     own.write_numbers(job, result)
     own.write_tables(job, result, dial)
     own.write_foci(job, result, reading.sites.input_records(job), dial)
     pictures = own.write_diagrams(job, result, dial)
     writing.guides.write(job, dial.frame)
     verdict = outputs.search_words.verdict(result, dial, job.replicates)
-    if report := shared.conclude(job, verdict, band):
+    if report := shared.conclude(job, verdict, band.opening):
         outputs.search_report.fill(job, report, result, pictures, dial)
         report.write()

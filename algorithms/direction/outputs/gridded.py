@@ -23,14 +23,16 @@ def write_verdict(
     shared.write_headline(job, profile, dial)
     job.set_numbers(SCALE=profile.dominant.scale)
     band = shared.write_outline(job, data.pattern, dial)
-    shared.write_rose(job, profile, dial, data.pattern)
+    shared.write_rose(job, profile, dial, band)
     table = {**shared.peak_columns(peaks, dial), "scale": np.array([p.scale for p in peaks], float)}
     layers.write(job, "PEAKS", table)
 
     wavelength = search_words.wavelength(profile.dominant.scale, unit)
     where = f" at a wavelength of {wavelength}"
     guides.write(job, dial.frame)
-    report = shared.conclude(job, shared.verdict(profile, dial, data.null, where) + more, band)
+    report = shared.conclude(
+        job, shared.verdict(profile, dial, data.null, where) + more, band.opening
+    )
     if report is None:
         return None
     facts = shared.headline_facts(profile, dial, data.null, data.pattern)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -30,32 +30,32 @@ def write_headline(job: Job, profile: Profile, dial: Dial) -> None:
     job.results["SIGNIFICANT"] = profile.significant
 
 
-def write_outline(job: Job, pattern: Pattern | None, dial: Dial) -> str:
-    """Set the outputs for the cloud's own shape. Gives what the verdict opens with, if anything."""
+class Band(NamedTuple):
+    """What is said of points that form a band with no study area; nothing, of any others."""
+
+    opening: str = ""  # of the verdict
+    subtitle: str = ""  # of the rose
+
+
+def write_outline(job: Job, pattern: Pattern | None, dial: Dial) -> Band:
+    """Set the outputs for the cloud's own shape."""
     if pattern is None:
         job.set_numbers(OUTLINE_AZIMUTH=np.nan, OUTLINE_RATIO=np.nan)
-        return ""
+        return Band()
     outline = outline_of(pattern.points)
     azimuth = dial.frame.azimuth(outline.direction, dial.centre)[0]
     job.set_numbers(OUTLINE_AZIMUTH=azimuth, OUTLINE_RATIO=outline.ratio)
-    if not _band(job, pattern):
-        return ""
-    if outline.is_a_line:
-        axis = dial.azimuth_in_words(outline.direction)
-        return f"The points lie on one straight line, along {axis}. "
-    return (
-        f"The points form a band, {_outline_in_words(outline, dial)}. That may be nature or only "
-        "the strip that was searched, so with no study area the test is of the pattern inside the "
-        "band. "
+    if job.given("STUDY_AREA") or not outline.clearly_long:
+        return Band()
+    axis = dial.azimuth_in_words(outline.direction)
+    opening = (
+        f"The points lie on one straight line, along {axis}. "
+        if outline.is_a_line
+        else f"The points form a band, {_outline_in_words(outline, dial)}. That may be nature or "
+        "only the strip that was searched, so with no study area the test is of the pattern inside "
+        "the band. "
     )
-
-
-def _band(job: Job, pattern: Pattern | None) -> Outline | None:
-    """The cloud's shape, if it is long and no study area explains that."""
-    if pattern is None or job.given("STUDY_AREA"):
-        return None
-    outline = outline_of(pattern.points)
-    return outline if outline.clearly_long else None
+    return Band(opening, f"Tested inside a band along {axis}")
 
 
 def _outline_in_words(outline: Outline, dial: Dial) -> str:
@@ -67,7 +67,7 @@ def _outline_in_words(outline: Outline, dial: Dial) -> str:
 
 
 def write_rose(
-    job: Job, profile: Profile, dial: Dial, pattern: Pattern | None, classes: Sequence[str] = ()
+    job: Job, profile: Profile, dial: Dial, band: Band, classes: Sequence[str] = ()
 ) -> None:
     """ROSE and its guides. `classes` names the distance classes, if there are several."""
     if not job.wants("ROSE"):
@@ -101,7 +101,6 @@ def write_rose(
     title = job.tool if job.integer("ROSE_PLACE") else ""
     if job.given("INTENSITY"):
         title = f"Beyond '{layer_of(job).name()[:28]}'"
-    band = _band(job, pattern)
     captions, clear = [caption(profile, dial), key], (profile.direction + 90) % 180
     guides.polar(
         job,
@@ -114,9 +113,7 @@ def write_rose(
         found=profile.significant,
         clear=clear,
         title=title,
-        subtitle=f"Tested inside a band along {dial.azimuth_in_words(band.direction)}"
-        if band
-        else "",
+        subtitle=band.subtitle,
     )
 
 
