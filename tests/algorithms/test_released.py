@@ -58,8 +58,7 @@ def written(algorithm, out):
             yield from ((f"{output} metadata {key}", True) for key in sorted(keys))
 
 
-@pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.name)
-def test_algorithms_keep_their_parameters_outputs_and_fields(release, run, planted, tmp_path):
+def test_algorithms_keep_their_parameters_outputs_and_fields(run, planted, tmp_path):
     current, inputs = {}, tour(planted, tmp_path)
     for kind in ALGORITHMS:
         algorithm = QgsApplication.processingRegistry().algorithmById(f"pointrose:{kind.ID}")
@@ -67,7 +66,8 @@ def test_algorithms_keep_their_parameters_outputs_and_fields(release, run, plant
         few = {"REPLICATES": 19} if algorithm.parameterDefinition("REPLICATES") else {}
         out = run(kind.ID, outputs, **inputs[kind.ID], **few)
         current.update([*declared(algorithm), *written(algorithm, out)])
-    hold_to(release / "algorithms.json", current)
+    for release in RELEASES:
+        hold_to(release / "algorithms.json", current)
 
 
 @pytest.mark.parametrize("path", MODELS, ids=lambda path: f"{path.parent.name}/{path.stem}")
