@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import numpy as np
 
 
@@ -10,6 +12,20 @@ def expand_ranges(starts: np.ndarray, stops: np.ndarray) -> tuple[np.ndarray, np
     lengths = np.maximum(stops - starts, 0)
     owner = np.repeat(np.arange(len(lengths)), lengths)
     return owner, np.arange(len(owner)) + (starts - np.cumsum(lengths) + lengths)[owner]
+
+
+def numbered(labels: Sequence[str] | np.ndarray) -> tuple[list[str], np.ndarray]:
+    """The distinct labels, sorted, and each one's place among them.
+
+    An array of text would give every label the room of the longest.
+
+    >>> names, places = numbered(["oak", "ash", "oak"])
+    >>> names, places.tolist()
+    (['ash', 'oak'], [1, 0, 1])
+    """
+    names = sorted(set(map(str, labels)))
+    places = {name: place for place, name in enumerate(names)}
+    return names, np.fromiter((places[str(label)] for label in labels), np.intp, len(labels))
 
 
 def unit_vectors(degrees: np.ndarray | float) -> np.ndarray:

@@ -17,6 +17,21 @@ def require(condition: object, message: str) -> None:
         raise InputError(message)
 
 
+def shortage(error: BaseException) -> str:
+    """The cause and the remedy if `error` is a lack of memory or threads, and else nothing."""
+    if isinstance(error, MemoryError) or "bad_alloc" in str(error):
+        return (
+            "The analysis ran out of memory. Close other programs, or use fewer points, cells or "
+            "replicates."
+        )
+    if "start new thread" in str(error) or "temporarily unavailable" in str(error):
+        return (
+            "The computer would not start another thread for the analysis, because it is short "
+            "of memory or allows no more. Close other programs, or run fewer tools at once."
+        )
+    return ""
+
+
 class Remark(str):
     """A note that is worth recording, but is no warning."""
 

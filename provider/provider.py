@@ -2,7 +2,12 @@
 
 from __future__ import annotations
 
-from qgis.core import QgsApplication, QgsProcessingModelAlgorithm, QgsProcessingProvider
+from qgis.core import (
+    QgsApplication,
+    QgsProcessingModelAlgorithm,
+    QgsProcessingProvider,
+    QgsRasterFileWriter,
+)
 from qgis.PyQt.QtGui import QIcon
 
 from ..algorithms.direction.angular_wavelet import AngularWavelet
@@ -10,8 +15,8 @@ from ..algorithms.direction.direction_map import DirectionMap
 from ..algorithms.direction.directional_scalogram import DirectionalScalogram
 from ..algorithms.direction.find_direction import FindDirection
 from ..algorithms.direction.spectral_analysis import SpectralAnalysis
-from ..algorithms.framework import formats
 from ..algorithms.framework.about import ROOT, icon_path, version
+from ..algorithms.framework.saving import formats
 from ..algorithms.quadrats.grid_variance import GridVariance
 from ..algorithms.quadrats.multiscale_ordination import MultiscaleOrdination
 from ..algorithms.quadrats.paired_quadrat_frequency import PairedQuadratFrequency
@@ -63,7 +68,12 @@ class Provider(QgsProcessingProvider):
         return icon_path("pointrose")
 
     def supportedOutputRasterLayerExtensions(self) -> list[str]:
-        return [e for e in super().supportedOutputRasterLayerExtensions() if e in formats.RASTERS]
+        return [extension for _, extension in self.supportedOutputRasterLayerFormatAndExtensions()]
+
+    def supportedOutputRasterLayerFormatAndExtensions(self) -> list[tuple[str, str]]:
+        """What QGIS 4 asks for in place of the extensions alone."""
+        known = QgsRasterFileWriter.supportedFormatExtensions()
+        return [(formats.raster_driver(e), e) for e in known if e in formats.RASTERS]
 
     def supportedOutputVectorLayerExtensions(self) -> list[str]:
         return [e for e in super().supportedOutputVectorLayerExtensions() if e in formats.LAYERS]

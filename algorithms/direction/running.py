@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 from typing import Any, Callable
@@ -13,6 +14,7 @@ from ...core.area import Raster, StudyArea, study_area
 from ...core.errors import counted
 from ...core.inference import MonteCarlo
 from ...core.inference.groups import Failure, analyse_each, attempt, worth_settling
+from ...core.inference.lightening import lightened, restored
 from ...core.nulls import NullModel
 from ..framework.job import Job
 from ..framework.part import Part
@@ -27,12 +29,13 @@ Analysis = Callable[..., Any]
 """A function of ``core``."""
 Settings = Callable[[Job, GridInput], dict[str, Any]]
 """Gives its keywords, beyond those that all the tools have."""
+Present = Callable[[Job, Any, Dial], None]
+"""Writes the outputs of one result."""
+
+_INTENSITY_BYTES = 2**26
 
 
-def run(
-    job: Job, method: Analysis, settings: Settings, present: Callable[[Job, Any, Dial], None]
-) -> None:
-    """`present` writes the outputs of one result."""
+def run(job: Job, method: Analysis, settings: Settings, present: Present) -> None:
     test = job.monte_carlo()
     if not groups.is_grouped(job):
         given, analysis = prepare(job, method, settings)
@@ -49,17 +52,17 @@ def run(
         part.monte_carlo()
         part.detailed = len(parts) <= DETAILED
     ready = _surviving(
-        {p: attempt(partial(prepare, p, method, settings)) for p in parts if not p.failure}
+        {p: attempt(partial(_prepare_alone, p, method, settings)) for p in parts if not p.failure}
     )
     if job.given("STUDY_AREA") and not job.given("AREA_FIELD"):
         _note_pooling(job, _read(job))
     job.announce(f"Analysing {counted(len(ready), 'group')}")
-    results = _analysed(job, {part: analysis for part, (_, analysis) in ready.items()}, test, 65)
+    results = _analysed(job, ready, test, 65)
     p_values = np.array([result.profile.p_value for result in results.values()])
     again, replicates = worth_settling(p_values, [part.size or 0 for part in results], test)
     if len(again):
         job.announce(f"Settling {counted(len(again), 'group')} with {replicates} replicates")
-        chosen = {part: ready[part][1] for part in np.array(list(results))[again]}
+        chosen = {part: ready[part] for part in np.array(list(results))[again]}
         results.update(_analysed(job, chosen, replace(test, replicates=replicates), 80))
 
     for part in group_outputs.strongest(results)[:DETAILED]:
@@ -67,7 +70,8 @@ def run(
     dials = arranged([_dial(part, ready[part][0], result) for part, result in results.items()])
     for done, (part, dial) in enumerate(zip(results, dials)):
         job.feedback.setProgress(80 + 12 * done / len(dials))
-        _surviving({part: attempt(partial(present, part, results[part], dial))})
+        write = partial(_present_part, present, part, ready[part][0], results[part], dial)
+        _surviving({part: attempt(write)})
     summary = gather(job, parts, group_outputs.MEASURES)
     group_outputs.conclude(
         job, parts, summary, {p: (results[p].profile, d) for p, d in zip(results, dials)}
@@ -78,6 +82,15 @@ def prepare(
     job: Job, method: Analysis, settings: Settings | None = None
 ) -> tuple[GridInput, Analysis]:
     """Read the inputs and the settings that the tools share."""
+    given, analysis = _prepare_alone(job, method, settings)
+    return given, partial(analysis, intensity=read_intensity(job, given.site))
+
+
+def _prepare_alone(
+    job: Job, method: Analysis, settings: Settings | None
+) -> tuple[GridInput, Analysis]:
+    """All but the intensity, which is too large to hold for every group at once."""
+    job.check_cancel()
     given = _read(job)
     return given, partial(
         method,
@@ -85,7 +98,6 @@ def prepare(
         given.area,
         null_model=NullModel(job.choice("NULL_MODEL")),
         precision=sites.read_precision(job, given.site) if given.site else None,
-        intensity=read_intensity(job, given.site),
         **(settings(job, given) if settings else {}),
     )
 
@@ -98,13 +110,45 @@ def _read(job: Job) -> GridInput:
 
 
 def _analysed(
-    job: Job, analyses: dict[Part, Analysis], test: MonteCarlo, until: float
+    job: Job, ready: dict[Part, tuple[GridInput, Analysis]], test: MonteCarlo, until: float
 ) -> dict[Part, Any]:
-    for part in analyses:
-        part.replicates = test.replicates
-    sizes = [part.size or 0 for part in analyses]
-    results = job.compute(analyse_each, list(analyses.values()), sizes, test, until=until)
-    return _surviving(dict(zip(analyses, results)))
+    outcomes: dict[Part, Any] = {}
+    start = job.feedback.progress()
+    for batch in _batches(ready):
+        for part in batch:
+            part.replicates = test.replicates
+        sizes = [part.size or 0 for part in batch]
+        end = start + (until - start) * (len(outcomes) + len(batch)) / len(ready)
+        results = job.compute(analyse_each, list(batch.values()), sizes, test, until=end)
+        outcomes.update(zip(batch, results))
+    return _surviving(outcomes)
+
+
+def _batches(ready: dict[Part, tuple[GridInput, Analysis]]) -> Iterator[dict[Part, Analysis]]:
+    """The analyses with their intensities, as many at a time as there is room for."""
+    batch: dict[Part, Analysis] = {}
+    sizes: dict[int, int] = {}  # of each distinct raster
+    for part, (given, analysis) in ready.items():
+        intensity = attempt(partial(read_intensity, part, given.site))
+        if isinstance(intensity, Failure):
+            part.fail(intensity.reason)
+        elif intensity is None:
+            batch[part] = analysis
+        else:
+            batch[part] = partial(lightened, analysis, intensity=intensity)
+            sizes[id(intensity)] = intensity.values.nbytes
+        if sum(sizes.values()) > _INTENSITY_BYTES:
+            yield batch
+            batch.clear()
+            sizes.clear()
+    if batch:
+        yield batch
+
+
+def _present_part(present: Present, part: Part, given: GridInput, result: Any, dial: Dial) -> None:
+    if (intensity := read_intensity(part, given.site)) is not None:
+        result = part.wait_for(restored, result, intensity)
+    present(part, result, dial)
 
 
 def _surviving(outcomes: dict[Part, Any]) -> dict[Part, Any]:

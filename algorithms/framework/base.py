@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from functools import partial
 from html import escape
 from typing import Any, ClassVar
 
@@ -18,9 +19,11 @@ from qgis.core import (
 )
 from qgis.PyQt.QtGui import QIcon
 
-from ...core.errors import Cancelled, InputError
+from ...core.errors import Cancelled, InputError, shortage
 from .about import ROOT, icon_path
+from .credentials import without_credentials
 from .job import Job
+from .lasting_threads import collect_garbage, on_lasting_thread
 from .libraries import how_to_install, require_libraries
 from .parameters import is_advanced
 from .qt import list_report_in_batch, viewer_name
@@ -114,12 +117,26 @@ class Algorithm(QgsProcessingAlgorithm):
         self, parameters: dict[str, Any], context: QgsProcessingContext
     ) -> tuple[bool, str]:
         """As QGIS's, but let through a text table that only our own reader can open."""
-        stand_ins = {
-            name: QgsVectorLayer("None", name, "memory")
-            for name in ("INPUT", "FOCUS_POINTS", "SECOND_INPUT")
-            if self.parameterDefinition(name) and unloadable_text(self, parameters, name, context)
-        }
-        return super().checkParameterValues({**parameters, **stand_ins}, context)
+
+        def check() -> tuple[bool, str]:
+            stand_ins = {
+                name: QgsVectorLayer("None", name, "memory")
+                for name in ("INPUT", "FOCUS_POINTS", "SECOND_INPUT")
+                if self.parameterDefinition(name)
+                and unloadable_text(self, parameters, name, context)
+            }
+            given = {**parameters, **stand_ins}
+            return QgsProcessingAlgorithm.checkParameterValues(self, given, context)
+
+        try:
+            valid, message = on_lasting_thread(context, check)
+        except RuntimeError as error:
+            valid, message = False, shortage(error) or str(error)
+        return valid, without_credentials(message)
+
+    def prepareAlgorithm(self, *_: Any) -> bool:
+        collect_garbage()
+        return True
 
     def processAlgorithm(
         self,
@@ -129,10 +146,7 @@ class Algorithm(QgsProcessingAlgorithm):
     ) -> dict[str, Any]:
         job = Job(self, parameters, context, feedback or QgsProcessingFeedback(), self.CITATION)
         try:
-            require_libraries()
-            with job:
-                self.execute(job)
-            list_report_in_batch(self, job.heading, job.results, job.feedback)
+            on_lasting_thread(context, partial(self._run, job))
             return job.results
         except Cancelled:
             return {}
@@ -140,9 +154,19 @@ class Algorithm(QgsProcessingAlgorithm):
             message = str(error)
         except ImportError as error:
             message = how_to_install((error.name or "").partition(".")[0], error)
-        except MemoryError:
-            message = "The analysis ran out of memory. Use fewer points, cells or replicates."
+        except (MemoryError, RuntimeError) as error:
+            if not (message := shortage(error)):
+                raise
         except OSError as error:
             message = f"A file could not be read or written: {error}. Check its folder and disk."
+        finally:
+            job.release()
+            collect_garbage()
         # Raised out here so that QGIS shows the message without a chain of causes.
-        raise QgsProcessingException(message)
+        raise QgsProcessingException(without_credentials(message))
+
+    def _run(self, job: Job) -> None:
+        require_libraries()
+        with job:
+            self.execute(job)
+        list_report_in_batch(self, job.heading, job.results, job.feedback)

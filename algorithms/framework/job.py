@@ -5,9 +5,9 @@ from __future__ import annotations
 import math
 import threading
 from collections import deque
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Iterator
 from concurrent.futures import Future, wait
-from contextlib import ExitStack
+from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING, Any, Callable, TypeVar
@@ -22,10 +22,11 @@ from qgis.core import (
 
 from ... import core
 from ...core.errors import Cancelled, InputError, Remark, require
-from .destinations import Destinations
+from .lasting_threads import fulfil
 from .libraries import how_to_add
 from .qt import is_null
-from .sources import heading, input_name
+from .saving.destinations import Destinations
+from .sources import heading, input_name, name_of_input
 
 if TYPE_CHECKING:
     import numpy as np
@@ -52,7 +53,7 @@ class _Relay:
 
 
 class Job:
-    """As a context manager it checks the destinations first, and clears up after a failure."""
+    """As a context manager it checks the destinations first, and puts the outputs in place last."""
 
     def __init__(
         self,
@@ -70,7 +71,7 @@ class Job:
         self.heights: dict[str, int] = {}  # of the layers that QGIS has loaded, for stacking
         self.undecidable = False  # too few replicates for any result to be significant
         self.destinations = Destinations(algorithm, parameters, context)
-        self.on_success: list[Callable[[], None]] = []  # last steps, which could not be undone
+        self.on_success: list[Callable[[], None]] = []  # once the outputs are in place
         self.memory: dict[Hashable, Any] = {}
         self.guides: list[Any] = []  # of the diagrams drawn so far
         self.replicates = 0
@@ -78,21 +79,40 @@ class Job:
         # What a `Part` is limited to.
         self.rows: np.ndarray | None = None
         self.group = self.area = ""
+        self.parts: list[Job] = []
         self._resources = ExitStack()
 
     def __enter__(self) -> Job:
-        self.destinations.check()
+        with self._cleared_up():
+            self.destinations.check()
         return self
 
     def __exit__(self, error: type[BaseException] | None, *details: Any) -> None:
-        if error:
-            self.warn(self.destinations.rollback.undo())
-        else:
-            self.destinations.rollback.forget()
+        try:
+            if error:
+                self.warn(self.destinations.abandon())
+                return
+            with self._cleared_up():
+                self.check_cancel()
+                self.destinations.commit()
             for step in self.on_success:
                 step()
             self.feedback.setProgress(100)
-        self._resources.__exit__(error, *details)
+        finally:
+            self._resources.__exit__(error, *details)
+
+    @contextmanager
+    def _cleared_up(self) -> Iterator[None]:
+        try:
+            yield
+        except BaseException:
+            self.warn(self.destinations.abandon())
+            raise
+
+    def release(self) -> None:
+        """Let go of QGIS's objects, which the run's cycles would leave to `collect_garbage`."""
+        for job in (*self.parts, self):
+            vars(job).clear()
 
     def remember(self, key: Hashable, read: Callable[[], Result]) -> Result:
         """What `read` gives. It is called once for all the parts of a run."""
@@ -146,6 +166,11 @@ class Job:
         if source is None:
             raise InputError(self.algorithm.invalidSourceError(self.parameters, name))
         return source
+
+    def name_of(self, name: str) -> str:
+        """Of the layer given for a parameter. Use no other: QGIS's own may hold a password."""
+        given = self.algorithm, self.parameters, name, self.context
+        return self.remember(("name", name), partial(name_of_input, *given))
 
     def input_name(self) -> str:
         return self.remember(
@@ -214,14 +239,8 @@ class Job:
         until = max(until, start)
         future: Future[Result] = Future()
         compiled: float = core.compiled.compilations()
-
-        def run() -> None:
-            try:
-                future.set_result(function(*args, progress=relay, **keywords))
-            except BaseException as error:
-                future.set_exception(error)
-
-        threading.Thread(target=run, name="PointRose").start()
+        work = partial(function, *args, progress=relay, **keywords)
+        threading.Thread(target=fulfil, args=(work, future), name="PointRose").start()
         try:
             while not future.done() or relay.steps:
                 while relay.steps:
@@ -236,7 +255,10 @@ class Job:
             relay.stop.set()
         if notice := core.compiled.notice():
             self.warn([f"{notice} {how_to_add('numba')}"])
-        result = future.result()
+        try:
+            result = future.result()
+        finally:
+            del future  # an error's traceback would lead back to it
         self.feedback.setProgress(until)
         return result
 

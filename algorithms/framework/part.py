@@ -23,6 +23,7 @@ class Part(Job):
         quiet = QgsProcessingFeedback(False)
         super().__init__(whole.algorithm, whole.parameters, whole.context, quiet, whole.citation)
         self.whole, self.rows, self.group, self.area = whole, rows, group, area
+        whole.parts.append(self)
         self.destinations, self.memory = whole.destinations, whole.memory
         self.size = None if rows is None else len(rows)
         self.kept: dict[str, Any] = {}

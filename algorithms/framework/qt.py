@@ -12,6 +12,11 @@ from qgis.core import Qgis, QgsField
 from qgis.PyQt.QtCore import QMetaType, QVariant
 
 
+def desktop() -> Any:
+    """QGIS's `iface`, or None where there is no desktop."""
+    return getattr(sys.modules.get("qgis.utils"), "iface", None)
+
+
 def is_null(value: object) -> bool:
     """QGIS's NULL is a `QVariant` on Qt 5 and None on Qt 6."""
     return value is None or (isinstance(value, QVariant) and value.isNull())

@@ -14,6 +14,9 @@ from qgis.core import (
     QgsProviderRegistry,
 )
 
+from .credentials import name_of
+from .saving.gdal_errors import opened
+
 
 def input_layer(
     algorithm: QgsProcessingAlgorithm,
@@ -48,20 +51,14 @@ def unloadable_text(
 
 def open_with_gdal(layer: Any) -> Any:
     """The dataset behind a layer, or None. QGIS's own source string is not one that GDAL takes."""
-    from osgeo import gdal
-
     if layer.providerType() not in ("gdal", "ogr"):
         return None
     parts = layer_location(layer)
     path = "".join(parts.get(key) or "" for key in ("vsiPrefix", "path", "vsiSuffix"))
-    kind = gdal.OF_VECTOR
-    if layer.providerType() == "gdal":
-        kind = gdal.OF_RASTER
-        path = f"GPKG:{path}:{parts['layerName']}" if parts.get("layerName") else path
-    try:
-        return gdal.OpenEx(path, kind, open_options=parts.get("openOptions") or [])
-    except RuntimeError:  # raised in place of returning None once anyone enables GDAL's exceptions
-        return None
+    kind = "RASTER" if layer.providerType() == "gdal" else "VECTOR"
+    if kind == "RASTER" and parts.get("layerName"):
+        path = f"GPKG:{path}:{parts['layerName']}"
+    return opened(path, kind, options=parts.get("openOptions") or [])
 
 
 def _plain(value: Any, context: QgsProcessingContext) -> Any:
@@ -83,8 +80,17 @@ def input_name(
     """Of the layer or file that is analysed; empty if there is none."""
     for name in ("INPUT", "RASTER"):
         if algorithm.parameterDefinition(name) and parameters.get(name) not in (None, ""):
-            if text := unloadable_text(algorithm, parameters, name, context):
-                return text.stem
-            if (layer := input_layer(algorithm, parameters, name, context)) is not None:
-                return layer.name()
+            return name_of_input(algorithm, parameters, name, context)
     return ""
+
+
+def name_of_input(
+    algorithm: QgsProcessingAlgorithm,
+    parameters: dict[str, Any],
+    name: str,
+    context: QgsProcessingContext,
+) -> str:
+    if text := unloadable_text(algorithm, parameters, name, context):
+        return text.stem
+    layer = input_layer(algorithm, parameters, name, context)
+    return "" if layer is None else name_of(layer)

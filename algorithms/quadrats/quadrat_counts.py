@@ -51,7 +51,7 @@ class QuadratCounts(Algorithm):
     def execute(self, job: Job) -> None:
         own, site = outputs.counts, reading.sites.read_site(job)
         size = job.optional_number("CELL_SIZE")
-        groups = site.records.labels(job.text("GROUP_FIELD")) if job.given("GROUP_FIELD") else None
+        groups = site.records.labels(job, "GROUP_FIELD") if job.given("GROUP_FIELD") else None
         if job.given("TRANSECT"):
             quadrats = job.compute(
                 core.quadrats.belt_counts,

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import cache, partial
 from typing import Any, Callable
 from unicodedata import normalize
+from zlib import crc32
 
 import numpy as np
 from qgis.core import (
@@ -25,6 +26,8 @@ from ...core.errors import counted, require
 from ..framework.job import Job
 from ..framework.qt import is_null
 from .globe import Crs
+
+_LONGEST_LABEL = 250  # letters, which a shapefile can still hold
 
 
 @dataclass(frozen=True)
@@ -52,9 +55,9 @@ class Records:
         index = field_index(self.fields.names(), field, self.name)
         return [row[index] for row in self.attributes(np.arange(len(self.coordinates)))]
 
-    def labels(self, field: str) -> list[str]:
-        """A field as text, with NULL and NA as the empty string."""
-        return [label(value) for value in self.column(field)]
+    def labels(self, job: Job, parameter: str) -> list[str]:
+        """Of the field that a `parameter` names."""
+        return labels_of(job, self.column(job.text(parameter)), job.text(parameter))
 
 
 def field_index(names: list[str], field: str, layer: str) -> int:
@@ -72,7 +75,23 @@ def label(value: Any) -> str:
         return ""
     if isinstance(value, (QDate, QDateTime, QTime)):
         return value.toString(Qt.DateFormat.ISODate)
-    return f"{value:.15g}" if isinstance(value, float) else normalize("NFC", str(value).strip())
+    text = f"{value:.15g}" if isinstance(value, float) else normalize("NFC", str(value).strip())
+    if len(text) <= _LONGEST_LABEL:
+        return text
+    return f"{text[: _LONGEST_LABEL - 10]}… {crc32(text.encode(errors='replace')):08x}"
+
+
+def labels_of(job: Job, values: Iterable[Any], field: str) -> list[str]:
+    """A field's values as the names of groups, with NULL and NA as the empty string."""
+    labels = [label(value) for value in values]
+    if cut := {text for text in labels if len(text) == _LONGEST_LABEL and text[-10] == "…"}:
+        job.warn(
+            [
+                f"{counted(len(cut), 'name', 'names')} in '{field}' had over {_LONGEST_LABEL} "
+                "letters. Each is cut short in the results, and ends in a code that keeps it apart."
+            ]
+        )
+    return labels
 
 
 def features(
@@ -86,20 +105,22 @@ def features(
         yield feature
 
 
-def require_geometry(source: QgsProcessingFeatureSource, kind: Any, needed: str) -> None:
+def _source_of(job: Job, name: str, kind: Any, needed: str) -> QgsProcessingFeatureSource:
+    source = job.source(name)
     found = QgsWkbTypes.geometryType(source.wkbType())
     require(
         found in (kind, QgsWkbTypes.GeometryType.UnknownGeometry),
-        f"The layer '{source.sourceName()}' has "
+        f"The layer '{job.name_of(name)}' has "
         f"{QgsWkbTypes.geometryDisplayString(found).lower()} features, but {needed}.",
     )
+    return source
 
 
-def point_records(job: Job, source: QgsProcessingFeatureSource) -> Records:
+def point_records(job: Job, name: str) -> Records:
     """The points of a layer. Z and M are ignored, and a feature with no geometry gives NaN."""
     point_type = QgsWkbTypes.GeometryType.PointGeometry
     needed = "points are needed. Choose a point layer, or make one with QGIS's Centroids tool"
-    require_geometry(source, point_type, needed)
+    source = _source_of(job, name, point_type, needed)
     limits.check_count(source.featureCount(), limits.MAX_POINTS, "points", "Analyse a part.")
     rows = []
     for feature in features(job, source, QgsFeatureRequest().setNoAttributes()):
@@ -121,20 +142,17 @@ def point_records(job: Job, source: QgsProcessingFeatureSource) -> Records:
         return [found[feature_id] for feature_id in ids]
 
     coordinates = np.column_stack([table["x"], table["y"]])
-    return Records(
-        source.sourceName(), source.sourceCrs(), coordinates, source.fields(), attributes
-    )
+    return Records(job.name_of(name), source.sourceCrs(), coordinates, source.fields(), attributes)
 
 
-def polygons(
-    job: Job, source: QgsProcessingFeatureSource, field: str = ""
-) -> dict[str, list[Polygon]]:
+def polygons(job: Job, name: str, field: str = "") -> dict[str, list[Polygon]]:
     """A layer's polygons, flat and with curves as short straight edges, by any `field`'s text."""
     polygon_type = QgsWkbTypes.GeometryType.PolygonGeometry
-    require_geometry(source, polygon_type, "an area needs polygons. Choose a polygon layer")
-    index = field_index(source.fields().names(), field, source.sourceName()) if field else None
+    source = _source_of(job, name, polygon_type, "an area needs polygons. Choose a polygon layer")
+    index = field_index(source.fields().names(), field, job.name_of(name)) if field else None
     found: dict[str, list[Polygon]] = {}
     skipped = vertices = 0
+    names: list[Any] = []
     for feature in features(job, source, QgsFeatureRequest()):
         geometry = feature.geometry()
         if geometry.isEmpty() or geometry.type() != polygon_type:
@@ -144,27 +162,29 @@ def polygons(
         limits.check_count(vertices, limits.MAX_VERTICES, "vertices", "Simplify the boundary.")
         geometry.convertToStraightSegment()
         geometry.convertToMultiType()
-        parts = found.setdefault("" if index is None else label(feature[index]), [])
+        names.append("" if index is None else feature[index])
+        parts = found.setdefault(label(names[-1]), [])
         for part in geometry.asMultiPolygon():
             rings = [[(vertex.x(), vertex.y()) for vertex in ring] for ring in part]
             if rings and len(rings[0]) > 3:
                 parts.append(Polygon(rings[0], [ring for ring in rings[1:] if len(ring) > 3]))
+    labels_of(job, names, field)
     if skipped:
         job.warn(
-            [f"Left out of '{source.sourceName()}': {counted(skipped, 'feature')} with no polygon."]
+            [f"Left out of '{job.name_of(name)}': {counted(skipped, 'feature')} with no polygon."]
         )
     return found
 
 
-def single_line(job: Job, source: QgsProcessingFeatureSource) -> np.ndarray:
+def single_line(job: Job, name: str) -> np.ndarray:
     """The vertices of a layer that holds one line, or pieces that join into one."""
     line_type = QgsWkbTypes.GeometryType.LineGeometry
-    require_geometry(source, line_type, "a transect needs a line. Choose a line layer")
+    source = _source_of(job, name, line_type, "a transect needs a line. Choose a line layer")
     pieces = [f.geometry() for f in features(job, source, QgsFeatureRequest()) if f.hasGeometry()]
     line = QgsGeometry.collectGeometry(pieces)
     line.convertToStraightSegment()
     if not line.isEmpty() and line.constGet().partCount() > 1:
         line = line.mergeLines()
     parts = 0 if line.isEmpty() else line.constGet().partCount()
-    require(parts == 1, f"'{source.sourceName()}' has {parts} separate lines. Select one.")
+    require(parts == 1, f"'{job.name_of(name)}' has {parts} separate lines. Select one.")
     return np.array([(vertex.x(), vertex.y()) for vertex in line.vertices()])

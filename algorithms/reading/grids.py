@@ -6,11 +6,12 @@ from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
-from qgis.core import QgsRasterLayer, QgsRectangle
+from qgis.core import QgsRasterBlock, QgsRasterLayer, QgsRectangle
 
 from ...core import limits
 from ...core.area import Grid, Raster, StudyArea
 from ...core.errors import InputError, counted, require
+from ..framework.credentials import name_of
 from ..framework.job import Job
 from ..framework.sources import open_with_gdal
 from . import sites
@@ -18,6 +19,7 @@ from .frame import Frame
 from .globe import globe_of, is_degrees
 
 _NODATA_CODES = (-999, -9999, -99999, -32767, -32768)
+_STRIP_CELLS = 2**20
 _NUMPY_TYPES = {1: "u1", 2: "u2", 3: "i2", 4: "u4", 5: "i4", 6: "f4", 7: "f8", 14: "i1"}
 
 
@@ -71,7 +73,7 @@ def read_raster(job: Job, name: str = "RASTER", band: str = "BAND") -> tuple[Ras
     limits.check_count(
         rows * columns, limits.MAX_RASTER_CELLS, "cells in the raster", "Clip or resample it first."
     )
-    values = read_band(layer, job.integer(band) or 1, extent, (rows, columns))
+    values = read_band(job, layer, job.integer(band) or 1, extent, (rows, columns))
     corners = np.array(
         [(extent.xMinimum(), extent.yMinimum()), (extent.xMaximum(), extent.yMaximum())]
     )
@@ -80,7 +82,8 @@ def read_raster(job: Job, name: str = "RASTER", band: str = "BAND") -> tuple[Ras
             is_degrees(layer.crs())
             and (np.abs(corners * globe_of(layer.crs()).degrees) > (361, 91)).any()
         ),
-        f"The extent of '{layer.name()}' cannot be longitude and latitude. Assign it its true CRS.",
+        f"The extent of '{name_of(layer)}' cannot be longitude and latitude. Assign it its true "
+        "CRS.",
     )
     frame = Frame.around(corners, layer.crs(), job.context.transformContext())
     if frame.plane:
@@ -109,13 +112,13 @@ def require_plain_cells(layer: QgsRasterLayer) -> None:
     """QGIS would resample a rotated raster, and the steps that leaves have a direction."""
     require(
         layer.height() and layer.width(),
-        f"'{layer.name()}' has no cells of its own. Export it to a GeoTIFF.",
+        f"'{name_of(layer)}' has no cells of its own. Export it to a GeoTIFF.",
     )
     source = open_with_gdal(layer)
     turn = source.GetGeoTransform() if source else (0,) * 6
     require(
         turn[2] == turn[4] == 0,
-        f"The cells of '{layer.name()}' are rotated. Warp it to north-up cells first, with a "
+        f"The cells of '{name_of(layer)}' are rotated. Warp it to north-up cells first, with a "
         "smooth resampling method.",
     )
 
@@ -133,27 +136,41 @@ def _refuse_hidden_nodata(values: np.ndarray, name: str) -> None:
 
 
 def read_band(
-    layer: QgsRasterLayer, band: int, extent: QgsRectangle, shape: tuple[int, int]
+    job: Job, layer: QgsRasterLayer, band: int, extent: QgsRectangle, shape: tuple[int, int]
 ) -> np.ndarray:
     """By row, from the south, and column, with nodata as NaN."""
     require(
         1 <= band <= layer.bandCount(),
-        f"'{layer.name()}' has no band {band}. Choose one from 1 to {layer.bandCount()}.",
+        f"'{name_of(layer)}' has no band {band}. Choose one from 1 to {layer.bandCount()}.",
     )
     provider = layer.dataProvider().clone()  # the layer's own may be busy drawing the map
-    block = provider.block(band, extent, shape[1], shape[0])
-    kind = _NUMPY_TYPES.get(int(getattr(block.dataType(), "value", block.dataType())))
-    require(
-        block.isValid() and kind,
-        f"Band {band} of '{layer.name()}' cannot be read as numbers. Export it to a GeoTIFF.",
-    )
-    raw = np.frombuffer(bytes(block.data()), kind).reshape(shape)
-    values = raw.astype(float)
+    (rows, columns), values = shape, np.empty(shape)
+    # Strips are measured in the layer's own cells, all of which may be decoded though few are kept.
+    own_cells = extent.area() / layer.extent().area() * layer.width() * layer.height()
+    step, height = max(int(rows * _STRIP_CELLS / own_cells), 1), extent.height() / rows
+    for top in range(0, rows, step):
+        job.check_cancel()
+        strip, north = values[top : top + step], extent.yMaximum() - top * height
+        part = QgsRectangle(
+            extent.xMinimum(), north - len(strip) * height, extent.xMaximum(), north
+        )
+        block = provider.block(band, part, columns, len(strip))
+        kind = _NUMPY_TYPES.get(int(getattr(block.dataType(), "value", block.dataType())))
+        require(
+            block.isValid() and kind,
+            f"Band {band} of '{name_of(layer)}' cannot be read as numbers. Export it to a GeoTIFF.",
+        )
+        strip[:] = _values_of(block, str(kind)).reshape(strip.shape)
+    _refuse_hidden_nodata(values, name_of(layer))
+    return values[::-1]
+
+
+def _values_of(block: QgsRasterBlock, kind: str) -> np.ndarray:
+    values = np.frombuffer(bytes(block.data()), kind).astype(float)
     values[~np.isfinite(values)] = np.nan
     if block.hasNoDataValue():
         nodata = block.noDataValue()
         values[values == (np.float32(nodata) if kind == "f4" else nodata)] = np.nan
     elif block.hasNoData():  # a mask or a user's own nodata ranges, which only QGIS can tell
-        values.flat[[i for i in range(values.size) if block.isNoData(i)]] = np.nan
-    _refuse_hidden_nodata(values, layer.name())
-    return values[::-1]
+        values[[i for i in range(values.size) if block.isNoData(i)]] = np.nan
+    return values

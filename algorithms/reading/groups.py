@@ -7,11 +7,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...core import limits
+from ...core.arrays import numbered
 from ...core.errors import InputError, agreeing, counted, require
 from ..framework.job import Job
 from ..framework.part import Part
 from . import sites
-from .features import Records, label
+from .features import Records, labels_of
 from .globe import is_degrees
 from .tables import read_table
 
@@ -24,7 +25,8 @@ def parts_of_table(job: Job) -> list[Part]:
     """By the rows of INPUT."""
     table = read_table(job, "INPUT")
     index = table.index(job.text("GROUP_FIELD"))
-    groups = _rows_by_label(job, [label(row[index]) for row in table.rows], "row")
+    labels = labels_of(job, (row[index] for row in table.rows), job.text("GROUP_FIELD"))
+    groups = _rows_by_label(job, labels, "row")
     return _checked([Part(job, rows, name, "") for name, rows in groups.items()])
 
 
@@ -37,7 +39,7 @@ def parts_of_site(job: Job) -> list[Part]:
     records = sites.input_records(job)
     groups = {"": np.arange(len(records.coordinates))}
     if job.given("GROUP_FIELD"):
-        groups = _rows_by_label(job, records.labels(job.text("GROUP_FIELD")), "point")
+        groups = _rows_by_label(job, records.labels(job, "GROUP_FIELD"), "point")
     if not job.given("AREA_FIELD"):
         if job.given("STUDY_AREA"):  # read here, so that its faults are not one group's
             sites.plot_for(job, records)
@@ -85,10 +87,10 @@ def _within(plot: Part, records: Records) -> np.ndarray:
 
 def _rows_by_label(job: Job, labels: Sequence[str], thing: str) -> dict[str, np.ndarray]:
     field = job.text("GROUP_FIELD")
-    names, which = np.unique(np.array(labels, str), return_inverse=True)
+    names, which = numbered(labels)
     limits.check_count(len(names), limits.MAX_GROUPS, "groups", "Check the group field.")
     members = np.split(np.argsort(which, kind="stable"), np.cumsum(np.bincount(which))[:-1])
-    groups = dict(zip(names.tolist(), members))
+    groups = dict(zip(names, members))
     if len(unnamed := groups.pop("", ())):
         job.warn([f"Left out: {counted(len(unnamed), thing)} with no value in '{field}'."])
     require(groups, f"The group field '{field}' is empty throughout. Choose another, or none.")

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from functools import partial
-
 import numpy as np
 from qgis.core import QgsRasterLayer, QgsRectangle
 
@@ -20,7 +18,7 @@ _MAX_CELLS = 2**22  # that are read; a finer raster is thinned to so many
 _RESAMPLED_CELLS = 2**18, 2**20  # the least and the most, on the plane
 
 
-def layer_of(job: Job) -> QgsRasterLayer:
+def _layer(job: Job) -> QgsRasterLayer:
     layer = job.algorithm.parameterAsRasterLayer(job.parameters, "INTENSITY", job.context)
     if layer is None:
         raise InputError(job.algorithm.invalidRasterError(job.parameters, "INTENSITY"))
@@ -35,12 +33,15 @@ def read_intensity(job: Job, site: sites.Site | None) -> Raster | None:
         raise InputError("An intensity can be allowed for only in points, not a raster. Clear it.")
     known = site.points[np.isfinite(site.points).all(axis=1)]
     bounds = (site.area or convex_hull(known)).bounds
-    read = partial(_on_plane, job, site.frame, bounds)
-    return job.remember(("intensity", job.area), read) if site.area else read()
+    # Only the last is kept, for groups that share their ground. There may be thousands of areas.
+    ground = bounds, site.frame.plane
+    if job.memory.get("intensity", [None])[0] != ground:
+        job.memory["intensity"] = ground, _on_plane(job, site.frame, bounds)
+    return job.memory["intensity"][1]
 
 
 def _on_plane(job: Job, frame: Frame, bounds: Bounds) -> Raster:
-    layer = layer_of(job)
+    layer = _layer(job)
     grids.require_plain_cells(layer)
     sites.note_assumed_crs(job, frame.crs, layer.crs())
     crs = layer.crs() if is_located(layer.crs()) and is_located(frame.crs) else frame.crs
@@ -57,7 +58,7 @@ def _on_plane(job: Job, frame: Frame, bounds: Bounds) -> Raster:
     west, south, east, north = bounds
     width, height = (east - west) / 32, (north - south) / 32
     around = Grid(west - width, south - height, width, height, 34, 34)
-    source = _window(layer, places_in_raster(around))
+    source = _window(job, layer, places_in_raster(around))
     if frame.plane is None and crs == frame.crs:
         return source
     count = np.clip(16 * source.values.size, *_RESAMPLED_CELLS)
@@ -72,7 +73,7 @@ def _on_plane(job: Job, frame: Frame, bounds: Bounds) -> Raster:
     return Raster(np.where(four.min(axis=0) < 0, four.min(axis=0), four.mean(axis=0)), grid)
 
 
-def _window(layer: QgsRasterLayer, places: np.ndarray) -> Raster:
+def _window(job: Job, layer: QgsRasterLayer, places: np.ndarray) -> Raster:
     """The layer's whole cells round these `places`, in its own coordinates."""
     extent, shape = layer.extent(), np.array([layer.width(), layer.height()])
     corner = np.array([extent.xMinimum(), extent.yMinimum()])
@@ -81,12 +82,12 @@ def _window(layer: QgsRasterLayer, places: np.ndarray) -> Raster:
     last = np.ceil((places.max(axis=0) - corner) / cell).clip(0, shape)
     require(
         (last > first).all(),
-        f"The intensity '{layer.name()}' does not reach the points. Check that it covers them, "
-        "and both layers' coordinate reference systems.",
+        f"The intensity '{job.name_of('INTENSITY')}' does not reach the points. Check that it "
+        "covers them, and both layers' coordinate reference systems.",
     )
     thinning = max(np.sqrt(np.prod(last - first) / _MAX_CELLS), 1)
     columns, rows = np.ceil((last - first) / thinning).astype(int).tolist()
     low, high = corner + first * cell, corner + last * cell
-    values = grids.read_band(layer, 1, QgsRectangle(*low, *high), (rows, columns))
+    values = grids.read_band(job, layer, 1, QgsRectangle(*low, *high), (rows, columns))
     width, height = (high - low) / (columns, rows)
     return Raster(values, Grid(low[0], low[1], width, height, rows, columns))

@@ -110,7 +110,7 @@ def chosen_columns(job: Job) -> tuple[str, str]:
 
 def read_records(job: Job, name: str, columns: tuple[str, str] = ("", "")) -> Records:
     if has_geometry(job, name):
-        records = point_records(job, job.source(name))
+        records = point_records(job, name)
         return replace(records, crs=layer_crs(job, records.crs))
     return table_records(job, read_table(job, name), columns)
 
@@ -119,7 +119,7 @@ def read_line(job: Job, name: str, frame: Frame) -> np.ndarray:
     """The vertices, on the plane, of a layer's one line."""
     source = job.source(name)
     note_assumed_crs(job, frame.crs, source.sourceCrs())
-    vertices = transform(single_line(job, source), source.sourceCrs(), frame.crs, frame.context)
+    vertices = transform(single_line(job, name), source.sourceCrs(), frame.crs, frame.context)
     return frame.to_plane(vertices)
 
 
@@ -220,7 +220,7 @@ def note_assumed_crs(job: Job, first: Crs, second: Crs) -> None:
 
 def _polygons(job: Job, name: str) -> dict[str, list[Polygon]]:
     field = job.text("AREA_FIELD") if name == "STUDY_AREA" and job.given("AREA_FIELD") else ""
-    return job.remember(("polygons", name), partial(polygons, job, job.source(name), field))
+    return job.remember(("polygons", name), partial(polygons, job, name, field))
 
 
 def _dissolved(job: Job, name: str) -> tuple[StudyArea, Crs]:
@@ -237,7 +237,7 @@ def _dissolved(job: Job, name: str) -> tuple[StudyArea, Crs]:
         def unwrap(ring: np.ndarray) -> np.ndarray:
             require(
                 not (np.abs(ring * degrees) > (360, 90)).any(),
-                f"The vertices of '{source.sourceName()}' cannot be longitude and latitude. "
+                f"The vertices of '{job.name_of(name)}' cannot be longitude and latitude. "
                 "Assign the layer its true CRS, or none for plot coordinates.",
             )
             return ring - np.round((ring[:, :1] - middle) / turn) * (turn, 0)

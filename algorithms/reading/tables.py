@@ -90,7 +90,7 @@ def _whole_table(job: Job, name: str) -> Table:
         return _from_sheet(job, text.stem, sheet)
     source, located = job.source(name), has_geometry(job, name)
     layer = input_layer(job.algorithm, job.parameters, name, job.context)
-    path, title = Path() if located else _whole_file(layer, source), source.sourceName()
+    path, title = Path() if located else _whole_file(layer, source), job.name_of(name)
     if path.suffix.lower() in _TEXT:
         sheet = job.wait_for(read_text, path.read_bytes(), title, layer.dataProvider().encoding())
         return _from_sheet(job, title, sheet)

@@ -6,7 +6,7 @@ import io
 import re
 import threading
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -14,7 +14,7 @@ from typing import Any, Callable
 
 from ...core.versions import too_old
 from ..framework.job import Job
-from ..framework.locations import Location
+from .lettering import fonts_for, tidy_texts
 
 _REPORT_WIDTH = 9.0  # inches
 _ONE_COLUMN, _TWO_COLUMNS = 85 / 25.4, 174 / 25.4
@@ -34,6 +34,7 @@ class Drawing:
     draw: Callable[[Any], None]
     height: float  # in inches, at the report's width
     by_hand: bool  # whether `draw` places its own axes
+    warn: Callable[[Iterable[str]], None]
 
     def png(self) -> bytes:
         image = io.BytesIO()
@@ -60,6 +61,7 @@ class Drawing:
         figure = Figure((width, height), dpi=110, constrained_layout=not self.by_hand)
         FigureCanvasAgg(figure)
         self.draw(figure)
+        self.warn(fonts_for(tidy_texts(figure)))
         return figure
 
 
@@ -75,22 +77,23 @@ def why_unusable() -> str | None:
 
 def write_figures(job: Job, drawings: Sequence[Drawing]) -> None:
     """FIGURES: each as SVG and PDF, named by tool, number and caption, and a file of captions."""
-    folder = job.algorithm.parameterAsFileOutput(job.parameters, "FIGURES", job.context)
-    job.destinations.rollback.make_folder(Path(folder))
+    folder, captions = job.destinations.file_of("FIGURES"), []
 
-    def claimed(name: str) -> Path:
-        path = Path(folder, f"{job.algorithm.name()}-{name}")
-        job.destinations.rollback.before_writing(Location(path))
-        return path
+    def path_of(name: str) -> Path:
+        return Path(folder, f"{job.algorithm.name()}-{name}")
 
-    captions = []
     for number, drawing in enumerate(drawings, 1):
         job.check_cancel()
         words = re.findall("[a-z]+", re.split("[.,:]", drawing.caption.lower())[0])
-        name = "-".join([f"{number:02}", *[word for word in words if len(word) > 3][:3]])
-        drawing.save([claimed(f"{name}.{suffix}") for suffix in ("svg", "pdf")])
+        name = "-".join([f"{number:02}", *[word[:20] for word in words if len(word) > 3][:3]])
+        with job.destinations.writing("FIGURES"):
+            paths = (path_of(f"{name}.{suffix}") for suffix in ("svg", "pdf"))
+            drafts = [job.destinations.draft_file("FIGURES", path) for path in paths]
+            drawing.save([draft.path for draft in drafts])
+            for draft in drafts:
+                draft.flush()
         captions.append(f"{name}: {drawing.caption}\n")
-    claimed("captions.txt").write_text("\n".join(captions), encoding="utf-8")
+    job.destinations.save_text("FIGURES", path_of("captions.txt"), "\n".join(captions))
     job.results["FIGURES"] = folder
 
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from ...core.area import Grid, StudyArea
 from ..writing.palette import FAINT, GUIDE
+from .lettering import tidy
 
 ABOVE = {"loc": "lower right", "bbox_to_anchor": (1, 1), "borderaxespad": 0.2}  # for a legend
 
@@ -18,7 +19,7 @@ _THINNEST = 0.12  # a map's shorter side over its longer
 
 def plain(text: str) -> str:
     """A user's text, which matplotlib must not read as mathematics."""
-    return text.replace("$", r"\$")
+    return tidy(text).replace("$", r"\$")
 
 
 def outline(axes: Any, area: StudyArea, **style: Any) -> None:

@@ -113,7 +113,8 @@ class Report:
         if reason := why_unusable():
             self._job.warn([f"The report has no figures, because {reason}."])
             return
-        self._drawings.append(Drawing(caption, draw, height, by_hand))
+        whole = self._job.whole if isinstance(self._job, Part) else self._job
+        self._drawings.append(Drawing(caption, draw, height, by_hand, whole.warn))
         if not self._job.destinations.target("REPORT"):
             return
         data = base64.b64encode(self._drawings[-1].png()).decode()
@@ -123,7 +124,7 @@ class Report:
         )
 
     def write(self) -> None:
-        job, algorithm = self._job, self._job.algorithm
+        job = self._job
         if isinstance(job, Part):
             job.report = self
             return
@@ -144,9 +145,8 @@ class Report:
             *self._body(),
             "</body></html>\n",
         )
-        job.destinations.writing("REPORT")
-        path = algorithm.parameterAsFileOutput(job.parameters, "REPORT", job.context)
-        Path(path).write_text("\n".join(page), encoding="utf-8")
+        path = job.destinations.file_of("REPORT")
+        job.destinations.save_text("REPORT", Path(path), "\n".join(page))
         job.results["REPORT"] = path
 
     def _body(self) -> list[str]:

@@ -8,8 +8,9 @@ from qgis.core import Qgis
 
 from ...core.errors import counted
 from ..framework import about
+from ..framework.credentials import without_credentials
 from ..framework.job import Job
-from ..framework.sources import input_layer, unloadable_text
+from ..framework.sources import input_layer
 
 
 def methods_paragraph(job: Job, null: str, details: Sequence[str]) -> str:
@@ -53,15 +54,13 @@ def settings(job: Job) -> dict[str, str]:
             value = ", ".join(job.parameters[name])
         else:
             value = job.text(name)
-        settings[definition.description()] = value
+        settings[definition.description()] = without_credentials(value)
     return settings
 
 
 def _input_in_words(job: Job, name: str) -> str:
     """Its name, and whatever limits which of its features were used."""
     given = job.algorithm, job.parameters, name, job.context
-    if text := unloadable_text(*given):
-        return text.stem
     layer, source, limits = input_layer(*given), job.parameters[name], []
     if getattr(source, "selectedFeaturesOnly", False):
         limits.append("selected features")
@@ -71,5 +70,5 @@ def _input_in_words(job: Job, name: str) -> str:
     ]
     if getattr(source, "featureLimit", -1) >= 0:
         limits.append(f"at most {counted(source.featureLimit, 'feature')}")
-    title = job.text(name) if layer is None else layer.name()
+    title = job.name_of(name)
     return f"{title} ({'; '.join(limits)})" if limits else title

@@ -18,7 +18,7 @@ def compute(job: Job, until: float) -> tuple[VarianceResult, Frame]:
             return None
         if given.site is None:
             raise InputError("A raster has no species or census field. Clear those.")
-        return given.site.records.labels(job.text(name))
+        return given.site.records.labels(job, name)
 
     result = job.compute(
         scalewise_variance,

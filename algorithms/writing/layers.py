@@ -7,36 +7,30 @@ import re
 import struct
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 from itertools import count, repeat
 from typing import Any, Callable, Union
 
 import numpy as np
-from qgis.core import (
-    QgsFeature,
-    QgsFeatureSink,
-    QgsField,
-    QgsFieldConstraints,
-    QgsFields,
-    QgsGeometry,
-    QgsProcessingException,
-    QgsWkbTypes,
-)
+from qgis.core import QgsField, QgsFieldConstraints, QgsFields, QgsWkbTypes
 
-from ...core.errors import InputError, counted, require
-from ..framework import formats
+from ...core.errors import counted, require
 from ..framework.job import Job
 from ..framework.part import Part
 from ..framework.qt import make_field
+from ..framework.saving import formats
 from ..reading.frame import Frame
 from ..reading.globe import Crs
-from .loading import Style, finish, give_name, keep_out_of_legends
+from . import sinks
+from .loading import Style, finish, give_name, keep_out_of_legends, vector_qml
 
 Columns = Mapping[str, Any]
 """Field names and their values: arrays or lists of one length. NaN is written as NULL."""
 
 # The columns that a format makes for itself.
 _OWN_COLUMNS = {"gpkg": ("fid", "geom"), "sqlite": ("ogc_fid", "pkuid", "geom", "geometry")}
-_FORMULA = re.compile(r"[=+\-@\t\r]")
+# How text begins that a spreadsheet would run. In an .ods file it is GDAL that makes it a formula.
+_FORMULAS = {"csv": re.compile(r"[=+\-@\t\r]"), "ods": re.compile("of:=")}
 _PLAIN_NUMBER = re.compile(r"[+-]?[\d.,]*([eE][+-]?\d+)?")
 
 
@@ -125,70 +119,32 @@ def write(
     rows: Iterable[list[Any]] = map(list, zip(*map(_plain, arrays.values())))
     if carried:
         rows = ([*first, *rest] for first, rest in zip(carried.rows, rows))
-    if extension == "csv":
+    if formula := _FORMULAS.get("csv" if extension in ("tsv", "psv") else extension):
         for field in fields:
-            field.setName(_as_text(field.name()))
-        rows = _without_formulas(job, rows)
-    destination = _fill_sink(job, name, fields, rows, shapes)
-    job.results[name] = destination
-    give_name(job, name, destination)
-    if not shapes:
-        keep_out_of_legends(job, destination)
-    elif (temporary := job.context.temporaryLayerStore().mapLayer(destination)) is not None:
-        temporary.setCrs(shapes.crs)  # given none, QGIS would call it WGS 84
-    if style:
-        finish(job, destination, style(arrays) if callable(style) else style)
-
-
-def _open_sink(
-    job: Job, name: str, schema: QgsFields, shapes: Shapes | None
-) -> tuple[QgsFeatureSink, str]:
-    try:
-        sink, destination = job.algorithm.parameterAsSink(
-            job.parameters,
-            name,
-            job.context,
-            schema,
-            shapes.kind if shapes else QgsWkbTypes.Type.NoGeometry,
-            shapes.crs if shapes else Crs(),
-            QgsFeatureSink.SinkFlag.RegeneratePrimaryKey,
-        )
-    except QgsProcessingException as error:
-        remedy = "Choose another file."
-        if (location := job.destinations.location(name)) and location.is_table_in_file:
-            remedy += " Or, if this one is also an input, give that input as FILE|layername=NAME."
-        raise InputError(f"{error}. {remedy}") from None
-    if sink is None:
-        raise InputError(job.algorithm.invalidSinkError(job.parameters, name))
-    return sink, destination
-
-
-def _fill_sink(
-    job: Job, name: str, fields: list[QgsField], rows: Iterable[list[Any]], shapes: Shapes | None
-) -> str:
+            field.setName(_as_text(field.name(), formula))
+        rows = _without_formulas(job, rows, formula)
     schema = QgsFields()
     for field in fields:
         schema.append(field)
-    job.destinations.writing(name)
-    sink, destination = _open_sink(job, name, schema, shapes)
-    try:
-        for index, (row, wkb) in enumerate(zip(rows, shapes.wkb if shapes else repeat(b""))):
-            if index % 1000 == 0:
-                job.check_cancel()
-            feature = QgsFeature(schema)
-            feature.setAttributes(row)
-            if wkb:
-                geometry = QgsGeometry()
-                geometry.fromWkb(wkb)
-                feature.setGeometry(geometry)
-            if not sink.addFeature(feature, QgsFeatureSink.Flag.FastInsert):
-                raise InputError(
-                    f"Row {index + 1} could not be written to {destination}: {sink.lastError()}. "
-                    "Check the disk, or try a GeoPackage."
-                )
-    finally:
-        del sink  # closes the file, even while a traceback holds this frame
-    return destination
+    shape = shapes or Shapes(QgsWkbTypes.Type.NoGeometry, Crs(), repeat(b""))
+    content = sinks.Content(schema, shape.kind, shape.crs, zip(rows, shape.wkb))
+    look = style(arrays) if callable(style) else style
+    hand_over = sinks.fill(job, name, content, partial(vector_qml, look, schema, shape.kind))
+    job.on_success.append(partial(_deliver, job, name, hand_over, shapes and shapes.crs, look))
+
+
+def _deliver(
+    job: Job, name: str, hand_over: Callable[[], str], crs: Crs | None, style: Style | None
+) -> None:
+    """`crs` is None for a table."""
+    job.results[name] = destination = hand_over()
+    give_name(job, name, destination)
+    if crs is None:
+        keep_out_of_legends(job, destination)
+    elif (temporary := job.context.temporaryLayerStore().mapLayer(destination)) is not None:
+        temporary.setCrs(crs)  # given none, QGIS would call it WGS 84
+    if style:
+        finish(job, destination, style)
 
 
 def _vertices(path: np.ndarray) -> bytes:
@@ -223,15 +179,17 @@ def _renamed(job: Job, fields: QgsFields, ours: list[str]) -> list[QgsField]:
     return copies
 
 
-def _as_text(value: Any) -> Any:
-    formula = isinstance(value, str) and _FORMULA.match(value)
-    return f"'{value}" if formula and not _PLAIN_NUMBER.fullmatch(value) else value
+def _as_text(value: Any, formula: re.Pattern[str]) -> Any:
+    runs = isinstance(value, str) and formula.match(value)
+    return f"'{value}" if runs and not _PLAIN_NUMBER.fullmatch(value) else value
 
 
-def _without_formulas(job: Job, rows: Iterable[list[Any]]) -> Iterator[list[Any]]:
+def _without_formulas(
+    job: Job, rows: Iterable[list[Any]], formula: re.Pattern[str]
+) -> Iterator[list[Any]]:
     changed = 0
     for row in rows:
-        safe = [_as_text(value) for value in row]
+        safe = [_as_text(value, formula) for value in row]
         changed += sum(new is not old for new, old in zip(safe, row))
         yield safe
     if changed:

@@ -2,27 +2,24 @@
 
 from __future__ import annotations
 
-import sys
 from dataclasses import dataclass
 from enum import IntEnum
-from functools import partial
-from pathlib import Path
 from typing import Any, Callable
 
 from qgis.core import (
+    QgsFields,
     QgsLayerTree,
     QgsMapLayer,
     QgsMapLayerLegendUtils,
     QgsProcessingContext,
     QgsProcessingLayerPostProcessorInterface,
-    QgsRasterLayer,
     QgsVectorLayer,
+    QgsWkbTypes,
 )
+from qgis.PyQt.QtXml import QDomDocument
 
 from ..framework.job import Job
-from ..framework.sources import layer_location
-
-_STYLE_NAME = "PointRose"
+from ..framework.qt import desktop, make_field
 
 
 class Height(IntEnum):
@@ -45,6 +42,7 @@ class _Finisher(QgsProcessingLayerPostProcessorInterface):
         self.style, self.heights = style, heights
 
     def postProcessLayer(self, layer: QgsMapLayer, context: QgsProcessingContext, _: Any) -> None:
+        layer.reload()  # after a rerun, this is the layer that was already showing the old file
         self.style.apply(layer)
         self.heights[layer.id()] = self.style.height
         if context.project():
@@ -60,6 +58,7 @@ class _Finisher(QgsProcessingLayerPostProcessorInterface):
 
 class _Unlister(QgsProcessingLayerPostProcessorInterface):
     def postProcessLayer(self, layer: QgsMapLayer, context: QgsProcessingContext, _: Any) -> None:
+        layer.reload()
         project = context.project()
         if project and (node := project.layerTreeRoot().findLayer(layer.id())) is not None:
             node.setCustomProperty("legend/title-style", "hidden")
@@ -91,48 +90,36 @@ def give_name(job: Job, name: str, destination: str) -> None:
         temporary.setName(job.titled(label))
 
 
-def finish(job: Job, destination: str, style: Style, raster: bool = False) -> None:
-    """Style the output that has just been written to `destination`."""
+def finish(job: Job, destination: str, style: Style) -> None:
+    """Style the output at `destination` if it is in memory, and when it is loaded."""
     _on_loading(job, destination, _Finisher(style, job.heights))
     if (temporary := job.context.temporaryLayerStore().mapLayer(destination)) is not None:
         style.apply(temporary)
-        return
-    path = Path(destination.partition("|")[0])
-    if not raster and path.suffix.lower() == ".gpkg":
-        job.on_success.append(partial(_save_in_database, destination, style))
-    elif (layer := _styled(destination, style, raster)) is not None:
-        path = Path(layer_location(layer)["path"])
-        if side_file := job.destinations.style_file(path):
-            layer.saveNamedStyle(str(side_file))
-        else:
-            job.warn([f"{path.name} was saved without a style: another layer has its base name."])
 
 
-def _styled(destination: str, style: Style, raster: bool) -> QgsMapLayer | None:
-    layer = QgsRasterLayer(destination) if raster else QgsVectorLayer(destination)
-    if not (layer.isValid() and layer.isSpatial()):
-        return None
+def qml_of(layer: QgsMapLayer, style: Style) -> str:
+    """The text to save with a file."""
     style.apply(layer)
-    return layer
+    document = QDomDocument()
+    layer.exportNamedStyle(document)
+    return document.toString(2)
 
 
-def _save_in_database(destination: str, style: Style) -> None:
-    if (layer := _styled(destination, style, raster=False)) is None:
-        return
-    # Saving over a style of the same name would open a dialog.
-    own, ids, names, *_ = layer.listStylesInDatabase()
-    for style_id, name in zip(ids[: max(own, 0)], names):
-        if name == _STYLE_NAME:
-            layer.deleteStyleFromDatabase(style_id)
-    save = getattr(layer, "saveStyleToDatabaseV2", layer.saveStyleToDatabase)
-    save(_STYLE_NAME, "", True, "")
+def vector_qml(style: Style | None, fields: QgsFields, kind: Any) -> str:
+    """Only the fields' names are used: an input's own field may hold another layer's address."""
+    if style is None or kind == QgsWkbTypes.Type.NoGeometry:
+        return ""
+    model = QgsVectorLayer(QgsWkbTypes.displayString(kind), "", "memory")
+    model.dataProvider().addAttributes([make_field(name, "U") for name in fields.names()])
+    model.updateFields()
+    return qml_of(model, style)
 
 
 def _bring_into_view(layer: QgsMapLayer) -> None:
     """Widen the desktop's view to hold a diagram that stands next to what it shows."""
-    if (desktop := getattr(sys.modules.get("qgis.utils"), "iface", None)) is None:
+    if desktop() is None:
         return
-    canvas = desktop.mapCanvas()
+    canvas = desktop().mapCanvas()
     view = canvas.extent()
     own = canvas.mapSettings().layerExtentToOutputExtent(layer, layer.extent())
     both = view.intersect(canvas.fullExtent())  # the view's empty margins need not be kept

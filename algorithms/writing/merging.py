@@ -32,7 +32,7 @@ def _write_layer(job: Job, name: str, parts: Sequence[Part], pieces: Sequence[La
     """Each row begins with its part's group and area."""
     sizes = [len(next(iter(piece.columns.values()))) for piece in pieces]
     columns = {
-        column: np.repeat([getattr(part, column) for part in parts], sizes)
+        column: np.repeat(np.array([getattr(part, column) for part in parts], object), sizes)
         for column in ("group", "area")
         if job.given(f"{column.upper()}_FIELD")
     }

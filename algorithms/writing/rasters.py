@@ -9,18 +9,21 @@ from typing import Union
 
 import numpy as np
 from osgeo import gdal
+from qgis.core import QgsRasterLayer
 
 from ...core.area import Grid
 from ...core.direction import polar_picture, ring_radii
-from ...core.errors import InputError, require
-from ..framework import formats
+from ...core.errors import require
 from ..framework.job import Job
 from ..framework.part import Part
+from ..framework.saving import formats
+from ..framework.saving.gdal_errors import gdal_failures, opened
+from ..framework.saving.locations import Location
 from ..reading.frame import Frame
 from ..reading.globe import wkt_of
 from . import guides
 from .dial import Dial
-from .loading import finish, give_name
+from .loading import Style, finish, give_name, qml_of
 from .styles import Colouring
 
 Bands = Union[np.ndarray, Sequence[np.ndarray]]
@@ -197,8 +200,6 @@ def save(job: Job, name: str, picture: Picture) -> None:
         job.kept[name] = picture
         return
     bands, affine, frame = picture.bands, picture.affine, picture.frame
-    job.destinations.writing(name)
-    path = job.algorithm.parameterAsOutputLayer(job.parameters, name, job.context)
     rows, columns = bands[0].shape
     image = gdal.GetDriverByName("MEM").Create("", columns, rows, len(bands), gdal.GDT_Float32)
     image.SetGeoTransform(affine)
@@ -213,10 +214,23 @@ def save(job: Job, name: str, picture: Picture) -> None:
         band.SetColorInterpretation(gdal.GCI_Undefined)
         pixels = np.where(np.isfinite(values), values, _NODATA)[::-1].astype(np.float32)
         band.WriteRaster(0, 0, columns, rows, pixels.tobytes())
-    _copy_to(image, path)
+    path, style = job.destinations.file_of(name), picture.style.of(bands)
+    with job.destinations.writing(name):
+        if path.startswith("/vsi"):  # one of GDAL's own file systems, which has no room for a draft
+            _copy_to(job, image, path)
+        else:
+            _save_file(job, name, image, Path(path).resolve(), style)
     job.results[name] = path
     give_name(job, name, path)
-    finish(job, path, picture.style.of(bands), raster=True)
+    finish(job, path, style)
+
+
+def _save_file(job: Job, name: str, image: gdal.Dataset, path: Path, style: Style) -> None:
+    draft = job.destinations.draft_file(name, path)
+    _copy_to(job, image, str(draft.path))
+    qml = qml_of(QgsRasterLayer(str(draft.path)), style)
+    draft.flush()
+    job.warn(job.destinations.save_style(name, Location(path), qml))
 
 
 def _in_degrees(bands: np.ndarray, grid: Grid, frame: Frame) -> tuple[np.ndarray, Grid]:
@@ -231,19 +245,36 @@ def _in_degrees(bands: np.ndarray, grid: Grid, frame: Frame) -> tuple[np.ndarray
     return values.reshape(bands.shape), target
 
 
-def _copy_to(image: gdal.Dataset, path: str) -> None:
-    name = formats.raster_driver(Path(path).suffix[1:])
+def _copy_to(job: Job, image: gdal.Dataset, path: str) -> None:
+    """Write it, and read every band back."""
+    suffix = Path(path).suffix
+    name = formats.raster_driver(suffix[1:])
     options = ["COMPRESS=DEFLATE"] if name == "GTiff" else []
-    try:
-        saved = gdal.GetDriverByName(name).CreateCopy(path, image, options=options)
-    except RuntimeError:  # raised in place of returning None once anyone enables GDAL's exceptions
-        saved = None
-    if saved is None or saved.RasterCount != image.RasterCount:
-        raise InputError(f"{path} could not be written: {gdal.GetLastErrorMsg()} Try a .tif file.")
-    saved.FlushCache()
-    del saved
-    place, kept = np.array(image.GetGeoTransform()), gdal.Open(path)
+    with gdal_failures() as failures:
+        if gdal.GetDriverByName(name).CreateCopy(path, image, options=options) is None:
+            failures.append("GDAL gave no reason")
+    if failures:
+        raise OSError(failures[0] + ". Try a .tif file" * (name != "GTiff"))
+    if (kept := opened(path, "RASTER")) is None and name == "GTiff":
+        raise OSError("it could not be opened again")
+    place = np.array(image.GetGeoTransform())
     require(
-        kept and np.allclose(kept.GetGeoTransform(), place, 0, 0.01 * abs(place[1])),
-        f"{path} is of a format that cannot keep this raster's place on the map. Use .tif.",
+        kept
+        and kept.RasterCount == image.RasterCount
+        and np.allclose(kept.GetGeoTransform(), place, 0, 0.01 * abs(place[1])),
+        f"A {suffix} file cannot keep all this raster's bands and its place on the map. Use .tif.",
     )
+    for number in range(1, image.RasterCount + 1):
+        job.check_cancel()
+        written, found = _values(image, number), _values(kept, number)
+        known = written > _NODATA / 2
+        if found.shape != written.shape or not np.allclose(found[known], written[known]):
+            raise OSError(f"band {number} could not be read back")
+
+
+def _values(image: gdal.Dataset, band: int) -> np.ndarray:
+    """Empty if they cannot be read."""
+    with gdal_failures():
+        pixels = image.GetRasterBand(band).ReadRaster(buf_type=gdal.GDT_Float32)
+        return np.frombuffer(pixels or b"", np.float32)
+    return np.empty(0)

@@ -11,7 +11,7 @@ from typing import Any, Callable, TypeVar
 import numpy as np
 
 from .. import limits
-from ..errors import Cancelled, InputError
+from ..errors import Cancelled, InputError, shortage
 from ..parallel import core_count, parallel_map
 from ..progress import Progress, silent, stages
 from .envelope import false_discovery
@@ -40,7 +40,7 @@ def attempt(work: Callable[[], Result]) -> Result | Failure:
     except InputError as error:
         return Failure(str(error))
     except (ArithmeticError, LookupError, MemoryError, RuntimeError, ValueError) as error:
-        return Failure(f"The analysis failed ({type(error).__name__}: {error}).")
+        return Failure(shortage(error) or f"The analysis failed ({type(error).__name__}: {error}).")
 
 
 def analyse_each(

@@ -16,7 +16,7 @@ from ..area.pattern import pattern_in
 from ..area.study_area import StudyArea, study_area
 from ..area.surface import Raster, checked_grid, default_cell, raster_surface
 from ..area.waves import find_waves
-from ..arrays import unit_vectors
+from ..arrays import numbered, unit_vectors
 from ..errors import agreeing, counted, plainly, require
 from ..inference.monte_carlo import p_value
 from ..progress import Progress, silent
@@ -254,13 +254,16 @@ def _tally(
 ) -> tuple[np.ndarray, dict[str, np.ndarray], list[str]]:
     by_group, notes = {}, []
     if groups is not None:
-        labels = np.asarray(groups, str)[rows]
-        names = np.unique(labels[labels != ""]).tolist()
+        every, labels = numbered(np.asarray(groups, object)[rows])
+        names = {name: place for place, name in enumerate(every) if name}
         limits.check_count(len(names), limits.MAX_SPECIES, "species", "Check the species field.")
         limits.check_count(
             len(names) * count, limits.MAX_RASTER_CELLS, "counts", "Use larger cells."
         )
-        by_group = {name: np.bincount(quadrat[labels == name], minlength=count) for name in names}
-        if unnamed := (labels == "").sum():
+        by_group = {
+            name: np.bincount(quadrat[labels == place], minlength=count)
+            for name, place in names.items()
+        }
+        if unnamed := (labels == 0).sum() * ("" in every):
             notes.append(f"Counted only in the total: {counted(unnamed, 'point')} with no species.")
     return np.bincount(quadrat, minlength=count), by_group, notes

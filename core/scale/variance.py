@@ -13,6 +13,7 @@ from ..area.gridding import gridder_for
 from ..area.pattern import pattern_in
 from ..area.study_area import StudyArea
 from ..area.surface import Raster, Surface, checked_grid, count_points, default_cell, raster_surface
+from ..arrays import numbered
 from ..errors import counted, plainly, require
 from ..nulls.rounding import axis_steps
 from ..progress import Progress, silent
@@ -153,13 +154,17 @@ def scalewise_variance(
         area = pattern.area
         surface, notes = _points_surface(pattern.points, area, cell_size, periodic)
         group, census = (
-            np.full(len(pattern.rows), "all")
-            if given is None
-            else np.asarray(given, str)[pattern.rows]
+            numbered(
+                ["all"] * len(pattern.rows)
+                if given is None
+                else np.asarray(given, object)[pattern.rows]
+            )
             for given in (groups, censuses)
         )
         sets, left_out = _split(pattern.points, group, census)
-        pooled = [pattern.points[census == name] for name in np.unique(census) if name]
+        pooled = [
+            pattern.points[census[1] == place] for place, name in enumerate(census[0]) if name
+        ]
         notes = [*area.notes, *pattern.notes, *notes, *left_out]
     grid = surface.grid
     usual = 3 * max(grid.cell_width, grid.cell_height), surface.size / 3
@@ -256,24 +261,24 @@ def _counts_surface(
 
 
 def _split(
-    points: np.ndarray, group: np.ndarray, census: np.ndarray
+    points: np.ndarray, groups: tuple[list[str], np.ndarray], censuses: tuple[list[str], np.ndarray]
 ) -> tuple[dict[str, list[np.ndarray]], list[str]]:
     """Each group's points by census, and notes on those left out."""
     sets: dict[str, list[np.ndarray]] = {}
-    labelled, few, notes = (group != "") & (census != ""), [], []
+    (names, place), (visits, census), few, notes = groups, censuses, [], []
+    labelled = np.array([*map(bool, names)])[place] & np.array([*map(bool, visits)])[census]
     if not labelled.all():
         notes.append(f"Left out: {counted((~labelled).sum(), 'point')} with no group or census.")
-    names, place = np.unique(group, return_inverse=True)
     several = len(np.unique(census[labelled])) > 1
     limits.check_count(len(names), limits.MAX_GROUPS, "groups", "Check the group field.")
-    for index, name in enumerate(names.tolist()):
+    for index, name in enumerate(names):
         rows = np.flatnonzero(labelled & (place == index))
         for visit in np.unique(census[rows]):
             part = points[rows[census[rows] == visit]]
             if len(part) >= limits.MIN_POINTS:
                 sets.setdefault(name, []).append(part)
             else:
-                label = f"{name} in census {visit}" if several else name
+                label = f"{name} in census {visits[visit]}" if several else name
                 few.append(f"{label} ({len(part)})")
     require(sets, f"No group or census has {limits.MIN_POINTS} points. Check those fields.")
     if few:

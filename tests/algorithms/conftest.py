@@ -28,6 +28,7 @@ from shapely.geometry import box
 @pytest.fixture(scope="session", autouse=True)
 def qgis(tmp_path_factory):
     os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+    os.environ["XDG_CACHE_HOME"] = str(tmp_path_factory.mktemp("cache"))
     application = QgsApplication([], False, str(tmp_path_factory.mktemp("profile")))
     application.initQgis()
     sys.path.append(str(Path(QgsApplication.pkgDataPath()) / "python" / "plugins"))

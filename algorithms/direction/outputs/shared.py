@@ -14,7 +14,6 @@ from ....core.direction.verdict import is_new
 from ....core.nulls import NullModel, NullSummary
 from ... import reporting
 from ...framework.job import Job
-from ...reading.intensity import layer_of
 from ...reporting import figures
 from ...reporting.report import Report, p_is
 from ...writing import guides, layers, styles
@@ -100,7 +99,7 @@ def write_rose(
         key = "rings: multiples of the " + ("mean" if np.isnan(profile.p_value) else "null mean")
     title = job.tool if job.integer("ROSE_PLACE") else ""
     if job.given("INTENSITY"):
-        title = f"Beyond '{layer_of(job).name()[:28]}'"
+        title = f"Beyond '{job.name_of('INTENSITY')[:28]}'"
     captions, clear = [caption(profile, dial), key], (profile.direction + 90) % 180
     guides.polar(
         job,
@@ -130,9 +129,8 @@ def caption(profile: Profile, dial: Dial) -> str:
 def conclude(job: Job, verdict: str, opening: str = "") -> Report | None:
     """Give the verdict, as one about what any intensity leaves unexplained."""
     if job.given("INTENSITY"):
-        allowing = (
-            f"Allowing for the intensity '{layer_of(job).name()}', and beyond what this explains"
-        )
+        name = job.name_of("INTENSITY")
+        allowing = f"Allowing for the intensity '{name}', and beyond what this explains"
         verdict = f"{allowing}, {verdict[0].lower()}{verdict[1:]}"
     return reporting.report.conclude(job, opening + verdict)
 

@@ -5,40 +5,13 @@ from itertools import cycle
 
 import numpy as np
 import pytest
-from osgeo import ogr
 from pointrose.tests.algorithms.layers import point_layer, table_layer
+from pointrose.tests.algorithms.saving.disk import contents, rows_in, save, table_in
 from qgis.core import (
     QgsApplication,
     QgsProcessingException,
     QgsRasterLayer,
-    QgsVectorFileWriter,
 )
-
-
-def save(layer, path, table="trees"):
-    options = QgsVectorFileWriter.SaveVectorOptions()
-    options.layerName = table
-    options.driverName = QgsVectorFileWriter.driverForExtension(path.suffix)
-    if path.exists():
-        options.actionOnExistingFile = QgsVectorFileWriter.CreateOrOverwriteLayer
-    path.parent.mkdir(exist_ok=True)
-    QgsVectorFileWriter.writeAsVectorFormatV3(layer, str(path), layer.transformContext(), options)
-    return path
-
-
-def table_in(path, name):
-    escaped = str(path).replace("'", "\\'")
-    return f"ogr:dbname='{escaped}' table=\"{name}\" (geom)"
-
-
-def contents(folder):
-    """Every file's bytes, and every folder."""
-    return {path: path.is_file() and path.read_bytes() for path in folder.rglob("*")}
-
-
-def rows_in(path):
-    database = ogr.Open(str(path))
-    return {table.GetName(): [row.ExportToJson() for row in table] for table in database}
 
 
 @pytest.fixture

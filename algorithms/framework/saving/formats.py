@@ -2,7 +2,11 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 from qgis.core import QgsRasterFileWriter
+
+from ....core.errors import require
 
 # Those that dialogs offer, where QGIS has them. What is written to them opens again, whole.
 TABLES = "gpkg", "csv", "xlsx", "ods", "geojson", "geojsonl", "geojsons", "json", "gml", "tab"
@@ -13,8 +17,22 @@ _NO_FIELDS = "gpx", "dxf", "dgn", "000", "xtf", "itf", "ili"
 _NO_TABLES = "fgb", "gxt", "txt"  # these drop a row that has no geometry
 
 
-def holds_fields(extension: str) -> bool:
-    return extension.lower() not in _NO_FIELDS
+def require_suitable(definition: Any, extension: str, label: str) -> None:
+    if definition.type() == "rasterDestination":
+        require(
+            _holds_a_raster(extension),
+            f"A .{extension} file cannot hold the values of the output {label}. Use .tif.",
+        )
+    elif definition.type() == "sink":
+        require(
+            extension.lower() not in _NO_FIELDS,
+            f"A .{extension} file cannot hold the fields of the output {label}. Use .gpkg.",
+        )
+        require(
+            definition.hasGeometry() or holds_a_table(extension),
+            f"The output {label} is a table, which a .{extension} file cannot hold. Use .gpkg, "
+            ".csv or .xlsx.",
+        )
 
 
 def holds_a_table(extension: str) -> bool:
@@ -25,7 +43,7 @@ def raster_driver(extension: str) -> str:
     return QgsRasterFileWriter.driverForExtension(extension) or "GTiff"
 
 
-def holds_a_raster(extension: str) -> bool:
+def _holds_a_raster(extension: str) -> bool:
     """It must take real numbers. A virtual raster holds no values, only the way to another file."""
     from osgeo import gdal
 

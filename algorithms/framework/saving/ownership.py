@@ -1,0 +1,63 @@
+"""Telling what PointRose wrote from what it did not.
+
+A table of a GeoPackage or of PostGIS carries a mark. Most formats have no room for one, so each
+file's size and time are noted in the user's cache folder. Losing a note only makes us careful.
+"""
+
+from __future__ import annotations
+
+import hashlib
+import os
+from contextlib import suppress
+from pathlib import Path
+
+from qgis.core import QgsProcessingUtils
+from qgis.PyQt.QtCore import QStandardPaths
+
+from .gdal_errors import opened
+
+
+def mark_for(table: str) -> str:
+    """It names the table, so that a copy under another name does not pass for ours."""
+    return f"The PointRose result '{table}'"
+
+
+def note_written(file: Path) -> None:
+    if Path(QgsProcessingUtils.tempFolder()).resolve() not in file.parents:
+        with suppress(OSError):
+            _note_of(file).parent.mkdir(parents=True, exist_ok=True)
+            _note_of(file).write_text(_state_of(file), encoding="ascii")
+
+
+def is_our_file(file: Path) -> bool:
+    """QGIS changes a GeoPackage merely by opening it, so that goes by its tables."""
+    with suppress(OSError, ValueError):
+        if _note_of(file).read_text(encoding="ascii") == _state_of(file):
+            return True
+    tables = tables_in(file) if file.suffix.lower() == ".gpkg" else []
+    return bool(tables) and all(is_our_table(file, table) for table in tables)
+
+
+def is_our_table(file: Path, table: str) -> bool:
+    database = opened(file, "VECTOR")
+    found = database and database.GetLayerByName(table)
+    return found is not None and found.GetMetadataItem("DESCRIPTION") == mark_for(found.GetName())
+
+
+def tables_in(file: Path) -> list[str]:
+    """Its vector layers, tables or sheets, apart from the styles."""
+    database = opened(file, "VECTOR")
+    names = [
+        database.GetLayer(i).GetName() for i in range(database.GetLayerCount() if database else 0)
+    ]
+    return [name for name in names if name != "layer_styles"]
+
+
+def _note_of(file: Path) -> Path:
+    cache = QStandardPaths.writableLocation(QStandardPaths.StandardLocation.GenericCacheLocation)
+    return Path(cache, "pointrose", "written", hashlib.sha256(os.fsencode(file)).hexdigest()[:32])
+
+
+def _state_of(file: Path) -> str:
+    state = file.stat()
+    return f"{state.st_size} {state.st_mtime_ns}"

@@ -1,0 +1,22 @@
+from pointrose.provider.provider import ALGORITHMS
+
+
+def test_every_dialog_runs_in_the_background_and_loads_styled_layers(desktop):
+    results = desktop("every_dialog.py")
+    offered, batch = results.pop("offered", {}), results.pop("batch", [])
+    assert set(results) == {algorithm.ID for algorithm in ALGORITHMS}, results
+    for name, result in results.items():
+        assert result["ok"], name
+        assert result["background"], name
+        assert result["layers"], name
+        assert result["in view"], name
+        assert result["unlisted"] == [kind == "table" for _, kind in result["layers"]], name
+        kinds = {kind for _, kind in result["layers"]}
+        assert kinds <= {"table", "RuleRenderer", "singlebandpseudocolor"}, name
+    assert {"finddirection", "angularwavelet", "spectralanalysis", "sadie"} < set(offered)
+    for name, layers in offered.items():
+        assert {"trees.csv", "trees.xlsx"} < set(layers), name
+    assert {"batch0.html", "batch1.html"} <= set(batch)
+    stack = [name for name, kind in results["angularwavelet"]["layers"] if kind != "table"]
+    things = ["Direction rose", "Guides", "Foci", "Scalogram"]
+    assert stack == [f"{thing} (Angular wavelet, Simulated points)" for thing in things]
