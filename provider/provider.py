@@ -76,7 +76,7 @@ class Provider(QgsProcessingProvider):
         return [(formats.raster_driver(e), e) for e in known if e in formats.RASTERS]
 
     def supportedOutputVectorLayerExtensions(self) -> list[str]:
-        return [e for e in super().supportedOutputVectorLayerExtensions() if e in formats.LAYERS]
+        return list(filter(formats.opens_whole, super().supportedOutputVectorLayerExtensions()))
 
     def supportedOutputTableExtensions(self) -> list[str]:
         return [e for e in self.supportedOutputVectorLayerExtensions() if e in formats.TABLES]

@@ -35,6 +35,13 @@ def require_suitable(definition: Any, extension: str, label: str) -> None:
         )
 
 
+def opens_whole(extension: str) -> bool:
+    """Without the LIBKML driver, GDAL writes a KML file's fields but cannot read them."""
+    from osgeo import gdal
+
+    return extension in LAYERS and (extension != "kml" or bool(gdal.GetDriverByName("LIBKML")))
+
+
 def holds_a_table(extension: str) -> bool:
     return extension.lower() not in _NO_TABLES
 

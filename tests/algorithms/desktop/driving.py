@@ -9,6 +9,7 @@ from pathlib import Path
 import processing
 import qgis.utils
 from qgis.core import QgsApplication, QgsProject
+from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QTimer
 
 FOLDER = Path(os.environ["POINTROSE_PICTURES"])
@@ -68,7 +69,8 @@ def run_batch(name, rows, done):
     dialog.runAlgorithm()
     wait(lambda: done() and not QgsApplication.taskManager().countActiveTasks(), 30)
     pause(0.1)
-    dialog.close()
+    if not sip.isdeleted(dialog):  # newer QGIS deletes one that was never shown
+        dialog.close()
 
 
 def start(drive):

@@ -1,6 +1,6 @@
 """Making files, and looking at what is on the disk."""
 
-from osgeo import ogr
+from pointrose.algorithms.framework.saving.gdal_errors import opened
 from qgis.core import QgsVectorFileWriter
 
 
@@ -26,5 +26,5 @@ def contents(folder):
 
 
 def rows_in(path):
-    database = ogr.Open(str(path))
+    database = opened(path, "VECTOR")
     return {table.GetName(): [row.ExportToJson() for row in table] for table in database or ()}
