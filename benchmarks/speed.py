@@ -261,6 +261,7 @@ CASES = {
         search,
         large_search,
         speed_in_qgis.species,
+        speed_in_qgis.habitats,
         large_map,
         replicate,
         speed_in_qgis.million,

@@ -81,6 +81,31 @@ def start() -> Iterator[Timing]:
     yield Timing("Loading the provider / starting QGIS's library", provider, qgis, "under 0.1 s")
 
 
+def habitats() -> Iterator[Timing]:
+    """Each group has its own hull, and so its own piece of a large intensity."""
+    from osgeo import gdal
+
+    rng, side = np.random.default_rng(0), 2000
+    with workplace() as run:
+        folder = Path(os.environ["POINTROSE_PROFILE"])
+        image = gdal.GetDriverByName("GTiff").Create(str(folder / "i.tif"), side, side)
+        image.SetGeoTransform((0, 1, 0, side, 0, -1))
+        image.WriteRaster(
+            0, 0, side, side, np.repeat(np.linspace(99, 200, side, dtype="u1"), side).tobytes()
+        )
+        del image
+        table = np.column_stack([rng.uniform(0, side, (20_000, 2)), np.arange(20_000) % 200])
+        files = {"INTENSITY": "i.tif", "ROSE": "r.gpkg", "SCALOGRAM": "s.tif", "REPORT": "r.html"}
+        times = []
+        for groups in 200, 20:
+            rows = table[table[:, 2] < groups]
+            np.savetxt(folder / "p.csv", rows, "%.4f,%.4f,%d", header="x,y,group", comments="")
+            settings = {"INPUT": "p.csv", "GROUP_FIELD": "group", "REPLICATES": 19, **files}
+            times.append(seconds(partial(run, "pointrose:finddirection", **settings), 1, False))
+    label = "`qgis_process`, Find direction with an intensity of 2000 × 2000 cells: 200 groups / 20"
+    yield Timing(label, times[0], times[1], "under 1 GB")
+
+
 def species() -> Iterator[Timing]:
     """A forest plot of 50 hectares, with abundances as uneven as a real one's."""
     rng, plot = np.random.default_rng(0), study_area(box(0, 0, 1000, 500))

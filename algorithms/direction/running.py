@@ -32,7 +32,7 @@ Settings = Callable[[Job, GridInput], dict[str, Any]]
 Present = Callable[[Job, Any, Dial], None]
 """Writes the outputs of one result."""
 
-_INTENSITY_BYTES = 2**26
+_INTENSITY_BYTES = 2**24
 
 
 def run(job: Job, method: Analysis, settings: Settings, present: Present) -> None:

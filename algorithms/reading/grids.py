@@ -7,6 +7,7 @@ from functools import partial
 
 import numpy as np
 from qgis.core import QgsRasterBlock, QgsRasterLayer, QgsRectangle
+from qgis.PyQt import sip
 
 from ...core import limits
 from ...core.area import Grid, Raster, StudyArea
@@ -144,6 +145,7 @@ def read_band(
         f"'{name_of(layer)}' has no band {band}. Choose one from 1 to {layer.bandCount()}.",
     )
     provider = layer.dataProvider().clone()  # the layer's own may be busy drawing the map
+    sip.transferback(provider)  # or it is never freed, and nor are the cells that it has cached
     (rows, columns), values = shape, np.empty(shape)
     # Strips are measured in the layer's own cells, all of which may be decoded though few are kept.
     own_cells = extent.area() / layer.extent().area() * layer.width() * layer.height()
