@@ -28,8 +28,9 @@ def name_of(layer: Any) -> str:
     """Given only an address, QGIS names a layer after some piece of it, which may be any piece."""
     name, address = layer.name(), layer.source()
     public = without_credentials(address)
+    secrets = {*re.findall(r"\w{4,}", address)} - {*re.findall(r"\w{4,}", public)}
     cut_from_it = name in address and (name not in public or "=" in name)
-    if public == address or not cut_from_it:
+    if public == address or not (cut_from_it or secrets & {*re.findall(r"\w{4,}", name)}):
         return without_credentials(name)
     parts = QgsProviderRegistry.instance().decodeUri(layer.providerType(), address)
     file = PurePosixPath(public.partition("?")[0]).stem if "://" in public else ""

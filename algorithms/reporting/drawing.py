@@ -14,6 +14,7 @@ from typing import Any, Callable
 
 from ...core.versions import too_old
 from ..framework.job import Job
+from ..framework.saving.ownership import was_edited
 from .lettering import fonts_for, tidy_texts
 
 _REPORT_WIDTH = 9.0  # inches
@@ -80,7 +81,13 @@ def write_figures(job: Job, drawings: Sequence[Drawing]) -> None:
     folder, captions = job.destinations.file_of("FIGURES"), []
 
     def path_of(name: str) -> Path:
-        return Path(folder, f"{job.algorithm.name()}-{name}")
+        path = Path(folder, f"{job.algorithm.name()}-{name}").absolute()
+        while was_edited(path.parent.resolve() / path.name):
+            job.warn(
+                [f"{path.name} has been edited and is kept. The new one has '-new' in its name."]
+            )
+            path = path.with_name(f"{path.stem}-new{path.suffix}")
+        return path
 
     for number, drawing in enumerate(drawings, 1):
         job.check_cancel()

@@ -8,6 +8,8 @@ from contextlib import suppress
 from functools import cache
 from typing import Any
 
+from ...core.versions import at_least
+
 _CONTROLS = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f\ufffe\uffff]")  # XML cannot hold these
 _LONGEST_LINE = 100  # letters; more would squeeze the plot out of its figure
 
@@ -30,19 +32,24 @@ def tidy(words: str) -> str:
 
 def fonts_for(texts: Iterable[Any]) -> list[str]:
     """Give another font to each text whose own lacks a letter. Warns of any that none can show."""
-    from matplotlib import font_manager, rcParams
+    from matplotlib import __version__, font_manager, rcParams
 
     lacking = []
     for text in texts:
         letters = frozenset(map(ord, text.get_text())) - {ord("\n")}
-        if letters <= _font(font_manager.findfont(text.get_fontproperties()))[1]:
-            continue
-        if (path := _font_with(letters)) is None:
-            lacking.append(text.get_text())
+        usual = font_manager.findfont(text.get_fontproperties())
+        if letters <= _font(usual)[1]:
             continue
         own = text.get_fontproperties().copy()
-        own.set_family([_font(path)[0], "sans-serif"])  # an SVG names it, and does not hold it
-        own.set_file(path)
+        if path := _font_with(letters):
+            own.set_family([_font(path)[0], "sans-serif"])  # an SVG names it, and does not hold it
+            own.set_file(path)
+        elif at_least(__version__, "3.6") and (path := _font_with(letters - _font(usual)[1])):
+            font_manager.fontManager.addfont(path)  # from 3.6, one text may use several fonts
+            own.set_family([_font(usual)[0], _font(path)[0]])
+        else:
+            lacking.append(text.get_text())
+            continue
         text.set_fontproperties(own)
         if not path.lower().endswith(".ttf"):  # matplotlib can embed no other kind as TrueType
             rcParams["pdf.fonttype"] = 3

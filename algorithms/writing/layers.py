@@ -31,6 +31,7 @@ Columns = Mapping[str, Any]
 _OWN_COLUMNS = {"gpkg": ("fid", "geom"), "sqlite": ("ogc_fid", "pkuid", "geom", "geometry")}
 # How text begins that a spreadsheet would run. In an .ods file it is GDAL that makes it a formula.
 _FORMULAS = {"csv": re.compile(r"[=+\-@\t\r]"), "ods": re.compile("of:=")}
+_CONTROLS = re.compile("[\\x00-\\x08\\x0b\\x0c\\x0e-\\x1f]")
 _PLAIN_NUMBER = re.compile(r"[+-]?[\d.,]*([eE][+-]?\d+)?")
 
 
@@ -123,6 +124,8 @@ def write(
         for field in fields:
             field.setName(_as_text(field.name(), formula))
         rows = _without_formulas(job, rows, formula)
+    if extension == "kml":  # GDAL would write them, and then could not read the file
+        rows = ([_CONTROLS.sub(" ", v) if isinstance(v, str) else v for v in row] for row in rows)
     schema = QgsFields()
     for field in fields:
         schema.append(field)

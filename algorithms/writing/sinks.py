@@ -25,7 +25,8 @@ from ..framework.job import Job
 from ..framework.lasting_threads import in_background
 from ..framework.saving.databases import label_table
 from ..framework.saving.gdal_errors import gdal_failures, opened
-from ..framework.saving.locations import Location
+from ..framework.saving.locations import Location, folded
+from ..framework.saving.ownership import tables_in
 from ..reading.globe import Crs
 
 _NEW_KEYS = QgsFeatureSink.SinkFlag.RegeneratePrimaryKey
@@ -69,7 +70,9 @@ def _to_file(
         job.warn(destinations.save_style(name, location, style))
     draft.flush()
     _require_whole(_count_in_file(job, draft.path, table) if count else 0, count)
-    destination = destinations.as_given(name, path) + "".join(made.partition("|")[1:])
+    destination = destinations.as_given(name, path)
+    if "|" in made:
+        destination += f"|layername={_table_in(draft.path, table)}"
 
     def hand_over() -> str:
         if in_background() and content.crs.isValid():
@@ -147,12 +150,17 @@ def _watched(job: Job, rows: Iterable[Any]) -> Iterator[Any]:
         yield row
 
 
+def _table_in(path: Path, wanted: str) -> str:
+    """Its name as it was written, which SQLite may have changed. With none `wanted`, the first."""
+    return next((t for t in tables_in(path) if not wanted or folded(t) == folded(wanted)), wanted)
+
+
 def _count_in_file(job: Job, path: Path, table: str) -> int:
     """By reading every row, since a file's own count may be of rows that never reached it."""
     count = 0
     with gdal_failures() as failures:
         if (dataset := opened(path, "VECTOR")) is not None:
-            layer = dataset.GetLayerByName(table) if table else dataset.GetLayer(0)
+            layer = dataset.GetLayerByName(_table_in(path, table))
             count = sum(1 for _ in _watched(job, () if layer is None else layer))
     return 0 if failures else count
 

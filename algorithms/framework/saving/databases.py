@@ -34,6 +34,7 @@ class DatabaseDraft(FileDraft):
 
     def settle(self) -> None:
         if self._joins:
+            self._require_room()
             with gdal_failures() as failures:
                 if _transfer(self.path, self._path, failures):
                     failures = []  # those of closing it cannot undo a transaction
@@ -43,6 +44,17 @@ class DatabaseDraft(FileDraft):
                     "it was. Check that the disk has room, and that no one is editing the file."
                 )
         super().settle()
+
+    def _require_room(self) -> None:
+        """SQLite cannot even undo a change to a file that is over the limit of size."""
+        try:
+            with (self.folder.parent / "trial").open("wb") as stream:
+                stream.truncate(self._path.stat().st_size)
+        except OSError as error:
+            raise InputError(
+                f"The results could not be added to {self._path} ({error.strerror}), which is as "
+                "it was. Check that the disk has room."
+            ) from None
 
 
 def label_table(path: Path, table: str, style: str) -> None:
@@ -86,7 +98,7 @@ def _copy_table(source: Any, database: Any, name: str) -> None:
 
     if (old := database.GetLayerByName(name)) is not None:
         database.DeleteLayer(old.GetName())
-    table = source.GetLayer(name)
+    table = source.GetLayerByName(name)
     settings = {"FID": table.GetFIDColumn(), "GEOMETRY_NAME": table.GetGeometryColumn()}
     options = [f"{key}={value}" for key, value in settings.items() if value]
     copy = database.CreateLayer(name, table.GetSpatialRef(), table.GetGeomType(), options)

@@ -95,7 +95,7 @@ class Destinations:
                 self._locations[name] = location
                 if kind != "folderDestination":
                     self._guard.check(location, self.label(name), kind == "rasterDestination")
-                    if location.path and location.path.exists():
+                    if location.path and location.path.is_file():
                         location.path.open("r+b").close()
 
     @contextmanager
@@ -103,7 +103,9 @@ class Destinations:
         """Turns a failure to write that output into a plain message."""
         try:
             yield
-        except (OSError, QgsProcessingException) as error:
+        except (OSError, QgsProcessingException, RuntimeError) as error:
+            if isinstance(error, RuntimeError) and "Symlink loop" not in str(error):
+                raise
             location = self.location(name)
             cause = " ".join(str(getattr(error, "strerror", "") or error).split()).rstrip(".")
             for draft in (*(draft for _, draft in self._files), *self._databases.values()):
@@ -149,6 +151,7 @@ class Destinations:
             reason = "another layer has its base name"
         else:
             ours = [file for other in self._locations.values() for file in other.files]
+            ours += [file for _, draft in self._files for file in draft.location.written]
             reason = self._guard.why_no_style(replace(location, written=tuple(ours)), file)
         if reason:
             return [f"{path.name} was saved without a style: {reason}."]
@@ -255,8 +258,9 @@ class Destinations:
         )
         del sink  # closes the file
         file = Path(made.partition("|")[0])
-        if not file.exists() and file.with_suffix(".dbf").exists():  # a shapefile with no shapes
-            file = file.with_suffix(".dbf")
+        # Some formats put their ending in lower case, and a shapefile with no shapes is a .dbf.
+        options = file, file.with_suffix(file.suffix.lower()), file.with_suffix(".dbf")
+        file = next(filter(Path.exists, options), file)
         path = trial.folder.parents[1] / file.name
         return replace(
             location, path=path.resolve(), written=trial.location.written, asked=location.path

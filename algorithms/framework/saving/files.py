@@ -44,7 +44,7 @@ class FileDraft:
 
         A file that has met the end of the disk, a quota or a limit of size cannot grow.
         """
-        for file in self.folder.iterdir():
+        for file in filter(Path.is_file, self.folder.rglob("*")):
             with file.open("r+b", buffering=0) as stream:
                 size = stream.seek(0, os.SEEK_END)
                 stream.write(b"\n")

@@ -11,10 +11,19 @@ from ....core.errors import InputError, require
 from . import ownership
 from .gdal_errors import driver_of, opened
 from .inputs import Input
-from .locations import Location, same_file
+from .locations import Location, folded, same_file
 from .servers import Server
 
-_CONTAINERS = "GPKG", "SQLite", "XLSX", "ODS", "KML", "LIBKML", "GML"  # of several layers
+_CONTAINERS = (
+    "GPKG",
+    "SQLite",
+    "XLSX",
+    "ODS",
+    "KML",
+    "LIBKML",
+    "GML",
+    "OpenFileGDB",
+)  # of several layers
 
 
 @dataclass(frozen=True)
@@ -36,7 +45,11 @@ class Guard:
                 f"The output {label} cannot be added to {location.path}, which is not a "
                 "GeoPackage or SQLite database. Choose another file.",
             )
-            if location.table.lower() in map(str.lower, ownership.tables_in(location.path)):
+            require(
+                not opened(f"GPKG:{location.path}:{location.table}", "RASTER"),
+                f"The output {label} would overwrite the raster at {location}. Rename the table.",
+            )
+            if folded(location.table) in map(folded, ownership.tables_in(location.path)):
                 ours = ownership.is_our_table(location.path, location.table)
                 self._check_replacing(location, label, ours)
         elif location.path:
@@ -48,7 +61,12 @@ class Guard:
         theirs += _namesakes(location)
         if any(same_file(style, other.with_suffix(".qml")) for other in theirs):
             return "another layer has its base name"
-        replaced = location.path and location.path.exists()
+        path = location.path or Path()
+        if location.table and {*map(folded, ownership.tables_in(path))} - {folded(location.table)}:
+            return "the file's other tables would get it too"
+        if ownership.was_edited(style):
+            return f"{style.name} is your own, and was kept"
+        replaced = path.exists()
         if style.exists() and not (style.is_file() and (replaced or ownership.is_our_file(style))):
             return f"{style.name} is there already, and PointRose did not write it"
         return ""
@@ -56,14 +74,19 @@ class Guard:
     def _check_files(self, location: Location, main: Path, label: str, raster: bool) -> None:
         for file in (file for file in dict.fromkeys([main, *location.written]) if file.exists()):
             require(
-                file.is_file(),
+                file.is_file() or driver_of(file) == "OpenFileGDB",
                 f"The output {label} cannot be written to {file}, which is a folder or a device. "
                 "Choose the name of a file.",
             )
             ours = ownership.is_our_file(file)
             for other in _namesakes(location):
-                if file in Location(other).files or not (ours or main.exists()):
+                if file in Location(other).files:
                     refuse_overlap(label, f"a part of the layer {other.name}", Location(file))
+            require(
+                ours or main.exists(),
+                f"The output {label} needs the file {file} beside it, and one that PointRose did "
+                "not write is there. Choose another name, or delete that file yourself first.",
+            )
             self._check_replacing(Location(file), label, ours)
         if main.exists() and (lost := _other_contents(main, raster)):
             raise InputError(
@@ -99,6 +122,7 @@ def left_over(location: Location) -> list[Path]:
         file
         for file in location.files
         if main and file.is_file() and file not in spared
+        if not file.name.endswith((".csvt", ".shp.xml"))  # which people write by hand
         if main.exists() or file.name.startswith(main.name)
     ]
 

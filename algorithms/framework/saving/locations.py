@@ -21,7 +21,7 @@ _SIDE_FILES = {
     ".gml": (".xsd", ".gfs"),
     ".csv": (".csvt",),
     ".asc": (".prj",),
-    ".bil": (".hdr", ".prj"),
+    ".bil": (".hdr", ".prj", ".stx"),
     ".sdat": (".sgrd", ".prj"),
     ".rst": (".rdc", ".ref"),
 }
@@ -62,7 +62,7 @@ class Location:
 
     def overlaps(self, other: Location) -> bool:
         """Databases ignore case in a table's name, and some change its punctuation."""
-        same_table = _folded(self.table) == _folded(other.table)
+        same_table = folded(self.table) == folded(other.table)
         if self.path is None or other.path is None:
             # One server can go by many names, so only the names of two databases tell them apart.
             names = {QgsDataSourceUri(each.uri).database() for each in (self, other)} - {""}
@@ -97,10 +97,14 @@ def of_sink(target: str) -> Location | None:
     parsed = QgsDataSourceUri(uri)
     path = Path(parsed.database() or uri)
     require(
-        QgsVectorFileWriter.driverForExtension(path.suffix[1:])
-        or path.suffix.lower() in _DATABASES,
+        QgsVectorFileWriter.driverForExtension(path.suffix[1:]),
         f"QGIS reads the destination {target} as the file '{path}', which is of no known format. "
-        "Write an apostrophe or a backslash in the path with a backslash before it.",
+        "Use .gpkg or .sqlite, and put a backslash before any apostrophe or backslash in the path.",
+    )
+    require(
+        path.suffix.lower() != ".sqlite" or re.fullmatch(r"\w*", parsed.table()),
+        f"QGIS cannot make a table called '{parsed.table()}' in an SQLite file. Use only letters, "
+        "digits and underscores.",
     )
     return Location(path.resolve(), parsed.table() if parsed.database() else "", uri=uri)
 
@@ -111,5 +115,5 @@ def in_database(provider: str, uri: str) -> Location:
     return Location(path, parsed.table(), provider, uri)
 
 
-def _folded(table: str) -> str:
+def folded(table: str) -> str:
     return re.sub(r"\W", "_", table.casefold())

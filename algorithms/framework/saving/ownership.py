@@ -8,13 +8,16 @@ from __future__ import annotations
 
 import hashlib
 import os
+import re
 from contextlib import suppress
 from pathlib import Path
 
 from qgis.core import QgsProcessingUtils
 from qgis.PyQt.QtCore import QStandardPaths
 
-from .gdal_errors import opened
+from .gdal_errors import driver_of, opened
+
+_NO_DATA = re.compile(r"layer_styles|geometry_columns|spatial_ref_sys|sqlite_\w+|idx_\w+_geom\w*")
 
 
 def mark_for(table: str) -> str:
@@ -44,13 +47,23 @@ def is_our_table(file: Path, table: str) -> bool:
     return found is not None and found.GetMetadataItem("DESCRIPTION") == mark_for(found.GetName())
 
 
+def was_edited(file: Path) -> bool:
+    """Whether it has changed since PointRose wrote it, or leads to some other file."""
+    return file.is_symlink() or (
+        file.exists() and _note_of(file).exists() and not is_our_file(file)
+    )
+
+
 def tables_in(file: Path) -> list[str]:
-    """Its vector layers, tables or sheets, apart from the styles."""
-    database = opened(file, "VECTOR")
-    names = [
-        database.GetLayer(i).GetName() for i in range(database.GetLayerCount() if database else 0)
-    ]
-    return [name for name in names if name != "layer_styles"]
+    """Its vector layers, tables or sheets, apart from the styles and the format's own."""
+    # In a plain SQLite file, GDAL lists only the tables with geometry unless it is asked.
+    plain = driver_of(file) == "SQLite"
+    if (database := opened(file, "VECTOR", options=["LIST_ALL_TABLES=YES"] * plain)) is None:
+        return []
+    is_private = getattr(database, "IsLayerPrivate", lambda index: False)  # from GDAL 3.4
+    numbers = (i for i in range(database.GetLayerCount()) if not (plain and is_private(i)))
+    names = (database.GetLayer(number).GetName() for number in numbers)
+    return [name for name in names if not _NO_DATA.fullmatch(name)]
 
 
 def _note_of(file: Path) -> Path:

@@ -31,9 +31,10 @@ def test_other_text_is_left_alone(text):
 
 def test_a_layer_that_is_named_after_its_address_shows_none_of_it(run, log, site, tmp_path):
     """A file of GDAL's own stands in for a server's, whose address has a token."""
-    address = "/vsimem/trees.geojson?token=Zq7"
+    address = "/vsimem/trees.geojson?token=Zq7z"
     gdal.FileFromMemBuffer(address, save(site["INPUT"], tmp_path / "t.geojson").read_bytes())
     assert name_of(QgsVectorLayer(address, "my trees")) == "my trees"
+    assert name_of(QgsVectorLayer(address, "Zq7z copy")) == "remote layer"
     layer = QgsVectorLayer(address, "Zq7")
     with pytest.raises(QgsProcessingException, match="cannot be longitude") as error:
         run("finddirection", INPUT=layer)

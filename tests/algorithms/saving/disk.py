@@ -27,4 +27,5 @@ def contents(folder):
 
 def rows_in(path):
     database = opened(path, "VECTOR")
-    return {table.GetName(): [row.ExportToJson() for row in table] for table in database or ()}
+    tables = map(database.GetLayer, range(database.GetLayerCount())) if database else ()
+    return {table.GetName(): [row.ExportToJson() for row in table] for table in tables}

@@ -142,7 +142,7 @@ def test_a_namesakes_style_and_side_files_are_its_own(wavelet, refused, site, pl
     wavelet(**site, SCALOGRAM=str(tmp_path / "soil.tif"))
     assert (tmp_path / "soil.qml").read_text() == "mine"
     before = contents(tmp_path)
-    with pytest.raises(QgsProcessingException, match=r"part of the layer soil"):
+    with pytest.raises(QgsProcessingException, match="part of the layer soil"):
         wavelet(INPUT=point_layer(planted, "EPSG:32631"), SCALOGRAM=str(tmp_path / "soil.bil"))
     assert contents(tmp_path) == before
 
@@ -183,3 +183,39 @@ def test_two_outputs_with_one_path_are_refused_before_the_work(
 def test_a_folder_is_not_replaced_by_a_file(refused, site, tmp_path):
     (tmp_path / "r.html").mkdir()
     refused("a folder or a device", **site, REPORT=str(tmp_path / "r.html"))
+
+
+def test_plain_tables_of_an_sqlite_file_are_tables_too(wavelet, refused, site, tmp_path):
+    path = save(site["INPUT"], tmp_path / "site.sqlite")
+    (tmp_path / "site.qml").write_text("mine")
+    for width in 1, 2:
+        targets = {"PROFILE": table_in(path, "My_profile"), "ROSE": table_in(path, "rose")}
+        out = wavelet(**site, **targets, SECTOR_WIDTH=width)
+        assert QgsVectorLayer(out["PROFILE"]).featureCount() == 180 // width
+    assert (tmp_path / "site.qml").read_text() == "mine"
+    alone = wavelet(**site, PROFILE=str(tmp_path / "p.sqlite"))["PROFILE"]
+    save(site["INPUT"], tmp_path / "p.sqlite")
+    refused("replace all of.*'p'", **site, ROSE=alone.partition("|")[0])
+
+
+def test_files_that_the_user_never_named_are_kept(wavelet, refused, site, tmp_path):
+    (tmp_path / "r.dat").write_text("mine")
+    refused("needs the file", **site, ROSE=str(tmp_path / "r.tab"))
+    targets = {"ROSE": str(tmp_path / "rose.shp"), "FIGURES": str(tmp_path)}
+    wavelet(**site, **targets)
+    edited = [tmp_path / "rose.qml", min(tmp_path.glob("*.svg"))]
+    for file in edited:
+        file.write_text("mine")
+    assert "has been edited" in wavelet(**site, **targets).warnings
+    assert [file.read_text() for file in edited] == ["mine"] * 2
+    assert len(list(tmp_path.glob("*-new.svg"))) == 1
+
+
+@pytest.mark.parametrize("file", ["R.SHP", "T.TAB", "z.gdb"])
+def test_odd_endings_are_written_and_replaced(wavelet, site, tmp_path, file):
+    if file == "z.gdb" and int(gdal.VersionInfo()) < 3060000:
+        pytest.skip("GDAL writes these from 3.6")
+    for _ in range(2):
+        rose = QgsVectorLayer(wavelet(**site, ROSE=str(tmp_path / file))["ROSE"])
+        assert rose.isSpatial()
+        assert rose.featureCount() > 180
