@@ -14,6 +14,7 @@ from pointrose.core.inference import MonteCarlo
 from pointrose.core.patterns import thomas
 
 from .families import DIRECTIONLESS, FIELD_DATA, unit_areas
+from .misleading import Maker, dense_chains, soft_spacing, two_sets
 from .study import print_table, serial_test, trials
 
 SQUARE, POINTS = unit_areas()["square"], 3000
@@ -71,6 +72,36 @@ def followed(rng: np.random.Generator, axes: Field) -> list[float]:
     return [found[np.isfinite(truth)].mean(), error, (found & false).sum() / max(found.sum(), 1)]
 
 
+def beside_spacing(rng: np.random.Generator, direction: float) -> np.ndarray:
+    """Clumps in the west and soft spacing in the east, both along `direction`."""
+    west = clumps(rng, lambda places: np.full(len(places), direction), (0.012, 0.004))
+    east = soft_spacing(rng, direction, 0.32)
+    return np.vstack([west[west[:, 0] < 0.5], east[east[:, 0] > 0.5]])
+
+
+MISLEADING: dict[str, tuple[Maker, tuple[float, ...]]] = {
+    "soft spacing": (partial(soft_spacing, scale=0.32), (0,)),
+    "dense chains": (dense_chains, (0,)),
+    "clumps beside spacing": (beside_spacing, (0,)),
+    "two sets, 90° apart": (partial(two_sets, 90, scale=0.4), (0, 90)),
+}
+
+
+def misread(rng: np.random.Generator, family: str) -> list[float]:
+    """How many windows there are, and are significant, over 45° off, unclear and of two axes."""
+    (make, turns), direction = MISLEADING[family], rng.uniform(0, 180)
+    result = direction_map(make(rng, direction), SQUARE, test=serial_test(99, rng))
+    errors = np.abs(axial_difference(result.direction[:, None], direction + np.array(turns)))
+    counted = errors.min(axis=1) > 45, result.form == "unclear", np.isfinite(result.second)
+    return [len(errors), *((each & result.significant).sum() for each in (True, *counted))]
+
+
+def misread_rows(count: int) -> Iterator[list[str]]:
+    for family in MISLEADING:
+        windows, found, *others = trials(misread, count, family, key=family).sum(axis=0)
+        yield [family, f"{100 * found / windows:.0f}", *(f"{100 * n / found:.1f}" for n in others)]
+
+
 def against_the_flow(table: np.ndarray, result: MapResult) -> np.ndarray:
     """Each window's error, from the mean long axis of its drumlins."""
     doubled = np.exp(2j * np.radians(90 - table[:, 2]))
@@ -96,29 +127,31 @@ def drumlin_rows() -> Iterator[list[object]]:
         ]
 
 
+def clump_rows(count: int) -> Iterator[list[str]]:
+    for name, axes in {"a swirl": swirl, "the west half only": west_only}.items():
+        found, error, false = np.nanmean(trials(followed, count, axes, key=name), axis=0)
+        yield [name, f"{100 * found:.0f}", f"{error:.1f}°", f"{100 * false:.1f}"]
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--patterns", type=int, default=200)
-    count = parser.parse_args().patterns
-    if FIELD_DATA.is_dir():
+    parts = ["field", "misread", "clumps", "none"]
+    parser.add_argument("--parts", nargs="*", default=parts)
+    options = parser.parse_args()
+    count = options.patterns
+    if "misread" in options.parts:
+        header = ["Pattern", "Windows found, %", "Over 45° off, %", "Unclear, %", "Two axes, %"]
+        print_table("Patterns that are easy to misread", header, misread_rows(count))
+    if "field" in options.parts and FIELD_DATA.is_dir():
         header = ["Window", "Significant", "Of those with 100 drumlins", "Median error"]
         print_table("Ice flow from drumlins' centres", header, drumlin_rows())
-    fields = {"a swirl": swirl, "the west half only": west_only}
-    means = {
-        name: np.nanmean(trials(followed, count // 5, f, key=name), 0) for name, f in fields.items()
-    }
-    rows = (
-        [name, f"{100 * a:.0f}", f"{b:.1f}°", f"{100 * c:.1f}"] for name, (a, b, c) in means.items()
-    )
-    print_table(
-        "Clumps twice as long as wide",
-        ["Along", "Windows found, %", "Median error", "False, %"],
-        rows,
-    )
-    rows = (
-        [name, f"{100 * trials(any_window, count, name, key=name).mean():.1f}"] for name in NONE
-    )
-    print_table("Maps with any significant window", ["Pattern", "%"], rows)
+    if "clumps" in options.parts:
+        header = ["Along", "Windows found, %", "Median error", "False, %"]
+        print_table("Clumps twice as long as wide", header, clump_rows(count // 5))
+    if "none" in options.parts:
+        rates = ([n, f"{100 * trials(any_window, count, n, key=n).mean():.1f}"] for n in NONE)
+        print_table("Maps with any significant window", ["Pattern", "%"], rates)
 
 
 if __name__ == "__main__":

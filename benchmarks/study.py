@@ -30,7 +30,7 @@ def seconds(work: Callable[[], Any], repeats: int = 3, warm: bool = True) -> flo
 def trials(function: Callable[..., Any], count: int, *args: Any, key: str) -> np.ndarray:
     """``function(rng, *args)`` `count` times. The same `key` gives the same generators."""
     trial = partial(_trial, function, args, zlib.crc32(key.encode()))
-    return np.array(list(_pool().map(trial, range(count), chunksize=5)))
+    return np.array(list(_pool().map(trial, range(count), chunksize=1 + count // 40)))
 
 
 def serial_test(replicates: int, rng: np.random.Generator) -> MonteCarlo:

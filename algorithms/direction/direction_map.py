@@ -31,8 +31,10 @@ class DirectionMap(Algorithm):
         yield p.study_area()
         yield p.distance("WINDOW", "Window width", "Empty chooses the finest that the data allow.")
         yield from parameters.direction_test()
-        help = "A point in the middle of each window, drawn as a tick along its direction."
+        help = "A point among each window's own, drawn as a tick along its direction or its two."
         yield p.sink("OUTPUT", "Windows", help, p.POINTS, default=True)
+        help = "The square that each tick speaks for. They overlap by half."
+        yield p.sink("OUTLINES", "Outlines of the windows", help, p.POLYGONS)
         yield from p.report()
         yield p.verdict()
         yield p.flag("SIGNIFICANT", "Whether any window has a direction")

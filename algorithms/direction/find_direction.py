@@ -16,6 +16,15 @@ if TYPE_CHECKING:
     from ..reading.grids import GridInput
     from ..writing.dial import Dial
 
+_ROSE = (
+    "How many neighbours lie each way at the distances found, over what chance would give. For "
+    "spacing, it is how far apart points keep."
+)
+_FORMS = (
+    "The same in more detail: planted rows, lines, chains, clumps, spacing, unclear or none; or "
+    "trend or edge, where only density changes"
+)
+
 
 class FindDirection(Algorithm):
     ID = "finddirection"
@@ -28,8 +37,8 @@ class FindDirection(Algorithm):
     METHOD = (
         "Several statistics look at every distance and direction. One set of simulated patterns, "
         "clustered or spaced like yours but with no direction, gives one p-value that allows for "
-        "the whole search. Azimuths are degrees clockwise from north; directions are anticlockwise "
-        "from east."
+        "the whole search. What was found is described by the model that best fits the pairs of "
+        "points. Azimuths are degrees clockwise from north; directions are anticlockwise from east."
     )
     CITATION = (
         "The search, and its statistics for clumps and spacing, are PointRose's own. For rows it "
@@ -45,8 +54,8 @@ class FindDirection(Algorithm):
         yield p.advanced(p.distance("MIN_DISTANCE", "Minimum distance", help, 0))
         help = "Look only at pairs this near. Empty looks at every distance."
         yield p.advanced(p.distance("MAX_DISTANCE", "Maximum distance", help))
-        yield from parameters.direction_outputs(rose_place=1)
-        help = "Each distinct direction, with its kind, distances and interval."
+        yield from parameters.direction_outputs(_ROSE, rose_place=1)
+        help = "Each distinct direction, with its form, distances, stretch and intervals."
         yield p.sink("FINDINGS", "Findings", help, default=True)
         help = "Each point's own direction at the scale found, drawn as a tick. It is not tested."
         yield p.sink("FOCI", "Local directions", help, p.POINTS, default=True)
@@ -59,14 +68,18 @@ class FindDirection(Algorithm):
         )
         yield p.sink("SCALOGRAM_TABLE", "Scalogram table", "The same numbers as a table.")
         help = (
-            "Where each point's neighbours lie, all drawn round one centre beside the study area."
+            "Where each point's neighbours lie, all drawn round one centre, with the fitted model."
         )
         yield p.sink("FRY", "Fry plot", help, p.POINTS)
         yield from p.report()
         yield p.words("KIND", "What has the direction: rows, clumps, spacing or none")
+        yield p.words("FORM", _FORMS)
         yield from p.numbers(
-            SCALE="Distance at which it is clearest; for rows, across them",
+            SCALE="Distance at which it is clearest; for planted rows, their spacing",
             STRETCH="Length over width, of clumps or spacing",
+            STRETCH_LOW="Lower limit of the stretch",
+            STRETCH_HIGH="Upper limit of the stretch",
+            STEP="From one point to the next, along a row or chain",
             DIRECTION_LOW="Lower limit of the direction",
             DIRECTION_HIGH="Upper limit of the direction",
             N_POINTS="Points analysed",
@@ -89,7 +102,7 @@ def _present(job: Job, result: core.direction.SearchResult, dial: Dial) -> None:
     job.warn(result.notes)
     shared.write_headline(job, result.profile, dial)
     band = shared.write_outline(job, result.pattern, dial)
-    shared.write_rose(job, result.profile, dial, band)
+    shared.write_rose(job, result.rose, dial, band, key=outputs.search_words.petals(result))
     own.write_numbers(job, result)
     own.write_tables(job, result, dial)
     own.write_foci(job, result, reading.sites.input_records(job), dial)

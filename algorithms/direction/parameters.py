@@ -5,6 +5,11 @@ from __future__ import annotations
 from ..framework import parameters as p
 from ..framework.base import Declaration
 
+_ROSE = (
+    "Petals as long as the statistic over its null mean. Those beyond the dashed limit are "
+    "significant."
+)
+
 
 def groups() -> Declaration:
     yield p.group_field("species or dates")
@@ -39,15 +44,8 @@ def direction_test() -> Declaration:
     )
 
 
-def direction_outputs(rose_place: int = 0) -> Declaration:
-    yield p.sink(
-        "ROSE",
-        "Direction rose",
-        "Petals as long as the statistic over its null mean. Those beyond the dashed limit "
-        "are significant.",
-        p.POLYGONS,
-        default=True,
-    )
+def direction_outputs(rose: str = _ROSE, rose_place: int = 0) -> Declaration:
+    yield p.sink("ROSE", "Direction rose", rose, p.POLYGONS, default=True)
     yield p.guides()
     yield p.placement()
     help = (

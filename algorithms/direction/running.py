@@ -12,7 +12,7 @@ import numpy as np
 from ...core import limits
 from ...core.area import Raster, StudyArea, study_area
 from ...core.errors import counted
-from ...core.inference import MonteCarlo
+from ...core.inference import MonteCarlo, false_discovery
 from ...core.inference.groups import Failure, analyse_each, attempt, worth_settling
 from ...core.inference.lightening import lightened, restored
 from ...core.nulls import NullModel
@@ -65,6 +65,10 @@ def run(job: Job, method: Analysis, settings: Settings, present: Present) -> Non
         chosen = {part: ready[part] for part in np.array(list(results))[again]}
         results.update(_analysed(job, chosen, replace(test, replicates=replicates), 80))
 
+    p_values = np.array([result.profile.p_value for result in results.values()])
+    for part, p_value, q_value in zip(results, p_values, false_discovery(p_values)):
+        if p_value <= test.alpha < q_value / (1 + 1e-9):
+            part.overruled_at = float(q_value)
     for part in group_outputs.strongest(results)[:DETAILED]:
         part.detailed = True
     dials = arranged([_dial(part, ready[part][0], result) for part, result in results.items()])
@@ -73,9 +77,8 @@ def run(job: Job, method: Analysis, settings: Settings, present: Present) -> Non
         write = partial(_present_part, present, part, ready[part][0], results[part], dial)
         _surviving({part: attempt(write)})
     summary = gather(job, parts, group_outputs.MEASURES)
-    group_outputs.conclude(
-        job, parts, summary, {p: (results[p].profile, d) for p, d in zip(results, dials)}
-    )
+    roses = (getattr(result, "rose", result.profile) for result in results.values())
+    group_outputs.conclude(job, parts, summary, dict(zip(results, zip(roses, dials))))
 
 
 def prepare(

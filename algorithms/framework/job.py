@@ -79,6 +79,9 @@ class Job:
         # What a `Part` is limited to.
         self.rows: np.ndarray | None = None
         self.group = self.area = ""
+        self.overruled_at: float | None = (
+            None  # its q-value, if only its own p-value is significant
+        )
         self.parts: list[Job] = []
         self._resources = ExitStack()
 

@@ -84,7 +84,10 @@ def write_summary(job: Job, runs: Sequence[Job], measures: Mapping[str, str]) ->
         "group": np.array([run.group for run in runs], str),
         "area": np.array([run.area for run in runs], str),
         "n": np.array([run.size or 0 for run in runs]),
-        **{key: (words if key == "kind" else numbers)(name) for key, name in measures.items()},
+        **{
+            key: (words if key in ("kind", "form") else numbers)(name)
+            for key, name in measures.items()
+        },
         "p_value": numbers("P_VALUE"),
         "q_value": q_values,
         "signif": q_values <= job.number("ALPHA") * (1 + 1e-9),

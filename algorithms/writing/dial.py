@@ -15,6 +15,7 @@ from ..reading.frame import Frame
 Bounds = tuple[float, float, float, float]
 
 _COMPASS = ("N-S", "NNE-SSW", "NE-SW", "ENE-WSW", "E-W", "WNW-ESE", "NW-SE", "NNW-SSE")
+_SIDES = ("north", "north-east", "east", "south-east", "south", "south-west", "west", "north-west")
 _ROOM = 1.56  # a diagram with its labels reaches so many radii from its centre
 _LARGEST_SHEET = 300_000.0  # metres, on a local plane
 
@@ -96,6 +97,10 @@ class Dial:
 
     def azimuth_in_words(self, direction: float) -> str:
         return f"azimuth {self._bearing(direction)[0]}°"
+
+    def side_in_words(self, towards: float) -> str:
+        """Such as 'north-east', for a way on the plane from 0 to 360 degrees."""
+        return _SIDES[round((self.north - towards) / 45) % 8]
 
     def _bearing(self, direction: float) -> tuple[int, str]:
         azimuth = self.frame.azimuth(direction, self.centre)[0]

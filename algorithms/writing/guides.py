@@ -25,7 +25,7 @@ _SQUARE = np.array([(-1, -1), (1, -1), (1, 1), (-1, 1), (-1, -1)])
 class Guide:
     """A polygon. For text it is a square, as high as the letters, round their middle."""
 
-    kind: str  # backing, frame, line, label, caption or finding
+    kind: str  # backing, frame, line, fit, label, caption or finding
     frame: Frame
     outline: np.ndarray
     text: str = ""

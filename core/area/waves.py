@@ -12,7 +12,8 @@ from .grid import Grid
 from .study_area import StudyArea
 from .surface import smallest_cell
 
-_LEAST_HEIGHT = 20  # over the periodogram's usual value at that wavelength
+# Of a peak, over the periodogram's usual value at that wavelength.
+PLAIN_HEIGHT, FAINT_HEIGHT = 20, 12
 _LEAST_COHERENCE = 0.05  # a peak's share of what it would be if every point were on a row
 _LEAST_CYCLES = 4
 _CANDIDATES = 300
@@ -66,14 +67,14 @@ class FinePeriodogram:
         np.maximum.at(curve, (degree + 90) % 180, heights[rows, columns])
         return curve
 
-    def waves(self, points: np.ndarray) -> list[Wave]:
+    def waves(self, points: np.ndarray, least: float = PLAIN_HEIGHT) -> list[Wave]:
         """The main sets of rows, widest apart first: one, or a lattice's two or three."""
         power, heights = self.heights(points)
-        strong = (heights > _LEAST_HEIGHT) & (power > _LEAST_COHERENCE * len(points))
+        strong = (heights > least) & (power > _LEAST_COHERENCE * len(points) * least / PLAIN_HEIGHT)
         # At the shortest waves that the cells hold, rows cannot be told from their mirror image.
         strong[:, -3:] = strong[len(strong) // 2 - 2 : len(strong) // 2 + 3] = False
         entries = np.argwhere(strong)[np.argsort(-power[strong], kind="stable")[:_CANDIDATES]]
-        peaks = [self._peak(power, p, q) for p, q in entries.tolist()]
+        peaks = [self._peak(power, p, q, least) for p, q in entries.tolist()]
         strongest = max((mass for mass, _ in peaks), default=0.0)
         found: list[Wave] = []
         for index in sorted(range(len(peaks)), key=lambda i: np.hypot(*peaks[i][1])):
@@ -89,7 +90,7 @@ class FinePeriodogram:
                 found.append(wave)
         return found
 
-    def _peak(self, power: np.ndarray, p: int, q: int) -> tuple[float, np.ndarray]:
+    def _peak(self, power: np.ndarray, p: int, q: int, least: float) -> tuple[float, np.ndarray]:
         """The power round an entry and its mean wave vector; no power unless it is a lone peak."""
         rows, columns = self.grid.shape
         entry = np.array([p - rows if 2 * p > rows else p, q])
@@ -108,7 +109,7 @@ class FinePeriodogram:
             power[p, q] == near.max()
             and beside.mean() < 0.1 * power[p, q] + 2
             and longer.max(initial=0) < 0.5 * near.sum()
-            and _LEAST_HEIGHT * np.median(self._around(power, entry, 5)) < power[p, q]
+            and least * np.median(self._around(power, entry, 5)) < power[p, q]
         )
         vector = 2 * np.pi * cycles[::-1] / (columns, rows) / self.grid.cell_width
         return float(near.sum()) if alone else 0.0, vector

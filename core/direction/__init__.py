@@ -1,12 +1,13 @@
 """Does the pattern have a direction, which one, and where?"""
 
 from .angular.analysis import AngularResult, angular_wavelet
+from .describe.features import Form, Kind
 from .gridded import Gridded
 from .outline import Outline, outline_of
 from .rose import polar_picture, radius_for, ring_radii, rose, small_roses
 from .scalogram.analysis import ScalogramResult, directional_scalogram
 from .search.analysis import SearchResult, find_direction
-from .search.findings import Finding, Kind
+from .search.findings import Finding
 from .search.survey import Statistic
 from .spectrum.analysis import SpectrumResult, spectral_analysis
 from .spectrum.consistency import Consistency, sub_rectangles
@@ -18,6 +19,7 @@ __all__ = [
     "AngularResult",
     "Consistency",
     "Finding",
+    "Form",
     "Gridded",
     "Kind",
     "MapResult",

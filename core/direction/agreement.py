@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -31,6 +32,22 @@ class Agreement:
         # Any one of them could begin an arc that holds so many of the others.
         chance = self.count * bdtrc(self.near - 2, self.count - 1, 2 * ALIKE / 180)
         return bool(2 * self.near > self.count and chance <= alpha)
+
+
+def aligned(axes: Sequence[Sequence[float] | np.ndarray]) -> np.ndarray:
+    """For things with several axes each, such as grids: the one of each that agrees with most.
+
+    >>> aligned([[30.0, 120.0], [121.0, 29.0], [31.0]]).tolist()
+    [30.0, 29.0, 31.0]
+    """
+    table = np.full((len(axes), max(map(len, axes))), np.nan)
+    for row, own in zip(table, axes):
+        row[: len(own)] = own
+    turns = np.nan_to_num(np.abs(axial_difference(table[..., None], np.arange(180))), nan=180)
+    # Where two are shared alike, that which most list first, and then the nearest to the first's.
+    votes = (turns.min(axis=1) <= ALIKE).sum(axis=0) + (turns[:, 0] <= ALIKE).mean(axis=0) / 2
+    common = np.argmax(votes - turns[0, 0] / 1e6)
+    return table[np.arange(len(table)), turns[..., common].argmin(axis=1)]
 
 
 def agreement(directions: np.ndarray) -> Agreement:

@@ -1,6 +1,7 @@
 """Patterns without a direction, to compare the data with."""
 
 from .choice import NullModel, NullSummary, point_null
-from .rounding import Precision, axis_steps, unround
+from .lattices import axis_steps
+from .rounding import Precision, unround
 
 __all__ = ["NullModel", "NullSummary", "Precision", "axis_steps", "point_null", "unround"]

@@ -14,10 +14,12 @@ import numpy as np
 
 from ..area.pattern import Pattern, distinct
 from ..errors import Remark, agreeing, counted, plainly, require
+from .lattices import find_lattice
 
 Precision = Union[float, tuple[float, float], None]
 """The step that coordinates were rounded to, or one for x and one for y. None detects it."""
 
+_DOUBTFUL = 0.1  # with this share of its nodes taken and none twice, a grid may be planted
 _HARMLESS = 0.02  # a step, over the points' spacing, that is too fine to warn of
 
 
@@ -30,6 +32,7 @@ class Unrounded:
     changed: bool
     notes: tuple[str, ...]
     blur: float = 0.0  # the longer side of the rounding cell: nothing finer is known
+    doubt: str = ""  # for a verdict, if a real grid and rounding cannot be told apart
 
 
 def unround(
@@ -46,10 +49,17 @@ def unround(
         require(steps.min() >= 0, "The coordinate precision cannot be negative.")
         cell = np.diag(steps).astype(float) if steps.min() else None
 
+    doubt = ""
     if cell is not None:
+        filled = first.sum() * abs(np.linalg.det(cell)) / pattern.area.area
         step = " by ".join(dict.fromkeys(plainly(side) for side in np.hypot(*cell.T)))
         if precision is None and _is_planted(points, first, cell, pattern.area.area):
             cell = None
+            if filled < 0.5:
+                doubt = (
+                    f"The points stand on only some nodes of an exact grid of step {step}. That "
+                    "may be real, as is assumed here, or may come from rounded coordinates."
+                )
             notes.append(
                 f"The {name} stand on a grid of step {step}, which is taken to be real, "
                 "as in a plantation. If it comes from the recording, give that step as the "
@@ -57,6 +67,11 @@ def unround(
             )
         else:
             spacing = np.sqrt(pattern.area.area / len(points))
+            if precision is None and filled > _DOUBTFUL and not repeats:
+                doubt = (
+                    f"The coordinates are taken to be rounded to {step}, but that grid may be "
+                    "real. If it is, set the coordinate precision to 0."
+                )
             kind = Remark if np.hypot(*cell.T).max() < _HARMLESS * spacing else str
             notes.append(
                 kind(
@@ -74,100 +89,9 @@ def unround(
         verb = agreeing(repeats, "repeats", "repeat")
         notes.append(f"{repeats:,} of the {name} {verb} a location. Each location is tested once.")
     if cell is None:
-        return Unrounded(points, source, bool(repeats), tuple(notes))
+        return Unrounded(points, source, bool(repeats), tuple(notes), doubt=doubt)
     blur = float(np.hypot(*cell.T).max())
-    return Unrounded(_spread(points, cell, pattern, rng), source, True, tuple(notes), blur)
-
-
-def find_lattice(locations: np.ndarray) -> np.ndarray | None:
-    """The two sides of a cell of the lattice that distinct `locations` lie on, if there is one."""
-    steps = axis_steps(locations) or _heaped_steps(locations)
-    return np.diag(steps) if steps else _turned_lattice(locations)
-
-
-def axis_steps(points: np.ndarray) -> tuple[float, float] | None:
-    """The steps to which x and y are rounded, in all the points or in a good share of them."""
-    x, y = _step(points[:, 0]), _step(points[:, 1])
-    return (x, y) if x and y else None
-
-
-def _step(values: np.ndarray) -> float | None:
-    values = np.sort(values)
-    noise = 1e-9 * np.ptp(values) + 1e-14 * np.abs(values).max()
-    starts = np.flatnonzero(np.r_[True, np.diff(values) > noise])
-    ties = np.diff(np.r_[starts, len(values)])
-    if ties[ties > 1].sum() < 0.05 * len(values):
-        return None
-    for levels in (values[starts], values[starts[ties > 1]]):
-        gaps = np.sort(np.diff(levels))[:200]
-        # A few gaps fit some step by chance, unless they are all one or two steps.
-        divisors = range(1, 5) if len(gaps) >= 8 else [1] if len(gaps) >= 2 else []
-        for divisor in divisors:
-            multiples = gaps * divisor / gaps[0]
-            if np.abs(multiples - multiples.round()).max() < 0.02:
-                return float(gaps.sum() / multiples.round().sum())
-    return None
-
-
-def _heaped_steps(locations: np.ndarray) -> tuple[float, float] | None:
-    """A square grid whose nodes hold heaps of points, each moved a little to tell them apart.
-
-    That is how records placed at the middle of map squares are often published. Along each axis
-    the heaps are a comb, whose spectrum is strong at every harmonic of the step.
-    """
-    most = min(np.sqrt(len(locations) / 2), 200)  # steps that leave several points to a node
-    if most <= 6:
-        return None
-    extent = np.ptp(locations, axis=0).max()
-    bins, harmonics = 2 ** int(np.log2(most) + 6), np.arange(1, 7)
-    cells = ((locations - locations.min(axis=0)) / extent * (bins - 1)).astype(int)
-    padding = 32
-    weaker = np.minimum(*(np.abs(np.fft.rfft(np.bincount(c), bins * padding)) for c in cells.T))
-    cycles = np.arange(6 * padding, int(most * padding) + 1)
-    comb = weaker[cycles[:, None] * harmonics].min(axis=1) / len(locations)
-    # A few tight clusters are strong at every frequency, between the harmonics too.
-    between = np.median(weaker[: 6 * cycles[-1]]) / len(locations)
-    if comb.max() < max(0.15, 4 / np.sqrt(len(locations)), 4 * between):
-        return None
-    first = cycles[comb > 0.7 * comb.max()][0]
-    best = cycles[(comb * (cycles < first + padding)).argmax()]
-    step = float(extent * bins / (bins - 1) * padding / best)
-    return step, step
-
-
-def _turned_lattice(locations: np.ndarray) -> np.ndarray | None:
-    """A lattice at any angle, as left by rounding in plot coordinates and then georeferencing.
-
-    Only vectors between near neighbours are used, so a projection's slow distortion is harmless.
-    """
-    from scipy.spatial import cKDTree
-
-    if len(locations) < 30:
-        return None
-    locations = locations[:20_000]
-    neighbours = cKDTree(locations).query(locations, 5)[1][:, 1:]
-    start, end = np.nonzero(neighbours > np.arange(len(locations))[:, None])
-    vectors = locations[neighbours[start, end]] - locations[start]
-    vectors = vectors[np.argsort(np.hypot(*vectors.T))]
-    a, lengths = vectors[0], np.hypot(*vectors.T)
-    normal = np.array([-a[1], a[0]])
-    crosswise = vectors[np.abs(vectors @ normal) > 0.3 * lengths * lengths[0]][:20]
-    if len(crosswise) < 10:
-        return None
-    sample = np.concatenate([vectors[:40], crosswise])
-    b, diagonals = crosswise[0], ((a + normal) / 2, (normal - a) / 2)
-    for cell in np.array([(a, b), (a, normal), diagonals, (a, b / 2)]):
-        steps = sample @ np.linalg.inv(cell)
-        if (np.abs(steps - steps.round()).max(axis=1) < 0.05).mean() > 0.9:
-            return _shortest_sides(*cell)
-    return None
-
-
-def _shortest_sides(a: np.ndarray, b: np.ndarray) -> np.ndarray:
-    """Of the same lattice. Points that keep apart may show only a cell's diagonal, not its side."""
-    while np.abs(share := a @ b / (a @ a)) > 0.55:
-        a, b = b - np.round(share) * a, a
-    return np.array([a, b])
+    return Unrounded(_spread(points, cell, pattern, rng), source, True, tuple(notes), blur, doubt)
 
 
 def _is_planted(points: np.ndarray, first: np.ndarray, cell: np.ndarray, area: float) -> bool:

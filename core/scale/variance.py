@@ -15,7 +15,7 @@ from ..area.study_area import StudyArea
 from ..area.surface import Raster, Surface, checked_grid, count_points, default_cell, raster_surface
 from ..arrays import numbered
 from ..errors import counted, plainly, require
-from ..nulls.rounding import axis_steps
+from ..nulls.lattices import axis_steps
 from ..progress import Progress, silent
 from ..wavelengths import log_scales
 from .causes import confined, keep_apart, levelled

@@ -10,7 +10,7 @@ import numpy as np
 
 from ....core.arrays import axial_difference
 from ....core.direction import Profile
-from ....core.direction.agreement import Agreement, agreement
+from ....core.direction.agreement import Agreement, agreement, aligned
 from ...framework.job import Job
 from ...framework.part import Part
 from ...reporting import figures, groups
@@ -20,6 +20,7 @@ from ...writing.palette import FAINT, SIGNIFICANT
 from . import plots, shared
 
 MEASURES = {name.lower(): name for name in ("DIRECTION", "AZIMUTH", "KIND", "SCALE", "STRETCH")}
+MEASURES.update(form="FORM", str_low="STRETCH_LOW", str_high="STRETCH_HIGH", step="STEP")
 _ROSES, _ACROSS = 24, 6  # in the report
 
 
@@ -34,6 +35,10 @@ def conclude(
     job: Job, parts: Sequence[Part], summary: Summary, roses: Mapping[Part, tuple[Profile, Dial]]
 ) -> None:
     found = summary["signif"]
+    own, summary = (
+        summary,
+        _with_common_axes(summary, [roses[part] for part in np.array(parts)[found]]),
+    )
     common = agreement(summary["azimuth"][found]) if found.any() else None
     _set_numbers(job, summary, common)
     sentences = groups.how_many(job, summary, "have a direction"), *_shared(job, summary, common)
@@ -55,15 +60,29 @@ def conclude(
     if found.sum() > 8:
         caption = "How many groups with a direction have each azimuth."
         report.figure(caption, partial(_draw_azimuths, summary["azimuth"][found]), 2.6)
-    listed = {**summary, "azimuth": np.round(summary["azimuth"], 1)}
+    listed = {**own, "azimuth": np.round(own["azimuth"], 1)}
     filled = [
         name
-        for name in ("kind", "scale", "stretch")
+        for name in ("form", "scale", "stretch")
         if any(p.results.get(name.upper()) for p in parts)
     ]
     groups.add_tables(report, listed, ["azimuth", *filled])
     groups.add_sections(report, parts)
     report.write()
+
+
+def _with_common_axes(summary: Summary, roses: Sequence[tuple[Profile, Dial]]) -> Summary:
+    """A group with several axes, as a grid has, is compared by the one that the others share."""
+    if not roses:
+        return summary
+    axes = [
+        dial.bearings([peak.direction for peak in p.peaks[:3] or [p.dominant]]) for p, dial in roses
+    ]
+    chosen = aligned([each["azimuth"] for each in axes])
+    columns = {name: summary[name].copy() for name in ("direction", "azimuth")}
+    for name, column in columns.items():
+        column[summary["signif"]] = [a[name][a["azimuth"] == c][0] for a, c in zip(axes, chosen)]
+    return {**summary, **columns}
 
 
 def _set_numbers(job: Job, summary: Summary, common: Agreement | None) -> None:
@@ -72,9 +91,9 @@ def _set_numbers(job: Job, summary: Summary, common: Agreement | None) -> None:
     job.results["SIGNIFICANT"] = bool(found.any())
     if "N_POINTS" in job.results:
         job.set_numbers(N_POINTS=int(summary["n"][summary["note"] == ""].sum()))
-    if "KIND" in job.results:
-        kinds = summary["kind"][found].tolist()
-        job.results["KIND"] = max(kinds, key=kinds.count, default="none")
+    for name in {"KIND", "FORM"} & set(job.results):
+        kinds = summary[name.lower()][found].tolist()
+        job.results[name] = max(kinds, key=kinds.count, default="none")
     if common and common.shared:
         job.set_numbers(AZIMUTH=common.axis, DIRECTION=agreement(summary["direction"][found]).axis)
 
@@ -113,7 +132,8 @@ def _draw_roses(shown: Sequence[tuple[str, Profile, Dial, bool]], figure: Any) -
         )
         axes = figure.add_axes(place, projection="polar")
         plots.rose(axes, profile, dial, found=found, small=True)
-        said = dial.azimuth_in_words(profile.direction) if found else "not significant"
+        said = shared.azimuths_of(profile, dial) if found else "not significant"
+        said = said if np.isfinite(profile.p_value) else "not tested"
         colour = SIGNIFICANT if found else FAINT
         axes.set_title(figures.plain(title[:18]), fontsize="medium", pad=13)
         axes.text(

@@ -14,6 +14,16 @@ from ...writing.dial import Dial
 from ...writing.layers import Carried, Columns
 from . import shared
 
+_NUMBERS = (
+    "SCALE",
+    "STRETCH",
+    "STRETCH_LOW",
+    "STRETCH_HIGH",
+    "STEP",
+    "DIRECTION_LOW",
+    "DIRECTION_HIGH",
+)
+
 
 @dataclass(frozen=True)
 class Diagrams:
@@ -27,13 +37,11 @@ class Diagrams:
 
 def write_numbers(job: Job, result: SearchResult) -> None:
     job.results["KIND"] = result.kind
-    job.set_numbers(N_POINTS=len(result.pattern.points))
-    job.set_numbers(SCALE=np.nan, STRETCH=np.nan, DIRECTION_LOW=np.nan, DIRECTION_HIGH=np.nan)
-    for found in result.findings[:1]:
-        low, high = found.interval
-        job.set_numbers(
-            SCALE=found.scale, STRETCH=found.stretch, DIRECTION_LOW=low, DIRECTION_HIGH=high
-        )
+    job.results["FORM"] = result.form.value
+    found = result.strongest
+    values = found.scale, found.stretch, *found.stretch_interval, found.step, *found.interval
+    numbers = zip(_NUMBERS, values if result.findings else [np.nan] * len(values))
+    job.set_numbers(N_POINTS=len(result.pattern.points), **dict(numbers))
 
 
 def write_tables(job: Job, result: SearchResult, dial: Dial) -> None:
@@ -41,7 +49,7 @@ def write_tables(job: Job, result: SearchResult, dial: Dial) -> None:
     layers.write(job, "PROFILE", shared.profile_columns(result.profile, dial, "score"))
     scales = np.array([peak.scale for peak in peaks], float)
     layers.write(job, "PEAKS", {**shared.peak_columns(peaks, dial), "scale": scales})
-    layers.write(job, "FINDINGS", _findings(result, dial))
+    layers.write(job, "FINDINGS", _findings(job, result, dial))
 
 
 def write_foci(job: Job, result: SearchResult, records: Records, dial: Dial) -> None:
@@ -54,7 +62,7 @@ def write_foci(job: Job, result: SearchResult, records: Records, dial: Dial) -> 
         "azimuth": dial.frame.azimuth(direction, places),
         "strength": result.local.strength[order],
         "scale": np.full(len(order), result.strongest.scale),
-        "found": np.full(len(order), bool(result.findings)),
+        "found": np.full(len(order), bool(result.findings) and not job.overruled_at),
         "shown_at": styles.shown_at(places, np.isfinite(direction), dial),
     }
     style = styles.untested_ticks(dial)
@@ -98,10 +106,13 @@ def write_diagrams(job: Job, result: SearchResult, dial: Dial) -> Diagrams:
             guides.polar(
                 job, place, dial, rings, ["Fry plot", f"rings: distance ({unit})"], backed=True
             )
+            for shape in () if job.overruled_at else result.fitted(reach):
+                outline = place.centre + shape * place.radius / reach
+                job.guides.append(guides.Guide("fit", place.frame, outline))
     return Diagrams(distances, density, fry, reach)
 
 
-def _findings(result: SearchResult, dial: Dial) -> Columns:
+def _findings(job: Job, result: SearchResult, dial: Dial) -> Columns:
     findings = result.findings
     numbers = [(*f.interval, f.scale, *f.distances, f.stretch, f.p_value) for f in findings]
     names = "dir_low", "dir_high", "scale", "dist_min", "dist_max", "stretch", "p_value"
@@ -110,6 +121,10 @@ def _findings(result: SearchResult, dial: Dial) -> Columns:
         "kind": np.array([found.kind.value for found in findings], str),
         **dial.bearings([found.direction for found in findings]),
         **dict(zip(names, np.reshape(numbers, (-1, len(names))).T)),
-        "signif": np.ones(len(findings), bool),
+        "signif": np.full(len(findings), not job.overruled_at),
         "statistic": np.array([found.statistic.label for found in findings], str),
+        "form": np.array([found.form.value for found in findings], str),
+        "str_low": np.array([found.stretch_interval[0] for found in findings], float),
+        "str_high": np.array([found.stretch_interval[1] for found in findings], float),
+        "step": np.array([found.step for found in findings], float),
     }

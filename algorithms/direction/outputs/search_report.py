@@ -7,8 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ....core.arrays import unit_vectors
-from ....core.direction import Finding, SearchResult, Statistic
+from ....core.direction import Finding, Form, SearchResult, Statistic
 from ...framework.job import Job
 from ...reporting import figures
 from ...reporting.report import Report, with_unit
@@ -19,6 +18,7 @@ from .search import Diagrams
 
 _ABOUT = {
     Statistic.BANDS: ("stretched clumps, chains or spacing", "PointRose"),
+    Statistic.CROSS: ("two sets of chains or lines", "PointRose"),
     Statistic.HOLE: ("stretched spacing", "PointRose"),
     Statistic.MEAN_ENERGY: ("long lines or bands", "Mateu and Nicolis"),
     Statistic.PEAK_ENERGY: ("rows of one spacing", "Mateu and Nicolis"),
@@ -34,13 +34,19 @@ def fill(job: Job, report: Report, result: SearchResult, diagrams: Diagrams, dia
     report.facts(facts)
     searched = with_unit(unit, *result.searched, as_text=search_words.rounded)
     method = f"Distances of {searched} were searched, and the p-value allows for that."
-    shared.begin_report(job, report, result.profile, dial, method)
+    method += (
+        " The direction was described by models of the Fry (1979) plot that were compared on "
+        "blocks of ground left out in turn, and the intervals are from the jackknife over those blocks."
+    )
+    shared.begin_report(job, report, result.rose, dial, method, _about_the_rose(result, unit))
     if result.findings:
         report.heading("Findings")
         report.table(_findings(result, dial))
     report.figure(
         "Left: the Fry plot, with every point's neighbours drawn round one centre. Clumps make a "
-        "cloud there, spacing a hole, and rows stripes. Right: the same by distance and direction.",
+        "cloud there, spacing a hole, and rows stripes. "
+        + "The orange outline is the fitted model. " * bool(result.findings)
+        + "Right: the same by distance and direction.",
         partial(_draw_neighbours, result, diagrams, unit),
         4.2,
     )
@@ -58,8 +64,21 @@ def fill(job: Job, report: Report, result: SearchResult, diagrams: Diagrams, dia
         plots.profile(axes, result.profile, 0, "score")
         figures.legend(axes)
 
-    caption = f"The scores that the rose shows: those of the {result.strongest.statistic.label}."
+    caption = f"The scores that decided the test: those of the {result.strongest.statistic.label}."
     report.figure(caption, draw_scores, 3)
+
+
+def _about_the_rose(result: SearchResult, unit: str) -> str:
+    found = result.strongest
+    if found.form is Form.SPACING:
+        words = "how far apart points keep in that direction, over the mean for all directions"
+    else:
+        within = "near" if found.evenly_spaced else search_words.distances(found, unit) + " distant"
+        words = f"the number of {within} neighbours that lie that way, over what chance would give"
+    orange = ". The lobe round each finding is orange" * bool(result.findings)
+    dashed = np.isfinite(result.rose.envelope).any()
+    ring = ". The dashed ring is as far as one petal strays by chance" * bool(dashed)
+    return f"The rose. Each petal is {words}{orange}{ring}"
 
 
 def _findings(result: SearchResult, dial: Dial) -> dict[str, list[Any]]:
@@ -68,11 +87,14 @@ def _findings(result: SearchResult, dial: Dial) -> dict[str, list[Any]]:
 
     findings = result.findings
     return {
-        "kind": [found.kind.value for found in findings],
+        "form": [found.form.value for found in findings],
         "azimuth": [f"{a:.1f}°" for a in dial.bearings([f.direction for f in findings])["azimuth"]],
         f"{100 * (1 - result.profile.alpha):g}% interval": [*map(interval, findings)],
         "distances": [search_words.distances(found, dial.frame.unit) for found in findings],
-        "stretch": [round(found.stretch, 1) for found in findings],
+        "stretch": [round(found.stretch, 2) for found in findings],
+        "from": [round(found.stretch_interval[0], 2) for found in findings],
+        "to": [round(found.stretch_interval[1], 2) for found in findings],
+        "step": [found.step for found in findings],
         "p": [found.p_value for found in findings],
     }
 
@@ -93,11 +115,9 @@ def _readings(result: SearchResult, dial: Dial) -> dict[str, list[Any]]:
 def _draw_neighbours(result: SearchResult, diagrams: Diagrams, unit: str, figure: Any) -> None:
     fry, picture = figure.subplots(1, 2, gridspec_kw={"width_ratios": (1, 1.2)})
     figures.dots(fry, diagrams.fry, max(len(diagrams.fry) // 4, 1), GUIDE)
-    for found in result.findings[:3]:
-        for side in (-1, 1):
-            ends = np.outer((1.02, 1.2), side * diagrams.reach * unit_vectors(found.direction))
-            fry.plot(*ends.T, color=SIGNIFICANT, linewidth=2.5)
-    limits = -1.22 * diagrams.reach, 1.22 * diagrams.reach
+    for shape in result.fitted(diagrams.reach):
+        fry.plot(*shape.T, color=SIGNIFICANT, linewidth=1.8)
+    limits = -1.04 * diagrams.reach, 1.04 * diagrams.reach
     fry.set(xlim=limits, ylim=limits)
     figures.as_map(fry, "", unit)
     mesh = plots.by_scale(

@@ -3,55 +3,140 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
+from itertools import groupby
 
-from ....core.direction import Finding, Kind, SearchResult
+from ....core.direction import Finding, Form, SearchResult
 from ....core.errors import plainly
 from ....core.nulls import NullModel
 from ...reporting.report import p_is, with_unit
 from ...writing.dial import Dial
 
-_MOST_FINDINGS = 3  # in a verdict; the table has all
+_MOST_MODELS = 3  # in a verdict; the table has all
 
 
 def verdict(result: SearchResult, dial: Dial, replicates: int) -> str:
-    profile = result.profile
+    profile, ground = result.profile, _ground(result, dial)
     if result.null is None:
         axis = dial.azimuth_in_words(profile.direction)
-        return f"No test was run. The strongest direction, which may be chance, is {axis}."
-    against = ""
+        untested = f"No test was run. The strongest direction, which may be chance, is {axis}."
+        return " ".join(filter(None, [untested, *ground, result.doubt]))
+    evidence = p_is(profile.p_value)
     if result.null.model == NullModel.RANDOM:
-        against = " against complete spatial randomness"
+        evidence += " against complete spatial randomness"
     if result.findings:
-        first, *others = result.findings
-        sentences = [f"{describe(first, dial)} ({p_is(profile.p_value)}{against})."]
-        for found in others[: _MOST_FINDINGS - 1]:
-            words = describe(found, dial)
-            sentences.append(f"Also, {words[0].lower()}{words[1:]} ({p_is(found.p_value)}).")
-        if len(result.findings) > _MOST_FINDINGS:
-            sentences.append(f"The table lists all {len(result.findings)} findings.")
+        sentences = [*_findings(result, dial, evidence), *ground]
+    elif result.lines:
+        lines = f"Many points lie on long lines, but the {result.lines.count} that were traced"
+        sentences = [f"{lines} prefer no direction ({evidence}).", *ground]
+    elif result.ground:
+        scope = "Within the rest" if result.ground.form is Form.EDGE else "Beyond that slope"
+        sentences = [
+            ground[0],
+            f"{scope}, no significant direction was found ({evidence}).",
+            ground[1],
+        ]
     else:
         nothing = "No significant direction was found in rows, clumps or spacing"
-        sentences = [f"{nothing} ({p_is(profile.p_value)}{against}).", *_could_have(result)]
-    return " ".join([*sentences, *_close_call(profile.p_value, profile.alpha, replicates)])
+        sentences = [f"{nothing} ({evidence}).", *_could_have(result)]
+    close = _close_call(profile.p_value, profile.alpha, replicates)
+    return " ".join(filter(None, [*sentences, result.doubt, *close]))
 
 
-def describe(found: Finding, dial: Dial) -> str:
-    """What, which way and at what distances."""
-    axis, unit = dial.azimuth_in_words(found.direction), dial.frame.unit
-    span, measured = distances(found, unit), math.isfinite(found.stretch)
-    if found.kind is Kind.ROWS:
-        if found.evenly_spaced:
-            return f"Points stand in rows {wavelength(found.scale, unit)} apart, along {axis}"
-        return f"Points lie in long lines or bands along {axis}, at a scale of {span} across them"
-    if found.kind is Kind.SPACING:
-        if measured:
-            times = _times(found.stretch)
-            return f"Points keep {times} as far apart along {axis} as across, at {span}"
-        return f"Points keep farther apart along {axis} than across, at {span}"
-    if not measured:
-        return f"Points form chains or drawn-out clumps along {axis}, at {span}"
-    things = "Clumps" if found.stretch < 4 else "Clumps or chains"
-    return f"{things} are {_times(found.stretch)} as long as wide, along {axis}, at {span}"
+def _findings(result: SearchResult, dial: Dial, evidence: str) -> list[str]:
+    models = [list(axes) for _, axes in groupby(result.findings, lambda found: found.model)]
+    sentences: list[str] = []
+    for axes in models[:_MOST_MODELS]:
+        words, more = describe(axes, dial)
+        if sentences:
+            words, evidence = f"Also, {words[0].lower()}{words[1:]}", p_is(axes[0].p_value)
+        sentences += [f"{words} ({evidence}).", more]
+    if len(models) > _MOST_MODELS:
+        sentences.append(f"The table lists all {len(result.findings)} findings.")
+    if any(" to " in _axis(found, dial) for found in result.findings):
+        sentences.append(f"Ranges in brackets are {100 * (1 - result.profile.alpha):g}% intervals.")
+    return sentences
+
+
+def describe(axes: Sequence[Finding], dial: Dial) -> tuple[str, str]:
+    """What, which way and at what distances, for the axes of one model. And any sentence more."""
+    found, unit = axes[0], dial.frame.unit
+    if found.form is Form.PLANTED:
+        return _planted(axes, dial)
+    ends = min(f.distances[0] for f in axes), max(f.distances[1] for f in axes)
+    span = f"at distances of {with_unit(unit, *ends, as_text=rounded)}"
+    axis = " and ".join(_axis(each, dial) for each in axes)
+    if found.form is Form.SPACING:
+        return f"Points keep {_stretch(found)} as far apart along {axis} as across, {span}", ""
+    if found.form is Form.CLUMPS:
+        return f"Clumps are {_stretch(found)} as long as wide, along {axis}, {span}", ""
+    if found.form is Form.UNCLEAR:
+        either = (
+            "That could be chains or clumps along it, or wider spacing across it: see the Fry plot."
+        )
+        return f"Neighbours tend to lie along {axis}, {span}", either
+    sets = "two sets of " * (len(axes) > 1)
+    if found.form is Form.LINES:
+        return f"Points lie in {sets}long lines or bands along {axis}", _step(axes, unit)
+    return f"Points form {sets}chains or thin clumps along {axis}, {span}", _step(axes, unit)
+
+
+def _planted(axes: Sequence[Finding], dial: Dial) -> tuple[str, str]:
+    (found, *others), unit = axes, dial.frame.unit
+    words = (
+        f"Points stand in rows {wavelength(found.scale, unit)} apart, along {_axis(found, dial)}"
+    )
+    if math.isfinite(found.step):
+        words += f", with a step of {wavelength(found.step, unit)} along each row"
+    rest = (f"{_axis(each, dial)}, in rows {wavelength(each.scale, unit)} apart" for each in others)
+    return words, f"They also line up along {', and along '.join(rest)}." if others else ""
+
+
+def _step(axes: Sequence[Finding], unit: str) -> str:
+    if not (steps := sorted(f.step for f in axes if math.isfinite(f.step))):
+        return ""
+    return f"The step from point to point is about {with_unit(unit, *steps, as_text=rounded)}."
+
+
+def _axis(found: Finding, dial: Dial) -> str:
+    """With its interval, unless that is narrower than the rounding."""
+    words = dial.azimuth_in_words(found.direction)
+    if found.half_width < 0.5:
+        return words
+    if found.half_width >= 45:
+        return f"{words} (very uncertain)"
+    high, low = (dial.azimuth_in_words(end).split()[1] for end in found.interval)
+    return f"{words} ({low} to {high})"
+
+
+def _stretch(found: Finding) -> str:
+    figures = 3 if found.stretch_interval[1] < 1.2 * found.stretch_interval[0] else 2
+    middle, low, high = (rounded(v, figures) for v in (found.stretch, *found.stretch_interval))
+    return f"about {middle} times ({low} to {high})"
+
+
+def _ground(result: SearchResult, dial: Dial) -> list[str]:
+    """What it is, and the remedy."""
+    if (ground := result.ground) is None:
+        return []
+    side = dial.side_in_words(ground.towards)
+    if ground.form is Form.EDGE:
+        return [
+            f"The points leave the {side} of the study area empty, {ground.amount:.0%} of it.",
+            "The test left that ground out. If it was not searched, draw a tighter study area.",
+        ]
+    return [
+        f"Density rises towards the {side}, where it is about {rounded(ground.amount)} times that "
+        "of the opposite side.",
+        "The test allowed for an even slope. If you know its cause, give that as the intensity.",
+    ]
+
+
+def petals(result: SearchResult) -> str:
+    """What their length is."""
+    if result.strongest.form is Form.SPACING:
+        return "distance kept, over its mean"
+    return "neighbours, over chance"
 
 
 def distances(found: Finding, unit: str) -> str:

@@ -66,9 +66,12 @@ def _outline_in_words(outline: Outline, dial: Dial) -> str:
 
 
 def write_rose(
-    job: Job, profile: Profile, dial: Dial, band: Band, classes: Sequence[str] = ()
+    job: Job, profile: Profile, dial: Dial, band: Band, classes: Sequence[str] = (), key: str = ""
 ) -> None:
-    """ROSE and its guides. `classes` names the distance classes, if there are several."""
+    """ROSE and its guides. `classes` names the distance classes, if there are several.
+
+    `key` says what a petal's length is, if not a statistic over its mean.
+    """
     if not job.wants("ROSE"):
         return
     shapes = rose(profile, dial.rose.centre, dial.rose.radius)
@@ -86,7 +89,7 @@ def write_rose(
         "relative": of_petals(profile.relative),
         "envelope": of_petals(profile.relative_envelope),
         "p_value": of_petals(profile.p_values),
-        "signif": of_petals(profile.p_values) <= profile.alpha,
+        "signif": (of_petals(profile.p_values) <= profile.alpha) & (not job.overruled_at),
     }
     geometry = layers.polygons((shape.rings for shape in shapes), dial.rose.frame)
     layers.write(job, "ROSE", columns, geometry, styles.rose())
@@ -96,11 +99,15 @@ def write_rose(
     else:
         full = full_length(profile)
         rings = {mark / full: f"{mark:g}×" for mark in guides.round_numbers(0, 0.95 * full)}
-        key = "rings: multiples of the " + ("mean" if np.isnan(profile.p_value) else "null mean")
+        key = (
+            f"petals: {key}"
+            if key
+            else "rings: multiples of the " + ("mean" if np.isnan(profile.p_value) else "null mean")
+        )
     title = job.tool if job.integer("ROSE_PLACE") else ""
     if job.given("INTENSITY"):
         title = f"Beyond '{job.name_of('INTENSITY')[:28]}'"
-    captions, clear = [caption(profile, dial), key], (profile.direction + 90) % 180
+    captions, clear = [caption(job, profile, dial), key], (profile.direction + 90) % 180
     guides.polar(
         job,
         dial.rose,
@@ -109,21 +116,35 @@ def write_rose(
         captions,
         backed=True,
         classes=len(classes) > 1,
-        found=profile.significant,
+        found=profile.significant and not job.overruled_at,
         clear=clear,
         title=title,
         subtitle=band.subtitle,
     )
 
 
-def caption(profile: Profile, dial: Dial) -> str:
+def caption(job: Job, profile: Profile, dial: Dial) -> str:
     """A rose's result, in a few words."""
     if np.isnan(profile.p_value):
         return "Not tested"
-    found = dial.azimuth_in_words(profile.direction).capitalize()
-    return (
-        f"{found if profile.significant else 'No significant direction'}, {p_is(profile.p_value)}"
-    )
+    if job.overruled_at:
+        return f"Not significant among the groups, q = {job.overruled_at:.2g}"
+    if not profile.significant:
+        return f"No significant direction, {p_is(profile.p_value)}"
+    return f"{azimuths_of(profile, dial).capitalize()}, {p_is(profile.p_value)}"
+
+
+def azimuths_of(profile: Profile, dial: Dial) -> str:
+    """The dominant direction, and a second if the rose shows it as significant too."""
+    words = dial.azimuth_in_words(profile.direction)
+    for peak in profile.peaks[1:2]:
+        sector = round(peak.direction / 180 * len(profile.directions)) % len(profile.directions)
+        if (
+            is_new(peak.direction, profile.peaks[:1])
+            and (profile.p_values[:, sector] <= profile.alpha).any()
+        ):
+            words += f" and {dial.azimuth_in_words(peak.direction).split()[1]}"
+    return words
 
 
 def conclude(job: Job, verdict: str, opening: str = "") -> Report | None:
@@ -132,6 +153,11 @@ def conclude(job: Job, verdict: str, opening: str = "") -> Report | None:
         name = job.name_of("INTENSITY")
         allowing = f"Allowing for the intensity '{name}', and beyond what this explains"
         verdict = f"{allowing}, {verdict[0].lower()}{verdict[1:]}"
+    if job.overruled_at:
+        opening = (
+            f"This is not significant among so many groups (q = {job.overruled_at:.2g}), though it "
+            f"would be alone. {opening}"
+        )
     return reporting.report.conclude(job, opening + verdict)
 
 
@@ -181,20 +207,26 @@ def verdict(profile: Profile, dial: Dial, null: NullSummary | None, where: str =
     return f"The pattern has a direction: it runs at {direction}{also}, with {evidence}."
 
 
-def begin_report(job: Job, report: Report, profile: Profile, dial: Dial, distances: str) -> None:
-    """The rose, and the methods paragraph's sentence on the `distances` examined."""
+def begin_report(
+    job: Job, report: Report, profile: Profile, dial: Dial, distances: str, words: str = ""
+) -> None:
+    """The rose, and the methods paragraph's sentence on the `distances` examined.
+
+    `words` are the caption of a rose that shows something other than a statistic.
+    """
 
     def draw(figure: Any) -> None:
         axes = figure.add_subplot(projection="polar")
-        plots.rose(axes, profile, dial, found=profile.significant)
-        colour = SIGNIFICANT_TEXT if profile.significant else GUIDE
-        axes.set_title(caption(profile, dial), color=colour, size="medium")
+        plots.rose(axes, profile, dial, found=profile.significant and not job.overruled_at)
+        colour = SIGNIFICANT_TEXT if profile.significant and not job.overruled_at else GUIDE
+        axes.set_title(caption(job, profile, dial), color=colour, size="medium")
 
-    words = "The rose. Each petal is as long as the statistic over its mean"
-    if np.isfinite(profile.p_value):
-        words += " under the null. Any that pass the dashed limit of chance are orange"
-    if len(profile.value) > 1:
-        words += f". This is distance class {profile.dominant.distance_class + 1}"
+    if not words:
+        words = "The rose. Each petal is as long as the statistic over its mean"
+        if np.isfinite(profile.p_value):
+            words += " under the null. Any that pass the dashed limit of chance are orange"
+        if len(profile.value) > 1:
+            words += f". This is distance class {profile.dominant.distance_class + 1}"
     report.figure(words + ".", draw, 4.6)
     describe_method(job, report, distances)
 

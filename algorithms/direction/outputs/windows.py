@@ -6,11 +6,10 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-from scipy.spatial import cKDTree
 
 from ....core.arrays import unit_vectors
 from ....core.direction import MapResult
-from ....core.direction.agreement import agreement
+from ....core.direction.agreement import agreement, aligned
 from ....core.errors import counted
 from ...framework.job import Job
 from ...reading.frame import Frame
@@ -23,11 +22,14 @@ from . import plots, shared
 from .search_words import rounded
 
 _TICK = 0.22  # half its length, in window widths; windows are half a width apart
-_KINDS = {
-    "clumps": "stretched clumps or chains",
+_FORMS = {
+    "clumps": "stretched clumps",
+    "chains": "chains or lines",
     "spacing": "spacing that is wider one way",
-    "rows": "planted rows",
+    "planted rows": "planted rows",
+    "unclear": "neighbours that lie along it, for no clear reason",
 }
+_SQUARE = np.array([(-1, -1), (1, -1), (1, 1), (-1, 1), (-1, -1)]) / 2
 
 
 def write_layer(job: Job, result: MapResult, frame: Frame) -> None:
@@ -44,10 +46,17 @@ def write_layer(job: Job, result: MapResult, frame: Frame) -> None:
         "q_value": result.q_values,
         "signif": found,
         "window": np.full(len(found), result.width),
+        "form": np.where(found | (not tested), result.form, "none"),
+        "direction2": result.second,
+        "azimuth2": frame.azimuth(result.second, result.centres),
     }
+    squares = (result.centres[:, None] + result.width * _SQUARE)[:, None]
+    layers.write(
+        job, "OUTLINES", columns, layers.polygons(squares, frame), styles.window_outlines()
+    )
     steps = Dial.on(area.bounds, area.centre, frame).steps(_TICK * result.width)
     style = styles.windows(*steps, _strong(result), result.alpha if tested else None)
-    layers.write(job, "OUTPUT", columns, layers.points(_places(result), frame), style)
+    layers.write(job, "OUTPUT", columns, layers.points(result.places, frame), style)
 
 
 def verdict(result: MapResult, frame: Frame) -> str:
@@ -66,20 +75,36 @@ def verdict(result: MapResult, frame: Frame) -> str:
             f"{nothing} ({p_is(result.p_value)}). One that is faint, but shared by the whole "
             "pattern, is easier to see with Find direction."
         )
-    kinds, counts = np.unique(result.kind[found], return_counts=True)
-    kind = kinds[counts.argmax()]
-    middle = float(np.median(result.scale[found & (result.kind == kind)]))
+    forms, counts = np.unique(result.form[found], return_counts=True)
+    form = forms[counts.argmax()]
+    middle = float(np.median(result.scale[found & (result.form == form)]))
     scale = with_unit(frame.unit, middle, as_text=rounded)
-    mostly = "" if len(kinds) == 1 else "mostly "
-    common = agreement(frame.azimuth(result.direction[found], result.centres[found]))
-    way = "It changes from place to place"
-    if common.near >= 0.8 * common.count:
-        most = "It" if common.shared else "In most of them it"
-        spread, axis = max(int(np.ceil(common.spread)), 1), round(common.axis) % 180
-        way = f"{most} is within {spread}° of azimuth {axis}°"
-    return (
+    mostly = "" if len(forms) == 1 else "mostly "
+    where = f"{scale} apart" if form == "planted rows" else f"at about {scale}"
+    sentences = [
         f"There is a direction in {found.sum():,} of {windows} (q ≤ {result.alpha:g}), "
-        f"{mostly}from {_KINDS[kind]}, at about {scale}. {way}."
+        f"{mostly}from {_FORMS[form]}, {where}.",
+        _the_way(result, frame),
+    ]
+    if two := int(np.isfinite(result.second[found]).sum()):
+        sentences.append(f"{counted(two, 'window has', 'windows have')} a second axis too.")
+    return " ".join(sentences)
+
+
+def _the_way(result: MapResult, frame: Frame) -> str:
+    """Windows share their points, so how closely they agree is no measure of precision."""
+    clear = result.significant & (result.form != "unclear")
+    rows = np.flatnonzero(clear if clear.any() else result.significant)
+    both = (
+        frame.azimuth(each[rows], result.centres[rows])
+        for each in (result.direction, result.second)
+    )
+    common = agreement(aligned(list(np.column_stack(list(both)))))
+    if common.near < 0.8 * common.count:
+        return "It changes from place to place."
+    return (
+        f"{'In all of them' if common.shared else 'In most of them'} it runs roughly along azimuth "
+        f"{round(common.axis) % 180}°. Find direction gives that axis with an interval."
     )
 
 
@@ -103,16 +128,17 @@ def fill_report(job: Job, report: Report, result: MapResult, frame: Frame) -> No
         figures.outline(axes, pattern.area, linewidth=0.5)
         figures.dots(axes, pattern.points, len(pattern.points), PALE)
         lengths = _TICK * result.width * np.minimum(np.sqrt(result.strength / _strong(result)), 1.3)
-        half = (lengths[:, None] * unit_vectors(result.direction))[shown]
-        places = _places(result)
-        ends = places[shown] - half, places[shown] + half, half * np.nan
+        both = unit_vectors(np.r_[result.direction, result.second]) * np.tile(lengths, 2)[:, None]
+        places, clear = result.places, np.tile(result.form != "unclear", 2)
+        ends = np.stack([np.tile(places, (2, 1)) + way * both for way in (-1, 1, np.nan)], 1)
         if not shown.all():
             size = np.clip(50 / np.sqrt(len(places)), 1.5, 5)
             marks = {"color": GUIDE, "markersize": size, "markeredgewidth": 0.6}
             axes.plot(*places[~shown].T, "+", label="no direction", **marks)
-        if shown.any():
-            colour, label = (SIGNIFICANT, "direction") if result.null else (FAINT, "untested")
-            axes.plot(*np.stack(ends, 1).reshape(-1, 2).T, color=colour, linewidth=1.5, label=label)
+        main = (SIGNIFICANT, "direction") if result.null else (FAINT, "untested")
+        for chosen, (colour, label) in (clear, main), (~clear, (GUIDE, "form unclear")):
+            if (chosen := chosen & np.tile(shown, 2)).any():
+                axes.plot(*ends[chosen].reshape(-1, 2).T, color=colour, linewidth=1.5, label=label)
         figures.as_map(axes, "", frame.unit)
         figures.legend(axes)
 
@@ -131,22 +157,17 @@ def _add_rose(report: Report, result: MapResult, frame: Frame) -> None:
     azimuths, found = frame.azimuth(result.direction, result.centres), result.significant
     caption = "The rose of the windows: how many lie along each azimuth."
     if found.any():
-        shown = azimuths[found], SIGNIFICANT, counted(found.sum(), "significant window")
+        second = frame.azimuth(result.second, result.centres)[found & np.isfinite(result.second)]
+        shown = (
+            np.r_[azimuths[found], second],
+            SIGNIFICANT,
+            counted(found.sum(), "significant window"),
+        )
     else:
         which = "none significant" if result.null else "untested"
         shown = azimuths, PALE, f"{counted(len(found), 'window')}, {which}"
         caption += " Any shape that it has may come from chance, or from the study area's edges."
     report.figure(caption, partial(plots.rose_of_counts, *shown))
-
-
-def _places(result: MapResult) -> np.ndarray:
-    """Each window's middle, or that of its points if its own is outside the study area."""
-    places, points = result.centres.copy(), result.pattern.points
-    tree = cKDTree(points, balanced_tree=False)
-    for index in np.flatnonzero(~result.pattern.area.contains(places)):
-        if within := tree.query_ball_point(places[index], result.width / 2, p=np.inf):
-            places[index] = points[within].mean(axis=0)
-    return places
 
 
 def _strong(result: MapResult) -> float:

@@ -4,7 +4,7 @@ from .classes import counts, graded
 from .guides import guides
 from .marks import association, dots, flows, local_roses, red_blue, rose
 from .rasters import Colouring
-from .ticks import rectangles, shown_at, ticks, untested_ticks, windows
+from .ticks import rectangles, shown_at, ticks, untested_ticks, window_outlines, windows
 
 __all__ = [
     "Colouring",
@@ -21,5 +21,6 @@ __all__ = [
     "shown_at",
     "ticks",
     "untested_ticks",
+    "window_outlines",
     "windows",
 ]

@@ -19,14 +19,17 @@ from qgis.PyQt.QtCore import QSizeF
 from qgis.PyQt.QtGui import QColor
 
 from ..loading import Height, Style
-from ..palette import FAINT, GUIDE, SIGNIFICANT_TEXT
+from ..palette import FAINT, GUIDE, SIGNIFICANT, SIGNIFICANT_TEXT
 from .symbols import moved, set_rules
 
 _DRAWING = {
     "FillColor": "if(\"kind\" = 'backing', '255,255,255,200', '255,255,255,0')",
-    "StrokeColor": f"if(\"kind\" = 'line', '{FAINT}', '{GUIDE}')",
-    "StrokeWidth": "if(\"kind\" = 'line', 0.1, 0.25)",
-    "StrokeStyle": "if(\"kind\" IN ('line', 'frame'), 'solid', 'no')",
+    "StrokeColor": (
+        f"CASE WHEN \"kind\" = 'line' THEN '{FAINT}' WHEN \"kind\" = 'fit' THEN '{SIGNIFICANT}' "
+        f"ELSE '{GUIDE}' END"
+    ),
+    "StrokeWidth": "if(\"kind\" = 'line', 0.1, if(\"kind\" = 'fit', 0.6, 0.25))",
+    "StrokeStyle": "if(\"kind\" IN ('line', 'frame', 'fit'), 'solid', 'no')",
 }
 _LARGEST = 4.2  # millimetres of text
 # In the map's own units, which the layer's need not be.

@@ -83,20 +83,30 @@ def windows(east: float, north: float, strong: float, alpha: float | None) -> St
             set_rules(layer, ("Direction, untested", "", _tick(*steps, strong, FAINT, 0.4)))
             return
         found = _tick(*steps, strong, "#ffffff", 1.2)  # a casing, to stand out from dense points
-        core = _tick(*steps, strong, SIGNIFICANT, 0.7)
-        for index in range(core.symbolLayerCount()):
-            found.appendSymbolLayer(core.symbolLayer(index).clone())
+        for field in "direction", "direction2":
+            core = _tick(*steps, strong, SIGNIFICANT, 0.7, field)
+            for index in range(field != "direction", core.symbolLayerCount()):
+                found.appendSymbolLayer(core.symbolLayer(index).clone())
+        clear = '"signif" = 1 AND "form" {} \'unclear\''.format
         set_rules(
             layer,
-            (
-                "No direction found",
-                '"signif" = 0',
-                _pen_mark("cross", FAINT, 0.2, 1.6),
-            ),
-            (f"Direction (q ≤ {alpha:g})", '"signif" = 1', found),
+            ("No direction found", '"signif" = 0', _pen_mark("cross", FAINT, 0.2, 1.6)),
+            (f"Direction (q ≤ {alpha:g})", clear("!="), found),
+            ("Neighbours' axis; form unclear", clear("="), _tick(*steps, strong, GUIDE, 0.3)),
         )
 
     return Style(apply, Height.MARKS)
+
+
+def window_outlines() -> Style:
+    def apply(layer: Any) -> None:
+        set_rules(
+            layer,
+            ("No direction found", '"signif" = 0', outline(FAINT, 0.1, "dot")),
+            ("With a direction", '"signif" = 1', outline(SIGNIFICANT, 0.25)),
+        )
+
+    return Style(apply, Height.AREAS)
 
 
 def rectangles(east: float, north: float) -> Style:
@@ -120,10 +130,13 @@ def _thinned(dial: Dial) -> tuple[str, tuple[str, str]]:
     view = f"bounds_width({moved('@map_extent', '@map_crs', '@layer_crs')})"
     spacing = f"2 ^ ceil(log(2, coalesce({view}, {1.5 * abs(east):.9g}) / {_ACROSS}))"
     halves = (f"{0.42 * step / abs(east):.6g} * {spacing}" for step in (east, north))
-    return f'"shown_at" >= 0.99 * {spacing}', (next(halves), next(halves))
+    shown = f'"direction" IS NOT NULL AND "shown_at" >= 0.99 * {spacing}'
+    return shown, (next(halves), next(halves))
 
 
-def _tick(east: str, north: str, strong: float, colour: str, width: float) -> QgsSymbol:
+def _tick(
+    east: str, north: str, strong: float, colour: str, width: float, field: str = "direction"
+) -> QgsSymbol:
     """It has the half length `east` and `north`, both expressions, at the strength `strong`."""
     size = f'clamp(0.4, sqrt("strength" / {strong:.6g}), 1.2)'
     symbol = _pen_mark("line", colour, width, 4, 90)  # for a legend, which has no direction to draw
@@ -132,7 +145,7 @@ def _tick(east: str, north: str, strong: float, colour: str, width: float) -> Qg
         QgsSymbolLayer.Property.PropertyLayerEnabled, only_there
     )
     symbol.appendSymbolLayer(
-        _stroke("$geometry", f"{east} * {size}", f"{north} * {size}", colour, width)
+        _stroke("$geometry", f"{east} * {size}", f"{north} * {size}", colour, width, field)
     )
     return symbol
 
@@ -142,8 +155,10 @@ def _pen_mark(shape: str, colour: str, width: float, size: float, angle: float =
     return QgsMarkerSymbol.createSimple({"name": shape, **{k: str(v) for k, v in pen.items()}})
 
 
-def _stroke(middle: str, east: str, north: str, colour: str, width: float) -> QgsSymbolLayer:
-    dx, dy = f'{east} * cos(radians("direction"))', f'{north} * sin(radians("direction"))'
+def _stroke(
+    middle: str, east: str, north: str, colour: str, width: float, field: str = "direction"
+) -> QgsSymbolLayer:
+    dx, dy = f'{east} * cos(radians("{field}"))', f'{north} * sin(radians("{field}"))'
     ends = f"translate({middle}, -({dx}), -({dy})), translate({middle}, {dx}, {dy})"
     generator = QgsGeometryGeneratorSymbolLayer.create(
         {"geometryModifier": f"make_line({ends})", "SymbolType": "Line"}

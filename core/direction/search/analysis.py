@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from itertools import chain
 
 import numpy as np
@@ -11,23 +11,28 @@ from shapely.geometry import Point
 from ...area.pattern import Pattern, pattern_in
 from ...area.study_area import StudyArea, study_area
 from ...area.surface import Raster
-from ...errors import plainly, require
-from ...inference.envelope import critical_value
+from ...errors import counted, plainly, require
 from ...inference.monte_carlo import MonteCarlo, Stream
 from ...nulls.choice import NullModel, NullSummary, point_null
 from ...nulls.rounding import Precision, unround
 from ...progress import Progress, announce, named_stages, silent
+from ..describe.contest import Contest
+from ..describe.features import Form, Kind
+from ..describe.ground import Ground, fit_ground
+from ..describe.pattern import Description
 from ..gridded import too_few_repeats
 from ..outline import Outline, outline_of
-from ..verdict import Peak, Profile
+from ..verdict import Profile
 from .evidence import Evidence
-from .findings import Finding, Kind, Reader
+from .findings import Finding, borne_out, findings_of
+from .lines import ScatteredLines, scattered_lines
 from .local import LocalDirections, local_directions
-from .merging import distinct_findings
+from .outlines import outlines_of
 from .pairs import Neighbourhood
+from .profiles import rose_of, scores_profile
 from .rings import STEP
 from .sensitivity import Sensitivity, could_have_shown
-from .survey import Measures, NullSurvey, Statistic, Survey, plan_survey, scores_of
+from .survey import NullSurvey, Statistic, Survey, plan_survey, scores_of
 
 _FRY_PAIRS = 4000
 _BYTES_PER_POINT = 350
@@ -55,6 +60,14 @@ class SearchResult:
         The first of those, or if there are none the best candidate, which may be chance.
     profile
         The scores that show it, by direction, and the p-value of the whole search.
+    rose
+        The neighbours themselves by direction, at the distances of `strongest`.
+    ground
+        Any slope of density or empty side. The search then allowed for it.
+    lines
+        Any long lines that prefer no direction. The p-value is then that of their angles.
+    doubt
+        A sentence, if a grid could as well be real as rounding, or the other way round.
     sensitivity
         What could have been found, where a test found nothing.
     local
@@ -73,6 +86,17 @@ class SearchResult:
     notes: tuple[str, ...]
     _near: Neighbourhood
     searched: tuple[float, float]  # the least and the greatest distance
+    rose: Profile = field(default=None)  # type: ignore[assignment]  # released without it
+    ground: Ground | None = None
+    lines: ScatteredLines | None = None
+    doubt: str = ""
+
+    @property
+    def form(self) -> Form:
+        """That of the first finding, or else whatever there is that is no direction."""
+        if self.findings:
+            return self.findings[0].form
+        return Form.LINES if self.lines else self.ground.form if self.ground else Form.NONE
 
     @property
     def kind(self) -> str:
@@ -94,11 +118,17 @@ class SearchResult:
     def fry(self) -> tuple[np.ndarray, float]:
         """A Fry (1979) plot at the scale found: offsets between points, and their reach."""
         spacing = float(np.median(self._near.nearest_distances))
-        reach = min(3 * self.strongest.scale, self.pattern.area.size / 2)
-        reach = max(reach, 3 * spacing)
+        reach = min(
+            max(3 * self.strongest.scale, self.strongest.distances[1]), self.pattern.area.size / 2
+        )
+        reach = max(reach, 3 * spacing, np.nan_to_num(2.2 * self.strongest.step))
         offsets = self._near.pairs(reach, _FRY_PAIRS).offsets
         offsets = np.unique(np.concatenate([offsets, -offsets]))
         return np.column_stack([offsets.real, offsets.imag]), reach
+
+    def fitted(self, reach: float) -> list[np.ndarray]:
+        """The findings' ellipses, ridges or rows, as outlines to draw on a Fry plot."""
+        return [shape for found in self.findings for shape in outlines_of(found, reach)]
 
 
 def find_direction(
@@ -137,7 +167,12 @@ def find_direction(
         test.generator(Stream.PREPARATION),
     )
     tested = unround(pattern, precision, rng)
-    near = Neighbourhood(rng.permutation(tested.points), pattern.area)
+    # The description takes its own order, so that it is the same with any seed.
+    steady = np.random.default_rng(0).permutation(tested.points)
+    ground = None if intensity else fit_ground(steady, pattern.area)
+    area = ground.area if ground else pattern.area
+    shuffled, steady = (_within(p, ground) for p in (rng.permutation(tested.points), steady))
+    near = Neighbourhood(shuffled, area)
     _require_pairs(near, min_distance, farthest)
     step = named_stages(
         progress, plan=4, data=1, fit=2, null=test.replicates, read=4, local=4 if local else 0
@@ -149,7 +184,9 @@ def find_direction(
     warnings: tuple[str, ...] = ()
     if test.replicates:
         announce(progress, "Fitting the null model")
-        model, warnings = point_null(tested.points, pattern.area, null_model, rng, step["fit"])
+        model, warnings = point_null(
+            _within(tested.points, ground), area, null_model, rng, step["fit"]
+        )
         null = NullSummary(null_model, model.describe(), model.simulate(rng))
         announce(progress, f"Comparing with {test.replicates} patterns that have no direction")
         footprint = _BYTES_PER_POINT * len(near.points)
@@ -157,15 +194,25 @@ def find_direction(
     evidence = Evidence.of(scores_of(measures), test.alpha)
 
     announce(progress, "Describing the result")
+    searched = _searched(near, survey, min_distance, farthest)
+    nearest = max(min_distance, tested.blur)
+    distances = nearest, max(min(farthest, area.size / 2), 2 * nearest)
+    description = Description(Contest(steady, area, distances, test.alpha), survey.faint_waves)
+    judged, lines = borne_out(description, evidence, survey.radii), None
+    if test.replicates and judged[0][0][0].form is not Form.PLANTED:
+        seen = judged[0][0][0].form is Form.LINES
+        if lines := scattered_lines(steady, area.size, test.alpha, rng, seen):
+            evidence, judged = replace(evidence, least_p=lines.p_value), judged[:1]
     significant = evidence.p_value <= test.alpha
-    candidates = distinct_findings(_reader(near, survey, measures, evidence))
+    candidates = findings_of(judged, evidence.p_value, searched)
+    profile = scores_profile(evidence, candidates)
     could_have = None
-    if sensitivity and not significant and test.replicates and not test.notes:
+    if sensitivity and not (significant or lines) and test.replicates and not test.notes:
         could_have = could_have_shown(near, survey, measures[0], evidence, step["read"])
     by_point = None
     if local:
         announce(progress, "Finding each point's own direction")
-        own = local_directions(tested.points, pattern.area, candidates[0], step["local"])
+        own = local_directions(tested.points, area, candidates[0], step["local"])
         by_point = LocalDirections(own.direction[tested.source], own.strength[tested.source])
 
     findings = tuple(candidates) if significant else ()
@@ -175,14 +222,18 @@ def find_direction(
         outline=outline_of(pattern.points),
         findings=findings,
         strongest=candidates[0],
-        profile=_profile(evidence, candidates),
+        profile=profile,
         readings=tuple(_reading(evidence, statistic) for statistic in evidence.scores),
         sensitivity=could_have,
         local=by_point,
         null=null,
-        searched=_searched(near, survey, min_distance, farthest),
-        notes=tuple(chain(*notes, _cautions(survey, findings))),
+        searched=searched,
+        notes=tuple(chain(*notes, _cautions(survey, findings, len(tested.points) - len(steady)))),
         _near=near,
+        rose=rose_of(description.contest.table, judged[0][0], candidates, evidence, profile),
+        ground=ground,
+        lines=lines,
+        doubt=tested.doubt,
     )
 
 
@@ -220,24 +271,9 @@ def _round_a_line(points: np.ndarray) -> StudyArea | None:
     return StudyArea(circle.geometry, (note,))
 
 
-def _reader(
-    near: Neighbourhood, survey: Survey, measures: list[Measures], evidence: Evidence
-) -> Reader:
-    """It reads what is significant, or if nothing is, the one highest score."""
-    highest = max(float(evidence.strength(s, v[0].max())) for s, v in evidence.scores.items())
-    critical = critical_value(evidence.replicates, evidence.alpha)
-    return Reader(near, survey, measures, evidence, min(highest, critical + 1e-9) - 1e-12)
-
-
-def _profile(evidence: Evidence, findings: list[Finding]) -> Profile:
-    def peak(found: Finding) -> Peak:
-        scores = evidence.relative(found.statistic, found.layer)
-        relative = float(scores[round(found.direction - found.turn) % 180])
-        significant = found.p_value <= evidence.alpha
-        return Peak(found.direction, 0, relative, found.p_value, significant, found.scale)
-
-    first = findings[0]
-    return evidence.profile(first.statistic, first.layer, first.turn, [*map(peak, findings)])
+def _within(points: np.ndarray, ground: Ground | None) -> np.ndarray:
+    """Less any strays on an empty side."""
+    return points[ground.area.covers(points)] if ground and ground.form is Form.EDGE else points
 
 
 def _reading(evidence: Evidence, statistic: Statistic) -> Reading:
@@ -254,8 +290,13 @@ def _searched(
     return float(max(nearest, min(least, farthest / 2))), float(min(farthest, across))
 
 
-def _cautions(survey: Survey, findings: tuple[Finding, ...]) -> list[str]:
-    rows = [found for found in findings[:1] if found.kind is Kind.ROWS]
-    if not (rows and survey.scalogram):
-        return []
-    return too_few_repeats(survey.scalogram.surface, rows[0].direction, rows[0].scale)
+def _cautions(survey: Survey, findings: tuple[Finding, ...], strays: int) -> list[str]:
+    were = counted(
+        strays, "stray point on the empty side was", "stray points on the empty side were"
+    )
+    notes = [f"{were} left out of the test."] * bool(strays)
+    if not (findings and findings[0].evenly_spaced and survey.scalogram):
+        return notes
+    return notes + too_few_repeats(
+        survey.scalogram.surface, findings[0].direction, findings[0].scale
+    )

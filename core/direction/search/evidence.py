@@ -29,6 +29,7 @@ class Evidence:
     scaling: dict[Statistic, tuple[float, float]]  # the slope and offset onto the common scale
     replicates: np.ndarray  # each one's highest value on that scale
     alpha: float
+    least_p: float = 0.0  # that of a further test, which a direction has to pass too
 
     @classmethod
     def of(cls, scores: dict[Statistic, np.ndarray], alpha: float) -> Evidence:
@@ -54,7 +55,8 @@ class Evidence:
         strength = self.strength(statistic, score)
         if not len(self.replicates):
             return np.full(strength.shape, np.nan)
-        return p_value(strength, self.replicates.reshape(-1, *[1] * strength.ndim))
+        ranked = p_value(strength, self.replicates.reshape(-1, *[1] * strength.ndim))
+        return np.maximum(ranked, self.least_p)
 
     def p_alone(self, statistic: Statistic) -> float:
         """If this statistic had been the only one."""
@@ -63,6 +65,8 @@ class Evidence:
 
     def critical(self, statistic: Statistic) -> float:
         """The score beyond which it is significant; infinite if none can be."""
+        if self.least_p > self.alpha:
+            return np.inf
         slope, offset = self.scaling[statistic]
         return (critical_value(self.replicates, self.alpha) - offset) / slope
 

@@ -1,38 +1,23 @@
-"""From each statistic's high scores to findings: what, which way, and at what distances."""
+"""Joining the description to the test: which fitted models the scores bear out, and how surely."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from dataclasses import dataclass, replace
-from enum import Enum
-from functools import cached_property
-from typing import cast
+from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
-from ...arrays import axial_difference, ratio
-from ..verdict import climb, distinct_maxima
-from . import holes
+from ...arrays import axial_difference
+from ..describe.features import Feature, Form, Kind, Model
+from ..describe.pattern import Description
+from ..describe.ridges import LEAST_APART
 from .evidence import Evidence
-from .pairs import Neighbourhood
-from .rings import STEP
-from .rows import Sighting
-from .survey import Measures, Scalogram, Statistic, Survey, energy_contrast
+from .survey import Statistic
 
-SAME_AXIS = 30.0  # degrees within which two broad findings are one
-_SHARP = 3.3  # a peak of energy that stands out this far from its flanks is of rows, not clumps
 _LEAST_HALF_WIDTH = 0.01  # degrees, to which directions are rounded
-_EVEN = 1.15  # a `crowding` too low for clumps of that size
-_SEEN = 3.0  # a score that shows a direction well enough to measure it
-# Intervals are widened by these factors, found by simulation. The emptiest ellipse is an extreme,
-# and the outline cuts broad rows aslant in a way that their own parts do not reveal.
-_HOLE_SLACK, _BROAD_ROWS = 1.5, 1.3
-
-
-class Kind(str, Enum):
-    ROWS = "rows"
-    CLUMPS = "clumps"
-    SPACING = "spacing"
+_UNEXPLAINED = 1.5  # on the common scale, on which 1 makes p about a third as large
+_OF_LINES = Statistic.MEAN_ENERGY, Statistic.PEAK_ENERGY, Statistic.ANGULAR, Statistic.PERIODOGRAM
+_BESIDE = 12.0  # degrees from an axis within which a score speaks for it
 
 
 @dataclass(frozen=True)
@@ -42,20 +27,27 @@ class Finding:
     Attributes
     ----------
     direction
-        The way the rows run, or the axis along which clumps or spacing are stretched.
+        The way that rows, lines or chains run, or the axis along which clumps or spacing are
+        stretched. Where the `form` is unclear, it is the way that neighbours lie.
     half_width
         Of its interval, in degrees.
     scale, distances
-        For clumps and spacing, between the points of a pair: where it is clearest, and the range
-        in which it shows. For rows they are measured across them, as wavelengths.
+        Between the points of a pair: the middle of the evidence, and the range that holds four
+        fifths of it. For planted rows, all are the distance from one row to the next.
     evenly_spaced
-        Whether the rows repeat, `scale` apart.
-    stretch
-        Length over width. NaN for rows, and for chains too thin to measure.
+        Whether it is of planted rows.
+    stretch, stretch_interval
+        Length over width, of clumps or spacing.
+    step
+        From one point to the next along a row or chain, if that is even.
+    width
+        Of a ridge in the Fry plot, as a standard deviation.
     p_value
         Allowing for the whole search.
     statistic, layer, turn
         Whose scores show it, once turned by so many degrees.
+    model
+        Findings with one number are the axes of one fit, such as a lattice or two sets of chains.
     """
 
     kind: Kind
@@ -70,6 +62,11 @@ class Finding:
     turn: int = 0
     evenly_spaced: bool = False
     stretch: float = np.nan
+    form: Form = Form.UNCLEAR
+    stretch_interval: tuple[float, float] = (np.nan, np.nan)
+    step: float = np.nan
+    width: float = np.nan
+    model: int = 0
 
     @property
     def interval(self) -> tuple[float, float]:
@@ -79,189 +76,131 @@ class Finding:
     @property
     def pairs_axis(self) -> float:
         """The way that most pairs lie at this scale. Within a hole, that is across the stretch."""
-        across = self.kind is Kind.SPACING and (self.turn or self.statistic is Statistic.HOLE)
-        return (self.direction + 90) % 180 if across else self.direction
+        return (self.direction + 90 * (self.kind is Kind.SPACING)) % 180
 
     def angle_to(self, direction: float) -> float:
         return abs(float(axial_difference(self.direction, direction)))
 
 
-@dataclass(frozen=True, eq=False)
-class Reader:
-    """Reads each statistic's scores. Those of at least `least` strength are candidates."""
+@dataclass(frozen=True, order=True)
+class Support:
+    """The highest score that a model accounts for, on the scale common to all statistics."""
 
-    near: Neighbourhood
-    survey: Survey
-    measures: list[Measures]  # the data's first
-    evidence: Evidence
-    least: float
+    strength: float
+    p_value: float
+    layer: int
+    turn: int
+    name: str  # of the statistic
 
-    def nearby(self) -> list[Finding]:
-        """Of clumps and spacing."""
-        return [*self._holes(), *self._bands()]
 
-    def rows(self) -> list[Finding]:
-        return [*self._waves(), *self._energy_peaks(), *self._angular_peaks()]
+def support_for(model: Model, evidence: Evidence, radii: np.ndarray) -> Support:
+    """`radii` are those of the bands."""
+    spacing, (low, high) = model[0].form is Form.SPACING, model[0].distances
+    turns = [axial_difference(np.arange(180), feature.direction) for feature in model]
+    # Between two sets, their scores add up.
+    near = np.min(np.abs(turns), axis=0) <= (45 if len(model) > 1 else _BESIDE)
+    options = []
+    for statistic, (scores, *_) in evidence.scores.items():
+        every = np.ones(len(scores), bool)
+        if statistic is Statistic.BANDS:
+            bands = every if model[0].form.kind is Kind.ROWS else (radii > low / 1.5)
+            ways = {0: bands & (radii < 3 * high), 90: bands & (radii < 2 * high) & spacing}
+        elif statistic is Statistic.HOLE:
+            ways = {0 if spacing else 90: every}
+        else:
+            broad = statistic is Statistic.MEAN_ENERGY  # the only one of them that spacing moves
+            ways = {0: every & (broad or not spacing), 90: every & (broad and spacing)}
+        for turn, layers in ways.items():
+            shown = np.where(layers[:, None] & np.roll(near, -turn), scores, -np.inf)
+            strength, p = (
+                float(f(statistic, shown.max())) for f in (evidence.strength, evidence.p_values)
+            )
+            options.append(Support(strength, p, int(shown.argmax()) // 180, turn, statistic.name))
+    return max(options)
 
-    def _scores(self, statistic: Statistic) -> tuple[np.ndarray, np.ndarray]:
-        """The data's by layer and degree, and which of them are candidates."""
-        if statistic not in self.evidence.scores:
-            return np.zeros((1, 180)), np.zeros((1, 180), bool)
-        scores = self.evidence.scores[statistic][0]
-        return scores, self.evidence.strength(statistic, scores) >= self.least
 
-    def _finding(
-        self,
-        kind: Kind,
-        source: tuple[Statistic, int, int],
-        estimate: tuple[float, float],
-        scale: float,
-        distances: tuple[float, float],
-    ) -> Finding:
-        statistic, layer, degree = source
-        score = self.evidence.scores[statistic][0, layer, degree]
-        p, strength = (
-            float(f(statistic, score)) for f in (self.evidence.p_values, self.evidence.strength)
-        )
-        direction, half_width = round(estimate[0], 2) % 180, estimate[1]
-        return Finding(
-            kind,
-            direction,
-            float(np.clip(half_width, _LEAST_HALF_WIDTH, 90)),
-            scale,
-            distances,
-            p,
-            strength,
-            statistic,
-            layer,
-        )
+def borne_out(
+    description: Description, evidence: Evidence, radii: np.ndarray
+) -> list[tuple[Model, Support]]:
+    """The models that the test bears out, less any that repeat a better one.
 
-    def _holes(self) -> Iterator[Finding]:
-        from scipy.special import ndtri
+    If it bears out none, the one that suits its highest score.
+    """
 
-        scores, candidate = self._scores(Statistic.HOLE)
-        if not candidate.any():
-            return
-        layer, degree = divmod(int(scores.argmax()), 180)
-        lengths = self.survey.hole_lengths[np.isfinite(self.survey.hole_lengths)]
-        length, width = lengths[layer // len(holes.WIDTHS)], holes.WIDTHS[layer % len(holes.WIDTHS)]
-        # The axes that fit nearly as well, by likelihood ratio, whichever ellipse they take.
-        slack = _HOLE_SLACK * ndtri(1 - self.evidence.alpha / 2) ** 2
-        plausible = np.flatnonzero(scores.max(axis=0) >= np.sqrt(max(scores.max() ** 2 - slack, 0)))
-        half_width = np.abs(axial_difference(plausible, degree)).max() + 0.5
-        found = self._finding(
-            Kind.SPACING,
-            (Statistic.HOLE, layer, degree),
-            (float(degree), float(half_width)),
-            float(length * np.sqrt(width)),
-            (float(length * width), float(length)),
-        )
-        if not self.near.keeps_apart(length, degree):
-            found = replace(found, kind=Kind.CLUMPS, direction=(degree + 90.0) % 180, turn=90)
-        yield found
+    def judged(model: Model) -> tuple[Model, Support]:
+        return model, support_for(model, evidence, radii)
 
-    def _bands(self) -> Iterator[Finding]:
-        """One for each run of candidate bands with much the same axis."""
-        scores, candidate = self._scores(Statistic.BANDS)
-        left = set(np.flatnonzero(candidate.any(axis=1)).tolist())
-        while left:
-            axes = self.measures[0]["bands"].axes
-            low = high = best = max(left, key=lambda band: scores[band].max())
-            alike = {b for b in left if abs(axial_difference(axes[b], axes[best])) < SAME_AXIS}
-            while low - 1 in alike:
-                low -= 1
-            while high + 1 in alike:
-                high += 1
-            left -= set(range(low, high + 1))
-            yield self.from_band(best, low, high)
+    highest = {s: float(evidence.strength(s, v[0].max())) for s, v in evidence.scores.items()}
+    top, contest = max(highest, key=highest.__getitem__), description.contest
+    models = description.models[:1]
+    if models[0][0].form is not Form.PLANTED and evidence.p_value <= evidence.alpha:
+        accounted = judged(models[0])[1].strength > highest[top] - _UNEXPLAINED
+        vague = models[0][0].half_width > LEAST_APART
+        if top in _OF_LINES and (vague or not accounted):
+            models.insert(0, contest.lines_near(float(evidence.scores[top][0].argmax() % 180)))
+        elif top is Statistic.HOLE and (
+            vague or not accounted or models[0][0].form is Form.UNCLEAR
+        ):
+            models[:0] = filter(None, [contest.hole()])
+        if (
+            models[0][0].half_width > LEAST_APART
+            or judged(models[0])[1].p_value > 4 * evidence.alpha
+        ):
+            models[0] = min(models[0], contest.unclear(), key=lambda model: model[0].half_width)
+    kept = [judged(models[0])]
+    for model, support in map(judged, description.models[1:]):
+        named = model[0].half_width < LEAST_APART and support.p_value <= evidence.alpha
+        if named and not any(_repeats(model, earlier) for earlier, _ in kept):
+            kept.append((model, support))
+    return kept
 
-    def from_band(self, band: int, low: int, high: int) -> Finding:
-        bands, radii = self.measures[0]["bands"], self.survey.radii
-        axis = float(bands.axes[band])
-        spacing, across = self.near.is_spacing(radii[band], axis)
-        if not spacing and low < band and self.near.crowding(1.2 * radii[band]) < _EVEN:
-            # In patchy ground the rim of a hole looks like any distance. The band inside it tells.
-            spacing = across = all(self.near.is_spacing(radii[band - 1], axis))
-        found = self._finding(
-            Kind.SPACING if spacing else Kind.CLUMPS,
-            (Statistic.BANDS, band, round(axis) % 180),
-            (axis, bands.half_width(band, self.evidence.alpha)),
-            float(np.sqrt(radii[band] * radii[max(band - 1, 0)])),
-            (float(radii[max(low - 1, 0)] / np.sqrt(STEP)), float(radii[high] * np.sqrt(STEP))),
-        )
-        if across:
-            return replace(found, direction=round((axis + 90) % 180, 2), turn=90)
-        return found
 
-    def _maxima(self, statistic: Statistic) -> Iterator[tuple[Statistic, int, int]]:
-        """The distinct peaks over all its layers."""
-        scores, candidate = self._scores(statistic)
-        top = scores.max(axis=0, keepdims=True)
-        for _, degree in distinct_maxima(top, 1 + top, candidate.any(axis=0, keepdims=True)):
-            yield statistic, int(scores[:, degree].argmax()), degree
+def _repeats(model: Model, earlier: Model) -> bool:
+    """Whether it is another view of the same pairs: the same axis, or the same distances."""
+    new = model[0]
+    if new.form is Form.PLANTED:
+        return False
+    axes = [axis for old in earlier for axis in (old.direction, old.pairs_axis)]
+    alike = (
+        np.abs(axial_difference(np.array(axes), new.pairs_axis)).min()
+        < LEAST_APART + 2 * new.half_width
+    )
+    return alike or any(old.distances[0] < new.scale < old.distances[1] for old in earlier)
 
-    def _waves(self) -> Iterator[Finding]:
-        scores, candidate = self._scores(Statistic.PERIODOGRAM)
-        waves = self.survey.waves
-        degrees = [climb(scores[0], round(wave.direction) % 180, 1) for wave in waves]
-        if candidate.any() and not candidate[0, degrees].any():  # it is a harmonic that stands out
-            top = int(scores.argmax())
-            degrees[int(np.abs(axial_difference(np.array(degrees), top)).argmin())] = top
-        for wave, degree in zip(waves, degrees):
-            length = wave.wavelength
-            if candidate[0, degree]:
-                sighting = Sighting.of_points(self.near.points, 0.8 * length, 1.25 * length)
-                estimate = sighting.direction(wave.direction, self.evidence.alpha)
-                source = Statistic.PERIODOGRAM, 0, degree
-                found = self._finding(Kind.ROWS, source, estimate, length, (length, length))
-                yield replace(found, evenly_spaced=True)
 
-    def _energy_peaks(self) -> Iterator[Finding]:
-        narrow = [*map(self._from_scalogram, self._maxima(Statistic.PEAK_ENERGY))]
-        for found in map(self._from_scalogram, self._maxima(Statistic.MEAN_ENERGY)):
-            confirmed = any(peak.angle_to(found.direction) < 3 for peak in narrow)
-            rows = confirmed or self.is_sharp(found.direction)
-            yield found if rows else replace(found, kind=Kind.CLUMPS)
-        yield from narrow
+def findings_of(
+    judged: Sequence[tuple[Model, Support]], p_value: float, searched: tuple[float, float]
+) -> list[Finding]:
+    """The first model has the `p_value` of the whole search."""
+    return [
+        _finding(feature, support, support.p_value if number else p_value, searched, number)
+        for number, (model, support) in enumerate(judged)
+        for feature in model
+    ]
 
-    def _angular_peaks(self) -> Iterator[Finding]:
-        size, spacing = self.near.area.size, float(np.median(self.near.nearest_distances))
-        for source in self._maxima(Statistic.ANGULAR):
-            if self._scores(Statistic.MEAN_ENERGY)[0][0, source[2]] > _SEEN:
-                yield self._from_scalogram(source)
-                continue
-            thin = size / 100, size / 10
-            sighting = Sighting.of_points(self.near.points, *thin)
-            estimate = sighting.direction(source[2], self.evidence.alpha)
-            yield self._finding(Kind.ROWS, source, estimate, min(spacing, thin[1]), thin)
 
-    def _from_scalogram(self, source: tuple[Statistic, int, int]) -> Finding:
-        """Rows, measured at the wavelengths where they have more than the usual energy."""
-        scalogram, eta = cast(Scalogram, self.survey.scalogram), self.measures[0]["energy"]
-        scales, surface, degree = scalogram.scales, scalogram.surface, source[2]
-        usual = np.median(eta, axis=1)
-        excess = ratio(eta[:, degree], usual) - 1
-        gains = ratio(np.clip(ratio(excess, excess + 1), 0.02, 1), usual)
-        sighting = Sighting.of_excess(self.near.points, surface, scales, gains)
-        direction, half_width = sighting.direction(degree, self.evidence.alpha)
-        strong = scales[excess >= excess.max() - abs(excess.max()) / 2]
-        return self._finding(
-            Kind.ROWS,
-            source,
-            (direction, _BROAD_ROWS * half_width),
-            float(scales[excess.argmax()]),
-            (float(strong[0]), float(strong[-1])),
-        )
-
-    def is_sharp(self, direction: float) -> bool:
-        """Whether the energy there stands out from its flanks at many scales, as rows make it."""
-        if self.survey.scalogram is None:
-            return False
-        return bool(self._sharpness[(np.arange(-2, 3) + round(direction)) % 180].max() > _SHARP)
-
-    @cached_property
-    def _sharpness(self) -> np.ndarray:
-        contrast = energy_contrast(np.array([m["energy"] for m in self.measures[:100]]))[0]
-        curve = np.log(contrast).mean(axis=0)
-        curve = curve - np.median(curve)
-        return ratio(curve, 1.48 * np.median(np.abs(curve)))
+def _finding(
+    feature: Feature, support: Support, p_value: float, searched: tuple[float, float], model: int
+) -> Finding:
+    planted = feature.form is Form.PLANTED
+    lengths = np.array([feature.scale, *feature.distances])
+    scale, low, high = (lengths if planted else lengths.clip(*searched)).tolist()
+    return Finding(
+        kind=feature.form.kind,
+        direction=round(feature.direction, 2) % 180,
+        half_width=float(np.clip(feature.half_width, _LEAST_HALF_WIDTH, 90)),
+        scale=scale,
+        distances=(low, high),
+        p_value=p_value,
+        strength=support.strength,
+        statistic=Statistic[support.name],
+        layer=support.layer,
+        turn=support.turn,
+        evenly_spaced=planted,
+        stretch=feature.stretch[1],
+        form=feature.form,
+        stretch_interval=feature.stretch[::2],
+        step=feature.step,
+        width=feature.width,
+        model=model,
+    )

@@ -12,7 +12,8 @@ from ...area.study_area import StudyArea
 from ...area.surface import smallest_cell
 from ...arrays import ratio, unit_vectors
 from ...progress import Progress
-from .findings import Finding, Kind
+from ..describe.features import Kind
+from .findings import Finding
 from .rings import STEP, RingScan
 
 _POOLED = {Kind.CLUMPS: 8, Kind.SPACING: 24}  # a point that keeps its distance has few close pairs
@@ -67,8 +68,9 @@ def _along_rows(
     points: np.ndarray, area: StudyArea, found: Finding, progress: Progress
 ) -> LocalDirections:
     """The direction in which a short Morlet wavelet at the rows' spacing answers most strongly."""
-    cell = max(min(found.scale / 4, area.size / 32), smallest_cell(area.bounds, _MAX_CELLS))
-    grid, wavelength = Grid.covering(area.bounds, cell), max(found.scale, 2.5 * cell)
+    scale = found.scale if found.evenly_spaced else 2 * np.pi * found.width
+    cell = max(min(scale / 4, area.size / 32), smallest_cell(area.bounds, _MAX_CELLS))
+    grid, wavelength = Grid.covering(area.bounds, cell), max(scale, 2.5 * cell)
     expected = area.expected(grid)
     residuals = grid.count(points) - expected * len(points) / expected.sum()
     shape = [fft.next_fast_len(n + int(3 * _WINDOW[0] * wavelength / cell)) for n in grid.shape]

@@ -13,7 +13,7 @@ import numpy as np
 from ...area.gridding import Gridder
 from ...area.study_area import StudyArea
 from ...area.surface import Surface
-from ...area.waves import FinePeriodogram, Wave
+from ...area.waves import FAINT_HEIGHT, PLAIN_HEIGHT, FinePeriodogram, Wave
 from ...arrays import ratio
 from ...inference.envelope import standardise
 from ...nulls.clusters import ClusterModel
@@ -28,7 +28,8 @@ from ..scalogram.analysis import usual_scales
 from ..scalogram.morlet import Energy, Morlet, energy
 from ..verdict import shape_of, smooth_round
 from . import holes
-from .bands import measure_bands
+from .bands import measure_bands, measure_crosses
+from .crosses import CrossScan
 from .pairs import CROWDED, Neighbourhood
 from .rings import STEP, RingScan
 
@@ -52,6 +53,7 @@ class Statistic(Enum):
     PEAK_ENERGY = "scalogram, strongest scale", 0.07
     ANGULAR = "angular wavelet", 0.05
     PERIODOGRAM = "periodogram", 0.05
+    CROSS = "two axes of near neighbours", 0.12
 
     def __init__(self, label: str, share: float) -> None:
         self.label, self.share = label, share
@@ -95,6 +97,8 @@ class Survey:
     angular: Angular | None
     periodogram: FinePeriodogram | None
     waves: Sequence[Wave]
+    faint_waves: Sequence[Wave]  # those too that are worth fitting, though not worth a statistic
+    crosses: CrossScan | None = None
 
     @property
     def radii(self) -> np.ndarray:
@@ -103,6 +107,8 @@ class Survey:
     def measure(self, points: np.ndarray, progress: Progress = silent) -> Measures:
         """`points` must be in random order."""
         measures = self.measure_nearby(points)
+        if self.crosses:
+            measures["crosses"] = measure_crosses(self.crosses, points).scores
         progress(0.7)
         if self.scalogram:
             measures["energy"] = self.scalogram(points)
@@ -141,12 +147,19 @@ def plan_survey(
     points, area = near.points, near.area
     area.crossings(180, progress)
     periodogram = FinePeriodogram.of(area, len(points))
-    waves = [wave for wave in periodogram.waves(points) if nearest <= wave.wavelength <= farthest]
+    waves, faint = (
+        [
+            wave
+            for wave in periodogram.waves(points, height)
+            if nearest <= wave.wavelength <= farthest
+        ]
+        for height in (PLAIN_HEIGHT, FAINT_HEIGHT)
+    )
     if len(waves) > 1:
         # A lattice upsets every other statistic at its own spacing and beyond, and is plain enough.
         radii = _radii(near, max(nearest, blur), min(farthest, waves[-1].wavelength / 2))
         rings = RingScan.of(area, radii, len(points)) if len(radii) else None
-        return Survey(rings, np.full(3, np.nan), None, None, periodogram, waves)
+        return Survey(rings, np.full(3, np.nan), None, None, periodogram, waves, waves)
     radii = _radii(near, max(nearest, blur), farthest)
     return Survey(
         rings=RingScan.of(area, radii, len(points)) if len(radii) else None,
@@ -159,6 +172,9 @@ def plan_survey(
         ),
         periodogram=periodogram if waves else None,
         waves=waves,
+        faint_waves=waves or faint,
+        # Points that were rounded fill square cells, which have two axes.
+        crosses=CrossScan.of(len(points), max(nearest, 2 * blur), farthest),
     )
 
 
@@ -171,6 +187,8 @@ def scores_of(patterns: Sequence[Measures]) -> dict[Statistic, np.ndarray]:
     scores, smooth = {}, partial(smooth_round, degrees=6)
     if "bands" in patterns[0]:
         scores[Statistic.BANDS] = np.array([measures["bands"].scores for measures in patterns])
+    if "crosses" in patterns[0]:
+        scores[Statistic.CROSS] = stacked("crosses")
     if "hole" in patterns[0]:
         scores[Statistic.HOLE] = stacked("hole")
     if "energy" in patterns[0]:
@@ -178,7 +196,7 @@ def scores_of(patterns: Sequence[Measures]) -> dict[Statistic, np.ndarray]:
         t = np.log(np.maximum(eta, 1e-30)).mean(axis=1, keepdims=True)
         level = np.log(np.exp(t).mean(axis=-1, keepdims=True))
         scores[Statistic.MEAN_ENERGY] = _steadied(_standardised(t - level, _smooth_signed))
-        contrast = np.cbrt(energy_contrast(eta))
+        contrast = np.cbrt(_energy_contrast(eta))
         scores[Statistic.PEAK_ENERGY] = _steadied(_standardised(contrast, _mean_over_directions))
     if "angular" in patterns[0]:
         curves = np.cbrt(shape_of(stacked("angular")))[:, None]
@@ -188,7 +206,7 @@ def scores_of(patterns: Sequence[Measures]) -> dict[Statistic, np.ndarray]:
     return scores
 
 
-def energy_contrast(eta: np.ndarray) -> np.ndarray:
+def _energy_contrast(eta: np.ndarray) -> np.ndarray:
     """Each pattern's energy over that of the directions beside it, at the same scale.
 
     Only something long and straight makes a narrow peak. The outline's own share is taken out.

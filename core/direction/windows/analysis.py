@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import partial
 from itertools import chain
 
 import numpy as np
@@ -11,6 +12,8 @@ from ... import limits
 from ...area.pattern import Pattern, pattern_in
 from ...area.study_area import StudyArea
 from ...area.surface import Raster
+from ...area.waves import Wave, find_waves
+from ...arrays import ratio
 from ...errors import counted, plainly, require
 from ...inference.monte_carlo import MonteCarlo, Stream
 from ...nulls.choice import NullModel, NullSummary, point_null
@@ -19,16 +22,17 @@ from ...nulls.rounding import Precision, unround
 from ...progress import Progress, announce, named_stages, silent
 from ..search.pairs import Neighbourhood
 from ..search.rings import STEP, RingScan
-from .description import Reading, from_pairs, in_agreement, planted_rows, steadied
+from .description import Describer, of_band, steadied
+from .planting import waves_in
 from .sharing import Odds, overall_p, q_of
-from .squares import MIN_POINTS, WIDEST_RING, Axes, Squares, measure
+from .squares import MIN_POINTS, WIDEST_RING, Axes, Squares, measure, measure_crosses
 
 _LEAST_POINTS = 120  # round the usual point, in the smallest window that is tried
 _MOST_PLACES = 500  # windows side by side, among those
 _WIDTHS = 4  # that are tried, each holding twice the points of the last
-_DESCRIBED = 500  # points
 _MAX_RINGS = 16
-_BYTES_PER_POINT = 300
+_BYTES_PER_POINT = 400
+_nothing = partial(np.empty, 0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,8 +41,12 @@ class MapResult:
 
     Attributes
     ----------
-    kind, direction, scale
-        As in a `Finding`. Where a window is not significant they may be chance.
+    kind, form, direction, scale
+        As in a `Finding`. A window that is not significant has only the axis of its pairs.
+    second
+        The direction of a second set of rows or chains, or NaN.
+    places
+        Where the window's points are, which at the edge of a pattern is not its centre.
     strength
         From 0, if the pairs at that scale have no axis, to 1, if all lie along it.
     q_values
@@ -61,6 +69,9 @@ class MapResult:
     alpha: float
     null: NullSummary | None
     notes: tuple[str, ...]
+    form: np.ndarray = field(default_factory=_nothing)
+    second: np.ndarray = field(default_factory=_nothing)
+    places: np.ndarray = field(default_factory=_nothing)
 
     @property
     def significant(self) -> np.ndarray:
@@ -75,12 +86,13 @@ class _Plan:
     discs: int
     origin: np.ndarray
     widths: np.ndarray
+    blur: float
 
     def look(self, points: np.ndarray) -> list[tuple[Squares, Axes]]:
         windows = [Squares.over(points, self.origin, width) for width in self.widths]
-        return list(
-            zip(windows, measure(self.scan.rings(points), self.scan.radii, self.discs, windows))
-        )
+        axes = measure(self.scan.rings(points), self.scan.radii, self.discs, windows)
+        crosses = measure_crosses(points, self.blur, windows)
+        return [(each, one.joined(two)) for each, one, two in zip(windows, axes, crosses)]
 
 
 @dataclass(frozen=True, eq=False)
@@ -140,30 +152,43 @@ def direction_map(
         p_values, p_value = by_width[choice], min(overall_p([odds, *others], test.alpha), of_rows)
 
     announce(progress, "Describing the windows")
-    (squares, axes), bands, readings = seen[choice], odds[choice].bands, []
+    (squares, axes), bands = seen[choice], odds[choice].bands
     rows = _rows(near, squares, silent)[0] if choice else rows
-    for index, members in enumerate(squares.members(near.points)):
-        step["read"](index / len(rows))
-        own = Neighbourhood(_middle(near.points[members]), near.area)
-        readings.append(rows[index] or from_pairs(own, axes, (index, bands[index])))
     q_values = np.maximum(q_of(p_values, squares.counts), p_value)
-    readings = in_agreement(readings, q_values <= test.alpha)
+    found, everyone = q_values <= test.alpha * (1 + 1e-9), squares.members(near.points)
+    describer = Describer(near.points, near.area, squares.width, tested.blur, test.alpha)
+    # A window at the edge of a plantation is too small to find its rows, but can confirm them.
+    whole = find_waves(near.points, near.area) if any(rows) else []
+    best = np.arange(len(bands)), bands
+    totals, radii, models = axes.total[best], axes.radii[bands], []
+    for index, members in enumerate(everyone):
+        step["read"](index / len(rows))
+        if found[index] or not test.replicates:
+            models.append(describer.describe(members, rows[index] or whole, radii[index]))
+        else:
+            models.append(of_band(np.degrees(np.angle(totals[index])) / 2 % 180, radii[index]))
+    coherence = [
+        np.sqrt(max((w.height for w in r), default=0) / n) for r, n in zip(rows, squares.counts)
+    ]
     notes = pattern.area.notes, pattern.notes, tested.notes, test.notes, warnings
     return MapResult(
         pattern=pattern,
         width=squares.width,
         centres=squares.centres,
         counts=squares.counts,
-        kind=np.array([reading.kind.value for reading in readings]),
-        direction=steadied(readings, q_values <= test.alpha, squares),
-        scale=np.array([reading.scale for reading in readings]),
-        strength=np.array([reading.strength for reading in readings]),
+        kind=np.array([model[0].form.kind.value for model in models]),
+        direction=steadied(models, found, squares),
+        scale=np.array([model[0].scale for model in models]),
+        strength=np.maximum(ratio(np.abs(totals), axes.weight[best]), coherence).clip(0, 1),
         p_values=p_values,
         q_values=q_values,
         p_value=p_value,
         alpha=test.alpha,
         null=null,
         notes=tuple(chain(*notes, _left_out(near.points, squares))),
+        form=np.array([model[0].form.value for model in models]),
+        second=np.array([model[1].direction if model[1:] else np.nan for model in models]),
+        places=np.array([describer.place(members) for members in everyone]),
     )
 
 
@@ -183,7 +208,7 @@ def _plan(near: Neighbourhood, window: float | None, blur: float) -> _Plan:
     least = max(min(0.7 * np.median(spacing), np.quantile(spacing, 0.02)), STEP * blur)
     radii = radii[radii >= min(least, radii[0])][::-1][:_MAX_RINGS]
     discs = int((radii < 2 * np.median(spacing)).sum())
-    return _Plan(RingScan.of(near.area, radii, len(points)), discs, origin, widths)
+    return _Plan(RingScan.of(near.area, radii, len(points)), discs, origin, widths, blur)
 
 
 def _widths(points: np.ndarray) -> np.ndarray:
@@ -200,18 +225,12 @@ def _widths(points: np.ndarray) -> np.ndarray:
 
 def _rows(
     near: Neighbourhood, squares: Squares, progress: Progress
-) -> tuple[list[Reading | None], np.ndarray]:
-    found: list[tuple[Reading | None, float]] = []
+) -> tuple[list[list[Wave]], np.ndarray]:
+    found: list[tuple[list[Wave], float]] = []
     for centre, members in zip(squares.centres, squares.members(near.points)):
         progress(len(found) / len(squares.keys))
-        found.append(planted_rows(near.points[members], near.area, centre, squares.width))
-    return [reading for reading, _ in found], np.array([chance for _, chance in found])
-
-
-def _middle(points: np.ndarray) -> np.ndarray:
-    """Enough of a window's points to describe it, at their own density and in their own order."""
-    offsets = np.abs(points - np.median(points, axis=0)).max(axis=1)
-    return points[offsets <= np.quantile(offsets, min(_DESCRIBED / len(points), 1))]
+        found.append(waves_in(near.points[members], near.area, centre, squares.width))
+    return [waves for waves, _ in found], np.array([chance for _, chance in found])
 
 
 def _finest_that_shows(q_values: list[np.ndarray], alpha: float) -> int:

@@ -1,125 +1,82 @@
-"""What each window's pattern is, and which way it runs."""
+"""What each window's pattern is, by the same models as for a whole pattern."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
 
 import numpy as np
-from shapely.geometry import MultiPolygon, box
 
 from ...area.study_area import StudyArea
-from ...area.waves import FinePeriodogram
+from ...area.waves import Wave
 from ...arrays import axial_difference, ratio
-from ..search.findings import Kind
-from ..search.pairs import CROWDED, Neighbourhood
-from ..search.rings import STEP
-from .squares import Axes, Squares
+from ..describe.contest import Contest
+from ..describe.features import Feature, Form, Model
+from ..describe.planted import fit_plantings
+from ..describe.ridges import LEAST_APART
+from .squares import Squares
 
-_MOST_POINTS = 1000  # of a window's, that its periodogram is taken of
-_PLAINLY_APART = 0.5  # a `crowding`
-_AGREEMENT = 35.0  # degrees
-_RARITY = 20  # rows get a twentieth of the chance of a false alarm
-
-
-@dataclass(frozen=True)
-class Reading:
-    kind: Kind
-    direction: float
-    scale: float
-    strength: float  # from 0 to 1
-    across: bool = False  # whether the pairs lie across the direction
-    crowding: float = np.nan  # see `Neighbourhood.crowding`
-    hole: float = np.nan  # the long axis of the hole in the window's Fry plot
+_MOST_FOCI = 500
+_REACH = 4.0  # the pairs that are described, over the distance of the band that was tested
+_OVERLAP = np.outer((0.5, 1, 0.5), (0.5, 1, 0.5)).ravel()  # with each of a window's neighbours
 
 
-def planted_rows(
-    points: np.ndarray, area: StudyArea, centre: np.ndarray, width: float
-) -> tuple[Reading | None, float]:
-    """Any evenly spaced rows in a window, and their p-value.
+@dataclass(frozen=True, eq=False)
+class Describer:
+    """`points` are all the pattern's, in random order."""
 
-    A square or triangular lattice gives its pairs no axis, so they cannot show it.
-    """
-    width *= min(np.sqrt(_MOST_POINTS / len(points)), 1)
-    points = points[(np.abs(points - centre) < width / 2).all(axis=1)]
-    if len(points) < 2 * _RARITY:
-        return None, 1.0
-    square = MultiPolygon([box(*centre - width / 2, *centre + width / 2)])
-    window = replace(area, geometry=square, _tables={})
-    periodogram = FinePeriodogram.of(window, len(points))
-    if not (waves := periodogram.waves(points)):
-        return None, 1.0
-    wave = waves[0]
-    chance = _RARITY * periodogram.ring.size * np.exp(-0.8 * max(w.height for w in waves))
-    strength = min(np.sqrt(wave.height / len(points)), 1)
-    return Reading(Kind.ROWS, wave.direction, wave.wavelength, strength), float(
-        np.clip(chance, 1e-12, 1)
-    )
+    points: np.ndarray
+    area: StudyArea
+    width: float
+    blur: float
+    alpha: float
 
+    def describe(self, members: np.ndarray, waves: Sequence[Wave], radius: float) -> Model:
+        """From a window's own points, whose neighbours may be outside it."""
+        own = self.points[members]
+        if plantings := fit_plantings(own, waves, self.alpha):
+            return plantings[0]
+        spacing = np.median(self._tree.query(own[:_MOST_FOCI], [2])[0])
+        reach = max(min(_REACH * max(radius, spacing), self.width / 2), 2 * self.blur)
+        foci, (low, high) = members[:_MOST_FOCI], (own.min(axis=0), own.max(axis=0))
+        around = self._tree.query_ball_point(
+            (low + high) / 2, (high - low).max() / 2 + 1.2 * reach, np.inf
+        )
+        points = self.points[np.r_[foci, np.setdiff1d(around, foci).astype(int)]]
+        contest = Contest(points, self.area, (self.blur, reach), self.alpha, len(foci))
+        return contest.models()[0]
 
-def from_pairs(near: Neighbourhood, axes: Axes, place: tuple[int, int]) -> Reading:
-    """From the band at `place`, which is (window, band). `near` holds that window's points."""
-    total, radius = axes.total[place], axes.radii[place[1]]
-    axis = float(np.degrees(np.angle(total)) / 2 % 180)
-    spacing, across = near.is_spacing(radius, axis)
-    return Reading(
-        Kind.SPACING if spacing else Kind.CLUMPS,
-        (axis + 90 * across) % 180,
-        float(radius / np.sqrt(STEP)),
-        min(float(ratio(np.abs(total), axes.weight[place])), 1),
-        across,
-        near.crowding(1.2 * radius),
-        _hole_axis(near),
-    )
+    def place(self, members: np.ndarray) -> np.ndarray:
+        """The middle of a window's points, or the one nearest to it if that ground is empty."""
+        own = self.points[members]
+        middle = own.mean(axis=0)
+        away = np.hypot(*(own - middle).T)
+        settled = away.min() < self.width / 8 and self.area.contains(middle[None])[0]
+        return middle if settled else own[away.argmin()]
 
+    @cached_property
+    def _tree(self) -> Any:
+        from scipy.spatial import cKDTree
 
-def _hole_axis(near: Neighbourhood) -> float:
-    """It is across the closest pairs, which count for more the closer they are."""
-    reach = 1.5 * near.hole_radius
-    offsets = near.pairs(reach).offsets
-    total = np.sum(np.exp(2j * np.angle(offsets)) * (1 - np.abs(offsets) / reach))
-    return float((np.degrees(np.angle(total)) / 2 + 90) % 180)
+        return cKDTree(self.points, balanced_tree=False)
 
 
-def in_agreement(readings: list[Reading], significant: np.ndarray) -> list[Reading]:
-    """Where a window has too few pairs to tell spacing from clumps, those of like scale decide.
-
-    It matters, because the two turn the same pairs into directions at right angles.
-    """
-    scales = np.log2([reading.scale for reading in readings])
-    voters = significant & np.array([reading.kind is not Kind.ROWS for reading in readings])
-    across = np.array([reading.across for reading in readings])
-
-    def decided(reading: Reading, scale: float) -> Reading:
-        votes = across[voters & (np.abs(scales - scale) < 1.3)]
-        if reading.kind is Kind.ROWS or len(votes) < 4:
-            return reading
-        if reading.across and votes.mean() < 1 / 3 and reading.crowding > _PLAINLY_APART:
-            return replace(reading, kind=Kind.CLUMPS, direction=(reading.direction + 90) % 180)
-        if not reading.across and votes.mean() > 2 / 3 and reading.crowding < CROWDED:
-            return replace(reading, kind=Kind.SPACING, direction=(reading.direction + 90) % 180)
-        return reading
-
-    return [*map(_sharpened, map(decided, readings, scales))]
+def of_band(axis: float, radius: float) -> Model:
+    """For a window that is not significant, whose pairs are not worth a model."""
+    return (Feature(Form.UNCLEAR, axis, 90.0, radius, (radius, radius)),)
 
 
-def _sharpened(reading: Reading) -> Reading:
-    """The hole itself is a steadier guide to spacing than whichever band happens to score best."""
-    agrees = abs(axial_difference(reading.hole, reading.direction)) < _AGREEMENT
-    return (
-        replace(reading, direction=reading.hole)
-        if reading.kind is Kind.SPACING and agrees
-        else reading
-    )
-
-
-def steadied(readings: list[Reading], significant: np.ndarray, squares: Squares) -> np.ndarray:
-    """The directions, each averaged with those of the significant windows that overlap it.
+def steadied(models: Sequence[Model], significant: np.ndarray, squares: Squares) -> np.ndarray:
+    """The main axes, each averaged with those of the windows that share its points and its form.
 
     Only those that roughly agree count, so that a boundary between two directions stays sharp.
     """
-    directions, near = np.array([reading.direction for reading in readings]), squares.neighbours()
-    loose = significant & np.array([reading.kind is not Kind.ROWS for reading in readings])
-    shared = np.outer((0.5, 1, 0.5), (0.5, 1, 0.5)).ravel() * squares.counts[near]
+    directions, near = np.array([model[0].direction for model in models]), squares.neighbours()
+    forms = np.array([model[0].form.value for model in models])
+    loose = significant & np.isin(forms, [Form.CLUMPS.value, Form.SPACING.value])
     turns = axial_difference(directions[near], directions[:, None])
-    weights = shared * ((near >= 0) & loose[near] & loose[:, None] & (np.abs(turns) < _AGREEMENT))
+    alike = (near >= 0) & loose[near] & loose[:, None] & (forms[near] == forms[:, None])
+    weights = _OVERLAP * squares.counts[near] * (alike & (np.abs(turns) < 1.5 * LEAST_APART))
     return (directions + ratio((weights * turns).sum(axis=1), weights.sum(axis=1))) % 180

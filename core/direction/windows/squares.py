@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 
 import numpy as np
 
 from ...arrays import ratio
+from ..search.crosses import fourth_harmonics
 from ..search.rings import Ring
 
 MIN_POINTS = 20  # in a window
@@ -18,6 +19,7 @@ _STRIDE = 2**31  # from one row of tiles to the next, in their keys
 _QUARTERS = np.array([0, 1, _STRIDE, _STRIDE + 1])
 _CHUNK = 1000  # windows
 _MOST_AGREEMENT = 0.9
+_CROSS_RANK = 3
 _TAPER = 0.35  # from one ring to the next, at the rim of a disc
 
 
@@ -70,6 +72,9 @@ class Axes:
     weight: np.ndarray  # the sum of w
     evidence: np.ndarray  # about minus the log of its p-value
 
+    def joined(self, other: Axes) -> Axes:
+        return Axes(*(np.concatenate(pair, axis=-1) for pair in zip(astuple(self), astuple(other))))
+
 
 class Tally:
     """Sums each ring's sites into the cells of a pattern's windows."""
@@ -117,6 +122,15 @@ def measure(
             if not index or radii[index] <= WIDEST_RING * tally.squares.width * (1 + 1e-9):
                 tally.add(ring)
     return [tally.axes(radii, discs) for tally in tallies]
+
+
+def measure_crosses(points: np.ndarray, blur: float, windows: Sequence[Squares]) -> list[Axes]:
+    """One band more, for two sets at right angles: the fourth harmonic of near neighbours."""
+    ring, radius = next(fourth_harmonics(points, len(points), 2 * blur, np.inf, (_CROSS_RANK,)))
+    tallies = [Tally(squares) for squares in windows]
+    for tally in tallies:
+        tally.add(ring)
+    return [tally.axes(np.array([radius]), 0) for tally in tallies]
 
 
 def _judged(quarters: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

@@ -5,7 +5,7 @@ from pointrose.core.area import pattern_in, study_area
 from pointrose.core.direction import angular_wavelet
 from pointrose.core.inference import MonteCarlo
 from pointrose.core.nulls import NullModel, point_null, unround
-from pointrose.core.nulls.rounding import find_lattice
+from pointrose.core.nulls.lattices import find_lattice
 from pointrose.tests.shapes import ESTATE, STRIP, plantation
 from scipy.spatial.distance import pdist
 from shapely import affinity

@@ -1,0 +1,181 @@
+"""Choosing among models of the Fry plot by how well each foretells the ground that it did not see.
+
+Ellipses are the plain explanation. Ridges are taken only if they are surely better than those and
+than any broad axis, because a broad ridge across a hole would otherwise pass for chains.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from ...area.study_area import StudyArea
+from ...arrays import axial_difference, unit_vectors
+from .ellipses import REAL, Ellipse, change_in, fit_ellipse, top_of
+from .features import Feature, Form, Model
+from .fry import ANGLES, OCTAVE, FryTable, tabulate
+from .ridges import LEAST_APART, Ridges, fit_ridges, smooth_density
+from .steps import step_along
+
+_SURE = 2.0  # standard errors over the blocks, by which a model must beat a plainer one
+_THIN = 5.0  # a clump that is longer than this many widths is measured better as a ridge
+_MINOR = 0.1  # the least gain of a second set, as a share of that of the first
+_HINT = 0.25  # the gain in log likelihood of a profile that rises at all
+_LONG = 0.2  # of the area's size: a ridge that reaches farther is of lines, and not of chains
+
+
+@dataclass(frozen=True, eq=False)
+class Contest:
+    """Of the pairs of `points` within `distances`. See `tabulate` for `foci`."""
+
+    points: np.ndarray
+    area: StudyArea
+    distances: tuple[float, float]
+    alpha: float
+    foci: int = 0
+
+    @cached_property
+    def table(self) -> FryTable:
+        return tabulate(self.points, self.area, self.distances, self.foci)
+
+    def models(self) -> list[Model]:
+        """The best first, and then any of other distances that foretell something more."""
+        ellipses = self._ellipses()
+        fitting = [each.density for each in ellipses if self._left_out(each.density).sum() > 0]
+        plain = self._left_out(np.prod([np.ones(self.table.counts.shape), *fitting], axis=0))
+        smooth = smooth_density(self.table)
+        rival = max(plain, self._left_out(smooth), key=np.sum)
+        one, two = (fit_ridges(self.table, sets) for sets in (1, 2))
+        by_one, by_two = self._left_out(one.density), self._left_out(two.density)
+        if _beats(by_two, rival) and _beats(by_two, by_one) and self._are_two(two):
+            return [self._of_ridges(two)]
+        if _beats(by_one, rival) or (not ellipses and _beats(by_one, 0)):
+            return [self._of_ridges(one)]
+        # Pairs have an axis, but neither a hole nor a clump accounts for even half of it.
+        if not ellipses or max(rival.sum(), by_one.sum()) / 2 > plain.sum() + REAL:
+            return [self.unclear()]
+        best, *others = ellipses
+        alone = self._left_out(best.density)
+        more = [e for e in others if _beats(self._left_out(best.density * e.density), alone)]
+        return [self._of_hole(e) if e.hole else self._of_clump(e, one) for e in (best, *more)]
+
+    def lines_near(self, direction: float) -> Model:
+        """For long lines that the test has seen, and that are too faint to win here."""
+        (found,) = self._of_ridges(fit_ridges(self.table, 1, direction))
+        return (replace(found, form=Form.LINES),)
+
+    def hole(self) -> Model | None:
+        """The same for a hole, if there is ground enough to see it."""
+        return self._of_hole(self._hole) if self._is_seen(self._hole) else None
+
+    def unclear(self) -> Model:
+        """Only the axis along which pairs lie, in the octave where it is plainest."""
+        table, rings = self.table, np.arange(len(self.table.radii))
+        first = np.abs(table.axis_scores(rings, rings + OCTAVE)).argmax()
+        own = (rings >= first) & (rings < first + OCTAVE)
+        axis, half_width = table.axis(table.harmonics[:, own].sum(axis=1), self.alpha)
+        low, middle, high = table.span(1.0 * own)
+        return (Feature(Form.UNCLEAR, axis, half_width, middle, (low, high)),)
+
+    @cached_property
+    def _hole(self) -> Ellipse:
+        return fit_ellipse(self.table, 0, top_of(self.table), True)
+
+    def _is_seen(self, hole: Ellipse) -> bool:
+        """A strip that is narrower than the spacing has no pairs across it anyway."""
+        ground = self.table.exposure[0, hole.rings[1]]
+        return bool(ground[round(hole.direction / ANGLES[1]) % len(ANGLES)] > ground.max() / 3)
+
+    def _ellipses(self) -> list[Ellipse]:
+        """Any hole and any clump, the better first."""
+        table, top, end = self.table, top_of(self.table), len(self.table.radii)
+        # A very long hole hardly shows in the profile by distance alone.
+        rise = change_in(table, 0, top, True)
+        there = rise > REAL or (rise > _HINT and self._left_out(self._hole.density).sum() > 0)
+        holes = [self._hole] if there and self._is_seen(self._hole) else []
+        clumps = self._clumps(top, end) if change_in(table, top, end, False) > REAL else []
+        ranked = sorted(holes + clumps, key=lambda each: -self._left_out(each.density).sum())
+        # Those that a hole keeps out crowd round its rim, which then looks like a clump.
+        for hole in holes:
+            if not _apart(hole.direction, ranked[0].direction) and _beats(
+                self._left_out(hole.density), 0
+            ):
+                ranked.sort(key=lambda each: each is not hole)
+        return ranked
+
+    def _clumps(self, first: int, end: int) -> list[Ellipse]:
+        """Clumps within clumps may have an axis each, so the likeliest cut is tried too."""
+        table, cuts = self.table, np.arange(first + OCTAVE, end - OCTAVE)
+        whole = fit_ellipse(table, first, end, False)
+        inner, outer = table.axis_scores(first, cuts), table.axis_scores(cuts, end)
+        contrast = np.minimum(np.abs(inner), np.abs(outer)) * ((inner * outer.conj()).real < 0)
+        if self.foci or contrast.max(initial=0) < _SURE:
+            return [whole]
+        cut = int(cuts[contrast.argmax()])
+        parts = [fit_ellipse(table, *ends, False) for ends in ((first, cut), (cut, end))]
+        both = self._left_out(parts[0].density * parts[1].density)
+        return parts if _beats(both, self._left_out(whole.density)) else [whole]
+
+    def _of_hole(self, hole: Ellipse) -> Model:
+        return (self._stretched(Form.SPACING, hole, self.table),)
+
+    def _of_clump(self, clump: Ellipse, ridge: Ridges) -> Model:
+        if abs(clump.shape[0]) > np.log(_THIN) and not _apart(clump.direction, ridge.axes[0, 0]):
+            return self._of_ridges(ridge)
+        found = self._stretched(Form.CLUMPS, clump, self.table)
+        if self.foci:
+            return (found,)
+        within = self.distances[0], min(self.distances[1], 4 * found.distances[1])
+        table = tabulate(self.points, self.area, within, shape=clump.shape[0])
+        return (self._stretched(Form.CLUMPS, fit_ellipse(table, *clump.rings, False), table),)
+
+    def _stretched(self, form: Form, ellipse: Ellipse, table: FryTable) -> Feature:
+        low, middle, high = table.span(table.gains(ellipse.density[:1])[0])
+        direction, half_width = table.axis(ellipse.shape, self.alpha)
+        stretch = ellipse.stretch(table, self.alpha)
+        return Feature(form, direction, half_width, middle, (low, high), stretch)
+
+    def _of_ridges(self, ridges: Ridges) -> Model:
+        table, features = self.table, []
+        gains = ridges.gains(table)
+        long = table.span(gains.sum(axis=0))[2] > _LONG * self.area.size and not self.foci
+        for index in np.argsort([-each.sum() for each in gains]):
+            axes, (low, middle, high) = ridges.axes[:, index], table.span(gains[index])
+            width = float(np.hypot(ridges.width, ridges.spread * low))
+            places = (self.points - self.points[0]) @ unit_vectors(axes[0] + np.array([0, 90])).T
+            features.append(
+                Feature(
+                    Form.LINES if long else Form.CHAINS,
+                    float(axes[0] % 180),
+                    table.margin(axes, self.alpha),
+                    middle,
+                    (low, high),
+                    step=step_along(places, width, high),
+                    width=width,
+                )
+            )
+        return tuple(features)
+
+    def _are_two(self, ridges: Ridges) -> bool:
+        """A set crowds its neighbours aside, which leaves faint ridges at other distances."""
+        gains = ridges.gains(self.table)
+        weaker, stronger = np.sort(gains.sum(axis=1))
+        (low, _, high), (other_low, _, other_high) = map(self.table.span, gains)
+        together = max(low, other_low) < min(high, other_high)
+        alike = together and weaker > _MINOR * stronger
+        return alike and _apart(*ridges.axes[0]) and ridges.are_unbroken(self.table)
+
+    def _left_out(self, density: np.ndarray) -> np.ndarray:
+        """Each block's gain."""
+        return self.table.gains(density)[1:].sum(axis=1)
+
+
+def _beats(gains: np.ndarray, others: np.ndarray | float) -> bool:
+    lead = gains - others
+    return bool(lead.mean() > _SURE * lead.std(ddof=1) / np.sqrt(len(lead)))
+
+
+def _apart(first: float, second: float) -> bool:
+    return bool(abs(axial_difference(first, second)) >= LEAST_APART)

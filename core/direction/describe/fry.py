@@ -1,0 +1,245 @@
+"""The Fry (1979) plot as a table: pairs of points by distance and angle, in blocks of ground."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ...area.study_area import StudyArea
+from ...arrays import ratio, unit_vectors
+
+ANGLES = np.arange(0, 180, 3.0)
+OCTAVE = 5  # rings to a doubling of distance
+DOUBLED = np.exp(2j * np.radians(ANGLES))
+
+_INNERMOST = 0.35  # of the usual distance to a nearest neighbour, so that a hole's inside is seen
+_MOST_OCTAVES = 12
+_CROWD = 20  # the neighbour whose distance measures how crowded a point is
+# A pair that joins two blocks counts so much in each. At 1 its own noise would count twice, and at
+# a half what it shares with the other pairs of its points would be missed.
+_JOINING = 0.75
+_BLOCKS, _BLOCK_POINTS = 32, 6  # the most blocks, and the fewest points in one
+_NEIGHBOURS, _PAIRS = 100, 100_000  # in an octave; more are sampled
+_RAY_FOCI = 640
+_DOUBT = 0.02  # the share of pairs that every model allows to lie anywhere
+
+
+@dataclass(frozen=True, eq=False)
+class FryTable:
+    """Arrays are by part, ring and angle. Part 0 has all pairs, and the rest those of each block.
+
+    A pair belongs to the blocks of both its points.
+    """
+
+    radii: np.ndarray
+    counts: np.ndarray
+    exposure: np.ndarray  # what unrelated points would give, in this outline and any intensity
+    unit: np.ndarray  # by ring: the variance of a count over its mean, if pairs were independent
+
+    @property
+    def blocks(self) -> int:
+        return len(self.counts) - 1
+
+    @cached_property
+    def folds(self) -> tuple[np.ndarray, np.ndarray]:
+        """Counts and exposure of all the ground, and then without each block in turn."""
+        counts, exposure = (
+            np.concatenate([v[:1], v[:1] - v[1:]]) for v in (self.counts, self.exposure)
+        )
+        return counts.clip(0), np.maximum(exposure, _DOUBT * self.exposure[0])
+
+    @cached_property
+    def trust(self) -> np.ndarray:
+        """By ring, one over the scatter of its pairs' angles from block to block.
+
+        Two clumps that happen to lie in line make many pairs, but little evidence.
+        """
+        totals = self.counts.sum(axis=2, keepdims=True)
+        waves = np.fft.rfft(self.counts - totals * shares(self.exposure))[1:, :, 1:5]
+        waves = waves - waves.sum(axis=0) * ratio(totals[1:], totals[1:].sum(axis=0))
+        rings = np.arange(len(self.radii))
+        window = 1.0 * (np.abs(rings[:, None] - rings) <= OCTAVE // 2)
+        scatter = (np.abs(window @ waves) ** 2).sum(axis=0).mean(axis=1)
+        return 1 / np.maximum(ratio(scatter, window @ totals[1:, :, 0].sum(axis=0)), self.unit)
+
+    @cached_property
+    def harmonics(self) -> np.ndarray:
+        """By fold and ring: the sum of exp(2 i angle) beyond the outline's, times its `trust`."""
+        counts, exposure = self.folds
+        return (
+            (counts - counts.sum(axis=2, keepdims=True) * shares(exposure)) @ DOUBLED * self.trust
+        )
+
+    def axis_scores(self, first: np.ndarray | int, after: np.ndarray | int) -> np.ndarray:
+        """The harmonics of these ranges of rings, in standard errors."""
+        parts = self.harmonics[0], self.counts[0].sum(axis=1) * self.trust / 2
+        sums, variances = (np.cumsum(np.r_[0, part]) for part in parts)
+        after = np.minimum(after, len(self.radii))
+        return (sums[after] - sums[first]) / np.sqrt(variances[after] - variances[first] + 1e-9)
+
+    def gains(self, density: np.ndarray) -> np.ndarray:
+        """By part and ring: how much better than by no direction its pairs' angles are foretold.
+
+        `density` is of pairs, by fold, so each block is judged by a fit that did not see it.
+        """
+        counts, exposure = self.counts[: len(density)], self.exposure[: len(density)]
+        mean = (shares(exposure) * density).sum(axis=2, keepdims=True)
+        lift = np.where(mean > 0, ratio(density, mean), 1)
+        return (counts * np.log(_DOUBT + (1 - _DOUBT) * lift)).sum(axis=2) * self.trust
+
+    def margin(self, values: np.ndarray, alpha: float) -> float:
+        """Half the interval of something estimated in every fold, by the jackknife."""
+        from scipy.special import stdtrit
+
+        error = np.sqrt((self.blocks - 1) * np.var(values[1:]))
+        return float(stdtrit(self.blocks - 1, 1 - alpha / 2) * error)
+
+    def axis(self, doubled: np.ndarray, alpha: float) -> tuple[float, float]:
+        """The direction of a vector that turns twice as fast, by fold, and half its interval."""
+        size, angle = abs(doubled[0]), np.angle(doubled[0])
+        across = self.margin((doubled * np.exp(-1j * angle)).imag, alpha)
+        half_width = np.degrees(np.arcsin(across / size)) / 2 if across < size else 90.0
+        return float(np.degrees(angle) / 2 % 180), float(half_width)
+
+    def span(self, gains: np.ndarray) -> tuple[float, float, float]:
+        """The distances below which a tenth, a half and nine tenths of these rings' gains lie."""
+        running = np.cumsum(np.r_[0, gains.clip(0) + 1e-12])
+        rings = np.interp(np.array([0.1, 0.5, 0.9]) * running[-1], running, np.arange(len(running)))
+        low, middle, high = self.radii[0] * 2 ** ((rings - 0.5) / OCTAVE)
+        return float(low), float(middle), float(high)
+
+
+def shares(values: np.ndarray) -> np.ndarray:
+    """Of each ring's total."""
+    return ratio(values, values.sum(axis=-1, keepdims=True))
+
+
+def tabulate(
+    points: np.ndarray,
+    area: StudyArea,
+    distances: tuple[float, float],
+    foci: int = 0,
+    shape: complex = 0j,
+) -> FryTable:
+    """The pairs within these `distances`. `points` must be in random order.
+
+    With `foci`, only so many of the first points look for neighbours among them all. Crowding is
+    measured with the stretch `shape` undone, since in circles it would exaggerate that stretch.
+    """
+    from scipy.spatial import cKDTree
+
+    foci, tree = foci or len(points), cKDTree(points, balanced_tree=False)
+    nearest = tree.query(points[: min(foci, _PAIRS)], [2])[0][:, 0]
+    weights = _weights(points, foci, shape)
+    usual = min(_INNERMOST * np.median(nearest), np.quantile(nearest, 0.05))
+    low = max(distances[0], usual, distances[1] / 2**_MOST_OCTAVES)
+    rings = max(int(OCTAVE * np.log2(distances[1] / low)), 2)
+    radii = low * 2 ** ((np.arange(rings) + 0.5) / OCTAVE)
+    block = _blocks(
+        points,
+        weights,
+        foci,
+        int(
+            np.log2(
+                np.clip(foci / _BLOCK_POINTS, 4, _BLOCKS if foci == len(points) else _BLOCKS / 2)
+            )
+        ),
+    )
+
+    counts, unit = np.zeros((block.max() + 2, rings, len(ANGLES))), np.ones(rings)
+    for first in range(0, rings, OCTAVE):
+        own = slice(first, first + OCTAVE)
+        counts[:, own], unit[own] = _count(points, foci, weights, block, radii[own])
+    exposure = _exposure(points[: min(foci, _RAY_FOCI)], weights, block, radii, area)
+    exposure[1:] *= ratio(counts[1:].sum(axis=(0, 2)), counts[0].sum(axis=1)).clip(1)[:, None]
+    return FryTable(radii, counts, exposure, unit)
+
+
+def _weights(points: np.ndarray, foci: int, shape: complex) -> np.ndarray:
+    """Lower for the more crowded half, so that one dense clump cannot rule."""
+    from scipy.spatial import cKDTree
+
+    turned = (points - points[0]) @ (1, 1j) * np.exp(-0.5j * np.angle(shape))
+    squeezed = np.column_stack([turned.real / np.exp(abs(shape)), turned.imag])
+    rank = min(_CROWD, len(points) // 2) + 1
+    room = cKDTree(squeezed, balanced_tree=False).query(squeezed, [rank])[0][:, 0]
+    return np.minimum(room / np.median(room[:foci]), 1)
+
+
+def _blocks(points: np.ndarray, weights: np.ndarray, foci: int, levels: int) -> np.ndarray:
+    """Each point's block, from halving the foci again and again across their longer side."""
+    block = np.zeros(len(points), np.intp)
+    for level in range(levels):
+        for index in range(2**level):
+            rows = np.flatnonzero(block == index)
+            if len(own := rows[rows < foci]) > 1:
+                places = points[:, np.ptp(points[own], axis=0).argmax()]
+                own = own[np.argsort(places[own])]
+                middle = np.searchsorted(np.cumsum(weights[own]), weights[own].sum() / 2)
+                block[rows[places[rows] > places[own[min(middle, len(own) - 2)]]]] += 2**level
+    return np.unique(block, return_inverse=True)[1]
+
+
+def _count(
+    points: np.ndarray, foci: int, weights: np.ndarray, block: np.ndarray, radii: np.ndarray
+) -> tuple[np.ndarray, float]:
+    """Some rings' counts, as if all pairs were seen, and their `unit`."""
+    from scipy.spatial import cKDTree
+
+    reach, trial = radii[-1] * 2 ** (1 / OCTAVE), points[:_PAIRS]
+    near = cKDTree(trial).query_ball_point(
+        trial[: min(foci, _NEIGHBOURS)], reach, return_length=True
+    )
+    each = max((near.mean() - 1) * len(points) / len(trial), 1e-9)
+    seen = int(np.ceil(len(points) * min(_NEIGHBOURS / each, 1)))
+    looking = min(foci, int(max(_PAIRS, foci) / min(each, _NEIGHBOURS)))
+    trees = (cKDTree(points[:count], balanced_tree=False) for count in (looking, seen))
+    pairs = cKDTree.sparse_distance_matrix(*trees, reach, output_type="ndarray")
+    pairs = pairs[pairs["v"] > radii[0] * 2 ** (-1 / OCTAVE)]
+    mutual = (pairs["i"] < seen) & (pairs["j"] < looking)
+    once = ~mutual | (pairs["i"] < pairs["j"])
+    first, second = pairs["i"][once], pairs["j"][once]
+    weight = (
+        weights[first]
+        * weights[second]
+        * (1 + mutual[once])
+        * len(points)
+        * foci
+        / (seen * looking)
+    )
+
+    # Each pair is shared among the four cells round it, so that no edge of a cell is felt.
+    dx, dy = (points[second] - points[first]).T
+    ring, outward = np.divmod(OCTAVE * np.log2(pairs["v"][once] / radii[0]) + 1, 1)
+    angle, onward = np.divmod(np.arctan2(dy, dx) / np.pi * len(ANGLES), 1)
+    shape = block.max() + 1, len(radii) + 3, len(ANGLES)
+    sums, apart = np.zeros((3, np.prod(shape))), block[first] != block[second]
+    ends = (first, weight), (first, weight * apart), (second, weight * apart)
+    for step, radial in enumerate((1 - outward, outward)):
+        for turn, angular in enumerate((1 - onward, onward)):
+            cell = ((ring + step) * len(ANGLES) + (angle + turn) % len(ANGLES)).astype(np.intp)
+            for total, (end, share) in zip(sums, ends):
+                cells = block[end] * shape[1] * shape[2] + cell
+                total += np.bincount(cells, share * radial * angular, len(total))
+    every, leaving, arriving = sums.reshape(3, *shape)[:, :, 1 : len(radii) + 1]
+    parts = every - leaving + _JOINING * (leaving + arriving)
+    unit = float(weight @ weight / weight.sum()) if len(weight) else 1.0
+    return np.concatenate([every.sum(axis=0, keepdims=True), parts]), unit
+
+
+def _exposure(
+    foci: np.ndarray, weights: np.ndarray, block: np.ndarray, radii: np.ndarray, area: StudyArea
+) -> np.ndarray:
+    """The ground in each cell round the foci, by Rosenberg's (2004) rays."""
+    limits = np.r_[radii, radii[-1] * 2 ** (1 / OCTAVE)] / 2 ** (0.5 / OCTAVE)
+    areas = area.crossings(len(ANGLES)).sector_areas(foci, limits)
+    if area.intensity:
+        rays = unit_vectors(np.r_[ANGLES, ANGLES + 180])[:, None]
+        for ring, radius in zip(areas, radii):
+            found = area.intensity.at((foci + radius * rays).reshape(-1, 2)).reshape(2, *ring.shape)
+            ring[:] = found.sum(axis=0) * (2 ** (1 / OCTAVE) - 2 ** (-1 / OCTAVE)) * radius**2
+    member = (block[: len(foci)] == np.arange(block.max() + 1)[:, None]) * weights[: len(foci)]
+    parts = np.einsum("bf,raf->bra", member, areas.clip(0), optimize=True)
+    return np.concatenate([parts.sum(axis=0, keepdims=True), parts])

@@ -1,0 +1,112 @@
+"""Density that changes across the study area: a slope, or a side that is empty.
+
+Either gives every statistic an axis, and neither is a direction in the pattern.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from shapely.geometry import Polygon
+
+from ...area.grid import Grid
+from ...area.intensity import Intensity
+from ...area.study_area import StudyArea, study_area
+from ...arrays import ratio, unit_vectors
+from .features import Form
+
+_CELLS = 64  # along a side of the area
+_BLOCKS = 6  # along a side, whose counts show how far the points stray from a fit
+_PLAIN = 10.0  # the gain in log likelihood, over that scatter, that chance hardly ever reaches
+_STRAYS = 0.01  # the share of the points that an empty side may hold
+_TRIAL_POINTS = 20_000
+
+
+@dataclass(frozen=True, eq=False)
+class Ground:
+    """How the density changes, and the `area` in which that is allowed for."""
+
+    form: Form
+    towards: float  # degrees from 0 to 360: the way that density rises, or of the empty side
+    amount: float  # one side's density over the other's, or the empty share of the area
+    area: StudyArea
+
+
+def fit_ground(points: np.ndarray, area: StudyArea) -> Ground | None:
+    """None unless one of them explains far more than clumps could. `points` are in random order."""
+    grid = Grid.covering(area.bounds, np.sqrt(np.prod(np.ptp(area.edges[:, :2], axis=0))) / _CELLS)
+    coverage = grid.coverage(area.edges)
+    inside = coverage > 0
+    cells, ground, counts = grid.centres()[inside], coverage[inside], grid.count(points)[inside]
+    cells = (cells - area.centre) / area.size
+
+    def merit(density: np.ndarray, towards: float) -> float:
+        expected = ground * density * counts.sum() / (ground @ density)
+        gain = counts @ np.log(np.maximum(density * ground.sum() / (ground @ density), _STRAYS))
+        return gain / _scatter(
+            cells @ unit_vectors(towards + np.array([0, 90])).T, counts, expected
+        )
+
+    slope = _slope(cells, ground, counts)
+    uphill, density = float(np.degrees(np.arctan2(*slope[::-1])) % 360), np.exp(cells @ slope)
+    outward, offset = _edge((points - area.centre) / area.size, cells, ground)
+    kept = cells @ unit_vectors(outward) <= offset + 1 / _CELLS
+    by_slope, by_edge = merit(density, uphill), merit(1.0 * kept, outward) if kept.any() else 0
+    if max(by_slope, by_edge) < _PLAIN:
+        return None
+    if by_slope > by_edge:
+        values = np.exp((grid.centres() - area.centre) / area.size @ slope)
+        sloping = replace(area, intensity=Intensity.of(values, grid, area.edges))
+        return Ground(
+            Form.TREND, uphill, float(np.divide(*np.quantile(density, [0.95, 0.05]))), sloping
+        )
+    far, axes = np.abs(cells).max() * 4, unit_vectors(outward + np.array([0, 90]))
+    corners = np.array([(offset, far), (-far, far), (-far, -far), (offset, -far)])
+    rest = area.geometry.intersection(Polygon(area.centre + area.size * corners @ axes))
+    rest = study_area([part for part in getattr(rest, "geoms", [rest]) if part.area])
+    return Ground(Form.EDGE, outward, 1 - rest.area / area.area, rest)
+
+
+def _slope(cells: np.ndarray, ground: np.ndarray, counts: np.ndarray) -> np.ndarray:
+    """Of the log of density, by Poisson regression."""
+    slope, target = np.zeros(2), counts @ cells / counts.sum()
+    for _ in range(8):
+        weights = ground * np.exp(cells @ slope)
+        step = np.linalg.pinv(np.cov(cells.T, aweights=weights, ddof=0)) @ (
+            target - weights @ cells / weights.sum()
+        )
+        slope += step / max(np.ptp(cells @ step) / 2, 1)
+    return slope
+
+
+def _edge(points: np.ndarray, cells: np.ndarray, ground: np.ndarray) -> tuple[float, float]:
+    """The outward way and offset of the edge that leaves out most ground for fewest points."""
+
+    def best_cut(places: np.ndarray, outward: float) -> tuple[float, float, float]:
+        axis, strays = unit_vectors(outward), np.arange(int(_STRAYS * len(places)) + 1)
+        offsets = np.sort(np.partition(places @ axis, -len(strays))[-len(strays) :])[::-1]
+        totals, limits = np.histogram(cells @ axis, _CELLS, weights=ground)
+        kept = np.interp(offsets, limits, np.r_[0, totals.cumsum()] / totals.sum()).clip(1e-9)
+        share = strays / len(places)
+        outside = np.log(np.maximum(ratio(share, 1 - kept), 1e-300)) * share * (kept < 1 - share)
+        gains = np.where(kept < 1 - share, (1 - share) * np.log((1 - share) / kept) + outside, 0)
+        return float(gains.max()), outward % 360, float(offsets[gains.argmax()]) + 1e-9
+
+    outward = 0.0
+    for step in 20.0, 2.0, 0.2, 0.02:
+        trials = outward + step * np.arange(-9, 10)
+        outward = max(best_cut(points[:_TRIAL_POINTS], trial) for trial in trials)[1]
+    return best_cut(points, outward)[1:]
+
+
+def _scatter(places: np.ndarray, counts: np.ndarray, expected: np.ndarray) -> float:
+    """Of the counts about a fit, over that of independent points: in blocks, or else in strips."""
+    used = expected > 0
+    places, counts, expected = places[used], counts[used], expected[used]
+    along, across = ((v - v.min()) / (np.ptp(v) or 1) * _BLOCKS * 0.999 for v in places.T)
+    blocks, scatters = along.astype(int) * _BLOCKS + across.astype(int), [1.0]
+    for block in blocks, along.astype(int), (3 * along).astype(int):
+        found, due = np.bincount(block, counts), np.bincount(block, expected)
+        scatters.append(((found - due) ** 2 / (due + 1)).sum() / max((due > 0).sum() - 2, 1))
+    return max(scatters)

@@ -1,0 +1,120 @@
+"""Planted patterns, each fitted as one lattice or as one set of evenly spaced rows."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ...area.waves import FAINT_HEIGHT, Wave
+from ...arrays import axial_difference
+from .features import Feature, Form, Model
+from .sighting import Sighting
+from .steps import step_of
+
+_IN_STEP = 0.7  # the least correlation of each row with the next, in its place or in its plants
+_EQUAL = 1.03  # the ratio of two steps that are taken as one
+_FIRST_AZIMUTH = (
+    -2.5
+)  # equal rows are listed from here, so that those near north do not change ends
+_STRETCH_STEPS = 20  # a row is compared with the next in stretches so long, in case it drifts
+_MOST_POINTS = 200_000
+
+
+def fit_plantings(points: np.ndarray, waves: Sequence[Wave], alpha: float) -> list[Model]:
+    """One for each planting that the periodogram's `waves` show. Uneven lines are none."""
+    if not waves:
+        return []
+    if len(points) > _MOST_POINTS:  # thinning would leave no steps to measure
+        away = np.abs(points - points[0]).max(axis=1)
+        points = points[away <= np.partition(away, _MOST_POINTS)[_MOST_POINTS]]
+    places = (points - points.mean(axis=0)) @ (1, 1j)
+    vectors = [
+        _refined(places, 1j * np.exp(1j * np.radians(w.direction)) / w.wavelength) for w in waves
+    ]
+    power = {v: abs(np.exp(2j * np.pi * _dot(places, v)).sum()) ** 2 / len(places) for v in vectors}
+    vectors = sorted((v for v in power if power[v] > FAINT_HEIGHT), key=lambda v: -power[v])
+    models: list[Model] = []
+    steps: list[complex] = []
+    for vector in vectors:
+        # Plants at an even step make waves of their own, even if each row starts anywhere.
+        cycles = _dot(np.array(steps, complex), vector)
+        if (np.abs(cycles - cycles.round()) < 0.1).any():
+            continue
+        if rows := _rows_of(places, vector):
+            models.append(tuple(_feature(points, *each, alpha) for each in rows))
+            steps += [step * np.exp(1j * np.radians(axis)) for axis, _, step in rows[:1]]
+    return models
+
+
+def _rows_of(places: np.ndarray, vector: complex) -> list[tuple[float, float, float]]:
+    """The direction, spacing and step of each main set of rows that goes with this wave."""
+    waves = np.exp(2j * np.pi * _dot(places, vector))
+    row = (_dot(places, vector) - np.angle(waves.sum()) / (2 * np.pi)).round().astype(int)
+    spacing, way = 1 / abs(vector), -1j * vector / abs(vector)
+    along = _dot(places, way)
+    if _correlation(waves, row, np.zeros_like(row)).real < _IN_STEP:
+        return []
+    order = np.lexsort((along, row))
+    step = step_of(np.diff(along[order])[np.diff(row[order]) == 0])
+    if np.isfinite(step):
+        stretch = (along // (_STRETCH_STEPS * step)).astype(int)
+        shift = _correlation(np.exp(2j * np.pi * along / step), row, stretch)
+        if abs(shift) >= _IN_STEP:
+            offset = step * float(np.angle(shift)) / (2 * np.pi)
+            return _lattice(step * way, way * complex(offset, spacing))
+    return [(_degrees(way), spacing, step)]
+
+
+def _correlation(waves: np.ndarray, row: np.ndarray, stretch: np.ndarray) -> complex:
+    """Of the sum of `waves` in each stretch of each row with that in the next row."""
+    sums = np.zeros((np.ptp(row) + 1, np.ptp(stretch) + 1), complex)
+    np.add.at(sums, (row - row.min(), stretch - stretch.min()), waves)
+    # Each point agrees with itself, which says nothing of rows.
+    powers = (np.abs(sums) ** 2).sum(axis=1) - np.bincount(row - row.min())
+    sizes = np.sqrt(max(powers[1:].sum(), 0) * max(powers[:-1].sum(), 0))
+    return complex(np.vdot(sums[:-1], sums[1:]) / sizes) if sizes else 0j
+
+
+def _lattice(first: complex, second: complex) -> list[tuple[float, float, float]]:
+    """Along its two shortest steps, and a third if that is as short. Equal ones go by azimuth."""
+    while True:  # Gauss's reduction
+        second -= round((second / first).real) * first
+        if abs(second) >= abs(first):
+            break
+        first, second = second, first
+    third = min(second - first, second + first, key=abs)
+    steps = [first, second, *[third] * (abs(third) < _EQUAL * abs(second))]
+    steps.sort(
+        key=lambda step: (
+            abs(step) > _EQUAL * abs(first),
+            (90 - _degrees(step) - _FIRST_AZIMUTH) % 180,
+        )
+    )
+    cell = abs((first.conjugate() * second).imag)
+    return [(_degrees(step), cell / abs(step), abs(step)) for step in steps]
+
+
+def _refined(places: np.ndarray, vector: complex) -> complex:
+    """The wave vector at the very top of its peak, by Newton's method."""
+    design = np.column_stack([np.ones(len(places)), places.real, places.imag])
+    for _ in range(3):
+        waves = np.exp(2j * np.pi * _dot(places, vector))
+        _, east, north = np.linalg.lstsq(design, (waves / waves.mean()).imag, rcond=None)[0]
+        vector -= (east + 1j * north) / (2 * np.pi)
+    return complex(vector)
+
+
+def _feature(points: np.ndarray, axis: float, spacing: float, step: float, alpha: float) -> Feature:
+    direction, half_width = Sighting(points, spacing).direction(axis, alpha)
+    if abs(axial_difference(direction, axis)) > half_width:
+        direction = axis
+    return Feature(Form.PLANTED, direction, half_width, spacing, (spacing, spacing), step=step)
+
+
+def _dot(places: np.ndarray, vector: complex) -> np.ndarray:
+    return (places * np.conj(vector)).real
+
+
+def _degrees(vector: complex) -> float:
+    return float(np.degrees(np.angle(vector)) % 180)

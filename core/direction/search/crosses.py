@@ -1,0 +1,53 @@
+"""Two axes at once, from the fourth harmonic of the angles between near neighbours.
+
+Two sets at right angles cancel in the axis of pairs. Its rings cannot be used here, because points
+that are merged in square cells have a fourth harmonic of their own.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from .rings import Ring
+
+_RANKS = 2, 6  # a band is of so many nearest neighbours
+_THINNING = 4  # from one sample of the points to the next, whose neighbours are twice as far
+_LEAST_POINTS = 150  # in a thinned sample
+_MOST_FOCI = 20_000
+
+
+@dataclass(frozen=True)
+class CrossScan:
+    """Pairs from `nearest` to `farthest` apart, in samples of these `sizes`."""
+
+    nearest: float
+    farthest: float
+    sizes: tuple[int, ...]
+
+    @classmethod
+    def of(cls, count: int, nearest: float, farthest: float) -> CrossScan:
+        sizes = [count // _THINNING**level for level in range(3)]
+        return cls(nearest, farthest, (count, *(s for s in sizes[1:] if s >= _LEAST_POINTS)))
+
+    def bands(self, points: np.ndarray) -> Iterator[tuple[Ring, float]]:
+        """What each focus sees, with the usual distance. `points` must be in random order."""
+        for size in self.sizes:
+            yield from fourth_harmonics(points[:size], _MOST_FOCI, self.nearest, self.farthest)
+
+
+def fourth_harmonics(
+    points: np.ndarray, foci: int, nearest: float, farthest: float, bands: tuple[int, ...] = _RANKS
+) -> Iterator[tuple[Ring, float]]:
+    from scipy.spatial import cKDTree
+
+    ranks = range(2, min(bands[-1], len(points) - 1) + 2)
+    distance, others = cKDTree(points, balanced_tree=False).query(points[:foci], ranks)
+    places = points[:, 0] + 1j * points[:, 1]
+    weight = 1.0 * ((distance > nearest) & (distance <= farthest))
+    harmonic = weight * ((places[others] - places[:foci, None]) / np.maximum(distance, 1e-300)) ** 4
+    for rank in bands:
+        sums = (values[:, :rank].sum(axis=1) for values in (weight, harmonic))
+        yield Ring(points[:foci], *sums), float(np.median(distance[:, :rank]))

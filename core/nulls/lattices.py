@@ -1,0 +1,142 @@
+"""Finding the grid that recorded locations lie on, whether it is of rounding or of planting."""
+
+from __future__ import annotations
+
+import numpy as np
+
+_PATCH = 400  # locations, among which a projection hardly bends a grid
+
+
+def find_lattice(locations: np.ndarray) -> np.ndarray | None:
+    """The two sides of a cell of the lattice that distinct `locations` lie on, if there is one."""
+    steps = axis_steps(locations) or _heaped_steps(locations)
+    if steps:
+        return np.diag(steps)
+    cell, share = _commonest_steps(locations)
+    if share <= 0.9 and (exact := _turned_lattice(locations)) is not None:
+        return exact
+    return cell if share > 0.4 else None
+
+
+def axis_steps(points: np.ndarray) -> tuple[float, float] | None:
+    """The steps to which x and y are rounded, in all the points or in a good share of them."""
+    x, y = _step(points[:, 0]), _step(points[:, 1])
+    return (x, y) if x and y else None
+
+
+def _step(values: np.ndarray) -> float | None:
+    values = np.sort(values)
+    noise = 1e-9 * np.ptp(values) + 1e-14 * np.abs(values).max()
+    starts = np.flatnonzero(np.r_[True, np.diff(values) > noise])
+    ties = np.diff(np.r_[starts, len(values)])
+    if ties[ties > 1].sum() < 0.05 * len(values):
+        return None
+    # A few strays must not refine the step that nearly all the values share.
+    shared, every = values[starts[ties > 1]], values[starts]
+    for levels in (shared, every) if ties[ties > 1].sum() > 0.95 * len(values) else (every, shared):
+        gaps = np.sort(np.diff(levels))[:200]
+        # A few gaps fit some step by chance, unless they are all one or two steps.
+        divisors = range(1, 5) if len(gaps) >= 8 else [1] if len(gaps) >= 2 else []
+        for divisor in divisors:
+            multiples = gaps * divisor / gaps[0]
+            if np.abs(multiples - multiples.round()).max() < 0.02:
+                return float(gaps.sum() / multiples.round().sum())
+    return None
+
+
+def _heaped_steps(locations: np.ndarray) -> tuple[float, float] | None:
+    """A square grid whose nodes hold heaps of points, each moved a little to tell them apart.
+
+    That is how records placed at the middle of map squares are often published. Along each axis
+    the heaps are a comb, whose spectrum is strong at every harmonic of the step.
+    """
+    most = min(np.sqrt(len(locations) / 2), 200)  # steps that leave several points to a node
+    if most <= 6:
+        return None
+    extent = np.ptp(locations, axis=0).max()
+    bins, harmonics = 2 ** int(np.log2(most) + 6), np.arange(1, 7)
+    cells = ((locations - locations.min(axis=0)) / extent * (bins - 1)).astype(int)
+    padding = 32
+    weaker = np.minimum(*(np.abs(np.fft.rfft(np.bincount(c), bins * padding)) for c in cells.T))
+    cycles = np.arange(6 * padding, int(most * padding) + 1)
+    comb = weaker[cycles[:, None] * harmonics].min(axis=1) / len(locations)
+    # A few tight clusters are strong at every frequency, between the harmonics too.
+    between = np.median(weaker[: 6 * cycles[-1]]) / len(locations)
+    if comb.max() < max(0.15, 4 / np.sqrt(len(locations)), 4 * between):
+        return None
+    first = cycles[comb > 0.7 * comb.max()][0]
+    best = cycles[(comb * (cycles < first + padding)).argmax()]
+    step = float(extent * bins / (bins - 1) * padding / best)
+    return step, step
+
+
+def _commonest_steps(locations: np.ndarray) -> tuple[np.ndarray | None, float]:
+    """A lattice from steps between neighbours that recur, and the share of all steps that fit it.
+
+    Strays and unrounded points do not mislead it. It looks at one patch, because a grid of degrees
+    changes its shape across a projected map.
+    """
+    from scipy.spatial import cKDTree
+
+    if len(locations) < 30:
+        return None, 0.0
+    away = np.hypot(*(locations - np.median(locations, axis=0)).T)
+    patch = locations[np.argsort(away, kind="stable")[:_PATCH]]
+    vectors = (patch[cKDTree(patch).query(patch, 5)[1][:, 1:]] - patch[:, None]).reshape(-1, 2)
+    vectors = np.vstack([vectors, -vectors])
+    vectors = vectors[np.argsort(np.hypot(*vectors.T), kind="stable")]
+    lengths, tree = np.hypot(*vectors.T), cKDTree(vectors)
+    same, near = (
+        tree.query_ball_point(vectors, r * lengths, return_length=True) for r in (0.02, 0.15)
+    )
+    recurring = vectors[(same >= 12) & (same > near / 3)]
+    if not len(recurring):
+        return None, 0.0
+    crosswise = recurring[
+        np.abs(recurring @ (recurring[0, ::-1] * (-1, 1)))
+        > 0.3 * np.hypot(*recurring.T) * np.hypot(*recurring[0])
+    ]
+    if not len(crosswise):
+        return None, 0.0
+    sides = (
+        vectors[np.hypot(*(vectors - v).T) < 0.05 * np.hypot(*v)].mean(axis=0)
+        for v in (recurring[0], crosswise[0])
+    )
+    cell = _shortest_sides(*sides)
+    steps = vectors @ np.linalg.inv(cell)
+    return cell, float((np.abs(steps - steps.round()).max(axis=1) < 0.1).mean())
+
+
+def _turned_lattice(locations: np.ndarray) -> np.ndarray | None:
+    """A lattice at any angle, as left by rounding in plot coordinates and then georeferencing.
+
+    Only vectors between near neighbours are used, so a projection's slow distortion is harmless.
+    """
+    from scipy.spatial import cKDTree
+
+    if len(locations) < 30:
+        return None
+    locations = locations[:20_000]
+    neighbours = cKDTree(locations).query(locations, 5)[1][:, 1:]
+    start, end = np.nonzero(neighbours > np.arange(len(locations))[:, None])
+    vectors = locations[neighbours[start, end]] - locations[start]
+    vectors = vectors[np.argsort(np.hypot(*vectors.T))]
+    a, lengths = vectors[0], np.hypot(*vectors.T)
+    normal = np.array([-a[1], a[0]])
+    crosswise = vectors[np.abs(vectors @ normal) > 0.3 * lengths * lengths[0]][:20]
+    if len(crosswise) < 10:
+        return None
+    sample = np.concatenate([vectors[:40], crosswise])
+    b, diagonals = crosswise[0], ((a + normal) / 2, (normal - a) / 2)
+    for cell in np.array([(a, b), (a, normal), diagonals, (a, b / 2)]):
+        steps = sample @ np.linalg.inv(cell)
+        if (np.abs(steps - steps.round()).max(axis=1) < 0.05).mean() > 0.9:
+            return _shortest_sides(*cell)
+    return None
+
+
+def _shortest_sides(a: np.ndarray, b: np.ndarray) -> np.ndarray:
+    """Of the same lattice. Points that keep apart may show only a cell's diagonal, not its side."""
+    while np.abs(share := a @ b / (a @ a)) > 0.55:
+        a, b = b - np.round(share) * a, a
+    return np.array([a, b])
