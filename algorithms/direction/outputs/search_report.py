@@ -36,7 +36,7 @@ def fill(job: Job, report: Report, result: SearchResult, diagrams: Diagrams, dia
     method = f"Distances of {searched} were searched, and the p-value allows for that."
     method += (
         " The direction was described by models of the Fry (1979) plot that were compared on "
-        "blocks of ground left out in turn, and the intervals are from the jackknife over those blocks."
+        "blocks of ground left out in turn. Intervals are from the jackknife over those blocks."
     )
     shared.begin_report(job, report, result.rose, dial, method, _about_the_rose(result, unit))
     if result.findings:

@@ -59,6 +59,7 @@ class Contest:
         best, *others = ellipses
         alone = self._left_out(best.density)
         more = [e for e in others if _beats(self._left_out(best.density * e.density), alone)]
+        more = [e for e in more if change_in(self.table, *e.rings, e.hole) > REAL]
         return [self._of_hole(e) if e.hole else self._of_clump(e, one) for e in (best, *more)]
 
     def lines_near(self, direction: float) -> Model:

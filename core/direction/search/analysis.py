@@ -24,7 +24,7 @@ from ..gridded import too_few_repeats
 from ..outline import Outline, outline_of
 from ..verdict import Profile
 from .evidence import Evidence
-from .findings import Finding, borne_out, findings_of
+from .findings import Finding, borne_out, findings_of, waves_seen
 from .lines import ScatteredLines, scattered_lines
 from .local import LocalDirections, local_directions
 from .outlines import outlines_of
@@ -197,7 +197,9 @@ def find_direction(
     searched = _searched(near, survey, min_distance, farthest)
     nearest = max(min_distance, tested.blur)
     distances = nearest, max(min(farthest, area.size / 2), 2 * nearest)
-    description = Description(Contest(steady, area, distances, test.alpha), survey.faint_waves)
+    description = Description(
+        Contest(steady, area, distances, test.alpha), waves_seen(survey, evidence)
+    )
     judged, lines = borne_out(description, evidence, survey.radii), None
     if test.replicates and judged[0][0][0].form is not Form.PLANTED:
         seen = judged[0][0][0].form is Form.LINES

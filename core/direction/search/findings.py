@@ -7,12 +7,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ...area.waves import Wave
 from ...arrays import axial_difference
 from ..describe.features import Feature, Form, Kind, Model
 from ..describe.pattern import Description
 from ..describe.ridges import LEAST_APART
 from .evidence import Evidence
-from .survey import Statistic
+from .survey import Statistic, Survey
 
 _LEAST_HALF_WIDTH = 0.01  # degrees, to which directions are rounded
 _UNEXPLAINED = 1.5  # on the common scale, on which 1 makes p about a third as large
@@ -91,6 +92,17 @@ class Support:
     layer: int
     turn: int
     name: str  # of the statistic
+
+
+def waves_seen(survey: Survey, evidence: Evidence) -> Sequence[Wave]:
+    """Spacing makes faint peaks too, so those count only where the test has seen thin lines."""
+    thin = [s for s in (Statistic.PEAK_ENERGY, Statistic.ANGULAR) if s in evidence.scores]
+    least = np.min(
+        [evidence.p_values(s, evidence.scores[s][0].max(axis=0)) for s in thin] or [np.ones(180)],
+        axis=0,
+    )
+    faint = survey.faint_waves
+    return survey.waves or [w for w in faint if least[round(w.direction) % 180] <= evidence.alpha]
 
 
 def support_for(model: Model, evidence: Evidence, radii: np.ndarray) -> Support:

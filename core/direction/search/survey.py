@@ -159,7 +159,7 @@ def plan_survey(
         # A lattice upsets every other statistic at its own spacing and beyond, and is plain enough.
         radii = _radii(near, max(nearest, blur), min(farthest, waves[-1].wavelength / 2))
         rings = RingScan.of(area, radii, len(points)) if len(radii) else None
-        return Survey(rings, np.full(3, np.nan), None, None, periodogram, waves, waves)
+        return Survey(rings, np.full(3, np.nan), None, None, periodogram, waves, ())
     radii = _radii(near, max(nearest, blur), farthest)
     return Survey(
         rings=RingScan.of(area, radii, len(points)) if len(radii) else None,
@@ -172,7 +172,7 @@ def plan_survey(
         ),
         periodogram=periodogram if waves else None,
         waves=waves,
-        faint_waves=waves or faint,
+        faint_waves=faint,
         # Points that were rounded fill square cells, which have two axes.
         crosses=CrossScan.of(len(points), max(nearest, 2 * blur), farthest),
     )
