@@ -23,4 +23,9 @@ def hold_to(path, current):
     if not path.exists():
         path.write_text(json.dumps(current, indent=0, ensure_ascii=False) + "\n", encoding="utf-8")
         raise AssertionError(f"{path} was missing and has been recorded. Commit it.")
-    assert broken_promises(json.loads(path.read_text(encoding="utf-8")), current) == []
+    assert (
+        broken_promises(
+            json.loads(path.read_text(encoding="utf-8")), json.loads(json.dumps(current))
+        )
+        == []
+    )

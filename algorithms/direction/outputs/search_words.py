@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from itertools import groupby
 
 from ....core.direction import Finding, Form, SearchResult
-from ....core.errors import plainly
+from ....core.errors import agreeing, plainly
 from ....core.nulls import NullModel
 from ...reporting.report import p_is, with_unit
 from ...writing.dial import Dial
@@ -50,11 +50,9 @@ def _findings(result: SearchResult, dial: Dial, evidence: str) -> list[str]:
         words, more = describe(axes, dial)
         if sentences:
             words, evidence = f"Also, {words[0].lower()}{words[1:]}", p_is(axes[0].p_value)
-        sentences += [f"{words} ({evidence}).", more]
+        sentences += [f"{words} ({evidence}{_intervals(axes, dial, result.profile.alpha)}).", more]
     if len(models) > _MOST_MODELS:
         sentences.append(f"The table lists all {len(result.findings)} findings.")
-    if any(" to " in _axis(found, dial) for found in result.findings):
-        sentences.append(f"Ranges in brackets are {100 * (1 - result.profile.alpha):g}% intervals.")
     return sentences
 
 
@@ -65,11 +63,14 @@ def describe(axes: Sequence[Finding], dial: Dial) -> tuple[str, str]:
         return _planted(axes, dial)
     ends = min(f.distances[0] for f in axes), max(f.distances[1] for f in axes)
     span = f"at distances of {with_unit(unit, *ends, as_text=rounded)}"
-    axis = " and ".join(_axis(each, dial) for each in axes)
+    axis = " and ".join(dial.azimuth_in_words(each.direction) for each in axes)
     if found.form is Form.SPACING:
-        return f"Points keep {_stretch(found)} as far apart along {axis} as across, {span}", ""
+        return (
+            f"Points keep {_times(found.stretch)} as far apart along {axis} as across, {span}",
+            "",
+        )
     if found.form is Form.CLUMPS:
-        return f"Clumps are {_stretch(found)} as long as wide, along {axis}, {span}", ""
+        return f"Clumps are {_times(found.stretch)} as long as wide, along {axis}, {span}", ""
     if found.form is Form.UNCLEAR:
         either = (
             "That could be chains or clumps along it, or wider spacing across it: see the Fry plot."
@@ -83,12 +84,14 @@ def describe(axes: Sequence[Finding], dial: Dial) -> tuple[str, str]:
 
 def _planted(axes: Sequence[Finding], dial: Dial) -> tuple[str, str]:
     (found, *others), unit = axes, dial.frame.unit
-    words = (
-        f"Points stand in rows {wavelength(found.scale, unit)} apart, along {_axis(found, dial)}"
-    )
+    axis = dial.azimuth_in_words(found.direction)
+    words = f"Points stand in rows {wavelength(found.scale, unit)} apart, along {axis}"
     if math.isfinite(found.step):
         words += f", with a step of {wavelength(found.step, unit)} along each row"
-    rest = (f"{_axis(each, dial)}, in rows {wavelength(each.scale, unit)} apart" for each in others)
+    rest = (
+        f"{dial.azimuth_in_words(each.direction)}, in rows {wavelength(each.scale, unit)} apart"
+        for each in others
+    )
     return words, f"They also line up along {', and along '.join(rest)}." if others else ""
 
 
@@ -98,21 +101,19 @@ def _step(axes: Sequence[Finding], unit: str) -> str:
     return f"The step from point to point is about {with_unit(unit, *steps, as_text=rounded)}."
 
 
-def _axis(found: Finding, dial: Dial) -> str:
-    """With its interval, unless that is narrower than the rounding."""
-    words = dial.azimuth_in_words(found.direction)
-    if found.half_width < 0.5:
-        return words
-    if found.half_width >= 45:
-        return f"{words} (very uncertain)"
-    high, low = (dial.azimuth_in_words(end).split()[1] for end in found.interval)
-    return f"{words} ({low} to {high})"
-
-
-def _stretch(found: Finding) -> str:
-    figures = 3 if found.stretch_interval[1] < 1.2 * found.stretch_interval[0] else 2
-    middle, low, high = (rounded(v, figures) for v in (found.stretch, *found.stretch_interval))
-    return f"about {middle} times ({low} to {high})"
+def _intervals(axes: Sequence[Finding], dial: Dial, alpha: float) -> str:
+    """None is given for an azimuth that is known to within the rounding."""
+    parts = []
+    for found in axes:
+        high, low = (dial.azimuth_in_words(end).split()[1] for end in found.interval)
+        if found.half_width >= 0.5:
+            parts.append(f"azimuth {low} to {high}" if found.half_width < 80 else "any azimuth")
+    least, most = axes[0].stretch_interval
+    if math.isfinite(least):
+        figures = 3 if most < 1.2 * least else 2
+        parts.append(f"stretch {rounded(least, figures)} to {rounded(most, figures)}")
+    name = agreeing(len(parts), "interval", "intervals")
+    return f"; {100 * (1 - alpha):g}% {name}: {', '.join(parts)}" if parts else ""
 
 
 def _ground(result: SearchResult, dial: Dial) -> list[str]:
@@ -153,10 +154,8 @@ def rounded(value: float, figures: int = 2) -> str:
 
 
 def _times(stretch: float) -> str:
-    if abs(stretch - 2) < 0.2:
-        return "about twice"
-    step = 0.05 if stretch < 1.3 else 0.1 if stretch < 2 else 0.5 if stretch < 4 else 1
-    return f"about {step * round(stretch / step):.3g} times"
+    number = rounded(stretch, 3 if stretch < 1.2 else 2)
+    return "about twice" if number == "2" else f"about {number} times"
 
 
 def _could_have(result: SearchResult) -> list[str]:

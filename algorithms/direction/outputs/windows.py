@@ -23,7 +23,7 @@ from .search_words import rounded
 
 _TICK = 0.22  # half its length, in window widths; windows are half a width apart
 _FORMS = {
-    "clumps": "stretched clumps",
+    "clumps": "stretched clumps or chains",
     "chains": "chains or lines",
     "spacing": "spacing that is wider one way",
     "planted rows": "planted rows",

@@ -51,8 +51,14 @@ class Contest:
         by_one, by_two = self._left_out(one.density), self._left_out(two.density)
         if _beats(by_two, rival) and _beats(by_two, by_one) and self._are_two(two):
             return [self._of_ridges(two)]
-        if _beats(by_one, rival) or (not ellipses and _beats(by_one, 0)):
-            return [self._of_ridges(one)]
+        if _beats(by_one, rival if ellipses else 0):
+            (ridge,) = self._of_ridges(one)
+            along = [e for e in ellipses if not (e.hole or _apart(e.direction, ridge.direction))]
+            thin = ridge.distances[1] > _THIN * np.hypot(one.width, one.spread * ridge.scale)
+            if thin or (_beats(by_one, rival) and not along):
+                return [(ridge,)]
+            if along:  # a broad ridge says no more than the clump, which also has a stretch
+                return [self._of_clump(along[0], one)]
         # Pairs have an axis, but neither a hole nor a clump accounts for even half of it.
         if not ellipses or max(rival.sum(), by_one.sum()) / 2 > plain.sum() + REAL:
             return [self.unclear()]
@@ -99,11 +105,8 @@ class Contest:
         clumps = self._clumps(top, end) if change_in(table, top, end, False) > REAL else []
         ranked = sorted(holes + clumps, key=lambda each: -self._left_out(each.density).sum())
         # Those that a hole keeps out crowd round its rim, which then looks like a clump.
-        for hole in holes:
-            if not _apart(hole.direction, ranked[0].direction) and _beats(
-                self._left_out(hole.density), 0
-            ):
-                ranked.sort(key=lambda each: each is not hole)
+        if holes and rise > REAL and not _apart(holes[0].direction, ranked[0].direction):
+            ranked.sort(key=lambda each: not each.hole)
         return ranked
 
     def _clumps(self, first: int, end: int) -> list[Ellipse]:

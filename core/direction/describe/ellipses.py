@@ -82,7 +82,10 @@ def fit_ellipse(table: FryTable, first: int, last: int, hole: bool) -> Ellipse:
     scores = _Squeezed(np.resize(shape, len(counts)), counts, exposure).scores(weights)
     shape = _composed(shape, (scores - scores[0]) / stiffness)
     squeezed = _Squeezed(_bounded(shape), counts, exposure)
-    return Ellipse(hole, (first, last), shape, squeezed.spread(squeezed.profile(own, hole, trust)))
+    density = squeezed.spread(squeezed.profile(own, hole, trust))
+    # Smoothing has blurred the profile. A sharp rim is foretold better by its square.
+    sharper = hole and table.gains(density**2)[1:].sum() > table.gains(density)[1:].sum()
+    return Ellipse(hole, (first, last), shape, density**2 if sharper else density)
 
 
 class _Squeezed:

@@ -25,7 +25,9 @@ def neighbours_by_direction(table: FryTable, model: Model) -> tuple[np.ndarray, 
     own = nearness <= nearness.min()
     if form is Form.SPACING:
         found = smooth_round(counts * ratio(exposure.mean(axis=2, keepdims=True), exposure), width)
-        values = _reach_of_a_count(found.cumsum(axis=1), np.flatnonzero(own)[-1])
+        values = _reach_of_a_count(
+            found.cumsum(axis=1), int(np.abs(np.log(table.radii / model[0].scale)).argmin())
+        )
     else:
         found, due = (smooth_round(v[:, own].sum(axis=1), width) for v in (counts, expected))
         values = np.where(due > 0, ratio(found, due), 1)
@@ -38,7 +40,7 @@ def reach_of(model: Model) -> tuple[float, float]:
     if model[0].form is not Form.PLANTED:
         return min(f.distances[0] for f in model), max(f.distances[1] for f in model)
     steps = [feature.step for feature in model]
-    return (0, 1.15 * max(steps)) if np.isfinite(steps).all() else (0, 2 * model[0].scale)
+    return (0, 1.05 * max(steps)) if np.isfinite(steps).all() else (0, 2 * model[0].scale)
 
 
 def _reach_of_a_count(running: np.ndarray, ring: int) -> np.ndarray:

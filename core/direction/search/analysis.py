@@ -26,12 +26,12 @@ from ..verdict import Profile
 from .evidence import Evidence
 from .findings import Finding, borne_out, findings_of, waves_seen
 from .lines import ScatteredLines, scattered_lines
-from .local import LocalDirections, local_directions
-from .outlines import outlines_of
 from .pairs import Neighbourhood
-from .profiles import rose_of, scores_profile
 from .rings import STEP
 from .sensitivity import Sensitivity, could_have_shown
+from .showing.local import LocalDirections, local_directions
+from .showing.outlines import outlines_of
+from .showing.profiles import rose_of, scores_profile
 from .survey import NullSurvey, Statistic, Survey, plan_survey, scores_of
 
 _FRY_PAIRS = 4000
@@ -207,6 +207,12 @@ def find_direction(
             evidence, judged = replace(evidence, least_p=lines.p_value), judged[:1]
     significant = evidence.p_value <= test.alpha
     candidates = findings_of(judged, evidence.p_value, searched)
+    if (
+        test.replicates and not significant
+    ):  # then there is no model to believe, only a highest score
+        best = candidates[0]
+        top = evidence.scores[best.statistic][0, best.layer].argmax()
+        candidates = [replace(best, direction=float((top + best.turn) % 180))]
     profile = scores_profile(evidence, candidates)
     could_have = None
     if sensitivity and not (significant or lines) and test.replicates and not test.notes:

@@ -17,7 +17,7 @@ from .survey import Statistic, Survey
 
 _LEAST_HALF_WIDTH = 0.01  # degrees, to which directions are rounded
 _UNEXPLAINED = 1.5  # on the common scale, on which 1 makes p about a third as large
-_OF_LINES = Statistic.MEAN_ENERGY, Statistic.PEAK_ENERGY, Statistic.ANGULAR, Statistic.PERIODOGRAM
+_OF_THIN_LINES = Statistic.PEAK_ENERGY, Statistic.ANGULAR, Statistic.PERIODOGRAM
 _BESIDE = 12.0  # degrees from an axis within which a score speaks for it
 
 
@@ -96,13 +96,13 @@ class Support:
 
 def waves_seen(survey: Survey, evidence: Evidence) -> Sequence[Wave]:
     """Spacing makes faint peaks too, so those count only where the test has seen thin lines."""
-    thin = [s for s in (Statistic.PEAK_ENERGY, Statistic.ANGULAR) if s in evidence.scores]
-    least = np.min(
-        [evidence.p_values(s, evidence.scores[s][0].max(axis=0)) for s in thin] or [np.ones(180)],
-        axis=0,
-    )
-    faint = survey.faint_waves
-    return survey.waves or [w for w in faint if least[round(w.direction) % 180] <= evidence.alpha]
+    thin = [(s, evidence.scores[s][0].max(axis=0)) for s in _OF_THIN_LINES if s in evidence.scores]
+
+    def seen(wave: Wave) -> bool:
+        near = np.abs(axial_difference(np.arange(180), wave.direction)) < _BESIDE / 4
+        return any(evidence.p_values(s, scores[near].max()) <= evidence.alpha for s, scores in thin)
+
+    return survey.waves or list(filter(seen, survey.faint_waves))
 
 
 def support_for(model: Model, evidence: Evidence, radii: np.ndarray) -> Support:
@@ -119,9 +119,10 @@ def support_for(model: Model, evidence: Evidence, radii: np.ndarray) -> Support:
             ways = {0: bands & (radii < 3 * high), 90: bands & (radii < 2 * high) & spacing}
         elif statistic is Statistic.HOLE:
             ways = {0 if spacing else 90: every}
+        elif statistic in _OF_THIN_LINES:
+            ways = {0: every & (model[0].form.kind is Kind.ROWS or len(model) > 1)}
         else:
-            broad = statistic is Statistic.MEAN_ENERGY  # the only one of them that spacing moves
-            ways = {0: every & (broad or not spacing), 90: every & (broad and spacing)}
+            ways = {0: every, 90: every & spacing}
         for turn, layers in ways.items():
             shown = np.where(layers[:, None] & np.roll(near, -turn), scores, -np.inf)
             strength, p = (
@@ -148,7 +149,7 @@ def borne_out(
     if models[0][0].form is not Form.PLANTED and evidence.p_value <= evidence.alpha:
         accounted = judged(models[0])[1].strength > highest[top] - _UNEXPLAINED
         vague = models[0][0].half_width > LEAST_APART
-        if top in _OF_LINES and (vague or not accounted):
+        if top in (*_OF_THIN_LINES, Statistic.MEAN_ENERGY) and (vague or not accounted):
             models.insert(0, contest.lines_near(float(evidence.scores[top][0].argmax() % 180)))
         elif top is Statistic.HOLE and (
             vague or not accounted or models[0][0].form is Form.UNCLEAR

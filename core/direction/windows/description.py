@@ -35,18 +35,27 @@ class Describer:
 
     def describe(self, members: np.ndarray, waves: Sequence[Wave], radius: float) -> Model:
         """From a window's own points, whose neighbours may be outside it."""
-        own = self.points[members]
-        if plantings := fit_plantings(own, waves, self.alpha):
+        if plantings := fit_plantings(self.points[members], waves, self.alpha):
             return plantings[0]
-        spacing = np.median(self._tree.query(own[:_MOST_FOCI], [2])[0])
+        spacing = np.median(self._tree.query(self.points[members[:_MOST_FOCI]], [2])[0])
         reach = max(min(_REACH * max(radius, spacing), self.width / 2), 2 * self.blur)
-        foci, (low, high) = members[:_MOST_FOCI], (own.min(axis=0), own.max(axis=0))
-        around = self._tree.query_ball_point(
-            (low + high) / 2, (high - low).max() / 2 + 1.2 * reach, np.inf
-        )
-        points = self.points[np.r_[foci, np.setdiff1d(around, foci).astype(int)]]
-        contest = Contest(points, self.area, (self.blur, reach), self.alpha, len(foci))
-        return contest.models()[0]
+        model = self._fitted(members, reach)
+        if model[0].form is Form.UNCLEAR:  # its points are too few, so the ground beside it helps
+            wider = self._fitted(self._around(members, self.width / 2), reach)
+            turn = axial_difference(wider[0].pairs_axis, model[0].pairs_axis)
+            return wider if abs(turn) < 45 else model
+        return model
+
+    def _fitted(self, members: np.ndarray, reach: float) -> Model:
+        foci = members[:_MOST_FOCI]
+        points = self.points[np.r_[foci, np.setdiff1d(self._around(foci, 1.2 * reach), foci)]]
+        return Contest(points, self.area, (self.blur, reach), self.alpha, len(foci)).models()[0]
+
+    def _around(self, members: np.ndarray, margin: float) -> np.ndarray:
+        """The rows, in rising order, of the points in the square round these."""
+        low, high = self.points[members].min(axis=0), self.points[members].max(axis=0)
+        half = (high - low).max() / 2 + margin
+        return np.sort(self._tree.query_ball_point((low + high) / 2, half, np.inf))
 
     def place(self, members: np.ndarray) -> np.ndarray:
         """The middle of a window's points, or the one nearest to it if that ground is empty."""

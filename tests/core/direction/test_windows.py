@@ -4,13 +4,15 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from pointrose.benchmarks.direction_map import SQUARE, clumps, swirl, west_only
+from pointrose.benchmarks.direction_map import SQUARE, beside_spacing, clumps, swirl, west_only
+from pointrose.benchmarks.misleading import two_sets
 from pointrose.core.arrays import axial_difference, unit_vectors
 from pointrose.core.direction import direction_map
 from pointrose.core.direction.agreement import agreement
 from pointrose.core.direction.windows.squares import MIN_POINTS, Squares
 from pointrose.core.inference import MonteCarlo
 from pointrose.core.patterns import hard_core, simulate, thomas
+from scipy.spatial import cKDTree
 
 mapped = partial(direction_map, area=SQUARE, test=MonteCarlo(19))
 
@@ -65,3 +67,25 @@ def test_two_orchards_each_have_their_rows(rng):
 def test_agreement_is_favoured_only_beyond_chance(rng):
     assert agreement(np.r_[rng.normal(178, 4, 8), 40, 90]).favoured(0.05)
     assert np.mean([agreement(rng.uniform(0, 180, 5)).favoured(0.05) for _ in range(1000)]) < 0.05
+
+
+def test_clumps_beside_spacing_each_keep_their_own_reading(rng):
+    result = mapped(beside_spacing(rng, 60), window=0.33)
+    found, x = result.significant, result.centres[:, 0]
+    assert set(result.form[found & (x > 0.66)]) == {"spacing"}
+    assert set(result.kind[found & (x < 0.34)]) == {"clumps"}
+    assert np.mean(np.abs(axial_difference(result.direction[found], 60)) < 30) > 0.9
+
+
+def test_windows_of_two_sets_have_two_axes_and_stand_among_their_points(rng):
+    points = two_sets(90, rng, 20, 0.5)
+    points = points[np.abs(points[:, 0] - 0.5) > 0.1]
+    result = mapped(points, window=0.7)
+    two = result.significant & np.isfinite(result.second)
+    assert two.sum() >= 2
+    assert (
+        pytest.approx(np.tile([20, 110], (two.sum(), 1)), abs=8)
+        == np.sort([result.direction[two], result.second[two]], 0).T
+    )
+    assert np.abs(result.centres[:, 0] - 0.5).min() < 0.03
+    assert cKDTree(points).query(result.places)[0].max() < 0.7 / 8

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...arrays import unit_vectors
-from ..describe.features import Form
-from .findings import Finding
+from ....arrays import unit_vectors
+from ...describe.features import Form
+from ..findings import Finding
 
 _CORNERS = np.array([(-1, -1), (1, -1), (1, 1), (-1, 1), (-1, -1)])
 

@@ -7,14 +7,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import fft
 
-from ...area.grid import Grid
-from ...area.study_area import StudyArea
-from ...area.surface import smallest_cell
-from ...arrays import ratio, unit_vectors
-from ...progress import Progress
-from ..describe.features import Kind
-from .findings import Finding
-from .rings import STEP, RingScan
+from ....area.grid import Grid
+from ....area.study_area import StudyArea
+from ....area.surface import smallest_cell
+from ....arrays import ratio, unit_vectors
+from ....progress import Progress
+from ...describe.features import Kind
+from ..findings import Finding
+from ..rings import STEP, RingScan
 
 _POOLED = {Kind.CLUMPS: 8, Kind.SPACING: 24}  # a point that keeps its distance has few close pairs
 _CHUNK = 100_000

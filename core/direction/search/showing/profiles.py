@@ -7,13 +7,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...arrays import axial_difference
-from ..describe.features import Model
-from ..describe.fry import FryTable
-from ..describe.rose import neighbours_by_direction
-from ..verdict import Peak, Profile
-from .evidence import Evidence
-from .findings import Finding
+from ....arrays import axial_difference
+from ...describe.features import Model
+from ...describe.fry import FryTable
+from ...describe.rose import neighbours_by_direction
+from ...verdict import Peak, Profile
+from ..evidence import Evidence
+from ..findings import Finding
 
 
 def scores_profile(evidence: Evidence, findings: Sequence[Finding]) -> Profile:

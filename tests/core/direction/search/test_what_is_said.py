@@ -1,0 +1,113 @@
+"""Findings that need both the test and the description."""
+
+from functools import partial
+
+import numpy as np
+import pytest
+from pointrose.benchmarks.misleading import FAMILIES, SQUARE, edge, orchard, slope
+from pointrose.core.area import LocalPlane
+from pointrose.core.arrays import unit_vectors
+from pointrose.core.direction import Statistic, find_direction
+from pointrose.core.direction.search.crosses import fourth_harmonics
+from pointrose.core.inference import MonteCarlo
+from pointrose.core.patterns import thomas
+
+quick = partial(find_direction, test=MonteCarlo(19), sensitivity=False)
+
+
+def test_the_fourth_harmonic_is_that_of_the_nearest_neighbours(rng):
+    points = rng.random((40, 2))
+    offsets = (points - points[:, None]) @ (1, 1j)
+    nearest = np.take_along_axis(offsets, np.abs(offsets).argsort(axis=1)[:, 1:3], axis=1)
+    ring, _ = next(fourth_harmonics(points, 40, 0.05, 1))
+    plain = np.exp(4j * np.angle(nearest)) * (np.abs(nearest) > 0.05)
+    assert ring.harmonic == pytest.approx(plain.sum(axis=1))
+
+
+def test_two_sets_at_right_angles_are_found_by_their_own_statistic(rng):
+    results = [quick(FAMILIES["two sets, 90° apart"].make(rng, 25), SQUARE) for _ in range(3)]
+    for result in results:
+        assert sorted(f.direction for f in result.findings) == pytest.approx([25, 115], abs=5)
+        assert min(result.readings, key=lambda r: r.p_value).p_value == 0.05
+    assert [r.strongest.statistic for r in results].count(Statistic.CROSS) >= 2
+
+
+def test_long_lines_have_a_direction_only_if_they_share_one(rng):
+    roads = [quick(FAMILIES["roads"].make(rng, 0), SQUARE) for _ in range(4)]
+    assert sum(r.form.value == "lines" and not r.findings for r in roads) >= 3
+    assert all(r.profile.significant == (r.lines is None) for r in roads)
+    streets = quick(FAMILIES["streets"].make(rng, 10), SQUARE)
+    assert (streets.lines, len(streets.findings)) == (None, 2)
+    assert quick(FAMILIES["clumps, 2:1"].make(rng, 10), SQUARE).lines is None
+
+
+@pytest.mark.parametrize(("chance", "form"), [(edge, "edge"), (slope, "trend")])
+def test_uneven_ground_is_no_direction_and_hides_none(chance, form, rng):
+    def thinned(points):
+        return points[rng.random(len(points)) < chance(points[:, 0])]
+
+    assert quick(thinned(SQUARE.sample(3000, rng)), SQUARE).form.value == form
+    spaced = quick(thinned(FAMILIES["soft spacing"].make(rng, 130, 0.4)), SQUARE)
+    assert (spaced.ground.form.value, spaced.form.value) == (form, "spacing")
+    assert spaced.strongest.angle_to(130) < 12
+
+
+def test_the_description_does_not_depend_on_the_seed(rng):
+    points = FAMILIES["clumps, 3:1"].make(rng, 100)
+    first, second = (quick(points, SQUARE, test=MonteCarlo(19, seed=s)) for s in (1, 2))
+    for name in "direction", "half_width", "scale", "distances", "stretch_interval":
+        assert getattr(first.strongest, name) == getattr(second.strongest, name)
+    limited = quick(points, SQUARE, min_distance=0.03, max_distance=0.07).strongest
+    assert 0.03 <= limited.distances[0] <= limited.scale <= limited.distances[1] <= 0.07
+
+
+def test_the_rose_counts_neighbours_and_is_round_by_chance(rng):
+    points = FAMILIES["clumps, 3:1"].make(rng, 50)
+    result = quick(points, SQUARE)
+    offsets, (low, high) = (
+        ((points - points[:, None]) @ (1, 1j)).ravel(),
+        result.strongest.distances,
+    )
+    angles = np.degrees(np.angle(offsets[(abs(offsets) > low) & (abs(offsets) < high)])) % 180
+    counted = np.bincount((angles // 20).astype(int)) * 9 / len(angles)
+    assert result.rose.relative.reshape(9, 20).mean(axis=1) == pytest.approx(counted, abs=0.25)
+    assert result.rose.p_values[0, 50] == 0.05
+    assert np.isnan(result.rose.p_values[0, 140])
+    assert np.ptp(quick(SQUARE.sample(2000, rng), SQUARE).rose.relative) < 0.6
+
+
+def test_the_rose_of_spacing_and_its_ellipse_are_longest_where_points_keep_apart(rng):
+    result = quick(FAMILIES["squeezed spacing"].make(rng, 50), SQUARE)
+    assert result.rose.relative[0, 50] / result.rose.relative[0, 140] == pytest.approx(
+        1.4, abs=0.15
+    )
+    (ellipse,) = result.fitted(1)
+    along, across = np.abs(ellipse @ unit_vectors(np.array([50, 140])).T).max(axis=0)
+    assert (along, across) == pytest.approx((0.048, 0.033), rel=0.15)
+
+
+@pytest.mark.parametrize("direction", [0, 20])
+def test_one_stray_does_not_make_a_real_grid_rounded(direction):
+    nodes = np.indices((7, 7)).reshape(2, -1).T * (300, 420)
+    axes = unit_vectors(np.array([direction, direction + 90]))
+    result = quick((np.vstack([nodes, (700, 980)]) @ axes).round())
+    assert [((f.direction + 1) % 180 - 1, f.step) for f in result.findings] == [
+        pytest.approx((direction, 300), abs=1),
+        pytest.approx((direction + 90, 420), abs=1),
+    ]
+    assert not result.doubt
+
+
+def test_degrees_that_were_mostly_rounded_and_then_projected_are_no_rows(rng):
+    degrees = thomas(SQUARE, 2000, rng, parents=100, spread=0.02) * (6, 2.5) + (20, 66)
+    degrees[:1600] = (degrees[:1600] * 60).round() / 60
+    result = quick(LocalPlane(21, 67).forward(degrees))
+    assert result.form.value != "planted rows"
+    assert "are rounded to" in " ".join(result.notes)
+
+
+def test_a_thin_exact_grid_may_be_either(rng):
+    nodes = np.indices((40, 40)).reshape(2, -1).T[rng.random(1600) < 0.3]
+    assert "may come from rounded" in quick(nodes * 7.0).doubt
+    assert "may be real" in quick(nodes * 10.0).doubt
+    assert not quick(orchard(0.05, 0.05, True, 0.6, rng, 0), SQUARE).doubt
