@@ -49,7 +49,9 @@ class Contest:
         rival = max(plain, self._left_out(smooth), key=np.sum)
         one, two = (fit_ridges(self.table, sets) for sets in (1, 2))
         by_one, by_two = self._left_out(one.density), self._left_out(two.density)
-        if _beats(by_two, rival) and _beats(by_two, by_one) and self._are_two(two):
+        # Two axes are the best of hundreds, chosen on all the ground, which is worth a lead too.
+        ahead = by_two.sum() > max(rival.sum(), by_one.sum()) + 2 * REAL
+        if ahead and _beats(by_two, rival) and _beats(by_two, by_one) and self._are_two(two):
             return [self._of_ridges(two)]
         if _beats(by_one, rival if ellipses else 0):
             (ridge,) = self._of_ridges(one)
@@ -84,7 +86,7 @@ class Contest:
         own = (rings >= first) & (rings < first + OCTAVE)
         axis, half_width = table.axis(table.harmonics[:, own].sum(axis=1), self.alpha)
         low, middle, high = table.span(1.0 * own)
-        return (Feature(Form.UNCLEAR, axis, half_width, middle, (low, high)),)
+        return (Feature(Form.UNCLEAR, axis, half_width, middle, (low, high), faint=True),)
 
     @cached_property
     def _hole(self) -> Ellipse:
@@ -138,8 +140,9 @@ class Contest:
     def _stretched(self, form: Form, ellipse: Ellipse, table: FryTable) -> Feature:
         low, middle, high = table.span(table.gains(ellipse.density[:1])[0])
         direction, half_width = table.axis(ellipse.shape, self.alpha)
+        faint = table.gains(ellipse.density)[1:].sum() < REAL
         stretch = ellipse.stretch(table, self.alpha)
-        return Feature(form, direction, half_width, middle, (low, high), stretch)
+        return Feature(form, direction, half_width, middle, (low, high), stretch, faint=faint)
 
     def _of_ridges(self, ridges: Ridges) -> Model:
         table, features = self.table, []

@@ -12,10 +12,11 @@ from .fry import DOUBLED, OCTAVE, FryTable
 MAX_STRETCH = 8.0
 
 _PAD = 9  # rings to each side, which is more than the greatest stretch moves a pair
-_FLOOR = 0.1  # of the profile's top. Below it, one stray pair in a hole would count too much.
+_FLOOR = 0.3  # of the profile's top. Below it, one stray pair in a hole would count too much.
 REAL = 4.0  # the gain in log likelihood that shows a hole or a clump to be there at all
+_LEVEL = 0.8  # of its top, at which a profile has all but reached it
 _STEPS = 10
-_PROBES = 0.2 * np.array([0, 1, -1, 1j, -1j])  # small stretches, to see how fast a score changes
+_PROBES = 0.3 * np.array([0, 1, -1, 1j, -1j])  # small stretches, to see how fast a score changes
 _SMOOTHING = 1.0  # rings
 
 
@@ -42,7 +43,10 @@ class Ellipse:
 def top_of(table: FryTable) -> int:
     """The ring where pairs are surely densest. Any hole lies inside it, and any clump outside."""
     counts, exposure = (_smoothed(v[0].sum(axis=1)) for v in (table.counts, table.exposure))
-    return int(np.argmax(ratio(counts - np.sqrt(counts / table.trust), exposure)))
+    least = ratio(counts - 2 * np.sqrt(counts / table.trust), exposure)
+    # Beyond a hole the profile may be level, and chance would then put its top anywhere.
+    level = int(np.argmax(least >= _LEVEL * least.max()))
+    return min(int(least.argmax()), level + OCTAVE // 2)
 
 
 def change_in(table: FryTable, first: int, last: int, rising: bool) -> float:
@@ -83,9 +87,10 @@ def fit_ellipse(table: FryTable, first: int, last: int, hole: bool) -> Ellipse:
     shape = _composed(shape, (scores - scores[0]) / stiffness)
     squeezed = _Squeezed(_bounded(shape), counts, exposure)
     density = squeezed.spread(squeezed.profile(own, hole, trust))
-    # Smoothing has blurred the profile. A sharp rim is foretold better by its square.
-    sharper = hole and table.gains(density**2)[1:].sum() > table.gains(density)[1:].sum()
-    return Ellipse(hole, (first, last), shape, density**2 if sharper else density)
+    density /= density.max()
+    if hole:  # smoothing and the floor have blurred its rim, which a power makes sharp again
+        density = max((density, density**2, density**4), key=lambda d: table.gains(d)[1:].sum())
+    return Ellipse(hole, (first, last), shape, density)
 
 
 class _Squeezed:

@@ -47,6 +47,7 @@ class Feature:
     stretch: tuple[float, float, float] = (np.nan, np.nan, np.nan)  # between its two limits
     step: float = np.nan
     width: float = np.nan
+    faint: bool = False  # whether it hardly foretells the ground that was left out
 
     @property
     def pairs_axis(self) -> float:

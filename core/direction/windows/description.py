@@ -40,10 +40,10 @@ class Describer:
         spacing = np.median(self._tree.query(self.points[members[:_MOST_FOCI]], [2])[0])
         reach = max(min(_REACH * max(radius, spacing), self.width / 2), 2 * self.blur)
         model = self._fitted(members, reach)
-        if model[0].form is Form.UNCLEAR:  # its points are too few, so the ground beside it helps
-            wider = self._fitted(self._around(members, self.width / 2), reach)
-            turn = axial_difference(wider[0].pairs_axis, model[0].pairs_axis)
-            return wider if abs(turn) < 45 else model
+        # If its points are too few to tell, the ground beside them helps.
+        if model[0].faint:
+            wider = self._fitted(self._around(members, self.width / 4), reach)
+            return model if wider[0].form is Form.UNCLEAR else wider
         return model
 
     def _fitted(self, members: np.ndarray, reach: float) -> Model:

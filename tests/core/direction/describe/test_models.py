@@ -89,14 +89,13 @@ def test_a_mirror_image_has_the_mirrored_description(rng):
 
 
 def test_pairs_with_an_axis_but_no_hole_or_clump_are_unclear(rng):
-    """Chance pairs are turned towards 30 degrees about their middles, and keep their lengths."""
-    points = SQUARE.sample(3000, rng)
-    first, second = cKDTree(points).query_pairs(0.007, output_type="ndarray").T
-    halves = np.hypot(*(points[first] - points[second]).T)[:, None] / 2
-    angles = rng.uniform(0, 180, len(first))
-    middles = (points[first] + points[second]) / 2
-    halves = halves * unit_vectors(angles - 22 * np.sin(2 * np.radians(angles - 30)))
-    points[first], points[second] = middles - halves, middles + halves
+    """Lone pairs of near points are turned towards 30 degrees, and keep their lengths."""
+    points = SQUARE.sample(8000, rng)
+    pairs = cKDTree(points).query_pairs(0.004, output_type="ndarray")
+    first, second = pairs[(np.bincount(pairs.ravel())[pairs] == 1).all(axis=1)].T
+    lengths, angles = np.hypot(*(points[first] - points[second]).T), rng.uniform(0, 180, len(first))
+    turned = unit_vectors(angles - 12 * np.sin(2 * np.radians(angles - 30)))
+    points[second] = points[first] + lengths[:, None] * turned
     (found,) = described(points)
     assert (found.form.value, found.direction) == ("unclear", pytest.approx(30, abs=10))
 
