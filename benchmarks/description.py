@@ -10,6 +10,7 @@ from pointrose.core.arrays import axial_difference
 from pointrose.core.direction import Form, find_direction
 
 from .misleading import FAMILIES, SQUARE, Family
+from .other_fields import UNSEEN_FAMILIES
 from .study import print_table, serial_test, trials
 
 HEADER = [
@@ -72,7 +73,8 @@ def main() -> None:
     parser.add_argument("--replicates", type=int, default=99)
     parser.add_argument("--only", nargs="*", default=[""], help="parts of the families' names")
     options = parser.parse_args()
-    chosen = {name: f for name, f in FAMILIES.items() if any(part in name for part in options.only)}
+    families = {**FAMILIES, **UNSEEN_FAMILIES}
+    chosen = {name: f for name, f in families.items() if any(part in name for part in options.only)}
     print_table("Description", HEADER, rows(chosen, options.patterns, options.replicates))
 
 

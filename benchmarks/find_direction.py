@@ -1,4 +1,4 @@
-"""Power, intervals and false alarms of Find direction, with its defaults at alpha = 0.05."""
+"""Find direction with its defaults at alpha = 0.05: false alarms, and ice flow in drumlins."""
 
 from __future__ import annotations
 
@@ -10,7 +10,7 @@ import numpy as np
 from pointrose.core import InputError
 from pointrose.core.direction import find_direction
 
-from .families import DIRECTED, DIRECTIONLESS, FIELD_DATA, drumlin_fields, unit_areas
+from .families import DIRECTIONLESS, FIELD_DATA, drumlin_fields, unit_areas
 from .study import print_table, serial_test, trials
 from .traps import TRAPS, UNSEEN
 
@@ -18,31 +18,6 @@ AREAS = unit_areas()
 SQUARE = AREAS["square"]
 search = partial(find_direction, sensitivity=False)
 HULL = "no study area"
-KINDS = dict(zip(DIRECTED, ["clumps", "clumps", "spacing", "clumps", "clumps", "rows", "rows"]))
-
-
-def detection(rng: np.random.Generator, family: str) -> list[float]:
-    """Found; and if significant, its error, right kind, interval, one finding and stretch."""
-    truth = rng.uniform(0, 180)
-    result = search(DIRECTED[family](SQUARE, rng, truth), SQUARE, test=serial_test(99, rng))
-    if not result.findings:
-        return [0, *[np.nan] * 5]
-    found = result.findings[0]
-    error = found.angle_to(truth)
-    right = result.kind == KINDS[family], error <= found.half_width, len(result.findings) == 1
-    return [error <= 20, error, *right, found.stretch]
-
-
-def power_rows(count: int) -> Iterator[list[str]]:
-    for family in DIRECTED:
-        found, error, *shares, stretch = trials(detection, count, family, key=family).T
-        yield [
-            family,
-            f"{100 * found.mean():.1f}",
-            f"{np.nanmedian(error):.1f}°",
-            *(f"{100 * np.nanmean(share):.0f}" for share in shares),
-            f"{np.nanmedian(stretch):.2f}" if np.isfinite(stretch).mean() > 0.5 else "",
-        ]
 
 
 def false_alarm(rng: np.random.Generator, family: str, place: str, count: int) -> float:
@@ -90,13 +65,9 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--patterns", type=int, default=200)
     parser.add_argument("--points", type=int, nargs="*", default=[50, 500, 5000])
-    parts = ["power", "traps", "field"]
+    parts = ["traps", "field"]
     parser.add_argument("--parts", nargs="*", default=parts)
     options = parser.parse_args()
-    if "power" in options.parts:
-        header = ["Found, %", "Median error", "Right kind, %", "Interval holds, %"]
-        header = ["Pattern", *header, "One finding, %", "Median stretch"]
-        print_table("Power", header, power_rows(options.patterns))
     if "traps" in options.parts:
         rates = {f: trials(alarm, options.patterns, f, key=f).mean() for f in {**TRAPS, **UNSEEN}}
         others = ([family, f"{100 * rate:.1f}"] for family, rate in rates.items())
