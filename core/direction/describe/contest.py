@@ -13,15 +13,15 @@ import numpy as np
 
 from ...area.study_area import StudyArea
 from ...arrays import axial_difference, unit_vectors
+from .blocks import axis_of, margin
 from .ellipses import REAL, Ellipse, change_in, fit_ellipse, top_of
 from .features import Feature, Form, Model
-from .fry import ANGLES, OCTAVE, FryTable, tabulate
+from .fry import ANGLES, MINOR, OCTAVE, FryTable, tabulate
 from .ridges import LEAST_APART, Ridges, fit_ridges, smooth_density
 from .steps import step_along
 
 _SURE = 2.0  # standard errors over the blocks, by which a model must beat a plainer one
 _THIN = 5.0  # a clump that is longer than this many widths is measured better as a ridge
-_MINOR = 0.1  # the least gain of a second set, as a share of that of the first
 _HINT = 0.25  # the gain in log likelihood of a profile that rises at all
 _LONG = 0.2  # of the area's size: a ridge that reaches farther is of lines, and not of chains
 
@@ -84,7 +84,7 @@ class Contest:
         table, rings = self.table, np.arange(len(self.table.radii))
         first = np.abs(table.axis_scores(rings, rings + OCTAVE)).argmax()
         own = (rings >= first) & (rings < first + OCTAVE)
-        axis, half_width = table.axis(table.harmonics[:, own].sum(axis=1), self.alpha)
+        axis, half_width = axis_of(table.harmonics[:, own].sum(axis=1), self.alpha)
         low, middle, high = table.span(1.0 * own)
         return (Feature(Form.UNCLEAR, axis, half_width, middle, (low, high), faint=True),)
 
@@ -139,9 +139,9 @@ class Contest:
 
     def _stretched(self, form: Form, ellipse: Ellipse, table: FryTable) -> Feature:
         low, middle, high = table.span(table.gains(ellipse.density[:1])[0])
-        direction, half_width = table.axis(ellipse.shape, self.alpha)
+        direction, half_width = axis_of(ellipse.shape, self.alpha)
         faint = table.gains(ellipse.density)[1:].sum() < REAL
-        stretch = ellipse.stretch(table, self.alpha)
+        stretch = ellipse.stretch(self.alpha)
         return Feature(form, direction, half_width, middle, (low, high), stretch, faint=faint)
 
     def _of_ridges(self, ridges: Ridges) -> Model:
@@ -156,7 +156,7 @@ class Contest:
                 Feature(
                     Form.LINES if long else Form.CHAINS,
                     float(axes[0] % 180),
-                    table.margin(axes, self.alpha),
+                    margin(axes, self.alpha),
                     middle,
                     (low, high),
                     step=step_along(places, width, high),
@@ -171,7 +171,7 @@ class Contest:
         weaker, stronger = np.sort(gains.sum(axis=1))
         (low, _, high), (other_low, _, other_high) = map(self.table.span, gains)
         together = max(low, other_low) < min(high, other_high)
-        alike = together and weaker > _MINOR * stronger
+        alike = together and weaker > MINOR * stronger
         return alike and _apart(*ridges.axes[0]) and ridges.are_unbroken(self.table)
 
     def _left_out(self, density: np.ndarray) -> np.ndarray:

@@ -7,17 +7,18 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...arrays import ratio
+from .blocks import margin
 from .fry import DOUBLED, OCTAVE, FryTable
 
 MAX_STRETCH = 8.0
 
-_PAD = 9  # rings to each side, which is more than the greatest stretch moves a pair
+# Rings to each side, which is more than the greatest stretch moves a pair.
+_PAD = int(OCTAVE * np.log2(MAX_STRETCH) / 2) + 2
 _FLOOR = 0.3  # of the profile's top. Below it, one stray pair in a hole would count too much.
 REAL = 4.0  # the gain in log likelihood that shows a hole or a clump to be there at all
 _LEVEL = 0.8  # of its top, at which a profile has all but reached it
 _STEPS = 10
 _PROBES = 0.3 * np.array([0, 1, -1, 1j, -1j])  # small stretches, to see how fast a score changes
-_SMOOTHING = 1.0  # rings
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,10 +34,10 @@ class Ellipse:
     def direction(self) -> float:
         return float(np.degrees(np.angle(self.shape[0])) / 2 % 180)
 
-    def stretch(self, table: FryTable, alpha: float) -> tuple[float, float, float]:
+    def stretch(self, alpha: float) -> tuple[float, float, float]:
         """Between the two limits of its interval."""
-        margin = table.margin((self.shape * np.exp(-1j * np.angle(self.shape[0]))).real, alpha)
-        low, middle, high = np.exp((abs(self.shape[0]) + margin * np.array([-1, 0, 1])).clip(0))
+        half = margin((self.shape * np.exp(-1j * np.angle(self.shape[0]))).real, alpha)
+        low, middle, high = np.exp((abs(self.shape[0]) + half * np.array([-1, 0, 1])).clip(0))
         return float(low), float(middle), float(high)
 
 
@@ -172,4 +173,4 @@ def _rising(counts: np.ndarray, weights: np.ndarray) -> np.ndarray:
 def _smoothed(values: np.ndarray) -> np.ndarray:
     from scipy.ndimage import gaussian_filter1d
 
-    return gaussian_filter1d(values, _SMOOTHING, mode="nearest")
+    return gaussian_filter1d(values, 1.0, mode="nearest")

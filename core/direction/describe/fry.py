@@ -9,21 +9,23 @@ import numpy as np
 
 from ...area.study_area import StudyArea
 from ...arrays import ratio, unit_vectors
+from .blocks import blocks_of
 
 ANGLES = np.arange(0, 180, 3.0)
 OCTAVE = 5  # rings to a doubling of distance
 DOUBLED = np.exp(2j * np.radians(ANGLES))
+CROWD = 20  # a point's near neighbours, the farthest of which measures how crowded it is
+SAMPLE = 100_000  # more points, or more pairs in an octave, than this are sampled
+DOUBT = 0.02  # the share of pairs that every model allows to lie anywhere
+MINOR = 0.1  # a share of the evidence that is too small to name
 
 _INNERMOST = 0.35  # of the usual distance to a nearest neighbour, so that a hole's inside is seen
 _MOST_OCTAVES = 12
-_CROWD = 20  # the neighbour whose distance measures how crowded a point is
 # A pair that joins two blocks counts so much in each. At 1 its own noise would count twice, and at
 # a half what it shares with the other pairs of its points would be missed.
 _JOINING = 0.75
-_BLOCKS, _BLOCK_POINTS = 32, 6  # the most blocks, and the fewest points in one
-_NEIGHBOURS, _PAIRS = 100, 100_000  # in an octave; more are sampled
+_NEIGHBOURS = 100  # of a point, in an octave; more are sampled
 _RAY_FOCI = 640
-_DOUBT = 0.02  # the share of pairs that every model allows to lie anywhere
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,7 +50,7 @@ class FryTable:
         counts, exposure = (
             np.concatenate([v[:1], v[:1] - v[1:]]) for v in (self.counts, self.exposure)
         )
-        return counts.clip(0), np.maximum(exposure, _DOUBT * self.exposure[0])
+        return counts.clip(0), np.maximum(exposure, DOUBT * self.exposure[0])
 
     @cached_property
     def trust(self) -> np.ndarray:
@@ -87,26 +89,12 @@ class FryTable:
         counts, exposure = self.counts[: len(density)], self.exposure[: len(density)]
         mean = (shares(exposure) * density).sum(axis=2, keepdims=True)
         lift = np.where(mean > 0, ratio(density, mean), 1)
-        return (counts * np.log(_DOUBT + (1 - _DOUBT) * lift)).sum(axis=2) * self.trust
-
-    def margin(self, values: np.ndarray, alpha: float) -> float:
-        """Half the interval of something estimated in every fold, by the jackknife."""
-        from scipy.special import stdtrit
-
-        error = np.sqrt((self.blocks - 1) * np.var(values[1:]))
-        return float(stdtrit(self.blocks - 1, 1 - alpha / 2) * error)
-
-    def axis(self, doubled: np.ndarray, alpha: float) -> tuple[float, float]:
-        """The direction of a vector that turns twice as fast, by fold, and half its interval."""
-        size, angle = abs(doubled[0]), np.angle(doubled[0])
-        across = self.margin((doubled * np.exp(-1j * angle)).imag, alpha)
-        half_width = np.degrees(np.arcsin(across / size)) / 2 if across < size else 90.0
-        return float(np.degrees(angle) / 2 % 180), float(half_width)
+        return (counts * np.log(DOUBT + (1 - DOUBT) * lift)).sum(axis=2) * self.trust
 
     def span(self, gains: np.ndarray) -> tuple[float, float, float]:
-        """The distances below which a tenth, a half and nine tenths of these rings' gains lie."""
+        """The distances that leave out a minor share of these gains at each end, and the middle."""
         running = np.cumsum(np.r_[0, gains.clip(0) + 1e-12])
-        rings = np.interp(np.array([0.1, 0.5, 0.9]) * running[-1], running, np.arange(len(running)))
+        rings = np.interp([MINOR, 0.5, 1 - MINOR], running / running[-1], np.arange(len(running)))
         low, middle, high = self.radii[0] * 2 ** ((rings - 0.5) / OCTAVE)
         return float(low), float(middle), float(high)
 
@@ -131,22 +119,13 @@ def tabulate(
     from scipy.spatial import cKDTree
 
     foci, tree = foci or len(points), cKDTree(points, balanced_tree=False)
-    nearest = tree.query(points[: min(foci, _PAIRS)], [2])[0][:, 0]
+    nearest = tree.query(points[: min(foci, SAMPLE)], [2])[0][:, 0]
     weights = _weights(points, foci, shape)
-    usual = min(_INNERMOST * np.median(nearest), np.quantile(nearest, 0.05))
+    usual = min(_INNERMOST * np.median(nearest), np.quantile(nearest, MINOR / 2))
     low = max(distances[0], usual, distances[1] / 2**_MOST_OCTAVES)
     rings = max(int(OCTAVE * np.log2(distances[1] / low)), 2)
     radii = low * 2 ** ((np.arange(rings) + 0.5) / OCTAVE)
-    block = _blocks(
-        points,
-        weights,
-        foci,
-        int(
-            np.log2(
-                np.clip(foci / _BLOCK_POINTS, 4, _BLOCKS if foci == len(points) else _BLOCKS / 2)
-            )
-        ),
-    )
+    block = blocks_of(points, weights, foci)
 
     counts, unit = np.zeros((block.max() + 2, rings, len(ANGLES))), np.ones(rings)
     for first in range(0, rings, OCTAVE):
@@ -163,23 +142,9 @@ def _weights(points: np.ndarray, foci: int, shape: complex) -> np.ndarray:
 
     turned = (points - points[0]) @ (1, 1j) * np.exp(-0.5j * np.angle(shape))
     squeezed = np.column_stack([turned.real / np.exp(abs(shape)), turned.imag])
-    rank = min(_CROWD, len(points) // 2) + 1
+    rank = min(CROWD, len(points) // 2) + 1
     room = cKDTree(squeezed, balanced_tree=False).query(squeezed, [rank])[0][:, 0]
     return np.minimum(room / np.median(room[:foci]), 1)
-
-
-def _blocks(points: np.ndarray, weights: np.ndarray, foci: int, levels: int) -> np.ndarray:
-    """Each point's block, from halving the foci again and again across their longer side."""
-    block = np.zeros(len(points), np.intp)
-    for level in range(levels):
-        for index in range(2**level):
-            rows = np.flatnonzero(block == index)
-            if len(own := rows[rows < foci]) > 1:
-                places = points[:, np.ptp(points[own], axis=0).argmax()]
-                own = own[np.argsort(places[own])]
-                middle = np.searchsorted(np.cumsum(weights[own]), weights[own].sum() / 2)
-                block[rows[places[rows] > places[own[min(middle, len(own) - 2)]]]] += 2**level
-    return np.unique(block, return_inverse=True)[1]
 
 
 def _count(
@@ -188,13 +153,13 @@ def _count(
     """Some rings' counts, as if all pairs were seen, and their `unit`."""
     from scipy.spatial import cKDTree
 
-    reach, trial = radii[-1] * 2 ** (1 / OCTAVE), points[:_PAIRS]
+    reach, trial = radii[-1] * 2 ** (1 / OCTAVE), points[:SAMPLE]
     near = cKDTree(trial).query_ball_point(
         trial[: min(foci, _NEIGHBOURS)], reach, return_length=True
     )
     each = max((near.mean() - 1) * len(points) / len(trial), 1e-9)
     seen = int(np.ceil(len(points) * min(_NEIGHBOURS / each, 1)))
-    looking = min(foci, int(max(_PAIRS, foci) / min(each, _NEIGHBOURS)))
+    looking = min(foci, int(max(SAMPLE, foci) / min(each, _NEIGHBOURS)))
     trees = (cKDTree(points[:count], balanced_tree=False) for count in (looking, seen))
     pairs = cKDTree.sparse_distance_matrix(*trees, reach, output_type="ndarray")
     pairs = pairs[pairs["v"] > radii[0] * 2 ** (-1 / OCTAVE)]

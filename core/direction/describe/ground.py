@@ -15,12 +15,13 @@ from ...area.intensity import Intensity
 from ...area.study_area import StudyArea, study_area
 from ...arrays import ratio, unit_vectors
 from .features import Form
+from .fry import DOUBT
 
 _CELLS = 64  # along a side of the area
 _BLOCKS = 6  # along a side, whose counts show how far the points stray from a fit
 _PLAIN = 10.0  # the gain in log likelihood, over that scatter, that chance hardly ever reaches
-_STRAYS = 0.01  # the share of the points that an empty side may hold
-_TRIAL_POINTS = 20_000
+_STRAYS = DOUBT / 2  # the share of the points that an empty side may hold
+_ZOOM = 10  # an edge is sought at so many angles to each side, and then that much more finely
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,19 +50,19 @@ def fit_ground(points: np.ndarray, area: StudyArea) -> Ground | None:
         )
 
     slope = _slope(cells, ground, counts)
-    uphill, density = float(np.degrees(np.arctan2(*slope[::-1])) % 360), np.exp(cells @ slope)
+    top = (cells @ slope).max()
+    uphill = float(np.degrees(np.arctan2(*slope[::-1])) % 360)
+    density = np.exp(cells @ slope - top).clip(1e-12)
     outward, offset = _edge((points - area.centre) / area.size, cells, ground)
     kept = cells @ unit_vectors(outward) <= offset + 1 / _CELLS
     by_slope, by_edge = merit(density, uphill), merit(1.0 * kept, outward) if kept.any() else 0
     if max(by_slope, by_edge) < _PLAIN:
         return None
     if by_slope > by_edge:
-        values = np.exp((grid.centres() - area.centre) / area.size @ slope)
+        values = np.exp((grid.centres() - area.centre) / area.size @ slope - top).clip(1e-12, 1)
         sloping = replace(area, intensity=Intensity.of(values, grid, area.edges))
-        return Ground(
-            Form.TREND, uphill, float(np.divide(*np.quantile(density, [0.95, 0.05]))), sloping
-        )
-    far, axes = np.abs(cells).max() * 4, unit_vectors(outward + np.array([0, 90]))
+        return Ground(Form.TREND, uphill, float(1 / density.min()), sloping)
+    far, axes = 2 * np.hypot(*cells.T).max(), unit_vectors(outward + np.array([0, 90]))
     corners = np.array([(offset, far), (-far, far), (-far, -far), (offset, -far)])
     rest = area.geometry.intersection(Polygon(area.centre + area.size * corners @ axes))
     rest = study_area([part for part in getattr(rest, "geoms", [rest]) if part.area])
@@ -70,14 +71,11 @@ def fit_ground(points: np.ndarray, area: StudyArea) -> Ground | None:
 
 def _slope(cells: np.ndarray, ground: np.ndarray, counts: np.ndarray) -> np.ndarray:
     """Of the log of density, by Poisson regression."""
-    slope, target = np.zeros(2), counts @ cells / counts.sum()
-    for _ in range(8):
-        weights = ground * np.exp(cells @ slope)
-        step = np.linalg.pinv(np.cov(cells.T, aweights=weights, ddof=0)) @ (
-            target - weights @ cells / weights.sum()
-        )
-        slope += step / max(np.ptp(cells @ step) / 2, 1)
-    return slope
+    from scipy.optimize import minimize
+    from scipy.special import logsumexp
+
+    centred = cells - counts @ cells / counts.sum()
+    return minimize(lambda slope: logsumexp(centred @ slope, b=ground), np.zeros(2)).x
 
 
 def _edge(points: np.ndarray, cells: np.ndarray, ground: np.ndarray) -> tuple[float, float]:
@@ -93,10 +91,10 @@ def _edge(points: np.ndarray, cells: np.ndarray, ground: np.ndarray) -> tuple[fl
         gains = np.where(kept < 1 - share, (1 - share) * np.log((1 - share) / kept) + outside, 0)
         return float(gains.max()), outward % 360, float(offsets[gains.argmax()]) + 1e-9
 
-    outward = 0.0
-    for step in 20.0, 2.0, 0.2, 0.02:
-        trials = outward + step * np.arange(-9, 10)
-        outward = max(best_cut(points[:_TRIAL_POINTS], trial) for trial in trials)[1]
+    outward, step, sample = 0.0, 180 / _ZOOM, points[: _CELLS**2]
+    while step * len(sample) > 1:
+        trials = outward + step * np.arange(-_ZOOM, _ZOOM)
+        outward, step = max(best_cut(sample, trial) for trial in trials)[1], step / _ZOOM
     return best_cut(points, outward)[1:]
 
 
@@ -104,7 +102,7 @@ def _scatter(places: np.ndarray, counts: np.ndarray, expected: np.ndarray) -> fl
     """Of the counts about a fit, over that of independent points: in blocks, or else in strips."""
     used = expected > 0
     places, counts, expected = places[used], counts[used], expected[used]
-    along, across = ((v - v.min()) / (np.ptp(v) or 1) * _BLOCKS * 0.999 for v in places.T)
+    along, across = ((v - v.min()) / (np.ptp(v) or 1) * (_BLOCKS - 1e-9) for v in places.T)
     blocks, scatters = along.astype(int) * _BLOCKS + across.astype(int), [1.0]
     for block in blocks, along.astype(int), (3 * along).astype(int):
         found, due = np.bincount(block, counts), np.bincount(block, expected)

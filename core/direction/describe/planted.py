@@ -7,31 +7,26 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...area.waves import FAINT_HEIGHT, Wave
-from ...arrays import axial_difference
+from .blocks import blocks_of, margin
 from .features import Feature, Form, Model
-from .sighting import Sighting
+from .fry import MINOR, SAMPLE
 from .steps import step_of
 
 _IN_STEP = 0.7  # the least correlation of each row with the next, in its place or in its plants
 _EQUAL = 1.03  # the ratio of two steps that are taken as one
-_FIRST_AZIMUTH = (
-    -2.5
-)  # equal rows are listed from here, so that those near north do not change ends
+_FIRST_AZIMUTH = -2.5  # equal rows are listed from here, so that those near north keep their place
 _STRETCH_STEPS = 20  # a row is compared with the next in stretches so long, in case it drifts
-_MOST_POINTS = 200_000
 
 
 def fit_plantings(points: np.ndarray, waves: Sequence[Wave], alpha: float) -> list[Model]:
     """One for each planting that the periodogram's `waves` show. Uneven lines are none."""
     if not waves:
         return []
-    if len(points) > _MOST_POINTS:  # thinning would leave no steps to measure
+    if len(points) > SAMPLE:  # thinning would leave no steps to measure
         away = np.abs(points - points[0]).max(axis=1)
-        points = points[away <= np.partition(away, _MOST_POINTS)[_MOST_POINTS]]
+        points = points[away <= np.partition(away, SAMPLE)[SAMPLE]]
     places = (points - points.mean(axis=0)) @ (1, 1j)
-    vectors = [
-        _refined(places, 1j * np.exp(1j * np.radians(w.direction)) / w.wavelength) for w in waves
-    ]
+    vectors = [_refined(places, _across(w.direction, w.wavelength)) for w in waves]
     power = {v: abs(np.exp(2j * np.pi * _dot(places, v)).sum()) ** 2 / len(places) for v in vectors}
     vectors = sorted((v for v in power if power[v] > FAINT_HEIGHT), key=lambda v: -power[v])
     models: list[Model] = []
@@ -39,10 +34,10 @@ def fit_plantings(points: np.ndarray, waves: Sequence[Wave], alpha: float) -> li
     for vector in vectors:
         # Plants at an even step make waves of their own, even if each row starts anywhere.
         cycles = _dot(np.array(steps, complex), vector)
-        if (np.abs(cycles - cycles.round()) < 0.1).any():
+        if (np.abs(cycles - cycles.round()) < MINOR).any():
             continue
         if rows := _rows_of(places, vector):
-            models.append(tuple(_feature(points, *each, alpha) for each in rows))
+            models.append(tuple(_feature(places, *each, alpha) for each in rows))
             steps += [step * np.exp(1j * np.radians(axis)) for axis, _, step in rows[:1]]
     return models
 
@@ -97,19 +92,34 @@ def _lattice(first: complex, second: complex) -> list[tuple[float, float, float]
 
 def _refined(places: np.ndarray, vector: complex) -> complex:
     """The wave vector at the very top of its peak, by Newton's method."""
-    design = np.column_stack([np.ones(len(places)), places.real, places.imag])
     for _ in range(3):
-        waves = np.exp(2j * np.pi * _dot(places, vector))
-        _, east, north = np.linalg.lstsq(design, (waves / waves.mean()).imag, rcond=None)[0]
-        vector -= (east + 1j * north) / (2 * np.pi)
+        vector = _stepped(places, vector, np.zeros(len(places), np.intp))[0]
     return complex(vector)
 
 
-def _feature(points: np.ndarray, axis: float, spacing: float, step: float, alpha: float) -> Feature:
-    direction, half_width = Sighting(points, spacing).direction(axis, alpha)
-    if abs(axial_difference(direction, axis)) > half_width:
-        direction = axis
+def _stepped(places: np.ndarray, vector: complex, block: np.ndarray) -> np.ndarray:
+    """The wave vector less the slope of its phase: on all the ground, and without each block."""
+    waves = np.exp(2j * np.pi * _dot(places, vector))
+    terms = np.array([np.ones(len(places)), places.real, places.imag, (waves / waves.mean()).imag])
+    parts = np.array([[np.bincount(block, a * b) for b in terms] for a in terms[:-1]])
+    whole = parts.sum(axis=2)
+    sums = np.array([whole, *(whole - np.moveaxis(parts, 2, 0))])
+    _, east, north = (np.linalg.pinv(sums[..., :-1]) @ sums[..., -1:])[..., 0].T
+    return vector - (east + 1j * north) / (2 * np.pi)
+
+
+def _feature(places: np.ndarray, axis: float, spacing: float, step: float, alpha: float) -> Feature:
+    points = np.column_stack([places.real, places.imag])
+    block = blocks_of(points, np.ones(len(points)), len(points))
+    vector = _across(axis, spacing)
+    turns = np.degrees(np.angle(_stepped(places, vector, block) / vector))
+    direction, half_width = float((axis + turns[0]) % 180), margin(turns, alpha)
     return Feature(Form.PLANTED, direction, half_width, spacing, (spacing, spacing), step=step)
+
+
+def _across(direction: float, spacing: float) -> complex:
+    """The wave vector of rows."""
+    return complex(1j * np.exp(1j * np.radians(direction)) / spacing)
 
 
 def _dot(places: np.ndarray, vector: complex) -> np.ndarray:

@@ -8,13 +8,12 @@ from functools import partial
 import numpy as np
 
 from ...arrays import axial_difference, ratio
-from .fry import ANGLES, DOUBLED, FryTable, shares
+from .fry import ANGLES, DOUBLED, DOUBT, FryTable, shares
 
 LEAST_APART = 25.0  # degrees between two sets. Nearer ones are one fan.
 
-_SPREADS = np.radians(
-    [1.5, 4, 25]
-)  # of the angles within a set: the least, the first tried, the most
+_SPREADS = np.radians([ANGLES[1] / 2, LEAST_APART])  # the least and most, of angles within a set
+_FIRST_SPREAD = np.radians(ANGLES[1:2])
 _SHARE_STEPS = 4
 
 
@@ -58,7 +57,7 @@ def smooth_density(table: FryTable) -> np.ndarray:
     squares = (harmonic**2 * table.trust * ratio(np.ones(totals.shape), totals)).sum(axis=1)
     axis = np.exp(-0.5j * np.angle(squares))[:, None]
     mean = ratio((harmonic * axis).real, totals + 2 / table.trust)
-    strength = mean * (2 - mean**2) / (1 - np.minimum(mean**2, 0.9))  # von Mises's, nearly
+    strength = mean * (2 - mean**2) / (1 - np.minimum(mean**2, 1 - DOUBT))  # von Mises's, nearly
     return np.exp(strength[..., None] * (axis * DOUBLED).real[:, None])
 
 
@@ -68,16 +67,16 @@ def fit_ridges(table: FryTable, sets: int, near: float | None = None) -> Ridges:
     One set may be sought only `near` a direction.
     """
     axes, width = _first_guess(table, sets, near)
-    best = np.array([np.log(width), np.log(_SPREADS[1]), *axes])
+    best = np.array([np.log(width), *np.log(_FIRST_SPREAD), *axes])
     score = partial(_likelihoods, table)
     steps = np.diag([np.log(2), np.log(2), *[ANGLES[1]] * sets])
     for size in 1, 1, 1, 0.5, 0.5, 0.25:
         trials = best + size * np.vstack([steps, -steps, 0 * best])
-        trials[:, 1] = trials[:, 1].clip(*np.log(_SPREADS[::2]))
+        trials[:, 1] = trials[:, 1].clip(*np.log(_SPREADS))
         ahead, behind = (scores := score(trials))[:-1].reshape(2, -1)
         ways = np.sign(ahead - behind) * (np.maximum(ahead, behind) > scores[-1])
         trials = np.vstack([trials, best + size * ways @ steps])
-        trials[:, 1] = trials[:, 1].clip(*np.log(_SPREADS[::2]))
+        trials[:, 1] = trials[:, 1].clip(*np.log(_SPREADS))
         best = trials[np.r_[scores, score(trials[-1:])].argmax()]
     width, spread = np.exp(best[:2])
     axes = best[None, 2:]
@@ -99,7 +98,7 @@ def _first_guess(table: FryTable, sets: int, near: float | None) -> tuple[np.nda
     counts, totals = table.counts[0], table.counts[0].sum(axis=1)
     excess = counts - totals[:, None] * shares(table.exposure[0])
     widths = table.radii[0] / 4 * 2.0 ** np.arange(np.log2(table.radii[-1] / table.radii[0]))
-    shapes = _templates(table.radii, np.zeros(1), widths, _SPREADS[1:2])
+    shapes = _templates(table.radii, np.zeros(1), widths, _FIRST_SPREAD)
     spectra = np.fft.rfft(shapes - shapes.mean(axis=2, keepdims=True))
     overlap = np.fft.irfft(np.abs(spectra) ** 2) / len(ANGLES)  # by width, ring and turn
     weight = ratio(np.broadcast_to(table.trust, overlap.shape[:2]), overlap[..., 0] * totals)
@@ -113,7 +112,7 @@ def _first_guess(table: FryTable, sets: int, near: float | None) -> tuple[np.nda
     first, second = 2 * np.array(np.triu_indices(len(ANGLES) // 2))
     apart = np.abs(axial_difference(ANGLES[first], ANGLES[second])) >= LEAST_APART
     first, second = first[apart], second[apart]
-    alike = ratio(overlap[..., second - first], overlap[..., :1]).clip(-0.9, 0.9)
+    alike = ratio(overlap[..., second - first], overlap[..., :1]).clip(DOUBT - 1, 1 - DOUBT)
     a, b = scores[..., first], scores[..., second]
     both = (a > alike * b) & (b > alike * a)
     joint = (a * a + b * b - 2 * alike * a * b) / (1 - alike**2)
@@ -139,7 +138,7 @@ def _lifts(
             bend.sum(axis=3, keepdims=True) + 1e-9
         )
         share = (share + change / (sets if step == 0 else 1)).clip(0)
-        share /= np.maximum(share.sum(axis=1, keepdims=True) / 0.97, 1)
+        share /= np.maximum(share.sum(axis=1, keepdims=True) / (1 - DOUBT), 1)
     return share * excess
 
 
