@@ -70,7 +70,9 @@ class FinePeriodogram:
     def waves(self, points: np.ndarray, least: float = PLAIN_HEIGHT) -> list[Wave]:
         """The main sets of rows, widest apart first: one, or a lattice's two or three."""
         power, heights = self.heights(points)
-        strong = (heights > least) & (power > _LEAST_COHERENCE * len(points) * least / PLAIN_HEIGHT)
+        strong = heights > least
+        if least >= PLAIN_HEIGHT:  # faint rows may hold few of the points, or one part of the area
+            strong &= power > _LEAST_COHERENCE * len(points)
         # At the shortest waves that the cells hold, rows cannot be told from their mirror image.
         strong[:, -3:] = strong[len(strong) // 2 - 2 : len(strong) // 2 + 3] = False
         entries = np.argwhere(strong)[np.argsort(-power[strong], kind="stable")[:_CANDIDATES]]

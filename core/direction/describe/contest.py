@@ -16,13 +16,12 @@ from ...arrays import axial_difference, unit_vectors
 from .blocks import axis_of, margin
 from .ellipses import REAL, Ellipse, change_in, fit_ellipse, top_of
 from .features import Feature, Form, Model
-from .fry import ANGLES, MINOR, OCTAVE, FryTable, tabulate
+from .fry import ANGLES, BEYOND, MINOR, OCTAVE, FryTable, tabulate
 from .ridges import LEAST_APART, Ridges, fit_ridges, smooth_density
 from .steps import step_along
 
 _SURE = 2.0  # standard errors over the blocks, by which a model must beat a plainer one
 _THIN = 5.0  # a clump that is longer than this many widths is measured better as a ridge
-_HINT = 0.25  # the gain in log likelihood of a profile that rises at all
 _LONG = 0.2  # of the area's size: a ridge that reaches farther is of lines, and not of chains
 
 
@@ -51,16 +50,17 @@ class Contest:
         by_one, by_two = self._left_out(one.density), self._left_out(two.density)
         # Two axes are the best of hundreds, chosen on all the ground, which is worth a lead too.
         ahead = by_two.sum() > max(rival.sum(), by_one.sum()) + 2 * REAL
-        if ahead and _beats(by_two, rival) and _beats(by_two, by_one) and self._are_two(two):
+        to_beat = by_one if _beats(by_one, rival) else rival
+        if ahead and _beats(by_two, rival) and _beats(by_two, to_beat) and self._are_two(two):
             return [self._of_ridges(two)]
-        if _beats(by_one, rival if ellipses else 0):
+        if _beats(by_one, rival):
             (ridge,) = self._of_ridges(one)
             along = [e for e in ellipses if not (e.hole or _apart(e.direction, ridge.direction))]
-            thin = ridge.distances[1] > _THIN * np.hypot(one.width, one.spread * ridge.scale)
-            if thin or (_beats(by_one, rival) and not along):
+            # A broad ridge says no more than the clump, which also has a stretch.
+            if not along or ridge.distances[1] > _THIN * np.hypot(
+                one.width, one.spread * ridge.scale
+            ):
                 return [(ridge,)]
-            if along:  # a broad ridge says no more than the clump, which also has a stretch
-                return [self._of_clump(along[0], one)]
         # Pairs have an axis, but neither a hole nor a clump accounts for even half of it.
         if not ellipses or max(rival.sum(), by_one.sum()) / 2 > plain.sum() + REAL:
             return [self.unclear()]
@@ -95,21 +95,15 @@ class Contest:
     def _is_seen(self, hole: Ellipse) -> bool:
         """A strip that is narrower than the spacing has no pairs across it anyway."""
         ground = self.table.exposure[0, hole.rings[1]]
-        return bool(ground[round(hole.direction / ANGLES[1]) % len(ANGLES)] > ground.max() / 3)
+        return bool(ground[round(hole.direction / ANGLES[1]) % len(ANGLES)] > ground.max() / 2)
 
     def _ellipses(self) -> list[Ellipse]:
         """Any hole and any clump, the better first."""
         table, top, end = self.table, top_of(self.table), len(self.table.radii)
-        # A very long hole hardly shows in the profile by distance alone.
-        rise = change_in(table, 0, top, True)
-        there = rise > REAL or (rise > _HINT and self._left_out(self._hole.density).sum() > 0)
-        holes = [self._hole] if there and self._is_seen(self._hole) else []
+        there = change_in(table, 0, top, True) > REAL and self._is_seen(self._hole)
+        holes = [self._hole] if there else []
         clumps = self._clumps(top, end) if change_in(table, top, end, False) > REAL else []
-        ranked = sorted(holes + clumps, key=lambda each: -self._left_out(each.density).sum())
-        # Those that a hole keeps out crowd round its rim, which then looks like a clump.
-        if holes and rise > REAL and not _apart(holes[0].direction, ranked[0].direction):
-            ranked.sort(key=lambda each: not each.hole)
-        return ranked
+        return sorted(holes + clumps, key=lambda each: -self._left_out(each.density).sum())
 
     def _clumps(self, first: int, end: int) -> list[Ellipse]:
         """Clumps within clumps may have an axis each, so the likeliest cut is tried too."""
@@ -133,7 +127,7 @@ class Contest:
         found = self._stretched(Form.CLUMPS, clump, self.table)
         if self.foci:
             return (found,)
-        within = self.distances[0], min(self.distances[1], 4 * found.distances[1])
+        within = self.distances[0], min(self.distances[1], BEYOND * found.distances[1])
         table = tabulate(self.points, self.area, within, shape=clump.shape[0])
         return (self._stretched(Form.CLUMPS, fit_ellipse(table, *clump.rings, False), table),)
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...arrays import ratio
 from .blocks import margin
-from .fry import DOUBLED, OCTAVE, FryTable
+from .fry import DOUBLED, DOUBT, OCTAVE, FryTable
 
 MAX_STRETCH = 8.0
 
@@ -89,8 +89,11 @@ def fit_ellipse(table: FryTable, first: int, last: int, hole: bool) -> Ellipse:
     squeezed = _Squeezed(_bounded(shape), counts, exposure)
     density = squeezed.spread(squeezed.profile(own, hole, trust))
     density /= density.max()
-    if hole:  # smoothing and the floor have blurred its rim, which a power makes sharp again
-        density = max((density, density**2, density**4), key=lambda d: table.gains(d)[1:].sum())
+    if hole:  # Smoothing has blurred its rim, where those that it keeps out may also crowd.
+        end = _PAD + last + 1 + OCTAVE // 2
+        rough = ratio(squeezed.pairs, squeezed.ground)[:, np.minimum(rings + _PAD, end - 1)]
+        sharper = density**2, squeezed.spread(rough / (rough.max() or 1) + DOUBT)
+        density = max((density, *sharper), key=lambda d: table.gains(d)[1:].sum())
     return Ellipse(hole, (first, last), shape, density)
 
 

@@ -17,6 +17,7 @@ DOUBLED = np.exp(2j * np.radians(ANGLES))
 CROWD = 20  # a point's near neighbours, the farthest of which measures how crowded it is
 SAMPLE = 100_000  # more points, or more pairs in an octave, than this are sampled
 DOUBT = 0.02  # the share of pairs that every model allows to lie anywhere
+BEYOND = 4.0  # pairs are followed to so many times the distance at which something shows
 MINOR = 0.1  # a share of the evidence that is too small to name
 
 _INNERMOST = 0.35  # of the usual distance to a nearest neighbour, so that a hole's inside is seen
@@ -179,16 +180,18 @@ def _count(
     dx, dy = (points[second] - points[first]).T
     ring, outward = np.divmod(OCTAVE * np.log2(pairs["v"][once] / radii[0]) + 1, 1)
     angle, onward = np.divmod(np.arctan2(dy, dx) / np.pi * len(ANGLES), 1)
-    shape = block.max() + 1, len(radii) + 3, len(ANGLES)
-    sums, apart = np.zeros((3, np.prod(shape))), block[first] != block[second]
+    reached = len(radii) + 1  # with the ring inside the first, and later those beyond the last
+    shape = block.max() + 1, reached + 2, len(ANGLES)
+    apart = block[first] != block[second]
     ends = (first, weight), (first, weight * apart), (second, weight * apart)
+    sums = np.zeros((len(ends), np.prod(shape)))
     for step, radial in enumerate((1 - outward, outward)):
         for turn, angular in enumerate((1 - onward, onward)):
             cell = ((ring + step) * len(ANGLES) + (angle + turn) % len(ANGLES)).astype(np.intp)
             for total, (end, share) in zip(sums, ends):
                 cells = block[end] * shape[1] * shape[2] + cell
                 total += np.bincount(cells, share * radial * angular, len(total))
-    every, leaving, arriving = sums.reshape(3, *shape)[:, :, 1 : len(radii) + 1]
+    every, leaving, arriving = sums.reshape(-1, *shape)[:, :, 1:reached]
     parts = every - leaving + _JOINING * (leaving + arriving)
     unit = float(weight @ weight / weight.sum()) if len(weight) else 1.0
     return np.concatenate([every.sum(axis=0, keepdims=True), parts]), unit

@@ -11,6 +11,7 @@ import numpy as np
 from ...area.waves import Wave
 from .contest import Contest
 from .features import Model
+from .fry import BEYOND
 from .planted import fit_plantings
 
 
@@ -35,6 +36,6 @@ class Description:
                 return others
             plantings = [tuple(rows for model in plantings for rows in model)]
         nearest, within = contest.distances[0], min(f.scale for m in plantings for f in m) / 2
-        if within < 4 * max(nearest, contest.table.radii[0]):
+        if within < BEYOND * max(nearest, contest.table.radii[0]):
             return plantings
         return [*plantings, *replace(contest, distances=(nearest, within)).models()]

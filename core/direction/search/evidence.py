@@ -58,10 +58,12 @@ class Evidence:
         ranked = p_value(strength, self.replicates.reshape(-1, *[1] * strength.ndim))
         return np.maximum(ranked, self.least_p)
 
-    def p_alone(self, statistic: Statistic) -> float:
-        """If this statistic had been the only one."""
-        maxima = self.scores[statistic].max(axis=(1, 2))
-        return float(p_value(maxima[0], maxima[1:])) if len(self.replicates) else np.nan
+    def p_alone(self, statistic: Statistic, degrees: np.ndarray | slice = slice(None)) -> float:
+        """If this statistic had been the only one, for the data's highest in these `degrees`."""
+        scores = self.scores[statistic]
+        if not len(self.replicates):
+            return np.nan
+        return float(p_value(scores[0][:, degrees].max(), scores[1:].max(axis=(1, 2))))
 
     def critical(self, statistic: Statistic) -> float:
         """The score beyond which it is significant; infinite if none can be."""

@@ -10,15 +10,15 @@ import numpy as np
 from ...area.waves import Wave
 from ...arrays import axial_difference
 from ..describe.features import Feature, Form, Kind, Model
+from ..describe.fry import ANGLES
 from ..describe.pattern import Description
 from ..describe.ridges import LEAST_APART
 from .evidence import Evidence
 from .survey import Statistic, Survey
 
 _LEAST_HALF_WIDTH = 0.01  # degrees, to which directions are rounded
-_UNEXPLAINED = 1.5  # on the common scale, on which 1 makes p about a third as large
 _OF_THIN_LINES = Statistic.PEAK_ENERGY, Statistic.ANGULAR, Statistic.PERIODOGRAM
-_BESIDE = 12.0  # degrees from an axis within which a score speaks for it
+_BESIDE = LEAST_APART / 2  # degrees from an axis within which a score speaks for it
 
 
 @dataclass(frozen=True)
@@ -96,11 +96,11 @@ class Support:
 
 def waves_seen(survey: Survey, evidence: Evidence) -> Sequence[Wave]:
     """Spacing makes faint peaks too, so those count only where the test has seen thin lines."""
-    thin = [(s, evidence.scores[s][0].max(axis=0)) for s in _OF_THIN_LINES if s in evidence.scores]
+    thin = [statistic for statistic in _OF_THIN_LINES if statistic in evidence.scores]
 
     def seen(wave: Wave) -> bool:
-        near = np.abs(axial_difference(np.arange(180), wave.direction)) < _BESIDE / 4
-        return any(evidence.p_values(s, scores[near].max()) <= evidence.alpha for s, scores in thin)
+        near = np.abs(axial_difference(np.arange(180), wave.direction)) < ANGLES[1]
+        return any(evidence.p_alone(statistic, near) <= evidence.alpha for statistic in thin)
 
     return survey.waves or list(filter(seen, survey.faint_waves))
 
@@ -108,28 +108,34 @@ def waves_seen(survey: Survey, evidence: Evidence) -> Sequence[Wave]:
 def support_for(model: Model, evidence: Evidence, radii: np.ndarray) -> Support:
     """`radii` are those of the bands."""
     spacing, (low, high) = model[0].form is Form.SPACING, model[0].distances
-    turns = [axial_difference(np.arange(180), feature.direction) for feature in model]
-    # Between two sets, their scores add up.
-    near = np.min(np.abs(turns), axis=0) <= (45 if len(model) > 1 else _BESIDE)
+    # Two sets also have scores between them, where theirs add up.
+    near = (np.abs(axial_difference(np.arange(180), model[0].direction)) <= _BESIDE) | (
+        len(model) > 1
+    )
     options = []
     for statistic, (scores, *_) in evidence.scores.items():
         every = np.ones(len(scores), bool)
         if statistic is Statistic.BANDS:
-            bands = every if model[0].form.kind is Kind.ROWS else (radii > low / 1.5)
-            ways = {0: bands & (radii < 3 * high), 90: bands & (radii < 2 * high) & spacing}
+            bands = (radii < 2 * high) & ((radii > low / 2) | (model[0].form.kind is Kind.ROWS))
+            ways = {0: bands, 90: bands & spacing}
         elif statistic is Statistic.HOLE:
-            ways = {0 if spacing else 90: every}
+            ways = {0 if spacing else 90: every & (len(model) == 1)}
         elif statistic in _OF_THIN_LINES:
             ways = {0: every & (model[0].form.kind is Kind.ROWS or len(model) > 1)}
         else:
             ways = {0: every, 90: every & spacing}
         for turn, layers in ways.items():
             shown = np.where(layers[:, None] & np.roll(near, -turn), scores, -np.inf)
-            strength, p = (
-                float(f(statistic, shown.max())) for f in (evidence.strength, evidence.p_values)
-            )
-            options.append(Support(strength, p, int(shown.argmax()) // 180, turn, statistic.name))
+            options.append(_support(evidence, statistic, shown, turn))
     return max(options)
+
+
+def _support(evidence: Evidence, statistic: Statistic, scores: np.ndarray, turn: int) -> Support:
+    """From the highest of these `scores`, by layer and whole degree."""
+    strength, p = (
+        float(f(statistic, scores.max())) for f in (evidence.strength, evidence.p_values)
+    )
+    return Support(strength, p, int(scores.argmax()) // 180, turn, statistic.name)
 
 
 def borne_out(
@@ -137,34 +143,36 @@ def borne_out(
 ) -> list[tuple[Model, Support]]:
     """The models that the test bears out, less any that repeat a better one.
 
-    If it bears out none, the one that suits its highest score.
+    If it bears out none, the one that suits its highest score. If it is not significant, no model
+    is fitted.
     """
 
     def judged(model: Model) -> tuple[Model, Support]:
         return model, support_for(model, evidence, radii)
 
-    highest = {s: float(evidence.strength(s, v[0].max())) for s, v in evidence.scores.items()}
-    top, contest = max(highest, key=highest.__getitem__), description.contest
-    models = description.models[:1]
-    if models[0][0].form is not Form.PLANTED and evidence.p_value <= evidence.alpha:
-        accounted = judged(models[0])[1].strength > highest[top] - _UNEXPLAINED
-        vague = models[0][0].half_width > LEAST_APART
-        if top in (*_OF_THIN_LINES, Statistic.MEAN_ENERGY) and (vague or not accounted):
-            models.insert(0, contest.lines_near(float(evidence.scores[top][0].argmax() % 180)))
-        elif top is Statistic.HOLE and (
-            vague or not accounted or models[0][0].form is Form.UNCLEAR
-        ):
-            models[:0] = filter(None, [contest.hole()])
-        if (
-            models[0][0].half_width > LEAST_APART
-            or judged(models[0])[1].p_value > 4 * evidence.alpha
-        ):
-            models[0] = min(models[0], contest.unclear(), key=lambda model: model[0].half_width)
-    kept = [judged(models[0])]
-    for model, support in map(judged, description.models[1:]):
-        named = model[0].half_width < LEAST_APART and support.p_value <= evidence.alpha
-        if named and not any(_repeats(model, earlier) for earlier, _ in kept):
-            kept.append((model, support))
+    def sure(model: Model) -> bool:
+        definite = model[0].form is not Form.UNCLEAR and model[0].half_width < LEAST_APART
+        return definite and judged(model)[1].p_value <= evidence.alpha
+
+    highest = max(
+        _support(evidence, statistic, scores[0], 90 * (statistic is Statistic.HOLE))
+        for statistic, scores in evidence.scores.items()
+    )
+    contest, top = description.contest, Statistic[highest.name]
+    if highest.p_value > evidence.alpha:
+        return [(contest.unclear(), highest)]
+    first = description.models[0]
+    if highest.p_value <= evidence.alpha and first[0].form is not Form.PLANTED and not sure(first):
+        if top in (*_OF_THIN_LINES, Statistic.MEAN_ENERGY):
+            first = contest.lines_near(float(evidence.scores[top][0].argmax() % 180))
+        elif top is Statistic.HOLE:
+            first = contest.hole() or first
+        if first[0].half_width > LEAST_APART:
+            first = min(first, contest.unclear(), key=lambda model: model[0].half_width)
+    kept = [judged(first)]
+    for model in description.models[1:]:
+        if sure(model) and not any(_repeats(model, earlier) for earlier, _ in kept):
+            kept.append(judged(model))
     return kept
 
 

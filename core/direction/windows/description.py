@@ -14,12 +14,12 @@ from ...area.waves import Wave
 from ...arrays import axial_difference, ratio
 from ..describe.contest import Contest
 from ..describe.features import Feature, Form, Model
+from ..describe.fry import BEYOND
 from ..describe.planted import fit_plantings
 from ..describe.ridges import LEAST_APART
 from .squares import Squares
 
 _MOST_FOCI = 500
-_REACH = 4.0  # the pairs that are described, over the distance of the band that was tested
 _OVERLAP = np.outer((0.5, 1, 0.5), (0.5, 1, 0.5)).ravel()  # with each of a window's neighbours
 
 
@@ -38,7 +38,7 @@ class Describer:
         if plantings := fit_plantings(self.points[members], waves, self.alpha):
             return plantings[0]
         spacing = np.median(self._tree.query(self.points[members[:_MOST_FOCI]], [2])[0])
-        reach = max(min(_REACH * max(radius, spacing), self.width / 2), 2 * self.blur)
+        reach = max(min(BEYOND * max(radius, spacing), self.width / 2), 2 * self.blur)
         model = self._fitted(members, reach)
         # If its points are too few to tell, the ground beside them helps.
         if model[0].faint:
