@@ -45,6 +45,13 @@ def canonical_order(points: np.ndarray) -> np.ndarray:
     return np.lexsort((points[:, 1], points[:, 0]))
 
 
+def median(values: np.ndarray) -> float:
+    """``np.median`` of finite values, which is slow to call."""
+    middle = [(values.size - 1) // 2, values.size // 2]
+    low, high = np.partition(values, middle, axis=None)[middle].tolist()
+    return (low + high) / 2
+
+
 def product(a: np.ndarray, b: np.ndarray) -> np.ndarray:
     """``a @ b`` for a matrix `a`, without BLAS, whose own threads would fight the replicates'."""
     return np.einsum("ij,j...->i...", a, b)

@@ -7,12 +7,15 @@ replicate gets its exact ray lengths from a binary search and a few multiplicati
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property, partial
+from typing import Callable
 
 import numpy as np
 
 from .. import compiled
-from ..arrays import expand_ranges, unit_vectors
+from ..arrays import expand_ranges, ratio, unit_vectors
 from ..progress import Progress, silent
 from .ray_casting import RayCaster, Spans
 
@@ -22,7 +25,8 @@ SHAPELY_EDGES = 10_000
 # which list a few edges that a given line misses; the look-up skips those.
 _MAX_BANDS = 4096
 _MAX_ENTRIES = 100_000
-_CHUNK_RAYS = 10_000  # what NumPy looks up at once
+_CHUNK_RAYS = 16_000  # what NumPy looks up at once
+_FEW_EDGES = 64  # for which NumPy keeps every band's lines ready
 
 
 @dataclass(frozen=True)
@@ -44,21 +48,25 @@ class CrossingTable:
         """
         x, y = np.ascontiguousarray((foci - self.origin).T)
         if loops := compiled.load("rays"):
-            return loops.sector_areas(
-                x, y, limits, self.edges, self.axes, self.cuts, self.starts, self.members
-            )
-        areas = np.empty((len(limits) - 1, len(self.axes), len(foci)))
-        step = max(_CHUNK_RAYS // len(foci), 1)
-        for start in range(0, len(self.axes), step):
-            directions = np.arange(start, min(start + step, len(self.axes)))
-            ray, t, leaving = self._crossings(directions, x, y)
-            sign = np.where(leaving == (t > 0), 1.0, -1.0)
-            for c, (low, high) in enumerate(zip(limits, limits[1:])):
-                swept = sign * (np.clip(np.abs(t), low, high) ** 2 - low**2)
-                areas[c, directions] = np.bincount(ray, swept, len(directions) * len(x)).reshape(
-                    -1, len(x)
-                )
-        return areas
+            return loops.sector_areas(x, y, limits, *self._arrays)
+        return self._swept(x, y, [partial(_within, *ends) for ends in zip(limits, limits[1:])])
+
+    def ring_harmonics(
+        self, foci: np.ndarray, limits: np.ndarray, weights: np.ndarray
+    ) -> np.ndarray:
+        """By ring and focus: the mean of exp(2 i theta) over the ring's ground inside the polygon.
+
+        A ring has a row of `limits`, and between each two its ground counts with one of `weights`.
+        """
+        (x, y), squared = np.ascontiguousarray((foci - self.origin).T), limits**2
+        if loops := compiled.load("rays"):
+            return loops.ring_harmonics(x, y, squared, weights, *self._arrays)
+        running = (np.append(0, np.cumsum(weights * np.diff(ring))) for ring in squared)
+        areas = self._swept(
+            x, y, [partial(np.interp, xp=r, fp=f) for r, f in zip(squared, running)]
+        )
+        turns = np.einsum("d,rdf->rf", (self.axes @ (1, 1j)) ** 2, areas)
+        return turns * ratio(np.ones(turns.shape), areas.sum(axis=1))
 
     def inside(self, points: np.ndarray) -> np.ndarray:
         """Which points are in the polygon. The table's first direction must be 0."""
@@ -71,6 +79,65 @@ class CrossingTable:
             point, t, _ = self._crossings(np.zeros(1, int), x[part], y[part])
             odd[part] = np.bincount(point[t > 0], minlength=len(x[part])) % 2
         return odd
+
+    @property
+    def _arrays(self) -> tuple[np.ndarray, ...]:
+        return self.edges, self.axes, self.cuts, self.starts, self.members
+
+    def _swept(
+        self, x: np.ndarray, y: np.ndarray, measures: Sequence[Callable[[np.ndarray], np.ndarray]]
+    ) -> np.ndarray:
+        """By measure of t^2, direction and point: summed as rays leave, less as they enter."""
+        sums = np.empty((len(measures), len(self.axes), len(x)))
+        step = max(_CHUNK_RAYS // len(x), 1)
+        for start in range(0, len(self.axes), step):
+            directions = np.arange(start, min(start + step, len(self.axes)))
+            if len(self.edges) == self.cuts.shape[1] <= _FEW_EDGES:
+                t, sign = self._ready_crossings(directions, x, y)
+                added = partial(np.sum, axis=0)
+            else:
+                ray, t, leaving = self._crossings(directions, x, y)
+                sign = 2.0 * leaving - 1
+                added = partial(np.bincount, ray, minlength=len(directions) * len(x))
+            sign *= np.sign(t)
+            t *= t
+            for total, measure in zip(sums, measures):
+                total[directions] = added(sign * measure(t)).reshape(-1, len(x))
+        return sums
+
+    def _ready_crossings(
+        self, directions: np.ndarray, x: np.ndarray, y: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """By crossing, direction and point: its signed distance, and 1 if the line leaves there.
+
+        That is -1 if it enters, and 0 for a crossing that this line does not have.
+        """
+        cos, sin = self.axes[directions].T[..., None]
+        v = cos * y - sin * x
+        passed = (v >= self.cuts[directions].T[..., None]).sum(axis=0, dtype=np.uint8)
+        band = passed + directions[:, None] * self.starts.shape[1]
+        u0, v0, slope, sign = self._lines.take(band, axis=2)
+        t = np.subtract(v, v0, out=v0)
+        t *= slope
+        t += u0
+        t -= cos * x + sin * y
+        return t, sign
+
+    @cached_property
+    def _lines(self) -> np.ndarray:
+        """Each crossing's line and sign, by band, after an empty band in each direction."""
+        band, entry = expand_ranges(self.starts[:, :-1].ravel(), self.starts[:, 1:].ravel())
+        direction = band // self.cuts.shape[1]
+        (x0, y0, x1, y1), (cos, sin) = self.edges[self.members[entry]].T, self.axes[direction].T
+        v0, v1, v = cos * y0 - sin * x0, cos * y1 - sin * x1, self.cuts.ravel()[band]
+        hit = (v0 <= v) != (v1 <= v)
+        slope = (cos * (x1 - x0) + sin * (y1 - y0)) / np.where(hit, v1 - v0, 1)
+        values = np.array([cos * x0 + sin * y0, v0, slope, np.sign(v1 - v0)])[:, hit]
+        band = (band + direction + 1)[hit]
+        place = np.arange(len(band)) - np.searchsorted(band, band)
+        lines = np.zeros((len(values), place.max() + 1, self.starts.size))
+        lines[:, place, band] = values
+        return lines
 
     def _crossings(
         self, directions: np.ndarray, x: np.ndarray, y: np.ndarray
@@ -120,6 +187,12 @@ def crossing_table(
     return CrossingTable(
         origin, edges, axes, np.array(cuts), np.array(starts), np.concatenate(members)
     )
+
+
+def _within(low: float, high: float, squared: np.ndarray) -> np.ndarray:
+    if low == 0 and np.isinf(high):
+        return squared
+    return np.minimum(np.maximum(squared, low**2), high**2) - low**2
 
 
 def _spans_from_rings(turned: np.ndarray) -> Spans:

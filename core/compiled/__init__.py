@@ -23,7 +23,7 @@ _lock = threading.Lock()
 
 def load(name: str) -> ModuleType | None:
     """The module of compiled loops called `name`, or None where numba cannot be used."""
-    return None if why_unavailable() else importlib.import_module(f".{name}", __name__)
+    return None if why_unavailable() else _module(name)
 
 
 def compilations() -> int:
@@ -48,6 +48,11 @@ def why_unavailable() -> str | None:
         return "POINTROSE_NO_NUMBA is set"
     with _lock:
         return _try_numba()
+
+
+@functools.cache
+def _module(name: str) -> ModuleType:
+    return importlib.import_module(f".{name}", __name__)
 
 
 @functools.cache

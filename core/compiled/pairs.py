@@ -1,4 +1,4 @@
-"""Compiled counting of pairs by sector, and of the products that P needs."""
+"""Compiled counting of pairs by sector."""
 
 from __future__ import annotations
 
@@ -118,28 +118,3 @@ def count_pairs(
             for k in range(sectors):
                 counts[c, k, f] = histogram[first + k]
     return counts
-
-
-@compiled_loop(fastmath=_FAST)
-def summed_products(y: np.ndarray) -> np.ndarray:
-    """``y @ y.T``, three rows by three at a time so that the sums stay in registers."""
-    n = len(y)
-    total = np.empty((n, n))
-    for i in range(0, n, 3):
-        i1, i2 = min(i + 1, n - 1), min(i + 2, n - 1)
-        a0, a1, a2 = y[i], y[i1], y[i2]
-        for j in range(i, n, 3):
-            j1, j2 = min(j + 1, n - 1), min(j + 2, n - 1)
-            b0, b1, b2 = y[j], y[j1], y[j2]
-            s00 = s01 = s02 = s10 = s11 = s12 = s20 = s21 = s22 = 0.0
-            for f in range(y.shape[1]):
-                s00, s01, s02 = s00 + a0[f] * b0[f], s01 + a0[f] * b1[f], s02 + a0[f] * b2[f]
-                s10, s11, s12 = s10 + a1[f] * b0[f], s11 + a1[f] * b1[f], s12 + a1[f] * b2[f]
-                s20, s21, s22 = s20 + a2[f] * b0[f], s21 + a2[f] * b1[f], s22 + a2[f] * b2[f]
-            total[i, j], total[i, j1], total[i, j2] = s00, s01, s02
-            total[i1, j], total[i1, j1], total[i1, j2] = s10, s11, s12
-            total[i2, j], total[i2, j1], total[i2, j2] = s20, s21, s22
-    for i in range(n):
-        for j in range(i):
-            total[i, j] = total[j, i]
-    return total

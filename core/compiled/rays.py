@@ -66,6 +66,56 @@ def sector_areas(
 
 
 @compiled_loop()
+def ring_harmonics(
+    x: np.ndarray,
+    y: np.ndarray,
+    limits: np.ndarray,
+    weights: np.ndarray,
+    edges: np.ndarray,
+    axes: np.ndarray,
+    cuts: np.ndarray,
+    starts: np.ndarray,
+    members: np.ndarray,
+) -> np.ndarray:
+    """By ring and focus: the mean of exp(2 i theta) over its ground. The `limits` are squared."""
+    rings, classes = len(limits), len(weights)
+    ground, means = np.zeros((rings, len(x))), np.zeros((rings, len(x)), np.complex128)
+    whole = np.zeros(rings)
+    for r in range(rings):
+        for c in range(classes):
+            whole[r] += weights[c] * (limits[r, c + 1] - limits[r, c])
+    for d in range(len(axes)):
+        cos, sin = axes[d, 0], axes[d, 1]
+        row_cuts, row_starts = cuts[d], starts[d]
+        for f in range(len(x)):
+            u, v = cos * x[f] + sin * y[f], cos * y[f] - sin * x[f]
+            band = _band(row_cuts, v)
+            for m in range(row_starts[band], row_starts[band + np.uint64(1)]):
+                e = members[np.uint64(m)]
+                x0, y0, x1, y1 = edges[e, 0], edges[e, 1], edges[e, 2], edges[e, 3]
+                v0, v1 = cos * y0 - sin * x0, cos * y1 - sin * x1
+                if (v0 <= v) == (v1 <= v):
+                    continue
+                slope = (cos * (x1 - x0) + sin * (y1 - y0)) / (v1 - v0)
+                t = cos * x0 + sin * y0 + (v - v0) * slope - u
+                sign = 2.0 * ((v1 > v0) == (t > 0)) - 1
+                for r in range(rings):
+                    area = whole[r]
+                    if t * t < limits[r, classes]:
+                        area = 0.0
+                        for c in range(classes):
+                            reach = min(max(t * t, limits[r, c]), limits[r, c + 1])
+                            area += weights[c] * (reach - limits[r, c])
+                    area *= sign
+                    ground[r, f] += area
+                    means[r, f] += complex(area * (cos * cos - sin * sin), area * 2 * cos * sin)
+    for r in range(rings):
+        for f in range(len(x)):
+            means[r, f] *= 1 / ground[r, f] if ground[r, f] > 0 else 0.0
+    return means
+
+
+@compiled_loop()
 def inside(
     x: np.ndarray,
     y: np.ndarray,

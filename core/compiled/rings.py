@@ -1,4 +1,4 @@
-"""Compiled sums over the pairs in a ring; see `core.direction.search.rings`."""
+"""Compiled sums over the pairs in a ring; see `core.direction.search.rings` and `bands`."""
 
 from __future__ import annotations
 
@@ -8,9 +8,56 @@ from .compiler import compiled_loop
 
 
 @compiled_loop()
-def _runs(keys: np.ndarray, columns: int, reach: int) -> np.ndarray:
-    """For each site and each row from its own northward, the later sites within `reach` cells."""
-    runs = np.empty((len(keys), reach + 1, 2), np.int32)
+def _in_order(keys: np.ndarray) -> np.ndarray:
+    """The order that sorts whole numbers from 0 up, a few bits at a time from the lowest."""
+    bits = 8 if len(keys) < 4096 else 11
+    order, spare = np.arange(len(keys)), np.empty(len(keys), np.int64)
+    starts, shift, largest = np.empty(2**bits + 1, np.int64), 0, keys.max()
+    while shift < 63 and largest >> shift:
+        starts[:] = 0
+        for key in keys:
+            starts[(key >> shift & 2**bits - 1) + 1] += 1
+        for digit in range(2**bits):
+            starts[digit + 1] += starts[digit]
+        for row in order:
+            digit = keys[row] >> shift & 2**bits - 1
+            spare[starts[digit]] = row
+            starts[digit] += 1
+        order, spare, shift = spare, order, shift + bits
+    return order
+
+
+@compiled_loop()
+def merged(
+    places: np.ndarray, mass: np.ndarray, corner: np.ndarray, cell: float, spare: int
+) -> tuple[np.ndarray, np.ndarray, np.ndarray, int]:
+    """The places, masses and keys of the cells that hold any, and the number of columns."""
+    keys = np.empty(len(places), np.int64)
+    for i in range(len(places)):
+        keys[i] = np.int64((places[i, 0] - corner[0]) / cell)
+    columns = keys.max() + spare
+    for i in range(len(places)):
+        keys[i] += np.int64((places[i, 1] - corner[1]) / cell) * columns
+    sums, total, kept = np.zeros((len(keys), 2)), np.zeros(len(keys)), np.empty_like(keys)
+    last = -1
+    for i in _in_order(keys):
+        last += last < 0 or keys[i] != kept[last]
+        kept[last] = keys[i]
+        total[last] += mass[i]
+        sums[last, 0] += mass[i] * places[i, 0]
+        sums[last, 1] += mass[i] * places[i, 1]
+    for site in range(last + 1):
+        sums[site, 0] /= total[site]
+        sums[site, 1] /= total[site]
+    return sums[: last + 1], total[: last + 1], kept[: last + 1], columns
+
+
+@compiled_loop()
+def _neighbours(
+    x: np.ndarray, y: np.ndarray, keys: np.ndarray, columns: int, reach: int
+) -> tuple[np.ndarray, np.ndarray]:
+    """Each pair within the root of 2, whose cells are at most `reach` apart."""
+    runs, most = np.empty((reach + 1, len(keys), 2), np.uint32), 1
     for row in range(reach + 1):
         start = stop = 0
         for site in range(len(keys)):
@@ -19,39 +66,97 @@ def _runs(keys: np.ndarray, columns: int, reach: int) -> np.ndarray:
                 start += 1
             while stop < len(keys) and keys[stop] <= middle + reach:
                 stop += 1
-            runs[site, row, 0], runs[site, row, 1] = start, stop
-    return runs
+            runs[row, site, 0], runs[row, site, 1] = start, stop
+            most += max(stop - start, 0)
+    first, second, found = np.empty(most, np.uint32), np.empty(most, np.uint32), np.uint64(0)
+    for i in range(len(keys)):
+        for row in range(reach + 1):
+            for j in range(runs[row, i, 0], runs[row, i, 1]):
+                first[found], second[found] = i, j
+                found += np.uint64((x[j] - x[i]) ** 2 + (y[j] - y[i]) ** 2 <= 2)
+    return first[:found], second[:found]
 
 
 @compiled_loop()
 def ring_sums(
-    x: np.ndarray, y: np.ndarray, mass: np.ndarray, keys: np.ndarray, columns: int, reach: int
+    places: np.ndarray,
+    mass: np.ndarray,
+    keys: np.ndarray,
+    columns: int,
+    reach: int,
+    radii: np.ndarray,
+) -> tuple[np.ndarray, np.ndarray]:
+    """By ring and site: the sums of w and of w exp(2 i theta). The last ring is the widest."""
+    x, y = (places[:, 0] - places[0, 0]) / radii[-1], (places[:, 1] - places[0, 1]) / radii[-1]
+    first, second = _neighbours(x, y, keys, columns, reach)
+    weight, harmonic = np.zeros((len(radii), len(x))), np.zeros((len(radii), len(x)), np.complex128)
+    count = np.uint64(len(first))
+    for ring in range(len(radii) - 1, -1, -1):
+        scale, crowd, kept = (radii[-1] / radii[ring]) ** 2, mass.copy(), np.uint64(0)
+        for pair in range(count):  # those that are too long for this ring are dropped
+            i, j = first[pair], second[pair]
+            near = ((x[j] - x[i]) ** 2 + (y[j] - y[i]) ** 2) * scale <= 2
+            crowd[i] += near * mass[j]
+            crowd[j] += near * mass[i]
+            first[kept], second[kept] = i, j
+            kept += np.uint64(near)
+        count, share, total, turns = kept, mass / np.sqrt(crowd), weight[ring], harmonic[ring]
+        for pair in range(count):
+            i, j = first[pair], second[pair]
+            dx, dy = x[j] - x[i], y[j] - y[i]
+            squared = (dx * dx + dy * dy) * scale
+            w = max(min(2 * squared - 1, 2 - squared), 0.0) * share[i] * share[j]
+            scaled = w * scale / max(squared, 0.5)
+            turn = complex(scaled * (dx * dx - dy * dy), scaled * 2 * dx * dy)
+            total[i] += w
+            total[j] += w
+            turns[i] += turn
+            turns[j] += turn
+    return weight, harmonic
+
+
+@compiled_loop()
+def on_a_grid(
+    places: np.ndarray,
+    weight: np.ndarray,
+    harmonic: np.ndarray,
+    corner: np.ndarray,
+    cell: float,
+    cells: int,
 ) -> np.ndarray:
-    """Each site's sums of w, w cos 2 theta and w sin 2 theta. Lengths are in ring radii."""
-    runs, crowd = _runs(keys, columns, reach), mass.copy()
-    for i in range(len(x)):
-        own = 0.0
-        for row in range(reach + 1):
-            for j in range(np.uint32(runs[i, row, 0]), np.uint32(runs[i, row, 1])):
-                near = np.float64((x[j] - x[i]) ** 2 + (y[j] - y[i]) ** 2 <= 2)
-                own += near * mass[j]
-                crowd[j] += near * mass[i]
-        crowd[i] += own
-    share, sums = mass / np.sqrt(crowd), np.zeros((len(x), 3))
-    for i in range(len(x)):
-        total = cos = sin = 0.0
-        for row in range(reach + 1):
-            for j in range(np.uint32(runs[i, row, 0]), np.uint32(runs[i, row, 1])):
-                dx, dy = x[j] - x[i], y[j] - y[i]
-                squared = dx * dx + dy * dy
-                w = max(min(2 * squared - 1, 2 - squared), 0.0) * share[i] * share[j]
-                scaled = w / max(squared, 0.5)
-                c, s = scaled * (dx * dx - dy * dy), scaled * 2 * dx * dy
-                total, cos, sin = total + w, cos + c, sin + s
-                sums[j, 0] += w
-                sums[j, 1] += c
-                sums[j, 2] += s
-        sums[i, 0] += total
-        sums[i, 1] += cos
-        sums[i, 2] += sin
+    """The sums of w and of its harmonic's two parts, by row and column."""
+    sums = np.zeros((3, cells, cells))
+    for i in range(len(places)):
+        column = min(max(np.int64((places[i, 0] - corner[0]) / cell), 0), cells - 1)
+        row = min(max(np.int64((places[i, 1] - corner[1]) / cell), 0), cells - 1)
+        sums[0, row, column] += weight[i]
+        sums[1, row, column] += harmonic[i].real
+        sums[2, row, column] += harmonic[i].imag
     return sums
+
+
+@compiled_loop(fastmath={"contract", "reassoc"})
+def block_moments(grids: np.ndarray, levels: int) -> np.ndarray:
+    """By grid and level: sums of squares over blocks of 2, 4, 8... cells that overlap by half."""
+    moments, size = np.zeros((len(grids), levels)), grids.shape[1]
+    cells, pairs = np.zeros((size + 2, size + 2)), np.empty(size + 2)
+    for index in range(len(grids)):
+        side = size
+        for row in range(side):
+            for column in range(side):
+                cells[row + 1, column + 1] = grids[index, row, column]
+        for level in range(levels):
+            total = 0.0
+            for row in range(side + 1):
+                below, above = cells[row], cells[row + 1]
+                for column in range(side + 2):
+                    pairs[column] = below[column] + above[column]
+                for column in range(side + 1):
+                    total += (pairs[column] + pairs[column + 1]) ** 2
+                if row % 2:
+                    for column in range(1, side // 2 + 1):
+                        cells[(row + 1) // 2, column] = pairs[2 * column - 1] + pairs[2 * column]
+            moments[index, level], side = total / 4, side // 2
+            cells[side + 1] = 0
+            cells[:, side + 1] = 0
+    return moments

@@ -95,5 +95,5 @@ class AngularTransform:
 
 def summed_products(densities: np.ndarray) -> np.ndarray:
     """y y^T summed over foci, for `densities` by sector and focus."""
-    loops = compiled.load("pairs")
+    loops = compiled.load("products")
     return loops.summed_products(densities) if loops else densities @ densities.T

@@ -18,6 +18,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import fft, sparse
 
+from ... import compiled
 from ...area.grid import Grid
 from ...arrays import expand_ranges, unit_vectors
 from ...errors import plainly, require
@@ -25,6 +26,7 @@ from ...fourier import lagged_products, padded_shape
 
 DIRECTIONS = np.arange(180.0)
 
+_WEIGHED = DIRECTIONS[:91]  # the rest have these weights, on the spectrum's mirror image
 _PADDING = 4
 _WINDOW = 0.6  # the window's standard deviation, as a share of the grid's side
 _CUT = 4.8  # weights beyond this many standard deviations are dropped
@@ -77,9 +79,17 @@ class Energy:
         wrapped = np.zeros((grid.rows, columns))
         wrapped[:, east] = products * np.exp(0.5 * (east / (_WINDOW * grid.columns)) ** 2)
         spectrum = fft.hfft(fft.rfft(wrapped), rows, axis=0)
-        eta = (self.weights @ spectrum.ravel()).reshape(-1, len(DIRECTIONS))
+        own, mirrored = self._weighted(spectrum).reshape(2, -1, len(_WEIGHED))
+        eta = np.hstack([own, mirrored[:, -2:0:-1]])
         # The weights are good to about a millionth of the largest energy.
         return np.maximum(eta, 1e-7 * eta.max() + 1e-300)
+
+    def _weighted(self, spectrum: np.ndarray) -> np.ndarray:
+        weights, both = self.weights, (spectrum, spectrum[-np.arange(len(spectrum))])
+        if loops := compiled.load("products"):
+            vectors = np.stack(both, axis=-1).reshape(-1, 2)
+            return loops.sparse_products(weights.data, weights.indices, weights.indptr, vectors)
+        return np.array([weights @ each.ravel() for each in both])
 
 
 def energy(grid: Grid, morlet: Morlet, wavelengths: np.ndarray) -> Energy:
@@ -88,6 +98,7 @@ def energy(grid: Grid, morlet: Morlet, wavelengths: np.ndarray) -> Energy:
     lengths = wavelengths / grid.cell_width
     areas = (np.sqrt(np.linalg.det(_covariance(in_cells, morlet, w))).sum() for w in lengths)
     count = sum(areas) * _CUT**2 * _PADDING**2 * grid.rows * grid.columns / (4 * np.pi)
+    count *= len(DIRECTIONS) / len(_WEIGHED)
     count *= in_cells.cell_height
     require(
         count <= _MAX_WEIGHTS,
@@ -100,7 +111,7 @@ def energy(grid: Grid, morlet: Morlet, wavelengths: np.ndarray) -> Energy:
 
 def _covariance(grid: Grid, morlet: Morlet, wavelength: float) -> np.ndarray:
     """Of the Gaussian weights in the frequency plane, for each direction."""
-    along, across = unit_vectors(DIRECTIONS), unit_vectors(DIRECTIONS + 90)
+    along, across = unit_vectors(_WEIGHED), unit_vectors(_WEIGHED + 90)
     own = (
         morlet.ratio**2 * along[:, :, None] * along[:, None] + across[:, :, None] * across[:, None]
     )
@@ -115,7 +126,7 @@ def _weights(grid: Grid, morlet: Morlet, wavelengths: tuple[float, ...]) -> spar
     data, indices, lengths = [], [], [np.zeros(1, int)]
     for wavelength in wavelengths:
         # In units of frequency steps: each ellipse is cut into rows, and each row into entries.
-        x0, y0 = (unit_vectors(DIRECTIONS + 90) * 2 * np.pi / wavelength / step).T
+        x0, y0 = (unit_vectors(_WEIGHED + 90) * 2 * np.pi / wavelength / step).T
         covariance = _covariance(grid, morlet, wavelength) / np.outer(step, step)
         sy, shear = np.sqrt(covariance[:, 1, 1]), covariance[:, 0, 1] / covariance[:, 1, 1]
         sx = np.sqrt(covariance[:, 0, 0] - (shear * sy) ** 2)
@@ -128,7 +139,7 @@ def _weights(grid: Grid, morlet: Morlet, wavelengths: tuple[float, ...]) -> spar
         mirrored = x > columns // 2
         x, y = np.where(mirrored, columns - x, x), np.where(mirrored, -y, y) % rows
         indices.append((y * (columns // 2 + 1) + x).astype(np.int32))
-        lengths.append(np.bincount(d[row], minlength=len(DIRECTIONS)))
+        lengths.append(np.bincount(d[row], minlength=len(_WEIGHED)))
     starts = np.cumsum(np.concatenate(lengths))
     shape = len(starts) - 1, rows * (columns // 2 + 1)
     return sparse.csr_matrix((np.concatenate(data), np.concatenate(indices), starts), shape)

@@ -12,6 +12,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ... import compiled
 from ...arrays import ratio
 from .crosses import CrossScan
 from .rings import Ring, RingScan
@@ -42,7 +43,8 @@ class Bands:
 
 def measure_bands(scan: RingScan, points: np.ndarray) -> Bands:
     parts, cell = _on_a_grid(scan.rings(points), points)
-    parts[:, 1:] += parts[:, :-1].copy()
+    for ring in range(len(parts) - 1, 0, -1):
+        parts[ring] += parts[ring - 1]
     return _judged(parts, scan.radii / cell, 2)
 
 
@@ -54,7 +56,7 @@ def measure_crosses(scan: CrossScan, points: np.ndarray) -> Bands:
 
 def _judged(parts: np.ndarray, radii: np.ndarray, folds: int) -> Bands:
     """`radii` are in cells."""
-    weight, cos, sin = parts.sum(axis=(2, 3))
+    weight, cos, sin = parts.sum(axis=(2, 3)).T
     squared_weight, cos_cos, sin_sin = _block_moments(parts)
     least = np.log2(np.maximum(_LEAST_BLOCK * radii / 2, 1e-9))
     level = _block_level(
@@ -64,28 +66,42 @@ def _judged(parts: np.ndarray, radii: np.ndarray, folds: int) -> Bands:
 
 
 def _on_a_grid(rings: Iterable[Ring], points: np.ndarray) -> tuple[np.ndarray, float]:
-    """The sums of w and of its harmonic's two parts, by ring, row and column. And the cell."""
+    """By ring: the sums of w and of its harmonic's two parts, by row and column. And the cell."""
     (x, y), cells = points.T, 32 if len(points) < 1000 else 64
-    west, south = x.min(), y.min()
-    cell = max(x.max() - west, y.max() - south) * (1 + 1e-9) / cells or 1.0
-    parts = []
-    for ring in rings:
-        x, y = ring.places.T
-        flat = ((y - south) / cell).astype(np.intp) * cells + ((x - west) / cell).astype(np.intp)
-        sums = ring.weight, ring.harmonic.real, ring.harmonic.imag
-        parts.append([np.bincount(flat, values, cells * cells) for values in sums])
-    return np.array(parts).transpose(1, 0, 2).reshape(3, -1, cells, cells), cell
+    corner = np.array([x.min(), y.min()])
+    cell = max(x.max() - corner[0], y.max() - corner[1]) * (1 + 1e-9) / cells or 1.0
+    sums = loops.on_a_grid if (loops := compiled.load("rings")) else _on_a_grid_in_numpy
+    return np.array(
+        [sums(r.places, r.weight, r.harmonic, corner, cell, cells) for r in rings]
+    ), cell
+
+
+def _on_a_grid_in_numpy(
+    places: np.ndarray,
+    weight: np.ndarray,
+    harmonic: np.ndarray,
+    corner: np.ndarray,
+    cell: float,
+    cells: int,
+) -> list[np.ndarray]:
+    column, row = ((places - corner) / cell).astype(np.intp).T
+    flat, parts = row * cells + column, (weight, harmonic.real, harmonic.imag)
+    return [np.bincount(flat, values, cells * cells).reshape(cells, cells) for values in parts]
 
 
 def _block_moments(parts: np.ndarray) -> np.ndarray:
-    """Sums of squares over blocks of 2, 4, 8... cells that overlap by half, by level and band."""
+    """By part, level and band: sums of squares over half-overlapping blocks of 2, 4... cells."""
+    bands, kinds, side, _ = parts.shape
+    if loops := compiled.load("rings"):
+        moments = loops.block_moments(parts.reshape(-1, side, side), side.bit_length() - 1)
+        return moments.reshape(bands, kinds, -1).transpose(1, 2, 0)
     levels = []
     while parts.shape[-1] > 1:
-        padded = np.zeros((*parts.shape[:2], parts.shape[2] + 2, parts.shape[3] + 2))
+        padded = np.zeros((bands, kinds, parts.shape[2] + 2, parts.shape[3] + 2))
         padded[..., 1:-1, 1:-1] = parts
         rows = padded[..., 1:, :] + padded[..., :-1, :]
         blocks = rows[..., 1:] + rows[..., :-1]
-        levels.append(np.einsum("pbij,pbij->pb", blocks, blocks) / 4)
+        levels.append(np.einsum("bpij,bpij->pb", blocks, blocks) / 4)
         parts = blocks[..., 1::2, 1::2]
     return np.array(levels).transpose(1, 0, 2)
 
@@ -93,9 +109,9 @@ def _block_moments(parts: np.ndarray) -> np.ndarray:
 def _block_level(blocks: np.ndarray, least: np.ndarray, enough: int) -> np.ndarray:
     """For each band, the level, not whole, at which the number of blocks falls to `enough`."""
     falling = -np.log(np.maximum(np.minimum.accumulate(blocks), 1e-9))
-    levels = np.arange(len(blocks))
-    reached = [np.interp(-np.log(enough), band, levels) for band in falling.T]
-    return np.clip(np.maximum(reached, least), 0, levels[-1])
+    steps, left = falling[1:] - falling[:-1], -np.log(enough) - falling[:-1]
+    reached = np.where(left >= steps, 1, ratio(np.maximum(left, 0), steps)).sum(axis=0)
+    return np.minimum(np.maximum(reached, least), len(steps))
 
 
 def _at_level(values: np.ndarray, level: np.ndarray) -> np.ndarray:

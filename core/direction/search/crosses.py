@@ -11,6 +11,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ...arrays import median
 from .rings import Ring
 
 _RANKS = 2, 6  # a band is of so many nearest neighbours
@@ -47,7 +48,10 @@ def fourth_harmonics(
     distance, others = cKDTree(points, balanced_tree=False).query(points[:foci], ranks)
     places = points[:, 0] + 1j * points[:, 1]
     weight = 1.0 * ((distance > nearest) & (distance <= farthest))
-    harmonic = weight * ((places[others] - places[:foci, None]) / np.maximum(distance, 1e-300)) ** 4
+    harmonic = places[others] - places[:foci, None]
+    harmonic *= weight / np.maximum(distance, 1e-300)
+    harmonic *= harmonic
+    harmonic *= harmonic
     for rank in bands:
-        sums = (values[:, :rank].sum(axis=1) for values in (weight, harmonic))
-        yield Ring(points[:foci], *sums), float(np.median(distance[:, :rank]))
+        sums = (np.einsum("fn->f", values[:, :rank]) for values in (weight, harmonic))
+        yield Ring(points[:foci], *sums), median(distance[:, :rank])

@@ -6,9 +6,12 @@ chance. So the ellipse that holds the fewest of the closest pairs has a binomial
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import numpy as np
 from scipy.special import xlogy
 
+from ...arrays import ratio
 from ..verdict import smooth_round
 
 # An ellipse's half length is the distance within which there are so many pairs for each point.
@@ -41,32 +44,38 @@ def hole_scores(points: np.ndarray) -> np.ndarray:
     It is negative where the ellipse holds more pairs than it should.
     """
     pairs = closest_pairs(points)
-    return np.array(
-        [
-            [_scores(pairs[: _count(points, share)], width) for width in WIDTHS]
-            for share in PAIRS_PER_POINT
-        ]
-    )
+    return _scores([pairs[: _count(points, share)] for share in PAIRS_PER_POINT], np.array(WIDTHS))
 
 
 def _count(points: np.ndarray, share: float) -> int:
     return max(round(share * len(points)), 4)
 
 
-def _scores(pairs: np.ndarray, width: float) -> np.ndarray:
-    distance = np.abs(pairs) / max(abs(pairs[-1]), 1e-300)
-    telling = (distance > width) & (distance < 1)  # nearer pairs are inside at any angle
-    if not telling.any():
-        return np.zeros(180)
+def _scores(closest: Sequence[np.ndarray], widths: np.ndarray) -> np.ndarray:
+    """For each set of pairs, whose last gives the ellipse's half length, and each of `widths`."""
+    pairs, sizes = np.concatenate(closest), [len(each) for each in closest]
+    owner = np.repeat(np.arange(len(closest)), sizes)
+    distance = np.abs(pairs)
+    distance /= np.maximum(distance[np.cumsum(sizes) - 1], 1e-300)[owner]
+    # Nearer pairs are inside at any angle.
+    width, pair = ((distance > widths[:, None]) & (distance < 1)).nonzero()
+    ellipse, shape = owner[pair] * len(widths) + width, (len(closest), len(widths), -1)
     # A pair is inside while the axis is within `leeway` of its own direction.
-    leeway = np.degrees(np.arcsin(np.sqrt((distance[telling] ** -2 - 1) / (width**-2 - 1))))
-    angle = np.degrees(np.angle(pairs[telling])) % 180 + 180
-    begins, ends = (np.ceil(angle + side * leeway).astype(int) for side in (-1, 1))
-    inside = np.cumsum(np.bincount(begins, minlength=540) - np.bincount(ends, minlength=540))
-    count, chance = smooth_round(inside.reshape(3, 180).sum(axis=0), _SMOOTHING), leeway / 90
+    leeway = np.degrees(np.arcsin(np.sqrt((distance[pair] ** -2 - 1) / (widths**-2 - 1)[width])))
+    angle, ellipses = (np.degrees(np.angle(pairs)) % 180 + 180)[pair], shape[0] * shape[1]
+    begins, ends = (
+        np.bincount(
+            np.ceil(angle + side * leeway).astype(int) + 540 * ellipse, None, 540 * ellipses
+        )
+        for side in (-1, 1)
+    )
+    inside = np.cumsum(begins - ends).reshape(ellipses, 3, 180).sum(axis=1)
+    count = smooth_round(inside, _SMOOTHING)
     # The binomial distribution with the same mean and variance.
-    expected = chance.sum()
-    trials = expected**2 / np.sum(chance**2)
+    expected, squares = (
+        np.bincount(ellipse, (leeway / 90) ** n, ellipses)[:, None] for n in (1, 2)
+    )
+    trials = ratio(expected**2, squares)
     outside = np.maximum(trials - count, 0)
-    gain = xlogy(count, count / expected) + xlogy(outside, outside / (trials - expected))
-    return np.sign(expected - count) * np.sqrt(2 * np.maximum(gain, 0))
+    gain = xlogy(count, ratio(count, expected)) + xlogy(outside, ratio(outside, trials - expected))
+    return (np.sign(expected - count) * np.sqrt(2 * np.maximum(gain, 0))).reshape(shape)

@@ -6,6 +6,7 @@ at angle theta adds w exp(2 i theta) to its ring, and half the argument of the s
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -22,6 +23,7 @@ STEP = np.sqrt(2)  # from one ring's radius to the next; a ring reaches as far a
 
 _DIRECTIONS = 12  # of the rays that measure how much of a ring lies in the study area
 _SLICES = STEP ** np.linspace(-1, 1, 5)  # a ring's area is measured between these radii
+_SPARE_COLUMNS = 8  # they keep the end of a row of cells from meeting the next
 _LEANING_CELLS = 2**15, 2**18  # the least and the most that a grid is allowed
 _CHUNK_PAIRS = 1_000_000
 
@@ -29,6 +31,9 @@ _CHUNK_PAIRS = 1_000_000
 def ring_weight(squared: np.ndarray) -> np.ndarray:
     """1 at the ring's radius and 0 at its neighbours', for a `squared` distance in radii."""
     return np.maximum(np.minimum(2 * squared - 1, 2 - squared), 0)
+
+
+_SLICE_WEIGHTS = ring_weight(_SLICES[1:] * _SLICES[:-1])
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,12 +52,15 @@ class Sites:
 
     @classmethod
     def merged(cls, places: np.ndarray, mass: np.ndarray, corner: np.ndarray, cell: float) -> Sites:
+        if loops := compiled.load("rings"):
+            merged = loops.merged(np.ascontiguousarray(places), mass, corner, cell, _SPARE_COLUMNS)
+            return cls(merged[0], merged[1], merged[2], merged[3], cell)
         x, y = places.T
         column, row = (
             ((x - corner[0]) / cell).astype(np.int64),
             ((y - corner[1]) / cell).astype(np.int64),
         )
-        columns = int(column.max()) + 8  # the spare ones keep a row's end from meeting the next
+        columns = int(column.max()) + _SPARE_COLUMNS
         keys = row * columns + column
         order = np.argsort(keys)
         keys = keys[order]
@@ -60,17 +68,16 @@ class Sites:
         total, east, north = (np.add.reduceat(v[order], first) for v in (mass, mass * x, mass * y))
         return cls(np.array([east / total, north / total]).T, total, keys[first], columns, cell)
 
-    def ring_sums(self, radius: float) -> np.ndarray:
-        """Each site's sums of w, w cos 2 theta and w sin 2 theta over the others.
+    def ring_sums(self, radii: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """By ring and site: the sums of w and of w exp(2 i theta) over the others. `radii` rise.
 
         A pair's w is its `ring_weight` over the geometric mean of the numbers of points in reach
         of its two ends, so that one dense clump cannot rule.
         """
-        x, y = np.ascontiguousarray((self.places - self.places[0]).T / radius)
         if loops := compiled.load("rings"):
-            reach = int(np.ceil(STEP * radius / self.cell - 1e-9))
-            return loops.ring_sums(x, y, self.mass, self.keys, self.columns, reach)
-        return _ring_sums_in_numpy(x, y, self.mass)
+            reach = math.ceil(STEP * radii[-1] / self.cell - 1e-9)
+            return loops.ring_sums(self.places, self.mass, self.keys, self.columns, reach, radii)
+        return _ring_sums_in_numpy((self.places - self.places[0]) / radii[-1], self.mass, radii)
 
 
 @dataclass(frozen=True, eq=False)
@@ -136,50 +143,61 @@ class RingScan:
         cells = distance_transform_edt(np.pad(grid.coverage(area.edges) == 1, 1))[1:-1, 1:-1]
         leanings = tuple(Leaning.of(area, radius, count) for radius in radii)
         depth = (cells.ravel() - STEP) * cell
-        return cls(radii, area.crossings(_DIRECTIONS), grid, depth, leanings)
+        return cls(np.ascontiguousarray(radii), area.crossings(_DIRECTIONS), grid, depth, leanings)
 
     def rings(self, points: np.ndarray) -> Iterator[Ring]:
         """From the smallest. Each set of sites serves two rings, and is merged for the next two."""
         places, mass, corner = points, np.ones(len(points)), points.min(axis=0)
         parts = 4 if any(self.leanings) else 2  # coarse sites would exaggerate a stripe's edge
-        for index, radius in enumerate(self.radii):
-            if index % 2 == 0:
-                sites = Sites.merged(places, mass, corner, radius / parts)
-                places, mass = sites.places, sites.mass
-                depth = self.depth[self.grid.cell_of(places)]
-            weight, cos, sin = sites.ring_sums(radius).T
-            harmonic = cos + 1j * sin
-            cut = np.flatnonzero((depth < STEP * radius) & (weight > 0))
+        for first in range(0, len(self.radii), 2):
+            radii = self.radii[first : first + 2]
+            sites = Sites.merged(places, mass, corner, radii[0] / parts)
+            places, mass = sites.places, sites.mass
+            weights, harmonics = sites.ring_sums(radii)
+            depth = self.depth[self.grid.cell_of(places)]
+            (cut,) = ((depth < STEP * radii[-1]) & weights.any(axis=0)).nonzero()
             if len(cut):
-                harmonic[cut] -= weight[cut] * self.outline_harmonic(places[cut], radius)
-            if leaning := self.leanings[index]:
-                harmonic -= weight * leaning.harmonic[leaning.grid.cell_of(places)]
-            yield Ring(places, weight, harmonic)
+                harmonics[:, cut] -= weights[:, cut] * self.outline_harmonics(places[cut], radii)
+            for weight, harmonic, leaning in zip(weights, harmonics, self.leanings[first:]):
+                if leaning:
+                    harmonic -= weight * leaning.harmonic[leaning.grid.cell_of(places)]
+                yield Ring(places, weight, harmonic)
 
-    def outline_harmonic(self, places: np.ndarray, radius: float) -> np.ndarray:
-        """The mean of exp(2 i theta) over the part of each place's ring in the study area."""
-        slices = self.table.sector_areas(places, radius * _SLICES)
-        areas = np.einsum("s,sdp->dp", ring_weight(_SLICES[1:] * _SLICES[:-1]), slices)
-        doubled = 2 * np.pi * np.arange(_DIRECTIONS) / _DIRECTIONS
-        cos, sin = np.einsum("kd,dp->kp", [np.cos(doubled), np.sin(doubled)], areas)
-        return (cos + 1j * sin) * ratio(np.ones(len(places)), areas.sum(axis=0))
+    def outline_harmonics(self, places: np.ndarray, radii: np.ndarray) -> np.ndarray:
+        """By ring and place: the mean of exp(2 i theta) over its part in the study area."""
+        return self.table.ring_harmonics(places, radii[:, None] * _SLICES, _SLICE_WEIGHTS)
 
 
-def _ring_sums_in_numpy(x: np.ndarray, y: np.ndarray, mass: np.ndarray) -> np.ndarray:
+def _ring_sums_in_numpy(
+    places: np.ndarray, mass: np.ndarray, radii: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """`places` are in units of the last radius."""
     from scipy.spatial import cKDTree
 
-    tree = cKDTree(np.column_stack([x, y]), balanced_tree=False)
-    pairs = tree.query_pairs(STEP, output_type="ndarray")
+    tree = cKDTree(places, balanced_tree=False, compact_nodes=False)
+    pairs, (x, y) = tree.query_pairs(STEP, output_type="ndarray"), np.ascontiguousarray(places.T)
     chunks = [pairs[at : at + _CHUNK_PAIRS].T for at in range(0, len(pairs), _CHUNK_PAIRS)]
-    crowd, sums = mass.copy(), np.zeros((3, len(x)))
-    for i, j in chunks:
-        crowd += np.bincount(i, mass[j], len(x)) + np.bincount(j, mass[i], len(x))
-    share = mass / np.sqrt(crowd)
-    for i, j in chunks:
+    scales, count = (radii[-1] / radii) ** 2, len(x)
+
+    def rings(chunk: np.ndarray) -> Iterator[tuple[np.ndarray, ...]]:
+        """Each ring's pairs: their two ends, squared lengths and unit harmonics."""
+        i, j = np.ascontiguousarray(chunk)
         dx, dy = x[j] - x[i], y[j] - y[i]
         squared = dx * dx + dy * dy
-        w = ring_weight(squared) * share[i] * share[j]
-        scaled = w / np.maximum(squared, 0.5)
-        for total, part in zip(sums, (w, scaled * (dx * dx - dy * dy), scaled * 2 * dx * dy)):
-            total += np.bincount(i, part, len(x)) + np.bincount(j, part, len(x))
-    return sums.T
+        inverse = 1 / np.maximum(squared, 0.5 / scales[0])
+        parts = i, j, (dx * dx - dy * dy) * inverse, 2 * dx * dy * inverse
+        for scale in scales:
+            near = (squared * scale <= 2).nonzero()[0] if scale > 1 else slice(None)
+            yield squared[near] * scale, *(part[near] for part in parts)
+
+    kept = [list(rings(chunks[0]))] if len(chunks) == 1 else []  # more would take much memory
+    crowds, sums = np.tile(mass, (len(radii), 1)), np.zeros((len(radii), 3, count))
+    for chunk in kept or map(rings, chunks):
+        for crowd, (_, i, j, _, _) in zip(crowds, chunk):
+            crowd += np.bincount(i, mass[j], count) + np.bincount(j, mass[i], count)
+    for chunk in kept or map(rings, chunks):
+        for totals, share, (squared, i, j, cos, sin) in zip(sums, mass / np.sqrt(crowds), chunk):
+            w = ring_weight(squared) * share[i] * share[j]
+            for total, part in zip(totals, (w, w * cos, w * sin)):
+                total += np.bincount(i, part, count) + np.bincount(j, part, count)
+    return sums[:, 0], sums[:, 1] + 1j * sums[:, 2]

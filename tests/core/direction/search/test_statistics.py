@@ -32,7 +32,8 @@ def test_ring_sums_are_those_of_every_pair(either_path, seed, radius, offset):
     places = [complex(*place) / radius for place in sites.places - offset]
     crowd = [sum(m for b, m in zip(places, sites.mass) if abs(b - a) <= STEP) for a in places]
     shares = sites.mass / np.sqrt(crowd)
-    for a, own, found in zip(places, shares, sites.ring_sums(radius)):
+    weights, harmonics = (v[int(radius > 1)] for v in sites.ring_sums(np.array([1, STEP])))
+    for a, own, *found in zip(places, shares, weights, harmonics.real, harmonics.imag):
         terms = [(own * s * weight(abs(b - a)), cmath.phase(b - a)) for b, s in zip(places, shares)]
         expected = [
             sum(w * f(2 * angle) for w, angle in terms) for f in (lambda _: 1, math.cos, math.sin)
@@ -40,11 +41,11 @@ def test_ring_sums_are_those_of_every_pair(either_path, seed, radius, offset):
         assert found == pytest.approx(expected, abs=1e-6)
 
 
-def test_the_outlines_share_is_that_of_the_ground_in_the_ring(rng):
+def test_the_outlines_share_is_that_of_the_ground_in_the_ring(either_path, rng):
     area = awkward(rng)
     places, scan = area.sample(6, rng), RingScan.of(area, np.array([0.3]), 100)
     offsets = rng.uniform(-STEP, STEP, (4000, 2)) @ (1, 1j)
-    for place, found in zip(places, scan.outline_harmonic(places, 0.3)):
+    for place, found in zip(places, scan.outline_harmonics(places, np.array([0.2, 0.3]))[1]):
         kept = [
             o
             for o in offsets
@@ -75,7 +76,7 @@ def test_a_holes_score_is_the_binomial_likelihood_ratio():
     """Twenty pairs at one distance, each inside with chance 1/3, and none within 30 degrees."""
     distance = 1 / math.sqrt(1 + 0.25 * (0.4**-2 - 1))
     pairs = np.r_[distance * np.exp(1j * np.radians(np.linspace(85, 175, 20))), 1]
-    scores = holes._scores(pairs, 0.4)
+    scores = holes._scores([pairs], np.array([0.4]))[0, 0]
     assert scores[40] == pytest.approx(math.sqrt(-2 * 20 * math.log(2 / 3)), rel=1e-3)
     assert scores[130] < -2
 
