@@ -12,11 +12,11 @@ from functools import cached_property
 import numpy as np
 
 from ...area.study_area import StudyArea
-from ...arrays import axial_difference, unit_vectors
+from ...arrays import axial_difference, ratio, unit_vectors
 from .blocks import axis_of, margin
 from .ellipses import REAL, Ellipse, change_in, fit_ellipse, top_of
 from .features import Feature, Form, Model
-from .fry import ANGLES, BEYOND, MINOR, OCTAVE, FryTable, tabulate
+from .fry import ANGLES, BEYOND, MINOR, OCTAVE, SAMPLE, FryTable, tabulate
 from .ridges import LEAST_APART, Ridges, fit_ridges, smooth_density
 from .steps import step_along
 
@@ -51,8 +51,13 @@ class Contest:
         # Two axes are the best of hundreds, chosen on all the ground, which is worth a lead too.
         ahead = by_two.sum() > max(rival.sum(), by_one.sum()) + 2 * REAL
         to_beat = by_one if _beats(by_one, rival) else rival
-        if ahead and _beats(by_two, rival) and _beats(by_two, to_beat) and self._are_two(two):
-            return [self._of_ridges(two)]
+        if ahead and self._are_two(two):
+            if _beats(by_two, rival) and _beats(by_two, to_beat):
+                return [self._of_ridges(two)]
+            if to_beat is rival:
+                (either,) = self.unclear()
+                apart = np.abs(axial_difference(two.axes[0], either.direction)).max()
+                return [(replace(either, half_width=max(either.half_width, float(apart))),)]
         if _beats(by_one, rival):
             (ridge,) = self._of_ridges(one)
             along = [e for e in ellipses if not (e.hole or _apart(e.direction, ridge.direction))]
@@ -69,6 +74,29 @@ class Contest:
         more = [e for e in others if _beats(self._left_out(best.density * e.density), alone)]
         more = [e for e in more if change_in(self.table, *e.rings, e.hole) > REAL]
         return [self._of_hole(e) if e.hole else self._of_clump(e, one) for e in (best, *more)]
+
+    def allows_rows(self, vector: complex) -> bool:
+        """Whether rows with this wave vector hold their own against any ridge, where the wave is.
+
+        Points at an even step along one set of lines also make waves across those.
+        """
+        table, points = self.table, self.points[: self.foci or SAMPLE]
+        block = table.block[: len(points)]
+        waves = np.exp(2j * np.pi * (points - points[0]) @ (vector.real, vector.imag))
+        cos, sin, count = (
+            np.bincount(block, v, table.blocks) for v in (waves.real, waves.imag, None)
+        )
+        coherence = ratio(np.hypot(cos, sin), count)
+        table = table.within(coherence >= min(np.median(coherence), coherence.max() / 2))
+        best, direction = fit_ridges(table, 1), np.degrees(np.angle(1j * vector))
+        if abs(axial_difference(best.axes[0, 0], direction)) < ANGLES[1]:
+            return True
+        beyond = table.radii > 0.5 / abs(vector)
+        theirs, ours = (
+            table.gains(ridge.density)[1:, beyond].sum(axis=1)
+            for ridge in (best, fit_ridges(table, 1, direction))
+        )
+        return not _beats(theirs, ours)
 
     def lines_near(self, direction: float) -> Model:
         """For long lines that the test has seen, and that are too faint to win here."""

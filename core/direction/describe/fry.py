@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -40,10 +40,19 @@ class FryTable:
     counts: np.ndarray
     exposure: np.ndarray  # what unrelated points would give, in this outline and any intensity
     unit: np.ndarray  # by ring: the variance of a count over its mean, if pairs were independent
+    block: np.ndarray  # by point
 
     @property
     def blocks(self) -> int:
         return len(self.counts) - 1
+
+    def within(self, blocks: np.ndarray) -> FryTable:
+        """Of only the `blocks` that are true."""
+        counts, exposure = (
+            np.concatenate([v[1:][blocks].sum(axis=0, keepdims=True), v[1:][blocks]])
+            for v in (self.counts, self.exposure)
+        )
+        return replace(self, counts=counts, exposure=exposure)
 
     @cached_property
     def folds(self) -> tuple[np.ndarray, np.ndarray]:
@@ -134,7 +143,7 @@ def tabulate(
         counts[:, own], unit[own] = _count(points, foci, weights, block, radii[own])
     exposure = _exposure(points[: min(foci, _RAY_FOCI)], weights, block, radii, area)
     exposure[1:] *= ratio(counts[1:].sum(axis=(0, 2)), counts[0].sum(axis=1)).clip(1)[:, None]
-    return FryTable(radii, counts, exposure, unit)
+    return FryTable(radii, counts, exposure, unit, block)
 
 
 def _weights(points: np.ndarray, foci: int, shape: complex) -> np.ndarray:

@@ -10,7 +10,7 @@ import numpy as np
 
 from ...area.waves import Wave
 from .contest import Contest
-from .features import Model
+from .features import Form, Model
 from .fry import BEYOND
 from .planted import fit_plantings
 
@@ -25,9 +25,11 @@ class Description:
     @cached_property
     def models(self) -> list[Model]:
         contest = self.contest
-        plantings = fit_plantings(contest.points, self.waves, contest.alpha)
+        plantings = fit_plantings(contest.points, self.waves, contest)
         if not plantings:
-            return contest.models()
+            models = contest.models()
+            lines = models[0][0].form is Form.LINES
+            return models + (self._within(min(f.distances[0] for f in models[0])) if lines else [])
         if np.isnan(plantings[0][0].step):
             # Of two sets of lines, one may be evenly spaced by chance.
             (rows, *_), others = plantings[0], contest.models()
@@ -35,7 +37,11 @@ class Description:
             if len(plantings) == 1 and crossing == [True, True]:
                 return others
             plantings = [tuple(rows for model in plantings for rows in model)]
-        nearest, within = contest.distances[0], min(f.scale for m in plantings for f in m) / 2
-        if within < BEYOND * max(nearest, contest.table.radii[0]):
-            return plantings
-        return [*plantings, *replace(contest, distances=(nearest, within)).models()]
+        return plantings + self._within(min(f.scale for model in plantings for f in model) / 2)
+
+    def _within(self, reach: float) -> list[Model]:
+        """What lies inside a row or band may have a direction of its own."""
+        nearest = self.contest.distances[0]
+        if reach < BEYOND * max(nearest, self.contest.table.radii[0]):
+            return []
+        return replace(self.contest, distances=(nearest, reach)).models()

@@ -8,6 +8,8 @@ import numpy as np
 
 from ...area.waves import FAINT_HEIGHT, Wave
 from .blocks import blocks_of, margin
+from .contest import Contest
+from .ellipses import REAL
 from .features import Feature, Form, Model
 from .fry import MINOR, SAMPLE
 from .steps import step_of
@@ -18,7 +20,7 @@ _FIRST_AZIMUTH = -2.5  # equal rows are listed from here, so that those near nor
 _STRETCH_STEPS = 20  # a row is compared with the next in stretches so long, in case it drifts
 
 
-def fit_plantings(points: np.ndarray, waves: Sequence[Wave], alpha: float) -> list[Model]:
+def fit_plantings(points: np.ndarray, waves: Sequence[Wave], contest: Contest) -> list[Model]:
     """One for each planting that the periodogram's `waves` show. Uneven lines are none."""
     if not waves:
         return []
@@ -36,8 +38,8 @@ def fit_plantings(points: np.ndarray, waves: Sequence[Wave], alpha: float) -> li
         cycles = _dot(np.array(steps, complex), vector)
         if (np.abs(cycles - cycles.round()) < MINOR).any():
             continue
-        if rows := _rows_of(places, vector):
-            models.append(tuple(_feature(places, *each, alpha) for each in rows))
+        if (rows := _rows_of(places, vector)) and contest.allows_rows(vector):
+            models.append(tuple(_feature(places, *each, contest.alpha) for each in rows))
             steps += [step * np.exp(1j * np.radians(axis)) for axis, _, step in rows[:1]]
     return models
 
@@ -55,7 +57,8 @@ def _rows_of(places: np.ndarray, vector: complex) -> list[tuple[float, float, fl
     if np.isfinite(step):
         stretch = (along // (_STRETCH_STEPS * step)).astype(int)
         shift = _correlation(np.exp(2j * np.pi * along / step), row, stretch)
-        if abs(shift) >= _IN_STEP:
+        # A few rows may be in step by chance.
+        if abs(shift) >= max(_IN_STEP, np.sqrt(REAL / len(np.unique(row)))):
             offset = step * float(np.angle(shift)) / (2 * np.pi)
             return _lattice(step * way, way * complex(offset, spacing))
     return [(_degrees(way), spacing, step)]

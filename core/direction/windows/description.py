@@ -35,21 +35,22 @@ class Describer:
 
     def describe(self, members: np.ndarray, waves: Sequence[Wave], radius: float) -> Model:
         """From a window's own points, whose neighbours may be outside it."""
-        if plantings := fit_plantings(self.points[members], waves, self.alpha):
-            return plantings[0]
         spacing = np.median(self._tree.query(self.points[members[:_MOST_FOCI]], [2])[0])
         reach = max(min(BEYOND * max(radius, spacing), self.width / 2), 2 * self.blur)
-        model = self._fitted(members, reach)
+        contest = self._contest(members, reach)
+        if plantings := fit_plantings(self.points[members], waves, contest):
+            return plantings[0]
+        model = contest.models()[0]
         # If its points are too few to tell, the ground beside them helps.
         if model[0].faint:
-            wider = self._fitted(self._around(members, self.width / 4), reach)
+            wider = self._contest(self._around(members, self.width / 4), reach).models()[0]
             return model if wider[0].form is Form.UNCLEAR else wider
         return model
 
-    def _fitted(self, members: np.ndarray, reach: float) -> Model:
+    def _contest(self, members: np.ndarray, reach: float) -> Contest:
         foci = members[:_MOST_FOCI]
         points = self.points[np.r_[foci, np.setdiff1d(self._around(foci, 1.2 * reach), foci)]]
-        return Contest(points, self.area, (self.blur, reach), self.alpha, len(foci)).models()[0]
+        return Contest(points, self.area, (self.blur, reach), self.alpha, len(foci))
 
     def _around(self, members: np.ndarray, margin: float) -> np.ndarray:
         """The rows, in rising order, of the points in the square round these."""
