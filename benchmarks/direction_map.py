@@ -117,13 +117,14 @@ def drumlin_rows() -> Iterator[list[object]]:
     for window in 10_000, None:
         result = direction_map(table[:, :2], window=window, test=MonteCarlo())
         found, full = result.significant, result.counts >= 100
-        error = np.median(against_the_flow(table, result)[found])
+        errors = against_the_flow(table, result)[found]
         name = f"{result.width / 1000:g} km{'' if window else ', chosen'}"
         yield [
             name,
             f"{found.sum()} of {len(found)}",
             f"{found[full].sum()} of {full.sum()}",
-            f"{error:.1f}°",
+            f"{np.median(errors):.1f}°",
+            (errors > 45).sum(),
         ]
 
 
@@ -144,7 +145,7 @@ def main() -> None:
         header = ["Pattern", "Windows found, %", "Over 45° off, %", "Unclear, %", "Two axes, %"]
         print_table("Patterns that are easy to misread", header, misread_rows(count))
     if "field" in options.parts and FIELD_DATA.is_dir():
-        header = ["Window", "Significant", "Of those with 100 drumlins", "Median error"]
+        header = ["Window", "Significant", "Of those with 100 drumlins", "Median error", "Over 45°"]
         print_table("Ice flow from drumlins' centres", header, drumlin_rows())
     if "clumps" in options.parts:
         header = ["Along", "Windows found, %", "Median error", "False, %"]

@@ -149,6 +149,20 @@ def roads(rng: np.random.Generator, _: float) -> np.ndarray:
     return fill(400, on_roads, SQUARE.contains, 0.3)
 
 
+def laid_out(
+    offsets: np.ndarray, bend: float, rng: np.random.Generator, direction: float
+) -> np.ndarray:
+    """Rows at these `offsets`, with a step of 0.025, that start anywhere and may wind."""
+    along = np.arange(-0.8, 0.8, 0.025) + rng.uniform(0, 0.025, (len(offsets), 1))
+    across = offsets[:, None] + bend * np.sin(10 * along + rng.uniform(0, 2 * np.pi))
+    points = np.column_stack([along.ravel(), across.ravel()])
+    return placed(points + rng.normal(0, 0.002, points.shape), direction)
+
+
+def uneven_rows(rng: np.random.Generator, direction: float) -> np.ndarray:
+    return laid_out(np.cumsum(rng.uniform(0.04, 0.12, 24)) - 0.9, 0, rng, direction)
+
+
 def thinned(
     chance: Callable[[np.ndarray], np.ndarray], rng: np.random.Generator, direction: float
 ) -> np.ndarray:
@@ -173,6 +187,7 @@ def _directed(name: str, rng: np.random.Generator, direction: float) -> np.ndarr
     return DIRECTED[name](SQUARE, rng, direction)
 
 
+_TWINS = (np.arange(-0.8, 0.8, 0.1)[:, None] + (0, 0.02)).ravel()
 FAMILIES: dict[str, Family] = {
     "clumps, 2:1": _measured("clumps, 2:1", "clumps", 2),
     "clumps, 3:1": _measured("clumps, 3:1", "clumps", 0.035 / 0.012),
@@ -192,6 +207,9 @@ FAMILIES: dict[str, Family] = {
     "streets": Family(streets, "lines", (0, 90)),
     "rows out of step": Family(partial(orchard, 0.06, 0.03, False, 0.3), "planted rows"),
     "oblong orchard": Family(partial(orchard, 0.06, 0.04, True, 0.05), "planted rows", (0, 90)),
+    "unevenly spaced rows": Family(uneven_rows, "lines"),
+    "twin rows": Family(partial(laid_out, _TWINS, 0), "planted rows"),
+    "winding rows": Family(partial(laid_out, np.arange(-0.8, 0.8, 0.07), 0.03), "planted rows"),
     "roads": Family(roads, "lines", ()),
     "an edge": Family(partial(thinned, edge), "edge", ()),
     "a slope": Family(partial(thinned, slope), "trend", ()),

@@ -38,6 +38,7 @@ def fill(job: Job, report: Report, result: SearchResult, diagrams: Diagrams, dia
         " The direction was described by models of the Fry (1979) plot that were compared on "
         "blocks of ground left out in turn. Intervals are from the jackknife over those blocks."
     )
+    method += _also_allowed_for(result, dial)
     shared.begin_report(job, report, result.rose, dial, method, _about_the_rose(result, unit))
     if result.findings:
         report.heading("Findings")
@@ -57,15 +58,35 @@ def fill(job: Job, report: Report, result: SearchResult, diagrams: Diagrams, dia
         "statistic that does not suit these points or distances is not used. Where points keep "
         "apart, the closest pairs lie across the stretch."
     )
-    shared.add_maps(report, pattern.area, pattern.points, result.null, unit)
+    tested = result.ground.area if result.ground else pattern.area
+    shared.add_maps(report, tested, pattern.points, result.null, unit)
 
     def draw_scores(figure: Any) -> None:
         axes = figure.subplots()
         plots.profile(axes, result.profile, 0, "score")
         figures.legend(axes)
 
-    caption = f"The scores that decided the test: those of the {result.strongest.statistic.label}."
-    report.figure(caption, draw_scores, 3)
+    if not result.lines:  # whose own angles decided it
+        label = result.strongest.statistic.label
+        report.figure(f"The scores that decided the test: those of the {label}.", draw_scores, 3)
+
+
+def _also_allowed_for(result: SearchResult, dial: Dial) -> str:
+    words, ground = "", result.ground
+    if ground and ground.form is Form.EDGE:
+        words = (
+            f" The {dial.side_in_words(ground.towards)} of the study area, {ground.amount:.0%} of "
+            "it, held almost no points, and was cut off along a straight line before the test."
+        )
+    elif ground:
+        words = " A log-linear slope of density was fitted, and the test allowed for it."
+    if result.lines:
+        words += (
+            f" The points lay on long lines, which the null model lacks. So {result.lines.count} "
+            "lines were traced by Hough's transform, and the p-value is from comparing their "
+            "angles with angles drawn at random."
+        )
+    return words
 
 
 def _about_the_rose(result: SearchResult, unit: str) -> str:
@@ -73,8 +94,9 @@ def _about_the_rose(result: SearchResult, unit: str) -> str:
     if found.form is Form.SPACING:
         words = "how far apart points keep in that direction, over the mean for all directions"
     else:
-        within = "near" if found.evenly_spaced else search_words.distances(found, unit) + " distant"
-        words = f"the number of {within} neighbours that lie that way, over what chance would give"
+        pairs = f"pairs of points {search_words.distances(found, unit)} apart"
+        pairs = "near neighbours" if found.evenly_spaced else pairs
+        words = f"the number of {pairs} that lie that way, over what chance would give"
     orange = ". The lobe round each finding is orange" * bool(result.findings)
     dashed = np.isfinite(result.rose.envelope).any()
     ring = ". The dashed ring is as far as one petal strays by chance" * bool(dashed)
@@ -92,8 +114,8 @@ def _findings(result: SearchResult, dial: Dial) -> dict[str, list[Any]]:
         f"{100 * (1 - result.profile.alpha):g}% interval": [*map(interval, findings)],
         "distances": [search_words.distances(found, dial.frame.unit) for found in findings],
         "stretch": [round(found.stretch, 2) for found in findings],
-        "from": [round(found.stretch_interval[0], 2) for found in findings],
-        "to": [round(found.stretch_interval[1], 2) for found in findings],
+        "its lower limit": [round(found.stretch_interval[0], 2) for found in findings],
+        "its upper limit": [round(found.stretch_interval[1], 2) for found in findings],
         "step": [found.step for found in findings],
         "p": [found.p_value for found in findings],
     }
@@ -116,7 +138,7 @@ def _draw_neighbours(result: SearchResult, diagrams: Diagrams, unit: str, figure
     fry, picture = figure.subplots(1, 2, gridspec_kw={"width_ratios": (1, 1.2)})
     figures.dots(fry, diagrams.fry, max(len(diagrams.fry) // 4, 1), GUIDE)
     for shape in result.fitted(diagrams.reach):
-        fry.plot(*shape.T, color=SIGNIFICANT, linewidth=1.8)
+        fry.plot(*shape.T, color=SIGNIFICANT, linewidth=1.4, alpha=0.8, zorder=0.5)
     limits = -1.04 * diagrams.reach, 1.04 * diagrams.reach
     fry.set(xlim=limits, ylim=limits)
     figures.as_map(fry, "", unit)

@@ -78,8 +78,8 @@ def describe(axes: Sequence[Finding], dial: Dial) -> tuple[str, str]:
         return f"Neighbours tend to lie along {axis}, {span}", either
     sets = "two sets of " * (len(axes) > 1)
     if found.form is Form.LINES:
-        return f"Points lie in {sets}long lines or bands along {axis}", _step(axes, unit)
-    return f"Points form {sets}chains or thin clumps along {axis}, {span}", _step(axes, unit)
+        return f"Points lie in {sets}long lines or bands along {axis}", _step(axes, dial)
+    return f"Points form {sets}chains or thin clumps along {axis}, {span}", _step(axes, dial)
 
 
 def _planted(axes: Sequence[Finding], dial: Dial) -> tuple[str, str]:
@@ -95,10 +95,14 @@ def _planted(axes: Sequence[Finding], dial: Dial) -> tuple[str, str]:
     return words, f"They also line up along {', and along '.join(rest)}." if others else ""
 
 
-def _step(axes: Sequence[Finding], unit: str) -> str:
-    if not (steps := sorted(f.step for f in axes if math.isfinite(f.step))):
-        return ""
-    return f"The step from point to point is about {with_unit(unit, *steps, as_text=rounded)}."
+def _step(axes: Sequence[Finding], dial: Dial) -> str:
+    steps = [
+        with_unit(dial.frame.unit, found.step, as_text=rounded)
+        + f" along {dial.azimuth_in_words(found.direction)}" * (len(axes) > 1)
+        for found in axes
+        if math.isfinite(found.step)
+    ]
+    return f"The step from point to point is about {' and '.join(steps)}." if steps else ""
 
 
 def _intervals(axes: Sequence[Finding], dial: Dial, alpha: float) -> str:

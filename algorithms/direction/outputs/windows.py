@@ -149,6 +149,11 @@ def fill_report(job: Job, report: Report, result: MapResult, frame: Frame) -> No
         "to a window beyond the ground that has it. A window with no tick may have a direction too "
         "faint for its points to show."
     )
+    if (found & (result.form == "unclear")).any():
+        report.paragraph(
+            "Where the form is unclear, the tick shows only the way that neighbours lie. If the "
+            "points there keep apart, their spacing is stretched across the tick, not along it."
+        )
     _add_rose(report, result, frame)
     shared.add_maps(report, pattern.area, pattern.points, result.null, frame.unit)
 

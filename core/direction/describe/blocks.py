@@ -4,14 +4,17 @@ from __future__ import annotations
 
 import numpy as np
 
-_BLOCKS, _BLOCK_POINTS = 32, 6  # the most blocks, and the fewest points in one
+from ...arrays import ratio
+
+_FEWEST, _BLOCKS = 4, 32  # the fewest and the most
+_BLOCK_POINTS = 6
 
 
 def blocks_of(points: np.ndarray, weights: np.ndarray, foci: int) -> np.ndarray:
     """Each point's block, from halving the first `foci` repeatedly across their longer side."""
     most = _BLOCKS if foci == len(points) else _BLOCKS / 2
     block = np.zeros(len(points), np.intp)
-    for level in range(max(int(np.log2(min(foci / _BLOCK_POINTS, most))), 2)):
+    for level in range(int(np.log2(np.clip(foci / _BLOCK_POINTS, _FEWEST, most)))):
         for index in range(2**level):
             rows = np.flatnonzero(block == index)
             if len(own := rows[rows < foci]) > 1:
@@ -20,6 +23,13 @@ def blocks_of(points: np.ndarray, weights: np.ndarray, foci: int) -> np.ndarray:
                 middle = np.searchsorted(np.cumsum(weights[own]), weights[own].sum() / 2)
                 block[rows[places[rows] > places[own[min(middle, len(own) - 2)]]]] += 2**level
     return np.unique(block, return_inverse=True)[1]
+
+
+def carrying(block: np.ndarray, waves: np.ndarray) -> np.ndarray:
+    """By block: whether its points' `waves` are half as well in step as the best block's."""
+    cos, sin, count = (np.bincount(block, values) for values in (waves.real, waves.imag, None))
+    coherence = ratio(np.hypot(cos, sin), count)
+    return coherence >= min(coherence.max() / 2, np.sort(coherence)[-_FEWEST:][0])
 
 
 def margin(values: np.ndarray, alpha: float) -> float:

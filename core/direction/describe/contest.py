@@ -12,8 +12,8 @@ from functools import cached_property
 import numpy as np
 
 from ...area.study_area import StudyArea
-from ...arrays import axial_difference, ratio, unit_vectors
-from .blocks import axis_of, margin
+from ...arrays import axial_difference, unit_vectors
+from .blocks import axis_of, carrying, margin
 from .ellipses import REAL, Ellipse, change_in, fit_ellipse, top_of
 from .features import Feature, Form, Model
 from .fry import ANGLES, BEYOND, MINOR, OCTAVE, SAMPLE, FryTable, tabulate
@@ -22,6 +22,7 @@ from .steps import step_along
 
 _SURE = 2.0  # standard errors over the blocks, by which a model must beat a plainer one
 _THIN = 5.0  # a clump that is longer than this many widths is measured better as a ridge
+_FINEST = 0.1  # degrees, to which the table's cells can place a ridge
 _LONG = 0.2  # of the area's size: a ridge that reaches farther is of lines, and not of chains
 
 
@@ -46,7 +47,7 @@ class Contest:
         plain = self._left_out(np.prod([np.ones(self.table.counts.shape), *fitting], axis=0))
         smooth = smooth_density(self.table)
         rival = max(plain, self._left_out(smooth), key=np.sum)
-        one, two = (fit_ridges(self.table, sets) for sets in (1, 2))
+        one, two = self._ridge, fit_ridges(self.table, 2)
         by_one, by_two = self._left_out(one.density), self._left_out(two.density)
         # Two axes are the best of hundreds, chosen on all the ground, which is worth a lead too.
         ahead = by_two.sum() > max(rival.sum(), by_one.sum()) + 2 * REAL
@@ -80,23 +81,23 @@ class Contest:
 
         Points at an even step along one set of lines also make waves across those.
         """
-        table, points = self.table, self.points[: self.foci or SAMPLE]
-        block = table.block[: len(points)]
-        waves = np.exp(2j * np.pi * (points - points[0]) @ (vector.real, vector.imag))
-        cos, sin, count = (
-            np.bincount(block, v, table.blocks) for v in (waves.real, waves.imag, None)
-        )
-        coherence = ratio(np.hypot(cos, sin), count)
-        table = table.within(coherence >= min(np.median(coherence), coherence.max() / 2))
-        best, direction = fit_ridges(table, 1), np.degrees(np.angle(1j * vector))
-        if abs(axial_difference(best.axes[0, 0], direction)) < ANGLES[1]:
+        table, best, direction = self.table, self._ridge, np.degrees(np.angle(1j * vector))
+        if _apart(best.axes[0, 0], direction):  # that may be another planting, on other ground
+            points = self.points[: self.foci or SAMPLE] - self.points[0]
+            waves = np.exp(2j * np.pi * points @ (vector.real, vector.imag))
+            table = table.within(carrying(table.block[: len(points)], waves))
+            best = fit_ridges(table, 1)
+
+        def follows(ridge: Ridges) -> bool:
+            return bool(abs(axial_difference(ridge.axes[0, 0], direction)) < ANGLES[1])
+
+        def gains(ridge: Ridges) -> np.ndarray:
+            return table.gains(ridge.density)[1:, table.radii > 0.5 / abs(vector)].sum(axis=1)
+
+        if follows(best):
             return True
-        beyond = table.radii > 0.5 / abs(vector)
-        theirs, ours = (
-            table.gains(ridge.density)[1:, beyond].sum(axis=1)
-            for ridge in (best, fit_ridges(table, 1, direction))
-        )
-        return not _beats(theirs, ours)
+        own = fit_ridges(table, 1, direction)
+        return not _beats(gains(best), gains(own) if follows(own) else 0)
 
     def lines_near(self, direction: float) -> Model:
         """For long lines that the test has seen, and that are too faint to win here."""
@@ -117,6 +118,10 @@ class Contest:
         return (Feature(Form.UNCLEAR, axis, half_width, middle, (low, high), faint=True),)
 
     @cached_property
+    def _ridge(self) -> Ridges:
+        return fit_ridges(self.table, 1)
+
+    @cached_property
     def _hole(self) -> Ellipse:
         return fit_ellipse(self.table, 0, top_of(self.table), True)
 
@@ -128,8 +133,11 @@ class Contest:
     def _ellipses(self) -> list[Ellipse]:
         """Any hole and any clump, the better first."""
         table, top, end = self.table, top_of(self.table), len(self.table.radii)
-        there = change_in(table, 0, top, True) > REAL and self._is_seen(self._hole)
-        holes = [self._hole] if there else []
+        # A very long hole hardly shows in the profile by distance alone.
+        there = (
+            change_in(table, 0, top, True) > REAL or self._left_out(self._hole.density).sum() > 0
+        )
+        holes = [self._hole] if there and self._is_seen(self._hole) else []
         clumps = self._clumps(top, end) if change_in(table, top, end, False) > REAL else []
         return sorted(holes + clumps, key=lambda each: -self._left_out(each.density).sum())
 
@@ -178,7 +186,7 @@ class Contest:
                 Feature(
                     Form.LINES if long else Form.CHAINS,
                     float(axes[0] % 180),
-                    margin(axes, self.alpha),
+                    max(margin(axes, self.alpha), _FINEST),
                     middle,
                     (low, high),
                     step=step_along(places, width, high),

@@ -48,6 +48,7 @@ class FryTable:
 
     def within(self, blocks: np.ndarray) -> FryTable:
         """Of only the `blocks` that are true."""
+        blocks = np.flatnonzero(blocks)
         counts, exposure = (
             np.concatenate([v[1:][blocks].sum(axis=0, keepdims=True), v[1:][blocks]])
             for v in (self.counts, self.exposure)

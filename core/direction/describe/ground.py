@@ -66,7 +66,8 @@ def fit_ground(points: np.ndarray, area: StudyArea) -> Ground | None:
     corners = np.array([(offset, far), (-far, far), (-far, -far), (offset, -far)])
     rest = area.geometry.intersection(Polygon(area.centre + area.size * corners @ axes))
     rest = study_area([part for part in getattr(rest, "geoms", [rest]) if part.area])
-    return Ground(Form.EDGE, outward, 1 - rest.area / area.area, rest)
+    away = np.degrees(np.arctan2(*(area.centre - rest.centre)[::-1]))
+    return Ground(Form.EDGE, float(away % 360), 1 - rest.area / area.area, rest)
 
 
 def _slope(cells: np.ndarray, ground: np.ndarray, counts: np.ndarray) -> np.ndarray:

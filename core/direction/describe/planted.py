@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from ...area.waves import FAINT_HEIGHT, Wave
-from .blocks import blocks_of, margin
+from ...arrays import axial_difference
+from .blocks import axis_of, blocks_of, carrying, margin
 from .contest import Contest
 from .ellipses import REAL
 from .features import Feature, Form, Model
-from .fry import MINOR, SAMPLE
+from .fry import SAMPLE
 from .steps import step_of
 
 _IN_STEP = 0.7  # the least correlation of each row with the next, in its place or in its plants
@@ -32,16 +34,35 @@ def fit_plantings(points: np.ndarray, waves: Sequence[Wave], contest: Contest) -
     power = {v: abs(np.exp(2j * np.pi * _dot(places, v)).sum()) ** 2 / len(places) for v in vectors}
     vectors = sorted((v for v in power if power[v] > FAINT_HEIGHT), key=lambda v: -power[v])
     models: list[Model] = []
-    steps: list[complex] = []
+    block, taken = _blocks(places), np.zeros(len(places), bool)
     for vector in vectors:
-        # Plants at an even step make waves of their own, even if each row starts anywhere.
-        cycles = _dot(np.array(steps, complex), vector)
-        if (np.abs(cycles - cycles.round()) < MINOR).any():
+        phases = np.exp(2j * np.pi * _dot(places, vector))
+        # Plants at an even step make further waves on their ground.
+        if abs(phases[taken].sum()) > abs(phases.sum()) / 2:
             continue
-        if (rows := _rows_of(places, vector)) and contest.allows_rows(vector):
-            models.append(tuple(_feature(places, *each, contest.alpha) for each in rows))
-            steps += [step * np.exp(1j * np.radians(axis)) for axis, _, step in rows[:1]]
+        own = carrying(block, phases)[block]
+        if (rows := _rows_of(places[own], vector)) and contest.allows_rows(vector):
+            models.append(tuple(_feature(places[own], *each, contest.alpha) for each in rows))
+            taken |= own & np.isfinite(rows[0][2])
+    if [len(model) for model in models] == [1] and np.isfinite(models[0][0].step):
+        return [(_if_winding(models[0][0], places, block, contest.alpha),)]
     return models
+
+
+def _if_winding(rows: Feature, places: np.ndarray, block: np.ndarray, alpha: float) -> Feature:
+    """The strongest wave of winding rows is that of one slant, so their steps give the axis."""
+    from scipy.spatial import cKDTree
+
+    tree = cKDTree(np.column_stack([places.real, places.imag]), balanced_tree=False)
+    first, second = tree.query_pairs(np.sqrt(2) * rows.step, output_type="ndarray").T
+    steps = (places[second] - places[first]) * np.exp(-1j * np.radians(rows.direction))
+    along = np.abs(steps.imag) < np.minimum(np.abs(steps.real), rows.scale / 2)
+    doubled = np.exp(2j * np.angle(steps)) * along
+    sums = np.bincount(block[first], doubled.real) + 1j * np.bincount(block[first], doubled.imag)
+    turn, half_width = axis_of(sums.sum() - np.r_[0, sums], alpha)
+    if abs(axial_difference(turn, 0)) < 2 * half_width:
+        return rows
+    return replace(rows, direction=(rows.direction + turn) % 180, half_width=half_width)
 
 
 def _rows_of(places: np.ndarray, vector: complex) -> list[tuple[float, float, float]]:
@@ -82,7 +103,7 @@ def _lattice(first: complex, second: complex) -> list[tuple[float, float, float]
             break
         first, second = second, first
     third = min(second - first, second + first, key=abs)
-    steps = [first, second, *[third] * (abs(third) < _EQUAL * abs(second))]
+    steps = [first, second, *[third] * (abs(third) - abs(second) < (_EQUAL - 1) * abs(first))]
     steps.sort(
         key=lambda step: (
             abs(step) > _EQUAL * abs(first),
@@ -112,12 +133,14 @@ def _stepped(places: np.ndarray, vector: complex, block: np.ndarray) -> np.ndarr
 
 
 def _feature(places: np.ndarray, axis: float, spacing: float, step: float, alpha: float) -> Feature:
-    points = np.column_stack([places.real, places.imag])
-    block = blocks_of(points, np.ones(len(points)), len(points))
     vector = _across(axis, spacing)
-    turns = np.degrees(np.angle(_stepped(places, vector, block) / vector))
+    turns = np.degrees(np.angle(_stepped(places, vector, _blocks(places)) / vector))
     direction, half_width = float((axis + turns[0]) % 180), margin(turns, alpha)
     return Feature(Form.PLANTED, direction, half_width, spacing, (spacing, spacing), step=step)
+
+
+def _blocks(places: np.ndarray) -> np.ndarray:
+    return blocks_of(np.column_stack([places.real, places.imag]), np.ones(len(places)), len(places))
 
 
 def _across(direction: float, spacing: float) -> complex:

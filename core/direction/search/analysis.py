@@ -19,12 +19,11 @@ from ...progress import Progress, announce, named_stages, silent
 from ..describe.contest import Contest
 from ..describe.features import Form, Kind
 from ..describe.ground import Ground, fit_ground
-from ..describe.pattern import Description
 from ..gridded import too_few_repeats
 from ..outline import Outline, outline_of
 from ..verdict import Profile
 from .evidence import Evidence
-from .findings import Finding, borne_out, findings_of, waves_seen
+from .findings import Finding, borne_out, findings_of
 from .lines import ScatteredLines, scattered_lines
 from .pairs import Neighbourhood
 from .rings import STEP
@@ -197,22 +196,14 @@ def find_direction(
     searched = _searched(near, survey, min_distance, farthest)
     nearest = max(min_distance, tested.blur)
     distances = nearest, max(min(farthest, area.size / 2), 2 * nearest)
-    description = Description(
-        Contest(steady, area, distances, test.alpha), waves_seen(survey, evidence)
-    )
-    judged, lines = borne_out(description, evidence, survey.radii), None
+    contest = Contest(steady, area, distances, test.alpha)
+    judged, lines = borne_out(contest, survey, evidence), None
     if test.replicates and judged[0][0][0].form is not Form.PLANTED:
         seen = judged[0][0][0].form is Form.LINES
         if lines := scattered_lines(steady, area.size, test.alpha, rng, seen):
             evidence, judged = replace(evidence, least_p=lines.p_value), judged[:1]
     significant = evidence.p_value <= test.alpha
     candidates = findings_of(judged, evidence.p_value, searched)
-    if (
-        test.replicates and not significant
-    ):  # then there is no model to believe, only a highest score
-        best = candidates[0]
-        top = evidence.scores[best.statistic][0, best.layer].argmax()
-        candidates = [replace(best, direction=float((top + best.turn) % 180))]
     profile = scores_profile(evidence, candidates)
     could_have = None
     if sensitivity and not (significant or lines) and test.replicates and not test.notes:
@@ -220,7 +211,8 @@ def find_direction(
     by_point = None
     if local:
         announce(progress, "Finding each point's own direction")
-        own = local_directions(tested.points, area, candidates[0], step["local"])
+        first = [found for found in candidates if found.model == 0]
+        own = local_directions(tested.points, area, first, step["local"])
         by_point = LocalDirections(own.direction[tested.source], own.strength[tested.source])
 
     findings = tuple(candidates) if significant else ()
@@ -238,7 +230,7 @@ def find_direction(
         searched=searched,
         notes=tuple(chain(*notes, _cautions(survey, findings, len(tested.points) - len(steady)))),
         _near=near,
-        rose=rose_of(description.contest.table, judged[0][0], candidates, evidence, profile),
+        rose=rose_of(contest.table, judged[0][0], candidates, evidence, profile),
         ground=ground,
         lines=lines,
         doubt=tested.doubt,

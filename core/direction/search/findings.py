@@ -9,11 +9,14 @@ import numpy as np
 
 from ...area.waves import Wave
 from ...arrays import axial_difference
+from ..describe.contest import Contest
 from ..describe.features import Feature, Form, Kind, Model
 from ..describe.fry import ANGLES
-from ..describe.pattern import Description
+from ..describe.pattern import models_of
 from ..describe.ridges import LEAST_APART
 from .evidence import Evidence
+from .holes import WIDTHS
+from .rings import STEP
 from .survey import Statistic, Survey
 
 _LEAST_HALF_WIDTH = 0.01  # degrees, to which directions are rounded
@@ -138,9 +141,7 @@ def _support(evidence: Evidence, statistic: Statistic, scores: np.ndarray, turn:
     return Support(strength, p, int(scores.argmax()) // 180, turn, statistic.name)
 
 
-def borne_out(
-    description: Description, evidence: Evidence, radii: np.ndarray
-) -> list[tuple[Model, Support]]:
+def borne_out(contest: Contest, survey: Survey, evidence: Evidence) -> list[tuple[Model, Support]]:
     """The models that the test bears out, less any that repeat a better one.
 
     If it bears out none, the one that suits its highest score. If it is not significant, no model
@@ -148,32 +149,44 @@ def borne_out(
     """
 
     def judged(model: Model) -> tuple[Model, Support]:
-        return model, support_for(model, evidence, radii)
+        return model, support_for(model, evidence, survey.radii)
 
     def sure(model: Model) -> bool:
         definite = model[0].form is not Form.UNCLEAR and model[0].half_width < LEAST_APART
         return definite and judged(model)[1].p_value <= evidence.alpha
 
-    highest = max(
-        _support(evidence, statistic, scores[0], 90 * (statistic is Statistic.HOLE))
-        for statistic, scores in evidence.scores.items()
-    )
-    contest, top = description.contest, Statistic[highest.name]
+    highest = max(_support(evidence, s, scores[0], 0) for s, scores in evidence.scores.items())
+    top = Statistic[highest.name]
+    direction = float(evidence.scores[top][0].argmax() % 180)
     if highest.p_value > evidence.alpha:
-        return [(contest.unclear(), highest)]
-    first = description.models[0]
-    if highest.p_value <= evidence.alpha and first[0].form is not Form.PLANTED and not sure(first):
+        return [(_by_chance(contest, survey, top, highest.layer, direction), highest)]
+    first, *others = models_of(contest, waves_seen(survey, evidence))
+    # Rows and ridges have beaten a rival. The plainer models may have won for want of one.
+    plain = first[0].form in (Form.CLUMPS, Form.SPACING, Form.UNCLEAR)
+    if highest.p_value <= evidence.alpha and plain and not sure(first):
         if top in (*_OF_THIN_LINES, Statistic.MEAN_ENERGY):
-            first = contest.lines_near(float(evidence.scores[top][0].argmax() % 180))
+            first = contest.lines_near(direction)
         elif top is Statistic.HOLE:
             first = contest.hole() or first
         if first[0].half_width > LEAST_APART:
             first = min(first, contest.unclear(), key=lambda model: model[0].half_width)
     kept = [judged(first)]
-    for model in description.models[1:]:
+    for model in others:
         if sure(model) and not any(_repeats(model, earlier) for earlier, _ in kept):
             kept.append(judged(model))
     return kept
+
+
+def _by_chance(
+    contest: Contest, survey: Survey, top: Statistic, layer: int, direction: float
+) -> Model:
+    """Only where the highest score is, so that the rose shows the same pairs."""
+    if top is Statistic.HOLE:
+        scale = survey.hole_lengths[np.isfinite(survey.hole_lengths)][layer // len(WIDTHS)]
+    else:
+        scale = survey.radii[layer] if top is Statistic.BANDS else contest.unclear()[0].scale
+    form = Form.SPACING if top is Statistic.HOLE else Form.UNCLEAR
+    return (Feature(form, direction, 90.0, scale, (scale / STEP, scale * STEP)),)
 
 
 def _repeats(model: Model, earlier: Model) -> bool:

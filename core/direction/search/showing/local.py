@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -32,13 +33,39 @@ class LocalDirections:
 
 
 def local_directions(
-    points: np.ndarray, area: StudyArea, found: Finding, progress: Progress
+    points: np.ndarray, area: StudyArea, axes: Sequence[Finding], progress: Progress
 ) -> LocalDirections:
+    """For the `axes` of one model."""
+    found = axes[0]
+    if len(axes) > 1 and not found.evenly_spaced:
+        return _in_either_set(points, axes, progress)
     if found.kind is Kind.ROWS:
         return _along_rows(points, area, found, progress)
     local = _along_pairs(points, area, found, progress)
     turn = found.angle_to(found.pairs_axis)
     return replace(local, direction=(local.direction + turn) % 180)
+
+
+def _in_either_set(
+    points: np.ndarray, sets: Sequence[Finding], progress: Progress
+) -> LocalDirections:
+    """The set in whose ridge more of each point's nearest neighbours lie."""
+    from scipy.spatial import cKDTree
+
+    tree, directions = cKDTree(points, balanced_tree=False), np.array([s.direction for s in sets])
+    ranks = range(2, min(_POOLED[Kind.CLUMPS] + 2, len(points) + 1))
+    support = np.empty((len(points), len(sets)))
+    for start in range(0, len(points), _CHUNK):
+        progress(start / len(points))
+        own = points[start : start + _CHUNK]
+        distance, others = tree.query(own, ranks)
+        across = (points[others] - own[:, None]) @ unit_vectors(directions + 90).T
+        near = (distance <= max(each.distances[1] for each in sets))[..., None]
+        inside = np.exp(-((across / [each.width for each in sets]) ** 2) / 2) * near
+        support[start : start + _CHUNK] = inside.sum(axis=1)
+    lead = np.ptp(support, axis=1)
+    values = directions[support.argmax(axis=1)], lead / (support.sum(axis=1) + 1)
+    return LocalDirections(*np.where(lead > 0.5, values, np.nan))
 
 
 def _along_pairs(

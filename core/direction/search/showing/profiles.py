@@ -32,8 +32,8 @@ def rose_of(
 ) -> Profile:
     """A petal is not tested alone. Those in the lobe round a finding have its p-value.
 
-    The envelope is as far as one petal strays by chance. It is left out where it would say more
-    than the test does.
+    The envelope is as far as one petal strays by chance. It is left out where it would
+    contradict the test, which pools many petals.
     """
     from scipy.special import ndtri
 
@@ -47,7 +47,7 @@ def rose_of(
         p_values[lobe] = found.p_value
     tested = np.isfinite(scores.p_value)
     envelope = 1 + error * ndtri(1 - evidence.alpha / 60)  # a rose has some 30 free directions
-    if not tested or (not scores.significant and (relative > envelope).any()):
+    if not tested or scores.significant != (relative > envelope).any():
         envelope = envelope * np.nan
     return replace(
         scores,

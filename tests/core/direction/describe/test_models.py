@@ -11,7 +11,7 @@ from pointrose.core.arrays import axial_difference, unit_vectors
 from pointrose.core.direction.describe import ellipses, fry
 from pointrose.core.direction.describe.contest import Contest
 from pointrose.core.direction.describe.ground import fit_ground
-from pointrose.core.direction.describe.pattern import Description
+from pointrose.core.direction.describe.pattern import models_of
 from pointrose.core.direction.describe.steps import step_of
 from pointrose.tests.shapes import STRIP
 from scipy.optimize import nnls
@@ -23,7 +23,7 @@ seeds = st.integers(0, 2**32)
 def described(points, area=SQUARE):
     points = np.random.default_rng(0).permutation(points)
     contest = Contest(points, area, (0, area.size / 2), 0.05)
-    return Description(contest, find_waves(points, area)).models[0]
+    return models_of(contest, find_waves(points, area))[0]
 
 
 @settings(max_examples=5)
@@ -129,7 +129,9 @@ def test_a_slope_and_an_edge_are_told_apart_and_clumps_are_neither(rng):
         fit_ground(FAMILIES[name].make(rng, 70), SQUARE) for name in ("a slope", "an edge")
     )
     assert (slope.form.value, slope.towards) == ("trend", pytest.approx(70, abs=15))
-    assert (edge.form.value, edge.towards) == ("edge", pytest.approx(70, abs=1))
+    assert (edge.form.value, edge.towards) == ("edge", pytest.approx(80, abs=10))
+    x0, y0, x1, y1 = edge.area.edges.T
+    assert np.abs(axial_difference(np.degrees(np.arctan2(y1 - y0, x1 - x0)), 160)).min() < 1
     assert edge.area.area == pytest.approx(0.6, abs=0.02)
     band = placed(rng.uniform(-1, 1, (600, 2)) * (0.7, 0.1), 20)
     others = [band, *(make(SQUARE, 500, rng) for make in DIRECTIONLESS.values())]
