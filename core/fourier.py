@@ -17,20 +17,20 @@ def padded_shape(grid: Grid, factor: float) -> tuple[int, int]:
 
 
 def power(values: np.ndarray, shape: tuple[int, ...] | None = None) -> np.ndarray:
-    """|rfft2|^2 of `values`, padded with zeros to `shape`."""
-    rows, columns = shape or values.shape
+    """|rfft2|^2 of `values`, over their last two axes, padded with zeros to `shape`."""
+    rows, columns = shape or values.shape[-2:]
     # One axis at a time, so that the rows of zeros are not transformed.
-    spectrum = fft.fft(fft.rfft(values, columns), rows, axis=0, overwrite_x=True)
+    spectrum = fft.fft(fft.rfft(values, columns), rows, axis=-2, overwrite_x=True)
     parts = spectrum.view(spectrum.real.dtype)
     parts *= parts
-    return parts[:, ::2] + parts[:, 1::2]
+    return parts[..., ::2] + parts[..., 1::2]
 
 
 def lagged_products(values: np.ndarray, grid: Grid) -> np.ndarray:
     """The sum of products at each lag: rows 0 to rows - 1, columns 1 - columns to columns - 1."""
     shape = padded_shape(grid, 2)
-    northward = fft.ihfft(power(values, shape), axis=0)[: grid.rows]
-    return fft.irfft(northward, shape[1])[:, np.arange(1 - grid.columns, grid.columns)]
+    northward = fft.ihfft(power(values, shape), axis=-2)[..., : grid.rows, :]
+    return fft.irfft(northward, shape[1])[..., np.arange(1 - grid.columns, grid.columns)]
 
 
 def correlate(values: np.ndarray, template: np.ndarray, least: Sequence[int]) -> np.ndarray:

@@ -13,7 +13,7 @@ from ...core import limits
 from ...core.area import Raster, StudyArea, study_area
 from ...core.errors import counted
 from ...core.inference import MonteCarlo, false_discovery
-from ...core.inference.groups import Failure, analyse_each, attempt, worth_settling
+from ...core.inference.groups import MANY, Failure, analyse_each, attempt, worth_settling
 from ...core.inference.lightening import lightened, restored
 from ...core.nulls import NullModel
 from ..framework.job import Job
@@ -57,6 +57,7 @@ def run(job: Job, method: Analysis, settings: Settings, present: Present) -> Non
     if job.given("STUDY_AREA") and not job.given("AREA_FIELD"):
         _note_pooling(job, _read(job))
     job.announce(f"Analysing {counted(len(ready), 'group')}")
+    test = replace(test, stop_early=len(ready) > MANY)
     results = _analysed(job, ready, test, 65)
     p_values = np.array([result.profile.p_value for result in results.values()])
     again, replicates = worth_settling(p_values, [part.size or 0 for part in results], test)
@@ -118,12 +119,11 @@ def _analysed(
     outcomes: dict[Part, Any] = {}
     start = job.feedback.progress()
     for batch in _batches(ready):
-        for part in batch:
-            part.replicates = test.replicates
         sizes = [part.size or 0 for part in batch]
         end = start + (until - start) * (len(outcomes) + len(batch)) / len(ready)
         results = job.compute(analyse_each, list(batch.values()), sizes, test, until=end)
-        outcomes.update(zip(batch, results))
+        for part, result in zip(batch, results):
+            outcomes[part], part.replicates = result, getattr(result, "replicates", test.replicates)
     return _surviving(outcomes)
 
 

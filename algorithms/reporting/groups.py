@@ -52,7 +52,7 @@ def each_table(
     if report := conclude(
         job, " ".join([how_many(job, summary, finding), *cautions(job, summary)])
     ):
-        add_tables(report, summary, list(measures))
+        add_tables(job, report, summary, list(measures))
         add_sections(report, parts)
         report.write()
 
@@ -144,7 +144,7 @@ def cautions(job: Job, summary: Summary) -> list[str]:
     return sentences
 
 
-def add_tables(report: Report, summary: Summary, measures: Sequence[str]) -> None:
+def add_tables(job: Job, report: Report, summary: Summary, measures: Sequence[str]) -> None:
     """A long list has the most significant groups first, and the rest folded away."""
     names, failed = titles(summary), summary["note"] != ""
     rows = np.flatnonzero(~failed)
@@ -156,13 +156,19 @@ def add_tables(report: Report, summary: Summary, measures: Sequence[str]) -> Non
         f"Each of {counted(len(rows), 'group')} was analysed separately, and the p-values were "
         "adjusted for the false discovery rate (Benjamini and Hochberg 1995)."
     )
+    if stopped := int((summary["replicates"][rows] < job.replicates).sum()):
+        report.method(
+            f"In {stopped} of them the simulation was stopped early, once the group was plainly "
+            "not significant, by a rule that keeps its p-value valid (after Besag and Clifford "
+            "1991)."
+        )
     report.heading("Groups")
     report.table({name: values[rows[:_LISTED]] for name, values in columns.items()})
     report.paragraph(
         "Each group was analysed as if alone, and p is its own. q allows for the number of groups: "
         "among those called significant, about that share or less are false."
     )
-    if (again := summary["replicates"] > summary["replicates"][rows].min()).any():
+    if (again := summary["replicates"] > job.replicates).any():
         report.paragraph(
             f"{counted(again.sum(), 'group')} reached the least p that the replicates allowed, "
             "which is too large to survive so many tests. The analysis was repeated with "

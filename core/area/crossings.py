@@ -48,7 +48,7 @@ class CrossingTable:
         """
         x, y = np.ascontiguousarray((foci - self.origin).T)
         if loops := compiled.load("rays"):
-            return loops.sector_areas(x, y, limits, *self._arrays)
+            return loops.sector_areas(x, y, limits, *self.arrays)
         return self._swept(x, y, [partial(_within, *ends) for ends in zip(limits, limits[1:])])
 
     def ring_harmonics(
@@ -60,7 +60,7 @@ class CrossingTable:
         """
         (x, y), squared = np.ascontiguousarray((foci - self.origin).T), limits**2
         if loops := compiled.load("rays"):
-            return loops.ring_harmonics(x, y, squared, weights, *self._arrays)
+            return loops.ring_harmonics(x, y, squared, weights, *self.arrays)
         running = (np.append(0, np.cumsum(weights * np.diff(ring))) for ring in squared)
         areas = self._swept(
             x, y, [partial(np.interp, xp=r, fp=f) for r, f in zip(squared, running)]
@@ -81,7 +81,8 @@ class CrossingTable:
         return odd
 
     @property
-    def _arrays(self) -> tuple[np.ndarray, ...]:
+    def arrays(self) -> tuple[np.ndarray, ...]:
+        """As the compiled loops take them."""
         return self.edges, self.axes, self.cuts, self.starts, self.members
 
     def _swept(

@@ -39,22 +39,77 @@ def summed_products(y: np.ndarray) -> np.ndarray:
     return total
 
 
+@compiled_loop(fastmath={"reassoc", "nsz"})
+def _divided(
+    counts: np.ndarray, areas: np.ndarray, least: float, values: np.ndarray
+) -> tuple[float, ...]:
+    y = weight = count = area = unseen = 0.0
+    for f in range(len(areas)):
+        inverse = 1 / areas[f]
+        values[f] = counts[f] * inverse
+        y, weight, count, area = y + values[f], weight + inverse, count + counts[f], area + areas[f]
+        unseen += areas[f] <= least
+    return y, weight, count, area, unseen
+
+
+@compiled_loop()
+def density_sums(
+    counts: np.ndarray, areas: np.ndarray, least: float
+) -> tuple[np.ndarray, np.ndarray]:
+    """y y^T, and by sector the sums of y, 1 / area, counts, areas, and areas of at most `least`."""
+    values, sums = np.empty(areas.shape), np.empty((5, len(areas)))
+    for k in range(len(areas)):
+        sums[:, k] = _divided(counts[k], areas[k], least, values[k])
+    return summed_products(values), sums
+
+
 @compiled_loop(fastmath={"contract"})
-def sparse_products(
-    data: np.ndarray, columns: np.ndarray, starts: np.ndarray, vectors: np.ndarray
+def _two_products(data: np.ndarray, columns: np.ndarray, vectors: np.ndarray) -> tuple[float, ...]:
+    a = b = 0.0
+    for at in range(len(data)):
+        place = np.uint64(2) * np.uint32(columns[at])
+        a, b = a + data[at] * vectors[place], b + data[at] * vectors[place + np.uint64(1)]
+    return a, b
+
+
+@compiled_loop(fastmath={"contract"})
+def _eight_products(
+    data: np.ndarray, columns: np.ndarray, vectors: np.ndarray, sums: np.ndarray
+) -> None:
+    a = b = c = d = e = f = g = h = 0.0
+    for at in range(len(data)):
+        w, i = data[at], 8 * np.int64(np.uint32(columns[at]))
+        a, b, c = a + w * vectors[i], b + w * vectors[i + 1], c + w * vectors[i + 2]
+        d, e, f = d + w * vectors[i + 3], e + w * vectors[i + 4], f + w * vectors[i + 5]
+        g, h = g + w * vectors[i + 6], h + w * vectors[i + 7]
+    sums[0], sums[1], sums[2], sums[3], sums[4], sums[5], sums[6], sums[7] = a, b, c, d, e, f, g, h
+
+
+@compiled_loop()
+def with_mirror_images(
+    data: np.ndarray, columns: np.ndarray, starts: np.ndarray, grids: np.ndarray
 ) -> np.ndarray:
-    """Of compressed rows and the two columns of `vectors`, by column and row."""
-    products, one = np.empty((2, len(starts) - 1)), np.uint64(1)
-    for row in range(len(starts) - 1):
-        a = b = next_a = next_b = 0.0  # two sums of each, so that neither waits for the last
-        at, stop = np.uint64(starts[row]), np.uint64(starts[row + 1])
-        while at + one < stop:
-            first, second = np.uint32(columns[at]), np.uint32(columns[at + one])
-            a, b = a + data[at] * vectors[first, 0], b + data[at] * vectors[first, 1]
-            next_a += data[at + one] * vectors[second, 0]
-            next_b += data[at + one] * vectors[second, 1]
-            at += one + one
-        if at < stop:
-            a, b = a + data[at] * vectors[columns[at], 0], b + data[at] * vectors[columns[at], 1]
-        products[0, row], products[1, row] = a + next_a, b + next_b
+    """Compressed rows times each flat grid, and then times each with its rows in negative order.
+
+    Four grids are taken at a time, so that the matrix is read less often.
+    """
+    products, first = np.empty((2, len(grids), len(starts) - 1)), 0
+    while first < len(grids):
+        count = 4 if first + 4 <= len(grids) else 1
+        lanes, sums = np.empty((*grids.shape[1:], 2 * count)), np.empty(2 * count)
+        for y in range(grids.shape[1]):
+            for k in range(count):
+                own, mirrored = grids[first + k, y], grids[first + k, -y]
+                for x in range(len(own)):
+                    lanes[y, x, k], lanes[y, x, count + k] = own[x], mirrored[x]
+        vectors = lanes.ravel()
+        for row in range(len(starts) - 1):
+            low, high = starts[row], starts[row + 1]
+            if count == 1:
+                sums[0], sums[1] = _two_products(data[low:high], columns[low:high], vectors)
+            else:
+                _eight_products(data[low:high], columns[low:high], vectors, sums)
+            for k in range(count):
+                products[0, first + k, row], products[1, first + k, row] = sums[k], sums[count + k]
+        first += count
     return products

@@ -6,6 +6,8 @@ import numpy as np
 
 from .compiler import compiled_loop
 
+_FEW_CROSSINGS = 16  # in one direction, up to which trying each is quicker than looking one up
+
 
 @compiled_loop(inline="always")
 def _band(cuts: np.ndarray, offset: float) -> int:
@@ -16,6 +18,17 @@ def _band(cuts: np.ndarray, offset: float) -> int:
         low += half * np.uint64(cuts[low + half] <= offset)
         length -= half
     return low  # type: ignore[return-value]
+
+
+@compiled_loop()
+def _add_crossing(
+    u: np.ndarray, v: np.ndarray, low: float, high: float, edge: np.ndarray, areas: np.ndarray
+) -> None:
+    """For the foci whose offsets are from `low` to `high`. With no branches, it is vectorised."""
+    v0, u0, slope, sign = edge[0], edge[2], edge[3], edge[4]
+    for f in range(len(u)):
+        t = u0 + (v[f] - v0) * slope - u[f]
+        areas[f] += sign * t * abs(t) if (low <= v[f]) & (v[f] < high) else 0.0
 
 
 @compiled_loop()
@@ -44,6 +57,16 @@ def sector_areas(
             turned[e, 3] = (cos * (x1 - x0) + sin * (y1 - y0)) / (v1 - v0)
             turned[e, 4] = 1.0 if v1 > v0 else -1.0
         row_cuts, row_starts = cuts[d], starts[d]
+        if unlimited and row_starts[-1] - row_starts[0] <= _FEW_CROSSINGS:
+            along, across = cos * x + sin * y, cos * y - sin * x
+            for b in range(len(row_cuts)):
+                top = row_cuts[b + 1] if b + 1 < len(row_cuts) else np.inf
+                for edge in members[row_starts[b] : row_starts[b + 1]]:
+                    line = turned[edge]
+                    low = max(min(line[0], line[1]), row_cuts[b])
+                    high = min(max(line[0], line[1]), top)
+                    _add_crossing(along, across, low, high, line, areas[0, d])
+            continue
         for f in range(len(x)):
             u, v = cos * x[f] + sin * y[f], cos * y[f] - sin * x[f]
             band = _band(row_cuts, v)

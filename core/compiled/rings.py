@@ -1,4 +1,4 @@
-"""Compiled sums over the pairs in a ring; see `core.direction.search.rings` and `bands`."""
+"""Compiled sums over the pairs in a ring; see `core.direction.search.rings`."""
 
 from __future__ import annotations
 
@@ -113,50 +113,3 @@ def ring_sums(
             turns[i] += turn
             turns[j] += turn
     return weight, harmonic
-
-
-@compiled_loop()
-def on_a_grid(
-    places: np.ndarray,
-    weight: np.ndarray,
-    harmonic: np.ndarray,
-    corner: np.ndarray,
-    cell: float,
-    cells: int,
-) -> np.ndarray:
-    """The sums of w and of its harmonic's two parts, by row and column."""
-    sums = np.zeros((3, cells, cells))
-    for i in range(len(places)):
-        column = min(max(np.int64((places[i, 0] - corner[0]) / cell), 0), cells - 1)
-        row = min(max(np.int64((places[i, 1] - corner[1]) / cell), 0), cells - 1)
-        sums[0, row, column] += weight[i]
-        sums[1, row, column] += harmonic[i].real
-        sums[2, row, column] += harmonic[i].imag
-    return sums
-
-
-@compiled_loop(fastmath={"contract", "reassoc"})
-def block_moments(grids: np.ndarray, levels: int) -> np.ndarray:
-    """By grid and level: sums of squares over blocks of 2, 4, 8... cells that overlap by half."""
-    moments, size = np.zeros((len(grids), levels)), grids.shape[1]
-    cells, pairs = np.zeros((size + 2, size + 2)), np.empty(size + 2)
-    for index in range(len(grids)):
-        side = size
-        for row in range(side):
-            for column in range(side):
-                cells[row + 1, column + 1] = grids[index, row, column]
-        for level in range(levels):
-            total = 0.0
-            for row in range(side + 1):
-                below, above = cells[row], cells[row + 1]
-                for column in range(side + 2):
-                    pairs[column] = below[column] + above[column]
-                for column in range(side + 1):
-                    total += (pairs[column] + pairs[column + 1]) ** 2
-                if row % 2:
-                    for column in range(1, side // 2 + 1):
-                        cells[(row + 1) // 2, column] = pairs[2 * column - 1] + pairs[2 * column]
-            moments[index, level], side = total / 4, side // 2
-            cells[side + 1] = 0
-            cells[:, side + 1] = 0
-    return moments

@@ -8,6 +8,7 @@ from functools import partial
 from typing import Callable
 
 import numpy as np
+from scipy import fft
 
 from ..area.waves import Wave
 from ..arrays import axial_difference, ratio
@@ -157,9 +158,10 @@ def judge(
 
 def smooth_round(curves: np.ndarray, degrees: float) -> np.ndarray:
     """Gaussian smoothing round the half circle, along the last axis."""
-    spectrum = np.fft.rfft(curves)
+    spectrum = fft.rfft(np.asarray(curves, float))
     damping = np.exp(-2 * (np.pi * degrees / 180 * np.arange(spectrum.shape[-1])) ** 2)
-    return np.maximum(np.fft.irfft(spectrum * damping, curves.shape[-1]), 0)
+    spectrum *= damping
+    return np.maximum(fft.irfft(spectrum, curves.shape[-1]), 0)
 
 
 def climb(curve: np.ndarray, index: int, steps: int) -> int:

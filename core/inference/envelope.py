@@ -58,17 +58,25 @@ def standardise(
     curves: np.ndarray, smooth: Callable[[np.ndarray], np.ndarray] = np.asarray
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """The scores, centre and spread of the data's curve and the replicates', all treated alike."""
-    ordered = np.sort(curves, axis=0)
+    steady = curves
     if len(curves) >= 10:
-        ordered[0], ordered[-1] = ordered[1], ordered[-2]
-    centre = smooth(ordered.mean(axis=0))
-    spread = np.sqrt(smooth(((ordered - centre) ** 2).mean(axis=0)))
+        steady = np.clip(curves, -_runner_up(-curves), _runner_up(curves))
+    centre = smooth(steady.mean(axis=0))
+    spread = np.sqrt(smooth(((steady - centre) ** 2).mean(axis=0)))
     # Where one curve alone differs from the rest, it sets the scale after all.
-    least = 1e-12 * np.abs(curves).max()
-    spread = np.where(spread > least, spread, curves.std(axis=0))
+    least = 1e-12 * max(curves.max(), -curves.min())
+    if not (spread > least).all():
+        spread = np.where(spread > least, spread, curves.std(axis=0))
     varies = spread > least
     scores = np.divide(curves - centre, spread, out=np.zeros(curves.shape), where=varies)
     return scores, centre, np.where(varies, spread, np.finfo(float).tiny)
+
+
+def _runner_up(curves: np.ndarray) -> np.ndarray:
+    """The second highest along the first axis, without sorting."""
+    highest = curves.max(axis=0)
+    tops = curves == highest
+    return np.where(tops.sum(axis=0) > 1, highest, np.where(tops, -np.inf, curves).max(axis=0))
 
 
 def critical_value(replicates: np.ndarray, alpha: float) -> float:

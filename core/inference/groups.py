@@ -21,7 +21,7 @@ Result = TypeVar("Result")
 
 _OVERHEAD = 2000  # what any analysis costs, in points
 _TINY = 800  # points
-_MANY = 20  # groups
+MANY = 20  # groups
 _TRIFLE = 10**7  # points times replicates: about half a minute's work
 _BYTES_PER_POINT = 1000
 
@@ -83,7 +83,7 @@ def worth_settling(
     """
     tested, costs = np.isfinite(p_values).sum(), np.add(sizes, _OVERHEAD)
     stuck = (p_values < 1.5 / (test.replicates + 1)) & (false_discovery(p_values) > test.alpha)
-    if tested > _MANY and stuck.any() and not test.notes:
+    if tested > MANY and stuck.any() and not test.notes:
         replicates = 100 * int(np.ceil(1.5 * tested / (test.alpha * stuck.sum()) / 100)) - 1
         if 2 * replicates * costs[stuck].sum() <= max(test.replicates * costs.sum(), _TRIFLE):
             return np.flatnonzero(stuck), min(replicates, limits.MAX_REPLICATES)

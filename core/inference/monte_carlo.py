@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass
 from enum import IntEnum
@@ -17,8 +18,11 @@ from ..progress import Progress, silent, stage
 
 Result = TypeVar("Result")
 Replicate = Callable[[np.random.Generator, Progress], Result]
+Replicates = Callable[[Sequence[np.random.Generator], Progress], list[Result]]
 
 _MAX_BATCHES = 250
+_FIRST_LOOK = 20  # patterns, the data among them. Each further look has twice as many.
+_PLAIN_RANK, _PLAIN_ALPHAS = 7, 3  # the data's rank, and p over alpha, at which a test may stop
 
 
 class Stream(IntEnum):
@@ -42,12 +46,15 @@ class MonteCarlo:
     executor
         Where replicates run; by default on a thread per core. Each has a generator of its own,
         derived from `seed` and its number, so the result is the same on any executor.
+    stop_early
+        Whether Find direction may stop once its result is plainly not significant.
     """
 
     replicates: int = 99
     alpha: float = 0.05
     seed: int = 0
     executor: Executor | None = None
+    stop_early: bool = False
 
     def __post_init__(self) -> None:
         require(self.replicates >= 0, "The number of replicates cannot be negative.")
@@ -80,10 +87,48 @@ class MonteCarlo:
 
         `footprint` is the memory, in bytes, that one replicate needs.
         """
-        size = max(-(-self.replicates // _MAX_BATCHES), 1)
-        batches = [range(self.replicates)[i : i + size] for i in range(0, self.replicates, size)]
-        work = partial(_run_batch, replicate, self.seed, stream)
-        results = parallel_map(work, batches, progress, self.executor, footprint)
+        work = partial(_one_by_one, replicate)
+        return self._run(work, range(self.replicates), 1, stream, progress, footprint)
+
+    def run_until_plain(
+        self,
+        replicates: Replicates[Result],
+        together: int,
+        p_value_of: Callable[[list[Result]], float],
+        progress: Progress = silent,
+        footprint: int = 0,
+    ) -> list[Result]:
+        """Like `run`, for a function that makes some replicates `together`, and with `stop_early`.
+
+        As in Besag and Clifford's (1991) test, it stops once several replicates have beaten the
+        data. The p-value of those made so far is valid: a stop needs a p-value above a bound that
+        never rises, so a reported p-value is at most x only if that of one fixed look was.
+        """
+        results: list[Result] = []
+        patterns = _FIRST_LOOK if self.stop_early else self.replicates + 1
+        while len(results) < self.replicates:
+            todo = range(len(results), min(patterns - 1, self.replicates))
+            part = stage(progress, todo.start / self.replicates, todo.stop / self.replicates)
+            results += self._run(replicates, todo, together, Stream.REPLICATES, part, footprint)
+            bound = max(_PLAIN_RANK / patterns, _PLAIN_ALPHAS * self.alpha)
+            if len(results) < self.replicates and p_value_of(results) >= bound - 1e-9:
+                break
+            patterns *= 2
+        return results
+
+    def _run(
+        self,
+        replicates: Replicates[Result],
+        todo: range,
+        together: int,
+        stream: Stream,
+        progress: Progress,
+        footprint: int,
+    ) -> list[Result]:
+        size = together * max(-(-len(todo) // (together * _MAX_BATCHES)), 1)
+        batches = [todo[i : i + size] for i in range(0, len(todo), size)]
+        work = partial(_run_batch, replicates, together, self.seed, stream)
+        results = parallel_map(work, batches, progress, self.executor, together * footprint)
         return [result for batch in results for result in batch]
 
 
@@ -103,11 +148,23 @@ def _generator(seed: int, stream: Stream, index: int) -> np.random.Generator:
 
 
 def _run_batch(
-    replicate: Replicate[Result], seed: int, stream: Stream, batch: range, progress: Progress
+    replicates: Replicates[Result],
+    together: int,
+    seed: int,
+    stream: Stream,
+    batch: range,
+    progress: Progress,
 ) -> list[Result]:
     results = []
-    for done, index in enumerate(batch):
-        part = stage(progress, done / len(batch), (done + 1) / len(batch))
+    for done in range(0, len(batch), together):
+        own = batch[done : done + together]
+        part = stage(progress, done / len(batch), (done + len(own)) / len(batch))
         part(0.0)
-        results.append(replicate(_generator(seed, stream, index), part))
+        results += replicates([_generator(seed, stream, index) for index in own], part)
     return results
+
+
+def _one_by_one(
+    replicate: Replicate[Result], generators: Sequence[np.random.Generator], progress: Progress
+) -> list[Result]:
+    return [replicate(generator, progress) for generator in generators]

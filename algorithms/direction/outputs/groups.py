@@ -66,7 +66,7 @@ def conclude(
         for name in ("form", "scale", "stretch")
         if any(p.results.get(name.upper()) for p in parts)
     ]
-    groups.add_tables(report, listed, ["azimuth", *filled])
+    groups.add_tables(job, report, listed, ["azimuth", *filled])
     groups.add_sections(report, parts)
     report.write()
 

@@ -9,6 +9,7 @@ from typing import Callable, TypeVar
 
 import numpy as np
 
+from ... import compiled
 from ...area.crossings import CrossingTable
 from ...area.study_area import StudyArea
 from ...arrays import ratio
@@ -20,7 +21,9 @@ from .swaps import SwapCounter, counter_for
 from .transform import AngularTransform, summed_products
 
 Result = TypeVar("Result")
+Seen = TypeVar("Seen")
 
+_GRAZING = 1e-9  # of a focus's largest sector, below which one is not seen
 _BLOCK_FOCI = 512
 _SHARES = 32  # fixed, so that sums are taken in one order on any number of cores
 _BLOCK_PAIRS = 20_000_000  # keeps one block short enough for Cancel
@@ -82,10 +85,25 @@ class Scan:
         """About how many bytes `totals` needs."""
         return 4 * self.sectors.count * len(foci) + 200 * len(points)
 
+    def sums(self, counts: np.ndarray, foci: np.ndarray) -> tuple[np.ndarray, ...]:
+        """Over a block of foci, in the order of `Totals`."""
+        areas, limits = self.table.sector_areas(foci, self.sectors.limits), self.sectors.limits
+        plain = len(areas) == 1 and limits[0] == 0 and not self.intensity
+        if plain and (loops := compiled.load("products")):
+            products, sums = loops.density_sums(counts[0], areas[0], _GRAZING * areas.max())
+            if not sums[-1].any():
+                return products[None], *sums[:-1, None]
+        block = self._densities(counts, foci, areas)
+        products = np.array([summed_products(values) for values in block.values])
+        parts = block.values, block.weights, block.counts, block.areas
+        return products, *(part.sum(axis=2) for part in parts)
+
     def densities(self, counts: np.ndarray, foci: np.ndarray) -> Densities:
-        areas = self.table.sector_areas(foci, self.sectors.limits)
+        return self._densities(counts, foci, self.table.sector_areas(foci, self.sectors.limits))
+
+    def _densities(self, counts: np.ndarray, foci: np.ndarray, areas: np.ndarray) -> Densities:
         # A ring may only graze the study area, and one point on that sliver would swamp the rest.
-        least = np.where(self.sectors.limits[:-1] > 0, 0.05, 1e-9)[:, None, None]
+        least = np.where(self.sectors.limits[:-1] > 0, 0.05, _GRAZING)[:, None, None]
         seen = areas > least * areas.max(axis=1, keepdims=True)
         if self.intensity:
             return _beyond(self.intensity.round(foci), counts * seen, areas * seen)
@@ -111,24 +129,32 @@ class View:
         self, work: Callable[[Iterator[Densities]], Result], progress: Progress
     ) -> list[Result]:
         """`work` on each of a few shares of the foci, which it is given a block at a time."""
+        return self._map(self.scan.densities, work, progress)
+
+    def _map(
+        self,
+        see: Callable[[np.ndarray, np.ndarray], Seen],
+        work: Callable[[Iterator[Seen]], Result],
+        progress: Progress,
+    ) -> list[Result]:
         scan, foci = self.scan, self.foci
         # Turning a detailed boundary is paid once a block, so it calls for larger blocks.
         size = max(_BLOCK_FOCI, min(len(scan.table.edges), 4096) // scan.sectors.classes)
         size = max(int(min(size, _BLOCK_PAIRS / (self.counter.pairs_per_focus + 1))), 1)
         starts = np.arange(0, len(foci), size)
 
-        def blocks(share: np.ndarray, report: Progress) -> Iterator[Densities]:
+        def blocks(share: np.ndarray, report: Progress) -> Iterator[Seen]:
             for done, start in enumerate(share):
                 report(done / len(share))
                 block = slice(start, start + size)
-                yield scan.densities(self.counter.counts(block), foci[block])
+                yield see(self.counter.counts(block), foci[block])
 
-        shares = np.array_split(starts, min(len(starts), _SHARES))
+        shares = np.array_split(starts, min(len(starts), _SHARES)) if starts[1:].size else [starts]
         return parallel_map(lambda share, report: work(blocks(share, report)), shares, progress)
 
     def totals(self, progress: Progress) -> Totals:
         """All that P, V and W^2 need."""
-        sums = _added(self.map(lambda blocks: _added(map(_sums, blocks)), progress))
+        sums = _added(self._map(self.scan.sums, _added, progress))
         return Totals(*(part / len(self.foci) for part in sums))
 
 
@@ -158,9 +184,3 @@ def _beyond(means: np.ndarray, counts: np.ndarray, areas: np.ndarray) -> Densiti
 
 def _added(parts: Iterable[tuple[np.ndarray, ...]]) -> tuple[np.ndarray, ...]:
     return reduce(lambda first, second: tuple(map(np.add, first, second)), parts)
-
-
-def _sums(block: Densities) -> tuple[np.ndarray, ...]:
-    products = np.array([summed_products(values) for values in block.values])
-    parts = block.values, block.weights, block.counts, block.areas
-    return products, *(part.sum(axis=2) for part in parts)

@@ -30,9 +30,9 @@ class AngularTransform:
         offsets = (np.arange(sectors) + sectors // 2) % sectors - sectors // 2
         self.wavelet, self.scales = wavelet, steps * width
         self.templates = np.array([template(wavelet, offsets, b) / b for b in steps])
-        # Row d of matrix[self._diagonals] is the matrix's d-th diagonal, wrapped.
+        # Row d of matrix.take(self._diagonals) is the matrix's d-th diagonal, wrapped.
         sector = np.arange(sectors)
-        self._diagonals = sector, (sector + sector[: sectors // 2 + 1, None]) % sectors
+        self._diagonals = sector * sectors + (sector + sector[: sectors // 2 + 1, None]) % sectors
         lag = np.arange(sectors // 2 + 1)
         self._repeats = np.where((lag == 0) | (2 * lag == sectors), 1.0, 2.0)[:, None]
 
@@ -86,10 +86,10 @@ class AngularTransform:
 
     def _form(self, pairs: np.ndarray) -> np.ndarray:
         """A template's products g g^T, as the spectra of their diagonals."""
-        return fft.rfft(pairs[self._diagonals]).conj() * self._repeats
+        return fft.rfft(pairs.take(self._diagonals)).conj() * self._repeats
 
     def _quadratic_form(self, form: np.ndarray, products: np.ndarray) -> np.ndarray:
-        spectrum = (fft.rfft(products[self._diagonals]) * form).sum(axis=0)
+        spectrum = np.einsum("dk,dk->k", fft.rfft(products.take(self._diagonals)), form)
         return np.maximum(fft.irfft(spectrum, len(products)), 0.0)
 
 

@@ -71,25 +71,38 @@ class Energy:
     weights: sparse.csr_matrix
 
     def __call__(self, values: np.ndarray) -> np.ndarray:
-        grid = self.grid
-        rows, columns = padded_shape(grid, _PADDING)
-        north, east = np.arange(grid.rows), np.arange(1 - grid.columns, grid.columns)
-        products = lagged_products(values, grid)
-        products *= np.exp(0.5 * (north / (_WINDOW * grid.rows)) ** 2)[:, None]
-        wrapped = np.zeros((grid.rows, columns))
-        wrapped[:, east] = products * np.exp(0.5 * (east / (_WINDOW * grid.columns)) ** 2)
-        spectrum = fft.hfft(fft.rfft(wrapped), rows, axis=0)
-        own, mirrored = self._weighted(spectrum).reshape(2, -1, len(_WEIGHED))
-        eta = np.hstack([own, mirrored[:, -2:0:-1]])
-        # The weights are good to about a millionth of the largest energy.
-        return np.maximum(eta, 1e-7 * eta.max() + 1e-300)
+        return self.of_each(values[None])[0]
 
-    def _weighted(self, spectrum: np.ndarray) -> np.ndarray:
-        weights, both = self.weights, (spectrum, spectrum[-np.arange(len(spectrum))])
+    def of_each(self, values: np.ndarray) -> np.ndarray:
+        """For a stack of grids, which is quicker than one by one."""
+        grid, count = self.grid, len(values)
+        rows, columns = padded_shape(grid, _PADDING)
+        products, wrapped = lagged_products(values, grid), np.zeros((count, grid.rows, columns))
+        products *= self._unwindow
+        wrapped[..., : grid.columns] = products[..., grid.columns - 1 :]
+        wrapped[..., columns + 1 - grid.columns :] = products[..., : grid.columns - 1]
+        spectra = fft.hfft(fft.rfft(wrapped), rows, axis=1)
+        own, mirrored = self._weighted(spectra).reshape(2, count, -1, len(_WEIGHED))
+        eta = np.concatenate([own, mirrored[..., -2:0:-1]], axis=2)
+        # The weights are good to about a millionth of the largest energy.
+        return np.maximum(eta, 1e-7 * eta.max(axis=(1, 2), keepdims=True) + 1e-300)
+
+    @functools.cached_property
+    def _unwindow(self) -> np.ndarray:
+        rows, columns = self.grid.shape
+        north, east = np.arange(rows)[:, None] / rows, np.arange(1 - columns, columns) / columns
+        return np.exp(0.5 * (north**2 + east**2) / _WINDOW**2)
+
+    def _weighted(self, spectra: np.ndarray) -> np.ndarray:
+        """The sums of each spectrum, and then those of each one's mirror image."""
+        weights = self.weights
         if loops := compiled.load("products"):
-            vectors = np.stack(both, axis=-1).reshape(-1, 2)
-            return loops.sparse_products(weights.data, weights.indices, weights.indptr, vectors)
-        return np.array([weights @ each.ravel() for each in both])
+            return loops.with_mirror_images(weights.data, weights.indices, weights.indptr, spectra)
+        both = np.concatenate([spectra, spectra[:, -np.arange(spectra.shape[1])]])
+        both = both.reshape(len(both), -1)
+        return (
+            np.array([weights @ each for each in both]) if len(both) == 2 else (weights @ both.T).T
+        )
 
 
 def energy(grid: Grid, morlet: Morlet, wavelengths: np.ndarray) -> Energy:

@@ -35,6 +35,7 @@ from .survey import NullSurvey, Statistic, Survey, plan_survey, scores_of
 
 _FRY_PAIRS = 4000
 _BYTES_PER_POINT = 350
+_TOGETHER, _FEW_POINTS = 8, 1500  # so many replicates are made at a time, of so few points
 
 
 @dataclass(frozen=True)
@@ -67,6 +68,8 @@ class SearchResult:
         Any long lines that prefer no direction. The p-value is then that of their angles.
     doubt
         A sentence, if a grid could as well be real as rounding, or the other way round.
+    replicates
+        How many were made, which with `MonteCarlo.stop_early` may be fewer than were allowed.
     sensitivity
         What could have been found, where a test found nothing.
     local
@@ -89,6 +92,7 @@ class SearchResult:
     ground: Ground | None = None
     lines: ScatteredLines | None = None
     doubt: str = ""
+    replicates: int = 0
 
     @property
     def form(self) -> Form:
@@ -179,7 +183,7 @@ def find_direction(
 
     announce(progress, "Measuring the pattern")
     survey = plan_survey(near, min_distance, farthest, tested.blur, step["plan"])
-    measures, null = [survey.measure(near.points, step["data"])], None
+    measures, null = survey.measure([near.points], step["data"]), None
     warnings: tuple[str, ...] = ()
     if test.replicates:
         announce(progress, "Fitting the null model")
@@ -188,8 +192,13 @@ def find_direction(
         )
         null = NullSummary(null_model, model.describe(), model.simulate(rng))
         announce(progress, f"Comparing with {test.replicates} patterns that have no direction")
-        footprint = _BYTES_PER_POINT * len(near.points)
-        measures += test.run(NullSurvey(survey, model), step["null"], footprint=footprint)
+        measures += test.run_until_plain(
+            NullSurvey(survey, model),
+            _TOGETHER if len(near.points) <= _FEW_POINTS else 1,
+            lambda others: Evidence.of(scores_of(measures + others), test.alpha).p_value,
+            step["null"],
+            _BYTES_PER_POINT * len(near.points),
+        )
     evidence = Evidence.of(scores_of(measures), test.alpha)
 
     announce(progress, "Describing the result")
@@ -234,6 +243,7 @@ def find_direction(
         ground=ground,
         lines=lines,
         doubt=tested.doubt,
+        replicates=len(measures) - 1,
     )
 
 

@@ -7,8 +7,8 @@ each one, give no axis. That also makes it matter little how well the null model
 
 from __future__ import annotations
 
-from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 
@@ -37,73 +37,83 @@ class Bands:
     @property
     def scores(self) -> np.ndarray:
         """By band and whole degree. Without an axis, each is about a standard normal value."""
-        along = (self.total[:, None] * np.exp(-1j * self.folds * np.radians(np.arange(180)))).real
-        return ratio(along, np.sqrt(self.variance / 2)[:, None])
+        scaled = self.total * ratio(np.ones(len(self.total)), np.sqrt(self.variance / 2))
+        return (scaled[:, None] * _turns(self.folds)).real
+
+
+@cache
+def _turns(folds: int) -> np.ndarray:
+    return np.exp(-1j * folds * np.radians(np.arange(180)))
 
 
 def measure_bands(scan: RingScan, points: np.ndarray) -> Bands:
-    parts, cell = _on_a_grid(scan.rings(points), points)
-    for ring in range(len(parts) - 1, 0, -1):
-        parts[ring] += parts[ring - 1]
-    return _judged(parts, scan.radii / cell, 2)
+    corner, cell, parts = _empty_grids(points, len(scan.radii))
+    if not scan.add_at_once(points, corner, cell, parts):
+        for ring, sums in zip(scan.rings(points), parts):
+            _add(ring, corner, cell, sums)
+    return _judged(*_block_moments(parts, True), scan.radii / cell, 2)
 
 
 def measure_crosses(scan: CrossScan, points: np.ndarray) -> Bands:
     bands, radii = zip(*scan.bands(points))
-    parts, cell = _on_a_grid(bands, points)
-    return _judged(parts, np.array(radii) / cell, 4)
+    corner, cell, parts = _empty_grids(points, len(bands))
+    for ring, sums in zip(bands, parts):
+        _add(ring, corner, cell, sums)
+    return _judged(*_block_moments(parts, False), np.array(radii) / cell, 4)
 
 
-def _judged(parts: np.ndarray, radii: np.ndarray, folds: int) -> Bands:
+def _judged(totals: np.ndarray, moments: np.ndarray, radii: np.ndarray, folds: int) -> Bands:
     """`radii` are in cells."""
-    weight, cos, sin = parts.sum(axis=(2, 3)).T
-    squared_weight, cos_cos, sin_sin = _block_moments(parts)
     least = np.log2(np.maximum(_LEAST_BLOCK * radii / 2, 1e-9))
-    level = _block_level(
-        ratio(weight**2, squared_weight), least, _BLOCKS if folds == 2 else _CROSS_BLOCKS
-    )
-    return Bands(cos + 1j * sin, _at_level(cos_cos + sin_sin, level), folds)
+    variances = loops.variances if (loops := compiled.load("bands")) else _variances_in_numpy
+    variance = variances(totals[0], moments, least, _BLOCKS if folds == 2 else _CROSS_BLOCKS)
+    return Bands(totals[1] + 1j * totals[2], variance, folds)
 
 
-def _on_a_grid(rings: Iterable[Ring], points: np.ndarray) -> tuple[np.ndarray, float]:
-    """By ring: the sums of w and of its harmonic's two parts, by row and column. And the cell."""
+def _empty_grids(points: np.ndarray, rings: int) -> tuple[np.ndarray, float, np.ndarray]:
+    """The corner and cell, and room by ring for the sums of w and of its harmonic's two parts."""
     (x, y), cells = points.T, 32 if len(points) < 1000 else 64
-    corner = np.array([x.min(), y.min()])
-    cell = max(x.max() - corner[0], y.max() - corner[1]) * (1 + 1e-9) / cells or 1.0
-    sums = loops.on_a_grid if (loops := compiled.load("rings")) else _on_a_grid_in_numpy
-    return np.array(
-        [sums(r.places, r.weight, r.harmonic, corner, cell, cells) for r in rings]
-    ), cell
+    west, south = x.min(), y.min()
+    cell = max(x.max() - west, y.max() - south) * (1 + 1e-9) / cells or 1.0
+    return np.array([west, south]), cell, np.zeros((rings, 3, cells, cells))
 
 
-def _on_a_grid_in_numpy(
-    places: np.ndarray,
-    weight: np.ndarray,
-    harmonic: np.ndarray,
-    corner: np.ndarray,
-    cell: float,
-    cells: int,
-) -> list[np.ndarray]:
-    column, row = ((places - corner) / cell).astype(np.intp).T
-    flat, parts = row * cells + column, (weight, harmonic.real, harmonic.imag)
-    return [np.bincount(flat, values, cells * cells).reshape(cells, cells) for values in parts]
+def _add(ring: Ring, corner: np.ndarray, cell: float, sums: np.ndarray) -> None:
+    if loops := compiled.load("bands"):
+        places = np.ascontiguousarray(ring.places)
+        loops.add_to_grid(places, ring.weight, ring.harmonic, corner, cell, sums)
+        return
+    column, row = ((ring.places - corner) / cell).astype(np.intp).T
+    flat = row * sums.shape[1] + column
+    for total, values in zip(sums, (ring.weight, ring.harmonic.real, ring.harmonic.imag)):
+        total += np.bincount(flat, values, total.size).reshape(total.shape)
 
 
-def _block_moments(parts: np.ndarray) -> np.ndarray:
-    """By part, level and band: sums of squares over half-overlapping blocks of 2, 4... cells."""
-    bands, kinds, side, _ = parts.shape
-    if loops := compiled.load("rings"):
-        moments = loops.block_moments(parts.reshape(-1, side, side), side.bit_length() - 1)
-        return moments.reshape(bands, kinds, -1).transpose(1, 2, 0)
+def _block_moments(parts: np.ndarray, pooled: bool) -> tuple[np.ndarray, np.ndarray]:
+    """Totals by part and band, and sums of squares by part, level and band.
+
+    Blocks are of 2, 4, 8... cells, and overlap by half. `pooled` adds each ring's inner neighbour.
+    """
+    if loops := compiled.load("bands"):
+        return loops.block_moments(parts, pooled)
+    if pooled:
+        parts[1:] += parts[:-1].copy()
     levels = []
     while parts.shape[-1] > 1:
-        padded = np.zeros((bands, kinds, parts.shape[2] + 2, parts.shape[3] + 2))
+        padded = np.zeros((*parts.shape[:2], parts.shape[2] + 2, parts.shape[3] + 2))
         padded[..., 1:-1, 1:-1] = parts
         rows = padded[..., 1:, :] + padded[..., :-1, :]
         blocks = rows[..., 1:] + rows[..., :-1]
         levels.append(np.einsum("bpij,bpij->pb", blocks, blocks) / 4)
         parts = blocks[..., 1::2, 1::2]
-    return np.array(levels).transpose(1, 0, 2)
+    return parts[..., 0, 0].T, np.array(levels).transpose(1, 0, 2)
+
+
+def _variances_in_numpy(
+    weight: np.ndarray, moments: np.ndarray, least: np.ndarray, enough: int
+) -> np.ndarray:
+    level = _block_level(ratio(weight**2, moments[0]), least, enough)
+    return _at_level(moments[1] + moments[2], level)
 
 
 def _block_level(blocks: np.ndarray, least: np.ndarray, enough: int) -> np.ndarray:

@@ -11,7 +11,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ... import compiled
 from ...arrays import median
+from .neighbours import nearest_neighbours
 from .rings import Ring
 
 _RANKS = 2, 6  # a band is of so many nearest neighbours
@@ -42,16 +44,24 @@ class CrossScan:
 def fourth_harmonics(
     points: np.ndarray, foci: int, nearest: float, farthest: float, bands: tuple[int, ...] = _RANKS
 ) -> Iterator[tuple[Ring, float]]:
-    from scipy.spatial import cKDTree
-
-    ranks = range(2, min(bands[-1], len(points) - 1) + 2)
-    distance, others = cKDTree(points, balanced_tree=False).query(points[:foci], ranks)
-    places = points[:, 0] + 1j * points[:, 1]
-    weight = 1.0 * ((distance > nearest) & (distance <= farthest))
-    harmonic = places[others] - places[:foci, None]
-    harmonic *= weight / np.maximum(distance, 1e-300)
-    harmonic *= harmonic
-    harmonic *= harmonic
+    distance, others = nearest_neighbours(points, bands[-1], foci)
+    sums = loops.fourth_harmonics if (loops := compiled.load("neighbours")) else _sums_in_numpy
     for rank in bands:
-        sums = (np.einsum("fn->f", values[:, :rank]) for values in (weight, harmonic))
-        yield Ring(points[:foci], *sums), median(distance[:, :rank])
+        seen = sums(points, distance, others, float(nearest), float(farthest), rank)
+        yield Ring(points[:foci], *seen), median(distance[:, :rank])
+
+
+def _sums_in_numpy(
+    points: np.ndarray,
+    distance: np.ndarray,
+    others: np.ndarray,
+    least: float,
+    most: float,
+    rank: int,
+) -> tuple[np.ndarray, np.ndarray]:
+    places, distance = points[:, 0] + 1j * points[:, 1], distance[:, :rank].T
+    weight = 1.0 * ((distance > least) & (distance <= most))
+    ways = places[others[:, :rank].T] - places[: len(others)]
+    ways *= weight / np.maximum(distance, 1e-300)
+    ways *= ways
+    return weight.sum(axis=0), (ways * ways).sum(axis=0)

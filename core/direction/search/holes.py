@@ -13,6 +13,7 @@ from scipy.special import xlogy
 
 from ...arrays import ratio
 from ..verdict import smooth_round
+from .neighbours import nearest_neighbours
 
 # An ellipse's half length is the distance within which there are so many pairs for each point.
 PAIRS_PER_POINT = 0.25, 0.5, 1.0
@@ -24,10 +25,7 @@ _SMOOTHING = 3.0  # degrees; it finds the middle of a run of equally empty ellip
 
 def closest_pairs(points: np.ndarray) -> np.ndarray:
     """The offsets between near neighbours, as complex numbers, shortest first."""
-    from scipy.spatial import cKDTree
-
-    count = min(_NEIGHBOURS, len(points) - 1)
-    others = cKDTree(points, balanced_tree=False).query(points, count + 1)[1][:, 1:]
+    others = nearest_neighbours(points, _NEIGHBOURS, len(points))[1]
     first, which = np.nonzero(others > np.arange(len(points))[:, None])
     dx, dy = (points[others[first, which]] - points[first]).T
     return (dx + 1j * dy)[np.argsort(dx * dx + dy * dy, kind="stable")]

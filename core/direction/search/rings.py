@@ -163,6 +163,21 @@ class RingScan:
                     harmonic -= weight * leaning.harmonic[leaning.grid.cell_of(places)]
                 yield Ring(places, weight, harmonic)
 
+    def add_at_once(
+        self, points: np.ndarray, corner: np.ndarray, cell: float, sums: np.ndarray
+    ) -> bool:
+        """Add all the `rings` to a grid in one compiled call, if that can be done."""
+        if any(self.leanings) or not (loops := compiled.load("bands")):
+            return False
+        grid, limits = self.grid, (self.radii[:, None] * _SLICES) ** 2
+        loops.add_rings(
+            *(np.ascontiguousarray(points), corner, cell, sums),
+            *(self.radii, _SPARE_COLUMNS, limits, _SLICE_WEIGHTS),
+            *(self.depth.reshape(grid.shape), grid.west, grid.south, grid.cell_width),
+            *(self.table.origin, *self.table.arrays),
+        )
+        return True
+
     def outline_harmonics(self, places: np.ndarray, radii: np.ndarray) -> np.ndarray:
         """By ring and place: the mean of exp(2 i theta) over its part in the study area."""
         return self.table.ring_harmonics(places, radii[:, None] * _SLICES, _SLICE_WEIGHTS)

@@ -17,6 +17,7 @@ from ...area.waves import FAINT_HEIGHT, PLAIN_HEIGHT, FinePeriodogram, Wave
 from ...arrays import ratio
 from ...inference.envelope import standardise
 from ...nulls.clusters import ClusterModel
+from ...parallel import parallel_map
 from ...progress import Progress, silent
 from ...wavelengths import log_scales
 from ...wavelets import Wavelet
@@ -69,8 +70,9 @@ class Scalogram:
     scales: np.ndarray
     energy: Energy
 
-    def __call__(self, points: np.ndarray) -> np.ndarray:
-        return self.energy(self.surface.residuals(self.gridder(points))).astype(np.float32)
+    def __call__(self, patterns: Sequence[np.ndarray]) -> np.ndarray:
+        grids = np.array([self.surface.residuals(self.gridder(points)) for points in patterns])
+        return self.energy.of_each(grids).astype(np.float32)
 
 
 @dataclass(frozen=True, eq=False)
@@ -104,19 +106,28 @@ class Survey:
     def radii(self) -> np.ndarray:
         return self.rings.radii if self.rings else np.empty(0)
 
-    def measure(self, points: np.ndarray, progress: Progress = silent) -> Measures:
-        """`points` must be in random order."""
-        measures = self.measure_nearby(points)
+    def measure(
+        self, patterns: Sequence[np.ndarray], progress: Progress = silent
+    ) -> list[Measures]:
+        """Each pattern's points must be in random order.
+
+        One statistic at a time, for all of them, keeps its tables in the processor's cache.
+        """
+        found: dict[str, Any] = {}
+        nearby = [self.measure_nearby(points) for points in patterns]
         if self.crosses:
-            measures["crosses"] = measure_crosses(self.crosses, points).scores
+            found["crosses"] = [measure_crosses(self.crosses, points).scores for points in patterns]
         progress(0.7)
         if self.scalogram:
-            measures["energy"] = self.scalogram(points)
+            found["energy"] = self.scalogram(patterns)
         if self.angular:
-            measures["angular"] = self.angular(points)
-        if self.periodogram:
-            measures["waves"] = self.periodogram.by_direction(self.periodogram.heights(points)[1])
-        return measures
+            found["angular"] = [self.angular(points) for points in patterns]
+        if waves := self.periodogram:
+            found["waves"] = [waves.by_direction(waves.heights(points)[1]) for points in patterns]
+        return [
+            {**own, **{name: values[index] for name, values in found.items()}}
+            for index, own in enumerate(nearby)
+        ]
 
     def measure_nearby(self, points: np.ndarray) -> Measures:
         measures: Measures = {}
@@ -129,15 +140,17 @@ class Survey:
 
 @dataclass(frozen=True, eq=False)
 class NullSurvey:
-    """Simulates one pattern and measures it as the data were."""
+    """Simulates patterns and measures them as the data were."""
 
     survey: Survey
     model: ClusterModel
 
-    def __call__(self, rng: np.random.Generator, progress: Progress) -> Measures:
-        points = self.model.simulate(rng)
+    def __call__(
+        self, generators: Sequence[np.random.Generator], progress: Progress
+    ) -> list[Measures]:
+        patterns = [self.model.simulate(rng) for rng in generators]
         progress(0.2)
-        return self.survey.measure(points, progress)
+        return self.survey.measure(patterns, progress)
 
 
 def plan_survey(
@@ -193,11 +206,11 @@ def scores_of(patterns: Sequence[Measures]) -> dict[Statistic, np.ndarray]:
         scores[Statistic.HOLE] = stacked("hole")
     if "energy" in patterns[0]:
         eta = stacked("energy")
-        t = np.log(np.maximum(eta, 1e-30)).mean(axis=1, keepdims=True)
+        logs, peaks = zip(*parallel_map(_one_scale, list(eta.swapaxes(0, 1))))
+        t = np.mean(logs, axis=0)[:, None]
         level = np.log(np.exp(t).mean(axis=-1, keepdims=True))
         scores[Statistic.MEAN_ENERGY] = _steadied(_standardised(t - level, _smooth_signed))
-        contrast = np.cbrt(_energy_contrast(eta))
-        scores[Statistic.PEAK_ENERGY] = _steadied(_standardised(contrast, _mean_over_directions))
+        scores[Statistic.PEAK_ENERGY] = np.stack(peaks, axis=1)
     if "angular" in patterns[0]:
         curves = np.cbrt(shape_of(stacked("angular")))[:, None]
         scores[Statistic.ANGULAR] = _steadied(_standardised(curves, smooth))
@@ -206,14 +219,16 @@ def scores_of(patterns: Sequence[Measures]) -> dict[Statistic, np.ndarray]:
     return scores
 
 
-def _energy_contrast(eta: np.ndarray) -> np.ndarray:
-    """Each pattern's energy over that of the directions beside it, at the same scale.
+def _one_scale(eta: np.ndarray, _: Progress) -> tuple[np.ndarray, np.ndarray]:
+    """By pattern and degree: the log of the energy, and its score over the directions beside it.
 
     Only something long and straight makes a narrow peak. The outline's own share is taken out.
     """
     usual = smooth_round(eta[1:].mean(axis=0), 10) if len(eta) >= 10 else 1.0
-    logs = np.log(np.maximum(eta, 1e-30) / np.maximum(usual, 1e-30))
-    return np.exp(logs - _smooth_signed(logs, _BACKGROUND))
+    logs = np.log(np.maximum(eta, 1e-30))
+    own = logs - np.log(np.maximum(usual, 1e-30))
+    contrast = np.exp((own - _smooth_signed(own, _BACKGROUND)) / 3)
+    return logs, _steadied(_standardised(contrast, _mean_over_directions))
 
 
 def _standardised(curves: np.ndarray, smooth: Any) -> np.ndarray:
