@@ -6,9 +6,13 @@ import argparse
 import multiprocessing
 import os
 import resource
+import subprocess
+import sys
+import tempfile
 from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from functools import partial
+from pathlib import Path
 from typing import Any, Callable
 from unittest import mock
 
@@ -29,6 +33,20 @@ from .study import Timing, print_table, seconds
 SQUARE = study_area(box(0, 0, 1, 1))
 RNG = np.random.default_rng(0)
 NO_TEST = MonteCarlo(0)
+RELEASE_1_1 = "5386793"
+SMALL_SEARCH = """
+import functools, time, numpy, shapely.geometry
+from pointrose.core import area, direction, inference, patterns
+square = shapely.geometry.box(0, 0, 1, 1)
+clumps = functools.partial(patterns.thomas, parents=50, spread=0.02)
+rng = numpy.random.default_rng(0)
+points = patterns.simulate(clumps, area.study_area(square), 500, rng, stretch=2)
+for replicates in 19, 999:
+    start, used = time.perf_counter(), time.process_time()
+    test = inference.MonteCarlo(replicates)
+    assert direction.find_direction(points, area.study_area(square), test=test, local=True).findings
+print(time.perf_counter() - start, time.process_time() - used)
+"""
 
 
 def per_replicate(analyse: Callable[..., Any], count: int = 100) -> float:
@@ -77,6 +95,31 @@ def search() -> Iterator[Timing]:
     os.environ["POINTROSE_NO_NUMBA"] = "1"
     plain = seconds(partial(direction.find_direction, points, SQUARE, local=True), 1, warm=False)
     yield Timing("The same search: without numba / with", plain, ours, "under 30 s")
+
+
+def small_search() -> Iterator[Timing]:
+    """Each in a process of its own, turn about with release 1.1.0, which git must hold."""
+    with tempfile.TemporaryDirectory() as folder:
+        archive = subprocess.check_output(["git", "archive", RELEASE_1_1], cwd=speed_in_qgis.ROOT)
+        for name in "old", "new":
+            (Path(folder) / name).mkdir()
+        (Path(folder) / "new" / "pointrose").symlink_to(speed_in_qgis.ROOT)
+        (Path(folder) / "old" / "pointrose").mkdir()
+        subprocess.run(["tar", "-xC", f"{folder}/old/pointrose"], input=archive, check=True)
+
+        def timed(name: str, **settings: str) -> list[float]:
+            command = [sys.executable, "-c", SMALL_SEARCH]
+            printed = subprocess.check_output(
+                command, cwd=f"{folder}/{name}", env={**os.environ, **settings}
+            )
+            return [*map(float, printed.split())]
+
+        label = "Find direction, 500 clustered points, 999 replicates{}: now / release 1.1.0"
+        new, old = map(min, zip(*((timed("new"), timed("old")) for _ in range(3))))
+        yield Timing(label.format(""), new[0], old[0], "≤ 0.4")
+        yield Timing("The same: processor time / time on the clock", new[1], new[0], "near 2")
+        new, old = (timed(name, POINTROSE_NO_NUMBA="1") for name in ("new", "old"))
+        yield Timing(label.format(", without numba"), new[0], old[0], "≤ 0.7")
 
 
 def large_search() -> Iterator[Timing]:
@@ -258,6 +301,7 @@ def without_numba() -> Iterator[Timing]:
 CASES = {
     case.__name__: case
     for case in (
+        small_search,
         search,
         large_search,
         speed_in_qgis.species,
@@ -265,6 +309,8 @@ CASES = {
         large_map,
         replicate,
         speed_in_qgis.million,
+        speed_in_qgis.million_found,
+        speed_in_qgis.million_mapped,
         neighbours,
         clmfires,
         correction,

@@ -66,6 +66,33 @@ def million() -> Iterator[Timing]:
     yield Timing(label, large, small, "≤ 16, under 2 GB")
 
 
+def tenfold(algorithm: str, title: str, outputs: dict[str, str]) -> Timing:
+    """Stretched clumps, so that there is a direction to describe. The `outputs` are the defaults."""
+    rng, plot, times = np.random.default_rng(0), study_area(box(0, 0, 1000, 1000)), {}
+    with workplace() as run:
+        folder = Path(os.environ["POINTROSE_PROFILE"])
+        (folder / "plot.csv").write_text(f'id,WKT\n1,"{plot.geometry.wkt}"\n')
+        for count in 1000, 100_000, 1_000_000:  # the first loads what the others need
+            clumps = partial(thomas, parents=count / 10, spread=400 / np.sqrt(count))
+            points = simulate(clumps, plot, count, rng, stretch=2)
+            np.savetxt(folder / "p.csv", points, "%.6f,%.6f", header="x,y", comments="")
+            analyse = partial(run, algorithm, INPUT="p.csv", STUDY_AREA="plot.csv", **outputs)
+            times[count] = seconds(analyse, 1, False)
+    label = f"`qgis_process`, {title}, default outputs, 99 replicates: 1,000,000 points / 100,000"
+    return Timing(label, times[1_000_000], times[100_000], "≤ 13, under 2 GB")
+
+
+def million_found() -> Iterator[Timing]:
+    layers = {name: f"{name}.gpkg" for name in ("ROSE", "GUIDES", "SUMMARY", "FINDINGS", "FOCI")}
+    outputs = {**layers, "SCALOGRAM": "s.tif", "REPORT": "report.html"}
+    yield tenfold("pointrose:finddirection", "Find direction", outputs)
+
+
+def million_mapped() -> Iterator[Timing]:
+    outputs = {"OUTPUT": "windows.gpkg", "REPORT": "report.html"}
+    yield tenfold("pointrose:directionmap", "Map direction", outputs)
+
+
 def start() -> Iterator[Timing]:
     with workplace() as run:
         rose = analysis(run, 1000, ROSE="rose.gpkg")
@@ -120,6 +147,9 @@ def species() -> Iterator[Timing]:
         folder = Path(os.environ["POINTROSE_PROFILE"])
         table = np.column_stack([np.vstack(stems), np.repeat(np.arange(300), counts)])
         np.savetxt(folder / "stems.csv", table, "%.4f,%.4f,sp%d", header="x,y,species", comments="")
+        np.savetxt(
+            folder / "few.csv", table[-300:], "%.4f,%.4f,sp%d", header="x,y,species", comments=""
+        )
         (folder / "plot.csv").write_text(f'id,WKT\n1,"{plot.geometry.wkt}"\n')
         layers = {
             name: f"{name}.gpkg" for name in ("ROSE", "GUIDES", "SUMMARY", "FINDINGS", "FOCI")
@@ -133,8 +163,9 @@ def species() -> Iterator[Timing]:
             REPORT="report.html",
             **layers,
         )
+        analyse(INPUT="few.csv")  # loads what the others need
         pooled, apart = (
             seconds(partial(analyse, **g), 1, False) for g in ({}, {"GROUP_FIELD": "species"})
         )
     label = "`qgis_process`, Find direction on 250,000 stems: 300 species apart / pooled"
-    yield Timing(label, apart, pooled, "under 600 s")
+    yield Timing(label, apart, pooled, "≤ 3")

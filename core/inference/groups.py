@@ -20,7 +20,7 @@ from .monte_carlo import MonteCarlo
 Result = TypeVar("Result")
 
 _OVERHEAD = 2000  # what any analysis costs, in points
-_TINY = 800  # points
+_TINY = 400  # points
 MANY = 20  # groups
 _TRIFLE = 10**7  # points times replicates: about half a minute's work
 _BYTES_PER_POINT = 1000

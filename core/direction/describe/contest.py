@@ -40,6 +40,14 @@ class Contest:
     def table(self) -> FryTable:
         return tabulate(self.points, self.area, self.distances, self.foci)
 
+    def table_for(self, feature: Feature) -> FryTable:
+        """The whole one if it has been made, and otherwise one of this `feature`'s distances."""
+        if "table" in vars(self):
+            return self.table
+        (nearest, _), (low, _) = self.distances, feature.distances
+        least = nearest if feature.form is Form.SPACING else low
+        return tabulate(self.points, self.area, (least, BEYOND * low), self.foci)
+
     def models(self) -> list[Model]:
         """The best first, and then any of other distances that foretell something more."""
         ellipses = self._ellipses()

@@ -13,7 +13,7 @@ from shapely.geometry import Polygon
 from ...area.grid import Grid
 from ...area.intensity import Intensity
 from ...area.study_area import StudyArea, study_area
-from ...arrays import ratio, unit_vectors
+from ...arrays import product, ratio, unit_vectors
 from .features import Form
 from .fry import DOUBT
 
@@ -82,21 +82,26 @@ def _slope(cells: np.ndarray, ground: np.ndarray, counts: np.ndarray) -> np.ndar
 def _edge(points: np.ndarray, cells: np.ndarray, ground: np.ndarray) -> tuple[float, float]:
     """The outward way and offset of the edge that leaves out most ground for fewest points."""
 
-    def best_cut(places: np.ndarray, outward: float) -> tuple[float, float, float]:
-        axis, strays = unit_vectors(outward), np.arange(int(_STRAYS * len(places)) + 1)
-        offsets = np.sort(np.partition(places @ axis, -len(strays))[-len(strays) :])[::-1]
-        totals, limits = np.histogram(cells @ axis, _CELLS, weights=ground)
-        kept = np.interp(offsets, limits, np.r_[0, totals.cumsum()] / totals.sum()).clip(1e-9)
-        share = strays / len(places)
-        outside = np.log(np.maximum(ratio(share, 1 - kept), 1e-300)) * share * (kept < 1 - share)
+    def best_cut(places: np.ndarray, trials: np.ndarray) -> tuple[float, float]:
+        axes, strays = unit_vectors(trials), np.arange(int(_STRAYS * len(places)) + 1)
+        outermost = np.partition(product(axes, places.T), -len(strays))[:, -len(strays) :]
+        offsets, along = np.sort(outermost)[:, ::-1], product(axes, cells.T)
+        kept = np.empty(offsets.shape)
+        for row, own in enumerate(along):
+            low, strip = own.min(), (own.max() - own.min() + 1e-9) / _CELLS
+            totals = np.bincount(((own - low) / strip).astype(np.intp) + 1, ground, _CELLS + 1)
+            running = totals.cumsum() / ground.sum()
+            kept[row] = np.interp((offsets[row] - low) / strip, np.arange(len(running)), running)
+        kept, share = np.maximum(kept, 1e-9), strays / len(places)
+        outside = np.log(np.maximum(ratio(share, 1 - kept), 1e-300)) * share
         gains = np.where(kept < 1 - share, (1 - share) * np.log((1 - share) / kept) + outside, 0)
-        return float(gains.max()), outward % 360, float(offsets[gains.argmax()]) + 1e-9
+        best = np.unravel_index(gains.argmax(), gains.shape)
+        return float(trials[best[0]] % 360), float(offsets[best]) + 1e-9
 
     outward, step, sample = 0.0, 180 / _ZOOM, points[: _CELLS**2]
     while step * len(sample) > 1:
-        trials = outward + step * np.arange(-_ZOOM, _ZOOM)
-        outward, step = max(best_cut(sample, trial) for trial in trials)[1], step / _ZOOM
-    return best_cut(points, outward)[1:]
+        outward, step = best_cut(sample, outward + step * np.arange(-_ZOOM, _ZOOM))[0], step / _ZOOM
+    return best_cut(points, np.array([outward]))
 
 
 def _scatter(places: np.ndarray, counts: np.ndarray, expected: np.ndarray) -> float:

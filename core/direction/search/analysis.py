@@ -15,6 +15,7 @@ from ...errors import counted, plainly, require
 from ...inference.monte_carlo import MonteCarlo, Stream
 from ...nulls.choice import NullModel, NullSummary, point_null
 from ...nulls.rounding import Precision, unround
+from ...parallel import parallel_map
 from ...progress import Progress, announce, named_stages, silent
 from ..describe.contest import Contest
 from ..describe.features import Form, Kind
@@ -112,11 +113,14 @@ class SearchResult:
         high = max(min(high, self.pattern.area.size / 2), low * STEP)
         distances = np.geomspace(low, high, int(np.log(high / low) / np.log(STEP)) + 2)
         # Only rows make narrow peaks that are more than two clumps lying in line.
-        finest, curves = 2 if any(f.kind is Kind.ROWS for f in self.findings) else 12, []
-        for done, distance in enumerate(distances):
-            progress(done / len(distances))
-            curves.append(self._near.relative_density(distance, finest))
-        return distances, np.array(curves)
+        finest = 2 if any(f.kind is Kind.ROWS for f in self.findings) else 12
+
+        def curves(share: np.ndarray, _: Progress) -> list[np.ndarray]:
+            return [self._near.relative_density(distance, finest) for distance in share]
+
+        # A small pattern's would mostly wait for Python's lock.
+        shares = np.split(distances, len(distances) if len(self._near.points) > _FEW_POINTS else 1)
+        return distances, np.vstack(parallel_map(curves, shares, progress))
 
     def fry(self) -> tuple[np.ndarray, float]:
         """A Fry (1979) plot at the scale found: offsets between points, and their reach."""
@@ -239,7 +243,7 @@ def find_direction(
         searched=searched,
         notes=tuple(chain(*notes, _cautions(survey, findings, len(tested.points) - len(steady)))),
         _near=near,
-        rose=rose_of(contest.table, judged[0][0], candidates, evidence, profile),
+        rose=rose_of(contest, judged[0][0], candidates, evidence, profile),
         ground=ground,
         lines=lines,
         doubt=tested.doubt,

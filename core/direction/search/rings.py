@@ -13,7 +13,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ... import compiled
-from ...area.crossings import CrossingTable
+from ...area.crossings import CrossingTable, crossing_table
 from ...area.grid import Grid
 from ...area.study_area import StudyArea
 from ...area.surface import smallest_cell
@@ -134,7 +134,8 @@ class RingScan:
     leanings: tuple[Leaning | None, ...]  # by ring
 
     @classmethod
-    def of(cls, area: StudyArea, radii: np.ndarray, count: int) -> RingScan:
+    def of(cls, area: StudyArea, radii: np.ndarray, count: int, trial: bool = False) -> RingScan:
+        """A `trial` is of a passing copy of the study area, whose table is not worth keeping."""
         from scipy.ndimage import distance_transform_edt
 
         west, south, east, north = area.bounds
@@ -143,7 +144,9 @@ class RingScan:
         cells = distance_transform_edt(np.pad(grid.coverage(area.edges) == 1, 1))[1:-1, 1:-1]
         leanings = tuple(Leaning.of(area, radius, count) for radius in radii)
         depth = (cells.ravel() - STEP) * cell
-        return cls(np.ascontiguousarray(radii), area.crossings(_DIRECTIONS), grid, depth, leanings)
+        rays = np.arange(_DIRECTIONS) * 180 / _DIRECTIONS
+        table = crossing_table(area.edges, rays, cast=False) if trial else area.crossings(len(rays))
+        return cls(np.ascontiguousarray(radii), table, grid, depth, leanings)
 
     def rings(self, points: np.ndarray) -> Iterator[Ring]:
         """From the smallest. Each set of sites serves two rings, and is merged for the next two."""

@@ -57,7 +57,7 @@ def _shows(
         area = study_area(affine_transform(near.area.geometry, [*matrix.ravel(), 0, 0]))
         if near.area.intensity:
             area = replace(area, intensity=near.area.intensity.moved(matrix, area.edges))
-        survey = replace(survey, rings=RingScan.of(area, survey.radii, len(near.points)))
+        survey = replace(survey, rings=RingScan.of(area, survey.radii, len(near.points), True))
     scores = scores_of([survey.measure_nearby(near.points @ matrix)])
     return any(values.max() > evidence.critical(name) for name, values in scores.items())
 

@@ -42,6 +42,7 @@ _ANGULAR_CORE = 50.0
 _GRID = Resolution(2.5, 3.3, 2**17, 2**17)
 _GRID_POINTS = 2500  # more get no finer grid: the periodogram and the bands see the finer rows
 _SCALES = 12
+_SHARE_VALUES = 200_000  # of the energies, that one thread scores at a time
 _BACKGROUND = 12.0  # degrees to each side that a peak of energy has to stand out from
 
 
@@ -206,11 +207,12 @@ def scores_of(patterns: Sequence[Measures]) -> dict[Statistic, np.ndarray]:
         scores[Statistic.HOLE] = stacked("hole")
     if "energy" in patterns[0]:
         eta = stacked("energy")
-        logs, peaks = zip(*parallel_map(_one_scale, list(eta.swapaxes(0, 1))))
-        t = np.mean(logs, axis=0)[:, None]
+        shares = np.array_split(eta, min(eta.size // _SHARE_VALUES + 1, eta.shape[1]), axis=1)
+        logs, peaks = (np.hstack(each) for each in zip(*parallel_map(_by_scale, shares)))
+        t = logs.mean(axis=1, keepdims=True)
         level = np.log(np.exp(t).mean(axis=-1, keepdims=True))
         scores[Statistic.MEAN_ENERGY] = _steadied(_standardised(t - level, _smooth_signed))
-        scores[Statistic.PEAK_ENERGY] = np.stack(peaks, axis=1)
+        scores[Statistic.PEAK_ENERGY] = peaks
     if "angular" in patterns[0]:
         curves = np.cbrt(shape_of(stacked("angular")))[:, None]
         scores[Statistic.ANGULAR] = _steadied(_standardised(curves, smooth))
@@ -219,8 +221,8 @@ def scores_of(patterns: Sequence[Measures]) -> dict[Statistic, np.ndarray]:
     return scores
 
 
-def _one_scale(eta: np.ndarray, _: Progress) -> tuple[np.ndarray, np.ndarray]:
-    """By pattern and degree: the log of the energy, and its score over the directions beside it.
+def _by_scale(eta: np.ndarray, _: Progress) -> tuple[np.ndarray, np.ndarray]:
+    """The log of the energy, and its score over the directions beside it at the same scale.
 
     Only something long and straight makes a narrow peak. The outline's own share is taken out.
     """

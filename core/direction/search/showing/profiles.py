@@ -8,8 +8,8 @@ from dataclasses import replace
 import numpy as np
 
 from ....arrays import axial_difference
+from ...describe.contest import Contest
 from ...describe.features import Model
-from ...describe.fry import FryTable
 from ...describe.rose import neighbours_by_direction
 from ...verdict import Peak, Profile
 from ..evidence import Evidence
@@ -28,7 +28,7 @@ def scores_profile(evidence: Evidence, findings: Sequence[Finding]) -> Profile:
 
 
 def rose_of(
-    table: FryTable, model: Model, findings: Sequence[Finding], evidence: Evidence, scores: Profile
+    contest: Contest, model: Model, findings: Sequence[Finding], evidence: Evidence, scores: Profile
 ) -> Profile:
     """A petal is not tested alone. Those in the lobe round a finding have its p-value.
 
@@ -37,7 +37,7 @@ def rose_of(
     """
     from scipy.special import ndtri
 
-    relative, error = neighbours_by_direction(table, model)
+    relative, error = neighbours_by_direction(contest.table_for(model[0]), model)
     p_values = np.full(180, np.nan)
     for found in (found for found in findings if found.model == 0):
         turns = axial_difference(np.arange(180), found.direction)
