@@ -67,7 +67,7 @@ def million() -> Iterator[Timing]:
 
 
 def tenfold(algorithm: str, title: str, outputs: dict[str, str]) -> Timing:
-    """Stretched clumps, so that there is a direction to describe. The `outputs` are the defaults."""
+    """Stretched clumps, so that there is a direction to describe."""
     rng, plot, times = np.random.default_rng(0), study_area(box(0, 0, 1000, 1000)), {}
     with workplace() as run:
         folder = Path(os.environ["POINTROSE_PROFILE"])

@@ -152,3 +152,19 @@ def test_many_groups_are_spread_over_dask_and_say_when_replicates_are_too_few(ru
         add_worker()
         there = analyse(SCHEDULER=address)
     assert there.column("SUMMARY", "p_value").tolist() == here.column("SUMMARY", "p_value").tolist()
+
+
+def test_of_many_groups_those_with_no_direction_stop_early_here_and_on_dask(run, rng):
+    points = np.vstack([rows(BOXES[0], rng, 30), rng.uniform(0, 100, (630, 2))])
+    names = np.r_[np.zeros(300, int), np.arange(630) % 21 + 1]
+    site = {"INPUT": point_layer(points, sp=names), "STUDY_AREA": polygon_layer(BOXES[0])}
+    analyse = partial(run, "finddirection", GROUP_FIELD="sp", ALPHA=0.1, REPLICATES=39, **site)
+    here = analyse("SUMMARY")
+    replicates, p_values = (here.column("SUMMARY", name) for name in ("replicates", "p_value"))
+    assert replicates[here.column("SUMMARY", "group") == "0"] >= 39
+    assert (replicates == 19).sum() >= 10
+    assert p_values[replicates == 19].min() >= 0.35
+    with local_scheduler() as (address, add_worker):
+        add_worker()
+        there = analyse("SUMMARY", SCHEDULER=address)
+    assert there.column("SUMMARY", "p_value").tolist() == p_values.tolist()

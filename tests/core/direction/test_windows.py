@@ -4,7 +4,14 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from pointrose.benchmarks.direction_map import SQUARE, beside_spacing, clumps, swirl, west_only
+from pointrose.benchmarks.direction_map import (
+    SQUARE,
+    against_the_flow,
+    beside_spacing,
+    clumps,
+    swirl,
+    west_only,
+)
 from pointrose.benchmarks.misleading import two_sets
 from pointrose.core.arrays import axial_difference, unit_vectors
 from pointrose.core.direction import direction_map
@@ -89,3 +96,10 @@ def test_windows_of_two_sets_have_two_axes_and_stand_among_their_points(rng):
     )
     assert np.abs(result.centres[:, 0] - 0.5).min() < 0.03
     assert cKDTree(points).query(result.places)[0].max() < 0.7 / 8
+
+
+def test_few_windows_of_drumlins_lie_across_the_ice_flow(shared):
+    table = np.loadtxt(shared / "data" / "known" / "drumlins.csv", delimiter=",", skiprows=1)
+    result = direction_map(table[:, :2], window=12_000, test=MonteCarlo(39))
+    errors = against_the_flow(table, result)[result.significant]
+    assert (len(errors) > 70, np.median(errors) < 8.7, np.mean(errors > 45) < 0.12) == (True,) * 3

@@ -1,5 +1,6 @@
 import threading
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 
 import numpy as np
 import pytest
@@ -8,6 +9,7 @@ from hypothesis import strategies as st
 from pointrose.core.errors import Cancelled
 from pointrose.core.inference import MonteCarlo, false_discovery, global_envelope
 from pointrose.core.inference.groups import worth_settling
+from pointrose.core.inference.monte_carlo import p_value
 
 
 @given(st.integers(0, 2**32), st.booleans())
@@ -73,3 +75,25 @@ def test_only_groups_stuck_at_the_least_p_are_settled_with_more_replicates():
     for enough in np.r_[[0.01] * 30, np.ones(70)], np.r_[0.01, np.ones(9)]:
         assert not len(worth_settling(enough, sizes[: len(enough)], test)[0])
     assert not len(worth_settling(np.r_[0.01, np.ones(99)], [10**6, *sizes[1:]], test)[0])
+
+
+def uniform_draws(generators, progress):
+    return [generator.random() for generator in generators]
+
+
+def test_stopping_early_keeps_the_p_value_valid_and_the_replicates_the_same():
+    """The data's value is uniform like the replicates', so it is tried all through its range."""
+    p_values, counts = [], []
+    for seed, value in enumerate((np.arange(400) + 0.5) / 400):
+        test = MonteCarlo(99, seed=seed, stop_early=True)
+        p_of = partial(lambda value, others: p_value(value, np.array(others)), value)
+        draws = test.run_until_plain(uniform_draws, 40, p_of)
+        p_values.append(p_of(draws))
+        counts.append(len(draws))
+    p_values, counts = np.array(p_values), np.array(counts)
+    for level in 0.05, 0.2, 0.5, 0.8:
+        assert np.mean(p_values <= level) == pytest.approx(level, abs=0.03)
+    assert set(counts[p_values < 0.15]) == {99}
+    assert np.mean(counts == 19) == pytest.approx(0.7, abs=0.04)
+    assert draws == test.run(lambda rng, progress: rng.random())[: len(draws)]
+    assert len(MonteCarlo(99).run_until_plain(uniform_draws, 8, lambda others: 1.0)) == 99

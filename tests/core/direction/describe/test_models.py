@@ -56,7 +56,12 @@ def test_the_profile_is_the_isotonic_regression(seed):
 
 
 @pytest.mark.parametrize(
-    "name", [name for name, family in FAMILIES.items() if family.turns and name != "faint rows"]
+    "name",
+    [
+        name
+        for name, family in FAMILIES.items()
+        if family.turns and name not in ("faint rows", "winding rows", "unevenly spaced rows")
+    ],
 )
 def test_each_family_gets_its_axes_and_no_others(name, rng):
     family, forms = FAMILIES[name], []

@@ -11,6 +11,7 @@ from pointrose.benchmarks.families import DIRECTED
 from pointrose.core.direction.search import holes
 from pointrose.core.direction.search.bands import measure_bands
 from pointrose.core.direction.search.evidence import Evidence
+from pointrose.core.direction.search.neighbours import nearest_neighbours
 from pointrose.core.direction.search.rings import STEP, RingScan, Sites
 from pointrose.core.direction.search.survey import Statistic
 from pointrose.tests.shapes import STRIP, awkward
@@ -93,3 +94,22 @@ def test_exactly_alpha_of_any_set_of_patterns_is_significant(seed):
     for evidence in each:
         beyond = any(v[0].max() > evidence.critical(s) + 1e-9 for s, v in evidence.scores.items())
         assert beyond == (evidence.p_value <= 0.05)
+
+
+@given(seeds, st.integers(2, 90), st.sampled_from([0.01, 1, 100]))
+def test_nearest_neighbours_are_those_of_every_pair(either_path, seed, count, width):
+    points = np.random.default_rng(seed).random((count, 2)) * (width, 1)
+    apart = np.linalg.norm(points[:, None] - points, axis=2)
+    distance, others = nearest_neighbours(points, 6, count - 1)
+    assert others.tolist() == np.argsort(apart)[:-1, 1:7].tolist()
+    assert distance == pytest.approx(np.sort(apart)[:-1, 1:7])
+
+
+@pytest.mark.parametrize("vertices", [5, 30, 200])
+def test_bands_are_the_same_in_one_compiled_call_as_in_numpy(vertices, rng, monkeypatch):
+    area = awkward(rng, vertices)
+    points = area.sample(300, rng)
+    scan = RingScan.of(area, 0.02 * area.size * STEP ** np.arange(7), 300)
+    compiled = measure_bands(scan, points).scores
+    monkeypatch.setenv("POINTROSE_NO_NUMBA", "1")
+    assert measure_bands(scan, points).scores == pytest.approx(compiled, abs=1e-9)

@@ -4,9 +4,9 @@ from functools import partial
 
 import numpy as np
 import pytest
-from pointrose.benchmarks.misleading import FAMILIES, SQUARE, edge, orchard, slope
+from pointrose.benchmarks.misleading import FAMILIES, SQUARE, edge, orchard, placed, slope
 from pointrose.core.area import LocalPlane
-from pointrose.core.arrays import unit_vectors
+from pointrose.core.arrays import axial_difference, unit_vectors
 from pointrose.core.direction import Statistic, find_direction
 from pointrose.core.direction.search.crosses import fourth_harmonics
 from pointrose.core.inference import MonteCarlo
@@ -111,3 +111,35 @@ def test_a_thin_exact_grid_may_be_either(rng):
     assert "may come from rounded" in quick(nodes * 7.0).doubt
     assert "may be real" in quick(nodes * 10.0).doubt
     assert not quick(orchard(0.05, 0.05, True, 0.6, rng, 0), SQUARE).doubt
+
+
+@pytest.mark.parametrize("name", ["unevenly spaced rows", "twin rows"])
+def test_an_even_step_along_rows_makes_no_rows_across_them(name, rng):
+    for direction in rng.uniform(0, 180, 3):
+        (found,) = quick(FAMILIES[name].make(rng, direction), SQUARE).findings
+        assert found.angle_to(direction) < 1
+
+
+def test_two_plantings_each_have_their_own_step(rng):
+    west, east = (orchard(0.06, 0.03, True, 0, rng, direction) for direction in (20, 65))
+    result = quick(np.vstack([west[west[:, 0] < 0.5], east[east[:, 0] > 0.5]]), SQUARE)
+    rows = sorted((f.direction, f.step) for f in result.findings if f.scale > 0.05)
+    assert np.array(rows) == pytest.approx(np.array([(20, 0.03), (65, 0.03)]), rel=0.02)
+    assert len(result.findings) == 4
+
+
+def test_chains_that_stand_aslant_in_bands_are_named_too(rng):
+    middles = np.stack(np.meshgrid(np.arange(-0.7, 0.7, 0.09), [-0.3, 0.04, 0.25]), -1)
+    middles = rng.normal(middles.reshape(-1, 1, 2), (0.015, 0))
+    chains = middles + rng.uniform(-0.06, 0.06, (len(middles), 10, 1)) * unit_vectors(35)
+    points = placed(rng.normal(chains.reshape(-1, 2), 0.0025), 100)
+    findings = quick(points, SQUARE).findings
+    assert [f.direction for f in findings] == pytest.approx([100, 135], abs=3)
+
+
+def test_each_point_of_two_sets_takes_its_own(rng):
+    one, other = (FAMILIES["two sets, 90° apart"].make(rng, turn) for turn in (25, 115))
+    result = quick(np.vstack([one, other]), SQUARE, local=True)
+    known = result.local.direction[np.isfinite(result.local.direction)]
+    for axis in 25, 115:
+        assert np.mean(np.abs(axial_difference(known, axis)) < 5) == pytest.approx(0.5, abs=0.12)
