@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 import pytest
 from pointrose.algorithms.writing.palette import SIGNIFICANT
@@ -15,7 +17,9 @@ def test_one_direction_is_named_and_drawn(run, rng):
     assert set(out.column("OUTPUT", "kind")[found]) == {"clumps"}
     assert np.median(out.column("OUTPUT", "azimuth")[found]) == pytest.approx(60, abs=3)
     assert "from stretched clumps or chains" in out["VERDICT"]
-    assert "of azimuth" in out["VERDICT"]
+    assert re.search(
+        r"In all of them it runs roughly along azimuth (5[7-9]|6[0-3])°", out["VERDICT"]
+    )
     assert "how many lie along each azimuth.<" in out.html()
     middle = next(f for f in out.layer("OUTPUT").getFeatures() if f["signif"] and f["n"] > 200)
     layer = out.layer("OUTPUT")

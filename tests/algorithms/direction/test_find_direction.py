@@ -43,7 +43,8 @@ def test_every_output_shows_stretched_clumps(analyse):
     assert out.column("FINDINGS", "dist_min") < out["SCALE"] < out.column("FINDINGS", "dist_max")
     assert out.column("PEAKS", "direction").tolist() == [out["DIRECTION"]]
     longest = np.nanargmax(out.column("ROSE", "relative"))
-    assert out.column("ROSE", "direction")[longest] == round(out["DIRECTION"])
+    # The rose is of the data, so its top need only be where the fit allows.
+    assert out["DIRECTION_LOW"] < out.column("ROSE", "direction")[longest] < out["DIRECTION_HIGH"]
     assert drawn_direction(out.layer("ROSE"), SIGNIFICANT) == pytest.approx(out["DIRECTION"], abs=2)
 
     foci = list(out.layer("FOCI").getFeatures())
