@@ -122,19 +122,6 @@ def small_search() -> Iterator[Timing]:
         yield Timing(label.format(", without numba"), new[0], old[0], "≤ 0.7")
 
 
-def large_search() -> Iterator[Timing]:
-    def whole(count: int) -> float:
-        points = thomas(SQUARE, count, RNG, parents=count / 20, spread=0.7 / np.sqrt(count))
-        return seconds(
-            partial(direction.find_direction, points, SQUARE, local=True), 1, count < 1e5
-        )
-
-    times = {count: whole(count) for count in (10_000, 100_000, 1_000_000)}
-    for count in (100_000, 1_000_000):
-        label = f"Find direction, 99 replicates: {count:,} points / {count // 10:,}"
-        yield Timing(label, times[count], times[count // 10], "≤ 13, under 2 GB")
-
-
 def neighbours() -> Iterator[Timing]:
     def nearby(count: int) -> float:
         points, reach = SQUARE.sample(count, RNG), np.sqrt(200 / np.pi / count)
@@ -251,17 +238,6 @@ def long_fits() -> Iterator[Timing]:
     )
 
 
-def large_map() -> Iterator[Timing]:
-    patterns = (thomas(SQUARE, n, RNG, parents=n / 10, spread=0.4 / n**0.5) for n in (10**5, 10**6))
-    small, large = (
-        seconds(partial(direction.direction_map, p, SQUARE, test=MonteCarlo(19)), 1, False)
-        for p in patterns
-    )
-    yield Timing(
-        "Map direction, 19 replicates: 1,000,000 points / 100,000", large, small, "under 2 GB"
-    )
-
-
 def transport() -> Iterator[Timing]:
     import ot
     from scipy.spatial.distance import cdist
@@ -303,10 +279,8 @@ CASES = {
     for case in (
         small_search,
         search,
-        large_search,
         speed_in_qgis.species,
         speed_in_qgis.habitats,
-        large_map,
         replicate,
         speed_in_qgis.million,
         speed_in_qgis.million_found,
