@@ -14,8 +14,8 @@ from concurrent.futures import Future, wait
 from queue import Empty, SimpleQueue
 from typing import Any, Callable, TypeVar
 
-from qgis.core import QgsProcessingContext
-from qgis.PyQt.QtCore import QCoreApplication, QEvent, QThread
+from qgis.core import QgsApplication, QgsProcessingContext
+from qgis.PyQt.QtCore import QCoreApplication, QEvent, QThread, QThreadPool
 
 from .qt import desktop
 
@@ -75,11 +75,19 @@ def collect_garbage() -> None:
         gc.collect()
 
 
+def _keep_workers() -> None:
+    """A model may open layers on Qt's worker before our step begins, so that one must last too."""
+    pool = getattr(QgsApplication.taskManager(), "threadPool", QThreadPool.globalInstance)()
+    pool.setExpiryTimeout(-1)
+
+
 def on_lasting_thread(context: QgsProcessingContext, function: Callable[[], Result]) -> Result:
     """Call `function`, lending it the `context` and its layers. The main thread lasts already."""
     home, application = QThread.currentThread(), QCoreApplication.instance()
     if in_background() or application is None or home == application.thread():
         return function()
+    if context.temporaryLayerStore().count():
+        _keep_workers()
     try:
         thread = _idle.get_nowait()
     except Empty:

@@ -223,7 +223,8 @@ def watch_the_collector(phase, _):
     """A context that is freed off the main thread crashes the desktop, but only now and then."""
     if threading.current_thread() is not threading.main_thread():
         gc.set_debug(gc.DEBUG_SAVEALL * (phase == "start"))
-        if any(isinstance(o, QgsProcessingContext) and sip.ispyowned(o) for o in gc.garbage):
+        contexts = (o for o in gc.garbage if issubclass(type(o), QgsProcessingContext))
+        if any(map(sip.ispyowned, contexts)):
             faults.append("a context was left to the collector")
         gc.garbage.clear()
 
