@@ -67,7 +67,8 @@ def run_batch(name, rows, done):
             if (key := wrapper.parameterDefinition().name()) in values:
                 wrapper.setParameterValue(values[key], panel.context_generator.processingContext())
     dialog.runAlgorithm()
-    wait(lambda: done() and not QgsApplication.taskManager().countActiveTasks(), 30)
+    tasks = QgsApplication.taskManager().activeTasks
+    wait(lambda: done() and not any(t.inherits("QgsProcessingAlgRunnerTask") for t in tasks()), 30)
     pause(0.1)
     if not sip.isdeleted(dialog):  # newer QGIS deletes one that was never shown
         dialog.close()
