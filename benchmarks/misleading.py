@@ -149,6 +149,15 @@ def roads(rng: np.random.Generator, _: float) -> np.ndarray:
     return fill(400, on_roads, SQUARE.contains, 0.3)
 
 
+def dividing_cells(rng: np.random.Generator, direction: float) -> np.ndarray:
+    """Nuclei in a tissue: 450 that keep 0.025 apart, 40% of them with a sister 0.016 away."""
+    cells = SQUARE.sample(3000, rng)
+    cells = cells[keep_apart(cells, 0.025)][:450]
+    ways = unit_vectors(rng.normal(direction, 20, 180))
+    sisters = cells[:180] + rng.normal(0.016, 0.002, (180, 1)) * ways
+    return np.vstack([cells, sisters[SQUARE.contains(sisters)]])
+
+
 def laid_out(
     offsets: np.ndarray, bend: float, rng: np.random.Generator, direction: float
 ) -> np.ndarray:
@@ -199,6 +208,7 @@ FAMILIES: dict[str, Family] = {
     "soft spacing": Family(soft_spacing, "spacing", stretch=2),
     "patchy spacing": Family(patchy_spacing, "spacing", stretch=1.6),
     "dense chains": Family(dense_chains, "chains"),
+    "dividing cells": Family(dividing_cells, "chains"),
     **{
         f"two sets, {t}° apart": Family(partial(two_sets, t), "chains", (0, t))
         for t in (40, 60, 90)

@@ -22,16 +22,6 @@ def strewn_fields(rng: np.random.Generator, direction: float) -> np.ndarray:
     return points[SQUARE.contains(points)]
 
 
-def dividing_cells(rng: np.random.Generator, direction: float) -> np.ndarray:
-    """Nuclei in a tissue: 450 that keep 0.025 apart, 40% of them with a sister 0.016 away."""
-    cells = SQUARE.sample(3000, rng)
-    cells = cells[keep_apart(cells, 0.025)][:450]
-    sisters = cells[:180] + rng.normal(0.016, 0.002, (180, 1)) * unit_vectors(
-        rng.normal(direction, 20, 180)
-    )
-    return np.vstack([cells, sisters[SQUARE.contains(sisters)]])
-
-
 def cemetery(rng: np.random.Generator, direction: float) -> np.ndarray:
     """Graves: rows 0.05 to 0.09 apart, broken into runs, with uneven gaps of about 0.02."""
     rows = []
@@ -58,9 +48,20 @@ def fish_schools(rng: np.random.Generator, direction: float) -> np.ndarray:
     return fish[rng.random(len(fish)) < np.exp(-((away / 0.16) ** 4))]
 
 
+def sinkholes(rng: np.random.Generator, direction: float) -> np.ndarray:
+    """Dolines: 300 on 45 joints of very uneven length, 150 elsewhere, and none within 0.012."""
+    lengths = (0.05 * rng.pareto(1.8, 45) + 0.05).clip(0, 0.6)
+    joint = rng.choice(45, 300, p=lengths / lengths.sum())
+    along = lengths[joint] * rng.uniform(-0.5, 0.5, 300)
+    ways = unit_vectors(rng.normal(direction, 8, 45))[joint]
+    jointed = rng.normal(SQUARE.sample(45, rng)[joint] + along[:, None] * ways, 0.005)
+    points = rng.permutation(np.vstack([jointed, SQUARE.sample(150, rng)]))
+    return points[keep_apart(points, 0.012) & SQUARE.contains(points)]
+
+
 UNSEEN_FAMILIES = {
+    "sinkholes": Family(sinkholes, "chains"),
     "strewn fields": Family(strewn_fields, "clumps"),
-    "dividing cells": Family(dividing_cells, "chains"),
     "cemetery": Family(cemetery, "lines"),
     "tiger bush": Family(tiger_bush, "lines"),
     "fish schools": Family(fish_schools, "spacing", stretch=1.8),

@@ -59,15 +59,15 @@ class Contest:
         by_one, by_two = self._left_out(one.density), self._left_out(two.density)
         # Two axes are the best of hundreds, chosen on all the ground, which is worth a lead too.
         ahead = by_two.sum() > max(rival.sum(), by_one.sum()) + 2 * REAL
-        to_beat = by_one if _beats(by_one, rival) else rival
+        ridged = _beats(by_one, rival)
         if ahead and self._are_two(two):
-            if _beats(by_two, rival) and _beats(by_two, to_beat):
+            if _beats(by_two, rival) and (not ridged or _beats(by_two, by_one)):
                 return [self._of_ridges(two)]
-            if to_beat is rival:
+            if not ridged:
                 (either,) = self.unclear()
                 apart = np.abs(axial_difference(two.axes[0], either.direction)).max()
                 return [(replace(either, half_width=max(either.half_width, float(apart))),)]
-        if _beats(by_one, rival):
+        if ridged:
             (ridge,) = self._of_ridges(one)
             along = [e for e in ellipses if not (e.hole or _apart(e.direction, ridge.direction))]
             # A broad ridge says no more than the clump, which also has a stretch.
@@ -113,8 +113,8 @@ class Contest:
         return (replace(found, form=Form.LINES),)
 
     def hole(self) -> Model | None:
-        """The same for a hole, if there is ground enough to see it."""
-        return self._of_hole(self._hole) if self._is_seen(self._hole) else None
+        """The same for a hole, if it is a fair reading of its own distances."""
+        return self._of_hole(self._hole) if self._is_fair(self._hole) else None
 
     def unclear(self) -> Model:
         """Only the axis along which pairs lie, in the octave where it is plainest."""
@@ -133,10 +133,17 @@ class Contest:
     def _hole(self) -> Ellipse:
         return fit_ellipse(self.table, 0, top_of(self.table), True)
 
-    def _is_seen(self, hole: Ellipse) -> bool:
-        """A strip that is narrower than the spacing has no pairs across it anyway."""
-        ground = self.table.exposure[0, hole.rings[1]]
-        return bool(ground[round(hole.direction / ANGLES[1]) % len(ANGLES)] > ground.max() / 2)
+    def _is_fair(self, hole: Ellipse) -> bool:
+        """Whether there is ground to see it, and no ridge foretells the pairs at its rim better.
+
+        A strip that is narrower than the spacing has no pairs across it anyway. And close
+        companions along one axis look like a hole that is stretched along the other.
+        """
+        table, rim = self.table, hole.rings[1]
+        ground = table.exposure[0, rim]
+        seen = ground[round(hole.direction / ANGLES[1]) % len(ANGLES)] > ground.max() / 2
+        lead = table.gains(self._ridge.density) - table.gains(hole.density)
+        return bool(seen and lead[1:, : rim + OCTAVE + 1].sum() < REAL)
 
     def _ellipses(self) -> list[Ellipse]:
         """Any hole and any clump, the better first."""
@@ -145,7 +152,7 @@ class Contest:
         there = (
             change_in(table, 0, top, True) > REAL or self._left_out(self._hole.density).sum() > 0
         )
-        holes = [self._hole] if there and self._is_seen(self._hole) else []
+        holes = [self._hole] if there and self._is_fair(self._hole) else []
         clumps = self._clumps(top, end) if change_in(table, top, end, False) > REAL else []
         return sorted(holes + clumps, key=lambda each: -self._left_out(each.density).sum())
 

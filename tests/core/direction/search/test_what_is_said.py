@@ -120,6 +120,12 @@ def test_an_even_step_along_rows_makes_no_rows_across_them(name, rng):
         assert found.angle_to(direction) < 1
 
 
+def test_close_companions_are_not_spacing_that_is_stretched_across_them(rng):
+    for direction in rng.uniform(0, 180, 3):
+        findings = quick(FAMILIES["dividing cells"].make(rng, direction), SQUARE).findings
+        assert [found.angle_to(direction) < 10 for found in findings] == [True]
+
+
 def test_two_plantings_each_have_their_own_step(rng):
     west, east = (orchard(0.06, 0.03, True, 0, rng, direction) for direction in (20, 65))
     result = quick(np.vstack([west[west[:, 0] < 0.5], east[east[:, 0] > 0.5]]), SQUARE)
