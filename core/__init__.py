@@ -16,6 +16,7 @@ if TYPE_CHECKING:
         patterns,
         quadrats,
         scale,
+        tracing,
         wavelets,
     )
 

@@ -60,3 +60,13 @@ def product(a: np.ndarray, b: np.ndarray) -> np.ndarray:
 def ratio(top: np.ndarray, bottom: np.ndarray) -> np.ndarray:
     """top / bottom, and 0 where bottom is not positive."""
     return np.divide(top, bottom, out=np.zeros(np.broadcast(top, bottom).shape), where=bottom > 0)
+
+
+def as_complex(points: np.ndarray) -> np.ndarray:
+    """x + iy, for an array that ends in x and y."""
+    return points[..., 0] + 1j * points[..., 1]
+
+
+def as_pairs(places: np.ndarray) -> np.ndarray:
+    """The reverse of `as_complex`."""
+    return np.stack([places.real, places.imag], axis=-1)

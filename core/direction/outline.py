@@ -5,6 +5,9 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
+from shapely.geometry import Point
+
+from ..area.study_area import StudyArea, study_area
 
 _LONG = 2.0
 _LINE, _MAX_RATIO = 1e4, 1e6
@@ -40,3 +43,20 @@ def outline_of(points: np.ndarray) -> Outline:
     ratio = np.sqrt(along / max(across, along / _MAX_RATIO**2))
     direction = round(float(np.degrees(np.arctan2(y, x))), 6) % 180
     return Outline(direction, round(float(ratio), 6), len(points))
+
+
+def round_a_line(points: np.ndarray, ratio: float = _LINE) -> StudyArea | None:
+    """A circle, for points that lie so nearly on one line that their hull will not do."""
+    points = np.asarray(points, float)
+    if points.ndim != 2 or points.shape[1] != 2:
+        return None
+    known = points[np.isfinite(points).all(axis=1)]
+    if len(known) < 3 or not np.ptp(known, axis=0).any() or outline_of(known).ratio < ratio:
+        return None
+    low, high = known.min(axis=0), known.max(axis=0)
+    circle = study_area(Point((low + high) / 2).buffer(0.55 * np.hypot(*(high - low))))
+    note = (
+        "No study area was given, and the points lie along one line, so a circle round it is used. "
+        "If only a strip was searched, give that as the study area."
+    )
+    return StudyArea(circle.geometry, (note,))

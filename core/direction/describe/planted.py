@@ -17,8 +17,8 @@ from .fry import SAMPLE
 from .steps import step_of
 
 _IN_STEP = 0.7  # the least correlation of each row with the next, in its place or in its plants
-_EQUAL = 1.03  # the ratio of two steps that are taken as one
-_FIRST_AZIMUTH = -2.5  # equal rows are listed from here, so that those near north keep their place
+EQUAL_STEPS = 1.03  # the ratio of two steps that are taken as one
+FIRST_AZIMUTH = -2.5  # equal rows are listed from here, so that those near north keep their place
 _STRETCH_STEPS = 20  # a row is compared with the next in stretches so long, in case it drifts
 
 
@@ -103,11 +103,11 @@ def _lattice(first: complex, second: complex) -> list[tuple[float, float, float]
             break
         first, second = second, first
     third = min(second - first, second + first, key=abs)
-    steps = [first, second, *[third] * (abs(third) - abs(second) < (_EQUAL - 1) * abs(first))]
+    steps = [first, second, *[third] * (abs(third) - abs(second) < (EQUAL_STEPS - 1) * abs(first))]
     steps.sort(
         key=lambda step: (
-            abs(step) > _EQUAL * abs(first),
-            (90 - _degrees(step) - _FIRST_AZIMUTH) % 180,
+            abs(step) > EQUAL_STEPS * abs(first),
+            (90 - _degrees(step) - FIRST_AZIMUTH) % 180,
         )
     )
     cell = abs((first.conjugate() * second).imag)

@@ -6,10 +6,9 @@ from dataclasses import dataclass, field, replace
 from itertools import chain
 
 import numpy as np
-from shapely.geometry import Point
 
 from ...area.pattern import Pattern, pattern_in
-from ...area.study_area import StudyArea, study_area
+from ...area.study_area import StudyArea
 from ...area.surface import Raster
 from ...errors import counted, plainly, require
 from ...inference.monte_carlo import MonteCarlo, Stream
@@ -21,7 +20,7 @@ from ..describe.contest import Contest
 from ..describe.features import Form, Kind
 from ..describe.ground import Ground, fit_ground
 from ..gridded import too_few_repeats
-from ..outline import Outline, outline_of
+from ..outline import Outline, outline_of, round_a_line
 from ..verdict import Profile
 from .evidence import Evidence
 from .findings import Finding, borne_out, findings_of
@@ -170,7 +169,7 @@ def find_direction(
     """
     farthest = _checked_distances(min_distance, max_distance)
     pattern, rng = (
-        pattern_in(points, area or _round_a_line(points), intensity=intensity),
+        pattern_in(points, area or round_a_line(points), intensity=intensity),
         test.generator(Stream.PREPARATION),
     )
     tested = unround(pattern, precision, rng)
@@ -269,20 +268,6 @@ def _require_pairs(near: Neighbourhood, nearest: float, farthest: float) -> None
         f"{plainly(closest)} to about {plainly(across)} apart. Widen the distances, and check "
         "their units.",
     )
-
-
-def _round_a_line(points: np.ndarray) -> StudyArea | None:
-    """Points on one straight line have no hull, so they get a circle. Others get None."""
-    points = np.asarray(points, float)
-    if points.ndim != 2 or points.shape[1] != 2:
-        return None
-    known = points[np.isfinite(points).all(axis=1)]
-    if len(known) < 3 or not np.ptp(known, axis=0).any() or not outline_of(known).is_a_line:
-        return None
-    low, high = known.min(axis=0), known.max(axis=0)
-    circle = study_area(Point((low + high) / 2).buffer(0.55 * np.hypot(*(high - low))))
-    note = "No study area was given, and the points lie on one line. A circle round it is used."
-    return StudyArea(circle.geometry, (note,))
 
 
 def _within(points: np.ndarray, ground: Ground | None) -> np.ndarray:

@@ -1,0 +1,1 @@
+"""Alignments: straight lines of points, at any step, among other points."""

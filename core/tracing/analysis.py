@@ -1,0 +1,267 @@
+"""Trace rows and lines: planted rows first, and then alignments among the points that are left."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from .. import limits
+from ..area.pattern import Pattern, distinct, pattern_in
+from ..area.study_area import StudyArea
+from ..arrays import as_complex, as_pairs, axial_difference
+from ..direction.describe.steps import step_of
+from ..direction.outline import round_a_line
+from ..direction.verdict import Peak, Profile
+from ..inference.monte_carlo import MonteCarlo, Stream
+from ..nulls.choice import NullSummary
+from ..nulls.rounding import Precision, Unrounded, unround
+from ..progress import Progress, announce, silent, stage
+from .alignments.lines import Alignment, Alignments, find_alignments
+from .alignments.segments import FEWEST
+from .preference import WITHIN_A_SET, Preference, preference
+from .rows.blocks import Block, Row, find_blocks
+
+_THIN = 10.0  # a cloud that is so many times as long as wide is itself a line, and has no hull
+_PETALS = 18
+
+
+@dataclass(frozen=True, eq=False)
+class Line:
+    """A planted row, or an alignment.
+
+    Attributes
+    ----------
+    path
+        Its vertices. A row has one at every place, and an alignment only its two ends.
+    set
+        From 1: a row's block, or else the preferred direction that an alignment follows. 0 is none.
+    count, missing
+        Its points, and the empty places between them that are in the study area.
+    step
+        From one place to the next, or NaN if the points follow each other unevenly.
+    p_value
+        Allowing for the whole search. A row has that of its block.
+    """
+
+    path: np.ndarray
+    planted: bool
+    set: int
+    count: int
+    missing: int
+    step: float
+    p_value: float
+
+    @property
+    def pieces(self) -> np.ndarray:
+        """From each vertex to the next, as complex numbers."""
+        return np.diff(as_complex(self.path))
+
+    @property
+    def length(self) -> float:
+        return float(np.abs(self.pieces).sum())
+
+    @property
+    def direction(self) -> float:
+        """Of a curved row, the mean."""
+        return float(np.degrees(np.angle(np.sum(self.pieces**2))) / 2 % 180)
+
+    @property
+    def survival(self) -> float:
+        return self.count / (self.count + self.missing) if self.planted else np.nan
+
+
+@dataclass(frozen=True, eq=False)
+class Gaps:
+    """The empty places of planted rows."""
+
+    points: np.ndarray
+    line: np.ndarray
+    order: np.ndarray
+
+
+@dataclass(frozen=True, eq=False)
+class TraceResult:
+    """What `trace_lines` found.
+
+    Attributes
+    ----------
+    lines
+        Rows block by block and from left to right, and then alignments, the surest first.
+    line, order
+        By point of `pattern`: its line and its place along that, both from 1, or 0 for none.
+    spacings
+        From row to row, by block.
+    preference
+        Of the alignments, if there are several.
+    profile
+        The rose: length by direction over its mean, with the p-value of the whole search.
+    null
+        None if alignments were not sought.
+    doubt
+        A sentence, if a grid could as well be real as rounding, or the other way round.
+    """
+
+    pattern: Pattern
+    lines: tuple[Line, ...]
+    line: np.ndarray
+    order: np.ndarray
+    gaps: Gaps
+    spacings: tuple[float, ...]
+    preference: Preference | None
+    profile: Profile
+    null: NullSummary | None
+    replicates: int
+    notes: tuple[str, ...]
+    doubt: str
+
+
+def trace_lines(
+    points: np.ndarray,
+    area: StudyArea | None = None,
+    *,
+    precision: Precision = None,
+    test: MonteCarlo = MonteCarlo(),
+    progress: Progress = silent,
+) -> TraceResult:
+    """Find the planted rows and the straight alignments of `points`.
+
+    With no replicates only rows are sought, since their test needs none.
+
+    >>> plants = np.indices((6, 20)).reshape(2, -1).T * (5.0, 2.0)
+    >>> found = trace_lines(np.delete(plants, 27, axis=0))
+    >>> len(found.lines), round(found.lines[0].direction), found.gaps.points.round().tolist()
+    (6, 90, [[5.0, 14.0]])
+    """
+    pattern = pattern_in(points, area or round_a_line(points, _THIN))
+    rng, first = test.generator(Stream.PREPARATION), distinct(pattern.points)
+    tested, origin = unround(pattern, precision, rng), pattern.area.centre
+
+    announce(progress, "Tracing planted rows")
+    places = as_complex(pattern.points[first] - origin)
+    blocks = find_blocks(places, tested.blur, test.alpha, stage(progress, 0, 0.4))
+    rows = [(row, number, block) for number, block in enumerate(blocks, 1) for row in block.rows]
+    line, order = _numbers([row.plants for row, *_ in rows], len(places))[:, first.cumsum() - 1]
+    gaps = _gaps([row for row, *_ in rows], origin, area)
+    missing = np.bincount(gaps.line, minlength=len(rows) + 1)[1:].tolist()
+    lines = [_of_row(*each, origin, count) for each, count in zip(rows, missing)]
+
+    announce(progress, "Looking for alignments")
+    rest = np.random.default_rng(0).permutation(np.unique(tested.source[line == 0]))
+    too_many, found, preferred = _too_many(len(rest), blocks, test), None, None
+    if test.replicates and len(rest) >= FEWEST and not too_many:
+        found = find_alignments(tested.points[rest], pattern.area, test, stage(progress, 0.4, 1))
+        members = [rest[each.members] for each in found.lines]
+        own, place = _numbers(members, len(tested.points))[:, tested.source]
+        line, order = np.where(own, own + len(rows), line), np.where(own, place, order)
+        straight = [_of_alignment(each, tested, m) for each, m in zip(found.lines, members)]
+        if len(straight) > 1:
+            preferred, straight = _in_sets(straight, len(blocks), pattern.area, test)
+        lines += straight
+
+    return TraceResult(
+        pattern=pattern,
+        lines=tuple(lines),
+        line=line,
+        order=order,
+        gaps=gaps,
+        spacings=tuple(block.spacing for block in blocks),
+        preference=preferred,
+        profile=_rose(lines, _p_value(blocks, found), preferred, test.alpha),
+        null=found.null if found else None,
+        replicates=found.replicates if found else 0,
+        notes=(*pattern.area.notes, *pattern.notes, *tested.notes, *test.notes, *too_many),
+        doubt=tested.doubt,
+    )
+
+
+def _numbers(members: list[np.ndarray], count: int) -> np.ndarray:
+    """Each point's line and order. -1 among the `members` is an empty place."""
+    numbers = np.zeros((2, count + 1), int)
+    for number, own in enumerate(members, 1):
+        numbers[0, own], numbers[1, own] = number, np.arange(1, len(own) + 1)
+    return numbers[:, :-1]
+
+
+def _gaps(rows: list[Row], origin: np.ndarray, area: StudyArea | None) -> Gaps:
+    empty = [np.flatnonzero(row.plants < 0) for row in rows]
+    places = np.concatenate([[], *(row.path[own] for row, own in zip(rows, empty))])
+    points, order = as_pairs(places) + origin, np.concatenate([np.empty(0, int), *empty]) + 1
+    line = np.repeat(np.arange(1, len(rows) + 1), [len(own) for own in empty])
+    inside = area.covers(points) if area else slice(None)
+    return Gaps(points[inside], line[inside], order[inside])
+
+
+def _of_row(row: Row, number: int, block: Block, origin: np.ndarray, missing: int) -> Line:
+    step, count = float(np.abs(np.diff(row.path)).mean()), int((row.plants >= 0).sum())
+    return Line(as_pairs(row.path) + origin, True, number, count, missing, step, block.p_value)
+
+
+def _of_alignment(found: Alignment, tested: Unrounded, members: np.ndarray) -> Line:
+    step = step_of(np.hypot(*np.diff(tested.points[members], axis=0).T))
+    return Line(as_pairs(found.ends), False, 0, len(members), 0, step, found.p_value)
+
+
+def _in_sets(
+    lines: list[Line], before: int, area: StudyArea, test: MonteCarlo
+) -> tuple[Preference, list[Line]]:
+    directions, lengths = np.transpose([(line.direction, line.length) for line in lines])
+    found = preference(directions, lengths, area, test.alpha, test.generator(Stream.SECOND_NULL))
+    if not found.axes:
+        return found, lines
+    turns = np.abs(axial_difference(directions[:, None], np.array(found.axes)))
+    sets = (before + 1 + turns.argmin(axis=1)) * (turns.min(axis=1) <= WITHIN_A_SET)
+    return found, [replace(line, set=number) for line, number in zip(lines, sets.tolist())]
+
+
+def _too_many(count: int, blocks: list[Block], test: MonteCarlo) -> list[str]:
+    """A note, if there are rows to show. Otherwise so many points are refused."""
+    limit, remedy = limits.MAX_ALIGNMENT_POINTS, "Search one part of the ground at a time."
+    if count <= limit or not test.replicates:
+        return []
+    if not blocks:
+        limits.check_count(
+            count, limit, "points in no planted row to search for alignments", remedy
+        )
+    return [
+        f"Alignments were not sought among the {count:,} points that are in no row, because the "
+        f"limit is {limit:,}. {remedy}"
+    ]
+
+
+def _p_value(blocks: list[Block], found: Alignments | None) -> float:
+    p_values = [block.p_value for block in blocks] + ([found.p_value] if found else [])
+    return min(p_values, default=np.nan)
+
+
+def _rose(lines: list[Line], p_value: float, preferred: Preference | None, alpha: float) -> Profile:
+    """Petals are significant where they hold rows, or alignments of a preferred direction."""
+    pieces = np.concatenate([np.empty(0, complex), *(line.pieces for line in lines)])
+    in_a_set = np.repeat([line.set > 0 for line in lines], [len(line.path) - 1 for line in lines])
+    petal = np.round(np.angle(pieces) / np.pi * _PETALS).astype(int) % _PETALS
+    value, own = (np.bincount(petal, abs(pieces) * w, _PETALS)[None] for w in (1, in_a_set))
+    relative, blank = value / (value.mean() or 1), np.full(value.shape, np.nan)
+    axes = [_main_direction(lines)] if lines and (lines[0].planted or len(lines) == 1) else []
+    peaks = [
+        Peak(axis, 0, float(relative.max()), p_value, True)
+        for axis in (*axes, *(preferred.axes if preferred else ()))
+    ]
+    return Profile(
+        directions=np.arange(_PETALS) * 180 / _PETALS,
+        value=value,
+        null_mean=blank,
+        envelope=blank,
+        relative=relative,
+        relative_envelope=blank,
+        p_values=np.where(2 * own > value, p_value, np.nan),
+        p_value=p_value,
+        alpha=alpha,
+        dominant=peaks[0] if peaks else Peak(np.nan, 0, np.nan, p_value, False),
+        peaks=tuple(peaks),
+    )
+
+
+def _main_direction(lines: list[Line]) -> float:
+    """The mean of the first block's rows, which is the largest."""
+    pieces = np.concatenate([line.pieces for line in lines if line.set == lines[0].set])
+    return float(np.degrees(np.angle(np.sum(pieces**2))) / 2 % 180)

@@ -1,0 +1,100 @@
+"""Whether straight lines prefer one direction or two, with each line as one draw."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..area.study_area import StudyArea
+from ..arrays import axial_difference, unit_vectors
+from ..direction.verdict import smooth_round
+from ..inference.monte_carlo import p_value
+
+WITHIN_A_SET = 20.0  # degrees to each side of its axis
+
+_NARROW = 8.0  # degrees over which a set is pooled
+_APART = 30.0  # the least between two sets
+_DRAWS = 999
+_DEGREES = np.arange(180)
+_TRIED = np.arange(0, 180, 10.0)  # the directions in which the room for a line is measured
+_LENGTHS = 8
+
+
+@dataclass(frozen=True)
+class Preference:
+    axes: tuple[float, ...]  # none, one or two; that with more length first
+    p_value: float
+
+
+def preference(
+    directions: np.ndarray,
+    lengths: np.ndarray,
+    area: StudyArea,
+    alpha: float,
+    rng: np.random.Generator,
+) -> Preference:
+    """Against lines of these lengths that are dropped at random, wherever they fit in the area."""
+    own = directions.round().astype(int) % 180
+    chances = _room(lengths, area, rng)
+    roses = _roses(np.vstack([own, _drawn(chances, rng)]), lengths)
+    first, second = _peaks(roses)
+    broad = np.abs(roses @ np.exp(2j * np.radians(_DEGREES)))
+    scores = np.array([first.max(axis=1), first.max(axis=1) + second.max(axis=1), broad])
+    # Each pattern is as odd as its best rank among the three scores.
+    oddness = np.array(
+        [np.searchsorted(np.sort(each), each + 1e-9 * each.max()) for each in -scores]
+    ).min(axis=0)
+    p = float(p_value(-oddness[0], -oddness[1:]))
+    if p > alpha:
+        return Preference((), p)
+    axis, other = first[0].argmax(), second[0].argmax()
+    outside = np.abs(axial_difference(_DEGREES, axis)) > WITHIN_A_SET
+    rest = outside[own]
+    if rest.any() and second[0].any():
+        others = _roses(np.vstack([own[rest], _drawn(chances[rest] * outside, rng)]), lengths[rest])
+        between = np.abs(
+            axial_difference(_DEGREES, axis + axial_difference(other, axis) / 2)
+        ).argmin()
+        alone = p_value(others[0, other], others[1:].max(axis=1)) <= alpha
+        together = p_value(scores[1, 0], scores[1, 1:]) < p_value(scores[0, 0], scores[0, 1:])
+        if (alone or together) and roses[0, between] < roses[0, other] / 2:
+            return Preference(
+                tuple(_mean(directions, lengths, a, WITHIN_A_SET) for a in (axis, other)), p
+            )
+    return Preference((_mean(directions, lengths, axis, 2 * WITHIN_A_SET),), p)
+
+
+def _room(lengths: np.ndarray, area: StudyArea, rng: np.random.Generator) -> np.ndarray:
+    """By line and whole degree: the share of the area from which its middle and end lie inside."""
+    classes, starts = np.geomspace(lengths.min(), lengths.max(), _LENGTHS), area.sample(400, rng)
+    spans = (classes[:, None, None] * unit_vectors(_TRIED))[:, :, None]
+    middle, end = (area.contains((starts + share * spans).reshape(-1, 2)) for share in (0.5, 1))
+    room = (middle & end).reshape(_LENGTHS, len(_TRIED), -1).mean(axis=2) + 1 / len(starts)
+    room = np.array([np.interp(_DEGREES, _TRIED, each, period=180) for each in room])
+    return room[np.abs(np.log(lengths[:, None] / classes)).argmin(axis=1)]
+
+
+def _drawn(chances: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+    return np.transpose([rng.choice(180, _DRAWS, p=each / each.sum()) for each in chances])
+
+
+def _roses(degrees: np.ndarray, lengths: np.ndarray) -> np.ndarray:
+    """Length by whole degree, smoothed, for each row of `degrees`."""
+    cells = degrees + 180 * np.arange(len(degrees))[:, None]
+    sums = np.bincount(cells.ravel(), np.tile(lengths, len(degrees)), 180 * len(degrees))
+    return smooth_round(sums.reshape(-1, 180), _NARROW)
+
+
+def _peaks(roses: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The roses, and the same with only those tops left that stand apart from the highest."""
+    tops = (roses >= np.roll(roses, 1, axis=1)) & (roses > np.roll(roses, -1, axis=1))
+    apart = np.abs(axial_difference(_DEGREES, roses.argmax(axis=1)[:, None])) >= _APART
+    return roses, roses * (tops & apart)
+
+
+def _mean(directions: np.ndarray, lengths: np.ndarray, axis: float, reach: float) -> float:
+    for _ in range(3):
+        turns = axial_difference(directions, axis)
+        axis += np.average(turns, weights=lengths * (np.abs(turns) <= reach))
+    return float(axis % 180)

@@ -1,0 +1,1 @@
+"""Planted rows: plants that follow each other at an even step."""

@@ -1,0 +1,157 @@
+"""From courses to blocks of numbered rows, each with its plants and its empty places."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...arrays import as_pairs, expand_ranges
+from ...direction.describe.planted import EQUAL_STEPS, FIRST_AZIMUTH
+from ...progress import Progress, stage
+from ..finder import Finder
+from .chains import Chains, link_plants
+from .courses import Course, find_courses
+from .numbering import arrange
+
+_FEWEST = 3  # plants in a row
+_SCATTERS, _FARTHEST = 4.5, 0.6  # from its place: in standard deviations, and at most in steps
+_MEDIAN_MISS = 1.18  # standard deviations, for a round normal error
+_LEAST_SCATTER = 0.06  # steps, so that one plant that was set a little aside keeps its row
+_FEWEST_MISSING = 0.1
+_DEAREST_GAP = 6.0  # in log likelihood, since plants also die in patches. A row must gain as much.
+_ROUND = 2.5  # steps
+
+
+@dataclass(frozen=True, eq=False)
+class Row:
+    """Arrays by place, from the first plant to the last."""
+
+    path: np.ndarray
+    plants: np.ndarray  # the point at each, or -1
+
+
+@dataclass(frozen=True, eq=False)
+class Block:
+    """The rows of one course, from left to right."""
+
+    rows: list[Row]
+    spacing: float  # NaN for a single row
+    p_value: float
+
+
+def find_blocks(places: np.ndarray, blur: float, alpha: float, progress: Progress) -> list[Block]:
+    """Each course in turn takes its plants from the points that are left. The largest comes first.
+
+    The places must be distinct. Rounding to `blur` makes rows of its own, so a step must be longer.
+    """
+    finder, free = Finder(places), np.ones(len(places), bool)
+    offered = [c for c in find_courses(finder, stage(progress, 0, 0.3)) if c.step > 2 * blur]
+    courses = []
+    for done, course in enumerate(offered):
+        progress(0.3 + 0.1 * done / len(offered))
+        if course.p_value(places[course.members], finder) <= alpha:
+            courses.append(course)
+    blocks = []
+    for course in _shortest_step_first(courses):
+        own, start = course.members[free[course.members]], 1 - 0.6 * free.mean()
+        if (
+            len(own) < _FEWEST
+            or (p_value := course.p_value(places[own], Finder(places[own]))) > alpha
+        ):
+            continue
+        part = stage(progress, start, start + 0.6 * len(own) / len(places))
+        chains = link_plants(places[own], course.steps_at(places[own]), part)
+        if rows := _rows_of(chains, places[own], own):
+            blocks.append(_block(rows, course, p_value))
+            plants = np.concatenate([row.plants for row in rows])
+            free[plants[plants >= 0]] = False
+    return sorted(blocks, key=lambda block: -sum(len(row.path) for row in block.rows))
+
+
+def _shortest_step_first(courses: list[Course]) -> Iterator[Course]:
+    """Rows are the lines along which plants stand closest. Equal ones go by azimuth."""
+    waiting = {course: course.step for course in courses}
+    while waiting:
+        least = min(waiting.values())
+        # The step of a small course is less sure.
+        equal = (
+            c for c, s in waiting.items() if s < least * (EQUAL_STEPS + 0.5 / len(c.members) ** 0.5)
+        )
+        chosen = min(equal, key=_azimuth_order)
+        del waiting[chosen]
+        yield chosen
+
+
+def _azimuth_order(course: Course) -> float:
+    return (90 - course.direction - FIRST_AZIMUTH) % 180
+
+
+def _block(rows: list[Row], course: Course, p_value: float) -> Block:
+    way = np.exp(1j * np.radians(90 - FIRST_AZIMUTH - _azimuth_order(course)))
+    order, backward, spacing = arrange([row.path for row in rows], way)
+    ways = np.where(backward, -1, 1)
+    turned = [Row(rows[i].path[:: ways[i]], rows[i].plants[:: ways[i]]) for i in order]
+    return Block(turned, spacing, p_value)
+
+
+def _rows_of(chains: Chains, places: np.ndarray, numbers: np.ndarray) -> list[Row]:
+    """Every place of every chain takes the point that is nearest to it, if that is near enough.
+
+    A chain that has run on into strays or into another block is then cut back.
+    """
+    kept = chains.last - chains.first + 1 >= _FEWEST
+    if not kept.any():
+        return []
+    chain, path, step = _every_place(chains, kept[chains.chain])
+    away, nearest = Finder(places).nearest(path)
+    away = away / step
+    scatter = max(np.median(away[away < _FARTHEST]) / _MEDIAN_MISS, _LEAST_SCATTER)
+    best = np.argsort(away, kind="stable")
+    best = best[np.unique(nearest[best], return_index=True)[1]]
+    filled = np.sort(best[away[best] < min(_SCATTERS * scatter, _FARTHEST)])
+    plants = np.full(len(path), -1)
+    plants[filled] = numbers[nearest[filled]]
+
+    # How much likelier each is as a plant than as one of the other points round it.
+    others = _density(np.delete(places, nearest[filled]), path[filled], step[filled])
+    gains = -np.log(2 * np.pi * scatter**2 * others) - (away[filled] / scatter) ** 2 / 2
+    missing = max(1 - len(filled) / len(path), _FEWEST_MISSING)
+    costs = np.minimum((np.diff(filled, prepend=-1) - 1) * -np.log(missing), _DEAREST_GAP)
+    rows = []
+    for own in np.split(np.arange(len(filled)), np.flatnonzero(np.diff(chain[filled])) + 1):
+        first, last, gain = _best_run(gains[own], costs[own])
+        if last - first + 1 >= _FEWEST and gain > _DEAREST_GAP:
+            whole = slice(filled[own[first]], filled[own[last]] + 1)
+            rows.append(Row(path[whole], plants[whole]))
+    return rows
+
+
+def _density(others: np.ndarray, places: np.ndarray, steps: np.ndarray) -> np.ndarray:
+    """Of the `others` round each place, per square step."""
+    found = np.ones(len(places))
+    if len(others):
+        found += Finder(others).tree.query_ball_point(
+            as_pairs(places), _ROUND * steps, return_length=True
+        )
+    return found / (np.pi * _ROUND**2)
+
+
+def _best_run(gains: np.ndarray, costs: np.ndarray) -> tuple[int, int, float]:
+    """The first and last plant of the stretch that gains most. `costs` are of the gap before each."""
+    after = (gains - costs).cumsum()
+    before = after - gains
+    last = int((after - np.minimum.accumulate(before)).argmax())
+    first = int(before[: last + 1].argmin())
+    return first, last, float(after[last] - before[first])
+
+
+def _every_place(chains: Chains, kept: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Its chain, position and length of step. A gap bows as the steps at its ends turn."""
+    spans = np.maximum(np.diff(chains.place, append=0), 1)
+    before, passed = expand_ranges(np.zeros_like(spans), spans * kept)
+    after, share = np.minimum(before + 1, len(spans) - 1), passed / spans[before]
+    start, end = chains.steadied[before], chains.steadied[after]
+    bow = (chains.step[before] - chains.step[after]) * spans[before] * share * (1 - share) / 2
+    return chains.chain[before], start + share * (end - start) + bow, np.abs(chains.step[before])

@@ -1,0 +1,167 @@
+"""Where a step repeats from plant to plant, and how it turns across the ground.
+
+Small patches each offer their commonest steps. Steps that agree from patch to patch make a course,
+so a course follows a curve but ends where a block of another direction begins.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ...progress import Progress, stages
+from ..finder import Finder, facing
+
+_EVERY, _PATCH = 6, 30  # one point in so many is the middle of a patch of so many
+_NEIGHBOURS = 6  # of each point, whose offsets are counted
+_OFFERED = 3  # steps from each patch, as a triangular grid has
+_ALIKE = 0.3  # of a step: offsets that differ by less are the same
+_POOLED = 1.4  # times as many of them give its mean
+_LENGTH_OVER_TURN = 1.5  # from patch to patch, a row may turn more freely than its step may change
+_LEAST_SHARE = 0.25  # of a patch's points, that must have a neighbour one step on
+_OF_THE_BEST = 0.65  # and a step must be so common beside the patch's commonest
+# Two steps on, where a row has a plant, and four places round that, where it has none.
+_PROBES = 2 + np.array([0, 0.5, -0.5, 0.5j, -0.5j])
+_PROBE_RADIUS = 0.25
+_CONTRAST = 2.0  # points that only keep apart have some order too, but less than this
+_MOST_PROBED = 4000
+_AT_ONCE = 1000
+
+
+@dataclass(frozen=True, eq=False)
+class Course:
+    """Patches that share a step."""
+
+    centres: np.ndarray
+    steps: np.ndarray  # by patch; the sign means nothing
+    members: np.ndarray  # the points of all its patches
+    tests: int  # how many steps were offered in the whole pattern
+
+    @property
+    def step(self) -> float:
+        return float(np.median(np.abs(self.steps)))
+
+    @property
+    def direction(self) -> float:
+        return float(np.degrees(np.angle(np.sum(self.steps**2))) / 2 % 180)
+
+    def steps_at(self, places: np.ndarray) -> np.ndarray:
+        """A mean of the nearest patches' that agree with the very nearest."""
+        near = Finder(self.centres).several(places, 4)
+        first = self.steps[near[:, :1]]
+        steps = facing(self.steps[near], first)
+        away = np.abs((self.centres[near] - places[:, None]) / first)
+        weights = (np.abs(steps / first - 1) < 2 * _ALIKE) / (1 + away**2)
+        return (weights * steps).sum(axis=1) / weights.sum(axis=1)
+
+    def p_value(self, own: np.ndarray, finder: Finder) -> float:
+        """That points two steps on from `own` are no commoner than beside that place.
+
+        The step was chosen from pairs one step apart, so these pairs are fresh evidence.
+        """
+        from scipy.special import bdtrc
+
+        own = own[:: len(own) // _MOST_PROBED + 1]
+        steps = self.steps_at(own)
+        steps = facing(steps, np.exp(1j * np.radians(self.direction)))[:, None]
+        away = finder.nearest(own[:, None] + steps * _PROBES)[0]
+        on, *beside = (away < _PROBE_RADIUS * np.abs(steps)).sum(axis=0)
+        share = _CONTRAST / (_CONTRAST + len(beside))
+        if on <= share * (on + sum(beside)):
+            return 1.0
+        return float(min(self.tests * bdtrc(on - 1, on + sum(beside), 1 / len(_PROBES)), 1))
+
+
+def find_courses(finder: Finder, progress: Progress) -> list[Course]:
+    """Every one that is offered. Few or none of them will pass their test."""
+    places, (looking, offering) = finder.places, stages(progress, [1, 3])
+    offsets = np.empty((len(places), min(_NEIGHBOURS, len(places) - 1)), np.complex64)
+    for start in range(0, len(places), _AT_ONCE * _PATCH):
+        looking(start / len(places))
+        own = places[start : start + _AT_ONCE * _PATCH]
+        near = finder.several(own, _NEIGHBOURS + 1)[:, 1:]
+        offsets[start : start + len(own)] = places[near] - own[:, None]
+    # The tree's own order runs through the ground, so this is an even sample of it.
+    patches = finder.several(places[finder.tree.indices[::_EVERY]], _PATCH)
+    steps = np.empty((len(patches), _OFFERED), complex)
+    for start in range(0, len(patches), _AT_ONCE):
+        offering(start / len(patches))
+        steps[start : start + _AT_ONCE] = _commonest(offsets[patches[start : start + _AT_ONCE]])
+    centres = places[patches].mean(axis=1)
+    return [
+        Course(centres[own], steps[own, which], np.unique(patches[own]), steps.size)
+        for own, which in _agreeing(centres, steps)
+    ]
+
+
+def _commonest(offsets: np.ndarray) -> np.ndarray:
+    """By patch, from offsets by patch, point and neighbour. A step that is too rare is 0."""
+    count, points = offsets.shape[:2]
+    radius = _ALIKE * np.quantile(np.abs(offsets[..., 0]), 0.75, axis=1, keepdims=True)
+    trials, every = (
+        offsets[:, : _EVERY + 2, :_OFFERED].reshape(count, -1),
+        offsets.reshape(count, -1),
+    )
+    # Squaring makes an offset and its reverse one.
+    apart = np.abs((trials**2)[..., None] - (every**2)[:, None])
+    support = (apart < (2 * radius * np.abs(trials))[..., None]).sum(axis=2)
+    steps, counts = [], []
+    for _ in range(_OFFERED):
+        step = np.take_along_axis(trials, support.argmax(axis=1)[:, None], axis=1)
+        for _ in range(3):
+            turned = facing(every, step)
+            near = np.abs(turned - step) < _POOLED * radius
+            step = (turned * near).sum(axis=1, keepdims=True) / near.sum(
+                axis=1, keepdims=True
+            ).clip(1)
+        steps.append(step[:, 0])
+        counts.append(near.sum(axis=1) * (support.max(axis=1) > 0))
+        support[np.abs(facing(trials, step) - step) < 2 * radius] = 0
+    least = np.maximum(2 * _LEAST_SHARE * points, _OF_THE_BEST * np.max(counts, axis=0))
+    return np.transpose(steps * (counts >= least))
+
+
+def _agreeing(centres: np.ndarray, steps: np.ndarray) -> list[tuple[np.ndarray, np.ndarray]]:
+    """For each course, its patches and which of their steps it has.
+
+    Each joins the larger neighbour that it agrees with best, along all of their border. So a few
+    muddled patches between two blocks cannot make them one.
+    """
+    from scipy.sparse import csr_matrix
+    from scipy.sparse.csgraph import connected_components
+
+    agreement, course = _agreement(centres, steps), np.arange(steps.size)
+    while True:
+        pairs, rank = agreement.tocoo(), np.bincount(course).argsort(kind="stable").argsort()
+        order = np.flatnonzero((pairs.data > 0) & (rank[pairs.row] < rank[pairs.col]))
+        if not len(order):
+            break
+        order = order[np.lexsort((-pairs.data[order], pairs.row[order]))]
+        best = order[np.diff(pairs.row[order], prepend=-1) > 0]
+        joins = csr_matrix((pairs.data[best], (pairs.row[best], pairs.col[best])), pairs.shape)
+        merged = connected_components(joins, directed=False)[1]
+        into = csr_matrix((np.ones(len(merged), np.float32), (np.arange(len(merged)), merged)))
+        agreement, course = into.T @ agreement @ into, merged[course]
+    offered = np.flatnonzero(steps)
+    offered = offered[np.argsort(course[offered], kind="stable")]
+    parts = np.split(offered, np.flatnonzero(np.diff(course[offered])) + 1)
+    return [np.divmod(part, _OFFERED) for part in parts if len(part)]
+
+
+def _agreement(centres: np.ndarray, steps: np.ndarray) -> Any:
+    """A sparse table of all the steps of neighbouring patches: above 0 where two are alike."""
+    from scipy.sparse import csr_matrix
+
+    number, table = np.arange(steps.size).reshape(steps.shape), 0
+    for other in Finder(centres).several(centres, _EVERY + 2).T:
+        patch, first, second = np.nonzero(steps[:, :, None] * steps[other][:, None])
+        own, theirs = steps[patch, first], steps[other[patch], second]
+        change = np.log(facing(theirs, own) / own)
+        unlike = np.hypot(change.real * _LENGTH_OVER_TURN, change.imag / _LENGTH_OVER_TURN)
+        values = (_ALIKE - unlike).clip(-_ALIKE).astype(np.float32)
+        table += csr_matrix(
+            (values, (number[patch, first], number[other[patch], second])), (steps.size,) * 2
+        )
+    return table + csr_matrix(table).T
