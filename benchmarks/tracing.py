@@ -33,7 +33,7 @@ def rows_found(rng: np.random.Generator, layout: str, jitter: float) -> list[flo
         share_in_right_row(orchard.row, traced),
         share_near(gaps, orchard.gaps),
         share_near(orchard.gaps, gaps) if len(gaps) else 0,
-        np.mean(traced[orchard.row < 0] >= 0),
+        float(np.mean(traced[orchard.row < 0] >= 0)),
         any(not line.planted for line in result.lines),
     ]
 
@@ -50,7 +50,7 @@ def with_lines(
 
 
 def lines_found(rng: np.random.Generator, ground: str, count: int, spread: float) -> list[int]:
-    """How many were traced and how many are real. Each must hold over half of the other's points."""
+    """How many were traced, and are real: each holds over half of the other's points."""
     points, true = with_lines(rng, ground, count, spread)
     result = trace_lines(points, SQUARE, test=serial_test(99, rng))
     shared = np.zeros((len(result.lines) + 1, _LINES + 1))

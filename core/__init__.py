@@ -10,6 +10,7 @@ if TYPE_CHECKING:
         area,
         compiled,
         direction,
+        hypotheses,
         inference,
         kernels,
         nulls,

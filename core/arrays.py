@@ -70,3 +70,19 @@ def as_complex(points: np.ndarray) -> np.ndarray:
 def as_pairs(places: np.ndarray) -> np.ndarray:
     """The reverse of `as_complex`."""
     return np.stack([places.real, places.imag], axis=-1)
+
+
+def best_runs(gains: np.ndarray, costs: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Along the last axis: the first and last of the run that gains most, and how much that is.
+
+    A run costs the difference between the `costs` at its ends.
+
+    >>> [int(each) for each in best_runs(np.array([1, 5, 0, 4, 2]), np.array([0, 3, 4, 5, 9]))]
+    [1, 3, 7]
+    """
+    after = gains.cumsum(axis=-1) - costs
+    before = after - gains
+    totals = after - np.minimum.accumulate(before, axis=-1)
+    last = totals.argmax(axis=-1)
+    first = np.where(np.arange(gains.shape[-1]) <= last[..., None], before, np.inf).argmin(axis=-1)
+    return first, last, totals.max(axis=-1)

@@ -2,6 +2,9 @@
 
 from decimal import Decimal
 
+MAP_UNITS = "map units"
+"""What a message calls the unit of the points' coordinates."""
+
 
 class InputError(ValueError):
     """The analysis cannot be done as asked. The message gives the cause and the remedy."""
@@ -50,6 +53,15 @@ def counted(count: float, one: str, many: str = "") -> str:
 def agreeing(count: float, one: str, many: str) -> str:
     """The words that go with a count that stands apart from them, as in '1 of 20 points lies'."""
     return one if count == 1 else many
+
+
+def in_map_units(*sides: float, figures: int = 3) -> str:
+    """A length for a message, or the two sides of a cell.
+
+    >>> in_map_units(1297.3), in_map_units(640, 1110)
+    ('1300 map units', '640 by 1110 map units')
+    """
+    return f"{' by '.join(dict.fromkeys(plainly(side, figures) for side in sides))} {MAP_UNITS}"
 
 
 def plainly(value: float, figures: int = 3, *, commas: bool = False) -> str:

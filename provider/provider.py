@@ -14,7 +14,10 @@ from ..algorithms.direction.angular_wavelet import AngularWavelet
 from ..algorithms.direction.direction_map import DirectionMap
 from ..algorithms.direction.directional_scalogram import DirectionalScalogram
 from ..algorithms.direction.find_direction import FindDirection
+from ..algorithms.direction.given_direction import GivenDirection
 from ..algorithms.direction.spectral_analysis import SpectralAnalysis
+from ..algorithms.direction.trace_lines import TraceLines
+from ..algorithms.direction.which_side import WhichSide
 from ..algorithms.framework.about import ROOT, icon_path, version
 from ..algorithms.framework.saving import formats
 from ..algorithms.quadrats.grid_variance import GridVariance
@@ -33,6 +36,9 @@ from ..algorithms.simulation.simulate_pattern import SimulatePattern
 ALGORITHMS = (
     FindDirection,
     DirectionMap,
+    TraceLines,
+    GivenDirection,
+    WhichSide,
     AngularWavelet,
     DirectionalScalogram,
     SpectralAnalysis,

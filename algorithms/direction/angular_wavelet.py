@@ -27,10 +27,11 @@ class AngularWavelet(Algorithm):
         "where in the plot, and over what distances, by Rosenberg's published method."
     )
     METHOD = (
-        "Round each focus, the other points are counted in narrow sectors and corrected for the "
-        "shape of the study area. A wavelet slid round the sectors picks out directions with more "
-        "or fewer points than their neighbours. Directions are degrees anticlockwise from east; "
-        "azimuths are clockwise from north."
+        "Each point in the inner part of the plot serves in turn as a focus, from which the others "
+        "are seen. They are counted in narrow sectors and corrected for the shape of the study "
+        "area. A wavelet slid round the sectors picks out directions with more or fewer points "
+        "than their neighbours. Directions are degrees anticlockwise from east; azimuths are "
+        "clockwise from north."
     )
     CITATION = about.ROSENBERG
 
@@ -110,7 +111,9 @@ class AngularWavelet(Algorithm):
         yield p.number("MAX_SCALE", "Largest wavelet scale (degrees)", "At most 60.", 45)
 
     def execute(self, job: Job) -> None:
-        direction.running.run(job, core.direction.angular_wavelet, _settings, _present)
+        own = outputs.published.angular
+        grouping = outputs.groups.Grouping(own.estimates, own.rose_of, own.STATISTIC)
+        direction.running.run(job, core.direction.angular_wavelet, _settings, _present, grouping)
 
 
 def _settings(job: Job, given: GridInput) -> dict[str, Any]:
@@ -134,7 +137,7 @@ def _settings(job: Job, given: GridInput) -> dict[str, Any]:
 
 
 def _present(job: Job, result: core.direction.AngularResult, dial: Dial) -> None:
-    inputs, shared, own = reading.sites, outputs.shared, outputs.angular
+    inputs, shared, own = reading.sites, outputs.shared, outputs.published.angular
     job.warn(result.notes)
     job.set_numbers(
         N_POINTS=len(result.pattern.points),
@@ -145,7 +148,7 @@ def _present(job: Job, result: core.direction.AngularResult, dial: Dial) -> None
     )
     shared.write_headline(job, result.profile, dial)
     band = shared.write_outline(job, result.pattern, dial)
-    shared.write_rose(job, result.profile, dial, band, own.class_names(result))
+    outputs.roses.write(job, own.rose_of(job, result, dial), dial, band.subtitle)
     second = job.given("FOCUS_POINTS")
     records = inputs.other_records(job, "FOCUS_POINTS") if second else inputs.input_records(job)
     own.write_foci(job, result, records, dial)
@@ -154,7 +157,7 @@ def _present(job: Job, result: core.direction.AngularResult, dial: Dial) -> None
     writing.guides.write(job, dial.frame)
     where = own.distances(result, result.profile.dominant.distance_class, dial)
     if report := shared.conclude(
-        job, shared.verdict(result.profile, dial, result.null, where), band.opening
+        job, outputs.published.words.verdict(result.profile, dial, result.null, where), band.opening
     ):
         own.fill_report(job, report, result, dial)
         report.write()

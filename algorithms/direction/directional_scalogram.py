@@ -59,7 +59,10 @@ class DirectionalScalogram(Algorithm):
         yield from p.numbers(SCALE="Wavelength of the dominant direction")
 
     def execute(self, job: Job) -> None:
-        direction.running.run(job, core.direction.directional_scalogram, _settings, _present)
+        grouping = outputs.published.gridded.grouping(outputs.published.scalogram.STATISTIC)
+        direction.running.run(
+            job, core.direction.directional_scalogram, _settings, _present, grouping
+        )
 
 
 def _settings(job: Job, given: GridInput) -> dict[str, Any]:
@@ -74,10 +77,10 @@ def _settings(job: Job, given: GridInput) -> dict[str, Any]:
 
 
 def _present(job: Job, result: core.direction.ScalogramResult, dial: Dial) -> None:
-    shared, own = outputs.gridded, outputs.scalogram
+    shared, own = outputs.published.gridded, outputs.published.scalogram
     job.warn(result.data.notes)
     own.write_tables(job, result, dial)
     own.write_rasters(job, result, dial)
     if report := shared.write_verdict(job, result.data, result.profile, result.peaks, dial):
-        own.fill_report(report, result, dial)
+        own.fill_report(job, report, result, dial)
         report.write()

@@ -50,11 +50,9 @@ class FindDirection(Algorithm):
         yield p.study_area()
         yield from parameters.groups()
         yield from parameters.direction_test()
-        help = "Ignore pairs of points this near, such as stems of one tree."
-        yield p.advanced(p.distance("MIN_DISTANCE", "Minimum distance", help, 0))
-        help = "Look only at pairs this near. Empty looks at every distance."
-        yield p.advanced(p.distance("MAX_DISTANCE", "Maximum distance", help))
-        yield from parameters.direction_outputs(_ROSE, rose_place=1)
+        yield from parameters.pair_distances()
+        yield from p.report()
+        yield from parameters.direction_outputs(_ROSE, place=1)
         help = "Each distinct direction, with its form, distances, stretch and intervals."
         yield p.sink("FINDINGS", "Findings", help, default=True)
         help = "Each point's own direction at the scale found, drawn as a tick. It is not tested."
@@ -71,7 +69,6 @@ class FindDirection(Algorithm):
             "Where each point's neighbours lie, all drawn round one centre, with the fitted model."
         )
         yield p.sink("FRY", "Fry plot", help, p.POINTS)
-        yield from p.report()
         yield p.words("KIND", "What has the direction: rows, clumps, spacing or none")
         yield p.words("FORM", _FORMS)
         yield from p.numbers(
@@ -86,7 +83,11 @@ class FindDirection(Algorithm):
         )
 
     def execute(self, job: Job) -> None:
-        direction.running.run(job, core.direction.find_direction, _settings, _present)
+        own = outputs.search
+        grouping = outputs.groups.Grouping(
+            own.layers.estimates, own.layers.rose_of, own.report.SEARCH
+        )
+        direction.running.run(job, core.direction.find_direction, _settings, _present, grouping)
 
 
 def _settings(job: Job, given: GridInput) -> dict[str, Any]:
@@ -98,17 +99,17 @@ def _settings(job: Job, given: GridInput) -> dict[str, Any]:
 
 
 def _present(job: Job, result: core.direction.SearchResult, dial: Dial) -> None:
-    shared, own = outputs.shared, outputs.search
+    shared, own = outputs.shared, outputs.search.layers
     job.warn(result.notes)
     shared.write_headline(job, result.profile, dial)
     band = shared.write_outline(job, result.pattern, dial)
-    shared.write_rose(job, result.rose, dial, band, key=outputs.search_words.petals(result))
+    outputs.roses.write(job, own.rose_of(job, result, dial), dial, band.subtitle)
     own.write_numbers(job, result)
     own.write_tables(job, result, dial)
     own.write_foci(job, result, reading.sites.input_records(job), dial)
     pictures = own.write_diagrams(job, result, dial)
     writing.guides.write(job, dial.frame)
-    verdict = outputs.search_words.verdict(result, dial, job.replicates)
+    verdict = outputs.search.words.verdict(result, dial, job.replicates)
     if report := shared.conclude(job, verdict, band.opening):
-        outputs.search_report.fill(job, report, result, pictures, dial)
+        outputs.search.report.fill(job, report, result, pictures, dial)
         report.write()

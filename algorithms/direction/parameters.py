@@ -6,24 +6,31 @@ from ..framework import parameters as p
 from ..framework.base import Declaration
 
 _ROSE = (
-    "Petals as long as the statistic over its null mean. Those beyond the dashed limit are "
-    "significant."
+    "Each petal is as long as the statistic in its direction, as a multiple of what chance would "
+    "give. Those beyond the dashed limit are significant."
 )
 
 
 def groups() -> Declaration:
     yield p.group_field("species or dates")
-    help = "Analyse each plot apart: the polygons that have one value of this field."
-    yield p.field("AREA_FIELD", "Area field", help, of="STUDY_AREA")
+    help = (
+        "A field of the study area that names its plots. Each plot is then analysed on its own, "
+        "with one report for all."
+    )
+    yield p.field("AREA_FIELD", "Analyse the plots separately by", help, of="STUDY_AREA")
+
+
+def intensity() -> Declaration:
+    yield p.raster_layer(
+        "INTENSITY",
+        "Expected density to allow for",
+        "An intensity: a raster of relative density, such as a habitat model or sampling effort. "
+        "Only a direction beyond what it explains is then sought.",
+    )
 
 
 def direction_test() -> Declaration:
-    yield p.raster_layer(
-        "INTENSITY",
-        "Intensity to allow for",
-        "A raster of relative expected density, such as a habitat model or sampling effort. Only "
-        "a direction beyond what it explains is then sought.",
-    )
+    yield from intensity()
     yield p.choice(
         "NULL_MODEL",
         "Null model",
@@ -35,25 +42,50 @@ def direction_test() -> Declaration:
         ),
     )
     yield from p.simulation_test()
-    yield p.advanced(
-        p.distance(
-            "PRECISION",
-            "Coordinate precision",
-            "The step that coordinates were rounded to. Empty detects it; 0 takes them as exact.",
-        )
-    )
+    yield from precision()
 
 
-def direction_outputs(rose: str = _ROSE, rose_place: int = 0) -> Declaration:
+def precision() -> Declaration:
+    help = "The step that coordinates were rounded to. Empty detects it; 0 takes them as exact."
+    yield p.advanced(p.distance("PRECISION", "Coordinate precision", help))
+
+
+def pair_distances() -> Declaration:
+    help = "Ignore pairs of points this near, such as stems of one tree."
+    yield p.advanced(p.distance("MIN_DISTANCE", "Minimum distance", help, 0))
+    help = "Look only at pairs this near. Empty looks at every distance."
+    yield p.advanced(p.distance("MAX_DISTANCE", "Maximum distance", help))
+
+
+def rose_place(default: int) -> Declaration:
+    """A dialog always opens with the rose beside the data, whatever a script gets."""
+    help = "To compare the roses of several runs side by side, give them 1, 2, 3 and so on."
+    label = "Where the rose is drawn (0 on the points, 1 beside them, 2 farther along)"
+    parameter = p.integer("ROSE_PLACE", label, help, default)
+    parameter.setGuiDefaultValueOverride(1)
+    yield p.added_later(p.advanced(parameter))
+
+
+def rose_outputs(label: str, help: str) -> Declaration:
+    """For a tool whose only diagram is its rose."""
+    yield p.sink("ROSE", label, help, p.POLYGONS, default=True)
+    yield p.guides()
+    yield from rose_place(1)
+    yield from _group_outputs()
+    yield p.verdict()
+
+
+def _group_outputs() -> Declaration:
+    yield p.summary()
+    yield from p.numbers(P_DIFFER="With groups, the p-value for their directions differing")
+
+
+def direction_outputs(rose: str = _ROSE, place: int = 0) -> Declaration:
     yield p.sink("ROSE", "Direction rose", rose, p.POLYGONS, default=True)
     yield p.guides()
     yield p.placement()
-    help = (
-        "0 draws the rose on the data, and 1 beside the study area. Several runs can take 2, 3 and "
-        "so on, to be compared. Groups arrange their own."
-    )
-    yield p.added_later(p.advanced(p.integer("ROSE_PLACE", "Place of the rose", help, rose_place)))
-    yield p.summary()
+    yield from rose_place(place)
+    yield from _group_outputs()
     yield p.sink(
         "PROFILE", "Profile by direction", "The statistic, its null mean and the envelope."
     )

@@ -24,6 +24,7 @@ from ..reading.intensity import read_intensity
 from ..reporting.groups import DETAILED, gather, write_summary
 from ..writing.dial import Dial, arranged
 from .outputs import groups as group_outputs
+from .outputs.groups import Grouping
 
 Analysis = Callable[..., Any]
 """A function of ``core``."""
@@ -35,16 +36,19 @@ Present = Callable[[Job, Any, Dial], None]
 _INTENSITY_BYTES = 2**24
 
 
-def run(job: Job, method: Analysis, settings: Settings, present: Present) -> None:
+def run(
+    job: Job, method: Analysis, settings: Settings, present: Present, grouping: Grouping
+) -> None:
     test = job.monte_carlo()
     if not groups.is_grouped(job):
         given, analysis = prepare(job, method, settings)
         _note_pooling(job, given)
         result = job.compute(analysis, test=test)
         job.announce("Writing the results")
-        dial, place = _dial(job, given, result), job.integer("ROSE_PLACE")
-        present(job, result, dial.with_rose_at(place) if place else dial)
-        write_summary(job, [job], group_outputs.MEASURES)
+        job.replicates = getattr(result, "replicates", test.replicates)
+        job.results["P_DIFFER"] = None
+        present(job, result, _dial(job, given, result).with_rose_at(job.integer("ROSE_PLACE")))
+        write_summary(job, [job], grouping.measures)
         return
 
     parts = groups.parts_of_site(job)
@@ -72,14 +76,17 @@ def run(job: Job, method: Analysis, settings: Settings, present: Present) -> Non
             part.overruled_at = float(q_value)
     for part in group_outputs.strongest(results)[:DETAILED]:
         part.detailed = True
-    dials = arranged([_dial(part, ready[part][0], result) for part, result in results.items()])
+    dials = [_dial(part, ready[part][0], result) for part, result in results.items()]
+    dials = arranged(dials, job.integer("ROSE_PLACE"))
     for done, (part, dial) in enumerate(zip(results, dials)):
         job.feedback.setProgress(80 + 12 * done / len(dials))
         write = partial(_present_part, present, part, ready[part][0], results[part], dial)
         _surviving({part: attempt(write)})
-    summary = gather(job, parts, group_outputs.MEASURES)
-    roses = (getattr(result, "rose", result.profile) for result in results.values())
-    group_outputs.conclude(job, parts, summary, dict(zip(results, zip(roses, dials))))
+    job.undecidable &= all(part.undecidable for part in results)
+    summary = gather(job, parts, grouping.measures)
+    group_outputs.conclude(
+        job, grouping, parts, summary, dict(zip(results, zip(results.values(), dials)))
+    )
 
 
 def prepare(
@@ -87,7 +94,8 @@ def prepare(
 ) -> tuple[GridInput, Analysis]:
     """Read the inputs and the settings that the tools share."""
     given, analysis = _prepare_alone(job, method, settings)
-    return given, partial(analysis, intensity=read_intensity(job, given.site))
+    intensity = read_intensity(job, given.site)
+    return given, analysis if intensity is None else partial(analysis, intensity=intensity)
 
 
 def _prepare_alone(
@@ -96,14 +104,11 @@ def _prepare_alone(
     """All but the intensity, which is too large to hold for every group at once."""
     job.check_cancel()
     given = _read(job)
-    return given, partial(
-        method,
-        given.data,
-        given.area,
-        null_model=NullModel(job.choice("NULL_MODEL")),
-        precision=sites.read_precision(job, given.site) if given.site else None,
-        **(settings(job, given) if settings else {}),
-    )
+    keywords = settings(job, given) if settings else {}
+    if job.algorithm.parameterDefinition("NULL_MODEL"):
+        keywords["null_model"] = NullModel(job.choice("NULL_MODEL"))
+    precision = sites.read_precision(job, given.site) if given.site else None
+    return given, partial(method, given.data, given.area, precision=precision, **keywords)
 
 
 def _read(job: Job) -> GridInput:
@@ -176,8 +181,8 @@ def _note_pooling(job: Job, given: GridInput) -> None:
         job.warn(
             [
                 f"The study area has {plots} separate parts, which are pooled as one pattern. If "
-                "they are different plots, choose the field that names them as the area field "
-                "(AREA_FIELD), and each gets its own result."
+                "they are different plots, choose the field that names them under 'Analyse the "
+                "plots separately by' (AREA_FIELD), and each gets its own result."
             ]
         )
 

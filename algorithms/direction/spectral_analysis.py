@@ -82,7 +82,8 @@ class SpectralAnalysis(Algorithm):
         yield from p.numbers(SCALE="Wavelength of the dominant direction")
 
     def execute(self, job: Job) -> None:
-        direction.running.run(job, core.direction.spectral_analysis, _settings, _present)
+        grouping = outputs.published.gridded.grouping(outputs.published.spectrum.STATISTIC)
+        direction.running.run(job, core.direction.spectral_analysis, _settings, _present, grouping)
 
 
 def _settings(job: Job, given: GridInput) -> dict[str, Any]:
@@ -95,18 +96,19 @@ def _settings(job: Job, given: GridInput) -> dict[str, Any]:
 
 
 def _present(job: Job, result: core.direction.SpectrumResult, dial: Dial) -> None:
-    shared, own, profile = outputs.gridded, outputs.spectrum, result.profile
+    shared, own, profile = outputs.published.gridded, outputs.published.spectrum, result.profile
+    rectangles = outputs.published.rectangles
     job.warn(result.data.notes)
     own.write_tables(job, result, dial)
     own.write_rasters(job, result, dial)
     check = _sub_rectangles(job)
     if check:
-        outputs.rectangles.write(job, check, dial)
-    more = f" {outputs.rectangles.verdict(check)}" if check else ""
+        rectangles.write(job, check, dial)
+    more = f" {rectangles.verdict(check)}" if check else ""
     if report := shared.write_verdict(job, result.data, profile, profile.peaks, dial, more):
-        own.fill_report(report, result, dial)
+        own.fill_report(job, report, result, dial)
         if check:
-            outputs.rectangles.add_table(report, check, dial)
+            rectangles.add_table(report, check, dial)
         report.write()
 
 

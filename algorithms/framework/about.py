@@ -27,6 +27,10 @@ DALE_FORTIN = (
     "Dale, M.R.T. and Fortin, M.-J. (2014) Spatial Analysis: A Guide for Ecologists, 2nd edition, "
     "chapter 5. Cambridge University Press."
 )
+FRY = (
+    "Fry, N. (1979) Random point distributions and strain measurement in rocks. Tectonophysics 60: "
+    "89-105."
+)
 BENJAMINI_HOCHBERG = (
     "Benjamini, Y. and Hochberg, Y. (1995) Controlling the false discovery rate. Journal of the "
     "Royal Statistical Society B 57: 289-300."

@@ -121,7 +121,7 @@ class Algorithm(QgsProcessingAlgorithm):
         def check() -> tuple[bool, str]:
             stand_ins = {
                 name: QgsVectorLayer("None", name, "memory")
-                for name in ("INPUT", "FOCUS_POINTS", "SECOND_INPUT")
+                for name in ("INPUT", "FOCUS_POINTS", "SECOND_INPUT", "CENTRES", "SOURCES")
                 if self.parameterDefinition(name)
                 and unloadable_text(self, parameters, name, context)
             }

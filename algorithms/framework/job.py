@@ -21,7 +21,7 @@ from qgis.core import (
 )
 
 from ... import core
-from ...core.errors import Cancelled, InputError, Remark, require
+from ...core.errors import MAP_UNITS, Cancelled, InputError, Remark, require
 from .lasting_threads import fulfil
 from .libraries import how_to_add
 from .qt import is_null
@@ -75,6 +75,7 @@ class Job:
         self.memory: dict[Hashable, Any] = {}
         self.guides: list[Any] = []  # of the diagrams drawn so far
         self.replicates = 0
+        self.unit = MAP_UNITS  # of lengths, once the input has been read
         self.size: int | None = None  # the points or rows analysed
         # What a `Part` is limited to.
         self.rows: np.ndarray | None = None
@@ -142,6 +143,11 @@ class Job:
     def integer(self, name: str) -> int:
         return self.algorithm.parameterAsInt(self.parameters, name, self.context)
 
+    def flag(self, name: str) -> bool:
+        return self.given(name) and self.algorithm.parameterAsBool(
+            self.parameters, name, self.context
+        )
+
     def choice(self, name: str) -> int:
         return self.algorithm.parameterAsEnum(self.parameters, name, self.context)
 
@@ -175,6 +181,10 @@ class Job:
         given = self.algorithm, self.parameters, name, self.context
         return self.remember(("name", name), partial(name_of_input, *given))
 
+    def label_of(self, name: str) -> str:
+        """A parameter as its dialog calls it, less any remark in brackets."""
+        return self.algorithm.parameterDefinition(name).description().partition(" (")[0]
+
     def input_name(self) -> str:
         return self.remember(
             "name", partial(input_name, self.algorithm, self.parameters, self.context)
@@ -205,11 +215,15 @@ class Job:
 
     def warn(self, notes: Iterable[str]) -> None:
         """Show each warning or remark once in the log, and keep it for the report."""
-        for note in notes:
+        for note in map(self.in_units, notes):
             if note not in self.notes:
                 self.notes.append(note)
                 minor = isinstance(note, Remark)
                 (self.feedback.pushInfo if minor else self.feedback.pushWarning)(note)
+
+    def in_units(self, text: str) -> str:
+        """A sentence of ``core``, with the layer's own unit for its lengths."""
+        return type(text)(text.replace(f" {MAP_UNITS}", f" {self.unit}"))
 
     def announce(self, step: str) -> None:
         """Name the stage that the progress bar is in."""

@@ -11,6 +11,7 @@ from qgis.core import (
     QgsProcessingOutputNumber,
     QgsProcessingOutputString,
     QgsProcessingParameterBand,
+    QgsProcessingParameterBoolean,
     QgsProcessingParameterCrs,
     QgsProcessingParameterEnum,
     QgsProcessingParameterFeatureSink,
@@ -150,16 +151,22 @@ def coordinate_fields() -> Iterator[Parameter]:
     for axis in "XY":
         help = "For a table whose coordinate columns are not recognised by their names."
         yield advanced(field(f"{axis}_FIELD", f"{axis} field", help))
-    yield table_crs()
+    yield from table_crs()
 
 
-def table_crs() -> Parameter:
+def table_crs() -> Iterator[Parameter]:
     help = (
         "For a table's coordinate columns, or a layer that has no CRS. Empty takes longitudes and "
         "latitudes as WGS 84, and anything else as plot coordinates."
     )
     parameter = QgsProcessingParameterCrs("TABLE_CRS", "CRS of the table", optional=True)
-    return advanced(_with_help(parameter, help))
+    yield advanced(_with_help(parameter, help))
+    help = (
+        "Tick this for points with no CRS that were measured on a photograph, scan or microscope "
+        "image, with y counted from the top. North is then the top of that image."
+    )
+    down = QgsProcessingParameterBoolean("Y_DOWN", "Y runs downwards, as in an image", False, True)
+    yield advanced(_with_help(down, help))
 
 
 def study_area() -> Parameter:
@@ -176,7 +183,7 @@ def raster_layer(name: str, label: str, help: str, optional: bool = True) -> Par
 
 def group_field(kinds: str) -> Parameter:
     help = f"Analyse each of its values apart, such as {kinds}, with one report for all."
-    return field("GROUP_FIELD", "Group field", help)
+    return field("GROUP_FIELD", "Analyse the points separately by", help)
 
 
 def guides() -> Parameter:

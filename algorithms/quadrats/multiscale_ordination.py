@@ -97,7 +97,7 @@ class MultiscaleOrdination(Algorithm):
         outputs.transect.write_map(job, "SCORES", transect, scores)
         job.set_numbers(SCALE=axes["scale"][0])
 
-        unit, with_unit = transect.unit, reporting.report.with_unit
+        unit, with_unit = transect.unit, reporting.quantities.with_unit
         parts = [
             f"axis {axis} ({percent:.0f}% of the variance) "
             + (f"peaks at {with_unit(unit, scale)}" if scale > 0 else "has no clear peak")
@@ -142,7 +142,9 @@ def _add_curves(
 
     dots = " Orange dots are peaks." if any(len(curve.peaks) for curve in curves) else ""
     caption = f"Each axis's variance by block size, before weighting.{curves[0].legend}{dots}"
-    report.figure(caption, draw, reporting.figures.panels_height(len(curves)))
+    report.figure(
+        "variance of the axes", caption, draw, reporting.figures.panels_height(len(curves))
+    )
     curves[0].explain(report)
     if result.test and len(result.variance) > _SHOWN:
         report.paragraph(f"The test covers {len(result.test.value)} axes, not only those drawn.")

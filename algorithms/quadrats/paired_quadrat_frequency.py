@@ -105,6 +105,7 @@ class PairedQuadratFrequency(Algorithm):
                 axes.set(xlabel=f"eastward ({frame.unit})", ylabel=f"northward ({frame.unit})")
 
             report.figure(
+                "pairs by displacement",
                 f"Pairs by displacement: how often class {second:g} lies that far from class "
                 f"{first:g}. Red is more often than their abundances give, and blue less.",
                 draw,
@@ -126,7 +127,7 @@ def _evidence(job: Job, test: core.quadrats.ShuffleTest, shift: bool) -> str:
         return outputs.blocks.evidence(job, test)
     job.set_numbers(P_VALUE=test.p_value)
     are = "are" if test.significant else "are not significantly"
-    p_value = reporting.report.p_is(test.p_value)
+    p_value = reporting.quantities.p_is(test.p_value)
     return f"Allowing for the patches of each, the two classes {are} related ({p_value})"
 
 

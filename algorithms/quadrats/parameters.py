@@ -18,7 +18,7 @@ def transect(*fields: Parameter) -> Declaration:
     help = "So that scales read in real units. A belt from Quadrat counts needs none."
     yield p.number("QUADRAT_SIZE", "Quadrat size", help, None)
     yield p.group_field("transects or dates")
-    yield p.table_crs()
+    yield from p.table_crs()
     yield p.summary()
 
 

@@ -71,10 +71,10 @@ class QuadratCounts(Algorithm):
         table = own.write_layers(job, quadrats, site.frame)
         total = quadrats.dispersion(quadrats.counts)
         job.set_numbers(INDEX=total.index, P_VALUE=total.p_value)
-        side = reporting.report.with_unit(site.frame.unit, quadrats.size)
+        side = reporting.quantities.with_unit(site.frame.unit, quadrats.size)
         if job.given("TRANSECT"):
-            width = reporting.report.with_unit(site.frame.unit, quadrats.width)
-            side = f"{reporting.report.number(quadrats.size)} by {width}"
+            width = reporting.quantities.with_unit(site.frame.unit, quadrats.width)
+            side = f"{reporting.quantities.number(quadrats.size)} by {width}"
         verdict = own.verdict(table, side, job.number("ALPHA"))
         if report := reporting.report.conclude(job, verdict):
             report.method(

@@ -43,7 +43,7 @@ class TransectSpectrum(Algorithm):
         )
 
     def _analyse(self, job: Job) -> None:
-        shared, with_unit = outputs.blocks, reporting.report.with_unit
+        shared, with_unit = outputs.blocks, reporting.quantities.with_unit
         transect = reading.sample_units.Transect.read(job)
         result = job.compute(
             core.quadrats.transect_spectrum,

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import cache, partial
@@ -26,8 +27,11 @@ from ...core.errors import counted, require
 from ..framework.job import Job
 from ..framework.qt import is_null
 from .globe import Crs
+from .text.coordinate_names import Pair
+from .text.group_names import look_alikes, unspaced
 
 _LONGEST_LABEL = 250  # letters, which a shapefile can still hold
+_INVISIBLE = re.compile("[\u200b\u2060\ufeff]")  # spaces of no width
 
 
 @dataclass(frozen=True)
@@ -39,6 +43,7 @@ class Records:
     coordinates: np.ndarray
     fields: QgsFields
     attributes: Callable[[np.ndarray], list[list[Any]]]  # fetches the given rows
+    columns: Pair | None = None  # of a table, those that hold the coordinates
 
     def in_memory(self) -> Records:
         """With the attributes fetched at most once, for a run that asks for them often."""
@@ -75,7 +80,8 @@ def label(value: Any) -> str:
         return ""
     if isinstance(value, (QDate, QDateTime, QTime)):
         return value.toString(Qt.DateFormat.ISODate)
-    text = f"{value:.15g}" if isinstance(value, float) else normalize("NFC", str(value).strip())
+    text = f"{value:.15g}" if isinstance(value, float) else normalize("NFC", str(value))
+    text = " ".join(_INVISIBLE.sub("", text).split())
     if len(text) <= _LONGEST_LABEL:
         return text
     return f"{text[: _LONGEST_LABEL - 10]}… {crc32(text.encode(errors='replace')):08x}"
@@ -84,6 +90,23 @@ def label(value: Any) -> str:
 def labels_of(job: Job, values: Iterable[Any], field: str) -> list[str]:
     """A field's values as the names of groups, with NULL and NA as the empty string."""
     labels = [label(value) for value in values]
+    if joined := unspaced(labels):
+        labels, (name, usual) = [joined.get(text, text) for text in labels], min(joined.items())
+        job.warn(
+            [
+                f"In '{field}', {counted(len(joined), 'name differs', 'names differ')} from "
+                f"another only in spaces. '{name}', for one, is taken as '{usual}'."
+            ]
+        )
+    if alike := look_alikes(labels):
+        pairs = "; ".join(f"'{name}' and '{usual}'" for name, usual in alike[:5])
+        more = f"; and {len(alike) - 5} more" * (len(alike) > 5)
+        job.warn(
+            [
+                f"These names in '{field}' are nearly the same, but are analysed apart: {pairs}"
+                f"{more}. If one is a slip of typing, correct it and run the tool again."
+            ]
+        )
     if cut := {text for text in labels if len(text) == _LONGEST_LABEL and text[-10] == "…"}:
         job.warn(
             [
@@ -150,9 +173,9 @@ def polygons(job: Job, name: str, field: str = "") -> dict[str, list[Polygon]]:
     polygon_type = QgsWkbTypes.GeometryType.PolygonGeometry
     source = _source_of(job, name, polygon_type, "an area needs polygons. Choose a polygon layer")
     index = field_index(source.fields().names(), field, job.name_of(name)) if field else None
-    found: dict[str, list[Polygon]] = {}
     skipped = vertices = 0
     names: list[Any] = []
+    shapes: list[list[Polygon]] = []
     for feature in features(job, source, QgsFeatureRequest()):
         geometry = feature.geometry()
         if geometry.isEmpty() or geometry.type() != polygon_type:
@@ -163,17 +186,42 @@ def polygons(job: Job, name: str, field: str = "") -> dict[str, list[Polygon]]:
         geometry.convertToStraightSegment()
         geometry.convertToMultiType()
         names.append("" if index is None else feature[index])
-        parts = found.setdefault(label(names[-1]), [])
+        shapes.append(parts := [])
         for part in geometry.asMultiPolygon():
             rings = [[(vertex.x(), vertex.y()) for vertex in ring] for ring in part]
             if rings and len(rings[0]) > 3:
                 parts.append(Polygon(rings[0], [ring for ring in rings[1:] if len(ring) > 3]))
-    labels_of(job, names, field)
+    found: dict[str, list[Polygon]] = {}
+    for text, own in zip(labels_of(job, names, field), shapes):
+        found.setdefault(text, []).extend(own)
     if skipped:
         job.warn(
             [f"Left out of '{job.name_of(name)}': {counted(skipped, 'feature')} with no polygon."]
         )
     return found
+
+
+def lines(job: Job, name: str) -> list[np.ndarray]:
+    """The vertices of each part of a layer's lines, with curves as short straight pieces."""
+    line_type = QgsWkbTypes.GeometryType.LineGeometry
+    needed = "lines are needed. Choose a line layer, or make one with QGIS's Boundary tool"
+    paths, skipped, vertices = [], 0, 0
+    for feature in features(job, _source_of(job, name, line_type, needed), QgsFeatureRequest()):
+        geometry = feature.geometry()
+        if geometry.isEmpty() or geometry.type() != line_type:
+            skipped += 1
+            continue
+        vertices += geometry.constGet().nCoordinates()
+        limits.check_count(vertices, limits.MAX_VERTICES, "vertices", "Simplify or clip the lines.")
+        geometry.convertToStraightSegment()
+        geometry.convertToMultiType()
+        parts = filter(None, geometry.asMultiPolyline())
+        paths += [np.array([(vertex.x(), vertex.y()) for vertex in part]) for part in parts]
+    if skipped:
+        job.warn(
+            [f"Left out of '{job.name_of(name)}': {counted(skipped, 'feature')} with no line."]
+        )
+    return paths
 
 
 def single_line(job: Job, name: str) -> np.ndarray:

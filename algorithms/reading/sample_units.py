@@ -12,6 +12,7 @@ from ...core.errors import InputError, counted, require
 from ...core.quadrats import places_in_order
 from ..framework.job import Job
 from .frame import Frame
+from .sites import frame_for
 from .table_points import is_mapped, table_records
 from .tables import Table, read_table
 
@@ -161,7 +162,7 @@ class Transect:
         ends = records.coordinates[[self.places.argmin(), self.places.argmax()]]
         if not (np.isfinite(ends).all() and np.ptp(ends, axis=0).any()):
             return None
-        frame = Frame.around(ends, records.crs, self.job.context.transformContext())
+        frame = frame_for(self.job, records, ends, records.crs)
         return frame.to_plane(ends), frame
 
     @cached_property

@@ -11,16 +11,17 @@ from typing import Callable
 import numpy as np
 from shapely.geometry import Polygon, box
 
-from ...core.area import StudyArea, study_area
+from ...core.area import StudyArea, convex_hull, study_area
 from ...core.arrays import expand_ranges
-from ...core.errors import counted, require
+from ...core.errors import Remark, agreeing, counted, require
 from ...core.nulls import Precision, axis_steps
 from ..framework.job import Job
-from .features import Records, point_records, polygons, single_line
-from .frame import Frame
+from .features import Records, label, point_records, polygons, single_line
+from .frame import Bounds, Frame, Signs
 from .globe import Crs, globe_of, is_degrees, is_located, transform
 from .table_points import layer_crs, table_records
 from .tables import has_geometry, read_table
+from .text.coordinate_names import named_pairs, suggests_pixels
 
 # A straight edge bends in another CRS, so longer ones than this get vertices along them.
 _EDGE_DEGREES = 0.02
@@ -35,6 +36,16 @@ class Site:
     frame: Frame
     points: np.ndarray
     area: StudyArea | None
+
+    @property
+    def bounds(self) -> Bounds:
+        """Of the study area, or else of the hull that stands in for it."""
+        return (self.area or convex_hull(self.points[np.isfinite(self.points).all(axis=1)])).bounds
+
+    def direction_of(self, azimuth: float) -> float:
+        """On the plane, in the middle of the site."""
+        middle = self.area.centre if self.area else np.nanmedian(self.points, axis=0)
+        return float(self.frame.direction_of(np.array([azimuth]), middle[None])[0])
 
 
 def read_site(job: Job, records: Records | None = None) -> Site:
@@ -51,12 +62,58 @@ def read_site(job: Job, records: Records | None = None) -> Site:
     else:
         coordinates = _checked(job, records, records.crs)
         known = coordinates[np.isfinite(coordinates).all(axis=1)]
-        area, frame = None, Frame.around(known, records.crs, job.context.transformContext())
+        area, frame = None, frame_for(job, records, known, records.crs)
         points = frame.to_plane(coordinates)
         job.warn(frame.distortion_notes(_trimmed_bounds(points)))
     if not is_located(frame.crs):
         _note_possible_degrees(job, records)
+    job.unit = frame.unit
     return Site(records, frame, points, area)
+
+
+def frame_for(job: Job, records: Records, around: np.ndarray, crs: Crs) -> Frame:
+    """The plane for `records`, round these coordinates in `crs`."""
+    return Frame.around(around, crs, job.context.transformContext(), _signs(job, records, crs))
+
+
+def _signs(job: Job, records: Records, crs: Crs) -> Signs:
+    """From Y_DOWN, and from what the columns' names say."""
+    names, down = records.fields.names(), job.flag("Y_DOWN")
+    if is_located(crs):
+        require(
+            not down,
+            f"'{job.label_of('Y_DOWN')}' is for points with no CRS, but these are in "
+            f"{crs.userFriendlyIdentifier()}, which says where north is. Untick it, or set the "
+            "layers to have no CRS.",
+        )
+        return 1, 1
+    # A layer that was made from a table still has the columns that gave its points.
+    pair = records.columns or next((p for p in named_pairs(names) if _holds(records, p.y)), None)
+    east, north = pair.signs if pair else (1, 1)
+    for sign, name, side in zip((east, north), pair or (), ("west", "south")):
+        if sign < 0:
+            job.warn(
+                [Remark(f"The column '{name}' is taken to count {side}ward, as its name says.")]
+            )
+    if pair and not (down or north < 0) and suggests_pixels(pair.x, names):
+        job.warn(
+            [
+                f"The columns '{pair.x}' and '{pair.y}' look as if they were measured on an image, "
+                "where y runs downwards. They are taken with y running up, which would mirror "
+                f"every direction. If y runs down, tick '{job.label_of('Y_DOWN')}' (Y_DOWN)."
+            ]
+        )
+    return east, -1 if down else north
+
+
+def _holds(records: Records, field: str) -> bool:
+    """Whether the first points' y is the value of that field."""
+    rows, index = np.arange(min(len(records.coordinates), 5)), records.fields.names().index(field)
+    try:
+        values = [float(label(row[index])) for row in records.attributes(rows)]
+    except ValueError:
+        return False
+    return np.allclose(values, records.coordinates[rows, 1])
 
 
 def input_records(job: Job) -> Records:
@@ -77,15 +134,28 @@ def plot_for(job: Job, records: Records) -> tuple[StudyArea, Frame]:
     def read() -> tuple[StudyArea, Frame]:
         area, area_crs = _dissolved(job, "STUDY_AREA")
         crs = records.crs if is_located(records.crs) or not is_located(area_crs) else area_crs
-        _checked(job, records, crs)
+        coordinates = _checked(job, records, crs)
         note_assumed_crs(job, records.crs, area_crs)
         context = job.context.transformContext()
-        frame = Frame.around(transform(area.edges[:, :2], area_crs, crs, context), crs, context)
+        frame = frame_for(job, records, transform(area.edges[:, :2], area_crs, crs, context), crs)
         area = _on_plane(area, area_crs, frame)
+        if not job.area:
+            _require_same_site(job, frame.to_plane(coordinates), area)
         job.warn(frame.distortion_notes(area.bounds))
         return area, frame
 
     return job.remember(("plot", job.area), read)
+
+
+def _require_same_site(job: Job, points: np.ndarray, area: StudyArea) -> None:
+    known, (low, high) = points[np.isfinite(points).all(axis=1)], np.reshape(area.bounds, (2, 2))
+    require(
+        not len(known) or (np.abs(known - (low + high) / 2) <= high - low).all(axis=1).any(),
+        f"All {counted(len(known), 'point')} {agreeing(len(known), 'lies', 'lie')} outside the "
+        f"study area '{job.name_of('STUDY_AREA')}', and nowhere near it, so it may be the outline "
+        "of another site. If it is the right one, check both layers' coordinate reference systems, "
+        "and that x and y are not swapped.",
+    )
 
 
 def area_names(job: Job) -> list[str]:
@@ -135,6 +205,8 @@ def read_other_points(job: Job, name: str, frame: Frame) -> np.ndarray:
     points = _checked(job, records, records.crs if is_located(records.crs) else frame.crs)
     known = np.isfinite(points).all(axis=1)
     points[known] = transform(points[known], records.crs, frame.crs, frame.context)
+    if records.columns and records.columns.signs != (1, 1) and not is_located(frame.crs):
+        return points * records.columns.signs
     return frame.to_plane(points)
 
 
@@ -168,7 +240,7 @@ def read_precision(job: Job, site: Site) -> Precision:
     return None
 
 
-def _trimmed_bounds(points: np.ndarray) -> tuple[float, float, float, float]:
+def _trimmed_bounds(points: np.ndarray) -> Bounds:
     """The extent's middle 98% stands for the site, so that a stray point is reported as one."""
     known = np.sort(points[np.isfinite(points).all(axis=1)], axis=0)
     trim = min(len(known) // 100 + 1, (len(known) - 1) // 2)
@@ -250,7 +322,7 @@ def _dissolved(job: Job, name: str) -> tuple[StudyArea, Crs]:
 
 def _on_plane(area: StudyArea, crs: Crs, frame: Frame) -> StudyArea:
     crs = crs if is_located(crs) else frame.crs
-    if frame.plane is None and (crs == frame.crs or not is_located(frame.crs)):
+    if frame.is_its_own_plane and (crs == frame.crs or not is_located(frame.crs)):
         return area
     longest = _EDGE_DEGREES if is_degrees(crs) else _EDGE_UNITS
 

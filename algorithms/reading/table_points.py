@@ -20,6 +20,7 @@ _TRIAL_ROWS = 200
 
 def table_records(job: Job, table: Table, chosen: tuple[str, str] = ("", "")) -> Records:
     """Its geometries' centres, or else the `chosen` columns, or else those that it must mean."""
+    pair = None
     if table.geometries:
         centres = (None if g.isEmpty() else g.centroid().asPoint() for g in table.geometries)
         coordinates = np.array([(c.x(), c.y()) if c else (np.nan, np.nan) for c in centres])
@@ -34,7 +35,12 @@ def table_records(job: Job, table: Table, chosen: tuple[str, str] = ("", "")) ->
         job.feedback.pushInfo(f"In '{table.name}', x is the column '{pair.x}' and y is '{pair.y}'.")
     rows = table.rows
     return Records(
-        table.name, crs, coordinates.reshape(-1, 2), table.fields, lambda at: [rows[r] for r in at]
+        table.name,
+        crs,
+        coordinates.reshape(-1, 2),
+        table.fields,
+        lambda at: [rows[r] for r in at],
+        pair,
     )
 
 
@@ -73,6 +79,7 @@ def _found_pair(job: Job, table: Table) -> Pair:
     if len(pairs) == 1:
         return pairs[0]
     places = {pair: _trial(table, pair) for pair in pairs}
+    places = {pair: xy for pair, xy in places.items() if np.isfinite(xy).all(1).any()} or places
     rivals = _rivals(places)
     if len(rivals) > 1 and all(_same_map(places[rivals[0]], places[pair]) for pair in rivals):
         # One map in two systems. Only degrees, or the system that was given, say where north is.
@@ -83,20 +90,21 @@ def _found_pair(job: Job, table: Table) -> Pair:
         f"'{table.name}' has several pairs of coordinate columns: {_listed(rivals)}. Choose one "
         "with the X and Y fields.",
     )
-    others = _listed([pair for pair in pairs if pair != rivals[0]])
-    job.warn([f"{_listed(rivals)} are taken as the coordinates, and not {others}. Check that."])
+    if others := _listed([p for p in places if p != rivals[0] and p.twins <= rivals[0].twins]):
+        job.warn([f"{_listed(rivals)} are taken as the coordinates, and not {others}. Check that."])
     return rivals[0]
 
 
 def _rivals(places: dict[Pair, np.ndarray]) -> list[Pair]:
-    """Those with the usual names, unless they hold few places, as a plot's own corner does."""
+    """Those with the surest names, unless they hold few places, as a plot's own corner does."""
     distinct = {
         pair: len(np.unique(xy[np.isfinite(xy).all(1)], axis=0)) for pair, xy in places.items()
     }
     full = [pair for pair in places if 2 * distinct[pair] >= max(distinct.values())]
-    if any(pair.usual for pair in full):
-        return [pair for pair in places if pair.usual]
-    return full
+    if usual := [pair for pair in full if pair.usual]:
+        # A stem's place within its quadrat may have few values, and still be the one meant.
+        return [pair for pair in places if pair.usual and distinct[pair] > 1] or usual
+    return [pair for pair in full if not pair.twins] or full
 
 
 def _unnamed_pair(job: Job, table: Table) -> Pair:

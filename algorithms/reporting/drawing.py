@@ -6,6 +6,7 @@ import io
 import re
 import threading
 import warnings
+from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -18,10 +19,13 @@ from ..framework.saving.ownership import was_edited
 from .lettering import fonts_for, tidy_texts
 
 _REPORT_WIDTH = 9.0  # inches
-_ONE_COLUMN, _TWO_COLUMNS = 85 / 25.4, 174 / 25.4
+_ONE_COLUMN, PAGE_WIDTH = 85 / 25.4, 174 / 25.4
 _FOR_A_JOURNAL = {
     "font.size": 7,
     "axes.linewidth": 0.6,
+    "legend.fontsize": 6.5,
+    "xtick.major.width": 0.6,
+    "ytick.major.width": 0.6,
     "svg.fonttype": "none",  # these two keep text as text
     "pdf.fonttype": 42,
 }
@@ -31,35 +35,41 @@ _drawing = threading.Lock()
 
 @dataclass(frozen=True)
 class Drawing:
+    name: str  # of its files
     caption: str
     draw: Callable[[Any], None]
     height: float  # in inches, at the report's width
     by_hand: bool  # whether `draw` places its own axes
     warn: Callable[[Iterable[str]], None]
+    for_print: bool = False  # whether it is laid out at a page's width, for the report too
 
     def png(self) -> bytes:
         image = io.BytesIO()
-        with _settings({}):
-            self._figure(_REPORT_WIDTH, self.height).canvas.print_png(image)
+        with _settings(_FOR_A_JOURNAL if self.for_print else {}):
+            width, dpi = (PAGE_WIDTH, 200) if self.for_print else (_REPORT_WIDTH, 110)
+            self._figure(width, self.height, dpi).canvas.print_png(image)
         return image.getvalue()
 
     def save(self, paths: Sequence[Path]) -> None:
-        """One column wide, or two if it has panels side by side."""
         with _settings(_FOR_A_JOURNAL):
-            figure = self._figure(_ONE_COLUMN, max(0.62 * self.height, 2.1))
-            plots = [axes for axes in figure.axes if axes.get_label() != "<colorbar>"]
-            if len({round(axes.get_position(original=True).x0, 2) for axes in plots}) > 1:
-                figure = self._figure(_TWO_COLUMNS, self.height * _TWO_COLUMNS / _REPORT_WIDTH)
-            else:
-                _shrink_marks(plots)
+            figure = self._figure(PAGE_WIDTH, self.height) if self.for_print else self._narrowed()
             for path in paths:
                 figure.savefig(path, dpi=400)
 
-    def _figure(self, width: float, height: float) -> Any:
+    def _narrowed(self) -> Any:
+        """One column wide, or two if it has panels side by side."""
+        figure = self._figure(_ONE_COLUMN, max(0.62 * self.height, 2.1))
+        plots = [axes for axes in figure.axes if axes.get_label() != "<colorbar>"]
+        if len({round(axes.get_position(original=True).x0, 2) for axes in plots}) > 1:
+            return self._figure(PAGE_WIDTH, self.height * PAGE_WIDTH / _REPORT_WIDTH)
+        _shrink_marks(plots)
+        return figure
+
+    def _figure(self, width: float, height: float, dpi: int = 110) -> Any:
         from matplotlib.backends.backend_agg import FigureCanvasAgg
         from matplotlib.figure import Figure
 
-        figure = Figure((width, height), dpi=110, constrained_layout=not self.by_hand)
+        figure = Figure((width, height), dpi=dpi, constrained_layout=not self.by_hand)
         FigureCanvasAgg(figure)
         self.draw(figure)
         self.warn(fonts_for(tidy_texts(figure)))
@@ -77,8 +87,9 @@ def why_unusable() -> str | None:
 
 
 def write_figures(job: Job, drawings: Sequence[Drawing]) -> None:
-    """FIGURES: each as SVG and PDF, named by tool, number and caption, and a file of captions."""
+    """FIGURES: each as SVG and PDF, named for what it shows, and a file of captions."""
     folder, captions = job.destinations.file_of("FIGURES"), []
+    used: Counter[str] = Counter()
 
     def path_of(name: str) -> Path:
         path = Path(folder, f"{job.algorithm.name()}-{name}").absolute()
@@ -89,10 +100,11 @@ def write_figures(job: Job, drawings: Sequence[Drawing]) -> None:
             path = path.with_name(f"{path.stem}-new{path.suffix}")
         return path
 
-    for number, drawing in enumerate(drawings, 1):
+    for drawing in drawings:
         job.check_cancel()
-        words = re.findall("[a-z]+", re.split("[.,:]", drawing.caption.lower())[0])
-        name = "-".join([f"{number:02}", *[word[:20] for word in words if len(word) > 3][:3]])
+        name = "-".join(re.findall(r"[^\W_]+", drawing.name.lower()))
+        used[name] += 1
+        name += f"-{used[name]}" * (used[name] > 1)
         with job.destinations.writing("FIGURES"):
             paths = (path_of(f"{name}.{suffix}") for suffix in ("svg", "pdf"))
             drafts = [job.destinations.draft_file("FIGURES", path) for path in paths]

@@ -9,6 +9,7 @@ import numpy as np
 from ...core.area import Grid, StudyArea
 from ..writing.palette import FAINT, GUIDE
 from .lettering import tidy
+from .quantities import fitting_unit
 
 ABOVE = {"loc": "lower right", "bbox_to_anchor": (1, 1), "borderaxespad": 0.2}  # for a legend
 
@@ -28,11 +29,16 @@ def outline(axes: Any, area: StudyArea, **style: Any) -> None:
     axes.plot(*rings.T, **{"color": GUIDE, "linewidth": 1, **style})
 
 
-def dots(axes: Any, points: np.ndarray, total: int, colour: str = FAINT) -> None:
-    """At most `_MAX_DOTS` of `total` points are drawn."""
-    shown = points[:: -(-total // _MAX_DOTS)]
-    size = np.clip(75 / np.sqrt(total), 0.8, 4)
-    axes.plot(*shown.T, "o", color=colour, markersize=size, markeredgewidth=0)
+def dots(
+    axes: Any, points: np.ndarray, total: int, colour: str = FAINT, scale: float = 1, **look: Any
+) -> None:
+    """At most `_MAX_DOTS` of `total` points are drawn, and the more they are the smaller."""
+    shown, size = (
+        points[:: -(-max(total, 1) // _MAX_DOTS)],
+        np.clip(75 / np.sqrt(total or 1), 0.8, 4),
+    )
+    marks = {"marker": "o", "markersize": scale * size, "markeredgewidth": 0, **look}
+    axes.plot(*shown.T, linestyle="none", color=colour, **marks)
 
 
 def image(axes: Any, values: np.ndarray, grid: Grid, colours: str = "Greys") -> Any:
@@ -81,19 +87,27 @@ def as_map(axes: Any, title: str, unit: str) -> None:
     spans = np.ptp(limits, axis=1)
     limits += np.outer((_THINNEST * spans.max() - spans).clip(0), (-0.5, 0.5))
     axes.set(xlim=limits[0], ylim=limits[1])
+    unit, size = fitting_unit(unit, spans.max() / 3)
     axes.set(aspect="equal", title=title, xlabel=f"east ({unit})")
     if axes is axes.figure.axes[0]:
         axes.set_ylabel(f"north ({unit})")
-    axes.ticklabel_format(useOffset=False, style="plain")
+    for axis in axes.xaxis, axes.yaxis:
+        axis.set_major_formatter(
+            lambda value, _: f"{round(value / size, 9) + 0.0:.10g}".replace("-", "\u2212")
+        )
     for name, span in zip("xy", spans):
         axes.locator_params(name, nbins=4 if span > 0.25 * spans.max() else 2)
     axes.tick_params(labelsize="small")
 
 
 def legend(axes: Any) -> None:
-    """Above the axes, in as many columns as the figure has room for."""
-    columns = 6 if axes.figure.get_figwidth() > 5 else 3
-    axes.legend(ncol=columns, frameon=False, columnspacing=1, **ABOVE)
+    """Above the axes, in as many columns as they have room for. What is not drawn is left out."""
+    for line in axes.lines:
+        if not np.isfinite(np.asarray(line.get_ydata(), float)).any():
+            line.set_label("")
+    width = axes.figure.get_figwidth() * axes.get_position().width
+    columns = 6 if width > 4 else 3 if width > 2.4 else 2
+    axes.legend(ncol=columns, frameon=False, columnspacing=1, labelspacing=0.2, **ABOVE)
 
 
 def key(picture: Any, label: str) -> None:

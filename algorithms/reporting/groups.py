@@ -16,6 +16,7 @@ from ..framework.job import Job
 from ..framework.part import Part
 from ..reading import groups
 from ..writing import layers, merging
+from .quantities import listed
 from .report import Report, conclude
 
 DETAILED = 6  # groups that get a section of their own in the report
@@ -85,7 +86,7 @@ def write_summary(job: Job, runs: Sequence[Job], measures: Mapping[str, str]) ->
         "area": np.array([run.area for run in runs], str),
         "n": np.array([run.size or 0 for run in runs]),
         **{
-            key: (words if key in ("kind", "form") else numbers)(name)
+            key: (words if key in ("kind", "form", "relation") else numbers)(name)
             for key, name in measures.items()
         },
         "p_value": numbers("P_VALUE"),
@@ -118,7 +119,7 @@ def how_many(job: Job, summary: Summary, finding: str) -> str:
     if len(found) <= 1:
         verb = {"have": "has", "are": "is"}.get(verb, f"{verb}s")
     named = f": {', '.join(found)}" if 0 < len(found) <= 8 and len(found) < analysed else ""
-    level = f"(q ≤ {job.number('ALPHA'):g})"
+    level = f"(q ≤ {job.number('ALPHA'):g}, which allows for their number)"
     return f"Of {groups}, {len(found) or 'none'} {verb} {rest} {level}{named}."
 
 
@@ -128,16 +129,19 @@ def cautions(job: Job, summary: Summary) -> list[str]:
     p_values, alpha = summary["p_value"], job.number("ALPHA")
     alone = (p_values <= alpha) & ~summary["signif"]
     if alone.any():
-        tested, more = np.isfinite(p_values).sum(), " more" * bool(summary["signif"].any())
+        tested = np.isfinite(p_values).sum()
+        which = (
+            listed([*titles(summary)[alone]]) if alone.sum() <= 4 else f"{alone.sum()} more groups"
+        )
         sentences.append(
-            f"{alone.sum()}{more} would be significant alone, but not among {tested} tests"
-            + (f": {', '.join(titles(summary)[alone])}." if alone.sum() <= 4 else ".")
+            f"The result for {which} would be significant if it were the only test, but could be "
+            f"chance among {tested} groups."
         )
         if at_limit := (alone & (p_values < 1.5 / (replicates + 1))).sum():
             enough = 10 ** int(np.ceil(np.log10(2 * tested / (alpha * at_limit)))) - 1
             sentences.append(
-                f"For {at_limit} of them p is as low as the replicates allow, so use "
-                f"{min(enough, 99_999)} to settle it."
+                f"For {counted(at_limit, 'group')}, p is already as low as the replicates allow, "
+                f"so use {min(enough, 99_999)} replicates to settle it."
             )
     if failed := int((summary["note"] != "").sum()):
         sentences.append(f"Another {failed} could not be analysed; the summary says why.")
@@ -165,8 +169,8 @@ def add_tables(job: Job, report: Report, summary: Summary, measures: Sequence[st
     report.heading("Groups")
     report.table({name: values[rows[:_LISTED]] for name, values in columns.items()})
     report.paragraph(
-        "Each group was analysed as if alone, and p is its own. q allows for the number of groups: "
-        "among those called significant, about that share or less are false."
+        "Each group was analysed as if it were alone, and p is its own p-value. With many groups, "
+        "some have a low p by chance. The q-value allows for that, and decides what is significant."
     )
     if (again := summary["replicates"] > job.replicates).any():
         report.paragraph(

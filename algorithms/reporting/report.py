@@ -5,7 +5,7 @@ from __future__ import annotations
 import base64
 import math
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
 from html import escape
@@ -16,6 +16,7 @@ from ...core.errors import Remark
 from ..framework.job import Job
 from ..framework.part import Part
 from .drawing import Drawing, why_unusable, write_figures
+from .quantities import number
 from .settings import methods_paragraph, settings
 
 _CSS = """
@@ -47,6 +48,7 @@ def conclude(job: Job, verdict: str) -> Report | None:
     """Give the verdict to the log and to VERDICT, and begin the report if one was asked for."""
     if job.undecidable:
         verdict = "Too few replicates were run for any result to be significant."
+    verdict = job.in_units(verdict)
     job.feedback.pushInfo(verdict)
     job.results["VERDICT"] = verdict
     return Report(job, verdict) if job.wants("REPORT") else None
@@ -60,20 +62,37 @@ class Report:
         self._parts: list[str] = []
         self._drawings: list[Drawing] = []
         self._details: list[str] = []
-        self._null = ""
+        self._null = self._fitting = self._results = ""
+        self._lead: list[str] = []  # the main figure
+        self.citation = job.citation  # a tool may narrow it to what this run used
 
-    def method(self, *details: str, null: str = "") -> None:
-        """Sentences for the methods paragraph, and the `null` that the replicates are of."""
+    def method(self, *details: str, null: str = "", fitting: str = "") -> None:
+        """Sentences for the methods paragraph.
+
+        `null` is what the replicates are of, and `fitting` sentences on how that was found.
+        """
         self._details += details
-        self._null = null or self._null
+        self._null, self._fitting = null or self._null, fitting or self._fitting
+
+    def results(self, *sentences: str) -> None:
+        """The paragraph for a paper's results."""
+        self._results = (
+            self._verdict if self._job.undecidable else " ".join(filter(None, sentences))
+        )
+
+    def main(self, caption: str, draw: Callable[[Any], None], height: float) -> None:
+        """The figure that leads the report. It is drawn by hand, at a page's width."""
+        name = "overview" if isinstance(self._job, Part) else "main"
+        self._lead = self._drawn(Drawing(name, caption, draw, height, True, self._warn, True))
 
     def heading(self, text: str) -> None:
         self._parts.append(f"<h2>{escape(text)}</h2>")
 
     def paragraph(self, text: str) -> None:
-        self._parts.append(f"<p>{escape(text)}</p>")
+        self._parts.append(self._paragraph(text))
 
     def facts(self, facts: Mapping[str, Any]) -> None:
+        facts = {k: self._job.in_units(v) if isinstance(v, str) else v for k, v in facts.items()}
         rows = (f"<tr><th>{escape(k)}</th><td>{_cell(v, k)}</td></tr>" for k, v in facts.items())
         self._parts.append(f"<table>{''.join(rows)}</table>")
 
@@ -96,32 +115,27 @@ class Report:
 
     def include(self, other: Report, title: str) -> None:
         """A group's own report."""
-        self._parts += other._body()
-        self._drawings += [replace(d, caption=f"{title}: {d.caption}") for d in other._drawings]
+        self._parts += [*other._opening(), *other._parts]
+        self._drawings += [
+            replace(each, name=f"{title[:30]} {each.name}", caption=f"{title}: {each.caption}")
+            for each in other._drawings
+        ]
         self._null = self._null or other._null
 
     def figure(
         self,
+        name: str,
         caption: str,
         draw: Callable[[Any], None],
         height: float = 3.8,
         *,
         by_hand: bool = False,
     ) -> None:
-        """Add what `draw` puts on a matplotlib figure. It may place its axes `by_hand`."""
-        self._job.check_cancel()
-        if reason := why_unusable():
-            self._job.warn([f"The report has no figures, because {reason}."])
-            return
-        whole = self._job.whole if isinstance(self._job, Part) else self._job
-        self._drawings.append(Drawing(caption, draw, height, by_hand, whole.warn))
-        if not self._job.destinations.target("REPORT"):
-            return
-        data = base64.b64encode(self._drawings[-1].png()).decode()
-        self._parts.append(
-            f'<figure><img alt="{escape(caption)}" src="data:image/png;base64,{data}">'
-            f"<figcaption>{escape(caption)}</figcaption></figure>"
-        )
+        """Add what `draw` puts on a matplotlib figure. It may place its axes `by_hand`.
+
+        `name` is a word or two for its files.
+        """
+        self._parts += self._drawn(Drawing(name, caption, draw, height, by_hand, self._warn))
 
     def write(self) -> None:
         job = self._job
@@ -132,9 +146,10 @@ class Report:
             write_figures(job, self._drawings)
         if not job.destinations.target("REPORT"):
             return
-        self.heading("Methods, to paste")
-        self.paragraph(methods_paragraph(job, self._null, self._details))
-        self.paragraph(job.citation)
+        methods = methods_paragraph(job, self.citation, self._details, self._null, self._fitting)
+        to_paste = ["<h2>Methods, to paste</h2>", *map(self._paragraph, (methods, self.citation))]
+        lead = to_paste if self._results else []
+        self._parts += [] if lead else to_paste
         self.heading("Settings")
         self.facts(settings(job))
         title = escape(job.heading())
@@ -142,35 +157,44 @@ class Report:
             '<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8">',
             f"<title>{title}</title><style>{_CSS}</style></head><body>",
             f"<h1>{title}</h1>",
-            *self._body(),
+            *self._opening(),
+            *lead,
+            *self._parts,
             "</body></html>\n",
         )
         path = job.destinations.file_of("REPORT")
         job.destinations.save_text("REPORT", Path(path), "\n".join(page))
         job.results["REPORT"] = path
 
-    def _body(self) -> list[str]:
+    def _paragraph(self, text: str) -> str:
+        return f"<p>{escape(self._job.in_units(text))}</p>"
+
+    def _warn(self, notes: Iterable[str]) -> None:
+        (self._job.whole if isinstance(self._job, Part) else self._job).warn(notes)
+
+    def _drawn(self, drawing: Drawing) -> list[str]:
+        """Keep it for FIGURES, and give any HTML."""
+        self._job.check_cancel()
+        if reason := why_unusable():
+            self._job.warn([f"The report has no figures, because {reason}."])
+            return []
+        self._drawings.append(drawing)
+        if not self._job.destinations.target("REPORT"):
+            return []
+        data, caption = base64.b64encode(drawing.png()).decode(), escape(drawing.caption)
+        return [
+            f'<figure><img alt="{caption}" src="data:image/png;base64,{data}">'
+            f"<figcaption>{caption}</figcaption></figure>"
+        ]
+
+    def _opening(self) -> list[str]:
         every = self._job.notes
         notes = "".join(f"<li>{escape(n)}</li>" for n in every if not isinstance(n, Remark))
         remarks = (f"<p><small>{escape(n)}</small></p>" for n in every if isinstance(n, Remark))
         verdict = f'<p class="verdict">{escape(self._verdict)}</p>'
-        return [verdict, f'<ul class="notes">{notes}</ul>' if notes else "", *remarks, *self._parts]
-
-
-def number(value: float, figures: int = 3) -> str:
-    """A number for a sentence, with no exponent for a large one."""
-    return f"{value:,.0f}" if 10**figures - 0.5 <= abs(value) < 1e12 else f"{value:.{figures}g}"
-
-
-def with_unit(unit: str, *ends: float, as_text: Callable[[float], str] = number) -> str:
-    """One length or a range, for a sentence: '2.5 to 40 m', '1 quadrat'."""
-    texts = list(dict.fromkeys(map(as_text, ends)))
-    return f"{' to '.join(texts)} {unit.removesuffix('s') if texts[-1] == '1' else unit}"
-
-
-def p_is(p_value: float) -> str:
-    """For a sentence: two figures, and never 0 or an exponent."""
-    return "p < 0.0001" if p_value < 1e-4 else f"p = {p_value:.2g}"
+        warnings = f'<ul class="notes">{notes}</ul>' if notes else ""
+        results = ["<h2>Results, to paste</h2>", self._paragraph(self._results)]
+        return [verdict, warnings, *remarks, *self._lead, *results * bool(self._results)]
 
 
 def _cell(value: Any, name: str) -> str:

@@ -12,11 +12,15 @@ from ..framework.credentials import without_credentials
 from ..framework.job import Job
 from ..framework.sources import input_layer
 
+_LOOKS = "PLACEMENT", "ROSE_PLACE"  # settings that change no result
 
-def methods_paragraph(job: Job, null: str, details: Sequence[str]) -> str:
-    """`null` is what the data were compared with, in the plural."""
+
+def methods_paragraph(
+    job: Job, citation: str, details: Sequence[str], null: str, fitting: str
+) -> str:
+    """`null` is what the replicates are of, and `fitting` says how that was found."""
     release = ".".join(Qgis.version().split(".")[:2])
-    sources = about.in_text(job.citation)
+    sources = about.in_text(citation)
     sentences = [
         f"The analysis used the tool '{job.algorithm.displayName()}' of PointRose "
         f"{about.version()}, in QGIS {release}{f' (see {sources})' if sources else ''}.",
@@ -27,16 +31,17 @@ def methods_paragraph(job: Job, null: str, details: Sequence[str]) -> str:
             f"The data were compared with {counted(job.replicates, 'replicate')} (seed "
             f"{job.integer('SEED')}) of {null}, at a significance level of {job.number('ALPHA'):g}."
         )
+        sentences.append(fitting)
     elif null:
         sentences.append("No significance test was run.")
-    return " ".join(sentences)
+    return " ".join(filter(None, sentences))
 
 
 def settings(job: Job) -> dict[str, str]:
     settings = {}
     for definition in job.algorithm.parameterDefinitions():
         name, kind = definition.name(), definition.type()
-        if name == "BAND" and not job.given("RASTER"):
+        if name in _LOOKS or (name == "BAND" and not job.given("RASTER")):
             continue
         if definition.isDestination() or not (
             job.given(name) or definition.defaultValue() is not None
@@ -48,6 +53,8 @@ def settings(job: Job) -> dict[str, str]:
             if not job.crs(name).isValid():
                 continue
             value = job.crs(name).userFriendlyIdentifier()
+        elif kind == "boolean":
+            value = "yes" if job.flag(name) else "no"
         elif kind == "enum":
             value = definition.options()[job.choice(name)]
         elif isinstance(job.parameters.get(name), list):

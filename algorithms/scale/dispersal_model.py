@@ -145,7 +145,7 @@ def _estimates(groups: tuple[core.scale.GroupFit, ...]) -> dict[str, Any]:
 
 
 def _verdict(group: core.scale.GroupFit, unit: str) -> str:
-    number, best, dispersal = reporting.report.number, group.best, group.best.estimates[0]
+    number, best, dispersal = reporting.quantities.number, group.best, group.best.estimates[0]
     if group.absent:
         return f"The dispersal distance cannot be identified: {dispersal.problem}."
     choice = f"Model {best.model.name} was fitted"
@@ -158,7 +158,7 @@ def _verdict(group: core.scale.GroupFit, unit: str) -> str:
     if best.rejected:
         return (
             f"{choice}, but is rejected: it misses the data by more than chance allows "
-            f"({reporting.report.p_is(best.misfit_p)}). No dispersal distance is given."
+            f"({reporting.quantities.p_is(best.misfit_p)}). No dispersal distance is given."
         )
     value = f"{number(dispersal.value)} ± {number(dispersal.standard_error, 2)} {unit}"
     return f"{choice} and gives a dispersal distance c of {value}."
@@ -175,7 +175,8 @@ def _cautions(groups: tuple[core.scale.GroupFit, ...], replicates: int) -> list[
         if group.best.rejected and not group.absent:
             notes.append(
                 f"{name}Model {group.best.model.name} misses the data by more than chance allows "
-                f"({reporting.report.p_is(group.best.misfit_p)}), so do not quote its estimates. "
-                "Try another kernel, or a largest scale below that of the habitat's patches."
+                f"({reporting.quantities.p_is(group.best.misfit_p)}), so do not quote its "
+                "estimates. Try another kernel, or a largest scale below that of the habitat's "
+                "patches."
             )
     return notes

@@ -10,9 +10,7 @@ from typing import Any
 import numpy as np
 
 from ...core.direction import radius_for
-from ..reading.frame import Frame
-
-Bounds = tuple[float, float, float, float]
+from ..reading.frame import Bounds, Frame
 
 _COMPASS = ("N-S", "NNE-SSW", "NE-SW", "ENE-WSW", "E-W", "WNW-ESE", "NW-SE", "NNW-SSE")
 _SIDES = ("north", "north-east", "east", "south-east", "south", "south-west", "west", "north-west")
@@ -57,6 +55,8 @@ class Dial:
 
     def with_rose_at(self, place: int) -> Dial:
         """The rose beside the data too, in the first, second or a later `place` of the row."""
+        if not place:
+            return self
         first, second = self.diagrams
         row = (
             replace(first, centre=first.centre + (second.centre - first.centre) * (place + i))
@@ -78,7 +78,7 @@ class Dial:
     @property
     def north(self) -> float:
         """Its direction on the plane, in degrees anticlockwise from the plane's east."""
-        return float((self.frame.azimuth(0, self.centre)[0] + 180) % 180)
+        return float((self.frame.bearing(0, self.centre)[0] + 90) % 360 - 90)
 
     def bearings(self, directions: Any) -> dict[str, np.ndarray]:
         """The `direction` and `azimuth` columns."""
@@ -91,36 +91,47 @@ class Dial:
         centre, east, north = self.frame.to_layer(places)
         return (east - centre)[0], (north - centre)[1]
 
+    def azimuth(self, direction: float) -> float:
+        return float(self.frame.azimuth(direction, self.centre)[0])
+
+    def bearing(self, direction: float) -> float:
+        return float(self.frame.bearing(direction, self.centre)[0])
+
+    def direction_of(self, bearing: float) -> float:
+        return float(self.frame.direction_of(np.array([bearing]), self.centre[None])[0])
+
     def in_words(self, direction: float) -> str:
-        azimuth, compass = self._bearing(direction)
-        return f"{direction:.4g}° anticlockwise from east (azimuth {azimuth}°, {compass})"
+        """With the angle that the published methods use."""
+        compass = _COMPASS[round(self.azimuth(direction) / 22.5) % 8]
+        papers = f"{round(direction) % 180}° anticlockwise from east"
+        return f"{self.azimuth_in_words(direction)} ({compass}; {papers})"
 
     def azimuth_in_words(self, direction: float) -> str:
-        return f"azimuth {self._bearing(direction)[0]}°"
+        return f"azimuth {self.degrees(direction)}"
+
+    def degrees(self, direction: float, decimals: int = 0) -> str:
+        """Its azimuth, as text."""
+        return f"{round(self.azimuth(direction), decimals) % 180:.{decimals}f}°"
 
     def side_in_words(self, towards: float) -> str:
         """Such as 'north-east', for a way on the plane from 0 to 360 degrees."""
-        return _SIDES[round((self.north - towards) / 45) % 8]
-
-    def _bearing(self, direction: float) -> tuple[int, str]:
-        azimuth = self.frame.azimuth(direction, self.centre)[0]
-        return round(azimuth) % 180, _COMPASS[round(azimuth / 22.5) % 8]
+        return _SIDES[round(self.bearing(towards) / 45) % 8]
 
 
-def arranged(dials: Sequence[Dial]) -> list[Dial]:
+def arranged(dials: Sequence[Dial], place: int) -> list[Dial]:
     """Several groups' dials, with no two things in one place.
 
-    A rose stays on its own ground if there is room for it. The others, and each kind of diagram,
-    stand on sheets east of all the data, in the groups' order.
+    At `place` 0, a rose stays on its own ground if there is room. The others, and each kind of
+    diagram, stand on sheets east of all the data, in the groups' order.
     """
     from scipy.spatial import cKDTree
 
     if len(dials) < 2:
-        return list(dials)
+        return [dial.with_rose_at(place) for dial in dials]
     home = max(dials, key=lambda dial: dial.frame.to_layer(dial.centre)[0])
     centres = home.frame.to_plane(np.array([dial.frame.to_layer(dial.centre) for dial in dials]))
     room = cKDTree(centres).query(centres, 2)[0][:, 1] / (2 * _ROOM)
-    stays = room > np.array([dial.radius for dial in dials]) / 3
+    stays = (room > np.array([dial.radius for dial in dials]) / 3) & (place == 0)
     corners = np.array([np.reshape(d.bounds, (2, 2)) - d.centre for d in dials]) + centres[:, None]
     if home.frame.plane:
         corners = corners.clip(-_LARGEST_SHEET, _LARGEST_SHEET)

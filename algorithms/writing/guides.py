@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import chain
+from typing import NamedTuple
 
 import numpy as np
 
@@ -31,10 +32,20 @@ class Guide:
     text: str = ""
 
 
+class Compass(NamedTuple):
+    top: float  # the direction from which its angles count
+    names: Mapping[int, str]  # by degrees clockwise from that
+
+    @classmethod
+    def on(cls, dial: Dial) -> Compass:
+        names = {a: f"{a}°" if a % 90 else "NESW"[a // 90] for a in range(0, 360, 30)}
+        return cls(dial.north, names)
+
+
 def polar(
     job: Job,
     spot: Spot,
-    dial: Dial,
+    compass: Compass,
     rings: Mapping[float, str],
     captions: Iterable[str],
     *,
@@ -51,6 +62,7 @@ def polar(
     makes the first caption stand out.
     """
     few = not isinstance(job, Part) or job.siblings <= _FEW
+    up = 90 * spot.frame.signs[1]  # on the canvas
 
     def at(share: float, direction: float | np.ndarray) -> np.ndarray:
         return spot.centre + share * spot.radius * unit_vectors(direction)
@@ -70,22 +82,25 @@ def polar(
         add("line", at(share, circle))
         say("label", at(share - classes / 2 / len(rings), clear), name, 0.85)
     for azimuth in range(0, 360, 30 if few else 90):
-        direction = dial.north - azimuth
+        direction = compass.top - azimuth
         hub, rim = at(0.1, direction), at(1, direction + np.array([0, 0.01]))
         add("line", np.array([hub, *rim, hub]))
-        if azimuth % 90:
-            say("label", at(1.13, direction), f"{azimuth}°", 0.8)
-        else:
-            say("label", at(1.1, direction), "NESW"[azimuth // 90])
+        main = not azimuth % 90
+        say(
+            "label",
+            at(1.12 if main else 1.13, direction),
+            compass.names[azimuth],
+            1 if main else 0.8,
+        )
     if title := job.title if isinstance(job, Part) else title:
-        say("caption", at(1.46 if subtitle else 1.36, 90), title[:40], 1.4)
+        say("caption", at(1.46 if subtitle else 1.36, up), title[:40], 1.4)
     if subtitle:
-        say("caption", at(1.3, 90), subtitle)
+        say("caption", at(1.3, up), subtitle)
     for line, words in enumerate(captions):
         if not line:
-            say("finding" if found else "caption", at(1.33, 270), words, 1.1)
+            say("finding" if found else "caption", at(1.33, -up), words, 1.1)
         elif few:
-            say("caption", at(1.33 + 0.15 * line, 270), words, 0.85)
+            say("caption", at(1.33 + 0.15 * line, -up), words, 0.85)
 
 
 def box(

@@ -25,7 +25,7 @@ from . import sinks
 from .loading import Style, finish, give_name, keep_out_of_legends, vector_qml
 
 Columns = Mapping[str, Any]
-"""Field names and their values: arrays or lists of one length. NaN is written as NULL."""
+"""Field names and their values: arrays or lists of one length. NaN, or a mask, is NULL."""
 
 # The columns that a format makes for itself.
 _OWN_COLUMNS = {"gpkg": ("fid", "geom"), "sqlite": ("ogc_fid", "pkuid", "geom", "geometry")}
@@ -73,9 +73,11 @@ def points(coordinates: np.ndarray, frame: Frame) -> Shapes:
     return Shapes(QgsWkbTypes.Type.Point, frame.crs, wkb)
 
 
-def lines(paths: np.ndarray, frame: Frame) -> Shapes:
-    """One line per row of (row, vertex, x y)."""
-    wkb = (struct.pack("<BI", 1, 2) + _vertices(path) for path in frame.to_layer(paths))
+def lines(paths: Sequence[np.ndarray] | np.ndarray, frame: Frame) -> Shapes:
+    """One line per row, each given as (vertex, x y)."""
+    vertices = frame.to_layer(np.concatenate([np.empty((0, 2)), *paths]))
+    moved = np.split(vertices, np.cumsum([len(path) for path in paths], dtype=int))[:-1]
+    wkb = (struct.pack("<BI", 1, 2) + _vertices(path) for path in moved)
     return Shapes(QgsWkbTypes.Type.LineString, frame.crs, wkb)
 
 
@@ -107,7 +109,7 @@ def write(
         f"The input has no locations, so the output {name} is a table, which a .{extension} file "
         "cannot hold. Use .gpkg, .csv or .xlsx.",
     )
-    arrays = {key: np.asarray(values) for key, values in columns.items()}
+    arrays = {key: np.asanyarray(values) for key, values in columns.items()}
     if isinstance(job, Part):
         job.kept[name] = Layer(arrays, shapes, style, carried)
         return

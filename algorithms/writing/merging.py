@@ -38,7 +38,8 @@ def _write_layer(job: Job, name: str, parts: Sequence[Part], pieces: Sequence[La
     }
     for column in dict.fromkeys(column for piece in pieces for column in piece.columns):
         values = [p.columns.get(column, np.full(size, np.nan)) for p, size in zip(pieces, sizes)]
-        columns[column] = np.concatenate([v for v in values if len(v)] or values)
+        join = np.ma.concatenate if np.ma.isMA(values[0]) else np.concatenate
+        columns[column] = join([v for v in values if len(v)] or values)
     largest = pieces[int(np.argmax(sizes))]
     shapes, carried = largest.shapes, largest.carried
     if shapes:

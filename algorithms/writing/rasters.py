@@ -68,12 +68,12 @@ def write(
 ) -> None:
     """Write (band, row, column) values on `grid`, with NaN as nodata.
 
-    A grid on a local plane is resampled to longitude and latitude, by nearest neighbour.
+    A grid on a plane that is not the layer's own is resampled, by nearest neighbour.
     """
     if not job.wants(name):
         return
-    if frame.plane:
-        bands, grid = _in_degrees(np.asarray(bands), grid, frame)
+    if not frame.is_its_own_plane:
+        bands, grid = _on_the_layer(np.asarray(bands), grid, frame)
     affine = grid.west, grid.cell_width, 0, grid.bounds[3], 0, -grid.cell_height
     save(job, name, Picture(bands, affine, frame, labels, style, metadata or {}))
 
@@ -154,7 +154,14 @@ def write_polar(
     rings = {float(np.interp(mark, scales, radii)): guides.label(mark) for mark in marks}
     title = job.algorithm.parameterDefinition(name).description()
     quiet = float(np.nanmax(values[0], axis=0).argmax() * 180 / values.shape[2] + 90) % 180
-    guides.polar(job, spot, dial, rings, [title, f"rings: {what} ({unit})"], clear=quiet)
+    guides.polar(
+        job,
+        spot,
+        guides.Compass.on(dial),
+        rings,
+        [title, f"The rings mark the {what} ({unit})"],
+        clear=quiet,
+    )
 
 
 def write_lags(
@@ -233,7 +240,7 @@ def _save_file(job: Job, name: str, image: gdal.Dataset, path: Path, style: Styl
     job.warn(job.destinations.save_style(name, Location(path), qml))
 
 
-def _in_degrees(bands: np.ndarray, grid: Grid, frame: Frame) -> tuple[np.ndarray, Grid]:
+def _on_the_layer(bands: np.ndarray, grid: Grid, frame: Frame) -> tuple[np.ndarray, Grid]:
     west, south, east, north = grid.bounds
     outline = np.stack(np.meshgrid(np.linspace(west, east, 9), np.linspace(south, north, 9)), -1)
     degrees = frame.to_layer(outline).reshape(-1, 2)

@@ -1,6 +1,7 @@
 """Does the pattern have a direction, which one, and where?"""
 
 from .angular.analysis import AngularResult, angular_wavelet
+from .comparison import Comparison, Difference, compare_directions
 from .describe.features import Form, Kind
 from .gridded import Gridded
 from .outline import Outline, outline_of
@@ -17,7 +18,9 @@ from .windows.analysis import MapResult, direction_map
 
 __all__ = [
     "AngularResult",
+    "Comparison",
     "Consistency",
+    "Difference",
     "Finding",
     "Form",
     "Gridded",
@@ -32,6 +35,7 @@ __all__ = [
     "Statistic",
     "Trend",
     "angular_wavelet",
+    "compare_directions",
     "critical_percent",
     "direction_map",
     "directional_scalogram",

@@ -25,14 +25,6 @@ class Agreement:
     def shared(self) -> bool:
         return self.near == self.count
 
-    def favoured(self, alpha: float) -> bool:
-        """Whether over half are near it, and that is rarer than `alpha` among unrelated axes."""
-        from scipy.special import bdtrc
-
-        # Any one of them could begin an arc that holds so many of the others.
-        chance = self.count * bdtrc(self.near - 2, self.count - 1, 2 * ALIKE / 180)
-        return bool(2 * self.near > self.count and chance <= alpha)
-
 
 def aligned(axes: Sequence[Sequence[float] | np.ndarray]) -> np.ndarray:
     """For things with several axes each, such as grids: the one of each that agrees with most.

@@ -21,7 +21,7 @@ from ..area.surface import (
 )
 from ..area.waves import Wave, find_waves
 from ..arrays import unit_vectors
-from ..errors import plainly, require
+from ..errors import in_map_units, plainly, require
 from ..inference.monte_carlo import MonteCarlo, Stream
 from ..nulls.choice import CLUSTERED_WARNING, NullModel, NullSummary, point_null
 from ..nulls.clusters import ClusterModel
@@ -145,8 +145,8 @@ def too_few_repeats(surface: Surface, direction: float, wavelength: float) -> li
     if repeats >= _LEAST_REPEATS:
         return []
     return [
-        f"The wavelength of {plainly(wavelength)} fits across the plot only {repeats:.1f} times. "
-        "It may be one band or a gradient, so do not report it as a pattern that repeats."
+        f"The wavelength of {in_map_units(wavelength)} fits across the plot only {repeats:.1f} "
+        "times. It may be one band or a gradient, so do not report it as a pattern that repeats."
     ]
 
 
@@ -162,7 +162,7 @@ def _cell_for(
     # Cells that were asked for stand as long as they can hold the widest rows at all.
     if cell <= needed or (asked and 2 * cell < waves[0].wavelength):
         return cell, []
-    rows = f"The points stand in rows {plainly(waves[0].wavelength)} apart"
+    rows = f"The points stand in rows {in_map_units(waves[0].wavelength)} apart"
     if needed < smallest_cell(area.bounds, resolution.limit_for_rows):
         return cell, [
             f"{rows}, too fine to grid over so large an area, and those rows are left out of this "

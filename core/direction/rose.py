@@ -33,27 +33,33 @@ def full_length(profile: Profile) -> float:
     return float(np.nanmax([profile.relative, profile.relative_envelope]) or 1.0) / 0.95
 
 
-def rose(profile: Profile, centre: np.ndarray, radius: float) -> list[Shape]:
-    """Two opposite petals per sector, as long as the statistic over its null mean.
+def rose(
+    profile: Profile, centre: np.ndarray, radius: float, with_mean: bool = True
+) -> list[Shape]:
+    """A petal per sector, or for axes two, as long as the statistic over its null mean.
 
     Distance classes are rings, the nearest innermost, all on one scale.
     """
     classes, sectors = profile.relative.shape
     full = full_length(profile)
     band = radius / classes
-    sides = profile.directions[:, None] + np.array([-90, 90]) / sectors
-    both_ways = unit_vectors(np.concatenate([sides, sides + 180]))  # (petal, side, x y)
+    copies = 1 if profile.has_sides else 2
+    sides = profile.directions[:, None] + np.array([-180, 180]) / (copies * sectors)
+    both_ways = unit_vectors(np.concatenate([sides, sides + 180][:copies]))  # (petal, side, x y)
 
     def reach(ring: int, values: np.ndarray) -> np.ndarray:
         lengths = band * (ring + np.maximum(values / full, 0.95e-3))
-        return centre + both_ways * np.tile(lengths, 2)[:, None, None]
+        return centre + both_ways * np.tile(lengths, copies)[:, None, None]
 
     shapes = []
     for ring in range(classes):
         base, tip = centre + both_ways * band * max(ring, 1e-4), reach(ring, profile.relative[ring])
         petals = np.stack([base[:, 0], tip[:, 0], tip[:, 1], base[:, 1], base[:, 0]], axis=1)
         shapes += [Shape("petal", ring, k, petals[k::sectors]) for k in range(sectors)]
-        guides = {"null mean": np.ones(sectors), "envelope": profile.relative_envelope[ring]}
+        guides = {
+            "null mean": np.full(sectors, 1.0 if with_mean else np.nan),
+            "envelope": profile.relative_envelope[ring],
+        }
         for kind, values in guides.items():
             if np.isfinite(values).all():
                 outline = reach(ring, values).mean(axis=1)

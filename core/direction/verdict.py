@@ -50,6 +50,34 @@ class Profile:
     dominant: Peak
     peaks: tuple[Peak, ...]  # every distinct significant direction, strongest first
 
+    @classmethod
+    def of_data(
+        cls,
+        relative: np.ndarray,
+        p_values: np.ndarray,
+        peaks: Sequence[Peak],
+        alpha: float,
+        turn: float = 180,
+    ) -> Profile:
+        """A rose that shows the data, over so many degrees, and has no envelope of its own.
+
+        The first of the `peaks` has the test's p-value.
+        """
+        blank, p_value = np.full(relative.shape, np.nan), peaks[0].p_value
+        return cls(
+            directions=np.arange(relative.shape[1]) * turn / relative.shape[1],
+            value=relative,
+            null_mean=np.ones(relative.shape) if np.isfinite(p_value) else blank,
+            envelope=blank,
+            relative=relative,
+            relative_envelope=blank,
+            p_values=p_values,
+            p_value=p_value,
+            alpha=alpha,
+            dominant=peaks[0],
+            peaks=tuple(peak for peak in peaks if peak.significant),
+        )
+
     @property
     def significant(self) -> bool:
         return bool(self.p_value <= self.alpha)
@@ -57,6 +85,11 @@ class Profile:
     @property
     def direction(self) -> float:
         return self.dominant.direction
+
+    @property
+    def has_sides(self) -> bool:
+        """Whether its directions go all the way round, and not only half."""
+        return bool(self.directions[-1] >= 180)
 
     def with_peaks(self, change: Callable[[Peak], Peak]) -> Profile:
         return replace(self, dominant=change(self.dominant), peaks=tuple(map(change, self.peaks)))

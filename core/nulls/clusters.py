@@ -17,7 +17,7 @@ from ..area.grid import Grid
 from ..area.intensity import Intensity
 from ..area.scatter import Patches, fill
 from ..area.study_area import StudyArea
-from ..errors import plainly
+from ..errors import in_map_units
 from ..patterns.spacing import spaced
 from ..progress import Progress, silent
 from .radial_spectrum import rings_of
@@ -58,11 +58,16 @@ class ClusterModel:
 
     def describe(self) -> str:
         """The model in words."""
-        spreads = ", ".join(plainly(level.spread, 2) for level in self.levels[::-1])
-        words = f"nested round clusters (spread {spreads})" if spreads else "uniform points"
+        spreads = [in_map_units(level.spread, figures=2) for level in self.levels[::-1]]
+        words = "points placed at random"
+        if spreads:
+            larger = "".join(f", themselves gathered in clusters of {each}" for each in spreads[1:])
+            words = f"points in round clusters with a standard deviation of {spreads[0]}{larger}"
         if self.area.intensity:
-            words += ", thinned by the intensity"
-        return words + (f", kept {plainly(self.hard_core, 2)} apart" if self.hard_core else "")
+            words += ", and sparser where the expected density is low"
+        if self.hard_core:
+            words += f", kept at least {in_map_units(self.hard_core, figures=2)} apart"
+        return words
 
     def simulate(self, rng: np.random.Generator) -> np.ndarray:
         """One replicate of `count` points."""

@@ -13,7 +13,7 @@ from typing import Union
 import numpy as np
 
 from ..area.pattern import Pattern, distinct
-from ..errors import Remark, agreeing, counted, plainly, require
+from ..errors import Remark, agreeing, counted, in_map_units, require
 from .lattices import find_lattice
 
 Precision = Union[float, tuple[float, float], None]
@@ -52,16 +52,16 @@ def unround(
     doubt = ""
     if cell is not None:
         filled = first.sum() * abs(np.linalg.det(cell)) / pattern.area.area
-        step = " by ".join(dict.fromkeys(plainly(side) for side in np.hypot(*cell.T)))
+        step = in_map_units(*np.hypot(*cell.T))
         if precision is None and _is_planted(points, first, cell, pattern.area.area):
             cell = None
             if filled < 0.5:
                 doubt = (
-                    f"The points stand on only some nodes of an exact grid of step {step}. That "
-                    "may be real, as is assumed here, or may come from rounded coordinates."
+                    f"The points stand on an exact grid with a step of {step}, but fill only part "
+                    "of it. The grid is taken to be real, but it may come from rounded coordinates."
                 )
             notes.append(
-                f"The {name} stand on a grid of step {step}, which is taken to be real, "
+                f"The {name} stand on a grid with a step of {step}, which is taken to be real, "
                 "as in a plantation. If it comes from the recording, give that step as the "
                 "coordinate precision."
             )

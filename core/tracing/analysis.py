@@ -120,13 +120,16 @@ def trace_lines(
     points: np.ndarray,
     area: StudyArea | None = None,
     *,
+    along: float | None = None,
     precision: Precision = None,
     test: MonteCarlo = MonteCarlo(),
     progress: Progress = silent,
 ) -> TraceResult:
     """Find the planted rows and the straight alignments of `points`.
 
-    With no replicates only rows are sought, since their test needs none.
+    Rows are the lines along which plants stand closest, unless there are some that run about
+    `along` a given direction. With no replicates only rows are sought, since their
+    test needs none.
 
     >>> plants = np.indices((6, 20)).reshape(2, -1).T * (5.0, 2.0)
     >>> found = trace_lines(np.delete(plants, 27, axis=0))
@@ -139,7 +142,7 @@ def trace_lines(
 
     announce(progress, "Tracing planted rows")
     places = as_complex(pattern.points[first] - origin)
-    blocks = find_blocks(places, tested.blur, test.alpha, stage(progress, 0, 0.4))
+    blocks = find_blocks(places, tested.blur, along, test.alpha, stage(progress, 0, 0.4))
     rows = [(row, number, block) for number, block in enumerate(blocks, 1) for row in block.rows]
     line, order = _numbers([row.plants for row, *_ in rows], len(places))[:, first.cumsum() - 1]
     gaps = _gaps([row for row, *_ in rows], origin, area)
@@ -240,25 +243,11 @@ def _rose(lines: list[Line], p_value: float, preferred: Preference | None, alpha
     in_a_set = np.repeat([line.set > 0 for line in lines], [len(line.path) - 1 for line in lines])
     petal = np.round(np.angle(pieces) / np.pi * _PETALS).astype(int) % _PETALS
     value, own = (np.bincount(petal, abs(pieces) * w, _PETALS)[None] for w in (1, in_a_set))
-    relative, blank = value / (value.mean() or 1), np.full(value.shape, np.nan)
     axes = [_main_direction(lines)] if lines and (lines[0].planted or len(lines) == 1) else []
-    peaks = [
-        Peak(axis, 0, float(relative.max()), p_value, True)
-        for axis in (*axes, *(preferred.axes if preferred else ()))
-    ]
-    return Profile(
-        directions=np.arange(_PETALS) * 180 / _PETALS,
-        value=value,
-        null_mean=blank,
-        envelope=blank,
-        relative=relative,
-        relative_envelope=blank,
-        p_values=np.where(2 * own > value, p_value, np.nan),
-        p_value=p_value,
-        alpha=alpha,
-        dominant=peaks[0] if peaks else Peak(np.nan, 0, np.nan, p_value, False),
-        peaks=tuple(peaks),
-    )
+    axes += preferred.axes if preferred else ()
+    peaks = [Peak(axis, 0, np.nan, p_value, bool(axes)) for axis in axes or [np.nan]]
+    p_values = np.where((2 * own > value) | (len(lines) == 1), p_value, np.nan)
+    return Profile.of_data(value / (value.mean() or 1), p_values, peaks, alpha)
 
 
 def _main_direction(lines: list[Line]) -> float:

@@ -5,18 +5,6 @@ from typing import TYPE_CHECKING
 from ....core.lazy import attach
 
 if TYPE_CHECKING:
-    from . import (
-        angular,
-        gridded,
-        groups,
-        rectangles,
-        scalogram,
-        search,
-        search_report,
-        search_words,
-        shared,
-        spectrum,
-        windows,
-    )
+    from . import groups, hypotheses, published, roses, search, shared, tracing, windows
 
 __getattr__, __all__ = attach(__name__, __file__)

@@ -3,25 +3,52 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from functools import partial
-from typing import Any
+from dataclasses import dataclass, field
+from typing import Any, Callable
 
 import numpy as np
 
 from ....core.arrays import axial_difference
-from ....core.direction import Profile
-from ....core.direction.agreement import Agreement, agreement, aligned
+from ....core.direction import Comparison, compare_directions
+from ....core.direction.agreement import ALIKE, aligned
 from ...framework.job import Job
 from ...framework.part import Part
-from ...reporting import figures, groups
+from ...reporting import groups
 from ...reporting.groups import Summary
+from ...reporting.report import Report
 from ...writing.dial import Dial
-from ...writing.palette import FAINT, SIGNIFICANT
-from . import plots, shared
+from . import differences, group_figures, pages, shared
+from .differences import Angle
+from .group_figures import Shown
+from .roses import Rose
 
-MEASURES = {name.lower(): name for name in ("DIRECTION", "AZIMUTH", "KIND", "SCALE", "STRETCH")}
-MEASURES.update(form="FORM", str_low="STRETCH_LOW", str_high="STRETCH_HIGH", step="STEP")
-_ROSES, _ACROSS = 24, 6  # in the report
+Estimate = tuple[float, float]
+"""An angle as the user reads it, and its standard error."""
+
+_MEASURES = {name.lower(): name for name in ("DIRECTION", "AZIMUTH", "KIND", "SCALE", "STRETCH")}
+_MEASURES.update(form="FORM", str_low="STRETCH_LOW", str_high="STRETCH_HIGH", step="STEP")
+_AZIMUTH = Angle("azimuth")
+_TOTALS = "N_POINTS", "N_LINES", "N_GAPS"
+
+
+@dataclass(frozen=True)
+class Grouping:
+    """How one tool's groups are compared."""
+
+    estimates: Callable[[Any, Dial], Sequence[Estimate]]  # of a result's axes, the main one first
+    rose: Callable[[Job, Any, Dial], Rose]
+    method: str  # the statistic, for the methods paragraph
+    finding: str = "have a direction"
+    angle: Angle = _AZIMUTH
+    measures: Mapping[str, str] = field(default_factory=_MEASURES.copy)  # columns and outputs
+    null: str = ""  # in words, if it is not the usual one
+
+
+def error_of(half_width: float, alpha: float) -> float:
+    """The standard error that goes with an interval."""
+    from scipy.special import ndtri
+
+    return half_width / float(ndtri(1 - alpha / 2))
 
 
 def strongest(results: Mapping[Part, Any]) -> list[Part]:
@@ -32,118 +59,104 @@ def strongest(results: Mapping[Part, Any]) -> list[Part]:
 
 
 def conclude(
-    job: Job, parts: Sequence[Part], summary: Summary, roses: Mapping[Part, tuple[Profile, Dial]]
+    job: Job,
+    grouping: Grouping,
+    parts: Sequence[Part],
+    summary: Summary,
+    outcomes: Mapping[Part, tuple[Any, Dial]],
 ) -> None:
-    found = summary["signif"]
-    own, summary = (
-        summary,
-        _with_common_axes(summary, [roses[part] for part in np.array(parts)[found]]),
-    )
-    common = agreement(summary["azimuth"][found]) if found.any() else None
-    _set_numbers(job, summary, common)
-    sentences = groups.how_many(job, summary, "have a direction"), *_shared(job, summary, common)
+    """`outcomes` has the result and dial of each part that was analysed."""
+    found = [part for part, significant in zip(parts, summary["signif"]) if significant]
+    estimates = _estimates(job, grouping, {part: outcomes[part] for part in found})
+    titles, compared = [part.title for part in estimates], None
+    if estimates:
+        angles, errors = np.transpose([*estimates.values()])
+        compared = compare_directions(angles, errors, job.number("ALPHA"), grouping.angle.turn)
+    _set_numbers(job, parts, summary)
+    sentences = [groups.how_many(job, summary, grouping.finding)]
+    if compared:
+        _set_common(job, grouping.angle, compared, [outcomes[part][1] for part in estimates])
+        if len(estimates) < len(found):
+            sentences.append(f"{len(estimates)} of those can be given a direction.")
+        sentences += differences.sentences(compared, titles, grouping.angle)
     report = shared.conclude(job, " ".join([*sentences, *groups.cautions(job, summary)]))
     if report is None:
         return
-    shared.describe_method(job, report)
-    rows = [row for row, part in enumerate(parts) if not part.failure]
-    if len(rows) > _ROSES:
-        rows = sorted(rows, key=lambda row: (summary["p_value"][row], -summary["n"][row]))[:_ROSES]
-    shown = [(parts[row].title, *roses[parts[row]], found[row]) for row in rows]
-    which = "each group" if len(roses) <= _ROSES else f"the {_ROSES} groups of least p"
-    report.figure(
-        f"The rose of {which}. Orange petals are significant, allowing for the number of groups.",
-        partial(_draw_roses, shown),
-        2 * -(-len(shown) // _ACROSS),
-        by_hand=True,
-    )
-    if found.sum() > 8:
-        caption = "How many groups with a direction have each azimuth."
-        report.figure(caption, partial(_draw_azimuths, summary["azimuth"][found]), 2.6)
-    listed = {**own, "azimuth": np.round(own["azimuth"], 1)}
-    filled = [
-        name
-        for name in ("form", "scale", "stretch")
-        if any(p.results.get(name.upper()) for p in parts)
+    done = [
+        part for part in strongest({p: r for p, (r, _) in outcomes.items()}) if not part.failure
     ]
-    groups.add_tables(job, report, listed, ["azimuth", *filled])
+    shown = [
+        Shown(p, *outcomes[p], grouping.rose(p, *outcomes[p]), p in found, estimates.get(p))
+        for p in done
+    ]
+    sizes = sorted(part.size or 0 for part in done)
+    things = "cells" if job.given("RASTER") else "points"
+    report.results(f"The groups held {sizes[0]:,} to {sizes[-1]:,} {things} each.", *sentences)
+    _describe_method(job, report, grouping, shown[0].dial, len(titles) > 1)
+    group_figures.add(job, report, shown, grouping.angle)
+    groups.add_tables(job, report, *_listed(grouping, summary))
+    if compared and len(titles) > 1:
+        report.heading("Differences between the groups")
+        report.table(differences.table(compared, titles))
+        report.paragraph("Each p allows for the number of pairs, by Holm's method.")
     groups.add_sections(report, parts)
     report.write()
 
 
-def _with_common_axes(summary: Summary, roses: Sequence[tuple[Profile, Dial]]) -> Summary:
+def _estimates(
+    job: Job, grouping: Grouping, outcomes: Mapping[Part, tuple[Any, Dial]]
+) -> dict[Part, Estimate]:
     """A group with several axes, as a grid has, is compared by the one that the others share."""
-    if not roses:
-        return summary
-    axes = [
-        dial.bearings([peak.direction for peak in p.peaks[:3] or [p.dominant]]) for p, dial in roses
-    ]
-    chosen = aligned([each["azimuth"] for each in axes])
-    columns = {name: summary[name].copy() for name in ("direction", "azimuth")}
-    for name, column in columns.items():
-        column[summary["signif"]] = [a[name][a["azimuth"] == c][0] for a, c in zip(axes, chosen)]
-    return {**summary, **columns}
+    each = {part: grouping.estimates(*outcome) for part, outcome in outcomes.items()}
+    job.check_cancel()
+    if not (each := {part: own for part, own in each.items() if own}):
+        return {}
+    chosen = aligned([[angle for angle, _ in own] for own in each.values()])
+    return {part: (angle, dict(own)[angle]) for (part, own), angle in zip(each.items(), chosen)}
 
 
-def _set_numbers(job: Job, summary: Summary, common: Agreement | None) -> None:
-    """The run has a direction of its own only if the groups that have one share it."""
+def _set_numbers(job: Job, parts: Sequence[Part], summary: Summary) -> None:
     found = summary["signif"]
-    job.results["SIGNIFICANT"] = bool(found.any())
-    if "N_POINTS" in job.results:
-        job.set_numbers(N_POINTS=int(summary["n"][summary["note"] == ""].sum()))
+    job.results.update(SIGNIFICANT=bool(found.any()), P_DIFFER=None)
+    for name in set(_TOTALS) & set(job.results):
+        job.results[name] = sum(part.results.get(name) or 0 for part in parts)
     for name in {"KIND", "FORM"} & set(job.results):
         kinds = summary[name.lower()][found].tolist()
         job.results[name] = max(kinds, key=kinds.count, default="none")
-    if common and common.shared:
-        job.set_numbers(AZIMUTH=common.axis, DIRECTION=agreement(summary["direction"][found]).axis)
 
 
-def _shared(job: Job, summary: Summary, common: Agreement | None) -> list[str]:
-    if common is None:
-        return []
-    axis, found = f"azimuth {round(common.axis) % 180}°", summary["signif"]
-    within = f"within {max(int(np.ceil(common.spread)), 1)}° of {axis}"
-    if common.count == 1:
-        return [f"It is along {axis}."]
-    if common.shared:
-        return [f"They share one direction: all lie {within}."]
-    if common.favoured(job.number("ALPHA")):
-        apart = np.abs(axial_difference(summary["azimuth"], common.axis)) > common.spread + 1e-6
-        others = groups.titles(summary)[found & apart]
-        but = f", but not {', '.join(others)}" if len(others) <= 4 else ""
-        return [f"Most of them share one: {common.near} lie {within}{but}."]
-    each = (
-        f"{round(a) % 180}° in {t}"
-        for t, a in zip(groups.titles(summary)[found], summary["azimuth"][found])
-    )
-    listed = f": the azimuth is {', '.join(each)}" if common.count <= 6 else ""
-    return [f"They do not share one{listed}."]
+def _set_common(job: Job, angle: Angle, compared: Comparison, dials: Sequence[Dial]) -> None:
+    """The run has an angle of its own if the groups' do not differ, or all lie near one."""
+    job.set_numbers(P_DIFFER=compared.p_value)
+    if compared.p_value <= compared.alpha and np.ptp(compared.offsets) > 2 * ALIKE:
+        return
+    job.set_numbers(**{angle.name.upper(): angle.wrapped(compared.common)})
+    if angle.name == "azimuth":
+        each = np.array([dial.direction_of(compared.common) for dial in dials])
+        job.set_numbers(DIRECTION=(each[0] + axial_difference(each, each[0]).mean()) % 180)
 
 
-def _draw_roses(shown: Sequence[tuple[str, Profile, Dial, bool]], figure: Any) -> None:
-    down = -(-len(shown) // _ACROSS)
-    for index, (title, profile, dial, found) in enumerate(shown):
-        row, column = divmod(index, _ACROSS)
-        place = np.array([column + 0.1, down - row - 0.88, 0.8, 0.62]) / (
-            _ACROSS,
-            down,
-            _ACROSS,
-            down,
+def _describe_method(
+    job: Job, report: Report, grouping: Grouping, dial: Dial, compared: bool
+) -> None:
+    details = [grouping.method]
+    if compared:
+        details.append(
+            "The directions of the significant groups were compared by Cochran's Q test, with each "
+            "weighted by the inverse of its variance."
         )
-        axes = figure.add_axes(place, projection="polar")
-        plots.rose(axes, profile, dial, found=found, small=True)
-        said = shared.azimuths_of(profile, dial) if found else "not significant"
-        said = said if np.isfinite(profile.p_value) else "not tested"
-        colour = SIGNIFICANT if found else FAINT
-        axes.set_title(figures.plain(title[:18]), fontsize="medium", pad=13)
-        axes.text(
-            0.5, -0.13, said, color=colour, size="small", ha="center", transform=axes.transAxes
-        )
+    if grouping.null:
+        report.method(*details, *pages.ground_and_north(job, dial), null=grouping.null)
+    else:
+        pages.describe_method(job, report, dial, None, *details)
 
 
-def _draw_azimuths(azimuths: np.ndarray, figure: Any) -> None:
-    axes = figure.subplots()
-    axes.hist(azimuths, np.arange(0, 181, 10), color=SIGNIFICANT, rwidth=0.9)
-    axes.set(xlim=(0, 180), xticks=range(0, 181, 30), ylabel="groups")
-    axes.set_xlabel("azimuth (degrees clockwise from north)")
-    axes.yaxis.get_major_locator().set_params(integer=True)
+def _listed(grouping: Grouping, summary: Summary) -> tuple[Summary, list[str]]:
+    """For the report's table: the summary, and those of its measures that say something."""
+    name, wanted = grouping.angle.name, ("lines", "form", "scale", "stretch", "shift")
+    filled = [
+        each
+        for each in wanted
+        if each in summary and any(value == value and value != "" for value in summary[each])
+    ]
+    return {**summary, name: np.round(summary[name], 1)}, [name, *filled]

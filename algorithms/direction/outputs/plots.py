@@ -1,4 +1,4 @@
-"""Figures over direction, for the reports."""
+"""Figures over direction, for the reports. Their axes give azimuths."""
 
 from __future__ import annotations
 
@@ -9,86 +9,140 @@ import numpy as np
 from ....core.direction import Profile
 from ....core.direction.rose import full_length
 from ...reporting import figures
+from ...reporting.quantities import fitting_unit
 from ...writing.dial import Dial
-from ...writing.guides import round_numbers
+from ...writing.guides import Compass, round_numbers
 from ...writing.palette import GUIDE, ORDINARY, PALE, PETAL, SIGNIFICANT
+from .roses import Rose
 
 
-def profile(axes: Any, result: Profile, ring: int, label: str) -> None:
+def by_azimuth(dial: Dial, directions: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Their azimuths in rising order, and that order."""
+    azimuths = dial.bearings(directions)["azimuth"]
+    return np.sort(azimuths), np.argsort(azimuths)
+
+
+def profile(axes: Any, result: Profile, ring: int, label: str, dial: Dial) -> None:
     """A statistic by direction, with the map's symbols. The two bold lines decide the test."""
-    x, value = result.directions, result.value[ring]
-    axes.plot(x, value, color=ORDINARY, linewidth=1.6, label="data", zorder=3)
+    x, order = by_azimuth(dial, result.directions)
+    value = result.value[ring, order]
+    axes.plot(x, value, color=ORDINARY, linewidth=1.3, label="data", zorder=3)
     if np.isfinite(result.p_value):
-        limit = result.envelope[ring]
-        axes.plot(x, limit, "--", color=GUIDE, linewidth=1.6, label="limit of chance", zorder=4)
-        axes.plot(x, result.null_mean[ring], ":", color=GUIDE, linewidth=0.8, label="null mean")
-        if (beyond := result.p_values[ring] <= result.alpha).any():
-            marks = {"color": SIGNIFICANT, "markersize": 3.5, "zorder": 5}
+        limit, mean = result.envelope[ring, order], result.null_mean[ring, order]
+        axes.plot(x, limit, "--", color=GUIDE, linewidth=1.3, label="limit of chance", zorder=4)
+        axes.plot(x, mean, ":", color=GUIDE, linewidth=0.8, label="mean by chance")
+        if (beyond := result.p_values[ring, order] <= result.alpha).any():
+            marks = {"color": SIGNIFICANT, "markersize": 2.5, "zorder": 5}
             axes.plot(x[beyond], value[beyond], "o", label="significant", **marks)
     axes.set_ylabel(label)
-    direction_axis(axes)
+    azimuth_axis(axes)
 
 
-def rose(axes: Any, result: Profile, dial: Dial, *, found: bool, small: bool = False) -> None:
-    """The dominant direction's distance class, on polar `axes`, with the map's symbols."""
+def all_round(profile: Profile, values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Radians round the whole circle, and the `values` there."""
+    copies = 1 if profile.has_sides else 2
+    angles = np.concatenate([profile.directions, profile.directions + 180][:copies])
+    return np.radians(angles), np.tile(values, copies)
+
+
+def rose(axes: Any, drawn: Rose, *, found: bool, marked: bool = True) -> None:
+    """On polar `axes`, with the map's symbols. Of several classes, it shows the dominant one."""
+    result = drawn.profile
+    if result.has_sides:
+        _ringed_rose(axes, drawn, found, marked)
+        return
     ring = result.dominant.distance_class
-    angles = np.radians(np.r_[result.directions, result.directions + 180])
+    angles, lengths = all_round(result, result.relative[ring])
     beyond = np.tile(found & (result.p_values[ring] <= result.alpha), 2)
-    lengths, edges = np.tile(result.relative[ring], 2), np.pi / len(result.directions) / 2
+    sides = np.add.outer(angles, np.array([-1, 1]) * np.pi / len(angles)).ravel()
     for chosen, colour in (~beyond, PETAL), (beyond, SIGNIFICANT):
-        sides = np.column_stack([angles - edges, angles + edges]).ravel()
         axes.fill(sides, np.repeat(lengths * chosen, 2), color=colour, linewidth=0)
     round_again = np.r_[angles, angles[0]]
     envelope = np.resize(result.relative_envelope[ring], len(round_again))
-    axes.plot(round_again, envelope, color=GUIDE, linestyle="--", linewidth=1)
-    if np.isfinite(result.p_value) and not small:
-        axes.plot(round_again, np.ones(len(round_again)), ":", color=GUIDE, linewidth=0.8)
-    _compass(axes, dial.north, small)
-    axes.set(ylim=(0, full_length(result)), xlim=(0, 2 * np.pi))
-    marks = np.empty(0) if small else round_numbers(0, full_length(result))
-    _rings(axes, marks, "×", (result.direction + 90) % 180)
+    axes.plot(round_again, envelope, color=GUIDE, linestyle="--", linewidth=0.8)
+    if np.isfinite(result.p_value) and drawn.has_chance and marked:
+        _dotted_circle(axes, 1)
+    clear = (np.nan_to_num(result.direction) + 90) % 180
+    finish_rose(axes, drawn.compass, full_length(result), clear if marked else None)
 
 
-def rose_of_counts(azimuths: np.ndarray, colour: str, title: str, figure: Any) -> None:
+def _ringed_rose(axes: Any, drawn: Rose, found: bool, marked: bool) -> None:
+    """Each class of distance has a ring of its own, the nearest innermost."""
+    result, full = drawn.profile, full_length(drawn.profile)
+    angles, rings = np.radians(result.directions), np.arange(len(result.relative))
+    for ring in rings:
+        colours = np.where(found & (result.p_values[ring] <= result.alpha), SIGNIFICANT, PETAL)
+        axes.bar(angles, result.relative[ring] / full, 0.92 * angles[1], ring, color=colours)
+        _dotted_circle(axes, ring + 1 / full)
+    finish_rose(axes, drawn.compass, len(rings), None)
+    axes.set_rgrids(rings + 1, [""] * len(rings))
+    behind = 90 if np.sin(np.radians(result.direction)) < 0 else 270
+    _label_rings(axes, dict(zip(rings + 0.75, drawn.classes if marked else ())), behind)
+
+
+def rose_of_counts(axes: Any, azimuths: np.ndarray, colour: str, compass: Compass) -> None:
     """How many of the `azimuths` lie within 5° of every tenth degree."""
-    axes, angles = figure.add_subplot(projection="polar"), np.radians(90 - np.arange(0, 360, 10))
+    angles = np.radians(compass.top - np.arange(0, 360, 10))
     counts = np.tile(np.bincount(((azimuths + 5) // 10).astype(int) % 18, minlength=18), 2)
     axes.bar(angles, counts, np.radians(9), color=colour)
-    _compass(axes, 90, small=False)
-    marks = round_numbers(0, counts.max())
-    _rings(axes, marks[marks % 1 == 0], "", (np.degrees(angles[counts.argmax()]) + 90) % 180)
-    axes.set_title(title, fontsize="medium")
+    clear = (np.degrees(angles[counts.argmax()]) + 90) % 180
+    finish_rose(axes, compass, max(1.05 * counts.max(), 4), clear, "")
 
 
-def _rings(axes: Any, marks: np.ndarray, suffix: str, direction: float) -> None:
-    """Their labels stand over the petals, where matplotlib's own would lie under them."""
-    axes.set_rgrids(marks, [""] * len(marks))
-    backing = {"facecolor": "white", "alpha": 0.75, "linewidth": 0, "pad": 1}
-    for mark in marks:
-        place = np.radians(direction), mark
-        axes.text(*place, f"{mark:g}{suffix}", size="small", ha="center", va="center", bbox=backing)
-
-
-def _compass(axes: Any, north: float, small: bool) -> None:
-    azimuths = np.arange(0, 360, 90 if small else 30)
-    names = ["NESW"[a // 90] if a % 90 == 0 else f"{a}°" for a in azimuths]
-    axes.set_thetagrids((north - azimuths) % 360, ["N", "", "", ""] if small else names)
-    axes.tick_params(pad=-3 if small else 1, labelsize="small")
+def finish_rose(
+    axes: Any, compass: Compass, full: float, clear: float | None, suffix: str = "×"
+) -> None:
+    """The compass, and rings that are labelled along the direction `clear`, if there is one."""
+    places = (compass.top - np.array([*compass.names])) % 360
+    axes.set_thetagrids(places, [*compass.names.values()])
+    axes.tick_params(pad=-2, labelsize="small")
     axes.grid(color=PALE, linewidth=0.3)
     axes.set_axisbelow(True)
+    marks = np.empty(0) if clear is None else round_numbers(0, full)
+    axes.set_rgrids(marks, [""] * len(marks))
+    axes.set(ylim=(0, full), xlim=(0, 2 * np.pi))
+    marks = marks[1::2] if len(marks) > 3 else marks
+    _label_rings(axes, {mark: f"{mark:g}{suffix}" for mark in marks}, clear or 0)
 
 
-def by_scale(axes: Any, values: np.ndarray, scales: np.ndarray, label: str, colours: str) -> Any:
+def _dotted_circle(axes: Any, radius: float) -> None:
+    axes.plot(np.linspace(0, 2 * np.pi, 121), [radius] * 121, ":", color=GUIDE, linewidth=0.7)
+
+
+def _label_rings(axes: Any, labels: dict[float, str], direction: float) -> None:
+    """They stand over the petals, where matplotlib's own would lie under them."""
+    backing = {"facecolor": "white", "alpha": 0.75, "linewidth": 0, "pad": 0.6}
+    for radius, text in labels.items():
+        place = np.radians(direction), radius
+        axes.text(*place, text, size="small", ha="center", va="center", bbox=backing)
+
+
+def by_scale(
+    axes: Any, values: np.ndarray, scales: np.ndarray, what: str, colours: str, dial: Dial
+) -> Any:
     """`values` by scale and whole degree of direction. Gives the mesh, for a colour bar."""
     step = np.sqrt(scales[-1] / scales[-2]) if len(scales) > 1 else 1.1
-    edges = np.r_[scales / step, scales[-1] * step]
-    mesh = axes.pcolormesh(np.arange(181) - 0.5, edges, values, cmap=colours, rasterized=True)
-    axes.set(yscale="log", ylabel=label)
+    unit, size = fitting_unit(dial.frame.unit, scales[-1] / 3)
+    edges, order = np.r_[scales / step, scales[-1] * step] / size, by_azimuth(dial, np.arange(180))
+    shown = values[:, order[1]]
+    across = np.r_[order[0] - 0.5, order[0][-1] + 0.5]
+    mesh = axes.pcolormesh(across, edges, shown, cmap=colours, rasterized=True)
+    axes.set(yscale="log", ylabel=f"{what} ({unit})")
     figures.log_axis(axes.yaxis)
-    direction_axis(axes)
+    azimuth_axis(axes)
     return mesh
 
 
-def direction_axis(axes: Any) -> None:
-    axes.set(xlim=(0, 180), xticks=range(0, 181, 30))
-    axes.set_xlabel("direction (degrees anticlockwise from east)")
+def azimuth_axis(axes: Any) -> None:
+    axes.set(xlim=(0, 180), xticks=range(0, 181, 30), xlabel="azimuth (degrees)")
+
+
+def offsets(axes: Any, points: np.ndarray, reach: float, unit: str) -> float:
+    """Points round one centre, as in a Fry plot. Gives the length of one of the axes' units."""
+    unit, size = fitting_unit(unit, reach)
+    figures.dots(axes, points / size, len(points), GUIDE, 0.85)
+    limits = -1.04 * reach / size, 1.04 * reach / size
+    axes.set(xlim=limits, ylim=limits, aspect="equal")
+    axes.set(xlabel=f"east ({unit})", ylabel=f"north ({unit})")
+    axes.locator_params(nbins=5)
+    return size

@@ -9,7 +9,8 @@ import numpy as np
 from ....core.quadrats import Association
 from ...framework.job import Job
 from ...reporting import figures
-from ...reporting.report import Report, p_is
+from ...reporting.quantities import p_is
+from ...reporting.report import Report
 from ...writing import layers, styles
 from ...writing.palette import FAINT
 from ..sadie_units import Units
@@ -79,6 +80,7 @@ def fill_report(report: Report, units: Units, result: Association, names: tuple[
             figure.colorbar(dots, ax=axes, label=label, shrink=0.8, **side)
 
     report.figure(
+        "association",
         "The two cluster indices, red for patches and blue for gaps. Their local association is "
         "green where they agree and purple where they are opposed.",
         draw,

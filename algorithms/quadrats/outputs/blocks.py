@@ -11,7 +11,8 @@ from ....core.errors import counted
 from ....core.quadrats import BlockVariance, ShuffleTest
 from ...framework.job import Job
 from ...reporting import figures
-from ...reporting.report import Report, conclude, number, p_is, with_unit
+from ...reporting.quantities import number, p_is, with_unit
+from ...reporting.report import Report, conclude
 from ...writing import layers
 from ...writing.palette import FAINT, ORDINARY, SIGNIFICANT
 from ..parameters import kept_together
@@ -199,5 +200,5 @@ def add_plot(report: Report, curve: Curve, what: str, labels: tuple[str, str, st
         axes.set(xlabel=f"{along} ({unit})", ylabel=up)
         figures.legend(axes)
 
-    report.figure(f"The {what}, by {along}.{curve.legend}", draw)
+    report.figure("curve by scale", f"The {what}, by {along}.{curve.legend}", draw)
     curve.explain(report)

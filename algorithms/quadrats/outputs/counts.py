@@ -14,7 +14,8 @@ from ....core.inference.envelope import holm
 from ....core.quadrats import Quadrats
 from ...framework.job import Job
 from ...reading.frame import Frame
-from ...reporting.report import Report, p_is
+from ...reporting.quantities import p_is
+from ...reporting.report import Report
 from ...writing import layers, rasters, styles
 from ...writing.palette import GUIDE, ORDINARY
 from ...writing.styles import Colouring
@@ -123,7 +124,9 @@ def add_histogram(report: Report, quadrats: Quadrats) -> None:
         axes.legend(frameon=False)
 
     bars = f" A bar takes {width} counts together." if width > 1 else ""
-    report.figure(f"The counts in whole quadrats, and those expected of random points.{bars}", draw)
+    report.figure(
+        "counts", f"The counts in whole quadrats, and those expected of random points.{bars}", draw
+    )
 
 
 def _field_names(species: Iterable[str]) -> list[str]:

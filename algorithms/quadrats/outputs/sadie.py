@@ -10,7 +10,8 @@ from ....core.quadrats import SadieResult
 from ...framework.job import Job
 from ...reading.frame import Frame
 from ...reporting import figures
-from ...reporting.report import Report, p_is, with_unit
+from ...reporting.quantities import p_is, with_unit
+from ...reporting.report import Report
 from ...writing import layers, styles
 from ...writing.layers import Columns
 from ...writing.palette import DIVERGING, FAINT
@@ -108,4 +109,4 @@ def fill_report(report: Report, result: SadieResult, unit: str) -> None:
             "where its cluster index is farther from 0."
         )
     width, height = np.ptp(places, axis=0)
-    report.figure(caption, draw, 5.5 if width < 2 * height else 2.2 + 6 * height / width)
+    report.figure("flows", caption, draw, 5.5 if width < 2 * height else 2.2 + 6 * height / width)

@@ -112,6 +112,7 @@ def add_figure(
         bottom.set(ylabel="mean power", xlabel=f"position ({transect.unit})")
 
     report.figure(
+        "scalogram",
         "From the top: the data; the signed transform, red where the wavelet matches and blue "
         "where its opposite does; the scalogram; and its mean over scales at each position.",
         draw,

@@ -48,7 +48,7 @@ def add_species(report: Report, transect: Transect, series: Mapping[str, np.ndar
 
     which = f"The {len(rows)} species that vary most" if len(rows) < len(series) else "The species"
     caption = f"{which} along the transect, each from white for its least to black for its most."
-    report.figure(caption, draw, 1.2 + 0.25 * len(rows))
+    report.figure("transect", caption, draw, 1.2 + 0.25 * len(rows))
 
 
 def _shapes_of(job: Job, table: Table) -> Shapes | None:

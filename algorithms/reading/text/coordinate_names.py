@@ -12,6 +12,13 @@ class Pair(NamedTuple):
     y: str
     degrees: bool = False
     usual: bool = True  # False for names that are a sign of coordinates, but a weaker one
+    twins: bool = False  # whether the only sign is that they differ in x and y
+
+    @property
+    def signs(self) -> tuple[int, int]:
+        """-1 for a column whose name says that it counts westward, or southward."""
+        west, south = _WEST.search(_words(self.x)), _SOUTH.search(_words(self.y))
+        return -1 if west else 1, -1 if south else 1
 
 
 _LONGITUDE, _LATITUDE = "lon|long|lng|longitude|decimallongitude", "lat|latitude|decimallatitude"
@@ -21,12 +28,16 @@ _USUAL = [
         "y|ycoord|ycoordinate|coordy|pointy|utmy|yutm",
     ),
     ("gx", "gy"),
-    ("easting|eastings|east", "northing|northings|north"),
+    ("(east|west)(ings?)?", "(north|south)(ings?)?"),
     (_LONGITUDE, _LATITUDE),
 ]
 # Any two names that differ only in these words, such as NEON's adjDecimalLongitude and Latitude.
 _WORDS = [("longitude", "latitude"), ("long", "lat"), ("lon", "lat"), ("easting", "northing")]
 _PLOT_WIDE = "px", "py"  # ForestGEO's
+_WEST, _SOUTH = (re.compile(rf"\b{side}(ings?|wards?)?\b") for side in ("west", "south"))
+# In the name of an x column, and among the other columns, as programs for images write them.
+_OF_AN_IMAGE = re.compile(r"pixel|\b(pix|px|img|image|[uµμ]m|microns?|xm|location center)\b")
+_BESIDE_AN_IMAGE = {"imagenumber", "intden", "rawintden", "slice"}
 
 
 def named_pairs(names: Sequence[str]) -> list[Pair]:
@@ -45,7 +56,18 @@ def named_pairs(names: Sequence[str]) -> list[Pair]:
         if bare[x] == _PLOT_WIDE[0]:
             partners[_PLOT_WIDE[1]] = False
         pairs += [Pair(x, y, partners[bare[y]], False) for y in names if bare[y] in partners]
+    taken = {name for pair in pairs for name in pair[:2]}
+    rest = {name: name.strip().lower() for name in names if name not in taken}
+    for x, text in rest.items():
+        twins = {f"{text[:at]}y{text[at + 1 :]}" for at, letter in enumerate(text) if letter == "x"}
+        pairs += [Pair(x, y, usual=False, twins=True) for y in rest if rest[y] in twins]
     return pairs
+
+
+def suggests_pixels(x: str, names: Sequence[str]) -> bool:
+    """Whether the column `x`, among these `names`, seems to have been measured on an image."""
+    named = _bare(x) != _PLOT_WIDE[0] and _OF_AN_IMAGE.search(_words(x))
+    return bool(named or _BESIDE_AN_IMAGE & set(map(_bare, names)))
 
 
 def is_longitude(name: str) -> bool:
@@ -54,6 +76,10 @@ def is_longitude(name: str) -> bool:
 
 def is_latitude(name: str) -> bool:
     return bool(re.fullmatch(f"{_LATITUDE}|.*latitude.*", _bare(name)))
+
+
+def _words(name: str) -> str:
+    return re.sub(r"[\W_]+|(?<=[a-z])(?=[A-Z])", " ", name).lower()
 
 
 def _bare(name: str) -> str:

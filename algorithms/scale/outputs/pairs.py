@@ -11,7 +11,8 @@ from ....core.inference import false_discovery
 from ....core.scale import Covariance, VarianceResult, pair_correlation
 from ...framework.job import Job
 from ...reporting import figures
-from ...reporting.report import Report, p_is, with_unit
+from ...reporting.quantities import p_is, with_unit
+from ...reporting.report import Report
 from ...writing import layers
 from ...writing.palette import FAINT, GUIDE, ORDINARY
 
@@ -46,6 +47,7 @@ def add_correlations(job: Job, report: Report, result: VarianceResult, unit: str
         figure.axes[0].legend(frameon=False)
 
     report.figure(
+        "pair correlation",
         "The density of neighbours by distance, over that in a random pattern. Unlike the "
         "variance, it is raised at every shorter distance by a large pattern, so the verdict does "
         "not use it. The band is for each distance alone.",
@@ -114,6 +116,7 @@ def add_covariances(
         figure.axes[0].legend(frameon=False)
 
     report.figure(
+        "covariance",
         "Covariance by scale, for the pairs of least p. The envelope comes from sliding one "
         "species over the other, and allows for looking at every scale.",
         draw,

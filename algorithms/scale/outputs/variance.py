@@ -14,7 +14,8 @@ from ....core.scale.curve_fit import Landscape
 from ...framework.job import Job
 from ...reading.frame import Frame
 from ...reporting import figures
-from ...reporting.report import Report, with_unit
+from ...reporting.quantities import with_unit
+from ...reporting.report import Report
 from ...writing import rasters
 from ...writing.palette import FAINT, GUIDE, SERIES
 from ...writing.styles import Colouring
@@ -125,7 +126,7 @@ def add_plots(
     )
     if len(curves) < len(result.curves):
         caption += f" The {len(curves)} commonest groups are shown; the output table has all."
-    report.figure(caption, draw, figures.panels_height(len(curves)))
+    report.figure("variance by scale", caption, draw, figures.panels_height(len(curves)))
 
 
 def add_landscape(report: Report, landscape: Landscape, unit: str) -> None:
@@ -142,6 +143,7 @@ def add_landscape(report: Report, landscape: Landscape, unit: str) -> None:
         figures.log_axis(axes.yaxis)
 
     report.figure(
+        "fit of model II",
         "How well model II fits at each pair of distances, with the best strength for each. The "
         "two darkest shades fit about equally well, so a long valley leaves the choice open.",
         draw,

@@ -27,7 +27,7 @@ def rose() -> Style:
             ("Significant", f"{petal}1", _seamless(SIGNIFICANT)),
             ("Not significant", f"{petal}0", _seamless(PETAL)),
             ("Limit of chance", "\"kind\" = 'envelope'", outline(GUIDE, 0.35, "dash")),
-            ("Null mean", "\"kind\" = 'null mean'", outline(GUIDE, 0.2, "dot")),
+            ("Mean by chance", "\"kind\" = 'null mean'", outline(GUIDE, 0.2, "dot")),
         )
 
     return Style(apply, Height.ROSE)

@@ -28,17 +28,18 @@ _LONG = 0.2  # of the area's size: a ridge that reaches farther is of lines, and
 
 @dataclass(frozen=True, eq=False)
 class Contest:
-    """Of the pairs of `points` within `distances`. See `tabulate` for `foci`."""
+    """Of the pairs of `points` within `distances`. See `tabulate` for `foci` and `zeros`."""
 
     points: np.ndarray
     area: StudyArea
     distances: tuple[float, float]
     alpha: float
     foci: int = 0
+    zeros: np.ndarray | None = None
 
     @cached_property
     def table(self) -> FryTable:
-        return tabulate(self.points, self.area, self.distances, self.foci)
+        return tabulate(self.points, self.area, self.distances, self.foci, zeros=self.zeros)
 
     def table_for(self, feature: Feature) -> FryTable:
         """The whole one if it has been made, and otherwise one of this `feature`'s distances."""
@@ -46,7 +47,7 @@ class Contest:
             return self.table
         (nearest, _), (low, _) = self.distances, feature.distances
         least = nearest if feature.form is Form.SPACING else low
-        return tabulate(self.points, self.area, (least, BEYOND * low), self.foci)
+        return tabulate(self.points, self.area, (least, BEYOND * low), self.foci, zeros=self.zeros)
 
     def models(self) -> list[Model]:
         """The best first, and then any of other distances that foretell something more."""
@@ -112,6 +113,14 @@ class Contest:
         (found,) = self._of_ridges(fit_ridges(self.table, 1, direction))
         return (replace(found, form=Form.LINES),)
 
+    def two_sets(self) -> Model:
+        """The same for two sets."""
+        return self._of_ridges(fit_ridges(self.table, 2))
+
+    def ridge_densities(self) -> tuple[np.ndarray, np.ndarray]:
+        """Of one set, and of two."""
+        return self._ridge.density, fit_ridges(self.table, 2).density
+
     def hole(self) -> Model | None:
         """The same for a hole, if it is a fair reading of its own distances."""
         return self._of_hole(self._hole) if self._is_fair(self._hole) else None
@@ -176,7 +185,7 @@ class Contest:
         if abs(clump.shape[0]) > np.log(_THIN) and not _apart(clump.direction, ridge.axes[0, 0]):
             return self._of_ridges(ridge)
         found = self._stretched(Form.CLUMPS, clump, self.table)
-        if self.foci:
+        if self.foci or self.zeros is not None:
             return (found,)
         within = self.distances[0], min(self.distances[1], BEYOND * found.distances[1])
         table = tabulate(self.points, self.area, within, shape=clump.shape[0])

@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from ...area.study_area import StudyArea
-from ...arrays import ratio, unit_vectors
+from ...arrays import as_complex, ratio, unit_vectors
 from .blocks import blocks_of
 
 ANGLES = np.arange(0, 180, 3.0)
@@ -121,11 +121,13 @@ def tabulate(
     distances: tuple[float, float],
     foci: int = 0,
     shape: complex = 0j,
+    zeros: np.ndarray | None = None,
 ) -> FryTable:
     """The pairs within these `distances`. `points` must be in random order.
 
     With `foci`, only so many of the first points look for neighbours among them all. Crowding is
     measured with the stretch `shape` undone, since in circles it would exaggerate that stretch.
+    With `zeros`, each point measures angles from a direction of its own, or if that is NaN none.
     """
     from scipy.spatial import cKDTree
 
@@ -141,8 +143,8 @@ def tabulate(
     counts, unit = np.zeros((block.max() + 2, rings, len(ANGLES))), np.ones(rings)
     for first in range(0, rings, OCTAVE):
         own = slice(first, first + OCTAVE)
-        counts[:, own], unit[own] = _count(points, foci, weights, block, radii[own])
-    exposure = _exposure(points[: min(foci, _RAY_FOCI)], weights, block, radii, area)
+        counts[:, own], unit[own] = _count(points, foci, weights, block, radii[own], zeros)
+    exposure = _exposure(points[: min(foci, _RAY_FOCI)], weights, block, radii, area, zeros)
     exposure[1:] *= ratio(counts[1:].sum(axis=(0, 2)), counts[0].sum(axis=1)).clip(1)[:, None]
     return FryTable(radii, counts, exposure, unit, block)
 
@@ -159,7 +161,12 @@ def _weights(points: np.ndarray, foci: int, shape: complex) -> np.ndarray:
 
 
 def _count(
-    points: np.ndarray, foci: int, weights: np.ndarray, block: np.ndarray, radii: np.ndarray
+    points: np.ndarray,
+    foci: int,
+    weights: np.ndarray,
+    block: np.ndarray,
+    radii: np.ndarray,
+    zeros: np.ndarray | None,
 ) -> tuple[np.ndarray, float]:
     """Some rings' counts, as if all pairs were seen, and their `unit`."""
     from scipy.spatial import cKDTree
@@ -186,10 +193,16 @@ def _count(
         / (seen * looking)
     )
 
+    unit = float(weight @ weight / weight.sum()) if len(weight) else 1.0
+    offsets = as_complex(points[second] - points[first])
+    if zeros is not None:  # each end then sees the pair at an angle of its own
+        first, second = np.r_[first, second], np.r_[second, first]
+        offsets = np.tile(offsets, 2) * np.exp(-1j * np.radians(np.nan_to_num(zeros[first])))
+        weight = np.tile(weight, 2) / 2 * np.isfinite(zeros[first])
+
     # Each pair is shared among the four cells round it, so that no edge of a cell is felt.
-    dx, dy = (points[second] - points[first]).T
-    ring, outward = np.divmod(OCTAVE * np.log2(pairs["v"][once] / radii[0]) + 1, 1)
-    angle, onward = np.divmod(np.arctan2(dy, dx) / np.pi * len(ANGLES), 1)
+    ring, outward = np.divmod(OCTAVE * np.log2(np.abs(offsets) / radii[0]).clip(-1 / OCTAVE) + 1, 1)
+    angle, onward = np.divmod(np.angle(offsets) / np.pi * len(ANGLES), 1)
     reached = len(radii) + 1  # with the ring inside the first, and later those beyond the last
     shape = block.max() + 1, reached + 2, len(ANGLES)
     apart = block[first] != block[second]
@@ -203,12 +216,16 @@ def _count(
                 total += np.bincount(cells, share * radial * angular, len(total))
     every, leaving, arriving = sums.reshape(-1, *shape)[:, :, 1:reached]
     parts = every - leaving + _JOINING * (leaving + arriving)
-    unit = float(weight @ weight / weight.sum()) if len(weight) else 1.0
     return np.concatenate([every.sum(axis=0, keepdims=True), parts]), unit
 
 
 def _exposure(
-    foci: np.ndarray, weights: np.ndarray, block: np.ndarray, radii: np.ndarray, area: StudyArea
+    foci: np.ndarray,
+    weights: np.ndarray,
+    block: np.ndarray,
+    radii: np.ndarray,
+    area: StudyArea,
+    zeros: np.ndarray | None,
 ) -> np.ndarray:
     """The ground in each cell round the foci, by Rosenberg's (2004) rays."""
     limits = np.r_[radii, radii[-1] * 2 ** (1 / OCTAVE)] / 2 ** (0.5 / OCTAVE)
@@ -218,6 +235,12 @@ def _exposure(
         for ring, radius in zip(areas, radii):
             found = area.intensity.at((foci + radius * rays).reshape(-1, 2)).reshape(2, *ring.shape)
             ring[:] = found.sum(axis=0) * (2 ** (1 / OCTAVE) - 2 ** (-1 / OCTAVE)) * radius**2
+    if zeros is not None:
+        own = zeros[: len(foci)]
+        cells = (
+            (np.arange(len(ANGLES))[:, None] + np.nan_to_num(own / ANGLES[1])).round().astype(int)
+        )
+        areas = np.take_along_axis(areas, cells[None] % len(ANGLES), axis=1) * np.isfinite(own)
     member = (block[: len(foci)] == np.arange(block.max() + 1)[:, None]) * weights[: len(foci)]
     parts = np.einsum("bf,raf->bra", member, areas.clip(0), optimize=True)
     return np.concatenate([parts.sum(axis=0, keepdims=True), parts])

@@ -70,6 +70,11 @@ def fit_ground(points: np.ndarray, area: StudyArea) -> Ground | None:
     return Ground(Form.EDGE, float(away % 360), 1 - rest.area / area.area, rest)
 
 
+def within(points: np.ndarray, ground: Ground | None) -> np.ndarray:
+    """Less any strays on an empty side."""
+    return points[ground.area.covers(points)] if ground and ground.form is Form.EDGE else points
+
+
 def _slope(cells: np.ndarray, ground: np.ndarray, counts: np.ndarray) -> np.ndarray:
     """Of the log of density, by Poisson regression."""
     from scipy.optimize import minimize

@@ -18,6 +18,7 @@ from ...nulls.rounding import Precision
 from ...progress import Progress, silent, stage
 from ...wavelengths import log_scales
 from ..gridded import Gridded, GridReplicate, Resolution, put_on_grid, with_cautions
+from ..halves import error_from_halves
 from ..verdict import Peak, Profile, at_strongest_scale, distinct_maxima, is_new, judge
 from .morlet import Energy, Morlet, energy
 
@@ -58,6 +59,14 @@ class ScalogramResult:
     def zeta(self) -> np.ndarray:
         """Each direction's share of the energy at its scale (equation 7)."""
         return self.eta / self.eta.sum(axis=1, keepdims=True)
+
+    def direction_error(self) -> float:
+        """The standard error of the dominant direction, in degrees."""
+        surface = self.data.surface
+        measure = energy(surface.grid, self.morlet, self.scales)
+        return error_from_halves(
+            surface.residuals(), lambda half: measure(half).max(axis=0), self.profile.direction
+        )
 
     def coefficients(self, peak: Peak) -> np.ndarray:
         """The real part of W at a peak's scale and direction: high along the lines."""

@@ -10,7 +10,7 @@ import numpy as np
 from ...area.pattern import Pattern, pattern_in
 from ...area.study_area import StudyArea
 from ...area.surface import Raster
-from ...errors import counted, plainly, require
+from ...errors import counted
 from ...inference.monte_carlo import MonteCarlo, Stream
 from ...nulls.choice import NullModel, NullSummary, point_null
 from ...nulls.rounding import Precision, unround
@@ -18,14 +18,14 @@ from ...parallel import parallel_map
 from ...progress import Progress, announce, named_stages, silent
 from ..describe.contest import Contest
 from ..describe.features import Form, Kind
-from ..describe.ground import Ground, fit_ground
+from ..describe.ground import Ground, fit_ground, within
 from ..gridded import too_few_repeats
 from ..outline import Outline, outline_of, round_a_line
 from ..verdict import Profile
 from .evidence import Evidence
 from .findings import Finding, borne_out, findings_of
 from .lines import ScatteredLines, scattered_lines
-from .pairs import Neighbourhood
+from .pairs import Neighbourhood, checked_distances
 from .rings import STEP
 from .sensitivity import Sensitivity, could_have_shown
 from .showing.local import LocalDirections, local_directions
@@ -167,7 +167,7 @@ def find_direction(
     >>> found.kind.value, round(found.direction, -1), round(found.stretch)
     ('clumps', 30.0, 2)
     """
-    farthest = _checked_distances(min_distance, max_distance)
+    farthest = checked_distances(min_distance, max_distance)
     pattern, rng = (
         pattern_in(points, area or round_a_line(points), intensity=intensity),
         test.generator(Stream.PREPARATION),
@@ -177,9 +177,9 @@ def find_direction(
     steady = np.random.default_rng(0).permutation(tested.points)
     ground = None if intensity else fit_ground(steady, pattern.area)
     area = ground.area if ground else pattern.area
-    shuffled, steady = (_within(p, ground) for p in (rng.permutation(tested.points), steady))
+    shuffled, steady = (within(p, ground) for p in (rng.permutation(tested.points), steady))
     near = Neighbourhood(shuffled, area)
-    _require_pairs(near, min_distance, farthest)
+    near.require_pairs(min_distance, farthest)
     step = named_stages(
         progress, plan=4, data=1, fit=2, null=test.replicates, read=4, local=4 if local else 0
     )
@@ -191,7 +191,7 @@ def find_direction(
     if test.replicates:
         announce(progress, "Fitting the null model")
         model, warnings = point_null(
-            _within(tested.points, ground), area, null_model, rng, step["fit"]
+            within(tested.points, ground), area, null_model, rng, step["fit"]
         )
         null = NullSummary(null_model, model.describe(), model.simulate(rng))
         announce(progress, f"Comparing with {test.replicates} patterns that have no direction")
@@ -248,31 +248,6 @@ def find_direction(
         doubt=tested.doubt,
         replicates=len(measures) - 1,
     )
-
-
-def _checked_distances(nearest: float, farthest: float | None) -> float:
-    farthest = np.inf if farthest is None else farthest
-    require(
-        0 <= 2 * nearest <= farthest and farthest > 0,
-        f"The maximum distance ({farthest:g}) must be at least twice the minimum ({nearest:g}), "
-        "and neither can be negative. Widen the range, or leave it empty.",
-    )
-    return farthest
-
-
-def _require_pairs(near: Neighbourhood, nearest: float, farthest: float) -> None:
-    closest, across = near.nearest_distances.min(), np.hypot(*np.ptp(near.points, axis=0))
-    require(
-        closest < farthest and nearest < across,
-        f"No two points are between {nearest:g} and {farthest:g} apart: they lie from "
-        f"{plainly(closest)} to about {plainly(across)} apart. Widen the distances, and check "
-        "their units.",
-    )
-
-
-def _within(points: np.ndarray, ground: Ground | None) -> np.ndarray:
-    """Less any strays on an empty side."""
-    return points[ground.area.covers(points)] if ground and ground.form is Form.EDGE else points
 
 
 def _reading(evidence: Evidence, statistic: Statistic) -> Reading:

@@ -9,6 +9,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import cache
+from typing import Callable
 
 import numpy as np
 
@@ -20,6 +21,9 @@ from .rings import Ring, RingScan
 _BLOCKS = 12  # the blocks are as large as still leaves about this many with pairs in them
 _CROSS_BLOCKS = 24  # near neighbours make short pairs, so smaller blocks are still apart
 _LEAST_BLOCK = 2.5  # in radii, even if that leaves fewer
+
+Turn = Callable[[np.ndarray], np.ndarray]
+"""Gives exp(-2i phi) at places, to measure angles from a direction phi there, or 0 to skip one."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,10 +39,14 @@ class Bands:
         return np.degrees(np.angle(self.total)) / self.folds % 180
 
     @property
+    def scaled(self) -> np.ndarray:
+        """S in standard errors."""
+        return self.total * ratio(np.ones(len(self.total)), np.sqrt(self.variance / 2))
+
+    @property
     def scores(self) -> np.ndarray:
         """By band and whole degree. Without an axis, each is about a standard normal value."""
-        scaled = self.total * ratio(np.ones(len(self.total)), np.sqrt(self.variance / 2))
-        return (scaled[:, None] * _turns(self.folds)).real
+        return (self.scaled[:, None] * _turns(self.folds)).real
 
 
 @cache
@@ -46,20 +54,27 @@ def _turns(folds: int) -> np.ndarray:
     return np.exp(-1j * folds * np.radians(np.arange(180)))
 
 
-def measure_bands(scan: RingScan, points: np.ndarray) -> Bands:
+def measure_bands(scan: RingScan, points: np.ndarray, turn: Turn | None = None) -> Bands:
     corner, cell, parts = _empty_grids(points, len(scan.radii))
-    if not scan.add_at_once(points, corner, cell, parts):
+    if turn or not scan.add_at_once(points, corner, cell, parts):
         for ring, sums in zip(scan.rings(points), parts):
-            _add(ring, corner, cell, sums)
+            _add(_turned(ring, turn, 1), corner, cell, sums)
     return _judged(*_block_moments(parts, True), scan.radii / cell, 2)
 
 
-def measure_crosses(scan: CrossScan, points: np.ndarray) -> Bands:
+def measure_crosses(scan: CrossScan, points: np.ndarray, turn: Turn | None = None) -> Bands:
     bands, radii = zip(*scan.bands(points))
     corner, cell, parts = _empty_grids(points, len(bands))
     for ring, sums in zip(bands, parts):
-        _add(ring, corner, cell, sums)
+        _add(_turned(ring, turn, 2), corner, cell, sums)
     return _judged(*_block_moments(parts, False), np.array(radii) / cell, 4)
+
+
+def _turned(ring: Ring, turn: Turn | None, power: int) -> Ring:
+    if turn is None:
+        return ring
+    turns = turn(ring.places)
+    return Ring(ring.places, ring.weight * (turns != 0), ring.harmonic * turns**power)
 
 
 def _judged(totals: np.ndarray, moments: np.ndarray, radii: np.ndarray, folds: int) -> Bands:

@@ -24,10 +24,12 @@ _MOST = 0.6
 _DRAWS = 999
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class ScatteredLines:
     count: int
     p_value: float  # that they prefer one or two directions
+    directions: np.ndarray
+    points: list[np.ndarray]  # on each
 
 
 def scattered_lines(
@@ -39,18 +41,18 @@ def scattered_lines(
     lines too.
     """
     points = points[:_POINTS]
-    angles, members = _long_lines((points - points.mean(axis=0)) / size)
+    angles, members, on = _long_lines((points - points.mean(axis=0)) / size)
     if len(angles) < 3 or not (seen or members.sum() > _MOST * len(points)):
         return None
     held = _in_two_sets(np.vstack([angles, rng.uniform(0, 180, (_DRAWS, len(angles)))]), members)
     p_value = float(np.mean(held >= held[0] - 1e-9))
     if p_value <= alpha or held[0] >= _RULING * members.sum():
         return None
-    return ScatteredLines(len(angles), p_value)
+    return ScatteredLines(len(angles), p_value, angles, [points[each] for each in on])
 
 
-def _long_lines(points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Their directions and numbers of points, by Hough's transform. Each takes its points away."""
+def _long_lines(points: np.ndarray) -> tuple[np.ndarray, np.ndarray, list[np.ndarray]]:
+    """Their directions, numbers of points and points, by Hough's transform, one after another."""
     from scipy.ndimage import correlate1d
     from scipy.special import xlogy
 
@@ -58,7 +60,7 @@ def _long_lines(points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     bins = np.floor(across - across.min(axis=1, keepdims=True)).astype(np.intp).clip(0, 1000)
     shape = len(_DIRECTIONS), bins.max() + 1
     cells = bins + shape[1] * np.arange(shape[0])[:, None]
-    left, lines = np.ones(len(points), bool), []
+    left, lines, taken = np.ones(len(points), bool), [], []
 
     def counts() -> np.ndarray:
         return np.bincount(cells[:, left].ravel(), minlength=np.prod(shape)).reshape(shape) * 1.0
@@ -82,9 +84,10 @@ def _long_lines(points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         stretches = np.bincount(((along - along.min()) / (4 * _BIN)).astype(int))
         if stretches.sum() ** 2 > _LEAST_STRETCHES * stretches @ stretches:
             lines.append((_DIRECTIONS[direction], members.sum() - due[direction, first] / 2))
+            taken.append(members)
         left &= ~members
     angles, sizes = np.reshape(lines, (-1, 2)).T
-    return angles, sizes
+    return angles, sizes, taken
 
 
 def _in_two_sets(angles: np.ndarray, members: np.ndarray) -> np.ndarray:

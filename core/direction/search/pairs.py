@@ -9,6 +9,7 @@ import numpy as np
 
 from ...area.study_area import StudyArea
 from ...arrays import ratio
+from ...errors import plainly, require
 from ..verdict import smooth_round
 from .rings import STEP
 
@@ -18,6 +19,17 @@ _MAX_PAIRS = 200_000
 _MAX_NEIGHBOURS = 150
 _AREA_FOCI = 400  # whose rays measure how much of each sector is in the study area
 _TRIAL_POINTS = 20_000
+
+
+def checked_distances(nearest: float, farthest: float | None) -> float:
+    """The farthest, which is infinite if there is none."""
+    farthest = np.inf if farthest is None else farthest
+    require(
+        0 <= 2 * nearest <= farthest and farthest > 0,
+        f"The maximum distance ({farthest:g}) must be at least twice the minimum ({nearest:g}), "
+        "and neither can be negative. Widen the range, or leave it empty.",
+    )
+    return farthest
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,6 +85,15 @@ class Neighbourhood:
         found = found[found["v"] > 0]
         dx, dy = (kept[found["j"]] - foci[found["i"]]).T
         return Pairs(dx + 1j * dy, foci, self.area)
+
+    def require_pairs(self, nearest: float, farthest: float) -> None:
+        closest, across = self.nearest_distances.min(), np.hypot(*np.ptp(self.points, axis=0))
+        require(
+            closest < farthest and nearest < across,
+            f"No two points are between {nearest:g} and {farthest:g} apart: they lie from "
+            f"{plainly(closest)} to about {plainly(across)} apart. Widen the distances, and check "
+            "their units.",
+        )
 
     def crowding(self, radius: float) -> float:
         """The density of neighbours within `radius`, over that a little farther out."""

@@ -171,10 +171,10 @@ def plan_survey(
     )
     if len(waves) > 1:
         # A lattice upsets every other statistic at its own spacing and beyond, and is plain enough.
-        radii = _radii(near, max(nearest, blur), min(farthest, waves[-1].wavelength / 2))
+        radii = ring_radii_for(near, max(nearest, blur), min(farthest, waves[-1].wavelength / 2))
         rings = RingScan.of(area, radii, len(points)) if len(radii) else None
         return Survey(rings, np.full(3, np.nan), None, None, periodogram, waves, ())
-    radii = _radii(near, max(nearest, blur), farthest)
+    radii = ring_radii_for(near, max(nearest, blur), farthest)
     return Survey(
         rings=RingScan.of(area, radii, len(points)) if len(radii) else None,
         hole_lengths=_hole_lengths(near, nearest, farthest, blur),
@@ -253,7 +253,7 @@ def _mean_over_directions(curves: np.ndarray) -> np.ndarray:
     return np.broadcast_to(curves.mean(axis=-1, keepdims=True), curves.shape)
 
 
-def _radii(near: Neighbourhood, nearest: float, farthest: float) -> np.ndarray:
+def ring_radii_for(near: Neighbourhood, nearest: float, farthest: float) -> np.ndarray:
     """Down to a little below the usual distance to a nearest neighbour, or to the closest pairs."""
     spacing = near.nearest_distances
     few = np.quantile(spacing, np.clip(24 / len(near.points), 0.05, 0.5))

@@ -21,6 +21,7 @@ from ...nulls.choice import NullModel
 from ...nulls.rounding import Precision
 from ...progress import Progress, silent, stage
 from ..gridded import Gridded, GridReplicate, Resolution, put_on_grid, with_cautions
+from ..halves import error_from_halves
 from ..verdict import Profile, at_strongest_scale, judge
 from .periodogram import Detrender, Entries, Trend, chi_square_limit
 
@@ -63,6 +64,14 @@ class SpectrumResult:
         """
         independent = np.maximum(sizes * self.data.surface.coverage.mean(), np.minimum(sizes, 1))
         return chi_square_limit(independent, level)
+
+    def direction_error(self) -> float:
+        """The standard error of the dominant direction, in degrees."""
+
+        def locator(half: np.ndarray) -> np.ndarray:
+            return np.sum(_rays(half, self.data.surface.grid)[1] ** 2, axis=0)
+
+        return error_from_halves(self.residuals, locator, self.profile.direction)
 
     def autocorrelation(self) -> np.ndarray:
         """Equation 1 over its value at lag 0, which is in the middle. Rows run from the south."""

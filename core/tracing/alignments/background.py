@@ -8,7 +8,7 @@ import numpy as np
 
 from ...area.study_area import StudyArea
 from ...arrays import as_pairs
-from ..finder import Finder
+from ...finder import Finder
 
 NEIGHBOURS = 32
 

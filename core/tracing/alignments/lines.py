@@ -4,26 +4,27 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import partial
 
 import numpy as np
 
 from ...area.study_area import StudyArea
-from ...arrays import as_complex, as_pairs
+from ...arrays import as_complex, as_pairs, best_runs
+from ...finder import Finder
 from ...inference.monte_carlo import MonteCarlo, Stream, p_value
 from ...nulls.choice import NullModel, NullSummary
 from ...nulls.clusters import ClusterModel, fit_clusters, fit_spacing
-from ...progress import Progress, announce, named_stages
-from ..finder import Finder
+from ...progress import Progress, announce, named_stages, stage
 from .background import Background
-from .segments import FEWEST, Segments, best_runs, fitted_lines, search
+from .segments import FEWEST, Segments, fitted_lines, search
 
 _THINNING = 4  # a band that is wider than its points are apart is a line among fewer of them
-_FEWEST_THINNED = 50
+_FEWEST_THINNED = 30
 _HANDICAP = 1.5  # of each thinned search's score, so that most of alpha goes to thin lines
-_PROMISING = 0.0  # the score that about half of all uniform patterns reach
-_LEFT_OUT = 4.0  # and one that a twentieth reach. The null is fitted without such lines.
-_MOST_ROUNDS = 12
+_PROMISING = -2.0  # a score that is too low to be significant even among points that keep apart
+_LEFT_OUT = 3.5  # one that a twentieth of uniform patterns reach. The null is fitted without those.
+_MOST_ROUNDS = 30
+_NEAR_THE_BEST = 0.6  # of a round's best score. Fainter lines are plainer once those have gone.
+_MANY_GAPS = 6
 _SHARED = 0.3  # a segment that has lost this share of its points waits for the next round
 _STOP_EARLY = 2000  # points, beyond which a plain result is not worth every replicate
 _BYTES_PER_POINT = 3000
@@ -58,17 +59,17 @@ def find_alignments(
     lines = list(_peeled(places, area, searches, step["trace"]))
 
     announce(progress, "Fitting the null model")
-    taken = [line.members for line in lines if line.score > _LEFT_OUT]
+    taken = [e.members for e in lines if e.score > _LEFT_OUT and _is_filled(places[e.members])]
     rest = np.delete(points, np.concatenate([np.empty(0, int), *taken]), axis=0)
-    model = ClusterModel(area, len(points))
+    model = ClusterModel(area, len(rest))
     if len(rest) >= 4 * FEWEST:
         model = fit_spacing(fit_clusters(rest, area), rest, rng, step["fit"])
-        model = replace(model, count=len(points))
+    null = _Null(model, len(points) - len(rest))
 
     announce(progress, f"Comparing with up to {test.replicates} patterns that have no lines")
     test = replace(test, stop_early=test.stop_early or len(points) > _STOP_EARLY)
     others = test.run_until_plain(
-        partial(_best_scores, model),
+        null.best_scores,
         1,
         lambda others: _Yardstick.of(own, others).whole,
         step["null"],
@@ -81,7 +82,7 @@ def find_alignments(
         sorted(significant, key=lambda line: (line.p_value, -line.score)),
         yardstick.whole,
         len(others),
-        NullSummary(NullModel.ISOTROPIC, model.describe(), model.simulate(rng)),
+        NullSummary(NullModel.ISOTROPIC, model.describe(), null.simulate(rng)),
     )
 
 
@@ -106,20 +107,38 @@ class _Yardstick:
         return max(float(p_value(line.score - self.usual[line.level], self.best[1:])), self.whole)
 
 
-def _best_scores(
-    model: ClusterModel, generators: Sequence[np.random.Generator], progress: Progress
-) -> list[list[float]]:
-    patterns = (as_complex(rng.permutation(model.simulate(rng))) for rng in generators)
-    return [
-        [found.score.max() for _, found in _searches(p, model.area, progress)] for p in patterns
-    ]
+@dataclass(frozen=True, eq=False)
+class _Null:
+    """Lines would pass for tight clumps in a model, so their points are `scattered` at random."""
+
+    model: ClusterModel
+    scattered: int
+
+    def simulate(self, rng: np.random.Generator) -> np.ndarray:
+        parts = self.model.simulate(rng), self.model.area.sample(self.scattered, rng)
+        return rng.permutation(np.vstack(parts))
+
+    def best_scores(
+        self, generators: Sequence[np.random.Generator], progress: Progress
+    ) -> list[list[float]]:
+        each = (
+            _searches(as_complex(self.simulate(g)), self.model.area, progress) for g in generators
+        )
+        return [[found.score.max() for _, found in searches] for searches in each]
+
+
+def _is_filled(places: np.ndarray) -> bool:
+    """Whether a line's points, in order, are spread along it, and not only in a few clumps."""
+    gaps = np.abs(np.diff(places))
+    return bool(gaps.sum() ** 2 / (gaps @ gaps) >= min(len(places) / 4, _MANY_GAPS))
 
 
 def _searches(
     places: np.ndarray, area: StudyArea, progress: Progress
 ) -> list[tuple[Background, Segments]]:
     """Among all the points, and then among ever fewer."""
-    searches, count = [], len(places)
+    searches: list[tuple[Background, Segments]] = []
+    count = len(places)
     while not searches or count >= _FEWEST_THINNED:
         progress(0.0)
         background = Background.of(places[:count], area)
@@ -139,25 +158,25 @@ def _peeled(
     for done in range(_MOST_ROUNDS):
         finder, free = searches[0][0].finder, np.ones(len(left), bool)
         levels = np.concatenate([np.full(len(s.score), i) for i, (_, s) in enumerate(searches)])
-        segments, sure = Segments.joined([found for _, found in searches]), False
-        for index in np.argsort(-segments.score, kind="stable")[
-            : (segments.score > _PROMISING).sum()
-        ]:
+        segments = Segments.joined([found for _, found in searches])
+        best = segments.score.max()
+        least = _NEAR_THE_BEST * best if best > _LEFT_OUT else max(best - _LEFT_OUT, _PROMISING)
+        for index in np.argsort(-segments.score, kind="stable")[: (segments.score > least).sum()]:
             progress(done / _MOST_ROUNDS)
             level, segment = int(levels[index]), segments.take(index)
             if line := _completed(segment, level, searches[level][0], finder, free):
-                free[line.members], sure = False, sure or line.score > _LEFT_OUT
+                free[line.members] = False
                 yield replace(line, members=left[line.members])
         left = left[free]
-        if not sure or len(left) < FEWEST:
+        if free.all() or best <= _LEFT_OUT or len(left) < FEWEST:
             return
-        searches = _searches(places[left], area, lambda _, done=done: progress(done / _MOST_ROUNDS))
+        searches = _searches(places[left], area, stage(progress, done / _MOST_ROUNDS, 1))
 
 
 def _completed(
     segment: Segments, level: int, background: Background, finder: Finder, free: np.ndarray
 ) -> Alignment | None:
-    """Its ends, width and rate refitted among all the `free` points, by expectation-maximisation."""
+    """Its ends, width and rate, refitted among all the `free` points by the EM algorithm."""
     centre, way, length, width = segment.centre, segment.way, segment.length, segment.width
     rate = segment.rate * _THINNING**level
     for step in range(6):
@@ -185,7 +204,7 @@ def _completed(
             centre + way * (middle + turned * (offsets.real[0] + offsets.real[-1]) / 2),
             way * turned,
         )
-        # The width that was found counts as two points, for the two that fitting a line uses up.
+        # The first width stands in for the two points that fitting a line uses up.
         width = np.sqrt((shares @ offsets.imag**2 + 2 * segment.width**2) / shares.sum())
         rate = (shares.sum() - 1) / length
     members = near[odds > min(1, odds.max() / 10)]

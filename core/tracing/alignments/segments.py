@@ -10,6 +10,7 @@ from dataclasses import dataclass, fields
 
 import numpy as np
 
+from ...arrays import best_runs
 from ...progress import Progress, silent
 from .background import NEIGHBOURS, Background
 
@@ -49,7 +50,8 @@ class Segments:
 
 def search(background: Background, size: float, progress: Progress = silent) -> Segments:
     """All that were tried, of which many are alike. `size` is that of the study area."""
-    places, tried = background.finder.places, []
+    places = background.finder.places
+    tried: list[Segments] = []
     way, promise = _proposals(background)
     centre, count, closest = places, 2 * NEIGHBOURS, _CLOSEST
     while not tried or count < _FOLLOWED * len(places):
@@ -94,7 +96,7 @@ def _fitted(
     closest: int,
     size: float,
 ) -> Segments:
-    """Choose each one's ends, width and rate among its `count` nearest points, and turn it to fit."""
+    """Choose each one's ends, width and rate among `count` points, and turn it to fit them."""
     places, own = background.finder.places, np.arange(len(centre))
     around = background.finder.several(centre, count)
     spacing = background.wide[around[:, 0]] ** -0.5
@@ -136,7 +138,7 @@ def _gains(
     way: np.ndarray,
     spacing: np.ndarray,
 ) -> tuple[np.ndarray, np.ndarray]:
-    """By segment, width, rate and point: the odds that it belongs, and its share of the evidence."""
+    """By segment, width, rate and point: the odds that it belongs, and its evidence."""
     density = (background.density(points, way[:, None]) * spacing[:, None] ** 2).astype(np.float32)
     normal = np.exp((-((across[:, None, None].astype(np.float32) / _WIDTHS) ** 2) / 2).clip(-30))
     odds = _RATES * (normal / (np.float32(np.sqrt(2 * np.pi)) * _WIDTHS * density[:, None, None]))
@@ -144,22 +146,6 @@ def _gains(
     twins = np.moveaxis(background.twins(points) / spacing[:, None, None], -1, 0)
     together = 1 + (twins[:, :, None, None] < _WIDTHS).sum(axis=0, dtype=np.float32)
     return odds, np.log(1 + odds) / together
-
-
-def best_runs(gains: np.ndarray, costs: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Along the last axis: the first and last of the run that gains most, and how much that is.
-
-    A run costs the difference between the `costs` at its ends.
-
-    >>> [int(each) for each in best_runs(np.array([1, 5, 0, 4, 2]), np.array([0, 3, 4, 5, 9]))]
-    [1, 3, 7]
-    """
-    after = gains.cumsum(axis=-1) - costs
-    before = after - gains
-    totals = after - np.minimum.accumulate(before, axis=-1)
-    last = totals.argmax(axis=-1)
-    first = np.where(np.arange(gains.shape[-1]) <= last[..., None], before, np.inf).argmin(axis=-1)
-    return first, last, totals.max(axis=-1)
 
 
 def fitted_lines(places: np.ndarray, weights: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

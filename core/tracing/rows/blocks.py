@@ -7,10 +7,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...arrays import as_pairs, expand_ranges
+from ...arrays import as_pairs, axial_difference, best_runs, expand_ranges
 from ...direction.describe.planted import EQUAL_STEPS, FIRST_AZIMUTH
+from ...finder import Finder
 from ...progress import Progress, stage
-from ..finder import Finder
 from .chains import Chains, link_plants
 from .courses import Course, find_courses
 from .numbering import arrange
@@ -21,6 +21,7 @@ _MEDIAN_MISS = 1.18  # standard deviations, for a round normal error
 _LEAST_SCATTER = 0.06  # steps, so that one plant that was set a little aside keeps its row
 _FEWEST_MISSING = 0.1
 _DEAREST_GAP = 6.0  # in log likelihood, since plants also die in patches. A row must gain as much.
+_ABOUT = 20.0  # degrees
 _ROUND = 2.5  # steps
 
 
@@ -41,10 +42,13 @@ class Block:
     p_value: float
 
 
-def find_blocks(places: np.ndarray, blur: float, alpha: float, progress: Progress) -> list[Block]:
+def find_blocks(
+    places: np.ndarray, blur: float, along: float | None, alpha: float, progress: Progress
+) -> list[Block]:
     """Each course in turn takes its plants from the points that are left. The largest comes first.
 
     The places must be distinct. Rounding to `blur` makes rows of its own, so a step must be longer.
+    Courses that run about `along` a direction go before the others.
     """
     finder, free = Finder(places), np.ones(len(places), bool)
     offered = [c for c in find_courses(finder, stage(progress, 0, 0.3)) if c.step > 2 * blur]
@@ -54,7 +58,12 @@ def find_blocks(places: np.ndarray, blur: float, alpha: float, progress: Progres
         if course.p_value(places[course.members], finder) <= alpha:
             courses.append(course)
     blocks = []
-    for course in _shortest_step_first(courses):
+    ordered = list(_shortest_step_first(courses))
+    if along is not None:
+        ordered.sort(
+            key=lambda course: bool(abs(axial_difference(course.direction, along)) > _ABOUT)
+        )
+    for course in ordered:
         own, start = course.members[free[course.members]], 1 - 0.6 * free.mean()
         if (
             len(own) < _FEWEST
@@ -121,7 +130,7 @@ def _rows_of(chains: Chains, places: np.ndarray, numbers: np.ndarray) -> list[Ro
     costs = np.minimum((np.diff(filled, prepend=-1) - 1) * -np.log(missing), _DEAREST_GAP)
     rows = []
     for own in np.split(np.arange(len(filled)), np.flatnonzero(np.diff(chain[filled])) + 1):
-        first, last, gain = _best_run(gains[own], costs[own])
+        first, last, gain = best_runs(gains[own], costs[own].cumsum())
         if last - first + 1 >= _FEWEST and gain > _DEAREST_GAP:
             whole = slice(filled[own[first]], filled[own[last]] + 1)
             rows.append(Row(path[whole], plants[whole]))
@@ -136,15 +145,6 @@ def _density(others: np.ndarray, places: np.ndarray, steps: np.ndarray) -> np.nd
             as_pairs(places), _ROUND * steps, return_length=True
         )
     return found / (np.pi * _ROUND**2)
-
-
-def _best_run(gains: np.ndarray, costs: np.ndarray) -> tuple[int, int, float]:
-    """The first and last plant of the stretch that gains most. `costs` are of the gap before each."""
-    after = (gains - costs).cumsum()
-    before = after - gains
-    last = int((after - np.minimum.accumulate(before)).argmax())
-    first = int(before[: last + 1].argmin())
-    return first, last, float(after[last] - before[first])
 
 
 def _every_place(chains: Chains, kept: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

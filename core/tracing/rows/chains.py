@@ -8,8 +8,8 @@ from functools import cached_property
 
 import numpy as np
 
+from ...finder import Finder, facing
 from ...progress import Progress
-from ..finder import Finder, facing
 
 _SMOOTHING = 3  # plants to each side, that steady a plant's place
 _TOO_CLOSE = 0.55  # steps: of two points so near, only one is a plant of the row

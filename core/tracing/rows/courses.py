@@ -11,8 +11,8 @@ from typing import Any
 
 import numpy as np
 
+from ...finder import Finder, facing
 from ...progress import Progress, stages
-from ..finder import Finder, facing
 
 _EVERY, _PATCH = 6, 30  # one point in so many is the middle of a patch of so many
 _NEIGHBOURS = 6  # of each point, whose offsets are counted
@@ -25,7 +25,8 @@ _OF_THE_BEST = 0.65  # and a step must be so common beside the patch's commonest
 # Two steps on, where a row has a plant, and four places round that, where it has none.
 _PROBES = 2 + np.array([0, 0.5, -0.5, 0.5j, -0.5j])
 _PROBE_RADIUS = 0.25
-_CONTRAST = 2.0  # points that only keep apart have some order too, but less than this
+# Choosing the steps from the points makes the first up to 1.4 times as full, with no rows at all.
+_CONTRAST = 1.6
 _MOST_PROBED = 4000
 _AT_ONCE = 1000
 
@@ -57,10 +58,7 @@ class Course:
         return (weights * steps).sum(axis=1) / weights.sum(axis=1)
 
     def p_value(self, own: np.ndarray, finder: Finder) -> float:
-        """That points two steps on from `own` are no commoner than beside that place.
-
-        The step was chosen from pairs one step apart, so these pairs are fresh evidence.
-        """
+        """That points two steps on from `own` are hardly commoner than beside that place."""
         from scipy.special import bdtrc
 
         own = own[:: len(own) // _MOST_PROBED + 1]
@@ -68,10 +66,8 @@ class Course:
         steps = facing(steps, np.exp(1j * np.radians(self.direction)))[:, None]
         away = finder.nearest(own[:, None] + steps * _PROBES)[0]
         on, *beside = (away < _PROBE_RADIUS * np.abs(steps)).sum(axis=0)
-        share = _CONTRAST / (_CONTRAST + len(beside))
-        if on <= share * (on + sum(beside)):
-            return 1.0
-        return float(min(self.tests * bdtrc(on - 1, on + sum(beside), 1 / len(_PROBES)), 1))
+        chance = bdtrc(on - 1, on + sum(beside), _CONTRAST / (_CONTRAST + len(beside)))
+        return float(min(self.tests * chance, 1))
 
 
 def find_courses(finder: Finder, progress: Progress) -> list[Course]:

@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from pointrose.algorithms.direction.outputs.plots import rose_of_counts
 from pointrose.algorithms.framework.about import version
 from pointrose.algorithms.reporting.figures import as_map
-from pointrose.algorithms.reporting.report import number, p_is, with_unit
+from pointrose.algorithms.reporting.quantities import number, p_is, with_unit
 from pointrose.tests.algorithms.layers import layer_of, point_layer, polygon_layer
 from pointrose.tests.algorithms.tour import tour
 from qgis.core import QgsProcessingException

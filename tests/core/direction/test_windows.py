@@ -15,7 +15,6 @@ from pointrose.benchmarks.direction_map import (
 from pointrose.benchmarks.misleading import two_sets
 from pointrose.core.arrays import axial_difference, unit_vectors
 from pointrose.core.direction import direction_map
-from pointrose.core.direction.agreement import agreement
 from pointrose.core.direction.windows.squares import MIN_POINTS, Squares
 from pointrose.core.inference import MonteCarlo
 from pointrose.core.patterns import hard_core, simulate, thomas
@@ -69,11 +68,6 @@ def test_two_orchards_each_have_their_rows(rng):
         own = (side * (result.centres[:, 0] - 0.5) > 0.14) & (result.counts > 90)
         assert (set(result.kind[own]), result.significant[own].all()) == ({"rows"}, True)
         assert result.direction[own] == pytest.approx(angle, abs=2)
-
-
-def test_agreement_is_favoured_only_beyond_chance(rng):
-    assert agreement(np.r_[rng.normal(178, 4, 8), 40, 90]).favoured(0.05)
-    assert np.mean([agreement(rng.uniform(0, 180, 5)).favoured(0.05) for _ in range(1000)]) < 0.05
 
 
 def test_clumps_beside_spacing_each_keep_their_own_reading(rng):

@@ -38,13 +38,7 @@ def rose_of(
     from scipy.special import ndtri
 
     relative, error = neighbours_by_direction(contest.table_for(model[0]), model)
-    p_values = np.full(180, np.nan)
-    for found in (found for found in findings if found.model == 0):
-        turns = axial_difference(np.arange(180), found.direction)
-        top = relative[np.abs(turns) <= max(min(found.half_width, 15), 1)].max()
-        low = turns[relative < (1 + top) / 2]
-        lobe = (turns > low[low < -1].max(initial=-45)) & (turns < low[low > 1].min(initial=45))
-        p_values[lobe] = found.p_value
+    p_values = lobes(relative, [found for found in findings if found.model == 0])
     tested = np.isfinite(scores.p_value)
     envelope = 1 + error * ndtri(1 - evidence.alpha / 60)  # a rose has some 30 free directions
     if not tested or scores.significant != (relative > envelope).any():
@@ -58,3 +52,15 @@ def rose_of(
         relative_envelope=envelope[None],
         p_values=p_values[None],
     )
+
+
+def lobes(relative: np.ndarray, findings: Sequence[Finding]) -> np.ndarray:
+    """By whole degree of a rose: a finding's p-value in the lobe round it, and elsewhere NaN."""
+    p_values = np.full(180, np.nan)
+    for found in findings:
+        turns = axial_difference(np.arange(180), found.direction)
+        top = relative[np.abs(turns) <= max(min(found.half_width, 15), 1)].max()
+        low = turns[relative < (1 + top) / 2]
+        lobe = (turns > low[low < -1].max(initial=-45)) & (turns < low[low > 1].min(initial=45))
+        p_values[lobe] = found.p_value
+    return p_values

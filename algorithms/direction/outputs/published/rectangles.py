@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import numpy as np
 
-from ....core.direction import Consistency
-from ...framework.job import Job
-from ...reporting.report import Report
-from ...writing import layers, styles
-from ...writing.dial import Dial
-from ...writing.layers import Columns
+from .....core.direction import Consistency
+from ....framework.job import Job
+from ....reporting.report import Report
+from ....writing import layers, styles
+from ....writing.dial import Dial
+from ....writing.layers import Columns
+from . import words
 
 
 def write(job: Job, check: Consistency, dial: Dial) -> None:
@@ -39,7 +40,12 @@ def verdict(check: Consistency) -> str:
 
 def add_table(report: Report, check: Consistency, dial: Dial) -> None:
     report.heading("Sub-rectangles")
-    report.table({"rectangle": np.arange(len(check.profiles)) + 1, **_columns(check, dial)})
+    report.table(
+        {
+            "rectangle": np.arange(len(check.profiles)) + 1,
+            **words.for_reading(_columns(check, dial)),
+        }
+    )
     report.paragraph(
         "They are in rows from the south-west. Each has fewer data than the whole, so one with no "
         "significant direction need not differ from the rest."

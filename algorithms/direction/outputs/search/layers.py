@@ -6,13 +6,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ....core.direction import SearchResult
-from ...framework.job import Job
-from ...reading.features import Records
-from ...writing import guides, layers, rasters, styles
-from ...writing.dial import Dial
-from ...writing.layers import Carried, Columns
-from . import shared
+from .....core.direction import SearchResult
+from ....framework.job import Job
+from ....reading.features import Records
+from ....writing import guides, layers, rasters, styles
+from ....writing.dial import Dial
+from ....writing.layers import Carried, Columns
+from .. import shared
+from ..groups import Estimate, error_of
+from ..roses import Rose
+from . import words
 
 _NUMBERS = (
     "SCALE",
@@ -42,6 +45,15 @@ def write_numbers(job: Job, result: SearchResult) -> None:
     values = found.scale, found.stretch, *found.stretch_interval, found.step, *found.interval
     numbers = zip(_NUMBERS, values if result.findings else [np.nan] * len(values))
     job.set_numbers(N_POINTS=len(result.pattern.points), **dict(numbers))
+
+
+def rose_of(job: Job, result: SearchResult, dial: Dial) -> Rose:
+    return Rose.of_axes(job, result.rose, dial, words.petals(result.strongest.form))
+
+
+def estimates(result: SearchResult, dial: Dial) -> list[Estimate]:
+    alpha = result.profile.alpha
+    return [(dial.azimuth(f.direction), error_of(f.half_width, alpha)) for f in result.findings[:3]]
 
 
 def write_tables(job: Job, result: SearchResult, dial: Dial) -> None:
@@ -85,7 +97,7 @@ def write_diagrams(job: Job, result: SearchResult, dial: Dial) -> Diagrams:
             axis,
             labels,
             dial,
-            styles.Colouring("Times its mean", 1, share=0.99),
+            styles.Colouring("Neighbours (1 is average)", 1, share=0.99),
         )
         ring, degree = np.indices(density.shape).reshape(2, -1)
         columns = {
@@ -104,7 +116,12 @@ def write_diagrams(job: Job, result: SearchResult, dial: Dial) -> Diagrams:
         if job.wants("FRY"):
             rings = {mark / reach: guides.label(mark) for mark in guides.round_numbers(0, reach)}
             guides.polar(
-                job, place, dial, rings, ["Fry plot", f"rings: distance ({unit})"], backed=True
+                job,
+                place,
+                guides.Compass.on(dial),
+                rings,
+                ["Fry plot", f"The rings mark the distance ({unit})"],
+                backed=True,
             )
             for shape in () if job.overruled_at else result.fitted(reach):
                 outline = place.centre + shape * place.radius / reach

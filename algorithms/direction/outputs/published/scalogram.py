@@ -8,15 +8,22 @@ from typing import Any
 
 import numpy as np
 
-from ....core.direction import Profile, ScalogramResult
-from ...framework.job import Job
-from ...reporting import figures
-from ...reporting.report import Report, with_unit
-from ...writing import layers, rasters
-from ...writing.dial import Dial
-from ...writing.palette import FAINT, GUIDE, ORDINARY
-from ...writing.styles import Colouring
-from . import gridded, plots, shared
+from .....core.direction import Profile, ScalogramResult
+from ....framework.job import Job
+from ....reporting import figures
+from ....reporting.quantities import with_unit
+from ....reporting.report import Report
+from ....writing import layers, rasters
+from ....writing.dial import Dial
+from ....writing.palette import FAINT, GUIDE, ORDINARY
+from ....writing.styles import Colouring
+from .. import pages, plots, shared
+from . import gridded, words
+
+STATISTIC = (
+    "A long, narrow Morlet wavelet was laid over the grid at every direction and wavelength. The "
+    "statistic was the logarithm of its energy in each direction, averaged over the wavelengths."
+)
 
 
 def write_tables(job: Job, result: ScalogramResult, dial: Dial) -> None:
@@ -43,7 +50,7 @@ def write_rasters(job: Job, result: ScalogramResult, dial: Dial) -> None:
         ("wavelength", unit),
         ["eta", "zeta"],
         dial,
-        Colouring("Energy"),
+        Colouring("Wavelet energy"),
     )
     if not job.wants("COEFFICIENTS"):
         return
@@ -58,55 +65,73 @@ def write_rasters(job: Job, result: ScalogramResult, dial: Dial) -> None:
     rasters.write(job, "COEFFICIENTS", bands, result.data.surface.grid, dial.frame, labels, style)
 
 
-def fill_report(report: Report, result: ScalogramResult, dial: Dial) -> None:
+def fill_report(job: Job, report: Report, result: ScalogramResult, dial: Dial) -> None:
     scales = with_unit(dial.frame.unit, *result.scales[[0, -1]])
-    report.method(f"Wavelengths of {scales} were examined.")
-    caption = "The directional scalogram: energy by direction and wavelength."
-    gridded.add_picture(report, caption, result.eta, result.scales, "energy η", dial.frame.unit)
+    examined = f"Wavelengths of {scales} were examined."
+    pages.describe_method(
+        job, report, dial, result.data.null, STATISTIC, examined, words.GLOBAL_TEST
+    )
+    caption = (
+        "The scalogram: energy by azimuth and wavelength, which is the distance between lines."
+    )
+    panels = [
+        words.rose_panel(job, result.profile, dial, "the wavelet's energy"),
+        gridded.picture(caption, result.eta, result.scales, "energy", dial),
+        words.test_panel(_as_t(result.profile), dial, "the mean log energy", "T"),
+    ]
+    gridded.add_main_figure(
+        job, report, "The directional scalogram.", result.data, result.profile, dial, panels
+    )
 
     def draw(figure: Any) -> None:
         axes = figure.subplots()
-        plots.profile(axes, _as_t(result.profile), 0, "T(θ)")
+        plots.profile(axes, _as_t(result.profile), 0, "T(θ)", dial)
         if result.data.null:
-            x = result.profile.directions
-            axes.fill_between(x, *result.band, color=FAINT, alpha=0.2, lw=0, label="±3σ band")
+            x, order = plots.by_azimuth(dial, result.profile.directions)
+            axes.fill_between(
+                x, *result.band[:, order], color=FAINT, alpha=0.2, lw=0, label="±3σ band"
+            )
         figures.legend(axes)
 
     report.figure(
+        "mean log energy",
         "The mean over scales of the log energy. The paper's band judges each direction alone; "
         "the verdict comes from the dashed limit, which allows for looking in all of them.",
         draw,
     )
-    caption = "The energy by direction, a line for each wavelength."
-    report.figure(caption, partial(_draw_scales, result, dial.frame.unit))
+    caption = "The energy by azimuth, with a line for each wavelength."
+    report.figure("energy by wavelength", caption, partial(_draw_scales, result, dial))
     if result.data.null:
         report.figure(
+            "pointwise p-values",
             "The paper's p-value for each direction alone. With no direction at all, some of the "
             "180 still fall below the line, so the verdict does not come from these.",
-            partial(_draw_pointwise, result),
+            partial(_draw_pointwise, result, dial),
             3,
         )
 
 
-def _draw_scales(result: ScalogramResult, unit: str, figure: Any) -> None:
+def _draw_scales(result: ScalogramResult, dial: Dial, figure: Any) -> None:
     from matplotlib.cm import ScalarMappable
     from matplotlib.colors import LogNorm
 
-    axes, scales = figure.subplots(), result.scales
+    axes, scales, unit = figure.subplots(), result.scales, dial.frame.unit
+    x, order = plots.by_azimuth(dial, result.profile.directions)
     colours = ScalarMappable(LogNorm(0.99 * scales[0], 1.01 * scales[-1]), "viridis")
     for scale, eta in zip(scales, result.eta):
-        axes.plot(result.profile.directions, eta, color=colours.to_rgba(scale), linewidth=1)
+        axes.plot(x, eta[order], color=colours.to_rgba(scale), linewidth=1)
     axes.set_ylabel("energy η")
-    plots.direction_axis(axes)
+    plots.azimuth_axis(axes)
     figures.log_axis(figure.colorbar(colours, ax=axes, label=f"wavelength ({unit})").ax.yaxis)
 
 
-def _draw_pointwise(result: ScalogramResult, figure: Any) -> None:
+def _draw_pointwise(result: ScalogramResult, dial: Dial, figure: Any) -> None:
     axes, alpha = figure.subplots(), result.profile.alpha
-    axes.plot(result.profile.directions, result.pointwise_p, color=ORDINARY, label="data")
+    x, order = plots.by_azimuth(dial, result.profile.directions)
+    axes.plot(x, result.pointwise_p[order], color=ORDINARY, label="data")
     axes.axhline(alpha, color=GUIDE, linestyle=":", linewidth=1, label=f"p = {alpha:g}")
     axes.set(ylim=(0, 1.02), ylabel="p-value of T(θ)")
-    plots.direction_axis(axes)
+    plots.azimuth_axis(axes)
     figures.legend(axes)
 
 

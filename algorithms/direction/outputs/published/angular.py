@@ -2,22 +2,47 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 
-from ....core.area import StudyArea
-from ....core.direction import AngularResult, small_roses
-from ....core.errors import counted
-from ...framework.job import Job
-from ...reading.features import Records
-from ...reporting import figures
-from ...reporting.report import Report, number, with_unit
-from ...writing import layers, rasters, styles
-from ...writing.dial import Dial
-from ...writing.layers import Carried, Columns
-from ...writing.palette import FAINT
-from . import plots, shared
+from .....core.area import StudyArea
+from .....core.direction import AngularResult, small_roses
+from .....core.errors import counted
+from ....framework.job import Job
+from ....reading.features import Records
+from ....reporting import figures, main_figure
+from ....reporting.main_figure import Panel
+from ....reporting.quantities import confidence, number, with_unit
+from ....reporting.report import Report
+from ....writing import layers, rasters, styles
+from ....writing.dial import Dial
+from ....writing.layers import Carried, Columns
+from ....writing.palette import FAINT, GUIDE, ORDINARY
+from .. import pages, plots, shared
+from ..groups import Estimate, error_of
+from ..roses import Rose
+from . import words
+
+STATISTIC = (
+    "Round each focus, which is a point that the others are seen from, neighbours were counted in "
+    "narrow sectors and divided by the ground in each sector. A wavelet was slid round the "
+    "sectors, and the statistic was its variance in each direction, averaged over scales and foci."
+)
+
+
+def rose_of(job: Job, result: AngularResult, dial: Dial) -> Rose:
+    limits = result.sectors.limits
+    names = [f"{number(low)}–{number(high)}" for low, high in zip(limits, limits[1:])]
+    return replace(Rose.of_axes(job, result.profile, dial), classes=names)
+
+
+def estimates(result: AngularResult, dial: Dial) -> list[Estimate]:
+    """Only the dominant direction has an interval, so it lends its error to the others."""
+    error = error_of(np.nan_to_num(np.ptp(result.interval) / 2, nan=90), result.profile.alpha)
+    return [(dial.azimuth(peak.direction), error) for peak in result.profile.peaks[:3]]
 
 
 def write_tables(job: Job, result: AngularResult, dial: Dial) -> None:
@@ -56,7 +81,7 @@ def write_scalogram(job: Job, result: AngularResult, dial: Dial) -> None:
         ("angular scale", "degrees"),
         labels,
         dial,
-        styles.Colouring("Power, times random"),
+        styles.Colouring("Wavelet power (1 is random)"),
     )
 
 
@@ -91,11 +116,6 @@ def write_foci(job: Job, result: AngularResult, records: Records, dial: Dial) ->
         layers.write(job, "LOCAL_ROSES", columns, geometry, styles.local_roses(alpha), carried)
 
 
-def class_names(result: AngularResult) -> list[str]:
-    limits = result.sectors.limits
-    return [f"{number(low)}–{number(high)}" for low, high in zip(limits, limits[1:])]
-
-
 def distances(result: AngularResult, ring: int, dial: Dial) -> str:
     """A distance class, as the end of a sentence; empty if all distances count."""
     low, high = result.sectors.limits[ring : ring + 2]
@@ -105,46 +125,75 @@ def distances(result: AngularResult, ring: int, dial: Dial) -> str:
 
 
 def fill_report(job: Job, report: Report, result: AngularResult, dial: Dial) -> None:
-    profile, alpha = result.profile, result.profile.alpha
-    facts = shared.headline_facts(profile, dial, result.null, result.pattern)
-    if profile.significant and np.isfinite(result.interval[0]):
-        half = np.ptp(result.interval) / 2
-        limits = (
-            "any direction" if half > 80 else f"{np.mean(result.interval) % 180:.1f}° ± {half:.1f}°"
-        )
-        facts[f"{100 * (1 - alpha):g}% interval"] = limits
-    if profile.significant:
-        facts["Effect size"] = (
-            f"{result.effect_size:+.0%} neighbours within 5° of that direction, against the average"
-        )
-    facts.update(Points=f"{len(result.pattern.points):,}", Foci=f"{len(result.foci):,}")
-    if result.local and result.null:
-        found = (result.local.q_value <= alpha).any(axis=1).sum()
-        facts["Foci with a direction of their own"] = f"{found:,} (q ≤ {alpha:g})"
-    report.facts(facts)
+    profile, unit = result.profile, dial.frame.unit
+    where = distances(result, profile.dominant.distance_class, dial)
+    facts, sentences = _effect(result, dial)
+    finding = shared.qualified(job, words.finding(profile, dial, result.null, where))
+    report.results(pages.sample(job, result.pattern, unit), finding, *sentences)
     low, high = result.sectors.limits[[0, -1]]
-    reach = f"beyond {with_unit(dial.frame.unit, low)}" if low else "at all distances"
+    reach = f"beyond {with_unit(unit, low)}" if low else "at all distances"
     if np.isfinite(high):
-        reach = f"from {with_unit(dial.frame.unit, low, high)}"
+        reach = f"from {with_unit(unit, low, high)}"
     method = (
         f"Neighbours {reach} were counted in sectors of {result.sectors.width:g}° round "
         f"{counted(len(result.foci), 'focus', 'foci')}, in "
         f"{counted(result.sectors.classes, 'distance class', 'distance classes')}."
     )
-    shared.begin_report(job, report, profile, dial, method)
+    pages.describe_method(job, report, dial, result.null, STATISTIC, method, words.GLOBAL_TEST)
+    axes, statistic = words.found_axes(job, profile), f"the wavelet variance{where}"
+    ground = "The points. Those that served as foci are blue, inside the dotted line."
+    main_figure.add(
+        report,
+        "Angular wavelet analysis of the pattern of points.",
+        dial,
+        Panel(ground + pages.about_arrows(axes), partial(_draw_map, job, result, dial, axes)),
+        [
+            words.rose_panel(job, profile, dial, statistic),
+            words.test_panel(result.tested_profile, dial, statistic, "wavelet variance"),
+        ],
+    )
+    report.heading("Details")
+    report.facts({**pages.headline_facts(profile, dial, result.null, result.pattern), **facts})
     if profile.peaks:
         report.heading("Significant directions")
-        report.table(_peaks(result, dial))
-    foci = result.foci, result.focus_region
-    shared.add_maps(
-        report, result.pattern.area, result.pattern.points, result.null, dial.frame.unit, foci
-    )
+        report.table(words.for_reading(_peaks(result, dial)))
+    pages.add_maps(report, result.pattern.area, result.pattern.points, result.null, unit)
+    _add_profiles(report, result, dial)
 
-    for ring in range(len(profile.value)):
+
+def _effect(result: AngularResult, dial: Dial) -> tuple[dict[str, str], list[str]]:
+    """The interval, effect and foci: as facts for a table, and as sentences."""
+    alpha, facts, sentences = result.profile.alpha, {}, []
+    if result.profile.significant and np.isfinite(result.interval[0]):
+        high, low = (dial.degrees(end, 1) for end in result.interval)
+        limits = "any azimuth" if np.ptp(result.interval) > 160 else f"azimuth {low} to {high}"
+        facts[f"{confidence(alpha)} interval"] = limits
+        sentences.append(f"The {confidence(alpha)} interval is {limits}.")
+    if result.profile.significant:
+        effect = f"{abs(result.effect_size):.0%} {'more' if result.effect_size > 0 else 'fewer'}"
+        effect += " neighbours within 5° of that direction than in the average direction"
+        facts["Effect size"] = effect
+        sentences.append(f"There were {effect}.")
+    facts.update(Points=f"{len(result.pattern.points):,}", Foci=f"{len(result.foci):,}")
+    if result.local and result.null:
+        found = (result.local.q_value <= alpha).any(axis=1).sum()
+        facts["Foci with a direction of their own"] = f"{found:,} (q ≤ {alpha:g})"
+    return facts, sentences
+
+
+def _draw_map(job: Job, result: AngularResult, dial: Dial, found: list[float], axes: Any) -> None:
+    pages.draw_site(job, axes, result.pattern)
+    figures.dots(axes, result.foci, len(result.pattern.points), ORDINARY, 0.7)
+    figures.outline(axes, result.focus_region, linestyle=":", color=GUIDE, linewidth=0.6)
+    pages.draw_axes(axes, dial, found)
+
+
+def _add_profiles(report: Report, result: AngularResult, dial: Dial) -> None:
+    for ring in range(len(result.profile.value)):
 
         def draw(figure: Any, ring: int = ring) -> None:
             axes = figure.subplots()
-            plots.profile(axes, result.tested_profile, ring, "wavelet variance P(θ)")
+            plots.profile(axes, result.tested_profile, ring, "wavelet variance P(θ)", dial)
             highest = 1.5 * axes.get_ylim()[1]  # one wild replicate must not flatten the data
             if result.null_lines is not None:
                 top, mean = result.null_lines[ring]
@@ -153,7 +202,7 @@ def fill_report(job: Job, report: Report, result: AngularResult, dial: Dial) -> 
             axes.set_ylim(0, min(axes.get_ylim()[1], highest))
             figures.legend(axes)
 
-        caption = f"Wavelet variance by direction{distances(result, ring, dial)}."
+        caption = f"Wavelet variance by azimuth{distances(result, ring, dial)}."
         if result.null:
             caption += (
                 " The verdict comes from the dashed limit, which allows for the area's shape. The "
@@ -162,7 +211,7 @@ def fill_report(job: Job, report: Report, result: AngularResult, dial: Dial) -> 
             )
         if result.as_tested is not result.as_given:
             caption += " The points are as tested, with any rounding undone."
-        report.figure(caption, draw)
+        report.figure("wavelet variance", caption, draw)
 
 
 def _classes(result: AngularResult, rings: np.ndarray) -> Columns:

@@ -7,17 +7,24 @@ from typing import Any
 
 import numpy as np
 
-from ....core.area import Grid
-from ....core.direction import SpectrumResult, critical_percent
-from ....core.inference.envelope import variance_limits
-from ...framework.job import Job
-from ...reporting import figures
-from ...reporting.report import Report
-from ...writing import layers, rasters
-from ...writing.dial import Dial
-from ...writing.palette import FAINT, GUIDE, ORDINARY
-from ...writing.styles import Colouring
-from . import gridded, plots, shared
+from .....core.area import Grid
+from .....core.direction import SpectrumResult, critical_percent
+from .....core.inference.envelope import variance_limits
+from ....framework.job import Job
+from ....reporting import figures
+from ....reporting.report import Report
+from ....writing import layers, rasters
+from ....writing.dial import Dial
+from ....writing.palette import FAINT, GUIDE, ORDINARY
+from ....writing.styles import Colouring
+from .. import pages, plots, shared
+from . import gridded, words
+
+STATISTIC = (
+    "The variance of the grid was split among waves of every length and direction (the "
+    "two-dimensional periodogram). The statistic was its mean in each interval of 10° (the "
+    "Θ-spectrum)."
+)
 
 
 def write_tables(job: Job, result: SpectrumResult, dial: Dial) -> None:
@@ -56,14 +63,29 @@ def write_rasters(job: Job, result: SpectrumResult, dial: Dial) -> None:
         rasters.write_lags(job, "AUTOCORRELATION", values, grid, "autocorrelation", dial, 1, style)
 
 
-def fill_report(report: Report, result: SpectrumResult, dial: Dial) -> None:
+def fill_report(job: Job, report: Report, result: SpectrumResult, dial: Dial) -> None:
     profile, unit, r = result.profile, dial.frame.unit, _r_columns(result)
+    pages.describe_method(job, report, dial, result.data.null, STATISTIC, words.GLOBAL_TEST)
+    wavelengths, picture = result.polar_periodogram()
+    caption = (
+        "The periodogram: the share of the variance by azimuth and wavelength. Shares under "
+        f"{result.censor:.3g}% are left blank."
+    )
+    panels = [
+        words.rose_panel(job, profile, dial, "the variance of the waves whose crests run"),
+        gridded.picture(caption, picture, wavelengths, "% of variance", dial),
+        words.test_panel(profile, dial, "the Θ-spectrum", "Θ-spectrum"),
+    ]
+    gridded.add_main_figure(
+        job, report, "Spectral analysis of the pattern.", result.data, profile, dial, panels
+    )
 
     def draw_theta(figure: Any) -> None:
         axes = figure.subplots()
-        plots.profile(axes, profile, 0, "Θ-spectrum")
+        plots.profile(axes, profile, 0, "Θ-spectrum", dial)
         limit = result.limit(result.entries.sector_sizes, profile.alpha)
-        axes.plot(profile.directions, limit, color=FAINT, linewidth=0.6, label="χ² limit")
+        x, order = plots.by_azimuth(dial, profile.directions)
+        axes.plot(x, limit[order], color=FAINT, linewidth=0.6, label="χ² limit")
         figures.legend(axes)
 
     def draw_r(figure: Any) -> None:
@@ -85,25 +107,28 @@ def fill_report(report: Report, result: SpectrumResult, dial: Dial) -> None:
         figure.colorbar(picture, label="correlation")
 
     report.figure(
+        "theta spectrum",
         "Variance by the direction of the rows. The paper's χ² limit judges each interval alone "
         "and assumes no pattern at all; the verdict comes from the dashed limit.",
         draw_theta,
     )
     report.figure(
+        "r spectrum",
         "Variance by wavelength. The envelope is global, from patterns with complete spatial "
         "randomness: above it is clustering or repetition, below it regular spacing.",
         draw_r,
     )
-    wavelengths, picture = result.polar_periodogram()
-    caption = f"The periodogram, censored at {result.censor:.3g}% of the variance."
-    gridded.add_picture(report, caption, picture, wavelengths, "% of variance", unit)
     report.figure(
-        "The same on the paper's axes, near the origin. An entry's place gives the cycles of its "
-        "wave across the plot, so the rows run at right angles to the line from the origin to it.",
+        "periodogram",
+        "The periodogram on the paper's axes, near the origin. An entry's place gives the cycles "
+        "of its wave across the plot, so the rows run at right angles to the line from the origin "
+        "to it.",
         partial(_draw_entries, result),
         4.2,
     )
-    report.figure("The autocorrelation.", draw_lags)
+    report.figure(
+        "autocorrelation", "The correlation between cells that lie so far apart.", draw_lags
+    )
     report.heading("Largest entries of the periodogram")
     levels = (f"{critical_percent(result.residuals.size, a):.3g}%" for a in (0.05, 0.01, 0.001))
     report.paragraph(
@@ -111,7 +136,11 @@ def fill_report(report: Report, result: SpectrumResult, dial: Dial) -> None:
             *levels
         )
     )
-    report.table(_entry_columns(result, np.argsort(-result.percent)[:5]))
+    largest = _entry_columns(result, np.argsort(-result.percent)[:5])
+    azimuths = dial.bearings(largest["direction"])["azimuth"].round(1)
+    report.table(
+        {"azimuth": azimuths, **{k: largest[k] for k in ("wavelength", "percent", "p", "q")}}
+    )
 
 
 def _draw_entries(result: SpectrumResult, figure: Any) -> None:

@@ -1,0 +1,111 @@
+"""Test a direction: whether a pattern follows one that the user has in mind."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+from ... import core
+from .. import direction, reading, writing
+from ..framework import about
+from ..framework import parameters as p
+from ..framework.base import Algorithm, Declaration
+from ..framework.job import Job
+from . import outputs, parameters
+
+if TYPE_CHECKING:
+    from ..reading.grids import GridInput
+    from ..writing.dial import Dial
+
+
+class GivenDirection(Algorithm):
+    ID = "testdirection"
+    TITLE = "Test a direction"
+    GROUP = "begin"
+    PURPOSE = (
+        "Use this when you have a direction in mind: to test whether clumps, chains or spacing "
+        "follow the wind, the slope or mapped lines, or radiate from a centre. Give the points and "
+        "one reference."
+    )
+    METHOD = (
+        "The angle of each pair of points is measured from the reference at its own place, and "
+        "compared with simulated patterns that are clustered or spaced like yours. The verdict "
+        "says whether the pattern lies along the reference, across it or at an angle, and whether "
+        "a reference that bends fits better than one straight axis."
+    )
+    CITATION = f"The test is PointRose's own. Its description uses the plot of {about.FRY}"
+
+    def declare(self) -> Declaration:
+        yield from p.points()
+        yield p.study_area()
+        help = "One direction for the whole area, in degrees clockwise from north."
+        yield p.number("BEARING", "Reference: one azimuth", help, None, -360, 360)
+        help = "Points such as a summit or a water hole. The direction is away from the nearest."
+        yield p.source("CENTRES", "Or centres", help, p.TABLE, optional=True)
+        help = "Lines such as faults, streams or roads. The direction is that of the nearest."
+        yield p.source("LINES", "Or lines", help, p.LINES, optional=True)
+        help = "Degrees clockwise from north in each cell, such as QGIS's Aspect or a wind field."
+        yield p.raster_layer("BEARINGS", "Or a raster of azimuths", help)
+        yield from parameters.groups()
+        yield from parameters.intensity()
+        yield from p.simulation_test()
+        yield from parameters.precision()
+        yield from parameters.pair_distances()
+        yield from p.report()
+        help = "How many neighbours lie at each angle to the reference, which points to the top."
+        yield from parameters.rose_outputs("Rose of offsets", help)
+        yield from p.numbers(
+            P_VALUE="p-value, allowing for every distance and angle",
+            OFFSET="Degrees clockwise from the reference, from -90 to 90",
+            OFFSET_LOW="Lower limit of the offset",
+            OFFSET_HIGH="Upper limit of the offset",
+            SCALE="Distance at which it is clearest",
+            STRETCH="Length over width, of clumps or spacing",
+            P_STRAIGHT="p-value for the reference fitting better than one straight axis",
+            N_POINTS="Points analysed",
+        )
+        yield p.flag("SIGNIFICANT", "Whether the pattern keeps one angle to the reference")
+        yield p.flag("BEATS_STRAIGHT", "Whether the reference fits better than one straight axis")
+        yield p.flag("CROWDING", "Whether the points crowd near, or avoid, the centres or lines")
+        yield p.words("RELATION", "along, across, oblique, unclear or none")
+        yield p.words(
+            "FORM", "What has the direction: clumps, chains, lines, spacing, unclear or none"
+        )
+
+    def execute(self, job: Job) -> None:
+        reading.references.chosen(job)
+        own, groups = outputs.hypotheses, outputs.groups
+        names = "OFFSET", "RELATION", "FORM", "SCALE", "STRETCH"
+        grouping = groups.Grouping(
+            own.following.estimates,
+            own.following.rose_of,
+            own.following_report.STATISTIC,
+            finding="keep one angle to the reference",
+            angle=groups.Angle("offset", least=-90),
+            measures={
+                **{name.lower(): name for name in names},
+                "off_low": "OFFSET_LOW",
+                "off_high": "OFFSET_HIGH",
+            },
+        )
+        direction.running.run(job, core.hypotheses.direction_against, _settings, _present, grouping)
+
+
+def _settings(job: Job, given: GridInput) -> dict[str, Any]:
+    return {
+        "reference": given.site and reading.references.read_reference(job, given.site),
+        "min_distance": job.number("MIN_DISTANCE"),
+        "max_distance": job.optional_number("MAX_DISTANCE"),
+    }
+
+
+def _present(job: Job, result: core.hypotheses.FollowingResult, dial: Dial) -> None:
+    own = outputs.hypotheses.following
+    job.warn(result.notes)
+    own.write_numbers(job, result)
+    outputs.roses.write(
+        job, own.rose_of(job, result, dial), dial, "The reference points to the top"
+    )
+    writing.guides.write(job, dial.frame)
+    if report := outputs.shared.conclude(job, own.verdict(job, result, dial)):
+        outputs.hypotheses.following_report.fill(job, report, result, dial)
+        report.write()

@@ -1,0 +1,149 @@
+"""The figures of a direction tool that was run on several groups."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from ...framework.job import Job
+from ...framework.part import Part
+from ...reporting import figures, main_figure
+from ...reporting.main_figure import Panel
+from ...reporting.quantities import confidence
+from ...reporting.report import Report
+from ...writing.dial import Dial
+from ...writing.palette import FAINT, GUIDE, PALE, SERIES, SIGNIFICANT
+from . import plots
+from .differences import Angle
+from .roses import Rose
+
+_ROSES, _ACROSS = 24, 6  # in the report
+_NAMED = 14  # groups on an axis
+
+
+@dataclass(frozen=True)
+class Shown:
+    part: Part
+    result: Any
+    dial: Dial
+    rose: Rose
+    found: bool
+    estimate: tuple[float, float] | None  # an angle and its standard error
+
+    @property
+    def name(self) -> str:
+        return figures.plain(self.part.title[:18])
+
+
+def add(job: Job, report: Report, shown: Sequence[Shown], angle: Angle) -> None:
+    """`shown` has the surest groups first."""
+    coloured, alpha = shown[: len(SERIES) - 1], job.number("ALPHA")
+    which = "each group" if len(coloured) == len(shown) else f"the {len(coloured)} surest groups"
+    frame = shown[0].dial.frame
+    corners = np.vstack(
+        [_moved(each, np.reshape(each.dial.bounds, (2, 2)), shown) for each in shown]
+    )
+    low, high = corners.min(axis=0), corners.max(axis=0)
+    main_figure.add(
+        report,
+        f"The directions of {len(shown):,} groups.",
+        Dial.on((low[0], low[1], high[0], high[1]), (low + high) / 2, frame),
+        Panel(f"The ground, with a colour for {which}.", partial(_draw_map, job, shown)),
+        [
+            Panel(
+                f"The outline of the rose of {which}, which is dashed if it is not significant. "
+                f"Its reach is {shown[0].rose.key}.",
+                partial(_draw_outlines, coloured),
+                polar=True,
+            ),
+            Panel(
+                f"The {angle.name} of each significant group, with its {confidence(alpha)} "
+                "interval.",
+                partial(_draw_estimates, shown, angle, alpha),
+            ),
+        ],
+    )
+    first = sorted(shown[:_ROSES], key=lambda each: job.parts.index(each.part))
+    which = "each group" if len(first) == len(shown) else f"the {_ROSES} surest groups"
+    report.figure(
+        "roses of the groups",
+        f"The rose of {which}. Orange petals are significant, allowing for the number of groups.",
+        partial(_draw_roses, first),
+        2 * -(-len(first) // _ACROSS),
+        by_hand=True,
+    )
+
+
+def _moved(each: Shown, points: np.ndarray, shown: Sequence[Shown]) -> np.ndarray:
+    """Onto the first group's plane."""
+    return shown[0].dial.frame.to_plane(each.dial.frame.to_layer(points))
+
+
+def _draw_map(job: Job, shown: Sequence[Shown], axes: Any) -> None:
+    total, outlined = sum(each.part.size or 0 for each in shown), set()
+    for rank, each in enumerate(shown):
+        named, data = rank < len(SERIES) - 1, getattr(each.result, "data", each.result)
+        look = {"label": f" {each.name}"} if named else {"zorder": 1}
+        colour = SERIES[rank] if named else PALE
+        if data.pattern is None:
+            box = np.array(each.dial.bounds)[[(0, 1), (2, 1), (2, 3), (0, 3), (0, 1)],]
+            axes.plot(*_moved(each, box, shown).T, color=colour, linewidth=1, **look)
+            continue
+        figures.dots(axes, _moved(each, data.pattern.points, shown), total, colour, 0.7, **look)
+        if job.given("STUDY_AREA") and each.part.area not in outlined:
+            outlined.add(each.part.area)
+            for ring in data.pattern.area.rings:
+                axes.plot(*_moved(each, ring, shown).T, color=GUIDE, linewidth=0.5)
+
+
+def _draw_outlines(shown: Sequence[Shown], axes: Any) -> None:
+    top = shown[0].rose.compass.top
+    for each, colour in zip(shown, SERIES):
+        profile = each.rose.profile
+        angles, lengths = plots.all_round(
+            profile, profile.relative[profile.dominant.distance_class]
+        )
+        angles = angles + np.radians(top - each.rose.compass.top)
+        pen = {"color": colour, "linewidth": 1, "linestyle": "-" if each.found else "--"}
+        axes.plot(np.r_[angles, angles[0]], np.r_[lengths, lengths[0]], **pen)
+    plots.finish_rose(axes, shown[0].rose.compass, axes.get_ylim()[1], top - 45)
+
+
+def _draw_estimates(shown: Sequence[Shown], angle: Angle, alpha: float, axes: Any) -> None:
+    from scipy.special import ndtri
+
+    rows = [(rank, each.name, *each.estimate) for rank, each in enumerate(shown) if each.estimate]
+    rows.sort(key=lambda row: angle.wrapped(row[2]))
+    for place, (rank, name, value, error) in enumerate(rows):
+        colour = SERIES[rank] if rank < len(SERIES) - 1 else FAINT
+        values = angle.wrapped(value) + angle.turn * np.array([-1, 0, 1])  # an interval may wrap
+        marks = {"fmt": "o", "color": colour, "markersize": 2.5, "linewidth": 0.8}
+        axes.errorbar(values, [place] * 3, xerr=error * ndtri(1 - alpha / 2), **marks)
+        if len(rows) <= _NAMED:
+            left = values[1] > angle.least + angle.turn / 2
+            axes.text(values[1], place + 0.12, name, size="small", ha="right" if left else "left")
+    if not rows:
+        axes.text(0.5, 0.5, "No group has one", ha="center", transform=axes.transAxes)
+    marks_at = angle.least + np.linspace(0, angle.turn, 5)
+    axes.set(xlim=marks_at[[0, -1]], xticks=marks_at, ylim=(-0.5, max(len(rows), 1)), yticks=[])
+    axes.set(xlabel=f"{angle.name} (degrees)", ylabel="groups")
+
+
+def _draw_roses(shown: Sequence[Shown], figure: Any) -> None:
+    size = np.array([_ACROSS, -(-len(shown) // _ACROSS)])
+    for index, each in enumerate(shown):
+        row, column = divmod(index, _ACROSS)
+        place = np.array([column + 0.1, size[1] - row - 0.88, 0.8, 0.62]) / np.tile(size, 2)
+        axes = figure.add_axes(place, projection="polar")
+        names = {0: each.rose.compass.names[0], 90: "", 180: "", 270: ""}
+        small = replace(each.rose, compass=each.rose.compass._replace(names=names))
+        plots.rose(axes, small, found=each.found, marked=False)
+        said = each.rose.caption.partition(",")[0] if each.found else "not significant"
+        said = said if np.isfinite(each.rose.profile.p_value) else "not tested"
+        axes.set_title(each.name, fontsize="medium", pad=13)
+        letters = {"color": SIGNIFICANT if each.found else FAINT, "size": "small", "ha": "center"}
+        axes.text(0.5, -0.13, said[0].lower() + said[1:], transform=axes.transAxes, **letters)

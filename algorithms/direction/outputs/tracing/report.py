@@ -1,0 +1,143 @@
+"""The report of Trace rows and lines."""
+
+from __future__ import annotations
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from .....core.tracing import TraceResult
+from ....framework.job import Job
+from ....reporting import figures, main_figure
+from ....reporting.main_figure import Panel
+from ....reporting.quantities import fitting_unit
+from ....reporting.report import Report
+from ....writing.dial import Dial
+from ....writing.palette import FAINT, GUIDE, ORDINARY, SIGNIFICANT
+from .. import pages, shared
+from . import layers, words
+
+ROWS = (
+    "Planted rows were found by linking points that follow each other at an even step, and fitting "
+    "a smooth course to each chain. A block of rows was kept if its points lay at the places "
+    "foretold more often than chance allows, by a binomial bound that allows for the search."
+)
+ALIGNMENTS = (
+    "Straight lines were sought among the points in no row, as thin strips between pairs of points "
+    "that hold more points than the density beside them explains. Each line's score was ranked "
+    "among the best scores of the replicates, so its p-value allows for the search."
+)
+NULL = "a null model with the data's own clustering and spacing but no lines"
+_PREFERENCE = (
+    "The lines' directions, weighted by length, were compared with those of 999 sets of lines of "
+    "the same lengths that were dropped at random in the study area."
+)
+_MOST_VERTICES = 40  # of a row, as it is drawn
+
+
+def fill(job: Job, report: Report, result: TraceResult, dial: Dial) -> None:
+    unit, pattern = dial.frame.unit, result.pattern
+    statements = shared.qualified(job, " ".join(words.statements(result, dial)))
+    report.results(pages.sample(job, pattern, unit), statements)
+    details = [ROWS, *[ALIGNMENTS] * bool(result.null), *[_PREFERENCE] * bool(result.preference)]
+    report.method(*details, *pages.ground_and_north(job, dial))
+    if result.null:
+        fitted = f"{pages.OF_POINTS} As fitted, it consisted of {result.null.description}."
+        report.method(null=NULL, fitting=fitted)
+    _add_main_figure(job, report, result, dial)
+    columns = layers.line_columns(result, dial)
+    rows = columns["kind"] == "row"
+    shown = {
+        "points": columns["n"],
+        f"length ({unit})": columns["length"],
+        "azimuth": columns["azimuth"].round(1),
+    }
+    if rows.any():
+        report.heading("Survival by row")
+        table = {"row": columns["line"], "block": columns["set"], **shown}
+        table.update(
+            {"missing": columns["missing"], "survival, %": (100 * columns["survival"]).round(1)}
+        )
+        report.table({name: values[rows] for name, values in table.items()})
+        report.paragraph(
+            "Survival counts the places between a row's first plant and its last. Plants that are "
+            "missing beyond those cannot be told from a row that was planted shorter."
+        )
+    if not rows.all():
+        report.heading("Straight lines")
+        table = {"line": columns["line"], **shown, "p": columns["p_value"]}
+        report.table({name: values[~rows] for name, values in table.items()})
+    if not rows.any():
+        pages.add_maps(report, pattern.area, pattern.points, result.null, unit, "lines")
+
+
+def _add_main_figure(job: Job, report: Report, result: TraceResult, dial: Dial) -> None:
+    rows = [line for line in result.lines if line.planted]
+    ground = f"The {len(result.line):,} points"
+    ground += ", and the lines that were traced." if result.lines else ". No line was significant."
+    ground += " Crosses mark the empty places in rows." * bool(len(result.gaps.line))
+    rose = (
+        "The rose of the lines, weighted by length. Each petal is the length that runs within 5° "
+        "of its direction, as a multiple of the mean."
+        + " Rows, and lines of a preferred direction, are orange."
+        * bool(result.profile.peaks)
+    )
+    evidence = Panel(
+        "The number of points on each line, against its length.", partial(_draw_sizes, result, dial)
+    )
+    if len(rows) > 1:
+        evidence = Panel(
+            "The share of each row's places that are filled.", partial(_draw_survival, result)
+        )
+    main_figure.add(
+        report,
+        "Rows and lines in the pattern of points.",
+        dial,
+        Panel(ground, partial(_draw_map, job, result)),
+        [pages.rose_panel(job, layers.rose_of(job, result, dial), rose), evidence],
+    )
+
+
+def _draw_map(job: Job, result: TraceResult, axes: Any) -> None:
+    pages.draw_site(job, axes, result.pattern)
+    width = float(np.clip(6 / np.sqrt(len(result.lines) + 1), 0.2, 1.1))
+    for planted, label in (True, "row"), (False, "straight line"):
+        paths = [line.path for line in result.lines if line.planted == planted]
+        thinned = (
+            np.vstack([p[:: len(p) // _MOST_VERTICES + 1], p[-1], [np.nan] * 2]) for p in paths
+        )
+        colour = (
+            FAINT
+            if job.overruled_at
+            else SIGNIFICANT
+            if planted or not result.spacings
+            else ORDINARY
+        )
+        if paths:
+            axes.plot(
+                *np.vstack([*thinned]).T, color=colour, linewidth=width, label=label, zorder=1
+            )
+    if len(gaps := result.gaps.points):
+        cross = {"marker": "x", "markeredgewidth": 0.6 * width, "label": "empty place"}
+        figures.dots(axes, gaps, len(result.line), ORDINARY, 1, **cross)
+
+
+def _draw_survival(result: TraceResult, axes: Any) -> None:
+    survival = [100 * line.survival for line in result.lines if line.planted]
+    edges = np.arange(len(survival) + 1) + 0.5
+    axes.fill_between(edges, [*survival, 0], step="post", color=FAINT, linewidth=0)
+    axes.set(xlim=edges[[0, -1]], ylim=(0, 102), xlabel="row", ylabel="places filled (%)")
+    axes.xaxis.get_major_locator().set_params(integer=True)
+
+
+def _draw_sizes(result: TraceResult, dial: Dial, axes: Any) -> None:
+    lengths = np.array([line.length for line in result.lines])
+    unit, size = fitting_unit(dial.frame.unit, lengths.max(initial=0))
+    axes.plot(lengths / size, [line.count for line in result.lines], "o", color=GUIDE, markersize=3)
+    axes.set(xlabel=f"length of the line ({unit})", ylabel="points on it")
+    axes.set(xlim=(0, 1.1 * lengths.max(initial=1e-9) / size), ylim=(0, 1.1 * axes.get_ylim()[1]))
+    axes.yaxis.get_major_locator().set_params(integer=True)
+    if not result.lines:
+        axes.set(xticks=[], yticks=[])
+        axes.text(0.5, 0.5, "No lines", ha="center", transform=axes.transAxes)

@@ -1,0 +1,101 @@
+"""Trace rows and lines: the rows and alignments themselves, and the points on each."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+from ... import core
+from .. import direction, reading, writing
+from ..framework import parameters as p
+from ..framework.base import Algorithm, Declaration
+from ..framework.job import Job
+from . import outputs, parameters
+
+if TYPE_CHECKING:
+    from ..reading.grids import GridInput
+    from ..writing.dial import Dial
+
+
+class TraceLines(Algorithm):
+    ID = "tracelines"
+    TITLE = "Trace rows and lines"
+    SHORT_TITLE = "Trace lines"
+    GROUP = "begin"
+    PURPOSE = (
+        "Use this to draw the rows of a plantation, number its plants and find the missing ones, "
+        "or to find which vents, post holes or other points line up. It needs only the points."
+    )
+    METHOD = (
+        "Planted rows are followed from plant to plant, so they may curve, have gaps and differ "
+        "from block to block. The other points are searched for straight lines that hold more "
+        "points than the ground beside them explains. Each line's p-value allows for that search."
+    )
+    CITATION = "The tracing of rows and the test of lines are PointRose's own."
+
+    def declare(self) -> Declaration:
+        yield from p.points()
+        yield p.study_area()
+        yield from parameters.groups()
+        yield from p.simulation_test(
+            "Simulations to compare straight lines with. Use 999 for publication; 0 seeks only "
+            "planted rows, which need none."
+        )
+        help = (
+            "In a grid, rows are the lines along which plants stand closest. To have other rows "
+            "numbered, give their rough azimuth."
+        )
+        yield p.advanced(p.number("ROW_AZIMUTH", "Azimuth of the rows", help, None, -360, 360))
+        yield from parameters.precision()
+        yield from p.report()
+        help = "Each row or line, with its number, points, length, azimuth and p-value."
+        yield p.sink("LINES", "Rows and lines", help, p.LINES, default=True)
+        help = "Every point, with its own fields, its line and its place along that line."
+        yield p.sink("MEMBERS", "Numbered points", help, p.POINTS, default=True)
+        help = "The places in planted rows where a plant is missing."
+        yield p.sink("GAPS", "Missing plants", help, p.POINTS, default=True)
+        yield from parameters.rose_outputs("Rose of the lines", "Their length in each direction.")
+        yield from p.numbers(
+            N_LINES="Rows and lines traced",
+            N_GAPS="Missing plants",
+            N_POINTS="Points analysed",
+            AZIMUTH="Main direction of the lines, degrees clockwise from north",
+            DIRECTION="The same, degrees anticlockwise from east",
+            P_VALUE="p-value of the surest row or line, allowing for the search",
+        )
+        yield p.flag("SIGNIFICANT", "Whether any row or line was found")
+
+    def execute(self, job: Job) -> None:
+        own, groups = outputs.tracing, outputs.groups
+        grouping = groups.Grouping(
+            own.layers.estimates,
+            own.layers.rose_of,
+            f"{own.report.ROWS} {own.report.ALIGNMENTS}",
+            finding="have rows or lines",
+            measures={
+                "lines": "N_LINES",
+                "gaps": "N_GAPS",
+                "direction": "DIRECTION",
+                "azimuth": "AZIMUTH",
+            },
+            null=own.report.NULL,
+        )
+        direction.running.run(job, core.tracing.trace_lines, _settings, _present, grouping)
+
+
+def _settings(job: Job, given: GridInput) -> dict[str, Any]:
+    if not (job.given("ROW_AZIMUTH") and given.site):
+        return {}
+    return {"along": given.site.direction_of(job.number("ROW_AZIMUTH"))}
+
+
+def _present(job: Job, result: core.tracing.TraceResult, dial: Dial) -> None:
+    own = outputs.tracing
+    job.warn(result.notes)
+    job.undecidable &= not result.lines  # planted rows need no replicates
+    own.layers.write_numbers(job, result, dial)
+    own.layers.write_layers(job, result, reading.sites.input_records(job), dial)
+    outputs.roses.write(job, own.layers.rose_of(job, result, dial), dial)
+    writing.guides.write(job, dial.frame)
+    if report := outputs.shared.conclude(job, own.words.verdict(result, dial)):
+        own.report.fill(job, report, result, dial)
+        report.write()

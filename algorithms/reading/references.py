@@ -1,0 +1,118 @@
+"""The direction that a pattern is tested against, from whichever parameter gives it."""
+
+from __future__ import annotations
+
+from functools import partial
+
+import numpy as np
+
+from ...core.area import Grid, Raster
+from ...core.area.surface import smallest_cell
+from ...core.errors import require
+from ...core.hypotheses import Along, Centres, Field, Lines, Reference
+from ..framework.job import Job
+from . import sites
+from .features import lines
+from .frame import Frame
+from .globe import is_degrees, is_located, transform
+from .overlay import Overlay
+
+_NAMES = "BEARING", "CENTRES", "LINES", "BEARINGS"
+_CELLS = 2**18  # of a raster of azimuths, on the plane
+_COMPASSES = 2**10  # places at which north is found for it
+_FLAT = -1  # as ArcGIS marks ground with no aspect
+
+
+def chosen(job: Job) -> str:
+    """The name of the one parameter that was given."""
+    given = [name for name in _NAMES if job.given(name)]
+    labels = [f"'{job.label_of(name)}'" for name in given or _NAMES]
+    require(given, f"There is no direction to test. Give one of these: {', '.join(labels)}.")
+    require(
+        len(given) == 1,
+        f"Only one direction can be tested at a time, but {' and '.join(labels)} were given. "
+        "Clear all but one.",
+    )
+    return given[0]
+
+
+def read_reference(job: Job, site: sites.Site) -> Reference:
+    name, frame = chosen(job), site.frame
+    if name == "CENTRES":
+        centres = sites.read_other_points(job, name, frame)
+        _note_far(job, name, site, reference := Centres(centres))
+        return reference
+    if name == "LINES":
+        _note_far(job, name, site, run := Lines(_paths(job, frame)))
+        return run
+    if name == "BEARINGS":
+        return job.remember((name, site.bounds, frame.plane), partial(_field, job, site))
+    return Along(site.direction_of(job.number(name)))
+
+
+def _paths(job: Job, frame: Frame) -> list[np.ndarray]:
+    paths, crs = (
+        job.remember("lines", partial(lines, job, "LINES")),
+        job.source("LINES").sourceCrs(),
+    )
+    sites.note_assumed_crs(job, frame.crs, crs)
+    vertices = transform(np.concatenate([np.empty((0, 2)), *paths]), crs, frame.crs, frame.context)
+    return np.split(frame.to_plane(vertices), np.cumsum([len(path) for path in paths], dtype=int))
+
+
+def _note_far(job: Job, name: str, site: sites.Site, reference: Centres | Lines) -> None:
+    points = site.points[np.isfinite(site.points).all(axis=1)]
+    points = points[:: len(points) // 1000 + 1]
+    if reference.distances(points).min() > 5 * np.ptp(points, axis=0).max():
+        job.warn(
+            [
+                f"'{job.name_of(name)}' lies far from all the points, so it gives them nearly one "
+                "direction. If it should lie among them, check both layers' CRSs."
+            ]
+        )
+
+
+def _field(job: Job, site: sites.Site) -> Field:
+    overlay = Overlay.read(job, "BEARINGS", site.frame, site.bounds)
+    _check_azimuths(job, overlay.cells.values)
+    _note_grid_north(job, overlay)
+    grid, coarse = (
+        Grid.covering(site.bounds, smallest_cell(site.bounds, n)) for n in (_CELLS, _COMPASSES)
+    )
+    azimuths, nearest = overlay.at(grid).ravel(), coarse.cell_of(grid.centres().reshape(-1, 2))
+    if (overlay.cells.values[overlay.cells.values < 0] == _FLAT).all():
+        azimuths[azimuths == _FLAT] = np.nan
+    directions = site.frame.direction_of(azimuths, coarse.centres().reshape(-1, 2), nearest)
+    return Field(Raster(directions.reshape(grid.shape).astype(np.float32), grid))
+
+
+def _check_azimuths(job: Job, values: np.ndarray) -> None:
+    known, name = values[np.isfinite(values)], job.name_of("BEARINGS")
+    largest = np.abs(known).max(initial=0)
+    require(
+        largest <= 361,
+        f"'{name}' holds values up to {largest:g}, which cannot be azimuths. Give a raster of "
+        "degrees clockwise from north. For a slope, make one with QGIS's Aspect tool.",
+    )
+    if largest <= 2 * np.pi + 1e-3 and np.ptp(np.r_[known, known[:1].sum()]) > 0:
+        job.warn(
+            [
+                f"No value of '{name}' is above {largest:.3g}. They are taken as degrees. If they "
+                "are radians, multiply them by 57.3 first."
+            ]
+        )
+
+
+def _note_grid_north(job: Job, overlay: Overlay) -> None:
+    if is_degrees(overlay.crs) or not is_located(overlay.crs):
+        return
+    own = Frame(overlay.crs, overlay.frame.context)
+    turn = (own.bearing(90, overlay.cells.grid.centre)[0] + 180) % 360 - 180
+    if abs(turn) >= 1:
+        job.warn(
+            [
+                f"The azimuths of '{job.name_of('BEARINGS')}' are taken to be from true north. If "
+                "they are from the top of its grid, as those of QGIS's Aspect are, add "
+                f"{turn:.1f}° to them first."
+            ]
+        )

@@ -1,0 +1,98 @@
+"""Whether several estimates of a direction differ by more than their errors allow."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+_LEAST_ERROR = 0.3  # degrees. Finer differences are of the survey, or of north between plots.
+_MOST_PAIRED = 300  # directions that are compared pair by pair
+
+
+class Difference(NamedTuple):
+    first: int
+    second: int
+    degrees: float
+    half_width: float
+    p_value: float  # allowing for the number of pairs
+
+
+@dataclass(frozen=True, eq=False)
+class Comparison:
+    """What `compare_directions` found.
+
+    Attributes
+    ----------
+    p_value
+        Small if they differ. NaN for a single direction.
+    apart
+        Those that have to be left out, the plainest first, before the rest agree.
+    common, offsets
+        The weighted mean of the rest, and each direction less that.
+    """
+
+    angles: np.ndarray
+    errors: np.ndarray
+    turn: float
+    alpha: float
+    p_value: float
+    apart: tuple[int, ...]
+    common: float
+    offsets: np.ndarray
+
+    def differences(self) -> list[Difference]:
+        """Of every pair, the surest first, with p-values by Holm's method."""
+        from scipy.special import ndtr, ndtri
+
+        first, second = np.triu_indices(min(len(self.angles), _MOST_PAIRED), 1)
+        degrees = np.abs(_wrapped(self.angles[first] - self.angles[second], self.turn))
+        errors = np.hypot(self.errors[first], self.errors[second])
+        order = np.argsort(-degrees / errors, kind="stable")
+        alone = 2 * ndtr(-degrees / errors)[order]
+        p_values = np.maximum.accumulate(alone * np.arange(len(order), 0, -1)).clip(0, 1)
+        columns = first, second, degrees, errors * ndtri(1 - self.alpha / 2)
+        return [*map(Difference, *(each[order].tolist() for each in columns), p_values.tolist())]
+
+
+def compare_directions(
+    angles: np.ndarray, errors: np.ndarray, alpha: float = 0.05, turn: float = 180
+) -> Comparison:
+    """Cochran's Q test of `angles` with these standard `errors`, in degrees.
+
+    They are axes, or with a `turn` of 360 bearings.
+
+    >>> found = compare_directions(np.array([178.0, 2.0, 0.0, 20.0]), np.full(4, 2.0))
+    >>> found.p_value < 0.001, found.apart, round(found.common) % 180
+    (True, (3,), 0)
+    """
+    from scipy.special import chdtrc
+
+    angles, errors = np.asarray(angles, float), np.maximum(errors, _LEAST_ERROR)
+    kept, p_values = np.ones(len(angles), bool), []
+    apart: list[int] = []
+    while True:
+        common = _mean(angles[kept], errors[kept] ** -2.0, turn)
+        offsets = _wrapped(angles - common, turn)
+        squares = (offsets / errors) ** 2 * kept
+        p_values.append(float(chdtrc(kept.sum() - 1, squares.sum())) if kept.sum() > 1 else np.nan)
+        if not p_values[-1] <= alpha or kept.sum() == 2:
+            return Comparison(
+                angles, errors, turn, alpha, p_values[0], tuple(apart), common, offsets
+            )
+        # A precise direction pulls the mean to itself, so its offset has less room to stray.
+        room = 1 - np.minimum(errors**-2.0 / np.sum(errors[kept] ** -2.0), 1 - 1e-9)
+        apart.append(int((squares / room).argmax()))
+        kept[apart[-1]] = False
+
+
+def _mean(angles: np.ndarray, weights: np.ndarray, turn: float) -> float:
+    """That with the least weighted sum of squared differences."""
+    starts = np.linspace(0, turn, 12, endpoint=False)[:, None]
+    means = starts + (_wrapped(angles - starts, turn) @ weights / weights.sum())[:, None]
+    return float(means[(_wrapped(angles - means, turn) ** 2 @ weights).argmin(), 0] % turn)
+
+
+def _wrapped(degrees: np.ndarray, turn: float) -> np.ndarray:
+    return (degrees + turn / 2) % turn - turn / 2

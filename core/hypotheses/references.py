@@ -1,0 +1,138 @@
+"""A direction at every place, for the angles of pairs to be measured from."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Union
+
+import numpy as np
+
+from ..area.grid import Grid
+from ..area.study_area import StudyArea
+from ..area.surface import Raster, smallest_cell
+from ..arrays import as_complex, expand_ranges
+from ..errors import require
+from ..finder import Finder
+
+_PIECES = 2000  # into which lines are cut at least, so that the nearest can be looked up
+_CELLS_PER_POINT, _CELLS = 30, (2**14, 2**20)
+
+
+@dataclass(frozen=True)
+class Along:
+    """One direction everywhere, in degrees anticlockwise from east."""
+
+    direction: float
+
+    def at(self, points: np.ndarray) -> np.ndarray:
+        """The direction at each point, or NaN where there is none."""
+        return np.full(len(points), float(self.direction))
+
+
+@dataclass(frozen=True, eq=False)
+class Centres:
+    """Away from the nearest of these points."""
+
+    points: np.ndarray
+
+    def __post_init__(self) -> None:
+        require(len(self._finder.places), "There are no centres. Check the layer and its filter.")
+
+    def at(self, points: np.ndarray) -> np.ndarray:
+        places = as_complex(points)
+        away, nearest = self._finder.nearest(places)
+        return np.where(away > 0, np.angle(places - self._finder.places[nearest], True), np.nan)
+
+    def distances(self, points: np.ndarray) -> np.ndarray:
+        return self._finder.nearest(as_complex(points))[0]
+
+    @cached_property
+    def _finder(self) -> Finder:
+        places = as_complex(np.asarray(self.points, float).reshape(-1, 2))
+        return Finder(np.unique(places[np.isfinite(places)]))
+
+
+@dataclass(frozen=True, eq=False)
+class Lines:
+    """The run of the nearest of these lines, each an array of vertices."""
+
+    paths: Sequence[np.ndarray]
+
+    def __post_init__(self) -> None:
+        require(
+            len(self._pieces[0]),
+            "There are no lines of any length. Check the layer and its filter.",
+        )
+
+    def at(self, points: np.ndarray) -> np.ndarray:
+        return np.angle(self._nearest(points)[1], True)
+
+    def distances(self, points: np.ndarray) -> np.ndarray:
+        return self._nearest(points)[0]
+
+    def _nearest(self, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """How far the nearest piece is, and its span."""
+        (middles, spans), places = self._pieces, as_complex(points)
+        near = self._finder.several(places, 3)
+        offsets = (places[:, None] - middles[near]) / spans[near]
+        away = np.abs((offsets - offsets.real.clip(-0.5, 0.5)) * spans[near])
+        return away.min(axis=1), spans[near[np.arange(len(near)), away.argmin(axis=1)]]
+
+    @cached_property
+    def _pieces(self) -> tuple[np.ndarray, np.ndarray]:
+        """Their middles and spans, in an order that does not depend on the lines'."""
+        paths = [as_complex(np.asarray(path, float)) for path in self.paths]
+        starts = np.concatenate([[], *(path[:-1] for path in paths)])
+        spans = np.concatenate([[], *map(np.diff, paths)])
+        starts, spans = (each[np.isfinite(spans) & (spans != 0)] for each in (starts, spans))
+        if not len(spans):
+            return starts, spans
+        lengths = np.abs(spans)
+        cuts = np.ceil(lengths / lengths.sum() * max(_PIECES, 4 * len(spans))).astype(int)
+        own, part = expand_ranges(np.zeros_like(cuts), cuts)
+        middles, first = np.unique(
+            starts[own] + spans[own] * (part + 0.5) / cuts[own], return_index=True
+        )
+        return middles, (spans / cuts)[own[first]]
+
+    @cached_property
+    def _finder(self) -> Finder:
+        return Finder(self._pieces[0])
+
+
+@dataclass(frozen=True, eq=False)
+class Field:
+    """A raster of directions, in degrees anticlockwise from east. NaN is none."""
+
+    directions: Raster
+
+    def at(self, points: np.ndarray) -> np.ndarray:
+        grid = self.directions.grid
+        low, high = np.reshape(grid.bounds, (2, 2))
+        inside = ((points >= low) & (points <= high)).all(axis=1)
+        return np.where(inside, self.directions.values.ravel()[grid.cell_of(points)], np.nan)
+
+
+Reference = Union[Along, Centres, Lines, Field]
+
+
+@dataclass(frozen=True, eq=False)
+class Turns:
+    """A reference on a grid, where a replicate can look it up quickly. See `bands.Turn`."""
+
+    grid: Grid
+    values: np.ndarray
+
+    @classmethod
+    def of(cls, reference: Reference, area: StudyArea, count: int) -> Turns:
+        cells = int(np.clip(_CELLS_PER_POINT * count, *_CELLS))
+        grid = Grid.covering(area.bounds, smallest_cell(area.bounds, cells))
+        directions = reference.at(grid.centres().reshape(-1, 2))
+        return cls(
+            grid, np.exp(-2j * np.radians(np.nan_to_num(directions))) * np.isfinite(directions)
+        )
+
+    def __call__(self, places: np.ndarray) -> np.ndarray:
+        return self.values[self.grid.cell_of(places)]

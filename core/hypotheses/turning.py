@@ -1,0 +1,147 @@
+"""The test of a side: a null that turns points round their sources, and what it is judged by."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..arrays import as_pairs, ratio
+from ..direction.describe.blocks import blocks_of
+from ..finder import Finder
+from .shadows import Scene, Shadow
+
+_TRIES = 12  # at a new place, after which a point stays where it is
+_SCALES = 6
+_COARSEST = 8  # blocks
+_WHOLE = 0.6  # the share of any clumping that blocks can be relied on to show: their edges cut it
+
+
+@dataclass(frozen=True, eq=False)
+class Turner:
+    """Each point is given a source, by the chance that it came from it, and keeps its distance.
+
+    Its angle is drawn anew, in proportion to the ground there. A point of the background is turned
+    round its nearest source, but only to where that is still the nearest.
+    """
+
+    scene: Scene
+    finder: Finder  # of the sources
+    slope: complex
+    parents: np.ndarray  # by point: the middle of its cloud
+    free: np.ndarray  # by point: whether it is of the background
+    highest: np.ndarray  # by point: the greatest chance of any place that it may go to
+
+    @classmethod
+    def of(cls, scene: Scene, finder: Finder, shadow: Shadow, rng: np.random.Generator) -> Turner:
+        shares, count = shadow.shares(scene.offsets)[0], len(scene.places)
+        running = shares.transpose(1, 0, 2).reshape(count, -1).cumsum(axis=1)
+        chosen = (running < rng.random((count, 1))).sum(axis=1)
+        cloud, source = np.divmod(chosen, scene.offsets.shape[1])
+        offsets = scene.offsets[np.arange(count), source] - np.r_[shadow.shifts, 0][cloud]
+        parents, free = scene.places - offsets, cloud == len(shadow.shifts)
+        rings = parents[:, None] + offsets[:, None] * np.exp(2j * np.pi * np.arange(24) / 24)
+        highest = scene.chance(rings, shadow.slope).max(axis=1)
+        return cls(scene, finder, shadow.slope, parents, free, highest)
+
+    def simulate(self, rng: np.random.Generator) -> np.ndarray:
+        places, waiting = self.scene.places.copy(), np.arange(len(self.parents))
+        for _ in range(_TRIES):
+            if not len(waiting):
+                break
+            # Where few are left, each has several tries at once.
+            own = np.repeat(waiting, min(len(places) // len(waiting), _TRIES))
+            offsets = (places - self.parents)[own] * np.exp(2j * np.pi * rng.random(len(own)))
+            tried = self.parents[own] + offsets
+            kept = rng.random(len(own)) * self.highest[own] < self.scene.chance(tried, self.slope)
+            if (free := kept & self.free[own]).any():
+                kept[free] = self.finder.nearest(tried[free])[0] > 0.9999 * np.abs(offsets[free])
+            places[own[kept]] = tried[kept]
+            waiting = np.setdiff1d(waiting, own[kept])
+        return places
+
+
+@dataclass(frozen=True, eq=False)
+class Dipoles:
+    """The score for moving a round cloud of each of several sizes to one side of every source.
+
+    It is summed in blocks of ground, so that clumps of the points' own can be told from a side.
+    """
+
+    finder: Finder  # of the sources
+    nearest: int
+    shadow: Shadow
+    spreads: np.ndarray
+    marks: Finder  # places that have nothing to do with the data's side
+    block: np.ndarray  # by mark. Any place has that of the nearest.
+    due: np.ndarray  # by size and block: the sum with no side
+    information: np.ndarray  # by size and block: the sum of squares
+
+    @classmethod
+    def of(
+        cls,
+        finder: Finder,
+        nearest: int,
+        shadow: Shadow,
+        reach: float,
+        pilots: list[np.ndarray],
+    ) -> Dipoles:
+        """`pilots` are some replicates of the null, and are not among those of the test."""
+        places, *pilots = pilots
+        away, block = (
+            finder.nearest(places)[0],
+            blocks_of(as_pairs(places), np.ones(len(places)), len(places)),
+        )
+        finest = np.quantile(away, min(15 / len(away), 0.5))
+        widest = min(reach / 2.5, 2 * np.quantile(away, 0.9))
+        spreads = np.unique(np.geomspace(min(max(finest, widest / 32), widest), widest, _SCALES))
+        blank = cls(finder, nearest, shadow, spreads, Finder(places), block, *np.zeros((2, 1)))
+        sums, squares = np.transpose([blank._sums(each) for each in pilots], (1, 0, 2, 3))
+        return replace(blank, due=sums.mean(axis=0), information=squares.real.mean(axis=0))
+
+    def scores(self, places: np.ndarray) -> np.ndarray:
+        """By size: the evidence, in squared standard errors, if the points are independent."""
+        excess = (self._sums(places)[0] - self.due).sum(axis=1)
+        return ratio(2 * np.abs(excess) ** 2, self.information.sum(axis=1))
+
+    def clumping(self, places: np.ndarray, alike: list[np.ndarray]) -> np.ndarray:
+        """By size: how many times more the blocks disagree than those of independent points.
+
+        The patterns that are `alike` have the same side as the `places`, but no clumps.
+        """
+        sums = np.array([self._sums(each)[0] for each in (places, *alike)])
+        left = np.array([self._disagreement(each) for each in sums - sums[1:].mean(axis=0)])
+        # Those gave their own mean, so they stray from it less than a new pattern does.
+        left[1:] *= (len(alike) + 1) / (len(alike) - 1)
+        seen = ratio(left, left[1:].mean(axis=0)).max(axis=2)
+        # One clump may fill a small cloud, where nothing disagrees. The larger clouds show it.
+        own, *others = np.maximum.accumulate(seen[:, ::-1], axis=1)[:, ::-1]
+        return 1 + (own - np.quantile(others, 0.75, axis=0)).clip(0) / _WHOLE
+
+    def _sums(self, places: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        offsets = places[:, None] - self.finder.places[self.finder.several(places, self.nearest)]
+        squared = (offsets.real**2 + offsets.imag**2).astype(np.float32)
+        density, block = self.shadow.shares(offsets)[1], self.block[self.marks.nearest(places)[1]]
+        sums = []
+        for spread in self.spreads:
+            clouds = np.exp((squared * np.float32(-0.5 / spread**2)).clip(-40))
+            # A faint share of each cloud is added to the density, so that no far point can rule.
+            faint = 0.05 * len(places) / len(self.finder.places) / (2 * np.pi * spread**2)
+            score = (clouds * offsets).sum(axis=1) / (density + faint * clouds.sum(axis=1))
+            east, north, square = (
+                np.bincount(block, v, self.block.max() + 1)
+                for v in (score.real, score.imag, np.abs(score) ** 2)
+            )
+            sums.append((east + 1j * north, square))
+        return tuple(np.transpose(sums, (1, 0, 2)))
+
+    def _disagreement(self, excess: np.ndarray) -> np.ndarray:
+        """By size and level: the sum of squares left in the blocks once one side is fitted."""
+        shares = ratio(self.information, self.information.sum(axis=1, keepdims=True))
+        left = excess - shares * excess.sum(axis=1, keepdims=True)
+        levels: list[np.ndarray] = []
+        while not levels or left.shape[1] >= _COARSEST:
+            levels.append((np.abs(left) ** 2).sum(axis=1))
+            half = -(-left.shape[1] // 2)  # the halves of a block are that far apart
+            left = left[:, :half] + np.pad(left[:, half:], ((0, 0), (0, 2 * half - left.shape[1])))
+        return np.transpose(levels)
