@@ -22,10 +22,11 @@ from qgis.PyQt.QtGui import QIcon
 from ...core.errors import Cancelled, InputError, shortage
 from .about import ROOT, icon_path
 from .credentials import without_credentials
+from .desktop import dialog_for, show_verdict
 from .job import Job
 from .lasting_threads import collect_garbage, on_lasting_thread
 from .libraries import how_to_install, require_libraries
-from .parameters import is_advanced
+from .parameters import advanced, is_advanced
 from .qt import list_report_in_batch, viewer_name
 from .sources import heading, input_name, unloadable_text
 
@@ -39,6 +40,13 @@ _GROUPS = {
     "quadrats": ("Transects and grids", "quadrats"),
     "simulation": ("Simulation", "simulation"),
 }
+_LEADING = "FOLDER", "REPORT"  # among the destinations
+
+
+def _place_in_dialog(item: Any) -> int:
+    if not isinstance(item, QgsProcessingOutputDefinition) and not item.isDestination():
+        return 0
+    return 1 if item.name() in _LEADING else 2
 
 
 class Algorithm(QgsProcessingAlgorithm):
@@ -51,6 +59,7 @@ class Algorithm(QgsProcessingAlgorithm):
     PURPOSE: ClassVar[str]  # when to use the tool: the help's first paragraph
     METHOD: ClassVar[str]
     CITATION: ClassVar[str] = ""
+    _answer: tuple[str, str | None] | None = None  # of this instance's run: its verdict and report
 
     def declare(self) -> Declaration:
         """Yield the parameters, destinations and further outputs, in the dialog's order."""
@@ -101,13 +110,20 @@ class Algorithm(QgsProcessingAlgorithm):
             output.setDescription(viewer_name(heading(self, input_name(self, parameters, context))))
         return parameters
 
+    def createCustomParametersWidget(self, parent: Any = None) -> Any:
+        return dialog_for(self, parent)
+
     def createInstance(self) -> Algorithm:
         return type(self)()
 
     def initAlgorithm(self, config: dict[str, Any] | None = None) -> None:
-        for item in self.declare():
+        items = list(self.declare())
+        has_report = any(item.name() == "REPORT" for item in items)
+        for item in sorted(items, key=_place_in_dialog):
             if isinstance(item, QgsProcessingOutputDefinition):
                 self.addOutput(item)
+            elif has_report and item.isDestination() and item.name() not in _LEADING:
+                self.addParameter(advanced(item))
             else:
                 self.addParameter(item)
         if (output := self.outputDefinition("REPORT")) is not None:
@@ -165,8 +181,15 @@ class Algorithm(QgsProcessingAlgorithm):
         # Raised out here so that QGIS shows the message without a chain of causes.
         raise QgsProcessingException(without_credentials(message))
 
+    def postProcessAlgorithm(self, *_: Any) -> dict[str, Any]:
+        if self._answer:
+            show_verdict(self.TITLE, *self._answer)
+        return {}
+
     def _run(self, job: Job) -> None:
         require_libraries()
         with job:
             self.execute(job)
+        if "VERDICT" in job.results:
+            self._answer = job.results["VERDICT"], job.results.get("REPORT")
         list_report_in_batch(self, job.heading, job.results, job.feedback)

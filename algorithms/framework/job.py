@@ -26,6 +26,7 @@ from .lasting_threads import fulfil
 from .libraries import how_to_add
 from .qt import is_null
 from .saving.destinations import Destinations
+from .saving.folder import Folder
 from .sources import heading, input_name, name_of_input
 
 if TYPE_CHECKING:
@@ -68,7 +69,7 @@ class Job:
         self.tool: str = getattr(algorithm, "SHORT_TITLE", "") or algorithm.displayName()
         self.results: dict[str, Any] = {}
         self.notes: list[str] = []
-        self.heights: dict[str, int] = {}  # of the layers that QGIS has loaded, for stacking
+        self.folder: Folder | None = None
         self.undecidable = False  # too few replicates for any result to be significant
         self.destinations = Destinations(algorithm, parameters, context)
         self.on_success: list[Callable[[], None]] = []  # once the outputs are in place
@@ -87,6 +88,9 @@ class Job:
         self._resources = ExitStack()
 
     def __enter__(self) -> Job:
+        if folder := Folder.of(self.algorithm, self.parameters, self.context):
+            self.folder, self.parameters = folder, folder.parameters
+            self.destinations = Destinations(self.algorithm, self.parameters, self.context)
         with self._cleared_up():
             self.destinations.check()
         return self

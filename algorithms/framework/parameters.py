@@ -114,10 +114,16 @@ def raster_destination(name: str, label: str, help: str, default: bool = False) 
 
 
 def report() -> Iterator[Parameter]:
+    label = "Folder to save everything in"
+    yield _with_help(
+        QgsProcessingParameterFolderDestination("FOLDER", label, None, True, False),
+        "It gets the report, the figures, the rasters, and one GeoPackage with every layer and its "
+        "style. Without it, the results last only until QGIS is closed.",
+    )
     page = QgsProcessingParameterFileDestination(
         "REPORT", "Report", "HTML files (*.html)", None, True, True
     )
-    yield _with_help(page, "The result in words and figures, with a methods paragraph.")
+    yield _with_help(page, "The result in words and figures, with paragraphs for a paper.")
     folder = QgsProcessingParameterFolderDestination("FIGURES", "Figures", None, True, False)
     yield _with_help(
         folder, "A folder for the report's figures as SVG and PDF, at a journal's width."
@@ -156,8 +162,9 @@ def coordinate_fields() -> Iterator[Parameter]:
 
 def table_crs() -> Iterator[Parameter]:
     help = (
-        "For a table's coordinate columns, or a layer that has no CRS. Empty takes longitudes and "
-        "latitudes as WGS 84, and anything else as plot coordinates."
+        "The coordinate reference system of a table's columns, or of a layer that has none. If it "
+        "is empty, longitudes and latitudes are taken as WGS 84, and anything else as plot "
+        "coordinates."
     )
     parameter = QgsProcessingParameterCrs("TABLE_CRS", "CRS of the table", optional=True)
     yield advanced(_with_help(parameter, help))
@@ -182,8 +189,11 @@ def raster_layer(name: str, label: str, help: str, optional: bool = True) -> Par
 
 
 def group_field(kinds: str) -> Parameter:
-    help = f"Analyse each of its values apart, such as {kinds}, with one report for all."
-    return field("GROUP_FIELD", "Analyse the points separately by", help)
+    help = (
+        f"A field that names groups, such as {kinds}. Each is analysed on its own, with one report "
+        "for all."
+    )
+    return field("GROUP_FIELD", "Analyse separately by", help)
 
 
 def guides() -> Parameter:
@@ -194,11 +204,11 @@ def guides() -> Parameter:
 def placement() -> Parameter:
     help = "Pictures by direction and scale are not maps. Beside the study area they hide nothing."
     options = "Beside the study area", "On the data"
-    return added_later(advanced(choice("PLACEMENT", "Place of diagrams", help, options)))
+    return added_later(advanced(choice("PLACEMENT", "Where diagrams are drawn", help, options)))
 
 
 def summary() -> Parameter:
-    help = "A row for each group, or one for the whole run, with q-values across the groups."
+    help = "The result as a table, with a row for each group or one for the whole run."
     return sink("SUMMARY", "Summary", help, default=True)
 
 
@@ -246,9 +256,9 @@ def added_later(parameter: Parameter) -> Parameter:
 
 
 def simulation_test(
-    help: str = "Simulations to compare the data with. Use 999 for publication; 0 skips the test.",
+    help: str = "More give a finer p-value. Use 999 for publication; 0 skips the test.",
 ) -> Iterator[Parameter]:
-    yield integer("REPLICATES", "Replicates", help, 99)
+    yield integer("REPLICATES", "Simulations to compare with (replicates)", help, 99)
     yield alpha()
     yield seed()
     help = "Such as tcp://host:8786, to run the replicates elsewhere. Empty uses this computer."

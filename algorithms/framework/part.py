@@ -25,6 +25,7 @@ class Part(Job):
         self.whole, self.rows, self.group, self.area = whole, rows, group, area
         whole.parts.append(self)
         self.destinations, self.memory = whole.destinations, whole.memory
+        self.unit = whole.unit
         self.size = None if rows is None else len(rows)
         self.kept: dict[str, Any] = {}
         self.siblings = 1  # how many parts there are

@@ -90,7 +90,7 @@ class PairedQuadratFrequency(Algorithm):
         writing.layers.write(job, "OUTPUT", {name: v[possible] for name, v in columns.items()})
         label = "observed / expected - 1"
         dial = writing.dial.Dial.on(grid.bounds, grid.centre, frame)
-        style = writing.styles.Colouring("Pairs over those expected, less 1", 0)
+        style = writing.styles.Colouring("Excess of pairs (0 is as expected)", 0)
         writing.rasters.write_lags(job, "EXCESS", excess, grid, label, dial, 0, style)
         writing.guides.write(job, frame)
 

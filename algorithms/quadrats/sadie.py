@@ -29,7 +29,12 @@ class Sadie(Algorithm):
     def declare(self) -> Declaration:
         help = "Points, quadrats, or a table with coordinate columns."
         yield p.source("INPUT", "Sample units or points", help, p.TABLE)
-        yield p.field("FIELD", "Count field", "Empty counts the points in quadrats instead.")
+        yield p.field(
+            "FIELD",
+            "Count field",
+            "The count in each sample unit. Leave it empty for mapped individuals, or for a layer "
+            "from Quadrat counts.",
+        )
         yield p.group_field("dates or species")
         yield from p.coordinate_fields()
         yield p.study_area()
@@ -62,15 +67,14 @@ class Sadie(Algorithm):
         )
 
     def execute(self, job: Job) -> None:
-        split = (
-            reading.groups.parts_of_table if job.given("FIELD") else reading.groups.parts_of_site
-        )
+        counts = quadrats.sadie_units.count_field(job)
+        split = reading.groups.parts_of_table if counts else reading.groups.parts_of_site
         measures = {name.lower(): name for name in ("DISTANCE", "IA", "JA")}
         reporting.groups.each_table(job, self._analyse, "are aggregated", split, **measures)
 
     def _analyse(self, job: Job) -> None:
         own, test = outputs.sadie, job.monte_carlo()
-        if job.choice("POINTS_AS") and not job.given("FIELD"):
+        if job.choice("POINTS_AS") and not quadrats.sadie_units.count_field(job):
             site, units = quadrats.sadie_units.read_individuals(job), None
             result = job.compute(core.quadrats.sadie_of_points, site.points, site.area, test=test)
             job.size, frame = len(result.flows.source), site.frame

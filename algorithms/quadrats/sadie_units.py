@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from qgis.core import QgsWkbTypes
 
-from ...core.errors import InputError, agreeing, counted, require
+from ...core.errors import InputError, Remark, agreeing, counted, require
 from ...core.quadrats import grid_counts
 from ...core.quadrats.distances.transport import has_pot
 from ..framework.job import Job
@@ -36,8 +36,20 @@ class Units:
     carried: Carried | None
 
 
+def count_field(job: Job) -> str:
+    """FIELD, or the total of a layer from Quadrat counts. Empty if the rows are individuals."""
+    if job.given("FIELD"):
+        return job.text("FIELD")
+    names = job.source("INPUT").fields().names() if has_geometry(job, "INPUT") else ()
+    return "count" if {"quadrat", "coverage", "partial", "count"} <= set(names) else ""
+
+
 def read_units(job: Job) -> Units:
-    return _given_counts(job, job.text("FIELD"))[0] if job.given("FIELD") else _counted_points(job)
+    if not (field := count_field(job)):
+        return _counted_points(job)
+    if not job.given("FIELD"):
+        job.warn([Remark("The input is from Quadrat counts, so its field 'count' was analysed.")])
+    return _given_counts(job, field)[0]
 
 
 def read_pair(job: Job) -> tuple[Units, np.ndarray]:

@@ -67,6 +67,7 @@ def read_site(job: Job, records: Records | None = None) -> Site:
         job.warn(frame.distortion_notes(_trimmed_bounds(points)))
     if not is_located(frame.crs):
         _note_possible_degrees(job, records)
+        _note_possible_grid(job, records)
     job.unit = frame.unit
     return Site(records, frame, points, area)
 
@@ -280,6 +281,18 @@ def _note_possible_degrees(job: Job, records: Records) -> None:
                 f"The coordinates of '{records.name}', such as ({x:.9g}, {y:.9g}), could be "
                 "degrees, but are taken as lengths on a plane. If they are longitude and latitude, "
                 "that distorts every direction: set the CRS of the table, such as EPSG:4326."
+            ]
+        )
+
+
+def _note_possible_grid(job: Job, records: Records) -> None:
+    """A national grid's coordinates are in the hundreds of thousands."""
+    if (np.nanmin(np.abs(records.coordinates), axis=0) > 1e5).all():
+        job.warn(
+            [
+                f"'{records.name}' has no CRS, so lengths are in its own units and north is the "
+                "top of its grid. To have metres and true north, set 'CRS of the table' "
+                "(TABLE_CRS)."
             ]
         )
 

@@ -86,9 +86,9 @@ def why_unusable() -> str | None:
     return too_old("matplotlib", __version__)
 
 
-def write_figures(job: Job, drawings: Sequence[Drawing]) -> None:
-    """FIGURES: each as SVG and PDF, named for what it shows, and a file of captions."""
-    folder, captions = job.destinations.file_of("FIGURES"), []
+def write_figures(job: Job, output: str, folder: str, drawings: Sequence[Drawing]) -> None:
+    """Each as SVG and PDF, named for what it shows, and a file of captions."""
+    captions = []
     used: Counter[str] = Counter()
 
     def path_of(name: str) -> Path:
@@ -105,15 +105,14 @@ def write_figures(job: Job, drawings: Sequence[Drawing]) -> None:
         name = "-".join(re.findall(r"[^\W_]+", drawing.name.lower()))
         used[name] += 1
         name += f"-{used[name]}" * (used[name] > 1)
-        with job.destinations.writing("FIGURES"):
+        with job.destinations.writing(output):
             paths = (path_of(f"{name}.{suffix}") for suffix in ("svg", "pdf"))
-            drafts = [job.destinations.draft_file("FIGURES", path) for path in paths]
+            drafts = [job.destinations.draft_file(output, path) for path in paths]
             drawing.save([draft.path for draft in drafts])
             for draft in drafts:
                 draft.flush()
         captions.append(f"{name}: {drawing.caption}\n")
-    job.destinations.save_text("FIGURES", path_of("captions.txt"), "\n".join(captions))
-    job.results["FIGURES"] = folder
+    job.destinations.save_text(output, path_of("captions.txt"), "\n".join(captions))
 
 
 def _shrink_marks(plots: Sequence[Any]) -> None:

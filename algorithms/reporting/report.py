@@ -15,6 +15,7 @@ from typing import Any, Callable
 from ...core.errors import Remark
 from ..framework.job import Job
 from ..framework.part import Part
+from ..writing import definition
 from .drawing import Drawing, why_unusable, write_figures
 from .quantities import number
 from .settings import methods_paragraph, settings
@@ -143,7 +144,8 @@ class Report:
             job.report = self
             return
         if job.wants("FIGURES"):
-            write_figures(job, self._drawings)
+            job.results["FIGURES"] = job.destinations.file_of("FIGURES")
+            write_figures(job, "FIGURES", job.results["FIGURES"], self._drawings)
         if not job.destinations.target("REPORT"):
             return
         methods = methods_paragraph(job, self.citation, self._details, self._null, self._fitting)
@@ -165,6 +167,18 @@ class Report:
         path = job.destinations.file_of("REPORT")
         job.destinations.save_text("REPORT", Path(path), "\n".join(page))
         job.results["REPORT"] = path
+        self._complete_folder("\n".join(page))
+
+    def _complete_folder(self, page: str) -> None:
+        """FOLDER gets the report and the figures even if they have places of their own too."""
+        if (folder := (job := self._job).folder) is None:
+            return
+        if Path(job.results["REPORT"]).resolve() != folder.file(".html").resolve():
+            job.destinations.save_text("FOLDER", folder.file(".html"), page)
+        if Path(job.results["FIGURES"]).resolve() != folder.file("-figures").resolve():
+            write_figures(job, "FOLDER", str(folder.file("-figures")), self._drawings)
+        definition.write(job)
+        job.results["FOLDER"] = str(folder.path)
 
     def _paragraph(self, text: str) -> str:
         return f"<p>{escape(self._job.in_units(text))}</p>"

@@ -21,8 +21,9 @@ from ..framework.qt import make_field
 from ..framework.saving import formats
 from ..reading.frame import Frame
 from ..reading.globe import Crs
-from . import sinks
-from .loading import Style, finish, give_name, keep_out_of_legends, vector_qml
+from . import definition, sinks
+from .aliases import aliases_of
+from .loading import Style, finish, give_name, vector_qml, with_aliases
 
 Columns = Mapping[str, Any]
 """Field names and their values: arrays or lists of one length. NaN, or a mask, is NULL."""
@@ -134,22 +135,25 @@ def write(
     shape = shapes or Shapes(QgsWkbTypes.Type.NoGeometry, Crs(), repeat(b""))
     content = sinks.Content(schema, shape.kind, shape.crs, zip(rows, shape.wkb))
     look = style(arrays) if callable(style) else style
-    hand_over = sinks.fill(job, name, content, partial(vector_qml, look, schema, shape.kind))
+    look = with_aliases(look if shapes else None, aliases_of(arrays))
+    # Only in a GeoPackage has a table room for its aliases, without a second file.
+    styled = location and (shapes or extension == "gpkg")
+    qml = vector_qml(look, schema, shape.kind) if styled else ""
+    hand_over = sinks.fill(job, name, content, qml)
+    definition.note(job, name, shape.crs, qml, look)
     job.on_success.append(partial(_deliver, job, name, hand_over, shapes and shapes.crs, look))
 
 
 def _deliver(
-    job: Job, name: str, hand_over: Callable[[], str], crs: Crs | None, style: Style | None
+    job: Job, name: str, hand_over: Callable[[], str], crs: Crs | None, style: Style
 ) -> None:
     """`crs` is None for a table."""
     job.results[name] = destination = hand_over()
     give_name(job, name, destination)
-    if crs is None:
-        keep_out_of_legends(job, destination)
-    elif (temporary := job.context.temporaryLayerStore().mapLayer(destination)) is not None:
+    temporary = job.context.temporaryLayerStore().mapLayer(destination)
+    if crs is not None and temporary is not None:
         temporary.setCrs(crs)  # given none, QGIS would call it WGS 84
-    if style:
-        finish(job, destination, style)
+    finish(job, destination, style)
 
 
 def _vertices(path: np.ndarray) -> bytes:

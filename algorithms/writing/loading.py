@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 from enum import IntEnum
 from typing import Any, Callable
 
 from qgis.core import (
     QgsFields,
-    QgsLayerTree,
     QgsMapLayer,
     QgsMapLayerLegendUtils,
     QgsProcessingContext,
@@ -20,12 +20,13 @@ from qgis.PyQt.QtXml import QDomDocument
 
 from ..framework.job import Job
 from ..framework.qt import desktop, make_field
+from .arranging import Arrangement
 
 
 class Height(IntEnum):
     """A layer is stacked above those of lower height."""
 
-    RASTER, AREAS, TICKS, GUIDES, MARKS, ROSE = range(6)
+    TABLE, RASTER, AREAS, TICKS, GUIDES, MARKS, ROSE = range(7)
 
 
 @dataclass(frozen=True)
@@ -36,47 +37,49 @@ class Style:
     beside: bool = False  # whether it may lie outside the view of the data
 
 
-class _Finisher(QgsProcessingLayerPostProcessorInterface):
-    def __init__(self, style: Style, heights: dict[str, int]) -> None:
-        super().__init__()
-        self.style, self.heights = style, heights
+def with_aliases(style: Style | None, aliases: Mapping[str, str]) -> Style:
+    """`style`, which also names the fields in words. A table has no other."""
 
-    def postProcessLayer(self, layer: QgsMapLayer, context: QgsProcessingContext, _: Any) -> None:
+    def apply(layer: Any) -> None:
+        if style:
+            style.apply(layer)
+        for name, alias in aliases.items():
+            layer.setFieldAlias(layer.fields().indexOf(name), alias)
+
+    return replace(style, apply=apply) if style else Style(apply, Height.TABLE)
+
+
+class _Finisher(QgsProcessingLayerPostProcessorInterface):
+    def __init__(self, style: Style, arrangement: Arrangement) -> None:
+        super().__init__()
+        self.style, self.arrangement = style, arrangement
+
+    def postProcessLayer(
+        self, layer: QgsMapLayer, context: QgsProcessingContext, feedback: Any
+    ) -> None:
         layer.reload()  # after a rerun, this is the layer that was already showing the old file
         self.style.apply(layer)
-        self.heights[layer.id()] = self.style.height
-        if context.project():
-            node = context.project().layerTreeRoot().findLayer(layer.id())
-            if node is not None and self.style.band_label:
-                QgsMapLayerLegendUtils.setLegendNodeUserLabel(node, 0, self.style.band_label)
-                layer.legend().itemsChanged.emit()
-            _restack(node, self.heights)
+        if project := context.project():
+            self._label(layer, self.arrangement.place(project, layer, self.style.height))
+            for name in self.arrangement.hide_what_is_under(project, layer):
+                if feedback:
+                    feedback.pushInfo(
+                        f"The group '{name}' is switched off, since this run would draw over it."
+                    )
         if self.style.beside:
             _bring_into_view(layer)
         layer.triggerRepaint()
 
-
-class _Unlister(QgsProcessingLayerPostProcessorInterface):
-    def postProcessLayer(self, layer: QgsMapLayer, context: QgsProcessingContext, _: Any) -> None:
-        layer.reload()
-        project = context.project()
-        if project and (node := project.layerTreeRoot().findLayer(layer.id())) is not None:
-            node.setCustomProperty("legend/title-style", "hidden")
+    def _label(self, layer: QgsMapLayer, node: Any) -> None:
+        if node is not None and not layer.isSpatial():
+            node.setCustomProperty("legend/title-style", "hidden")  # in a layout's legend
+        elif node is not None and self.style.band_label:
+            QgsMapLayerLegendUtils.setLegendNodeUserLabel(node, 0, self.style.band_label)
+            layer.legend().itemsChanged.emit()
 
 
 # QGIS does not keep a post-processor's Python half alive, and silently skips one that is gone.
-_finishers: list[QgsProcessingLayerPostProcessorInterface] = []
-
-
-def _on_loading(job: Job, destination: str, finisher: _Finisher | _Unlister) -> None:
-    if job.context.willLoadLayerOnCompletion(destination):
-        _finishers.append(finisher)
-        job.context.layerToLoadOnCompletionDetails(destination).setPostProcessor(finisher)
-
-
-def keep_out_of_legends(job: Job, destination: str) -> None:
-    """For a table, which a layout's legend would list though the map cannot show it."""
-    _on_loading(job, destination, _Unlister())
+_finishers: list[_Finisher] = []
 
 
 def give_name(job: Job, name: str, destination: str) -> None:
@@ -92,7 +95,9 @@ def give_name(job: Job, name: str, destination: str) -> None:
 
 def finish(job: Job, destination: str, style: Style) -> None:
     """Style the output at `destination` if it is in memory, and when it is loaded."""
-    _on_loading(job, destination, _Finisher(style, job.heights))
+    if job.context.willLoadLayerOnCompletion(destination):
+        _finishers.append(_Finisher(style, Arrangement.of(job)))
+        job.context.layerToLoadOnCompletionDetails(destination).setPostProcessor(_finishers[-1])
     if (temporary := job.context.temporaryLayerStore().mapLayer(destination)) is not None:
         style.apply(temporary)
 
@@ -105,11 +110,10 @@ def qml_of(layer: QgsMapLayer, style: Style) -> str:
     return document.toString(2)
 
 
-def vector_qml(style: Style | None, fields: QgsFields, kind: Any) -> str:
+def vector_qml(style: Style, fields: QgsFields, kind: Any) -> str:
     """Only the fields' names are used: an input's own field may hold another layer's address."""
-    if style is None or kind == QgsWkbTypes.Type.NoGeometry:
-        return ""
-    model = QgsVectorLayer(QgsWkbTypes.displayString(kind), "", "memory")
+    shape = "None" if kind == QgsWkbTypes.Type.NoGeometry else QgsWkbTypes.displayString(kind)
+    model = QgsVectorLayer(shape, "", "memory")
     model.dataProvider().addAttributes([make_field(name, "U") for name in fields.names()])
     model.updateFields()
     return qml_of(model, style)
@@ -128,26 +132,3 @@ def _bring_into_view(layer: QgsMapLayer) -> None:
         both.scale(1.03)
         canvas.setExtent(both)
         canvas.refresh()
-
-
-def _restack(node: Any, heights: dict[str, int]) -> None:
-    """Sort one run's layers among the places they hold. QGIS's own order varies by version."""
-    if node is None:
-        return
-    group = node.parent()
-    ours = {
-        place: child
-        for place, child in enumerate(group.children())
-        if QgsLayerTree.isLayer(child) and child.layerId() in heights
-    }
-    ordered = sorted(ours.values(), key=lambda child: -heights[child.layerId()])
-    moves = [
-        (place, old, new.clone())
-        for (place, old), new in zip(ours.items(), ordered)
-        if new is not old
-    ]
-    # Every copy goes in before any original goes: a layer with no node is dropped from the project.
-    for place, _, copy in reversed(moves):
-        group.insertChildNode(place, copy)
-    for _, old, _ in moves:
-        group.removeChildNode(old)

@@ -21,7 +21,7 @@ from ..framework.saving.gdal_errors import gdal_failures, opened
 from ..framework.saving.locations import Location
 from ..reading.frame import Frame
 from ..reading.globe import wkt_of
-from . import guides
+from . import definition, guides
 from .dial import Dial
 from .loading import Style, finish, give_name, qml_of
 from .styles import Colouring
@@ -226,18 +226,21 @@ def save(job: Job, name: str, picture: Picture) -> None:
         if path.startswith("/vsi"):  # one of GDAL's own file systems, which has no room for a draft
             _copy_to(job, image, path)
         else:
-            _save_file(job, name, image, Path(path).resolve(), style)
+            qml = _save_file(job, name, image, Path(path).resolve(), style)
+            definition.note(job, name, frame.crs, qml, style)
     job.results[name] = path
     give_name(job, name, path)
     finish(job, path, style)
 
 
-def _save_file(job: Job, name: str, image: gdal.Dataset, path: Path, style: Style) -> None:
+def _save_file(job: Job, name: str, image: gdal.Dataset, path: Path, style: Style) -> str:
+    """Gives the text of its style."""
     draft = job.destinations.draft_file(name, path)
     _copy_to(job, image, str(draft.path))
     qml = qml_of(QgsRasterLayer(str(draft.path)), style)
     draft.flush()
     job.warn(job.destinations.save_style(name, Location(path), qml))
+    return qml
 
 
 def _on_the_layer(bands: np.ndarray, grid: Grid, frame: Frame) -> tuple[np.ndarray, Grid]:

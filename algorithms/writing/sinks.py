@@ -40,10 +40,10 @@ class Content:
     rows: Iterable[tuple[list[Any], bytes]]  # each one's values and WKB
 
 
-def fill(job: Job, name: str, content: Content, style: Callable[[], str]) -> Callable[[], str]:
+def fill(job: Job, name: str, content: Content, style: str) -> Callable[[], str]:
     """Gives what hands the layer to QGIS, and names its destination, once it is in place.
 
-    `style` makes the QML to save with a file, or an empty text.
+    `style` is the QML to save with a file, or an empty text.
     """
     location = job.destinations.location(name)
     with job.destinations.writing(name):
@@ -52,7 +52,7 @@ def fill(job: Job, name: str, content: Content, style: Callable[[], str]) -> Cal
             return lambda: destination
         if location.provider:
             return _to_server(job, name, location, content)
-        return _to_file(job, name, location, content, style())
+        return _to_file(job, name, location, content, style)
 
 
 def _to_file(

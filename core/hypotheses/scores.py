@@ -72,7 +72,7 @@ class Scorer:
 
 
 def p_of_lines(lines: ScatteredLines, reference: Reference, rng: np.random.Generator) -> float:
-    """The null has no long lines, so their angles to the reference are compared with random ones."""
+    """The null has no long lines, so their angles to the reference are ranked among random ones."""
     turns = (own - reference.at(points) for own, points in zip(lines.directions, lines.points))
     axes = np.array([np.nansum(np.exp(2j * np.radians(each))) / len(each) for each in turns])
     drawn = np.exp(2j * np.pi * rng.random((_DRAWS, len(axes)))) @ axes

@@ -14,7 +14,7 @@ from .shadows import Scene, Shadow
 _TRIES = 12  # at a new place, after which a point stays where it is
 _SCALES = 6
 _COARSEST = 8  # blocks
-_WHOLE = 0.6  # the share of any clumping that blocks can be relied on to show: their edges cut it
+_WHOLE = 0.5  # the share of any clumping that blocks can be relied on to show: their edges cut it
 
 
 @dataclass(frozen=True, eq=False)
@@ -113,9 +113,9 @@ class Dipoles:
         left = np.array([self._disagreement(each) for each in sums - sums[1:].mean(axis=0)])
         # Those gave their own mean, so they stray from it less than a new pattern does.
         left[1:] *= (len(alike) + 1) / (len(alike) - 1)
-        seen = ratio(left, left[1:].mean(axis=0)).max(axis=2)
-        # One clump may fill a small cloud, where nothing disagrees. The larger clouds show it.
-        own, *others = np.maximum.accumulate(seen[:, ::-1], axis=1)[:, ::-1]
+        seen = ratio(left, left[1:].mean(axis=0)).mean(axis=2)
+        # One clump may fill a small cloud, where nothing disagrees. The other sizes show it.
+        own, *others = np.maximum(seen, np.median(seen, axis=1, keepdims=True))
         return 1 + (own - np.quantile(others, 0.75, axis=0)).clip(0) / _WHOLE
 
     def _sums(self, places: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

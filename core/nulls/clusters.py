@@ -17,7 +17,7 @@ from ..area.grid import Grid
 from ..area.intensity import Intensity
 from ..area.scatter import Patches, fill
 from ..area.study_area import StudyArea
-from ..errors import in_map_units
+from ..errors import in_map_units, plainly
 from ..patterns.spacing import spaced
 from ..progress import Progress, silent
 from .radial_spectrum import rings_of
@@ -58,15 +58,17 @@ class ClusterModel:
 
     def describe(self) -> str:
         """The model in words."""
-        spreads = [in_map_units(level.spread, figures=2) for level in self.levels[::-1]]
-        words = "points placed at random"
+        spreads, words = [level.spread for level in self.levels], "points placed at random"
         if spreads:
-            larger = "".join(f", themselves gathered in clusters of {each}" for each in spreads[1:])
-            words = f"points in round clusters with a standard deviation of {spreads[0]}{larger}"
+            sizes = f"a standard deviation of {in_map_units(spreads[0], figures=2)}"
+            if len(spreads) > 1:
+                least, most = plainly(min(spreads), 2), in_map_units(max(spreads), figures=2)
+                sizes = f"standard deviations of {least} to {most}, the smaller within the larger"
+            words = f"points in round clusters with {sizes}"
         if self.area.intensity:
             words += ", and sparser where the expected density is low"
         if self.hard_core:
-            words += f", kept at least {in_map_units(self.hard_core, figures=2)} apart"
+            words += f", and kept at least {in_map_units(self.hard_core, figures=2)} apart"
         return words
 
     def simulate(self, rng: np.random.Generator) -> np.ndarray:

@@ -14,7 +14,9 @@ def tour(points, folder):
     mosaic = write_raster(folder / "mosaic.tif", np.indices((20, 20)).sum(axis=0) // 3 % 3 * 1.0)
     on_a_transect = ["transectvariance", "transectwavelet", "transectspectrum"]
     return {
-        **dict.fromkeys(["finddirection", "directionmap"], site),
+        **dict.fromkeys(["finddirection", "directionmap", "tracelines"], site),
+        "testdirection": {**site, "BEARING": 60},
+        "whichside": {**site, "SOURCES": point_layer(points[::20] + 1)},
         **dict.fromkeys(["angularwavelet", "directionalscalogram", "spectralanalysis"], site),
         **dict.fromkeys(["scalewisevariance", "dispersalmodel"], site),
         **dict.fromkeys(["quadratcounts", "gridvariance", "sadie"], site),

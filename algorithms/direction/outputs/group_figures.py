@@ -56,7 +56,7 @@ def add(job: Job, report: Report, shown: Sequence[Shown], angle: Angle) -> None:
         [
             Panel(
                 f"The outline of the rose of {which}, which is dashed if it is not significant. "
-                f"Its reach is {shown[0].rose.key}.",
+                f"It shows {shown[0].rose.key}.",
                 partial(_draw_outlines, coloured),
                 polar=True,
             ),

@@ -89,9 +89,11 @@ def conclude(
         Shown(p, *outcomes[p], grouping.rose(p, *outcomes[p]), p in found, estimates.get(p))
         for p in done
     ]
-    sizes = sorted(part.size or 0 for part in done)
+    sizes = " to ".join(dict.fromkeys(f"{end(p.size or 0 for p in done):,}" for end in (min, max)))
     things = "cells" if job.given("RASTER") else "points"
-    report.results(f"The groups held {sizes[0]:,} to {sizes[-1]:,} {things} each.", *sentences)
+    report.results(
+        f"We analysed groups of {sizes} {things}.", shared.qualified(job, " ".join(sentences))
+    )
     _describe_method(job, report, grouping, shown[0].dial, len(titles) > 1)
     group_figures.add(job, report, shown, grouping.angle)
     groups.add_tables(job, report, *_listed(grouping, summary))

@@ -23,6 +23,7 @@ from ...writing.palette import GUIDE, SIGNIFICANT, SIGNIFICANT_TEXT
 from . import plots, roses, shared
 from .roses import Rose
 
+_BACKING = {"facecolor": "white", "alpha": 0.85, "linewidth": 0, "pad": 1}
 OF_POINTS = (
     "That model was a cascade of Thomas cluster processes, fitted by Whittle likelihood to the "
     "periodogram of the points averaged over all directions. A minimum distance was added if close "
@@ -108,26 +109,26 @@ def about_arrows(axes: Sequence[float]) -> str:
     return " The arrow shows the direction found." * len(axes)
 
 
-def draw_axes(
-    axes: Any,
-    dial: Dial,
-    directions: Sequence[float],
-    colour: str = SIGNIFICANT,
-    named: bool = True,
-) -> None:
+def draw_axes(axes: Any, dial: Dial, directions: Sequence[float]) -> None:
     """Two-headed arrows through the middle of the ground."""
     from matplotlib.patheffects import withStroke
 
     casing = {"path_effects": [withStroke(linewidth=2.8, foreground="white")]}
-    pen = {"arrowstyle": "<|-|>", "color": colour, "linewidth": 1.3, "shrinkA": 0, "shrinkB": 0}
+    pen = {
+        "arrowstyle": "<|-|>",
+        "color": SIGNIFICANT,
+        "linewidth": 1.3,
+        "shrinkA": 0,
+        "shrinkB": 0,
+    }
     for direction in directions:
         half = 0.45 * dial.radius * unit_vectors(direction)
         axes.annotate("", dial.centre + half, dial.centre - half, arrowprops={**pen, **casing})
-        place = dial.centre + 1.22 * half * (
+        place = dial.centre + 1.25 * half * (
             1 if dial.north - 180 < direction <= dial.north else -1
         )
         letters = {"color": SIGNIFICANT_TEXT, "weight": "bold", "ha": "center", "va": "center"}
-        axes.text(*place, dial.degrees(direction) * named, **letters, **casing)
+        axes.text(*place, dial.degrees(direction), bbox=_BACKING, **letters)
 
 
 def rose_panel(job: Job, drawn: Rose, caption: str) -> Panel:

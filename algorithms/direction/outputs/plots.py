@@ -62,8 +62,7 @@ def rose(axes: Any, drawn: Rose, *, found: bool, marked: bool = True) -> None:
     axes.plot(round_again, envelope, color=GUIDE, linestyle="--", linewidth=0.8)
     if np.isfinite(result.p_value) and drawn.has_chance and marked:
         _dotted_circle(axes, 1)
-    clear = (np.nan_to_num(result.direction) + 90) % 180
-    finish_rose(axes, drawn.compass, full_length(result), clear if marked else None)
+    finish_rose(axes, drawn.compass, full_length(result), drawn.clear if marked else None)
 
 
 def _ringed_rose(axes: Any, drawn: Rose, found: bool, marked: bool) -> None:

@@ -8,6 +8,7 @@ from typing import Callable
 
 import numpy as np
 
+from ....core.arrays import axial_difference
 from ....core.direction import Profile, rose
 from ....core.direction.rose import full_length
 from ....core.direction.verdict import is_new
@@ -30,6 +31,13 @@ class Rose:
     angles: Callable[[np.ndarray], Columns]  # gives the fields that say which way a petal points
     classes: Sequence[str] = ()  # the names of the classes of distance, if there are several
     has_chance: bool = True  # whether a length of 1 is what chance would give
+
+    @property
+    def clear(self) -> float:
+        """The direction, upwards, with most room for the labels of the rings."""
+        ways = np.array([75.0, 105.0, 45.0, 135.0])
+        near = np.abs(axial_difference(ways[:, None], self.profile.directions)) < 14
+        return float(ways[(near * self.profile.relative.max(axis=0)).max(axis=1).argmin()])
 
     @classmethod
     def of_axes(cls, job: Job, profile: Profile, dial: Dial, key: str = "") -> Rose:
@@ -111,7 +119,7 @@ def _add_guides(job: Job, drawn: Rose, dial: Dial, subtitle: str) -> None:
         backed=True,
         classes=len(classes) > 1,
         found=is_found(job, profile),
-        clear=np.nan_to_num(profile.direction) + 90,
+        clear=drawn.clear,
         title=title,
         subtitle=subtitle,
     )

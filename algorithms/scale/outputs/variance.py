@@ -44,10 +44,12 @@ def in_words(result: VarianceResult, ranges: list[tuple[str, float, float]], uni
     parts = []
     for kind, low, high in ranges:
         span = with_unit(unit, low, high)
-        ends = [word for word, at in (("smallest", low == first), ("largest", high == last)) if at]
-        limit = f" (as far as the {' and the '.join(ends)} scale examined)" if ends else ""
+        ends = [word for word, at in (("smaller", low == first), ("larger", high == last)) if at]
+        limit = f" (and perhaps at {' or '.join(ends)} scales, which were not examined)" * bool(
+            ends
+        )
         if kind in _CAUSES:
-            parts.append(f"{_CAUSES[kind]}, which alone explains its excess at {span}")
+            parts.append(f"{_CAUSES[kind]}, which alone explains its high variance at {span}")
         else:
             parts.append(f"{kind} at {span}{limit}")
     nothing = f"not distinguishable from random at {with_unit(unit, first, last)}"
@@ -79,7 +81,7 @@ def write_power(job: Job, result: VarianceResult, frame: Frame) -> None:
     labels = [f"scale {plainly(result.scales[index], 4)} {frame.unit}" for index in chosen]
     excess = (np.nanmean(maps, axis=(1, 2)) - 1) * np.sqrt(result.filters.freedom[chosen])
     shown = int(excess.argmax())
-    style = Colouring("Variance, times random", share=0.999, band=shown + 1, on_the_data=True)
+    style = Colouring("Variance (1 is random)", share=0.999, band=shown + 1, on_the_data=True)
     rasters.write(job, "POWER", maps, result.filters.surface.grid, frame, labels, style)
 
 

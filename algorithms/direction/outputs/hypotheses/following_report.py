@@ -37,8 +37,8 @@ _STRAIGHT = (
     "predicted the pairs in blocks of ground that were left out in turn."
 )
 _LINES = (
-    "The points lay on long lines, which the null model lacks, so the lines' angles to the reference "
-    "were also compared with random angles, and the larger p-value was kept."
+    "The points lay on long lines, which the null model lacks, so the lines' angles to the "
+    "reference were also compared with random angles, and the larger p-value was kept."
 )
 _TICKS = 14  # across the map
 
@@ -48,7 +48,12 @@ def fill(job: Job, report: Report, result: FollowingResult, dial: Dial) -> None:
     statements = shared.qualified(job, " ".join(following.statements(job, result, dial)))
     report.results(pages.sample(job, pattern, unit), statements)
     name = following.phrases(job, result).name
-    details = [f"The reference was {name}.", STATISTIC, *[_LINES] * bool(result.lines), *[_DESCRIPTION] * profile.significant]
+    details = [
+        f"The reference was {name}.",
+        STATISTIC,
+        *[_LINES] * bool(result.lines),
+        *[_DESCRIPTION] * profile.significant,
+    ]
     pages.describe_method(
         job, report, dial, result.null, *details, *[_STRAIGHT] * bool(result.straight)
     )

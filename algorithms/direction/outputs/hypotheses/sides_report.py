@@ -39,6 +39,7 @@ def fill(job: Job, report: Report, result: SideResult, dial: Dial) -> None:
     statements = shared.qualified(job, " ".join(sides.statements(job, result, dial)))
     report.results(pages.sample(job, pattern, unit), statements)
     report.method(STATISTIC, *pages.ground_and_north(job, dial), null=NULL, fitting=_TURNING)
+    report.citation = ""
     found = roses.is_found(job, profile)
     rose = (
         f"The rose, in three bands of distance from the nearest source ({unit}). Each petal is the "

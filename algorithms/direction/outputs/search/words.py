@@ -123,9 +123,9 @@ def _step(axes: Sequence[Finding], dial: Dial) -> str:
 
 
 def _intervals(axes: Sequence[Finding], dial: Dial, alpha: float, exact: bool) -> str:
-    parts = []
+    parts, widest = [], max(found.half_width for found in axes)
+    decimals = 0 if widest >= 1 else 1 if widest >= 0.1 else 2
     for found in axes:
-        decimals = 0 if found.half_width >= 1 else 1 if found.half_width >= 0.1 else 2
         high, low = (dial.degrees(end, decimals) for end in found.interval)
         if exact or found.half_width >= 0.5:
             parts.append(f"azimuth {low} to {high}" if found.half_width < 80 else "any azimuth")

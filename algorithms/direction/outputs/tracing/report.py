@@ -126,8 +126,8 @@ def _draw_map(job: Job, result: TraceResult, axes: Any) -> None:
 def _draw_survival(result: TraceResult, axes: Any) -> None:
     survival = [100 * line.survival for line in result.lines if line.planted]
     edges = np.arange(len(survival) + 1) + 0.5
-    axes.fill_between(edges, [*survival, 0], step="post", color=FAINT, linewidth=0)
-    axes.set(xlim=edges[[0, -1]], ylim=(0, 102), xlabel="row", ylabel="places filled (%)")
+    axes.plot(edges[1:] - 0.5, survival, "o", color=GUIDE, markersize=3 if len(edges) < 60 else 1)
+    axes.set(xlim=edges[[0, -1]], ylim=(0, 105), xlabel="row", ylabel="places filled (%)")
     axes.xaxis.get_major_locator().set_params(integer=True)
 
 

@@ -99,13 +99,13 @@ def _alignments(
     if result.preference is None:
         (line,) = lines
         return [
-            f"{opening}{line.count} points lie on one straight line, {lengths} long, along "
-            f"{dial.azimuth_in_words(line.direction)} ({p_is(line.p_value)})."
+            f"{opening or 'In all, '}{line.count} points lie on one straight line, {lengths} long, "
+            f"along {dial.azimuth_in_words(line.direction)} ({p_is(line.p_value)})."
         ]
     held = _share(sum(line.count for line in lines), len(result.line))
     traced = (
-        f"{opening}{len(lines):,} straight lines were traced, {lengths} long, each with p ≤ "
-        f"{max(line.p_value for line in lines):.2g}. They hold {held}."
+        f"{opening or 'In all, '}{len(lines):,} straight lines were traced, {lengths} long, each "
+        f"with p ≤ {max(line.p_value for line in lines):.2g}. They hold {held}."
     )
     axes, evidence = result.preference.axes, p_is(result.preference.p_value)
     if not axes:

@@ -1,0 +1,107 @@
+"""A run's layers in the project: in one named group, in their order, and over no earlier run."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass, field
+from itertools import count
+from typing import Any
+from uuid import uuid4
+
+from qgis.core import QgsCoordinateTransform, QgsCsException, QgsLayerTree, QgsMapLayer, QgsProject
+
+from ..framework.job import Job
+from ..framework.sources import input_layer
+
+_RUN, _LOADED = "pointrose/run", "pointrose/loaded"  # properties of a run's group
+
+
+@dataclass(frozen=True)
+class Arrangement:
+    """It outlives the job, since QGIS loads the layers afterwards."""
+
+    title: str  # of the group. A tool whose one layer is data has none.
+    inputs: frozenset[str]  # layers' ids
+    compares: bool  # whether it is meant to stand beside earlier runs
+    began: float = field(default_factory=time.time)
+    key: str = field(default_factory=lambda: uuid4().hex)
+    heights: dict[str, int] = field(default_factory=dict)  # by id, of the layers placed so far
+
+    @classmethod
+    def of(cls, job: Job) -> Arrangement:
+        def make() -> Arrangement:
+            algorithm = job.algorithm
+            inputs = (
+                input_layer(algorithm, job.parameters, each.name(), job.context)
+                for each in algorithm.parameterDefinitions()
+                if each.type() in ("source", "raster") and job.given(each.name())
+            )
+            return cls(
+                job.heading() if algorithm.parameterDefinition("REPORT") else "",
+                frozenset(layer.id() for layer in inputs if layer is not None),
+                job.given("ROSE_PLACE") and job.integer("ROSE_PLACE") > 1,
+            )
+
+        return job.remember("arrangement", make)
+
+    def place(self, project: QgsProject, layer: QgsMapLayer, height: int) -> Any:
+        """Move the layer's node to its place, and give that. QGIS's own order varies by version."""
+        root = project.layerTreeRoot()
+        if (node := root.findLayer(layer.id())) is None or not self.title:
+            return node
+        group, former = self._group(root, node), node.parent()
+        higher = sum(self.heights.get(each, -1) >= height for each in group.findLayerIds())
+        self.heights[layer.id()] = height
+        # The copy goes in first, since a layer with no node is dropped from the project.
+        group.insertChildNode(higher, node.clone())
+        former.removeChildNode(node)
+        if former.customProperty(_RUN) and not former.children():  # a rerun took all its layers
+            former.parent().removeChildNode(former)
+        return root.findLayer(layer.id())
+
+    def hide_what_is_under(self, project: QgsProject, layer: QgsMapLayer) -> list[str]:
+        """Switch off earlier runs' groups that the layer would draw over. Gives their names."""
+        hidden = []
+        for group in _runs(project.layerTreeRoot()) if self.title and not self.compares else ():
+            shown = [node.layer() for node in group.findLayers() if node.isVisible()]
+            earlier = float(group.customProperty(_LOADED, 0)) < self.began
+            in_use = self.inputs & set(group.findLayerIds())
+            if earlier and not in_use and any(_overlap(project, layer, old) for old in shown):
+                group.setItemVisibilityChecked(False)
+                hidden.append(group.name())
+        return hidden
+
+    def _group(self, root: Any, node: Any) -> Any:
+        """This run's. It is made where QGIS has put the first layer, but in no other run's."""
+        runs = list(_runs(root))
+        if own := [group for group in runs if group.customProperty(_RUN) == self.key]:
+            return own[0]
+        while node.parent().customProperty(_RUN):
+            node = node.parent()
+        taken, numbered = (
+            {group.name() for group in runs},
+            (f"{self.title} ({n})" for n in count(2)),
+        )
+        name = (
+            self.title if self.title not in taken else next(n for n in numbered if n not in taken)
+        )
+        place = next(at for at, child in enumerate(node.parent().children()) if child is node)
+        group = node.parent().insertGroup(place, name)
+        group.setCustomProperty(_RUN, self.key)
+        group.setCustomProperty(_LOADED, repr(time.time()))
+        return group
+
+
+def _runs(group: Any) -> Iterator[Any]:
+    for child in filter(QgsLayerTree.isGroup, group.children()):
+        yield from [child] if child.customProperty(_RUN) else _runs(child)
+
+
+def _overlap(project: QgsProject, new: QgsMapLayer, old: QgsMapLayer | None) -> bool:
+    if old is not None and old.isSpatial() and new.isSpatial():
+        with suppress(QgsCsException):
+            mover = QgsCoordinateTransform(old.crs(), new.crs(), project)
+            return mover.transformBoundingBox(old.extent()).intersects(new.extent())
+    return False
