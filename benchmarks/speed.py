@@ -26,7 +26,7 @@ from pointrose.core.patterns import thomas
 from scipy import fft
 from shapely.geometry import Polygon, box
 
-from . import speed_in_qgis
+from . import speed_in_qgis, speed_of_questions
 from .families import FIELD_DATA, field_data
 from .study import Timing, print_table, seconds
 
@@ -295,6 +295,9 @@ CASES = {
         without_numba,
         long_fits,
         transport,
+        speed_of_questions.orchard,
+        speed_of_questions.alignments,
+        speed_of_questions.against_the_search,
     )
 }
 

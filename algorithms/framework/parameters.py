@@ -117,8 +117,8 @@ def report() -> Iterator[Parameter]:
     label = "Folder to save everything in"
     yield _with_help(
         QgsProcessingParameterFolderDestination("FOLDER", label, None, True, False),
-        "It gets the report, the figures, the rasters, and one GeoPackage with every layer and its "
-        "style. Without it, the results last only until QGIS is closed.",
+        "It gets the report, the figures, the rasters, and one GeoPackage with the layers and "
+        "their styles. Without it, the results last only until QGIS is closed.",
     )
     page = QgsProcessingParameterFileDestination(
         "REPORT", "Report", "HTML files (*.html)", None, True, True

@@ -51,9 +51,13 @@ def write(job: Job) -> None:
     for entry in sorted(entries, key=lambda each: -each.style.height):
         output, source = job.algorithm.parameterDefinition(entry.name), job.folder.holds[entry.name]
         title, is_raster = job.titled(output.description()), output.type() != "sink"
-        state = "Qt::Checked" if output.createByDefault() else "Qt::Unchecked"
         node = add(
-            group, "layer-tree-layer", id=entry.name, name=title, checked=state, expanded="1"
+            group,
+            "layer-tree-layer",
+            id=entry.name,
+            name=title,
+            checked="Qt::Checked",
+            expanded="1",
         )
         if entry.style.band_label:
             add(

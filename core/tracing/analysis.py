@@ -20,7 +20,7 @@ from ..progress import Progress, announce, silent, stage
 from .alignments.lines import Alignment, Alignments, find_alignments
 from .alignments.segments import FEWEST
 from .preference import WITHIN_A_SET, Preference, preference
-from .rows.blocks import Block, Row, find_blocks
+from .rows.blocks import Block, Row, find_blocks, runs_along
 
 _THIN = 10.0  # a cloud that is so many times as long as wide is itself a line, and has no hull
 _PETALS = 18
@@ -173,7 +173,14 @@ def trace_lines(
         profile=_rose(lines, _p_value(blocks, found), preferred, test.alpha),
         null=found.null if found else None,
         replicates=found.replicates if found else 0,
-        notes=(*pattern.area.notes, *pattern.notes, *tested.notes, *test.notes, *too_many),
+        notes=(
+            *pattern.area.notes,
+            *pattern.notes,
+            *tested.notes,
+            *test.notes,
+            *too_many,
+            *_unmet(blocks, along),
+        ),
         doubt=tested.doubt,
     )
 
@@ -230,6 +237,12 @@ def _too_many(count: int, blocks: list[Block], test: MonteCarlo) -> list[str]:
         f"Alignments were not sought among the {count:,} points that are in no row, because the "
         f"limit is {limit:,}. {remedy}"
     ]
+
+
+def _unmet(blocks: list[Block], along: float | None) -> list[str]:
+    if along is None or not blocks or runs_along(blocks, along):
+        return []
+    return ["No rows run near the direction that was asked for, so the closest rows were traced."]
 
 
 def _p_value(blocks: list[Block], found: Alignments | None) -> float:

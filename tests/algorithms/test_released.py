@@ -62,7 +62,8 @@ def test_algorithms_keep_their_parameters_outputs_and_fields(run, planted, tmp_p
     current, inputs = {}, tour(planted, tmp_path)
     for kind in ALGORITHMS:
         algorithm = QgsApplication.processingRegistry().algorithmById(f"pointrose:{kind.ID}")
-        outputs = " ".join(d.name() for d in algorithm.destinationParameterDefinitions())
+        names = (d.name() for d in algorithm.destinationParameterDefinitions())
+        outputs = " ".join(name for name in names if name != "FOLDER")
         few = {"REPLICATES": 19} if algorithm.parameterDefinition("REPLICATES") else {}
         out = run(kind.ID, outputs, **inputs[kind.ID], **few)
         current.update([*declared(algorithm), *written(algorithm, out)])

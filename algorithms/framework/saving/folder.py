@@ -1,4 +1,4 @@
-"""FOLDER: one place for every output that was given no file of its own."""
+"""FOLDER: one place for the usual layers, the tables, and any other output that was asked for."""
 
 from __future__ import annotations
 
@@ -14,11 +14,11 @@ from qgis.core import (
     QgsProcessingOutputLayerDefinition,
 )
 
-from ..sources import input_name
+from ..parameters import TABLE
+from ..sources import input_layer, input_name, layer_location
 from .destinations import Destinations
 
-# These would start an analysis of their own, or can be many times as large as all the rest.
-_ON_REQUEST = "SUB_RECTANGLES", "LOCAL_ROSES"
+_ON_REQUEST = "COVARIANCE"  # a table that is an analysis of its own
 
 
 @dataclass(frozen=True)
@@ -38,28 +38,28 @@ class Folder:
         given = Destinations(algorithm, parameters, context)
         if not (algorithm.parameterDefinition("FOLDER") and given.target("FOLDER")):
             return None
-        words = re.findall(r"[^\W_]+", input_name(algorithm, parameters, context).lower()[:40])
-        path, stem = Path(given.file_of("FOLDER")).absolute(), "-".join([algorithm.name(), *words])
+        path, stem = Path(given.file_of("FOLDER")).absolute(), _stem(algorithm, parameters, context)
         folder = cls(path, stem, {**parameters, "FOLDER": str(path)}, {})
         for definition in algorithm.destinationParameterDefinitions():
             name, target = definition.name(), given.target(definition.name())
             unplaced = target == "TEMPORARY_OUTPUT" or target.startswith("memory:")
-            if name != "FOLDER" and (unplaced or not (target or name in _ON_REQUEST)):
-                folder._take(name, definition.type())
+            if name != "FOLDER" and (unplaced or (not target and _is_usual(definition))):
+                folder._take(definition)
         return folder
 
     def file(self, ending: str) -> Path:
         return self.path / f"{self.stem}{ending}"
 
-    def _take(self, name: str, kind: str) -> None:
+    def _take(self, definition: Any) -> None:
+        name = definition.name()
         if name in ("REPORT", "FIGURES"):
             self.parameters[name] = str(self.file(".html" if name == "REPORT" else "-figures"))
             return
         table = name.lower()
-        if kind == "sink":
+        if definition.type() == "sink":
             uri = QgsDataSourceUri()
             uri.setDatabase(str(self.file(".gpkg")))
-            uri.setDataSource("", table, "geom")
+            uri.setDataSource("", table, "geom" * _has_shapes(definition))
             target, self.holds[name] = (
                 f"ogr:{uri.uri(False)}",
                 f"{self.stem}.gpkg|layername={table}",
@@ -72,3 +72,26 @@ class Folder:
         )
         place.destinationName = getattr(earlier, "destinationName", "")
         self.parameters[name] = place
+
+
+def _stem(
+    algorithm: QgsProcessingAlgorithm, parameters: dict[str, Any], context: QgsProcessingContext
+) -> str:
+    """QGIS names a table after its file, unless it is in the project."""
+    name = input_name(algorithm, parameters, context)[:40]
+    layer = (
+        input_layer(algorithm, parameters, "INPUT", context) if parameters.get("INPUT") else None
+    )
+    if layer is not None and Path(layer_location(layer).get("path") or "").stem == layer.name():
+        name += f" {layer_location(layer).get('layerName') or ''}"[:40]
+    return "-".join(dict.fromkeys([algorithm.name(), *re.findall(r"[^\W_]+", name.lower())]))
+
+
+def _has_shapes(definition: Any) -> bool:
+    return definition.type() != "sink" or definition.dataType() != TABLE
+
+
+def _is_usual(definition: Any) -> bool:
+    if definition.createByDefault() or definition.name() == "FIGURES":
+        return True
+    return not _has_shapes(definition) and definition.name() != _ON_REQUEST

@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ...arrays import as_pairs, axial_difference, best_runs, expand_ranges
 from ...direction.describe.planted import EQUAL_STEPS, FIRST_AZIMUTH
 from ...finder import Finder
-from ...progress import Progress, stage
+from ...progress import Progress, stage, stages
 from .chains import Chains, link_plants
 from .courses import Course, find_courses
 from .numbering import arrange
@@ -22,6 +22,7 @@ _LEAST_SCATTER = 0.06  # steps, so that one plant that was set a little aside ke
 _FEWEST_MISSING = 0.1
 _DEAREST_GAP = 6.0  # in log likelihood, since plants also die in patches. A row must gain as much.
 _ABOUT = 20.0  # degrees
+_SQUEEZES = 1.0, 1.6, 2.5, 4.0
 _ROUND = 2.5  # steps
 
 
@@ -45,11 +46,41 @@ class Block:
 def find_blocks(
     places: np.ndarray, blur: float, along: float | None, alpha: float, progress: Progress
 ) -> list[Block]:
-    """Each course in turn takes its plants from the points that are left. The largest comes first.
+    """The largest comes first. The places must be distinct.
 
-    The places must be distinct. Rounding to `blur` makes rows of its own, so a step must be longer.
-    Courses that run about `along` a direction go before the others.
+    Rounding to `blur` makes rows of its own, so a step must be longer. For rows that run about
+    `along` a direction, the ground is squeezed that way until their plants stand closest.
     """
+    if along is None:
+        return _blocks(places, blur, None, alpha, progress)
+    way, trials = np.exp(1j * np.radians(along)), []
+
+    def stretched(points: np.ndarray, factor: float) -> np.ndarray:
+        return points + (factor - 1) * (points / way).real * way
+
+    for squeeze, part in zip(_SQUEEZES, stages(progress, [4, 1, 1, 1])):
+        blocks = _blocks(stretched(places, 1 / squeeze), blur / squeeze, along, alpha, part)
+        trials.append(
+            [
+                replace(b, rows=[Row(stretched(r.path, squeeze), r.plants) for r in b.rows])
+                for b in blocks
+            ]
+        )
+        if not trials[0] or runs_along(trials[-1], along):
+            return trials[-1]
+    return trials[0]
+
+
+def runs_along(blocks: list[Block], direction: float) -> bool:
+    """Whether the rows of any of them do, roughly."""
+    doubled = [sum((row.path[-1] - row.path[0]) ** 2 for row in each.rows) for each in blocks]
+    return bool((np.abs(axial_difference(np.angle(doubled, True) / 2, direction)) <= _ABOUT).any())
+
+
+def _blocks(
+    places: np.ndarray, blur: float, along: float | None, alpha: float, progress: Progress
+) -> list[Block]:
+    """Each course in turn takes its plants from the points that are left."""
     finder, free = Finder(places), np.ones(len(places), bool)
     offered = [c for c in find_courses(finder, stage(progress, 0, 0.3)) if c.step > 2 * blur]
     courses = []

@@ -86,8 +86,16 @@ def find_courses(finder: Finder, progress: Progress) -> list[Course]:
         offering(start / len(patches))
         steps[start : start + _AT_ONCE] = _commonest(offsets[patches[start : start + _AT_ONCE]])
     centres = places[patches].mean(axis=1)
+    # A point in a corner of the field may be in no patch. It goes with the nearest.
+    lone = np.flatnonzero(np.bincount(patches.ravel(), minlength=len(places)) == 0)
+    home = Finder(centres).nearest(places[lone])[1]
     return [
-        Course(centres[own], steps[own, which], np.unique(patches[own]), steps.size)
+        Course(
+            centres[own],
+            steps[own, which],
+            np.union1d(patches[own], lone[np.isin(home, own)]),
+            steps.size,
+        )
         for own, which in _agreeing(centres, steps)
     ]
 

@@ -7,7 +7,7 @@ import qgis.core
 from pointrose.tests.algorithms.desktop import driving
 from pointrose.tests.algorithms.desktop.driving import FOLDER, iface, pause, project, wait
 from qgis.core import QgsApplication, QgsVectorLayer
-from qgis.PyQt.QtWidgets import QComboBox
+from qgis.PyQt.QtWidgets import QComboBox, QPushButton
 
 
 def run_dialog(name, **parameters):
@@ -18,6 +18,9 @@ def run_dialog(name, **parameters):
     dialog = driving.Dialog(f"pointrose:{name}", parameters)
     pause(0.2)
     dialog.window.grab().save(str(FOLDER / f"{name}-dialog.png"))
+    wrappers = dialog.window.mainWidget().wrappers.items()
+    shown = (w.parameterDefinition() for _, w in wrappers if w.wrappedWidget().isVisible())
+    listed = [each.name() for each in shown if each.isDestination()]
     in_background = dialog.start().outcome is None
     ok = dialog.finish()
     pause(0.1)  # the canvas learns of new layers between events
@@ -30,8 +33,29 @@ def run_dialog(name, **parameters):
     seen = all(canvas.extent().contains(a.extent()) for a in added if a.name().startswith("Guides"))
     nodes = [project.layerTreeRoot().findLayer(a.id()) for a in added]
     unlisted = [node.customProperty("legend/title-style") == "hidden" for node in nodes]
-    facts = {"layers": layers, "in view": seen, "unlisted": unlisted}
+    facts = {"layers": layers, "in view": seen, "unlisted": unlisted, "listed": listed}
+    facts["groups"] = sorted({node.parent().name() for node in nodes})
+    facts["messages"] = [
+        (item.title(), item.text(), [button.text() for button in item.findChildren(QPushButton)])
+        for item in iface.messageBar().items()
+    ]
     return added, {"ok": ok, "background": in_background, **facts}
+
+
+def reruns(site):
+    """The groups, and which are on, after a run, its repeat, one that reads it, and one beside."""
+    states, few = [], {**site, "REPLICATES": 0}
+
+    def run(name, **parameters):
+        added = run_dialog(name, **{**few, **parameters})[0]
+        states.append({g.name(): g.isVisible() for g in project.layerTreeRoot().findGroups()})
+        return added
+
+    run("spectralanalysis")
+    run("spectralanalysis", FOLDER=str(FOLDER / "saved"))
+    run("spectralanalysis", FOLDER=str(FOLDER / "saved"), ROSE_PLACE=3)
+    run("sadie", INPUT=run("quadratcounts")[0])
+    return states
 
 
 def tables_offered(trees):
@@ -81,9 +105,13 @@ def drive():
     files = {"OUTPUT": str(FOLDER / "belt.gpkg"), "TRANSECT": line, "CELL_SIZE": 2, "WIDTH": 40}
     processing.run("pointrose:quadratcounts", {**site, **files})
     processing.run("pointrose:quadratcounts", {**site, "COUNTS": str(FOLDER / "counts.tif")})
+    adults = {"STUDY_AREA": area, "N_POINTS": 20, "OUTPUT": str(FOLDER / "adults.gpkg")}
+    processing.run("pointrose:simulatepattern", adults)
     belt = {"INPUT": files["OUTPUT"], "FIELD": "count"}
     runs = {
-        **dict.fromkeys(["finddirection", "directionmap"], site),
+        **dict.fromkeys(["finddirection", "directionmap", "tracelines"], site),
+        "testdirection": {**site, "BEARING": 60},
+        "whichside": {**site, "SOURCES": adults["OUTPUT"]},
         **dict.fromkeys(["angularwavelet", "directionalscalogram", "spectralanalysis"], site),
         **dict.fromkeys(["scalewisevariance", "quadratcounts", "gridvariance"], site),
         "dispersalmodel": {**site, "MODEL": 1},
@@ -94,9 +122,16 @@ def drive():
         "pairedquadratfrequency": {"RASTER": str(FOLDER / "counts.tif")},
     }
     for name, parameters in runs.items():
-        added, results[name] = run_dialog(name, **parameters)
+        few = {} if name == "finddirection" else {"REPLICATES": 19}
+        added, results[name] = run_dialog(name, **parameters, **few)
         project.removeMapLayers([layer.id() for layer in added])
-    return {**results, "offered": tables_offered(trees), "batch": run_batch(trees)}
+        project.layerTreeRoot().removeChildrenGroupWithoutLayers()
+    return {
+        **results,
+        "reruns": reruns(site),
+        "offered": tables_offered(trees),
+        "batch": run_batch(trees),
+    }
 
 
 driving.start(drive)

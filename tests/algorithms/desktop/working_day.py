@@ -89,6 +89,8 @@ def inputs_of(algorithm, layers):
         return {"INPUT": layers["belt"], "FIELD": "a", **FEW}
     if algorithm.name() == "pairedquadratfrequency":
         return {"RASTER": layers["mosaic"], **FEW}
+    site.update({"BEARING": 90} if takes("BEARING") else {})
+    site.update({"SOURCES": layers["belt"]} if takes("SOURCES") else {})
     return {"INPUT": layers["trees"], **site, **FEW} if takes("INPUT") else site
 
 

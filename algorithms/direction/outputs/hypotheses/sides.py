@@ -16,6 +16,8 @@ from ..groups import Estimate, error_of
 from ..roses import Rose
 from ..search import words
 
+_STEEP = 2.5  # one side's density over the other's. Uneven sources alone can give less.
+
 
 def write_numbers(job: Job, result: SideResult, dial: Dial) -> None:
     bearing, (low, high) = dial.bearing(result.direction), result.distance_interval
@@ -115,7 +117,7 @@ def _how_attached(result: SideResult) -> list[str]:
 def _slope(result: SideResult, dial: Dial) -> list[str]:
     times, towards = result.slope
     rise = f"Density also rises towards the {dial.side_in_words(towards)} of the study area."
-    return [f"{rise} That was allowed for, and is not counted as a side."] * (times > 1)
+    return [f"{rise} That was allowed for, and is not counted as a side."] * (times > _STEEP)
 
 
 def _has_one(result: SideResult) -> bool:

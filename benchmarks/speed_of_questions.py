@@ -1,0 +1,51 @@
+"""The speed of tracing lines, of testing a direction and of finding a side."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+from pointrose.core import direction, hypotheses, tracing
+
+from .hypotheses import REFERENCES, clumps_along
+from .misleading import SQUARE
+from .orchards import planted, straight
+from .sides import Design
+from .study import Timing, seconds
+
+
+def orchard() -> Iterator[Timing]:
+    rng, times = np.random.default_rng(0), []
+    for count in 1000, 100_000, 1_000_000:  # the first only loads what is needed
+        field = planted(straight(1.5, True, rng, np.sqrt(count * 1.5 / 0.84)), rng)
+        times.append(seconds(partial(tracing.trace_lines, field.points), 1, warm=False))
+    label = "Trace rows and lines, an orchard with strays: 1,000,000 points / 100,000"
+    yield Timing(label, times[2], times[1], "≤ 13, under 2 GB")
+
+
+def alignments() -> Iterator[Timing]:
+    rng = np.random.default_rng(0)
+    _, few, many = (
+        seconds(partial(tracing.trace_lines, SQUARE.sample(count, rng), SQUARE), 1, warm=False)
+        for count in (100, 2500, 25_000)
+    )
+    yield Timing("The same, uniform points with no rows: 25,000 / 2,500", many, few, "")
+
+
+def against_the_search() -> Iterator[Timing]:
+    rng = np.random.default_rng(0)
+    reference = REFERENCES["curved lines"](rng)
+    clumps, (recruits, sources) = clumps_along(reference, 0, rng), Design().make(rng, np.zeros(2))
+    many = np.vstack([clumps_along(reference, 0, rng) for _ in range(10)])
+    crowd = np.vstack([recruits + rng.normal(0, 0.02, recruits.shape) for _ in range(10)])
+    follow = partial(hypotheses.direction_against, reference=reference)
+    side = partial(hypotheses.which_side, sources=sources)
+    cases = {"Test a direction": (follow, clumps, many), "Which side?": (side, recruits, crowd)}
+    for name, (method, *patterns) in cases.items():
+        for points in patterns:
+            own, search = (
+                seconds(partial(each, points, SQUARE), 1)
+                for each in (method, direction.find_direction)
+            )
+            yield Timing(f"{name} / Find direction, on {len(points):,} points", own, search, "≤ 2")

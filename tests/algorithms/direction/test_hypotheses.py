@@ -1,0 +1,127 @@
+import numpy as np
+import pytest
+from pointrose.algorithms.reading.globe import Crs, transform
+from pointrose.algorithms.writing.palette import SIGNIFICANT
+from pointrose.benchmarks.hypotheses import clumps_along
+from pointrose.core.hypotheses import Along, Centres
+from pointrose.tests.algorithms.layers import (
+    drawn_direction,
+    layer_of,
+    painted,
+    point_layer,
+    polygon_layer,
+    table_layer,
+    write_raster,
+)
+from qgis.core import QgsCoordinateTransformContext, QgsProcessingException
+from shapely.geometry import box
+
+FEW = {"REPLICATES": 19}
+ALL = "ROSE GUIDES SUMMARY REPORT"
+# At this place in UTM zone 33, grid north is 5.6 degrees clockwise from true north.
+UTM, CORNER, CONVERGENCE = "EPSG:32633", np.array([727_000, 7_780_000]), 5.63
+
+
+def in_degrees(points):
+    return transform(points, Crs(UTM), Crs("EPSG:4326"), QgsCoordinateTransformContext())
+
+
+@pytest.mark.parametrize(
+    ("bearing", "offset", "words"),
+    [(60, 0, "along azimuth 60°"), (330, 90, "across azimuth 330°"), (20, 40, "clockwise of it")],
+)
+def test_one_azimuth(run, rng, bearing, offset, words):
+    trees = point_layer(100 * clumps_along(Along(30), 0, rng))
+    out = run("testdirection", ALL, INPUT=trees, BEARING=bearing, **FEW)
+    assert out["SIGNIFICANT"]
+    assert abs(out["OFFSET"]) == pytest.approx(offset, abs=6)
+    assert out["OFFSET_LOW"] < out["OFFSET"] < out["OFFSET_HIGH"]
+    assert out["RELATION"] == {0: "along", 90: "across", 40: "oblique"}[offset]
+    assert out["VERDICT"].startswith("Clumps are stretched")
+    assert words in out["VERDICT"]
+    assert "anticlockwise" not in out["VERDICT"]
+    drawn = drawn_direction(out.layer("ROSE"), SIGNIFICANT)
+    assert abs((drawn + offset) % 180 - 90) < 10
+
+
+def test_centres_from_a_table(run, rng):
+    trees = point_layer(100 * clumps_along(Centres(np.array([(0.5, 0.5)])), 0, rng))
+    out = run("testdirection", ALL, INPUT=trees, CENTRES=table_layer(x=[50.0], y=[50.0]), **FEW)
+    assert "away from the centre" in out["VERDICT"]
+    assert "better than one straight axis" in out["VERDICT"]
+    assert out["BEATS_STRAIGHT"]
+
+
+def test_every_reference_agrees_on_true_north_across_crss(run, rng, tmp_path):
+    trees = point_layer(CORNER + 1000 * clumps_along(Along(90), 0, rng), UTM)
+    (a, b), (c, d) = in_degrees(CORNER + np.array([(500, -500), (500, 1500.0)]))
+    road = layer_of("LineString", [f"LineString ({a} {b}, {c} {d})", None], "EPSG:4326")
+    # These wrap at 360, and have flat and missing cells.
+    azimuths = rng.choice(
+        [CONVERGENCE, CONVERGENCE + 180, -1, np.nan], (40, 40), p=[0.4, 0.4, 0.1, 0.1]
+    )
+    wind = write_raster(tmp_path / "wind.tif", azimuths, (0.002, 0.001), (a - 0.04, b), "EPSG:4326")
+    references = {"LINES": road}, {"BEARING": CONVERGENCE}, {"BEARINGS": wind}
+    line, one, field = (run("testdirection", INPUT=trees, **each, **FEW) for each in references)
+    assert one["OFFSET"] == pytest.approx(line["OFFSET"], abs=1)
+    assert field["OFFSET"] == pytest.approx(line["OFFSET"], abs=2)
+    assert "where the reference has no direction" in field.warnings
+    assert "1 feature with no line" in line.warnings
+    assert "no better than one straight axis" in line["VERDICT"]
+    assert not line["BEATS_STRAIGHT"]
+
+
+def test_references_that_cannot_be_used(run, site, tmp_path):
+    heights = write_raster(tmp_path / "dem.tif", np.full((4, 4), 812.0), (25, 25))
+    for given, words in [
+        ({}, "no direction to test"),
+        ({"BEARING": 0, "BEARINGS": heights}, "Only one direction"),
+        ({"BEARINGS": heights}, "cannot be azimuths"),
+    ]:
+        with pytest.raises(QgsProcessingException, match=words):
+            run("testdirection", **site, **given)
+    radians = write_raster(tmp_path / "radians.tif", np.eye(4) * 3, (25, 25))
+    assert "radians" in run("testdirection", **site, BEARINGS=radians, REPLICATES=0).warnings
+
+
+def test_soho_follows_its_streets_and_crowds_along_them(run, shared):
+    known = shared / "data" / "known"
+    given = {"INPUT": str(known / "soho.csv"), "LINES": str(known / "soho_streets.geojson")}
+    out = run("testdirection", **given, **FEW)
+    assert (out["RELATION"], out["BEATS_STRAIGHT"], out["CROWDING"]) == ("along", True, True)
+    assert "crowd near the lines" in out["VERDICT"]
+
+
+def seedlings(rng, adults, shift):
+    return np.repeat(adults, 10, axis=0) + rng.normal(shift, 2, (10 * len(adults), 2))
+
+
+def test_seedlings_lie_to_the_south_west_of_adults_in_another_crs(run, rng):
+    adults = CORNER + rng.uniform(10, 90, (30, 2))
+    given = {
+        "INPUT": point_layer(seedlings(rng, adults, (-1.5, -1.5)), UTM),
+        "SOURCES": point_layer(in_degrees(adults), "EPSG:4326"),
+        "STUDY_AREA": polygon_layer(box(*CORNER, *CORNER + 100), crs=UTM),
+    }
+    out = run("whichside", ALL, **given, **FEW)
+    assert out["SIGNIFICANT"]
+    assert out["BEARING"] == pytest.approx(225 + CONVERGENCE, abs=9)
+    assert out["SHIFT_LOW"] < 2.12 < out["SHIFT_HIGH"]
+    assert "m to the south-west of their 30 sources (bearing 2" in out["VERDICT"]
+    bearings = out.column("ROSE", "bearing")
+    assert np.nanmax(bearings) > 330
+    assert np.abs(bearings[out.column("ROSE", "signif") == 1] - 230).max() < 70
+    row, column = painted(out.layer("ROSE"), SIGNIFICANT)
+    assert row.mean() > 250 > column.mean()
+    assert "fit" in out.column("GUIDES", "kind")
+
+
+def test_species_on_opposite_sides_differ_and_one_with_no_side_has_none(run, rng):
+    adults = rng.uniform(10, 90, (20, 2))
+    points = np.vstack([seedlings(rng, adults, shift) for shift in ((0, 2), (0, -2), (0, 0))])
+    young = point_layer(points, species=np.repeat(["ash", "elm", "oak"], 200))
+    out = run("whichside", ALL, INPUT=young, SOURCES=point_layer(adults), GROUP_FIELD="species")
+    assert out.column("SUMMARY", "signif").tolist() == [1, 1, 0]
+    assert out["P_DIFFER"] < 0.001
+    assert out["BEARING"] is None
+    assert "no significant side" in out.column("SUMMARY", "verdict")[2]

@@ -1,0 +1,75 @@
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from pointrose.benchmarks.orchards import LAYOUTS, planted, share_in_right_row, share_near
+from pointrose.benchmarks.tracing import line_of_each
+from pointrose.core.area import study_area
+from pointrose.core.arrays import axial_difference, unit_vectors
+from pointrose.core.inference import MonteCarlo
+from pointrose.core.patterns import hard_core
+from pointrose.core.tracing import trace_lines
+from shapely.geometry import box
+
+ROWS_ONLY = MonteCarlo(0)
+GRID = np.indices((6, 15)).reshape(2, -1).T * (5.0, 3.0)
+
+
+@pytest.mark.parametrize("layout", LAYOUTS)
+def test_plants_get_their_rows_and_the_gaps_are_found(layout, rng):
+    orchard = planted(LAYOUTS[layout](rng, 32), rng)
+    result = trace_lines(orchard.points, test=ROWS_ONLY)
+    traced = line_of_each(result)
+    assert share_in_right_row(orchard.row, traced) > 0.94
+    assert share_near(result.gaps.points, orchard.gaps) > 0.85
+    assert share_near(orchard.gaps, result.gaps.points) > 0.85
+    assert np.mean(traced[orchard.row < 0] >= 0) < 0.35
+    assert len(result.spacings) == 1 + ("blocks" in layout)
+
+
+@settings(max_examples=6)
+@given(st.floats(0, 180), st.floats(0.01, 1000), st.integers(0, 99))
+def test_rows_are_numbered_across_the_field_at_any_angle_size_and_order(angle, size, seed):
+    order = np.random.default_rng(seed).permutation(len(GRID))
+    points = 5e5 + size * GRID[order] @ unit_vectors(angle + np.array([0, 90]))
+    result = trace_lines(points, test=ROWS_ONLY)
+    back = np.argsort(order[result.pattern.rows])
+    line, place = result.line[back].reshape(6, 15), result.order[back].reshape(6, 15)
+    assert (np.abs(np.diff(line, axis=0)) == 1).all()
+    assert (np.diff(line, axis=1) == 0).all()
+    assert (np.abs(np.diff(place, axis=1)) == 1).all()
+    assert abs(axial_difference(result.lines[0].direction, angle + 90)) < 0.1
+    assert result.lines[0].step == pytest.approx(3 * size, 0.01)
+    assert result.spacings[0] == pytest.approx(5 * size, 0.01)
+
+
+def test_a_gap_takes_a_place_and_a_pond_is_no_gap():
+    kept = np.delete(GRID, [20, 21, 50], axis=0)
+    result = trace_lines(kept, test=ROWS_ONLY)
+    assert np.allclose(sorted(result.gaps.points.tolist()), GRID[[20, 21, 50]], atol=0.05)
+    assert sorted(line.survival for line in result.lines)[:3] == [13 / 15, 14 / 15, 1]
+    assert result.order.max() == 15
+    pond = study_area(box(-2, -2, 27, 44).difference(box(4, 14, 6, 19)))
+    assert np.allclose(trace_lines(kept, pond, test=ROWS_ONLY).gaps.points, GRID[[50]], atol=0.05)
+
+
+def test_other_rows_of_a_grid_can_be_asked_for():
+    result = trace_lines(GRID, along=10, test=ROWS_ONLY)
+    assert len(result.lines) == 15
+    assert abs(axial_difference(result.profile.direction, 0)) < 0.1
+
+
+def test_points_that_only_keep_apart_are_no_rows(square, rng):
+    for _ in range(3):
+        assert not trace_lines(
+            hard_core(square, 500, rng, distance=0.03), square, test=ROWS_ONLY
+        ).lines
+
+
+def test_the_wind_farms(shared):
+    def traced(name):
+        path = shared / "data" / "known" / f"{name}.csv"
+        return trace_lines(np.loadtxt(path, delimiter=",", skiprows=1)).lines
+
+    assert [line.count for line in traced("horns_rev")] == [10] * 8
+    assert [line.count for line in traced("middelgrunden")] == [20]
