@@ -31,10 +31,13 @@ class Design:
     background: float = 0.0  # the share of the recruits that owe nothing to the sources
     rise: float = 1.0  # the density at the east edge over that at the west
     litter: int = 1  # recruits that land together
+    hump: bool = False  # whether the background lies in one broad patch
+    outside: bool = False  # whether the sources stand in a line just west of the area
     at: tuple[float, float] | None = None  # of a single source
 
     def make(self, rng: np.random.Generator, shift: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         sources = np.array([self.at]) if self.at else self.area.sample(self.sources, rng)
+        sources = sources * (0, 1) - (0.03, 0) if self.outside else sources
         shares = rng.exponential(size=len(sources)) if self.uneven else np.ones(len(sources))
 
         def recruits(count: int) -> np.ndarray:
@@ -45,6 +48,7 @@ class Design:
             points = rng.choice(sources, count, p=shares / shares.sum()) + shift + steps
             anywhere = rng.random(count) < self.background
             points[anywhere] = self.area.sample(anywhere.sum(), rng)
+            points = rng.normal((0.35, 0.5), 0.18, points.shape) if self.hump else points
             points = np.repeat(points, self.litter, axis=0)[:count]
             return points + (self.litter > 1) * rng.normal(0, self.spread / 5, points.shape)
 
@@ -68,6 +72,8 @@ DESIGNS = {
     "one source near an edge, long tails": Design(spread=0.1, long_tails=True, at=(0.05, 0.3)),
     "one source, background and slope": Design(spread=0.1, background=0.5, rise=5, at=(0.5, 0.5)),
     "one source, litters of five": Design(spread=0.1, litter=5, at=(0.5, 0.5)),
+    "sources outside, long tails": Design(sources=20, spread=0.12, long_tails=True, outside=True),
+    "no tie to the sources, one patch": Design(background=1, hump=True),
     "no tie to the sources, a slope": Design(background=1, rise=5),
 }
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from functools import partial
+from typing import Any
 
 import numpy as np
 from pointrose.core import direction, hypotheses, tracing
@@ -41,7 +42,10 @@ def against_the_search() -> Iterator[Timing]:
     crowd = np.vstack([recruits + rng.normal(0, 0.02, recruits.shape) for _ in range(10)])
     follow = partial(hypotheses.direction_against, reference=reference)
     side = partial(hypotheses.which_side, sources=sources)
-    cases = {"Test a direction": (follow, clumps, many), "Which side?": (side, recruits, crowd)}
+    cases: dict[str, tuple[Any, ...]] = {
+        "Test a direction": (follow, clumps, many),
+        "Which side?": (side, recruits, crowd),
+    }
     for name, (method, *patterns) in cases.items():
         for points in patterns:
             own, search = (

@@ -106,6 +106,7 @@ def _present(job: Job, result: core.hypotheses.FollowingResult, dial: Dial) -> N
         job, own.rose_of(job, result, dial), dial, "The reference points to the top"
     )
     writing.guides.write(job, dial.frame)
-    if report := outputs.shared.conclude(job, own.verdict(job, result, dial)):
+    band = outputs.shared.band_of(job, result.pattern, dial)
+    if report := outputs.shared.conclude(job, own.verdict(job, result, dial), band.opening):
         outputs.hypotheses.following_report.fill(job, report, result, dial)
         report.write()

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
+from typing import Callable
 
 import numpy as np
 
@@ -31,14 +33,18 @@ from ..inference.envelope import critical_value
 from ..inference.monte_carlo import MonteCarlo, Stream, p_value
 from ..limits import MIN_POINTS
 from ..nulls.choice import NullModel, NullSummary, point_null
+from ..nulls.clusters import ClusterModel
 from ..nulls.rounding import Precision, unround
 from ..progress import Progress, announce, named_stages, silent
 from .crowding import Crowding, crowding_near
+from .planting import Planting
 from .references import Along, Reference, Turns
 from .scores import Scorer, p_of_lines
 
+_SAMPLE = 5000
 _TOGETHER = 4  # replicates at a time
 _BYTES_PER_POINT = 350
+_STRAIGHT = 5.0  # degrees. A reference that turns less among the points is as good as one axis.
 
 
 @dataclass(frozen=True)
@@ -46,7 +52,9 @@ class Straight:
     """The one straight axis that a reference is compared with."""
 
     direction: float
-    p_better: float  # small if the reference fits better, and near 1 if the straight axis does
+    # Small if the reference fits better, and near 1 if the straight axis does. NaN if it is itself
+    # nearly straight.
+    p_better: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,7 +68,7 @@ class FollowingResult:
     profile
         The rose, and the p-value. That is the comparison's if one straight axis fits better.
     straight
-        None for a reference that is itself straight, and where nothing was found.
+        None for one azimuth, and where nothing was found.
     lines
         Any long lines at many angles. Each then counts once in the p-value.
     radii, scores, limit
@@ -134,42 +142,48 @@ def direction_against(
     scorer = Scorer(
         RingScan.of(area, radii, len(steady)), crosses, Turns.of(reference, area, len(steady))
     )
-    scores = scorer(steady)
-    strengths, p, limit, others = scorer.strengths(scores), np.nan, np.nan, []
-    null = crowding = None
+    scores, planting = scorer(steady), Planting.of(steady, area, nearest, farthest, test.alpha)
+    axis, turning = _run_of(reference, steady)
+    # A grid has the same axes everywhere, and they cancel in the axis of its pairs.
+    gridded = planting if turning <= _STRAIGHT else None
+    measure = gridded.height if gridded else scorer.highest
+    p, limit, others, null, crowding = np.nan, np.nan, [], None, None
     if test.replicates:
         announce(progress, "Fitting the null model")
         model, _ = point_null(steady, area, NullModel.ISOTROPIC, rng, step["fit"])
         null = NullSummary(NullModel.ISOTROPIC, model.describe(), model.simulate(rng))
         announce(progress, f"Comparing with {test.replicates} patterns that have no direction")
-
-        def highest(others: list[np.ndarray]) -> np.ndarray:
-            return scorer.strengths(np.array(others)).max(axis=1)
-
+        own = measure(steady)
         others = test.run_until_plain(
-            partial(scorer.of_replicates, model),
+            partial(_of_replicates, measure, model),
             _TOGETHER,
-            lambda others: float(p_value(strengths.max(), highest(others))),
+            lambda others: float(p_value(own, np.array(others))),
             step["null"],
             _BYTES_PER_POINT * len(steady),
         )
-        p = float(p_value(strengths.max(), highest(others)))
-        limit = float(np.sqrt(max(critical_value(highest(others), test.alpha), 0)))
+        p = float(p_value(own, np.array(others)))
+        if not gridded:
+            limit = float(np.sqrt(max(critical_value(np.array(others), test.alpha), 0)))
         crowding = crowding_near(reference, steady, area, model, test.alpha, rng)
 
     announce(progress, "Describing the result")
     distances = nearest, max(min(farthest, area.size / 2), 2 * nearest)
-    contest = Contest(steady, area, distances, test.alpha, zeros=reference.at(steady))
-    best, straight = int(strengths.argmax()), None
-    fitted = _model_for(contest, scores[best], scorer.distances(best), p <= test.alpha)
+    contest = Contest(steady, area, distances, test.alpha, turn=scorer.turns)
+    best, lines, straight = int(scorer.strengths(scores).argmax()), None, None
+    if gridded:
+        fitted = _nearest_first(gridded.seen_from(axis))
+    else:
+        fitted = _model_for(contest, scores[best], scorer.distances(best), p <= test.alpha)
+        seen = fitted[0].form is Form.LINES
+        if p <= test.alpha and (lines := scattered_lines(steady, area.size, test.alpha, rng, seen)):
+            p = max(p, p_of_lines(lines, reference, rng))
     step["read"](0.6)
-    lines, seen = None, fitted[0].form is Form.LINES
-    if p <= test.alpha and (lines := scattered_lines(steady, area.size, test.alpha, rng, seen)):
-        p = max(p, p_of_lines(lines, reference, rng))
     if p <= test.alpha and not isinstance(reference, Along):
-        straight = _against_one_axis(contest, fitted)
+        straight = Straight(axis, np.nan)
+        if turning > _STRAIGHT:
+            straight = _against_one_axis(contest, scorer.turns, fitted, planting)
         p = max(p, straight.p_better) if straight.p_better >= 1 - test.alpha else p
-    support = Support(float(strengths[best]), p, best, 0, Statistic.BANDS.name)
+    support = Support(float(scorer.strengths(scores)[best]), p, best, 0, Statistic.BANDS.name)
     axes = findings_of([(fitted, support)], p, distances)
     return FollowingResult(
         pattern=pattern,
@@ -188,6 +202,22 @@ def direction_against(
         notes=(*pattern.area.notes, *pattern.notes, *unknown, *tested.notes, *test.notes),
         doubt=tested.doubt,
     )
+
+
+def _of_replicates(
+    measure: Callable[[np.ndarray], float],
+    model: ClusterModel,
+    generators: Sequence[np.random.Generator],
+    progress: Progress,
+) -> list[float]:
+    return [measure(model.simulate(rng)) for rng in generators]
+
+
+def _run_of(reference: Reference, points: np.ndarray) -> tuple[float, float]:
+    """Its mean axis at the points, and its standard deviation about that."""
+    directions = reference.at(points[:_SAMPLE])
+    axis = float(np.angle(np.nansum(np.exp(2j * np.radians(directions))), True) / 2 % 180)
+    return axis, float(np.sqrt(np.nanmean(axial_difference(directions, axis) ** 2)))
 
 
 def _without_reference(pattern: Pattern, reference: Reference) -> list[str]:
@@ -232,7 +262,9 @@ def _nearest_first(model: Model) -> Model:
     return tuple(sorted(model, key=lambda each: abs(float(axial_difference(each.direction, 0)))))
 
 
-def _against_one_axis(contest: Contest, model: Model) -> Straight:
+def _against_one_axis(
+    contest: Contest, turns: Turns, model: Model, planting: Planting | None
+) -> Straight:
     """By how well one axis in each frame foretells the pairs of each block of ground left out."""
     from scipy.special import stdtr
 
@@ -245,7 +277,7 @@ def _against_one_axis(contest: Contest, model: Model) -> Straight:
             min(max(2 * high, BEYOND * low), contest.distances[1]),
         ),
     )
-    straight = replace(turned, zeros=0 * np.asarray(turned.zeros))
+    straight = replace(turned, turn=turns.straightened())
     trust = np.minimum(turned.table.trust, straight.table.trust)
 
     def gains(each: Contest) -> np.ndarray:
@@ -258,6 +290,7 @@ def _against_one_axis(contest: Contest, model: Model) -> Straight:
     lead = gains(turned) - gains(straight)
     error = lead.std(ddof=1) / np.sqrt(len(lead)) + 1e-9
     axis = straight.unclear()[0].direction + 90 * (model[0].form is Form.SPACING)
+    axis = planting.model[0].direction if planting else axis
     return Straight(axis % 180, float(stdtr(len(lead) - 1, -lead.mean() / error)))
 
 

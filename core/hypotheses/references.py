@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Union
 
@@ -120,7 +120,7 @@ Reference = Union[Along, Centres, Lines, Field]
 
 @dataclass(frozen=True, eq=False)
 class Turns:
-    """A reference on a grid, where a replicate can look it up quickly. See `bands.Turn`."""
+    """A reference on a grid, where a replicate can look it up quickly. See `fry.Turn`."""
 
     grid: Grid
     values: np.ndarray
@@ -133,6 +133,10 @@ class Turns:
         return cls(
             grid, np.exp(-2j * np.radians(np.nan_to_num(directions))) * np.isfinite(directions)
         )
+
+    def straightened(self) -> Turns:
+        """With one direction wherever this has any."""
+        return replace(self, values=np.abs(self.values) + 0j)
 
     def __call__(self, places: np.ndarray) -> np.ndarray:
         return self.values[self.grid.cell_of(places)]

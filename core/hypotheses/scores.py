@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -13,8 +12,6 @@ from ..direction.search.crosses import CrossScan
 from ..direction.search.lines import ScatteredLines
 from ..direction.search.rings import STEP, RingScan
 from ..inference.monte_carlo import p_value
-from ..nulls.clusters import ClusterModel
-from ..progress import Progress
 from .references import Reference, Turns
 
 _RUNS = 1, 3, 6  # bands that are pooled
@@ -39,10 +36,8 @@ class Scorer:
             return scores
         return np.r_[scores, measure_crosses(self.crosses, points, self.turns).scaled]
 
-    def of_replicates(
-        self, model: ClusterModel, generators: Sequence[np.random.Generator], progress: Progress
-    ) -> list[np.ndarray]:
-        return [self(model.simulate(rng)) for rng in generators]
+    def highest(self, points: np.ndarray) -> float:
+        return float(self.strengths(self(points)).max())
 
     def strengths(self, scores: np.ndarray) -> np.ndarray:
         """On one scale, along the last axis."""

@@ -8,6 +8,8 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import product
+from typing import NamedTuple
 
 import numpy as np
 
@@ -21,7 +23,8 @@ _PRICE = 2.5  # of a cloud in log likelihood, over the log of the number of poin
 _ROUNDS, _STEPS = 12, 5  # the study area is measured once a round
 _SETTLED = 0.02  # a round's gain in log likelihood
 _USUAL_SLOPE = 3.0  # in log density across the area, as a prior's standard deviation
-_PLAIN_SLOPE = 6.0  # squared standard errors
+_STEEPEST = 6.0  # and at most, since a steep enough slope can move any cloud
+_PLAIN_SLOPE = 3.0  # in log likelihood
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,10 +79,9 @@ class Shadow:
         """The mean displacement from a source."""
         return complex(np.average(self.shifts, weights=self.levels))
 
-    def centred(self) -> Shadow:
-        """With no side, and about the same distances."""
-        spreads = np.sqrt(self.spreads**2 + np.abs(self.shifts) ** 2 / 2)
-        return replace(self, shifts=0 * self.shifts, spreads=spreads)
+    @property
+    def spread(self) -> float:
+        return float(np.average(self.spreads, weights=self.levels))
 
     def clouds(self, offsets: np.ndarray) -> np.ndarray:
         """By cloud, place and source: the density that each adds."""
@@ -97,28 +99,46 @@ class Shadow:
         return clouds / density[:, None], density
 
 
+class _Free(NamedTuple):
+    """What a fit may change, beside the clouds' sizes."""
+
+    slope: bool
+    shifts: bool
+
+
 def fit_shadow(scene: Scene, progress: Progress) -> Shadow:
-    """A slope is kept only if it is plain, and no shift or further cloud can stand in for it."""
-    first, second = stages(progress, [1, 1])
-    best = _grown(scene, True, first)
-    slope, covariance = as_pairs(np.array(best.slope)), _covariance(scene, best, True)[-2:, -2:]
-    if slope @ np.linalg.solve(covariance, slope) <= _PLAIN_SLOPE:
-        return _more(scene, _fitted(scene, replace(best, slope=0j), False), False, second)
-    level = _grown(scene, False, second)
-    return best if best.likelihood > level.likelihood + _PLAIN_SLOPE / 2 else level
-
-
-def _grown(scene: Scene, sloping: bool, progress: Progress) -> Shadow:
+    """A slope is kept only if no shift or further cloud can stand in for it."""
     density = len(scene.places) / scene.area.area
     bare = Shadow(np.empty(0, complex), np.empty(0), np.empty(0), density)
-    return _more(scene, _fitted(scene, bare, sloping), sloping, progress)
+    first, second = stages(progress, [2, 1])
+    level = _grown(scene, bare, _Free(slope=False, shifts=True), first)
+    free = _Free(slope=True, shifts=True)
+    sloping = max(
+        _fitted(scene, level, free), _fitted(scene, bare, free), key=lambda each: each.likelihood
+    )
+    if sloping.likelihood < level.likelihood + _PLAIN_SLOPE:
+        return level
+    # The slope may have been standing in for a cloud, or a cloud for it.
+    return (
+        _grown(scene, bare, free, second)
+        if len(sloping.levels) != 1
+        else _grown(scene, sloping, free, second)
+    )
 
 
-def _more(scene: Scene, best: Shadow, sloping: bool, progress: Progress) -> Shadow:
+def fit_without_side(scene: Scene, shadow: Shadow, progress: Progress) -> Shadow:
+    """The best model with the same slope and no shifts."""
+    spreads = np.sqrt(shadow.spreads**2 + np.abs(shadow.shifts) ** 2 / 2)
+    start = replace(shadow, shifts=0 * shadow.shifts, spreads=spreads)
+    return _grown(scene, start, _Free(slope=False, shifts=False), progress)
+
+
+def _grown(scene: Scene, start: Shadow, free: _Free, progress: Progress) -> Shadow:
     """Clouds are added while they pay."""
+    best = _fitted(scene, start, free)
     for done in range(len(best.levels), _MOST_CLOUDS):
         progress(done / _MOST_CLOUDS)
-        trial = _fitted(scene, _with_another(scene, best), sloping)
+        trial = _fitted(scene, _with_another(scene, best, free.shifts), free)
         if trial.likelihood < best.likelihood + _PRICE * np.log(len(scene.places)):
             break
         best = trial
@@ -148,22 +168,24 @@ def _covariance(scene: Scene, shadow: Shadow, sloping: bool) -> np.ndarray:
     return np.linalg.inv(information + np.eye(len(prior))) * np.outer(prior, prior)
 
 
-def _with_another(scene: Scene, shadow: Shadow) -> Shadow:
+def _with_another(scene: Scene, shadow: Shadow, moving: bool) -> Shadow:
     """The new cloud is of the size, and at the side, where it gains most at once."""
     density, count = shadow.shares(scene.offsets)[1], len(scene.places)
     finest = np.quantile(np.abs(scene.offsets[:, 0]), 0.02) + scene.reach / 1000
     trials = []
-    for spread in np.geomspace(min(finest, scene.reach / 8), scene.reach / 3, 7):
-        cloud = Shadow(np.zeros(1, complex), np.array([spread]), np.ones(1), 0, shadow.slope)
+    whole = scene.places.mean() - scene.sources.mean()
+    spreads = np.geomspace(min(finest, scene.reach / 8), scene.reach / 3, 7)
+    for spread, shift in product(spreads, [0j, whole][: 1 + moving]):
+        cloud = Shadow(np.array([shift]), np.array([spread]), np.ones(1), 0, shadow.slope)
         found = _seen(scene, cloud)[0][0] * len(scene.sources)
         added = cloud.clouds(scene.offsets).sum(axis=(0, 2)) * count / max(found, 1e-9)
         for share in 0.1, 0.5:
             gain = np.log(1 - share + share * added / density).sum()
-            trials.append((gain, spread, share, share * count / max(found, 1e-9)))
-    _, spread, share, level = max(trials)
+            trials.append((gain, spread, shift, share, share * count / max(found, 1e-9)))
+    _, spread, shift, share, level = max(trials, key=lambda trial: trial[0])
     levels = np.r_[shadow.levels * (1 - share), level]
     return Shadow(
-        np.r_[shadow.shifts, 0],
+        np.r_[shadow.shifts, shift],
         np.r_[shadow.spreads, spread],
         levels,
         shadow.background * (1 - share),
@@ -183,7 +205,7 @@ def _seen(scene: Scene, shadow: Shadow) -> tuple[np.ndarray, ...]:
     return chance.mean(axis=1), *((weights * term).sum(axis=1) for term in terms)
 
 
-def _fitted(scene: Scene, shadow: Shadow, sloping: bool) -> Shadow:
+def _fitted(scene: Scene, shadow: Shadow, free: _Free) -> Shadow:
     """By the EM algorithm, with each moment matched to what the study area lets be seen of it.
 
     The slope is matched to the places of the background and of the sources, which a shift leaves
@@ -198,15 +220,12 @@ def _fitted(scene: Scene, shadow: Shadow, sloping: bool) -> Shadow:
         for _ in range(_STEPS):
             shares, density = shadow.shares(scene.offsets)
             counts = shares.sum(axis=(1, 2)) + 1e-9
-            offset = (shares * scene.offsets).sum(axis=(1, 2)) / counts
-            scatter = (
-                (shares * np.abs(scene.offsets - offset[:, None, None]) ** 2).sum(axis=(1, 2))
-                / counts
-                / 2
-            )
-            spreads = np.sqrt(scatter / np.maximum(square - np.abs(mean) ** 2 / 2, 0.1))
+            offset = (shares * scene.offsets).sum(axis=(1, 2)) / counts * free.shifts
+            scatter = (shares * np.abs(scene.offsets - offset[:, None, None]) ** 2).sum(axis=(1, 2))
+            seen_scatter = np.maximum(square - free.shifts * np.abs(mean) ** 2 / 2, 0.1)
+            spreads = np.sqrt(scatter / counts / 2 / seen_scatter)
             spreads = spreads.clip(scene.reach / 1000, scene.reach / 2)
-            shifts = offset - spreads * mean
+            shifts = offset - spreads * mean * free.shifts
             shifts = shifts / np.maximum(np.abs(shifts) / scene.reach, 1)
             rest = max(count - counts.sum(), 0.5)
             shadow = Shadow(
@@ -217,14 +236,15 @@ def _fitted(scene: Scene, shadow: Shadow, sloping: bool) -> Shadow:
         if abs(likelihood - last) < _SETTLED:
             break
         last = likelihood
-        if sloping:
+        if free.slope:
             places, weights = scene.ground - middle, chance / chance.sum()
             amounts, means = np.r_[counts, rest], np.r_[source, weights @ places]
             squares = np.r_[source_square, weights @ np.abs(places) ** 2]
             prior = (scene.area.size / _USUAL_SLOPE) ** 2
             pull = -(shares * scene.offsets).sum() - amounts @ means - prior * start.slope
             stiffness = prior + amounts @ (squares - np.abs(means) ** 2) + _between(amounts, means)
-            shadow = replace(shadow, slope=start.slope + pull / stiffness)
+            slope = start.slope + pull / stiffness
+            shadow = replace(shadow, slope=slope / max(abs(slope) * scene.area.size / _STEEPEST, 1))
     return shadow
 
 

@@ -21,12 +21,14 @@ from ..inference.monte_carlo import MonteCarlo, Stream, p_value
 from ..nulls.choice import NullModel, NullSummary
 from ..nulls.rounding import Precision, unround
 from ..progress import Progress, announce, named_stages, silent
-from .shadows import Scene, fit_shadow, shift_covariance
+from .shadows import Scene, fit_shadow, fit_without_side, shift_covariance
 from .turning import Dipoles, Turner
 
-_NEAREST = 12  # sources that may have made a point
+_NEAREST = 12  # sources that a point is seen from, in the test
+_PARENTS = 32  # and that may have made it, in the fit
 _MOST_TESTED, _MOST_FITTED = 20_000, 4000
-_REACH = 1.5  # by default, times the sources' usual spacing
+_REACH = 1.5  # by default, times the sources' spacing or the points' distance from them
+_FARTHEST = 5  # and at most so many times the way across the study area
 _SECTORS, _CLASSES = 16, 3
 _TOGETHER = 4
 _TURNED = "each point turned at random round the source that it may have come from"
@@ -44,6 +46,9 @@ class SideResult:
     attached
         The share of the points that cluster round the sources. If it is 0, `shift` is only how
         far the points near a source lie from where they would with no side.
+    tight
+        Whether their clouds are narrow enough, beside the sources' spacing, to be told from patches
+        that have nothing to do with the sources.
     slope
         How many times denser one side of the area is than the other, or 1, and the direction in
         which density rises. It was allowed for.
@@ -55,6 +60,8 @@ class SideResult:
         By distance from the sources, the evidence for a side, and the level that is significant.
     offsets
         Of the points within the last limit, from their nearest source.
+    reach
+        The greatest displacement that was sought.
     """
 
     pattern: Pattern
@@ -62,6 +69,7 @@ class SideResult:
     shift: np.ndarray
     covariance: np.ndarray
     attached: float
+    tight: bool
     slope: tuple[float, float]
     profile: Profile
     limits: np.ndarray
@@ -69,6 +77,7 @@ class SideResult:
     scores: np.ndarray
     limit: float
     offsets: np.ndarray
+    reach: float
     null: NullSummary | None
     replicates: int
     notes: tuple[str, ...]
@@ -135,19 +144,23 @@ def which_side(
         pattern = pattern_in(points, _hull_with(pattern, parents, reach), intensity=intensity)
     tested, area, finder = unround(pattern, precision, rng), pattern.area, Finder(parents)
     places, own_notes = _to_test(as_complex(tested.points), finder, reach)
-    step = named_stages(progress, fit=30, null=test.replicates + _PILOTS)
+    step = named_stages(progress, fit=30, refit=10, null=test.replicates + _PILOTS)
 
     announce(progress, "Fitting the clouds round the sources")
-    offsets = places[:, None] - parents[finder.several(places, _NEAREST)]
+    offsets = places[:, None] - parents[finder.several(places, _PARENTS)]
     scene = Scene(places[:_MOST_FITTED], offsets[:_MOST_FITTED], parents, area, reach)
     shadow = fit_shadow(scene, step["fit"])
+    centred = fit_without_side(scene, shadow, step["refit"])
     whole = Scene(places, offsets, parents, area, reach)
-    turner, sided = (Turner.of(whole, finder, each, rng) for each in (shadow.centred(), shadow))
+    turner, sided = (Turner.of(whole, finder, each, rng) for each in (centred, shadow))
 
     announce(progress, f"Comparing with {test.replicates} patterns that have no side")
     pilots = [turner.simulate(rng) for _ in range(_PILOTS)]
-    dipoles = Dipoles.of(finder, _NEAREST, shadow.centred(), reach, pilots)
-    clumping = dipoles.clumping(places, [sided.simulate(rng) for _ in range(_PILOTS)])
+    dipoles = Dipoles.of(finder, _NEAREST, centred, reach, pilots)
+    # Clouds that are wider than the sources' spacing may only be imitating a patch of good ground.
+    tight = len(shadow.levels) > 0 and shadow.spread < area.size / np.sqrt(len(parents)) / 2
+    alike = [sided.simulate(rng) for _ in range(_PILOTS)] if tight else pilots[1:]
+    clumping = dipoles.clumping(places, alike)
     own, p, limit = dipoles.scores(places) / clumping, np.nan, np.nan
     others = test.run_until_plain(
         partial(_highest, turner, dipoles),
@@ -177,6 +190,7 @@ def which_side(
         shift=as_pairs(np.array(shift)),
         covariance=covariance,
         attached=attached,
+        tight=bool(tight),
         slope=(float(np.exp(across)), float(np.angle(shadow.slope, True) % 360)),
         profile=_rose(finder, [places, *pilots], limits, peak, test.alpha),
         limits=limits,
@@ -184,6 +198,7 @@ def which_side(
         scores=np.sqrt(own),
         limit=float(np.sqrt(limit)),
         offsets=as_pairs(offsets[np.abs(offsets[:, 0]) <= limits[-1], 0]),
+        reach=reach,
         null=NullSummary(NullModel.ISOTROPIC, _TURNED, as_pairs(pilots[0])) if others else None,
         replicates=len(others),
         notes=(*area.notes, *pattern.notes, *notes, *own_notes, *tested.notes, *test.notes),
@@ -208,7 +223,10 @@ def _within_reach(
     away = Finder(as_complex(pattern.points)).nearest(known)[0]
     inside = area.covers(as_pairs(known))
     across = float(np.hypot(*np.ptp(area.edges[:, :2], axis=0)))
-    reach = reach or min(_REACH * area.size / np.sqrt(max(inside.sum(), 1)), 1.5 * across)
+    if reach is None:
+        usual = np.quantile(Finder(known).nearest(as_complex(pattern.points))[0], 0.9)
+        spacing = area.size / np.sqrt(max(inside.sum(), 1))
+        reach = float(min(_REACH * max(spacing, usual), _FARTHEST * across))
     require(
         away.min() <= reach,
         f"No point lies within {plainly(reach)} of a source: the nearest is {plainly(away.min())} "

@@ -109,6 +109,8 @@ class Dipoles:
 
         The patterns that are `alike` have the same side as the `places`, but no clumps.
         """
+        if self.block.max() + 1 < _COARSEST:
+            return np.ones(len(self.spreads))
         sums = np.array([self._sums(each)[0] for each in (places, *alike)])
         left = np.array([self._disagreement(each) for each in sums - sums[1:].mean(axis=0)])
         # Those gave their own mean, so they stray from it less than a new pattern does.

@@ -20,6 +20,8 @@ Precision = Union[float, tuple[float, float], None]
 """The step that coordinates were rounded to, or one for x and one for y. None detects it."""
 
 _DOUBTFUL = 0.1  # with this share of its nodes taken and none twice, a grid may be planted
+_OVERFULL = 1.8  # locations to a node
+_HEAPED = 0.2  # steps between neighbours in a heap
 _HARMLESS = 0.02  # a step, over the points' spacing, that is too fine to warn of
 
 
@@ -44,6 +46,8 @@ def unround(
     repeats = len(points) - first.sum()
     if precision is None:
         cell = find_lattice(points[first])
+        if cell is not None and not repeats and _is_too_coarse(points, cell, pattern.area.area):
+            cell = None
     else:
         steps = np.broadcast_to(precision, 2)
         require(steps.min() >= 0, "The coordinate precision cannot be negative.")
@@ -94,12 +98,22 @@ def unround(
     return Unrounded(_spread(points, cell, pattern, rng), source, True, tuple(notes), blur, doubt)
 
 
+def _is_too_coarse(points: np.ndarray, cell: np.ndarray, area: float) -> bool:
+    """Whether points outnumber the nodes and are not heaped on them: it is every other plant's."""
+    from scipy.spatial import cKDTree
+
+    if len(points) * abs(np.linalg.det(cell)) / area < _OVERFULL:
+        return False
+    nearest = cKDTree(points).query(points[:: len(points) // 1000 + 1], [2])[0]
+    return bool(np.median(nearest) > _HEAPED * np.hypot(*cell.T).min())
+
+
 def _is_planted(points: np.ndarray, first: np.ndarray, cell: np.ndarray, area: float) -> bool:
     """Whether the lattice is on the ground. Rounding would put uneven numbers on its nodes."""
     counts = np.diff(np.r_[np.flatnonzero(first), len(points)])
     filled = len(counts) * abs(np.linalg.det(cell)) / area
     once_each = (counts > 1).mean() < 0.01
-    if filled >= 1.8 or not (once_each or _once_in_each_census(counts)):
+    if filled >= _OVERFULL or not (once_each or _once_in_each_census(counts)):
         return False
     return filled > 0.5 or _is_thinned_plantation(points[first], cell, filled)
 
@@ -134,7 +148,9 @@ def _is_thinned_plantation(locations: np.ndarray, cell: np.ndarray, filled: floa
     slanted = abs(cell[0] @ cell[1]) > 0.3 * sides.prod()
     # Along the map's axes, a triangular lattice takes every other node of a finer, oblong one.
     staggered = len(nodes) >= 30 and not (nodes.round().sum(axis=1) % 2).any()
-    return bool(staggered or (filled > 0.1 and (slanted or (crowded and not decimal))))
+    # An avenue fills little of its study area, but most of the nodes beside each tree.
+    dense = filled > 0.1 or 2 * beside > len(nodes) / 2
+    return bool(staggered or (dense and (slanted or (crowded and not decimal))))
 
 
 def _rounding_explains_repeats(points: np.ndarray, first: np.ndarray, cell: np.ndarray) -> bool:

@@ -13,17 +13,19 @@ from ..arrays import as_complex, as_pairs, axial_difference
 from ..direction.describe.steps import step_of
 from ..direction.outline import round_a_line
 from ..direction.verdict import Peak, Profile
+from ..finder import Finder
 from ..inference.monte_carlo import MonteCarlo, Stream
 from ..nulls.choice import NullSummary
 from ..nulls.rounding import Precision, Unrounded, unround
 from ..progress import Progress, announce, silent, stage
 from .alignments.lines import Alignment, Alignments, find_alignments
 from .alignments.segments import FEWEST
-from .preference import WITHIN_A_SET, Preference, preference
+from .preference import WITHIN_A_SET, Preference, as_draws, preference
 from .rows.blocks import Block, Row, find_blocks, runs_along
 
 _THIN = 10.0  # a cloud that is so many times as long as wide is itself a line, and has no hull
 _PETALS = 18
+_ON_A_ROW = 0.25  # steps to each side
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,7 +89,8 @@ class TraceResult:
     Attributes
     ----------
     lines
-        Rows block by block and from left to right, and then alignments, the surest first.
+        Rows, and then alignments, each block or set from left to right. Alignments of no set come
+        last, the surest first.
     line, order
         By point of `pattern`: its line and its place along that, both from 1, or 0 for none.
     spacings
@@ -150,17 +153,20 @@ def trace_lines(
     lines = [_of_row(*each, origin, count) for each, count in zip(rows, missing)]
 
     announce(progress, "Looking for alignments")
-    rest = np.random.default_rng(0).permutation(np.unique(tested.source[line == 0]))
+    rest = np.random.default_rng(0).permutation(
+        np.unique(tested.source[(line == 0) & ~_on_rows(pattern.points, line, lines)])
+    )
     too_many, found, preferred = _too_many(len(rest), blocks, test), None, None
     if test.replicates and len(rest) >= FEWEST and not too_many:
         found = find_alignments(tested.points[rest], pattern.area, test, stage(progress, 0.4, 1))
         members = [rest[each.members] for each in found.lines]
-        own, place = _numbers(members, len(tested.points))[:, tested.source]
-        line, order = np.where(own, own + len(rows), line), np.where(own, place, order)
         straight = [_of_alignment(each, tested, m) for each, m in zip(found.lines, members)]
         if len(straight) > 1:
             preferred, straight = _in_sets(straight, len(blocks), pattern.area, test)
-        lines += straight
+        ranks = _across(straight, preferred.axes if preferred else (), len(blocks))
+        own, place = _numbers([members[i] for i in ranks], len(tested.points))[:, tested.source]
+        line, order = np.where(own, own + len(rows), line), np.where(own, place, order)
+        lines += [straight[i] for i in ranks]
 
     return TraceResult(
         pattern=pattern,
@@ -193,6 +199,18 @@ def _numbers(members: list[np.ndarray], count: int) -> np.ndarray:
     return numbers[:, :-1]
 
 
+def _on_rows(points: np.ndarray, line: np.ndarray, rows: list[Line]) -> np.ndarray:
+    """Which of the points with no line lie on a row all the same, as a second stem does."""
+    near, places = np.zeros(len(points), bool), as_complex(points[line == 0])
+    if rows and len(places):
+        spans = np.concatenate([row.pieces for row in rows])
+        middles = np.concatenate([as_complex(row.path[:-1]) for row in rows]) + spans / 2
+        piece = Finder(middles).nearest(places)[1]
+        offsets = (places - middles[piece]) / spans[piece]
+        near[line == 0] = (np.abs(offsets.real) < 1) & (np.abs(offsets.imag) < _ON_A_ROW)
+    return near
+
+
 def _gaps(rows: list[Row], origin: np.ndarray, area: StudyArea | None) -> Gaps:
     empty = [np.flatnonzero(row.plants < 0) for row in rows]
     places = np.concatenate([[], *(row.path[own] for row, own in zip(rows, empty))])
@@ -215,13 +233,26 @@ def _of_alignment(found: Alignment, tested: Unrounded, members: np.ndarray) -> L
 def _in_sets(
     lines: list[Line], before: int, area: StudyArea, test: MonteCarlo
 ) -> tuple[Preference, list[Line]]:
-    directions, lengths = np.transpose([(line.direction, line.length) for line in lines])
-    found = preference(directions, lengths, area, test.alpha, test.generator(Stream.SECOND_NULL))
+    directions = np.array([line.direction for line in lines])
+    draws = as_draws(as_complex(np.array([line.path for line in lines])))
+    found = preference(*draws, area, test.alpha, test.generator(Stream.SECOND_NULL))
     if not found.axes:
         return found, lines
     turns = np.abs(axial_difference(directions[:, None], np.array(found.axes)))
     sets = (before + 1 + turns.argmin(axis=1)) * (turns.min(axis=1) <= WITHIN_A_SET)
     return found, [replace(line, set=number) for line, number in zip(lines, sets.tolist())]
+
+
+def _across(lines: list[Line], axes: tuple[float, ...], before: int) -> list[int]:
+    """Their order: each set from left to right, and then the rest as they are."""
+
+    def place(line: Line) -> tuple[float, float]:
+        if not line.set:
+            return np.inf, 0
+        way = np.exp(1j * np.radians(90 - (90 - axes[line.set - before - 1]) % 180))
+        return line.set, -float((as_complex(line.path).mean() / way).imag)
+
+    return sorted(range(len(lines)), key=lambda index: place(lines[index]))
 
 
 def _too_many(count: int, blocks: list[Block], test: MonteCarlo) -> list[str]:

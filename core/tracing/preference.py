@@ -15,6 +15,7 @@ WITHIN_A_SET = 20.0  # degrees to each side of its axis
 
 _NARROW = 8.0  # degrees over which a set is pooled
 _APART = 30.0  # the least between two sets
+_BEND = 15.0  # degrees from one piece of a line to the next
 _DRAWS = 999
 _DEGREES = np.arange(180)
 _TRIED = np.arange(0, 180, 10.0)  # the directions in which the room for a line is measured
@@ -24,7 +25,27 @@ _LENGTHS = 8
 @dataclass(frozen=True)
 class Preference:
     axes: tuple[float, ...]  # none, one or two; that with more length first
-    p_value: float
+    p_value: float  # NaN if they are all pieces of one line
+
+
+def as_draws(ends: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The directions and lengths of lines, with those that run on from each other as one.
+
+    `ends` are by line, as complex numbers. The pieces of one bent line are not independent.
+    """
+    from scipy.sparse.csgraph import connected_components
+
+    spans, middles = ends[:, 1] - ends[:, 0], ends.mean(axis=1)
+    gaps = np.abs(ends[:, None, :, None] - ends[None, :, None, :]).min(axis=(2, 3))
+    turns, onward = (
+        np.abs(axial_difference(np.angle(ways * spans.conj()[:, None], True), 0))
+        for ways in (spans, middles - middles[:, None])
+    )
+    near = gaps < np.minimum.outer(np.abs(spans), np.abs(spans)) / 2
+    chain = connected_components(near & (np.maximum(turns, onward) < _BEND), directed=False)[1]
+    doubled = np.zeros(chain.max() + 1, complex)
+    np.add.at(doubled, chain, spans**2 / np.abs(spans))
+    return np.angle(doubled, True) / 2 % 180, np.abs(doubled)
 
 
 def preference(
@@ -35,6 +56,8 @@ def preference(
     rng: np.random.Generator,
 ) -> Preference:
     """Against lines of these lengths that are dropped at random, wherever they fit in the area."""
+    if len(directions) < 2:
+        return Preference((), np.nan)
     own = directions.round().astype(int) % 180
     chances = _room(lengths, area, rng)
     roses = _roses(np.vstack([own, _drawn(chances, rng)]), lengths)

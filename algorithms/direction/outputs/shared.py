@@ -36,6 +36,11 @@ def write_outline(job: Job, pattern: Pattern | None, dial: Dial) -> Band:
     outline = outline_of(pattern.points)
     azimuth = dial.frame.azimuth(outline.direction, dial.centre)[0]
     job.set_numbers(OUTLINE_AZIMUTH=azimuth, OUTLINE_RATIO=outline.ratio)
+    return band_of(job, pattern, dial)
+
+
+def band_of(job: Job, pattern: Pattern, dial: Dial) -> Band:
+    outline = outline_of(pattern.points)
     if job.given("STUDY_AREA") or not outline.clearly_long:
         return Band()
     axis = dial.azimuth_in_words(outline.direction)

@@ -33,10 +33,10 @@ def look_alikes(labels: Sequence[str]) -> list[tuple[str, str]]:
         shorter = (folded[:at] + folded[at + 1 :] for at, c in enumerate(folded) if c.isalpha())
         for key in {folded, *(shorter if len(folded) >= _SHORTEST else ())}:
             shared.setdefault(key, []).append(name)
+    pairs = [pair for names in shared.values() for pair in combinations(names, 2)]
     found = {
         rare: usual
-        for names in shared.values()
-        for usual, rare in combinations(names, 2)
+        for usual, rare in sorted(pairs, key=lambda pair: (counts[pair[0]], pair))
         if rare.casefold() == usual.casefold() or counts[rare] <= _RARE * counts[usual]
     }
     return sorted(found.items())

@@ -16,7 +16,7 @@ from ...arrays import axial_difference, unit_vectors
 from .blocks import axis_of, carrying, margin
 from .ellipses import REAL, Ellipse, change_in, fit_ellipse, top_of
 from .features import Feature, Form, Model
-from .fry import ANGLES, BEYOND, MINOR, OCTAVE, SAMPLE, FryTable, tabulate
+from .fry import ANGLES, BEYOND, MINOR, OCTAVE, SAMPLE, FryTable, Turn, tabulate
 from .ridges import LEAST_APART, Ridges, fit_ridges, smooth_density
 from .steps import step_along
 
@@ -28,18 +28,18 @@ _LONG = 0.2  # of the area's size: a ridge that reaches farther is of lines, and
 
 @dataclass(frozen=True, eq=False)
 class Contest:
-    """Of the pairs of `points` within `distances`. See `tabulate` for `foci` and `zeros`."""
+    """Of the pairs of `points` within `distances`. See `tabulate` for `foci` and `turn`."""
 
     points: np.ndarray
     area: StudyArea
     distances: tuple[float, float]
     alpha: float
     foci: int = 0
-    zeros: np.ndarray | None = None
+    turn: Turn | None = None
 
     @cached_property
     def table(self) -> FryTable:
-        return tabulate(self.points, self.area, self.distances, self.foci, zeros=self.zeros)
+        return tabulate(self.points, self.area, self.distances, self.foci, turn=self.turn)
 
     def table_for(self, feature: Feature) -> FryTable:
         """The whole one if it has been made, and otherwise one of this `feature`'s distances."""
@@ -47,7 +47,7 @@ class Contest:
             return self.table
         (nearest, _), (low, _) = self.distances, feature.distances
         least = nearest if feature.form is Form.SPACING else low
-        return tabulate(self.points, self.area, (least, BEYOND * low), self.foci, zeros=self.zeros)
+        return tabulate(self.points, self.area, (least, BEYOND * low), self.foci, turn=self.turn)
 
     def models(self) -> list[Model]:
         """The best first, and then any of other distances that foretell something more."""
@@ -185,7 +185,7 @@ class Contest:
         if abs(clump.shape[0]) > np.log(_THIN) and not _apart(clump.direction, ridge.axes[0, 0]):
             return self._of_ridges(ridge)
         found = self._stretched(Form.CLUMPS, clump, self.table)
-        if self.foci or self.zeros is not None:
+        if self.foci or self.turn:
             return (found,)
         within = self.distances[0], min(self.distances[1], BEYOND * found.distances[1])
         table = tabulate(self.points, self.area, within, shape=clump.shape[0])

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Callable
 
 import numpy as np
 
@@ -27,6 +28,9 @@ _MOST_OCTAVES = 12
 _JOINING = 0.75
 _NEIGHBOURS = 100  # of a point, in an octave; more are sampled
 _RAY_FOCI = 640
+
+Turn = Callable[[np.ndarray], np.ndarray]
+"""Gives exp(-2i phi) at places, to measure angles from a direction phi there, or 0 to skip one."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -121,13 +125,13 @@ def tabulate(
     distances: tuple[float, float],
     foci: int = 0,
     shape: complex = 0j,
-    zeros: np.ndarray | None = None,
+    turn: Turn | None = None,
 ) -> FryTable:
     """The pairs within these `distances`. `points` must be in random order.
 
     With `foci`, only so many of the first points look for neighbours among them all. Crowding is
     measured with the stretch `shape` undone, since in circles it would exaggerate that stretch.
-    With `zeros`, each point measures angles from a direction of its own, or if that is NaN none.
+    With a `turn`, each pair's angle is measured from the direction at its middle.
     """
     from scipy.spatial import cKDTree
 
@@ -143,8 +147,8 @@ def tabulate(
     counts, unit = np.zeros((block.max() + 2, rings, len(ANGLES))), np.ones(rings)
     for first in range(0, rings, OCTAVE):
         own = slice(first, first + OCTAVE)
-        counts[:, own], unit[own] = _count(points, foci, weights, block, radii[own], zeros)
-    exposure = _exposure(points[: min(foci, _RAY_FOCI)], weights, block, radii, area, zeros)
+        counts[:, own], unit[own] = _count(points, foci, weights, block, radii[own], turn)
+    exposure = _exposure(points[: min(foci, _RAY_FOCI)], weights, block, radii, area, turn)
     exposure[1:] *= ratio(counts[1:].sum(axis=(0, 2)), counts[0].sum(axis=1)).clip(1)[:, None]
     return FryTable(radii, counts, exposure, unit, block)
 
@@ -166,7 +170,7 @@ def _count(
     weights: np.ndarray,
     block: np.ndarray,
     radii: np.ndarray,
-    zeros: np.ndarray | None,
+    turn: Turn | None,
 ) -> tuple[np.ndarray, float]:
     """Some rings' counts, as if all pairs were seen, and their `unit`."""
     from scipy.spatial import cKDTree
@@ -195,10 +199,9 @@ def _count(
 
     unit = float(weight @ weight / weight.sum()) if len(weight) else 1.0
     offsets = as_complex(points[second] - points[first])
-    if zeros is not None:  # each end then sees the pair at an angle of its own
-        first, second = np.r_[first, second], np.r_[second, first]
-        offsets = np.tile(offsets, 2) * np.exp(-1j * np.radians(np.nan_to_num(zeros[first])))
-        weight = np.tile(weight, 2) / 2 * np.isfinite(zeros[first])
+    if turn:
+        turns = turn((points[first] + points[second]) / 2)
+        offsets, weight = offsets * np.exp(0.5j * np.angle(turns)), weight * (turns != 0)
 
     # Each pair is shared among the four cells round it, so that no edge of a cell is felt.
     ring, outward = np.divmod(OCTAVE * np.log2(np.abs(offsets) / radii[0]).clip(-1 / OCTAVE) + 1, 1)
@@ -209,8 +212,8 @@ def _count(
     ends = (first, weight), (first, weight * apart), (second, weight * apart)
     sums = np.zeros((len(ends), np.prod(shape)))
     for step, radial in enumerate((1 - outward, outward)):
-        for turn, angular in enumerate((1 - onward, onward)):
-            cell = ((ring + step) * len(ANGLES) + (angle + turn) % len(ANGLES)).astype(np.intp)
+        for beyond, angular in enumerate((1 - onward, onward)):
+            cell = ((ring + step) * len(ANGLES) + (angle + beyond) % len(ANGLES)).astype(np.intp)
             for total, (end, share) in zip(sums, ends):
                 cells = block[end] * shape[1] * shape[2] + cell
                 total += np.bincount(cells, share * radial * angular, len(total))
@@ -225,7 +228,7 @@ def _exposure(
     block: np.ndarray,
     radii: np.ndarray,
     area: StudyArea,
-    zeros: np.ndarray | None,
+    turn: Turn | None,
 ) -> np.ndarray:
     """The ground in each cell round the foci, by Rosenberg's (2004) rays."""
     limits = np.r_[radii, radii[-1] * 2 ** (1 / OCTAVE)] / 2 ** (0.5 / OCTAVE)
@@ -235,12 +238,11 @@ def _exposure(
         for ring, radius in zip(areas, radii):
             found = area.intensity.at((foci + radius * rays).reshape(-1, 2)).reshape(2, *ring.shape)
             ring[:] = found.sum(axis=0) * (2 ** (1 / OCTAVE) - 2 ** (-1 / OCTAVE)) * radius**2
-    if zeros is not None:
-        own = zeros[: len(foci)]
-        cells = (
-            (np.arange(len(ANGLES))[:, None] + np.nan_to_num(own / ANGLES[1])).round().astype(int)
-        )
-        areas = np.take_along_axis(areas, cells[None] % len(ANGLES), axis=1) * np.isfinite(own)
+    if turn:
+        turns = turn(foci)
+        cells = np.arange(len(ANGLES))[:, None] - np.angle(turns, True) / 2 / ANGLES[1]
+        cells = cells.round().astype(int)[None] % len(ANGLES)
+        areas = np.take_along_axis(areas, cells, axis=1) * (turns != 0)
     member = (block[: len(foci)] == np.arange(block.max() + 1)[:, None]) * weights[: len(foci)]
     parts = np.einsum("bf,raf->bra", member, areas.clip(0), optimize=True)
     return np.concatenate([parts.sum(axis=0, keepdims=True), parts])

@@ -9,21 +9,18 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import cache
-from typing import Callable
 
 import numpy as np
 
 from ... import compiled
 from ...arrays import ratio
+from ..describe.fry import Turn
 from .crosses import CrossScan
 from .rings import Ring, RingScan
 
 _BLOCKS = 12  # the blocks are as large as still leaves about this many with pairs in them
 _CROSS_BLOCKS = 24  # near neighbours make short pairs, so smaller blocks are still apart
 _LEAST_BLOCK = 2.5  # in radii, even if that leaves fewer
-
-Turn = Callable[[np.ndarray], np.ndarray]
-"""Gives exp(-2i phi) at places, to measure angles from a direction phi there, or 0 to skip one."""
 
 
 @dataclass(frozen=True, eq=False)

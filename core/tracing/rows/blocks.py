@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -32,6 +33,11 @@ class Row:
 
     path: np.ndarray
     plants: np.ndarray  # the point at each, or -1
+
+    @cached_property
+    def stride(self) -> int:
+        """The number of places from plant to plant that all its gaps are multiples of."""
+        return int(np.gcd.reduce(np.flatnonzero(self.plants >= 0)))
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,12 +94,10 @@ def _blocks(
         progress(0.3 + 0.1 * done / len(offered))
         if course.p_value(places[course.members], finder) <= alpha:
             courses.append(course)
-    blocks = []
-    ordered = list(_shortest_step_first(courses))
+    ordered = sorted(_shortest_step_first(courses), key=lambda each: not each.is_a_ridge(finder))
     if along is not None:
-        ordered.sort(
-            key=lambda course: bool(abs(axial_difference(course.direction, along)) > _ABOUT)
-        )
+        ordered.sort(key=lambda each: bool(abs(axial_difference(each.direction, along)) > _ABOUT))
+    found = []
     for course in ordered:
         own, start = course.members[free[course.members]], 1 - 0.6 * free.mean()
         if (
@@ -103,11 +107,29 @@ def _blocks(
             continue
         part = stage(progress, start, start + 0.6 * len(own) / len(places))
         chains = link_plants(places[own], course.steps_at(places[own]), part)
-        if rows := _rows_of(chains, places[own], own):
-            blocks.append(_block(rows, course, p_value))
-            plants = np.concatenate([row.plants for row in rows])
-            free[plants[plants >= 0]] = False
+        found.append((course, p_value, rows := _rows_of(chains, places[own], own)))
+        for row in rows:
+            # A row with a longer step may only cut across others, which have the first choice.
+            free[row.plants[row.plants >= 0]] &= row.stride > 1
+    blocks = [
+        _block(kept, course, p_value)
+        for course, p_value, rows in found
+        if (kept := list(_settled(rows, free)))
+    ]
     return sorted(blocks, key=lambda block: -sum(len(row.path) for row in block.rows))
+
+
+def _settled(rows: list[Row], free: np.ndarray) -> Iterator[Row]:
+    """Those with a longer step get that step, if their plants are still `free`, and take them."""
+    for row in rows:
+        held = row.plants[row.plants >= 0]
+        if row.stride == 1:
+            yield row
+        elif free[held].all():
+            # A few plants may be two steps apart by chance.
+            own = slice(None, None, row.stride if len(held) > 2 * _FEWEST else 1)
+            free[held] = False
+            yield Row(row.path[own], row.plants[own])
 
 
 def _shortest_step_first(courses: list[Course]) -> Iterator[Course]:

@@ -27,6 +27,7 @@ _PROBES = 2 + np.array([0, 0.5, -0.5, 0.5j, -0.5j])
 _PROBE_RADIUS = 0.25
 # Choosing the steps from the points makes the first up to 1.4 times as full, with no rows at all.
 _CONTRAST = 1.6
+_RIDGE = 3.0
 _MOST_PROBED = 4000
 _AT_ONCE = 1000
 
@@ -57,17 +58,28 @@ class Course:
         weights = (np.abs(steps / first - 1) < 2 * _ALIKE) / (1 + away**2)
         return (weights * steps).sum(axis=1) / weights.sum(axis=1)
 
+    def is_a_ridge(self, finder: Finder) -> bool:
+        """Whether the ground to each side of it is much emptier than its own line.
+
+        Rows that are out of step also offer a step from each row to the next, where it is not.
+        """
+        on, _, _, *sides = self._probed(finder.places[self.members], finder)
+        return bool(on > _RIDGE * np.mean(sides))
+
     def p_value(self, own: np.ndarray, finder: Finder) -> float:
         """That points two steps on from `own` are hardly commoner than beside that place."""
         from scipy.special import bdtrc
 
-        own = own[:: len(own) // _MOST_PROBED + 1]
-        steps = self.steps_at(own)
-        steps = facing(steps, np.exp(1j * np.radians(self.direction)))[:, None]
-        away = finder.nearest(own[:, None] + steps * _PROBES)[0]
-        on, *beside = (away < _PROBE_RADIUS * np.abs(steps)).sum(axis=0)
+        on, *beside = self._probed(own, finder)
         chance = bdtrc(on - 1, on + sum(beside), _CONTRAST / (_CONTRAST + len(beside)))
         return float(min(self.tests * chance, 1))
+
+    def _probed(self, own: np.ndarray, finder: Finder) -> np.ndarray:
+        """For each of the probes, how many of `own` have a point there."""
+        own = own[:: len(own) // _MOST_PROBED + 1]
+        steps = facing(self.steps_at(own), np.exp(1j * np.radians(self.direction)))[:, None]
+        away = finder.nearest(own[:, None] + steps * _PROBES)[0]
+        return (away < _PROBE_RADIUS * np.abs(steps)).sum(axis=0)
 
 
 def find_courses(finder: Finder, progress: Progress) -> list[Course]:

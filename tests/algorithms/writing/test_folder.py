@@ -73,7 +73,10 @@ def test_moved_and_reopened_it_looks_the_same(run, site, tmp_path):
     assert group.name() == "Find direction: layer"
     assert all(layer.isValid() for layer in project.mapLayers().values())
     layers = [layer for layer in group.checkedLayers() if layer.isSpatial()]
-    assert render(layers[::-1], 600) == render([*map(live.layer, shown.split()[::-1])], 600)
+    before = [*map(live.layer, shown.split())]
+    for layer in before:  # a GeoPackage calls plot coordinates an undefined system
+        layer.setCrs(layers[0].crs())
+    assert render(layers[::-1], 600) == render(before[::-1], 600)
 
 
 def test_the_other_tools_save_their_layers_too(run, planted, tmp_path):

@@ -7,7 +7,7 @@ from pointrose.benchmarks import hypotheses as designs
 from pointrose.benchmarks.families import DIRECTED
 from pointrose.benchmarks.misleading import FAMILIES
 from pointrose.core.area import Raster
-from pointrose.core.arrays import axial_difference
+from pointrose.core.arrays import axial_difference, unit_vectors
 from pointrose.core.errors import InputError
 from pointrose.core.hypotheses import Along, Centres, Field, Lines, direction_against
 from pointrose.core.inference import MonteCarlo
@@ -35,6 +35,23 @@ def test_for_spacing_the_axis_is_that_of_the_stretch(square, rng):
     result = direction_against(points, square, reference=Along(70), test=FEW)
     assert result.axes[0].form.value == "spacing"
     assert abs(result.offset) < 10
+
+
+def test_one_ring_lies_across_the_way_to_its_centre(square, rng):
+    ring = 0.5 + rng.normal(0.3, 0.01, (80, 1)) * unit_vectors(rng.uniform(0, 360, 80))
+    result = direction_against(ring, square, reference=Centres(np.full((1, 2), 0.5)), test=FEW)
+    assert [round(abs(result.offset) / 5), len(result.axes)] == [18, 1]
+
+
+@pytest.mark.parametrize(
+    "reference", [Along(10), Lines([np.array([(0, 0), (0.5, 0.09), (1, 0.172)])])]
+)
+def test_a_square_grid_is_read_by_its_rows_and_not_by_its_diagonals(reference, square, rng):
+    grid = (np.indices((30, 30)).reshape(2, -1).T - 15) * 0.06 @ unit_vectors(np.array([30, 120]))
+    result = direction_against(rng.normal(grid + 0.5, 0.003), square, reference=reference, test=FEW)
+    assert result.profile.significant
+    assert result.offset == pytest.approx(-20, abs=1)
+    assert result.straight is None or np.isnan(result.straight.p_better)
 
 
 def test_round_clumps_follow_nothing(square, rng):

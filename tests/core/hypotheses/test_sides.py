@@ -42,6 +42,14 @@ def test_an_outline_a_slope_and_litters_are_no_side(name, rng):
     assert (np.median([each.slope[0] for each in found]) > 2.5) == (design.rise == 5)
 
 
+def test_a_long_shift_from_a_grove_is_not_taken_for_a_slope(square, rng):
+    grove = rng.normal((0.4, 0.5), 0.04, (25, 2))
+    points = np.repeat(grove, 12, axis=0) + rng.normal((0.3, 0), 0.06, (300, 2))
+    result = which_side(points, square, sources=grove, test=FEW)
+    assert result.profile.significant
+    assert np.allclose(result.shift, (0.3, 0), atol=0.02)
+
+
 def test_with_one_source_in_the_open_the_region_is_that_of_a_mean(square, rng):
     points = rng.normal((0.52, 0.5), 0.05, (400, 2))
     result = which_side(points, square, sources=[(0.5, 0.5)], test=FEW)

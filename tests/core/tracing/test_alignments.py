@@ -7,7 +7,7 @@ from pointrose.core.errors import InputError
 from pointrose.core.inference import MonteCarlo
 from pointrose.core.patterns import thomas
 from pointrose.core.tracing import trace_lines
-from pointrose.core.tracing.preference import preference
+from pointrose.core.tracing.preference import as_draws, preference
 
 FEW = MonteCarlo(19)
 
@@ -42,6 +42,13 @@ def test_lines_prefer_no_direction_one_or_two(axes, square, rng):
     found = preference(directions % 180, np.full(12, 0.2), square, 0.05, rng)
     assert np.allclose(sorted(found.axes), axes, atol=4)
     assert (found.p_value <= 0.05) == bool(axes)
+
+
+def test_the_pieces_of_one_bent_line_are_one_draw():
+    arc = 100 * np.exp(0.1j * np.arange(5))
+    pieces = np.c_[arc[:-1], arc[1:]]
+    assert len(as_draws(pieces)[0]) == 1
+    assert len(as_draws(pieces[0] + np.arange(3)[:, None])[0]) == 3
 
 
 def test_too_many_points_are_refused_unless_only_rows_are_sought(square, rng, monkeypatch):

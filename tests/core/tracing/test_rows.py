@@ -53,6 +53,35 @@ def test_a_gap_takes_a_place_and_a_pond_is_no_gap():
     assert np.allclose(trace_lines(kept, pond, test=ROWS_ONLY).gaps.points, GRID[[50]], atol=0.05)
 
 
+def field(rng, rows, plants, spacing, step, jitter, corner=(0, 0)):
+    grid = np.indices((rows, plants)).reshape(2, -1).T * (spacing, step) + corner
+    return grid + rng.normal(0, jitter, grid.shape)
+
+
+@pytest.mark.parametrize("layout", [(12, 30, 4.0, 2.0, 0.05), (2, 30, 8.0, 12.0, 0.2)])
+def test_a_well_surveyed_orchard_or_avenue_is_not_taken_for_rounding(layout, rng):
+    for _ in range(4):
+        points = field(rng, *layout) @ unit_vectors(np.array([27, 117]))
+        result = trace_lines(points[rng.random(len(points)) > 0.05], test=ROWS_ONLY)
+        assert len(result.lines) == layout[0]
+
+
+def test_rows_with_twice_the_step_have_no_gaps(rng):
+    points = field(rng, 12, 30, 5.0, 2.0, 0.08)
+    row, place = np.divmod(np.arange(360), 30)
+    result = trace_lines(points[(row % 4 != 2) | (place % 2 == 0)], test=ROWS_ONLY)
+    assert (len(result.lines), len(result.gaps.line)) == (12, 0)
+
+
+def test_rows_that_are_out_of_step_are_not_read_across(rng):
+    for _ in range(4):
+        points = field(rng, 20, 20, 3.0, 3.0, 0.1)
+        points[:, 1] += np.repeat(rng.uniform(0, 3, 20), 20)
+        assert [
+            round(line.direction / 5) for line in trace_lines(points, test=ROWS_ONLY).lines
+        ] == [18] * 20
+
+
 def test_other_rows_of_a_grid_can_be_asked_for():
     result = trace_lines(GRID, along=10, test=ROWS_ONLY)
     assert len(result.lines) == 15

@@ -21,6 +21,7 @@ from ..search import words
 
 _NEARLY = 10.0  # degrees from along, or from across, that are still called so
 _SUBJECTS = {
+    Form.PLANTED: "Planted rows run",
     Form.CLUMPS: "Clumps are stretched",
     Form.CHAINS: "Chains of points run",
     Form.LINES: "Lines of points run",
@@ -161,19 +162,26 @@ def _finding(result: FollowingResult, said: Phrases, dial: Dial) -> list[str]:
         f"{p_is(result.profile.p_value)}).",
         f"That shows at distances of {length(dial.frame.unit, *main.distances)}.",
     ]
-    if np.isfinite(main.stretch):
+    if main.form is Form.PLANTED:
+        sentences[-1] = f"Those rows are {length(dial.frame.unit, main.scale, figures=3)} apart."
+    elif np.isfinite(main.stretch):
         limits = words.stretch_limits(main)
         sentences[-1] = (
             f"The stretch is {main.stretch:.2g} to 1 ({limits}), at distances of "
             f"{length(dial.frame.unit, *main.distances)}."
         )
     second = (_degrees(float(axial_difference(0, each.direction))) for each in others)
-    return [*sentences, *(f"A second set has an offset of {each}." for each in second)]
+    return [*sentences, *(f"Another set has an offset of {each}." for each in second)]
 
 
 def _against_straight(result: FollowingResult, dial: Dial) -> list[str]:
     if (straight := result.straight) is None:
         return []
+    if np.isnan(straight.p_better):
+        return [
+            "The reference hardly turns among these points, so it fits no better than one straight "
+            f"axis, at {dial.azimuth_in_words(straight.direction)}."
+        ]
     evidence = p_is(straight.p_better)
     if straight.p_better <= result.profile.alpha:
         return [f"This reference fits the pattern better than one straight axis does ({evidence})."]

@@ -36,6 +36,11 @@ _STRAIGHT = (
     "The reference was compared with one straight axis by a paired t test of how well each "
     "predicted the pairs in blocks of ground that were left out in turn."
 )
+_PLANTED = (
+    "The points stood in planted rows, so the statistic was the highest peak of their periodogram. "
+    "The offset is that of the fitted rows, with an interval from the jackknife over blocks of "
+    "ground."
+)
 _LINES = (
     "The points lay on long lines, which the null model lacks, so the lines' angles to the "
     "reference were also compared with random angles, and the larger p-value was kept."
@@ -48,15 +53,12 @@ def fill(job: Job, report: Report, result: FollowingResult, dial: Dial) -> None:
     statements = shared.qualified(job, " ".join(following.statements(job, result, dial)))
     report.results(pages.sample(job, pattern, unit), statements)
     name = following.phrases(job, result).name
-    details = [
-        f"The reference was {name}.",
-        STATISTIC,
-        *[_LINES] * bool(result.lines),
-        *[_DESCRIPTION] * profile.significant,
-    ]
-    pages.describe_method(
-        job, report, dial, result.null, *details, *[_STRAIGHT] * bool(result.straight)
-    )
+    details = [f"The reference was {name}.", STATISTIC, *[_DESCRIPTION] * profile.significant]
+    if result.axes[0].form is Form.PLANTED:
+        details[1:] = [_PLANTED]
+    compared = bool(result.straight and np.isfinite(result.straight.p_better))
+    details += [_LINES] * bool(result.lines) + [_STRAIGHT] * compared
+    pages.describe_method(job, report, dial, result.null, *details)
     main = result.axes[0]
     what = (
         f"the number of pairs {length(unit, *main.distances)} apart that lie at that angle, as a "
@@ -68,7 +70,7 @@ def fill(job: Job, report: Report, result: FollowingResult, dial: Dial) -> None:
         "How far pairs lie along the reference (above 0) or across it, by distance, in standard "
         "errors. Where points keep apart, the closest pairs lie across the stretch."
     )
-    if result.null:
+    if np.isfinite(result.limit):
         scores += (
             " The dashed limits allow for the whole search, which also pools neighbouring "
             f"distances and tries other angles ({p_is(profile.p_value)})."

@@ -84,8 +84,11 @@ def statements(job: Job, result: SideResult, dial: Dial) -> list[str]:
         return [f"No test was run. On average the points lie {where}, which may be chance."]
     evidence, level = p_is(profile.p_value), confidence(profile.alpha)
     if not profile.significant:
-        sentences = [f"The points lie to no significant side of {sources} ({evidence})."]
-        if result.attached:
+        reach = length(unit, result.reach)
+        sentences = [
+            f"The points lie to no significant side of {sources}, within {reach} ({evidence})."
+        ]
+        if result.tight and result.attached > 0.5:
             most = length(unit, result.distance_interval[1])
             sentences.append(f"Their mean displacement is unlikely to be more than {most}.")
     elif not _has_one(result):
@@ -106,7 +109,9 @@ def _how_attached(result: SideResult) -> list[str]:
     if not result.attached:
         more = ", so that displacement is only of those near one" * result.profile.significant
         return [f"The points do not cluster round the sources{more}."]
-    if result.attached < 0.9:
+    if not result.tight and result.profile.significant:
+        return ["The points spread so widely that a patch of good ground could look the same."]
+    if result.attached < 0.9 and result.profile.significant:
         share = f"{5 * round(20 * result.attached)}%" if result.attached > 0.05 else "5% or less"
         return [
             f"That is of the points that cluster round a source, which are about {share} of all."

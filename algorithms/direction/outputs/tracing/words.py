@@ -20,8 +20,8 @@ def verdict(result: TraceResult, dial: Dial) -> str:
     advice = []
     if not result.lines and result.null:
         advice.append(
-            "Lines of only a few points are often missed. Find direction can show whether many "
-            "faint chains share a direction."
+            "Lines of only a few points are often missed, and so are curved rows whose plants "
+            "stand unevenly. Find direction can show whether many faint chains share a direction."
         )
     return " ".join(filter(None, [*statements(result, dial), *advice, result.doubt]))
 
@@ -108,6 +108,8 @@ def _alignments(
         f"with p ≤ {max(line.p_value for line in lines):.2g}. They hold {held}."
     )
     axes, evidence = result.preference.axes, p_is(result.preference.p_value)
+    if np.isnan(result.preference.p_value):
+        return [traced, "They run on from each other, as pieces of one line."]
     if not axes:
         return [traced, f"They show no significant preference for any direction ({evidence})."]
     which = "one direction, azimuth" if len(axes) == 1 else "two directions, azimuths"
