@@ -1,18 +1,20 @@
-"""Simulate the tutorial's data into examples/, and draw the manual's maps into docs/images/."""
+"""Simulate the tutorial's data into examples/, and draw the manual's pictures into docs/images/."""
 
 from __future__ import annotations
 
+import base64
+import re
 import sys
 import tempfile
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, Callable
 
 import numpy as np
 import pointrose
 from osgeo import gdal, ogr, osr
 from pointrose.algorithms.framework.about import ROOT
-from pointrose.benchmarks import direction_map, intensity
+from pointrose.benchmarks import direction_map, intensity, orchards, sides
 from pointrose.core.area import study_area
 from pointrose.core.patterns import simulate, swaths, uniform
 from pointrose.scripts.render_map import open_layer, render
@@ -21,6 +23,7 @@ from shapely.geometry import Point, box
 
 DATA, HABITAT = ROOT / "examples" / "tutorial.gpkg", ROOT / "examples" / "habitat.tif"
 CORNER, SIDE, CELLS = np.array([500_000, 4_700_000]), 200, 50
+IMAGES = ROOT / "docs" / "images"
 CRS = osr.SpatialReference()
 CRS.ImportFromEPSG(32630)
 
@@ -58,6 +61,12 @@ def write_data(rng: np.random.Generator) -> None:
     swirl = direction_map.clumps(rng, direction_map.swirl, (0.012, 0.004))
     add("swirl", [*map(Point, CORNER + SIDE * swirl)])
     add("shrubs", [*map(Point, CORNER + SIDE * intensity.thinned(uniform, stripes, rng))])
+    add("centre", [Point(CORNER + SIDE / 2)])
+    orchard = orchards.planted(orchards.arcs(1.5, rng, 24), rng, missing=0.1)
+    add("orchard", [*map(Point, CORNER + 4 * orchard.points)])
+    seedlings, adults = sides.Design().make(rng, np.array([-0.012, -0.016]))
+    add("adults", [*map(Point, CORNER + SIDE * adults)])
+    add("seedlings", [*map(Point, CORNER + SIDE * seedlings)])
 
     middles = (np.indices((CELLS, CELLS))[::-1].transpose(1, 2, 0)[::-1] + 0.5) / CELLS
     image = gdal.GetDriverByName("GTiff").Create(str(HABITAT), CELLS, CELLS, 1, gdal.GDT_Float32)
@@ -66,46 +75,54 @@ def write_data(rng: np.random.Generator) -> None:
     image.GetRasterBand(1).WriteRaster(0, 0, CELLS, CELLS, stripes(middles).astype("f").tobytes())
 
 
-def draw(folder: Path) -> None:
+def run(folder: Path, tool: str, outputs: str, **settings: Any) -> tuple[str, list[str]]:
+    """Gives any verdict, and the outputs' files."""
     import processing
 
-    def run(tool: str, outputs: str, **settings: Any) -> list[str]:
-        place = Path(tempfile.mkdtemp(dir=folder))
-        files = {
-            name: str(place / f"{name}.{'tif' if name == 'SCALOGRAM' else 'gpkg'}")
-            for name in outputs.split()
-        }
-        print(processing.run(f"pointrose:{tool}", {**settings, **files}).get("VERDICT"))
-        return [*files.values()]
+    place, suffixes = Path(tempfile.mkdtemp(dir=folder)), {"SCALOGRAM": "tif", "REPORT": "html"}
+    files = {name: str(place / f"{name}.{suffixes.get(name, 'gpkg')}") for name in outputs.split()}
+    print(verdict := processing.run(f"pointrose:{tool}", {**settings, **files}).get("VERDICT", ""))
+    return verdict, [*files.values()]
 
-    def site(points: str, area: str) -> dict[str, str]:
-        return {"STUDY_AREA": f"{DATA}|layername={area}", "INPUT": f"{DATA}|layername={points}"}
 
-    def save(name: str, paths: list[str], width: int = 1100) -> None:
-        image = render([*map(open_layer, paths)], width)
-        image.save(str(ROOT / "docs" / "images" / f"{name}.png"))
+def save(name: str, paths: list[str], width: int = 1100) -> None:
+    render([*map(open_layer, paths)], width).save(str(IMAGES / f"{name}.png"))
+
+
+def draw(folder: Path) -> None:
+    def layers(tool: str, outputs: str, **settings: Any) -> list[str]:
+        return run(folder, tool, outputs, **settings)[1]
+
+    def main_figure(name: str, tool: str, **settings: Any) -> None:
+        page = Path(*layers(tool, "REPORT", **settings)).read_text(encoding="utf-8")
+        (IMAGES / f"{name}.png").write_bytes(
+            base64.b64decode(re.findall('base64,([^"]*)', page)[0])
+        )
+
+    def table(name: str) -> str:
+        return f"{DATA}|layername={name}"
+
+    def site(points: str, area: str = "square") -> dict[str, str]:
+        return {"STUDY_AREA": table(area), "INPUT": table(points)}
 
     plot = str(ROOT / "examples" / "plot.geojson")
     rows = {"PROCESS": 3, "N_POINTS": 900, "N_GROUPS": 9, "SPREAD": 3, "DIRECTION": 30, "NOISE": 35}
-    (trees,) = run("simulatepattern", "OUTPUT", STUDY_AREA=plot, **rows)
-    found = run("finddirection", "SCALOGRAM GUIDES ROSE", INPUT=trees, STUDY_AREA=plot)
-    save("example", [plot, trees, *found], 1300)
-    given = site("trees", "plots")
-    save(
-        "groups",
-        [*given.values(), *run("finddirection", "GUIDES ROSE", AREA_FIELD="name", **given)],
-    )
-    given = site("swirl", "square")
-    save("map", [*given.values(), *run("directionmap", "OUTPUT", **given)], 560)
-    given = site("shrubs", "square")
-    without = run("finddirection", "GUIDES ROSE", **given)
-    allowing = run("finddirection", "GUIDES ROSE", INTENSITY=str(HABITAT), ROSE_PLACE=2, **given)
+    (trees,) = layers("simulatepattern", "OUTPUT", STUDY_AREA=plot, **rows)
+    main_figure("figure", "finddirection", INPUT=trees, STUDY_AREA=plot)
+    main_figure("groups", "finddirection", AREA_FIELD="name", **site("trees", "plots"))
+    main_figure("orchard", "tracelines", INPUT=table("orchard"))
+    main_figure("centre", "testdirection", CENTRES=table("centre"), **site("swirl"))
+    main_figure("side", "whichside", SOURCES=table("adults"), **site("seedlings"))
+    save("map", [*site("swirl").values(), *layers("directionmap", "OUTPUT", **site("swirl"))], 560)
+    given = site("shrubs")
+    without = layers("finddirection", "GUIDES ROSE", **given)
+    allowing = layers("finddirection", "GUIDES ROSE", INTENSITY=str(HABITAT), ROSE_PLACE=2, **given)
     save("intensity", [*given.values(), *without, *allowing])
 
 
-if __name__ == "__main__":
+def in_qgis(work: Callable[[Path], None]) -> None:
+    """Call it with the plugin loaded, and a folder that is thrown away."""
     gdal.SetConfigOption("GDAL_PAM_ENABLED", "NO")  # or statistics are saved beside the raster
-    write_data(np.random.default_rng(0))
     with tempfile.TemporaryDirectory() as scratch:
         application = QgsApplication([], False, scratch)
         application.initQgis()
@@ -115,6 +132,11 @@ if __name__ == "__main__":
         Processing.initialize()
         plugin = pointrose.classFactory(None)
         plugin.initProcessing()
-        draw(Path(scratch))
+        work(Path(scratch))
         plugin.unload()
         application.exitQgis()
+
+
+if __name__ == "__main__":
+    write_data(np.random.default_rng(0))
+    in_qgis(draw)

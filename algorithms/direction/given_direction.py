@@ -45,7 +45,8 @@ class GivenDirection(Algorithm):
         yield p.source("LINES", "Or lines", help, p.LINES, optional=True)
         help = "Degrees clockwise from north in each cell, such as QGIS's Aspect or a wind field."
         yield p.raster_layer("BEARINGS", "Or a raster of azimuths", help)
-        yield from parameters.groups()
+        group, plots = parameters.groups()
+        yield from (group, p.advanced(plots))
         yield from parameters.intensity()
         yield from p.simulation_test()
         yield from parameters.precision()

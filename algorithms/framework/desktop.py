@@ -7,6 +7,7 @@ from html import escape
 from typing import Any
 
 from qgis.core import Qgis
+from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QCoreApplication, QThread, QUrl
 from qgis.PyQt.QtGui import QDesktopServices
 from qgis.PyQt.QtWidgets import QPushButton, QVBoxLayout
@@ -32,6 +33,7 @@ def dialog_for(algorithm: Any, parent: Any) -> Any:
     widgets = [w for each in wrappers for w in (each.wrappedLabel(), each.wrappedWidget()) if w]
     outer, box = widgets[0].parentWidget().layout(), QgsCollapsibleGroupBoxBasic("Single outputs")
     outer.insertWidget(outer.indexOf(widgets[0]), box)
+    sip.transferto(box, dialog)  # or Python would free it, and the outputs with it
     inner = QVBoxLayout(box)
     for widget in widgets:
         inner.addWidget(widget)

@@ -119,7 +119,7 @@ def how_many(job: Job, summary: Summary, finding: str) -> str:
     if len(found) <= 1:
         verb = {"have": "has", "are": "is"}.get(verb, f"{verb}s")
     named = f": {', '.join(found)}" if 0 < len(found) <= 8 and len(found) < analysed else ""
-    level = f"(q ≤ {job.number('ALPHA'):g}, which allows for their number)"
+    level = f"(q ≤ {job.number('ALPHA'):g})"
     return f"Of {groups}, {len(found) or 'none'} {verb} {rest} {level}{named}."
 
 
@@ -131,7 +131,7 @@ def cautions(job: Job, summary: Summary) -> list[str]:
     if alone.any():
         tested = np.isfinite(p_values).sum()
         which = (
-            listed([*titles(summary)[alone]]) if alone.sum() <= 4 else f"{alone.sum()} more groups"
+            listed([*titles(summary)[alone]]) if alone.sum() <= 4 else f"{alone.sum()} other groups"
         )
         sentences.append(
             f"The result for {which} would be significant if it were the only test, but could be "

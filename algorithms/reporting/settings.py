@@ -20,7 +20,8 @@ def methods_paragraph(
 ) -> str:
     """`null` is what the replicates are of, and `fitting` says how that was found."""
     release = ".".join(Qgis.version().split(".")[:2])
-    sources = about.in_text(citation)
+    uncited = (each for each in about.in_text(citation).split("; ") if each not in "".join(details))
+    sources = "; ".join(uncited)
     sentences = [
         f"The analysis used the tool '{job.algorithm.displayName()}' of PointRose "
         f"{about.version()}, in QGIS {release}{f' (see {sources})' if sources else ''}.",

@@ -52,10 +52,12 @@ class Arrangement:
         if (node := root.findLayer(layer.id())) is None or not self.title:
             return node
         group, former = self._group(root, node), node.parent()
-        higher = sum(self.heights.get(each, -1) >= height for each in group.findLayerIds())
         self.heights[layer.id()] = height
+        children = enumerate(group.children())
+        lower = (at for at, each in children if self.heights.get(_id_of(each), height) < height)
+        place = next(lower, len(group.children()))
         # The copy goes in first, since a layer with no node is dropped from the project.
-        group.insertChildNode(higher, node.clone())
+        group.insertChildNode(place, node.clone())
         former.removeChildNode(node)
         if former.customProperty(_RUN) and not former.children():  # a rerun took all its layers
             former.parent().removeChildNode(former)
@@ -92,6 +94,10 @@ class Arrangement:
         group.setCustomProperty(_RUN, self.key)
         group.setCustomProperty(_LOADED, repr(time.time()))
         return group
+
+
+def _id_of(node: Any) -> str:
+    return node.layerId() if QgsLayerTree.isLayer(node) else ""
 
 
 def _runs(group: Any) -> Iterator[Any]:

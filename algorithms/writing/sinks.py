@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
+from contextlib import nullcontext
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Callable
@@ -62,7 +63,11 @@ def _to_file(
     shared = location.is_table_in_file
     draft = destinations.draft_database(path) if shared else destinations.draft_file(name, path)
     parameters = destinations.sink_to(name, draft.path)
-    made, count = _fill_sink(job, name, parameters, content)
+    # QGIS tries to give a plain table a spatial index, and GDAL would print its refusal.
+    with (
+        gdal_failures() if shared and content.kind == QgsWkbTypes.Type.NoGeometry else nullcontext()
+    ):
+        made, count = _fill_sink(job, name, parameters, content)
     table = location.table if shared else ""
     if path.suffix.lower() == ".gpkg":
         label_table(draft.path, table, style)

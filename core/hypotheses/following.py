@@ -17,6 +17,7 @@ from ..direction.describe.contest import Contest
 from ..direction.describe.features import Form, Model
 from ..direction.describe.fry import BEYOND
 from ..direction.describe.ground import Ground, fit_ground, within
+from ..direction.describe.plain_rows import Planting
 from ..direction.describe.ridges import LEAST_APART, smooth_density
 from ..direction.describe.rose import neighbours_by_direction
 from ..direction.outline import round_a_line
@@ -37,7 +38,6 @@ from ..nulls.clusters import ClusterModel
 from ..nulls.rounding import Precision, unround
 from ..progress import Progress, announce, named_stages, silent
 from .crowding import Crowding, crowding_near
-from .planting import Planting
 from .references import Along, Reference, Turns
 from .scores import Scorer, p_of_lines
 

@@ -9,12 +9,12 @@ from typing import Union
 
 import numpy as np
 
+from ..area.finder import Finder
 from ..area.grid import Grid
 from ..area.study_area import StudyArea
 from ..area.surface import Raster, smallest_cell
 from ..arrays import as_complex, expand_ranges
 from ..errors import require
-from ..finder import Finder
 
 _PIECES = 2000  # into which lines are cut at least, so that the nearest can be looked up
 _CELLS_PER_POINT, _CELLS = 30, (2**14, 2**20)

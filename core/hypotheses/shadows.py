@@ -15,7 +15,7 @@ import numpy as np
 
 from ..area.study_area import StudyArea
 from ..arrays import as_complex, as_pairs, ratio
-from ..progress import Progress, stages
+from ..progress import Progress, silent, stages
 
 _NODES = 6000  # places that measure how much of the clouds lies in the study area
 _MOST_CLOUDS = 3
@@ -117,6 +117,11 @@ def fit_shadow(scene: Scene, progress: Progress) -> Shadow:
         _fitted(scene, level, free), _fitted(scene, bare, free), key=lambda each: each.likelihood
     )
     if sloping.likelihood < level.likelihood + _PLAIN_SLOPE:
+        return level
+    # A sloping background can also pass for the long tail of a cloud that has no side.
+    plain = fit_without_side(scene, level, silent)
+    plain = _fitted(scene, _with_another(scene, plain, False), _Free(slope=False, shifts=False))
+    if sloping.likelihood < plain.likelihood + _PLAIN_SLOPE + 2 * len(sloping.levels):
         return level
     # The slope may have been standing in for a cloud, or a cloud for it.
     return (

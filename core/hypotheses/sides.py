@@ -9,13 +9,13 @@ from functools import partial
 import numpy as np
 
 from .. import limits
+from ..area.finder import Finder
 from ..area.pattern import Pattern, pattern_in
 from ..area.study_area import StudyArea, convex_hull
 from ..area.surface import Raster
 from ..arrays import as_complex, as_pairs, ratio
 from ..direction.verdict import Peak, Profile
 from ..errors import Remark, counted, plainly, require
-from ..finder import Finder
 from ..inference.envelope import critical_value
 from ..inference.monte_carlo import MonteCarlo, Stream, p_value
 from ..nulls.choice import NullModel, NullSummary

@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ..area.finder import Finder
 from ..arrays import as_pairs, ratio
 from ..direction.describe.blocks import blocks_of
-from ..finder import Finder
 from .shadows import Scene, Shadow
 
 _TRIES = 12  # at a new place, after which a point stays where it is

@@ -7,13 +7,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from .. import limits
+from ..area.finder import Finder
 from ..area.pattern import Pattern, distinct, pattern_in
 from ..area.study_area import StudyArea
 from ..arrays import as_complex, as_pairs, axial_difference
 from ..direction.describe.steps import step_of
 from ..direction.outline import round_a_line
 from ..direction.verdict import Peak, Profile
-from ..finder import Finder
 from ..inference.monte_carlo import MonteCarlo, Stream
 from ..nulls.choice import NullSummary
 from ..nulls.rounding import Precision, Unrounded, unround
@@ -21,10 +21,12 @@ from ..progress import Progress, announce, silent, stage
 from .alignments.lines import Alignment, Alignments, find_alignments
 from .alignments.segments import FEWEST
 from .preference import WITHIN_A_SET, Preference, as_draws, preference
+from .rows.bands import find_bands
 from .rows.blocks import Block, Row, find_blocks, runs_along
 
 _THIN = 10.0  # a cloud that is so many times as long as wide is itself a line, and has no hull
 _PETALS = 18
+_MOST = 0.75  # if rows with an even step hold less of the points, those with none may do better
 _ON_A_ROW = 0.25  # steps to each side
 
 
@@ -35,7 +37,8 @@ class Line:
     Attributes
     ----------
     path
-        Its vertices. A row has one at every place, and an alignment only its two ends.
+        Its vertices. A row with an even step has one at every place, and other lines only their
+        two ends.
     set
         From 1: a row's block, or else the preferred direction that an alignment follows. 0 is none.
     count, missing
@@ -70,7 +73,9 @@ class Line:
 
     @property
     def survival(self) -> float:
-        return self.count / (self.count + self.missing) if self.planted else np.nan
+        return (
+            self.count / (self.count + self.missing) if self.planted and self.step > 0 else np.nan
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -146,6 +151,10 @@ def trace_lines(
     announce(progress, "Tracing planted rows")
     places = as_complex(pattern.points[first] - origin)
     blocks = find_blocks(places, tested.blur, along, test.alpha, stage(progress, 0, 0.4))
+    held = _plants_in(blocks)
+    if held < _MOST * len(places):
+        bands = find_bands(pattern.points[first], pattern.area, tested.blur, test.alpha)
+        blocks = [bands] if bands and _MOST * _plants_in([bands]) > held else blocks
     rows = [(row, number, block) for number, block in enumerate(blocks, 1) for row in block.rows]
     line, order = _numbers([row.plants for row, *_ in rows], len(places))[:, first.cumsum() - 1]
     gaps = _gaps([row for row, *_ in rows], origin, area)
@@ -156,6 +165,7 @@ def trace_lines(
     rest = np.random.default_rng(0).permutation(
         np.unique(tested.source[(line == 0) & ~_on_rows(pattern.points, line, lines)])
     )
+    rest = rest if all(block.stepped for block in blocks) else rest[:0]  # they lie in stripes now
     too_many, found, preferred = _too_many(len(rest), blocks, test), None, None
     if test.replicates and len(rest) >= FEWEST and not too_many:
         found = find_alignments(tested.points[rest], pattern.area, test, stage(progress, 0.4, 1))
@@ -191,6 +201,10 @@ def trace_lines(
     )
 
 
+def _plants_in(blocks: list[Block]) -> int:
+    return sum(int((row.plants >= 0).sum()) for block in blocks for row in block.rows)
+
+
 def _numbers(members: list[np.ndarray], count: int) -> np.ndarray:
     """Each point's line and order. -1 among the `members` is an empty place."""
     numbers = np.zeros((2, count + 1), int)
@@ -221,8 +235,9 @@ def _gaps(rows: list[Row], origin: np.ndarray, area: StudyArea | None) -> Gaps:
 
 
 def _of_row(row: Row, number: int, block: Block, origin: np.ndarray, missing: int) -> Line:
-    step, count = float(np.abs(np.diff(row.path)).mean()), int((row.plants >= 0).sum())
-    return Line(as_pairs(row.path) + origin, True, number, count, missing, step, block.p_value)
+    step = float(np.abs(np.diff(row.path)).mean()) if block.stepped else np.nan
+    path, count = row.path if block.stepped else row.path[[0, -1]], int((row.plants >= 0).sum())
+    return Line(as_pairs(path) + origin, True, number, count, missing, step, block.p_value)
 
 
 def _of_alignment(found: Alignment, tested: Unrounded, members: np.ndarray) -> Line:

@@ -79,6 +79,14 @@ def log():
 
 
 @pytest.fixture
+def undrawn(monkeypatch):
+    """Figures take most of a small run's time. This leaves them blank, with their captions."""
+    drawing = "pointrose.algorithms.reporting.drawing.Drawing"
+    monkeypatch.setattr(f"{drawing}.png", lambda _: b"")
+    monkeypatch.setattr(f"{drawing}.save", lambda _, paths: [path.touch() for path in paths])
+
+
+@pytest.fixture
 def run():
     """Run an algorithm through Processing, with no project. `outputs` names temporary ones."""
     import processing

@@ -50,13 +50,15 @@ def read_raster(path):
     return np.where(values < -1e38, np.nan, values), *np.meshgrid(x, y)
 
 
+def pixels(image):
+    data = image.constBits().asstring(image.sizeInBytes())
+    return np.frombuffer(data, np.uint8).reshape(image.height(), image.width(), 4)[..., :3]
+
+
 def painted(layer, colour, width=500):
     """The rows and columns of the pixels that QGIS paints in about this colour."""
-    image = render([layer], width)
-    data = image.constBits().asstring(image.sizeInBytes())
-    pixels = np.frombuffer(data, np.uint8).reshape(image.height(), image.width(), 4)
     wanted = [int(colour[i : i + 2], 16) for i in (5, 3, 1)]
-    return np.nonzero(np.abs(pixels[..., :3] - np.array(wanted)).max(axis=-1) < 30)
+    return np.nonzero(np.abs(pixels(render([layer], width)) - np.array(wanted)).max(axis=-1) < 30)
 
 
 def drawn_direction(layer, colour, width=500):

@@ -55,7 +55,7 @@ class Contest:
         fitting = [each.density for each in ellipses if self._left_out(each.density).sum() > 0]
         plain = self._left_out(np.prod([np.ones(self.table.counts.shape), *fitting], axis=0))
         smooth = smooth_density(self.table)
-        rival = max(plain, self._left_out(smooth), key=np.sum)
+        rival = max(plain, *map(self._left_out, (smooth, self._hole.density)), key=np.sum)
         one, two = self._ridge, fit_ridges(self.table, 2)
         by_one, by_two = self._left_out(one.density), self._left_out(two.density)
         # Two axes are the best of hundreds, chosen on all the ground, which is worth a lead too.

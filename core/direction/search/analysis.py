@@ -159,6 +159,7 @@ def find_direction(
 
     >>> from functools import partial
     >>> from shapely.geometry import box
+    >>> from pointrose.core.area import study_area
     >>> from pointrose.core.patterns import simulate, thomas
     >>> plot, rng = study_area(box(0, 0, 100, 100)), np.random.default_rng(1)
     >>> clumps = partial(thomas, parents=50, spread=2)

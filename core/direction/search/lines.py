@@ -21,6 +21,8 @@ _MOST_TRIES = 40
 _ONE_SET = 10.0  # degrees to each side
 _RULING = 0.8  # if two sets hold this share of the lines' points, they are the direction anyway
 _MOST = 0.6
+_MEDIAN_SQUARE = 0.455  # of a standard normal value
+_CROSSING = 1.5  # lines that cross the strips aslant make them differ that much
 _DRAWS = 999
 
 
@@ -69,7 +71,7 @@ def _long_lines(points: np.ndarray) -> tuple[np.ndarray, np.ndarray, list[np.nda
         sides = [1] * 4 + [0] * 9, [0] * 9 + [1] * 4
         return np.maximum(*(correlate1d(values, side, mode="constant") for side in sides)) / 2
 
-    at_first = beside(counts())
+    at_first, least = beside(first_counts := counts()), _EVIDENCE * _clumping(first_counts)
     for _ in range(_MOST_TRIES):
         on = correlate1d(now := counts(), [0, 1, 1], mode="constant")
         due = (
@@ -77,7 +79,7 @@ def _long_lines(points: np.ndarray) -> tuple[np.ndarray, np.ndarray, list[np.nda
         )  # ground just emptied is no contrast
         evidence = (xlogy(on, on / due) - on + due) * (on > due)
         direction, first = np.unravel_index(evidence.argmax(), shape)
-        if evidence.max() < _EVIDENCE:
+        if evidence.max() < least:
             break
         members = left & (np.abs(bins[direction] - first - 0.5) < 2)
         along = points[members] @ unit_vectors(_DIRECTIONS[direction])
@@ -88,6 +90,16 @@ def _long_lines(points: np.ndarray) -> tuple[np.ndarray, np.ndarray, list[np.nda
         left &= ~members
     angles, sizes = np.reshape(lines, (-1, 2)).T
     return angles, sizes, taken
+
+
+def _clumping(counts: np.ndarray) -> float:
+    """How many times more neighbouring strips usually differ than they would by chance alone.
+
+    A strip gains or loses a whole clump at a time. The few strips that hold lines do not count.
+    """
+    one, other = counts[:, :-5] + counts[:, 1:-4], counts[:, 4:-1] + counts[:, 5:]
+    squares = ((one - other) ** 2 / np.maximum(one + other, 1))[np.minimum(one, other) > 0]
+    return max(float(np.median(np.r_[squares, 0])) / _MEDIAN_SQUARE / _CROSSING, 1.0)
 
 
 def _in_two_sets(angles: np.ndarray, members: np.ndarray) -> np.ndarray:

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ...area.finder import Finder
 from ...area.study_area import StudyArea
 from ...arrays import as_pairs
-from ...finder import Finder
 
 NEIGHBOURS = 32
 

@@ -8,9 +8,9 @@ from functools import cached_property
 
 import numpy as np
 
+from ...area.finder import Finder
 from ...arrays import as_pairs, axial_difference, best_runs, expand_ranges
 from ...direction.describe.planted import EQUAL_STEPS, FIRST_AZIMUTH
-from ...finder import Finder
 from ...progress import Progress, stage, stages
 from .chains import Chains, link_plants
 from .courses import Course, find_courses
@@ -23,6 +23,7 @@ _LEAST_SCATTER = 0.06  # steps, so that one plant that was set a little aside ke
 _FEWEST_MISSING = 0.1
 _DEAREST_GAP = 6.0  # in log likelihood, since plants also die in patches. A row must gain as much.
 _ABOUT = 20.0  # degrees
+_RIVALS = 6
 _SQUEEZES = 1.0, 1.6, 2.5, 4.0
 _ROUND = 2.5  # steps
 
@@ -47,6 +48,7 @@ class Block:
     rows: list[Row]
     spacing: float  # NaN for a single row
     p_value: float
+    stepped: bool  # whether its plants keep an even step, so that gaps can be told
 
 
 def find_blocks(
@@ -94,7 +96,13 @@ def _blocks(
         progress(0.3 + 0.1 * done / len(offered))
         if course.p_value(places[course.members], finder) <= alpha:
             courses.append(course)
-    ordered = sorted(_shortest_step_first(courses), key=lambda each: not each.is_a_ridge(finder))
+    largest = sorted(courses, key=lambda each: -len(each.members))[:_RIVALS]
+
+    def is_doubtful(course: Course) -> bool:
+        rivals = (each for each in largest if each is not course)
+        return course.is_short(finder) or any(course.is_outdone(each, finder) for each in rivals)
+
+    ordered = sorted(_shortest_step_first(courses), key=is_doubtful)
     if along is not None:
         ordered.sort(key=lambda each: bool(abs(axial_difference(each.direction, along)) > _ABOUT))
     found = []
@@ -112,7 +120,7 @@ def _blocks(
             # A row with a longer step may only cut across others, which have the first choice.
             free[row.plants[row.plants >= 0]] &= row.stride > 1
     blocks = [
-        _block(kept, course, p_value)
+        numbered(kept, course.direction, p_value, stepped=True)
         for course, p_value, rows in found
         if (kept := list(_settled(rows, free)))
     ]
@@ -141,21 +149,22 @@ def _shortest_step_first(courses: list[Course]) -> Iterator[Course]:
         equal = (
             c for c, s in waiting.items() if s < least * (EQUAL_STEPS + 0.5 / len(c.members) ** 0.5)
         )
-        chosen = min(equal, key=_azimuth_order)
+        chosen = min(equal, key=lambda course: _azimuth_order(course.direction))
         del waiting[chosen]
         yield chosen
 
 
-def _azimuth_order(course: Course) -> float:
-    return (90 - course.direction - FIRST_AZIMUTH) % 180
+def _azimuth_order(direction: float) -> float:
+    return (90 - direction - FIRST_AZIMUTH) % 180
 
 
-def _block(rows: list[Row], course: Course, p_value: float) -> Block:
-    way = np.exp(1j * np.radians(90 - FIRST_AZIMUTH - _azimuth_order(course)))
+def numbered(rows: list[Row], direction: float, p_value: float, *, stepped: bool) -> Block:
+    """The rows from left to right, each running one way."""
+    way = np.exp(1j * np.radians(90 - FIRST_AZIMUTH - _azimuth_order(direction)))
     order, backward, spacing = arrange([row.path for row in rows], way)
     ways = np.where(backward, -1, 1)
     turned = [Row(rows[i].path[:: ways[i]], rows[i].plants[:: ways[i]]) for i in order]
-    return Block(turned, spacing, p_value)
+    return Block(turned, spacing, p_value, stepped)
 
 
 def _rows_of(chains: Chains, places: np.ndarray, numbers: np.ndarray) -> list[Row]:

@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from ...finder import Finder, facing
+from ...area.finder import Finder, facing
 from ...progress import Progress, stages
 
 _EVERY, _PATCH = 6, 30  # one point in so many is the middle of a patch of so many
@@ -27,7 +27,7 @@ _PROBES = 2 + np.array([0, 0.5, -0.5, 0.5j, -0.5j])
 _PROBE_RADIUS = 0.25
 # Choosing the steps from the points makes the first up to 1.4 times as full, with no rows at all.
 _CONTRAST = 1.6
-_RIDGE = 3.0
+_MUCH_FEWER, _RIVAL_STEP = 0.65, 1.6  # times as many plants, and times as long
 _MOST_PROBED = 4000
 _AT_ONCE = 1000
 
@@ -58,28 +58,44 @@ class Course:
         weights = (np.abs(steps / first - 1) < 2 * _ALIKE) / (1 + away**2)
         return (weights * steps).sum(axis=1) / weights.sum(axis=1)
 
-    def is_a_ridge(self, finder: Finder) -> bool:
-        """Whether the ground to each side of it is much emptier than its own line.
+    def is_short(self, finder: Finder) -> bool:
+        """Whether its lines mostly end after one step, as those across a few long rows do."""
+        one, two = self._probed(
+            finder.places[self.members], finder, np.array([1, 2]), _PROBE_RADIUS
+        )
+        return bool(two < _MUCH_FEWER * one)
 
-        Rows that are out of step also offer a step from each row to the next, where it is not.
+    def is_outdone(self, rival: Course, finder: Finder) -> bool:
+        """Whether its ground has many more plants in step with a `rival`, whose step is not long.
+
+        Rows that are out of step also offer a step from each to the next, which holds only in part.
         """
-        on, _, _, *sides = self._probed(finder.places[self.members], finder)
-        return bool(on > _RIDGE * np.mean(sides))
+        sample = self.members[:: len(self.members) // _AT_ONCE + 1]
+        shared = sample[np.isin(sample, rival.members)]
+        if rival.step > _RIVAL_STEP * self.step or 2 * len(shared) < len(sample):
+            return False
+        reach, places = _PROBE_RADIUS * min(self.step, rival.step), finder.places[shared]
+        own, theirs = (
+            c._probed(places, finder, np.array([2]), reach / c.step) for c in (self, rival)
+        )
+        return bool(own < _MUCH_FEWER * theirs)
 
     def p_value(self, own: np.ndarray, finder: Finder) -> float:
         """That points two steps on from `own` are hardly commoner than beside that place."""
         from scipy.special import bdtrc
 
-        on, *beside = self._probed(own, finder)
+        on, *beside = self._probed(own, finder, _PROBES, _PROBE_RADIUS)
         chance = bdtrc(on - 1, on + sum(beside), _CONTRAST / (_CONTRAST + len(beside)))
         return float(min(self.tests * chance, 1))
 
-    def _probed(self, own: np.ndarray, finder: Finder) -> np.ndarray:
-        """For each of the probes, how many of `own` have a point there."""
+    def _probed(
+        self, own: np.ndarray, finder: Finder, probes: np.ndarray, radius: float
+    ) -> np.ndarray:
+        """For each of the `probes`, in steps, how many of `own` have a point there."""
         own = own[:: len(own) // _MOST_PROBED + 1]
         steps = facing(self.steps_at(own), np.exp(1j * np.radians(self.direction)))[:, None]
-        away = finder.nearest(own[:, None] + steps * _PROBES)[0]
-        return (away < _PROBE_RADIUS * np.abs(steps)).sum(axis=0)
+        away = finder.nearest(own[:, None] + steps * probes)[0]
+        return (away < radius * np.abs(steps)).sum(axis=0)
 
 
 def find_courses(finder: Finder, progress: Progress) -> list[Course]:

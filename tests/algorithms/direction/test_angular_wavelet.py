@@ -47,7 +47,7 @@ def test_every_output_shows_the_planted_direction(run, site, planted):
     top = np.nanargmax(values[0])
     angle = np.degrees(np.arctan2(y.flat[top] - y.mean(), x.flat[top] - x.mean())) % 180
     assert angle == pytest.approx(30, abs=2)
-    assert "it runs at 30°" in out.html()
+    assert "it runs along azimuth 60°" in out.html()
     assert "Rosenberg" in out.html()
     assert out.html().count("src=") == out.html().count('src="data:image/png') == 3
     for name in (name for name, kind in FILES.items() if kind in ("csv", "gpkg")):
@@ -157,7 +157,7 @@ def test_the_readmes_example_runs(root, tmp_path):
     assert done.returncode == 0, done.stderr
     assert f"The results are in {tmp_path}" in done.stdout
     assert "Points stand in rows" in (tmp_path / "direction.html").read_text(encoding="utf-8")
-    assert "it runs at 30°" in (tmp_path / "report.html").read_text(encoding="utf-8")
+    assert "it runs along azimuth 60°" in (tmp_path / "report.html").read_text(encoding="utf-8")
 
 
 def test_a_scheduler_address_gives_the_same_result(run, site):

@@ -14,7 +14,7 @@ CASES = [
     ("misread/rows_out_of_step", "planted rows", [125], "rows 6 map units apart"),
     ("misread/roads", "lines", [], "prefer no direction"),
     ("misread/edge", "edge", [], "leave the east of the study area empty"),
-    ("misread/slope", "trend", [], "give that as the intensity"),
+    ("misread/slope", "trend", [], "expected density as the intensity"),
     *(
         (f"crossing_streets/{n}", "chains", [60, 150], "two sets")
         for n in ("chains", "missed", "spacing")

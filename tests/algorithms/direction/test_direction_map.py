@@ -20,7 +20,7 @@ def test_one_direction_is_named_and_drawn(run, rng):
     assert re.search(
         r"In all of them it runs roughly along azimuth (5[7-9]|6[0-3])°", out["VERDICT"]
     )
-    assert "how many lie along each azimuth.<" in out.html()
+    assert "significant windows lie along each azimuth." in out.html()
     middle = next(f for f in out.layer("OUTPUT").getFeatures() if f["signif"] and f["n"] > 200)
     layer = out.layer("OUTPUT")
     layer.setSubsetString(f'"direction" = {middle["direction"]!r}')

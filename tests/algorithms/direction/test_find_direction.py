@@ -80,7 +80,10 @@ def test_the_verdict_names_the_kind(analyse, family, kind, words):
 def test_rows_are_given_with_their_spacing(run, site):
     out = run("finddirection", **site)
     assert out["SCALE"] == pytest.approx(19.5, rel=0.03)
-    assert out["VERDICT"].endswith(" map units apart, along azimuth 60° (p = 0.01).")
+    assert out["VERDICT"].endswith(
+        " map units apart, along azimuth 60° (p = 0.01). To draw the rows themselves, run Trace "
+        "rows and lines."
+    )
     assert not out["STRETCH"]
 
 
@@ -90,7 +93,10 @@ def test_nothing_found_says_what_could_have_been(run, site, square, rng):
     out = run("finddirection", ALL, **{**site, "INPUT": point_layer(np.vstack([half, turned]))})
     assert (out["KIND"], out["SIGNIFICANT"]) == ("none", False)
     assert not any(out[name] for name in ("SCALE", "STRETCH", "DIRECTION_LOW", "DIRECTION_HIGH"))
-    assert "These 500 points could have shown their clumps or spacing stretched" in out["VERDICT"]
+    assert (
+        "With 500 points, the test could miss clumps or spacing that were less than"
+        in out["VERDICT"]
+    )
     assert out.layer("FINDINGS").featureCount() == out.column("ROSE", "signif").sum() == 0
     assert "interval" not in out.html()
 
@@ -136,7 +142,7 @@ def test_a_long_cloud_is_described_first_unless_there_is_a_study_area(run, site,
     out = run(tool, INPUT=point_layer(cloud), REPLICATES=19)
     assert (out["OUTLINE_AZIMUTH"], out["OUTLINE_RATIO"]) == pytest.approx((60, 3), rel=0.12)
     assert out["VERDICT"].startswith("The points form a band, ")
-    assert "the test is of the pattern inside the band" in out["VERDICT"]
+    assert "What follows is about the pattern inside the band" in out["VERDICT"]
     for parameters in ({**site, "INPUT": point_layer(cloud)}, {"INPUT": site["INPUT"]}):
         assert "form a band" not in run(tool, REPLICATES=0, **parameters)["VERDICT"]
 

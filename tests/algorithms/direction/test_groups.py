@@ -41,13 +41,14 @@ def of_group(out, name, field, column, value):
 @pytest.mark.parametrize("tool", TOOLS)
 def test_each_plot_gets_what_it_would_alone(run, three, plots, tool):
     run = partial(run, tool, REPLICATES=39)
-    out = run("SUMMARY ROSE PROFILE GUIDES REPORT", AREA_FIELD="name_", **three)
+    out = run("SUMMARY ROSE PROFILE GUIDES REPORT", AREA_FIELD="name_", ROSE_PLACE=0, **three)
     assert out.column("SUMMARY", "area").tolist() == ["A", "B", "C"]
     assert out.column("SUMMARY", "direction")[:2] == pytest.approx([30, 120], abs=2)
     assert out.column("SUMMARY", "signif").tolist() == [1, 1, 0]
     assert out.column("SUMMARY", "q_value")[0] == pytest.approx(0.025 * 3 / 2)
     assert "Of 3 groups, 2 have a direction" in out["VERDICT"]
-    assert ("do not share" in out["VERDICT"], out["DIRECTION"]) == (True, None)
+    assert ("Their directions differ" in out["VERDICT"], out["DIRECTION"]) == (True, None)
+    assert out["P_DIFFER"] < 0.001
     assert "AREA_FIELD" not in out.warnings
     alone = run("SUMMARY PROFILE", INPUT=point_layer(plots[2]), STUDY_AREA=polygon_layer(BOXES[2]))
     assert alone.column("SUMMARY", "p_value") == out.column("SUMMARY", "p_value")[2]
@@ -61,6 +62,20 @@ def test_each_plot_gets_what_it_would_alone(run, three, plots, tool):
         assert (
             petal.geometry().boundingBox().xMaximum() < BOXES["ABC".index(petal["area"])].bounds[2]
         )
+
+
+def test_groups_that_do_not_differ_share_a_direction_and_an_odd_one_is_named(run, rng):
+    def compared(*directions):
+        points = np.vstack([rows(BOXES[0], rng, direction) for direction in directions])
+        trees = point_layer(points, sp=np.repeat([*"abcd"[: len(directions)]], 300))
+        return run("finddirection", "ROSE", INPUT=trees, GROUP_FIELD="sp", REPLICATES=19)
+
+    alike, odd = compared(30, 30), compared(30, 30, 30, 70)
+    assert alike["P_DIFFER"] > 0.05 > odd["P_DIFFER"]
+    assert "They share one direction, azimuth 60°" in alike["VERDICT"]
+    assert "Most share azimuth 60°, but d lies 40° anticlockwise of that" in odd["VERDICT"]
+    assert (alike["AZIMUTH"], odd["AZIMUTH"]) == (pytest.approx(60, abs=1), None)
+    assert alike.layer("ROSE").extent().xMinimum() > BOXES[0].bounds[2]
 
 
 def test_pooled_plots_get_a_notice_and_one_plot_does_not(run, three, site):
@@ -86,7 +101,7 @@ def test_species_of_one_plot_with_one_that_fails(run, rng):
     assert out.column("SUMMARY", "n").tolist() == [300, 300, 3]
     assert "Too few points" in out.column("SUMMARY", "note")[2]
     assert "4 points with no value in 'sp'" in out.warnings
-    assert "They share one direction" in out["VERDICT"]
+    assert "<b>ash (57°) and =oak (60°) are 3° ± 1° apart" in out["VERDICT"]
     assert (out["DIRECTION"], out["N_POINTS"]) == (pytest.approx(31.5, abs=1), 600)
     assert (out.column("FOCI", "sp") == out.column("FOCI", "group")).all()
     assert "<b>ash" not in out.html()
@@ -147,7 +162,7 @@ def test_many_groups_are_spread_over_dask_and_say_when_replicates_are_too_few(ru
     analyse = partial(run, "spectralanalysis", "SUMMARY", GROUP_FIELD="sp", REPLICATES=19, **site)
     here = analyse()
     assert "none has a direction" in here["VERDICT"]
-    assert "so use 999 to settle it" in here["VERDICT"]
+    assert "so use 999 replicates to settle it" in here["VERDICT"]
     with local_scheduler() as (address, add_worker):
         add_worker()
         there = analyse(SCHEDULER=address)

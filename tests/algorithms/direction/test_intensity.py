@@ -41,7 +41,7 @@ def test_stripes_of_habitat_are_a_direction_until_they_are_allowed_for(run, rng,
     assert run(tool, **site)["SIGNIFICANT"]
     out = run(tool, "REPORT", INTENSITY=raster(STRIPES), **site)
     assert not out["SIGNIFICANT"]
-    assert "'soil', and beyond what this explains" in out["VERDICT"]
+    assert "Allowing for the expected density in 'soil'" in out["VERDICT"]
     assert "thinned by the intensity" in out.html()
 
 

@@ -90,9 +90,9 @@ def test_lon_and_lat_columns_are_degrees_and_na_is_left_out(run, tmp_path):
 
 
 def test_unclear_columns_are_named_and_can_be_chosen(run, tmp_path):
-    (path := tmp_path / "plot.csv").write_text(
-        text(header="species x y n").replace("n\n", "n,gx,gy\n", 1)
-    )
+    header, *lines = text(header="species x y n").splitlines()
+    others = (f"{line},{row % 7},{row % 5}" for row, line in enumerate(lines))
+    (path := tmp_path / "plot.csv").write_text("\n".join([f"{header},gx,gy", *others]))
     with pytest.raises(QgsProcessingException, match="x/y, gx/gy"):
         run("quadratcounts", INPUT=str(path))
     assert run("quadratcounts", INPUT=str(path), X_FIELD="x", Y_FIELD="y")["VERDICT"]

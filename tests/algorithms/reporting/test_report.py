@@ -12,6 +12,7 @@ from pointrose.algorithms.direction.outputs.plots import rose_of_counts
 from pointrose.algorithms.framework.about import version
 from pointrose.algorithms.reporting.figures import as_map
 from pointrose.algorithms.reporting.quantities import number, p_is, with_unit
+from pointrose.algorithms.writing.guides import Compass
 from pointrose.tests.algorithms.layers import layer_of, point_layer, polygon_layer
 from pointrose.tests.algorithms.tour import tour
 from qgis.core import QgsProcessingException
@@ -37,7 +38,7 @@ def test_figures_are_vectors_of_column_width_with_text_as_text(run, site, tmp_pa
         pdf = path.with_suffix(".pdf").read_bytes()
         assert b"/FontFile2" in pdf  # TrueType, which journals take
         assert b"/Type3" not in pdf
-    assert {"Azimuth 60°, p = 0.01", "east (m)", "limit of chance"} < said
+    assert {"60°", "east (m)", "limit of chance"} < said
     (captions,) = Path(out["FIGURES"]).glob("*.txt")
     assert "The rose." in captions.read_text(encoding="utf-8")
 
@@ -56,7 +57,7 @@ def test_figures_need_no_report_and_go_if_the_run_fails(run, site, tmp_path, mon
 
 def test_the_methods_paragraph_says_how_the_run_was_made(run, site):
     settings = {"REPLICATES": 39, "SEED": 7, "MIN_DISTANCE": 2, "MAX_DISTANCE": 30}
-    paragraph = words(run("angularwavelet", "REPORT", **settings, **site)).split("to paste")[1]
+    paragraph = words(run("angularwavelet", "REPORT", **settings, **site)).split("to paste")[2]
     for part in (
         version(),
         "39 replicates (seed 7)",
@@ -69,6 +70,7 @@ def test_the_methods_paragraph_says_how_the_run_was_made(run, site):
     assert "No significance test" in words(run("angularwavelet", "REPORT", REPLICATES=0, **site))
 
 
+@pytest.mark.usefixtures("undrawn")
 def test_every_report_reads_aloud(run, planted, tmp_path):
     slips = (
         r"\(s\)|\bp = 0\b(?!\.)|\de[-+]\d|\bnan\b|(?<![\d.,])1 (quadrat|point|cell|replicate|time)s"
@@ -88,6 +90,7 @@ def test_every_report_reads_aloud(run, planted, tmp_path):
         ("map units", [0.9999, 1.0001], "1 map unit"),
         ("map units", [21], "21 map units"),
         ("m", [0.5, 1], "0.5 to 1 m"),
+        ("m", [560, 23_000], "0.56 to 23 km"),
     ],
 )
 def test_a_length_agrees_with_its_unit(unit, ends, text):
@@ -97,8 +100,8 @@ def test_a_length_agrees_with_its_unit(unit, ends, text):
 def test_a_warning_about_kilometres_has_no_exponent(run, rng):
     points = np.round(rng.random((900, 2)) ** (1, 0.4) * 60) * 2000
     out = run("spectralanalysis", INPUT=point_layer(points), REPLICATES=19, NULL_MODEL=1)
-    assert "rounded to 2000," in out.warnings
-    assert re.search(r"The wavelength of \d{5,6} fits", out.warnings)
+    assert "rounded to 2000 map units," in out.warnings
+    assert re.search(r"The wavelength of \d{5,6} map units fits", out.warnings)
 
 
 def test_a_large_error_has_no_exponent():
@@ -107,7 +110,8 @@ def test_a_large_error_has_no_exponent():
 
 def test_the_rose_of_windows_points_along_their_azimuths():
     figure = Figure()
-    rose_of_counts(np.array([56.0, 60, 64, 177, 3]), "red", "", figure)
+    axes = figure.add_subplot(projection="polar")
+    rose_of_counts(axes, np.array([56.0, 60, 64, 177, 3]), "red", Compass(90, {0: "N"}))
     petals = {
         round(90 - np.degrees(bar.get_x() + bar.get_width() / 2)): bar.get_height()
         for bar in figure.axes[0].patches

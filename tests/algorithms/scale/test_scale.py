@@ -81,7 +81,7 @@ def test_excess_variance_is_called_by_its_cause(run, rng):
     assert (flags, "on a gradient" in verdict) == ([False, False], True)
     clumps = thomas(study_area(box(0, 0, 100, 100)), 500, rng, parents=20, spread=2)
     *flags, verdict = found(clumps)
-    assert (flags, "the largest scale examined" in verdict) == ([True, False], True)
+    assert (flags, "larger scales, which were not examined" in verdict) == ([True, False], True)
 
 
 @pytest.mark.parametrize(("pattern", "cause"), [(spaced, "keep apart"), (gradient, "gradient")])

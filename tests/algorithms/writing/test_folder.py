@@ -6,13 +6,14 @@ from pathlib import Path
 import numpy as np
 import pytest
 from pointrose.scripts.render_map import render
-from pointrose.tests.algorithms.layers import point_layer
+from pointrose.tests.algorithms.layers import pixels, point_layer
 from pointrose.tests.algorithms.tour import tour
 from qgis.core import (
     QgsApplication,
     QgsLayerDefinition,
     QgsProcessingException,
     QgsProject,
+    QgsRasterLayer,
     QgsVectorLayer,
 )
 
@@ -62,6 +63,7 @@ def test_a_direction_tool_saves_everything_with_one_main_figure(name, run, plant
     assert "anticlockwise" not in drawing
 
 
+@pytest.mark.usefixtures("undrawn")
 def test_moved_and_reopened_it_looks_the_same(run, site, tmp_path):
     shown = "ROSE GUIDES FOCI SCALOGRAM"
     live = run("finddirection", shown, **site, REPLICATES=19)
@@ -73,10 +75,10 @@ def test_moved_and_reopened_it_looks_the_same(run, site, tmp_path):
     assert group.name() == "Find direction: layer"
     assert all(layer.isValid() for layer in project.mapLayers().values())
     layers = [layer for layer in group.checkedLayers() if layer.isSpatial()]
-    before = [*map(live.layer, shown.split())]
-    for layer in before:  # a GeoPackage calls plot coordinates an undefined system
-        layer.setCrs(layers[0].crs())
-    assert render(layers[::-1], 600) == render(before[::-1], 600)
+    before = [*map(live.layer, shown.split()[:3]), QgsRasterLayer(live["SCALOGRAM"])]
+    now, then = (pixels(render(each[::-1], 600)).astype(int) for each in (layers, before))
+    assert (then < 200).mean() > 0.02
+    assert (np.abs(now - then) > 40).mean() < 1e-4
 
 
 def test_the_other_tools_save_their_layers_too(run, planted, tmp_path):

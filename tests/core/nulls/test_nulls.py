@@ -83,7 +83,7 @@ def test_rounding_is_a_phantom_if_it_is_declared_exact(square, rng):
 def test_rounding_and_repeats_are_reported(square, rng):
     points = RECORDING["both"](square.sample(500, rng))
     rounded, repeated = unround(pattern_in(points, square), None, rng).notes
-    assert "rounded to 0.01," in rounded
+    assert "rounded to 0.01 map units," in rounded
     assert repeated.startswith(f"{len(points) - len(np.unique(points, axis=0))} of the points")
 
 
@@ -91,7 +91,7 @@ def test_rounding_is_found_after_georeferencing(square, rng):
     turned = (square.sample(500, rng).round(2) @ (1, 1j)) * np.exp(0.4j)
     points = np.column_stack([turned.real, turned.imag])
     area = study_area(affinity.rotate(square.geometry, 0.4, (0, 0), use_radians=True))
-    assert "rounded to 0.01," in unround(pattern_in(points, area), None, rng).notes[0]
+    assert "rounded to 0.01 map units," in unround(pattern_in(points, area), None, rng).notes[0]
 
 
 @pytest.mark.parametrize("family", sorted(set(DIRECTIONLESS) - {"rounded"}))

@@ -82,6 +82,18 @@ def test_rows_that_are_out_of_step_are_not_read_across(rng):
         ] == [18] * 20
 
 
+@pytest.mark.parametrize("noise", [0, 150])
+def test_straight_rows_with_no_even_step_are_numbered_but_have_no_gaps(noise, rng):
+    row = np.repeat(np.arange(10), 50)
+    plants = np.c_[rng.normal(2.7 * row, 0.2), rng.uniform(0, 45, 500)]
+    points = np.vstack([plants, rng.uniform(-1, (25, 45), (noise, 2))])
+    result = trace_lines(points @ unit_vectors(np.array([-20, 70])), test=ROWS_ONLY)
+    assert len(result.lines) == 10
+    assert np.mean(line_of_each(result)[:500] == row) > 0.93
+    assert not len(result.gaps.line)
+    assert np.isnan([result.lines[0].step, result.lines[0].survival]).all()
+
+
 def test_other_rows_of_a_grid_can_be_asked_for():
     result = trace_lines(GRID, along=10, test=ROWS_ONLY)
     assert len(result.lines) == 15

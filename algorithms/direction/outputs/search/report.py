@@ -154,7 +154,8 @@ def _add_main_figure(
         pages.rose_panel(job, rose_of(job, result, dial), _about_the_rose(result, dial, found)),
         Panel(fry, partial(_draw_fry, result, diagrams, dial, found)),
     ]
-    if not result.lines:  # whose own angles decided it
+    # Scattered lines are judged by their own angles, and a grid has peaks along every diagonal.
+    if not (result.lines or (result.form is Form.PLANTED and len(axes) > 1)):
         test = f"The score of the strongest statistic ({result.strongest.statistic.label})."
         if result.null:
             test += (

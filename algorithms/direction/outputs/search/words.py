@@ -64,7 +64,8 @@ def _findings(result: SearchResult, dial: Dial, evidence: str, exact: bool) -> l
         words, more = describe(axes, dial)
         if sentences:
             words, evidence = f"Also, {words[0].lower()}{words[1:]}", p_is(axes[0].p_value)
-        intervals = _intervals(axes, dial, result.profile.alpha, exact)
+        named = axes[:1] if axes[0].form is Form.PLANTED else axes
+        intervals = _intervals(named, dial, result.profile.alpha, exact)
         sentences += [f"{words} ({evidence}{intervals}).", more]
     if len(models) > _MOST_MODELS:
         sentences.append(f"There are {len(result.findings)} findings in all.")

@@ -45,7 +45,7 @@ def line_columns(result: TraceResult, dial: Dial) -> Columns:
         "step": each("step"),
         "p_value": each("p_value"),
         "kind": np.where(planted, "row", "alignment"),
-        "missing": np.ma.array(each("missing", int), mask=~planted),
+        "missing": np.ma.array(each("missing", int), mask=np.isnan(each("survival"))),
         "survival": each("survival"),
     }
 

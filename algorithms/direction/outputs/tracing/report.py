@@ -23,6 +23,11 @@ ROWS = (
     "a smooth course to each chain. A block of rows was kept if its points lay at the places "
     "foretold more often than chance allows, by a binomial bound that allows for the search."
 )
+_BANDS = (
+    "Straight, evenly spaced rows were fitted to the highest peak of the points' periodogram, "
+    "whose p-value allows for the number of its entries. A point was given to a row if it was "
+    "likelier to be of that row than of an even background."
+)
 ALIGNMENTS = (
     "Straight lines were sought among the points in no row, as thin strips between pairs of points "
     "that hold more points than the density beside them explains. Each line's score was ranked "
@@ -40,7 +45,12 @@ def fill(job: Job, report: Report, result: TraceResult, dial: Dial) -> None:
     unit, pattern = dial.frame.unit, result.pattern
     statements = shared.qualified(job, " ".join(words.statements(result, dial)))
     report.results(pages.sample(job, pattern, unit), statements)
-    details = [ROWS, *[ALIGNMENTS] * bool(result.null), *[_PREFERENCE] * bool(result.preference)]
+    stepped = not result.spacings or np.isfinite(result.lines[0].step)
+    details = [
+        ROWS if stepped else _BANDS,
+        *[ALIGNMENTS] * bool(result.null),
+        *[_PREFERENCE] * bool(result.preference),
+    ]
     report.method(*details, *pages.ground_and_north(job, dial))
     if result.null:
         fitted = f"{pages.OF_POINTS} As fitted, it consisted of {result.null.description}."
@@ -53,7 +63,10 @@ def fill(job: Job, report: Report, result: TraceResult, dial: Dial) -> None:
         f"length ({unit})": columns["length"],
         "azimuth": columns["azimuth"].round(1),
     }
-    if rows.any():
+    if rows.any() and not stepped:
+        report.heading("Rows")
+        report.table({"row": columns["line"], **shown})
+    elif rows.any():
         report.heading("Survival by row")
         table = {"row": columns["line"], "block": columns["set"], **shown}
         table.update(
@@ -73,7 +86,7 @@ def fill(job: Job, report: Report, result: TraceResult, dial: Dial) -> None:
 
 
 def _add_main_figure(job: Job, report: Report, result: TraceResult, dial: Dial) -> None:
-    rows = [line for line in result.lines if line.planted]
+    rows = [line for line in result.lines if np.isfinite(line.survival)]
     ground = f"The {len(result.line):,} points"
     ground += ", and the lines that were traced." if result.lines else ". No line was significant."
     ground += " Crosses mark the empty places in rows." * bool(len(result.gaps.line))

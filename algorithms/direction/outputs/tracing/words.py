@@ -59,6 +59,8 @@ def _rows(result: TraceResult, rows: Sequence[Line], dial: Dial) -> list[str]:
     held, missing = sum(row.count for row in rows), sum(row.missing for row in rows)
     they = agreeing(len(rows), "It holds", "They hold")
     gaps = "No place in a row is empty."
+    if np.isnan(rows[0].step):
+        gaps = "The points keep no even step along the rows, so missing plants cannot be told."
     if missing:
         gaps = (
             f"{counted(missing, 'place in a row is', 'places in the rows are')} empty, so "
@@ -80,11 +82,9 @@ def _block(rows: Sequence[Line], spacing: float, dial: Dial) -> str:
     words = counted(len(rows), "curved row" if curved else "row")
     if len(rows) > 1 and np.isfinite(spacing):
         words += f" {length(unit, spacing, figures=3)} apart,"
-    step = length(unit, float(np.median([row.step for row in rows])), figures=3)
-    return (
-        f"{words}{' roughly' * bool(curved)} along {dial.azimuth_in_words(axis)}, with a step of "
-        f"{step}"
-    )
+    words += f"{' roughly' * bool(curved)} along {dial.azimuth_in_words(axis)}"
+    step = float(np.median([row.step for row in rows]))
+    return words if np.isnan(step) else f"{words}, with a step of {length(unit, step, figures=3)}"
 
 
 def _share(held: int, count: int) -> str:

@@ -9,6 +9,7 @@ from pointrose.core.area import LocalPlane
 from pointrose.core.arrays import axial_difference, unit_vectors
 from pointrose.core.direction import Statistic, find_direction
 from pointrose.core.direction.search.crosses import fourth_harmonics
+from pointrose.core.direction.search.lines import scattered_lines
 from pointrose.core.inference import MonteCarlo
 from pointrose.core.patterns import thomas
 
@@ -149,3 +150,9 @@ def test_each_point_of_two_sets_takes_its_own(rng):
     known = result.local.direction[np.isfinite(result.local.direction)]
     for axis in 25, 115:
         assert np.mean(np.abs(axial_difference(known, axis)) < 5) == pytest.approx(0.5, abs=0.12)
+
+
+def test_many_small_clumps_are_not_taken_for_long_lines(square, rng):
+    for _ in range(3):
+        points = rng.permutation(thomas(square, 3000, rng, parents=300, spread=0.006))
+        assert scattered_lines(points, 1.0, 0.05, rng, seen=True) is None

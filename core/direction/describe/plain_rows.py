@@ -1,4 +1,4 @@
-"""Straight planted rows or a grid, which a straight reference is compared with as a whole."""
+"""Straight planted rows, or a grid, that the periodogram plainly shows."""
 
 from __future__ import annotations
 
@@ -6,11 +6,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..area.study_area import StudyArea
-from ..area.waves import FinePeriodogram
-from ..direction.describe.contest import Contest
-from ..direction.describe.features import Model
-from ..direction.describe.planted import fit_plantings
+from ...area.study_area import StudyArea
+from ...area.waves import FinePeriodogram
+from .contest import Contest
+from .features import Model
+from .planted import fit_plantings
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from .arrays import as_pairs
+from ..arrays import as_pairs
 
 
 class Finder:
