@@ -11,7 +11,7 @@ from pointrose.core.area import LocalPlane
 from pointrose.core.arrays import as_complex, as_pairs, axial_difference
 from pointrose.core.tracing import TraceResult, trace_lines
 
-from .families import DIRECTED, DIRECTIONLESS, FIELD_DATA, unit_areas
+from .families import DIRECTIONLESS, FIELD_DATA, unit_areas
 from .misleading import SQUARE
 from .orchards import LAYOUTS, planted, share_in_right_row, share_near
 from .study import print_table, serial_test, trials
@@ -60,30 +60,23 @@ def lines_found(rng: np.random.Generator, ground: str, count: int, spread: float
 
 
 def alignment_rows(count: int) -> Iterator[list[object]]:
-    cases = [("uniform", n, sd) for sd in (0.0005, 0.002) for n in (5, 7, 10, 15)]
-    for case in (*cases, *(("tight Thomas", 10, sd) for sd in (0.0005, 0.002))):
+    cases = [("uniform", points, 0.0005) for points in (5, 7, 10, 15)]
+    for case in (*cases, ("uniform", 10, 0.002), ("tight Thomas", 10, 0.0005)):
         traced, real = trials(lines_found, count, *case, key=str(case)).sum(axis=0)
         yield [*case, f"{real / (count * _LINES):.0%}", f"{real / max(traced, 1):.0%}"]
 
 
 def any_line(rng: np.random.Generator, family: str, place: str, count: int) -> bool:
     area = AREAS[place]
-    if family in DIRECTED:
-        points = DIRECTED[family](area, rng, rng.uniform(0, 180))
-    else:
-        points = DIRECTIONLESS[family](area, count, rng)
+    points = DIRECTIONLESS[family](area, count, rng)
     return bool(trace_lines(points, area, test=serial_test(19, rng)).lines)
 
 
 def false_alarm_rows(count: int) -> Iterator[list[str]]:
-    concave = list(AREAS)[-1]
-    cases = ("square", 50), ("square", 200), ("square", 500), (concave, 500)
+    cases = ("square", 200), (list(AREAS)[-1], 500)
     for family in DIRECTIONLESS:
         rates = (trials(any_line, count, family, *case, key=f"{family}{case}") for case in cases)
         yield [family, *(f"{100 * rate.mean():.1f}" for rate in rates)]
-    for family in "clumps, 2:1", "clumps, 3:1", "squeezed spacing":
-        rate = trials(any_line, count, family, "square", 0, key=family).mean()
-        yield [family, "", "", f"{100 * rate:.1f}", ""]
 
 
 def soho() -> tuple[np.ndarray, list[np.ndarray]]:
@@ -140,8 +133,8 @@ def main() -> None:
         header = ["Among", "Points of a line", "Standard deviation across", "Traced", "Real"]
         print_table("Alignments", header, alignment_rows(count))
     if "none" in options.parts:
-        header = ["Pattern", "50 points", "200", "500", "500, concave"]
-        print_table("Patterns with any line, %", header, false_alarm_rows(2 * count))
+        header = ["Pattern", "200 points in a square", "500 in a concave plot"]
+        print_table("Patterns with any line, %", header, false_alarm_rows(count))
 
 
 if __name__ == "__main__":

@@ -13,8 +13,8 @@ PATH = Path(__file__).resolve().parents[1] / "docs" / "reference.md"
 INTRODUCTION = """# Reference
 
 Each algorithm's id is `pointrose:` and the name in its heading. Parameters in *italics* are under
-Advanced. The outputs after `REPORT` are under Single outputs. Lengths are in the layer's units, and in metres for longitude and latitude. Every
-destination is optional; [outputs.md](outputs.md) lists their fields.
+Advanced. The outputs after `REPORT` are under Single outputs. Lengths are in the layer's units,
+and in metres for longitude and latitude. Every destination is optional; [outputs.md](outputs.md) lists their fields.
 `scripts/write_reference.py` writes this page.
 """
 

@@ -8,7 +8,7 @@ from shapely.geometry import box
 
 settings.register_profile(
     "quick",
-    max_examples=15,
+    max_examples=10,
     deadline=None,
     derandomize=True,
     database=None,

@@ -9,11 +9,10 @@ from typing import Union
 
 import numpy as np
 
-from ..area.finder import Finder
 from ..area.grid import Grid
 from ..area.study_area import StudyArea
 from ..area.surface import Raster, smallest_cell
-from ..arrays import as_complex, expand_ranges
+from ..arrays import Finder, as_complex, expand_ranges
 from ..errors import require
 
 _PIECES = 2000  # into which lines are cut at least, so that the nearest can be looked up

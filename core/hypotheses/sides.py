@@ -9,11 +9,10 @@ from functools import partial
 import numpy as np
 
 from .. import limits
-from ..area.finder import Finder
 from ..area.pattern import Pattern, pattern_in
 from ..area.study_area import StudyArea, convex_hull
 from ..area.surface import Raster
-from ..arrays import as_complex, as_pairs, ratio
+from ..arrays import Finder, as_complex, as_pairs, ratio
 from ..direction.verdict import Peak, Profile
 from ..errors import Remark, counted, plainly, require
 from ..inference.envelope import critical_value

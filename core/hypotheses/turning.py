@@ -6,8 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..area.finder import Finder
-from ..arrays import as_pairs, ratio
+from ..arrays import Finder, as_pairs, ratio
 from ..direction.describe.blocks import blocks_of
 from .shadows import Scene, Shadow
 

@@ -7,10 +7,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from .. import limits
-from ..area.finder import Finder
 from ..area.pattern import Pattern, distinct, pattern_in
 from ..area.study_area import StudyArea
-from ..arrays import as_complex, as_pairs, axial_difference
+from ..arrays import Finder, as_complex, as_pairs, axial_difference
 from ..direction.describe.steps import step_of
 from ..direction.outline import round_a_line
 from ..direction.verdict import Peak, Profile

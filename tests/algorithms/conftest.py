@@ -13,6 +13,7 @@ import pytest
 pytest.importorskip("qgis.core", reason="these tests run in QGIS")
 
 import pointrose
+from pointrose.algorithms.reporting.drawing import Drawing
 from pointrose.core.area import study_area
 from pointrose.core.patterns import simulate, swaths
 from pointrose.tests.algorithms.layers import point_layer, polygon_layer
@@ -78,12 +79,17 @@ def log():
     return Log()
 
 
-@pytest.fixture
-def undrawn(monkeypatch):
-    """Figures take most of a small run's time. This leaves them blank, with their captions."""
-    drawing = "pointrose.algorithms.reporting.drawing.Drawing"
-    monkeypatch.setattr(f"{drawing}.png", lambda _: b"")
-    monkeypatch.setattr(f"{drawing}.save", lambda _, paths: [path.touch() for path in paths])
+@pytest.fixture(autouse=True)
+def _unpainted(request, monkeypatch):
+    """Painting figures takes most of a small run. Unless a test is marked, they are only built."""
+
+    def png(drawing):
+        drawing._figure(7, drawing.height)
+        return b""
+
+    if not request.node.get_closest_marker("painted"):
+        monkeypatch.setattr(Drawing, "png", png)
+        monkeypatch.setattr(Drawing, "save", lambda _, paths: [p.write_text("-") for p in paths])
 
 
 @pytest.fixture

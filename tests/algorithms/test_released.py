@@ -58,7 +58,6 @@ def written(algorithm, out):
             yield from ((f"{output} metadata {key}", True) for key in sorted(keys))
 
 
-@pytest.mark.usefixtures("undrawn")
 def test_algorithms_keep_their_parameters_outputs_and_fields(run, planted, tmp_path):
     current, inputs = {}, tour(planted, tmp_path)
     for kind in ALGORITHMS:

@@ -6,9 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...area.finder import Finder
 from ...area.study_area import StudyArea
-from ...arrays import as_pairs
+from ...arrays import Finder, as_pairs
 
 NEIGHBOURS = 32
 

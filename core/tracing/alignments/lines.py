@@ -7,9 +7,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...area.finder import Finder
 from ...area.study_area import StudyArea
-from ...arrays import as_complex, as_pairs, best_runs
+from ...arrays import Finder, as_complex, as_pairs, best_runs
 from ...inference.monte_carlo import MonteCarlo, Stream, p_value
 from ...nulls.choice import NullModel, NullSummary
 from ...nulls.clusters import ClusterModel, fit_clusters, fit_spacing

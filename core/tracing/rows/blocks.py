@@ -8,8 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ...area.finder import Finder
-from ...arrays import as_pairs, axial_difference, best_runs, expand_ranges
+from ...arrays import Finder, as_pairs, axial_difference, best_runs, expand_ranges
 from ...direction.describe.planted import EQUAL_STEPS, FIRST_AZIMUTH
 from ...progress import Progress, stage, stages
 from .chains import Chains, link_plants

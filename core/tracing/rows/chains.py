@@ -8,7 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ...area.finder import Finder, facing
+from ...arrays import Finder, facing
 from ...progress import Progress
 
 _SMOOTHING = 3  # plants to each side, that steady a plant's place

@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from ...area.finder import Finder, facing
+from ...arrays import Finder, facing
 from ...progress import Progress, stages
 
 _EVERY, _PATCH = 6, 30  # one point in so many is the middle of a patch of so many

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ...area.finder import Finder
+from ...arrays import Finder
 
 _SAMPLES = np.linspace(0.1, 0.9, 5)  # the shares of a row's length at which it looks sideways
 _SIDEWAYS = 1j * np.outer(1.5 ** np.arange(10), (1, -1)).ravel()  # in steps

@@ -4,6 +4,7 @@ from pathlib import Path
 
 import processing
 import qgis.core
+from pointrose.algorithms.reporting.drawing import Drawing
 from pointrose.tests.algorithms.desktop import driving
 from pointrose.tests.algorithms.desktop.driving import FOLDER, iface, pause, project, wait
 from qgis.core import QgsApplication, QgsVectorLayer
@@ -38,13 +39,14 @@ def run_dialog(name, **parameters):
     facts["messages"] = [
         (item.title(), item.text(), [button.text() for button in item.findChildren(QPushButton)])
         for item in iface.messageBar().items()
+        if item.objectName()
     ]
     return added, {"ok": ok, "background": in_background, **facts}
 
 
 def reruns(site):
     """The groups, and which are on, after a run, its repeat, one that reads it, and one beside."""
-    states, few = [], {**site, "REPLICATES": 0}
+    states, few = [], {**site, "REPLICATES": 0, "REPORT": None}
 
     def run(name, **parameters):
         added = run_dialog(name, **{**few, **parameters})[0]
@@ -124,6 +126,8 @@ def drive():
     for name, parameters in runs.items():
         few = {} if name == "finddirection" else {"REPLICATES": 19}
         added, results[name] = run_dialog(name, **parameters, **few)
+        Drawing.png = lambda _: b""  # the first report has shown that figures are painted here
+        Drawing.save = lambda _, paths: [path.touch() for path in paths]
         project.removeMapLayers([layer.id() for layer in added])
         project.layerTreeRoot().removeChildrenGroupWithoutLayers()
     return {

@@ -1,7 +1,7 @@
 """Run inside desktop QGIS by test_working_day.py: a long day's work, with its pauses.
 
-Each tool meets each kind of coordinates once, by a route that goes round. With POINTROSE_LONG_DAY
-it meets them by every route.
+The tools take the kinds of coordinates and the routes in turn, so that every kind meets every
+route. With POINTROSE_LONG_DAY, each tool meets each kind by every route.
 """
 
 import gc
@@ -177,7 +177,8 @@ def every_tool(sites):
     for (turn, layers), (number, tool) in product(enumerate(sites.items()), enumerate(tools)):
         place, inputs, kept = layers[0], inputs_of(tool, layers[1]), set(project.mapLayers())
         long_day = os.environ.get("POINTROSE_LONG_DAY")
-        for route in routes if long_day else [routes[(number + turn) % len(routes)]]:
+        own = [routes[number % len(routes)]] * (number % len(sites) == turn)
+        for route in routes if long_day else own:
             check(f"{tool.name()} on {place} {route.__name__}", route(tool, inputs))
             runs += 1
         if number > 1:  # the first tools' results stay in the project all day

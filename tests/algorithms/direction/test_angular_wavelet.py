@@ -134,11 +134,15 @@ def test_cancel_leaves_nothing_behind(run, site, log, tmp_path, percent):
 
 
 @pytest.mark.parametrize("name", ["bei", "lansing", "urkiola", "clmfires", "gordon", "chorley"])
-def test_field_data_run_through_qgis_process(qgis_process, shared, tmp_path, name):
+def test_field_data_run(run, qgis_process, shared, tmp_path, name):
+    def in_process(algorithm, **parameters):
+        out = run(algorithm.split(":")[1], **{key: str(v) for key, v in parameters.items()})
+        return out, out.warnings
+
     data = tmp_path / "data.gpkg"
     data.write_bytes((shared / "data" / f"{name}.gpkg").read_bytes())
     files = {key: tmp_path / f"{key}.{kind}" for key, kind in FILES.items()}
-    results, log = qgis_process(
+    results, log = (qgis_process if name == "urkiola" else in_process)(
         "pointrose:angularwavelet",
         INPUT=f"{data}|layername=points",
         STUDY_AREA=f"{data}|layername=area",

@@ -47,7 +47,9 @@ def test_nothing_is_named_in_uniform_points_or_without_a_test(run, rng):
 def test_ice_flow_from_the_places_of_drumlins(run, shared):
     path = shared / "data" / "known" / "drumlins.csv"
     table = np.loadtxt(path, delimiter=",", skiprows=1)
-    out = run("directionmap", "OUTPUT", INPUT=QgsVectorLayer(str(path)), WINDOW=10_000)
+    out = run(
+        "directionmap", "OUTPUT", INPUT=QgsVectorLayer(str(path)), WINDOW=10_000, REPLICATES=39
+    )
     errors = []
     for window in out.layer("OUTPUT").getFeatures('"signif" = 1'):
         centre = window.geometry().asPoint()

@@ -42,7 +42,7 @@ def test_stripes_of_habitat_are_a_direction_until_they_are_allowed_for(run, rng,
     out = run(tool, "REPORT", INTENSITY=raster(STRIPES), **site)
     assert not out["SIGNIFICANT"]
     assert "Allowing for the expected density in 'soil'" in out["VERDICT"]
-    assert "thinned by the intensity" in out.html()
+    assert "sparser where the expected density is low" in out.html()
 
 
 @pytest.mark.parametrize("crs", [CRS, "EPSG:4326", "EPSG:2154"])

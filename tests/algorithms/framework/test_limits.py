@@ -22,14 +22,14 @@ def test_groups_do_not_each_keep_an_intensity(run, planted, tmp_path, monkeypatc
         return made
 
     slope = write_raster(tmp_path / "i.tif", np.indices((100, 100))[1] + 20.0)
-    settings = {"INPUT": point_layer(planted, plot=np.arange(500) % 6), "GROUP_FIELD": "plot"}
+    settings = {"INPUT": point_layer(planted, plot=np.arange(500) % 5), "GROUP_FIELD": "plot"}
     settings.update(INTENSITY=slope, REPLICATES=0)
     together = run("finddirection", "SCALOGRAM_TABLE", **settings)
     monkeypatch.setattr(Intensity, "of", counting)
     monkeypatch.setattr(running, "_INTENSITY_BYTES", 1)
     in_turn = run("finddirection", "SCALOGRAM_TABLE", **settings)
     assert max(most) <= 3
-    alone = {**settings, "INPUT": point_layer(planted[::6]), "GROUP_FIELD": None}
+    alone = {**settings, "INPUT": point_layer(planted[::5]), "GROUP_FIELD": None}
     alone = run("finddirection", "SCALOGRAM_TABLE", **alone).column("SCALOGRAM_TABLE", "relative")
     for out in together, in_turn:
         first = out.column("SCALOGRAM_TABLE", "group") == "0"

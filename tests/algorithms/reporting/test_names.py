@@ -10,6 +10,8 @@ from matplotlib.figure import Figure
 from pointrose.algorithms.reporting import lettering
 from pointrose.tests.algorithms.layers import point_layer
 
+pytestmark = pytest.mark.painted
+
 
 @pytest.fixture
 def grouped(run, planted):

@@ -25,6 +25,7 @@ def words(out):
     return html.unescape(re.sub(r"<style>.*?</style>|<[^>]*>", " ", out.html(), flags=re.DOTALL))
 
 
+@pytest.mark.painted
 def test_figures_are_vectors_of_column_width_with_text_as_text(run, site, tmp_path):
     site["INPUT"].setCrs(point_layer([], "EPSG:32630").crs())
     site["STUDY_AREA"].setCrs(site["INPUT"].crs())
@@ -70,7 +71,6 @@ def test_the_methods_paragraph_says_how_the_run_was_made(run, site):
     assert "No significance test" in words(run("angularwavelet", "REPORT", REPLICATES=0, **site))
 
 
-@pytest.mark.usefixtures("undrawn")
 def test_every_report_reads_aloud(run, planted, tmp_path):
     slips = (
         r"\(s\)|\bp = 0\b(?!\.)|\de[-+]\d|\bnan\b|(?<![\d.,])1 (quadrat|point|cell|replicate|time)s"

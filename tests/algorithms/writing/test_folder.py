@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from pointrose.algorithms.reporting.drawing import Drawing
 from pointrose.scripts.render_map import render
 from pointrose.tests.algorithms.layers import pixels, point_layer
 from pointrose.tests.algorithms.tour import tour
@@ -38,8 +39,18 @@ def test_dialogs_lead_with_the_folder_and_the_report_and_keep_roses_off_the_data
             assert place is None or place.defaultValueForGui() == 1
 
 
+@pytest.mark.painted
 @pytest.mark.parametrize("name", DIRECTION_TOOLS)
-def test_a_direction_tool_saves_everything_with_one_main_figure(name, run, planted, tmp_path):
+def test_a_direction_tool_saves_everything_with_one_main_figure(
+    name, run, planted, tmp_path, monkeypatch
+):
+    save = Drawing.save
+    monkeypatch.setattr(
+        Drawing,
+        "save",
+        lambda d, paths: save(d, paths) if d.for_print else [p.touch() for p in paths],
+    )
+    monkeypatch.setattr(Drawing, "png", lambda _: b"")
     folder = tmp_path / "Ann's results"
     out = run(name, FOLDER=str(folder), REPLICATES=19, **tour(planted, tmp_path)[name])
     assert out["FOLDER"] == str(folder)
@@ -63,7 +74,6 @@ def test_a_direction_tool_saves_everything_with_one_main_figure(name, run, plant
     assert "anticlockwise" not in drawing
 
 
-@pytest.mark.usefixtures("undrawn")
 def test_moved_and_reopened_it_looks_the_same(run, site, tmp_path):
     shown = "ROSE GUIDES FOCI SCALOGRAM"
     live = run("finddirection", shown, **site, REPLICATES=19)

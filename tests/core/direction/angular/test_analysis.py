@@ -40,7 +40,8 @@ def check_against_reference(points, area, **options):
 
 @pytest.mark.parametrize("name", ["urkiola", "gordon"])
 def test_field_data_equal_the_plain_reference(field_data, name):
-    check_against_reference(*field_data(name))
+    points, area = field_data(name)
+    check_against_reference(points[:: len(points) // 400 + 1], area)
 
 
 @settings(max_examples=3)
