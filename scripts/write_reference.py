@@ -14,7 +14,8 @@ INTRODUCTION = """# Reference
 
 Each algorithm's id is `pointrose:` and the name in its heading. Parameters in *italics* are under
 Advanced. The outputs after `REPORT` are under Single outputs. Lengths are in the layer's units,
-and in metres for longitude and latitude. Every destination is optional; [outputs.md](outputs.md) lists their fields.
+and in metres for longitude and latitude. Every destination is optional;
+[outputs.md](outputs.md) lists their fields.
 `scripts/write_reference.py` writes this page.
 """
 

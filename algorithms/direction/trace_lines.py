@@ -96,6 +96,7 @@ def _present(job: Job, result: core.tracing.TraceResult, dial: Dial) -> None:
     own.layers.write_layers(job, result, reading.sites.input_records(job), dial)
     outputs.roses.write(job, own.layers.rose_of(job, result, dial), dial)
     writing.guides.write(job, dial.frame)
-    if report := outputs.shared.conclude(job, own.words.verdict(result, dial)):
+    opening = "" if result.lines else outputs.shared.band_of(job, result.pattern, dial).opening
+    if report := outputs.shared.conclude(job, own.words.verdict(result, dial), opening):
         own.report.fill(job, report, result, dial)
         report.write()

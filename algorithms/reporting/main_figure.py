@@ -35,7 +35,7 @@ class Panel:
 
 
 def add(report: Report, title: str, dial: Dial, ground: Panel, others: Sequence[Panel]) -> None:
-    """`ground` draws on the map, in the plane's coordinates. There are two or three `others`."""
+    """`ground` draws on the map, in the plane's coordinates. There are up to three `others`."""
     panels = [ground, *others]
     boxes = _boxes(dial, len(others))
     lettered = (f"({letter}) {panel.caption}" for letter, panel in zip("abcd", panels))
@@ -46,9 +46,11 @@ def add(report: Report, title: str, dial: Dial, ground: Panel, others: Sequence[
 def _boxes(dial: Dial, others: int) -> list[Box]:
     width, height = np.ptp(np.reshape(dial.bounds, (2, 2)), axis=0)
     if width > _WIDE * height:
-        tall, each = max(PAGE_WIDTH * height / width, 0.8) + _FOOT + 0.2, PAGE_WIDTH / others
+        tall, each = max(PAGE_WIDTH * height / width, 0.8) + _FOOT + 0.2, PAGE_WIDTH / (others or 1)
         row = ((index * each, tall, each, _PANEL) for index in range(others))
         return [(0, 0, PAGE_WIDTH, tall), *row]
+    if not others:
+        return [((PAGE_WIDTH - _MAP) / 2, 0, _MAP, 2 * _PANEL)]
     beside = [(_MAP, index * _PANEL, PAGE_WIDTH - _MAP, _PANEL) for index in range(2)]
     return [(0, 0, _MAP, 2 * _PANEL), *beside, (0, 2 * _PANEL, PAGE_WIDTH, _STRIP)][: others + 1]
 

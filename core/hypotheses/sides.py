@@ -28,6 +28,7 @@ _PARENTS = 32  # and that may have made it, in the fit
 _MOST_TESTED, _MOST_FITTED = 20_000, 4000
 _REACH = 1.5  # by default, times the sources' spacing or the points' distance from them
 _FARTHEST = 5  # and at most so many times the way across the study area
+_SWAPPED = 4  # times as many sources as points
 _SECTORS, _CLASSES = 16, 3
 _TOGETHER = 4
 _TURNED = "each point turned at random round the source that it may have come from"
@@ -237,6 +238,11 @@ def _within_reach(
         "lay too far outside the study area": (~near).sum(),
     }
     notes = [f"Left out: {counted(n, 'source')} that {why}." for why, n in reasons.items() if n]
+    if near.sum() > _SWAPPED * len(pattern.points):
+        notes.append(
+            f"There are {near.sum():,} sources but only {len(pattern.points):,} points. Check that "
+            "the two layers are not swapped."
+        )
     return known[near], reach, notes
 
 

@@ -19,6 +19,10 @@ from .lattices import find_lattice
 Precision = Union[float, tuple[float, float], None]
 """The step that coordinates were rounded to, or one for x and one for y. None detects it."""
 
+# How the notes say what was done.
+SPREAD = "So each was tested at a random place within its rounding cell."
+ONCE = "Each location is tested once."
+
 _DOUBTFUL = 0.1  # with this share of its nodes taken and none twice, a grid may be planted
 _OVERFULL = 1.8  # locations to a node
 _HEAPED = 0.2  # steps between neighbours in a heap
@@ -80,8 +84,7 @@ def unround(
             notes.append(
                 kind(
                     f"The coordinates of the {name} are rounded to {step}, which would line them "
-                    "up. So each was tested at a random place within its rounding cell. If the "
-                    "grid is real, set the coordinate precision to 0."
+                    f"up. {SPREAD} If the grid is real, set the coordinate precision to 0."
                 )
             )
 
@@ -91,7 +94,7 @@ def unround(
     elif repeats:
         points, source = points[first], np.cumsum(first) - 1
         verb = agreeing(repeats, "repeats", "repeat")
-        notes.append(f"{repeats:,} of the {name} {verb} a location. Each location is tested once.")
+        notes.append(f"{repeats:,} of the {name} {verb} a location. {ONCE}")
     if cell is None:
         return Unrounded(points, source, bool(repeats), tuple(notes), doubt=doubt)
     blur = float(np.hypot(*cell.T).max())

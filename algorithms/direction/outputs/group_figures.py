@@ -56,7 +56,7 @@ def add(job: Job, report: Report, shown: Sequence[Shown], angle: Angle) -> None:
         [
             Panel(
                 f"The outline of the rose of {which}, which is dashed if it is not significant. "
-                f"It shows {shown[0].rose.key}.",
+                f"It shows {shown[0].rose.key}, at the distances that suit each group.",
                 partial(_draw_outlines, coloured),
                 polar=True,
             ),
@@ -65,7 +65,7 @@ def add(job: Job, report: Report, shown: Sequence[Shown], angle: Angle) -> None:
                 "interval.",
                 partial(_draw_estimates, shown, angle, alpha),
             ),
-        ],
+        ][: 1 + any(each.estimate for each in shown)],
     )
     first = sorted(shown[:_ROSES], key=lambda each: job.parts.index(each.part))
     which = "each group" if len(first) == len(shown) else f"the {_ROSES} surest groups"
@@ -126,10 +126,8 @@ def _draw_estimates(shown: Sequence[Shown], angle: Angle, alpha: float, axes: An
         if len(rows) <= _NAMED:
             left = values[1] > angle.least + angle.turn / 2
             axes.text(values[1], place + 0.12, name, size="small", ha="right" if left else "left")
-    if not rows:
-        axes.text(0.5, 0.5, "No group has one", ha="center", transform=axes.transAxes)
     marks_at = angle.least + np.linspace(0, angle.turn, 5)
-    axes.set(xlim=marks_at[[0, -1]], xticks=marks_at, ylim=(-0.5, max(len(rows), 1)), yticks=[])
+    axes.set(xlim=marks_at[[0, -1]], xticks=marks_at, ylim=(-0.5, len(rows)), yticks=[])
     axes.set(xlabel=f"{angle.name} (degrees)", ylabel="groups")
 
 

@@ -15,6 +15,7 @@ from ...framework.job import Job
 from ...framework.part import Part
 from ...reporting import groups
 from ...reporting.groups import Summary
+from ...reporting.quantities import listed
 from ...reporting.report import Report
 from ...writing.dial import Dial
 from . import differences, group_figures, pages, shared
@@ -89,11 +90,7 @@ def conclude(
         Shown(p, *outcomes[p], grouping.rose(p, *outcomes[p]), p in found, estimates.get(p))
         for p in done
     ]
-    sizes = " to ".join(dict.fromkeys(f"{end(p.size or 0 for p in done):,}" for end in (min, max)))
-    things = "cells" if job.given("RASTER") else "points"
-    report.results(
-        f"We analysed groups of {sizes} {things}.", shared.qualified(job, " ".join(sentences))
-    )
+    report.results(_sample(job, summary), shared.qualified(job, " ".join(sentences)))
     _describe_method(job, report, grouping, shown[0].dial, len(titles) > 1)
     group_figures.add(job, report, shown, grouping.angle)
     groups.add_tables(job, report, *_listed(grouping, summary))
@@ -138,6 +135,22 @@ def _set_common(job: Job, angle: Angle, compared: Comparison, dials: Sequence[Di
         job.set_numbers(DIRECTION=(each[0] + axial_difference(each, each[0]).mean()) % 180)
 
 
+def _sample(job: Job, summary: Summary) -> str:
+    done, things = summary["note"] == "", "cells" if job.given("RASTER") else "points"
+    titles, sizes, q_values = (
+        groups.titles(summary)[done],
+        summary["n"][done],
+        summary["q_value"][done],
+    )
+    if len(titles) > groups.DETAILED:
+        return f"We analysed {len(titles):,} groups of {sizes.min():,} to {sizes.max():,} {things}."
+    each = [
+        f"{title} ({size:,} {things}{f', q = {q:.2g}' * bool(np.isfinite(q))})"
+        for title, size, q in zip(titles, sizes, q_values)
+    ]
+    return f"We analysed {listed(each)} separately."
+
+
 def _describe_method(
     job: Job, report: Report, grouping: Grouping, dial: Dial, compared: bool
 ) -> None:
@@ -161,4 +174,7 @@ def _listed(grouping: Grouping, summary: Summary) -> tuple[Summary, list[str]]:
         for each in wanted
         if each in summary and any(value == value and value != "" for value in summary[each])
     ]
-    return {**summary, name: np.round(summary[name], 1)}, [name, *filled]
+    return {**summary, name: np.where(summary["signif"], np.round(summary[name], 1), np.nan)}, [
+        name,
+        *filled,
+    ]

@@ -12,7 +12,7 @@ from ....core.area import Pattern, StudyArea
 from ....core.arrays import unit_vectors
 from ....core.direction import Profile, outline_of
 from ....core.errors import counted
-from ....core.nulls import NullModel, NullSummary
+from ....core.nulls import NullModel, NullSummary, rounding
 from ...framework.job import Job
 from ...reporting import figures
 from ...reporting.main_figure import Panel
@@ -25,9 +25,9 @@ from .roses import Rose
 
 _BACKING = {"facecolor": "white", "alpha": 0.85, "linewidth": 0, "pad": 1}
 OF_POINTS = (
-    "That model was a cascade of Thomas cluster processes, fitted by Whittle likelihood to the "
-    "periodogram of the points averaged over all directions. A minimum distance was added if close "
-    "pairs were scarcer than it allowed."
+    "That model allowed for round clusters at several scales (Thomas processes), fitted by Whittle "
+    "likelihood to the periodogram of the points averaged over all directions, and for a minimum "
+    "distance between points."
 )
 
 
@@ -54,6 +54,11 @@ def describe_method(
 
 def ground_and_north(job: Job, dial: Dial) -> list[str]:
     sentences = [f"Azimuths are in degrees clockwise from {dial.frame.north}."]
+    notes = " ".join(job.notes)
+    if rounding.SPREAD in notes:
+        sentences.append("Rounded coordinates were moved to a random place in their rounding cell.")
+    if rounding.ONCE in notes:
+        sentences.append("Points at the same location were counted once in the test.")
     if job.given("INTENSITY"):
         sentences.append("A raster of expected density was allowed for in the test.")
     if not (job.given("STUDY_AREA") or job.given("RASTER")):

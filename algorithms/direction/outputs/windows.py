@@ -139,7 +139,7 @@ def fill_report(job: Job, report: Report, result: MapResult, frame: Frame) -> No
     )
     strengths = (
         "Each window's p-value against its number of points. Orange windows are significant once "
-        "their number is allowed for."
+        "their number is allowed for, in which a window with more points has more weight."
     )
     main_figure.add(
         report,

@@ -46,6 +46,7 @@ def test_rows_need_no_replicates_and_can_be_chosen(run, rng):
 
 def test_nothing_is_drawn_among_random_points(run, rng):
     out = run("tracelines", ALL, INPUT=point_layer(rng.uniform(0, 9, (80, 2))), REPLICATES=19)
+    assert "(b)" not in out.html()
     assert (out["N_LINES"], out["SIGNIFICANT"], out["AZIMUTH"]) == (0, False, None)
     assert out["VERDICT"].startswith("No planted rows or significant lines were found (p = ")
     assert out.layer("LINES").featureCount() == out.layer("GAPS").featureCount() == 0

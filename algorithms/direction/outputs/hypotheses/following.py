@@ -43,7 +43,9 @@ def phrases(job: Job, result: FollowingResult) -> Phrases:
     elif isinstance(result.reference, Centres):
         centre = "the centre" if len(result.reference.points) == 1 else "the nearest centre"
         return Phrases(
-            f"the way to {centre}", f"away from {centre}, like spokes", f"round {centre}, in rings"
+            f"the direction away from {centre}",
+            f"away from {centre}, like spokes",
+            f"round {centre}, in rings",
         )
     elif isinstance(result.reference, Lines):
         name = f"the lines of '{job.name_of('LINES')}'"
@@ -108,7 +110,7 @@ def verdict(job: Job, result: FollowingResult, dial: Dial) -> str:
     sentences = statements(job, result, dial)
     if result.crowding and result.profile.significant:
         sentences.append(
-            "That alone can line pairs up. To take it out, give a raster of the expected density "
+            "To take that out, give a raster of the expected density "
             f"as '{job.label_of('INTENSITY')}'."
         )
     profile = result.profile
@@ -200,7 +202,7 @@ def _crowding(result: FollowingResult, dial: Dial) -> list[str]:
     return [
         f"The points {how} the {things}: half of them lie within "
         f"{length(dial.frame.unit, crowding.distance)} of one, where {crowding.share:.0%} would be "
-        "expected."
+        "expected." + " That alone can line pairs up." * result.profile.significant
     ]
 
 

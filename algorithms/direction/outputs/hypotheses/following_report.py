@@ -68,8 +68,10 @@ def fill(job: Job, report: Report, result: FollowingResult, dial: Dial) -> None:
         what = "how far apart points keep at that angle, as a multiple of the mean"
     scores = (
         "How far pairs lie along the reference (above 0) or across it, by distance, in standard "
-        "errors. Where points keep apart, the closest pairs lie across the stretch."
+        "errors."
     )
+    if main.form is Form.SPACING:
+        scores += " Points keep farther apart one way, so their closest pairs lie the other way."
     if np.isfinite(result.limit):
         scores += (
             " The dashed limits allow for the whole search, which also pools neighbouring "

@@ -98,17 +98,26 @@ def statements(job: Job, result: SideResult, dial: Dial) -> list[str]:
         ]
     else:
         limits = " to ".join(_degrees(bearing + way * result.half_width) for way in (-1, 1))
+        which = (
+            "the points"
+            if result.attached
+            else f"the points within {reach_of(result, unit)} of a source"
+        )
         sentences = [
-            f"On average the points lie {where} (bearing {_degrees(bearing)}; {level} intervals "
-            f"{limits} and {length(unit, *result.distance_interval)}; {evidence})."
+            f"On average {which} lie {where} (bearing {_degrees(bearing)}, {level} interval "
+            f"{limits}; {evidence}).",
+            f"The interval for that distance is {length(unit, *result.distance_interval)}.",
         ]
     return [*sentences, *_how_attached(result), *_slope(result, dial)]
 
 
+def reach_of(result: SideResult, unit: str) -> str:
+    return length(unit, result.limits[-1])
+
+
 def _how_attached(result: SideResult) -> list[str]:
     if not result.attached:
-        more = ", so that displacement is only of those near one" * result.profile.significant
-        return [f"The points do not cluster round the sources{more}."]
+        return ["The points do not cluster round the sources, so they may not have come from them."]
     if not result.tight and result.profile.significant:
         return ["The points spread so widely that a patch of good ground could look the same."]
     if result.attached < 0.9 and result.profile.significant:

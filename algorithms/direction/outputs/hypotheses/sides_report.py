@@ -48,8 +48,9 @@ def fill(job: Job, report: Report, result: SideResult, dial: Dial) -> None:
         * found
     )
     cloud = (
-        "Every point, drawn from its nearest source. The ellipse is the "
-        f"{confidence(profile.alpha)} confidence region of the mean displacement."
+        f"The points within {sides.reach_of(result, unit)} of a source, each drawn from its "
+        f"nearest. The ellipse is the {confidence(profile.alpha)} confidence region of the mean "
+        "displacement."
     )
     test = "The evidence for a side, by the size of the cloud round each source."
     if result.null:

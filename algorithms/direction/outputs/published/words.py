@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -27,6 +28,7 @@ GLOBAL_TEST = (
     "The p-value is from a global envelope test, which ranks the largest standardised excess in "
     "any direction among those of the replicates."
 )
+_CURVES = "value", "null_mean", "envelope"
 _READABLE = {
     "relative": "multiple of chance",
     "class": "distance class",
@@ -93,5 +95,9 @@ def test_panel(profile: Profile, dial: Dial, statistic: str, label: str) -> Pane
 
 
 def _draw_test(profile: Profile, dial: Dial, label: str, axes: Any) -> None:
+    power = int(np.floor(np.log10(np.abs(profile.value).max() or 1)))
+    if abs(power) > 3:  # matplotlib would write it over the legend
+        scaled = {name: getattr(profile, name) / 10.0**power for name in _CURVES}
+        profile, label = replace(profile, **scaled), f"{label} (units of 1e{power})"
     plots.profile(axes, profile, profile.dominant.distance_class, label, dial)
     figures.legend(axes)

@@ -13,7 +13,7 @@ from ....framework import about
 from ....framework.job import Job
 from ....reporting import figures, main_figure
 from ....reporting.main_figure import Panel
-from ....reporting.quantities import confidence, length, p_is, rounded
+from ....reporting.quantities import confidence, length, listed, p_is, rounded
 from ....reporting.report import Report
 from ....writing.dial import Dial
 from ....writing.palette import SIGNIFICANT
@@ -29,7 +29,7 @@ SEARCH = (
 # What each looks for, its source if it is not ours, and what it is.
 _ABOUT = {
     Statistic.BANDS: (
-        "stretched clumps, chains or spacing",
+        "stretched clumps or chains",
         "",
         "the mean axis of the pairs of points in each band of distance, corrected for the shape of "
         "the study area and divided by its scatter among blocks of ground",
@@ -37,8 +37,8 @@ _ABOUT = {
     Statistic.CROSS: (
         "two sets of chains or lines",
         "",
-        "the mean of four times the angle from each point to its nearest neighbours, in which two "
-        "sets at right angles add up, divided by its scatter among blocks of ground",
+        "a statistic for two crossing sets: the fourth circular harmonic of the directions to each "
+        "point's nearest neighbours, standardised by its scatter among blocks of ground",
     ),
     Statistic.HOLE: (
         "stretched spacing",
@@ -101,8 +101,10 @@ def fill(job: Job, report: Report, result: SearchResult, diagrams: Diagrams, dia
 def _describe_method(job: Job, report: Report, result: SearchResult, dial: Dial) -> None:
     _, source, what = _ABOUT[result.strongest.statistic]
     cited = f" ({about.in_text(source)})" if source else ""
+    sought = (_ABOUT[reading.statistic][0] for reading in result.readings)
     details = [
         SEARCH,
+        f"They were statistics for {listed([*dict.fromkeys(sought)])}.",
         f"The distances ran from {length(dial.frame.unit, *result.searched)}.",
         f"The {'result' if result.findings else 'highest score'} came from {what}{cited}.",
     ]

@@ -14,6 +14,7 @@ from ....reporting.quantities import confidence, length, p_is, rounded
 from ....writing.dial import Dial
 
 _MOST_MODELS = 3  # in a verdict; the table has all
+_ENOUGH_TO_MAP = 1000  # points
 _TRACEABLE = {Form.PLANTED: "rows", Form.LINES: "lines", Form.CHAINS: "chains"}
 
 
@@ -22,6 +23,10 @@ def verdict(result: SearchResult, dial: Dial, replicates: int) -> str:
     profile, advice = result.profile, ground(result.ground, dial)[1:]
     if result.form is Form.UNCLEAR:
         advice.insert(0, "The Fry plot may help you to judge which.")
+    if not result.findings and len(result.pattern.points) >= _ENOUGH_TO_MAP:
+        advice.append(
+            "Directions that change from place to place cancel out, so try Map direction."
+        )
     if things := next((_TRACEABLE[f] for f in _forms(result) if f in _TRACEABLE), ""):
         advice.append(f"To draw the {things} themselves, run Trace rows and lines.")
     close = close_call(profile.p_value, profile.alpha, replicates)

@@ -20,8 +20,8 @@ from . import layers, words
 
 ROWS = (
     "Planted rows were found by linking points that follow each other at an even step, and fitting "
-    "a smooth course to each chain. A block of rows was kept if its points lay at the places "
-    "foretold more often than chance allows, by a binomial bound that allows for the search."
+    "a smooth course to each chain. A block of rows was kept if its points lay at the predicted "
+    "places more often than chance allows, by a binomial bound that allows for the search."
 )
 _BANDS = (
     "Straight, evenly spaced rows were fitted to the highest peak of the points' periodogram, "
@@ -38,6 +38,7 @@ _PREFERENCE = (
     "The lines' directions, weighted by length, were compared with those of 999 sets of lines of "
     "the same lengths that were dropped at random in the study area."
 )
+_LABELLED = 5  # rows
 _MOST_VERTICES = 40  # of a row, as it is drawn
 
 
@@ -90,6 +91,7 @@ def _add_main_figure(job: Job, report: Report, result: TraceResult, dial: Dial) 
     ground = f"The {len(result.line):,} points"
     ground += ", and the lines that were traced." if result.lines else ". No line was significant."
     ground += " Crosses mark the empty places in rows." * bool(len(result.gaps.line))
+    ground += " Some rows are labelled with their numbers." * (len(rows) > 1)
     rose = (
         "The rose of the lines, weighted by length. Each petal is the length that runs within 5° "
         "of its direction, as a multiple of the mean."
@@ -108,7 +110,8 @@ def _add_main_figure(job: Job, report: Report, result: TraceResult, dial: Dial) 
         "Rows and lines in the pattern of points.",
         dial,
         Panel(ground, partial(_draw_map, job, result)),
-        [pages.rose_panel(job, layers.rose_of(job, result, dial), rose), evidence],
+        [pages.rose_panel(job, layers.rose_of(job, result, dial), rose), evidence]
+        * bool(result.lines),
     )
 
 
@@ -131,6 +134,13 @@ def _draw_map(job: Job, result: TraceResult, axes: Any) -> None:
             axes.plot(
                 *np.vstack([*thinned]).T, color=colour, linewidth=width, label=label, zorder=1
             )
+    rows = [line for line in result.lines if line.planted]
+    for index in np.unique(np.linspace(0, len(rows) - 1, _LABELLED * (len(rows) > 1)).astype(int)):
+        way = rows[index].path[0] - rows[index].path[1]
+        beyond = {"xytext": 7 * way / np.hypot(*way), "textcoords": "offset points"}
+        axes.annotate(
+            index + 1, rows[index].path[0], size="small", ha="center", va="center", **beyond
+        )
     if len(gaps := result.gaps.points):
         cross = {"marker": "x", "markeredgewidth": 0.6 * width, "label": "empty place"}
         figures.dots(axes, gaps, len(result.line), ORDINARY, 1, **cross)
@@ -146,11 +156,8 @@ def _draw_survival(result: TraceResult, axes: Any) -> None:
 
 def _draw_sizes(result: TraceResult, dial: Dial, axes: Any) -> None:
     lengths = np.array([line.length for line in result.lines])
-    unit, size = fitting_unit(dial.frame.unit, lengths.max(initial=0))
+    unit, size = fitting_unit(dial.frame.unit, lengths.max())
     axes.plot(lengths / size, [line.count for line in result.lines], "o", color=GUIDE, markersize=3)
     axes.set(xlabel=f"length of the line ({unit})", ylabel="points on it")
-    axes.set(xlim=(0, 1.1 * lengths.max(initial=1e-9) / size), ylim=(0, 1.1 * axes.get_ylim()[1]))
+    axes.set(xlim=(0, 1.1 * lengths.max() / size), ylim=(0, 1.1 * axes.get_ylim()[1]))
     axes.yaxis.get_major_locator().set_params(integer=True)
-    if not result.lines:
-        axes.set(xticks=[], yticks=[])
-        axes.text(0.5, 0.5, "No lines", ha="center", transform=axes.transAxes)
