@@ -25,7 +25,7 @@ from .turning import Dipoles, Turner
 
 _NEAREST = 12  # sources that a point is seen from, in the test
 _PARENTS = 32  # and that may have made it, in the fit
-_MOST_TESTED, _MOST_FITTED = 20_000, 4000
+_MOST_TESTED, _MOST_FITTED = 20_000, 2000
 _REACH = 1.5  # by default, times the sources' spacing or the points' distance from them
 _FARTHEST = 5  # and at most so many times the way across the study area
 _SWAPPED = 4  # times as many sources as points

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+from collections import deque
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import groupby
 
 import numpy as np
 
@@ -95,23 +97,9 @@ def _blocks(
         progress(0.3 + 0.1 * done / len(offered))
         if course.p_value(places[course.members], finder) <= alpha:
             courses.append(course)
-    largest = sorted(courses, key=lambda each: -len(each.members))[:_RIVALS]
-
-    def is_doubtful(course: Course) -> bool:
-        rivals = (each for each in largest if each is not course)
-        return course.is_short(finder) or any(course.is_outdone(each, finder) for each in rivals)
-
-    ordered = sorted(_shortest_step_first(courses), key=is_doubtful)
-    if along is not None:
-        ordered.sort(key=lambda each: bool(abs(axial_difference(each.direction, along)) > _ABOUT))
     found = []
-    for course in ordered:
+    for course, p_value in _in_turn(courses, finder, free, along, alpha):
         own, start = course.members[free[course.members]], 1 - 0.6 * free.mean()
-        if (
-            len(own) < _FEWEST
-            or (p_value := course.p_value(places[own], Finder(places[own]))) > alpha
-        ):
-            continue
         part = stage(progress, start, start + 0.6 * len(own) / len(places))
         chains = link_plants(places[own], course.steps_at(places[own]), part)
         found.append((course, p_value, rows := _rows_of(chains, places[own], own)))
@@ -124,6 +112,35 @@ def _blocks(
         if (kept := list(_settled(rows, free)))
     ]
     return sorted(blocks, key=lambda block: -sum(len(row.path) for row in block.rows))
+
+
+def _in_turn(
+    courses: list[Course], finder: Finder, free: np.ndarray, along: float | None, alpha: float
+) -> Iterator[tuple[Course, float]]:
+    """Each that still passes its test among the `free` points, with its p-value.
+
+    Those that run `along` a direction go first, and any doubtful one waits for its fellows.
+    """
+    rivals = sorted(courses, key=lambda each: -len(each.members))[:_RIVALS]
+
+    def is_aside(course: Course) -> bool:
+        return along is not None and bool(abs(axial_difference(course.direction, along)) > _ABOUT)
+
+    def is_doubtful(course: Course) -> bool:
+        others = (each for each in rivals if each is not course)
+        return course.is_short(finder) or any(course.is_outdone(each, finder) for each in others)
+
+    for _, fellows in groupby(sorted(_shortest_step_first(courses), key=is_aside), is_aside):
+        waiting = deque((course, False) for course in fellows)
+        while waiting:
+            course, has_waited = waiting.popleft()
+            own = finder.places[course.members[free[course.members]]]
+            if len(own) < _FEWEST or (p_value := course.p_value(own, Finder(own))) > alpha:
+                continue
+            if has_waited or not is_doubtful(course):
+                yield course, p_value
+            else:
+                waiting.append((course, True))
 
 
 def _settled(rows: list[Row], free: np.ndarray) -> Iterator[Row]:
@@ -141,16 +158,14 @@ def _settled(rows: list[Row], free: np.ndarray) -> Iterator[Row]:
 
 def _shortest_step_first(courses: list[Course]) -> Iterator[Course]:
     """Rows are the lines along which plants stand closest. Equal ones go by azimuth."""
-    waiting = {course: course.step for course in courses}
-    while waiting:
-        least = min(waiting.values())
-        # The step of a small course is less sure.
-        equal = (
-            c for c, s in waiting.items() if s < least * (EQUAL_STEPS + 0.5 / len(c.members) ** 0.5)
-        )
-        chosen = min(equal, key=lambda course: _azimuth_order(course.direction))
-        del waiting[chosen]
-        yield chosen
+    steps = np.array([course.step for course in courses])
+    azimuths = np.array([_azimuth_order(course.direction) for course in courses])
+    # The step of a small course is less sure.
+    shortest = steps / [EQUAL_STEPS + 0.5 / len(course.members) ** 0.5 for course in courses]
+    for _ in courses:
+        chosen = int(np.where(shortest < steps.min(), azimuths, np.inf).argmin())
+        steps[chosen] = shortest[chosen] = np.inf
+        yield courses[chosen]
 
 
 def _azimuth_order(direction: float) -> float:

@@ -7,6 +7,7 @@ so a course follows a curve but ends where a block of another direction begins.
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -41,17 +42,21 @@ class Course:
     members: np.ndarray  # the points of all its patches
     tests: int  # how many steps were offered in the whole pattern
 
-    @property
+    @cached_property
     def step(self) -> float:
         return float(np.median(np.abs(self.steps)))
 
-    @property
+    @cached_property
     def direction(self) -> float:
         return float(np.degrees(np.angle(np.sum(self.steps**2))) / 2 % 180)
 
+    @cached_property
+    def _patches(self) -> Finder:
+        return Finder(self.centres)
+
     def steps_at(self, places: np.ndarray) -> np.ndarray:
         """A mean of the nearest patches' that agree with the very nearest."""
-        near = Finder(self.centres).several(places, 4)
+        near = self._patches.several(places, 4)
         first = self.steps[near[:, :1]]
         steps = facing(self.steps[near], first)
         away = np.abs((self.centres[near] - places[:, None]) / first)
