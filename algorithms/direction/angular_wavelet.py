@@ -157,7 +157,9 @@ def _present(job: Job, result: core.direction.AngularResult, dial: Dial) -> None
     writing.guides.write(job, dial.frame)
     where = own.distances(result, result.profile.dominant.distance_class, dial)
     if report := shared.conclude(
-        job, outputs.published.words.verdict(result.profile, dial, result.null, where), band.opening
+        job,
+        outputs.published.words.verdict(job, result.profile, dial, result.null, where),
+        band.opening,
     ):
         own.fill_report(job, report, result, dial)
         report.write()

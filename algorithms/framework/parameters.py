@@ -33,6 +33,7 @@ ANY = QgsProcessing.SourceType.TypeVectorAnyGeometry
 # Any vector layer. Listed beside another type, it would hide tables from a dialog's dropdown.
 TABLE = QgsProcessing.SourceType.TypeVector
 KERNELS = ("Gaussian", "Exponential", "Laplace", "Uniform", "Epanechnikov", "Biweight")
+PLOT_UNITS = ("m", "km", "cm", "mm", "µm", "ft", "pixels")
 WAVELETS = ("French top hat", "Mexican hat", "Haar", "Morlet", "Sine")
 
 _ADVANCED = Parameter.Flag.FlagAdvanced
@@ -174,6 +175,13 @@ def table_crs() -> Iterator[Parameter]:
     )
     down = QgsProcessingParameterBoolean("Y_DOWN", "Y runs downwards, as in an image", False, True)
     yield advanced(_with_help(down, help))
+    help = (
+        "What plot coordinates were measured in, so that sentences and figures can name it. It "
+        "changes no number, and is not used if the data have a CRS."
+    )
+    label = "Unit of coordinates with no CRS"
+    unit = QgsProcessingParameterEnum("PLOT_UNIT", label, list(PLOT_UNITS), optional=True)
+    yield advanced(_with_help(unit, help))
 
 
 def study_area() -> Parameter:

@@ -98,18 +98,9 @@ class MultiscaleOrdination(Algorithm):
         job.set_numbers(SCALE=axes["scale"][0])
 
         unit, with_unit = transect.unit, reporting.quantities.with_unit
-        parts = [
-            f"axis {axis} ({percent:.0f}% of the variance) "
-            + (f"peaks at {with_unit(unit, scale)}" if scale > 0 else "has no clear peak")
-            for axis, percent, scale in zip(numbers[:_SHOWN], axes["percent"], axes["scale"])
-        ]
-        if len(parts) > 1 and not (axes["scale"][:_SHOWN] > 0).any():
-            parts = [f"there is no clear peak in any of the first {len(parts)} axes"]
-        if (test := result.test) and test.significant and not (test.value > test.upper).any():
-            parts[-1] += f", and the variance {outputs.blocks.ONLY_LOWER}"
         shared = outputs.blocks
-        opening = f"{shared.evidence(job, result.test)}; {shared.untested(result.test)}"
-        if report := reporting.report.conclude(job, f"{opening}{'; '.join(parts)}."):
+        verdict = f"{shared.evidence(job, result.test)} {_in_words(result, axes, unit)}"
+        if report := reporting.report.conclude(job, verdict):
             _add_curves(job, report, result, step, unit)
             outputs.transect.add_species(report, transect, species)
             largest = with_unit(unit, sizes[-1] * step)
@@ -121,6 +112,20 @@ class MultiscaleOrdination(Algorithm):
             shown = {f"axis {axis}": row for axis, row in zip(numbers[:_SHOWN], result.loadings)}
             report.table({"species": species, **shown})
             report.write()
+
+
+def _in_words(result: core.quadrats.Ordination, axes: dict[str, Any], unit: str) -> str:
+    shared, scales = outputs.blocks, axes["scale"][:_SHOWN]
+    sentences = ["Each axis stands for a set of species that vary together."]
+    for axis, percent, scale in zip(axes["axis"], axes["percent"], scales):
+        peak = "has no clear peak"
+        if scale > 0:
+            peak = f"peaks at {reporting.quantities.with_unit(unit, scale)}"
+        sentences.append(f"Axis {axis} holds {percent:.0f}% of the variance, and {peak}.")
+    sentences += [shared.PEAK_MEANS] * bool((scales > 0).any())
+    if (test := result.test) and test.significant and not (test.value > test.upper).any():
+        sentences.append(shared.ONLY_LOWER)
+    return " ".join(sentences)
 
 
 def _add_curves(

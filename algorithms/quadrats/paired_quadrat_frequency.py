@@ -95,7 +95,7 @@ class PairedQuadratFrequency(Algorithm):
         writing.guides.write(job, frame)
 
         first, second = result.classes
-        verdict = f"{_evidence(job, test, shift)}; {_in_words(result)}."
+        verdict = f"{_evidence(job, test, shift)} {_in_words(result)}"
         if report := reporting.report.conclude(job, verdict):
 
             def draw(figure: Any) -> None:
@@ -128,28 +128,28 @@ def _evidence(job: Job, test: core.quadrats.ShuffleTest, shift: bool) -> str:
     job.set_numbers(P_VALUE=test.p_value)
     are = "are" if test.significant else "are not significantly"
     p_value = reporting.quantities.p_is(test.p_value)
-    return f"Allowing for the patches of each, the two classes {are} related ({p_value})"
+    return f"Allowing for the patches of each, the two classes {are} related ({p_value})."
 
 
 def _in_words(result: core.quadrats.PairedFrequency) -> str:
     first, second = (f"class {value:g}" for value in result.classes)
-    untested, (north, east) = outputs.blocks.untested(result.test), result.displacements
+    north, east = result.displacements
     if top := result.standing_out(1):
         return (
-            f"{untested}{second} is most in excess ({result.ratio[top]:.2f} times the expected) "
-            f"{_place(north[top], east[top])} of {first}"
+            f"The likeliest place for {second} is {_place(north[top], east[top])} of {first}, "
+            f"where it is {result.ratio[top]:.2f} times as common as expected."
         )
     if not (top := result.standing_out(-1)):
-        return f"at no displacement from {first} does {second} stand out"
+        return f"There is no distance or side from {first} at which {second} stands out."
     words = (
-        f"{untested}{second} is in deficit near {first} ({result.ratio[top]:.2f} times the "
-        f"expected, {counted(round(math.hypot(north[top], east[top])), 'cell')} away), and nowhere "
-        "in excess"
+        f"Near {first}, {second} is scarce: "
+        f"{counted(round(math.hypot(north[top], east[top])), 'cell')} away it is "
+        f"{result.ratio[top]:.2f} times as common as expected. It is nowhere unusually common."
     )
     if any(abs(offset) > lags[-1] for offset, lags in zip(result.offset, result.lags)):
         words += (
-            f". Its centre lies {_place(*result.offset)} of that of {first}, which is beyond the "
-            "largest displacement"
+            f" Its centre lies {_place(*result.offset)} of that of {first}, which is farther than "
+            "the largest displacement examined."
         )
     return words
 

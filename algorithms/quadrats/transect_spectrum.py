@@ -69,17 +69,17 @@ class TransectSpectrum(Algorithm):
         writing.layers.write(job, "OUTPUT", columns)
         outputs.transect.write_map(job, "LOCAL", transect, {"wave": result.strongest})
         job.set_numbers(PERIOD=[*periods[result.peaks], float("nan")][0])
-        found = "no repeating wave stands out"
+        found = "No repeating wave stands out"
         if len(result.peaks):
             top = result.peaks[0]
             found = (
-                f"{shared.untested(test)}the strongest wave repeats every "
+                "The strongest wave repeats every "
                 f"{with_unit(transect.unit, periods[top])} and holds {percent[top]:.0f}% of the "
                 "variance"
             )
         if test.significant and not len(result.peaks):
-            found += ", as with a trend or irregular patches"
-        if report := reporting.report.conclude(job, f"{shared.evidence(job, test)}; {found}."):
+            found += ", so the pattern may be a trend or irregular patches"
+        if report := reporting.report.conclude(job, f"{shared.evidence(job, test)} {found}."):
             span = with_unit(transect.unit, periods[-1], periods[0])
             waves = f"{_BASES[job.choice('METHOD')]} waves with periods of {span} were examined."
             report.method(waves, null=shared.null_in_methods(job))

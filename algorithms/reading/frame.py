@@ -10,6 +10,7 @@ from qgis.core import QgsCoordinateTransformContext, QgsUnitTypes
 
 from ...core.area import LocalPlane, bearing
 from ...core.arrays import unit_vectors
+from ...core.errors import MAP_UNITS
 from .globe import Crs, Globe, globe_of, is_degrees, is_located, transform
 
 Bounds = tuple[float, float, float, float]
@@ -27,6 +28,7 @@ class Frame:
     context: QgsCoordinateTransformContext
     plane: LocalPlane | None = None
     signs: Signs = (1, 1)  # only where there is no CRS. The plane has north up, whatever they are.
+    plot_unit: str = MAP_UNITS  # likewise only where there is no CRS
 
     @classmethod
     def around(
@@ -35,9 +37,10 @@ class Frame:
         crs: Crs,
         context: QgsCoordinateTransformContext,
         signs: Signs = (1, 1),
+        plot_unit: str = MAP_UNITS,
     ) -> Frame:
         if not is_degrees(crs):
-            return cls(crs, context, signs=signs)
+            return cls(crs, context, signs=signs, plot_unit=plot_unit)
         globe = globe_of(crs)
         return cls(crs, context, LocalPlane.around(coordinates * globe.degrees, globe.ellipsoid))
 
@@ -52,8 +55,8 @@ class Frame:
         if self.plane:
             return "m"
         if is_located(self.crs):
-            return QgsUnitTypes.toAbbreviatedString(self.crs.mapUnits()) or "map units"
-        return "map units"
+            return QgsUnitTypes.toAbbreviatedString(self.crs.mapUnits()) or MAP_UNITS
+        return self.plot_unit
 
     @property
     def north(self) -> str:

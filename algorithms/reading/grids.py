@@ -86,7 +86,9 @@ def read_raster(job: Job, name: str = "RASTER", band: str = "BAND") -> tuple[Ras
         f"The extent of '{name_of(layer)}' cannot be longitude and latitude. Assign it its true "
         "CRS.",
     )
-    frame = Frame.around(corners, layer.crs(), job.context.transformContext())
+    frame = Frame.around(
+        corners, layer.crs(), job.context.transformContext(), plot_unit=sites.plot_unit(job)
+    )
     if frame.plane:
         middle, half = corners.mean(axis=0), np.diag(np.ptp(corners, axis=0) / 2)
         centre, east, north = frame.to_plane(np.vstack([middle, middle + half]))

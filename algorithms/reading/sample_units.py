@@ -12,7 +12,7 @@ from ...core.errors import InputError, counted, require
 from ...core.quadrats import places_in_order
 from ..framework.job import Job
 from .frame import Frame
-from .sites import frame_for
+from .sites import frame_for, plot_unit
 from .table_points import is_mapped, table_records
 from .tables import Table, read_table
 
@@ -83,7 +83,8 @@ def _own_belt(job: Job, table: Table) -> tuple[float, str] | None:
     neighbours = np.diff(numbers[order]) == 1
     if not neighbours.any():
         return None
-    frame = Frame.around(records.coordinates[order], records.crs, job.context.transformContext())
+    context, unit = job.context.transformContext(), plot_unit(job)
+    frame = Frame.around(records.coordinates[order], records.crs, context, plot_unit=unit)
     steps = np.hypot(*np.diff(frame.to_plane(records.coordinates[order]), axis=0).T)
     return float(f"{np.median(steps[neighbours]):.6g}"), frame.unit
 

@@ -13,9 +13,10 @@ from shapely.geometry import Polygon, box
 
 from ...core.area import StudyArea, convex_hull, study_area
 from ...core.arrays import expand_ranges
-from ...core.errors import Remark, agreeing, counted, require
+from ...core.errors import MAP_UNITS, Remark, agreeing, counted, require
 from ...core.nulls import Precision, axis_steps
 from ..framework.job import Job
+from ..framework.parameters import PLOT_UNITS
 from .features import Records, label, point_records, polygons, single_line
 from .frame import Bounds, Frame, Signs
 from .globe import Crs, globe_of, is_degrees, is_located, transform
@@ -74,7 +75,12 @@ def read_site(job: Job, records: Records | None = None) -> Site:
 
 def frame_for(job: Job, records: Records, around: np.ndarray, crs: Crs) -> Frame:
     """The plane for `records`, round these coordinates in `crs`."""
-    return Frame.around(around, crs, job.context.transformContext(), _signs(job, records, crs))
+    context, signs = job.context.transformContext(), _signs(job, records, crs)
+    return Frame.around(around, crs, context, signs, plot_unit(job))
+
+
+def plot_unit(job: Job) -> str:
+    return PLOT_UNITS[job.choice("PLOT_UNIT")] if job.given("PLOT_UNIT") else MAP_UNITS
 
 
 def _signs(job: Job, records: Records, crs: Crs) -> Signs:

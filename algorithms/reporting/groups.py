@@ -119,8 +119,8 @@ def how_many(job: Job, summary: Summary, finding: str) -> str:
     if len(found) <= 1:
         verb = {"have": "has", "are": "is"}.get(verb, f"{verb}s")
     named = f": {', '.join(found)}" if 0 < len(found) <= 8 and len(found) < analysed else ""
-    level = f"(q ≤ {job.number('ALPHA'):g})"
-    return f"Of {groups}, {len(found) or 'none'} {verb} {rest} {level}{named}."
+    level = f"Significance allows for the number of groups tested (q ≤ {job.number('ALPHA'):g})."
+    return f"Of {groups}, {len(found) or 'none'} {verb} {rest}{named}. {level}"
 
 
 def cautions(job: Job, summary: Summary) -> list[str]:

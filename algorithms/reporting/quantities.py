@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import re
 from typing import Callable
 
-from ...core.errors import plainly
+from ...core.errors import MAP_UNITS, plainly
 
 
 def number(value: float, figures: int = 3) -> str:
@@ -32,6 +33,12 @@ def with_unit(unit: str, *ends: float, as_text: Callable[[float], str] = number)
 def length(unit: str, *ends: float, figures: int = 2) -> str:
     """The same for an estimate."""
     return with_unit(unit, *ends, as_text=lambda value: rounded(value, figures))
+
+
+def with_lengths(text: str, unit: str) -> str:
+    """A description from ``core``, with each of its lengths in a fitting unit."""
+    ranges = rf"([\d.]+)(?: to ([\d.]+))? {MAP_UNITS}"
+    return re.sub(ranges, lambda m: length(unit, *map(float, filter(None, m.groups()))), text)
 
 
 def extent(unit: str, area: float) -> str:

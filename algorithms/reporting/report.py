@@ -17,7 +17,7 @@ from ..framework.job import Job
 from ..framework.part import Part
 from ..writing import definition
 from .drawing import Drawing, why_unusable, write_figures
-from .quantities import number
+from .quantities import number, with_lengths
 from .settings import methods_paragraph, settings
 
 _CSS = """
@@ -73,6 +73,7 @@ class Report:
         `null` is what the replicates are of, and `fitting` sentences on how that was found.
         """
         self._details += details
+        fitting = with_lengths(fitting, self._job.unit)
         self._null, self._fitting = null or self._null, fitting or self._fitting
 
     def results(self, *sentences: str) -> None:

@@ -13,6 +13,7 @@ from ..framework.base import Algorithm, Declaration
 from ..framework.job import Job
 from . import outputs, parameters
 
+_PROCESSES = "dispersal alone", "dispersal and competition"
 ASSUMPTIONS = (
     "The models assume identical, sessile individuals in a uniform habitat, at equilibrium, with "
     "dispersal and competition that are the same in every direction and follow the chosen kernel. "
@@ -148,11 +149,14 @@ def _verdict(group: core.scale.GroupFit, unit: str) -> str:
     number, best, dispersal = reporting.quantities.number, group.best, group.best.estimates[0]
     if group.absent:
         return f"The dispersal distance cannot be identified: {dispersal.problem}."
-    choice = f"Model {best.model.name} was fitted"
+    model = f"Model {best.model.name}, of {_PROCESSES[best.model - 1]},"
+    choice = f"{model} was fitted"
     if len(group.fits) > 1:
         gap = max(fit.aicc for fit in group.fits) - best.aicc
         better = "slightly better" if gap < 2 else "better"
-        choice = f"Model {best.model.name} fits {better} (by {number(round(gap, 1))} AICc)"
+        choice = (
+            f"{model} fits {better} than the other (its AICc is lower by {number(round(gap, 1))})"
+        )
     if dispersal.problem:
         return f"{choice}, but its dispersal distance cannot be identified: {dispersal.problem}."
     if best.rejected:
@@ -160,8 +164,10 @@ def _verdict(group: core.scale.GroupFit, unit: str) -> str:
             f"{choice}, but is rejected: it misses the data by more than chance allows "
             f"({reporting.quantities.p_is(best.misfit_p)}). No dispersal distance is given."
         )
-    value = f"{number(dispersal.value)} ± {number(dispersal.standard_error, 2)} {unit}"
-    return f"{choice} and gives a dispersal distance c of {value}."
+    return (
+        f"{choice} and gives a dispersal distance c of {number(dispersal.value)} {unit}, with a "
+        f"standard error of {number(dispersal.standard_error, 2)} {unit}."
+    )
 
 
 def _cautions(groups: tuple[core.scale.GroupFit, ...], replicates: int) -> list[str]:

@@ -72,6 +72,8 @@ class ScalewiseVariance(Algorithm):
                 " The points leave a large part of the study area empty. If it is not habitat, "
                 "leave it out."
             )
+        if clustered:
+            verdict += " A scale is about the distance from one clump to the next."
         if job.given("GROUP_FIELD"):
             verdict = (
                 f"Of {counted(len(words), 'group')}, each judged alone, "

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -48,8 +49,8 @@ def band_of(job: Job, pattern: Pattern, dial: Dial) -> Band:
         f"The points lie on one straight line, along {axis}. "
         if outline.is_a_line
         else f"The points form a band, {outline_in_words(outline, dial)}. With no study area, "
-        "that shape cannot be tested, since it may be only the strip that was searched. What "
-        "follows is about the pattern inside the band. "
+        "that shape cannot be tested, since it may be only the strip that was searched. The "
+        "test is of the pattern inside the band. "
     )
     return Band(opening, f"Tested inside a band along {axis}")
 
@@ -73,6 +74,18 @@ def qualified(job: Job, verdict: str, opening: str = "") -> str:
             f"would be alone. {opening}"
         )
     return opening + verdict
+
+
+def close_call(p_value: float, alpha: float, replicates: int) -> list[str]:
+    """Within two standard errors of the simulation, another seed could change the verdict."""
+    if not 0 < replicates < 9999 or abs(p_value - alpha) > 2 * math.sqrt(
+        p_value * (1 - p_value) / replicates
+    ):
+        return []
+    more = 999 if replicates < 999 else 9999
+    return [
+        f"The p-value is close to {alpha:g}, so use more replicates, such as {more}, to settle it."
+    ]
 
 
 def conclude(job: Job, verdict: str, opening: str = "") -> Report | None:

@@ -28,10 +28,13 @@ def write_layer(job: Job, units: Units, result: Association) -> None:
 
 
 def verdict(result: Association, names: tuple[str, str]) -> str:
-    both, index = "'{}' and '{}'".format(*names), f"X = {result.overall:.2f}"
+    both, index = (
+        "'{}' and '{}'".format(*names),
+        f"X = {result.overall:.2f}, on a scale from -1 to 1",
+    )
     if np.isnan(result.p_value):
-        return f"No test was run; the association of {both} is {index}."
-    numbers = f"({index}, {p_is(result.p_value)})"
+        return f"No test was run. The association of {both} is {index}."
+    numbers = f"({index}; {p_is(result.p_value)})"
     if not result.significant:
         return f"The counts {both} are not significantly associated {numbers}."
     if result.overall > 0:
@@ -47,7 +50,7 @@ def fill_report(report: Report, units: Units, result: Association, names: tuple[
     report.facts(
         {
             "Sample units": len(result.local),
-            "Independent units that they are worth": f"{result.effective_units:.0f}",
+            "Equivalent number of independent units": f"{result.effective_units:.0f}",
             "Units marked on the map": int((result.kinds != "neither").sum()),
         }
     )

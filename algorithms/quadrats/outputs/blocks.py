@@ -11,26 +11,36 @@ from ....core.errors import counted
 from ....core.quadrats import BlockVariance, ShuffleTest
 from ...framework.job import Job
 from ...reporting import figures
-from ...reporting.quantities import number, p_is, with_unit
+from ...reporting.quantities import listed, p_is, with_unit
 from ...reporting.report import Report, conclude
 from ...writing import layers
 from ...writing.palette import FAINT, ORDINARY, SIGNIFICANT
 from ..parameters import kept_together
 
-ONLY_LOWER = "differs from chance only by being lower, as when neighbouring quadrats are alike"
+ONLY_LOWER = (
+    "The curve differs from chance only by being lower, as it is when neighbouring quadrats are "
+    "alike."
+)
+_OPPOSED = "It is lower than chance, so one tends to be high where the other is low."
+PEAK_MEANS = "A peak gives the rough size of the patches and of the gaps between them."
+_PEAK_OF_TWO = (
+    "A peak marks a scale at which the two vary together, or a negative one at which one is high "
+    "where the other is low."
+)
 _PEAKS = (
     "A peak is named only if it leaves the envelope, stands clear of the curve on both sides, and "
     "is small enough to repeat in the data. It shows pattern at about that size, and not that the "
     "patches are all of one size."
 )
-_SHUFFLE_CAVEAT = "The p-value is of any pattern at all."
+_SHUFFLE_CAVEAT = "The p-value tests whether there is any pattern at all, and not any one scale."
 _BLOCK_CAVEAT = (
     "Blocks of {} quadrats were shuffled whole, so only larger scales are tested. Patches that are "
     "not well inside that size are cut by the shuffles, and count as pattern beyond it."
 )
 _SHIFT_CAVEAT = (
-    "One was shifted along the other, which keeps the patches of each. Two patterns that "
-    "repeat with one period match at many shifts, so this cannot show them to be associated."
+    "For the test, one variable was shifted along the other, which keeps the patches of each. Two "
+    "patterns that repeat with one period match at many shifts, so this cannot show them to be "
+    "associated."
 )
 
 
@@ -43,20 +53,19 @@ def blocks_to_map(result: BlockVariance) -> list[int]:
 
 
 def evidence(job: Job, test: ShuffleTest | None, paired: bool = False) -> str:
-    """Set P_VALUE, and give the start of a verdict. A `paired` test is of two fields."""
+    """Set P_VALUE, and give the first sentence of a verdict. A `paired` test is of two fields."""
     job.set_numbers(P_VALUE=test.p_value if test else np.nan)
     if test is None or not test.was_run:
-        return "No test was run"
+        return "No test was run, so what follows may be chance."
     job.feedback.pushInfo(null_in_words(job, paired)[1])
     if paired:
         are = "are" if test.significant else "are not significantly"
         things = "fields" if job.given("FIELD") else "maps"
-        return f"The two {things} {are} associated ({p_is(test.p_value)})"
+        return f"The two {things} {are} associated ({p_is(test.p_value)})."
+    there = "There is a" if test.significant else "There is no significant"
     if (block := kept_together(job)) > 1:
-        there = "There is" if test.significant else "There is no significant"
-        return f"{there} pattern beyond blocks of {block} quadrats ({p_is(test.p_value)})"
-    differ = "differ" if test.significant else "do not differ"
-    return f"The data {differ} from shuffled quadrats ({p_is(test.p_value)})"
+        return f"{there} pattern that is larger than {block} quadrats ({p_is(test.p_value)})."
+    return f"{there} spatial pattern ({p_is(test.p_value)} against the same quadrats shuffled)."
 
 
 def null_in_words(job: Job, paired: bool = False) -> tuple[str, str]:
@@ -80,12 +89,9 @@ def finding(job: Job) -> str:
     if job.given("SECOND_FIELD"):
         return "show an association"
     block = kept_together(job)
-    return f"have pattern beyond {block} quadrats" if block > 1 else "differ from shuffled quadrats"
-
-
-def untested(test: ShuffleTest | None) -> str:
-    """What comes before a finding made with no replicates."""
-    return "" if test and test.was_run else "untested, "
+    if block > 1:
+        return f"have a pattern that is larger than {block} quadrats"
+    return "have a spatial pattern"
 
 
 def write_curve(
@@ -103,14 +109,19 @@ def write_curve(
     """
     test, scales, peaks = result.test, result.block_sizes * step, result.peaks
     if (empty := np.isnan(test.value)).any():
-        job.warn([f"Every window touches a gap at {counted(empty.sum(), 'block size')}."])
+        job.warn(
+            [
+                f"There is no result for {counted(empty.sum(), 'block size')}, because blocks of "
+                "that size always take in a missing quadrat."
+            ]
+        )
     columns = {"block_size": result.block_sizes, "scale": scales, column: test.value}
     layers.write(job, "OUTPUT", {**columns, "lower": test.lower, "upper": test.upper})
     job.set_numbers(SCALE=scales[peaks[0]] if len(peaks) else np.nan)
 
     paired = len(result.series) == 2
     found = _curve_in_words(result, statistic, scales, unit)
-    report = conclude(job, f"{evidence(job, test, paired)}; {found}.")
+    report = conclude(job, f"{evidence(job, test, paired)} {found}")
     if report:
         sizes = with_unit(unit, scales[0], scales[-1])
         report.method(
@@ -135,22 +146,23 @@ def _curve_in_words(result: BlockVariance, statistic: str, scales: np.ndarray, u
     test, peaks, known = result.test, result.peaks, np.isfinite(result.value)
     if statistic == "lacunarity":
         first, last = test.value[known][[0, -1]]
-        return f"lacunarity goes from {first:.3g} in the smallest box to {last:.3g} in the largest"
+        return (
+            f"Lacunarity, which measures how uneven the cover is, goes from {first:.3g} in the "
+            f"smallest box to {last:.3g} in the largest."
+        )
     if len(peaks):
-        *firsts, last = peaks[:4]
         signs = np.where(test.value < 0, " (negative)", "")
-        listed = [number(scales[i]) + signs[i] for i in firsts]
-        listed.append(with_unit(unit, scales[last]) + signs[last])
-        more = " and beyond" if len(peaks) > 4 else ""
-        return f"{untested(test)}{statistic} peaks at {', '.join(listed)}{more}"
-    found = f"{statistic} has no clear peak up to {with_unit(unit, scales[known][-1])}"
+        sizes = [with_unit(unit, scales[i]) + signs[i] for i in peaks[:4]]
+        sizes += ["larger sizes"] * (len(peaks) > 4)
+        means = _PEAK_OF_TWO if len(result.series) == 2 else PEAK_MEANS
+        return f"The {statistic} curve peaks at {listed(sizes)}. {means}"
+    found = f"The {statistic} curve has no clear peak up to {with_unit(unit, scales[known][-1])}"
     if (test.value > test.upper)[known][-1]:
-        found += ", where it is still high: there is a trend, or a larger pattern"
-    elif (above := scales[test.value > test.upper]).size:
-        found += f", though it passes the envelope at {with_unit(unit, above[0], above[-1])}"
-    elif test.significant:
-        found += f", and {ONLY_LOWER}"
-    return found
+        return f"{found}. It is still high there, which points to a trend or a larger pattern."
+    if (above := scales[test.value > test.upper]).size:
+        return f"{found}, though it is higher than chance at {with_unit(unit, *above[[0, -1]])}."
+    lower = _OPPOSED if len(result.series) == 2 else ONLY_LOWER
+    return f"{found}. {lower}" if test.significant else f"{found}."
 
 
 @dataclass(frozen=True, eq=False)

@@ -70,8 +70,8 @@ def verdict(table: dict[str, Any], side: str, alpha: float) -> str:
     if np.isnan(index[0]):
         return "There are too few whole quadrats with points for an index of dispersion."
     kinds = _findings(table, alpha)
-    kind = kinds[0] or "compatible with randomness"
-    numbers = f"(index of dispersion {index[0]:.3g}, {p_is(p[0])})"
+    kind = kinds[0] or "not distinguishable from random"
+    numbers = f"(index of dispersion {index[0]:.3g}, where random points give 1; {p_is(p[0])})"
     if len(names) < 3:
         return f"In quadrats of {side} the points are {kind} {numbers}."
     parts = []

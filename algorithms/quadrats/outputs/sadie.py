@@ -46,14 +46,18 @@ def write_layers(job: Job, result: SadieResult, frame: Frame, units: Units | Non
 def verdict(result: SadieResult, things: str, unit: str) -> str:
     if np.isnan(result.p_value):
         distance = with_unit(unit, result.flows.distance)
-        return f"No test was run; the distance to regularity is {distance}."
+        return (
+            f"No test was run. To spread the {things} evenly, individuals would have to move "
+            f"{distance} in all."
+        )
+    index = f"index of aggregation Ia = {result.ia:.2f}, where chance gives 1"
     if result.pattern == "regular":
         return (
             f"The {things} are more regular than chance would arrange them "
-            f"(Ia = {result.ia:.2f}, {p_is(result.regular_p)} in that tail)."
+            f"({index}; {p_is(result.regular_p)} for regularity)."
         )
-    finding = result.pattern or "not significantly aggregated"
-    return f"The {things} are {finding} (Ia = {result.ia:.2f}, {p_is(result.p_value)})."
+    finding = "aggregated into patches" if result.pattern else "not significantly aggregated"
+    return f"The {things} are {finding} ({index}; {p_is(result.p_value)})."
 
 
 def indices(result: SadieResult) -> Columns:

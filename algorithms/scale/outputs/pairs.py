@@ -79,12 +79,13 @@ def verdict(pairs: Sequence[Covariance], result: VarianceResult, unit: str) -> s
     found = _significant(pairs, result.alpha)
     if len(pairs) == 1:
         words = _in_words(found[0], result, unit) if found else "are not significantly associated"
-        return f"The two {words} ({p_is(pairs[0].p_value)})."
+        return f"The two species {words} ({p_is(pairs[0].p_value)})."
     listed = "; ".join(f"{' and '.join(p.groups)} {_in_words(p, result, unit)}" for p in found[:3])
     are = "is" if len(found) <= 1 else "are"
     return (
-        f"Of {len(pairs)} pairs, {len(found) or 'none'} {are} related (q ≤ {result.alpha:g})"
-        f"{', among them' * (len(found) > 3)}{': ' * bool(found)}{listed}."
+        f"Of {len(pairs)} pairs of species, {len(found) or 'none'} {are} related after allowing "
+        "for their number (q ≤ "
+        f"{result.alpha:g}){', among them' * (len(found) > 3)}{': ' * bool(found)}{listed}."
     )
 
 
@@ -132,6 +133,7 @@ def _significant(pairs: Sequence[Covariance], alpha: float) -> list[Covariance]:
 
 def _in_words(pair: Covariance, result: VarianceResult, unit: str) -> str:
     return " and ".join(
-        f"{'occur together' if kind == 'together' else 'keep apart'} at {with_unit(unit, *ends)}"
+        f"{'occur together' if kind == 'together' else 'keep apart'} at scales of "
+        f"{with_unit(unit, *ends)}"
         for kind, *ends in pair.ranges(result.scales)
     )

@@ -43,7 +43,7 @@ def in_words(result: VarianceResult, ranges: list[tuple[str, float, float]], uni
     first, last = result.scales[[0, -1]]
     parts = []
     for kind, low, high in ranges:
-        span = with_unit(unit, low, high)
+        span = f"{'a scale' if low == high else 'scales'} of {with_unit(unit, low, high)}"
         ends = [word for word, at in (("smaller", low == first), ("larger", high == last)) if at]
         limit = f" (and perhaps at {' or '.join(ends)} scales, which were not examined)" * bool(
             ends
@@ -52,8 +52,8 @@ def in_words(result: VarianceResult, ranges: list[tuple[str, float, float]], uni
             parts.append(f"{_CAUSES[kind]}, which alone explains its high variance at {span}")
         else:
             parts.append(f"{kind} at {span}{limit}")
-    nothing = f"not distinguishable from random at {with_unit(unit, first, last)}"
-    return ", ".join(parts) or nothing
+    nothing = f"not distinguishable from random at scales of {with_unit(unit, first, last)}"
+    return ", and ".join(parts) or nothing
 
 
 def power_scales(job: Job, result: VarianceResult) -> list[int]:
@@ -124,7 +124,8 @@ def add_plots(
 
     caption = (
         f"Variance by scale. A random pattern stays in the band at {1 - result.alpha:.0%} of "
-        "scales. Below it is regular spacing; above it clustering, a trend, or the spacing itself."
+        "scales. Points below the band show even spacing. Points above it show clustering or a "
+        "trend, or mark the distance between evenly spaced plants."
     )
     if len(curves) < len(result.curves):
         caption += f" The {len(curves)} commonest groups are shown; the output table has all."

@@ -13,7 +13,7 @@ import numpy as np
 
 from ...area.study_area import StudyArea
 from ...arrays import axial_difference, unit_vectors
-from .blocks import axis_of, carrying, margin
+from .blocks import axis_of, carrying
 from .ellipses import REAL, Ellipse, change_in, fit_ellipse, top_of
 from .features import Feature, Form, Model
 from .fry import ANGLES, BEYOND, MINOR, OCTAVE, SAMPLE, FryTable, Turn, tabulate
@@ -200,7 +200,7 @@ class Contest:
 
     def _of_ridges(self, ridges: Ridges) -> Model:
         table, features = self.table, []
-        gains = ridges.gains(table)
+        gains, half_widths = ridges.gains(table), ridges.half_widths(table, self.alpha)
         long = table.span(gains.sum(axis=0))[2] > _LONG * self.area.size and not self.foci
         for index in np.argsort([-each.sum() for each in gains]):
             axes, (low, middle, high) = ridges.axes[:, index], table.span(gains[index])
@@ -210,7 +210,7 @@ class Contest:
                 Feature(
                     Form.LINES if long else Form.CHAINS,
                     float(axes[0] % 180),
-                    max(margin(axes, self.alpha), _FINEST),
+                    max(float(half_widths[index]), _FINEST),
                     middle,
                     (low, high),
                     step=step_along(places, width, high),

@@ -8,6 +8,7 @@ from functools import partial
 import numpy as np
 
 from ...arrays import axial_difference, ratio
+from .blocks import margin
 from .fry import ANGLES, DOUBLED, DOUBT, FryTable, shares
 
 LEAST_APART = 25.0  # degrees between two sets. Nearer ones are one fan.
@@ -33,6 +34,16 @@ class Ridges:
     def gains(self, table: FryTable) -> np.ndarray:
         """By set and ring."""
         return np.array([table.gains(1 + lift[None].clip(-1))[0] for lift in self.lifts[0]])
+
+    def half_widths(self, table: FryTable, alpha: float) -> np.ndarray:
+        """Of each set's interval, which also holds that of a fan twice as wide.
+
+        A few chains say little about how widely they fan out, and a narrow ridge settles on the
+        most alike of them.
+        """
+        wide = _refined(table, self.axes[:1], self.width, min(2 * self.spread, _SPREADS[1]))[0]
+        own, other = ([margin(each, alpha) for each in axes.T] for axes in (self.axes, wide))
+        return np.maximum(own, other + np.abs(wide[0] - self.axes[0]))
 
     def are_unbroken(self, table: FryTable) -> bool:
         """Whether each has more pairs than its flanks all along, and not only in some rings.
@@ -79,9 +90,7 @@ def fit_ridges(table: FryTable, sets: int, near: float | None = None) -> Ridges:
         trials[:, 1] = trials[:, 1].clip(*np.log(_SPREADS))
         best = trials[np.r_[scores, score(trials[-1:])].argmax()]
     width, spread = np.exp(best[:2])
-    axes = best[None, 2:]
-    for count in 1, 1, 1, 1 + table.blocks, 1 + table.blocks:
-        axes, lifts = _turned(table, np.broadcast_to(axes, (count, sets)), width, spread)
+    axes, lifts = _refined(table, best[None, 2:], width, spread)
     return Ridges(axes, float(width), float(spread), lifts)
 
 
@@ -147,6 +156,15 @@ def _likelihoods(table: FryTable, trials: np.ndarray) -> np.ndarray:
     templates = _templates(table.radii, trials[:, 2:], *np.exp(trials[:, :2].T[..., None]))
     lifts = _lifts(table.counts[:1], table.exposure[:1], templates, table.trust)
     return (table.counts[0] * np.log1p(lifts.sum(axis=1))).sum(axis=2) @ table.trust
+
+
+def _refined(
+    table: FryTable, axes: np.ndarray, width: float, spread: float
+) -> tuple[np.ndarray, np.ndarray]:
+    """The best axes near these, on all the ground and then by fold, and their lifts."""
+    for count in 1, 1, 1, 1 + table.blocks, 1 + table.blocks:
+        axes, lifts = _turned(table, np.broadcast_to(axes, (count, axes.shape[1])), width, spread)
+    return axes, lifts
 
 
 def _turned(

@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 import pytest
 from pointrose.algorithms.writing.palette import SIGNIFICANT
@@ -142,7 +144,7 @@ def test_a_long_cloud_is_described_first_unless_there_is_a_study_area(run, site,
     out = run(tool, INPUT=point_layer(cloud), REPLICATES=19)
     assert (out["OUTLINE_AZIMUTH"], out["OUTLINE_RATIO"]) == pytest.approx((60, 3), rel=0.12)
     assert out["VERDICT"].startswith("The points form a band, ")
-    assert "What follows is about the pattern inside the band" in out["VERDICT"]
+    assert "The test is of the pattern inside the band" in out["VERDICT"]
     for parameters in ({**site, "INPUT": point_layer(cloud)}, {"INPUT": site["INPUT"]}):
         assert "form a band" not in run(tool, REPLICATES=0, **parameters)["VERDICT"]
 
@@ -191,3 +193,25 @@ def test_the_oil_palms_have_no_alias(run, shared, tool):
     out = run(tool, INPUT=str(shared / "cases" / "plantation_alias" / "palms.csv"), REPLICATES=19)
     assert round(out["DIRECTION"]) in (56, 116, 176)
     assert (out["SCALE"], out["SIGNIFICANT"]) == (pytest.approx(7.79, abs=0.06), True)
+
+
+def test_long_lengths_are_in_kilometres(run, rng):
+    parents = np.repeat(rng.uniform(0, (3e5, 7e4), (50, 2)), 8, axis=0)
+    points = parents + rng.normal(0, (1200, 4000), parents.shape)
+    assert (
+        "map units"
+        in run("angularwavelet", INPUT=point_layer(points), REPLICATES=0, MAX_DISTANCE=9e3)[
+            "VERDICT"
+        ]
+    )
+    out = run("finddirection", "REPORT", INPUT=point_layer(points), PLOT_UNIT=0, REPLICATES=19)
+    assert "map units" not in out["VERDICT"]
+    assert " km (p = 0.05" in out["VERDICT"]
+    assert re.search(r"As fitted, it consisted of [a-z ]+ [\d.]+( to [\d.]+)? km", out.html())
+
+
+@pytest.mark.parametrize("tool", TOOLS)
+def test_a_p_value_at_the_level_itself_is_a_close_call(run, site, tool):
+    close, plain = (run(tool, **site, REPLICATES=19, ALPHA=alpha) for alpha in (0.05, 0.5))
+    assert close["P_VALUE"] == pytest.approx(0.05)
+    assert ("to settle it" in close["VERDICT"], "to settle it" in plain["VERDICT"]) == (True, False)

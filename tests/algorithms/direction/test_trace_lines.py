@@ -65,3 +65,12 @@ def test_groups_in_degrees_are_traced_apart_and_compared(run, rng):
     assert out.column("SUMMARY", "lines").tolist() == [6, 6, 0]
     assert np.isnan(out.column("MEMBERS", "line")).sum() == 40
     assert out.column("LINES", "step") == pytest.approx(3, 0.02)
+
+
+def test_only_a_grid_with_equal_steps_is_said_to_have_other_rows(run, rng):
+    square = np.indices((9, 9)).reshape(2, -1).T * 3 + rng.normal(0, 0.05, (81, 2))
+    equal, oblong = (
+        run("tracelines", INPUT=point_layer(points), REPLICATES=0)["VERDICT"]
+        for points in (square, orchard(30, rng))
+    )
+    assert ("as close across" in equal, "as close across" in oblong) == (True, False)

@@ -31,7 +31,7 @@ def test_each_transect_gets_what_it_would_alone(run, rng, tool):
     assert out.column("SUMMARY", "group").tolist() == ["bare", "noise", "patchy"]
     assert out.column("SUMMARY", "signif").tolist() == [0, 0, 1]
     assert out.column("SUMMARY", "note")[0]
-    assert "Of 2 groups, 1 differs from shuffled quadrats (q ≤ 0.05): patchy." in out["VERDICT"]
+    assert "Of 2 groups, 1 has a spatial pattern: patchy. Significance allows" in out["VERDICT"]
     alone = run(tool, "OUTPUT", INPUT=table_layer(a=a[0], b=b[0]), **fields)
     assert out.column("SUMMARY", "verdict")[2] == alone["VERDICT"]
     own = out.column("OUTPUT", "group") == "patchy"
@@ -45,7 +45,7 @@ def test_sadie_by_date(run, rng):
     counts = rng.poisson(np.where(june, 1 + 20 * ((x < 3) & (y < 3)), 5))
     table = table_layer(x=x, y=y, n=counts, date=np.where(june, "2020-06", "2020-07"))
     out = run("sadie", "SUMMARY CLUSTERS FLOWS REPORT", INPUT=table, FIELD="n", GROUP_FIELD="date")
-    assert "1 is aggregated (q ≤ 0.05): 2020-06." in out["VERDICT"]
+    assert "1 is aggregated: 2020-06. Significance allows" in out["VERDICT"]
     alone = run("sadie", INPUT=table_layer(x=x[june], y=y[june], n=counts[june]), FIELD="n")
     assert out.column("SUMMARY", "ia")[0] == alone["IA"]
     assert out.column("CLUSTERS", "n").tolist() == counts.tolist()

@@ -14,11 +14,11 @@ def test_the_verdict_says_whether_there_is_pattern_beyond_the_blocks(run, rng):
         run("transectvariance", "REPORT", INPUT=table, FIELD=name, SHUFFLE_BLOCK=8)
         for name in ("fine", "both")
     )
-    assert ("is no significant pattern beyond blocks of 8" in fine["VERDICT"], fine["SCALE"]) == (
+    assert ("no significant pattern that is larger than 8" in fine["VERDICT"], fine["SCALE"]) == (
         True,
         None,
     )
-    assert "There is pattern beyond blocks of 8" in both["VERDICT"]
+    assert "is a pattern that is larger than 8" in both["VERDICT"]
     assert both["SCALE"] == pytest.approx(40, rel=0.25)
 
 
@@ -52,7 +52,7 @@ def test_shifts_tell_a_side_from_mere_patches(run, rng, tmp_path):
 
     assert "6 cells east of class 1" in verdict(np.roll(first, 6, 1), NULL_MODEL=1)
     assert "not significantly related" in verdict(other, NULL_MODEL=1)
-    assert "The data differ" in verdict(other)
+    assert "There is a spatial pattern" in verdict(other)
 
 
 def test_the_signed_transform_and_the_figure_of_the_species(run):

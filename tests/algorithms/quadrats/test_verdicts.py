@@ -25,11 +25,11 @@ def test_a_scale_is_named_for_patches_and_not_for_noise_or_a_trend(run, rng, too
     patches = np.where(PLACE // 20 % 2, 5, 1)
     out = analyse(patches)
     assert out[output] == pytest.approx(40 if output == "PERIOD" else 20, rel=0.25)
-    assert "The data differ" in out["VERDICT"]
-    assert "untested" not in out["VERDICT"]
-    assert "untested" in analyse(patches, REPLICATES=0)["VERDICT"]
+    assert "There is a spatial pattern" in out["VERDICT"]
+    assert "may be chance" not in out["VERDICT"]
+    assert "may be chance" in analyse(patches, REPLICATES=0)["VERDICT"]
     assert analyse(patches, REPLICATES=9)[output] is None
-    for means, words in (3, "do not differ"), (1 + PLACE / 20, ""):
+    for means, words in (3, "no significant spatial pattern"), (1 + PLACE / 20, ""):
         out = analyse(means, ALPHA=0.01)
         assert out[output] is None
         assert words in out["VERDICT"]
@@ -66,10 +66,10 @@ def test_paired_classes_are_in_excess_in_deficit_or_neither(run, rng, tmp_path):
         return run("pairedquadratfrequency", **settings)["VERDICT"]
 
     bands = verdict(np.indices((60, 60))[1] // 20, 2)
-    assert "class 2 is in deficit near class 0 (0.00 times" in bands
+    assert ("class 2 is scarce" in bands, "0.00 times as common" in bands) == (True, True)
     assert "centre lies 40 cells east of" in bands
     *noise, classes = rng.integers(4, size=(7, 40, 40))
-    assert sum("at no displacement" in verdict(each, 1, REPLICATES=19) for each in noise) >= 4
+    assert sum("no distance or side" in verdict(each, 1, REPLICATES=19) for each in noise) >= 4
     classes[np.roll(classes == 0, (2, -3), (0, 1))] = 1
     assert "3 cells west and 2 cells north of class 0" in verdict(classes, 1)
 
@@ -103,7 +103,7 @@ def test_quadrat_counts_speak_of_each_species(run, rng):
 
     points = rng.uniform(0, 100, (600, 2))
     sorted_out = verdict(points, np.where(points[:, 0] < 50, "oak", "ash"))
-    assert "2 are clumped (ash, oak). All together the points are compatible" in sorted_out
+    assert "2 are clumped (ash, oak). All together the points are not distinguishable" in sorted_out
     assert "none clearly departs" in verdict(points, ["oak", "ash"] * 300)
     assert "points are clumped" in verdict(points / 2)
     assert "points are regular" in verdict(np.indices((20, 20)).reshape(2, -1).T * 5 + 2.5)

@@ -125,7 +125,10 @@ def test_pairs_of_species_and_the_pair_correlation(run, rng):
     names = ["ash", "oak"] * 300 + ["yew"] * 300
     site["INPUT"] = point_layer(np.vstack([clumps, rng.uniform(0, 100, (300, 2))]), sp=names)
     out = run("scalewisevariance", "COVARIANCE PAIR_CORRELATION REPORT", GROUP_FIELD="sp", **site)
-    assert "Of 3 pairs, 1 is related (q ≤ 0.05): ash and oak occur together at" in out["VERDICT"]
+    assert (
+        "1 is related after allowing for their number (q ≤ 0.05): ash and oak occur together at"
+        in out["VERDICT"]
+    )
     nearest = out.column("PAIR_CORRELATION", "distance") < 2
     g = out.column("PAIR_CORRELATION", "g")[nearest].reshape(3, -1).mean(axis=1)
     assert g[0] > 4 > 1.3 > g[2]
@@ -133,4 +136,4 @@ def test_pairs_of_species_and_the_pair_correlation(run, rng):
     for second, words in ("oak", "occur together at"), ("yew", "are not significantly associated"):
         assert site["INPUT"].setSubsetString(f"sp IN ('ash', '{second}')")
         out = run("scalewisevariance", "COVARIANCE", GROUP_FIELD="sp", **site)
-        assert f"The two {words}" in out["VERDICT"]
+        assert f"The two species {words}" in out["VERDICT"]

@@ -18,6 +18,7 @@ from .. import roses
 from ..groups import Estimate, error_of
 from ..roses import Rose
 from ..search import words
+from ..shared import close_call
 
 _NEARLY = 10.0  # degrees from along, or from across, that are still called so
 _SUBJECTS = {
@@ -114,7 +115,7 @@ def verdict(job: Job, result: FollowingResult, dial: Dial) -> str:
             f"as '{job.label_of('INTENSITY')}'."
         )
     profile = result.profile
-    close = words.close_call(profile.p_value, profile.alpha, result.replicates)
+    close = close_call(profile.p_value, profile.alpha, result.replicates)
     return " ".join(
         filter(None, [*sentences, *words.ground(result.ground, dial), result.doubt, *close])
     )

@@ -14,7 +14,7 @@ from ....writing.guides import Compass
 from .. import roses
 from ..groups import Estimate, error_of
 from ..roses import Rose
-from ..search import words
+from ..shared import close_call
 
 _STEEP = 2.5  # one side's density over the other's. Uneven sources alone can give less.
 
@@ -67,7 +67,7 @@ def estimates(result: SideResult, dial: Dial) -> list[Estimate]:
 
 def verdict(job: Job, result: SideResult, dial: Dial) -> str:
     profile = result.profile
-    close = words.close_call(profile.p_value, profile.alpha, result.replicates)
+    close = close_call(profile.p_value, profile.alpha, result.replicates)
     return " ".join([*statements(job, result, dial), *close])
 
 

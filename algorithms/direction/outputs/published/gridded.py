@@ -49,7 +49,7 @@ def write_verdict(
     where = f" at a wavelength of {wavelength}"
     guides.write(job, dial.frame)
     report = shared.conclude(
-        job, words.verdict(profile, dial, data.null, where) + more, band.opening
+        job, words.verdict(job, profile, dial, data.null, where) + more, band.opening
     )
     if report is None:
         return None

@@ -17,11 +17,11 @@ from ....reporting import figures
 from ....reporting.main_figure import Panel
 from ....reporting.quantities import listed, p_is
 from ....writing.dial import Dial
-from .. import pages, plots, roses
+from .. import pages, plots, roses, shared
 from ..roses import Rose
 
 _ADVICE = (
-    " This method is made for long, straight rows. For points, try Find direction, which also sees "
+    "This method is made for long, straight rows. For points, try Find direction, which also sees "
     "stretched clumps, chains and spacing."
 )
 GLOBAL_TEST = (
@@ -47,9 +47,10 @@ def for_reading(columns: Mapping[str, Any]) -> dict[str, Any]:
     }
 
 
-def verdict(profile: Profile, dial: Dial, null: NullSummary | None, where: str = "") -> str:
-    advice = null and not profile.significant
-    return finding(profile, dial, null, where) + _ADVICE * bool(advice)
+def verdict(job: Job, profile: Profile, dial: Dial, null: NullSummary | None, where: str) -> str:
+    advice = [_ADVICE] * bool(null and not profile.significant)
+    close = shared.close_call(profile.p_value, profile.alpha, job.replicates)
+    return " ".join([finding(profile, dial, null, where), *advice, *close])
 
 
 def finding(profile: Profile, dial: Dial, null: NullSummary | None, where: str) -> str:

@@ -104,7 +104,7 @@ def _describe_method(job: Job, report: Report, result: SearchResult, dial: Dial)
     sought = (_ABOUT[reading.statistic][0] for reading in result.readings)
     details = [
         SEARCH,
-        f"They were statistics for {listed([*dict.fromkeys(sought)])}.",
+        f"They looked {listed([f'for {each}' for each in dict.fromkeys(sought)])}.",
         f"The distances ran from {length(dial.frame.unit, *result.searched)}.",
         f"The {'result' if result.findings else 'highest score'} came from {what}{cited}.",
     ]

@@ -12,6 +12,7 @@ from .....core.errors import agreeing
 from .....core.nulls import NullModel
 from ....reporting.quantities import confidence, length, p_is, rounded
 from ....writing.dial import Dial
+from ..shared import close_call
 
 _MOST_MODELS = 3  # in a verdict; the table has all
 _ENOUGH_TO_MAP = 1000  # points
@@ -180,9 +181,9 @@ def _could_have(result: SearchResult) -> list[str]:
     if result.sensitivity is None:
         return []
     stretch, share = result.sensitivity.stretch, result.sensitivity.row_share
-    missed = []
+    missed = ["even strongly stretched clumps or spacing"]
     if math.isfinite(stretch):
-        missed.append(f"clumps or spacing that were less than {_times(stretch)} as long as wide")
+        missed = [f"clumps or spacing that were less than {_times(stretch)} as long as wide"]
     if math.isfinite(share):
         missed.append(
             f"planted rows that held under about {rounded(100 * share, 1)}% of the points"
@@ -190,18 +191,6 @@ def _could_have(result: SearchResult) -> list[str]:
     opening = (
         f"That does not rule out a weak one. With {len(result.pattern.points):,} points, the test"
     )
-    if not missed:
+    if math.isnan(stretch) and math.isnan(share):
         return [f"{opening} would miss all but a very plain direction."]
     return [f"{opening} could miss {', or '.join(missed)}."]
-
-
-def close_call(p_value: float, alpha: float, replicates: int) -> list[str]:
-    """Within two standard errors of the simulation, another seed could change the verdict."""
-    if not 0 < replicates < 9999 or abs(p_value - alpha) > 2 * math.sqrt(
-        p_value * (1 - p_value) / replicates
-    ):
-        return []
-    more = 999 if replicates < 999 else 9999
-    return [
-        f"The p-value is close to {alpha:g}, so use more replicates, such as {more}, to settle it."
-    ]

@@ -13,6 +13,7 @@ from ....reporting.quantities import length, listed, p_is
 from ....writing.dial import Dial
 
 _MOST_BLOCKS = 4  # in a verdict
+_AS_CLOSE = 0.2  # the rows of a triangular grid are 0.87 steps apart
 _CURVED = 20.0  # degrees that a row turns from its first third to its last, or across a block
 
 
@@ -22,6 +23,11 @@ def verdict(result: TraceResult, dial: Dial) -> str:
         advice.append(
             "Lines of only a few points are often missed, and so are curved rows whose plants "
             "stand unevenly. Find direction can show whether many faint chains share a direction."
+        )
+    if result.spacings and abs(np.log(result.spacings[0] / result.lines[0].step)) < _AS_CLOSE:
+        advice.append(
+            "The points stand about as close across these rows as along them. To number the rows "
+            "that run another way, set 'Azimuth of the rows' among the advanced parameters."
         )
     return " ".join(filter(None, [*statements(result, dial), *advice, result.doubt]))
 

@@ -9,9 +9,11 @@ from pointrose.benchmarks.misleading import FAMILIES, SQUARE, orchard, placed
 from pointrose.core.area.waves import find_waves
 from pointrose.core.arrays import axial_difference, unit_vectors
 from pointrose.core.direction.describe import ellipses, fry
+from pointrose.core.direction.describe.blocks import margin
 from pointrose.core.direction.describe.contest import Contest
 from pointrose.core.direction.describe.ground import fit_ground
 from pointrose.core.direction.describe.pattern import models_of
+from pointrose.core.direction.describe.ridges import fit_ridges
 from pointrose.core.direction.describe.steps import step_of
 from pointrose.tests.shapes import STRIP
 from scipy.optimize import nnls
@@ -142,3 +144,14 @@ def test_a_slope_and_an_edge_are_told_apart_and_clumps_are_neither(rng):
     band = placed(rng.uniform(-1, 1, (600, 2)) * (0.7, 0.1), 20)
     others = [band, *(make(SQUARE, 500, rng) for make in DIRECTIONLESS.values())]
     assert not any(fit_ground(points, SQUARE) for points in others)
+
+
+def test_allowing_for_a_wider_fan_makes_the_interval_of_a_few_chains_hold(rng):
+    def holds(points):
+        table = Contest(rng.permutation(points), SQUARE, (0, 0.5), 0.05).table
+        ridge = fit_ridges(table, 1)
+        widths = margin(ridge.axes[:, 0], 0.05), ridge.half_widths(table, 0.05)[0]
+        return abs(ridge.axes[0, 0] - 40) < np.array(widths)
+
+    plain, widened = np.mean([holds(FAMILIES["chains"].make(rng, 40)) for _ in range(80)], axis=0)
+    assert widened > max(plain, 0.85)
