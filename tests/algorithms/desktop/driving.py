@@ -80,7 +80,7 @@ def start(drive):
     def main():
         try:
             qgis.utils.startPlugin("pointrose")
-            iface.mainWindow().resize(1300, 850)
+            iface.mainWindow().resize(1400, 700)
             results = drive()
         except Exception:
             results = {"error": traceback.format_exc()}

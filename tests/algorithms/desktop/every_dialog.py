@@ -8,7 +8,7 @@ from pointrose.algorithms.reporting.drawing import Drawing
 from pointrose.tests.algorithms.desktop import driving
 from pointrose.tests.algorithms.desktop.driving import FOLDER, iface, pause, project, wait
 from qgis.core import QgsApplication, QgsVectorLayer
-from qgis.PyQt.QtWidgets import QComboBox, QPushButton
+from qgis.PyQt.QtWidgets import QComboBox, QDockWidget, QPushButton
 
 
 def run_dialog(name, **parameters):
@@ -24,6 +24,8 @@ def run_dialog(name, **parameters):
     listed = [each.name() for each in shown if each.isDestination()]
     in_background = dialog.start().outcome is None
     ok = dialog.finish()
+    for dock in iface.mainWindow().findChildren(QDockWidget):
+        dock.setVisible(dock.objectName() == "Layers")
     pause(0.1)  # the canvas learns of new layers between events
     iface.layerTreeView().expandAllNodes()
     pause(0.4)
