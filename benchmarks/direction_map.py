@@ -11,7 +11,7 @@ import numpy as np
 from pointrose.core.arrays import axial_difference, unit_vectors
 from pointrose.core.direction import MapResult, direction_map
 from pointrose.core.inference import MonteCarlo
-from pointrose.core.patterns import thomas
+from pointrose.core.patterns import swaths, thomas
 
 from .families import DIRECTIONLESS, FIELD_DATA, unit_areas
 from .misleading import Maker, dense_chains, soft_spacing, two_sets
@@ -79,9 +79,16 @@ def beside_spacing(rng: np.random.Generator, direction: float) -> np.ndarray:
     return np.vstack([west[west[:, 0] < 0.5], east[east[:, 0] > 0.5]])
 
 
+def broad_rows(rng: np.random.Generator, direction: float) -> np.ndarray:
+    """So far apart that a window holds only a few, with a third of the points between them."""
+    rows = swaths(SQUARE, 600, rng, lines=10, direction=direction, spread=0.013, evenly=True)
+    return np.vstack([rows, SQUARE.sample(300, rng)])
+
+
 MISLEADING: dict[str, tuple[Maker, tuple[float, ...]]] = {
     "soft spacing": (partial(soft_spacing, scale=0.32), (0,)),
     "dense chains": (dense_chains, (0,)),
+    "broad rows": (broad_rows, (0,)),
     "clumps beside spacing": (beside_spacing, (0,)),
     "two sets, 90° apart": (partial(two_sets, 90, scale=0.4), (0, 90)),
 }

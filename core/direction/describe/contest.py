@@ -17,7 +17,7 @@ from .blocks import axis_of, carrying
 from .ellipses import REAL, Ellipse, change_in, fit_ellipse, top_of
 from .features import Feature, Form, Model
 from .fry import ANGLES, BEYOND, MINOR, OCTAVE, SAMPLE, FryTable, Turn, tabulate
-from .ridges import LEAST_APART, Ridges, fit_ridges, smooth_density
+from .ridges import LEAST_APART, Ridges, fit_ridges, smooth_density, with_stripes
 from .steps import step_along
 
 _SURE = 2.0  # standard errors over the blocks, by which a model must beat a plainer one
@@ -226,7 +226,14 @@ class Contest:
         (low, _, high), (other_low, _, other_high) = map(self.table.span, gains)
         together = max(low, other_low) < min(high, other_high)
         alike = together and weaker > MINOR * stronger
-        return alike and _apart(*ridges.axes[0]) and ridges.are_unbroken(self.table)
+        if not (alike and _apart(*ridges.axes[0]) and ridges.are_unbroken(self.table)):
+            return False
+        # The next parallel line also puts pairs across the first set, where it touches a ring.
+        one, two = (
+            self._left_out(with_stripes(self.table, each.density, self._ridge.axes[0, 0])).sum()
+            for each in (self._ridge, ridges)
+        )
+        return bool(two > one + REAL)
 
     def _left_out(self, density: np.ndarray) -> np.ndarray:
         """Each block's gain."""

@@ -39,11 +39,11 @@ class Ridges:
         """Of each set's interval, which also holds that of a fan twice as wide.
 
         A few chains say little about how widely they fan out, and a narrow ridge settles on the
-        most alike of them.
+        most alike of them. Two wide fans draw each other together, so their shift is no evidence.
         """
         wide = _refined(table, self.axes[:1], self.width, min(2 * self.spread, _SPREADS[1]))[0]
         own, other = ([margin(each, alpha) for each in axes.T] for axes in (self.axes, wide))
-        return np.maximum(own, other + np.abs(wide[0] - self.axes[0]))
+        return np.maximum(own, other + np.abs(wide[0] - self.axes[0]) * (len(own) == 1))
 
     def are_unbroken(self, table: FryTable) -> bool:
         """Whether each has more pairs than its flanks all along, and not only in some rings.
@@ -70,6 +70,17 @@ def smooth_density(table: FryTable) -> np.ndarray:
     mean = ratio((harmonic * axis).real, totals + 2 / table.trust)
     strength = mean * (2 - mean**2) / (1 - np.minimum(mean**2, 1 - DOUBT))  # von Mises's, nearly
     return np.exp(strength[..., None] * (axis * DOUBLED).real[:, None])
+
+
+def with_stripes(table: FryTable, density: np.ndarray, axis: float) -> np.ndarray:
+    """The `density`, times a free profile across `axis`, such as parallel lines give."""
+    counts, exposure = table.folds
+    expected = counts.sum(axis=2, keepdims=True) * shares(exposure * density)
+    across = table.radii[:, None] * np.abs(np.sin(np.radians(ANGLES - axis)))
+    strip = table.radii.searchsorted(across)
+    weights = np.eye(len(table.radii))[strip] * table.trust[:, None, None]
+    seen, due = (np.tensordot(pairs, weights) + 1 for pairs in (counts, expected))
+    return density * (seen / due)[:, strip]
 
 
 def fit_ridges(table: FryTable, sets: int, near: float | None = None) -> Ridges:

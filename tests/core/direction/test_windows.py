@@ -8,6 +8,7 @@ from pointrose.benchmarks.direction_map import (
     SQUARE,
     against_the_flow,
     beside_spacing,
+    broad_rows,
     clumps,
     swirl,
     west_only,
@@ -97,3 +98,9 @@ def test_few_windows_of_drumlins_lie_across_the_ice_flow(shared):
     result = direction_map(table[:, :2], window=12_000, test=MonteCarlo(39))
     errors = against_the_flow(table, result)[result.significant]
     assert (len(errors) > 70, np.median(errors) < 8.7, np.mean(errors > 45) < 0.12) == (True,) * 3
+
+
+def test_the_next_row_is_no_second_axis(rng):
+    maps = [mapped(broad_rows(rng, 30), window=0.37) for _ in range(2)]
+    assert all(each.significant.mean() > 0.6 for each in maps)
+    assert not any(np.isfinite(each.second[each.significant]).any() for each in maps)
