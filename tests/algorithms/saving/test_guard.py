@@ -34,6 +34,7 @@ def refused(wavelet, tmp_path):
             found = {p: rows_in(p) if p.suffix == ".gpkg" else data for p, data in files}
             return {p: data for p, data in found.items() if not p.suffix.startswith(".gpkg-")}
 
+        lasting()  # newer GDAL rewrites its own .aux.xml when it first reads a GeoPackage's raster
         before = lasting()
         with pytest.raises(QgsProcessingException, match=reason):
             wavelet(**settings)
