@@ -15,6 +15,7 @@ pytest.importorskip("qgis.core", reason="these tests run in QGIS")
 import pointrose
 from pointrose.algorithms.reporting.drawing import Drawing
 from pointrose.core.area import study_area
+from pointrose.core.area.crossings import crossing_table
 from pointrose.core.patterns import simulate, swaths
 from pointrose.tests.algorithms.layers import point_layer, polygon_layer
 from qgis.core import (
@@ -41,6 +42,9 @@ def qgis(tmp_path_factory):
     yield application
     plugin.unload()
     application.exitQgis()
+
+
+TABLES = {}
 
 
 class Log(QgsProcessingFeedback):
@@ -90,6 +94,20 @@ def _unpainted(request, monkeypatch):
     if not request.node.get_closest_marker("painted"):
         monkeypatch.setattr(Drawing, "png", png)
         monkeypatch.setattr(Drawing, "save", lambda _, paths: [p.write_text("-") for p in paths])
+
+
+@pytest.fixture(autouse=True)
+def _outlines_tabulated_once(monkeypatch):
+    """Hundreds of runs have the same small outline, whose table of crossings is slow to make."""
+
+    def remembered(edges, directions, progress):
+        if len(edges) > 30:
+            return crossing_table(edges, directions, progress)
+        if (key := (edges.tobytes(), len(directions))) not in TABLES:
+            TABLES[key] = crossing_table(edges, directions, progress)
+        return TABLES[key]
+
+    monkeypatch.setattr(sys.modules[study_area.__module__], "crossing_table", remembered)
 
 
 @pytest.fixture

@@ -48,15 +48,17 @@ def test_ice_flow_from_the_places_of_drumlins(run, shared):
     path = shared / "data" / "known" / "drumlins.csv"
     table = np.loadtxt(path, delimiter=",", skiprows=1)
     out = run(
-        "directionmap", "OUTPUT", INPUT=QgsVectorLayer(str(path)), WINDOW=10_000, REPLICATES=39
+        "directionmap", "OUTPUT", INPUT=QgsVectorLayer(str(path)), WINDOW=12_000, REPLICATES=39
     )
     errors = []
     for window in out.layer("OUTPUT").getFeatures('"signif" = 1'):
         centre = window.geometry().asPoint()
-        flows = table[(np.abs(table[:, :2] - (centre.x(), centre.y())) <= 5000).all(axis=1), 2]
+        flows = table[(np.abs(table[:, :2] - (centre.x(), centre.y())) <= 6000).all(axis=1), 2]
         flow = np.degrees(np.angle(np.exp(2j * np.radians(flows)).sum())) / 2
         errors.append(abs(axial_difference(window["azimuth"], flow)))
-    assert np.median(errors) <= 10
+    assert len(errors) > 70
+    assert np.median(errors) < 8.7
+    assert np.mean(np.array(errors) > 45) < 0.12
     assert out.column("OUTPUT", "signif")[out.column("OUTPUT", "n") >= 100].mean() >= 0.5
     assert "changes from place to place" in out["VERDICT"]
 

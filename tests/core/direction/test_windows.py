@@ -6,7 +6,6 @@ from hypothesis import given
 from hypothesis import strategies as st
 from pointrose.benchmarks.direction_map import (
     SQUARE,
-    against_the_flow,
     beside_spacing,
     broad_rows,
     clumps,
@@ -91,13 +90,6 @@ def test_windows_of_two_sets_have_two_axes_and_stand_among_their_points(rng):
     )
     assert np.abs(result.centres[:, 0] - 0.5).min() < 0.03
     assert cKDTree(points).query(result.places)[0].max() < 0.7 / 8
-
-
-def test_few_windows_of_drumlins_lie_across_the_ice_flow(shared):
-    table = np.loadtxt(shared / "data" / "known" / "drumlins.csv", delimiter=",", skiprows=1)
-    result = direction_map(table[:, :2], window=12_000, test=MonteCarlo(39))
-    errors = against_the_flow(table, result)[result.significant]
-    assert (len(errors) > 70, np.median(errors) < 8.7, np.mean(errors > 45) < 0.12) == (True,) * 3
 
 
 def test_the_next_row_is_no_second_axis(rng):
