@@ -30,11 +30,11 @@ def wavelet(run, project):
 def refused(wavelet, tmp_path):
     def refused(reason, **settings):
         def lasting():  # QGIS keeps a journal beside an open GeoPackage, and says so in its header
-            files = contents(tmp_path).items()
-            found = {p: rows_in(p) if p.suffix == ".gpkg" else data for p, data in files}
+            # The rows come first, since newer GDAL rewrites a raster's .aux.xml at every opening.
+            rows = {path: rows_in(path) for path in tmp_path.rglob("*.gpkg")}
+            found = {**contents(tmp_path), **rows}
             return {p: data for p, data in found.items() if not p.suffix.startswith(".gpkg-")}
 
-        lasting()  # newer GDAL rewrites its own .aux.xml when it first reads a GeoPackage's raster
         before = lasting()
         with pytest.raises(QgsProcessingException, match=reason):
             wavelet(**settings)
