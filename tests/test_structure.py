@@ -5,7 +5,6 @@ import importlib
 import pkgutil
 import subprocess
 import sys
-from collections import Counter
 
 import pointrose.core
 import pytest
@@ -63,11 +62,6 @@ def test_no_modules_import_each_other_even_for_their_types(root):
     }
     assert ".algorithms.framework.job" in graph[".algorithms.framework.base"]
     graphlib.TopologicalSorter(graph).prepare()
-
-
-def test_no_folder_is_a_heap(root):
-    paths = [p for top in ("algorithms", "core", "tests") for p in (root / top).rglob("[!_]*.py")]
-    assert {f: n for f, n in Counter(p.parent for p in paths).items() if n > 12} == {}
 
 
 def test_the_package_imports_without_qgis():

@@ -21,6 +21,7 @@ from ..framework.part import Part
 from ..reading import grids, groups, sites
 from ..reading.grids import GridInput
 from ..reading.intensity import read_intensity
+from ..reading.precision import read_precision
 from ..reporting.groups import DETAILED, gather, write_summary
 from ..writing.dial import Dial, arranged
 from .outputs import groups as group_outputs
@@ -107,7 +108,7 @@ def _prepare_alone(
     keywords = settings(job, given) if settings else {}
     if job.algorithm.parameterDefinition("NULL_MODEL"):
         keywords["null_model"] = NullModel(job.choice("NULL_MODEL"))
-    precision = sites.read_precision(job, given.site) if given.site else None
+    precision = read_precision(job, given.site) if given.site else None
     return given, partial(method, given.data, given.area, precision=precision, **keywords)
 
 

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import re
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from ...core.errors import InputError, agreeing, counted, require
 from ..framework.job import Job
 from ..framework.part import Part
 from . import sites
+from .areas import polygons_by_name
 from .features import Records, labels_of
 from .globe import is_degrees
 from .tables import read_table
@@ -35,7 +37,7 @@ def parts_of_site(job: Job) -> list[Part]:
     if not job.given("INPUT"):
         require(job.given("RASTER"), "Give points or a raster to analyse.")
         require(not job.given("GROUP_FIELD"), "A raster has no group field. Clear that.")
-        return _checked([Part(job, None, "", name) for name in sites.area_names(job)])
+        return _checked([Part(job, None, "", name) for name in _area_names(job)])
     records = sites.input_records(job)
     groups = {"": np.arange(len(records.coordinates))}
     if job.given("GROUP_FIELD"):
@@ -46,7 +48,7 @@ def parts_of_site(job: Job) -> list[Part]:
         return _checked([Part(job, rows, name, "") for name, rows in groups.items()])
 
     parts, placed = [], np.zeros(len(records.coordinates), bool)
-    for name in sites.area_names(job):
+    for name in _area_names(job):
         plot = Part(job, np.empty(0, int), "", name)
         try:
             inside = _within(plot, records)
@@ -94,7 +96,7 @@ def _rows_by_label(job: Job, labels: Sequence[str], thing: str) -> dict[str, np.
     if len(unnamed := groups.pop("", ())):
         job.warn([f"Left out: {counted(len(unnamed), thing)} with no value in '{field}'."])
     require(groups, f"The group field '{field}' is empty throughout. Choose another, or none.")
-    return {name: groups[name] for name in sites.in_natural_order(groups)}
+    return {name: groups[name] for name in _in_natural_order(groups)}
 
 
 def _checked(parts: list[Part]) -> list[Part]:
@@ -102,3 +104,18 @@ def _checked(parts: list[Part]) -> list[Part]:
     for part in parts:
         part.siblings = len(parts)
     return parts
+
+
+def _area_names(job: Job) -> list[str]:
+    """The values of AREA_FIELD."""
+    require(job.given("STUDY_AREA"), "An area field needs a study area. Give one, or clear it.")
+    field, found = job.text("AREA_FIELD"), polygons_by_name(job, "STUDY_AREA")
+    if "" in found:
+        job.warn([f"Left out: {counted(len(found['']), 'polygon')} with no value in '{field}'."])
+    require(set(found) - {""}, f"The area field '{field}' is empty throughout. Choose another.")
+    return _in_natural_order(name for name in found if name)
+
+
+def _in_natural_order(names: Iterable[str]) -> list[str]:
+    """So that plot 2 comes before plot 10."""
+    return sorted(names, key=lambda name: re.sub(r"\d+", lambda n: n[0].zfill(20), name.casefold()))

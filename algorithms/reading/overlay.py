@@ -10,7 +10,8 @@ from qgis.core import QgsRasterLayer, QgsRectangle
 from ...core.area import Grid, Raster
 from ...core.errors import InputError, require
 from ..framework.job import Job
-from . import grids, sites
+from . import grids
+from .coordinates import note_assumed_crs
 from .frame import Bounds, Frame
 from .globe import Crs, globe_of, is_degrees, is_located, transform
 
@@ -32,7 +33,7 @@ class Overlay:
         if layer is None:
             raise InputError(job.algorithm.invalidRasterError(job.parameters, name))
         grids.require_plain_cells(layer)
-        sites.note_assumed_crs(job, frame.crs, layer.crs())
+        note_assumed_crs(job, frame.crs, layer.crs())
         crs = layer.crs() if is_located(layer.crs()) and is_located(frame.crs) else frame.crs
         west, south, east, north = bounds
         width, height = (east - west) / 32, (north - south) / 32

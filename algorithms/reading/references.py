@@ -12,6 +12,7 @@ from ...core.errors import require
 from ...core.hypotheses import Along, Centres, Field, Lines, Reference
 from ..framework.job import Job
 from . import sites
+from .coordinates import note_assumed_crs
 from .features import lines
 from .frame import Frame
 from .globe import is_degrees, is_located, transform
@@ -55,7 +56,7 @@ def _paths(job: Job, frame: Frame) -> list[np.ndarray]:
         job.remember("lines", partial(lines, job, "LINES")),
         job.source("LINES").sourceCrs(),
     )
-    sites.note_assumed_crs(job, frame.crs, crs)
+    note_assumed_crs(job, frame.crs, crs)
     vertices = transform(np.concatenate([np.empty((0, 2)), *paths]), crs, frame.crs, frame.context)
     return np.split(frame.to_plane(vertices), np.cumsum([len(path) for path in paths], dtype=int))
 
