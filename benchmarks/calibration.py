@@ -10,7 +10,7 @@ from typing import Any, Callable
 import numpy as np
 from pointrose.core import direction
 from pointrose.core.area import StudyArea
-from pointrose.core.arrays import axial_difference
+from pointrose.core.axes import axial_difference
 from pointrose.core.nulls import NullModel
 
 from .families import DIRECTIONLESS, stretched_clusters, ten_swaths, unit_areas

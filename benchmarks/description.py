@@ -6,7 +6,7 @@ import argparse
 from collections.abc import Iterator, Mapping
 
 import numpy as np
-from pointrose.core.arrays import axial_difference
+from pointrose.core.axes import axial_difference
 from pointrose.core.direction import Form, find_direction
 
 from .misleading import FAMILIES, SQUARE, Family

@@ -6,7 +6,7 @@ import argparse
 
 import numpy as np
 from pointrose.core import direction
-from pointrose.core.arrays import axial_difference
+from pointrose.core.axes import axial_difference
 
 from .families import DIRECTED
 from .misleading import SQUARE

@@ -8,7 +8,8 @@ from functools import partial
 from typing import Callable
 
 import numpy as np
-from pointrose.core.arrays import axial_difference, unit_vectors
+from pointrose.core.arrays import unit_vectors
+from pointrose.core.axes import axial_difference
 from pointrose.core.direction import MapResult, direction_map
 from pointrose.core.inference import MonteCarlo
 from pointrose.core.patterns import swaths, thomas

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 from pointrose.core.area import Grid, Raster
-from pointrose.core.arrays import axial_difference
+from pointrose.core.axes import axial_difference
 from pointrose.core.direction import angular_wavelet
 from scipy.ndimage import gaussian_filter
 

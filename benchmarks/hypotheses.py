@@ -8,7 +8,8 @@ from typing import Callable
 
 import numpy as np
 from pointrose.core.area import Grid, Raster
-from pointrose.core.arrays import as_complex, as_pairs, axial_difference, unit_vectors
+from pointrose.core.arrays import as_complex, as_pairs, unit_vectors
+from pointrose.core.axes import axial_difference
 from pointrose.core.hypotheses import (
     Along,
     Centres,

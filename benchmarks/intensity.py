@@ -11,7 +11,8 @@ import numpy as np
 from pointrose.core import direction
 from pointrose.core.area import Raster
 from pointrose.core.area.scatter import fill
-from pointrose.core.arrays import axial_difference, unit_vectors
+from pointrose.core.arrays import unit_vectors
+from pointrose.core.axes import axial_difference
 from pointrose.core.patterns import simulate, thomas, uniform
 
 from .families import unit_areas

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 
 import numpy as np
 from pointrose.core.area import Grid, study_area
-from pointrose.core.arrays import axial_difference
+from pointrose.core.axes import axial_difference
 from pointrose.core.direction import directional_scalogram
 from pointrose.core.direction.scalogram.morlet import Morlet, energy
 from shapely.geometry import box

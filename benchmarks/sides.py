@@ -10,6 +10,7 @@ import numpy as np
 from pointrose.core.area import StudyArea, study_area
 from pointrose.core.area.scatter import fill
 from pointrose.core.arrays import as_pairs, unit_vectors
+from pointrose.core.axes import axial_difference
 from pointrose.core.hypotheses import which_side
 from shapely.geometry import box
 
@@ -87,7 +88,7 @@ def outcome(rng: np.random.Generator, name: str, size: float) -> list[float]:
     (low, high), miss = result.distance_interval, result.shift - shift
     return [
         result.profile.significant,
-        abs((result.direction - direction + 180) % 360 - 180) <= result.half_width,
+        abs(axial_difference(result.direction, direction, 360)) <= result.half_width,
         low <= size * design.spread <= high,
         miss @ np.linalg.solve(result.covariance, miss) <= -2 * np.log(0.05),
         result.distance / design.spread,

@@ -8,7 +8,8 @@ from collections.abc import Iterator
 
 import numpy as np
 from pointrose.core.area import LocalPlane
-from pointrose.core.arrays import as_complex, as_pairs, axial_difference
+from pointrose.core.arrays import as_complex, as_pairs
+from pointrose.core.axes import axial_difference
 from pointrose.core.tracing import TraceResult, trace_lines
 
 from .families import DIRECTIONLESS, FIELD_DATA, unit_areas

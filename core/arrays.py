@@ -35,11 +35,6 @@ def unit_vectors(degrees: np.ndarray | float) -> np.ndarray:
     return np.where(np.abs(vectors) < 1e-15, 0.0, vectors)
 
 
-def axial_difference(a: np.ndarray | float, b: np.ndarray | float) -> np.ndarray:
-    """a - b for undirected lines, in degrees within [-90, 90)."""
-    return (np.asarray(a) - b + 90) % 180 - 90
-
-
 def canonical_order(points: np.ndarray) -> np.ndarray:
     """The order, by x and then y, that makes a result independent of the order of features."""
     return np.lexsort((points[:, 1], points[:, 0]))

@@ -10,6 +10,7 @@ from qgis.core import QgsCoordinateTransformContext, QgsUnitTypes
 
 from ...core.area import LocalPlane, bearing
 from ...core.arrays import unit_vectors
+from ...core.axes import axial
 from ...core.errors import MAP_UNITS
 from .globe import Crs, Globe, globe_of, is_degrees, is_located, transform
 
@@ -79,7 +80,7 @@ class Frame:
 
     def azimuth(self, direction: np.ndarray | float, at: np.ndarray) -> np.ndarray:
         """The compass bearing, in [0, 180), of each axis at the place or places `at`."""
-        return self.bearing(direction, at) % 180
+        return axial(self.bearing(direction, at))
 
     def bearing(self, direction: np.ndarray | float, at: np.ndarray) -> np.ndarray:
         """The same in [0, 360), for a direction that has a side."""

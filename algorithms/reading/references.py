@@ -8,6 +8,7 @@ import numpy as np
 
 from ...core.area import Grid, Raster
 from ...core.area.surface import smallest_cell
+from ...core.axes import axial_difference
 from ...core.errors import require
 from ...core.hypotheses import Along, Centres, Field, Lines, Reference
 from ..framework.job import Job
@@ -108,7 +109,7 @@ def _note_grid_north(job: Job, overlay: Overlay) -> None:
     if is_degrees(overlay.crs) or not is_located(overlay.crs):
         return
     own = Frame(overlay.crs, overlay.frame.context)
-    turn = (own.bearing(90, overlay.cells.grid.centre)[0] + 180) % 360 - 180
+    turn = axial_difference(own.bearing(90, overlay.cells.grid.centre)[0], 0, 360)
     if abs(turn) >= 1:
         job.warn(
             [

@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from ...core.axes import axial, whole_degree
 from ...core.direction import radius_for
 from ..reading.frame import Bounds, Frame
 
@@ -103,7 +104,7 @@ class Dial:
     def in_words(self, direction: float) -> str:
         """With the angle that the published methods use."""
         compass = _COMPASS[round(self.azimuth(direction) / 22.5) % 8]
-        papers = f"{round(direction) % 180}° anticlockwise from east"
+        papers = f"{whole_degree(direction)}° anticlockwise from east"
         return f"{self.azimuth_in_words(direction)} ({compass}; {papers})"
 
     def azimuth_in_words(self, direction: float) -> str:
@@ -111,7 +112,7 @@ class Dial:
 
     def degrees(self, direction: float, decimals: int = 0) -> str:
         """Its azimuth, as text."""
-        return f"{round(self.azimuth(direction), decimals) % 180:.{decimals}f}°"
+        return f"{axial(round(self.azimuth(direction), decimals)):.{decimals}f}°"
 
     def side_in_words(self, towards: float) -> str:
         """Such as 'north-east', for a way on the plane from 0 to 360 degrees."""

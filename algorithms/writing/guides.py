@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core.arrays import unit_vectors
+from ...core.axes import axial
 from ..framework.job import Job
 from ..framework.part import Part
 from ..reading.frame import Frame
@@ -73,7 +74,7 @@ def polar(
     def say(kind: str, place: np.ndarray, words: str, size: float = 1.0) -> None:
         text(job, kind, spot.frame, place, words, size * _LETTERS * spot.radius)
 
-    clear = float(np.clip(clear % 180, 40, 140))  # on one level, labels would run together
+    clear = float(np.clip(axial(clear), 40, 140))  # on one level, labels would run together
     circle = np.r_[np.arange(0, 360, 3.0), 0]
     margin = at(_MARGIN, circle)  # round a picture, which lies under the guides, it is a ring
     add("backing", margin if backed else np.vstack([margin, at(1, circle[::-1]), margin[:1]]))

@@ -12,6 +12,7 @@ from osgeo import gdal
 from qgis.core import QgsRasterLayer
 
 from ...core.area import Grid
+from ...core.axes import across
 from ...core.direction import polar_picture, ring_radii
 from ...core.errors import require
 from ..framework.job import Job
@@ -153,7 +154,7 @@ def write_polar(
         marks = guides.round_numbers(scales[0], scales[-1], log=geometric)
     rings = {float(np.interp(mark, scales, radii)): guides.label(mark) for mark in marks}
     title = job.algorithm.parameterDefinition(name).description()
-    quiet = float(np.nanmax(values[0], axis=0).argmax() * 180 / values.shape[2] + 90) % 180
+    quiet = across(float(np.nanmax(values[0], axis=0).argmax() * 180 / values.shape[2]))
     guides.polar(
         job,
         spot,

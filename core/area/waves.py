@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import fft
 
-from ..arrays import axial_difference
+from ..axes import across, angle_between, whole_degree
 from .grid import Grid
 from .study_area import StudyArea
 from .surface import smallest_cell
@@ -62,9 +62,9 @@ class FinePeriodogram:
         """The greatest of `heights` for each whole degree that rows may run at."""
         rows, columns = np.nonzero(heights > 2)
         east, north = (k.ravel() for k in self.grid.wavenumbers(self.grid.shape))
-        degree = np.degrees(np.arctan2(north[rows], east[columns])).round().astype(int)
+        degree = whole_degree(np.degrees(np.arctan2(north[rows], east[columns])))
         curve = np.full(180, 2.0)
-        np.maximum.at(curve, (degree + 90) % 180, heights[rows, columns])
+        np.maximum.at(curve, across(degree), heights[rows, columns])
         return curve
 
     def waves(self, points: np.ndarray, least: float = PLAIN_HEIGHT) -> list[Wave]:
@@ -81,11 +81,11 @@ class FinePeriodogram:
         found: list[Wave] = []
         for index in sorted(range(len(peaks)), key=lambda i: np.hypot(*peaks[i][1])):
             (mass, vector), (p, q) = peaks[index], entries[index]
-            direction = (np.degrees(np.arctan2(vector[1], vector[0])) + 90) % 180
+            direction = across(np.degrees(np.arctan2(vector[1], vector[0])))
             wave = Wave(float(direction), 2 * np.pi / np.hypot(*vector), float(heights[p, q]))
             # A lattice's lesser rows, such as a square one's diagonals, are left out.
             lesser = len(found) >= 2 and wave.wavelength < 0.93 * found[1].wavelength
-            known = any(abs(axial_difference(direction, w.direction)) < 10 for w in found)
+            known = any(angle_between(direction, w.direction) < 10 for w in found)
             if not (lesser or known or mass <= 0.15 * strongest) and self._real(
                 points, power, p, q
             ):

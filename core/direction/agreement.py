@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import axial_difference
+from ..axes import angle_between, axial, axial_difference
 
 ALIKE = 15.0  # degrees to each side
 
@@ -35,7 +35,7 @@ def aligned(axes: Sequence[Sequence[float] | np.ndarray]) -> np.ndarray:
     table = np.full((len(axes), max(map(len, axes))), np.nan)
     for row, own in zip(table, axes):
         row[: len(own)] = own
-    turns = np.nan_to_num(np.abs(axial_difference(table[..., None], np.arange(180))), nan=180)
+    turns = np.nan_to_num(angle_between(table[..., None], np.arange(180)), nan=180)
     # Where two are shared alike, that which most list first, and then the nearest to the first's.
     votes = (turns.min(axis=1) <= ALIKE).sum(axis=0) + (turns[:, 0] <= ALIKE).mean(axis=0) / 2
     common = np.argmax(votes - turns[0, 0] / 1e6)
@@ -48,9 +48,9 @@ def agreement(directions: np.ndarray) -> Agreement:
     >>> agreement(np.array([176.0, 2.0, 5.0, 90.0]))
     Agreement(axis=0.5, near=3, spread=4.5, count=4)
     """
-    ordered = np.sort(directions % 180)
+    ordered = np.sort(axial(directions))
     ends = np.searchsorted(np.r_[ordered, ordered + 180], ordered + 2 * ALIKE, "right")
     first = int((ends - np.arange(len(ordered))).argmax())
     offsets = axial_difference(np.roll(ordered, -first)[: ends[first] - first], ordered[first])
     spread = float(offsets.max() / 2)
-    return Agreement(float((ordered[first] + spread) % 180), len(offsets), spread, len(ordered))
+    return Agreement(float(axial(ordered[first] + spread)), len(offsets), spread, len(ordered))

@@ -7,6 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..axes import axial_difference
+
 _LEAST_ERROR = 0.3  # degrees. Finer differences are of the survey, or of north between plots.
 _MOST_PAIRED = 300  # directions that are compared pair by pair
 
@@ -47,7 +49,7 @@ class Comparison:
         from scipy.special import ndtr, ndtri
 
         first, second = np.triu_indices(min(len(self.angles), _MOST_PAIRED), 1)
-        degrees = np.abs(_wrapped(self.angles[first] - self.angles[second], self.turn))
+        degrees = np.abs(axial_difference(self.angles[first], self.angles[second], self.turn))
         errors = np.hypot(self.errors[first], self.errors[second])
         order = np.argsort(-degrees / errors, kind="stable")
         alone = 2 * ndtr(-degrees / errors)[order]
@@ -64,8 +66,8 @@ def compare_directions(
     They are axes, or with a `turn` of 360 bearings.
 
     >>> found = compare_directions(np.array([178.0, 2.0, 0.0, 20.0]), np.full(4, 2.0))
-    >>> found.p_value < 0.001, found.apart, round(found.common) % 180
-    (True, (3,), 0)
+    >>> found.p_value < 0.001, found.apart, round(found.common) in (0, 180)
+    (True, (3,), True)
     """
     from scipy.special import chdtrc
 
@@ -74,7 +76,7 @@ def compare_directions(
     apart: list[int] = []
     while True:
         common = _mean(angles[kept], errors[kept] ** -2.0, turn)
-        offsets = _wrapped(angles - common, turn)
+        offsets = axial_difference(angles, common, turn)
         squares = (offsets / errors) ** 2 * kept
         p_values.append(float(chdtrc(kept.sum() - 1, squares.sum())) if kept.sum() > 1 else np.nan)
         if not p_values[-1] <= alpha or kept.sum() == 2:
@@ -90,9 +92,5 @@ def compare_directions(
 def _mean(angles: np.ndarray, weights: np.ndarray, turn: float) -> float:
     """That with the least weighted sum of squared differences."""
     starts = np.linspace(0, turn, 12, endpoint=False)[:, None]
-    means = starts + (_wrapped(angles - starts, turn) @ weights / weights.sum())[:, None]
-    return float(means[(_wrapped(angles - means, turn) ** 2 @ weights).argmin(), 0] % turn)
-
-
-def _wrapped(degrees: np.ndarray, turn: float) -> np.ndarray:
-    return (degrees + turn / 2) % turn - turn / 2
+    means = starts + (axial_difference(angles, starts, turn) @ weights / weights.sum())[:, None]
+    return float(means[(axial_difference(angles, means, turn) ** 2 @ weights).argmin(), 0] % turn)

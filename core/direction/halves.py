@@ -6,7 +6,7 @@ from typing import Callable
 
 import numpy as np
 
-from ..arrays import axial_difference
+from ..axes import axial_difference
 
 _BLOCKS, _HALVES = 4, 20  # along a side, and in all
 _REACH = 45.0  # degrees from the direction, beyond which a peak is another's

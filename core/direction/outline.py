@@ -8,6 +8,7 @@ import numpy as np
 from shapely.geometry import Point
 
 from ..area.study_area import StudyArea, study_area
+from ..axes import axial
 
 _LONG = 2.0
 _LINE, _MAX_RATIO = 1e4, 1e6
@@ -41,7 +42,7 @@ def outline_of(points: np.ndarray) -> Outline:
     (across, along), axes = np.linalg.eigh(np.cov(points.T))
     x, y = axes[:, 1]
     ratio = np.sqrt(along / max(across, along / _MAX_RATIO**2))
-    direction = round(float(np.degrees(np.arctan2(y, x))), 6) % 180
+    direction = axial(round(float(np.degrees(np.arctan2(y, x))), 6))
     return Outline(direction, round(float(ratio), 6), len(points))
 
 

@@ -11,7 +11,8 @@ import numpy as np
 from scipy import fft
 
 from ..area.waves import Wave
-from ..arrays import axial_difference, ratio
+from ..arrays import ratio
+from ..axes import angle_between
 from ..inference.envelope import global_envelope
 from ..nulls.choice import NullModel
 
@@ -104,7 +105,7 @@ def at_strongest_scale(
     """
     scale = float(scales[strength[:, round(peak.direction)].argmax()])
     for wave in waves:
-        along = abs(axial_difference(wave.direction, peak.direction)) < 3
+        along = angle_between(wave.direction, peak.direction) < 3
         if along and scale < 0.7 * wave.wavelength <= 0.7 * scales.max():
             scale = wave.wavelength
     return replace(peak, scale=scale)
@@ -113,7 +114,7 @@ def at_strongest_scale(
 def is_new(direction: float, peaks: Sequence[Peak]) -> bool:
     """Whether `direction` can be told apart from every one of `peaks`."""
     known = np.array([peak.direction for peak in peaks])
-    return bool((np.abs(axial_difference(known, direction)) >= RESOLUTION).all())
+    return bool((angle_between(known, direction) >= RESOLUTION).all())
 
 
 def judge(
@@ -154,7 +155,7 @@ def judge(
     def peak(ring: int, index: int) -> Peak:
         step = 180 / locator.shape[1]
         start = round(directions[index] / step)
-        away = np.abs(axial_difference(np.arange(locator.shape[1]) * step, start * step))
+        away = angle_between(np.arange(locator.shape[1]) * step, start * step)
         near = np.where(away <= max(reach, drift), locator[ring], -np.inf)
         top = climb(near, start, round(reach / step))
         p = float(p_values[ring, index])

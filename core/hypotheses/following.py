@@ -12,7 +12,7 @@ import numpy as np
 from ..area.pattern import Pattern, pattern_in
 from ..area.study_area import StudyArea
 from ..area.surface import Raster
-from ..arrays import axial_difference
+from ..axes import angle_between, axial, axial_difference, doubled, halved, whole_degree
 from ..direction.describe.contest import Contest
 from ..direction.describe.features import Form, Model
 from ..direction.describe.fry import BEYOND
@@ -216,7 +216,7 @@ def _of_replicates(
 def _run_of(reference: Reference, points: np.ndarray) -> tuple[float, float]:
     """Its mean axis at the points, and its standard deviation about that."""
     directions = reference.at(points[:_SAMPLE])
-    axis = float(np.angle(np.nansum(np.exp(2j * np.radians(directions))), True) / 2 % 180)
+    axis = float(halved(np.nansum(doubled(directions))))
     return axis, float(np.sqrt(np.nanmean(axial_difference(directions, axis) ** 2)))
 
 
@@ -244,7 +244,7 @@ def _model_for(
     def accounts_for_it(model: Model) -> bool:
         (low, high), (least, most) = model[0].distances, distances or (0, np.inf)
         ways = np.array([[feature.pairs_axis, feature.direction] for feature in model])
-        apart = np.abs(axial_difference(ways * folds / 2, axis * folds / 2)).min() * 2 / folds
+        apart = angle_between(ways * folds / 2, axis * folds / 2).min() * 2 / folds
         # Two sets also have a score between them, and so do spacing's far neighbours along it.
         return bool((apart < LEAST_APART or len(model) > 1) and low < 2 * most and least < 2 * high)
 
@@ -291,7 +291,7 @@ def _against_one_axis(
     error = lead.std(ddof=1) / np.sqrt(len(lead)) + 1e-9
     axis = straight.unclear()[0].direction + 90 * (model[0].form is Form.SPACING)
     axis = planting.model[0].direction if planting else axis
-    return Straight(axis % 180, float(stdtr(len(lead) - 1, -lead.mean() / error)))
+    return Straight(axial(axis), float(stdtr(len(lead) - 1, -lead.mean() / error)))
 
 
 def _rose(contest: Contest, model: Model, axes: list[Finding], alpha: float) -> Profile:
@@ -300,7 +300,7 @@ def _rose(contest: Contest, model: Model, axes: list[Finding], alpha: float) -> 
         Peak(
             f.direction,
             0,
-            relative[round(f.direction) % 180],
+            relative[whole_degree(f.direction)],
             f.p_value,
             f.p_value <= alpha,
             f.scale,

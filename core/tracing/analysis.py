@@ -9,7 +9,8 @@ import numpy as np
 from .. import limits
 from ..area.pattern import Pattern, distinct, pattern_in
 from ..area.study_area import StudyArea
-from ..arrays import Finder, as_complex, as_pairs, axial_difference
+from ..arrays import Finder, as_complex, as_pairs
+from ..axes import angle_between, axial, halved
 from ..direction.describe.steps import step_of
 from ..direction.outline import round_a_line
 from ..direction.verdict import Peak, Profile
@@ -68,7 +69,7 @@ class Line:
     @property
     def direction(self) -> float:
         """Of a curved row, the mean."""
-        return float(np.degrees(np.angle(np.sum(self.pieces**2))) / 2 % 180)
+        return float(halved(np.sum(self.pieces**2)))
 
     @property
     def survival(self) -> float:
@@ -252,7 +253,7 @@ def _in_sets(
     found = preference(*draws, area, test.alpha, test.generator(Stream.SECOND_NULL))
     if not found.axes:
         return found, lines
-    turns = np.abs(axial_difference(directions[:, None], np.array(found.axes)))
+    turns = angle_between(directions[:, None], np.array(found.axes))
     sets = (before + 1 + turns.argmin(axis=1)) * (turns.min(axis=1) <= WITHIN_A_SET)
     return found, [replace(line, set=number) for line, number in zip(lines, sets.tolist())]
 
@@ -263,7 +264,7 @@ def _across(lines: list[Line], axes: tuple[float, ...], before: int) -> list[int
     def place(line: Line) -> tuple[float, float]:
         if not line.set:
             return np.inf, 0
-        way = np.exp(1j * np.radians(90 - (90 - axes[line.set - before - 1]) % 180))
+        way = np.exp(1j * np.radians(90 - axial(90 - axes[line.set - before - 1])))
         return line.set, -float((as_complex(line.path).mean() / way).imag)
 
     return sorted(range(len(lines)), key=lambda index: place(lines[index]))
@@ -311,4 +312,4 @@ def _rose(lines: list[Line], p_value: float, preferred: Preference | None, alpha
 def _main_direction(lines: list[Line]) -> float:
     """The mean of the first block's rows, which is the largest."""
     pieces = np.concatenate([line.pieces for line in lines if line.set == lines[0].set])
-    return float(np.degrees(np.angle(np.sum(pieces**2))) / 2 % 180)
+    return float(halved(np.sum(pieces**2)))

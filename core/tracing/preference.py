@@ -7,7 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..area.study_area import StudyArea
-from ..arrays import axial_difference, unit_vectors
+from ..arrays import unit_vectors
+from ..axes import angle_between, axial, axial_difference, halved, whole_degree
 from ..direction.verdict import smooth_round
 from ..inference.monte_carlo import p_value
 
@@ -38,14 +39,14 @@ def as_draws(ends: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     spans, middles = ends[:, 1] - ends[:, 0], ends.mean(axis=1)
     gaps = np.abs(ends[:, None, :, None] - ends[None, :, None, :]).min(axis=(2, 3))
     turns, onward = (
-        np.abs(axial_difference(np.angle(ways * spans.conj()[:, None], True), 0))
+        angle_between(np.angle(ways * spans.conj()[:, None], True), 0)
         for ways in (spans, middles - middles[:, None])
     )
     near = gaps < np.minimum.outer(np.abs(spans), np.abs(spans)) / 2
     chain = connected_components(near & (np.maximum(turns, onward) < _BEND), directed=False)[1]
     doubled = np.zeros(chain.max() + 1, complex)
     np.add.at(doubled, chain, spans**2 / np.abs(spans))
-    return np.angle(doubled, True) / 2 % 180, np.abs(doubled)
+    return halved(doubled), np.abs(doubled)
 
 
 def preference(
@@ -58,7 +59,7 @@ def preference(
     """Against lines of these lengths that are dropped at random, wherever they fit in the area."""
     if len(directions) < 2:
         return Preference((), np.nan)
-    own = directions.round().astype(int) % 180
+    own = whole_degree(directions)
     chances = _room(lengths, area, rng)
     roses = _roses(np.vstack([own, _drawn(chances, rng)]), lengths)
     first, second = _peaks(roses)
@@ -72,13 +73,11 @@ def preference(
     if p > alpha:
         return Preference((), p)
     axis, other = first[0].argmax(), second[0].argmax()
-    outside = np.abs(axial_difference(_DEGREES, axis)) > WITHIN_A_SET
+    outside = angle_between(_DEGREES, axis) > WITHIN_A_SET
     rest = outside[own]
     if rest.any() and second[0].any():
         others = _roses(np.vstack([own[rest], _drawn(chances[rest] * outside, rng)]), lengths[rest])
-        between = np.abs(
-            axial_difference(_DEGREES, axis + axial_difference(other, axis) / 2)
-        ).argmin()
+        between = angle_between(_DEGREES, axis + axial_difference(other, axis) / 2).argmin()
         alone = p_value(others[0, other], others[1:].max(axis=1)) <= alpha
         together = p_value(scores[1, 0], scores[1, 1:]) < p_value(scores[0, 0], scores[0, 1:])
         if (alone or together) and roses[0, between] < roses[0, other] / 2:
@@ -112,7 +111,7 @@ def _roses(degrees: np.ndarray, lengths: np.ndarray) -> np.ndarray:
 def _peaks(roses: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The roses, and the same with only those tops left that stand apart from the highest."""
     tops = (roses >= np.roll(roses, 1, axis=1)) & (roses > np.roll(roses, -1, axis=1))
-    apart = np.abs(axial_difference(_DEGREES, roses.argmax(axis=1)[:, None])) >= _APART
+    apart = angle_between(_DEGREES, roses.argmax(axis=1)[:, None]) >= _APART
     return roses, roses * (tops & apart)
 
 
@@ -120,4 +119,4 @@ def _mean(directions: np.ndarray, lengths: np.ndarray, axis: float, reach: float
     for _ in range(3):
         turns = axial_difference(directions, axis)
         axis += np.average(turns, weights=lengths * (np.abs(turns) <= reach))
-    return float(axis % 180)
+    return float(axial(axis))

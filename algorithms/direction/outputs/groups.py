@@ -8,7 +8,7 @@ from typing import Any, Callable
 
 import numpy as np
 
-from ....core.arrays import axial_difference
+from ....core.axes import axial, axial_difference
 from ....core.direction import Comparison, compare_directions
 from ....core.direction.agreement import ALIKE, aligned
 from ...framework.job import Job
@@ -132,7 +132,7 @@ def _set_common(job: Job, angle: Angle, compared: Comparison, dials: Sequence[Di
     job.set_numbers(**{angle.name.upper(): angle.wrapped(compared.common)})
     if angle.name == "azimuth":
         each = np.array([dial.direction_of(compared.common) for dial in dials])
-        job.set_numbers(DIRECTION=(each[0] + axial_difference(each, each[0]).mean()) % 180)
+        job.set_numbers(DIRECTION=axial(each[0] + axial_difference(each, each[0]).mean()))
 
 
 def _sample(job: Job, summary: Summary) -> str:

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from ....core.axes import axial
 from ....core.direction import Profile
 from ....core.direction.rose import full_length
 from ...reporting import figures
@@ -84,7 +85,7 @@ def rose_of_counts(axes: Any, azimuths: np.ndarray, colour: str, compass: Compas
     angles = np.radians(compass.top - np.arange(0, 360, 10))
     counts = np.tile(np.bincount(((azimuths + 5) // 10).astype(int) % 18, minlength=18), 2)
     axes.bar(angles, counts, np.radians(9), color=colour)
-    clear = (np.degrees(angles[counts.argmax()]) + 90) % 180
+    clear = axial(np.degrees(angles[counts.argmax()]) + 90)
     finish_rose(axes, compass, max(1.05 * counts.max(), 4), clear, "")
 
 

@@ -8,7 +8,7 @@ from typing import Callable
 
 import numpy as np
 
-from ....core.arrays import axial_difference
+from ....core.axes import angle_between
 from ....core.direction import Profile, rose
 from ....core.direction.rose import full_length
 from ....core.direction.verdict import is_new
@@ -36,7 +36,7 @@ class Rose:
     def clear(self) -> float:
         """The direction, upwards, with most room for the labels of the rings."""
         ways = np.array([75.0, 105.0, 45.0, 135.0])
-        near = np.abs(axial_difference(ways[:, None], self.profile.directions)) < 14
+        near = angle_between(ways[:, None], self.profile.directions) < 14
         return float(ways[(near * self.profile.relative.max(axis=0)).max(axis=1).argmin()])
 
     @classmethod

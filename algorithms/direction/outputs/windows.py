@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from ....core.arrays import unit_vectors
+from ....core.axes import whole_degree
 from ....core.direction import MapResult
 from ....core.direction.agreement import agreement, aligned
 from ....core.errors import counted
@@ -119,7 +120,7 @@ def _the_way(result: MapResult, frame: Frame) -> tuple[str, str]:
         return "It changes from place to place.", ""
     return (
         f"{'In all of them' if common.shared else 'In most of them'} it runs roughly along azimuth "
-        f"{round(common.axis) % 180}°.",
+        f"{whole_degree(common.axis)}°.",
         "Find direction gives that axis with an interval.",
     )
 

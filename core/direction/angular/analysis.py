@@ -11,7 +11,8 @@ import numpy as np
 from ...area.pattern import Pattern, pattern_in
 from ...area.study_area import StudyArea
 from ...area.surface import Raster
-from ...arrays import axial_difference, ratio
+from ...arrays import ratio
+from ...axes import angle_between
 from ...errors import counted, require
 from ...inference.monte_carlo import MonteCarlo, Stream
 from ...nulls.choice import NullModel, NullSummary
@@ -261,7 +262,7 @@ def _check_neighbours(totals: Totals, foci: int, sectors: Sectors) -> list[str]:
 
 def _effect_size(totals: Totals, profile: Profile) -> float:
     ring = profile.dominant.distance_class
-    near = np.abs(axial_difference(profile.directions, profile.direction)) <= _EFFECT_WINDOW
+    near = angle_between(profile.directions, profile.direction) <= _EFFECT_WINDOW
     counts, areas = totals.counts[ring], totals.areas[ring]
     density = ratio(counts, areas)
     return float(ratio(density[near].mean(), density[areas > 0].mean()) - 1)

@@ -6,7 +6,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...arrays import axial_difference, ratio
+from ...arrays import ratio
+from ...axes import angle_between, axial_difference
 from ...inference.monte_carlo import MonteCarlo, Stream
 from ...progress import Progress
 from ..verdict import Profile
@@ -77,12 +78,12 @@ def _limits(profile: Profile, curves: np.ndarray) -> tuple[float, float]:
     own = np.ones(len(offsets), bool)
     for other in profile.peaks[1:]:
         if other.distance_class == best.distance_class:
-            own &= np.abs(offsets) <= np.abs(axial_difference(profile.directions, other.direction))
+            own &= np.abs(offsets) <= angle_between(profile.directions, other.direction)
     sectors = np.where(own, curves, -np.inf).argmax(axis=1)
     sectors[0] = np.abs(offsets).argmin()
     middle, *halves = offsets[sectors] + width * _within_sector(curves, sectors)
     level = 2 * ndtr(ndtri(1 - profile.alpha / 2) / np.sqrt(2)) - 1
-    strays = np.abs(axial_difference(np.array(halves), middle))
+    strays = angle_between(np.array(halves), middle)
     half_width = np.clip(np.quantile(strays, level), 0.3 * width, 90)
     # The direction itself is the middle of a sector, and is kept inside its interval.
     low, high = min(middle - half_width, -0.05), max(middle + half_width, 0.05)

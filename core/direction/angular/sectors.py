@@ -9,6 +9,7 @@ import numpy as np
 
 from ... import compiled, limits
 from ...arrays import expand_ranges
+from ...axes import axial
 from ...errors import require
 
 _SLOTS = 2**14
@@ -88,7 +89,7 @@ class Sectors:
         return sector
 
     def _exactly(self, dx: np.ndarray, dy: np.ndarray) -> np.ndarray:
-        angle = np.degrees(np.arctan2(dy, dx)) % 180
+        angle = axial(np.degrees(np.arctan2(dy, dx)))
         return np.searchsorted(self.edges, angle, "right") % self.count
 
     @cached_property

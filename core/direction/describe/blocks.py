@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ...arrays import ratio
+from ...axes import halved
 
 _FEWEST, _BLOCKS = 4, 32  # the fewest and the most
 _BLOCK_POINTS = 6
@@ -45,4 +46,4 @@ def axis_of(doubled: np.ndarray, alpha: float) -> tuple[float, float]:
     size, angle = abs(doubled[0]), np.angle(doubled[0])
     across = margin((doubled * np.exp(-1j * angle)).imag, alpha)
     half_width = np.degrees(np.arcsin(across / size)) / 2 if across < size else 90.0
-    return float(np.degrees(angle) / 2 % 180), float(half_width)
+    return float(halved(doubled[0])), float(half_width)

@@ -12,7 +12,8 @@ from functools import cached_property
 import numpy as np
 
 from ...area.study_area import StudyArea
-from ...arrays import axial_difference, unit_vectors
+from ...arrays import unit_vectors
+from ...axes import angle_between, axial
 from .blocks import axis_of, carrying
 from .ellipses import REAL, Ellipse, change_in, fit_ellipse, top_of
 from .features import Feature, Form, Model
@@ -66,7 +67,7 @@ class Contest:
                 return [self._of_ridges(two)]
             if not ridged:
                 (either,) = self.unclear()
-                apart = np.abs(axial_difference(two.axes[0], either.direction)).max()
+                apart = angle_between(two.axes[0], either.direction).max()
                 return [(replace(either, half_width=max(either.half_width, float(apart))),)]
         if ridged:
             (ridge,) = self._of_ridges(one)
@@ -98,7 +99,7 @@ class Contest:
             best = fit_ridges(table, 1)
 
         def follows(ridge: Ridges) -> bool:
-            return bool(abs(axial_difference(ridge.axes[0, 0], direction)) < ANGLES[1])
+            return bool(angle_between(ridge.axes[0, 0], direction) < ANGLES[1])
 
         def gains(ridge: Ridges) -> np.ndarray:
             return table.gains(ridge.density)[1:, table.radii > 0.5 / abs(vector)].sum(axis=1)
@@ -209,7 +210,7 @@ class Contest:
             features.append(
                 Feature(
                     Form.LINES if long else Form.CHAINS,
-                    float(axes[0] % 180),
+                    float(axial(axes[0])),
                     max(float(half_widths[index]), _FINEST),
                     middle,
                     (low, high),
@@ -246,4 +247,4 @@ def _beats(gains: np.ndarray, others: np.ndarray | float) -> bool:
 
 
 def _apart(first: float, second: float) -> bool:
-    return bool(abs(axial_difference(first, second)) >= LEAST_APART)
+    return bool(angle_between(first, second) >= LEAST_APART)

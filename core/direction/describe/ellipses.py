@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...arrays import ratio
+from ...axes import halved
 from .blocks import margin
 from .fry import DOUBLED, DOUBT, OCTAVE, FryTable
 
@@ -32,7 +33,7 @@ class Ellipse:
 
     @property
     def direction(self) -> float:
-        return float(np.degrees(np.angle(self.shape[0])) / 2 % 180)
+        return float(halved(self.shape[0]))
 
     def stretch(self, alpha: float) -> tuple[float, float, float]:
         """Between the two limits of its interval."""

@@ -7,6 +7,8 @@ from enum import Enum
 
 import numpy as np
 
+from ...axes import across
+
 
 class Kind(str, Enum):
     ROWS = "rows"
@@ -51,7 +53,7 @@ class Feature:
 
     @property
     def pairs_axis(self) -> float:
-        return (self.direction + 90 * (self.form is Form.SPACING)) % 180
+        return across(self.direction) if self.form is Form.SPACING else self.direction
 
 
 Model = tuple[Feature, ...]

@@ -10,11 +10,12 @@ import numpy as np
 
 from ...area.study_area import StudyArea
 from ...arrays import as_complex, ratio, unit_vectors
+from ...axes import doubled
 from .blocks import blocks_of
 
 ANGLES = np.arange(0, 180, 3.0)
 OCTAVE = 5  # rings to a doubling of distance
-DOUBLED = np.exp(2j * np.radians(ANGLES))
+DOUBLED = doubled(ANGLES)
 CROWD = 20  # a point's near neighbours, the farthest of which measures how crowded it is
 SAMPLE = 100_000  # more points, or more pairs in an octave, than this are sampled
 DOUBT = 0.02  # the share of pairs that every model allows to lie anywhere

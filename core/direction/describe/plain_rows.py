@@ -8,6 +8,7 @@ import numpy as np
 
 from ...area.study_area import StudyArea
 from ...area.waves import FinePeriodogram
+from ...axes import axial
 from .contest import Contest
 from .features import Model
 from .planted import fit_plantings
@@ -34,4 +35,4 @@ class Planting:
         return float(self.periodogram.heights(points)[1].max())
 
     def seen_from(self, axis: float) -> Model:
-        return tuple(replace(rows, direction=(rows.direction - axis) % 180) for rows in self.model)
+        return tuple(replace(rows, direction=axial(rows.direction - axis)) for rows in self.model)

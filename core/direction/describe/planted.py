@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...area.waves import FAINT_HEIGHT, Wave
-from ...arrays import axial_difference
+from ...axes import angle_between, axial, axis_along
 from .blocks import axis_of, blocks_of, carrying, margin
 from .contest import Contest
 from .ellipses import REAL
@@ -60,9 +60,9 @@ def _if_winding(rows: Feature, places: np.ndarray, block: np.ndarray, alpha: flo
     doubled = np.exp(2j * np.angle(steps)) * along
     sums = np.bincount(block[first], doubled.real) + 1j * np.bincount(block[first], doubled.imag)
     turn, half_width = axis_of(sums.sum() - np.r_[0, sums], alpha)
-    if abs(axial_difference(turn, 0)) < 2 * half_width:
+    if angle_between(turn, 0) < 2 * half_width:
         return rows
-    return replace(rows, direction=(rows.direction + turn) % 180, half_width=half_width)
+    return replace(rows, direction=axial(rows.direction + turn), half_width=half_width)
 
 
 def _rows_of(places: np.ndarray, vector: complex) -> list[tuple[float, float, float]]:
@@ -82,7 +82,7 @@ def _rows_of(places: np.ndarray, vector: complex) -> list[tuple[float, float, fl
         if abs(shift) >= max(_IN_STEP, np.sqrt(REAL / len(np.unique(row)))):
             offset = step * float(np.angle(shift)) / (2 * np.pi)
             return _lattice(step * way, way * complex(offset, spacing))
-    return [(_degrees(way), spacing, step)]
+    return [(float(axis_along(way)), spacing, step)]
 
 
 def _correlation(waves: np.ndarray, row: np.ndarray, stretch: np.ndarray) -> complex:
@@ -107,11 +107,11 @@ def _lattice(first: complex, second: complex) -> list[tuple[float, float, float]
     steps.sort(
         key=lambda step: (
             abs(step) > EQUAL_STEPS * abs(first),
-            (90 - _degrees(step) - FIRST_AZIMUTH) % 180,
+            azimuth_order(axis_along(step)),
         )
     )
     cell = abs((first.conjugate() * second).imag)
-    return [(_degrees(step), cell / abs(step), abs(step)) for step in steps]
+    return [(float(axis_along(step)), cell / abs(step), abs(step)) for step in steps]
 
 
 def _refined(places: np.ndarray, vector: complex) -> complex:
@@ -135,7 +135,7 @@ def _stepped(places: np.ndarray, vector: complex, block: np.ndarray) -> np.ndarr
 def _feature(places: np.ndarray, axis: float, spacing: float, step: float, alpha: float) -> Feature:
     vector = _across(axis, spacing)
     turns = np.degrees(np.angle(_stepped(places, vector, _blocks(places)) / vector))
-    direction, half_width = float((axis + turns[0]) % 180), margin(turns, alpha)
+    direction, half_width = float(axial(axis + turns[0])), margin(turns, alpha)
     return Feature(Form.PLANTED, direction, half_width, spacing, (spacing, spacing), step=step)
 
 
@@ -152,5 +152,6 @@ def _dot(places: np.ndarray, vector: complex) -> np.ndarray:
     return (places * np.conj(vector)).real
 
 
-def _degrees(vector: complex) -> float:
-    return float(np.degrees(np.angle(vector)) % 180)
+def azimuth_order(direction: float) -> float:
+    """The key by which equal rows are listed."""
+    return axial(90 - direction - FIRST_AZIMUTH)

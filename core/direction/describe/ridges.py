@@ -7,7 +7,8 @@ from functools import partial
 
 import numpy as np
 
-from ...arrays import axial_difference, ratio
+from ...arrays import ratio
+from ...axes import angle_between
 from .blocks import margin
 from .fry import ANGLES, DOUBLED, DOUBT, FryTable, shares
 
@@ -126,11 +127,11 @@ def _first_guess(table: FryTable, sets: int, near: float | None) -> tuple[np.nda
     if sets == 1:
         gains = (scores.clip(0) ** 2).sum(axis=1)
         if near is not None:
-            gains[:, np.abs(axial_difference(ANGLES, near)) > ANGLES[1]] = -1
+            gains[:, angle_between(ANGLES, near) > ANGLES[1]] = -1
         width, axis = np.unravel_index(gains.argmax(), gains.shape)
         return ANGLES[[axis]], float(widths[width])
     first, second = 2 * np.array(np.triu_indices(len(ANGLES) // 2))
-    apart = np.abs(axial_difference(ANGLES[first], ANGLES[second])) >= LEAST_APART
+    apart = angle_between(ANGLES[first], ANGLES[second]) >= LEAST_APART
     first, second = first[apart], second[apart]
     alike = ratio(overlap[..., second - first], overlap[..., :1]).clip(DOUBT - 1, 1 - DOUBT)
     a, b = scores[..., first], scores[..., second]

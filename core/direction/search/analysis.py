@@ -10,6 +10,7 @@ import numpy as np
 from ...area.pattern import Pattern, pattern_in
 from ...area.study_area import StudyArea
 from ...area.surface import Raster
+from ...axes import axial
 from ...errors import counted
 from ...inference.monte_carlo import MonteCarlo, Stream
 from ...nulls.choice import NullModel, NullSummary, point_null
@@ -254,7 +255,7 @@ def find_direction(
 def _reading(evidence: Evidence, statistic: Statistic) -> Reading:
     scores = evidence.scores[statistic][0]
     p_value = float(evidence.p_values(statistic, scores.max()))
-    return Reading(statistic, float(scores.argmax() % 180), evidence.p_alone(statistic), p_value)
+    return Reading(statistic, float(axial(scores.argmax())), evidence.p_alone(statistic), p_value)
 
 
 def _searched(

@@ -14,6 +14,7 @@ import numpy as np
 
 from ... import compiled
 from ...arrays import ratio
+from ...axes import axial
 from ..describe.fry import Turn
 from .crosses import CrossScan
 from .rings import Ring, RingScan
@@ -33,7 +34,7 @@ class Bands:
 
     @property
     def axes(self) -> np.ndarray:
-        return np.degrees(np.angle(self.total)) / self.folds % 180
+        return axial(np.angle(self.total, True) / self.folds)
 
     @property
     def scaled(self) -> np.ndarray:

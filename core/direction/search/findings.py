@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...area.waves import Wave
-from ...arrays import axial_difference
+from ...axes import across, angle_between, axial
 from ..describe.contest import Contest
 from ..describe.features import Feature, Form, Kind, Model
 from ..describe.fry import ANGLES
@@ -80,10 +80,10 @@ class Finding:
     @property
     def pairs_axis(self) -> float:
         """The way that most pairs lie at this scale. Within a hole, that is across the stretch."""
-        return (self.direction + 90 * (self.kind is Kind.SPACING)) % 180
+        return across(self.direction) if self.kind is Kind.SPACING else self.direction
 
     def angle_to(self, direction: float) -> float:
-        return abs(float(axial_difference(self.direction, direction)))
+        return float(angle_between(self.direction, direction))
 
 
 @dataclass(frozen=True, order=True)
@@ -102,7 +102,7 @@ def waves_seen(survey: Survey, evidence: Evidence) -> Sequence[Wave]:
     thin = [statistic for statistic in _OF_THIN_LINES if statistic in evidence.scores]
 
     def seen(wave: Wave) -> bool:
-        near = np.abs(axial_difference(np.arange(180), wave.direction)) < ANGLES[1]
+        near = angle_between(np.arange(180), wave.direction) < ANGLES[1]
         return any(evidence.p_alone(statistic, near) <= evidence.alpha for statistic in thin)
 
     return survey.waves or list(filter(seen, survey.faint_waves))
@@ -112,9 +112,7 @@ def support_for(model: Model, evidence: Evidence, radii: np.ndarray) -> Support:
     """`radii` are those of the bands."""
     spacing, (low, high) = model[0].form is Form.SPACING, model[0].distances
     # Two sets also have scores between them, where theirs add up.
-    near = (np.abs(axial_difference(np.arange(180), model[0].direction)) <= _BESIDE) | (
-        len(model) > 1
-    )
+    near = (angle_between(np.arange(180), model[0].direction) <= _BESIDE) | (len(model) > 1)
     options = []
     for statistic, (scores, *_) in evidence.scores.items():
         every = np.ones(len(scores), bool)
@@ -157,7 +155,7 @@ def borne_out(contest: Contest, survey: Survey, evidence: Evidence) -> list[tupl
 
     highest = max(_support(evidence, s, scores[0], 0) for s, scores in evidence.scores.items())
     top = Statistic[highest.name]
-    direction = float(evidence.scores[top][0].argmax() % 180)
+    direction = float(axial(evidence.scores[top][0].argmax()))
     if highest.p_value > evidence.alpha:
         return [(_by_chance(contest, survey, top, highest.layer, direction), highest)]
     first, *others = models_of(contest, waves_seen(survey, evidence))
@@ -195,10 +193,7 @@ def _repeats(model: Model, earlier: Model) -> bool:
     if new.form is Form.PLANTED:
         return False
     axes = [axis for old in earlier for axis in (old.direction, old.pairs_axis)]
-    alike = (
-        np.abs(axial_difference(np.array(axes), new.pairs_axis)).min()
-        < LEAST_APART + 2 * new.half_width
-    )
+    alike = angle_between(np.array(axes), new.pairs_axis).min() < LEAST_APART + 2 * new.half_width
     return alike or any(old.distances[0] < new.scale < old.distances[1] for old in earlier)
 
 
@@ -221,7 +216,7 @@ def _finding(
     scale, low, high = (lengths if planted else lengths.clip(*searched)).tolist()
     return Finding(
         kind=feature.form.kind,
-        direction=round(feature.direction, 2) % 180,
+        direction=axial(round(feature.direction, 2)),
         half_width=float(np.clip(feature.half_width, _LEAST_HALF_WIDTH, 90)),
         scale=scale,
         distances=(low, high),

@@ -12,6 +12,7 @@ import numpy as np
 from scipy.special import xlogy
 
 from ...arrays import ratio
+from ...axes import axis_along
 from ..verdict import smooth_round
 from .neighbours import nearest_neighbours
 
@@ -60,7 +61,7 @@ def _scores(closest: Sequence[np.ndarray], widths: np.ndarray) -> np.ndarray:
     ellipse, shape = owner[pair] * len(widths) + width, (len(closest), len(widths), -1)
     # A pair is inside while the axis is within `leeway` of its own direction.
     leeway = np.degrees(np.arcsin(np.sqrt((distance[pair] ** -2 - 1) / (widths**-2 - 1)[width])))
-    angle, ellipses = (np.degrees(np.angle(pairs)) % 180 + 180)[pair], shape[0] * shape[1]
+    angle, ellipses = (axis_along(pairs) + 180)[pair], shape[0] * shape[1]
     begins, ends = (
         np.bincount(
             np.ceil(angle + side * leeway).astype(int) + 540 * ellipse, None, 540 * ellipses

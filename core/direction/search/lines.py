@@ -10,7 +10,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...arrays import axial_difference, unit_vectors
+from ...arrays import unit_vectors
+from ...axes import axial_difference
 
 _POINTS = 1500
 _DIRECTIONS = np.arange(0, 180, 0.5)

@@ -9,6 +9,7 @@ import numpy as np
 
 from ...area.study_area import StudyArea
 from ...arrays import ratio
+from ...axes import whole_degree
 from ...errors import plainly, require
 from ..verdict import smooth_round
 from .rings import STEP
@@ -52,7 +53,7 @@ class Pairs:
 
     def _classes(self, limits: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         ring = np.searchsorted(limits, np.abs(self.offsets)) - 1
-        sector = np.degrees(np.angle(self.offsets)).round().astype(int) % 180
+        sector = whole_degree(np.angle(self.offsets, True))
         return ring, sector, (ring >= 0) & (ring < len(limits) - 1)
 
 

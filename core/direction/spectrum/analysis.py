@@ -13,6 +13,7 @@ from ...area.grid import Grid
 from ...area.study_area import StudyArea
 from ...area.surface import Raster
 from ...arrays import unit_vectors
+from ...axes import whole_degree
 from ...errors import require
 from ...fourier import lagged_products, padded_shape, power
 from ...inference.envelope import Envelope, variance_envelope
@@ -106,7 +107,7 @@ class SpectrumResult:
         shown = (np.abs(p) <= grid.rows / 2) & (np.abs(q) <= grid.columns / 2)
         picture = np.where(shown, table[p % grid.rows, q % grid.columns], 0.0)
         ring = np.interp(entries.wavelength, wavelengths, np.arange(_PICTURE_RINGS))
-        place = ring.round().astype(int), entries.direction.round().astype(int) % 180
+        place = ring.round().astype(int), whole_degree(entries.direction)
         np.maximum.at(picture, place, self.censored)
         return wavelengths, picture
 

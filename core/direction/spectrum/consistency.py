@@ -12,7 +12,7 @@ from shapely.geometry import box
 from ...area.pattern import pattern_in
 from ...area.study_area import StudyArea, study_area
 from ...area.surface import Raster
-from ...arrays import axial_difference
+from ...axes import angle_between
 from ...errors import require
 from ...inference.envelope import false_discovery
 from ...inference.groups import Failure, analyse_each
@@ -48,7 +48,7 @@ class Consistency:
             return None
         axes = np.arange(180.0)[:, None]
         peaks = (np.array([peak.direction for peak in profile.peaks]) for profile in found)
-        near = [(np.abs(axial_difference(axes, own)) <= ALIKE).any(axis=1) for own in peaks]
+        near = [(angle_between(axes, own) <= ALIKE).any(axis=1) for own in peaks]
         return bool(np.all(near, axis=0).any())
 
 

@@ -11,6 +11,7 @@ from scipy import special
 from ...area.grid import Grid
 from ...area.surface import Surface
 from ...arrays import product, ratio
+from ...axes import axial
 from ...fourier import power
 
 SECTORS = 18
@@ -40,7 +41,7 @@ class Entries:
         height, width = m * grid.cell_height, n * grid.cell_width
         self.side = max(height, width)
         self.r = np.hypot(self.p / height, self.q / width) * self.side
-        self.theta = np.degrees(np.arctan2(self.p / height, self.q / width)) % 180
+        self.theta = axial(np.degrees(np.arctan2(self.p / height, self.q / width)))
         # Intervals are closed on the right: 45 degrees belongs to (35, 45].
         self.ring = np.ceil(self.r - 1e-9).astype(int) - 1
         self.sector = np.ceil((self.theta - 90 - 5) / 10 - 1e-9).astype(int) % SECTORS
@@ -54,7 +55,7 @@ class Entries:
     @property
     def direction(self) -> np.ndarray:
         """The way the rows run, which `sector` also goes by."""
-        return (self.theta - 90) % 180
+        return axial(self.theta - 90)
 
     def scaled(self, residuals: np.ndarray) -> np.ndarray:
         """The periodogram (equation 3), scaled to a mean of 1."""

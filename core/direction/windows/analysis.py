@@ -14,6 +14,7 @@ from ...area.study_area import StudyArea
 from ...area.surface import Raster
 from ...area.waves import Wave, find_waves
 from ...arrays import ratio
+from ...axes import halved
 from ...errors import counted, plainly, require
 from ...inference.monte_carlo import MonteCarlo, Stream
 from ...nulls.choice import NullModel, NullSummary, point_null
@@ -166,7 +167,7 @@ def direction_map(
         if found[index] or not test.replicates:
             models.append(describer.describe(members, rows[index] or whole, radii[index]))
         else:
-            models.append(of_band(np.degrees(np.angle(totals[index])) / 2 % 180, radii[index]))
+            models.append(of_band(halved(totals[index]), radii[index]))
     coherence = [
         np.sqrt(max((w.height for w in r), default=0) / n) for r, n in zip(rows, squares.counts)
     ]

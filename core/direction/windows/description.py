@@ -11,7 +11,8 @@ import numpy as np
 
 from ...area.study_area import StudyArea
 from ...area.waves import Wave
-from ...arrays import axial_difference, ratio
+from ...arrays import ratio
+from ...axes import axial, axial_difference
 from ..describe.contest import Contest
 from ..describe.features import Feature, Form, Model
 from ..describe.fry import BEYOND
@@ -89,4 +90,4 @@ def steadied(models: Sequence[Model], significant: np.ndarray, squares: Squares)
     turns = axial_difference(directions[near], directions[:, None])
     alike = (near >= 0) & loose[near] & loose[:, None] & (forms[near] == forms[:, None])
     weights = _OVERLAP * squares.counts[near] * (alike & (np.abs(turns) < 1.5 * LEAST_APART))
-    return (directions + ratio((weights * turns).sum(axis=1), weights.sum(axis=1))) % 180
+    return axial(directions + ratio((weights * turns).sum(axis=1), weights.sum(axis=1)))

@@ -10,8 +10,9 @@ from itertools import groupby
 
 import numpy as np
 
-from ...arrays import Finder, as_pairs, axial_difference, best_runs, expand_ranges
-from ...direction.describe.planted import EQUAL_STEPS, FIRST_AZIMUTH
+from ...arrays import Finder, as_pairs, best_runs, expand_ranges
+from ...axes import angle_between, halved
+from ...direction.describe.planted import EQUAL_STEPS, FIRST_AZIMUTH, azimuth_order
 from ...progress import Progress, stage, stages
 from .chains import Chains, link_plants
 from .courses import Course, find_courses
@@ -83,7 +84,7 @@ def find_blocks(
 def runs_along(blocks: list[Block], direction: float) -> bool:
     """Whether the rows of any of them do, roughly."""
     doubled = [sum((row.path[-1] - row.path[0]) ** 2 for row in each.rows) for each in blocks]
-    return bool((np.abs(axial_difference(np.angle(doubled, True) / 2, direction)) <= _ABOUT).any())
+    return bool((angle_between(halved(doubled), direction) <= _ABOUT).any())
 
 
 def _blocks(
@@ -124,7 +125,7 @@ def _in_turn(
     rivals = sorted(courses, key=lambda each: -len(each.members))[:_RIVALS]
 
     def is_aside(course: Course) -> bool:
-        return along is not None and bool(abs(axial_difference(course.direction, along)) > _ABOUT)
+        return along is not None and bool(angle_between(course.direction, along) > _ABOUT)
 
     def is_doubtful(course: Course) -> bool:
         others = (each for each in rivals if each is not course)
@@ -159,7 +160,7 @@ def _settled(rows: list[Row], free: np.ndarray) -> Iterator[Row]:
 def _shortest_step_first(courses: list[Course]) -> Iterator[Course]:
     """Rows are the lines along which plants stand closest. Equal ones go by azimuth."""
     steps = np.array([course.step for course in courses])
-    azimuths = np.array([_azimuth_order(course.direction) for course in courses])
+    azimuths = np.array([azimuth_order(course.direction) for course in courses])
     # The step of a small course is less sure.
     shortest = steps / [EQUAL_STEPS + 0.5 / len(course.members) ** 0.5 for course in courses]
     for _ in courses:
@@ -168,13 +169,9 @@ def _shortest_step_first(courses: list[Course]) -> Iterator[Course]:
         yield courses[chosen]
 
 
-def _azimuth_order(direction: float) -> float:
-    return (90 - direction - FIRST_AZIMUTH) % 180
-
-
 def numbered(rows: list[Row], direction: float, p_value: float, *, stepped: bool) -> Block:
     """The rows from left to right, each running one way."""
-    way = np.exp(1j * np.radians(90 - FIRST_AZIMUTH - _azimuth_order(direction)))
+    way = np.exp(1j * np.radians(90 - FIRST_AZIMUTH - azimuth_order(direction)))
     order, backward, spacing = arrange([row.path for row in rows], way)
     ways = np.where(backward, -1, 1)
     turned = [Row(rows[i].path[:: ways[i]], rows[i].plants[:: ways[i]]) for i in order]

@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 
 from ...arrays import Finder, facing
+from ...axes import halved
 from ...progress import Progress, stages
 
 _EVERY, _PATCH = 6, 30  # one point in so many is the middle of a patch of so many
@@ -48,7 +49,7 @@ class Course:
 
     @cached_property
     def direction(self) -> float:
-        return float(np.degrees(np.angle(np.sum(self.steps**2))) / 2 % 180)
+        return float(halved(np.sum(self.steps**2)))
 
     @cached_property
     def _patches(self) -> Finder:

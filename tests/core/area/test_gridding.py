@@ -7,7 +7,7 @@ from pointrose.core import direction, quadrats, scale
 from pointrose.core.area import Grid, study_area
 from pointrose.core.area.gridding import WithoutAliases, gridder_for
 from pointrose.core.area.waves import find_waves
-from pointrose.core.arrays import axial_difference
+from pointrose.core.axes import axial_difference
 from pointrose.core.inference import MonteCarlo
 from pointrose.core.patterns import swaths
 from pointrose.tests.shapes import ESTATE, plantation

@@ -9,7 +9,8 @@ from hypothesis import strategies as st
 from pointrose.benchmarks.families import DIRECTED, DIRECTIONLESS
 from pointrose.core import direction
 from pointrose.core.area import Raster
-from pointrose.core.arrays import axial_difference, unit_vectors
+from pointrose.core.arrays import unit_vectors
+from pointrose.core.axes import axial_difference
 from pointrose.core.inference import MonteCarlo
 
 TOOLS = {

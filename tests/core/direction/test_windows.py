@@ -13,7 +13,8 @@ from pointrose.benchmarks.direction_map import (
     west_only,
 )
 from pointrose.benchmarks.misleading import two_sets
-from pointrose.core.arrays import axial_difference, unit_vectors
+from pointrose.core.arrays import unit_vectors
+from pointrose.core.axes import axial_difference
 from pointrose.core.direction import direction_map
 from pointrose.core.direction.windows.squares import MIN_POINTS, Squares
 from pointrose.core.inference import MonteCarlo

@@ -7,7 +7,8 @@ from pointrose.benchmarks import hypotheses as designs
 from pointrose.benchmarks.families import DIRECTED
 from pointrose.benchmarks.misleading import FAMILIES
 from pointrose.core.area import Raster
-from pointrose.core.arrays import axial_difference, unit_vectors
+from pointrose.core.arrays import unit_vectors
+from pointrose.core.axes import axial_difference
 from pointrose.core.errors import InputError
 from pointrose.core.hypotheses import Along, Centres, Field, Lines, direction_against
 from pointrose.core.inference import MonteCarlo

@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 from pointrose.benchmarks.tracing import line_of_each, share_along_streets, soho
 from pointrose.core import limits
-from pointrose.core.arrays import axial_difference, unit_vectors
+from pointrose.core.arrays import unit_vectors
+from pointrose.core.axes import axial_difference
 from pointrose.core.errors import InputError
 from pointrose.core.inference import MonteCarlo
 from pointrose.core.patterns import thomas

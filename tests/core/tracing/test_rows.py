@@ -5,7 +5,8 @@ from hypothesis import strategies as st
 from pointrose.benchmarks.orchards import LAYOUTS, planted, share_in_right_row, share_near
 from pointrose.benchmarks.tracing import line_of_each
 from pointrose.core.area import study_area
-from pointrose.core.arrays import axial_difference, unit_vectors
+from pointrose.core.arrays import unit_vectors
+from pointrose.core.axes import axial_difference
 from pointrose.core.inference import MonteCarlo
 from pointrose.core.patterns import hard_core
 from pointrose.core.tracing import trace_lines

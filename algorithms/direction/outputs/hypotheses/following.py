@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .....core.arrays import axial_difference
+from .....core.axes import across, axial, axial_difference
 from .....core.direction import Form
 from .....core.hypotheses import Along, Centres, FollowingResult, Lines
 from ....framework.job import Job
@@ -91,11 +91,11 @@ def rose_of(job: Job, result: FollowingResult, dial: Dial) -> Rose:
     """The reference points to the top."""
     own = result.profile
     turned = replace(
-        own.with_peaks(lambda peak: replace(peak, direction=(peak.direction + 90) % 180)),
+        own.with_peaks(lambda peak: replace(peak, direction=across(peak.direction))),
         relative=np.roll(own.relative, 90, axis=1),
         p_values=np.roll(own.p_values, 90, axis=1),
     )
-    names = {a: _degrees(90 - (90 - a) % 180) for a in range(0, 360, 30)}
+    names = {a: _degrees(90 - axial(90 - a)) for a in range(0, 360, 30)}
     caption = roses.caption(job, own, f"Offset {_degrees(result.offset)}", "Not significant")
     key = words.petals(result.axes[0].form)
     return Rose(

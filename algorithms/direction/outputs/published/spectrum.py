@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from .....core.area import Grid
+from .....core.axes import across
 from .....core.direction import SpectrumResult, critical_percent
 from .....core.inference.envelope import variance_limits
 from ....framework.job import Job
@@ -30,7 +31,7 @@ STATISTIC = (
 def write_tables(job: Job, result: SpectrumResult, dial: Dial) -> None:
     entries, profile = result.entries, result.profile
     columns = {
-        "theta": (profile.directions + 90) % 180,
+        "theta": across(profile.directions),
         **shared.profile_columns(profile, dial, "value"),
         "n": entries.sector_sizes,
         "chi2_limit": result.limit(entries.sector_sizes, profile.alpha),

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from .....core.axes import axis_along
 from .....core.direction import SearchResult
 from ....framework.job import Job
 from ....reading.features import Records
@@ -110,7 +111,7 @@ def write_diagrams(job: Job, result: SearchResult, dial: Dial) -> Diagrams:
         (fry, reach), place = job.wait_for(result.fry), dial.diagrams[1]
         dx, dy = fry.T
         columns = {"dx": dx, "dy": dy, "distance": np.hypot(dx, dy)}
-        columns.update(dial.bearings(np.degrees(np.arctan2(dy, dx)) % 180))
+        columns.update(dial.bearings(axis_along(dx + 1j * dy)))
         points = layers.points(place.centre + fry * place.radius / reach, place.frame)
         layers.write(job, "FRY", columns, points, styles.dots("Neighbour", 0.4))
         if job.wants("FRY"):

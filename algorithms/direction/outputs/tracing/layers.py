@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from .....core.arrays import axial_difference
+from .....core.axes import axial_difference
 from .....core.tracing import TraceResult
 from ....framework.job import Job
 from ....reading.features import Records

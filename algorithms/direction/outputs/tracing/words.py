@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .....core.arrays import axial_difference
+from .....core.axes import axial_difference
 from .....core.errors import agreeing, counted
 from .....core.tracing import Line, TraceResult
 from ....reporting.quantities import length, listed, p_is

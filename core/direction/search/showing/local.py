@@ -12,6 +12,7 @@ from ....area.grid import Grid
 from ....area.study_area import StudyArea
 from ....area.surface import smallest_cell
 from ....arrays import ratio, unit_vectors
+from ....axes import axial, halved
 from ....progress import Progress
 from ...describe.features import Kind
 from ..findings import Finding
@@ -43,7 +44,7 @@ def local_directions(
         return _along_rows(points, area, found, progress)
     local = _along_pairs(points, area, found, progress)
     turn = found.angle_to(found.pairs_axis)
-    return replace(local, direction=(local.direction + turn) % 180)
+    return replace(local, direction=axial(local.direction + turn))
 
 
 def _in_either_set(
@@ -86,7 +87,7 @@ def _along_pairs(
             near = distance < 5 * found.scale + 3 * distance[:, :1]
             harmonic[part] += (ring.harmonic[sites] * near).sum(axis=1)
             weight[part] += (ring.weight[sites] * near).sum(axis=1)
-    direction = np.degrees(np.angle(harmonic)) / 2 % 180
+    direction = halved(harmonic)
     strength = np.minimum(ratio(np.abs(harmonic), weight), 1)
     return LocalDirections(*np.where(weight > 0, [direction, strength], np.nan))
 
@@ -109,7 +110,7 @@ def _along_rows(
     best, direction, total = np.zeros((3, len(points)))
     for step in range(_DIRECTIONS):
         progress(step / _DIRECTIONS)
-        angle = (found.direction + 180 * step / _DIRECTIONS) % 180
+        angle = axial(found.direction + 180 * step / _DIRECTIONS)
         cos, sin = unit_vectors(angle).tolist()
         along, across = cos * east + sin * north[:, None], cos * north[:, None] - sin * east
         gain = np.exp(-((_WINDOW[0] * along) ** 2 + (_WINDOW[1] * (across - 2 * np.pi)) ** 2) / 2)

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ....arrays import axial_difference
+from ....axes import axial_difference, whole_degree
 from ...describe.contest import Contest
 from ...describe.features import Model
 from ...describe.rose import neighbours_by_direction
@@ -19,7 +19,7 @@ from ..findings import Finding
 def scores_profile(evidence: Evidence, findings: Sequence[Finding]) -> Profile:
     def peak(found: Finding) -> Peak:
         scores = evidence.relative(found.statistic, found.layer)
-        relative = float(scores[round(found.direction - found.turn) % 180])
+        relative = float(scores[whole_degree(found.direction - found.turn)])
         significant = found.p_value <= evidence.alpha
         return Peak(found.direction, 0, relative, found.p_value, significant, found.scale)
 

@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from pointrose.core import InputError
 from pointrose.core.area import study_area
-from pointrose.core.arrays import axial_difference
+from pointrose.core.axes import axial_difference
 from pointrose.core.direction import angular_wavelet
 from pointrose.core.inference import MonteCarlo
 from pointrose.core.nulls import NullModel

@@ -7,7 +7,8 @@ from hypothesis import strategies as st
 from pointrose.benchmarks.families import DIRECTIONLESS
 from pointrose.benchmarks.misleading import FAMILIES, SQUARE, orchard, placed
 from pointrose.core.area.waves import find_waves
-from pointrose.core.arrays import axial_difference, unit_vectors
+from pointrose.core.arrays import unit_vectors
+from pointrose.core.axes import axial_difference
 from pointrose.core.direction.describe import ellipses, fry
 from pointrose.core.direction.describe.blocks import margin
 from pointrose.core.direction.describe.contest import Contest

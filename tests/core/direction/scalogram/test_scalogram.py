@@ -6,7 +6,7 @@ from pointrose.benchmarks.families import regression_lines
 from pointrose.benchmarks.mateu_nicolis import CASES
 from pointrose.core import InputError
 from pointrose.core.area import Grid, Raster, study_area
-from pointrose.core.arrays import axial_difference
+from pointrose.core.axes import axial_difference
 from pointrose.core.direction import directional_scalogram, spectral_analysis
 from pointrose.core.direction.scalogram.morlet import Morlet, energy
 from pointrose.core.inference import MonteCarlo

@@ -8,7 +8,8 @@ from pointrose.benchmarks.families import DIRECTED, DIRECTIONLESS, drumlin_field
 from pointrose.benchmarks.traps import TRAPS
 from pointrose.core import InputError
 from pointrose.core.area import study_area
-from pointrose.core.arrays import axial_difference, unit_vectors
+from pointrose.core.arrays import unit_vectors
+from pointrose.core.axes import axial_difference
 from pointrose.core.direction import find_direction
 from pointrose.core.inference import MonteCarlo
 from pointrose.core.patterns import simulate, swaths

@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 from pointrose.benchmarks.misleading import FAMILIES, SQUARE, edge, orchard, placed, slope
 from pointrose.core.area import LocalPlane
-from pointrose.core.arrays import axial_difference, unit_vectors
+from pointrose.core.arrays import unit_vectors
+from pointrose.core.axes import axial_difference
 from pointrose.core.direction import Statistic, find_direction
 from pointrose.core.direction.search.crosses import fourth_harmonics
 from pointrose.core.direction.search.lines import scattered_lines
