@@ -8,6 +8,7 @@ from __future__ import annotations
 from typing import Any
 
 import numpy as np
+from scipy import fft
 
 
 def axial(degrees: Any) -> Any:
@@ -56,3 +57,11 @@ def halved(total: Any) -> Any:
     10
     """
     return axial(np.angle(total, True) / 2)
+
+
+def smooth_round(curves: np.ndarray, degrees: float) -> np.ndarray:
+    """Gaussian smoothing round the half circle, along the last axis."""
+    spectrum = fft.rfft(np.asarray(curves, float))
+    damping = np.exp(-2 * (np.pi * degrees / 180 * np.arange(spectrum.shape[-1])) ** 2)
+    spectrum *= damping
+    return np.maximum(fft.irfft(spectrum, curves.shape[-1]), 0)

@@ -13,8 +13,15 @@ from ...core import limits
 from ...core.area import Raster, StudyArea, study_area
 from ...core.errors import counted
 from ...core.inference import MonteCarlo, false_discovery
-from ...core.inference.groups import MANY, Failure, analyse_each, attempt, worth_settling
-from ...core.inference.lightening import lightened, restored
+from ...core.inference.groups import (
+    MANY,
+    Failure,
+    analyse_each,
+    attempt,
+    lightened,
+    restored,
+    worth_settling,
+)
 from ...core.nulls import NullModel
 from ..framework.job import Job
 from ..framework.part import Part

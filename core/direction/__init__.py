@@ -1,19 +1,18 @@
 """Does the pattern have a direction, which one, and where?"""
 
+from ..describe.features import Form, Kind
+from ..describe.findings import Finding, Statistic
+from ..describe.outline import Outline, outline_of
+from ..inference.profiles import Peak, Profile
 from .angular.analysis import AngularResult, angular_wavelet
 from .comparison import Comparison, Difference, compare_directions
-from .describe.features import Form, Kind
 from .gridded import Gridded
-from .outline import Outline, outline_of
 from .rose import polar_picture, radius_for, ring_radii, rose, small_roses
 from .scalogram.analysis import ScalogramResult, directional_scalogram
 from .search.analysis import SearchResult, find_direction
-from .search.findings import Finding
-from .search.survey import Statistic
 from .spectrum.analysis import SpectrumResult, spectral_analysis
 from .spectrum.consistency import Consistency, sub_rectangles
 from .spectrum.periodogram import Trend, critical_percent
-from .verdict import Peak, Profile
 from .windows.analysis import MapResult, direction_map
 
 __all__ = [

@@ -21,18 +21,23 @@ from ..area.surface import (
 )
 from ..area.waves import Wave, find_waves
 from ..arrays import unit_vectors
+from ..axes import axial_difference
 from ..errors import in_map_units, plainly, require
 from ..inference.monte_carlo import MonteCarlo, Stream
+from ..inference.profiles import Profile
 from ..nulls.choice import CLUSTERED_WARNING, NullModel, NullSummary, point_null
 from ..nulls.clusters import ClusterModel
 from ..nulls.fields import ShuffledCells, fit_field
 from ..nulls.rounding import Precision, unround
 from ..progress import Progress
-from .verdict import Profile
 
 Result = TypeVar("Result")
 
 _LEAST_REPEATS = 3
+# For `error_from_halves`:
+_BLOCKS, _HALVES = 4, 20  # along a side, and in all
+_REACH = 45.0  # degrees from the direction, beyond which a peak is another's
+_ROUNDING = 0.5  # directions are in whole degrees
 
 
 class GridModel(Protocol):
@@ -187,3 +192,21 @@ def _from_raster(
     example = chosen.simulate(test.generator(Stream.PREPARATION))
     null = NullSummary(null_model, chosen.describe(), surface.masked(surface.residuals(example)))
     return Gridded(surface, None, null, chosen, shuffled, (*notes, *test.notes))
+
+
+def error_from_halves(
+    residuals: np.ndarray, locator: Callable[[np.ndarray], np.ndarray], direction: float
+) -> float:
+    """An estimate from half the ground strays from the whole's as far as that does from the truth.
+
+    `locator` gives a curve by whole degree, whose top is the direction.
+    """
+    rng, strays = np.random.default_rng(0), []
+    rows, columns = (np.arange(count) * _BLOCKS // count for count in residuals.shape)
+    turns = axial_difference(np.arange(180), direction)
+    for _ in range(_HALVES // 2):
+        half = (rng.permutation(_BLOCKS**2) % 2)[rows[:, None] * _BLOCKS + columns]
+        for kept in half, 1 - half:
+            curve = np.where(np.abs(turns) <= _REACH, locator(residuals * kept), -np.inf)
+            strays.append(turns[curve.argmax()])
+    return float(np.sqrt(np.mean(np.square(strays)) + _ROUNDING**2))

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import unit_vectors
-from .verdict import Profile
+from ..inference.profiles import Profile
 
 _HUB = 0.1  # the share of a polar picture's radius that is left empty
 

@@ -13,29 +13,27 @@ from ..area.pattern import Pattern, pattern_in
 from ..area.study_area import StudyArea
 from ..area.surface import Raster
 from ..axes import angle_between, axial, axial_difference, doubled, halved, whole_degree
-from ..direction.describe.contest import Contest
-from ..direction.describe.features import Form, Model
-from ..direction.describe.fry import BEYOND
-from ..direction.describe.ground import Ground, fit_ground, within
-from ..direction.describe.plain_rows import Planting
-from ..direction.describe.ridges import LEAST_APART, smooth_density
-from ..direction.describe.rose import neighbours_by_direction
-from ..direction.outline import round_a_line
-from ..direction.search.crosses import CrossScan
-from ..direction.search.findings import Finding, Support, findings_of
-from ..direction.search.lines import ScatteredLines, scattered_lines
-from ..direction.search.pairs import Neighbourhood, checked_distances
-from ..direction.search.rings import RingScan
-from ..direction.search.showing.profiles import lobes
-from ..direction.search.survey import Statistic, ring_radii_for
-from ..direction.verdict import Peak, Profile
+from ..describe.contest import Contest
+from ..describe.features import Form, Model
+from ..describe.findings import Finding, Statistic, Support, findings_of, lobes
+from ..describe.fry import BEYOND
+from ..describe.ground import Ground, fit_ground, within
+from ..describe.outline import round_a_line
+from ..describe.pattern import Planting
+from ..describe.ridges import LEAST_APART, smooth_density
+from ..describe.rose import neighbours_by_direction
 from ..errors import agreeing, require
 from ..inference.envelope import critical_value
 from ..inference.monte_carlo import MonteCarlo, Stream, p_value
+from ..inference.profiles import Peak, Profile
 from ..limits import MIN_POINTS
+from ..lines.scattered import ScatteredLines, scattered_lines
 from ..nulls.choice import NullModel, NullSummary, point_null
 from ..nulls.clusters import ClusterModel
 from ..nulls.rounding import Precision, unround
+from ..pairs.crosses import CrossScan
+from ..pairs.neighbours import Neighbourhood, checked_distances, ring_radii_for
+from ..pairs.rings import RingScan
 from ..progress import Progress, announce, named_stages, silent
 from .crowding import Crowding, crowding_near
 from .references import Along, Reference, Turns

@@ -7,11 +7,11 @@ from functools import cached_property
 
 import numpy as np
 
-from ..direction.search.bands import measure_bands, measure_crosses
-from ..direction.search.crosses import CrossScan
-from ..direction.search.lines import ScatteredLines
-from ..direction.search.rings import STEP, RingScan
 from ..inference.monte_carlo import p_value
+from ..lines.scattered import ScatteredLines
+from ..pairs.bands import measure_bands, measure_crosses
+from ..pairs.crosses import CrossScan
+from ..pairs.rings import STEP, RingScan
 from .references import Reference, Turns
 
 _RUNS = 1, 3, 6  # bands that are pooled

@@ -13,10 +13,10 @@ from ..area.pattern import Pattern, pattern_in
 from ..area.study_area import StudyArea, convex_hull
 from ..area.surface import Raster
 from ..arrays import Finder, as_complex, as_pairs, ratio
-from ..direction.verdict import Peak, Profile
 from ..errors import Remark, counted, plainly, require
 from ..inference.envelope import critical_value
 from ..inference.monte_carlo import MonteCarlo, Stream, p_value
+from ..inference.profiles import Peak, Profile
 from ..nulls.choice import NullModel, NullSummary
 from ..nulls.rounding import Precision, unround
 from ..progress import Progress, announce, named_stages, silent

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..arrays import Finder, as_pairs, ratio
-from ..direction.describe.blocks import blocks_of
+from ..describe.blocks import blocks_of
 from .shadows import Scene, Shadow
 
 _TRIES = 12  # at a new place, after which a point stays where it is

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, is_dataclass, replace
 from functools import partial
 from itertools import chain
 from typing import Any, Callable, TypeVar
@@ -11,6 +11,9 @@ from typing import Any, Callable, TypeVar
 import numpy as np
 
 from .. import limits
+from ..area.intensity import Intensity
+from ..area.study_area import StudyArea
+from ..area.surface import Raster
 from ..errors import Cancelled, InputError, shortage
 from ..parallel import core_count, parallel_map
 from ..progress import Progress, silent, stages
@@ -96,3 +99,25 @@ def _run_all(test: MonteCarlo, analyses: list[Callable[..., Any]], progress: Pro
 
 def _run(test: MonteCarlo, analysis: Callable[..., Any], progress: Progress) -> Any:
     return attempt(partial(analysis, test=test, progress=progress))
+
+
+def lightened(analysis: Callable[..., Result], **keywords: Any) -> Result:
+    """What `analysis` gives, less its study area's intensity, which may be a million cells."""
+    return _with_areas(analysis(**keywords), lambda area: replace(area, intensity=None))
+
+
+def restored(result: Any, intensity: Raster) -> Any:
+    """A `lightened` result as it was."""
+    area = getattr(result, "data", result).pattern.area
+    whole = replace(area, intensity=Intensity.of(intensity.values, intensity.grid, area.edges))
+    return _with_areas(result, lambda each: whole if each.geometry is area.geometry else each)
+
+
+def _with_areas(value: Any, change: Callable[[StudyArea], StudyArea]) -> Any:
+    if isinstance(value, StudyArea):
+        return change(value)
+    if not is_dataclass(value) or isinstance(value, type):
+        return value
+    old = {field.name: getattr(value, field.name) for field in fields(value)}
+    new = {name: _with_areas(part, change) for name, part in old.items()}
+    return value if all(new[name] is old[name] for name in old) else replace(value, **new)

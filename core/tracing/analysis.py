@@ -11,16 +11,16 @@ from ..area.pattern import Pattern, distinct, pattern_in
 from ..area.study_area import StudyArea
 from ..arrays import Finder, as_complex, as_pairs
 from ..axes import angle_between, axial, halved
-from ..direction.describe.steps import step_of
-from ..direction.outline import round_a_line
-from ..direction.verdict import Peak, Profile
+from ..describe.outline import round_a_line
+from ..describe.steps import step_of
 from ..inference.monte_carlo import MonteCarlo, Stream
+from ..inference.profiles import Peak, Profile
+from ..lines.angles import WITHIN_A_SET, Preference, as_draws, preference
+from ..lines.finder import Alignment, Alignments, find_alignments
+from ..lines.segments import FEWEST
 from ..nulls.choice import NullSummary
 from ..nulls.rounding import Precision, Unrounded, unround
 from ..progress import Progress, announce, silent, stage
-from .alignments.lines import Alignment, Alignments, find_alignments
-from .alignments.segments import FEWEST
-from .preference import WITHIN_A_SET, Preference, as_draws, preference
 from .rows.bands import find_bands
 from .rows.blocks import Block, Row, find_blocks, runs_along
 

@@ -11,7 +11,7 @@ import numpy as np
 from ....core.axes import angle_between
 from ....core.direction import Profile, rose
 from ....core.direction.rose import full_length
-from ....core.direction.verdict import is_new
+from ....core.inference.profiles import is_new
 from ...framework.job import Job
 from ...reporting.quantities import p_is
 from ...writing import guides, layers, styles

@@ -15,11 +15,11 @@ from ...arrays import ratio
 from ...axes import angle_between
 from ...errors import counted, require
 from ...inference.monte_carlo import MonteCarlo, Stream
+from ...inference.profiles import Profile, judge
 from ...nulls.choice import NullModel, NullSummary
 from ...nulls.rounding import Precision
 from ...progress import Progress, named_stages, silent
 from ...wavelets import Wavelet
-from ..verdict import Profile, judge
 from .foci import Foci, find_foci
 from .interval import direction_interval
 from .local import LocalResult, Readings, local_result, read_foci

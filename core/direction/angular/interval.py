@@ -9,8 +9,8 @@ import numpy as np
 from ...arrays import ratio
 from ...axes import angle_between, axial_difference
 from ...inference.monte_carlo import MonteCarlo, Stream
+from ...inference.profiles import Profile
 from ...progress import Progress
-from ..verdict import Profile
 from .foci import Foci
 from .scan import Scan, Totals, relative_variance
 from .transform import AngularTransform

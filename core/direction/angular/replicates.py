@@ -10,12 +10,13 @@ import numpy as np
 
 from ...area.study_area import StudyArea
 from ...arrays import ratio
+from ...axes import smooth_round
 from ...inference.monte_carlo import MonteCarlo
+from ...inference.profiles import shape_of
 from ...nulls.choice import NullModel, NullSummary, point_null
 from ...nulls.clusters import ClusterModel
 from ...nulls.shift import RandomShift
 from ...progress import Progress, stage
-from ..verdict import shape_of, smooth_round
 from .foci import Foci
 from .local import Readings, read_foci
 from .scan import Scan, variance_and_baseline

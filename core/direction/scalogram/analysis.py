@@ -13,13 +13,19 @@ from ...area.study_area import StudyArea
 from ...area.surface import Raster, Surface
 from ...area.waves import Wave
 from ...inference.monte_carlo import MonteCarlo, p_value
+from ...inference.profiles import Peak, Profile, at_strongest_scale, distinct_maxima, is_new, judge
 from ...nulls.choice import NullModel
 from ...nulls.rounding import Precision
 from ...progress import Progress, silent, stage
 from ...wavelengths import log_scales
-from ..gridded import Gridded, GridReplicate, Resolution, put_on_grid, with_cautions
-from ..halves import error_from_halves
-from ..verdict import Peak, Profile, at_strongest_scale, distinct_maxima, is_new, judge
+from ..gridded import (
+    Gridded,
+    GridReplicate,
+    Resolution,
+    error_from_halves,
+    put_on_grid,
+    with_cautions,
+)
 from .morlet import Energy, Morlet, energy
 
 # A maximum of eta is listed if it has this share of the highest, and this many times the noise.

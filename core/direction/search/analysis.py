@@ -11,28 +11,28 @@ from ...area.pattern import Pattern, pattern_in
 from ...area.study_area import StudyArea
 from ...area.surface import Raster
 from ...axes import axial
+from ...describe.contest import Contest
+from ...describe.features import Form, Kind
+from ...describe.findings import Finding, Statistic, findings_of
+from ...describe.ground import Ground, fit_ground, within
+from ...describe.outline import Outline, outline_of, round_a_line
 from ...errors import counted
 from ...inference.monte_carlo import MonteCarlo, Stream
+from ...inference.profiles import Profile
+from ...lines.scattered import ScatteredLines, scattered_lines
 from ...nulls.choice import NullModel, NullSummary, point_null
 from ...nulls.rounding import Precision, unround
+from ...pairs.neighbours import Neighbourhood, checked_distances
+from ...pairs.rings import STEP
 from ...parallel import parallel_map
 from ...progress import Progress, announce, named_stages, silent
-from ..describe.contest import Contest
-from ..describe.features import Form, Kind
-from ..describe.ground import Ground, fit_ground, within
 from ..gridded import too_few_repeats
-from ..outline import Outline, outline_of, round_a_line
-from ..verdict import Profile
 from .evidence import Evidence
-from .findings import Finding, borne_out, findings_of
-from .lines import ScatteredLines, scattered_lines
-from .pairs import Neighbourhood, checked_distances
-from .rings import STEP
+from .findings import borne_out
+from .local import LocalDirections, local_directions
 from .sensitivity import Sensitivity, could_have_shown
-from .showing.local import LocalDirections, local_directions
-from .showing.outlines import outlines_of
-from .showing.profiles import rose_of, scores_profile
-from .survey import NullSurvey, Statistic, Survey, plan_survey, scores_of
+from .showing import outlines_of, rose_of, scores_profile
+from .survey import NullSurvey, Survey, plan_survey, scores_of
 
 _FRY_PAIRS = 4000
 _BYTES_PER_POINT = 350

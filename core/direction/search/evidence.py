@@ -6,10 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ...describe.findings import Statistic
 from ...inference.envelope import critical_value, standardise
 from ...inference.monte_carlo import p_value
-from ..verdict import Peak, Profile
-from .survey import Statistic
+from ...inference.profiles import Peak, Profile
 
 # Maxima are about Gumbel distributed: one standard deviation is this much in the log of p.
 _LOG_P_PER_DEVIATION = np.pi / np.sqrt(6)

@@ -3,98 +3,24 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
 from ...area.waves import Wave
-from ...axes import across, angle_between, axial
-from ..describe.contest import Contest
-from ..describe.features import Feature, Form, Kind, Model
-from ..describe.fry import ANGLES
-from ..describe.pattern import models_of
-from ..describe.ridges import LEAST_APART
+from ...axes import angle_between, axial
+from ...describe.contest import Contest
+from ...describe.features import Feature, Form, Kind, Model
+from ...describe.findings import Statistic, Support
+from ...describe.fry import ANGLES
+from ...describe.pattern import models_of
+from ...describe.ridges import LEAST_APART
+from ...pairs.holes import WIDTHS
+from ...pairs.rings import STEP
 from .evidence import Evidence
-from .holes import WIDTHS
-from .rings import STEP
-from .survey import Statistic, Survey
+from .survey import Survey
 
-_LEAST_HALF_WIDTH = 0.01  # degrees, to which directions are rounded
 _OF_THIN_LINES = Statistic.PEAK_ENERGY, Statistic.ANGULAR, Statistic.PERIODOGRAM
 _BESIDE = LEAST_APART / 2  # degrees from an axis within which a score speaks for it
-
-
-@dataclass(frozen=True)
-class Finding:
-    """One direction in the pattern.
-
-    Attributes
-    ----------
-    direction
-        The way that rows, lines or chains run, or the axis along which clumps or spacing are
-        stretched. Where the `form` is unclear, it is the way that neighbours lie.
-    half_width
-        Of its interval, in degrees.
-    scale, distances
-        Between the points of a pair: the middle of the evidence, and the range that holds four
-        fifths of it. For planted rows, all are the distance from one row to the next.
-    evenly_spaced
-        Whether it is of planted rows.
-    stretch, stretch_interval
-        Length over width, of clumps or spacing.
-    step
-        From one point to the next along a row or chain, if that is even.
-    width
-        Of a ridge in the Fry plot, as a standard deviation.
-    p_value
-        Allowing for the whole search.
-    statistic, layer, turn
-        Whose scores show it, once turned by so many degrees.
-    model
-        Findings with one number are the axes of one fit, such as a lattice or two sets of chains.
-    """
-
-    kind: Kind
-    direction: float
-    half_width: float
-    scale: float
-    distances: tuple[float, float]
-    p_value: float
-    strength: float
-    statistic: Statistic
-    layer: int
-    turn: int = 0
-    evenly_spaced: bool = False
-    stretch: float = np.nan
-    form: Form = Form.UNCLEAR
-    stretch_interval: tuple[float, float] = (np.nan, np.nan)
-    step: float = np.nan
-    width: float = np.nan
-    model: int = 0
-
-    @property
-    def interval(self) -> tuple[float, float]:
-        """It may pass 0 or 180."""
-        return self.direction - self.half_width, self.direction + self.half_width
-
-    @property
-    def pairs_axis(self) -> float:
-        """The way that most pairs lie at this scale. Within a hole, that is across the stretch."""
-        return across(self.direction) if self.kind is Kind.SPACING else self.direction
-
-    def angle_to(self, direction: float) -> float:
-        return float(angle_between(self.direction, direction))
-
-
-@dataclass(frozen=True, order=True)
-class Support:
-    """The highest score that a model accounts for, on the scale common to all statistics."""
-
-    strength: float
-    p_value: float
-    layer: int
-    turn: int
-    name: str  # of the statistic
 
 
 def waves_seen(survey: Survey, evidence: Evidence) -> Sequence[Wave]:
@@ -195,41 +121,3 @@ def _repeats(model: Model, earlier: Model) -> bool:
     axes = [axis for old in earlier for axis in (old.direction, old.pairs_axis)]
     alike = angle_between(np.array(axes), new.pairs_axis).min() < LEAST_APART + 2 * new.half_width
     return alike or any(old.distances[0] < new.scale < old.distances[1] for old in earlier)
-
-
-def findings_of(
-    judged: Sequence[tuple[Model, Support]], p_value: float, searched: tuple[float, float]
-) -> list[Finding]:
-    """The first model has the `p_value` of the whole search."""
-    return [
-        _finding(feature, support, support.p_value if number else p_value, searched, number)
-        for number, (model, support) in enumerate(judged)
-        for feature in model
-    ]
-
-
-def _finding(
-    feature: Feature, support: Support, p_value: float, searched: tuple[float, float], model: int
-) -> Finding:
-    planted = feature.form is Form.PLANTED
-    lengths = np.array([feature.scale, *feature.distances])
-    scale, low, high = (lengths if planted else lengths.clip(*searched)).tolist()
-    return Finding(
-        kind=feature.form.kind,
-        direction=axial(round(feature.direction, 2)),
-        half_width=float(np.clip(feature.half_width, _LEAST_HALF_WIDTH, 90)),
-        scale=scale,
-        distances=(low, high),
-        p_value=p_value,
-        strength=support.strength,
-        statistic=Statistic[support.name],
-        layer=support.layer,
-        turn=support.turn,
-        evenly_spaced=planted,
-        stretch=feature.stretch[1],
-        form=feature.form,
-        stretch_interval=feature.stretch[::2],
-        step=feature.step,
-        width=feature.width,
-        model=model,
-    )

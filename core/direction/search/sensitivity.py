@@ -9,10 +9,10 @@ from shapely.affinity import affine_transform
 
 from ...area.study_area import study_area
 from ...arrays import unit_vectors
+from ...pairs.neighbours import Neighbourhood
+from ...pairs.rings import RingScan
 from ...progress import Progress
 from .evidence import Evidence
-from .pairs import Neighbourhood
-from .rings import RingScan
 from .survey import Measures, Survey, scores_of
 
 _STRETCHES = 1.25, 1.5, 2.0, 3.0

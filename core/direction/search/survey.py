@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from enum import Enum
 from functools import partial
 from typing import Any
 
@@ -15,8 +14,16 @@ from ...area.study_area import StudyArea
 from ...area.surface import Surface
 from ...area.waves import FAINT_HEIGHT, PLAIN_HEIGHT, FinePeriodogram, Wave
 from ...arrays import ratio
+from ...axes import smooth_round
+from ...describe.findings import Statistic
 from ...inference.envelope import standardise
+from ...inference.profiles import shape_of
 from ...nulls.clusters import ClusterModel
+from ...pairs import holes
+from ...pairs.bands import measure_bands, measure_crosses
+from ...pairs.crosses import CrossScan
+from ...pairs.neighbours import CROWDED, Neighbourhood, ring_radii_for
+from ...pairs.rings import RingScan
 from ...parallel import parallel_map
 from ...progress import Progress, silent
 from ...wavelengths import log_scales
@@ -27,15 +34,7 @@ from ..angular.transform import AngularTransform
 from ..gridded import Resolution, grid_points
 from ..scalogram.analysis import usual_scales
 from ..scalogram.morlet import Energy, Morlet, energy
-from ..verdict import shape_of, smooth_round
-from . import holes
-from .bands import measure_bands, measure_crosses
-from .crosses import CrossScan
-from .pairs import CROWDED, Neighbourhood
-from .rings import STEP, RingScan
 
-_WIDEST_RING = 0.16  # of the area's size; beyond it there are too few blocks, and rows take over
-_MAX_RINGS = 24
 _MAX_HOLE_POINTS = 3000  # the bands of so many need no help
 _ANGULAR_POINTS = 1000  # a sample of this many shows the thin lines that only it can see
 _ANGULAR_CORE = 50.0
@@ -44,21 +43,6 @@ _GRID_POINTS = 2500  # more get no finer grid: the periodogram and the bands see
 _SCALES = 12
 _SHARE_VALUES = 200_000  # of the energies, that one thread scores at a time
 _BACKGROUND = 12.0  # degrees to each side that a peak of energy has to stand out from
-
-
-class Statistic(Enum):
-    """Each with its name, and its weight in sharing out the chance of a false alarm."""
-
-    BANDS = "axis of pairs", 0.45
-    HOLE = "hole in the Fry plot", 0.35
-    MEAN_ENERGY = "scalogram, mean of all scales", 0.12
-    PEAK_ENERGY = "scalogram, strongest scale", 0.07
-    ANGULAR = "angular wavelet", 0.05
-    PERIODOGRAM = "periodogram", 0.05
-    CROSS = "two axes of near neighbours", 0.12
-
-    def __init__(self, label: str, share: float) -> None:
-        self.label, self.share = label, share
 
 
 Measures = dict[str, Any]
@@ -251,17 +235,6 @@ def _smooth_signed(curves: np.ndarray, degrees: float = 6) -> np.ndarray:
 
 def _mean_over_directions(curves: np.ndarray) -> np.ndarray:
     return np.broadcast_to(curves.mean(axis=-1, keepdims=True), curves.shape)
-
-
-def ring_radii_for(near: Neighbourhood, nearest: float, farthest: float) -> np.ndarray:
-    """Down to a little below the usual distance to a nearest neighbour, or to the closest pairs."""
-    spacing = near.nearest_distances
-    few = np.quantile(spacing, np.clip(24 / len(near.points), 0.05, 0.5))
-    usual_top = max(_WIDEST_RING * near.area.size, 1.5 * np.median(spacing))
-    top = min(max(usual_top, STEP * nearest), farthest / STEP)
-    radii = top / STEP ** np.arange(_MAX_RINGS)
-    bottom = max(min(0.7 * np.median(spacing), few, top), STEP * nearest)
-    return radii[radii >= bottom * (1 - 1e-9)][::-1]
 
 
 def _hole_lengths(near: Neighbourhood, nearest: float, farthest: float, blur: float) -> np.ndarray:

@@ -18,12 +18,18 @@ from ...errors import require
 from ...fourier import lagged_products, padded_shape, power
 from ...inference.envelope import Envelope, variance_envelope
 from ...inference.monte_carlo import MonteCarlo, Stream
+from ...inference.profiles import Profile, at_strongest_scale, judge
 from ...nulls.choice import NullModel
 from ...nulls.rounding import Precision
 from ...progress import Progress, silent, stage
-from ..gridded import Gridded, GridReplicate, Resolution, put_on_grid, with_cautions
-from ..halves import error_from_halves
-from ..verdict import Profile, at_strongest_scale, judge
+from ..gridded import (
+    Gridded,
+    GridReplicate,
+    Resolution,
+    error_from_halves,
+    put_on_grid,
+    with_cautions,
+)
 from .periodogram import Detrender, Entries, Trend, chi_square_limit
 
 _PICTURE_RINGS = 90

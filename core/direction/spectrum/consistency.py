@@ -17,9 +17,9 @@ from ...errors import require
 from ...inference.envelope import false_discovery
 from ...inference.groups import Failure, analyse_each
 from ...inference.monte_carlo import MonteCarlo
+from ...inference.profiles import Profile
 from ...progress import Progress, silent
 from ..agreement import ALIKE
-from ..verdict import Profile
 from .analysis import spectral_analysis
 
 _MOST_ALONG = 10

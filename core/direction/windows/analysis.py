@@ -20,11 +20,10 @@ from ...inference.monte_carlo import MonteCarlo, Stream
 from ...nulls.choice import NullModel, NullSummary, point_null
 from ...nulls.clusters import ClusterModel
 from ...nulls.rounding import Precision, unround
+from ...pairs.neighbours import Neighbourhood
+from ...pairs.rings import STEP, RingScan
 from ...progress import Progress, announce, named_stages, silent
-from ..search.pairs import Neighbourhood
-from ..search.rings import STEP, RingScan
-from .description import Describer, of_band, steadied
-from .planting import waves_in
+from .description import Describer, of_band, steadied, waves_in
 from .sharing import Odds, overall_p, q_of
 from .squares import MIN_POINTS, WIDEST_RING, Axes, Squares, measure, measure_crosses
 

@@ -3,24 +3,27 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
+from shapely.geometry import MultiPolygon, box
 
 from ...area.study_area import StudyArea
-from ...area.waves import Wave
+from ...area.waves import FinePeriodogram, Wave
 from ...arrays import ratio
 from ...axes import axial, axial_difference
-from ..describe.contest import Contest
-from ..describe.features import Feature, Form, Model
-from ..describe.fry import BEYOND
-from ..describe.planted import fit_plantings
-from ..describe.ridges import LEAST_APART
+from ...describe.contest import Contest
+from ...describe.features import Feature, Form, Model
+from ...describe.fry import BEYOND
+from ...describe.planted import fit_plantings
+from ...describe.ridges import LEAST_APART
 from .squares import Squares
 
 _MOST_FOCI = 500
+_MOST_POINTS = 1000  # of a window's, that its periodogram is taken of
+_RARITY = 20  # rows get a twentieth of the chance of a false alarm
 _OVERLAP = np.outer((0.5, 1, 0.5), (0.5, 1, 0.5)).ravel()  # with each of a window's neighbours
 
 
@@ -91,3 +94,22 @@ def steadied(models: Sequence[Model], significant: np.ndarray, squares: Squares)
     alike = (near >= 0) & loose[near] & loose[:, None] & (forms[near] == forms[:, None])
     weights = _OVERLAP * squares.counts[near] * (alike & (np.abs(turns) < 1.5 * LEAST_APART))
     return axial(directions + ratio((weights * turns).sum(axis=1), weights.sum(axis=1)))
+
+
+def waves_in(
+    points: np.ndarray, area: StudyArea, centre: np.ndarray, width: float
+) -> tuple[list[Wave], float]:
+    """The lone peaks of a window's periodogram, and their p-value.
+
+    A square or triangular lattice gives its pairs no axis to test.
+    """
+    width *= min(np.sqrt(_MOST_POINTS / len(points)), 1)
+    points = points[(np.abs(points - centre) < width / 2).all(axis=1)]
+    if len(points) < 2 * _RARITY:
+        return [], 1.0
+    square = MultiPolygon([box(*centre - width / 2, *centre + width / 2)])
+    periodogram = FinePeriodogram.of(replace(area, geometry=square, _tables={}), len(points))
+    if not (waves := periodogram.waves(points)):
+        return [], 1.0
+    chance = _RARITY * periodogram.ring.size * np.exp(-0.8 * max(w.height for w in waves))
+    return waves, float(np.clip(chance, 1e-12, 1))

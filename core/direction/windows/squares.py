@@ -8,8 +8,8 @@ from dataclasses import astuple, dataclass
 import numpy as np
 
 from ...arrays import ratio
-from ..search.crosses import fourth_harmonics
-from ..search.rings import Ring
+from ...pairs.crosses import fourth_harmonics
+from ...pairs.rings import Ring
 
 MIN_POINTS = 20  # in a window
 WIDEST_RING = 1 / 6  # of a window's width

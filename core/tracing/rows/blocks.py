@@ -12,7 +12,7 @@ import numpy as np
 
 from ...arrays import Finder, as_pairs, best_runs, expand_ranges
 from ...axes import angle_between, halved
-from ...direction.describe.planted import EQUAL_STEPS, FIRST_AZIMUTH, azimuth_order
+from ...describe.planted import EQUAL_STEPS, FIRST_AZIMUTH, azimuth_order
 from ...progress import Progress, stage, stages
 from .chains import Chains, link_plants
 from .courses import Course, find_courses

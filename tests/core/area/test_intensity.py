@@ -6,8 +6,8 @@ from pointrose.core.area import Grid, Raster, pattern_in, study_area
 from pointrose.core.arrays import unit_vectors
 from pointrose.core.direction.angular.habitat import SectorMeans
 from pointrose.core.direction.angular.sectors import Sectors
-from pointrose.core.direction.search.rings import RingScan
 from pointrose.core.nulls import NullModel, point_null
+from pointrose.core.pairs.rings import RingScan
 from pointrose.core.progress import silent
 from shapely.geometry import box
 

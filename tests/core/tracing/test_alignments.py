@@ -6,9 +6,9 @@ from pointrose.core.arrays import unit_vectors
 from pointrose.core.axes import axial_difference
 from pointrose.core.errors import InputError
 from pointrose.core.inference import MonteCarlo
+from pointrose.core.lines.angles import as_draws, preference
 from pointrose.core.patterns import thomas
 from pointrose.core.tracing import trace_lines
-from pointrose.core.tracing.preference import as_draws, preference
 
 FEW = MonteCarlo(19)
 

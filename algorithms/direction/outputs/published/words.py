@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from .....core.direction import Profile
-from .....core.direction.verdict import is_new
+from .....core.inference.profiles import is_new
 from .....core.nulls import NullModel, NullSummary
 from ....framework.job import Job
 from ....reporting import figures

@@ -8,7 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from .....core.direction import Finding, Form, SearchResult, Statistic
+from .....core.describe.findings import Statistic
+from .....core.direction import Finding, Form, SearchResult
 from ....framework import about
 from ....framework.job import Job
 from ....reporting import figures, main_figure

@@ -6,8 +6,8 @@ import math
 from collections.abc import Sequence
 from itertools import groupby
 
+from .....core.describe.ground import Ground
 from .....core.direction import Finding, Form, SearchResult
-from .....core.direction.describe.ground import Ground
 from .....core.errors import agreeing
 from .....core.nulls import NullModel
 from ....reporting.quantities import confidence, length, p_is, rounded

@@ -8,12 +8,12 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from pointrose.benchmarks.families import DIRECTED
-from pointrose.core.direction.search import holes
-from pointrose.core.direction.search.bands import measure_bands
+from pointrose.core.describe.findings import Statistic
 from pointrose.core.direction.search.evidence import Evidence
-from pointrose.core.direction.search.neighbours import nearest_neighbours
-from pointrose.core.direction.search.rings import STEP, RingScan, Sites
-from pointrose.core.direction.search.survey import Statistic
+from pointrose.core.pairs import holes
+from pointrose.core.pairs.bands import measure_bands
+from pointrose.core.pairs.neighbours import nearest_neighbours
+from pointrose.core.pairs.rings import STEP, RingScan, Sites
 from pointrose.tests.shapes import STRIP, awkward
 from shapely.geometry import Point
 

@@ -8,10 +8,11 @@ from pointrose.benchmarks.misleading import FAMILIES, SQUARE, edge, orchard, pla
 from pointrose.core.area import LocalPlane
 from pointrose.core.arrays import unit_vectors
 from pointrose.core.axes import axial_difference
-from pointrose.core.direction import Statistic, find_direction
-from pointrose.core.direction.search.crosses import fourth_harmonics
-from pointrose.core.direction.search.lines import scattered_lines
+from pointrose.core.describe.findings import Statistic
+from pointrose.core.direction import find_direction
 from pointrose.core.inference import MonteCarlo
+from pointrose.core.lines.scattered import scattered_lines
+from pointrose.core.pairs.crosses import fourth_harmonics
 from pointrose.core.patterns import thomas
 
 quick = partial(find_direction, test=MonteCarlo(19), sensitivity=False)

@@ -1,0 +1,251 @@
+"""Choosing among models of the Fry plot by how well each foretells the ground that it did not see.
+
+Ellipses are the plain explanation. Ridges are taken only if they are surely better than those and
+than any broad axis, because a broad ridge across a hole would otherwise pass for chains.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from ..area.study_area import StudyArea
+from ..arrays import unit_vectors
+from ..axes import angle_between, axial
+from ..pairs.rings import Turn
+from .blocks import axis_of, carrying
+from .ellipses import REAL, Ellipse, change_in, fit_ellipse, top_of
+from .features import Feature, Form, Model
+from .fry import ANGLES, BEYOND, MINOR, OCTAVE, SAMPLE, FryTable, tabulate
+from .ridges import LEAST_APART, Ridges, fit_ridges, smooth_density, with_stripes
+from .steps import step_along
+
+_SURE = 2.0  # standard errors over the blocks, by which a model must beat a plainer one
+_THIN = 5.0  # a clump that is longer than this many widths is measured better as a ridge
+_FINEST = 0.1  # degrees, to which the table's cells can place a ridge
+_LONG = 0.2  # of the area's size: a ridge that reaches farther is of lines, and not of chains
+
+
+@dataclass(frozen=True, eq=False)
+class Contest:
+    """Of the pairs of `points` within `distances`. See `tabulate` for `foci` and `turn`."""
+
+    points: np.ndarray
+    area: StudyArea
+    distances: tuple[float, float]
+    alpha: float
+    foci: int = 0
+    turn: Turn | None = None
+
+    @cached_property
+    def table(self) -> FryTable:
+        return tabulate(self.points, self.area, self.distances, self.foci, turn=self.turn)
+
+    def table_for(self, feature: Feature) -> FryTable:
+        """The whole one if it has been made, and otherwise one of this `feature`'s distances."""
+        if "table" in vars(self):
+            return self.table
+        (nearest, _), (low, _) = self.distances, feature.distances
+        least = nearest if feature.form is Form.SPACING else low
+        return tabulate(self.points, self.area, (least, BEYOND * low), self.foci, turn=self.turn)
+
+    def models(self) -> list[Model]:
+        """The best first, and then any of other distances that foretell something more."""
+        ellipses = self._ellipses()
+        fitting = [each.density for each in ellipses if self._left_out(each.density).sum() > 0]
+        plain = self._left_out(np.prod([np.ones(self.table.counts.shape), *fitting], axis=0))
+        smooth = smooth_density(self.table)
+        rival = max(plain, *map(self._left_out, (smooth, self._hole.density)), key=np.sum)
+        one, two = self._ridge, fit_ridges(self.table, 2)
+        by_one, by_two = self._left_out(one.density), self._left_out(two.density)
+        # Two axes are the best of hundreds, chosen on all the ground, which is worth a lead too.
+        ahead = by_two.sum() > max(rival.sum(), by_one.sum()) + 2 * REAL
+        ridged = _beats(by_one, rival)
+        if ahead and self._are_two(two):
+            if _beats(by_two, rival) and (not ridged or _beats(by_two, by_one)):
+                return [self._of_ridges(two)]
+            if not ridged:
+                (either,) = self.unclear()
+                apart = angle_between(two.axes[0], either.direction).max()
+                return [(replace(either, half_width=max(either.half_width, float(apart))),)]
+        if ridged:
+            (ridge,) = self._of_ridges(one)
+            along = [e for e in ellipses if not (e.hole or _apart(e.direction, ridge.direction))]
+            # A broad ridge says no more than the clump, which also has a stretch.
+            if not along or ridge.distances[1] > _THIN * np.hypot(
+                one.width, one.spread * ridge.scale
+            ):
+                return [(ridge,)]
+        # Pairs have an axis, but neither a hole nor a clump accounts for even half of it.
+        if not ellipses or max(rival.sum(), by_one.sum()) / 2 > plain.sum() + REAL:
+            return [self.unclear()]
+        best, *others = ellipses
+        alone = self._left_out(best.density)
+        more = [e for e in others if _beats(self._left_out(best.density * e.density), alone)]
+        more = [e for e in more if change_in(self.table, *e.rings, e.hole) > REAL]
+        return [self._of_hole(e) if e.hole else self._of_clump(e, one) for e in (best, *more)]
+
+    def allows_rows(self, vector: complex) -> bool:
+        """Whether rows with this wave vector hold their own against any ridge, where the wave is.
+
+        Points at an even step along one set of lines also make waves across those.
+        """
+        table, best, direction = self.table, self._ridge, np.degrees(np.angle(1j * vector))
+        if _apart(best.axes[0, 0], direction):  # that may be another planting, on other ground
+            points = self.points[: self.foci or SAMPLE] - self.points[0]
+            waves = np.exp(2j * np.pi * points @ (vector.real, vector.imag))
+            table = table.within(carrying(table.block[: len(points)], waves))
+            best = fit_ridges(table, 1)
+
+        def follows(ridge: Ridges) -> bool:
+            return bool(angle_between(ridge.axes[0, 0], direction) < ANGLES[1])
+
+        def gains(ridge: Ridges) -> np.ndarray:
+            return table.gains(ridge.density)[1:, table.radii > 0.5 / abs(vector)].sum(axis=1)
+
+        if follows(best):
+            return True
+        own = fit_ridges(table, 1, direction)
+        return not _beats(gains(best), gains(own) if follows(own) else 0)
+
+    def lines_near(self, direction: float) -> Model:
+        """For long lines that the test has seen, and that are too faint to win here."""
+        (found,) = self._of_ridges(fit_ridges(self.table, 1, direction))
+        return (replace(found, form=Form.LINES),)
+
+    def two_sets(self) -> Model:
+        """The same for two sets."""
+        return self._of_ridges(fit_ridges(self.table, 2))
+
+    def ridge_densities(self) -> tuple[np.ndarray, np.ndarray]:
+        """Of one set, and of two."""
+        return self._ridge.density, fit_ridges(self.table, 2).density
+
+    def hole(self) -> Model | None:
+        """The same for a hole, if it is a fair reading of its own distances."""
+        return self._of_hole(self._hole) if self._is_fair(self._hole) else None
+
+    def unclear(self) -> Model:
+        """Only the axis along which pairs lie, in the octave where it is plainest."""
+        table, rings = self.table, np.arange(len(self.table.radii))
+        first = np.abs(table.axis_scores(rings, rings + OCTAVE)).argmax()
+        own = (rings >= first) & (rings < first + OCTAVE)
+        axis, half_width = axis_of(table.harmonics[:, own].sum(axis=1), self.alpha)
+        low, middle, high = table.span(1.0 * own)
+        return (Feature(Form.UNCLEAR, axis, half_width, middle, (low, high), faint=True),)
+
+    @cached_property
+    def _ridge(self) -> Ridges:
+        return fit_ridges(self.table, 1)
+
+    @cached_property
+    def _hole(self) -> Ellipse:
+        return fit_ellipse(self.table, 0, top_of(self.table), True)
+
+    def _is_fair(self, hole: Ellipse) -> bool:
+        """Whether there is ground to see it, and no ridge foretells the pairs at its rim better.
+
+        A strip that is narrower than the spacing has no pairs across it anyway. And close
+        companions along one axis look like a hole that is stretched along the other.
+        """
+        table, rim = self.table, hole.rings[1]
+        ground = table.exposure[0, rim]
+        seen = ground[round(hole.direction / ANGLES[1]) % len(ANGLES)] > ground.max() / 2
+        lead = table.gains(self._ridge.density) - table.gains(hole.density)
+        return bool(seen and lead[1:, : rim + OCTAVE + 1].sum() < REAL)
+
+    def _ellipses(self) -> list[Ellipse]:
+        """Any hole and any clump, the better first."""
+        table, top, end = self.table, top_of(self.table), len(self.table.radii)
+        # A very long hole hardly shows in the profile by distance alone.
+        there = (
+            change_in(table, 0, top, True) > REAL or self._left_out(self._hole.density).sum() > 0
+        )
+        holes = [self._hole] if there and self._is_fair(self._hole) else []
+        clumps = self._clumps(top, end) if change_in(table, top, end, False) > REAL else []
+        return sorted(holes + clumps, key=lambda each: -self._left_out(each.density).sum())
+
+    def _clumps(self, first: int, end: int) -> list[Ellipse]:
+        """Clumps within clumps may have an axis each, so the likeliest cut is tried too."""
+        table, cuts = self.table, np.arange(first + OCTAVE, end - OCTAVE)
+        whole = fit_ellipse(table, first, end, False)
+        inner, outer = table.axis_scores(first, cuts), table.axis_scores(cuts, end)
+        contrast = np.minimum(np.abs(inner), np.abs(outer)) * ((inner * outer.conj()).real < 0)
+        if self.foci or contrast.max(initial=0) < _SURE:
+            return [whole]
+        cut = int(cuts[contrast.argmax()])
+        parts = [fit_ellipse(table, *ends, False) for ends in ((first, cut), (cut, end))]
+        both = self._left_out(parts[0].density * parts[1].density)
+        return parts if _beats(both, self._left_out(whole.density)) else [whole]
+
+    def _of_hole(self, hole: Ellipse) -> Model:
+        return (self._stretched(Form.SPACING, hole, self.table),)
+
+    def _of_clump(self, clump: Ellipse, ridge: Ridges) -> Model:
+        if abs(clump.shape[0]) > np.log(_THIN) and not _apart(clump.direction, ridge.axes[0, 0]):
+            return self._of_ridges(ridge)
+        found = self._stretched(Form.CLUMPS, clump, self.table)
+        if self.foci or self.turn:
+            return (found,)
+        within = self.distances[0], min(self.distances[1], BEYOND * found.distances[1])
+        table = tabulate(self.points, self.area, within, shape=clump.shape[0])
+        return (self._stretched(Form.CLUMPS, fit_ellipse(table, *clump.rings, False), table),)
+
+    def _stretched(self, form: Form, ellipse: Ellipse, table: FryTable) -> Feature:
+        low, middle, high = table.span(table.gains(ellipse.density[:1])[0])
+        direction, half_width = axis_of(ellipse.shape, self.alpha)
+        faint = table.gains(ellipse.density)[1:].sum() < REAL
+        stretch = ellipse.stretch(self.alpha)
+        return Feature(form, direction, half_width, middle, (low, high), stretch, faint=faint)
+
+    def _of_ridges(self, ridges: Ridges) -> Model:
+        table, features = self.table, []
+        gains, half_widths = ridges.gains(table), ridges.half_widths(table, self.alpha)
+        long = table.span(gains.sum(axis=0))[2] > _LONG * self.area.size and not self.foci
+        for index in np.argsort([-each.sum() for each in gains]):
+            axes, (low, middle, high) = ridges.axes[:, index], table.span(gains[index])
+            width = float(np.hypot(ridges.width, ridges.spread * low))
+            places = (self.points - self.points[0]) @ unit_vectors(axes[0] + np.array([0, 90])).T
+            features.append(
+                Feature(
+                    Form.LINES if long else Form.CHAINS,
+                    float(axial(axes[0])),
+                    max(float(half_widths[index]), _FINEST),
+                    middle,
+                    (low, high),
+                    step=step_along(places, width, high),
+                    width=width,
+                )
+            )
+        return tuple(features)
+
+    def _are_two(self, ridges: Ridges) -> bool:
+        """A set crowds its neighbours aside, which leaves faint ridges at other distances."""
+        gains = ridges.gains(self.table)
+        weaker, stronger = np.sort(gains.sum(axis=1))
+        (low, _, high), (other_low, _, other_high) = map(self.table.span, gains)
+        together = max(low, other_low) < min(high, other_high)
+        alike = together and weaker > MINOR * stronger
+        if not (alike and _apart(*ridges.axes[0]) and ridges.are_unbroken(self.table)):
+            return False
+        # The next parallel line also puts pairs across the first set, where it touches a ring.
+        one, two = (
+            self._left_out(with_stripes(self.table, each.density, self._ridge.axes[0, 0])).sum()
+            for each in (self._ridge, ridges)
+        )
+        return bool(two > one + REAL)
+
+    def _left_out(self, density: np.ndarray) -> np.ndarray:
+        """Each block's gain."""
+        return self.table.gains(density)[1:].sum(axis=1)
+
+
+def _beats(gains: np.ndarray, others: np.ndarray | float) -> bool:
+    lead = gains - others
+    return bool(lead.mean() > _SURE * lead.std(ddof=1) / np.sqrt(len(lead)))
+
+
+def _apart(first: float, second: float) -> bool:
+    return bool(angle_between(first, second) >= LEAST_APART)

@@ -1,0 +1,180 @@
+"""A round pattern that has been stretched: any profile of pairs by distance, on ellipses."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import ratio
+from ..axes import halved
+from .blocks import margin
+from .fry import DOUBLED, DOUBT, OCTAVE, FryTable
+
+MAX_STRETCH = 8.0
+
+# Rings to each side, which is more than the greatest stretch moves a pair.
+_PAD = int(OCTAVE * np.log2(MAX_STRETCH) / 2) + 2
+_FLOOR = 0.3  # of the profile's top. Below it, one stray pair in a hole would count too much.
+REAL = 4.0  # the gain in log likelihood that shows a hole or a clump to be there at all
+_LEVEL = 0.8  # of its top, at which a profile has all but reached it
+_STEPS = 10
+_PROBES = 0.3 * np.array([0, 1, -1, 1j, -1j])  # small stretches, to see how fast a score changes
+
+
+@dataclass(frozen=True, eq=False)
+class Ellipse:
+    """One stretch, for rings in which the density of pairs rises (a hole) or falls (a clump)."""
+
+    hole: bool
+    rings: tuple[int, int]  # the first and the last
+    shape: np.ndarray  # by fold: the log of the stretch, times exp(2 i direction)
+    density: np.ndarray  # by fold, ring and angle
+
+    @property
+    def direction(self) -> float:
+        return float(halved(self.shape[0]))
+
+    def stretch(self, alpha: float) -> tuple[float, float, float]:
+        """Between the two limits of its interval."""
+        half = margin((self.shape * np.exp(-1j * np.angle(self.shape[0]))).real, alpha)
+        low, middle, high = np.exp((abs(self.shape[0]) + half * np.array([-1, 0, 1])).clip(0))
+        return float(low), float(middle), float(high)
+
+
+def top_of(table: FryTable) -> int:
+    """The ring where pairs are surely densest. Any hole lies inside it, and any clump outside."""
+    counts, exposure = (_smoothed(v[0].sum(axis=1)) for v in (table.counts, table.exposure))
+    least = ratio(counts - 2 * np.sqrt(counts / table.trust), exposure)
+    # Beyond a hole the profile may be level, and chance would then put its top anywhere.
+    level = int(np.argmax(least >= _LEVEL * least.max()))
+    return min(int(least.argmax()), level + OCTAVE // 2)
+
+
+def change_in(table: FryTable, first: int, last: int, rising: bool) -> float:
+    """The gain in log likelihood if the density of pairs may rise, or fall, in these rings."""
+    from scipy.special import xlogy
+
+    way, rings = 1 if rising else -1, slice(first, last + 1)
+    pairs, ground = (
+        (v[0].sum(axis=1) * table.trust)[rings][::way] for v in (table.counts, table.exposure)
+    )
+    fitted = _rising(pairs[None], ground[None])[0] * ratio(ground.sum(), pairs.sum())
+    return float(xlogy(pairs, np.maximum(fitted, 1e-9)).sum())
+
+
+def fit_ellipse(table: FryTable, first: int, last: int, hole: bool) -> Ellipse:
+    """Squeeze the Fry plot until these rings have no axis left.
+
+    Each ring counts by the slope of the profile there, as the likelihood has it. The stretch is
+    right even if the profile is not, since a round pattern has no axis under any weights. Pairs
+    that join two clumps mislead more than their scatter says, so for a clump `trust` is squared.
+    """
+    rings = np.arange(-_PAD, len(table.radii) + _PAD)
+    own = (rings >= (first or -_PAD)) & (rings <= last)
+    trust = np.pad(table.trust, _PAD, "edge")
+    whole, shape = [values[:1] for values in table.folds], np.zeros(1, complex)
+    for step in range(_STEPS):
+        if step < _STEPS // 2:  # and then they stay, so that the steps settle
+            profile = _Squeezed(shape, *whole).profile(own, hole, trust)[0]
+            weights = np.gradient(np.log(profile)) * trust ** (1 if hole else 2)
+            weights = _smoothed(weights)
+        scores = _Squeezed(_composed(shape, _PROBES), *whole).scores(weights)
+        slopes = np.array([scores[1] - scores[2], scores[3] - scores[4]]) / (2 * _PROBES[1].real)
+        # In a round pattern the score falls equally fast whichever way it is squeezed.
+        stiffness = max(-(slopes[0].real + slopes[1].imag) / 2, 2 * abs(scores[0]), 1e-300)
+        shape = _bounded(_composed(shape, scores[0] / stiffness))
+    counts, exposure = table.folds
+    scores = _Squeezed(np.resize(shape, len(counts)), counts, exposure).scores(weights)
+    shape = _composed(shape, (scores - scores[0]) / stiffness)
+    squeezed = _Squeezed(_bounded(shape), counts, exposure)
+    density = squeezed.spread(squeezed.profile(own, hole, trust))
+    density /= density.max()
+    if hole:  # Smoothing has blurred its rim, where those that it keeps out may also crowd.
+        end = _PAD + last + 1 + OCTAVE // 2
+        rough = ratio(squeezed.pairs, squeezed.ground)[:, np.minimum(rings + _PAD, end - 1)]
+        sharper = density**2, squeezed.spread(rough / (rough.max() or 1) + DOUBT)
+        density = max((density, *sharper), key=lambda d: table.gains(d)[1:].sum())
+    return Ellipse(hole, (first, last), shape, density)
+
+
+class _Squeezed:
+    """The table, by fold, with each cell moved to the ring of its own ellipse."""
+
+    def __init__(self, shape: np.ndarray, counts: np.ndarray, exposure: np.ndarray) -> None:
+        folds, rings = len(shape), counts.shape[1]
+        self.shape, self.counts, self.exposure = shape, counts, exposure
+        below, onward = np.divmod(_shift(shape), 1)
+        self._size, self._onward = (folds, rings + 2 * _PAD), onward[:, None]
+        starts = below.astype(np.intp) + _PAD + self._size[1] * np.arange(folds)[:, None]
+        self._below = starts[:, None] + np.arange(rings)[:, None]
+        self.pairs, self.ground = self._gathered(counts), self._gathered(exposure)
+
+    def spread(self, values: np.ndarray) -> np.ndarray:
+        """From the squeezed rings to the cells."""
+        inner, outer = values.take(self._below), values.take(self._below + 1)
+        return inner + (outer - inner) * self._onward
+
+    def profile(self, own: np.ndarray, hole: bool, trust: np.ndarray) -> np.ndarray:
+        """The density of pairs: only rising or falling in its `own` rings, and level beyond."""
+        way = slice(None, None, 1 if hole else -1)
+        pairs, ground = ((values * trust)[:, own][:, way] for values in (self.pairs, self.ground))
+        first, after = np.flatnonzero(own)[[0, -1]] + (0, 1)
+        fitted = np.pad(_rising(pairs, ground)[:, way], ((0, 0), (first, len(own) - after)), "edge")
+        return _smoothed(fitted) + hole * _FLOOR * fitted.max(axis=1, keepdims=True) + 1e-300
+
+    def scores(self, weights: np.ndarray) -> np.ndarray:
+        """By fold: the sum of exp(2 i angle) in the squeezed plot, less the outline's share."""
+        expected = self.exposure * self.spread(ratio(self.pairs, self.ground))
+        excess = (self.spread(np.broadcast_to(weights, self._size)) * (expected - self.counts)).sum(
+            axis=1
+        )
+        pull = _pull(self.shape)[:, None]
+        return (excess * (DOUBLED - pull) / (1 - pull.conj() * DOUBLED)).sum(axis=1)
+
+    def _gathered(self, values: np.ndarray) -> np.ndarray:
+        size, outer = np.prod(self._size), values * self._onward
+        sums = np.bincount(self._below.ravel(), (values - outer).ravel(), size)
+        return (sums + np.bincount(self._below.ravel() + 1, outer.ravel(), size)).reshape(
+            self._size
+        )
+
+
+def _pull(shape: np.ndarray) -> np.ndarray:
+    """A stretch as a point in the unit disc, where stretches combine by Moebius's formula."""
+    return shape * ratio(np.tanh(np.abs(shape) / 2), np.abs(shape))
+
+
+def _composed(shape: np.ndarray, further: np.ndarray) -> np.ndarray:
+    """With a `further` stretch of the squeezed plot."""
+    first, second = _pull(shape), _pull(further)
+    pull = (first + second) / (1 + first.conj() * second)
+    return pull * ratio(2 * np.arctanh(np.abs(pull).clip(0, 1 - 1e-9)), np.abs(pull))
+
+
+def _bounded(shape: np.ndarray) -> np.ndarray:
+    return shape / np.maximum(np.abs(shape) / np.log(MAX_STRETCH), 1)
+
+
+def _shift(shape: np.ndarray) -> np.ndarray:
+    """By fold and angle: how many rings a pair moves out when the stretch is undone."""
+    size = np.abs(shape[:, None]) + 1e-12
+    squared = np.cosh(size) - np.sinh(size) / size * (shape[:, None].conj() * DOUBLED).real
+    return OCTAVE * np.log2(squared) / 2
+
+
+def _rising(counts: np.ndarray, weights: np.ndarray) -> np.ndarray:
+    """The isotonic regression of counts over weights, along the last axis."""
+    top, bottom = (np.cumsum(np.pad(v, ((0, 0), (1, 0))), axis=1) for v in (counts, weights))
+    top, bottom = (v[:, None, 1:] - v[:, :-1, None] for v in (top, bottom))
+    pooled = np.where(bottom > 0, ratio(top, bottom), np.inf)  # by first and last ring
+    least = np.minimum.accumulate(pooled[..., ::-1], axis=2)[..., ::-1]
+    return np.maximum.accumulate(
+        np.triu(np.where(np.isfinite(least), least, 0)).max(axis=1), axis=1
+    )
+
+
+def _smoothed(values: np.ndarray) -> np.ndarray:
+    from scipy.ndimage import gaussian_filter1d
+
+    return gaussian_filter1d(values, 1.0, mode="nearest")

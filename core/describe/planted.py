@@ -1,0 +1,157 @@
+"""Planted patterns, each fitted as one lattice or as one set of evenly spaced rows."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from ..area.waves import FAINT_HEIGHT, Wave
+from ..axes import angle_between, axial, axis_along
+from .blocks import axis_of, blocks_of, carrying, margin
+from .contest import Contest
+from .ellipses import REAL
+from .features import Feature, Form, Model
+from .fry import SAMPLE
+from .steps import step_of
+
+_IN_STEP = 0.7  # the least correlation of each row with the next, in its place or in its plants
+EQUAL_STEPS = 1.03  # the ratio of two steps that are taken as one
+FIRST_AZIMUTH = -2.5  # equal rows are listed from here, so that those near north keep their place
+_STRETCH_STEPS = 20  # a row is compared with the next in stretches so long, in case it drifts
+
+
+def fit_plantings(points: np.ndarray, waves: Sequence[Wave], contest: Contest) -> list[Model]:
+    """One for each planting that the periodogram's `waves` show. Uneven lines are none."""
+    if not waves:
+        return []
+    if len(points) > SAMPLE:  # thinning would leave no steps to measure
+        away = np.abs(points - points[0]).max(axis=1)
+        points = points[away <= np.partition(away, SAMPLE)[SAMPLE]]
+    places = (points - points.mean(axis=0)) @ (1, 1j)
+    vectors = [_refined(places, _across(w.direction, w.wavelength)) for w in waves]
+    power = {v: abs(np.exp(2j * np.pi * _dot(places, v)).sum()) ** 2 / len(places) for v in vectors}
+    vectors = sorted((v for v in power if power[v] > FAINT_HEIGHT), key=lambda v: -power[v])
+    models: list[Model] = []
+    block, taken = _blocks(places), np.zeros(len(places), bool)
+    for vector in vectors:
+        phases = np.exp(2j * np.pi * _dot(places, vector))
+        # Plants at an even step make further waves on their ground.
+        if abs(phases[taken].sum()) > abs(phases.sum()) / 2:
+            continue
+        own = carrying(block, phases)[block]
+        if (rows := _rows_of(places[own], vector)) and contest.allows_rows(vector):
+            models.append(tuple(_feature(places[own], *each, contest.alpha) for each in rows))
+            taken |= own & np.isfinite(rows[0][2])
+    if [len(model) for model in models] == [1] and np.isfinite(models[0][0].step):
+        return [(_if_winding(models[0][0], places, block, contest.alpha),)]
+    return models
+
+
+def _if_winding(rows: Feature, places: np.ndarray, block: np.ndarray, alpha: float) -> Feature:
+    """The strongest wave of winding rows is that of one slant, so their steps give the axis."""
+    from scipy.spatial import cKDTree
+
+    tree = cKDTree(np.column_stack([places.real, places.imag]), balanced_tree=False)
+    first, second = tree.query_pairs(np.sqrt(2) * rows.step, output_type="ndarray").T
+    steps = (places[second] - places[first]) * np.exp(-1j * np.radians(rows.direction))
+    along = np.abs(steps.imag) < np.minimum(np.abs(steps.real), rows.scale / 2)
+    doubled = np.exp(2j * np.angle(steps)) * along
+    sums = np.bincount(block[first], doubled.real) + 1j * np.bincount(block[first], doubled.imag)
+    turn, half_width = axis_of(sums.sum() - np.r_[0, sums], alpha)
+    if angle_between(turn, 0) < 2 * half_width:
+        return rows
+    return replace(rows, direction=axial(rows.direction + turn), half_width=half_width)
+
+
+def _rows_of(places: np.ndarray, vector: complex) -> list[tuple[float, float, float]]:
+    """The direction, spacing and step of each main set of rows that goes with this wave."""
+    waves = np.exp(2j * np.pi * _dot(places, vector))
+    row = (_dot(places, vector) - np.angle(waves.sum()) / (2 * np.pi)).round().astype(int)
+    spacing, way = 1 / abs(vector), -1j * vector / abs(vector)
+    along = _dot(places, way)
+    if _correlation(waves, row, np.zeros_like(row)).real < _IN_STEP:
+        return []
+    order = np.lexsort((along, row))
+    step = step_of(np.diff(along[order])[np.diff(row[order]) == 0])
+    if np.isfinite(step):
+        stretch = (along // (_STRETCH_STEPS * step)).astype(int)
+        shift = _correlation(np.exp(2j * np.pi * along / step), row, stretch)
+        # A few rows may be in step by chance.
+        if abs(shift) >= max(_IN_STEP, np.sqrt(REAL / len(np.unique(row)))):
+            offset = step * float(np.angle(shift)) / (2 * np.pi)
+            return _lattice(step * way, way * complex(offset, spacing))
+    return [(float(axis_along(way)), spacing, step)]
+
+
+def _correlation(waves: np.ndarray, row: np.ndarray, stretch: np.ndarray) -> complex:
+    """Of the sum of `waves` in each stretch of each row with that in the next row."""
+    sums = np.zeros((np.ptp(row) + 1, np.ptp(stretch) + 1), complex)
+    np.add.at(sums, (row - row.min(), stretch - stretch.min()), waves)
+    # Each point agrees with itself, which says nothing of rows.
+    powers = (np.abs(sums) ** 2).sum(axis=1) - np.bincount(row - row.min())
+    sizes = np.sqrt(max(powers[1:].sum(), 0) * max(powers[:-1].sum(), 0))
+    return complex(np.vdot(sums[:-1], sums[1:]) / sizes) if sizes else 0j
+
+
+def _lattice(first: complex, second: complex) -> list[tuple[float, float, float]]:
+    """Along its two shortest steps, and a third if that is as short. Equal ones go by azimuth."""
+    while True:  # Gauss's reduction
+        second -= round((second / first).real) * first
+        if abs(second) >= abs(first):
+            break
+        first, second = second, first
+    third = min(second - first, second + first, key=abs)
+    steps = [first, second, *[third] * (abs(third) - abs(second) < (EQUAL_STEPS - 1) * abs(first))]
+    steps.sort(
+        key=lambda step: (
+            abs(step) > EQUAL_STEPS * abs(first),
+            azimuth_order(axis_along(step)),
+        )
+    )
+    cell = abs((first.conjugate() * second).imag)
+    return [(float(axis_along(step)), cell / abs(step), abs(step)) for step in steps]
+
+
+def _refined(places: np.ndarray, vector: complex) -> complex:
+    """The wave vector at the very top of its peak, by Newton's method."""
+    for _ in range(3):
+        vector = _stepped(places, vector, np.zeros(len(places), np.intp))[0]
+    return complex(vector)
+
+
+def _stepped(places: np.ndarray, vector: complex, block: np.ndarray) -> np.ndarray:
+    """The wave vector less the slope of its phase: on all the ground, and without each block."""
+    waves = np.exp(2j * np.pi * _dot(places, vector))
+    terms = np.array([np.ones(len(places)), places.real, places.imag, (waves / waves.mean()).imag])
+    parts = np.array([[np.bincount(block, a * b) for b in terms] for a in terms[:-1]])
+    whole = parts.sum(axis=2)
+    sums = np.array([whole, *(whole - np.moveaxis(parts, 2, 0))])
+    _, east, north = (np.linalg.pinv(sums[..., :-1]) @ sums[..., -1:])[..., 0].T
+    return vector - (east + 1j * north) / (2 * np.pi)
+
+
+def _feature(places: np.ndarray, axis: float, spacing: float, step: float, alpha: float) -> Feature:
+    vector = _across(axis, spacing)
+    turns = np.degrees(np.angle(_stepped(places, vector, _blocks(places)) / vector))
+    direction, half_width = float(axial(axis + turns[0])), margin(turns, alpha)
+    return Feature(Form.PLANTED, direction, half_width, spacing, (spacing, spacing), step=step)
+
+
+def _blocks(places: np.ndarray) -> np.ndarray:
+    return blocks_of(np.column_stack([places.real, places.imag]), np.ones(len(places)), len(places))
+
+
+def _across(direction: float, spacing: float) -> complex:
+    """The wave vector of rows."""
+    return complex(1j * np.exp(1j * np.radians(direction)) / spacing)
+
+
+def _dot(places: np.ndarray, vector: complex) -> np.ndarray:
+    return (places * np.conj(vector)).real
+
+
+def azimuth_order(direction: float) -> float:
+    """The key by which equal rows are listed."""
+    return axial(90 - direction - FIRST_AZIMUTH)

@@ -1,0 +1,1 @@
+"""Pairs of points: the one index and sampler of them, and the statistics of their angles."""

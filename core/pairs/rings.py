@@ -1,0 +1,225 @@
+"""The axis along which pairs of points lie, in rings of distance.
+
+It is Rosenberg's (2004) analysis by distance class, reduced to its lowest angular frequency: a pair
+at angle theta adds w exp(2 i theta) to its ring, and half the argument of the sum is the axis.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Callable
+
+import numpy as np
+
+from .. import compiled
+from ..area.crossings import CrossingTable, crossing_table
+from ..area.grid import Grid
+from ..area.study_area import StudyArea
+from ..area.surface import smallest_cell
+from ..arrays import ratio
+
+STEP = np.sqrt(2)  # from one ring's radius to the next; a ring reaches as far as both
+
+_DIRECTIONS = 12  # of the rays that measure how much of a ring lies in the study area
+_SLICES = STEP ** np.linspace(-1, 1, 5)  # a ring's area is measured between these radii
+_SPARE_COLUMNS = 8  # they keep the end of a row of cells from meeting the next
+_LEANING_CELLS = 2**15, 2**18  # the least and the most that a grid is allowed
+_CHUNK_PAIRS = 1_000_000
+
+Turn = Callable[[np.ndarray], np.ndarray]
+"""Gives exp(-2i phi) at places, to measure angles from a direction phi there, or 0 to skip one."""
+
+
+def ring_weight(squared: np.ndarray) -> np.ndarray:
+    """1 at the ring's radius and 0 at its neighbours', for a `squared` distance in radii."""
+    return np.maximum(np.minimum(2 * squared - 1, 2 - squared), 0)
+
+
+_SLICE_WEIGHTS = ring_weight(_SLICES[1:] * _SLICES[:-1])
+
+
+@dataclass(frozen=True, eq=False)
+class Sites:
+    """Points merged, cell by cell, at their centres of mass.
+
+    The cells are small beside the ring, so the axis hardly changes. But a site has few others
+    in reach, so a wide ring costs no more than a narrow one.
+    """
+
+    places: np.ndarray
+    mass: np.ndarray
+    keys: np.ndarray  # of the cells, row by row, rising
+    columns: int
+    cell: float
+
+    @classmethod
+    def merged(cls, places: np.ndarray, mass: np.ndarray, corner: np.ndarray, cell: float) -> Sites:
+        if loops := compiled.load("rings"):
+            merged = loops.merged(np.ascontiguousarray(places), mass, corner, cell, _SPARE_COLUMNS)
+            return cls(merged[0], merged[1], merged[2], merged[3], cell)
+        x, y = places.T
+        column, row = (
+            ((x - corner[0]) / cell).astype(np.int64),
+            ((y - corner[1]) / cell).astype(np.int64),
+        )
+        columns = int(column.max()) + _SPARE_COLUMNS
+        keys = row * columns + column
+        order = np.argsort(keys)
+        keys = keys[order]
+        first = np.flatnonzero(np.concatenate([[True], keys[1:] != keys[:-1]]))
+        total, east, north = (np.add.reduceat(v[order], first) for v in (mass, mass * x, mass * y))
+        return cls(np.array([east / total, north / total]).T, total, keys[first], columns, cell)
+
+    def ring_sums(self, radii: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """By ring and site: the sums of w and of w exp(2 i theta) over the others. `radii` rise.
+
+        A pair's w is its `ring_weight` over the geometric mean of the numbers of points in reach
+        of its two ends, so that one dense clump cannot rule.
+        """
+        if loops := compiled.load("rings"):
+            reach = math.ceil(STEP * radii[-1] / self.cell - 1e-9)
+            return loops.ring_sums(self.places, self.mass, self.keys, self.columns, reach, radii)
+        return _ring_sums_in_numpy((self.places - self.places[0]) / radii[-1], self.mass, radii)
+
+
+@dataclass(frozen=True, eq=False)
+class Ring:
+    """What each site sees in one ring."""
+
+    places: np.ndarray
+    weight: np.ndarray
+    harmonic: np.ndarray  # the sum of w exp(2 i theta), less what outline and intensity would give
+
+
+@dataclass(frozen=True, eq=False)
+class Leaning:
+    """What an intensity adds to the mean of exp(2 i theta) in one ring, round each cell."""
+
+    grid: Grid
+    harmonic: np.ndarray
+
+    @classmethod
+    def of(cls, area: StudyArea, radius: float, count: int) -> Leaning | None:
+        """None without an intensity, or for a ring too small to be drawn on a grid."""
+        if area.intensity is None:
+            return None
+        from scipy.signal import fftconvolve
+
+        cell = max(
+            radius / 5, smallest_cell(area.bounds, int(np.clip(50 * count, *_LEANING_CELLS)))
+        )
+        if radius < 1.5 * cell:
+            return None
+        grid, reach = Grid.covering(area.bounds, cell), int(STEP * radius / cell)
+        north, east = np.mgrid[-reach : reach + 1, -reach : reach + 1] * cell / radius
+        squared, doubled = north**2 + east**2, np.exp(2j * np.arctan2(north, east))
+
+        def mean_harmonic(expected: np.ndarray) -> np.ndarray:
+            crowd = fftconvolve(expected * count / expected.sum(), 1.0 * (squared <= 2), "same")
+            shares = expected / np.sqrt(1 + crowd.clip(0))  # as in `Sites.ring_sums`
+            weight = fftconvolve(shares, ring_weight(squared), "same")
+            total = fftconvolve(shares, ring_weight(squared) * doubled, "same")
+            return total * ratio(np.ones(grid.shape), weight * (weight > 1e-9 * weight.max()))
+
+        added = mean_harmonic(area.expected(grid)) - mean_harmonic(grid.coverage(area.edges))
+        return cls(grid, added.ravel().astype(np.complex64))
+
+
+@dataclass(frozen=True, eq=False)
+class RingScan:
+    """What the data and all their replicates have in common. The `radii` rise by `STEP`."""
+
+    radii: np.ndarray
+    table: CrossingTable
+    grid: Grid
+    depth: np.ndarray  # by cell of `grid`: no point in it is nearer than this to the outline
+    leanings: tuple[Leaning | None, ...]  # by ring
+
+    @classmethod
+    def of(cls, area: StudyArea, radii: np.ndarray, count: int, trial: bool = False) -> RingScan:
+        """A `trial` is of a passing copy of the study area, whose table is not worth keeping."""
+        from scipy.ndimage import distance_transform_edt
+
+        west, south, east, north = area.bounds
+        cell = max(east - west, north - south) / np.clip(2 * np.sqrt(count), 64, 1024)
+        grid = Grid.covering(area.bounds, cell)
+        cells = distance_transform_edt(np.pad(grid.coverage(area.edges) == 1, 1))[1:-1, 1:-1]
+        leanings = tuple(Leaning.of(area, radius, count) for radius in radii)
+        depth = (cells.ravel() - STEP) * cell
+        rays = np.arange(_DIRECTIONS) * 180 / _DIRECTIONS
+        table = crossing_table(area.edges, rays, cast=False) if trial else area.crossings(len(rays))
+        return cls(np.ascontiguousarray(radii), table, grid, depth, leanings)
+
+    def rings(self, points: np.ndarray) -> Iterator[Ring]:
+        """From the smallest. Each set of sites serves two rings, and is merged for the next two."""
+        places, mass, corner = points, np.ones(len(points)), points.min(axis=0)
+        parts = 4 if any(self.leanings) else 2  # coarse sites would exaggerate a stripe's edge
+        for first in range(0, len(self.radii), 2):
+            radii = self.radii[first : first + 2]
+            sites = Sites.merged(places, mass, corner, radii[0] / parts)
+            places, mass = sites.places, sites.mass
+            weights, harmonics = sites.ring_sums(radii)
+            depth = self.depth[self.grid.cell_of(places)]
+            (cut,) = ((depth < STEP * radii[-1]) & weights.any(axis=0)).nonzero()
+            if len(cut):
+                harmonics[:, cut] -= weights[:, cut] * self.outline_harmonics(places[cut], radii)
+            for weight, harmonic, leaning in zip(weights, harmonics, self.leanings[first:]):
+                if leaning:
+                    harmonic -= weight * leaning.harmonic[leaning.grid.cell_of(places)]
+                yield Ring(places, weight, harmonic)
+
+    def add_at_once(
+        self, points: np.ndarray, corner: np.ndarray, cell: float, sums: np.ndarray
+    ) -> bool:
+        """Add all the `rings` to a grid in one compiled call, if that can be done."""
+        if any(self.leanings) or not (loops := compiled.load("bands")):
+            return False
+        grid, limits = self.grid, (self.radii[:, None] * _SLICES) ** 2
+        loops.add_rings(
+            *(np.ascontiguousarray(points), corner, cell, sums),
+            *(self.radii, _SPARE_COLUMNS, limits, _SLICE_WEIGHTS),
+            *(self.depth.reshape(grid.shape), grid.west, grid.south, grid.cell_width),
+            *(self.table.origin, *self.table.arrays),
+        )
+        return True
+
+    def outline_harmonics(self, places: np.ndarray, radii: np.ndarray) -> np.ndarray:
+        """By ring and place: the mean of exp(2 i theta) over its part in the study area."""
+        return self.table.ring_harmonics(places, radii[:, None] * _SLICES, _SLICE_WEIGHTS)
+
+
+def _ring_sums_in_numpy(
+    places: np.ndarray, mass: np.ndarray, radii: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """`places` are in units of the last radius."""
+    from scipy.spatial import cKDTree
+
+    tree = cKDTree(places, balanced_tree=False, compact_nodes=False)
+    pairs, (x, y) = tree.query_pairs(STEP, output_type="ndarray"), np.ascontiguousarray(places.T)
+    chunks = [pairs[at : at + _CHUNK_PAIRS].T for at in range(0, len(pairs), _CHUNK_PAIRS)]
+    scales, count = (radii[-1] / radii) ** 2, len(x)
+
+    def rings(chunk: np.ndarray) -> Iterator[tuple[np.ndarray, ...]]:
+        """Each ring's pairs: their two ends, squared lengths and unit harmonics."""
+        i, j = np.ascontiguousarray(chunk)
+        dx, dy = x[j] - x[i], y[j] - y[i]
+        squared = dx * dx + dy * dy
+        inverse = 1 / np.maximum(squared, 0.5 / scales[0])
+        parts = i, j, (dx * dx - dy * dy) * inverse, 2 * dx * dy * inverse
+        for scale in scales:
+            near = (squared * scale <= 2).nonzero()[0] if scale > 1 else slice(None)
+            yield squared[near] * scale, *(part[near] for part in parts)
+
+    kept = [list(rings(chunks[0]))] if len(chunks) == 1 else []  # more would take much memory
+    crowds, sums = np.tile(mass, (len(radii), 1)), np.zeros((len(radii), 3, count))
+    for chunk in kept or map(rings, chunks):
+        for crowd, (_, i, j, _, _) in zip(crowds, chunk):
+            crowd += np.bincount(i, mass[j], count) + np.bincount(j, mass[i], count)
+    for chunk in kept or map(rings, chunks):
+        for totals, share, (squared, i, j, cos, sin) in zip(sums, mass / np.sqrt(crowds), chunk):
+            w = ring_weight(squared) * share[i] * share[j]
+            for total, part in zip(totals, (w, w * cos, w * sin)):
+                total += np.bincount(i, part, count) + np.bincount(j, part, count)
+    return sums[:, 0], sums[:, 1] + 1j * sums[:, 2]

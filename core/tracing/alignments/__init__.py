@@ -1,1 +1,0 @@
-"""Alignments: straight lines of points, at any step, among other points."""
