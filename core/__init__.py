@@ -20,6 +20,7 @@ if TYPE_CHECKING:
         tracing,
         wavelets,
     )
+    from .study import Study
 
 __getattr__, __all__ = attach(__name__, __file__)
 __all__ += ["InputError"]

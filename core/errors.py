@@ -73,3 +73,9 @@ def plainly(value: float, figures: int = 3, *, commas: bool = False) -> str:
     '1,300'
     """
     return format(Decimal(f"{value + 0.0:.{figures}g}"), ",f" if commas else "f")  # -0 becomes 0
+
+
+def in_brief(value: object) -> str:
+    """A wrong argument, for a message."""
+    shown = value is None or isinstance(value, (str, int, float))
+    return f"{value!r:.60}" if shown else f"of the type {type(value).__name__}"

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import partial
 from itertools import accumulate
 from typing import Callable
 
@@ -16,7 +17,12 @@ def silent(fraction: float) -> None:
 
 def stage(progress: Progress, start: float, end: float) -> Progress:
     """The callback for the part of the work that lies between `start` and `end`."""
-    return lambda fraction: progress(start + (end - start) * fraction)
+
+    def report(fraction: float) -> None:
+        progress(start + (end - start) * fraction)
+
+    vars(report)["announce"] = partial(announce, progress)
+    return report
 
 
 def stages(progress: Progress, costs: Sequence[float]) -> list[Progress]:

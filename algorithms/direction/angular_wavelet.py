@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any
 
 from ... import core
-from .. import direction, reading, writing
+from .. import direction, reading
 from ..framework import about
 from ..framework import parameters as p
 from ..framework.base import Algorithm, Declaration
@@ -14,7 +14,6 @@ from . import outputs, parameters
 
 if TYPE_CHECKING:
     from ..reading.grids import GridInput
-    from ..writing.dial import Dial
 
 
 class AngularWavelet(Algorithm):
@@ -111,9 +110,7 @@ class AngularWavelet(Algorithm):
         yield p.number("MAX_SCALE", "Largest wavelet scale (degrees)", "At most 60.", 45)
 
     def execute(self, job: Job) -> None:
-        own = outputs.published.angular
-        grouping = outputs.groups.Grouping(own.estimates, own.rose_of, own.STATISTIC)
-        direction.running.run(job, core.direction.angular_wavelet, _settings, _present, grouping)
+        direction.running.run(job, core.direction.angular_wavelet, _settings, outputs.angular.TOOL)
 
 
 def _settings(job: Job, given: GridInput) -> dict[str, Any]:
@@ -134,32 +131,3 @@ def _settings(job: Job, given: GridInput) -> dict[str, Any]:
         "max_scale": job.number("MAX_SCALE"),
         "local": job.wants("FOCI", "LOCAL_ROSES"),
     }
-
-
-def _present(job: Job, result: core.direction.AngularResult, dial: Dial) -> None:
-    inputs, shared, own = reading.sites, outputs.shared, outputs.published.angular
-    job.warn(result.notes)
-    job.set_numbers(
-        N_POINTS=len(result.pattern.points),
-        N_FOCI=len(result.foci),
-        DIRECTION_LOW=result.interval[0],
-        DIRECTION_HIGH=result.interval[1],
-        EFFECT_SIZE=result.effect_size,
-    )
-    shared.write_headline(job, result.profile, dial)
-    band = shared.write_outline(job, result.pattern, dial)
-    outputs.roses.write(job, own.rose_of(job, result, dial), dial, band.subtitle)
-    second = job.given("FOCUS_POINTS")
-    records = inputs.other_records(job, "FOCUS_POINTS") if second else inputs.input_records(job)
-    own.write_foci(job, result, records, dial)
-    own.write_scalogram(job, result, dial)
-    own.write_tables(job, result, dial)
-    writing.guides.write(job, dial.frame)
-    where = own.distances(result, result.profile.dominant.distance_class, dial)
-    if report := shared.conclude(
-        job,
-        outputs.published.words.verdict(job, result.profile, dial, result.null, where),
-        band.opening,
-    ):
-        own.fill_report(job, report, result, dial)
-        report.write()

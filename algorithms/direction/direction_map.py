@@ -46,19 +46,7 @@ class DirectionMap(Algorithm):
         )
 
     def execute(self, job: Job) -> None:
-        test, window = job.monte_carlo(), job.optional_number("WINDOW")
-        given, analysis = direction.running.prepare(job, core.direction.direction_map)
-        result = job.compute(analysis, window=window, test=test)
-        job.warn(result.notes)
-        job.results["SIGNIFICANT"] = bool(result.significant.any())
-        job.set_numbers(
-            P_VALUE=result.p_value,
-            WINDOW_USED=result.width,
-            N_WINDOWS=len(result.counts),
-            N_SIGNIFICANT=int(result.significant.sum()),
+        settings = {"window": job.optional_number("WINDOW")}
+        direction.running.run(
+            job, core.direction.direction_map, lambda *_: settings, outputs.windows.TOOL
         )
-        own = outputs.windows
-        own.write_layer(job, result, given.frame)
-        if report := outputs.shared.conclude(job, own.verdict(result, given.frame)):
-            own.fill_report(job, report, result, given.frame)
-            report.write()

@@ -14,7 +14,6 @@ from . import outputs, parameters
 
 if TYPE_CHECKING:
     from ..reading.grids import GridInput
-    from ..writing.dial import Dial
 
 
 class DirectionalScalogram(Algorithm):
@@ -59,9 +58,8 @@ class DirectionalScalogram(Algorithm):
         yield from p.numbers(SCALE="Wavelength of the dominant direction")
 
     def execute(self, job: Job) -> None:
-        grouping = outputs.published.gridded.grouping(outputs.published.scalogram.STATISTIC)
         direction.running.run(
-            job, core.direction.directional_scalogram, _settings, _present, grouping
+            job, core.direction.directional_scalogram, _settings, outputs.scalogram.TOOL
         )
 
 
@@ -74,13 +72,3 @@ def _settings(job: Job, given: GridInput) -> dict[str, Any]:
         "max_scale": job.optional_number("MAX_SCALE"),
         "n_scales": job.integer("N_SCALES"),
     }
-
-
-def _present(job: Job, result: core.direction.ScalogramResult, dial: Dial) -> None:
-    shared, own = outputs.published.gridded, outputs.published.scalogram
-    job.warn(result.data.notes)
-    own.write_tables(job, result, dial)
-    own.write_rasters(job, result, dial)
-    if report := shared.write_verdict(job, result.data, result.profile, result.peaks, dial):
-        own.fill_report(job, report, result, dial)
-        report.write()

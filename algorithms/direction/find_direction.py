@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any
 
 from ... import core
-from .. import direction, reading, writing
+from .. import direction
 from ..framework import about
 from ..framework import parameters as p
 from ..framework.base import Algorithm, Declaration
@@ -14,7 +14,6 @@ from . import outputs, parameters
 
 if TYPE_CHECKING:
     from ..reading.grids import GridInput
-    from ..writing.dial import Dial
 
 _ROSE = (
     "How many neighbours lie each way at the distances found, over what chance would give. For "
@@ -83,11 +82,7 @@ class FindDirection(Algorithm):
         )
 
     def execute(self, job: Job) -> None:
-        own = outputs.search
-        grouping = outputs.groups.Grouping(
-            own.layers.estimates, own.layers.rose_of, own.report.SEARCH
-        )
-        direction.running.run(job, core.direction.find_direction, _settings, _present, grouping)
+        direction.running.run(job, core.direction.find_direction, _settings, outputs.search.TOOL)
 
 
 def _settings(job: Job, given: GridInput) -> dict[str, Any]:
@@ -96,20 +91,3 @@ def _settings(job: Job, given: GridInput) -> dict[str, Any]:
         "max_distance": job.optional_number("MAX_DISTANCE"),
         "local": job.wants("FOCI"),
     }
-
-
-def _present(job: Job, result: core.direction.SearchResult, dial: Dial) -> None:
-    shared, own = outputs.shared, outputs.search.layers
-    job.warn(result.notes)
-    shared.write_headline(job, result.profile, dial)
-    band = shared.write_outline(job, result.pattern, dial)
-    outputs.roses.write(job, own.rose_of(job, result, dial), dial, band.subtitle)
-    own.write_numbers(job, result)
-    own.write_tables(job, result, dial)
-    own.write_foci(job, result, reading.sites.input_records(job), dial)
-    pictures = own.write_diagrams(job, result, dial)
-    writing.guides.write(job, dial.frame)
-    verdict = outputs.search.words.verdict(result, dial, job.replicates)
-    if report := shared.conclude(job, verdict, band.opening):
-        outputs.search.report.fill(job, report, result, pictures, dial)
-        report.write()

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any
 
 from ... import core
-from .. import direction, reading, writing
+from .. import direction, reading
 from ..framework import about
 from ..framework import parameters as p
 from ..framework.base import Algorithm, Declaration
@@ -14,7 +14,6 @@ from . import outputs, parameters
 
 if TYPE_CHECKING:
     from ..reading.grids import GridInput
-    from ..writing.dial import Dial
 
 
 class GivenDirection(Algorithm):
@@ -74,21 +73,9 @@ class GivenDirection(Algorithm):
 
     def execute(self, job: Job) -> None:
         reading.references.chosen(job)
-        own, groups = outputs.hypotheses, outputs.groups
-        names = "OFFSET", "RELATION", "FORM", "SCALE", "STRETCH"
-        grouping = groups.Grouping(
-            own.following.estimates,
-            own.following.rose_of,
-            own.following_report.STATISTIC,
-            finding="keep one angle to the reference",
-            angle=groups.Angle("offset", least=-90),
-            measures={
-                **{name.lower(): name for name in names},
-                "off_low": "OFFSET_LOW",
-                "off_high": "OFFSET_HIGH",
-            },
+        direction.running.run(
+            job, core.hypotheses.direction_against, _settings, outputs.following.TOOL
         )
-        direction.running.run(job, core.hypotheses.direction_against, _settings, _present, grouping)
 
 
 def _settings(job: Job, given: GridInput) -> dict[str, Any]:
@@ -97,17 +84,3 @@ def _settings(job: Job, given: GridInput) -> dict[str, Any]:
         "min_distance": job.number("MIN_DISTANCE"),
         "max_distance": job.optional_number("MAX_DISTANCE"),
     }
-
-
-def _present(job: Job, result: core.hypotheses.FollowingResult, dial: Dial) -> None:
-    own = outputs.hypotheses.following
-    job.warn(result.notes)
-    own.write_numbers(job, result)
-    outputs.roses.write(
-        job, own.rose_of(job, result, dial), dial, "The reference points to the top"
-    )
-    writing.guides.write(job, dial.frame)
-    band = outputs.shared.band_of(job, result.pattern, dial)
-    if report := outputs.shared.conclude(job, own.verdict(job, result, dial), band.opening):
-        outputs.hypotheses.following_report.fill(job, report, result, dial)
-        report.write()

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from ... import core
 from .. import direction
@@ -13,8 +13,7 @@ from ..framework.job import Job
 from . import outputs, parameters
 
 if TYPE_CHECKING:
-    from ..reading.grids import GridInput
-    from ..writing.dial import Dial
+    pass
 
 
 class SpectralAnalysis(Algorithm):
@@ -82,40 +81,9 @@ class SpectralAnalysis(Algorithm):
         yield from p.numbers(SCALE="Wavelength of the dominant direction")
 
     def execute(self, job: Job) -> None:
-        grouping = outputs.published.gridded.grouping(outputs.published.spectrum.STATISTIC)
-        direction.running.run(job, core.direction.spectral_analysis, _settings, _present, grouping)
-
-
-def _settings(job: Job, given: GridInput) -> dict[str, Any]:
-    return {
-        "cell_size": job.optional_number("CELL_SIZE"),
-        "trend": core.direction.Trend(job.choice("TREND")),
-        "censor": job.number("CENSOR") if job.given("CENSOR") else None,
-        "r_envelope": job.wants("R_SPECTRUM", "REPORT"),
-    }
-
-
-def _present(job: Job, result: core.direction.SpectrumResult, dial: Dial) -> None:
-    shared, own, profile = outputs.published.gridded, outputs.published.spectrum, result.profile
-    rectangles = outputs.published.rectangles
-    job.warn(result.data.notes)
-    own.write_tables(job, result, dial)
-    own.write_rasters(job, result, dial)
-    check = _sub_rectangles(job)
-    if check:
-        rectangles.write(job, check, dial)
-    more = f" {rectangles.verdict(check)}" if check else ""
-    if report := shared.write_verdict(job, result.data, profile, profile.peaks, dial, more):
-        own.fill_report(job, report, result, dial)
-        if check:
-            rectangles.add_table(report, check, dial)
-        report.write()
-
-
-def _sub_rectangles(job: Job) -> core.direction.Consistency | None:
-    if not (job.given("SUBDIVISIONS") or job.wants("SUB_RECTANGLES")):
-        return None
-    check = direction.running.prepare(job, core.direction.sub_rectangles, _settings)[1]
-    return job.compute(
-        check, along=job.integer("SUBDIVISIONS") or 2, test=job.monte_carlo(), until=97
-    )
+        direction.running.run(
+            job,
+            core.direction.spectral_analysis,
+            outputs.rectangles.settings,
+            outputs.spectrum.TOOL,
+        )

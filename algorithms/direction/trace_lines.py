@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any
 
 from ... import core
-from .. import direction, reading, writing
+from .. import direction
 from ..framework import parameters as p
 from ..framework.base import Algorithm, Declaration
 from ..framework.job import Job
@@ -13,7 +13,6 @@ from . import outputs, parameters
 
 if TYPE_CHECKING:
     from ..reading.grids import GridInput
-    from ..writing.dial import Dial
 
 
 class TraceLines(Algorithm):
@@ -65,38 +64,10 @@ class TraceLines(Algorithm):
         yield p.flag("SIGNIFICANT", "Whether any row or line was found")
 
     def execute(self, job: Job) -> None:
-        own, groups = outputs.tracing, outputs.groups
-        grouping = groups.Grouping(
-            own.layers.estimates,
-            own.layers.rose_of,
-            f"{own.report.ROWS} {own.report.ALIGNMENTS}",
-            finding="have rows or lines",
-            measures={
-                "lines": "N_LINES",
-                "gaps": "N_GAPS",
-                "direction": "DIRECTION",
-                "azimuth": "AZIMUTH",
-            },
-            null=own.report.NULL,
-        )
-        direction.running.run(job, core.tracing.trace_lines, _settings, _present, grouping)
+        direction.running.run(job, core.tracing.trace_lines, _settings, outputs.tracing.TOOL)
 
 
 def _settings(job: Job, given: GridInput) -> dict[str, Any]:
     if not (job.given("ROW_AZIMUTH") and given.site):
         return {}
     return {"along": given.site.direction_of(job.number("ROW_AZIMUTH"))}
-
-
-def _present(job: Job, result: core.tracing.TraceResult, dial: Dial) -> None:
-    own = outputs.tracing
-    job.warn(result.notes)
-    job.undecidable &= not result.lines  # planted rows need no replicates
-    own.layers.write_numbers(job, result, dial)
-    own.layers.write_layers(job, result, reading.sites.input_records(job), dial)
-    outputs.roses.write(job, own.layers.rose_of(job, result, dial), dial)
-    writing.guides.write(job, dial.frame)
-    opening = "" if result.lines else outputs.shared.band_of(job, result.pattern, dial).opening
-    if report := outputs.shared.conclude(job, own.words.verdict(result, dial), opening):
-        own.report.fill(job, report, result, dial)
-        report.write()

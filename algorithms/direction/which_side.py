@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any
 
 from ... import core
-from .. import direction, reading, writing
+from .. import direction, reading
 from ..framework import about
 from ..framework import parameters as p
 from ..framework.base import Algorithm, Declaration
@@ -14,7 +14,6 @@ from . import outputs, parameters
 
 if TYPE_CHECKING:
     from ..reading.grids import GridInput
-    from ..writing.dial import Dial
 
 
 class WhichSide(Algorithm):
@@ -69,22 +68,7 @@ class WhichSide(Algorithm):
         yield p.flag("SIGNIFICANT", "Whether the points lie to one side")
 
     def execute(self, job: Job) -> None:
-        own, groups = outputs.hypotheses, outputs.groups
-        grouping = groups.Grouping(
-            own.sides.estimates,
-            own.sides.rose_of,
-            own.sides_report.STATISTIC,
-            finding="lie to one side of the sources",
-            angle=groups.Angle("bearing", turn=360),
-            measures={
-                "bearing": "BEARING",
-                "bear_low": "BEARING_LOW",
-                "bear_high": "BEARING_HIGH",
-                "shift": "SHIFT",
-            },
-            null=own.sides_report.NULL,
-        )
-        direction.running.run(job, core.hypotheses.which_side, _settings, _present, grouping)
+        direction.running.run(job, core.hypotheses.which_side, _settings, outputs.sides.TOOL)
 
 
 def _settings(job: Job, given: GridInput) -> dict[str, Any]:
@@ -92,14 +76,3 @@ def _settings(job: Job, given: GridInput) -> dict[str, Any]:
         "sources": reading.sites.read_other_points(job, "SOURCES", given.frame),
         "max_distance": job.optional_number("MAX_DISTANCE"),
     }
-
-
-def _present(job: Job, result: core.hypotheses.SideResult, dial: Dial) -> None:
-    own = outputs.hypotheses.sides
-    job.warn(result.notes)
-    own.write_numbers(job, result, dial)
-    own.write_rose(job, result, dial)
-    writing.guides.write(job, dial.frame)
-    if report := outputs.shared.conclude(job, own.verdict(job, result, dial)):
-        outputs.hypotheses.sides_report.fill(job, report, result, dial)
-        report.write()

@@ -22,6 +22,7 @@ from qgis.core import (
 
 from ... import core
 from ...core.errors import MAP_UNITS, Cancelled, InputError, Remark, require
+from ...core.quantities import in_unit
 from .lasting_threads import fulfil
 from .libraries import how_to_add
 from .qt import is_null
@@ -227,7 +228,7 @@ class Job:
 
     def in_units(self, text: str) -> str:
         """A sentence of ``core``, with the layer's own unit for its lengths."""
-        return type(text)(text.replace(f" {MAP_UNITS}", f" {self.unit}"))
+        return in_unit(text, self.unit)
 
     def announce(self, step: str) -> None:
         """Name the stage that the progress bar is in."""

@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+from functools import partial
 from math import nan
 from typing import TYPE_CHECKING, Any
 
 from ... import core
+from ...core import drawing
+from ...core.quantities import with_unit
 from .. import reading, reporting, writing
 from ..framework import about
 from ..framework import parameters as p
@@ -14,7 +17,9 @@ from ..framework.job import Job
 from . import outputs, parameters
 
 if TYPE_CHECKING:
+    from ..reading.sample_units import Transect
     from ..reporting.report import Report
+    from ..reporting.runner import Work
 
 _SHOWN = 3  # axes
 _METHODS = "3TLQV", "TTLQV", *(f"{name} wavelet" for name in p.WAVELETS)
@@ -55,20 +60,30 @@ class MultiscaleOrdination(Algorithm):
         )
 
     def execute(self, job: Job) -> None:
-        reporting.groups.each_table(job, self._analyse, outputs.blocks.finding(job), scale="SCALE")
+        reporting.runner.Runner(
+            job, self._prepare, outputs.blocks.finding(job), {"scale": "SCALE"}
+        ).run()
 
-    def _analyse(self, job: Job) -> None:
-        transect, write = reading.sample_units.Transect.read(job), writing.layers.write
+    def _prepare(self, job: Job) -> Work:
+        transect = reading.sample_units.Transect.read(job)
         species = transect.varying_series(job.fields("FIELDS"))
-        result = job.compute(
+        analysis = partial(
             core.quadrats.multiscale_ordination,
             list(species.values()),
             method=core.quadrats.OrdinationMethod(job.choice("METHOD")),
             max_block=job.integer("MAX_BLOCK") or None,
             weighted=job.choice("WEIGHTING") == 0,
             shuffle_block=parameters.kept_together(job),
-            test=job.monte_carlo(),
         )
+        return reporting.runner.Work(analysis, partial(self._present, job, transect, species))
+
+    def _present(
+        self,
+        job: Job,
+        transect: Transect,
+        species: dict[str, Any],
+        result: core.quadrats.Ordination,
+    ) -> None:
         job.warn(result.notes)
         numbers, sizes, step = range(1, len(species) + 1), result.block_sizes, transect.step
         axes: dict[str, Any] = {
@@ -78,13 +93,13 @@ class MultiscaleOrdination(Algorithm):
             "evenness": result.evenness,
             "scale": result.first_peaks * step,
         }
-        write(job, "AXES", axes)
+        writing.layers.write(job, "AXES", axes)
         loadings = {
             "axis": [axis for axis in numbers for _ in species],
             "species": [*species] * len(species),
             "loading": result.loadings.ravel(),
         }
-        write(job, "LOADINGS", loadings)
+        writing.layers.write(job, "LOADINGS", loadings)
         by_size = {
             "axis": [axis for axis in numbers for _ in sizes],
             "block_size": [*sizes] * len(species),
@@ -92,12 +107,12 @@ class MultiscaleOrdination(Algorithm):
             "value": result.partition.ravel(),
             "unweighted": result.variance.ravel(),
         }
-        write(job, "OUTPUT", by_size)
+        writing.layers.write(job, "OUTPUT", by_size)
         scores = {f"axis_{axis}": values for axis, values in zip(numbers, result.scores[:_SHOWN])}
         outputs.transect.write_map(job, "SCORES", transect, scores)
         job.set_numbers(SCALE=axes["scale"][0])
 
-        unit, with_unit = transect.unit, reporting.quantities.with_unit
+        unit = transect.unit
         shared = outputs.blocks
         verdict = f"{shared.evidence(job, result.test)} {_in_words(result, axes, unit)}"
         if report := reporting.report.conclude(job, verdict):
@@ -120,7 +135,7 @@ def _in_words(result: core.quadrats.Ordination, axes: dict[str, Any], unit: str)
     for axis, percent, scale in zip(axes["axis"], axes["percent"], scales):
         peak = "has no clear peak"
         if scale > 0:
-            peak = f"peaks at {reporting.quantities.with_unit(unit, scale)}"
+            peak = f"peaks at {with_unit(unit, scale)}"
         sentences.append(f"Axis {axis} holds {percent:.0f}% of the variance, and {peak}.")
     sentences += [shared.PEAK_MEANS] * bool((scales > 0).any())
     if (test := result.test) and test.significant and not (test.value > test.upper).any():
@@ -141,15 +156,13 @@ def _add_curves(
 
     def draw(figure: Any) -> None:
         labels = f"block size ({unit})", _METHODS[result.method]
-        for axis, plot in enumerate(reporting.figures.panels(figure, len(curves), *labels)):
+        for axis, plot in enumerate(drawing.figures.panels(figure, len(curves), *labels)):
             curves[axis].draw(plot)
             plot.set_title(f"axis {axis + 1}")
 
     dots = " Orange dots are peaks." if any(len(curve.peaks) for curve in curves) else ""
     caption = f"Each axis's variance by block size, before weighting.{curves[0].legend}{dots}"
-    report.figure(
-        "variance of the axes", caption, draw, reporting.figures.panels_height(len(curves))
-    )
+    report.figure("variance of the axes", caption, draw, drawing.figures.panels_height(len(curves)))
     curves[0].explain(report)
     if result.test and len(result.variance) > _SHOWN:
         report.paragraph(f"The test covers {len(result.test.value)} axes, not only those drawn.")

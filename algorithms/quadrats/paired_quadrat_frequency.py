@@ -6,7 +6,9 @@ import math
 from typing import Any
 
 from ... import core
+from ...core import drawing
 from ...core.errors import counted
+from ...core.quantities import p_is
 from .. import reading, reporting, writing
 from ..framework import about
 from ..framework import parameters as p
@@ -101,7 +103,7 @@ class PairedQuadratFrequency(Algorithm):
             def draw(figure: Any) -> None:
                 axes = figure.subplots()
                 lags = grid.recentred(excess.shape, 0 * grid.centre)
-                reporting.figures.key(reporting.figures.signed_image(axes, excess, lags), label)
+                drawing.figures.key(drawing.figures.signed_image(axes, excess, lags), label)
                 axes.set(xlabel=f"eastward ({frame.unit})", ylabel=f"northward ({frame.unit})")
 
             report.figure(
@@ -127,7 +129,7 @@ def _evidence(job: Job, test: core.quadrats.ShuffleTest, shift: bool) -> str:
         return outputs.blocks.evidence(job, test)
     job.set_numbers(P_VALUE=test.p_value)
     are = "are" if test.significant else "are not significantly"
-    p_value = reporting.quantities.p_is(test.p_value)
+    p_value = p_is(test.p_value)
     return f"Allowing for the patches of each, the two classes {are} related ({p_value})."
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from ... import core
+from ...core.quantities import number, with_unit
 from .. import reading, reporting
 from ..framework import about
 from ..framework import parameters as p
@@ -71,10 +72,10 @@ class QuadratCounts(Algorithm):
         table = own.write_layers(job, quadrats, site.frame)
         total = quadrats.dispersion(quadrats.counts)
         job.set_numbers(INDEX=total.index, P_VALUE=total.p_value)
-        side = reporting.quantities.with_unit(site.frame.unit, quadrats.size)
+        side = with_unit(site.frame.unit, quadrats.size)
         if job.given("TRANSECT"):
-            width = reporting.quantities.with_unit(site.frame.unit, quadrats.width)
-            side = f"{reporting.quantities.number(quadrats.size)} by {width}"
+            width = with_unit(site.frame.unit, quadrats.width)
+            side = f"{number(quadrats.size)} by {width}"
         verdict = own.verdict(table, side, job.number("ALPHA"))
         if report := reporting.report.conclude(job, verdict):
             report.method(

@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+from functools import partial
+from typing import TYPE_CHECKING
+
 from ... import core
 from .. import quadrats, reading, reporting
 from ..framework import about
@@ -9,6 +12,11 @@ from ..framework import parameters as p
 from ..framework.base import Algorithm, Declaration
 from ..framework.job import Job
 from . import outputs
+
+if TYPE_CHECKING:
+    from ..reading.frame import Frame
+    from ..reporting.runner import Work
+    from .sadie_units import Units
 
 
 class Sadie(Algorithm):
@@ -70,19 +78,30 @@ class Sadie(Algorithm):
         counts = quadrats.sadie_units.count_field(job)
         split = reading.groups.parts_of_table if counts else reading.groups.parts_of_site
         measures = {name.lower(): name for name in ("DISTANCE", "IA", "JA")}
-        reporting.groups.each_table(job, self._analyse, "are aggregated", split, **measures)
+        reporting.runner.Runner(job, self._prepare, "are aggregated", measures, split).run()
 
-    def _analyse(self, job: Job) -> None:
-        own, test = outputs.sadie, job.monte_carlo()
+    def _prepare(self, job: Job) -> Work:
         if job.choice("POINTS_AS") and not quadrats.sadie_units.count_field(job):
             site, units = quadrats.sadie_units.read_individuals(job), None
-            result = job.compute(core.quadrats.sadie_of_points, site.points, site.area, test=test)
-            job.size, frame = len(result.flows.source), site.frame
-            job.warn(result.notes)
+            analysis, frame = (
+                partial(core.quadrats.sadie_of_points, site.points, site.area),
+                site.frame,
+            )
         else:
             units = quadrats.sadie_units.read_units(job)
-            result = job.compute(core.quadrats.sadie, units.locations, units.counts, test=test)
-            frame = units.frame
+            analysis, frame = (
+                partial(core.quadrats.sadie, units.locations, units.counts),
+                units.frame,
+            )
+        return reporting.runner.Work(analysis, partial(self._present, job, frame, units))
+
+    def _present(
+        self, job: Job, frame: Frame, units: Units | None, result: core.quadrats.SadieResult
+    ) -> None:
+        own = outputs.sadie
+        if units is None:
+            job.size = len(result.flows.source)
+            job.warn(result.notes)
         job.set_numbers(
             DISTANCE=result.flows.distance,
             IA=result.ia,

@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+from functools import partial
+from typing import TYPE_CHECKING
+
 from ... import core
 from .. import quadrats, reporting
 from ..framework import about
@@ -9,6 +12,10 @@ from ..framework import parameters as p
 from ..framework.base import Algorithm, Declaration
 from ..framework.job import Job
 from . import outputs
+
+if TYPE_CHECKING:
+    from ..reporting.runner import Work
+    from .sadie_units import Units
 
 
 class SadieAssociation(Algorithm):
@@ -48,18 +55,25 @@ class SadieAssociation(Algorithm):
         )
 
     def execute(self, job: Job) -> None:
-        finding = "show an association or dissociation"
-        reporting.groups.each_table(job, self._analyse, finding, index="ASSOCIATION")
+        reporting.runner.Runner(
+            job, self._prepare, "show an association or dissociation", {"index": "ASSOCIATION"}
+        ).run()
 
-    def _analyse(self, job: Job) -> None:
-        own, test = outputs.association, job.monte_carlo()
+    def _prepare(self, job: Job) -> Work:
         units, second = quadrats.sadie_units.read_pair(job)
-        result = job.compute(
-            core.quadrats.sadie_association, units.locations, units.counts, second, test=test
+        analysis = partial(
+            core.quadrats.sadie_association,
+            units.locations,
+            units.counts,
+            second,
         )
+        return reporting.runner.Work(analysis, partial(self._present, job, units))
+
+    def _present(self, job: Job, units: Units, result: core.quadrats.Association) -> None:
         job.set_numbers(
             ASSOCIATION=result.overall, P_VALUE=result.p_value, EFFECTIVE_N=result.effective_units
         )
+        own = outputs.association
         names = job.text("FIELD"), job.text("SECOND_FIELD")
         own.write_layer(job, units, result)
         if report := reporting.report.conclude(job, own.verdict(result, names)):

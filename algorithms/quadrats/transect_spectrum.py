@@ -2,13 +2,21 @@
 
 from __future__ import annotations
 
+from functools import partial
+from typing import TYPE_CHECKING
+
 from ... import core
+from ...core.quantities import with_unit
 from .. import reading, reporting, writing
 from ..framework import about
 from ..framework import parameters as p
 from ..framework.base import Algorithm, Declaration
 from ..framework.job import Job
 from . import outputs, parameters
+
+if TYPE_CHECKING:
+    from ..reading.sample_units import Transect
+    from ..reporting.runner import Work
 
 _BASES = "Fourier", "Walsh"
 
@@ -38,20 +46,24 @@ class TransectSpectrum(Algorithm):
         )
 
     def execute(self, job: Job) -> None:
-        reporting.groups.each_table(
-            job, self._analyse, outputs.blocks.finding(job), period="PERIOD"
-        )
+        reporting.runner.Runner(
+            job, self._prepare, outputs.blocks.finding(job), {"period": "PERIOD"}
+        ).run()
 
-    def _analyse(self, job: Job) -> None:
-        shared, with_unit = outputs.blocks, reporting.quantities.with_unit
+    def _prepare(self, job: Job) -> Work:
         transect = reading.sample_units.Transect.read(job)
-        result = job.compute(
+        analysis = partial(
             core.quadrats.transect_spectrum,
             transect.series(job.text("FIELD"), complete="a spectrum"),
             basis=core.quadrats.Basis(job.choice("METHOD")),
             shuffle_block=parameters.kept_together(job),
-            test=job.monte_carlo(),
         )
+        return reporting.runner.Work(analysis, partial(self._present, job, transect))
+
+    def _present(
+        self, job: Job, transect: Transect, result: core.quadrats.TransectSpectrum
+    ) -> None:
+        shared = outputs.blocks
         job.warn(result.notes)
 
         test, periods = result.test, result.period * transect.step

@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+from functools import partial
+from typing import TYPE_CHECKING
+
 from ... import core
 from .. import reading, reporting
 from ..framework import about
@@ -9,6 +12,10 @@ from ..framework import parameters as p
 from ..framework.base import Algorithm, Declaration
 from ..framework.job import Job
 from . import outputs, parameters
+
+if TYPE_CHECKING:
+    from ..reading.sample_units import Transect
+    from ..reporting.runner import Work
 
 METHODS = {
     "TTLQV": "two-term local quadrat variance",
@@ -45,22 +52,31 @@ class TransectVariance(Algorithm):
         yield p.sink("LOCAL", "Local values", "Each quadrat's part in the first peak.", p.ANY)
 
     def execute(self, job: Job) -> None:
-        reporting.groups.each_table(job, self._analyse, outputs.blocks.finding(job), scale="SCALE")
+        reporting.runner.Runner(
+            job, self._prepare, outputs.blocks.finding(job), {"scale": "SCALE"}
+        ).run()
 
-    def _analyse(self, job: Job) -> None:
-        shared, name = outputs.blocks, list(METHODS)[job.choice("METHOD")]
+    def _prepare(self, job: Job) -> Work:
+        name = list(METHODS)[job.choice("METHOD")]
         transect = reading.sample_units.Transect.read(job)
         second = transect.second_series()
-        result = job.compute(
+        analysis = partial(
             core.quadrats.transect_variance,
             transect.series(job.text("FIELD"), negative=name if name == "lacunarity" else ""),
             second,
             method=core.quadrats.TransectMethod(job.choice("METHOD")),
             max_block=job.integer("MAX_BLOCK") or None,
             shuffle_block=parameters.kept_together(job),
-            test=job.monte_carlo(),
         )
-        statistic = name if second is None else f"{name} covariance"
+        return reporting.runner.Work(analysis, partial(self._present, job, transect, name))
+
+    def _present(
+        self, job: Job, transect: Transect, name: str, result: core.quadrats.BlockVariance
+    ) -> None:
+        shared, statistic = (
+            outputs.blocks,
+            name if len(result.series) == 1 else f"{name} covariance",
+        )
         block = shared.blocks_to_map(result)[0]
         outputs.transect.write_map(job, "LOCAL", transect, {"local": result.local(block)})
         words = statistic, METHODS[name]

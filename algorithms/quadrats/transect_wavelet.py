@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+from functools import partial
+from typing import TYPE_CHECKING
+
 from ... import core
 from .. import reading, reporting
 from ..framework import about
@@ -9,6 +12,10 @@ from ..framework import parameters as p
 from ..framework.base import Algorithm, Declaration
 from ..framework.job import Job
 from . import outputs, parameters
+
+if TYPE_CHECKING:
+    from ..reading.sample_units import Transect
+    from ..reporting.runner import Work
 
 
 class TransectWavelet(Algorithm):
@@ -48,21 +55,25 @@ class TransectWavelet(Algorithm):
         yield p.guides()
 
     def execute(self, job: Job) -> None:
-        reporting.groups.each_table(job, self._analyse, outputs.blocks.finding(job), scale="SCALE")
+        reporting.runner.Runner(
+            job, self._prepare, outputs.blocks.finding(job), {"scale": "SCALE"}
+        ).run()
 
-    def _analyse(self, job: Job) -> None:
+    def _prepare(self, job: Job) -> Work:
         transect = reading.sample_units.Transect.read(job)
         second = transect.second_series()
-        result = job.compute(
+        analysis = partial(
             core.quadrats.transect_wavelet,
             transect.series(job.text("FIELD")),
             second,
             wavelet=core.wavelets.Wavelet(job.choice("WAVELET")),
             max_scale=job.integer("MAX_BLOCK") or None,
             shuffle_block=parameters.kept_together(job),
-            test=job.monte_carlo(),
         )
-        kind = "variance" if second is None else "covariance"
+        return reporting.runner.Work(analysis, partial(self._present, job, transect))
+
+    def _present(self, job: Job, transect: Transect, result: core.quadrats.BlockVariance) -> None:
+        kind = "variance" if len(result.series) == 1 else "covariance"
         fields = [name for name in (job.text("FIELD"), job.text("SECOND_FIELD")) if name]
         shared, own = outputs.blocks, outputs.scalogram
         if job.wants("POSITION", "SCALOGRAM", "REPORT"):

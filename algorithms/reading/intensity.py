@@ -5,10 +5,11 @@ from __future__ import annotations
 import numpy as np
 
 from ...core.area import Grid, Raster
+from ...core.area.planes import Bounds
 from ...core.errors import InputError
 from ..framework.job import Job
 from . import sites
-from .frame import Bounds, Frame
+from .frame import Frame
 from .overlay import Overlay
 
 _RESAMPLED_CELLS = 2**18, 2**20  # the least and the most, on the plane

@@ -8,11 +8,12 @@ import numpy as np
 from qgis.core import QgsRasterLayer, QgsRectangle
 
 from ...core.area import Grid, Raster
+from ...core.area.planes import Bounds
 from ...core.errors import InputError, require
 from ..framework.job import Job
 from . import grids
 from .coordinates import note_assumed_crs
-from .frame import Bounds, Frame
+from .frame import Frame
 from .globe import Crs, globe_of, is_degrees, is_located, transform
 
 _MAX_CELLS = 2**22  # that are read; a finer raster is thinned to so many

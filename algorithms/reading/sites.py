@@ -8,6 +8,7 @@ import numpy as np
 from shapely.geometry import box
 
 from ...core.area import StudyArea, convex_hull, study_area
+from ...core.area.planes import Bounds
 from ...core.errors import MAP_UNITS, agreeing, counted, require
 from ..framework.job import Job
 from ..framework.parameters import PLOT_UNITS
@@ -20,7 +21,7 @@ from .coordinates import (
     signs_of,
 )
 from .features import Records, point_records, single_line
-from .frame import Bounds, Frame
+from .frame import Frame
 from .globe import Crs, is_located, transform
 from .table_points import layer_crs, table_records
 from .tables import has_geometry, read_table

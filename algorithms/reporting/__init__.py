@@ -5,6 +5,6 @@ from typing import TYPE_CHECKING
 from ...core.lazy import attach
 
 if TYPE_CHECKING:
-    from . import figures, groups, quantities, report
+    from . import report, runner
 
 __getattr__, __all__ = attach(__name__, __file__)

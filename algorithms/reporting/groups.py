@@ -3,59 +3,24 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Mapping, Sequence
-from functools import partial
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
 from ...core.errors import counted, require
 from ...core.inference import false_discovery
-from ...core.inference.groups import Failure, attempt
+from ...core.quantities import listed
 from ..framework.job import Job
 from ..framework.part import Part
-from ..reading import groups
 from ..writing import layers, merging
-from .quantities import listed
-from .report import Report, conclude
+from .report import Report
 
 DETAILED = 6  # groups that get a section of their own in the report
 _LISTED = 30  # rows that the report shows unfolded
 _MOST_WARNINGS = 12
 
 Summary = dict[str, np.ndarray]
-
-
-def each_table(
-    job: Job,
-    analyse: Callable[[Job], None],
-    finding: str,
-    split: Callable[[Job], list[Part]] = groups.parts_of_table,
-    **measures: str,
-) -> None:
-    """`analyse` all of INPUT, or each group in turn. A significant group is said to `finding`.
-
-    `measures` are the columns of SUMMARY that a tool adds, each with the name of its output.
-    """
-    if not job.given("GROUP_FIELD"):
-        analyse(job)
-        write_summary(job, [job], measures)
-        return
-    job.monte_carlo()
-    parts = split(job)
-    for done, part in enumerate(parts):
-        job.announce(f"Group {done + 1} of {len(parts)}: {part.title}")
-        job.feedback.setProgress(5 + 85 * done / len(parts))
-        part.detailed = done < DETAILED
-        if isinstance(outcome := attempt(partial(analyse, part)), Failure):
-            part.fail(outcome.reason)
-    summary = gather(job, parts, measures)
-    if report := conclude(
-        job, " ".join([how_many(job, summary, finding), *cautions(job, summary)])
-    ):
-        add_tables(job, report, summary, list(measures))
-        add_sections(report, parts)
-        report.write()
 
 
 def gather(job: Job, parts: Sequence[Part], measures: Mapping[str, str]) -> Summary:

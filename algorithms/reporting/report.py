@@ -12,12 +12,14 @@ from html import escape
 from pathlib import Path
 from typing import Any, Callable
 
+from ...core.drawing.canvas import Drawing, why_unusable
 from ...core.errors import Remark
+from ...core.inference.monte_carlo import UNDECIDABLE
+from ...core.quantities import number, with_lengths
 from ..framework.job import Job
 from ..framework.part import Part
 from ..writing import definition
-from .drawing import Drawing, why_unusable, write_figures
-from .quantities import number, with_lengths
+from .figure_files import write_figures
 from .settings import methods_paragraph, settings
 
 _CSS = """
@@ -48,7 +50,7 @@ _P_VALUE = re.compile(r"(^|_| )[pq]($|[-_]value| )")
 def conclude(job: Job, verdict: str) -> Report | None:
     """Give the verdict to the log and to VERDICT, and begin the report if one was asked for."""
     if job.undecidable:
-        verdict = "Too few replicates were run for any result to be significant."
+        verdict = UNDECIDABLE
     verdict = job.in_units(verdict)
     job.feedback.pushInfo(verdict)
     job.results["VERDICT"] = verdict
@@ -82,10 +84,10 @@ class Report:
             self._verdict if self._job.undecidable else " ".join(filter(None, sentences))
         )
 
-    def main(self, caption: str, draw: Callable[[Any], None], height: float) -> None:
-        """The figure that leads the report. It is drawn by hand, at a page's width."""
-        name = "overview" if isinstance(self._job, Part) else "main"
-        self._lead = self._drawn(Drawing(name, caption, draw, height, True, self._warn, True))
+    def main(self, drawing: Drawing) -> None:
+        """The figure that leads the report."""
+        name = "overview" if isinstance(self._job, Part) else drawing.name
+        self._lead = self._drawn(replace(drawing, name=name, warn=self._warn))
 
     def heading(self, text: str) -> None:
         self._parts.append(f"<h2>{escape(text)}</h2>")

@@ -6,6 +6,7 @@ from itertools import groupby
 from typing import Any
 
 from ... import core
+from ...core.quantities import number, p_is
 from .. import reporting, scale, writing
 from ..framework import about
 from ..framework import parameters as p
@@ -146,7 +147,7 @@ def _estimates(groups: tuple[core.scale.GroupFit, ...]) -> dict[str, Any]:
 
 
 def _verdict(group: core.scale.GroupFit, unit: str) -> str:
-    number, best, dispersal = reporting.quantities.number, group.best, group.best.estimates[0]
+    best, dispersal = group.best, group.best.estimates[0]
     if group.absent:
         return f"The dispersal distance cannot be identified: {dispersal.problem}."
     model = f"Model {best.model.name}, of {_PROCESSES[best.model - 1]},"
@@ -162,7 +163,7 @@ def _verdict(group: core.scale.GroupFit, unit: str) -> str:
     if best.rejected:
         return (
             f"{choice}, but is rejected: it misses the data by more than chance allows "
-            f"({reporting.quantities.p_is(best.misfit_p)}). No dispersal distance is given."
+            f"({p_is(best.misfit_p)}). No dispersal distance is given."
         )
     return (
         f"{choice} and gives a dispersal distance c of {number(dispersal.value)} {unit}, with a "
@@ -181,7 +182,7 @@ def _cautions(groups: tuple[core.scale.GroupFit, ...], replicates: int) -> list[
         if group.best.rejected and not group.absent:
             notes.append(
                 f"{name}Model {group.best.model.name} misses the data by more than chance allows "
-                f"({reporting.quantities.p_is(group.best.misfit_p)}), so do not quote its "
+                f"({p_is(group.best.misfit_p)}), so do not quote its "
                 "estimates. Try another kernel, or a largest scale below that of the habitat's "
                 "patches."
             )

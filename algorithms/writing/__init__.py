@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 from ...core.lazy import attach
 
 if TYPE_CHECKING:
-    from . import dial, guides, layers, merging, palette, rasters, styles
+    from ...core.drawing import palette
+    from . import dial, guides, layers, merging, rasters, styles
 
 __getattr__, __all__ = attach(__name__, __file__)

@@ -1,20 +1,18 @@
-"""The places on the map where directions are read, and where roses and diagrams are drawn."""
+"""The places on the map where roses and diagrams are drawn."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import islice
-from typing import Any
 
 import numpy as np
 
-from ...core.axes import axial, whole_degree
+from ...core.area.planes import Bounds
 from ...core.direction import radius_for
-from ..reading.frame import Bounds, Frame
+from ...core.drawing.view import Labels, View
+from ..reading.frame import Frame
 
-_COMPASS = ("N-S", "NNE-SSW", "NE-SW", "ENE-WSW", "E-W", "WNW-ESE", "NW-SE", "NNW-SSE")
-_SIDES = ("north", "north-east", "east", "south-east", "south", "south-west", "west", "north-west")
 _ROOM = 1.56  # a diagram with its labels reaches so many radii from its centre
 _LARGEST_SHEET = 300_000.0  # metres, on a local plane
 
@@ -29,12 +27,10 @@ class Spot:
 
 
 @dataclass(frozen=True)
-class Dial:
-    """Where north is read, and where the rose and two diagrams go."""
+class Dial(View):
+    """A view that also knows where the rose and two diagrams go."""
 
     frame: Frame
-    centre: np.ndarray
-    bounds: Bounds
     rose: Spot
     diagrams: tuple[Spot, ...]
     vacated: Spot | None = None  # on the data, once the rose has moved off them
@@ -52,7 +48,7 @@ class Dial:
             radius = (north - south) / (2 * _ROOM)
             first = np.array([east + _ROOM * radius, (south + north) / 2])
         spots = (Spot(frame, first + (2 * _ROOM * radius * step, 0), radius) for step in range(2))
-        return cls(frame, centre, bounds, rose, tuple(spots))
+        return cls(frame, centre, bounds, Labels(), rose, tuple(spots))
 
     def with_rose_at(self, place: int) -> Dial:
         """The rose beside the data too, in the first, second or a later `place` of the row."""
@@ -72,51 +68,11 @@ class Dial:
     def picture_spot(self, on_the_data: bool) -> Spot:
         return (self.vacated or self.rose) if on_the_data else self.diagrams[0]
 
-    @property
-    def radius(self) -> float:
-        return radius_for(self.bounds)
-
-    @property
-    def north(self) -> float:
-        """Its direction on the plane, in degrees anticlockwise from the plane's east."""
-        return float((self.frame.bearing(0, self.centre)[0] + 90) % 360 - 90)
-
-    def bearings(self, directions: Any) -> dict[str, np.ndarray]:
-        """The `direction` and `azimuth` columns."""
-        directions = np.asarray(directions, float)
-        return {"direction": directions, "azimuth": self.frame.azimuth(directions, self.centre)}
-
     def steps(self, length: float) -> tuple[float, float]:
         """A length on the plane, eastward and northward, in the layer's own coordinates."""
         places = self.centre + length * np.array([(0, 0), (1, 0), (0, 1)])
         centre, east, north = self.frame.to_layer(places)
         return (east - centre)[0], (north - centre)[1]
-
-    def azimuth(self, direction: float) -> float:
-        return float(self.frame.azimuth(direction, self.centre)[0])
-
-    def bearing(self, direction: float) -> float:
-        return float(self.frame.bearing(direction, self.centre)[0])
-
-    def direction_of(self, bearing: float) -> float:
-        return float(self.frame.direction_of(np.array([bearing]), self.centre[None])[0])
-
-    def in_words(self, direction: float) -> str:
-        """With the angle that the published methods use."""
-        compass = _COMPASS[round(self.azimuth(direction) / 22.5) % 8]
-        papers = f"{whole_degree(direction)}° anticlockwise from east"
-        return f"{self.azimuth_in_words(direction)} ({compass}; {papers})"
-
-    def azimuth_in_words(self, direction: float) -> str:
-        return f"azimuth {self.degrees(direction)}"
-
-    def degrees(self, direction: float, decimals: int = 0) -> str:
-        """Its azimuth, as text."""
-        return f"{axial(round(self.azimuth(direction), decimals)):.{decimals}f}°"
-
-    def side_in_words(self, towards: float) -> str:
-        """Such as 'north-east', for a way on the plane from 0 to 360 degrees."""
-        return _SIDES[round(self.bearing(towards) / 45) % 8]
 
 
 def arranged(dials: Sequence[Dial], place: int) -> list[Dial]:

@@ -5,17 +5,17 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import chain
-from typing import NamedTuple
 
 import numpy as np
 
 from ...core.arrays import unit_vectors
 from ...core.axes import axial
+from ...core.drawing.view import Compass, round_numbers
 from ..framework.job import Job
 from ..framework.part import Part
 from ..reading.frame import Frame
 from . import layers, styles
-from .dial import Dial, Spot
+from .dial import Spot
 
 _LETTERS = 0.105  # their height, in radii
 _MARGIN = 1.24  # radii, to hold the compass
@@ -31,16 +31,6 @@ class Guide:
     frame: Frame
     outline: np.ndarray
     text: str = ""
-
-
-class Compass(NamedTuple):
-    top: float  # the direction from which its angles count
-    names: Mapping[int, str]  # by degrees clockwise from that
-
-    @classmethod
-    def on(cls, dial: Dial) -> Compass:
-        names = {a: f"{a}°" if a % 90 else "NESW"[a // 90] for a in range(0, 360, 30)}
-        return cls(dial.north, names)
 
 
 def polar(
@@ -151,19 +141,6 @@ def text(job: Job, kind: str, frame: Frame, place: np.ndarray, words: str, heigh
 def label(mark: float) -> str:
     """Of one of the `round_numbers`."""
     return f"{mark:,.10g}"
-
-
-def round_numbers(low: float, high: float, *, log: bool = False) -> np.ndarray:
-    """Two to four of them, above `low` and up to `high`, for the marks of an axis."""
-    if log and high > 4 * low:
-        decades = 10.0 ** np.arange(np.floor(np.log10(low)), np.log10(high) + 1)
-        options = [np.outer(decades, steps).ravel() for steps in ((1, 2, 5), (1, 3), (1,))]
-        options.append(decades[::2])
-    else:
-        steps = 10 ** np.floor(np.log10((high - low) / 4)) * np.array([1, 2, 5, 10])
-        options = [step * np.arange(np.floor(low / step), high / step + 1) for step in steps]
-    within = [marks[(marks > low) & (marks <= high * (1 + 1e-9))] for marks in options]
-    return next((marks for marks in within if len(marks) <= 4), within[-1])
 
 
 def write(job: Job, frame: Frame) -> None:

@@ -1,5 +1,6 @@
 """The study area, the points in it, and the plane and grids it is measured on."""
 
+from ..public import publish
 from .grid import Grid
 from .local_plane import LocalPlane, bearing
 from .pattern import Pattern, pattern_in
@@ -18,3 +19,4 @@ __all__ = [
     "pattern_in",
     "study_area",
 ]
+publish(globals())

@@ -9,7 +9,9 @@ import numpy as np
 from .. import limits
 from ..arrays import canonical_order
 from ..errors import InputError, agreeing, counted, require
+from .given import Area, Points, located
 from .intensity import Intensity
+from .planes import Plane, area_on_plane, on_plane, plane_for, require_flat
 from .study_area import StudyArea, convex_hull
 from .surface import Raster
 
@@ -22,11 +24,13 @@ class Pattern:
     rows: np.ndarray  # each point's row in the input
     area: StudyArea
     notes: tuple[str, ...]
+    plane: Plane = Plane()
+    has_area: bool = True  # whether the area was given, and does not only stand in for one
 
 
 def pattern_in(
-    points: np.ndarray,
-    area: StudyArea | None,
+    points: Points,
+    area: Area | None,
     name: str = "points",
     minimum: int = limits.MIN_POINTS,
     intensity: Raster | None = None,
@@ -34,17 +38,21 @@ def pattern_in(
     """Check `points`, set aside those outside `area`, and say so. No area means their hull.
 
     The pattern's area carries any `intensity`, and points where that is 0 or NaN are set aside too.
+    A message calls them by `name`, and fewer than the `minimum` are refused. In place of an area,
+    a function may make one from the points on their plane, or give None for the hull.
     """
-    points = np.asarray(points, float)
+    given, has_area = located(points, name), not (area is None or callable(area))
+    plane = plane_for(given, area if has_area else None)
+    points = on_plane(given, plane)
     require(points.size, f"There are no {name}. Check the layer, its filter and its selection.")
-    require(points.ndim == 2 and points.shape[1] == 2, f"Give the {name} as rows of x and y.")
     limits.check_count(len(points), limits.MAX_POINTS, name, "Analyse a part or a random subset.")
     notes = []
     rows = np.flatnonzero(np.isfinite(points).all(axis=1))
     if len(rows) < len(points):
         notes.append(f"{len(points) - len(rows):,} {name} without coordinates were left out.")
+    area = area_on_plane(area, plane) if has_area else area and area(points[rows])
     if area is None:
-        _require_enough(points[rows], name, minimum)
+        require_enough(points[rows], name, minimum)
         _refuse_strays(points[rows])
         area = convex_hull(points[rows])
     inside = area.covers(points[rows])
@@ -60,15 +68,17 @@ def pattern_in(
         )
     rows = rows[inside]
     if intensity is not None:
+        require_flat(plane, "intensity")
         expected = Intensity.of(intensity.values, intensity.grid, area.edges)
         area, (explained, cautions) = (
             replace(area, intensity=expected),
             _explained(points[rows], expected),
         )
         rows, notes = rows[explained], notes + cautions
-    _require_enough(points[rows], name, minimum)
+    require_enough(points[rows], name, minimum)
     rows = rows[canonical_order(points[rows])]
-    return Pattern(points[rows], rows, area, tuple(notes))
+    notes += plane.distortion_notes(area.bounds)
+    return Pattern(points[rows], rows, area, tuple(notes), plane, has_area)
 
 
 def distinct(points: np.ndarray) -> np.ndarray:
@@ -89,7 +99,7 @@ def _explained(points: np.ndarray, intensity: Intensity) -> tuple[np.ndarray, li
     return allowed, [] if allowed.all() else [f"{problem}, and {were} left out. {remedy}"]
 
 
-def _require_enough(points: np.ndarray, name: str, minimum: int) -> None:
+def require_enough(points: np.ndarray, name: str, minimum: int) -> None:
     require(
         len(points) >= minimum,
         f"Too few {name}: {len(points)} can be used and at least {minimum} are needed. Check "

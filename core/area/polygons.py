@@ -1,6 +1,8 @@
-"""Two things that shapely does itself from 1.8 on. QGIS for macOS long came with 1.7."""
+"""What shapely does itself from 1.8 or 2 on. QGIS for macOS long came with 1.7."""
 
 from __future__ import annotations
+
+from typing import Callable
 
 import numpy as np
 from shapely import validation
@@ -52,3 +54,8 @@ def normalised(parts: list[Polygon]) -> MultiPolygon:
             for part in reversed(turned)
         ]
     )
+
+
+def mapped(polygon: Polygon, function: Callable[[np.ndarray], np.ndarray]) -> Polygon:
+    shell, *holes = (function(np.array(r.coords)) for r in (polygon.exterior, *polygon.interiors))
+    return Polygon(shell, holes)

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Any, Callable
 
 import numpy as np
 from shapely.affinity import scale
@@ -16,16 +17,20 @@ from shapely.prepared import prep
 from shapely.validation import explain_validity
 
 from .. import limits
-from ..errors import counted, require
+from ..arrays import expand_ranges
+from ..errors import counted, in_brief, require
 from ..progress import Progress, silent
 from .crossings import CrossingTable, crossing_table
 from .grid import Grid
 from .intensity import Intensity
-from .polygons import normalised, repaired
+from .polygons import mapped, normalised, repaired
 from .scatter import Patches, fill, patches_around
 
 # An inward buffer of a boundary with more vertices than this is taken from a simplified copy.
 _BUFFER_VERTICES = 500
+# A straight edge bends in another CRS, so longer ones than this get vertices along them.
+_EDGE_DEGREES = 0.02
+_EDGE_UNITS = 2000.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -108,6 +113,19 @@ class StudyArea:
         cover = self._cover
         return fill(count, lambda n: cover.sample(n, rng), self.contains, self.area / cover.area)
 
+    def projected(self, change: Callable[[np.ndarray], np.ndarray], in_degrees: bool) -> StudyArea:
+        """In the coordinates that `change` gives. Its own may be `in_degrees`."""
+        longest = _EDGE_DEGREES if in_degrees else _EDGE_UNITS
+
+        def project(ring: np.ndarray) -> np.ndarray:
+            steps = np.diff(ring, axis=0)
+            pieces = np.ceil(np.hypot(*steps.T) / longest).clip(1, 200).astype(int)
+            edge, piece = expand_ranges(np.zeros_like(pieces), pieces)
+            return change(ring[edge] + steps[edge] * (piece / pieces[edge])[:, None])
+
+        moved = study_area(mapped(part, project) for part in self.geometry.geoms)
+        return StudyArea(moved.geometry, self.notes)
+
     def core(self, percent: float) -> StudyArea:
         """The inward buffer that keeps `percent` of the area.
 
@@ -135,15 +153,26 @@ class StudyArea:
         return study_area(best if outline is self.geometry else best.intersection(self.geometry))
 
 
-def study_area(polygons: BaseGeometry | Iterable[BaseGeometry]) -> StudyArea:
+def study_area(polygons: Any) -> StudyArea:
     """Dissolve `polygons` into a study area, repairing invalid ones with a note.
+
+    They are one shapely geometry, several, or a GeoDataFrame.
 
     >>> from shapely.geometry import box
     >>> study_area([box(0, 0, 2, 1), box(1, 0, 3, 1)]).area
     3.0
     """
-    given = [polygons] if isinstance(polygons, BaseGeometry) else list(polygons)
-    given = [part for geometry in given for part in _polygon_parts(geometry)]
+    if isinstance(polygons, StudyArea):
+        return polygons
+    shapes = getattr(polygons, "geometry", polygons)
+    several = isinstance(shapes, Iterable) and not isinstance(shapes, BaseGeometry)
+    shapes = [shape for shape in shapes if shape is not None] if several else [shapes]
+    given = [part for geometry in shapes for part in _polygon_parts(geometry)]
+    require(
+        given or all(isinstance(shape, BaseGeometry) and shape.is_empty for shape in shapes),
+        "Give the study area as a shapely polygon, such as box(0, 0, 100, 50), as several, or as a "
+        f"GeoDataFrame of polygons. It was {in_brief(polygons)}.",
+    )
     limits.check_count(
         sum(_vertex_count(polygon) for polygon in given),
         limits.MAX_VERTICES,

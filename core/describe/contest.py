@@ -14,11 +14,12 @@ import numpy as np
 from ..area.study_area import StudyArea
 from ..arrays import unit_vectors
 from ..axes import angle_between, axial
+from ..pairs.neighbours import SAMPLE
 from ..pairs.rings import Turn
 from .blocks import axis_of, carrying
 from .ellipses import REAL, Ellipse, change_in, fit_ellipse, top_of
 from .features import Feature, Form, Model
-from .fry import ANGLES, BEYOND, MINOR, OCTAVE, SAMPLE, FryTable, tabulate
+from .fry import ANGLES, BEYOND, MINOR, OCTAVE, FryTable, tabulate
 from .ridges import LEAST_APART, Ridges, fit_ridges, smooth_density, with_stripes
 from .steps import step_along
 
@@ -39,6 +40,13 @@ class Contest:
     foci: int = 0
     turn: Turn | None = None
 
+    @classmethod
+    def between(
+        cls, points: np.ndarray, area: StudyArea, nearest: float, farthest: float, alpha: float
+    ) -> Contest:
+        """Of the whole pattern, out to half the area's size at most."""
+        return cls(points, area, (nearest, max(min(farthest, area.size / 2), 2 * nearest)), alpha)
+
     @cached_property
     def table(self) -> FryTable:
         return tabulate(self.points, self.area, self.distances, self.foci, turn=self.turn)
@@ -53,39 +61,68 @@ class Contest:
 
     def models(self) -> list[Model]:
         """The best first, and then any of other distances that foretell something more."""
-        ellipses = self._ellipses()
-        fitting = [each.density for each in ellipses if self._left_out(each.density).sum() > 0]
-        plain = self._left_out(np.prod([np.ones(self.table.counts.shape), *fitting], axis=0))
-        smooth = smooth_density(self.table)
-        rival = max(plain, *map(self._left_out, (smooth, self._hole.density)), key=np.sum)
-        one, two = self._ridge, fit_ridges(self.table, 2)
-        by_one, by_two = self._left_out(one.density), self._left_out(two.density)
+        if ridges := self._two_ridges() or self._one_ridge():
+            return [ridges]
+        return [self.unclear()] if self._ellipses_fall_short() else self._of_ellipses()
+
+    def _two_ridges(self) -> Model | None:
+        """Two sets, if they are surely better than one and than the `_rival`.
+
+        If they lead but not surely, and one set does not win either, the axis could be either's.
+        """
+        two = fit_ridges(self.table, 2)
+        by_one, by_two = self._by_one_ridge, self._left_out(two.density)
         # Two axes are the best of hundreds, chosen on all the ground, which is worth a lead too.
-        ahead = by_two.sum() > max(rival.sum(), by_one.sum()) + 2 * REAL
-        ridged = _beats(by_one, rival)
-        if ahead and self._are_two(two):
-            if _beats(by_two, rival) and (not ridged or _beats(by_two, by_one)):
-                return [self._of_ridges(two)]
-            if not ridged:
-                (either,) = self.unclear()
-                apart = angle_between(two.axes[0], either.direction).max()
-                return [(replace(either, half_width=max(either.half_width, float(apart))),)]
+        ahead = by_two.sum() > max(self._rival.sum(), by_one.sum()) + 2 * REAL
+        if not (ahead and self._are_two(two)):
+            return None
+        ridged = _beats(by_one, self._rival)
+        if _beats(by_two, self._rival) and (not ridged or _beats(by_two, by_one)):
+            return self._of_ridges(two)
         if ridged:
-            (ridge,) = self._of_ridges(one)
-            along = [e for e in ellipses if not (e.hole or _apart(e.direction, ridge.direction))]
-            # A broad ridge says no more than the clump, which also has a stretch.
-            if not along or ridge.distances[1] > _THIN * np.hypot(
-                one.width, one.spread * ridge.scale
-            ):
-                return [(ridge,)]
-        # Pairs have an axis, but neither a hole nor a clump accounts for even half of it.
-        if not ellipses or max(rival.sum(), by_one.sum()) / 2 > plain.sum() + REAL:
-            return [self.unclear()]
-        best, *others = ellipses
+            return None
+        (either,) = self.unclear()
+        apart = float(angle_between(two.axes[0], either.direction).max())
+        return (replace(either, half_width=max(either.half_width, apart)),)
+
+    def _one_ridge(self) -> Model | None:
+        """If it surely beats the `_rival`. A broad one says no more than a clump along it does."""
+        if not _beats(self._by_one_ridge, self._rival):
+            return None
+        one = self._ridge
+        (ridge,) = self._of_ridges(one)
+        thin = ridge.distances[1] > _THIN * np.hypot(one.width, one.spread * ridge.scale)
+        alone = all(e.hole or _apart(e.direction, ridge.direction) for e in self._ellipses)
+        return (ridge,) if thin or alone else None
+
+    def _ellipses_fall_short(self) -> bool:
+        """Whether pairs have an axis, of which no hole or clump accounts for even half."""
+        best = max(self._rival.sum(), self._by_one_ridge.sum())
+        return not self._ellipses or best / 2 > self._by_ellipses.sum() + REAL
+
+    def _of_ellipses(self) -> list[Model]:
+        best, *others = self._ellipses
         alone = self._left_out(best.density)
         more = [e for e in others if _beats(self._left_out(best.density * e.density), alone)]
         more = [e for e in more if change_in(self.table, *e.rings, e.hole) > REAL]
-        return [self._of_hole(e) if e.hole else self._of_clump(e, one) for e in (best, *more)]
+        return [
+            self._of_hole(e) if e.hole else self._of_clump(e, self._ridge) for e in (best, *more)
+        ]
+
+    @cached_property
+    def _by_one_ridge(self) -> np.ndarray:
+        return self._left_out(self._ridge.density)
+
+    @cached_property
+    def _by_ellipses(self) -> np.ndarray:
+        fitting = [e.density for e in self._ellipses if self._left_out(e.density).sum() > 0]
+        return self._left_out(np.prod([np.ones(self.table.counts.shape), *fitting], axis=0))
+
+    @cached_property
+    def _rival(self) -> np.ndarray:
+        """Each block's gain by the best model that has no ridge."""
+        others = map(self._left_out, (smooth_density(self.table), self._hole.density))
+        return max(self._by_ellipses, *others, key=np.sum)
 
     def allows_rows(self, vector: complex) -> bool:
         """Whether rows with this wave vector hold their own against any ridge, where the wave is.
@@ -156,6 +193,7 @@ class Contest:
         lead = table.gains(self._ridge.density) - table.gains(hole.density)
         return bool(seen and lead[1:, : rim + OCTAVE + 1].sum() < REAL)
 
+    @cached_property
     def _ellipses(self) -> list[Ellipse]:
         """Any hole and any clump, the better first."""
         table, top, end = self.table, top_of(self.table), len(self.table.radii)

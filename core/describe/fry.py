@@ -10,6 +10,7 @@ import numpy as np
 from ..area.study_area import StudyArea
 from ..arrays import as_complex, ratio, unit_vectors
 from ..axes import doubled
+from ..pairs.neighbours import SAMPLE, sample_pairs
 from ..pairs.rings import Turn
 from .blocks import blocks_of
 
@@ -17,7 +18,6 @@ ANGLES = np.arange(0, 180, 3.0)
 OCTAVE = 5  # rings to a doubling of distance
 DOUBLED = doubled(ANGLES)
 CROWD = 20  # a point's near neighbours, the farthest of which measures how crowded it is
-SAMPLE = 100_000  # more points, or more pairs in an octave, than this are sampled
 DOUBT = 0.02  # the share of pairs that every model allows to lie anywhere
 BEYOND = 4.0  # pairs are followed to so many times the distance at which something shows
 MINOR = 0.1  # a share of the evidence that is too small to name
@@ -27,7 +27,6 @@ _MOST_OCTAVES = 12
 # A pair that joins two blocks counts so much in each. At 1 its own noise would count twice, and at
 # a half what it shares with the other pairs of its points would be missed.
 _JOINING = 0.75
-_NEIGHBOURS = 100  # of a point, in an octave; more are sampled
 _RAY_FOCI = 640
 
 
@@ -171,17 +170,8 @@ def _count(
     turn: Turn | None,
 ) -> tuple[np.ndarray, float]:
     """Some rings' counts, as if all pairs were seen, and their `unit`."""
-    from scipy.spatial import cKDTree
-
-    reach, trial = radii[-1] * 2 ** (1 / OCTAVE), points[:SAMPLE]
-    near = cKDTree(trial).query_ball_point(
-        trial[: min(foci, _NEIGHBOURS)], reach, return_length=True
-    )
-    each = max((near.mean() - 1) * len(points) / len(trial), 1e-9)
-    seen = int(np.ceil(len(points) * min(_NEIGHBOURS / each, 1)))
-    looking = min(foci, int(max(SAMPLE, foci) / min(each, _NEIGHBOURS)))
-    trees = (cKDTree(points[:count], balanced_tree=False) for count in (looking, seen))
-    pairs = cKDTree.sparse_distance_matrix(*trees, reach, output_type="ndarray")
+    reach = radii[-1] * 2 ** (1 / OCTAVE)
+    pairs, looking, seen = sample_pairs(points, foci, reach, max(SAMPLE, foci))
     pairs = pairs[pairs["v"] > radii[0] * 2 ** (-1 / OCTAVE)]
     mutual = (pairs["i"] < seen) & (pairs["j"] < looking)
     once = ~mutual | (pairs["i"] < pairs["j"])

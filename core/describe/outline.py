@@ -11,7 +11,7 @@ from ..area.study_area import StudyArea, study_area
 from ..axes import axial
 
 _LONG = 2.0
-_LINE, _MAX_RATIO = 1e4, 1e6
+LINE, _MAX_RATIO = 1e4, 1e6
 
 
 @dataclass(frozen=True)
@@ -24,7 +24,7 @@ class Outline:
 
     @property
     def is_a_line(self) -> bool:
-        return self.ratio >= _LINE
+        return self.ratio >= LINE
 
     @property
     def clearly_long(self) -> bool:
@@ -46,15 +46,11 @@ def outline_of(points: np.ndarray) -> Outline:
     return Outline(direction, round(float(ratio), 6), len(points))
 
 
-def round_a_line(points: np.ndarray, ratio: float = _LINE) -> StudyArea | None:
+def round_a_line(points: np.ndarray, ratio: float = LINE) -> StudyArea | None:
     """A circle, for points that lie so nearly on one line that their hull will not do."""
-    points = np.asarray(points, float)
-    if points.ndim != 2 or points.shape[1] != 2:
+    if len(points) < 3 or not np.ptp(points, axis=0).any() or outline_of(points).ratio < ratio:
         return None
-    known = points[np.isfinite(points).all(axis=1)]
-    if len(known) < 3 or not np.ptp(known, axis=0).any() or outline_of(known).ratio < ratio:
-        return None
-    low, high = known.min(axis=0), known.max(axis=0)
+    low, high = points.min(axis=0), points.max(axis=0)
     circle = study_area(Point((low + high) / 2).buffer(0.55 * np.hypot(*(high - low))))
     note = (
         "No study area was given, and the points lie along one line, so a circle round it is used. "

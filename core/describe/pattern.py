@@ -54,7 +54,7 @@ class Planting:
         """None unless the periodogram plainly shows rows within those distances."""
         periodogram = FinePeriodogram.of(area, len(points))
         waves = [w for w in periodogram.waves(points) if nearest < w.wavelength < farthest]
-        contest = Contest(points, area, (nearest, max(area.size / 2, 2 * nearest)), alpha)
+        contest = Contest.between(points, area, nearest, np.inf, alpha)
         models = fit_plantings(points, waves, contest)
         return cls(periodogram, models[0]) if models else None
 

@@ -9,11 +9,11 @@ import numpy as np
 
 from ..area.waves import FAINT_HEIGHT, Wave
 from ..axes import angle_between, axial, axis_along
+from ..pairs.neighbours import SAMPLE
 from .blocks import axis_of, blocks_of, carrying, margin
 from .contest import Contest
 from .ellipses import REAL
 from .features import Feature, Form, Model
-from .fry import SAMPLE
 from .steps import step_of
 
 _IN_STEP = 0.7  # the least correlation of each row with the next, in its place or in its plants

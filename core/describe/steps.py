@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from .fry import CROWD, SAMPLE
+from ..pairs.neighbours import SAMPLE
+from .fry import CROWD
 
 _REGULAR = 0.35  # the least mean cosine of the gaps, taken as angles in which a step is a full turn
 _TRIALS = np.linspace(0, 1, 20)[2:-2]  # the quantiles of the gaps that are tried as the step

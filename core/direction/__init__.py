@@ -3,17 +3,27 @@
 from ..describe.features import Form, Kind
 from ..describe.findings import Finding, Statistic
 from ..describe.outline import Outline, outline_of
+from ..drawing.view import radius_for
 from ..inference.profiles import Peak, Profile
-from .angular.analysis import AngularResult, angular_wavelet
+from ..public import joined, publish
+from ..study import Study
+from . import angular, scalogram, search, spectrum, windows
+from .angular.analysis import AngularResult
 from .comparison import Comparison, Difference, compare_directions
-from .gridded import Gridded
-from .rose import polar_picture, radius_for, ring_radii, rose, small_roses
-from .scalogram.analysis import ScalogramResult, directional_scalogram
-from .search.analysis import SearchResult, find_direction
-from .spectrum.analysis import SpectrumResult, spectral_analysis
+from .gridded import Gridded, study_of
+from .rose import polar_picture, ring_radii, rose, small_roses
+from .scalogram.analysis import ScalogramResult
+from .search.analysis import SearchResult
+from .spectrum.analysis import SpectrumResult
 from .spectrum.consistency import Consistency, sub_rectangles
 from .spectrum.periodogram import Trend, critical_percent
-from .windows.analysis import MapResult, direction_map
+from .windows.analysis import MapResult
+
+angular_wavelet = joined(Study, angular.analysis.angular_wavelet)
+direction_map = joined(Study, windows.analysis.direction_map)
+directional_scalogram = joined(study_of, scalogram.analysis.directional_scalogram)
+find_direction = joined(Study, search.analysis.find_direction)
+spectral_analysis = joined(study_of, spectrum.analysis.spectral_analysis)
 
 __all__ = [
     "AngularResult",
@@ -48,3 +58,4 @@ __all__ = [
     "spectral_analysis",
     "sub_rectangles",
 ]
+publish(globals())

@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from typing import Callable, Generic, Protocol, TypeVar
+from typing import TYPE_CHECKING, Callable, Protocol
 
 import numpy as np
 
+from ..area.given import Area, Points, flat_area
+from ..area.grid import Grid
 from ..area.gridding import Gridder, gridder_for
-from ..area.pattern import Pattern, pattern_in
+from ..area.pattern import Pattern
 from ..area.study_area import StudyArea
 from ..area.surface import (
     Raster,
@@ -25,13 +27,20 @@ from ..axes import axial_difference
 from ..errors import in_map_units, plainly, require
 from ..inference.monte_carlo import MonteCarlo, Stream
 from ..inference.profiles import Profile
-from ..nulls.choice import CLUSTERED_WARNING, NullModel, NullSummary, point_null
+from ..nulls.choice import (
+    CLUSTERED_WARNING,
+    Null,
+    NullChoice,
+    NullModel,
+    NullSummary,
+    checked_choice,
+)
 from ..nulls.clusters import ClusterModel
 from ..nulls.fields import ShuffledCells, fit_field
-from ..nulls.rounding import Precision, unround
-from ..progress import Progress
-
-Result = TypeVar("Result")
+from ..nulls.rounding import Precision
+from ..public import public
+from ..results import RoseResult
+from ..study import Simulator, Study
 
 _LEAST_REPEATS = 3
 # For `error_from_halves`:
@@ -47,22 +56,11 @@ class GridModel(Protocol):
 
 @dataclass(frozen=True, eq=False)
 class CountedPoints:
-    model: ClusterModel
+    model: Null
     gridder: Gridder
 
     def simulate(self, rng: np.random.Generator) -> np.ndarray:
         return self.gridder(self.model.simulate(rng))
-
-
-@dataclass(frozen=True, eq=False)
-class GridReplicate(Generic[Result]):
-    """`statistic` of one simulated grid."""
-
-    model: GridModel
-    statistic: Callable[[np.ndarray], Result]
-
-    def __call__(self, rng: np.random.Generator, progress: Progress) -> Result:
-        return self.statistic(self.model.simulate(rng))
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,6 +74,29 @@ class Gridded:
     random: GridModel  # complete spatial randomness
     notes: tuple[str, ...]
     waves: tuple[Wave, ...] = ()  # any evenly spaced rows among the points, widest apart first
+
+
+class GriddedResult(RoseResult):
+    """One that keeps in `data` what the others have themselves."""
+
+    if TYPE_CHECKING:
+        data: Gridded
+
+    @property
+    def pattern(self) -> Pattern | None:
+        return self.data.pattern
+
+    @property
+    def null(self) -> NullSummary | None:
+        return self.data.null
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        return self.data.notes
+
+    @property
+    def extent(self) -> StudyArea | Grid:
+        return self.pattern.area if self.pattern else self.data.surface.grid
 
 
 @dataclass(frozen=True)
@@ -92,39 +113,58 @@ class Resolution:
         return default_cell(area, along, self.limit)
 
 
+@dataclass
+class RasterStudy(Simulator):
+    raster: Raster
+    area: StudyArea | None
+    null_model: NullChoice
+    test: MonteCarlo
+
+
+@public
+def study_of(
+    data: Points | Raster,
+    area: Area | None = None,
+    *,
+    intensity: Raster | None = None,
+    precision: Precision = None,
+    null_model: NullChoice = NullModel.ISOTROPIC,
+    test: MonteCarlo = MonteCarlo(),
+) -> Study | RasterStudy:
+    if not isinstance(data, Raster):
+        return Study(
+            data, area, intensity=intensity, precision=precision, null_model=null_model, test=test
+        )
+    require(
+        intensity is None,
+        "An intensity can be allowed for only in points. Clear it, and analyse a raster from "
+        "which the expected values have been taken.",
+    )
+    require(not callable(null_model), "A raster's null model must be 'isotropic' or 'random'.")
+    area = None if area is None else flat_area(area)
+    return RasterStudy(data, area, checked_choice(null_model), test)
+
+
 def put_on_grid(
-    data: np.ndarray | Raster,
-    area: StudyArea | None,
-    cell_size: float | None,
-    resolution: Resolution,
-    null_model: NullModel,
-    precision: Precision,
-    test: MonteCarlo,
-    intensity: Raster | None,
+    study: Study | RasterStudy, cell_size: float | None, resolution: Resolution
 ) -> Gridded:
     """Grid the data and fit the null."""
-    if isinstance(data, Raster):
-        require(
-            intensity is None,
-            "An intensity can be allowed for only in points. Clear it, and analyse a raster from "
-            "which the expected values have been taken.",
+    if isinstance(study, RasterStudy):
+        surface = raster_surface(study.raster.within(study.area), cell_size, resolution.limit)
+        return _from_raster(
+            surface, study.area.notes if study.area else (), study.null_kind, study.test
         )
-        surface = raster_surface(data.within(area), cell_size, resolution.limit)
-        return _from_raster(surface, area.notes if area else (), null_model, test)
-    pattern, rng = pattern_in(data, area, intensity=intensity), test.generator(Stream.PREPARATION)
-    area, tested = pattern.area, unround(pattern, precision, rng)
-    waves = find_waves(tested.points, area)
-    cell, cautions = _cell_for(waves, area, len(tested.points), cell_size, resolution)
-    surface, gridder = grid_points(tested.points, area, cell, resolution.limit)
-    notes = [*area.notes, *pattern.notes, *tested.notes, *cautions]
-    null, random = None, CountedPoints(ClusterModel(area, len(tested.points)), gridder)
-    model = random
-    if test.replicates:
-        fitted, warnings = point_null(tested.points, area, null_model, rng)
-        model = CountedPoints(fitted, gridder)
-        null = NullSummary(null_model, fitted.describe(), fitted.simulate(rng))
-        notes += warnings
-    return Gridded(surface, pattern, null, model, random, (*notes, *test.notes), tuple(waves))
+    study = study.as_given()
+    points, area = study.tested.points, study.area
+    waves = find_waves(points, area)
+    cell, cautions = _cell_for(waves, area, len(points), cell_size, resolution)
+    surface, gridder = grid_points(points, area, cell, resolution.limit)
+    null = study.null()
+    chosen, random = (
+        CountedPoints(m, gridder) for m in (null.model, ClusterModel(area, len(points)))
+    )
+    notes = (*study.notes, *cautions, *null.notes)
+    return Gridded(surface, study.pattern, null.summary, chosen, random, notes, tuple(waves))
 
 
 def grid_points(

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import unit_vectors
+from ..drawing.roses import full_length
 from ..inference.profiles import Profile
 
 _HUB = 0.1  # the share of a polar picture's radius that is left empty
@@ -20,17 +21,6 @@ class Shape:
     distance_class: int
     sector: int | None  # for a petal
     rings: np.ndarray  # (ring, vertex, x y), closed
-
-
-def radius_for(bounds: tuple[float, float, float, float]) -> float:
-    """A radius that fits inside these bounds, unless they are very narrow."""
-    width, height = bounds[2] - bounds[0], bounds[3] - bounds[1]
-    return max(0.45 * min(width, height), 0.12 * max(width, height))
-
-
-def full_length(profile: Profile) -> float:
-    """The multiple of the null mean that would reach a rose's rim."""
-    return float(np.nanmax([profile.relative, profile.relative_envelope]) or 1.0) / 0.95
 
 
 def rose(

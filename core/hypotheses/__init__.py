@@ -1,9 +1,15 @@
 """Tests of a direction that the user has in mind, and of the side on which points lie."""
 
+from ..public import joined, publish
+from ..study import Study
+from . import following, sides
 from .crowding import Crowding
-from .following import FollowingResult, direction_against
+from .following import FollowingResult
 from .references import Along, Centres, Field, Lines, Reference
-from .sides import SideResult, which_side
+from .sides import SideResult
+
+direction_against = joined(Study, following.direction_against)
+which_side = joined(Study, sides.which_side)
 
 __all__ = [
     "Along",
@@ -17,3 +23,4 @@ __all__ = [
     "direction_against",
     "which_side",
 ]
+publish(globals())

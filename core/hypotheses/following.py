@@ -2,45 +2,37 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Callable
 
 import numpy as np
 
-from ..area.pattern import Pattern, pattern_in
-from ..area.study_area import StudyArea
-from ..area.surface import Raster
+from ..area.pattern import Pattern
 from ..axes import angle_between, axial, axial_difference, doubled, halved, whole_degree
 from ..describe.contest import Contest
 from ..describe.features import Form, Model
 from ..describe.findings import Finding, Statistic, Support, findings_of, lobes
 from ..describe.fry import BEYOND
-from ..describe.ground import Ground, fit_ground, within
-from ..describe.outline import round_a_line
+from ..describe.ground import Ground
 from ..describe.pattern import Planting
 from ..describe.ridges import LEAST_APART, smooth_density
 from ..describe.rose import neighbours_by_direction
 from ..errors import agreeing, require
 from ..inference.envelope import critical_value
-from ..inference.monte_carlo import MonteCarlo, Stream, p_value
+from ..inference.monte_carlo import MonteCarlo, p_value
 from ..inference.profiles import Peak, Profile
 from ..limits import MIN_POINTS
 from ..lines.scattered import ScatteredLines, scattered_lines
-from ..nulls.choice import NullModel, NullSummary, point_null
-from ..nulls.clusters import ClusterModel
-from ..nulls.rounding import Precision, unround
-from ..pairs.crosses import CrossScan
-from ..pairs.neighbours import Neighbourhood, checked_distances, ring_radii_for
-from ..pairs.rings import RingScan
+from ..nulls.choice import NullSummary
 from ..progress import Progress, announce, named_stages, silent
-from .crowding import Crowding, crowding_near
-from .references import Along, Reference, Turns
-from .scores import Scorer, p_of_lines
+from ..results import RoseResult
+from ..study import Study
+from .crowding import Crowding, Nearness
+from .references import Along, Reference, Turns, placed
+from .scores import Scorer
 
 _SAMPLE = 5000
-_TOGETHER = 4  # replicates at a time
 _BYTES_PER_POINT = 350
 _STRAIGHT = 5.0  # degrees. A reference that turns less among the points is as good as one axis.
 
@@ -55,9 +47,12 @@ class Straight:
     p_better: float
 
 
-@dataclass(frozen=True, eq=False)
-class FollowingResult:
-    """What `direction_against` found. Directions are anticlockwise from the reference.
+@dataclass(frozen=True, eq=False, repr=False)
+class FollowingResult(RoseResult):
+    """What `direction_against` found.
+
+    Every `direction` here is anticlockwise from the reference, as directions are from east. The
+    `offset` and its `interval` are clockwise, as azimuths are.
 
     Attributes
     ----------
@@ -68,7 +63,7 @@ class FollowingResult:
     straight
         None for one azimuth, and where nothing was found.
     lines
-        Any long lines at many angles. Each then counts once in the p-value.
+        Any long lines that keep no one angle to the reference. The p-value is then theirs.
     radii, scores, limit
         By band of distance, how far pairs lie along the reference (above 0) or across it, in
         standard errors, and the size that is significant.
@@ -89,11 +84,21 @@ class FollowingResult:
     replicates: int
     notes: tuple[str, ...]
     doubt: str
+    test: MonteCarlo = MonteCarlo()
+
+    ACCOUNT = "following"
 
     @property
-    def offset(self) -> float:
-        """Degrees clockwise from the reference, from -90 to 90."""
+    def offset_clockwise(self) -> float:
+        """Degrees clockwise from the reference, from -90 to 90. It is the toolbox's OFFSET."""
         return float(axial_difference(0, self.axes[0].direction))
+
+    @property
+    def offset_anticlockwise(self) -> float:
+        """The same the other way round, as the directions of `axes` and `profile` count."""
+        return -self.offset_clockwise
+
+    offset = offset_clockwise  # its short name
 
     @property
     def interval(self) -> tuple[float, float]:
@@ -102,120 +107,144 @@ class FollowingResult:
 
 
 def direction_against(
-    points: np.ndarray,
-    area: StudyArea | None = None,
+    study: Study,
     *,
     reference: Reference,
     min_distance: float = 0.0,
     max_distance: float | None = None,
-    precision: Precision = None,
-    intensity: Raster | None = None,
-    test: MonteCarlo = MonteCarlo(),
     progress: Progress = silent,
 ) -> FollowingResult:
     """Test whether clumps, chains or spacing lie along a `reference`, across it or at an angle.
 
+    The reference is `Along` one direction, or is that of `Centres`, `Lines` or a `Field`.
+
+    >>> from pointrose.core.hypotheses import Along
     >>> rng = np.random.default_rng(1)
     >>> parents = np.repeat(rng.uniform(0, 100, (60, 2)), 8, axis=0)
     >>> trees = parents + rng.normal(0, (1, 3), parents.shape)
-    >>> found = direction_against(trees, reference=Along(120))
-    >>> found.profile.p_value, round(found.offset, -1)
-    (0.01, 30.0)
+    >>> found = Study(trees).direction_against(reference=Along(120))
+    >>> found.p_value, round(found.offset_clockwise, -1), round(found.offset_anticlockwise, -1)
+    (0.01, 30.0, -30.0)
     """
-    farthest = checked_distances(min_distance, max_distance)
-    pattern = pattern_in(points, area or round_a_line(points), intensity=intensity)
-    rng, unknown = test.generator(Stream.PREPARATION), _without_reference(pattern, reference)
-    tested = unround(pattern, precision, rng)
-    steady = np.random.default_rng(0).permutation(tested.points)
-    ground = None if intensity else fit_ground(steady, pattern.area)
-    area, steady = ground.area if ground else pattern.area, within(steady, ground)
-    near, nearest = Neighbourhood(steady, area), max(min_distance, tested.blur)
-    near.require_pairs(min_distance, farthest)
-    step = named_stages(progress, data=2, fit=2, null=test.replicates, read=10)
+    reference, alpha = placed(reference, study.pattern.plane), study.test.alpha
+    unknown = _without_reference(study.pattern, reference)
+    step = named_stages(progress, fit=2, null=study.test.replicates, lines=4, read=8)
 
     announce(progress, "Measuring the pattern")
-    radii = ring_radii_for(near, nearest, farthest)
-    require(len(radii), "The distances leave no pairs to test. Widen them, or check the precision.")
-    crosses = CrossScan.of(len(steady), max(min_distance, 2 * tested.blur), farthest)
-    scorer = Scorer(
-        RingScan.of(area, radii, len(steady)), crosses, Turns.of(reference, area, len(steady))
-    )
-    scores, planting = scorer(steady), Planting.of(steady, area, nearest, farthest, test.alpha)
-    axis, turning = _run_of(reference, steady)
-    # A grid has the same axes everywhere, and they cancel in the axis of its pairs.
-    gridded = planting if turning <= _STRAIGHT else None
-    measure = gridded.height if gridded else scorer.highest
-    p, limit, others, null, crowding = np.nan, np.nan, [], None, None
-    if test.replicates:
-        announce(progress, "Fitting the null model")
-        model, _ = point_null(steady, area, NullModel.ISOTROPIC, rng, step["fit"])
-        null = NullSummary(NullModel.ISOTROPIC, model.describe(), model.simulate(rng))
-        announce(progress, f"Comparing with {test.replicates} patterns that have no direction")
-        own = measure(steady)
-        others = test.run_until_plain(
-            partial(_of_replicates, measure, model),
-            _TOGETHER,
-            lambda others: float(p_value(own, np.array(others))),
-            step["null"],
-            _BYTES_PER_POINT * len(steady),
-        )
-        p = float(p_value(own, np.array(others)))
-        if not gridded:
-            limit = float(np.sqrt(max(critical_value(np.array(others), test.alpha), 0)))
-        crowding = crowding_near(reference, steady, area, model, test.alpha, rng)
+    question = _Question.of(study, reference, min_distance, max_distance)
+    null = study.null(step["fit"])
+    p, limit, replicates, crowding = question.tested(step["null"])
 
     announce(progress, "Describing the result")
-    distances = nearest, max(min(farthest, area.size / 2), 2 * nearest)
-    contest = Contest(steady, area, distances, test.alpha, turn=scorer.turns)
-    best, lines, straight = int(scorer.strengths(scores).argmax()), None, None
-    if gridded:
-        fitted = _nearest_first(gridded.seen_from(axis))
-    else:
-        fitted = _model_for(contest, scores[best], scorer.distances(best), p <= test.alpha)
-        seen = fitted[0].form is Form.LINES
-        if p <= test.alpha and (lines := scattered_lines(steady, area.size, test.alpha, rng, seen)):
-            p = max(p, p_of_lines(lines, reference, rng))
-    step["read"](0.6)
-    if p <= test.alpha and not isinstance(reference, Along):
-        straight = Straight(axis, np.nan)
-        if turning > _STRAIGHT:
-            straight = _against_one_axis(contest, scorer.turns, fitted, planting)
-        p = max(p, straight.p_better) if straight.p_better >= 1 - test.alpha else p
-    support = Support(float(scorer.strengths(scores)[best]), p, best, 0, Statistic.BANDS.name)
-    axes = findings_of([(fitted, support)], p, distances)
+    model, lines, straight = question.model(p <= alpha), None, None
+    if p <= alpha and (lines := question.scattered(model, step["lines"])):
+        p = lines.p_value
+    step["read"](0.0)
+    if p <= alpha and (straight := question.straight(model)) and straight.p_better >= 1 - alpha:
+        p = straight.p_better
+    axes, radii = question.findings(model, p), question.scorer.rings.radii
     return FollowingResult(
-        pattern=pattern,
+        pattern=study.pattern,
         reference=reference,
         axes=tuple(axes),
-        profile=_rose(contest, fitted, axes, test.alpha),
+        profile=_rose(question.contest, model, axes, alpha),
         straight=straight,
         lines=lines,
         crowding=crowding,
-        ground=ground,
+        ground=study.ground,
         radii=radii,
-        scores=scores[: len(radii)],
+        scores=question.scores[: len(radii)],
         limit=limit,
-        null=null,
-        replicates=len(others),
-        notes=(*pattern.area.notes, *pattern.notes, *unknown, *tested.notes, *test.notes),
-        doubt=tested.doubt,
+        null=null.summary,
+        replicates=replicates,
+        notes=(*study.notes, *unknown, *null.notes),
+        doubt=study.tested.doubt,
+        test=study.settings,
     )
 
 
-def _of_replicates(
-    measure: Callable[[np.ndarray], float],
-    model: ClusterModel,
-    generators: Sequence[np.random.Generator],
-    progress: Progress,
-) -> list[float]:
-    return [measure(model.simulate(rng)) for rng in generators]
+@dataclass(frozen=True, eq=False)
+class _Question:
+    """A study and a reference, with what the steps of the test share."""
+
+    study: Study
+    reference: Reference
+    scorer: Scorer
+    scores: np.ndarray  # the data's
+    contest: Contest
+    planting: Planting | None
+    axis: float  # the reference's mean among the points
+    bends: bool  # whether it turns enough to differ from that
+
+    @classmethod
+    def of(cls, study: Study, reference: Reference, least: float, most: float | None) -> _Question:
+        farthest = study.near.checked_distances(least, most)
+        scorer, points = Scorer.of(study, reference, least, farthest), study.steady
+        pairs = points, study.area, max(least, study.tested.blur), farthest, study.test.alpha
+        contest = replace(Contest.between(*pairs), turn=scorer.turns)
+        directions = reference.at(points[:_SAMPLE])
+        axis = float(halved(np.nansum(doubled(directions))))
+        bends = np.nanmean(axial_difference(directions, axis) ** 2) > _STRAIGHT**2
+        return cls(
+            study, reference, scorer, scorer(points), contest, Planting.of(*pairs), axis, bends
+        )
+
+    @property
+    def grid(self) -> Planting | None:
+        """A grid has the same axes everywhere, and they cancel in the axis of its pairs."""
+        return None if self.bends else self.planting
+
+    @property
+    def best(self) -> int:
+        return int(self.scorer.strengths(self.scores).argmax())
+
+    def tested(self, progress: Progress) -> tuple[float, float, int, Crowding | None]:
+        """The p-value, the score that is significant, the replicates made, and any crowding."""
+        study, nearness = self.study, Nearness.of(self.study, self.reference)
+        measure = self.grid.height if self.grid else self.scorer.highest
+        own = measure(study.steady) if self.grid else self.scorer.strengths(self.scores).max()
+        others = study.simulate(
+            study.null().model,
+            partial(_measured, measure, nearness),
+            progress,
+            p_value_of=lambda others: float(p_value(own, np.array(others)[:, 0])),
+            footprint=_BYTES_PER_POINT * len(study.steady),
+        )
+        if not others:
+            return np.nan, np.nan, 0, None
+        (highest, near), alpha = np.transpose(others), study.test.alpha
+        limit = np.nan if self.grid else float(np.sqrt(max(critical_value(highest, alpha), 0)))
+        crowding = nearness.crowding(near, alpha) if nearness else None
+        return float(p_value(own, highest)), limit, len(others), crowding
+
+    def model(self, significant: bool) -> Model:
+        if self.grid:
+            return _nearest_first(self.grid.seen_from(self.axis))
+        distances = self.scorer.distances(self.best)
+        return _model_for(self.contest, self.scores[self.best], distances, significant)
+
+    def scattered(self, model: Model, progress: Progress) -> ScatteredLines | None:
+        if self.grid:
+            return None
+        return scattered_lines(self.study, model[0].form is Form.LINES, progress, self.scorer.turns)
+
+    def straight(self, model: Model) -> Straight | None:
+        if isinstance(self.reference, Along):
+            return None
+        if not self.bends:
+            return Straight(self.axis, np.nan)
+        return _against_one_axis(self.contest, self.scorer.turns, model, self.planting)
+
+    def findings(self, model: Model, p: float) -> list[Finding]:
+        strength = float(self.scorer.strengths(self.scores).max())
+        support = Support(strength, p, self.best, 0, Statistic.BANDS.name)
+        return findings_of([(model, support)], p, self.contest.distances)
 
 
-def _run_of(reference: Reference, points: np.ndarray) -> tuple[float, float]:
-    """Its mean axis at the points, and its standard deviation about that."""
-    directions = reference.at(points[:_SAMPLE])
-    axis = float(halved(np.nansum(doubled(directions))))
-    return axis, float(np.sqrt(np.nanmean(axial_difference(directions, axis) ** 2)))
+def _measured(
+    measure: Callable[[np.ndarray], float], near: Nearness | None, points: np.ndarray, _: Progress
+) -> tuple[float, float]:
+    return measure(points), near.of_replicate(points) if near else 0.0
 
 
 def _without_reference(pattern: Pattern, reference: Reference) -> list[str]:

@@ -2,18 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Union
+from typing import Any, Union
 
 import numpy as np
 
+from ..area.given import Located, Points, crs_of, located, paths_of
 from ..area.grid import Grid
+from ..area.planes import Plane, on_plane, require_flat
 from ..area.study_area import StudyArea
 from ..area.surface import Raster, smallest_cell
 from ..arrays import Finder, as_complex, expand_ranges
 from ..errors import require
+from ..public import check_fields
 
 _PIECES = 2000  # into which lines are cut at least, so that the nearest can be looked up
 _CELLS_PER_POINT, _CELLS = 30, (2**14, 2**20)
@@ -25,6 +27,10 @@ class Along:
 
     direction: float
 
+    def __post_init__(self) -> None:
+        check_fields(self)
+        require(np.isfinite(self.direction), "The direction must be a finite number of degrees.")
+
     def at(self, points: np.ndarray) -> np.ndarray:
         """The direction at each point, or NaN where there is none."""
         return np.full(len(points), float(self.direction))
@@ -34,9 +40,12 @@ class Along:
 class Centres:
     """Away from the nearest of these points."""
 
-    points: np.ndarray
+    points: Points
+    crs: Any = None  # a GeoDataFrame's own
 
     def __post_init__(self) -> None:
+        points, crs = located(self.points, "centres")
+        vars(self).update(points=points, crs=crs or self.crs)
         require(len(self._finder.places), "There are no centres. Check the layer and its filter.")
 
     def at(self, points: np.ndarray) -> np.ndarray:
@@ -49,17 +58,19 @@ class Centres:
 
     @cached_property
     def _finder(self) -> Finder:
-        places = as_complex(np.asarray(self.points, float).reshape(-1, 2))
+        places = as_complex(self.points)
         return Finder(np.unique(places[np.isfinite(places)]))
 
 
 @dataclass(frozen=True, eq=False)
 class Lines:
-    """The run of the nearest of these lines, each an array of vertices."""
+    """The run of the nearest of these lines, which are arrays of vertices or shapely lines."""
 
-    paths: Sequence[np.ndarray]
+    paths: Any
+    crs: Any = None  # a GeoDataFrame's own
 
     def __post_init__(self) -> None:
+        vars(self).update(paths=paths_of(self.paths), crs=crs_of(self.paths) or self.crs)
         require(
             len(self._pieces[0]),
             "There are no lines of any length. Check the layer and its filter.",
@@ -82,7 +93,7 @@ class Lines:
     @cached_property
     def _pieces(self) -> tuple[np.ndarray, np.ndarray]:
         """Their middles and spans, in an order that does not depend on the lines'."""
-        paths = [as_complex(np.asarray(path, float)) for path in self.paths]
+        paths = [*map(as_complex, self.paths)]
         starts = np.concatenate([[], *(path[:-1] for path in paths)])
         spans = np.concatenate([[], *map(np.diff, paths)])
         starts, spans = (each[np.isfinite(spans) & (spans != 0)] for each in (starts, spans))
@@ -107,6 +118,9 @@ class Field:
 
     directions: Raster
 
+    def __post_init__(self) -> None:
+        check_fields(self)
+
     def at(self, points: np.ndarray) -> np.ndarray:
         grid = self.directions.grid
         low, high = np.reshape(grid.bounds, (2, 2))
@@ -117,9 +131,20 @@ class Field:
 Reference = Union[Along, Centres, Lines, Field]
 
 
+def placed(reference: Reference, plane: Plane) -> Reference:
+    """On the `plane` of a study."""
+    if isinstance(reference, Field):
+        require_flat(plane, "reference")
+    if not plane.name or isinstance(reference, (Along, Field)):
+        return reference
+    if isinstance(reference, Centres):
+        return Centres(on_plane(Located(reference.points, reference.crs), plane))
+    return Lines([on_plane(Located(path, reference.crs), plane) for path in reference.paths])
+
+
 @dataclass(frozen=True, eq=False)
 class Turns:
-    """A reference on a grid, where a replicate can look it up quickly. See `fry.Turn`."""
+    """A reference on a grid, where a replicate can look it up quickly. See `Turn`."""
 
     grid: Grid
     values: np.ndarray

@@ -7,18 +7,18 @@ from functools import cached_property
 
 import numpy as np
 
-from ..inference.monte_carlo import p_value
-from ..lines.scattered import ScatteredLines
+from ..errors import require
 from ..pairs.bands import measure_bands, measure_crosses
 from ..pairs.crosses import CrossScan
+from ..pairs.neighbours import ring_radii_for
 from ..pairs.rings import STEP, RingScan
+from ..study import Study
 from .references import Reference, Turns
 
 _RUNS = 1, 3, 6  # bands that are pooled
 _OVERLAP = 0.6, 0.2  # the correlation of a band with the next, and with the one after
 # Taken off a squared score: an angle that was not foretold, and two axes, are less expected.
 _OBLIQUE, _TWO_AXES = 3.0, 2.0
-_DRAWS = 999
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,14 +26,22 @@ class Scorer:
     """Gives complex scores in standard errors. A positive one is of pairs along the reference."""
 
     rings: RingScan
-    crosses: CrossScan | None
+    crosses: CrossScan
     turns: Turns
+
+    @classmethod
+    def of(cls, study: Study, reference: Reference, nearest: float, farthest: float) -> Scorer:
+        area, blur, count = study.area, study.tested.blur, len(study.steady)
+        radii = ring_radii_for(study.near, max(nearest, blur), farthest)
+        require(
+            len(radii), "The distances leave no pairs to test. Widen them, or check the precision."
+        )
+        crosses = CrossScan.of(count, max(nearest, 2 * blur), farthest)
+        return cls(RingScan.of(area, radii, count), crosses, Turns.of(reference, area, count))
 
     def __call__(self, points: np.ndarray) -> np.ndarray:
         """By run of bands, and then those of two axes at right angles."""
         scores = self._pooling @ measure_bands(self.rings, points, self.turns).scaled
-        if self.crosses is None:
-            return scores
         return np.r_[scores, measure_crosses(self.crosses, points, self.turns).scaled]
 
     def highest(self, points: np.ndarray) -> float:
@@ -41,7 +49,8 @@ class Scorer:
 
     def strengths(self, scores: np.ndarray) -> np.ndarray:
         """On one scale, along the last axis."""
-        return _strength(scores) - _TWO_AXES * (np.arange(scores.shape[-1]) >= len(self._pooling))
+        strength = np.maximum(scores.real**2, np.abs(scores) ** 2 - _OBLIQUE)
+        return strength - _TWO_AXES * (np.arange(scores.shape[-1]) >= len(self._pooling))
 
     def distances(self, index: int) -> tuple[float, float] | None:
         """Of the pairs in one score; None for two axes, which are of the nearest neighbours."""
@@ -64,16 +73,3 @@ class Scorer:
         counts = runs.sum(axis=1, keepdims=True)
         shared = sum(2 * each * (counts - lag).clip(0) for lag, each in enumerate(_OVERLAP, 1))
         return runs / np.sqrt(counts + shared)
-
-
-def p_of_lines(lines: ScatteredLines, reference: Reference, rng: np.random.Generator) -> float:
-    """The null has no long lines, so their angles to the reference are ranked among random ones."""
-    turns = (own - reference.at(points) for own, points in zip(lines.directions, lines.points))
-    axes = np.array([np.nansum(np.exp(2j * np.radians(each))) / len(each) for each in turns])
-    drawn = np.exp(2j * np.pi * rng.random((_DRAWS, len(axes)))) @ axes
-    own, *others = _strength(np.r_[axes.sum(), drawn] / (np.linalg.norm(axes) / np.sqrt(2) or 1))
-    return float(p_value(own, np.array(others)))
-
-
-def _strength(scores: np.ndarray) -> np.ndarray:
-    return np.maximum(scores.real**2, np.abs(scores) ** 2 - _OBLIQUE)

@@ -106,36 +106,37 @@ class _Free(NamedTuple):
     shifts: bool
 
 
+_CENTRED, _SHIFTED, _SLOPING = _Free(False, False), _Free(False, True), _Free(True, True)
+
+
 def fit_shadow(scene: Scene, progress: Progress) -> Shadow:
     """A slope is kept only if no shift or further cloud can stand in for it."""
-    density = len(scene.places) / scene.area.area
-    bare = Shadow(np.empty(0, complex), np.empty(0), np.empty(0), density)
-    first, second = stages(progress, [2, 1])
-    level = _grown(scene, bare, _Free(slope=False, shifts=True), first)
-    free = _Free(slope=True, shifts=True)
-    sloping = max(
-        _fitted(scene, level, free), _fitted(scene, bare, free), key=lambda each: each.likelihood
+    bare = Shadow(
+        np.empty(0, complex), np.empty(0), np.empty(0), len(scene.places) / scene.area.area
     )
-    if sloping.likelihood < level.likelihood + _PLAIN_SLOPE:
-        return level
-    # A sloping background can also pass for the long tail of a cloud that has no side.
-    plain = fit_without_side(scene, level, silent)
-    plain = _fitted(scene, _with_another(scene, plain, False), _Free(slope=False, shifts=False))
-    if sloping.likelihood < plain.likelihood + _PLAIN_SLOPE + 2 * len(sloping.levels):
+    first, second = stages(progress, [2, 1])
+    level = _grown(scene, bare, _SHIFTED, first)
+    sloping = max(
+        (_fitted(scene, start, _SLOPING) for start in (level, bare)), key=lambda s: s.likelihood
+    )
+    if sloping.likelihood < level.likelihood + _PLAIN_SLOPE or _is_a_tail(scene, level, sloping):
         return level
     # The slope may have been standing in for a cloud, or a cloud for it.
-    return (
-        _grown(scene, bare, free, second)
-        if len(sloping.levels) != 1
-        else _grown(scene, sloping, free, second)
-    )
+    return _grown(scene, sloping if len(sloping.levels) == 1 else bare, _SLOPING, second)
+
+
+def _is_a_tail(scene: Scene, level: Shadow, sloping: Shadow) -> bool:
+    """A sloping background can also pass for the long tail of a cloud that has no side."""
+    plain = _with_another(scene, fit_without_side(scene, level, silent), False)
+    price = _PLAIN_SLOPE + 2 * len(sloping.levels)
+    return sloping.likelihood < _fitted(scene, plain, _CENTRED).likelihood + price
 
 
 def fit_without_side(scene: Scene, shadow: Shadow, progress: Progress) -> Shadow:
     """The best model with the same slope and no shifts."""
     spreads = np.sqrt(shadow.spreads**2 + np.abs(shadow.shifts) ** 2 / 2)
     start = replace(shadow, shifts=0 * shadow.shifts, spreads=spreads)
-    return _grown(scene, start, _Free(slope=False, shifts=False), progress)
+    return _grown(scene, start, _CENTRED, progress)
 
 
 def _grown(scene: Scene, start: Shadow, free: _Free, progress: Progress) -> Shadow:

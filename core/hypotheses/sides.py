@@ -2,24 +2,24 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
 
 from .. import limits
-from ..area.pattern import Pattern, pattern_in
+from ..area.given import Points
+from ..area.pattern import Pattern
 from ..area.study_area import StudyArea, convex_hull
-from ..area.surface import Raster
 from ..arrays import Finder, as_complex, as_pairs, ratio
 from ..errors import Remark, counted, plainly, require
 from ..inference.envelope import critical_value
-from ..inference.monte_carlo import MonteCarlo, Stream, p_value
+from ..inference.monte_carlo import MonteCarlo, p_value
 from ..inference.profiles import Peak, Profile
-from ..nulls.choice import NullModel, NullSummary
-from ..nulls.rounding import Precision, unround
+from ..nulls.choice import Null, NullModel, NullSummary
 from ..progress import Progress, announce, named_stages, silent
+from ..results import RoseResult
+from ..study import Study
 from .shadows import Scene, fit_shadow, fit_without_side, shift_covariance
 from .turning import Dipoles, Turner
 
@@ -30,13 +30,11 @@ _REACH = 1.5  # by default, times the sources' spacing or the points' distance f
 _FARTHEST = 5  # and at most so many times the way across the study area
 _SWAPPED = 4  # times as many sources as points
 _SECTORS, _CLASSES = 16, 3
-_TOGETHER = 4
-_TURNED = "each point turned at random round the source that it may have come from"
 _PILOTS = 12  # replicates that give the rose its level, whatever number the test has
 
 
-@dataclass(frozen=True, eq=False)
-class SideResult:
+@dataclass(frozen=True, eq=False, repr=False)
+class SideResult(RoseResult):
     """What `which_side` found. Directions are anticlockwise from east, from 0 to 360.
 
     Attributes
@@ -81,6 +79,9 @@ class SideResult:
     null: NullSummary | None
     replicates: int
     notes: tuple[str, ...]
+    test: MonteCarlo = MonteCarlo()
+
+    ACCOUNT = "sides"
 
     @property
     def distance(self) -> float:
@@ -119,31 +120,28 @@ class SideResult:
 
 
 def which_side(
-    points: np.ndarray,
-    area: StudyArea | None = None,
-    *,
-    sources: np.ndarray,
-    max_distance: float | None = None,
-    precision: Precision = None,
-    intensity: Raster | None = None,
-    test: MonteCarlo = MonteCarlo(),
-    progress: Progress = silent,
+    study: Study, *, sources: Points, max_distance: float | None = None, progress: Progress = silent
 ) -> SideResult:
-    """Test whether `points` lie to one side of their `sources`, and say how far on average.
+    """Test whether the points lie to one side of their `sources`, and say how far on average.
+
+    The sources are points too, in any form. Unless the study has another null model than the
+    isotropic one, the null turns each point round its source.
 
     >>> rng = np.random.default_rng(1)
     >>> adults = rng.uniform(0, 100, (30, 2))
     >>> seedlings = np.repeat(adults, 10, axis=0) + rng.normal((0, -2), 2, (300, 2))
-    >>> found = which_side(seedlings, sources=adults)
-    >>> found.profile.p_value, round(found.direction, -1), round(found.distance)
+    >>> found = Study(seedlings).which_side(sources=adults)
+    >>> found.p_value, round(found.direction, -1), round(found.distance)
     (0.01, 270.0, 2)
     """
-    pattern, rng = pattern_in(points, area, intensity=intensity), test.generator(Stream.PREPARATION)
-    parents, reach, notes = _within_reach(sources, pattern, max_distance)
-    if area is None:
-        pattern = pattern_in(points, _hull_with(pattern, parents, reach), intensity=intensity)
-    tested, area, finder = unround(pattern, precision, rng), pattern.area, Finder(parents)
-    places, own_notes = _to_test(as_complex(tested.points), finder, reach)
+    sources = as_complex(study.on_plane(sources, "sources"))
+    parents, reach, notes = _within_reach(sources, study.pattern, max_distance)
+    if not study.pattern.has_area:
+        study = study.standing_in(_hull_with(study.pattern, parents, reach))
+    # The points may well fill one side. So any slope is fitted together with their clouds.
+    study, test, finder = study.as_given(), study.test, Finder(parents)
+    area, rng = study.area, study.generator()
+    places, own_notes = _to_test(as_complex(study.tested.points), finder, reach)
     step = named_stages(progress, fit=30, refit=10, null=test.replicates + _PILOTS)
 
     announce(progress, "Fitting the clouds round the sources")
@@ -154,25 +152,21 @@ def which_side(
     whole = Scene(places, offsets, parents, area, reach)
     turner, sided = (Turner.of(whole, finder, each, rng) for each in (centred, shadow))
 
-    announce(progress, f"Comparing with {test.replicates} patterns that have no side")
-    pilots = [turner.simulate(rng) for _ in range(_PILOTS)]
+    null: Null = turner if study.null_model is NullModel.ISOTROPIC else study.null().model
+    pilots = [as_complex(null.simulate(rng))[:_MOST_TESTED] for _ in range(_PILOTS)]
     dipoles = Dipoles.of(finder, _NEAREST, centred, reach, pilots)
     # Clouds that are wider than the sources' spacing may only be imitating a patch of good ground.
     tight = len(shadow.levels) > 0 and shadow.spread < area.size / np.sqrt(len(parents)) / 2
-    alike = [sided.simulate(rng) for _ in range(_PILOTS)] if tight else pilots[1:]
+    alike = [as_complex(sided.simulate(rng)) for _ in range(_PILOTS)] if tight else pilots[1:]
     clumping = dipoles.clumping(places, alike)
-    own, p, limit = dipoles.scores(places) / clumping, np.nan, np.nan
-    others = test.run_until_plain(
-        partial(_highest, turner, dipoles),
-        _TOGETHER,
-        lambda others: float(p_value(own.max(), np.array(others))),
-        step["null"],
-    )
-    if others:
-        p, limit = (
-            float(p_value(own.max(), np.array(others))),
-            critical_value(np.array(others), test.alpha),
-        )
+    own = dipoles.scores(places) / clumping
+
+    def p_of(others: list[float]) -> float:
+        return float(p_value(own.max(), np.array(others))) if others else np.nan
+
+    highest = partial(_highest, dipoles)
+    others = study.simulate(null, highest, step["null"], lacking="side", p_value_of=p_of)
+    p, limit = p_of(others), critical_value(np.array(others), test.alpha) if others else np.nan
 
     best, attached = int(own.argmax()), float(shadow.shares(offsets)[0].sum() / len(places))
     if attached:
@@ -185,7 +179,7 @@ def which_side(
     peak = Peak(float(np.angle(shift, True) % 360), 0, np.nan, p, p <= test.alpha)
     across = np.ptp((scene.ground * np.conj(shadow.slope)).real)
     return SideResult(
-        pattern=pattern,
+        pattern=study.pattern,
         sources=as_pairs(parents),
         shift=as_pairs(np.array(shift)),
         covariance=covariance,
@@ -199,23 +193,21 @@ def which_side(
         limit=float(np.sqrt(limit)),
         offsets=as_pairs(offsets[np.abs(offsets[:, 0]) <= limits[-1], 0]),
         reach=reach,
-        null=NullSummary(NullModel.ISOTROPIC, _TURNED, as_pairs(pilots[0])) if others else None,
+        null=NullSummary(study.null_kind, null.describe(), as_pairs(pilots[0])) if others else None,
         replicates=len(others),
-        notes=(*area.notes, *pattern.notes, *notes, *own_notes, *tested.notes, *test.notes),
+        notes=(*study.notes, *notes, *own_notes),
+        test=study.settings,
     )
 
 
-def _highest(
-    turner: Turner, dipoles: Dipoles, generators: Sequence[np.random.Generator], _: Progress
-) -> list[float]:
-    return [dipoles.scores(turner.simulate(rng)).max() for rng in generators]
+def _highest(dipoles: Dipoles, points: np.ndarray, _: Progress) -> float:
+    return dipoles.scores(as_complex(points[:_MOST_TESTED])).max()
 
 
 def _within_reach(
-    sources: np.ndarray, pattern: Pattern, reach: float | None
+    places: np.ndarray, pattern: Pattern, reach: float | None
 ) -> tuple[np.ndarray, float, list[str]]:
     """The distinct sources that are near any ground, which may be outside it, and that reach."""
-    places = as_complex(np.asarray(sources, float).reshape(-1, 2))
     limits.check_count(len(places), limits.MAX_POINTS, "sources", "Analyse a part.")
     known, area = np.unique(places[np.isfinite(places)]), pattern.area
     require(len(known), "There are no sources. Check the layer, its filter and its selection.")

@@ -43,6 +43,9 @@ class Turner:
         highest = scene.chance(rings, shadow.slope).max(axis=1)
         return cls(scene, finder, shadow.slope, parents, free, highest)
 
+    def describe(self) -> str:
+        return "each point turned at random round the source that it may have come from"
+
     def simulate(self, rng: np.random.Generator) -> np.ndarray:
         places, waiting = self.scene.places.copy(), np.arange(len(self.parents))
         for _ in range(_TRIES):
@@ -57,7 +60,7 @@ class Turner:
                 kept[free] = self.finder.nearest(tried[free])[0] > 0.9999 * np.abs(offsets[free])
             places[own[kept]] = tried[kept]
             waiting = np.setdiff1d(waiting, own[kept])
-        return places
+        return as_pairs(places)
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,5 +1,6 @@
 """Simulation tests."""
 
+from ..public import publish
 from .dask_workers import dask_executor
 from .envelope import Envelope, false_discovery, global_envelope
 from .monte_carlo import MonteCarlo, Stream, p_value
@@ -13,3 +14,4 @@ __all__ = [
     "global_envelope",
     "p_value",
 ]
+publish(globals())

@@ -108,7 +108,7 @@ def lightened(analysis: Callable[..., Result], **keywords: Any) -> Result:
 
 def restored(result: Any, intensity: Raster) -> Any:
     """A `lightened` result as it was."""
-    area = getattr(result, "data", result).pattern.area
+    area = result.pattern.area
     whole = replace(area, intensity=Intensity.of(intensity.values, intensity.grid, area.edges))
     return _with_areas(result, lambda each: whole if each.geometry is area.geometry else each)
 

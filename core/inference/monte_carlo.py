@@ -15,10 +15,13 @@ from .. import limits
 from ..errors import counted, require
 from ..parallel import parallel_map
 from ..progress import Progress, silent, stage
+from ..public import check_fields
 
 Result = TypeVar("Result")
 Replicate = Callable[[np.random.Generator, Progress], Result]
 Replicates = Callable[[Sequence[np.random.Generator], Progress], list[Result]]
+
+UNDECIDABLE = "Too few replicates were run for any result to be significant."
 
 _MAX_BATCHES = 250
 _FIRST_LOOK = 20  # patterns, the data among them. Each further look has twice as many.
@@ -47,7 +50,7 @@ class MonteCarlo:
         Where replicates run; by default on a thread per core. Each has a generator of its own,
         derived from `seed` and its number, so the result is the same on any executor.
     stop_early
-        Whether Find direction may stop once its result is plainly not significant.
+        Whether an everyday tool may stop once its result is plainly not significant.
     """
 
     replicates: int = 99
@@ -57,6 +60,7 @@ class MonteCarlo:
     stop_early: bool = False
 
     def __post_init__(self) -> None:
+        check_fields(self)
         require(self.replicates >= 0, "The number of replicates cannot be negative.")
         limits.check_count(self.replicates, limits.MAX_REPLICATES, "replicates", "Use fewer.")
         require(0 < self.alpha < 1, f"Alpha is {self.alpha:g}; give a value between 0 and 1.")
@@ -88,15 +92,16 @@ class MonteCarlo:
         `footprint` is the memory, in bytes, that one replicate needs.
         """
         work = partial(_one_by_one, replicate)
-        return self._run(work, range(self.replicates), 1, stream, progress, footprint)
+        return self.run_until_plain(work, 1, None, progress, footprint, stream)
 
     def run_until_plain(
         self,
         replicates: Replicates[Result],
         together: int,
-        p_value_of: Callable[[list[Result]], float],
+        p_value_of: Callable[[list[Result]], float] | None,
         progress: Progress = silent,
         footprint: int = 0,
+        stream: Stream = Stream.REPLICATES,
     ) -> list[Result]:
         """Like `run`, for a function that makes some replicates `together`, and with `stop_early`.
 
@@ -105,13 +110,17 @@ class MonteCarlo:
         never rises, so a reported p-value is at most x only if that of one fixed look was.
         """
         results: list[Result] = []
-        patterns = _FIRST_LOOK if self.stop_early else self.replicates + 1
+        patterns = _FIRST_LOOK if self.stop_early and p_value_of else self.replicates + 1
         while len(results) < self.replicates:
             todo = range(len(results), min(patterns - 1, self.replicates))
             part = stage(progress, todo.start / self.replicates, todo.stop / self.replicates)
-            results += self._run(replicates, todo, together, Stream.REPLICATES, part, footprint)
+            results += self._run(replicates, todo, together, stream, part, footprint)
             bound = max(_PLAIN_RANK / patterns, _PLAIN_ALPHAS * self.alpha)
-            if len(results) < self.replicates and p_value_of(results) >= bound - 1e-9:
+            if (
+                p_value_of
+                and len(results) < self.replicates
+                and p_value_of(results) >= bound - 1e-9
+            ):
                 break
             patterns *= 2
         return results
@@ -133,9 +142,9 @@ class MonteCarlo:
 
 
 def p_value(observed: np.ndarray | float, replicates: np.ndarray) -> np.ndarray:
-    """(1 + replicates at least as large) / (1 + replicates), along the first axis.
+    """(1 + `replicates` at least as large) / (1 + replicates), along the first axis.
 
-    Values within rounding error of the observed one count as ties.
+    Values within rounding error of the `observed` one count as ties.
     """
     reached = replicates >= observed - 1e-10 * np.abs(observed)
     return (1 + reached.sum(axis=0)) / (1 + len(replicates))

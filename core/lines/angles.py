@@ -1,25 +1,33 @@
-"""Whether straight lines prefer one direction or two, with each line as one draw."""
+"""The one test of lines' angles: whether they prefer one direction or two, each line one draw.
+
+Lines are given by their two ends, as complex numbers.
+"""
 
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from ..area.study_area import StudyArea
-from ..arrays import unit_vectors
+from ..arrays import as_complex, as_pairs, unit_vectors
 from ..axes import angle_between, axial, axial_difference, halved, smooth_round, whole_degree
-from ..inference.monte_carlo import p_value
+from ..inference.envelope import global_envelope
+from ..inference.monte_carlo import Stream, p_value
+from ..pairs.rings import Turn
+from ..progress import Progress
+from ..study import Study
 
 WITHIN_A_SET = 20.0  # degrees to each side of its axis
-
 _NARROW = 8.0  # degrees over which a set is pooled
 _APART = 30.0  # the least between two sets
 _BEND = 15.0  # degrees from one piece of a line to the next
-_DRAWS = 999
 _DEGREES = np.arange(180)
-_TRIED = np.arange(0, 180, 10.0)  # the directions in which the room for a line is measured
-_LENGTHS = 8
+# The room for a line is measured for so many lengths and directions, from so many places.
+_LENGTHS, _WAYS, _STARTS = 8, 18, 400
+_ALONG = np.linspace(0.05, 0.95, 10)  # where a line meets a reference, in shares of its length
+_TOGETHER = 50
 
 
 @dataclass(frozen=True)
@@ -28,11 +36,8 @@ class Preference:
     p_value: float  # NaN if they are all pieces of one line
 
 
-def as_draws(ends: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The directions and lengths of lines, with those that run on from each other as one.
-
-    `ends` are by line, as complex numbers. The pieces of one bent line are not independent.
-    """
+def joined_up(ends: np.ndarray) -> np.ndarray:
+    """With lines that run on from each other as one, since those are not independent."""
     from scipy.sparse.csgraph import connected_components
 
     spans, middles = ends[:, 1] - ends[:, 0], ends.mean(axis=1)
@@ -43,79 +48,114 @@ def as_draws(ends: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     )
     near = gaps < np.minimum.outer(np.abs(spans), np.abs(spans)) / 2
     chain = connected_components(near & (np.maximum(turns, onward) < _BEND), directed=False)[1]
-    doubled = np.zeros(chain.max() + 1, complex)
-    np.add.at(doubled, chain, spans**2 / np.abs(spans))
-    return halved(doubled), np.abs(doubled)
+    members = chain == np.arange(chain.max() + 1)[:, None]
+    total, middle = members @ offsets_of(ends), members @ middles / members.sum(axis=1)
+    return middle[:, None] + np.sqrt(total * np.abs(total))[:, None] * (-0.5, 0.5)
+
+
+def offsets_of(ends: np.ndarray, turn: Turn | None = None) -> np.ndarray:
+    """Each line's length times its `doubled` angle, from east or from the mean of a `turn`."""
+    spans = ends[..., 1] - ends[..., 0]
+    if turn is None:
+        return spans**2 / np.abs(spans)
+    places = ends[..., :1] + spans[..., None] * _ALONG
+    return offsets_of(ends) * turn(as_pairs(places.ravel())).reshape(places.shape).mean(axis=-1)
 
 
 def preference(
-    directions: np.ndarray,
-    lengths: np.ndarray,
-    area: StudyArea,
-    alpha: float,
-    rng: np.random.Generator,
+    study: Study, ends: np.ndarray, progress: Progress, turn: Turn | None = None
 ) -> Preference:
     """Against lines of these lengths that are dropped at random, wherever they fit in the area."""
-    if len(directions) < 2:
+    if len(ends) < 2:
         return Preference((), np.nan)
-    own = whole_degree(directions)
-    chances = _room(lengths, area, rng)
-    roses = _roses(np.vstack([own, _drawn(chances, rng)]), lengths)
-    first, second = _peaks(roses)
-    broad = np.abs(roses @ np.exp(2j * np.radians(_DEGREES)))
-    scores = np.array([first.max(axis=1), first.max(axis=1) + second.max(axis=1), broad])
-    # Each pattern is as odd as its best rank among the three scores.
-    oddness = np.array(
-        [np.searchsorted(np.sort(each), each + 1e-9 * each.max()) for each in -scores]
-    ).min(axis=0)
-    p = float(p_value(-oddness[0], -oddness[1:]))
-    if p > alpha:
-        return Preference((), p)
-    axis, other = first[0].argmax(), second[0].argmax()
-    outside = angle_between(_DEGREES, axis) > WITHIN_A_SET
-    rest = outside[own]
-    if rest.any() and second[0].any():
-        others = _roses(np.vstack([own[rest], _drawn(chances[rest] * outside, rng)]), lengths[rest])
-        between = angle_between(_DEGREES, axis + axial_difference(other, axis) / 2).argmin()
-        alone = p_value(others[0, other], others[1:].max(axis=1)) <= alpha
-        together = p_value(scores[1, 0], scores[1, 1:]) < p_value(scores[0, 0], scores[0, 1:])
-        if (alone or together) and roses[0, between] < roses[0, other] / 2:
-            return Preference(
-                tuple(_mean(directions, lengths, a, WITHIN_A_SET) for a in (axis, other)), p
-            )
-    return Preference((_mean(directions, lengths, axis, 2 * WITHIN_A_SET),), p)
+    null = _Dropped.of(ends, study.pattern.area, study.generator())
+    others = study.simulate(
+        null,
+        partial(_offsets, turn),
+        progress,
+        lacking="",
+        together=_TOGETHER,
+        stream=Stream.SECOND_NULL,
+    )
+    offsets, alpha = np.array([offsets_of(ends, turn), *others]), study.test.alpha
+    roses = _roses(halved(offsets), np.abs(offsets))
+    first, second = roses.max(axis=1), _second_peaks(roses).max(axis=1)
+    scores = np.column_stack([first, first + second, np.abs(offsets.sum(axis=1))])
+    test = global_envelope(scores[0], scores[1:], alpha)
+    if test.p_value > alpha:
+        return Preference((), test.p_value)
+    axis, other = roses[0].argmax(), _second_peaks(roses[:1])[0].argmax()
+    dip = roses[0, whole_degree(axis + axial_difference(other, axis) / 2)] < roses[0, other] / 2
+    if (
+        second[0]
+        and dip
+        and (test.score[1] > test.score[0] or _is_a_set(offsets, axis, other, alpha))
+    ):
+        return Preference(
+            tuple(_mean(offsets[0], a, WITHIN_A_SET) for a in (axis, other)), test.p_value
+        )
+    return Preference((_mean(offsets[0], axis, 2 * WITHIN_A_SET),), test.p_value)
 
 
-def _room(lengths: np.ndarray, area: StudyArea, rng: np.random.Generator) -> np.ndarray:
-    """By line and whole degree: the share of the area from which its middle and end lie inside."""
-    classes, starts = np.geomspace(lengths.min(), lengths.max(), _LENGTHS), area.sample(400, rng)
-    spans = (classes[:, None, None] * unit_vectors(_TRIED))[:, :, None]
-    middle, end = (area.contains((starts + share * spans).reshape(-1, 2)) for share in (0.5, 1))
-    room = (middle & end).reshape(_LENGTHS, len(_TRIED), -1).mean(axis=2) + 1 / len(starts)
-    room = np.array([np.interp(_DEGREES, _TRIED, each, period=180) for each in room])
-    return room[np.abs(np.log(lengths[:, None] / classes)).argmin(axis=1)]
+@dataclass(frozen=True, eq=False)
+class _Dropped:
+    """Each line begins at one of the `starts`, and runs some way in which it fits."""
+
+    lengths: np.ndarray
+    starts: np.ndarray
+    classes: np.ndarray  # by line: that of its length
+    running: np.ndarray  # by class, way and start: the chances, added up throughout
+
+    @classmethod
+    def of(cls, ends: np.ndarray, area: StudyArea, rng: np.random.Generator) -> _Dropped:
+        lengths, starts = np.abs(ends[:, 1] - ends[:, 0]), area.sample(_STARTS, rng)
+        tried = np.geomspace(lengths.min(), lengths.max(), _LENGTHS)
+        spans = (tried[:, None, None] * unit_vectors(np.arange(_WAYS) * 180 / _WAYS))[:, :, None]
+        middle, end = (area.contains((starts + share * spans).reshape(-1, 2)) for share in (0.5, 1))
+        chances = (middle & end).reshape(_LENGTHS, -1) + 1 / _STARTS  # a long one may fit nowhere
+        classes = np.abs(np.log(lengths[:, None] / tried)).argmin(axis=1)
+        return cls(
+            lengths,
+            as_complex(starts),
+            classes,
+            np.cumsum(chances / chances.sum(axis=1, keepdims=True)),
+        )
+
+    def simulate(self, rng: np.random.Generator) -> np.ndarray:
+        choice, turn = rng.random((2, len(self.lengths)))
+        way, start = np.divmod(self.running.searchsorted(self.classes + choice), _STARTS)
+        spans = self.lengths * np.exp(1j * np.pi * (way % _WAYS + turn - 0.5) / _WAYS)
+        return self.starts[start, None] + spans[:, None] * (0, 1)
 
 
-def _drawn(chances: np.ndarray, rng: np.random.Generator) -> np.ndarray:
-    return np.transpose([rng.choice(180, _DRAWS, p=each / each.sum()) for each in chances])
+def _offsets(turn: Turn | None, patterns: list[np.ndarray], _: Progress) -> list[np.ndarray]:
+    return list(offsets_of(np.array(patterns), turn))
+
+
+def _is_a_set(offsets: np.ndarray, axis: float, other: int, alpha: float) -> bool:
+    """Whether the lines outside the set round `axis` gather at the `other` more than by chance."""
+    own = halved(offsets[0])
+    rest = angle_between(own, axis) > WITHIN_A_SET
+    drawn = axis + WITHIN_A_SET + halved(offsets[1:, rest]) * (1 - WITHIN_A_SET / 90)
+    roses = _roses(np.vstack([own[rest], drawn]), np.abs(offsets[:, rest]))
+    return bool(p_value(roses[0, other], roses[1:].max(axis=1)) <= alpha)
 
 
 def _roses(degrees: np.ndarray, lengths: np.ndarray) -> np.ndarray:
-    """Length by whole degree, smoothed, for each row of `degrees`."""
-    cells = degrees + 180 * np.arange(len(degrees))[:, None]
-    sums = np.bincount(cells.ravel(), np.tile(lengths, len(degrees)), 180 * len(degrees))
+    """Length by whole degree, smoothed, for each row."""
+    cells = whole_degree(degrees) + 180 * np.arange(len(degrees))[:, None]
+    sums = np.bincount(cells.ravel(), lengths.ravel(), 180 * len(degrees))
     return smooth_round(sums.reshape(-1, 180), _NARROW)
 
 
-def _peaks(roses: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The roses, and the same with only those tops left that stand apart from the highest."""
+def _second_peaks(roses: np.ndarray) -> np.ndarray:
+    """With only those tops left that stand apart from the highest."""
     tops = (roses >= np.roll(roses, 1, axis=1)) & (roses > np.roll(roses, -1, axis=1))
-    apart = angle_between(_DEGREES, roses.argmax(axis=1)[:, None]) >= _APART
-    return roses, roses * (tops & apart)
+    return roses * (tops & (angle_between(_DEGREES, roses.argmax(axis=1)[:, None]) >= _APART))
 
 
-def _mean(directions: np.ndarray, lengths: np.ndarray, axis: float, reach: float) -> float:
+def _mean(offsets: np.ndarray, axis: float, reach: float) -> float:
     for _ in range(3):
-        turns = axial_difference(directions, axis)
-        axis += np.average(turns, weights=lengths * (np.abs(turns) <= reach))
+        turns = axial_difference(halved(offsets), axis)
+        axis += np.average(turns, weights=np.abs(offsets) * (np.abs(turns) <= reach))
     return float(axial(axis))

@@ -1,32 +1,26 @@
-"""From the best segments to whole lines with their members, and to each one's p-value."""
+"""The one finder of straight lines: from the best segments to whole lines and their members."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ..area.study_area import StudyArea
 from ..arrays import Finder, as_complex, as_pairs, best_runs
-from ..inference.monte_carlo import MonteCarlo, Stream, p_value
-from ..nulls.choice import NullModel, NullSummary
-from ..nulls.clusters import ClusterModel, fit_clusters, fit_spacing
-from ..progress import Progress, announce, named_stages, stage
+from ..progress import Progress, stage
 from .background import Background
 from .segments import FEWEST, Segments, fitted_lines, search
 
 _THINNING = 4  # a band that is wider than its points are apart is a line among fewer of them
 _FEWEST_THINNED = 30
-_HANDICAP = 1.5  # of each thinned search's score, so that most of alpha goes to thin lines
 _PROMISING = -2.0  # a score that is too low to be significant even among points that keep apart
-_LEFT_OUT = 3.5  # one that a twentieth of uniform patterns reach. The null is fitted without those.
+_PLAIN = 3.5  # one that a twentieth of uniform patterns reach.
 _MOST_ROUNDS = 30
 _NEAR_THE_BEST = 0.6  # of a round's best score. Fainter lines are plainer once those have gone.
 _MANY_GAPS = 6
 _SHARED = 0.3  # a segment that has lost this share of its points waits for the next round
-_STOP_EARLY = 2000  # points, beyond which a plain result is not worth every replicate
-_BYTES_PER_POINT = 3000
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,94 +30,33 @@ class Alignment:
     width: float  # a standard deviation
     score: float
     level: int  # how often the points had been thinned
+    filled: bool
     p_value: float = np.nan
 
-
-@dataclass(frozen=True, eq=False)
-class Alignments:
-    lines: list[Alignment]  # the significant ones, surest first
-    p_value: float
-    replicates: int
-    null: NullSummary
-
-
-def find_alignments(
-    points: np.ndarray, area: StudyArea, test: MonteCarlo, progress: Progress
-) -> Alignments:
-    """`points` must be distinct, and in random order."""
-    step = named_stages(progress, trace=4, fit=1, null=test.replicates)
-    places, rng = as_complex(points), test.generator(Stream.RESAMPLING)
-    searches = _searches(places, area, step["trace"])
-    own = [found.score.max() for _, found in searches]
-    lines = list(_peeled(places, area, searches, step["trace"]))
-
-    announce(progress, "Fitting the null model")
-    taken = [e.members for e in lines if e.score > _LEFT_OUT and _is_filled(places[e.members])]
-    rest = np.delete(points, np.concatenate([np.empty(0, int), *taken]), axis=0)
-    model = ClusterModel(area, len(rest))
-    if len(rest) >= 4 * FEWEST:
-        model = fit_spacing(fit_clusters(rest, area), rest, rng, step["fit"])
-    null = _Null(model, len(points) - len(rest))
-
-    announce(progress, f"Comparing with up to {test.replicates} patterns that have no lines")
-    test = replace(test, stop_early=test.stop_early or len(points) > _STOP_EARLY)
-    others = test.run_until_plain(
-        null.best_scores,
-        1,
-        lambda others: _Yardstick.of(own, others).whole,
-        step["null"],
-        _BYTES_PER_POINT * len(points),
-    )
-    yardstick = _Yardstick.of(own, others)
-    lines = [replace(line, p_value=yardstick.p_value(line)) for line in lines]
-    significant = [line for line in lines if line.p_value <= test.alpha]
-    return Alignments(
-        sorted(significant, key=lambda line: (line.p_value, -line.score)),
-        yardstick.whole,
-        len(others),
-        NullSummary(NullModel.ISOTROPIC, model.describe(), null.simulate(rng)),
-    )
-
-
-@dataclass(frozen=True, eq=False)
-class _Yardstick:
-    """Each pattern's best score, with every level's usual best taken off. The data's is first."""
-
-    usual: np.ndarray
-    best: np.ndarray
-
-    @classmethod
-    def of(cls, own: list[float], others: list[list[float]]) -> _Yardstick:
-        scores = np.maximum([own, *others], -1e3)
-        usual = np.median(scores, axis=0) + _HANDICAP * (np.arange(len(own)) > 0)
-        return cls(usual, (scores - usual).max(axis=1))
-
     @property
-    def whole(self) -> float:
-        return float(p_value(self.best[0], self.best[1:]))
-
-    def p_value(self, line: Alignment) -> float:
-        return max(float(p_value(line.score - self.usual[line.level], self.best[1:])), self.whole)
+    def is_plain(self) -> bool:
+        """Whether chance seldom makes one like it, and it is more than a few clumps in line."""
+        return self.score > _PLAIN and self.filled
 
 
-@dataclass(frozen=True, eq=False)
-class _Null:
-    """Lines would pass for tight clumps in a model, so their points are `scattered` at random."""
+def find_lines(
+    points: np.ndarray, area: StudyArea, progress: Progress, length: float = 0
+) -> tuple[list[Alignment], list[float]]:
+    """Every likely line among distinct `points` in random order, and their `best_scores`.
 
-    model: ClusterModel
-    scattered: int
+    Given a `length`, it looks no further unless a segment that long is plain from the start.
+    """
+    places = as_complex(points)
+    searches = _searches(places, area, progress)
+    every = Segments.joined([found for _, found in searches])
+    worth = not length or ((every.score > _PLAIN) & (every.length > length)).any()
+    lines = list(_peeled(places, area, searches, progress)) if worth else []
+    return lines, [found.score.max() for _, found in searches]
 
-    def simulate(self, rng: np.random.Generator) -> np.ndarray:
-        parts = self.model.simulate(rng), self.model.area.sample(self.scattered, rng)
-        return rng.permutation(np.vstack(parts))
 
-    def best_scores(
-        self, generators: Sequence[np.random.Generator], progress: Progress
-    ) -> list[list[float]]:
-        each = (
-            _searches(as_complex(self.simulate(g)), self.model.area, progress) for g in generators
-        )
-        return [[found.score.max() for _, found in searches] for searches in each]
+def best_scores(area: StudyArea, points: np.ndarray, progress: Progress) -> list[float]:
+    """Among all the points, and among ever fewer."""
+    return [found.score.max() for _, found in _searches(as_complex(points), area, progress)]
 
 
 def _is_filled(places: np.ndarray) -> bool:
@@ -159,7 +92,7 @@ def _peeled(
         levels = np.concatenate([np.full(len(s.score), i) for i, (_, s) in enumerate(searches)])
         segments = Segments.joined([found for _, found in searches])
         best = segments.score.max()
-        least = _NEAR_THE_BEST * best if best > _LEFT_OUT else max(best - _LEFT_OUT, _PROMISING)
+        least = _NEAR_THE_BEST * best if best > _PLAIN else max(best - _PLAIN, _PROMISING)
         for index in np.argsort(-segments.score, kind="stable")[: (segments.score > least).sum()]:
             progress(done / _MOST_ROUNDS)
             level, segment = int(levels[index]), segments.take(index)
@@ -167,7 +100,7 @@ def _peeled(
                 free[line.members] = False
                 yield replace(line, members=left[line.members])
         left = left[free]
-        if free.all() or best <= _LEFT_OUT or len(left) < FEWEST:
+        if free.all() or best <= _PLAIN or len(left) < FEWEST:
             return
         searches = _searches(places[left], area, stage(progress, done / _MOST_ROUNDS, 1))
 
@@ -212,4 +145,6 @@ def _completed(
     way = way if way.real > 0 else -way
     along = ((finder.places[members] - centre) / way).real
     ends = centre + way * np.array([along.min(), along.max()])
-    return Alignment(members[np.argsort(along)], ends, float(width), float(segment.score), level)
+    members = members[np.argsort(along)]
+    filled = _is_filled(finder.places[members])
+    return Alignment(members, ends, float(width), float(segment.score), level, filled)

@@ -4,17 +4,34 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from enum import IntEnum
+from typing import Callable, NamedTuple, Protocol, Union
 
 import numpy as np
 
+from ..area.given import located
 from ..area.study_area import StudyArea
+from ..errors import require
 from ..progress import Progress, silent
+from ..public import as_wanted
 from .clusters import ClusterModel, fit_clusters, fit_spacing
 
 
 class NullModel(IntEnum):
     ISOTROPIC = 0  # clustered or spaced like the data
     RANDOM = 1  # complete spatial randomness, as published
+
+
+class Null(Protocol):
+    """A model of the data with no direction. A study makes it with ``cls(points, area, rng)``."""
+
+    def describe(self) -> str:
+        """What its patterns consist of, as in 'points placed at random'."""
+
+    def simulate(self, rng: np.random.Generator) -> np.ndarray:
+        """One pattern like the data, as rows of x and y in random order."""
+
+
+NullChoice = Union[NullModel, str, Callable[[np.ndarray, StudyArea, np.random.Generator], Null]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,6 +42,12 @@ class NullSummary:
     description: str
     example: np.ndarray  # one replicate: points, or a grid of values
     example_foci: np.ndarray | None = None  # where the foci are a second species
+
+
+class Fitted(NamedTuple):
+    model: Null
+    summary: NullSummary | None = None  # None if there is no test
+    notes: tuple[str, ...] = ()
 
 
 CLUSTERED_WARNING = (
@@ -46,3 +69,28 @@ def point_null(
     if null_model == NullModel.ISOTROPIC:
         return fit_spacing(fitted, points, rng, progress), ()
     return ClusterModel(area, len(points)), (CLUSTERED_WARNING,) if fitted.clearly_clustered else ()
+
+
+def checked_choice(choice: NullChoice) -> NullChoice:
+    """A name or number becomes a `NullModel`."""
+    return choice if callable(choice) else as_wanted(choice, "null_model", "NullModel", globals())
+
+
+def fit_null(
+    points: np.ndarray,
+    area: StudyArea,
+    choice: NullChoice,
+    rng: np.random.Generator,
+    progress: Progress,
+) -> Fitted:
+    """With one replicate, to show."""
+    if isinstance(choice, NullModel):
+        model, notes = point_null(points, area, choice, rng, progress)
+        return Fitted(model, NullSummary(choice, model.describe(), model.simulate(rng)), notes)
+    own = choice(points.copy(), area, rng)  # type: ignore[operator]
+    require(
+        hasattr(own, "describe") and hasattr(own, "simulate"),
+        "A null model of your own needs the methods describe() and simulate(rng).",
+    )
+    example = located(own.simulate(rng), "null model's points").coordinates
+    return Fitted(own, NullSummary(NullModel.ISOTROPIC, own.describe(), example))

@@ -1,15 +1,16 @@
-"""A sample of the pairs themselves: how crowded they are, and their density by direction."""
+"""The neighbours of points: their index, the one sampler of pairs, and what those show."""
 
 from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from .. import compiled
 from ..area.study_area import StudyArea
-from ..arrays import ratio
+from ..arrays import as_complex, ratio
 from ..axes import smooth_round, whole_degree
 from ..errors import plainly, require
 from .rings import STEP
@@ -17,7 +18,8 @@ from .rings import STEP
 CROWDED = 1.4  # the `crowding` beyond which points attract more than they repel
 
 _MAX_PAIRS = 200_000
-_MAX_NEIGHBOURS = 150
+_NEIGHBOURS = 100  # of a point; more are sampled
+SAMPLE = 100_000  # more points than this, or more pairs in an octave of distance, are sampled
 _AREA_FOCI = 400  # whose rays measure how much of each sector is in the study area
 _TRIAL_POINTS = 20_000
 _FEW = 5000  # points, up to which a sweep along the pattern is quicker than a tree
@@ -25,15 +27,25 @@ _WIDEST_RING = 0.16  # of the area's size; beyond it there are too few blocks, a
 _MAX_RINGS = 24
 
 
-def checked_distances(nearest: float, farthest: float | None) -> float:
-    """The farthest, which is infinite if there is none."""
-    farthest = np.inf if farthest is None else farthest
-    require(
-        0 <= 2 * nearest <= farthest and farthest > 0,
-        f"The maximum distance ({farthest:g}) must be at least twice the minimum ({nearest:g}), "
-        "and neither can be negative. Widen the range, or leave it empty.",
+def sample_pairs(
+    points: np.ndarray, foci: int, reach: float, most: int
+) -> tuple[np.ndarray, int, int]:
+    """About `most` pairs within `reach` of the first `foci` of `points`, which are in random order.
+
+    Gives their ends i and j and their length v, how many of the first points looked for neighbours,
+    and among how many they looked. Each point is paired with itself too.
+    """
+    from scipy.spatial import cKDTree
+
+    trial = points[:SAMPLE]
+    near = cKDTree(trial).query_ball_point(
+        trial[: min(foci, _NEIGHBOURS)], reach, return_length=True
     )
-    return farthest
+    each = max((near.mean() - 1) * len(points) / len(trial), 1e-9)
+    seen = int(np.ceil(len(points) * min(_NEIGHBOURS / each, 1)))
+    looking = min(foci, int(most / min(each, _NEIGHBOURS)))
+    trees = (cKDTree(points[:count], balanced_tree=False) for count in (looking, seen))
+    return cKDTree.sparse_distance_matrix(*trees, reach, output_type="ndarray"), looking, seen
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,29 +80,31 @@ class Neighbourhood:
     area: StudyArea
 
     @cached_property
-    def nearest_distances(self) -> np.ndarray:
-        """Of a sample of the points."""
+    def tree(self) -> Any:
         from scipy.spatial import cKDTree
 
-        tree = cKDTree(self.points, balanced_tree=False)
-        return tree.query(self.points[:_TRIAL_POINTS], 2)[0][:, 1]
+        return cKDTree(self.points, balanced_tree=False)
+
+    @cached_property
+    def nearest_distances(self) -> np.ndarray:
+        """Of a sample of the points."""
+        return self.tree.query(self.points[:_TRIAL_POINTS], 2)[0][:, 1]
 
     def pairs(self, reach: float, most: int = _MAX_PAIRS) -> Pairs:
         """All those within `reach`, or a sample of about `most`."""
-        from scipy.spatial import cKDTree
-
-        count, trial = len(self.points), self.points[:_TRIAL_POINTS]
-        near = cKDTree(trial).query_ball_point(trial[:200], reach, return_length=True)
-        each = max((np.mean(near) - 1) * count / len(trial), 1)
-        kept = self.points[: int(np.ceil(count * min(_MAX_NEIGHBOURS / each, 1)))]
-        foci = self.points[: int(np.ceil(most / min(each, _MAX_NEIGHBOURS)))]
-        trees = (cKDTree(places, balanced_tree=False) for places in (foci, kept))
-        found = cKDTree.sparse_distance_matrix(*trees, reach, output_type="ndarray")
+        found, looking, _ = sample_pairs(self.points, len(self.points), reach, most)
         found = found[found["v"] > 0]
-        dx, dy = (kept[found["j"]] - foci[found["i"]]).T
-        return Pairs(dx + 1j * dy, foci, self.area)
+        offsets = as_complex(self.points[found["j"]] - self.points[found["i"]])
+        return Pairs(offsets, self.points[:looking], self.area)
 
-    def require_pairs(self, nearest: float, farthest: float) -> None:
+    def checked_distances(self, nearest: float, farthest: float | None) -> float:
+        """The farthest, which is infinite if there is none. Some pairs must lie between the two."""
+        farthest = np.inf if farthest is None else farthest
+        require(
+            0 <= 2 * nearest <= farthest and farthest > 0,
+            f"The maximum distance ({farthest:g}) must be at least twice the minimum "
+            f"({nearest:g}), and neither can be negative. Widen the range, or leave it empty.",
+        )
         closest, across = self.nearest_distances.min(), np.hypot(*np.ptp(self.points, axis=0))
         require(
             closest < farthest and nearest < across,
@@ -98,6 +112,7 @@ class Neighbourhood:
             f"{plainly(closest)} to about {plainly(across)} apart. Widen the distances, and check "
             "their units.",
         )
+        return farthest
 
     def crowding(self, radius: float) -> float:
         """The density of neighbours within `radius`, over that a little farther out."""

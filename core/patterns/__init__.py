@@ -1,5 +1,6 @@
 """Simulated point patterns."""
 
+from ..public import publish
 from .dispersal_kernels import Kernel
 from .individual_based import Population, individual_based
 from .processes import Process, hard_core, simulate, swaths, thomas, uniform
@@ -15,3 +16,4 @@ __all__ = [
     "thomas",
     "uniform",
 ]
+publish(globals())

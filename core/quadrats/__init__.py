@@ -1,5 +1,6 @@
 """Contiguous units: transects and grids of quadrats (Dale and Fortin 2014, chapter 5)."""
 
+from ..public import publish
 from .counts import Dispersion, Quadrats, belt_counts, counts_beside, grid_counts, whole_quadrats
 from .curves import ShuffleTest
 from .distances.association import Association, sadie_association
@@ -43,3 +44,4 @@ __all__ = [
     "transect_wavelet",
     "whole_quadrats",
 ]
+publish(globals())

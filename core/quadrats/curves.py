@@ -73,6 +73,14 @@ def block_sizes(largest: int, wanted: int | None, usual: int) -> np.ndarray:
     return np.arange(1, (wanted or min(largest, usual)) + 1)
 
 
+class Shuffled:
+    """A result whose `test` is a `ShuffleTest`, or None."""
+
+    @property
+    def p_value(self) -> float:
+        return self.test.p_value if self.test else np.nan  # type: ignore[attr-defined]
+
+
 def shuffle_test(
     statistic: Statistic,
     series: Sequence[np.ndarray],

@@ -15,7 +15,7 @@ from ..errors import counted, require
 from ..inference.monte_carlo import MonteCarlo
 from ..progress import Progress, silent, stages
 from ..wavelets import Wavelet
-from .curves import ShuffleTest, block_sizes, checked_series, shuffle_test
+from .curves import Shuffled, ShuffleTest, block_sizes, checked_series, shuffle_test
 from .methods import TRANSECT_METHODS, Method, TransectMethod, wavelet_method, wavelet_weights
 from .peaks import has_room, peaks_beyond, untested_peaks, without_trend
 from .rearranging import shuffle_of
@@ -48,7 +48,7 @@ class OrdinationMethod(IntEnum):
 
 
 @dataclass(frozen=True, eq=False)
-class Ordination:
+class Ordination(Shuffled):
     """Axes are in order of falling eigenvalue."""
 
     block_sizes: np.ndarray

@@ -12,7 +12,7 @@ import numpy as np
 from ..errors import agreeing, require
 from ..inference.monte_carlo import MonteCarlo
 from ..progress import Progress, silent
-from .curves import ShuffleTest, checked_series, shuffle_test
+from .curves import Shuffled, ShuffleTest, checked_series, shuffle_test
 from .peaks import waves_among
 from .rearranging import shuffle_of
 
@@ -23,7 +23,7 @@ class Basis(IntEnum):
 
 
 @dataclass(frozen=True, eq=False)
-class TransectSpectrum:
+class TransectSpectrum(Shuffled):
     """By whole cycles along the transect. `test.value` is each wave's part of the variance."""
 
     cycles: np.ndarray

@@ -13,7 +13,7 @@ from ..errors import InputError, require
 from ..inference.monte_carlo import MonteCarlo
 from ..progress import Progress, silent, stages
 from ..wavelets import Wavelet
-from .curves import ShuffleTest, block_sizes, checked_series, shuffle_test
+from .curves import Shuffled, ShuffleTest, block_sizes, checked_series, shuffle_test
 from .methods import (
     GRID_METHODS,
     TRANSECT_METHODS,
@@ -32,7 +32,7 @@ _USUAL_WORK = 2e7  # cells times block sizes, for a grid
 
 
 @dataclass(frozen=True, eq=False)
-class BlockVariance:
+class BlockVariance(Shuffled):
     """A variance, or with two series a covariance, at each block size in quadrats."""
 
     block_sizes: np.ndarray

@@ -1,5 +1,6 @@
 """At what scales is the pattern clustered or regular, and what would produce that?"""
 
+from ..public import publish
 from .covariance import Covariance, scalewise_covariance
 from .dispersal import Estimate, Fit, GroupFit, Model, fit_dispersal
 from .pair_correlation import PairCorrelation, pair_correlation
@@ -19,3 +20,4 @@ __all__ = [
     "scalewise_covariance",
     "scalewise_variance",
 ]
+publish(globals())

@@ -1,6 +1,11 @@
 """Which rows and lines, and which points?"""
 
 from ..lines.angles import Preference
-from .analysis import Gaps, Line, TraceResult, trace_lines
+from ..public import joined, publish
+from . import analysis
+from .analysis import Gaps, Line, TraceResult
+
+trace_lines = joined(analysis.TracedStudy, analysis.trace_lines)
 
 __all__ = ["Gaps", "Line", "Preference", "TraceResult", "trace_lines"]
+publish(globals())

@@ -3,24 +3,28 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
 from .. import limits
-from ..area.pattern import Pattern, distinct, pattern_in
+from ..area.pattern import Pattern, distinct
 from ..area.study_area import StudyArea
 from ..arrays import Finder, as_complex, as_pairs
 from ..axes import angle_between, axial, halved
 from ..describe.outline import round_a_line
 from ..describe.steps import step_of
-from ..inference.monte_carlo import MonteCarlo, Stream
+from ..inference.monte_carlo import MonteCarlo
 from ..inference.profiles import Peak, Profile
-from ..lines.angles import WITHIN_A_SET, Preference, as_draws, preference
-from ..lines.finder import Alignment, Alignments, find_alignments
+from ..lines.angles import WITHIN_A_SET, Preference, joined_up, preference
+from ..lines.finder import Alignment
 from ..lines.segments import FEWEST
 from ..nulls.choice import NullSummary
-from ..nulls.rounding import Precision, Unrounded, unround
+from ..nulls.rounding import Unrounded
 from ..progress import Progress, announce, silent, stage
+from ..results import RoseResult
+from ..study import Study
+from .alignments import Alignments, find_alignments
 from .rows.bands import find_bands
 from .rows.blocks import Block, Row, find_blocks, runs_along
 
@@ -87,8 +91,8 @@ class Gaps:
     order: np.ndarray
 
 
-@dataclass(frozen=True, eq=False)
-class TraceResult:
+@dataclass(frozen=True, eq=False, repr=False)
+class TraceResult(RoseResult):
     """What `trace_lines` found.
 
     Attributes
@@ -122,83 +126,111 @@ class TraceResult:
     replicates: int
     notes: tuple[str, ...]
     doubt: str
+    test: MonteCarlo = MonteCarlo()
+
+    ACCOUNT = "tracing"
+
+    @property
+    def significant(self) -> bool:
+        return bool(self.lines)
+
+
+class TracedStudy(Study):
+    """For a single call, which need not first try a hull that `trace_lines` would not use."""
+
+    _stand_in = staticmethod(partial(round_a_line, ratio=_THIN))
 
 
 def trace_lines(
-    points: np.ndarray,
-    area: StudyArea | None = None,
-    *,
-    along: float | None = None,
-    precision: Precision = None,
-    test: MonteCarlo = MonteCarlo(),
-    progress: Progress = silent,
+    study: Study, *, along: float | None = None, progress: Progress = silent
 ) -> TraceResult:
-    """Find the planted rows and the straight alignments of `points`.
+    """Find the planted rows and the straight alignments among the points.
 
     Rows are the lines along which plants stand closest, unless there are some that run about
     `along` a given direction. With no replicates only rows are sought, since their
     test needs none.
 
     >>> plants = np.indices((6, 20)).reshape(2, -1).T * (5.0, 2.0)
-    >>> found = trace_lines(np.delete(plants, 27, axis=0))
+    >>> found = Study(np.delete(plants, 27, axis=0)).trace_lines()
     >>> len(found.lines), round(found.lines[0].direction), found.gaps.points.round().tolist()
     (6, 90, [[5.0, 14.0]])
     """
-    pattern = pattern_in(points, area or round_a_line(points, _THIN))
-    rng, first = test.generator(Stream.PREPARATION), distinct(pattern.points)
-    tested, origin = unround(pattern, precision, rng), pattern.area.centre
-
+    if not study.pattern.has_area and (circle := round_a_line(study.pattern.points, _THIN)):
+        study = study.standing_in(circle)
     announce(progress, "Tracing planted rows")
-    places = as_complex(pattern.points[first] - origin)
-    blocks = find_blocks(places, tested.blur, along, test.alpha, stage(progress, 0, 0.4))
-    held = _plants_in(blocks)
-    if held < _MOST * len(places):
-        bands = find_bands(pattern.points[first], pattern.area, tested.blur, test.alpha)
-        blocks = [bands] if bands and _MOST * _plants_in([bands]) > held else blocks
-    rows = [(row, number, block) for number, block in enumerate(blocks, 1) for row in block.rows]
-    line, order = _numbers([row.plants for row, *_ in rows], len(places))[:, first.cumsum() - 1]
-    gaps = _gaps([row for row, *_ in rows], origin, area)
-    missing = np.bincount(gaps.line, minlength=len(rows) + 1)[1:].tolist()
-    lines = [_of_row(*each, origin, count) for each, count in zip(rows, missing)]
+    blocks = _planted_blocks(study, along, stage(progress, 0, 0.4))
+    lines, (line, order), gaps = _rows_of(study.pattern, blocks)
 
     announce(progress, "Looking for alignments")
-    rest = np.random.default_rng(0).permutation(
-        np.unique(tested.source[(line == 0) & ~_on_rows(pattern.points, line, lines)])
-    )
-    rest = rest if all(block.stepped for block in blocks) else rest[:0]  # they lie in stripes now
-    too_many, found, preferred = _too_many(len(rest), blocks, test), None, None
-    if test.replicates and len(rest) >= FEWEST and not too_many:
-        found = find_alignments(tested.points[rest], pattern.area, test, stage(progress, 0.4, 1))
-        members = [rest[each.members] for each in found.lines]
-        straight = [_of_alignment(each, tested, m) for each, m in zip(found.lines, members)]
-        if len(straight) > 1:
-            preferred, straight = _in_sets(straight, len(blocks), pattern.area, test)
-        ranks = _across(straight, preferred.axes if preferred else (), len(blocks))
-        own, place = _numbers([members[i] for i in ranks], len(tested.points))[:, tested.source]
-        line, order = np.where(own, own + len(rows), line), np.where(own, place, order)
-        lines += [straight[i] for i in ranks]
-
+    rest = _in_no_row(study, blocks, line, lines)
+    too_many, found, preferred = _too_many(len(rest), blocks, study.test), None, None
+    if study.test.replicates and len(rest) >= FEWEST and not too_many:
+        found = find_alignments(study, study.tested.points[rest], stage(progress, 0.4, 0.98))
+        straight, (own, place), preferred = _straight_lines(
+            study, found, rest, len(blocks), stage(progress, 0.98, 1)
+        )
+        line, order = np.where(own, own + len(lines), line), np.where(own, place, order)
+        lines += straight
     return TraceResult(
-        pattern=pattern,
+        pattern=study.pattern,
         lines=tuple(lines),
         line=line,
         order=order,
         gaps=gaps,
         spacings=tuple(block.spacing for block in blocks),
         preference=preferred,
-        profile=_rose(lines, _p_value(blocks, found), preferred, test.alpha),
+        profile=_rose(lines, _p_value(blocks, found), preferred, study.test.alpha),
         null=found.null if found else None,
         replicates=found.replicates if found else 0,
-        notes=(
-            *pattern.area.notes,
-            *pattern.notes,
-            *tested.notes,
-            *test.notes,
-            *too_many,
-            *_unmet(blocks, along),
-        ),
-        doubt=tested.doubt,
+        notes=(*study.as_given().notes, *too_many, *_unmet(blocks, along)),
+        doubt=study.tested.doubt,
+        test=study.settings,
     )
+
+
+def _planted_blocks(study: Study, along: float | None, progress: Progress) -> list[Block]:
+    """Rows with an even step or, if those hold too few of the points, rows with none."""
+    area, blur, alpha = study.pattern.area, study.tested.blur, study.test.alpha
+    points = study.pattern.points[distinct(study.pattern.points)]
+    blocks = find_blocks(as_complex(points - area.centre), blur, along, alpha, progress)
+    if (held := _plants_in(blocks)) >= _MOST * len(points):
+        return blocks
+    bands = find_bands(points, area, blur, alpha)
+    return [bands] if bands and _MOST * _plants_in([bands]) > held else blocks
+
+
+def _rows_of(pattern: Pattern, blocks: list[Block]) -> tuple[list[Line], np.ndarray, Gaps]:
+    """The rows as lines, each point's line and order, and the empty places."""
+    first, origin = distinct(pattern.points), pattern.area.centre
+    rows = [(row, number, block) for number, block in enumerate(blocks, 1) for row in block.rows]
+    numbers = _numbers([row.plants for row, *_ in rows], first.sum())[:, first.cumsum() - 1]
+    gaps = _gaps([row for row, *_ in rows], origin, pattern.area if pattern.has_area else None)
+    missing = np.bincount(gaps.line, minlength=len(rows) + 1)[1:].tolist()
+    return [_of_row(*each, origin, count) for each, count in zip(rows, missing)], numbers, gaps
+
+
+def _in_no_row(study: Study, blocks: list[Block], line: np.ndarray, rows: list[Line]) -> np.ndarray:
+    """Rows of the tested points, in random order. Those between unstepped rows lie in stripes."""
+    if not all(block.stepped for block in blocks):
+        return np.empty(0, int)
+    free = (line == 0) & ~_on_rows(study.pattern.points, line, rows)
+    return np.random.default_rng(0).permutation(np.unique(study.tested.source[free]))
+
+
+def _straight_lines(
+    study: Study, found: Alignments, rest: np.ndarray, before: int, progress: Progress
+) -> tuple[list[Line], np.ndarray, Preference | None]:
+    """The alignments among the `rest` in order, each point's line and order, and their sets."""
+    tested, members = study.tested, [rest[each.members] for each in found.lines]
+    lines = [_of_alignment(each, tested, own) for each, own in zip(found.lines, members)]
+    preferred = None
+    if len(lines) > 1:
+        ends = joined_up(np.array([each.ends for each in found.lines]))
+        preferred = preference(study, ends, progress)
+        lines = _in_sets(lines, preferred.axes, before)
+    ranks = _across(lines, preferred.axes if preferred else (), before)
+    numbers = _numbers([members[i] for i in ranks], len(tested.points))[:, tested.source]
+    return [lines[i] for i in ranks], numbers, preferred
 
 
 def _plants_in(blocks: list[Block]) -> int:
@@ -245,17 +277,13 @@ def _of_alignment(found: Alignment, tested: Unrounded, members: np.ndarray) -> L
     return Line(as_pairs(found.ends), False, 0, len(members), 0, step, found.p_value)
 
 
-def _in_sets(
-    lines: list[Line], before: int, area: StudyArea, test: MonteCarlo
-) -> tuple[Preference, list[Line]]:
-    directions = np.array([line.direction for line in lines])
-    draws = as_draws(as_complex(np.array([line.path for line in lines])))
-    found = preference(*draws, area, test.alpha, test.generator(Stream.SECOND_NULL))
-    if not found.axes:
-        return found, lines
-    turns = angle_between(directions[:, None], np.array(found.axes))
+def _in_sets(lines: list[Line], axes: tuple[float, ...], before: int) -> list[Line]:
+    """Sets are numbered on from the blocks `before` them."""
+    if not axes:
+        return lines
+    turns = angle_between(np.array([[line.direction] for line in lines]), np.array(axes))
     sets = (before + 1 + turns.argmin(axis=1)) * (turns.min(axis=1) <= WITHIN_A_SET)
-    return found, [replace(line, set=number) for line, number in zip(lines, sets.tolist())]
+    return [replace(line, set=number) for line, number in zip(lines, sets.tolist())]
 
 
 def _across(lines: list[Line], axes: tuple[float, ...], before: int) -> list[int]:

@@ -13,9 +13,9 @@ import pytest
 pytest.importorskip("qgis.core", reason="these tests run in QGIS")
 
 import pointrose
-from pointrose.algorithms.reporting.drawing import Drawing
 from pointrose.core.area import study_area
 from pointrose.core.area.crossings import crossing_table
+from pointrose.core.drawing.canvas import Drawing
 from pointrose.core.patterns import simulate, swaths
 from pointrose.tests.algorithms.layers import point_layer, polygon_layer
 from qgis.core import (

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from ....core.direction import Comparison, Difference
-from ...reporting.quantities import confidence, listed, p_is
+from ....core.quantities import confidence, listed, p_is
 
 _NAMED = 4  # differences in a verdict; the report has all
 

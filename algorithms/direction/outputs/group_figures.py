@@ -9,17 +9,16 @@ from typing import Any
 
 import numpy as np
 
+from ....core.drawing import figures, plots
+from ....core.drawing.main_figure import Panel, main_figure
+from ....core.drawing.palette import FAINT, GUIDE, PALE, SERIES, SIGNIFICANT
+from ....core.drawing.roses import Rose
+from ....core.quantities import confidence
 from ...framework.job import Job
 from ...framework.part import Part
-from ...reporting import figures, main_figure
-from ...reporting.main_figure import Panel
-from ...reporting.quantities import confidence
 from ...reporting.report import Report
 from ...writing.dial import Dial
-from ...writing.palette import FAINT, GUIDE, PALE, SERIES, SIGNIFICANT
-from . import plots
 from .differences import Angle
-from .roses import Rose
 
 _ROSES, _ACROSS = 24, 6  # in the report
 _NAMED = 14  # groups on an axis
@@ -48,8 +47,7 @@ def add(job: Job, report: Report, shown: Sequence[Shown], angle: Angle) -> None:
         [_moved(each, np.reshape(each.dial.bounds, (2, 2)), shown) for each in shown]
     )
     low, high = corners.min(axis=0), corners.max(axis=0)
-    main_figure.add(
-        report,
+    drawing = main_figure(
         f"The directions of {len(shown):,} groups.",
         Dial.on((low[0], low[1], high[0], high[1]), (low + high) / 2, frame),
         Panel(f"The ground, with a colour for {which}.", partial(_draw_map, job, shown)),
@@ -67,6 +65,7 @@ def add(job: Job, report: Report, shown: Sequence[Shown], angle: Angle) -> None:
             ),
         ][: 1 + any(each.estimate for each in shown)],
     )
+    report.main(drawing)
     first = sorted(shown[:_ROSES], key=lambda each: job.parts.index(each.part))
     which = "each group" if len(first) == len(shown) else f"the {_ROSES} surest groups"
     report.figure(
@@ -86,17 +85,17 @@ def _moved(each: Shown, points: np.ndarray, shown: Sequence[Shown]) -> np.ndarra
 def _draw_map(job: Job, shown: Sequence[Shown], axes: Any) -> None:
     total, outlined = sum(each.part.size or 0 for each in shown), set()
     for rank, each in enumerate(shown):
-        named, data = rank < len(SERIES) - 1, getattr(each.result, "data", each.result)
+        named, pattern = rank < len(SERIES) - 1, each.result.pattern
         look = {"label": f" {each.name}"} if named else {"zorder": 1}
         colour = SERIES[rank] if named else PALE
-        if data.pattern is None:
+        if pattern is None:
             box = np.array(each.dial.bounds)[[(0, 1), (2, 1), (2, 3), (0, 3), (0, 1)],]
             axes.plot(*_moved(each, box, shown).T, color=colour, linewidth=1, **look)
             continue
-        figures.dots(axes, _moved(each, data.pattern.points, shown), total, colour, 0.7, **look)
+        figures.dots(axes, _moved(each, pattern.points, shown), total, colour, 0.7, **look)
         if job.given("STUDY_AREA") and each.part.area not in outlined:
             outlined.add(each.part.area)
-            for ring in data.pattern.area.rings:
+            for ring in pattern.area.rings:
                 axes.plot(*_moved(each, ring, shown).T, color=GUIDE, linewidth=0.5)
 
 

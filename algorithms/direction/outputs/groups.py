@@ -3,97 +3,63 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
-from typing import Any, Callable
+from typing import cast
 
 import numpy as np
 
+from ....core.accounts.account import Account, Estimate, allowing_for
 from ....core.axes import axial, axial_difference
 from ....core.direction import Comparison, compare_directions
 from ....core.direction.agreement import ALIKE, aligned
+from ....core.drawing.view import View
+from ....core.quantities import listed
 from ...framework.job import Job
 from ...framework.part import Part
 from ...reporting import groups
 from ...reporting.groups import Summary
-from ...reporting.quantities import listed
-from ...reporting.report import Report
+from ...reporting.report import Report, conclude
 from ...writing.dial import Dial
-from . import differences, group_figures, pages, shared
+from . import differences, group_figures, pages
 from .differences import Angle
 from .group_figures import Shown
-from .roses import Rose
+from .presenter import Tool
 
-Estimate = tuple[float, float]
-"""An angle as the user reads it, and its standard error."""
-
-_MEASURES = {name.lower(): name for name in ("DIRECTION", "AZIMUTH", "KIND", "SCALE", "STRETCH")}
-_MEASURES.update(form="FORM", str_low="STRETCH_LOW", str_high="STRETCH_HIGH", step="STEP")
-_AZIMUTH = Angle("azimuth")
 _TOTALS = "N_POINTS", "N_LINES", "N_GAPS"
 
 
-@dataclass(frozen=True)
-class Grouping:
-    """How one tool's groups are compared."""
-
-    estimates: Callable[[Any, Dial], Sequence[Estimate]]  # of a result's axes, the main one first
-    rose: Callable[[Job, Any, Dial], Rose]
-    method: str  # the statistic, for the methods paragraph
-    finding: str = "have a direction"
-    angle: Angle = _AZIMUTH
-    measures: Mapping[str, str] = field(default_factory=_MEASURES.copy)  # columns and outputs
-    null: str = ""  # in words, if it is not the usual one
-
-
-def error_of(half_width: float, alpha: float) -> float:
-    """The standard error that goes with an interval."""
-    from scipy.special import ndtri
-
-    return half_width / float(ndtri(1 - alpha / 2))
-
-
-def strongest(results: Mapping[Part, Any]) -> list[Part]:
-    """By p-value, and then by size."""
-    return sorted(
-        results, key=lambda p: (np.nan_to_num(results[p].profile.p_value), -(p.size or 0))
-    )
-
-
-def conclude(
+def conclude_groups(
     job: Job,
-    grouping: Grouping,
+    tool: Tool,
     parts: Sequence[Part],
     summary: Summary,
-    outcomes: Mapping[Part, tuple[Any, Dial]],
+    accounts: Mapping[Part, Account],
 ) -> None:
-    """`outcomes` has the result and dial of each part that was analysed."""
+    """`accounts` are of the parts that were analysed, the surest first."""
     found = [part for part, significant in zip(parts, summary["signif"]) if significant]
-    estimates = _estimates(job, grouping, {part: outcomes[part] for part in found})
+    estimates = _estimates(job, {part: accounts[part] for part in found})
     titles, compared = [part.title for part in estimates], None
     if estimates:
         angles, errors = np.transpose([*estimates.values()])
-        compared = compare_directions(angles, errors, job.number("ALPHA"), grouping.angle.turn)
+        compared = compare_directions(angles, errors, job.number("ALPHA"), tool.angle.turn)
     _set_numbers(job, parts, summary)
-    sentences = [groups.how_many(job, summary, grouping.finding)]
+    sentences = [groups.how_many(job, summary, tool.finding)]
     if compared:
-        _set_common(job, grouping.angle, compared, [outcomes[part][1] for part in estimates])
+        _set_common(job, tool.angle, compared, [accounts[part].view for part in estimates])
         if len(estimates) < len(found):
             sentences.append(f"{len(estimates)} of those can be given a direction.")
-        sentences += differences.sentences(compared, titles, grouping.angle)
-    report = shared.conclude(job, " ".join([*sentences, *groups.cautions(job, summary)]))
+        sentences += differences.sentences(compared, titles, tool.angle)
+    report = conclude(job, _qualified(job, [*sentences, *groups.cautions(job, summary)]))
     if report is None:
         return
-    done = [
-        part for part in strongest({p: r for p, (r, _) in outcomes.items()}) if not part.failure
-    ]
     shown = [
-        Shown(p, *outcomes[p], grouping.rose(p, *outcomes[p]), p in found, estimates.get(p))
-        for p in done
+        Shown(p, a.result, cast(Dial, a.view), a.rose(), p in found, estimates.get(p))
+        for p, a in accounts.items()
+        if not p.failure
     ]
-    report.results(_sample(job, summary), shared.qualified(job, " ".join(sentences)))
-    _describe_method(job, report, grouping, shown[0].dial, len(titles) > 1)
-    group_figures.add(job, report, shown, grouping.angle)
-    groups.add_tables(job, report, *_listed(grouping, summary))
+    report.results(_sample(job, summary), _qualified(job, sentences))
+    _describe_method(job, report, tool, shown[0].dial, len(titles) > 1)
+    group_figures.add(job, report, shown, tool.angle)
+    groups.add_tables(job, report, *_listed(tool, summary))
     if compared and len(titles) > 1:
         report.heading("Differences between the groups")
         report.table(differences.table(compared, titles))
@@ -102,11 +68,14 @@ def conclude(
     report.write()
 
 
-def _estimates(
-    job: Job, grouping: Grouping, outcomes: Mapping[Part, tuple[Any, Dial]]
-) -> dict[Part, Estimate]:
+def _qualified(job: Job, sentences: list[str]) -> str:
+    words = " ".join(sentences)
+    return allowing_for(job.name_of("INTENSITY"), words) if job.given("INTENSITY") else words
+
+
+def _estimates(job: Job, accounts: Mapping[Part, Account]) -> dict[Part, Estimate]:
     """A group with several axes, as a grid has, is compared by the one that the others share."""
-    each = {part: grouping.estimates(*outcome) for part, outcome in outcomes.items()}
+    each = {part: account.estimates() for part, account in accounts.items()}
     job.check_cancel()
     if not (each := {part: own for part, own in each.items() if own}):
         return {}
@@ -124,7 +93,7 @@ def _set_numbers(job: Job, parts: Sequence[Part], summary: Summary) -> None:
         job.results[name] = max(kinds, key=kinds.count, default="none")
 
 
-def _set_common(job: Job, angle: Angle, compared: Comparison, dials: Sequence[Dial]) -> None:
+def _set_common(job: Job, angle: Angle, compared: Comparison, dials: Sequence[View]) -> None:
     """The run has an angle of its own if the groups' do not differ, or all lie near one."""
     job.set_numbers(P_DIFFER=compared.p_value)
     if compared.p_value <= compared.alpha and np.ptp(compared.offsets) > 2 * ALIKE:
@@ -151,24 +120,22 @@ def _sample(job: Job, summary: Summary) -> str:
     return f"We analysed {listed(each)} separately."
 
 
-def _describe_method(
-    job: Job, report: Report, grouping: Grouping, dial: Dial, compared: bool
-) -> None:
-    details = [grouping.method]
+def _describe_method(job: Job, report: Report, tool: Tool, dial: View, compared: bool) -> None:
+    details = [tool.method]
     if compared:
         details.append(
             "The directions of the significant groups were compared by Cochran's Q test, with each "
             "weighted by the inverse of its variance."
         )
-    if grouping.null:
-        report.method(*details, *pages.ground_and_north(job, dial), null=grouping.null)
+    if tool.null:
+        report.method(*details, *pages.ground_and_north(job, dial), null=tool.null)
     else:
         pages.describe_method(job, report, dial, None, *details)
 
 
-def _listed(grouping: Grouping, summary: Summary) -> tuple[Summary, list[str]]:
+def _listed(tool: Tool, summary: Summary) -> tuple[Summary, list[str]]:
     """For the report's table: the summary, and those of its measures that say something."""
-    name, wanted = grouping.angle.name, ("lines", "form", "scale", "stretch", "shift")
+    name, wanted = tool.angle.name, ("lines", "form", "scale", "stretch", "shift")
     filled = [
         each
         for each in wanted

@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
+from ....core.drawing import figures
+from ....core.drawing.palette import FAINT
 from ....core.quadrats import Association
+from ....core.quantities import p_is
 from ...framework.job import Job
-from ...reporting import figures
-from ...reporting.quantities import p_is
 from ...reporting.report import Report
 from ...writing import layers, styles
-from ...writing.palette import FAINT
 from ..sadie_units import Units
 
 

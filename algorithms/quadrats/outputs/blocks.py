@@ -7,14 +7,14 @@ from typing import Any
 
 import numpy as np
 
+from ....core.drawing import figures
+from ....core.drawing.palette import FAINT, ORDINARY, SIGNIFICANT
 from ....core.errors import counted
 from ....core.quadrats import BlockVariance, ShuffleTest
+from ....core.quantities import listed, p_is, with_unit
 from ...framework.job import Job
-from ...reporting import figures
-from ...reporting.quantities import listed, p_is, with_unit
 from ...reporting.report import Report, conclude
 from ...writing import layers
-from ...writing.palette import FAINT, ORDINARY, SIGNIFICANT
 from ..parameters import kept_together
 
 ONLY_LOWER = (

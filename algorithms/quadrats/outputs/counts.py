@@ -9,15 +9,15 @@ from typing import Any
 
 import numpy as np
 
+from ....core.drawing.palette import GUIDE, ORDINARY
 from ....core.errors import agreeing
 from ....core.inference.envelope import holm
 from ....core.quadrats import Quadrats
+from ....core.quantities import p_is
 from ...framework.job import Job
 from ...reading.frame import Frame
-from ...reporting.quantities import p_is
 from ...reporting.report import Report
 from ...writing import layers, rasters, styles
-from ...writing.palette import GUIDE, ORDINARY
 from ...writing.styles import Colouring
 
 # The pooled test stands at alpha, as its p-value says. The species have a further fifth of it.

@@ -6,15 +6,15 @@ from typing import Any
 
 import numpy as np
 
+from ....core.drawing import figures
+from ....core.drawing.palette import DIVERGING, FAINT
 from ....core.quadrats import SadieResult
+from ....core.quantities import p_is, with_unit
 from ...framework.job import Job
 from ...reading.frame import Frame
-from ...reporting import figures
-from ...reporting.quantities import p_is, with_unit
 from ...reporting.report import Report
 from ...writing import layers, styles
 from ...writing.layers import Columns
-from ...writing.palette import DIVERGING, FAINT
 from ..sadie_units import Units
 
 _CLASSES = "gap", "below the mean", "at the mean", "above the mean", "patch"

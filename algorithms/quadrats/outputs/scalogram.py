@@ -8,14 +8,14 @@ from typing import Any
 import numpy as np
 
 from ....core.area import Grid
+from ....core.drawing import figures
+from ....core.drawing.palette import ORDINARY, SERIES
 from ...framework.job import Job
 from ...reading.frame import Frame
 from ...reading.globe import Crs
 from ...reading.sample_units import Transect
-from ...reporting import figures
 from ...reporting.report import Report
 from ...writing import guides, rasters
-from ...writing.palette import ORDINARY, SERIES
 from ...writing.styles import Colouring
 
 

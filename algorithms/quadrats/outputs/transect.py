@@ -8,12 +8,12 @@ from typing import Any
 
 import numpy as np
 
+from ....core.drawing import figures
 from ...framework.job import Job
 from ...reading.frame import Frame
 from ...reading.sample_units import Transect
 from ...reading.table_points import is_mapped, layer_crs, table_records
 from ...reading.tables import Table
-from ...reporting import figures
 from ...reporting.report import Report
 from ...writing import layers, styles
 from ...writing.layers import Carried, Columns, Shapes

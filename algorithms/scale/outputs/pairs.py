@@ -7,14 +7,14 @@ from typing import Any
 
 import numpy as np
 
+from ....core.drawing import figures
+from ....core.drawing.palette import FAINT, GUIDE, ORDINARY
 from ....core.inference import false_discovery
+from ....core.quantities import p_is, with_unit
 from ....core.scale import Covariance, VarianceResult, pair_correlation
 from ...framework.job import Job
-from ...reporting import figures
-from ...reporting.quantities import p_is, with_unit
 from ...reporting.report import Report
 from ...writing import layers
-from ...writing.palette import FAINT, GUIDE, ORDINARY
 
 _MAX_PANELS = 6
 

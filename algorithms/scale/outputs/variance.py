@@ -8,16 +8,16 @@ from typing import Any
 
 import numpy as np
 
+from ....core.drawing import figures
+from ....core.drawing.palette import FAINT, GUIDE, SERIES
 from ....core.errors import plainly, require
+from ....core.quantities import with_unit
 from ....core.scale import VarianceResult
 from ....core.scale.curve_fit import Landscape
 from ...framework.job import Job
 from ...reading.frame import Frame
-from ...reporting import figures
-from ...reporting.quantities import with_unit
 from ...reporting.report import Report
 from ...writing import rasters
-from ...writing.palette import FAINT, GUIDE, SERIES
 from ...writing.styles import Colouring
 
 _MAX_PANELS = 12

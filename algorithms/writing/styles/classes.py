@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 from qgis.core import QgsFillSymbol, QgsSymbol, QgsWkbTypes
 
+from ....core.drawing.palette import DIVERGING, EMPTY, FAINT, SEQUENTIAL
 from ....core.errors import plainly
 from ..loading import Height, Style
-from ..palette import DIVERGING, EMPTY, FAINT, SEQUENTIAL
 from .symbols import line, marker, set_rules
 
 Class = tuple[float, str, str]

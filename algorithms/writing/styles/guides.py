@@ -18,8 +18,8 @@ from qgis.core import (
 from qgis.PyQt.QtCore import QSizeF
 from qgis.PyQt.QtGui import QColor
 
+from ....core.drawing.palette import FAINT, GUIDE, SIGNIFICANT, SIGNIFICANT_TEXT
 from ..loading import Height, Style
-from ..palette import FAINT, GUIDE, SIGNIFICANT, SIGNIFICANT_TEXT
 from .symbols import moved, set_rules
 
 _DRAWING = {

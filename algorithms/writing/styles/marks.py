@@ -14,8 +14,8 @@ from qgis.core import (
     QgsSymbolLayer,
 )
 
+from ....core.drawing.palette import ACCORD, DIVERGING, FAINT, GUIDE, PETAL, SIGNIFICANT
 from ..loading import Height, Style
-from ..palette import ACCORD, DIVERGING, FAINT, GUIDE, PETAL, SIGNIFICANT
 from .symbols import fill, line, marker, outline, set_rules
 
 

@@ -17,8 +17,8 @@ from qgis.core import (
 )
 from qgis.PyQt.QtGui import QColor, QPainter
 
+from ....core.drawing.palette import DIVERGING, SEQUENTIAL
 from ..loading import Height, Style
-from ..palette import DIVERGING, SEQUENTIAL
 from .classes import count_classes, plain, round_up
 
 

@@ -16,9 +16,9 @@ from qgis.core import (
     QgsSymbolLayer,
 )
 
+from ....core.drawing.palette import FAINT, GUIDE, SIGNIFICANT
 from ..dial import Dial
 from ..loading import Height, Style
-from ..palette import FAINT, GUIDE, SIGNIFICANT
 from .symbols import line, moved, outline, set_rules
 
 _ACROSS = 56  # the most ticks that are drawn across the view; there may be half as many

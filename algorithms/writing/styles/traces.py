@@ -6,8 +6,8 @@ from typing import Any
 
 from qgis.core import QgsMarkerSymbol
 
+from ....core.drawing.palette import FAINT, GUIDE, ORDINARY, SIGNIFICANT
 from ..loading import Height, Style
-from ..palette import FAINT, GUIDE, ORDINARY, SIGNIFICANT
 from .symbols import line, marker, set_rules
 
 

@@ -4,26 +4,26 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import chain
 
 import numpy as np
 
-from ...area.pattern import Pattern, pattern_in
+from ...area.given import Area, Points
+from ...area.pattern import Pattern
 from ...area.study_area import StudyArea
-from ...area.surface import Raster
 from ...arrays import ratio
 from ...axes import angle_between
 from ...errors import counted, require
-from ...inference.monte_carlo import MonteCarlo, Stream
+from ...inference.monte_carlo import MonteCarlo
 from ...inference.profiles import Profile, judge
 from ...nulls.choice import NullModel, NullSummary
-from ...nulls.rounding import Precision
 from ...progress import Progress, named_stages, silent
+from ...results import RoseResult
+from ...study import Study
 from ...wavelets import Wavelet
 from .foci import Foci, find_foci
 from .interval import direction_interval
 from .local import LocalResult, Readings, local_result, read_foci
-from .replicates import NullRun, comparable_after_shift, null_patterns, run_null
+from .replicates import NullRun, comparable_after_shift, run_null
 from .scan import Scan, Totals, relative_variance, variance_and_baseline
 from .sectors import Sectors
 from .transform import AngularTransform
@@ -31,8 +31,8 @@ from .transform import AngularTransform
 _EFFECT_WINDOW = 5.0  # degrees to each side
 
 
-@dataclass(frozen=True, eq=False)
-class AngularResult:
+@dataclass(frozen=True, eq=False, repr=False)
+class AngularResult(RoseResult):
     """What `angular_wavelet` found. Arrays have the distance class as their first axis.
 
     Attributes
@@ -65,6 +65,9 @@ class AngularResult:
     null_lines: np.ndarray | None
     local: LocalResult | None
     notes: tuple[str, ...]
+    test: MonteCarlo = MonteCarlo()
+
+    ACCOUNT = "angular"
 
     @property
     def scales(self) -> np.ndarray:
@@ -107,45 +110,42 @@ class AngularResult:
 
 
 def angular_wavelet(
-    points: np.ndarray,
-    area: StudyArea | None = None,
+    study: Study,
     *,
     core_area: float = 25.0,
-    focus_area: StudyArea | None = None,
-    focus_points: np.ndarray | None = None,
+    focus_area: Area | None = None,
+    focus_points: Points | None = None,
     min_distance: float = 0.0,
     max_distance: float | None = None,
     distance_classes: int = 1,
     wavelet: Wavelet = Wavelet.FRENCH_TOP_HAT,
     sector_width: float = 1.0,
     max_scale: float = 45.0,
-    null_model: NullModel = NullModel.ISOTROPIC,
-    precision: Precision = None,
-    intensity: Raster | None = None,
-    test: MonteCarlo = MonteCarlo(),
     local: bool = False,
     interval: bool = True,
     progress: Progress = silent,
 ) -> AngularResult:
-    """Find the directions in which `points` line up, and test them.
+    """Find the directions in which the points line up, and test them.
 
     The foci are the points, or the `focus_points` of a second species, that lie in `focus_area`,
     or else in the inward buffer that keeps `core_area` percent of the study area. `local` adds an
     analysis of each focus. The `interval` comes from resampling, and needs 19 replicates.
+    Neighbours are counted in so many `distance_classes`, and in sectors of `sector_width` degrees.
+    Scales are in degrees too.
 
     >>> from shapely.geometry import box
-    >>> from pointrose.core.area import study_area
     >>> from pointrose.core.patterns import swaths
-    >>> plot, rng = study_area(box(0, 0, 100, 100)), np.random.default_rng(1)
+    >>> plot, rng = box(0, 0, 100, 100), np.random.default_rng(1)
     >>> trees = swaths(plot, 400, rng, lines=8, direction=30, spread=0.5, evenly=True)
-    >>> profile = angular_wavelet(trees, plot).profile
+    >>> profile = Study(trees, plot).angular_wavelet().profile
     >>> profile.direction, profile.significant
     (30.0, True)
     """
-    pattern, rng = pattern_in(points, area, intensity=intensity), test.generator(Stream.PREPARATION)
+    study = study.as_given()
+    pattern, test = study.pattern, study.test
     sectors = _sectors(pattern.area, sector_width, min_distance, max_distance, distance_classes)
-    transform = AngularTransform(Wavelet(wavelet), sectors.count, max_scale)
-    foci = find_foci(pattern, focus_points, core_area, focus_area, precision, rng)
+    transform = AngularTransform(wavelet, sectors.count, max_scale)
+    foci = find_foci(study, focus_points, core_area, focus_area)
     step = _share_progress(progress, foci, test, local=local, interval=interval)
 
     scan = Scan.of(pattern.area, sectors, step["rays"])
@@ -153,18 +153,14 @@ def angular_wavelet(
     as_given = scan.totals(pattern.points, foci.given, step["as_given"]) if foci.changed else totals
     sparse_classes = _check_neighbours(totals, len(foci.tested), sectors)
 
-    null = NullRun()
-    if test.replicates:
-        patterns = null_patterns(foci, pattern.area, null_model, rng, step["fit"])
-        null = run_null(patterns, scan, transform, foci, test, step["replicates"], local=local)
-    profile = _test(as_given, totals, foci, null, transform, null_model, test.alpha)
+    null = run_null(study, scan, transform, foci, step, local=local)
+    profile = _test(as_given, totals, foci, null, transform, study.null_kind, test.alpha)
     limits = np.nan, np.nan
     if interval and test.replicates >= 19:
         limits = direction_interval(
             profile, totals, scan, transform.locator, foci, test, step["interval"]
         )
 
-    notes = pattern.area.notes, pattern.notes, foci.notes, test.notes, sparse_classes, null.notes
     return AngularResult(
         pattern=pattern,
         focus_region=foci.region,
@@ -180,7 +176,8 @@ def angular_wavelet(
         null=null.summary,
         null_lines=null.lines,
         local=local_result(readings, null.readings, foci.source) if readings else None,
-        notes=tuple(chain(*notes)),
+        notes=(*study.notes, *foci.notes, *sparse_classes, *null.notes),
+        test=study.settings,
     )
 
 

@@ -6,10 +6,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...area.pattern import Pattern, pattern_in
+from ...area.given import Area, Points
+from ...area.pattern import Pattern
+from ...area.planes import area_on_plane
 from ...area.study_area import StudyArea, study_area
 from ...errors import require
-from ...nulls.rounding import Precision, unround
+from ...study import Study
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,20 +30,16 @@ class Foci:
 
 
 def find_foci(
-    pattern: Pattern,
-    focus_points: np.ndarray | None,
-    core_area: float,
-    focus_area: StudyArea | None,
-    precision: Precision,
-    rng: np.random.Generator,
+    study: Study, focus_points: Points | None, core_area: float, focus_area: Area | None
 ) -> Foci:
-    centres = pattern
-    counted = tested = unround(pattern, precision, rng)
-    notes = list(counted.notes)
+    pattern = centres = study.pattern
+    counted = tested = study.tested
+    notes: tuple[str, ...] = ()
     if focus_points is not None:
-        centres = pattern_in(focus_points, pattern.area, "focus points", 1)
-        tested = unround(centres, precision, rng, "focus points")
-        notes += [*centres.notes, *tested.notes]
+        centres, tested = study.second(focus_points, "focus points")
+        notes = (*centres.notes, *tested.notes)
+    if focus_area is not None:
+        focus_area = area_on_plane(focus_area, pattern.plane)
     region, is_focus = _choose_foci(centres, core_area, focus_area)
     kept, source = np.unique(tested.source[is_focus], return_inverse=True)
     return Foci(

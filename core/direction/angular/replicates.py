@@ -3,20 +3,20 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from ...area.study_area import StudyArea
 from ...arrays import ratio
 from ...axes import smooth_round
-from ...inference.monte_carlo import MonteCarlo
 from ...inference.profiles import shape_of
-from ...nulls.choice import NullModel, NullSummary, point_null
-from ...nulls.clusters import ClusterModel
+from ...nulls.choice import Null, NullModel, NullSummary
 from ...nulls.shift import RandomShift
 from ...progress import Progress, stage
+from ...study import Study
 from .foci import Foci
 from .local import Readings, read_foci
 from .scan import Scan, variance_and_baseline
@@ -31,38 +31,25 @@ class NullPatterns:
     """With one species `points` is a model, and `foci` is None. With two, one is held fixed."""
 
     region: StudyArea
-    points: ClusterModel | np.ndarray
+    points: Null | np.ndarray
     foci: RandomShift | np.ndarray | None
+    local_foci: int  # how many foci to analyse one by one
 
-    def simulate(self, rng: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
-        """(points, foci). The data had a focus, so a replicate must have one too."""
+    def simulate(self, rng: np.random.Generator) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """The points, the foci and the local foci. The data had a focus, so a replicate must."""
         for _ in range(_REDRAWS):
             points = _realise(self.points, rng)
             foci = points if self.foci is None else _realise(self.foci, rng)
             foci = foci if foci is self.foci else foci[self.region.contains(foci)]
             if len(foci):
-                return points, foci
-        return points, self.region.sample(1, rng)
-
-
-def null_patterns(
-    foci: Foci, area: StudyArea, null_model: NullModel, rng: np.random.Generator, progress: Progress
-) -> tuple[NullPatterns, NullSummary, tuple[str, ...]]:
-    """What makes the replicates, what to say of it, and any warning."""
-    # A shift would carry the foci off their habitat, so with an intensity they stay.
-    if foci.second_species is not None and null_model == NullModel.ISOTROPIC and not area.intensity:
-        shift = RandomShift.of(foci.second_species, area)
-        example = shift.simulate(rng)
-        words = "both species as they are, with the foci shifted at random"
-        summary = NullSummary(
-            null_model, words, foci.counted, example[foci.region.contains(example)]
+                break
+        else:
+            foci = self.region.sample(1, rng)
+        return (
+            points,
+            foci,
+            foci[rng.permutation(len(foci) * bool(self.local_foci))[: self.local_foci]],
         )
-        return NullPatterns(foci.region, foci.counted, shift), summary, ()
-    model, warnings = point_null(foci.counted, area, null_model, rng, progress)
-    patterns = NullPatterns(
-        foci.region, model, None if foci.second_species is None else foci.tested
-    )
-    return patterns, NullSummary(null_model, model.describe(), model.simulate(rng)), warnings
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,27 +58,6 @@ class Replicate:
     curve: np.ndarray  # P over its baseline
     pairs: np.ndarray
     readings: Readings | None
-
-
-@dataclass(frozen=True, eq=False)
-class NullReplicate:
-    """Simulates one pattern and analyses it as the data were."""
-
-    scan: Scan
-    transform: AngularTransform
-    patterns: NullPatterns
-    local_foci: int  # how many foci to analyse one by one
-
-    def __call__(self, rng: np.random.Generator, progress: Progress) -> Replicate:
-        points, foci = self.patterns.simulate(rng)
-        totals = self.scan.totals(points, foci, stage(progress, 0, 0.9))
-        variance, baseline = variance_and_baseline(totals, self.transform)
-        readings = None
-        if self.local_foci:
-            some = foci[rng.permutation(len(foci))[: self.local_foci]]
-            view = self.scan.view(points, some, stage(progress, 0.9, 0.95))
-            readings = read_foci(view, self.transform, self.transform, stage(progress, 0.95, 1))
-        return Replicate(variance, ratio(variance, baseline), totals.pairs(len(foci)), readings)
 
 
 @dataclass(frozen=True, eq=False)
@@ -121,21 +87,54 @@ class NullRun:
 
 
 def run_null(
-    null: tuple[NullPatterns, NullSummary, tuple[str, ...]],
+    study: Study,
     scan: Scan,
     transform: AngularTransform,
     foci: Foci,
-    test: MonteCarlo,
-    progress: Progress,
+    step: Mapping[str, Progress],
     *,
     local: bool,
 ) -> NullRun:
-    """Simulate and analyse the replicates of `null`, which is from `null_patterns`."""
-    patterns, summary, notes = null
-    foci_each = math.ceil(_NULL_FOCI / test.replicates) if local else 0
-    task = NullReplicate(scan, transform, patterns, foci_each)
-    footprint = scan.footprint(foci.counted, foci.tested)
-    return NullRun(test.run(task, progress, footprint=footprint), summary, notes)
+    """Simulate the replicates, and analyse them as the data were."""
+    if not study.test.replicates:
+        return NullRun()
+    each = math.ceil(_NULL_FOCI / study.test.replicates) if local else 0
+    summary: NullSummary | None
+    notes: tuple[str, ...] = ()
+    second, isotropic = foci.second_species, study.null_model is NullModel.ISOTROPIC
+    # A shift would carry the foci off their habitat, so with an intensity they stay.
+    if second is not None and isotropic and not study.area.intensity:
+        shift = RandomShift.of(second, study.area)
+        null, moved = (
+            NullPatterns(foci.region, foci.counted, shift, each),
+            shift.simulate(study.generator()),
+        )
+        words = "both species as they are, with the foci shifted at random"
+        summary = NullSummary(
+            NullModel.ISOTROPIC, words, foci.counted, moved[foci.region.contains(moved)]
+        )
+    else:
+        model, summary, notes = study.null(step["fit"])
+        null = NullPatterns(foci.region, model, None if second is None else foci.tested, each)
+    analyse, footprint = (
+        partial(_analysed, scan, transform),
+        scan.footprint(foci.counted, foci.tested),
+    )
+    return NullRun(
+        study.simulate(null, analyse, step["replicates"], footprint=footprint), summary, notes
+    )
+
+
+def _analysed(
+    scan: Scan, transform: AngularTransform, pattern: tuple[np.ndarray, ...], progress: Progress
+) -> Replicate:
+    points, foci, some = pattern
+    totals, readings = scan.totals(points, foci, stage(progress, 0, 0.9)), None
+    variance, baseline = variance_and_baseline(totals, transform)
+    if len(some):
+        view = scan.view(points, some, stage(progress, 0.9, 0.95))
+        readings = read_foci(view, transform, transform, stage(progress, 0.95, 1))
+    return Replicate(variance, ratio(variance, baseline), totals.pairs(len(foci)), readings)
 
 
 def comparable_after_shift(
@@ -153,7 +152,5 @@ def comparable_after_shift(
     return smooth_round(curve, 3), smooth_round(np.array(scaled), 3)
 
 
-def _realise(
-    source: ClusterModel | RandomShift | np.ndarray, rng: np.random.Generator
-) -> np.ndarray:
+def _realise(source: Null | RandomShift | np.ndarray, rng: np.random.Generator) -> np.ndarray:
     return source if isinstance(source, np.ndarray) else source.simulate(rng)

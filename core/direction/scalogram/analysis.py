@@ -9,18 +9,18 @@ from functools import partial
 import numpy as np
 
 from ... import limits
-from ...area.study_area import StudyArea
-from ...area.surface import Raster, Surface
+from ...area.surface import Surface
 from ...area.waves import Wave
 from ...inference.monte_carlo import MonteCarlo, p_value
 from ...inference.profiles import Peak, Profile, at_strongest_scale, distinct_maxima, is_new, judge
 from ...nulls.choice import NullModel
-from ...nulls.rounding import Precision
 from ...progress import Progress, silent, stage
+from ...study import Study
 from ...wavelengths import log_scales
 from ..gridded import (
     Gridded,
-    GridReplicate,
+    GriddedResult,
+    RasterStudy,
     Resolution,
     error_from_halves,
     put_on_grid,
@@ -33,8 +33,8 @@ _MAXIMUM_SHARE = 0.2
 _MAXIMUM_HEIGHT = 3.5
 
 
-@dataclass(frozen=True, eq=False)
-class ScalogramResult:
+@dataclass(frozen=True, eq=False, repr=False)
+class ScalogramResult(GriddedResult):
     """What `directional_scalogram` found.
 
     Attributes
@@ -60,6 +60,9 @@ class ScalogramResult:
     peaks: tuple[Peak, ...]
     pointwise_p: np.ndarray
     band: np.ndarray
+    test: MonteCarlo = MonteCarlo()
+
+    ACCOUNT = "scalogram"
 
     @property
     def zeta(self) -> np.ndarray:
@@ -82,8 +85,7 @@ class ScalogramResult:
 
 
 def directional_scalogram(
-    data: np.ndarray | Raster,
-    area: StudyArea | None = None,
+    study: Study | RasterStudy,
     *,
     cell_size: float | None = None,
     k0: float = 5.5,
@@ -91,15 +93,15 @@ def directional_scalogram(
     min_scale: float | None = None,
     max_scale: float | None = None,
     n_scales: int = 12,
-    null_model: NullModel = NullModel.ISOTROPIC,
-    precision: Precision = None,
-    intensity: Raster | None = None,
-    test: MonteCarlo = MonteCarlo(),
     progress: Progress = silent,
 ) -> ScalogramResult:
-    """Find the directions and spacings of lines in points or in a raster, and test them."""
+    """Find the directions and spacings of lines in points or in a raster, and test them.
+
+    `k0` is the wavelet's wavenumber, and `ratio` its width over its length.
+    """
     morlet, resolution = Morlet(k0, ratio), Resolution(2.5, 3.3, limits.MAX_SCALOGRAM_CELLS, 2**19)
-    gridded = put_on_grid(data, area, cell_size, resolution, null_model, precision, test, intensity)
+    gridded = put_on_grid(study, cell_size, resolution)
+    null_model, test = study.null_kind, study.test
     surface, grid = gridded.surface, gridded.surface.grid
     scales = log_scales(grid, min_scale, max_scale, n_scales, usual_scales(surface, gridded.waves))
     progress(0.03)
@@ -107,8 +109,10 @@ def directional_scalogram(
     eta = measure(surface.residuals())
     t = _mean_log_variance(eta, surface)
 
-    task = GridReplicate(gridded.model, partial(_replicate_t, measure, surface))
-    null_t = np.array(test.run(task, stage(progress, 0.1, 1), footprint=400 * surface.totals.size))
+    statistic, part = partial(_replicate_t, measure, surface), stage(progress, 0.1, 1)
+    null_t = np.array(
+        study.simulate(gridded.model, statistic, part, footprint=400 * surface.totals.size)
+    )
     curve, null_curves = np.exp(t)[None], np.exp(null_t)[:, None]
     profile = judge(
         curve, curve, null_curves, null_model, test.alpha, locator=eta.max(axis=0)[None], drift=8
@@ -119,7 +123,9 @@ def directional_scalogram(
     peaks = tuple(map(with_scale, (*profile.peaks, *maxima)))
     profile = profile.with_peaks(with_scale)
     gridded = with_cautions(gridded, profile)
-    return ScalogramResult(gridded, morlet, scales, eta, profile, peaks, pointwise, band)
+    return ScalogramResult(
+        gridded, morlet, scales, eta, profile, peaks, pointwise, band, study.settings
+    )
 
 
 def usual_scales(surface: Surface, waves: Sequence[Wave] = ()) -> tuple[float, float]:
@@ -163,5 +169,5 @@ def _mean_log_variance(eta: np.ndarray, surface: Surface) -> np.ndarray:
     return np.log(eta / surface.coverage.sum()).mean(axis=0)
 
 
-def _replicate_t(measure: Energy, surface: Surface, totals: np.ndarray) -> np.ndarray:
+def _replicate_t(measure: Energy, surface: Surface, totals: np.ndarray, _: Progress) -> np.ndarray:
     return _mean_log_variance(measure(surface.residuals(totals)), surface)

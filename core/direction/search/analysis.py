@@ -3,36 +3,34 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field, replace
-from itertools import chain
+from functools import cached_property
 
 import numpy as np
 
-from ...area.pattern import Pattern, pattern_in
-from ...area.study_area import StudyArea
-from ...area.surface import Raster
+from ...area.pattern import Pattern
 from ...axes import axial
 from ...describe.contest import Contest
 from ...describe.features import Form, Kind
 from ...describe.findings import Finding, Statistic, findings_of
-from ...describe.ground import Ground, fit_ground, within
-from ...describe.outline import Outline, outline_of, round_a_line
-from ...errors import counted
-from ...inference.monte_carlo import MonteCarlo, Stream
+from ...describe.ground import Ground
+from ...describe.outline import Outline, outline_of
+from ...inference.monte_carlo import MonteCarlo
 from ...inference.profiles import Profile
 from ...lines.scattered import ScatteredLines, scattered_lines
-from ...nulls.choice import NullModel, NullSummary, point_null
-from ...nulls.rounding import Precision, unround
-from ...pairs.neighbours import Neighbourhood, checked_distances
+from ...nulls.choice import NullSummary
+from ...pairs.neighbours import Neighbourhood
 from ...pairs.rings import STEP
 from ...parallel import parallel_map
 from ...progress import Progress, announce, named_stages, silent
+from ...results import RoseResult
+from ...study import Study
 from ..gridded import too_few_repeats
 from .evidence import Evidence
 from .findings import borne_out
 from .local import LocalDirections, local_directions
 from .sensitivity import Sensitivity, could_have_shown
 from .showing import outlines_of, rose_of, scores_profile
-from .survey import NullSurvey, Survey, plan_survey, scores_of
+from .survey import Measures, Survey, plan_survey, scores_of
 
 _FRY_PAIRS = 4000
 _BYTES_PER_POINT = 350
@@ -49,8 +47,8 @@ class Reading:
     p_value: float  # allowing for the whole search
 
 
-@dataclass(frozen=True, eq=False)
-class SearchResult:
+@dataclass(frozen=True, eq=False, repr=False)
+class SearchResult(RoseResult):
     """What `find_direction` found.
 
     Attributes
@@ -94,6 +92,9 @@ class SearchResult:
     lines: ScatteredLines | None = None
     doubt: str = ""
     replicates: int = 0
+    test: MonteCarlo = MonteCarlo()
+
+    ACCOUNT = "search"
 
     @property
     def form(self) -> Form:
@@ -124,6 +125,10 @@ class SearchResult:
 
     def fry(self) -> tuple[np.ndarray, float]:
         """A Fry (1979) plot at the scale found: offsets between points, and their reach."""
+        return self._fry
+
+    @cached_property
+    def _fry(self) -> tuple[np.ndarray, float]:
         spacing = float(np.median(self._near.nearest_distances))
         reach = min(
             max(3 * self.strongest.scale, self.strongest.distances[1]), self.pattern.area.size / 2
@@ -139,117 +144,97 @@ class SearchResult:
 
 
 def find_direction(
-    points: np.ndarray,
-    area: StudyArea | None = None,
+    study: Study,
     *,
     min_distance: float = 0.0,
     max_distance: float | None = None,
-    null_model: NullModel = NullModel.ISOTROPIC,
-    precision: Precision = None,
-    intensity: Raster | None = None,
-    test: MonteCarlo = MonteCarlo(),
     local: bool = False,
     sensitivity: bool = True,
     progress: Progress = silent,
 ) -> SearchResult:
-    """Look for any direction in `points`, and give one p-value that allows for the whole search.
+    """Look for any direction in the points, and give one p-value that allows for the whole search.
 
     `local` adds each point's own direction. With `sensitivity`, a search that finds nothing also
-    works out what it could have found. With an `intensity`, of relative expected density, only a
-    direction beyond what that explains is sought.
+    works out what it could have found.
 
     >>> from functools import partial
     >>> from shapely.geometry import box
-    >>> from pointrose.core.area import study_area
+    >>> from pointrose.core.direction import find_direction
     >>> from pointrose.core.patterns import simulate, thomas
-    >>> plot, rng = study_area(box(0, 0, 100, 100)), np.random.default_rng(1)
+    >>> plot, rng = box(0, 0, 100, 100), np.random.default_rng(1)
     >>> clumps = partial(thomas, parents=50, spread=2)
     >>> trees = simulate(clumps, plot, 500, rng, stretch=2, direction=30)
     >>> found = find_direction(trees, plot).findings[0]
     >>> found.kind.value, round(found.direction, -1), round(found.stretch)
     ('clumps', 30.0, 2)
     """
-    farthest = checked_distances(min_distance, max_distance)
-    pattern, rng = (
-        pattern_in(points, area or round_a_line(points), intensity=intensity),
-        test.generator(Stream.PREPARATION),
-    )
-    tested = unround(pattern, precision, rng)
-    # The description takes its own order, so that it is the same with any seed.
-    steady = np.random.default_rng(0).permutation(tested.points)
-    ground = None if intensity else fit_ground(steady, pattern.area)
-    area = ground.area if ground else pattern.area
-    shuffled, steady = (within(p, ground) for p in (rng.permutation(tested.points), steady))
-    near = Neighbourhood(shuffled, area)
-    near.require_pairs(min_distance, farthest)
+    near, test, blur = study.near, study.test, study.tested.blur
+    farthest = near.checked_distances(min_distance, max_distance)
     step = named_stages(
-        progress, plan=4, data=1, fit=2, null=test.replicates, read=4, local=4 if local else 0
+        progress, plan=4, data=1, fit=2, null=test.replicates, lines=2, read=4, local=4 * local
     )
-
     announce(progress, "Measuring the pattern")
-    survey = plan_survey(near, min_distance, farthest, tested.blur, step["plan"])
-    measures, null = survey.measure([near.points], step["data"]), None
-    warnings: tuple[str, ...] = ()
-    if test.replicates:
-        announce(progress, "Fitting the null model")
-        model, warnings = point_null(
-            within(tested.points, ground), area, null_model, rng, step["fit"]
-        )
-        null = NullSummary(null_model, model.describe(), model.simulate(rng))
-        announce(progress, f"Comparing with {test.replicates} patterns that have no direction")
-        measures += test.run_until_plain(
-            NullSurvey(survey, model),
-            _TOGETHER if len(near.points) <= _FEW_POINTS else 1,
-            lambda others: Evidence.of(scores_of(measures + others), test.alpha).p_value,
-            step["null"],
-            _BYTES_PER_POINT * len(near.points),
-        )
-    evidence = Evidence.of(scores_of(measures), test.alpha)
+    survey = plan_survey(near, min_distance, farthest, blur, step["plan"])
+    (own,), null = survey.measure([near.points], step["data"]), study.null(step["fit"])
+    evidence = _evidence(study, survey, own, step["null"])
 
     announce(progress, "Describing the result")
     searched = _searched(near, survey, min_distance, farthest)
-    nearest = max(min_distance, tested.blur)
-    distances = nearest, max(min(farthest, area.size / 2), 2 * nearest)
-    contest = Contest(steady, area, distances, test.alpha)
-    judged, lines = borne_out(contest, survey, evidence), None
-    if test.replicates and judged[0][0][0].form is not Form.PLANTED:
-        seen = judged[0][0][0].form is Form.LINES
-        if lines := scattered_lines(steady, area.size, test.alpha, rng, seen):
-            evidence, judged = replace(evidence, least_p=lines.p_value), judged[:1]
-    significant = evidence.p_value <= test.alpha
+    contest = Contest.between(
+        study.steady, study.area, max(min_distance, blur), farthest, test.alpha
+    )
+    judged = borne_out(contest, survey, evidence)
+    if lines := _scattered(study, judged[0][0][0].form, step["lines"]):
+        evidence, judged = replace(evidence, least_p=lines.p_value), judged[:1]
     candidates = findings_of(judged, evidence.p_value, searched)
+    findings = tuple(candidates) if evidence.p_value <= test.alpha else ()
     profile = scores_profile(evidence, candidates)
-    could_have = None
-    if sensitivity and not (significant or lines) and test.replicates and not test.notes:
-        could_have = could_have_shown(near, survey, measures[0], evidence, step["read"])
-    by_point = None
-    if local:
-        announce(progress, "Finding each point's own direction")
-        first = [found for found in candidates if found.model == 0]
-        own = local_directions(tested.points, area, first, step["local"])
-        by_point = LocalDirections(own.direction[tested.source], own.strength[tested.source])
 
-    findings = tuple(candidates) if significant else ()
-    notes = pattern.area.notes, pattern.notes, tested.notes, test.notes, warnings
+    could_have = None
+    if sensitivity and not (findings or lines) and test.replicates and not test.notes:
+        could_have = could_have_shown(near, survey, own, evidence, step["read"])
     return SearchResult(
-        pattern=pattern,
-        outline=outline_of(pattern.points),
+        pattern=study.pattern,
+        outline=outline_of(study.pattern.points),
         findings=findings,
         strongest=candidates[0],
         profile=profile,
         readings=tuple(_reading(evidence, statistic) for statistic in evidence.scores),
         sensitivity=could_have,
-        local=by_point,
-        null=null,
+        local=local_directions(study, candidates, step["local"]) if local else None,
+        null=null.summary,
         searched=searched,
-        notes=tuple(chain(*notes, _cautions(survey, findings, len(tested.points) - len(steady)))),
+        notes=(*study.notes, *null.notes, *_cautions(survey, findings)),
         _near=near,
         rose=rose_of(contest, judged[0][0], candidates, evidence, profile),
-        ground=ground,
+        ground=study.ground,
         lines=lines,
-        doubt=tested.doubt,
-        replicates=len(measures) - 1,
+        doubt=study.tested.doubt,
+        replicates=len(evidence.replicates),
+        test=study.settings,
     )
+
+
+def _evidence(study: Study, survey: Survey, own: Measures, progress: Progress) -> Evidence:
+    def with_own(others: list[Measures]) -> Evidence:
+        return Evidence.of(scores_of([own, *others]), study.test.alpha)
+
+    count = len(study.near.points)
+    others = study.simulate(
+        study.null().model,
+        survey.measure,
+        progress,
+        p_value_of=lambda others: with_own(others).p_value,
+        together=_TOGETHER if count <= _FEW_POINTS else 1,
+        footprint=_BYTES_PER_POINT * count,
+    )
+    return with_own(others)
+
+
+def _scattered(study: Study, form: Form, progress: Progress) -> ScatteredLines | None:
+    if not study.test.replicates or form is Form.PLANTED:
+        return None
+    return scattered_lines(study, form is Form.LINES, progress)
 
 
 def _reading(evidence: Evidence, statistic: Statistic) -> Reading:
@@ -266,13 +251,7 @@ def _searched(
     return float(max(nearest, min(least, farthest / 2))), float(min(farthest, across))
 
 
-def _cautions(survey: Survey, findings: tuple[Finding, ...], strays: int) -> list[str]:
-    were = counted(
-        strays, "stray point on the empty side was", "stray points on the empty side were"
-    )
-    notes = [f"{were} left out of the test."] * bool(strays)
+def _cautions(survey: Survey, findings: tuple[Finding, ...]) -> list[str]:
     if not (findings and findings[0].evenly_spaced and survey.scalogram):
-        return notes
-    return notes + too_few_repeats(
-        survey.scalogram.surface, findings[0].direction, findings[0].scale
-    )
+        return []
+    return too_few_repeats(survey.scalogram.surface, findings[0].direction, findings[0].scale)

@@ -16,7 +16,8 @@ from ...axes import axial, halved
 from ...describe.features import Kind
 from ...describe.findings import Finding
 from ...pairs.rings import STEP, RingScan
-from ...progress import Progress
+from ...progress import Progress, announce
+from ...study import Study
 
 _POOLED = {Kind.CLUMPS: 8, Kind.SPACING: 24}  # a point that keeps its distance has few close pairs
 _CHUNK = 100_000
@@ -34,17 +35,20 @@ class LocalDirections:
 
 
 def local_directions(
-    points: np.ndarray, area: StudyArea, axes: Sequence[Finding], progress: Progress
+    study: Study, findings: Sequence[Finding], progress: Progress
 ) -> LocalDirections:
-    """For the `axes` of one model."""
-    found = axes[0]
+    """By point of the study's pattern, for the first model of the `findings`."""
+    announce(progress, "Finding each point's own direction")
+    (points, source), area = (study.tested.points, study.tested.source), study.area
+    axes, found = [each for each in findings if each.model == 0], findings[0]
     if len(axes) > 1 and not found.evenly_spaced:
-        return _in_either_set(points, axes, progress)
-    if found.kind is Kind.ROWS:
-        return _along_rows(points, area, found, progress)
-    local = _along_pairs(points, area, found, progress)
-    turn = found.angle_to(found.pairs_axis)
-    return replace(local, direction=axial(local.direction + turn))
+        local = _in_either_set(points, axes, progress)
+    elif found.kind is Kind.ROWS:
+        local = _along_rows(points, area, found, progress)
+    else:
+        local = _along_pairs(points, area, found, progress)
+        local = replace(local, direction=axial(local.direction + found.angle_to(found.pairs_axis)))
+    return LocalDirections(local.direction[source], local.strength[source])
 
 
 def _in_either_set(

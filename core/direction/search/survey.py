@@ -18,7 +18,6 @@ from ...axes import smooth_round
 from ...describe.findings import Statistic
 from ...inference.envelope import standardise
 from ...inference.profiles import shape_of
-from ...nulls.clusters import ClusterModel
 from ...pairs import holes
 from ...pairs.bands import measure_bands, measure_crosses
 from ...pairs.crosses import CrossScan
@@ -121,21 +120,6 @@ class Survey:
         if (tried := np.isfinite(self.hole_lengths)).any():
             measures["hole"] = holes.hole_scores(points)[tried].reshape(-1, 180)
         return measures
-
-
-@dataclass(frozen=True, eq=False)
-class NullSurvey:
-    """Simulates patterns and measures them as the data were."""
-
-    survey: Survey
-    model: ClusterModel
-
-    def __call__(
-        self, generators: Sequence[np.random.Generator], progress: Progress
-    ) -> list[Measures]:
-        patterns = [self.model.simulate(rng) for rng in generators]
-        progress(0.2)
-        return self.survey.measure(patterns, progress)
 
 
 def plan_survey(

@@ -10,8 +10,6 @@ import numpy as np
 
 from ... import limits
 from ...area.grid import Grid
-from ...area.study_area import StudyArea
-from ...area.surface import Raster
 from ...arrays import unit_vectors
 from ...axes import whole_degree
 from ...errors import require
@@ -20,11 +18,12 @@ from ...inference.envelope import Envelope, variance_envelope
 from ...inference.monte_carlo import MonteCarlo, Stream
 from ...inference.profiles import Profile, at_strongest_scale, judge
 from ...nulls.choice import NullModel
-from ...nulls.rounding import Precision
 from ...progress import Progress, silent, stage
+from ...study import Simulator, Study
 from ..gridded import (
     Gridded,
-    GridReplicate,
+    GriddedResult,
+    RasterStudy,
     Resolution,
     error_from_halves,
     put_on_grid,
@@ -35,8 +34,8 @@ from .periodogram import Detrender, Entries, Trend, chi_square_limit
 _PICTURE_RINGS = 90
 
 
-@dataclass(frozen=True, eq=False)
-class SpectrumResult:
+@dataclass(frozen=True, eq=False, repr=False)
+class SpectrumResult(GriddedResult):
     """What `spectral_analysis` found.
 
     Attributes
@@ -59,6 +58,9 @@ class SpectrumResult:
     profile: Profile
     r_spectrum: np.ndarray
     r_envelope: Envelope | None
+    test: MonteCarlo = MonteCarlo()
+
+    ACCOUNT = "spectrum"
 
     @property
     def censored(self) -> np.ndarray:
@@ -119,32 +121,29 @@ class SpectrumResult:
 
 
 def spectral_analysis(
-    data: np.ndarray | Raster,
-    area: StudyArea | None = None,
+    study: Study | RasterStudy,
     *,
     cell_size: float | None = None,
     trend: Trend = Trend.NONE,
     censor: float | None = None,
-    null_model: NullModel = NullModel.ISOTROPIC,
-    precision: Precision = None,
-    intensity: Raster | None = None,
-    test: MonteCarlo = MonteCarlo(),
     r_envelope: bool = True,
     progress: Progress = silent,
 ) -> SpectrumResult:
     """Split the variance of points or of a raster by wavelength and direction, and test it.
 
-    `censor` defaults to the paper's 400 / cells percent.
+    `trend` is what is removed first. `censor` defaults to the paper's 400 / cells percent. With
+    `r_envelope`, the R-spectrum is tested too.
     """
     resolution = Resolution(2, 2.3, limits.MAX_CELLS, 2**21)
-    gridded = put_on_grid(data, area, cell_size, resolution, null_model, precision, test, intensity)
-    entries, detrend = Entries(gridded.surface.grid), Detrender.of(gridded.surface, Trend(trend))
+    gridded = put_on_grid(study, cell_size, resolution)
+    null_model, test = study.null_kind, study.test
+    entries, detrend = Entries(gridded.surface.grid), Detrender.of(gridded.surface, trend)
     residuals = _checked_residuals(detrend)
     scaled = entries.scaled(residuals)
     r_spectrum, theta = entries.r_spectrum(scaled), entries.theta_spectrum(scaled)[None]
 
     spectra = partial(_polar_spectra, entries, detrend)
-    null_theta, random_r = _null_spectra(gridded, spectra, test, progress, r_envelope=r_envelope)
+    null_theta, random_r = _null_spectra(study, gridded, spectra, progress, r_envelope=r_envelope)
     envelope = variance_envelope(r_spectrum, random_r, test.alpha) if len(random_r) else None
     wavelengths, rays = _rays(residuals, gridded.surface.grid)
     locator = np.sum(rays**2, axis=0)[None]
@@ -155,7 +154,7 @@ def spectral_analysis(
     percent = 100 * scaled * entries.copies / np.sum(scaled * entries.copies)
     censor = 400 / residuals.size if censor is None else censor
     return SpectrumResult(
-        gridded, residuals, entries, percent, censor, profile, r_spectrum, envelope
+        gridded, residuals, entries, percent, censor, profile, r_spectrum, envelope, study.settings
     )
 
 
@@ -170,9 +169,9 @@ def _checked_residuals(detrend: Detrender) -> np.ndarray:
 
 
 def _null_spectra(
+    study: Simulator,
     gridded: Gridded,
-    spectra: Callable[[np.ndarray], tuple[np.ndarray, np.ndarray]],
-    test: MonteCarlo,
+    spectra: Callable[[np.ndarray, Progress], tuple[np.ndarray, np.ndarray]],
     progress: Progress,
     *,
     r_envelope: bool,
@@ -182,16 +181,18 @@ def _null_spectra(
     # The isotropic null copies the data's R-spectrum, so that is tested against randomness.
     twice = r_envelope and gridded.null is not None and gridded.null.model == NullModel.ISOTROPIC
     first = stage(progress, 0.05, 0.6 if twice else 0.95)
-    null = random = test.run(GridReplicate(gridded.model, spectra), first, footprint=footprint)
+    null = random = study.simulate(gridded.model, spectra, first, footprint=footprint)
     if twice:
-        task = GridReplicate(gridded.random, spectra)
-        random = test.run(task, stage(progress, 0.6, 0.95), Stream.SECOND_NULL, footprint)
+        second, stream = stage(progress, 0.6, 0.95), Stream.SECOND_NULL
+        random = study.simulate(
+            gridded.random, spectra, second, lacking="pattern", footprint=footprint, stream=stream
+        )
     r_spectra = [r for r, _ in random] if r_envelope else []
     return np.array([theta[None] for _, theta in null]), np.array(r_spectra)
 
 
 def _polar_spectra(
-    entries: Entries, detrend: Detrender, totals: np.ndarray
+    entries: Entries, detrend: Detrender, totals: np.ndarray, _: Progress
 ) -> tuple[np.ndarray, np.ndarray]:
     scaled = entries.scaled(detrend(totals))
     return entries.r_spectrum(scaled), entries.theta_spectrum(scaled)

@@ -19,8 +19,10 @@ from ...inference.groups import Failure, analyse_each
 from ...inference.monte_carlo import MonteCarlo
 from ...inference.profiles import Profile
 from ...progress import Progress, silent
+from ...public import joined
 from ..agreement import ALIKE
-from .analysis import spectral_analysis
+from ..gridded import study_of
+from .analysis import SpectrumResult, spectral_analysis
 
 _MOST_ALONG = 10
 _LEAST_FILLED = 0.3  # of a rectangle, by the study area
@@ -74,7 +76,7 @@ def sub_rectangles(
     parts = [ground.intersection(box(*corners)) for corners in bounds]
     filled = [i for i, part in enumerate(parts) if part.area > _LEAST_FILLED * box(*bounds[i]).area]
     settings = {**settings, "r_envelope": False}
-    analyses = [partial(spectral_analysis, data, study_area(parts[i]), **settings) for i in filled]
+    analyses = [partial(_analysed, data, study_area(parts[i]), **settings) for i in filled]
     results = analyse_each(analyses, [5000] * len(filled), test, progress) if filled else []
     done = {
         i: result.profile for i, result in zip(filled, results) if not isinstance(result, Failure)
@@ -83,3 +85,7 @@ def sub_rectangles(
     return Consistency(
         bounds[list(done)], tuple(done.values()), q_values, test.alpha, along**2 - len(done)
     )
+
+
+def _analysed(*args: Any, **settings: Any) -> SpectrumResult:
+    return joined(study_of, spectral_analysis)(*args, **settings)

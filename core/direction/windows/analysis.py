@@ -4,25 +4,23 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 from functools import partial
-from itertools import chain
 
 import numpy as np
 
 from ... import limits
-from ...area.pattern import Pattern, pattern_in
-from ...area.study_area import StudyArea
-from ...area.surface import Raster
+from ...area.pattern import Pattern, require_enough
 from ...area.waves import Wave, find_waves
 from ...arrays import ratio
 from ...axes import halved
+from ...describe.ground import Ground
 from ...errors import counted, plainly, require
-from ...inference.monte_carlo import MonteCarlo, Stream
-from ...nulls.choice import NullModel, NullSummary, point_null
-from ...nulls.clusters import ClusterModel
-from ...nulls.rounding import Precision, unround
+from ...inference.monte_carlo import MonteCarlo
+from ...nulls.choice import NullSummary
 from ...pairs.neighbours import Neighbourhood
 from ...pairs.rings import STEP, RingScan
 from ...progress import Progress, announce, named_stages, silent
+from ...results import Result
+from ...study import Study
 from .description import Describer, of_band, steadied, waves_in
 from .sharing import Odds, overall_p, q_of
 from .squares import MIN_POINTS, WIDEST_RING, Axes, Squares, measure, measure_crosses
@@ -35,8 +33,8 @@ _BYTES_PER_POINT = 400
 _nothing = partial(np.empty, 0)
 
 
-@dataclass(frozen=True, eq=False)
-class MapResult:
+@dataclass(frozen=True, eq=False, repr=False)
+class MapResult(Result):
     """What `direction_map` found. Arrays are by window, for those that hold enough points.
 
     Attributes
@@ -53,6 +51,8 @@ class MapResult:
         Among the windows with at most this value, about this share are false.
     p_value
         Of the whole map. No q-value is lower.
+    ground
+        Any slope of density or empty side. The test then allowed for it.
     """
 
     pattern: Pattern
@@ -72,6 +72,10 @@ class MapResult:
     form: np.ndarray = field(default_factory=_nothing)
     second: np.ndarray = field(default_factory=_nothing)
     places: np.ndarray = field(default_factory=_nothing)
+    ground: Ground | None = None
+    test: MonteCarlo = MonteCarlo()
+
+    ACCOUNT = "windows"
 
     @property
     def significant(self) -> np.ndarray:
@@ -94,55 +98,31 @@ class _Plan:
         crosses = measure_crosses(points, self.blur, windows)
         return [(each, one.joined(two)) for each, one, two in zip(windows, axes, crosses)]
 
-
-@dataclass(frozen=True, eq=False)
-class _Replicate:
-    plan: _Plan
-    model: ClusterModel
-
-    def __call__(self, rng: np.random.Generator, progress: Progress) -> list[Odds]:
-        points = self.model.simulate(rng)
-        progress(0.3)
-        return [Odds.of(*seen) for seen in self.plan.look(points)]
+    def odds(self, points: np.ndarray, _: Progress) -> list[Odds]:
+        return [Odds.of(*seen) for seen in self.look(points)]
 
 
 def direction_map(
-    points: np.ndarray,
-    area: StudyArea | None = None,
-    *,
-    window: float | None = None,
-    null_model: NullModel = NullModel.ISOTROPIC,
-    precision: Precision = None,
-    intensity: Raster | None = None,
-    test: MonteCarlo = MonteCarlo(),
-    progress: Progress = silent,
+    study: Study, *, window: float | None = None, progress: Progress = silent
 ) -> MapResult:
     """Test for a direction in square windows of width `window`, which overlap by half.
 
     With no `window`, several widths are tried, and the test allows for that.
     """
-    pattern = pattern_in(points, area, minimum=MIN_POINTS, intensity=intensity)
-    rng = test.generator(Stream.PREPARATION)
-    tested = unround(pattern, precision, rng)
-    near = Neighbourhood(rng.permutation(tested.points), pattern.area)
+    require_enough(study.pattern.points, "points", MIN_POINTS)
+    near, test = study.near, study.test
     step = named_stages(progress, rows=5, fit=3, null=test.replicates, read=10)
 
     announce(progress, "Measuring the windows")
-    plan = _plan(near, window, tested.blur)
+    plan = _plan(near, window, study.tested.blur)
     seen = plan.look(near.points)
     odds = [Odds.of(*each) for each in seen]
     rows, chances = _rows(near, seen[0][0], step["rows"])
-    choice, null = 0 if any(rows) else (len(seen) - 1) // 2, None
+    null, footprint = study.null(step["fit"]), _BYTES_PER_POINT * len(near.points)
+
+    choice = 0 if any(rows) else (len(seen) - 1) // 2
     p_values, p_value = np.full(len(odds[choice].values), np.nan), np.nan
-    warnings: tuple[str, ...] = ()
-    if test.replicates:
-        announce(progress, "Fitting the null model")
-        model, warnings = point_null(tested.points, pattern.area, null_model, rng, step["fit"])
-        null = NullSummary(null_model, model.describe(), model.simulate(rng))
-        announce(progress, f"Comparing with {test.replicates} patterns that have no direction")
-        others = test.run(
-            _Replicate(plan, model), step["null"], footprint=_BYTES_PER_POINT * len(near.points)
-        )
+    if others := study.simulate(null.model, plan.odds, step["null"], footprint=footprint):
         by_width = [own.p_values(theirs) for own, *theirs in zip(odds, *others)]
         by_width[0] = np.minimum(by_width[0], chances)
         choice = _finest_that_shows(
@@ -156,7 +136,7 @@ def direction_map(
     rows = _rows(near, squares, silent)[0] if choice else rows
     q_values = np.maximum(q_of(p_values, squares.counts), p_value)
     found, everyone = q_values <= test.alpha * (1 + 1e-9), squares.members(near.points)
-    describer = Describer(near.points, near.area, squares.width, tested.blur, test.alpha)
+    describer = Describer(near, squares.width, study.tested.blur, test.alpha)
     # A window at the edge of a plantation is too small to find its rows, but can confirm them.
     whole = find_waves(near.points, near.area) if any(rows) else []
     best = np.arange(len(bands)), bands
@@ -170,9 +150,8 @@ def direction_map(
     coherence = [
         np.sqrt(max((w.height for w in r), default=0) / n) for r, n in zip(rows, squares.counts)
     ]
-    notes = pattern.area.notes, pattern.notes, tested.notes, test.notes, warnings
     return MapResult(
-        pattern=pattern,
+        pattern=study.pattern,
         width=squares.width,
         centres=squares.centres,
         counts=squares.counts,
@@ -184,20 +163,22 @@ def direction_map(
         q_values=q_values,
         p_value=p_value,
         alpha=test.alpha,
-        null=null,
-        notes=tuple(chain(*notes, _left_out(near.points, squares))),
+        null=null.summary,
+        notes=(*study.notes, *null.notes, *_left_out(near.points, squares)),
         form=np.array([model[0].form.value for model in models]),
         second=np.array([model[1].direction if model[1:] else np.nan for model in models]),
         places=np.array([describer.place(members) for members in everyone]),
+        ground=study.ground,
+        test=study.settings,
     )
 
 
 def _plan(near: Neighbourhood, window: float | None, blur: float) -> _Plan:
     points, spacing = near.points, near.nearest_distances
     require(window is None or window > 0, "The window's width must be above 0.")
-    widths = np.array([window]) if window else _widths(points)
+    widths = np.array([window]) if window else _widths(near)
     origin = (points.min(axis=0) + points.max(axis=0)) / 2
-    usual = f"The points suit one of about {plainly(_widths(points)[0], 2)}; check its units."
+    usual = f"The points suit one of about {plainly(_widths(near)[0], 2)}; check its units."
     too_few = f"These {len(points):,} points are too few to map: use Find direction on the whole."
     fine = np.ptp(points, axis=0).max() > 1e8 * widths[0]
     windows = 0 if fine else len(Squares.over(points, origin, widths[0]).keys)
@@ -211,13 +192,11 @@ def _plan(near: Neighbourhood, window: float | None, blur: float) -> _Plan:
     return _Plan(RingScan.of(near.area, radii, len(points)), discs, origin, widths, blur)
 
 
-def _widths(points: np.ndarray) -> np.ndarray:
-    """From one that holds enough round the usual one of `points`, which are in random order."""
-    from scipy.spatial import cKDTree
-
+def _widths(near: Neighbourhood) -> np.ndarray:
+    """From one that holds enough round the usual point."""
+    points = near.points
     wanted = int(min(max(_LEAST_POINTS, len(points) / _MOST_PLACES), len(points) / 2))
-    tree = cKDTree(points, balanced_tree=False)
-    least = 2 * np.median(tree.query(points[:200], [wanted], p=np.inf)[0])
+    least = 2 * np.median(near.tree.query(points[:200], [wanted], p=np.inf)[0])
     widths = least * STEP ** np.arange(_WIDTHS)
     widths = widths[(widths <= 0.6 * np.ptp(points, axis=0).max()) | (widths == least)]
     return np.array([float(f"{width:.2g}") for width in widths])

@@ -4,8 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
-from typing import Any
 
 import numpy as np
 from shapely.geometry import MultiPolygon, box
@@ -19,6 +17,7 @@ from ...describe.features import Feature, Form, Model
 from ...describe.fry import BEYOND
 from ...describe.planted import fit_plantings
 from ...describe.ridges import LEAST_APART
+from ...pairs.neighbours import Neighbourhood
 from .squares import Squares
 
 _MOST_FOCI = 500
@@ -29,20 +28,19 @@ _OVERLAP = np.outer((0.5, 1, 0.5), (0.5, 1, 0.5)).ravel()  # with each of a wind
 
 @dataclass(frozen=True, eq=False)
 class Describer:
-    """`points` are all the pattern's, in random order."""
+    """A window's members are rows of the points of `near`."""
 
-    points: np.ndarray
-    area: StudyArea
+    near: Neighbourhood
     width: float
     blur: float
     alpha: float
 
     def describe(self, members: np.ndarray, waves: Sequence[Wave], radius: float) -> Model:
         """From a window's own points, whose neighbours may be outside it."""
-        spacing = np.median(self._tree.query(self.points[members[:_MOST_FOCI]], [2])[0])
+        spacing = np.median(self.near.tree.query(self.near.points[members[:_MOST_FOCI]], [2])[0])
         reach = max(min(BEYOND * max(radius, spacing), self.width / 2), 2 * self.blur)
         contest = self._contest(members, reach)
-        if plantings := fit_plantings(self.points[members], waves, contest):
+        if plantings := fit_plantings(self.near.points[members], waves, contest):
             return plantings[0]
         model = contest.models()[0]
         # If its points are too few to tell, the ground beside them helps.
@@ -53,28 +51,22 @@ class Describer:
 
     def _contest(self, members: np.ndarray, reach: float) -> Contest:
         foci = members[:_MOST_FOCI]
-        points = self.points[np.r_[foci, np.setdiff1d(self._around(foci, 1.2 * reach), foci)]]
-        return Contest(points, self.area, (self.blur, reach), self.alpha, len(foci))
+        points = self.near.points[np.r_[foci, np.setdiff1d(self._around(foci, 1.2 * reach), foci)]]
+        return Contest(points, self.near.area, (self.blur, reach), self.alpha, len(foci))
 
     def _around(self, members: np.ndarray, margin: float) -> np.ndarray:
         """The rows, in rising order, of the points in the square round these."""
-        low, high = self.points[members].min(axis=0), self.points[members].max(axis=0)
+        low, high = self.near.points[members].min(axis=0), self.near.points[members].max(axis=0)
         half = (high - low).max() / 2 + margin
-        return np.sort(self._tree.query_ball_point((low + high) / 2, half, np.inf))
+        return np.sort(self.near.tree.query_ball_point((low + high) / 2, half, np.inf))
 
     def place(self, members: np.ndarray) -> np.ndarray:
         """The middle of a window's points, or the one nearest to it if that ground is empty."""
-        own = self.points[members]
+        own = self.near.points[members]
         middle = own.mean(axis=0)
         away = np.hypot(*(own - middle).T)
-        settled = away.min() < self.width / 8 and self.area.contains(middle[None])[0]
+        settled = away.min() < self.width / 8 and self.near.area.contains(middle[None])[0]
         return middle if settled else own[away.argmin()]
-
-    @cached_property
-    def _tree(self) -> Any:
-        from scipy.spatial import cKDTree
-
-        return cKDTree(self.points, balanced_tree=False)
 
 
 def of_band(axis: float, radius: float) -> Model:

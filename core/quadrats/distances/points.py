@@ -8,12 +8,14 @@ from functools import partial
 import numpy as np
 
 from ... import limits
+from ...area.given import Area, Points
 from ...area.grid import Grid
-from ...area.pattern import pattern_in
 from ...area.study_area import StudyArea
 from ...area.surface import smallest_cell
 from ...inference.monte_carlo import MonteCarlo
+from ...nulls.clusters import ClusterModel
 from ...progress import Progress, silent, stage
+from ...study import Study
 from .counts import SadieResult, judged, to_crowding
 from .transport import Flows
 
@@ -22,8 +24,8 @@ _MAX_CELLS = 2**21
 
 
 def sadie_of_points(
-    points: np.ndarray,
-    area: StudyArea | None = None,
+    points: Points,
+    area: Area | None = None,
     *,
     test: MonteCarlo = MonteCarlo(),
     progress: Progress = silent,
@@ -33,15 +35,18 @@ def sadie_of_points(
     The result's `places` are the points that were used and then the `even_sites`, and its flows
     are between those. It has no cluster indices.
     """
-    pattern = pattern_in(points, area)
+    study = Study(points, area, test=test)
+    pattern = study.pattern
     count, area = len(pattern.points), pattern.area
     remedy = "Count them in quadrats instead."
     limits.check_count(count, limits.MAX_SADIE_POINTS, "points to move one by one", remedy)
     sites = even_sites(area, count)
     targets, lengths = _assigned(pattern.points, sites)
     flows = Flows(np.arange(count), count + targets, np.ones(count), lengths)
-    task = partial(_uniform, area, sites)
-    null = test.run(task, stage(progress, 0.05, 1), footprint=16 * count**2)
+    random, part = ClusterModel(area, count), stage(progress, 0.05, 1)
+    null = study.simulate(
+        random, partial(_distances, sites), part, lacking="", footprint=16 * count**2
+    )
     result = judged(
         flows, to_crowding(pattern.points, np.ones(count)), np.reshape(null, (-1, 2)), test
     )
@@ -87,8 +92,5 @@ def _assigned(points: np.ndarray, sites: np.ndarray) -> tuple[np.ndarray, np.nda
     return targets, lengths[rows, targets]
 
 
-def _uniform(
-    area: StudyArea, sites: np.ndarray, rng: np.random.Generator, progress: Progress
-) -> tuple[float, float]:
-    points = area.sample(len(sites), rng)
+def _distances(sites: np.ndarray, points: np.ndarray, _: Progress) -> tuple[float, float]:
     return _assigned(points, sites)[1].sum(), to_crowding(points, np.ones(len(points))).distance

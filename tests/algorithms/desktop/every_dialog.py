@@ -4,7 +4,7 @@ from pathlib import Path
 
 import processing
 import qgis.core
-from pointrose.algorithms.reporting.drawing import Drawing
+from pointrose.core.drawing.canvas import Drawing
 from pointrose.tests.algorithms.desktop import driving
 from pointrose.tests.algorithms.desktop.driving import FOLDER, iface, pause, project, wait
 from qgis.core import QgsApplication, QgsVectorLayer

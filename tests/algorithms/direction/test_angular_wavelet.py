@@ -2,7 +2,7 @@ import subprocess
 
 import numpy as np
 import pytest
-from pointrose.algorithms.writing.palette import GUIDE, SIGNIFICANT
+from pointrose.core.drawing.palette import GUIDE, SIGNIFICANT
 from pointrose.tests.algorithms.layers import (
     drawn_direction,
     point_layer,

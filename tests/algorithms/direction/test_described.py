@@ -2,9 +2,9 @@
 
 import numpy as np
 import pytest
-from pointrose.algorithms.writing.palette import GUIDE, SIGNIFICANT
 from pointrose.benchmarks.misleading import FAMILIES, orchard
 from pointrose.core.axes import axial_difference
+from pointrose.core.drawing.palette import GUIDE, SIGNIFICANT
 from pointrose.tests.algorithms.layers import painted, point_layer
 
 CASES = [

@@ -2,9 +2,9 @@ import re
 
 import numpy as np
 import pytest
-from pointrose.algorithms.writing.palette import SIGNIFICANT
 from pointrose.benchmarks.direction_map import SQUARE, clumps
 from pointrose.core.axes import axial_difference
+from pointrose.core.drawing.palette import SIGNIFICANT
 from pointrose.tests.algorithms.layers import drawn_direction, point_layer
 from qgis.core import QgsProcessingException, QgsVectorLayer
 

@@ -2,11 +2,11 @@ import re
 
 import numpy as np
 import pytest
-from pointrose.algorithms.writing.palette import SIGNIFICANT
 from pointrose.benchmarks.families import DIRECTED, DIRECTIONLESS
 from pointrose.core.area import LocalPlane
 from pointrose.core.arrays import unit_vectors
 from pointrose.core.axes import axial_difference
+from pointrose.core.drawing.palette import SIGNIFICANT
 from pointrose.tests.algorithms.layers import (
     drawn_direction,
     point_layer,

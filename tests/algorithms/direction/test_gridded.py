@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
-from pointrose.algorithms.writing.palette import SIGNIFICANT
 from pointrose.core.area import study_area
+from pointrose.core.drawing.palette import SIGNIFICANT
 from pointrose.core.patterns import swaths
 from pointrose.tests.algorithms.layers import (
     drawn_direction,

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 from pointrose.algorithms.reading.globe import Crs, transform
-from pointrose.algorithms.writing.palette import SIGNIFICANT
 from pointrose.benchmarks.hypotheses import clumps_along
+from pointrose.core.drawing.palette import SIGNIFICANT
 from pointrose.core.hypotheses import Along, Centres
 from pointrose.tests.algorithms.layers import (
     drawn_direction,

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
-from pointrose.algorithms.writing.palette import SIGNIFICANT
 from pointrose.core.arrays import unit_vectors
+from pointrose.core.drawing.palette import SIGNIFICANT
 from pointrose.tests.algorithms.layers import drawn_direction, layer_of, point_layer, point_wkts
 
 ALL = "LINES MEMBERS GAPS ROSE GUIDES SUMMARY REPORT"

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from pointrose.algorithms.reading.text.coordinate_names import named_pairs, suggests_pixels
 from pointrose.algorithms.reading.text.group_names import look_alikes, unspaced
-from pointrose.algorithms.writing.palette import SIGNIFICANT
+from pointrose.core.drawing.palette import SIGNIFICANT
 from pointrose.tests.algorithms.layers import (
     drawn_direction,
     point_layer,

@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 from pointrose.algorithms.reading.globe import transform
-from pointrose.algorithms.writing.palette import SIGNIFICANT
 from pointrose.core.area import LocalPlane
+from pointrose.core.drawing.palette import SIGNIFICANT
 from pointrose.tests.algorithms.layers import (
     drawn_direction,
     layer_of,

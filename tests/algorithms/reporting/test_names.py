@@ -7,7 +7,7 @@ from xml.etree import ElementTree
 import numpy as np
 import pytest
 from matplotlib.figure import Figure
-from pointrose.algorithms.reporting import lettering
+from pointrose.core.drawing import lettering
 from pointrose.tests.algorithms.layers import point_layer
 
 pytestmark = pytest.mark.painted

@@ -8,11 +8,11 @@ from xml.etree import ElementTree
 import numpy as np
 import pytest
 from matplotlib.figure import Figure
-from pointrose.algorithms.direction.outputs.plots import rose_of_counts
 from pointrose.algorithms.framework.about import version
-from pointrose.algorithms.reporting.figures import as_map
-from pointrose.algorithms.reporting.quantities import number, p_is, with_unit
-from pointrose.algorithms.writing.guides import Compass
+from pointrose.core.drawing.figures import as_map
+from pointrose.core.drawing.plots import rose_of_counts
+from pointrose.core.drawing.view import Compass
+from pointrose.core.quantities import number, p_is, with_unit
 from pointrose.tests.algorithms.layers import layer_of, point_layer, polygon_layer
 from pointrose.tests.algorithms.tour import tour
 from qgis.core import QgsProcessingException

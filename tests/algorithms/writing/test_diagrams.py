@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from pointrose.algorithms.writing.guides import round_numbers
-from pointrose.algorithms.writing.palette import PETAL, SIGNIFICANT
 from pointrose.algorithms.writing.styles.classes import count_classes
+from pointrose.core.drawing.palette import PETAL, SIGNIFICANT
+from pointrose.core.drawing.view import round_numbers
 from pointrose.tests.algorithms.layers import painted, point_layer, polygon_layer
 from qgis.core import QgsRasterLayer, QgsRectangle
 from shapely.geometry import box

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from pointrose.algorithms.reporting.drawing import Drawing
+from pointrose.core.drawing.canvas import Drawing
 from pointrose.scripts.render_map import render
 from pointrose.tests.algorithms.layers import pixels, point_layer
 from pointrose.tests.algorithms.tour import tour

@@ -1,0 +1,84 @@
+"""The one presenter: from any direction tool's result to its outputs in QGIS."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any, Callable
+
+import numpy as np
+
+from ....core.accounts import account_of
+from ....core.describe.outline import Outline, outline_of
+from ....core.drawing.view import Labels
+from ...framework.job import Job
+from ...reporting.report import Report, conclude
+from ...writing import guides
+from ...writing.dial import Dial
+from . import roses
+from .differences import Angle
+
+_MEASURES = {name.lower(): name for name in ("DIRECTION", "AZIMUTH", "KIND", "SCALE", "STRETCH")}
+_AZIMUTH = Angle("azimuth")
+_MEASURES.update(form="FORM", str_low="STRETCH_LOW", str_high="STRETCH_HIGH", step="STEP")
+
+
+@dataclass(frozen=True)
+class Tool:
+    """What is a tool's own. Its words and its main figure come with its result."""
+
+    write: Callable[[Job, Any, Dial], str | None]  # its numbers and layers; gives any sentence more
+    fill: Callable[[Job, Report, Any, Dial], None]  # its methods and details, in the report
+    # For a run on groups:
+    method: str = ""  # the statistic, for the methods paragraph
+    finding: str = "have a direction"
+    angle: Angle = _AZIMUTH
+    measures: Mapping[str, str] = field(default_factory=_MEASURES.copy)  # columns and outputs
+    null: str = ""  # in words, if it is not the usual one
+    subtitle: str = ""  # of the rose
+
+
+def present(job: Job, tool: Tool, result: Any, dial: Dial) -> None:
+    account = account_of(result, dial)
+    job.warn(result.notes)
+    job.undecidable = account.is_undecidable()
+    _write_headline(job, result, dial)
+    if job.wants("ROSE"):
+        band = account.band()
+        inside = (
+            f"Tested inside a band along {dial.azimuth_in_words(band.direction)}" if band else ""
+        )
+        roses.write(job, account.rose(), dial, tool.subtitle or inside)
+    more = tool.write(job, result, dial) or ""
+    if job.wants("GUIDES"):
+        guides.write(job, dial.frame)
+    if report := conclude(job, f"{account.verdict()} {more}".strip()):
+        report.results(account.paragraph(), more)
+        report.main(account.drawing())
+        tool.fill(job, report, result, dial)
+        report.write()
+
+
+def labels_for(job: Job) -> Labels:
+    named = (job.name_of(name) for name in ("LINES", "BEARINGS") if job.given(name))
+    reference = f"{job.number('BEARING') % 360:g}" if job.given("BEARING") else ""
+    intensity = job.name_of("INTENSITY") if job.given("INTENSITY") else ""
+    is_tested = job.algorithm.parameterDefinition("BEARINGS")  # LINES is an output elsewhere
+    return Labels(intensity, next(named, reference) if is_tested else "", job.overruled_at)
+
+
+def _write_headline(job: Job, result: Any, dial: Dial) -> None:
+    """Those of the usual numbers that the tool declares."""
+    declared, pattern = job.algorithm.outputDefinition, result.pattern
+    job.results["SIGNIFICANT"] = bool(np.any(result.significant))
+    job.set_numbers(P_VALUE=result.p_value)
+    if declared("N_POINTS"):
+        job.set_numbers(N_POINTS=len(pattern.points))
+    if declared("AZIMUTH"):
+        direction = result.profile.direction
+        job.set_numbers(DIRECTION=direction, AZIMUTH=dial.azimuth(direction))
+    if declared("OUTLINE_RATIO"):
+        outline = outline_of(pattern.points) if pattern else Outline(np.nan, np.nan, 0)
+        job.set_numbers(
+            OUTLINE_AZIMUTH=dial.azimuth(outline.direction), OUTLINE_RATIO=outline.ratio
+        )

@@ -1,0 +1,130 @@
+"""The layers and report of Trace rows and lines."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from ....core.tracing import TraceResult
+from ...framework.job import Job
+from ...reading.sites import input_records
+from ...reporting.report import Report
+from ...writing import layers, styles
+from ...writing.dial import Dial
+from ...writing.layers import Carried, Columns
+from . import pages
+from .presenter import Tool
+
+ROWS = (
+    "Planted rows were found by linking points that follow each other at an even step, and fitting "
+    "a smooth course to each chain. A block of rows was kept if its points lay at the predicted "
+    "places more often than chance allows, by a binomial bound that allows for the search."
+)
+_BANDS = (
+    "Straight, evenly spaced rows were fitted to the highest peak of the points' periodogram, "
+    "whose p-value allows for the number of its entries. A point was given to a row if it was "
+    "likelier to be of that row than of an even background."
+)
+ALIGNMENTS = (
+    "Straight lines were sought among the points in no row, as thin strips between pairs of points "
+    "that hold more points than the density beside them explains. Each line's score was ranked "
+    "among the best scores of the replicates, so its p-value allows for the search."
+)
+NULL = "a null model with the data's own clustering and spacing but no lines"
+_PREFERENCE = (
+    "The lines' directions, weighted by length, were compared with those of sets of lines of "
+    "the same lengths that were dropped at random in the study area, one set for each replicate."
+)
+
+
+def _line_columns(result: TraceResult, dial: Dial) -> Columns:
+    def each(name: str, kind: type = float) -> np.ndarray:
+        return np.array([getattr(line, name) for line in result.lines], kind)
+
+    middles = np.reshape([line.path.mean(axis=0) for line in result.lines], (-1, 2))
+    planted = each("planted", bool)
+    return {
+        "line": np.arange(1, len(planted) + 1),
+        "set": np.ma.masked_equal(each("set", int), 0),
+        "n": each("count", int),
+        "length": each("length"),
+        "direction": each("direction"),
+        "azimuth": dial.frame.azimuth(each("direction"), middles),
+        "step": each("step"),
+        "p_value": each("p_value"),
+        "kind": np.where(planted, "row", "alignment"),
+        "missing": np.ma.array(each("missing", int), mask=np.isnan(each("survival"))),
+        "survival": each("survival"),
+    }
+
+
+def write(job: Job, result: TraceResult, dial: Dial) -> None:
+    frame, gaps, records = dial.frame, result.gaps, input_records(job)
+    job.set_numbers(N_LINES=len(result.lines), N_GAPS=len(gaps.line))
+    columns = {
+        **_line_columns(result, dial),
+        "signif": np.full(len(result.lines), not job.overruled_at),
+    }
+    paths = layers.lines([line.path for line in result.lines], frame)
+    layers.write(job, "LINES", columns, paths, styles.traced_lines())
+    places = layers.points(gaps.points, frame)
+    layers.write(job, "GAPS", {"line": gaps.line, "order": gaps.order}, places, styles.gaps())
+    if job.wants("MEMBERS"):
+        numbers = np.zeros((2, len(records.coordinates)), int)
+        numbers[:, result.pattern.rows] = result.line, result.order
+        columns = dict(zip(("line", "order"), np.ma.masked_equal(numbers, 0)))
+        carried = Carried(records.fields, records.attributes(np.arange(numbers.shape[1])))
+        given = layers.points(records.coordinates, replace(frame, plane=None, signs=(1, 1)))
+        layers.write(job, "MEMBERS", columns, given, styles.members(), carried)
+
+
+def fill(job: Job, report: Report, result: TraceResult, dial: Dial) -> None:
+    unit = dial.unit
+    stepped = not result.spacings or np.isfinite(result.lines[0].step)
+    details = [
+        ROWS if stepped else _BANDS,
+        *[ALIGNMENTS] * bool(result.null),
+        *[_PREFERENCE] * bool(result.preference),
+    ]
+    report.method(*details, *pages.ground_and_north(job, dial))
+    if result.null:
+        fitted = f"{pages.OF_POINTS} As fitted, it consisted of {result.null.description}."
+        report.method(null=NULL, fitting=fitted)
+    columns = _line_columns(result, dial)
+    rows = columns["kind"] == "row"
+    shown = {
+        "points": columns["n"],
+        f"length ({unit})": columns["length"],
+        "azimuth": columns["azimuth"].round(1),
+    }
+    if rows.any() and not stepped:
+        report.heading("Rows")
+        report.table({"row": columns["line"], **shown})
+    elif rows.any():
+        report.heading("Survival by row")
+        table = {"row": columns["line"], "block": columns["set"], **shown}
+        table.update(
+            {"missing": columns["missing"], "survival, %": (100 * columns["survival"]).round(1)}
+        )
+        report.table({name: values[rows] for name, values in table.items()})
+        report.paragraph(
+            "Survival counts the places between a row's first plant and its last. Plants that are "
+            "missing beyond those cannot be told from a row that was planted shorter."
+        )
+    if not rows.all():
+        report.heading("Straight lines")
+        table = {"line": columns["line"], **shown, "p": columns["p_value"]}
+        report.table({name: values[~rows] for name, values in table.items()})
+    if not rows.any():
+        pages.add_maps(report, result, dial, "lines")
+
+
+TOOL = Tool(
+    write,
+    fill,
+    f"{ROWS} {ALIGNMENTS}",
+    finding="have rows or lines",
+    measures={"lines": "N_LINES", "gaps": "N_GAPS", "direction": "DIRECTION", "azimuth": "AZIMUTH"},
+    null=NULL,
+)

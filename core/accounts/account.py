@@ -1,0 +1,173 @@
+"""What every tool's account has: a verdict, a paragraph, a rose and a main figure."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from ..describe.features import Form
+from ..describe.findings import Finding
+from ..describe.ground import Ground
+from ..describe.outline import Outline, outline_of
+from ..drawing.canvas import Drawing
+from ..drawing.roses import Rose
+from ..drawing.view import View
+from ..errors import counted
+from ..inference.monte_carlo import UNDECIDABLE
+from ..quantities import extent, in_unit, rounded
+
+Estimate = tuple[float, float]
+"""An angle as the user reads it, and its standard error."""
+
+
+@dataclass(frozen=True)
+class Account:
+    """One result as it is told. A tool's own class gives the sentences and the panels."""
+
+    result: Any
+    view: View
+
+    def statements(self) -> list[str]:
+        """What was found."""
+        raise NotImplementedError
+
+    def advice(self) -> list[str]:
+        """What the user might do, which only the verdict has."""
+        raise NotImplementedError
+
+    def drawing(self) -> Drawing:
+        """The main figure."""
+        raise NotImplementedError
+
+    def rose(self) -> Rose:
+        return Rose.of_axes(self.result.profile, self.view)
+
+    def estimates(self) -> Sequence[Estimate]:
+        """Of its axes, the main one first, by which groups are compared."""
+        raise NotImplementedError
+
+    def for_a_paper(self) -> list[str]:
+        return self.statements()
+
+    def band(self) -> Outline | None:
+        """The cloud's shape, if it is long and there is no study area to say why."""
+        pattern = self.result.pattern
+        outline = outline_of(pattern.points) if pattern and not pattern.has_area else None
+        return outline if outline and outline.clearly_long else None
+
+    def is_undecidable(self) -> bool:
+        return bool(self.result.test.notes)
+
+    def verdict(self) -> str:
+        return self._told(
+            _about_a_band(self.band(), self.view), [*self.statements(), *self.advice()]
+        )
+
+    def paragraph(self) -> str:
+        told = self._told("", self.for_a_paper())
+        return told if self.is_undecidable() else f"{self.sample()} {told}"
+
+    def sample(self) -> str:
+        pattern = self.result.pattern
+        area = extent(self.view.unit, pattern.area.area)
+        ground = f"a study area of {area}" if pattern.has_area else f"an area of about {area}"
+        return f"We analysed {counted(len(pattern.points), 'point')} in {ground}."
+
+    def close_call(self) -> list[str]:
+        """Within two standard errors of the simulation, another seed could change the verdict."""
+        p_value, test = self.result.p_value, self.result.test
+        made = getattr(self.result, "replicates", test.replicates)
+        if not 0 < made < 9999 or abs(p_value - test.alpha) > 2 * math.sqrt(
+            p_value * (1 - p_value) / made
+        ):
+            return []
+        more = 999 if made < 999 else 9999
+        return [
+            f"The p-value is close to {test.alpha:g}, so use more replicates, such as {more}, to "
+            "settle it."
+        ]
+
+    def _told(self, opening: str, sentences: list[str]) -> str:
+        if self.is_undecidable():
+            return UNDECIDABLE
+        words, pattern, labels = (
+            " ".join(filter(None, sentences)),
+            self.result.pattern,
+            self.view.labels,
+        )
+        if labels.intensity or (pattern and pattern.area.intensity):
+            words = allowing_for(labels.intensity, words)
+        if labels.overruled_at:
+            opening = (
+                f"This is not significant among so many groups (q = {labels.overruled_at:.2g}), "
+                f"though it would be alone. {opening}"
+            )
+        return in_unit(opening + words, self.view.unit)
+
+
+def allowing_for(intensity: str, words: str) -> str:
+    """`words`, as about what an intensity of that name leaves unexplained."""
+    named = f" in '{intensity}'" * bool(intensity)
+    return f"Allowing for the expected density{named}, {words[0].lower()}{words[1:]}"
+
+
+def _about_a_band(outline: Outline | None, view: View) -> str:
+    if outline is None:
+        return ""
+    if outline.is_a_line:
+        return (
+            "The points lie on one straight line, along "
+            f"{view.azimuth_in_words(outline.direction)}. "
+        )
+    return (
+        f"The points form a band, {outline_in_words(outline, view)}. With no study area, that "
+        "shape cannot be tested, since it may be only the strip that was searched. The test is of "
+        "the pattern inside the band. "
+    )
+
+
+def outline_in_words(outline: Outline, view: View) -> str:
+    if outline.ratio < 1.05:
+        return "about as long as wide"
+    times = "over 100" if outline.ratio >= 99.5 else f"{outline.ratio:.2g}"
+    times = "twice" if times == "2" else f"{times} times"
+    return f"{times} as long as wide, along {view.azimuth_in_words(outline.direction)}"
+
+
+def about_the_ground(found: Ground | None, view: View) -> list[str]:
+    """What it is, and the remedy."""
+    if found is None:
+        return []
+    side = view.side_in_words(found.towards)
+    if found.form is Form.EDGE:
+        return [
+            f"The points leave the {side} of the study area empty, {found.amount:.0%} of it.",
+            "The test left that ground out. If it was not searched, draw a tighter study area.",
+        ]
+    return [
+        f"Density rises towards the {side}, where it is about {rounded(found.amount)} times that "
+        "of the opposite side.",
+        "The test allowed for an even slope. If you know its cause, give a raster of the expected "
+        "density as the intensity.",
+    ]
+
+
+def stretch_limits(found: Finding) -> str:
+    least, most = found.stretch_interval
+    return " to ".join(rounded(end, 3 if most < 1.2 * least else 2) for end in (least, most))
+
+
+def petals(form: Form) -> str:
+    """What their length is."""
+    if form is Form.SPACING:
+        return "distance kept, as a multiple of the mean"
+    return "neighbours, as a multiple of chance"
+
+
+def error_of(half_width: float, alpha: float) -> float:
+    """The standard error that goes with an interval."""
+    from scipy.special import ndtri
+
+    return half_width / float(ndtri(1 - alpha / 2))

@@ -1,0 +1,269 @@
+"""What Test a direction found, in sentences and in its main figure."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..area.grid import Grid
+from ..arrays import unit_vectors
+from ..axes import across, axial, axial_difference
+from ..describe.features import Form
+from ..drawing import figures
+from ..drawing.canvas import Drawing
+from ..drawing.main_figure import Panel, main_figure
+from ..drawing.palette import GUIDE, ORDINARY
+from ..drawing.panels import draw_site, rose_panel
+from ..drawing.roses import Rose, caption
+from ..drawing.view import Compass, View
+from ..hypotheses.following import FollowingResult
+from ..hypotheses.references import Along, Centres, Lines
+from ..quantities import confidence, fitting_unit, length, p_is
+from .account import Account, Estimate, about_the_ground, error_of, petals, stretch_limits
+
+_NEARLY = 10.0  # degrees from along, or from across, that are still called so
+_SUBJECTS = {
+    Form.PLANTED: "Planted rows run",
+    Form.CLUMPS: "Clumps are stretched",
+    Form.CHAINS: "Chains of points run",
+    Form.LINES: "Lines of points run",
+    Form.SPACING: "Points keep farther apart",
+}
+_TICKS = 14  # across the map
+
+
+class FollowingAccount(Account):
+    result: FollowingResult
+
+    def statements(self) -> list[str]:
+        result, view = self.result, self.view
+        said, profile, straight = phrases(result, view), result.profile, result.straight
+        if result.null is None:
+            offset = _degrees(result.offset)
+            return [
+                f"No test was run. The offset from {said.name}, which may be chance, is {offset}."
+            ]
+        if profile.significant:
+            sentences = [*_finding(result, said, view), *_against_straight(result, view)]
+        elif straight:
+            sentences = [
+                f"The pattern does not follow {said.name} ({p_is(profile.p_value)}). One straight "
+                f"axis, at about {view.azimuth_in_words(straight.direction)}, fits it "
+                "significantly better."
+            ]
+        elif result.lines:
+            sentences = [
+                f"Many points lie on long lines, but the {result.lines.count} that were traced "
+                f"keep no one angle to {said.name} ({p_is(profile.p_value)})."
+            ]
+        else:
+            sentences = [
+                "The pattern shows no significant tendency to lie along, across or at any one "
+                f"angle to {said.name} ({p_is(profile.p_value)})."
+            ]
+        return [*sentences, *_crowding(result, view)]
+
+    def advice(self) -> list[str]:
+        result, crowded = self.result, bool(self.result.crowding and self.result.significant)
+        remedy = "To take that out, give a raster of the expected density to allow for." * crowded
+        return [
+            remedy,
+            *about_the_ground(result.ground, self.view),
+            result.doubt,
+            *self.close_call(),
+        ]
+
+    def rose(self) -> Rose:
+        """The reference points to the top."""
+        result = self.result
+        own = result.profile
+        turned = replace(
+            own.with_peaks(lambda peak: replace(peak, direction=across(peak.direction))),
+            relative=np.roll(own.relative, 90, axis=1),
+            p_values=np.roll(own.p_values, 90, axis=1),
+        )
+        names = {a: _degrees(90 - axial(90 - a)) for a in range(0, 360, 30)}
+        said = caption(self.view, own, f"Offset {_degrees(result.offset)}", "Not significant")
+        key = petals(result.axes[0].form)
+        return Rose(
+            turned, said, key, Compass(90, names), lambda directions: {"offset": 90 - directions}
+        )
+
+    def estimates(self) -> list[Estimate]:
+        result = self.result
+        return [(result.offset, error_of(result.axes[0].half_width, result.profile.alpha))]
+
+    def drawing(self) -> Drawing:
+        result, view = self.result, self.view
+        unit, pattern, profile = view.unit, result.pattern, result.profile
+        name = phrases(result, view).name
+        main = result.axes[0]
+        what = (
+            f"the number of pairs {length(unit, *main.distances)} apart that lie at that angle, as "
+            "a multiple of what chance would give"
+        )
+        if main.form is Form.SPACING:
+            what = "how far apart points keep at that angle, as a multiple of the mean"
+        scores = (
+            "How far pairs lie along the reference (above 0) or across it, by distance, in "
+            "standard errors."
+        )
+        if main.form is Form.SPACING:
+            scores += (
+                " Points keep farther apart one way, so their closest pairs lie the other way."
+            )
+        if np.isfinite(result.limit):
+            scores += (
+                " The dashed limits allow for the whole search, which also pools neighbouring "
+                f"distances and tries other angles ({p_is(profile.p_value)})."
+            )
+        return main_figure(
+            f"The pattern of points, tested against {name}.",
+            view,
+            Panel(
+                f"The {len(pattern.points):,} points, with the reference in blue.",
+                partial(_draw_map, result, view),
+            ),
+            [
+                rose_panel(
+                    view,
+                    self.rose(),
+                    "The rose, turned so that the reference points to the top. Each petal is "
+                    f"{what}.",
+                ),
+                Panel(scores, partial(_draw_scores, result, unit)),
+            ],
+        )
+
+
+class Phrases(NamedTuple):
+    """For one kind of reference."""
+
+    name: str
+    along: str
+    across: str
+
+
+def phrases(result: FollowingResult, view: View) -> Phrases:
+    reference, given = result.reference, view.labels.reference
+    if isinstance(reference, Along):
+        name = f"azimuth {given or f'{round(view.bearing(reference.direction), 1) % 360:g}'}°"
+    elif isinstance(reference, Centres):
+        centre = "the centre" if len(reference.points) == 1 else "the nearest centre"
+        return Phrases(
+            f"the direction away from {centre}",
+            f"away from {centre}, like spokes",
+            f"round {centre}, in rings",
+        )
+    elif isinstance(reference, Lines):
+        name = f"the lines of '{given}'" if given else "the lines given"
+    else:
+        name = f"the directions in '{given}'" if given else "the directions given"
+    return Phrases(name, f"along {name}", f"across {name}")
+
+
+def relation(result: FollowingResult) -> str:
+    """along, across, oblique, unclear or none."""
+    offset, half_width = abs(result.offset), result.axes[0].half_width
+    if not result.profile.significant:
+        return "none"
+    along, across = (turn <= max(half_width, _NEARLY) for turn in (offset, 90 - offset))
+    return (
+        "unclear" if along and across else "along" if along else "across" if across else "oblique"
+    )
+
+
+def _finding(result: FollowingResult, said: Phrases, view: View) -> list[str]:
+    (main, *others), alpha, offset = result.axes, result.profile.alpha, result.offset
+    turn = f"{abs(offset):.0f}° {'clockwise' if offset > 0 else 'anticlockwise'}"
+    kind = relation(result)
+    rough = "roughly " * (kind in ("along", "across") and _NEARLY < abs(offset) < 90 - _NEARLY)
+    way = {
+        "along": said.along,
+        "across": said.across,
+        "oblique": f"at an angle to {said.name}, {turn} of it",
+        "unclear": f"at some angle to {said.name}, which these data cannot fix",
+    }[kind]
+    interval = " to ".join(_degrees(end, main.half_width < 1) for end in result.interval)
+    sentences = [
+        f"{_SUBJECTS.get(main.form, 'Neighbours tend to lie')} {rough}{way} (offset "
+        f"{_degrees(offset, main.half_width < 1)}, {confidence(alpha)} interval {interval}; "
+        f"{p_is(result.profile.p_value)}).",
+        f"That shows at distances of {length(view.unit, *main.distances)}.",
+    ]
+    if main.form is Form.PLANTED:
+        sentences[-1] = f"Those rows are {length(view.unit, main.scale, figures=3)} apart."
+    elif np.isfinite(main.stretch):
+        limits = stretch_limits(main)
+        sentences[-1] = (
+            f"The stretch is {main.stretch:.2g} to 1 ({limits}), at distances of "
+            f"{length(view.unit, *main.distances)}."
+        )
+    second = (_degrees(float(axial_difference(0, each.direction))) for each in others)
+    return [*sentences, *(f"Another set has an offset of {each}." for each in second)]
+
+
+def _against_straight(result: FollowingResult, view: View) -> list[str]:
+    if (straight := result.straight) is None:
+        return []
+    if np.isnan(straight.p_better):
+        return [
+            "The reference hardly turns among these points, so it fits no better than one straight "
+            f"axis, at {view.azimuth_in_words(straight.direction)}."
+        ]
+    evidence = p_is(straight.p_better)
+    if straight.p_better <= result.profile.alpha:
+        return [f"This reference fits the pattern better than one straight axis does ({evidence})."]
+    return [
+        f"But it fits no better than one straight axis, at about "
+        f"{view.azimuth_in_words(straight.direction)} ({evidence}), so these data do not show that "
+        "the pattern turns where the reference does."
+    ]
+
+
+def _crowding(result: FollowingResult, view: View) -> list[str]:
+    if (crowding := result.crowding) is None:
+        return []
+    things = "lines" if isinstance(result.reference, Lines) else "centres"
+    how = "crowd near" if crowding.share < 0.5 else "keep away from"
+    return [
+        f"The points {how} the {things}: half of them lie within "
+        f"{length(view.unit, crowding.distance)} of one, where {crowding.share:.0%} would be "
+        "expected." + " That alone can line pairs up." * result.profile.significant
+    ]
+
+
+def _degrees(value: float, fine: bool = False) -> str:
+    return f"{round(value, int(fine)) + 0.0:.{int(fine)}f}°".replace("-", "\u2212")
+
+
+def _draw_map(result: FollowingResult, view: View, axes: Any) -> None:
+    reference, gap = result.reference, np.full((1, 2), np.nan)
+    draw_site(axes, result.pattern)
+    pen = {"color": ORDINARY, "linewidth": 0.8, "label": "reference"}
+    if isinstance(reference, Lines):
+        paths = np.vstack([part for path in reference.paths for part in (path, gap)])
+        axes.plot(*paths.T, zorder=1, **pen)
+        return
+    cell = np.ptp(np.reshape(view.bounds, (2, 2)), axis=0).max() / _TICKS
+    places = Grid.covering(view.bounds, cell).centres().reshape(-1, 2)
+    places = places[result.pattern.area.covers(places)]
+    half = 0.3 * cell * unit_vectors(reference.at(places))
+    axes.plot(*np.stack([places - half, places + half, places + gap], 1).reshape(-1, 2).T, **pen)
+    if isinstance(reference, Centres):
+        axes.plot(*reference.points.T, "^", color=ORDINARY, markersize=5, label="centre")
+
+
+def _draw_scores(result: FollowingResult, unit: str, axes: Any) -> None:
+    unit, size = fitting_unit(unit, result.radii[-1] / 3)
+    axes.plot(
+        result.radii / size, result.scores.real, "o-", color=ORDINARY, markersize=2.5, linewidth=1.2
+    )
+    axes.axhline(0, color=GUIDE, linewidth=0.5)
+    for limit in (-result.limit, result.limit) if np.isfinite(result.limit) else ():
+        axes.axhline(limit, color=GUIDE, linestyle="--", linewidth=0.8)
+    axes.set(xscale="log", xlabel=f"distance ({unit})", ylabel="across  ←  score  →  along")
+    figures.log_axis(axes.xaxis)

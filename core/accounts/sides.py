@@ -1,0 +1,188 @@
+"""What Which side? found, in sentences and in its main figure."""
+
+from __future__ import annotations
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from ..drawing import figures, plots
+from ..drawing.canvas import Drawing
+from ..drawing.main_figure import Panel, main_figure
+from ..drawing.palette import GUIDE, ORDINARY, SIGNIFICANT
+from ..drawing.panels import draw_site, rose_panel
+from ..drawing.roses import Rose, caption
+from ..drawing.view import Compass, View
+from ..errors import counted
+from ..hypotheses.sides import SideResult
+from ..quantities import confidence, fitting_unit, length, p_is, rounded
+from .account import Account, Estimate, error_of
+
+_STEEP = 2.5  # one side's density over the other's. Uneven sources alone can give less.
+
+
+class SideAccount(Account):
+    result: SideResult
+
+    def statements(self) -> list[str]:
+        result, view = self.result, self.view
+        unit, profile = view.unit, result.profile
+        sources = (
+            "the source"
+            if len(result.sources) == 1
+            else f"their {counted(len(result.sources), 'source')}"
+        )
+        side, bearing = view.side_in_words(result.direction), view.bearing(result.direction)
+        where = f"{length(unit, result.distance)} to the {side} of {sources}"
+        if result.null is None:
+            return [f"No test was run. On average the points lie {where}, which may be chance."]
+        evidence, level = p_is(profile.p_value), confidence(profile.alpha)
+        if not profile.significant:
+            reach = length(unit, result.reach)
+            sentences = [
+                f"The points lie to no significant side of {sources}, within {reach} ({evidence})."
+            ]
+            if result.tight and result.attached > 0.5:
+                most = length(unit, result.distance_interval[1])
+                sentences.append(f"Their mean displacement is unlikely to be more than {most}.")
+        elif not _has_one(result):
+            sentences = [
+                f"The points lie unevenly round {sources} ({evidence}), but on no one side on "
+                "average.",
+                "The side may change with distance, as the rose would show.",
+            ]
+        else:
+            limits = " to ".join(_degrees(bearing + way * result.half_width) for way in (-1, 1))
+            which = (
+                "the points"
+                if result.attached
+                else f"the points within {_reach_of(result, unit)} of a source"
+            )
+            sentences = [
+                f"On average {which} lie {where} (bearing {_degrees(bearing)}, {level} interval "
+                f"{limits}; {evidence}).",
+                f"The interval for that distance is {length(unit, *result.distance_interval)}.",
+            ]
+        return [*sentences, *_how_attached(result), *_slope(result, view)]
+
+    def advice(self) -> list[str]:
+        return self.close_call()
+
+    def band(self) -> None:
+        """A plume is long by nature."""
+
+    def rose(self) -> Rose:
+        result, view = self.result, self.view
+
+        def angles(directions: np.ndarray) -> dict[str, np.ndarray]:
+            return {"direction": directions, "bearing": view.frame.bearing(directions, view.centre)}
+
+        found = (
+            f"Bearing {_degrees(view.bearing(result.direction))}" if _has_one(result) else "Uneven"
+        )
+        limits = [rounded(limit, 3) for limit in result.limits]
+        return Rose(
+            result.profile,
+            caption(view, result.profile, found, "No significant side"),
+            "the number of points, as a multiple of what no side would give",
+            Compass.on(view),
+            angles,
+            [f"{low}–{high}" for low, high in zip(limits, limits[1:])],
+        )
+
+    def estimates(self) -> list[Estimate]:
+        result = self.result
+        error = error_of(result.half_width, result.profile.alpha)
+        return [(self.view.bearing(result.direction), error)] * _has_one(result)
+
+    def drawing(self) -> Drawing:
+        result, view = self.result, self.view
+        unit, pattern, profile = view.unit, result.pattern, result.profile
+        found = view.finds(profile)
+        rose = (
+            f"The rose, in three bands of distance from the nearest source ({unit}). Each petal is "
+            "the number of points, and the dotted line in its band is the number expected with no "
+            "side." + " Petals in excess on the side found are orange." * found
+        )
+        cloud = (
+            f"The points within {_reach_of(result, unit)} of a source, each drawn from its "
+            f"nearest. The ellipse is the {confidence(profile.alpha)} confidence region of the "
+            "mean displacement."
+        )
+        test = "The evidence for a side, by the size of the cloud round each source."
+        if result.null:
+            test += (
+                " The dashed limit allows for trying every size and side "
+                f"({p_is(profile.p_value)})."
+            )
+        ground = f"The {len(pattern.points):,} points and {counted(len(result.sources), 'source')}."
+        return main_figure(
+            "The side on which points lie from their sources.",
+            view,
+            Panel(ground, partial(_draw_map, result)),
+            [
+                rose_panel(view, self.rose(), rose),
+                Panel(cloud, partial(_draw_offsets, result, unit, found)),
+                Panel(test, partial(_draw_scores, result, unit)),
+            ],
+        )
+
+
+def _reach_of(result: SideResult, unit: str) -> str:
+    return length(unit, result.limits[-1])
+
+
+def _how_attached(result: SideResult) -> list[str]:
+    if not result.attached:
+        return ["The points do not cluster round the sources, so they may not have come from them."]
+    if not result.tight and result.profile.significant:
+        return ["The points spread so widely that a patch of good ground could look the same."]
+    if result.attached < 0.9 and result.profile.significant:
+        share = f"{5 * round(20 * result.attached)}%" if result.attached > 0.05 else "5% or less"
+        return [
+            f"That is of the points that cluster round a source, which are about {share} of all."
+        ]
+    return []
+
+
+def _slope(result: SideResult, view: View) -> list[str]:
+    times, towards = result.slope
+    rise = f"Density also rises towards the {view.side_in_words(towards)} of the study area."
+    return [f"{rise} That was allowed for, and is not counted as a side."] * (times > _STEEP)
+
+
+def _has_one(result: SideResult) -> bool:
+    return result.half_width < 180
+
+
+def _degrees(bearing: float) -> str:
+    return f"{round(bearing) % 360}°"
+
+
+def _draw_map(result: SideResult, axes: Any) -> None:
+    draw_site(axes, result.pattern)
+    count = len(result.sources)
+    figures.dots(axes, result.sources, count, ORDINARY, 1.2, marker="^", label="source")
+
+
+def _draw_offsets(result: SideResult, unit: str, found: bool, axes: Any) -> None:
+    size = plots.offsets(axes, result.offsets, result.limits[-1], unit)
+    axes.lines[0].set_alpha(0.45)
+    colour = SIGNIFICANT if found else ORDINARY
+    axes.plot(*np.outer(result.shift / size, (0, 1)), color=colour, linewidth=1)
+    axes.plot(*result.region().T / size, color=colour, linewidth=1)
+    for draw_line in axes.axhline, axes.axvline:
+        draw_line(0, color=GUIDE, linewidth=0.4)
+
+
+def _draw_scores(result: SideResult, unit: str, axes: Any) -> None:
+    unit, size = fitting_unit(unit, result.scales[-1] / 3)
+    axes.plot(
+        result.scales / size, result.scores, "o-", color=ORDINARY, markersize=2.5, linewidth=1.2
+    )
+    if np.isfinite(result.limit):
+        axes.axhline(result.limit, color=GUIDE, linestyle="--", linewidth=0.8)
+    axes.set(xscale="log", xlabel=f"standard deviation of the cloud ({unit})", ylabel="score")
+    axes.set_ylim(bottom=0)
+    figures.log_axis(axes.xaxis)

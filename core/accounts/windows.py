@@ -1,0 +1,177 @@
+"""What Map direction found, in sentences and in its main figure."""
+
+from __future__ import annotations
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from ..arrays import unit_vectors
+from ..axes import whole_degree
+from ..direction.agreement import agreement, aligned
+from ..direction.windows.analysis import MapResult
+from ..drawing import figures, plots
+from ..drawing.canvas import Drawing
+from ..drawing.main_figure import Panel, main_figure
+from ..drawing.palette import FAINT, GUIDE, PALE, SIGNIFICANT
+from ..drawing.panels import draw_site
+from ..drawing.view import Compass, View
+from ..errors import counted
+from ..quantities import length, p_is, with_unit
+from .account import Account, about_the_ground
+
+TICK = 0.22  # half its length, in window widths; windows are half a width apart
+_FORMS = {
+    "clumps": "stretched clumps or chains",
+    "chains": "chains or lines",
+    "spacing": "spacing that is wider one way",
+    "planted rows": "planted rows",
+    "unclear": "neighbours that lie along it, for no clear reason",
+}
+
+
+class MapAccount(Account):
+    result: MapResult
+
+    def statements(self) -> list[str]:
+        return [
+            _statements(self.result, self.view)[0],
+            *about_the_ground(self.result.ground, self.view)[:1],
+        ]
+
+    def advice(self) -> list[str]:
+        return [
+            *about_the_ground(self.result.ground, self.view)[1:],
+            _statements(self.result, self.view)[1],
+        ]
+
+    def band(self) -> None:
+        """A window's test does not depend on the shape of the whole."""
+
+    def drawing(self) -> Drawing:
+        result, view = self.result, self.view
+        width = with_unit(view.unit, result.width)
+        ticks = (
+            "The points, and a tick for each window with a direction. A longer tick is a "
+            "stronger one."
+        )
+        strengths = (
+            "Each window's p-value against its number of points. Orange windows are significant "
+            "once their number is allowed for, in which a window with more points has more weight."
+        )
+        return main_figure(
+            f"Direction in windows {width} wide, which overlap by half.",
+            view,
+            Panel(ticks, partial(_draw_map, result)),
+            [_rose(result, view), Panel(strengths, partial(_draw_p_values, result))],
+        )
+
+
+def _statements(result: MapResult, view: View) -> tuple[str, str]:
+    """What was found, and any advice."""
+    found, count = result.significant, len(result.counts)
+    windows = f"{counted(count, 'window')} {with_unit(view.unit, result.width)} wide"
+    if result.null is None:
+        return f"No test was run, so the directions in the {windows} may all be chance.", ""
+    if not found.any():
+        nothing = f"No significant direction was found in any of the {windows}"
+        if result.p_value <= result.alpha:
+            return (
+                f"{nothing}, though together they show some ({p_is(result.p_value)}).",
+                "Try wider windows, or Find direction on the whole.",
+            )
+        return (
+            f"{nothing} ({p_is(result.p_value)}).",
+            "One that is faint, but shared by the whole pattern, is easier to see with Find "
+            "direction.",
+        )
+    forms, counts = np.unique(result.form[found], return_counts=True)
+    form = forms[counts.argmax()]
+    middle = float(np.median(result.scale[found & (result.form == form)]))
+    scale = length(view.unit, middle)
+    mostly = "" if len(forms) == 1 else "mostly "
+    where = f"{scale} apart" if form == "planted rows" else f"at distances of about {scale}"
+    sentences = [
+        f"There is a direction in {found.sum():,} of {windows} (q ≤ {result.alpha:g}; "
+        f"{p_is(result.p_value)} for the whole map), {mostly}from {_FORMS[form]}, {where}.",
+        (way := _the_way(result, view))[0],
+    ]
+    if two := int(np.isfinite(result.second[found]).sum()):
+        sentences.append(f"{counted(two, 'window has', 'windows have')} a second axis too.")
+    return " ".join(sentences), way[1]
+
+
+def _the_way(result: MapResult, view: View) -> tuple[str, str]:
+    """Windows share their points, so how closely they agree is no measure of precision."""
+    clear = result.significant & (result.form != "unclear")
+    rows = np.flatnonzero(clear if clear.any() else result.significant)
+    both = (
+        view.frame.azimuth(each[rows], result.centres[rows])
+        for each in (result.direction, result.second)
+    )
+    common = agreement(aligned(list(np.column_stack(list(both)))))
+    if common.near < 0.8 * common.count:
+        return "It changes from place to place.", ""
+    return (
+        f"{'In all of them' if common.shared else 'In most of them'} it runs roughly along azimuth "
+        f"{whole_degree(common.axis)}°.",
+        "Find direction gives that axis with an interval.",
+    )
+
+
+def _draw_map(result: MapResult, axes: Any) -> None:
+    shown = result.significant if result.null else ~result.significant
+    draw_site(axes, result.pattern, FAINT)
+    lengths = (
+        TICK * result.width * np.minimum(np.sqrt(result.strength / full_strength(result)), 1.3)
+    )
+    both = unit_vectors(np.r_[result.direction, result.second]) * np.tile(lengths, 2)[:, None]
+    places, clear = result.places, np.tile(result.form != "unclear", 2)
+    ends = np.stack([np.tile(places, (2, 1)) + way * both for way in (-1, 1, np.nan)], 1)
+    if not shown.all():
+        size = np.clip(36 / np.sqrt(len(places)), 1.2, 4)
+        marks = {"color": GUIDE, "markersize": size, "markeredgewidth": 0.4}
+        axes.plot(*places[~shown].T, "+", label="none found", **marks)
+    main = (SIGNIFICANT, "direction") if result.null else (GUIDE, "untested")
+    for chosen, (colour, label) in (clear, main), (~clear, (GUIDE, "form unclear")):
+        if (chosen := chosen & np.tile(shown, 2)).any():
+            axes.plot(*ends[chosen].reshape(-1, 2).T, color=colour, linewidth=1.2, label=label)
+
+
+def _draw_p_values(result: MapResult, axes: Any) -> None:
+    for chosen, colour in (~result.significant, FAINT), (result.significant, SIGNIFICANT):
+        figures.dots(
+            axes, np.c_[result.counts, result.p_values][chosen].clip(1e-6), len(chosen), colour, 0.7
+        )
+    lowest = np.nan_to_num(result.p_values, nan=1).clip(1e-6, 0.01).min()
+    axes.set(ylim=(lowest / 2, 1.5), xlim=(0, 1.05 * result.counts.max()))
+    axes.set(yscale="log", xlabel="points in the window", ylabel="p-value")
+
+
+def _rose(result: MapResult, view: View) -> Panel:
+    first, second = (
+        view.frame.azimuth(d, result.centres) for d in (result.direction, result.second)
+    )
+    if (found := result.significant).any():
+        shown = np.r_[first[found], second[found & np.isfinite(second)]], SIGNIFICANT
+        caption = (
+            f"How many of the {counted(found.sum(), 'significant window')} lie along each azimuth."
+        )
+    else:
+        shown = first, PALE
+        caption = (
+            "How many of the windows, which are "
+            f"{'not significant' if result.null else 'untested'}, lie along each azimuth. Any "
+            "shape may come from chance, or from the study area's edges."
+        )
+    draw = partial(
+        plots.rose_of_counts, azimuths=shown[0], colour=shown[1], compass=Compass.on(view)
+    )
+    return Panel(caption, draw, polar=True)
+
+
+def full_strength(result: MapResult) -> float:
+    """The strength that gets a tick of full length."""
+    shown = result.strength[result.significant] if result.significant.any() else result.strength
+    return float(np.quantile(shown, 0.7)) or 1.0

@@ -1,0 +1,104 @@
+"""A tool's main figure: a map with its scale and north, beside the rose and the evidence."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import Any, Callable
+
+import numpy as np
+
+from ..arrays import unit_vectors
+from ..quantities import with_unit
+from .canvas import PAGE_WIDTH, Drawing
+from .palette import GUIDE
+from .view import View
+
+Box = tuple[float, float, float, float]
+"""Left, top, width and height, in inches from the figure's top left corner."""
+
+_MAP = 4.2  # the side of a map that has the other panels beside it
+_PANEL = 2.3  # the height of one of those
+_STRIP = 1.6  # and of a panel that takes the whole width
+_FOOT = 0.42  # under a map, for its scale bar, key and north arrow
+_WIDE = 1.7  # a map with more width to its height has the other panels under it
+
+
+@dataclass(frozen=True)
+class Panel:
+    caption: str  # whole sentences
+    draw: Callable[[Any], None]  # on its axes
+    polar: bool = False
+    keyed: bool = False  # whether it needs room for a colour bar
+
+
+def main_figure(title: str, view: View, ground: Panel, others: Sequence[Panel]) -> Drawing:
+    """`ground` draws on the map, in the plane's coordinates. There are up to three `others`."""
+    panels = [ground, *others]
+    boxes = _boxes(view, len(others))
+    lettered = (f"({letter}) {panel.caption}" for letter, panel in zip("abcd", panels))
+    height = max(top + tall for _, top, _, tall in boxes)
+    caption, draw = " ".join([title, *lettered]), partial(_draw, view, panels, boxes)
+    return Drawing("main", caption, draw, height, by_hand=True, for_print=True)
+
+
+def _boxes(view: View, others: int) -> list[Box]:
+    width, height = np.ptp(np.reshape(view.bounds, (2, 2)), axis=0)
+    if width > _WIDE * height:
+        tall, each = max(PAGE_WIDTH * height / width, 0.8) + _FOOT + 0.2, PAGE_WIDTH / (others or 1)
+        row = ((index * each, tall, each, _PANEL) for index in range(others))
+        return [(0, 0, PAGE_WIDTH, tall), *row]
+    if not others:
+        return [((PAGE_WIDTH - _MAP) / 2, 0, _MAP, 2 * _PANEL)]
+    beside = [(_MAP, index * _PANEL, PAGE_WIDTH - _MAP, _PANEL) for index in range(2)]
+    return [(0, 0, _MAP, 2 * _PANEL), *beside, (0, 2 * _PANEL, PAGE_WIDTH, _STRIP)][: others + 1]
+
+
+def _draw(view: View, panels: Sequence[Panel], boxes: Sequence[Box], figure: Any) -> None:
+    size = figure.get_size_inches()
+
+    def axes_in(box: Box, margins: Sequence[float], polar: bool = False) -> Any:
+        """`margins` are left, right, top and bottom."""
+        (left, top, width, height), (west, east, north, south) = box, margins
+        corner = left + west, size[1] - top - height + south
+        place = np.r_[corner / size, (width - west - east, height - north - south) / size]
+        return figure.add_axes(place, projection="polar" if polar else None)
+
+    for index, (panel, box) in enumerate(zip(panels, boxes)):
+        corner = (box[0] + 0.04) / size[0], 1 - (box[1] + 0.05) / size[1]
+        figure.text(*corner, f"({'abcd'[index]})", weight="bold", size="large", va="top")
+        if not index:
+            axes = axes_in(box, (0.1, 0.1, 0.22, _FOOT))
+            panel.draw(axes)
+            _finish_map(axes, view, box[2] - 0.2, box[3] - 0.22 - _FOOT)
+        elif panel.polar:
+            panel.draw(axes_in(box, (0.3, 0.3, 0.26, 0.26), polar=True))
+        else:
+            panel.draw(axes_in(box, (0.55, 0.55 if panel.keyed else 0.12, 0.28, 0.38)))
+
+
+def _finish_map(axes: Any, view: View, width: float, height: float) -> None:
+    """Fill `axes`, of that size in inches, with the ground. What explains it goes underneath."""
+    from matplotlib.transforms import Affine2D
+
+    corners = np.reshape(view.bounds, (2, 2))
+    per_inch = 1.03 * (np.ptp(corners, axis=0) / (width, height)).max()
+    x, y = corners.mean(axis=0)[:, None] + per_inch * np.outer((width, height), (-0.5, 0.5))
+    axes.set(xlim=x, ylim=y, aspect="auto")
+    axes.set_axis_off()
+    inches = {"transform": Affine2D().scale(1 / width, 1 / height) + axes.transAxes}
+    options = 10 ** np.floor(np.log10(0.9 * per_inch)) * np.array([1, 2, 5])
+    bar = options[options <= 0.9 * per_inch * (1 + 1e-9)][-1]
+    ends = 0.15 + np.array([0, 0, bar, bar]) / per_inch, (-0.23, -0.27, -0.27, -0.23)
+    axes.plot(*ends, color=GUIDE, linewidth=1, clip_on=False, **inches)
+    axes.text(ends[0].mean(), -0.2, with_unit(view.unit, bar), ha="center", **inches)
+    middle, way = np.array([width - 0.2, -0.24]), unit_vectors(view.north)
+    head = {"width": 0.008, "head_width": 0.07, "length_includes_head": True, "color": GUIDE}
+    axes.arrow(*middle - 0.12 * way, *0.22 * way, clip_on=False, **head, **inches)
+    axes.text(*middle + 0.18 * way, "N", ha="center", va="center", weight="bold", **inches)
+    if axes.get_legend_handles_labels()[0]:
+        below = {"loc": "upper center", "bbox_to_anchor": (0.58, 0), "borderaxespad": 0.3}
+        key = axes.legend(ncol=3, frameon=False, columnspacing=1, handlelength=1.4, **below)
+        for mark in key.get_lines():
+            mark.set_markersize(3.5)

@@ -1,0 +1,295 @@
+"""The study: points and their area, checked once, with all that the methods share."""
+
+from __future__ import annotations
+
+import copy
+import importlib
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import replace
+from functools import partial
+from types import MethodType
+from typing import Any, Callable, TypeVar
+
+import numpy as np
+
+from .area.given import Area, Located, Points, columns_of, located
+from .area.pattern import Pattern, pattern_in
+from .area.planes import on_plane
+from .area.study_area import StudyArea
+from .area.surface import Raster
+from .describe.ground import Ground, fit_ground, within
+from .describe.outline import round_a_line
+from .errors import counted, require
+from .inference.monte_carlo import MonteCarlo, Stream
+from .nulls.choice import Fitted, NullChoice, NullModel, checked_choice, fit_null
+from .nulls.clusters import ClusterModel
+from .nulls.rounding import Precision, Unrounded, unround
+from .pairs.neighbours import Neighbourhood
+from .progress import Progress, announce, silent, stage
+from .public import as_wanted, joined, public
+from .quantities import extent
+
+Value = TypeVar("Value")
+
+
+class Simulator:
+    """The test that a study of points and one of a raster have in common."""
+
+    null_model: NullChoice
+    test: MonteCarlo
+
+    def simulate(
+        self,
+        null: Any,
+        statistic: Callable[[Any, Progress], Any],
+        progress: Progress,
+        *,
+        lacking: str = "direction",
+        p_value_of: Callable[[list[Any]], float] | None = None,
+        together: int = 0,
+        footprint: int = 0,
+        stream: Stream = Stream.REPLICATES,
+    ) -> list[Any]:
+        """`statistic` of each pattern that `null` simulates. Every simulated p-value starts here.
+
+        The log says what they are `lacking`. With `p_value_of`, which is given the values so far,
+        the test may stop early. With `together`, the statistic takes and gives lists of so many.
+        `footprint` is the bytes that one replicate needs. A second test takes another `stream`.
+        """
+        if lacking and self.test.replicates:
+            announce(
+                progress, f"Comparing with {self.test.replicates} patterns that have no {lacking}"
+            )
+        work = partial(_replicates, null, statistic, together > 0)
+        return self.test.run_until_plain(
+            work, together or 1, p_value_of, progress, footprint, stream
+        )
+
+    @property
+    def null_kind(self) -> NullModel:
+        """A model of the user's own counts as isotropic."""
+        return NullModel.RANDOM if self.null_model is NullModel.RANDOM else NullModel.ISOTROPIC
+
+    @property
+    def settings(self) -> MonteCarlo:
+        """The `test`, as a result keeps it."""
+        return replace(self.test, executor=None)
+
+
+def _replicates(
+    null: Any,
+    statistic: Callable[[Any, Progress], Any],
+    together: bool,
+    generators: Sequence[np.random.Generator],
+    progress: Progress,
+) -> list[Any]:
+    patterns, measuring = [null.simulate(rng) for rng in generators], stage(progress, 0.2, 1)
+    measuring(0.0)
+    return statistic(patterns, measuring) if together else [statistic(patterns[0], measuring)]
+
+
+class _Method:
+    """A function of another package, which takes a study first, as a method. It loads on use."""
+
+    def __init__(self, module: str) -> None:
+        self.module = module
+
+    def __set_name__(self, owner: type, name: str) -> None:
+        self.name = name
+
+    def __get__(self, study: Study | None, owner: type[Study]) -> Callable[..., Any]:
+        function = getattr(importlib.import_module(f".{self.module}", __package__), self.name)
+        method = public(joined(owner.using, function))
+        return method if study is None else MethodType(method, study)
+
+
+class Study(Simulator):
+    """Points and the ground on which they were sought. Its methods ask questions of them.
+
+    Whatever those share is worked out when the first needs it, and kept. The order in which they
+    are called changes no result. Each also takes `test` and `null_model`, for that call alone.
+
+    >>> rng = np.random.default_rng(1)
+    >>> parents = np.repeat(rng.uniform(0, 100, (60, 2)), 8, axis=0)
+    >>> study = Study(parents + rng.normal(0, (1, 3), parents.shape))
+    >>> found = study.find_direction()
+    >>> found.p_value, found.form.value, round(found.profile.direction, -1)
+    (0.01, 'clumps', 90.0)
+    """
+
+    find_direction = _Method("direction.search.analysis")
+    direction_map = _Method("direction.windows.analysis")
+    trace_lines = _Method("tracing.analysis")
+    direction_against = _Method("hypotheses.following")
+    which_side = _Method("hypotheses.sides")
+    angular_wavelet = _Method("direction.angular.analysis")
+    directional_scalogram = _Method("direction.scalogram.analysis")
+    spectral_analysis = _Method("direction.spectrum.analysis")
+
+    _stand_in = staticmethod(round_a_line)  # for a study area, where the hull will not do
+    _allows_for_ground = True
+
+    @public
+    def __init__(
+        self,
+        points: Points,
+        area: Area | None = None,
+        *,
+        attributes: Mapping[str, Any] | None = None,
+        intensity: Raster | None = None,
+        precision: Precision = None,
+        null_model: NullChoice = NullModel.ISOTROPIC,
+        test: MonteCarlo = MonteCarlo(),
+    ) -> None:
+        """`attributes` are named columns, with a value for each point. A table brings its own."""
+        self._given, self._area = located(points), self._stand_in if area is None else area
+        self._columns = columns_of(points, attributes, len(self._given.coordinates))
+        self._intensity, self._precision = intensity, precision
+        self.null_model, self.test = checked_choice(null_model), test
+        self._check()
+
+    def __repr__(self) -> str:
+        points, area, unit = (
+            len(self.pattern.points),
+            self.pattern.area.area,
+            self.pattern.plane.unit,
+        )
+        return f"<Study of {counted(points, 'point')} in {extent(unit, area)}>"
+
+    @property
+    def attributes(self) -> dict[str, np.ndarray]:
+        """Each column's values for the points of `pattern`, which are those that can be used."""
+        return {name: values[self.pattern.rows] for name, values in self._columns.items()}
+
+    def where(self, chosen: np.ndarray) -> Study:
+        """A study of the points of `pattern` for which `chosen` is true, such as one species."""
+        chosen = np.asarray(chosen)
+        require(
+            chosen.dtype == bool and chosen.shape == self.pattern.rows.shape,
+            "Choose points with True or False for each, as in study.attributes['kind'] == 'oak'.",
+        )
+        rows, (coordinates, crs) = np.sort(self.pattern.rows[chosen]), self._given
+        columns = {name: values[rows] for name, values in self._columns.items()}
+        return self._changed(_given=Located(coordinates[rows], crs), _columns=columns)._check()
+
+    def using(
+        self, *, null_model: NullChoice | None = None, test: MonteCarlo | None = None
+    ) -> Study:
+        """With another `null_model` or `test`. What does not depend on them is still shared."""
+        test = as_wanted(self.test if test is None else test, "test", "MonteCarlo", globals())
+        choice = self.null_model if null_model is None else checked_choice(null_model)
+        kept = self._kept if test.seed == self.test.seed else {}
+        return self._changed(null_model=choice, test=test, _kept=kept)
+
+    def standing_in(self, area: StudyArea) -> Study:
+        """For a method that knows a better `area` than the hull, where none was given."""
+        return self._changed(_area=lambda _: area)._check()
+
+    def as_given(self) -> Study:
+        """With no `ground` allowed for, so that no point is set aside and a slope is pattern."""
+        return self._changed(_allows_for_ground=False)
+
+    def among(self, points: np.ndarray) -> Study:
+        """With its ground and null fitted to these `points` alone, of those that are `tested`."""
+        if len(points) == len(self.tested.points):
+            return self
+        return self._changed(
+            _kept={"tested": (replace(self.tested, points=points), self.generator())}
+        )
+
+    def on_plane(self, points: Points, name: str) -> np.ndarray:
+        """Other `points`, which messages call by `name`, on the plane of this study."""
+        return on_plane(located(points, name), self.pattern.plane)
+
+    def second(self, points: Points, name: str) -> tuple[Pattern, Unrounded]:
+        """Other `points` of that `name` in the study area, as given and as tested."""
+        pattern = pattern_in(self.on_plane(points, name), self.pattern.area, name, 1)
+        return pattern, unround(pattern, self._precision, self.generator(), name)
+
+    @property
+    def tested(self) -> Unrounded:
+        """The points with any rounding undone, and any repeats counted once."""
+        return self._unrounded[0]
+
+    def generator(self) -> np.random.Generator:
+        """Seeded, and in the same state whichever methods have been called before."""
+        return copy.deepcopy(self._unrounded[1])
+
+    @property
+    def ground(self) -> Ground | None:
+        """Any slope of density or empty side. An intensity leaves none to be sought."""
+        if self._intensity is not None or not self._allows_for_ground:
+            return None
+        return self._once("ground", lambda: fit_ground(_steady(self.tested), self.pattern.area))
+
+    @property
+    def area(self) -> StudyArea:
+        """That in which the `ground` is allowed for."""
+        return self.ground.area if self.ground else self.pattern.area
+
+    @property
+    def steady(self) -> np.ndarray:
+        """The points of `near`, in a random order that is the same with any seed."""
+        return self._once(
+            ("steady", self.ground), lambda: within(_steady(self.tested), self.ground)
+        )
+
+    @property
+    def near(self) -> Neighbourhood:
+        """The index of the `tested` points, less any strays on an empty side."""
+
+        def index() -> Neighbourhood:
+            shuffled = self.generator().permutation(self.tested.points)
+            return Neighbourhood(within(shuffled, self.ground), self.area)
+
+        return self._once(("near", self.ground), index)
+
+    def null(self, progress: Progress = silent) -> Fitted:
+        """The fitted null model. With no replicates nothing is fitted, and it is uniform."""
+
+        def fit() -> Fitted:
+            announce(progress, "Fitting the null model")
+            points = within(self.tested.points, self.ground)
+            return fit_null(points, self.area, self.null_model, self.generator(), progress)
+
+        if not self.test.replicates:
+            return Fitted(ClusterModel(self.area, len(self.tested.points)))
+        return self._once(("null", self.ground, self.null_model), fit)
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """On what was set aside or changed, and any warning about the test."""
+        strays = len(self.tested.points) - len(self.steady) if self.ground else 0
+        were = counted(
+            strays, "stray point on the empty side was", "stray points on the empty side were"
+        )
+        left_out = [f"{were} left out of the test."] * bool(strays)
+        parts = self.pattern.area, self.pattern, self.tested, self.test
+        return (*(note for part in parts for note in part.notes), *left_out)
+
+    @property
+    def _unrounded(self) -> tuple[Unrounded, np.random.Generator]:
+        def work() -> tuple[Unrounded, np.random.Generator]:
+            rng = self.test.generator(Stream.PREPARATION)
+            return unround(self.pattern, self._precision, rng), rng
+
+        return self._once("tested", work)
+
+    def _check(self) -> Study:
+        self.pattern = pattern_in(self._given, self._area, intensity=self._intensity)
+        self._kept: dict[Hashable, Any] = {}
+        return self
+
+    def _once(self, key: Hashable, work: Callable[[], Value]) -> Value:
+        if key not in self._kept:
+            self._kept[key] = work()
+        return self._kept[key]
+
+    def _changed(self, **changes: Any) -> Study:
+        other = copy.copy(self)
+        vars(other).update(changes)
+        return other
+
+
+def _steady(tested: Unrounded) -> np.ndarray:
+    return np.random.default_rng(0).permutation(tested.points)
