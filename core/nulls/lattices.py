@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 _PATCH = 400  # locations, among which a projection hardly bends a grid
+_FEWEST = 30  # locations, below which a step between neighbours cannot be seen to recur
 
 
 def find_lattice(locations: np.ndarray) -> np.ndarray | None:
@@ -12,6 +13,8 @@ def find_lattice(locations: np.ndarray) -> np.ndarray | None:
     steps = axis_steps(locations) or _heaped_steps(locations)
     if steps:
         return np.diag(steps)
+    if len(locations) < _FEWEST:
+        return None
     cell, share = _commonest_steps(locations)
     if share <= 0.9 and (exact := _turned_lattice(locations)) is not None:
         return exact
@@ -19,9 +22,15 @@ def find_lattice(locations: np.ndarray) -> np.ndarray | None:
 
 
 def axis_steps(points: np.ndarray) -> tuple[float, float] | None:
-    """The steps to which x and y are rounded, in all the points or in a good share of them."""
+    """The steps to which x and y are rounded, in all the `points` or in a good share of them."""
     x, y = _step(points[:, 0]), _step(points[:, 1])
     return (x, y) if x and y else None
+
+
+def middle(points: np.ndarray, count: int) -> np.ndarray:
+    """So many of the points, from the middle outwards."""
+    away = np.hypot(*(points - np.median(points, axis=0)).T)
+    return points[np.argsort(away, kind="stable")[:count]]
 
 
 def _step(values: np.ndarray) -> float | None:
@@ -78,10 +87,7 @@ def _commonest_steps(locations: np.ndarray) -> tuple[np.ndarray | None, float]:
     """
     from scipy.spatial import cKDTree
 
-    if len(locations) < 30:
-        return None, 0.0
-    away = np.hypot(*(locations - np.median(locations, axis=0)).T)
-    patch = locations[np.argsort(away, kind="stable")[:_PATCH]]
+    patch = middle(locations, _PATCH)
     vectors = (patch[cKDTree(patch).query(patch, 5)[1][:, 1:]] - patch[:, None]).reshape(-1, 2)
     vectors = np.vstack([vectors, -vectors])
     vectors = vectors[np.argsort(np.hypot(*vectors.T), kind="stable")]
@@ -114,8 +120,6 @@ def _turned_lattice(locations: np.ndarray) -> np.ndarray | None:
     """
     from scipy.spatial import cKDTree
 
-    if len(locations) < 30:
-        return None
     locations = locations[:20_000]
     neighbours = cKDTree(locations).query(locations, 5)[1][:, 1:]
     start, end = np.nonzero(neighbours > np.arange(len(locations))[:, None])
