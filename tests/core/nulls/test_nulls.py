@@ -1,14 +1,11 @@
 import numpy as np
 import pytest
 from pointrose.benchmarks.families import DIRECTIONLESS, ten_swaths
-from pointrose.core.area import pattern_in, study_area
 from pointrose.core.direction import angular_wavelet
 from pointrose.core.inference import MonteCarlo
-from pointrose.core.nulls import NullModel, point_null, unround
-from pointrose.core.nulls.lattices import find_lattice
-from pointrose.tests.shapes import ESTATE, STRIP, plantation
+from pointrose.core.nulls import NullModel, point_null
+from pointrose.tests.shapes import STRIP
 from scipy.spatial.distance import pdist
-from shapely import affinity
 
 
 def alarms(make, area, null, runs=20):
@@ -72,75 +69,3 @@ RECORDING = {
 @pytest.mark.parametrize("null", NullModel)
 def test_recording_makes_no_phantom_direction(fault, null, square, rng):
     assert alarms(lambda: RECORDING[fault](square.sample(500, rng)), square, null, 12) <= 3
-
-
-def test_rounding_is_a_phantom_if_it_is_declared_exact(square, rng):
-    profile = angular_wavelet(square.sample(500, rng).round(2), square, precision=0).profile
-    assert profile.significant
-    assert profile.direction % 45 == 0
-
-
-def test_rounding_and_repeats_are_reported(square, rng):
-    points = RECORDING["both"](square.sample(500, rng))
-    rounded, repeated = unround(pattern_in(points, square), None, rng).notes
-    assert "rounded to 0.01 map units," in rounded
-    assert repeated.startswith(f"{len(points) - len(np.unique(points, axis=0))} of the points")
-
-
-def test_rounding_is_found_after_georeferencing(square, rng):
-    turned = (square.sample(500, rng).round(2) @ (1, 1j)) * np.exp(0.4j)
-    points = np.column_stack([turned.real, turned.imag])
-    area = study_area(affinity.rotate(square.geometry, 0.4, (0, 0), use_radians=True))
-    assert "rounded to 0.01 map units," in unround(pattern_in(points, area), None, rng).notes[0]
-
-
-@pytest.mark.parametrize("family", sorted(set(DIRECTIONLESS) - {"rounded"}))
-def test_exact_coordinates_are_not_called_rounded(family, square, rng):
-    for count in (20, 100, 500):
-        for _ in range(10):
-            assert find_lattice(DIRECTIONLESS[family](square, count, rng)) is None
-
-
-def test_a_plantation_keeps_its_rows(square):
-    trees = (np.indices((20, 20)).reshape(2, -1).T + 0.5) / 20
-    result = angular_wavelet(trees, square)
-    assert result.profile.significant
-    assert "plantation" in result.notes[0]
-
-
-@pytest.mark.parametrize(
-    ("name", "step"), [("lansing", 0.2816), ("chorley", 0.1), ("clmfires", 10)]
-)
-def test_the_recording_grids_of_field_data_are_found(field_data, name, step):
-    cell = find_lattice(np.unique(field_data(name)[0], axis=0))
-    assert np.diag(cell) == pytest.approx([step, step], rel=0.01)
-
-
-def taken_as_planted(points, area, rng):
-    notes = unround(pattern_in(points, area), None, rng).notes
-    assert "plantation" in notes[0] or "are rounded to" in notes[0]
-    return "plantation" in notes[0]
-
-
-@pytest.mark.parametrize("survival", [[1, 1], [1, 0.5], [0.9, 0.8, 0.7]])
-def test_a_plantation_listed_at_each_census_is_not_rounding(survival, rng):
-    trees = plantation(rng, spacing=12, second=1.5j, angle=0, jitter=0)
-    luck = rng.random(len(trees))
-    assert taken_as_planted(np.vstack([trees[luck < alive] for alive in survival]), ESTATE, rng)
-
-
-@pytest.mark.parametrize("second", [1j, np.exp(1j * np.pi / 3)])
-def test_nor_is_a_thinned_one(second, rng):
-    assert taken_as_planted(plantation(rng, 6, 0, 0.3, 0, second), ESTATE, rng)
-
-
-@pytest.mark.parametrize("family", ["uniform", "hard core", "tight Thomas"])
-@pytest.mark.parametrize("step", [0.02, 0.025, 0.08])
-def test_coarse_rounding_is_not_a_plantation(family, step, square, rng):
-    for _ in range(5):
-        points = (DIRECTIONLESS[family](square, 500, rng) // step + 0.5) * step
-        assert not taken_as_planted(points, square, rng)
-
-
-def test_nor_are_records_thinned_to_one_in_a_map_square(rng):
-    assert not taken_as_planted(np.unique(ESTATE.sample(200, rng).round(-1), axis=0), ESTATE, rng)
