@@ -155,8 +155,7 @@ def _is_number(value: Any) -> bool:
 
 
 def _is_precision(value: Any) -> bool:
-    steps = value if isinstance(value, (tuple, list, np.ndarray)) else [value]
-    return value is None or (0 < len(steps) <= 2 and all(map(_is_number, steps)))
+    return value is None or (np.asarray(value).dtype.kind in "iuf" and np.shape(value)[:1] <= (2,))
 
 
 def _named(kind: type[Enum], value: Any) -> Enum:

@@ -14,7 +14,7 @@ import numpy as np
 
 from .area.given import Area, Located, Points, columns_of, located
 from .area.pattern import Pattern, pattern_in
-from .area.planes import on_plane
+from .area.planes import CrsPlane, on_plane
 from .area.study_area import StudyArea
 from .area.surface import Raster
 from .describe.ground import Ground, fit_ground, within
@@ -23,7 +23,7 @@ from .errors import counted, require
 from .inference.monte_carlo import MonteCarlo, Stream
 from .nulls.choice import Fitted, NullChoice, NullModel, checked_choice, fit_null
 from .nulls.clusters import ClusterModel
-from .nulls.rounding import Precision, Unrounded, unround
+from .nulls.rounding import Precision, Unrounded, suspected_precision, unround
 from .pairs.neighbours import Neighbourhood
 from .progress import Progress, announce, silent, stage
 from .public import as_wanted, joined, public
@@ -237,24 +237,26 @@ class Study(Simulator):
     @property
     def near(self) -> Neighbourhood:
         """The index of the `tested` points, less any strays on an empty side."""
+        points, ground = self.tested.points, self.ground
 
         def index() -> Neighbourhood:
-            shuffled = self.generator().permutation(self.tested.points)
-            return Neighbourhood(within(shuffled, self.ground), self.area)
+            return Neighbourhood(within(self.generator().permutation(points), ground), self.area)
 
-        return self._once(("near", self.ground), index)
+        return self._once(("near", ground), index)
 
     def null(self, progress: Progress = silent) -> Fitted:
         """The fitted null model. With no replicates nothing is fitted, and it is uniform."""
 
         def fit() -> Fitted:
             announce(progress, "Fitting the null model")
-            points = within(self.tested.points, self.ground)
-            return fit_null(points, self.area, self.null_model, self.generator(), progress)
+            points, rng = self.tested.points, self.generator()
+            if self._allows_for_ground:
+                rng.permutation(len(points))  # these random numbers are taken, by `near`
+            return fit_null(within(points, self.ground), self.area, self.null_model, rng, progress)
 
         if not self.test.replicates:
             return Fitted(ClusterModel(self.area, len(self.tested.points)))
-        return self._once(("null", self.ground, self.null_model), fit)
+        return self._once(("null", self._allows_for_ground, self.null_model), fit)
 
     @property
     def notes(self) -> tuple[str, ...]:
@@ -270,8 +272,15 @@ class Study(Simulator):
     @property
     def _unrounded(self) -> tuple[Unrounded, np.random.Generator]:
         def work() -> tuple[Unrounded, np.random.Generator]:
-            rng = self.test.generator(Stream.PREPARATION)
-            return unround(self.pattern, self._precision, rng), rng
+            rng, precision = self.test.generator(Stream.PREPARATION), self._precision
+            if (
+                precision is None
+                and isinstance(plane := self.pattern.plane, CrsPlane)
+                and plane.local
+            ):
+                degrees = plane.degrees_of(self._given)[self.pattern.rows]
+                precision = suspected_precision(degrees, plane.local)
+            return unround(self.pattern, precision, rng), rng
 
         return self._once("tested", work)
 

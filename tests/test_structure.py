@@ -73,7 +73,7 @@ def test_the_package_imports_without_qgis():
 
 
 def test_the_examples_in_docstrings_run():
-    names = [m.name for m in pkgutil.walk_packages(pointrose.core.__path__, "pointrose.core.")]
-    results = [doctest.testmod(importlib.import_module(name)) for name in names]
+    modules = pkgutil.walk_packages(pointrose.core.__path__, "pointrose.core.")
+    results = [doctest.testmod(importlib.import_module(m.name)) for m in modules if not m.ispkg]
     assert sum(result.attempted for result in results) > 0
     assert sum(result.failed for result in results) == 0

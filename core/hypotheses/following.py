@@ -157,7 +157,7 @@ def direction_against(
         limit=limit,
         null=null.summary,
         replicates=replicates,
-        notes=(*study.notes, *unknown, *null.notes),
+        notes=(*unknown, *study.notes, *null.notes),
         doubt=study.tested.doubt,
         test=study.settings,
     )

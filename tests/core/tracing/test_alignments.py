@@ -6,8 +6,10 @@ from pointrose.core.arrays import unit_vectors
 from pointrose.core.axes import axial_difference
 from pointrose.core.errors import InputError
 from pointrose.core.inference import MonteCarlo
-from pointrose.core.lines.angles import as_draws, preference
+from pointrose.core.lines.angles import joined_up, preference
 from pointrose.core.patterns import thomas
+from pointrose.core.progress import silent
+from pointrose.core.study import Study
 from pointrose.core.tracing import trace_lines
 
 FEW = MonteCarlo(19)
@@ -40,7 +42,8 @@ def test_clumps_are_no_lines(square, rng):
 @pytest.mark.parametrize("axes", [(), (40,), (20, 110)])
 def test_lines_prefer_no_direction_one_or_two(axes, square, rng):
     directions = np.resize(axes, 12) + rng.normal(0, 3, 12) if axes else np.arange(12) * 15.0
-    found = preference(directions % 180, np.full(12, 0.2), square, 0.05, rng)
+    ends = 0.5 + 0.5j + np.outer(np.exp(1j * np.radians(directions)), (0, 0.2))
+    found = preference(Study(square.sample(20, rng), square), ends, silent)
     assert np.allclose(sorted(found.axes), axes, atol=4)
     assert (found.p_value <= 0.05) == bool(axes)
 
@@ -48,8 +51,8 @@ def test_lines_prefer_no_direction_one_or_two(axes, square, rng):
 def test_the_pieces_of_one_bent_line_are_one_draw():
     arc = 100 * np.exp(0.1j * np.arange(5))
     pieces = np.c_[arc[:-1], arc[1:]]
-    assert len(as_draws(pieces)[0]) == 1
-    assert len(as_draws(pieces[0] + np.arange(3)[:, None])[0]) == 3
+    assert len(joined_up(pieces)) == 1
+    assert len(joined_up(pieces[0] + np.arange(3)[:, None])) == 3
 
 
 def test_too_many_points_are_refused_unless_only_rows_are_sought(square, rng, monkeypatch):

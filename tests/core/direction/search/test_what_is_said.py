@@ -14,6 +14,8 @@ from pointrose.core.inference import MonteCarlo
 from pointrose.core.lines.scattered import scattered_lines
 from pointrose.core.pairs.crosses import fourth_harmonics
 from pointrose.core.patterns import thomas
+from pointrose.core.progress import silent
+from pointrose.core.study import Study
 
 quick = partial(find_direction, test=MonteCarlo(19), sensitivity=False)
 
@@ -157,4 +159,4 @@ def test_each_point_of_two_sets_takes_its_own(rng):
 def test_many_small_clumps_are_not_taken_for_long_lines(square, rng):
     for _ in range(3):
         points = rng.permutation(thomas(square, 3000, rng, parents=300, spread=0.006))
-        assert scattered_lines(points, 1.0, 0.05, rng, seen=True) is None
+        assert scattered_lines(Study(points, square), True, silent) is None
