@@ -51,10 +51,10 @@ _SHARED = {
 
 def publish(package: dict[str, Any]) -> None:
     """Put each function in a package's ``__all__`` behind the checks, given its ``globals()``."""
-    for name in package["__all__"]:
-        if inspect.isfunction(package[name]):
-            package[name] = public(package[name])
-            package[name].__module__ = package["__name__"]  # where pickle will look for it
+    for name in (name for name in package["__all__"] if inspect.isfunction(package[name])):
+        package[name] = checked = public(package[name])
+        # pickle looks a function up by name in its own module, where the plain one stands.
+        inspect.unwrap(checked).checked, checked.__qualname__ = checked, f"{name}.checked"
 
 
 def public(function: Function) -> Function:

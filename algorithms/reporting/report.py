@@ -19,7 +19,7 @@ from ...core.quantities import number, with_lengths
 from ..framework.job import Job
 from ..framework.part import Part
 from ..writing import definition
-from .figure_files import write_figures
+from .drawing import write_figures
 from .settings import methods_paragraph, settings
 
 _CSS = """

@@ -9,7 +9,7 @@ import numpy as np
 from ..errors import require
 
 
-def places_in_order(order: np.ndarray, names: Sequence[str]) -> np.ndarray:
+def places_in_order(order: np.ndarray, names: Sequence[object]) -> np.ndarray:
     """Each row's place on the transect, from 0, from its number or distance in `order`.
 
     `names` says how to refer to each row in a message.

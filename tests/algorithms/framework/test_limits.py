@@ -62,7 +62,7 @@ def test_a_lack_of_threads_or_memory_is_said_plainly(run, site, planted, monkeyp
         patch.setattr(threading.Thread, "start", refuse)
         with pytest.raises(QgsProcessingException, match=r"^The computer would not start another"):
             run("finddirection", **site)
-    search = "pointrose.core.direction.search.analysis.pattern_in"
+    search = "pointrose.core.study.pattern_in"
     monkeypatch.setattr(search, lambda *_, **__: np.empty(2**55))
     for settings in site, {"INPUT": point_layer(planted, a=[1, 2] * 250), "GROUP_FIELD": "a"}:
         with pytest.raises(QgsProcessingException, match="ran out of memory"):
