@@ -21,8 +21,8 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 _SHARED = {
     "points": "Rows of x and y, shapely points, or a GeoDataFrame of points.",
     "data": "Points, in any form that `Study` takes, or a `Raster`.",
-    "area": "The ground that was searched: shapely polygons, a GeoDataFrame or a `StudyArea`. "
-    "If it is left out, the points' convex hull stands in.",
+    "area": "The study area: shapely polygons, a GeoDataFrame or a `StudyArea`. Where it may be "
+    "None, the points' convex hull then stands in.",
     "intensity": "A `Raster` of relative expected density. Only what that leaves is tested.",
     "precision": "The step that coordinates were rounded to, or one for x and one for y. None "
     "detects it, and 0 takes them as exact.",
@@ -54,7 +54,7 @@ def publish(package: dict[str, Any]) -> None:
     for name in (name for name in package["__all__"] if inspect.isfunction(package[name])):
         package[name] = checked = public(package[name])
         # pickle looks a function up by name in its own module, where the plain one stands.
-        inspect.unwrap(checked).checked, checked.__qualname__ = checked, f"{name}.checked"
+        _scope_of(checked)[name].checked, checked.__qualname__ = checked, f"{name}.checked"
 
 
 def public(function: Function) -> Function:

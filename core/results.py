@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import importlib
 import textwrap
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import TYPE_CHECKING, Any
 
 from .errors import Remark, counted
 from .inference.profiles import Profile
@@ -17,8 +17,6 @@ class Result:
 
     The toolbox gives each method a `view`, which knows its layer's north, unit and names.
     """
-
-    ACCOUNT: ClassVar[str]
 
     @property
     def extent(self) -> Any:

@@ -12,18 +12,18 @@ from typing import Any, Callable, TypeVar
 
 import numpy as np
 
+from .area import Pattern, Raster, StudyArea
 from .area.given import Area, Located, Points, columns_of, located
-from .area.pattern import Pattern, pattern_in
+from .area.pattern import pattern_in
 from .area.planes import CrsPlane, on_plane
-from .area.study_area import StudyArea
-from .area.surface import Raster
 from .describe.ground import Ground, fit_ground, within
 from .describe.outline import round_a_line
 from .errors import counted, require
-from .inference.monte_carlo import MonteCarlo, Stream
-from .nulls.choice import Fitted, NullChoice, NullModel, checked_choice, fit_null
+from .inference import MonteCarlo, Stream
+from .nulls import NullModel, Precision
+from .nulls.choice import Fitted, NullChoice, checked_choice, fit_null
 from .nulls.clusters import ClusterModel
-from .nulls.rounding import Precision, Unrounded, suspected_precision, unround
+from .nulls.rounding import Unrounded, suspected_precision, unround
 from .pairs.neighbours import Neighbourhood
 from .progress import Progress, announce, silent, stage
 from .public import as_wanted, joined, public
@@ -149,11 +149,9 @@ class Study(Simulator):
         self._check()
 
     def __repr__(self) -> str:
-        points, area, unit = (
-            len(self.pattern.points),
-            self.pattern.area.area,
-            self.pattern.plane.unit,
-        )
+        points = len(self.pattern.points)
+        area = self.pattern.area.area
+        unit = self.pattern.plane.unit
         return f"<Study of {counted(points, 'point')} in {extent(unit, area)}>"
 
     @property

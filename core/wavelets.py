@@ -23,14 +23,14 @@ class Wavelet(IntEnum):
 
 
 def half_width(wavelet: Wavelet) -> float:
-    """How many scales the wavelet reaches to each side before it is zero or negligible."""
+    """How many scales the `wavelet` reaches to each side before it is zero or negligible."""
     return {Wavelet.FRENCH_TOP_HAT: 1.5, Wavelet.MEXICAN_HAT: 2.0, Wavelet.MORLET: 6.0}.get(
         wavelet, 1.0
     )
 
 
 def template(wavelet: Wavelet, offsets: np.ndarray, scale: float) -> np.ndarray:
-    """g(offsets / scale), summing to zero over the `offsets` given.
+    """g(`offsets` / `scale`) for a `wavelet`, summing to zero over the offsets given.
 
     The French top hat is Rosenberg's (2004) equation 1, which is 0 at |x| = 1/2 and 3/2. The
     Mexican hat and sine are Dale and Fortin's (2014) equations 5.19 and 5.21. Haar and Morlet

@@ -64,6 +64,18 @@ def test_no_modules_import_each_other_even_for_their_types(root):
     graphlib.TopologicalSorter(graph).prepare()
 
 
+@pytest.mark.parametrize("package", ["hypotheses", "tracing", "lines", "describe", "pairs"])
+def test_no_method_reaches_into_the_direction_package(root, package):
+    names = [n for path in (root / "core" / package).rglob("*.py") for n in imports(root, path)]
+    assert names
+    assert [name for name in names if name.startswith(".core.direction")] == []
+
+
+def test_axes_are_wrapped_in_one_module_and_one_compiled_loop(root):
+    paths = [*(root / "algorithms").rglob("*.py"), *(root / "core").rglob("*.py")]
+    assert {p.name for p in paths if "% 180" in p.read_text("utf-8")} == {"axes.py", "pairs.py"}
+
+
 def test_the_package_imports_without_qgis():
     code = (
         "import sys; from pointrose.core import *; "

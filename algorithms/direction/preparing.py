@@ -5,12 +5,15 @@ from __future__ import annotations
 from functools import partial
 from typing import Any, Callable
 
-from ...core.nulls.choice import NullModel
+import numpy as np
+
+from ...core.nulls import NullModel, Precision
+from ...core.nulls.rounding import suspected_precision
 from ..framework.job import Job
 from ..reading import grids, sites
 from ..reading.grids import GridInput
 from ..reading.intensity import read_intensity
-from ..reading.precision import read_precision
+from ..reading.sites import Site
 from ..reporting.runner import Analysis
 
 Settings = Callable[[Job, GridInput], dict[str, Any]]
@@ -26,7 +29,7 @@ def prepared(
         keywords["null_model"] = NullModel(job.choice("NULL_MODEL"))
     if with_intensity:
         keywords["intensity"] = read_intensity(job, given.site)
-    precision = read_precision(job, given.site) if given.site else None
+    precision = _read_precision(job, given.site) if given.site else None
     return given, partial(method, given.data, given.area, precision=precision, **keywords)
 
 
@@ -35,3 +38,13 @@ def read_input(job: Job) -> GridInput:
         return grids.read_points_or_raster(job)
     site = sites.read_site(job)
     return GridInput(site.points, site.area, site.frame, site)
+
+
+def _read_precision(job: Job, site: Site) -> Precision:
+    """PRECISION, or else any grid that a layer's longitudes and latitudes lie on."""
+    if job.given("PRECISION"):
+        return job.number("PRECISION")
+    if (plane := site.frame.plane) is None:
+        return None
+    degrees = site.records.coordinates[np.isfinite(site.points).all(axis=1)]
+    return suspected_precision(degrees * site.frame.globe.degrees, plane)

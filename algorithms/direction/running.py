@@ -11,8 +11,8 @@ import numpy as np
 
 from ...core import limits
 from ...core.accounts import account_of
-from ...core.area.study_area import StudyArea, study_area
-from ...core.area.surface import Raster
+from ...core.area import Raster, StudyArea
+from ...core.area.study_area import study_area
 from ...core.inference.groups import Failure, attempt, lightened, restored
 from ..framework.job import Job
 from ..framework.part import Part

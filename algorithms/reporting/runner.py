@@ -10,9 +10,9 @@ from typing import Any, Callable, NamedTuple
 import numpy as np
 
 from ...core.errors import counted
+from ...core.inference import MonteCarlo
 from ...core.inference.envelope import false_discovery
 from ...core.inference.groups import MANY, Failure, analyse_each, attempt, worth_settling
-from ...core.inference.monte_carlo import MonteCarlo
 from ..framework.job import Job
 from ..framework.part import Part
 from ..reading import groups
@@ -133,10 +133,8 @@ class Runner:
             end = start + (until - start) * (len(outcomes) + len(batch)) / len(ready)
             results = self.job.compute(analyse_each, list(batch.values()), sizes, test, until=end)
             for part, result in zip(batch, results):
-                outcomes[part], part.replicates = (
-                    result,
-                    getattr(result, "replicates", test.replicates),
-                )
+                outcomes[part] = result
+                part.replicates = getattr(result, "replicates", test.replicates)
         return _surviving(outcomes)
 
 

@@ -5,19 +5,22 @@ from __future__ import annotations
 from typing import Any
 
 from ..area.planes import Plane
+from ..direction import AngularResult, MapResult, ScalogramResult, SearchResult, SpectrumResult
 from ..drawing.view import Labels, View
+from ..hypotheses import FollowingResult, SideResult
+from ..tracing import TraceResult
 from . import following, published, search, sides, tracing, windows
 from .account import Account
 
-_ACCOUNTS = {
-    "search": search.SearchAccount,
-    "windows": windows.MapAccount,
-    "tracing": tracing.TraceAccount,
-    "following": following.FollowingAccount,
-    "sides": sides.SideAccount,
-    "angular": published.AngularAccount,
-    "scalogram": published.ScalogramAccount,
-    "spectrum": published.SpectrumAccount,
+_ACCOUNTS: dict[type, type[Account]] = {
+    SearchResult: search.SearchAccount,
+    MapResult: windows.MapAccount,
+    TraceResult: tracing.TraceAccount,
+    FollowingResult: following.FollowingAccount,
+    SideResult: sides.SideAccount,
+    AngularResult: published.AngularAccount,
+    ScalogramResult: published.ScalogramAccount,
+    SpectrumResult: published.SpectrumAccount,
 }
 
 
@@ -26,4 +29,4 @@ def account_of(result: Any, view: View | None = None) -> Account:
     if view is None:
         ground, plane = result.extent, result.pattern.plane if result.pattern else Plane()
         view = View(plane, ground.centre, ground.bounds, Labels())
-    return _ACCOUNTS[result.ACCOUNT](result, view)
+    return _ACCOUNTS[type(result)](result, view)

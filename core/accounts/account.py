@@ -7,10 +7,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from ..describe.features import Form
-from ..describe.findings import Finding
+from scipy.special import ndtri
+
 from ..describe.ground import Ground
-from ..describe.outline import Outline, outline_of
+from ..describe.outline import outline_of
+from ..direction import Finding, Form, Outline
 from ..drawing.canvas import Drawing
 from ..drawing.roses import Rose
 from ..drawing.view import View
@@ -92,11 +93,9 @@ class Account:
     def _told(self, opening: str, sentences: list[str]) -> str:
         if self.is_undecidable():
             return UNDECIDABLE
-        words, pattern, labels = (
-            " ".join(filter(None, sentences)),
-            self.result.pattern,
-            self.view.labels,
-        )
+        words = " ".join(filter(None, sentences))
+        pattern = self.result.pattern
+        labels = self.view.labels
         if labels.intensity or (pattern and pattern.area.intensity):
             words = allowing_for(labels.intensity, words)
         if labels.overruled_at:
@@ -168,6 +167,4 @@ def petals(form: Form) -> str:
 
 def error_of(half_width: float, alpha: float) -> float:
     """The standard error that goes with an interval."""
-    from scipy.special import ndtri
-
     return half_width / float(ndtri(1 - alpha / 2))

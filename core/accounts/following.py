@@ -8,19 +8,17 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..area.grid import Grid
+from ..area import Grid
 from ..arrays import unit_vectors
 from ..axes import across, axial, axial_difference
-from ..describe.features import Form
+from ..direction import Form
 from ..drawing import figures
 from ..drawing.canvas import Drawing
-from ..drawing.main_figure import Panel, main_figure
+from ..drawing.main_figure import Panel, draw_site, main_figure, rose_panel
 from ..drawing.palette import GUIDE, ORDINARY
-from ..drawing.panels import draw_site, rose_panel
 from ..drawing.roses import Rose, caption
 from ..drawing.view import Compass, View
-from ..hypotheses.following import FollowingResult
-from ..hypotheses.references import Along, Centres, Lines
+from ..hypotheses import Along, Centres, FollowingResult, Lines
 from ..quantities import confidence, fitting_unit, length, p_is
 from .account import Account, Estimate, about_the_ground, error_of, petals, stretch_limits
 

@@ -8,19 +8,23 @@ from typing import Any
 
 import numpy as np
 
-from ..direction.angular.analysis import AngularResult
-from ..direction.gridded import Gridded
-from ..direction.scalogram.analysis import ScalogramResult
-from ..direction.spectrum.analysis import SpectrumResult
+from ..direction import AngularResult, Gridded, Profile, ScalogramResult, SpectrumResult
 from ..drawing import figures, plots
 from ..drawing.canvas import Drawing
-from ..drawing.main_figure import Panel, main_figure
+from ..drawing.main_figure import (
+    Panel,
+    about_arrows,
+    draw_axes,
+    draw_site,
+    main_figure,
+    map_panel,
+    rose_panel,
+)
 from ..drawing.palette import GUIDE, ORDINARY
-from ..drawing.panels import about_arrows, draw_axes, draw_site, map_panel, rose_panel
 from ..drawing.roses import Rose
 from ..drawing.view import View
-from ..inference.profiles import Profile, is_new
-from ..nulls.choice import NullModel, NullSummary
+from ..inference.profiles import is_new
+from ..nulls import NullModel, NullSummary
 from ..quantities import confidence, length, listed, number, p_is, with_unit
 from .account import Account, Estimate, error_of
 

@@ -11,18 +11,15 @@ from typing import Any
 
 import numpy as np
 
-from ..describe.features import Form
-from ..describe.findings import Finding
-from ..direction.search.analysis import SearchResult
+from ..direction import Finding, Form, SearchResult
 from ..drawing import figures, plots
 from ..drawing.canvas import Drawing
-from ..drawing.main_figure import Panel, main_figure
+from ..drawing.main_figure import Panel, main_figure, map_panel, rose_panel
 from ..drawing.palette import SIGNIFICANT
-from ..drawing.panels import map_panel, rose_panel
 from ..drawing.roses import Rose
 from ..drawing.view import View
 from ..errors import agreeing
-from ..nulls.choice import NullModel
+from ..nulls import NullModel
 from ..quantities import confidence, length, p_is, rounded
 from .account import Account, Estimate, about_the_ground, error_of, petals, stretch_limits
 

@@ -9,13 +9,12 @@ import numpy as np
 
 from ..drawing import figures, plots
 from ..drawing.canvas import Drawing
-from ..drawing.main_figure import Panel, main_figure
+from ..drawing.main_figure import Panel, draw_site, main_figure, rose_panel
 from ..drawing.palette import GUIDE, ORDINARY, SIGNIFICANT
-from ..drawing.panels import draw_site, rose_panel
 from ..drawing.roses import Rose, caption
 from ..drawing.view import Compass, View
 from ..errors import counted
-from ..hypotheses.sides import SideResult
+from ..hypotheses import SideResult
 from ..quantities import confidence, fitting_unit, length, p_is, rounded
 from .account import Account, Estimate, error_of
 

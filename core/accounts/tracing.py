@@ -10,17 +10,16 @@ from typing import Any
 import numpy as np
 
 from ..axes import axial_difference
-from ..describe.outline import Outline
+from ..direction import Outline
 from ..drawing import figures
 from ..drawing.canvas import Drawing
-from ..drawing.main_figure import Panel, main_figure
+from ..drawing.main_figure import Panel, draw_site, main_figure, rose_panel
 from ..drawing.palette import FAINT, GUIDE, ORDINARY, SIGNIFICANT
-from ..drawing.panels import draw_site, rose_panel
 from ..drawing.roses import Rose, caption
 from ..drawing.view import View
 from ..errors import agreeing, counted
 from ..quantities import fitting_unit, length, listed, p_is
-from ..tracing.analysis import Line, TraceResult
+from ..tracing import Line, TraceResult
 from .account import Account, Estimate
 
 _MOST_BLOCKS = 4  # in a verdict

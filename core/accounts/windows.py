@@ -9,13 +9,12 @@ import numpy as np
 
 from ..arrays import unit_vectors
 from ..axes import whole_degree
-from ..direction.agreement import agreement, aligned
-from ..direction.windows.analysis import MapResult
+from ..direction import MapResult
+from ..direction.comparison import agreement, aligned
 from ..drawing import figures, plots
 from ..drawing.canvas import Drawing
-from ..drawing.main_figure import Panel, main_figure
+from ..drawing.main_figure import Panel, draw_site, main_figure
 from ..drawing.palette import FAINT, GUIDE, PALE, SIGNIFICANT
-from ..drawing.panels import draw_site
 from ..drawing.view import Compass, View
 from ..errors import counted
 from ..quantities import length, p_is, with_unit

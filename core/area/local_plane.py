@@ -80,7 +80,10 @@ class LocalPlane:
 def bearing(
     start: np.ndarray, end: np.ndarray, ellipsoid: Ellipsoid = WGS84
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Degrees from true north, and metres, between rows of (longitude, latitude)."""
+    """Degrees from true north, and metres, from `start` to `end` on an `ellipsoid`.
+
+    Both are rows of (longitude, latitude).
+    """
     azimuth, _, distance = _solve(_geod(ellipsoid).inv, *start.T, *end.T)
     return azimuth, distance
 

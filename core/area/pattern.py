@@ -70,10 +70,8 @@ def pattern_in(
     if intensity is not None:
         require_flat(plane, "intensity")
         expected = Intensity.of(intensity.values, intensity.grid, area.edges)
-        area, (explained, cautions) = (
-            replace(area, intensity=expected),
-            _explained(points[rows], expected),
-        )
+        area = replace(area, intensity=expected)
+        (explained, cautions) = _explained(points[rows], expected)
         rows, notes = rows[explained], notes + cautions
     require_enough(points[rows], name, minimum)
     rows = rows[canonical_order(points[rows])]
@@ -125,5 +123,5 @@ def _refuse_strays(points: np.ndarray) -> None:
         raise InputError(
             f"{counted(strays, 'stray point lies', 'stray points lie')} far from the others, such "
             f"as ({x:.9g}, {y:.9g}), and would distort the convex hull. Remove strays, or give a "
-            "study area.",
+            "study area."
         )

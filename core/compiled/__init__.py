@@ -16,6 +16,8 @@ from types import ModuleType
 
 from ..versions import too_old
 
+COMPILING = "Compiling the fast loops. This happens once, on first use, and takes some seconds."
+
 __all__ = ["compilations", "load", "notice", "why_unavailable"]
 
 _lock = threading.Lock()

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 from contextlib import suppress
 from pathlib import Path
 from typing import Any, Callable
@@ -11,6 +12,7 @@ from numba.core import event
 from numba.misc.appdirs import AppDirs
 
 from ..folders import try_writing_in
+from . import COMPILING
 
 begun = 0  # compilations
 
@@ -18,7 +20,10 @@ begun = 0  # compilations
 class _Counter(event.Listener):
     def on_start(self, happening: Any) -> None:
         global begun
-        begun += happening.data["dispatcher"].py_func.__qualname__.startswith(f"{__package__}.")
+        if happening.data["dispatcher"].py_func.__qualname__.startswith(f"{__package__}."):
+            begun += 1
+            if begun == 1:
+                logging.getLogger("pointrose").warning(COMPILING)
 
     def on_end(self, happening: Any) -> None:
         """Only beginnings are counted."""

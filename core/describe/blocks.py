@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import numpy as np
+from scipy.special import stdtrit
 
 from ..arrays import ratio
 from ..axes import halved
@@ -35,8 +36,6 @@ def carrying(block: np.ndarray, waves: np.ndarray) -> np.ndarray:
 
 def margin(values: np.ndarray, alpha: float) -> float:
     """Half an interval, from the estimate's `values` on all the ground and without each block."""
-    from scipy.special import stdtrit
-
     freedom = len(values) - 2
     return float(stdtrit(freedom, 1 - alpha / 2) * np.sqrt(freedom * np.var(values[1:])))
 

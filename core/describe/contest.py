@@ -11,17 +11,16 @@ from functools import cached_property
 
 import numpy as np
 
-from ..area.study_area import StudyArea
+from ..area import StudyArea
 from ..arrays import unit_vectors
 from ..axes import angle_between, axial
 from ..pairs.neighbours import SAMPLE
 from ..pairs.rings import Turn
 from .blocks import axis_of, carrying
 from .ellipses import REAL, Ellipse, change_in, fit_ellipse, top_of
-from .features import Feature, Form, Model
+from .findings import Feature, Form, Model
 from .fry import ANGLES, BEYOND, MINOR, OCTAVE, FryTable, tabulate
-from .ridges import LEAST_APART, Ridges, fit_ridges, smooth_density, with_stripes
-from .steps import step_along
+from .ridges import LEAST_APART, Ridges, fit_ridges, smooth_density, step_along, with_stripes
 
 _SURE = 2.0  # standard errors over the blocks, by which a model must beat a plainer one
 _THIN = 5.0  # a clump that is longer than this many widths is measured better as a ridge

@@ -5,6 +5,8 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.ndimage import gaussian_filter1d
+from scipy.special import xlogy
 
 from ..arrays import ratio
 from ..axes import halved
@@ -53,8 +55,6 @@ def top_of(table: FryTable) -> int:
 
 def change_in(table: FryTable, first: int, last: int, rising: bool) -> float:
     """The gain in log likelihood if the density of pairs may rise, or fall, in these rings."""
-    from scipy.special import xlogy
-
     way, rings = 1 if rising else -1, slice(first, last + 1)
     pairs, ground = (
         (v[0].sum(axis=1) * table.trust)[rings][::way] for v in (table.counts, table.exposure)
@@ -175,6 +175,4 @@ def _rising(counts: np.ndarray, weights: np.ndarray) -> np.ndarray:
 
 
 def _smoothed(values: np.ndarray) -> np.ndarray:
-    from scipy.ndimage import gaussian_filter1d
-
     return gaussian_filter1d(values, 1.0, mode="nearest")

@@ -1,4 +1,4 @@
-"""What a tool reports of a fitted model: its axes, with the evidence for them."""
+"""What a fitted model says, and what a tool reports of it with the evidence."""
 
 from __future__ import annotations
 
@@ -8,10 +8,59 @@ from enum import Enum
 
 import numpy as np
 
-from ..axes import across, angle_between, axial, axial_difference
-from .features import Feature, Form, Kind, Model
+from ..axes import across, angle_between, axial
 
 _LEAST_HALF_WIDTH = 0.01  # degrees, to which directions are rounded
+
+
+class Kind(str, Enum):
+    ROWS = "rows"
+    CLUMPS = "clumps"
+    SPACING = "spacing"
+
+
+class Form(str, Enum):
+    """Finer than `Kind`. A trend or an edge is of density alone, and no direction."""
+
+    PLANTED = "planted rows"
+    LINES = "lines"
+    CHAINS = "chains"
+    CLUMPS = "clumps"
+    SPACING = "spacing"
+    TREND = "trend"
+    EDGE = "edge"
+    UNCLEAR = "unclear"
+    NONE = "none"
+
+    @property
+    def kind(self) -> Kind:
+        """Where the form is unclear the direction is that of the pairs, as it is for clumps."""
+        if self in (Form.PLANTED, Form.LINES):
+            return Kind.ROWS
+        return Kind.SPACING if self is Form.SPACING else Kind.CLUMPS
+
+
+@dataclass(frozen=True)
+class Feature:
+    """One axis of a model. See `Finding` for the attributes."""
+
+    form: Form
+    direction: float
+    half_width: float
+    scale: float
+    distances: tuple[float, float]
+    stretch: tuple[float, float, float] = (np.nan, np.nan, np.nan)  # between its two limits
+    step: float = np.nan
+    width: float = np.nan
+    faint: bool = False  # whether it hardly foretells the ground that was left out
+
+    @property
+    def pairs_axis(self) -> float:
+        return across(self.direction) if self.form is Form.SPACING else self.direction
+
+
+Model = tuple[Feature, ...]
+"""The axes of one fit, the main one first."""
 
 
 class Statistic(Enum):
@@ -138,15 +187,3 @@ def _finding(
         width=feature.width,
         model=model,
     )
-
-
-def lobes(relative: np.ndarray, findings: Sequence[Finding]) -> np.ndarray:
-    """By whole degree of a rose: a finding's p-value in the lobe round it, and elsewhere NaN."""
-    p_values = np.full(180, np.nan)
-    for found in findings:
-        turns = axial_difference(np.arange(180), found.direction)
-        top = relative[np.abs(turns) <= max(min(found.half_width, 15), 1)].max()
-        low = turns[relative < (1 + top) / 2]
-        lobe = (turns > low[low < -1].max(initial=-45)) & (turns < low[low > 1].min(initial=45))
-        p_values[lobe] = found.p_value
-    return p_values

@@ -6,8 +6,9 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+from scipy.spatial import cKDTree
 
-from ..area.study_area import StudyArea
+from ..area import StudyArea
 from ..arrays import as_complex, ratio, unit_vectors
 from ..axes import doubled
 from ..pairs.neighbours import SAMPLE, sample_pairs
@@ -130,8 +131,6 @@ def tabulate(
     measured with the stretch `shape` undone, since in circles it would exaggerate that stretch.
     With a `turn`, each pair's angle is measured from the direction at its middle.
     """
-    from scipy.spatial import cKDTree
-
     foci, tree = foci or len(points), cKDTree(points, balanced_tree=False)
     nearest = tree.query(points[: min(foci, SAMPLE)], [2])[0][:, 0]
     weights = _weights(points, foci, shape)
@@ -152,8 +151,6 @@ def tabulate(
 
 def _weights(points: np.ndarray, foci: int, shape: complex) -> np.ndarray:
     """Lower for the more crowded half, so that one dense clump cannot rule."""
-    from scipy.spatial import cKDTree
-
     turned = (points - points[0]) @ (1, 1j) * np.exp(-0.5j * np.angle(shape))
     squeezed = np.column_stack([turned.real / np.exp(abs(shape)), turned.imag])
     rank = min(CROWD, len(points) // 2) + 1

@@ -8,13 +8,14 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy.special import logsumexp
 from shapely.geometry import Polygon
 
-from ..area.grid import Grid
+from ..area import Grid, StudyArea
 from ..area.intensity import Intensity
-from ..area.study_area import StudyArea, study_area
+from ..area.study_area import study_area
 from ..arrays import product, ratio, unit_vectors
-from .features import Form
+from .findings import Form
 from .fry import DOUBT
 
 _CELLS = 64  # along a side of the area
@@ -78,7 +79,6 @@ def within(points: np.ndarray, ground: Ground | None) -> np.ndarray:
 def _slope(cells: np.ndarray, ground: np.ndarray, counts: np.ndarray) -> np.ndarray:
     """Of the log of density, by Poisson regression."""
     from scipy.optimize import minimize
-    from scipy.special import logsumexp
 
     centred = cells - counts @ cells / counts.sum()
     return minimize(lambda slope: logsumexp(centred @ slope, b=ground), np.zeros(2)).x

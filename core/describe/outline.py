@@ -7,7 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 from shapely.geometry import Point
 
-from ..area.study_area import StudyArea, study_area
+from ..area import StudyArea
+from ..area.study_area import study_area
 from ..axes import axial
 
 _LONG = 2.0

@@ -7,11 +7,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..area.study_area import StudyArea
+from ..area import StudyArea
 from ..area.waves import FinePeriodogram, Wave
 from ..axes import axial
 from .contest import Contest
-from .features import Form, Model
+from .findings import Form, Model
 from .fry import BEYOND
 from .planted import fit_plantings
 

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
+from scipy.spatial import cKDTree
 
 from ..area.waves import FAINT_HEIGHT, Wave
 from ..axes import angle_between, axial, axis_along
@@ -13,8 +14,8 @@ from ..pairs.neighbours import SAMPLE
 from .blocks import axis_of, blocks_of, carrying, margin
 from .contest import Contest
 from .ellipses import REAL
-from .features import Feature, Form, Model
-from .steps import step_of
+from .findings import Feature, Form, Model
+from .ridges import step_of
 
 _IN_STEP = 0.7  # the least correlation of each row with the next, in its place or in its plants
 EQUAL_STEPS = 1.03  # the ratio of two steps that are taken as one
@@ -51,8 +52,6 @@ def fit_plantings(points: np.ndarray, waves: Sequence[Wave], contest: Contest) -
 
 def _if_winding(rows: Feature, places: np.ndarray, block: np.ndarray, alpha: float) -> Feature:
     """The strongest wave of winding rows is that of one slant, so their steps give the axis."""
-    from scipy.spatial import cKDTree
-
     tree = cKDTree(np.column_stack([places.real, places.imag]), balanced_tree=False)
     first, second = tree.query_pairs(np.sqrt(2) * rows.step, output_type="ndarray").T
     steps = (places[second] - places[first]) * np.exp(-1j * np.radians(rows.direction))
@@ -105,10 +104,7 @@ def _lattice(first: complex, second: complex) -> list[tuple[float, float, float]
     third = min(second - first, second + first, key=abs)
     steps = [first, second, *[third] * (abs(third) - abs(second) < (EQUAL_STEPS - 1) * abs(first))]
     steps.sort(
-        key=lambda step: (
-            abs(step) > EQUAL_STEPS * abs(first),
-            azimuth_order(axis_along(step)),
-        )
+        key=lambda step: (abs(step) > EQUAL_STEPS * abs(first), azimuth_order(axis_along(step)))
     )
     cell = abs((first.conjugate() * second).imag)
     return [(float(axis_along(step)), cell / abs(step), abs(step)) for step in steps]

@@ -1,4 +1,4 @@
-"""Chains and lines: ridges through the middle of the Fry plot, with a free share of each ring."""
+"""Chains and lines: ridges through the middle of the Fry plot, and any even step along them."""
 
 from __future__ import annotations
 
@@ -6,17 +6,21 @@ from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
+from scipy.spatial import cKDTree
 
 from ..arrays import ratio
 from ..axes import angle_between
+from ..pairs.neighbours import SAMPLE
 from .blocks import margin
-from .fry import ANGLES, DOUBLED, DOUBT, FryTable, shares
+from .fry import ANGLES, CROWD, DOUBLED, DOUBT, FryTable, shares
 
 LEAST_APART = 25.0  # degrees between two sets. Nearer ones are one fan.
 
 _SPREADS = np.radians([ANGLES[1] / 2, LEAST_APART])  # the least and most, of angles within a set
 _FIRST_SPREAD = np.radians(ANGLES[1:2])
 _SHARE_STEPS = 4
+_REGULAR = 0.35  # the least mean cosine of the gaps, taken as angles in which a step is a full turn
+_QUANTILES = np.linspace(0, 1, 20)[2:-2]  # the quantiles of the gaps that are tried as the step
 
 
 @dataclass(frozen=True, eq=False)
@@ -195,3 +199,26 @@ def _turned(
     score = ((counts[:, None] - expected) * slope).sum(axis=3) @ table.trust
     information = (expected * slope**2).sum(axis=3) @ table.trust
     return axes + np.degrees(ratio(score, information)).clip(-ANGLES[1], ANGLES[1]), lifts
+
+
+def step_of(gaps: np.ndarray) -> float:
+    """NaN unless the `gaps` between neighbours are whole numbers of one step."""
+    if not len(gaps := gaps[gaps > 0][:SAMPLE]):
+        return np.nan
+    trials = np.quantile(gaps, _QUANTILES)[:, None]
+    # Gaps of under half a step would fit any long one.
+    fits = (np.cos(2 * np.pi * np.maximum(gaps / trials, 0.5))).mean(axis=1)
+    if fits.max() < _REGULAR + 1 / np.sqrt(len(gaps)):
+        return np.nan
+    steps = gaps / trials[fits.argmax()]
+    whole = (np.cos(2 * np.pi * steps) > 0) & (steps > 0.5)
+    return float(gaps[whole].sum() / steps[whole].round().sum())
+
+
+def step_along(places: np.ndarray, width: float, reach: float) -> float:
+    """Of chains of this `width`, from `places` along and across them, in random order."""
+    ranks, foci = range(2, min(CROWD // 2, len(places) + 1)), places[: SAMPLE // CROWD]
+    others = cKDTree(places, balanced_tree=False).query(foci, ranks)[1]
+    along, across = (places[others] - foci[:, None]).T
+    gaps = np.where(np.abs(across) < np.minimum(2 * width, along / 2), along, np.inf).min(axis=0)
+    return step_of(gaps[gaps < reach])

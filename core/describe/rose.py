@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from ..arrays import ratio
-from ..axes import smooth_round
-from .features import Form, Model
+from ..axes import axial_difference, smooth_round
+from .findings import Finding, Form, Model
 from .fry import ANGLES, OCTAVE, FryTable, shares
 
 _BROAD, _SHARP = 7.0, 2.0  # degrees over which pairs are pooled, for a stretch and for lines
@@ -51,3 +53,15 @@ def _reach_of_a_count(running: np.ndarray, ring: int) -> np.ndarray:
     ]
     distances = 2 ** (np.array(places) / OCTAVE)
     return distances / distances.mean(axis=1, keepdims=True)
+
+
+def lobes(relative: np.ndarray, findings: Sequence[Finding]) -> np.ndarray:
+    """By whole degree of a rose: a finding's p-value in the lobe round it, and elsewhere NaN."""
+    p_values = np.full(180, np.nan)
+    for found in findings:
+        turns = axial_difference(np.arange(180), found.direction)
+        top = relative[np.abs(turns) <= max(min(found.half_width, 15), 1)].max()
+        low = turns[relative < (1 + top) / 2]
+        lobe = (turns > low[low < -1].max(initial=-45)) & (turns < low[low > 1].min(initial=45))
+        p_values[lobe] = found.p_value
+    return p_values

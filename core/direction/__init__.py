@@ -1,7 +1,6 @@
 """Does the pattern have a direction, which one, and where?"""
 
-from ..describe.features import Form, Kind
-from ..describe.findings import Finding, Statistic
+from ..describe.findings import Finding, Form, Kind, Statistic
 from ..describe.outline import Outline, outline_of
 from ..drawing.view import radius_for
 from ..inference.profiles import Peak, Profile

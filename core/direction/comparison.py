@@ -1,16 +1,19 @@
-"""Whether several estimates of a direction differ by more than their errors allow."""
+"""Whether several directions are one: roughly, or as nearly as their errors allow."""
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
+from scipy.special import chdtrc, ndtr, ndtri
 
-from ..axes import axial_difference
+from ..axes import angle_between, axial, axial_difference
 
 _LEAST_ERROR = 0.3  # degrees. Finer differences are of the survey, or of north between plots.
 _MOST_PAIRED = 300  # directions that are compared pair by pair
+ALIKE = 15.0  # degrees to each side
 
 
 class Difference(NamedTuple):
@@ -46,8 +49,6 @@ class Comparison:
 
     def differences(self) -> list[Difference]:
         """Of every pair, the surest first, with p-values by Holm's method."""
-        from scipy.special import ndtr, ndtri
-
         first, second = np.triu_indices(min(len(self.angles), _MOST_PAIRED), 1)
         degrees = np.abs(axial_difference(self.angles[first], self.angles[second], self.turn))
         errors = np.hypot(self.errors[first], self.errors[second])
@@ -69,8 +70,6 @@ def compare_directions(
     >>> found.p_value < 0.001, found.apart, round(found.common) in (0, 180)
     (True, (3,), True)
     """
-    from scipy.special import chdtrc
-
     angles, errors = np.asarray(angles, float), np.maximum(errors, _LEAST_ERROR)
     kept, p_values = np.ones(len(angles), bool), []
     apart: list[int] = []
@@ -94,3 +93,47 @@ def _mean(angles: np.ndarray, weights: np.ndarray, turn: float) -> float:
     starts = np.linspace(0, turn, 12, endpoint=False)[:, None]
     means = starts + (axial_difference(angles, starts, turn) @ weights / weights.sum())[:, None]
     return float(means[(axial_difference(angles, means, turn) ** 2 @ weights).argmin(), 0] % turn)
+
+
+@dataclass(frozen=True)
+class Agreement:
+    """The axis that most of `count` directions lie near."""
+
+    axis: float
+    near: int  # how many are within `ALIKE` of it
+    spread: float  # the farthest of those
+    count: int
+
+    @property
+    def shared(self) -> bool:
+        return self.near == self.count
+
+
+def aligned(axes: Sequence[Sequence[float] | np.ndarray]) -> np.ndarray:
+    """For things with several axes each, such as grids: the one of each that agrees with most.
+
+    >>> aligned([[30.0, 120.0], [121.0, 29.0], [31.0]]).tolist()
+    [30.0, 29.0, 31.0]
+    """
+    table = np.full((len(axes), max(map(len, axes))), np.nan)
+    for row, own in zip(table, axes):
+        row[: len(own)] = own
+    turns = np.nan_to_num(angle_between(table[..., None], np.arange(180)), nan=180)
+    # Where two are shared alike, that which most list first, and then the nearest to the first's.
+    votes = (turns.min(axis=1) <= ALIKE).sum(axis=0) + (turns[:, 0] <= ALIKE).mean(axis=0) / 2
+    common = np.argmax(votes - turns[0, 0] / 1e6)
+    return table[np.arange(len(table)), turns[..., common].argmin(axis=1)]
+
+
+def agreement(directions: np.ndarray) -> Agreement:
+    """Find the arc of twice `ALIKE` that holds most of these axes, in degrees.
+
+    >>> agreement(np.array([176.0, 2.0, 5.0, 90.0]))
+    Agreement(axis=0.5, near=3, spread=4.5, count=4)
+    """
+    ordered = np.sort(axial(directions))
+    ends = np.searchsorted(np.r_[ordered, ordered + 180], ordered + 2 * ALIKE, "right")
+    first = int((ends - np.arange(len(ordered))).argmax())
+    offsets = axial_difference(np.roll(ordered, -first)[: ends[first] - first], ordered[first])
+    spread = float(offsets.max() / 2)
+    return Agreement(float(axial(ordered[first] + spread)), len(offsets), spread, len(ordered))

@@ -7,37 +7,20 @@ from typing import TYPE_CHECKING, Callable, Protocol
 
 import numpy as np
 
+from ..area import Grid, Pattern, Raster, StudyArea, Surface
 from ..area.given import Area, Points, flat_area
-from ..area.grid import Grid
 from ..area.gridding import Gridder, gridder_for
-from ..area.pattern import Pattern
-from ..area.study_area import StudyArea
-from ..area.surface import (
-    Raster,
-    Surface,
-    count_points,
-    default_cell,
-    quadrat_grid,
-    raster_surface,
-    smallest_cell,
-)
+from ..area.surface import count_points, default_cell, quadrat_grid, raster_surface, smallest_cell
 from ..area.waves import Wave, find_waves
 from ..arrays import unit_vectors
 from ..axes import axial_difference
 from ..errors import in_map_units, plainly, require
-from ..inference.monte_carlo import MonteCarlo, Stream
+from ..inference import MonteCarlo, Stream
 from ..inference.profiles import Profile
-from ..nulls.choice import (
-    CLUSTERED_WARNING,
-    Null,
-    NullChoice,
-    NullModel,
-    NullSummary,
-    checked_choice,
-)
+from ..nulls import Null, NullModel, NullSummary, Precision
+from ..nulls.choice import CLUSTERED_WARNING, NullChoice, checked_choice
 from ..nulls.clusters import ClusterModel
 from ..nulls.fields import ShuffledCells, fit_field
-from ..nulls.rounding import Precision
 from ..public import public
 from ..results import RoseResult
 from ..study import Simulator, Study

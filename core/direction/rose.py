@@ -26,9 +26,10 @@ class Shape:
 def rose(
     profile: Profile, centre: np.ndarray, radius: float, with_mean: bool = True
 ) -> list[Shape]:
-    """A petal per sector, or for axes two, as long as the statistic over its null mean.
+    """A petal per sector of `profile`, or for axes two, as long as the statistic over its mean.
 
-    Distance classes are rings, the nearest innermost, all on one scale.
+    Distance classes are rings, the nearest innermost, all on one scale. It reaches `radius` from
+    `centre`, and `with_mean` it has a ring at the null mean.
     """
     classes, sectors = profile.relative.shape
     full = full_length(profile)
@@ -58,7 +59,7 @@ def rose(
 
 
 def small_roses(centres: np.ndarray, curves: np.ndarray, radius: float) -> np.ndarray:
-    """A closed outline round each centre, through its curve scaled to reach `radius`."""
+    """A closed outline round each of `centres`, through its row of `curves`, to reach `radius`."""
     count = curves.shape[1]
     lengths = np.maximum(curves / np.maximum(curves.max(axis=1, keepdims=True), 1e-30), 0.02)
     order = np.arange(2 * count + 1)
@@ -80,5 +81,5 @@ def polar_picture(values: np.ndarray, offsets: np.ndarray) -> np.ndarray:
 
 
 def ring_radii(scales: int) -> np.ndarray:
-    """The middle of each ring of `polar_picture`, in radii."""
+    """The middle of the ring of each of so many `scales` in `polar_picture`, in radii."""
     return _HUB + (1 - _HUB) * (np.arange(scales) + 0.5) / scales

@@ -33,10 +33,8 @@ def dots(
     axes: Any, points: np.ndarray, total: int, colour: str = FAINT, scale: float = 1, **look: Any
 ) -> None:
     """At most `_MAX_DOTS` of `total` points are drawn, and the more they are the smaller."""
-    shown, size = (
-        points[:: -(-max(total, 1) // _MAX_DOTS)],
-        np.clip(75 / np.sqrt(total or 1), 0.8, 4),
-    )
+    shown = points[:: -(-max(total, 1) // _MAX_DOTS)]
+    size = np.clip(75 / np.sqrt(total or 1), 0.8, 4)
     marks = {"marker": "o", "markersize": scale * size, "markeredgewidth": 0, **look}
     axes.plot(*shown.T, linestyle="none", color=colour, **marks)
 

@@ -9,10 +9,13 @@ from typing import Any, Callable
 
 import numpy as np
 
+from ..area import Pattern
 from ..arrays import unit_vectors
 from ..quantities import with_unit
+from . import figures, plots
 from .canvas import PAGE_WIDTH, Drawing
-from .palette import GUIDE
+from .palette import GUIDE, SIGNIFICANT, SIGNIFICANT_TEXT
+from .roses import Rose
 from .view import View
 
 Box = tuple[float, float, float, float]
@@ -23,6 +26,7 @@ _PANEL = 2.3  # the height of one of those
 _STRIP = 1.6  # and of a panel that takes the whole width
 _FOOT = 0.42  # under a map, for its scale bar, key and north arrow
 _WIDE = 1.7  # a map with more width to its height has the other panels under it
+_BACKING = {"facecolor": "white", "alpha": 0.85, "linewidth": 0, "pad": 1}
 
 
 @dataclass(frozen=True)
@@ -102,3 +106,53 @@ def _finish_map(axes: Any, view: View, width: float, height: float) -> None:
         key = axes.legend(ncol=3, frameon=False, columnspacing=1, handlelength=1.4, **below)
         for mark in key.get_lines():
             mark.set_markersize(3.5)
+
+
+def map_panel(pattern: Pattern, view: View, axes: Sequence[float] = ()) -> Panel:
+    """The points, with an arrow along each of these `axes`."""
+
+    def draw(on: Any) -> None:
+        draw_site(on, pattern)
+        draw_axes(on, view, axes)
+
+    inside = " and the outline of the study area" * pattern.has_area
+    return Panel(f"The {len(pattern.points):,} points{inside}.{about_arrows(axes)}", draw)
+
+
+def draw_site(axes: Any, pattern: Pattern, colour: str = GUIDE) -> None:
+    if pattern.has_area:
+        figures.outline(axes, pattern.area, linewidth=0.6)
+    figures.dots(axes, pattern.points, len(pattern.points), colour, 0.62)
+
+
+def about_arrows(axes: Sequence[float]) -> str:
+    if len(axes) > 1:
+        return " The arrows show the directions found."
+    return " The arrow shows the direction found." * len(axes)
+
+
+def draw_axes(axes: Any, view: View, directions: Sequence[float]) -> None:
+    """Two-headed arrows through the middle of the ground."""
+    from matplotlib.patheffects import withStroke
+
+    casing = {"path_effects": [withStroke(linewidth=2.8, foreground="white")]}
+    pen = {
+        "arrowstyle": "<|-|>",
+        "color": SIGNIFICANT,
+        "linewidth": 1.3,
+        "shrinkA": 0,
+        "shrinkB": 0,
+    }
+    for direction in directions:
+        half = 0.45 * view.radius * unit_vectors(direction)
+        axes.annotate("", view.centre + half, view.centre - half, arrowprops={**pen, **casing})
+        place = view.centre + 1.25 * half * (
+            1 if view.north - 180 < direction <= view.north else -1
+        )
+        letters = {"color": SIGNIFICANT_TEXT, "weight": "bold", "ha": "center", "va": "center"}
+        axes.text(*place, view.degrees(direction), bbox=_BACKING, **letters)
+
+
+def rose_panel(view: View, drawn: Rose, caption: str) -> Panel:
+    found = view.finds(drawn.profile)
+    return Panel(caption, partial(plots.rose, drawn=drawn, found=found), polar=True)

@@ -7,24 +7,25 @@ from functools import partial
 from typing import Callable
 
 import numpy as np
+from scipy.special import stdtr
 
-from ..area.pattern import Pattern
+from ..area import Pattern
 from ..axes import angle_between, axial, axial_difference, doubled, halved, whole_degree
 from ..describe.contest import Contest
-from ..describe.features import Form, Model
-from ..describe.findings import Finding, Statistic, Support, findings_of, lobes
+from ..describe.findings import Finding, Form, Model, Statistic, Support, findings_of
 from ..describe.fry import BEYOND
 from ..describe.ground import Ground
 from ..describe.pattern import Planting
 from ..describe.ridges import LEAST_APART, smooth_density
-from ..describe.rose import neighbours_by_direction
+from ..describe.rose import lobes, neighbours_by_direction
 from ..errors import agreeing, require
+from ..inference import MonteCarlo
 from ..inference.envelope import critical_value
-from ..inference.monte_carlo import MonteCarlo, p_value
+from ..inference.monte_carlo import p_value
 from ..inference.profiles import Peak, Profile
 from ..limits import MIN_POINTS
 from ..lines.scattered import ScatteredLines, scattered_lines
-from ..nulls.choice import NullSummary
+from ..nulls import NullSummary
 from ..progress import Progress, announce, named_stages, silent
 from ..results import RoseResult
 from ..study import Study
@@ -85,8 +86,6 @@ class FollowingResult(RoseResult):
     notes: tuple[str, ...]
     doubt: str
     test: MonteCarlo = MonteCarlo()
-
-    ACCOUNT = "following"
 
     @property
     def offset_clockwise(self) -> float:
@@ -293,8 +292,6 @@ def _against_one_axis(
     contest: Contest, turns: Turns, model: Model, planting: Planting | None
 ) -> Straight:
     """By how well one axis in each frame foretells the pairs of each block of ground left out."""
-    from scipy.special import stdtr
-
     low, high = min(f.distances[0] for f in model), max(f.distances[1] for f in model)
     inner = contest.distances[0] if model[0].form is Form.SPACING else low / 2
     turned = replace(

@@ -8,11 +8,10 @@ from typing import Any, Union
 
 import numpy as np
 
+from ..area import Grid, Raster, StudyArea
 from ..area.given import Located, Points, crs_of, located, paths_of
-from ..area.grid import Grid
 from ..area.planes import Plane, on_plane, require_flat
-from ..area.study_area import StudyArea
-from ..area.surface import Raster, smallest_cell
+from ..area.surface import smallest_cell
 from ..arrays import Finder, as_complex, expand_ranges
 from ..errors import require
 from ..public import check_fields

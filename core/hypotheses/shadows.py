@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..area.study_area import StudyArea
+from ..area import StudyArea
 from ..arrays import as_complex, as_pairs, ratio
 from ..progress import Progress, silent, stages
 

@@ -6,17 +6,19 @@ from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
+from scipy.special import ndtri
 
 from .. import limits
+from ..area import Pattern, StudyArea
 from ..area.given import Points
-from ..area.pattern import Pattern
-from ..area.study_area import StudyArea, convex_hull
+from ..area.study_area import convex_hull
 from ..arrays import Finder, as_complex, as_pairs, ratio
 from ..errors import Remark, counted, plainly, require
+from ..inference import MonteCarlo
 from ..inference.envelope import critical_value
-from ..inference.monte_carlo import MonteCarlo, p_value
+from ..inference.monte_carlo import p_value
 from ..inference.profiles import Peak, Profile
-from ..nulls.choice import Null, NullModel, NullSummary
+from ..nulls import Null, NullModel, NullSummary
 from ..progress import Progress, announce, named_stages, silent
 from ..results import RoseResult
 from ..study import Study
@@ -81,8 +83,6 @@ class SideResult(RoseResult):
     notes: tuple[str, ...]
     test: MonteCarlo = MonteCarlo()
 
-    ACCOUNT = "sides"
-
     @property
     def distance(self) -> float:
         return float(np.hypot(*self.shift))
@@ -113,8 +113,6 @@ class SideResult(RoseResult):
         return self.shift + radius * circle @ np.linalg.cholesky(self.covariance).T
 
     def _margin(self, direction: float) -> float:
-        from scipy.special import ndtri
-
         way = as_pairs(np.exp(1j * np.radians(direction)))
         return float(ndtri(1 - self.profile.alpha / 2) * np.sqrt(way @ self.covariance @ way))
 

@@ -81,19 +81,12 @@ class Dipoles:
 
     @classmethod
     def of(
-        cls,
-        finder: Finder,
-        nearest: int,
-        shadow: Shadow,
-        reach: float,
-        pilots: list[np.ndarray],
+        cls, finder: Finder, nearest: int, shadow: Shadow, reach: float, pilots: list[np.ndarray]
     ) -> Dipoles:
         """`pilots` are some replicates of the null, and are not among those of the test."""
         places, *pilots = pilots
-        away, block = (
-            finder.nearest(places)[0],
-            blocks_of(as_pairs(places), np.ones(len(places)), len(places)),
-        )
+        away = finder.nearest(places)[0]
+        block = blocks_of(as_pairs(places), np.ones(len(places)), len(places))
         finest = np.quantile(away, min(15 / len(away), 0.5))
         widest = min(reach / 2.5, 2 * np.quantile(away, 0.9))
         spreads = np.unique(np.geomspace(min(max(finest, widest / 32), widest), widest, _SCALES))

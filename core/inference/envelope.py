@@ -38,12 +38,13 @@ def global_envelope(
     two_sided: bool = False,
     smooth: Callable[[np.ndarray], np.ndarray] = np.asarray,
 ) -> Envelope:
-    """Test a curve of any shape, all its values at once, against `replicates` of that shape.
+    """Test an `observed` curve of any shape, all at once, against `replicates` of that shape.
 
     The centre and spread are taken from the observed curve and the replicates together. That
     treats all alike, so the test is exact however few the replicates. The highest and lowest
     values are pulled in to their neighbours first, so that a strong peak does not widen its own
-    envelope. `smooth` may steady the two estimates by averaging neighbouring values.
+    envelope. `smooth` may steady the two estimates by averaging neighbouring values. Low values
+    count too if it is `two_sided`.
     """
     curves = np.concatenate([observed[None], replicates])
     scores, centre, spread = standardise(curves, smooth)
@@ -106,7 +107,7 @@ def holm(p_values: np.ndarray) -> np.ndarray:
 
 
 def false_discovery(p_values: np.ndarray) -> np.ndarray:
-    """Benjamini and Hochberg's (1995) q-values. NaN marks a test that was not made."""
+    """Benjamini and Hochberg's (1995) q-values for `p_values`. NaN marks a test that was not made."""
     flat = p_values.ravel()
     order = np.argsort(flat)[: np.isfinite(flat).sum()]
     scaled = flat[order] * len(order) / np.arange(1, len(order) + 1)

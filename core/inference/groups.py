@@ -67,10 +67,8 @@ def analyse_each(
     tiny = [i for i in small if sizes[i] < _TINY and test.executor is None]
     batches = [batch for batch in (tiny, *([i] for i in small[: len(small) - len(tiny)])) if batch]
     if batches:
-        work, items = (
-            partial(_run_all, replace(test, executor=None)),
-            [[analyses[i] for i in b] for b in batches],
-        )
+        work = partial(_run_all, replace(test, executor=None))
+        items = [[analyses[i] for i in b] for b in batches]
         done = parallel_map(work, items, shared, test.executor, _BYTES_PER_POINT * sizes[small[0]])
         results.update(zip(chain(*batches), chain(*done)))
     return [results[index] for index in range(len(analyses))]

@@ -10,11 +10,12 @@ from functools import partial
 
 import numpy as np
 
-from ..area.study_area import StudyArea
+from ..area import StudyArea
 from ..arrays import as_complex, as_pairs, unit_vectors
 from ..axes import angle_between, axial, axial_difference, halved, smooth_round, whole_degree
+from ..inference import Stream
 from ..inference.envelope import global_envelope
-from ..inference.monte_carlo import Stream, p_value
+from ..inference.monte_carlo import p_value
 from ..pairs.rings import Turn
 from ..progress import Progress
 from ..study import Study

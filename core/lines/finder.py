@@ -7,11 +7,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..area.study_area import StudyArea
+from ..area import StudyArea
 from ..arrays import Finder, as_complex, as_pairs, best_runs
 from ..progress import Progress, stage
-from .background import Background
-from .segments import FEWEST, Segments, fitted_lines, search
+from .segments import FEWEST, Background, Segments, fitted_lines, search
 
 _THINNING = 4  # a band that is wider than its points are apart is a line among fewer of them
 _FEWEST_THINNED = 30
@@ -44,13 +43,11 @@ def find_lines(
 ) -> tuple[list[Alignment], list[float]]:
     """Every likely line among distinct `points` in random order, and their `best_scores`.
 
-    Given a `length`, it looks no further unless a segment that long is plain from the start.
+    Given a `length`, it seeks only those that are plain and longer.
     """
     places = as_complex(points)
     searches = _searches(places, area, progress)
-    every = Segments.joined([found for _, found in searches])
-    worth = not length or ((every.score > _PLAIN) & (every.length > length)).any()
-    lines = list(_peeled(places, area, searches, progress)) if worth else []
+    lines = list(_peeled(places, area, searches, length, progress))
     return lines, [found.score.max() for _, found in searches]
 
 
@@ -83,6 +80,7 @@ def _peeled(
     places: np.ndarray,
     area: StudyArea,
     searches: list[tuple[Background, Segments]],
+    length: float,
     progress: Progress,
 ) -> Iterator[Alignment]:
     """The best takes its points, then the next. What is left is searched again."""
@@ -91,8 +89,12 @@ def _peeled(
         finder, free = searches[0][0].finder, np.ones(len(left), bool)
         levels = np.concatenate([np.full(len(s.score), i) for i, (_, s) in enumerate(searches)])
         segments = Segments.joined([found for _, found in searches])
-        best = segments.score.max()
+        if length:
+            long = (segments.length > length) & (segments.score > _PLAIN)
+            levels, segments = levels[long], segments.take(long)
+        best = segments.score.max(initial=-np.inf)
         least = _NEAR_THE_BEST * best if best > _PLAIN else max(best - _PLAIN, _PROMISING)
+        least = _PLAIN if length else least
         for index in np.argsort(-segments.score, kind="stable")[: (segments.score > least).sum()]:
             progress(done / _MOST_ROUNDS)
             level, segment = int(levels[index]), segments.take(index)
@@ -132,10 +134,8 @@ def _completed(
         shares, length = odds / (1 + odds), np.ptp(offsets.real)
         middle, turned = fitted_lines(offsets, shares)
         offsets = (offsets - middle) / turned
-        centre, way = (
-            centre + way * (middle + turned * (offsets.real[0] + offsets.real[-1]) / 2),
-            way * turned,
-        )
+        centre = centre + way * (middle + turned * (offsets.real[0] + offsets.real[-1]) / 2)
+        way = way * turned
         # The first width stands in for the two points that fitting a line uses up.
         width = np.sqrt((shares @ offsets.imag**2 + 2 * segment.width**2) / shares.sum())
         rate = (shares.sum() - 1) / length

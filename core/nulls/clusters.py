@@ -12,6 +12,8 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
+from scipy.ndimage import uniform_filter
+from scipy.spatial import cKDTree
 
 from ..area.grid import Grid
 from ..area.intensity import Intensity
@@ -212,8 +214,6 @@ def _skewness(counts: np.ndarray, expected: np.ndarray, window: int) -> float:
     It is near 4/3 for equal clusters, and 3 or more where a few hot spots hold most of the excess.
     Factorial moments take the Poisson noise out.
     """
-    from scipy.ndimage import uniform_filter
-
     n, e = (uniform_filter(a, window, mode="constant") * window**2 for a in (counts, expected))
     second = np.sum(n * (n - 1)) / np.sum(e**2) - 1
     third = np.sum(n * (n - 1) * (n - 2)) / np.sum(e**3) - 3 * second - 1
@@ -241,7 +241,5 @@ def fit_spacing(
 
 def _nearest_distances(points: np.ndarray) -> np.ndarray:
     """Nearest-neighbour distances of at most 20,000 of the points."""
-    from scipy.spatial import cKDTree
-
     tree = cKDTree(points, balanced_tree=False, compact_nodes=False)
     return tree.query(points[:: -(-len(points) // 20_000)], 2)[0][:, 1]

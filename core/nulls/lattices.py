@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import numpy as np
+from scipy.spatial import cKDTree
 
 _PATCH = 400  # locations, among which a projection hardly bends a grid
 _FEWEST = 30  # locations, below which a step between neighbours cannot be seen to recur
@@ -85,8 +86,6 @@ def _commonest_steps(locations: np.ndarray) -> tuple[np.ndarray | None, float]:
     Strays and unrounded points do not mislead it. It looks at one patch, because a grid of degrees
     changes its shape across a projected map.
     """
-    from scipy.spatial import cKDTree
-
     patch = middle(locations, _PATCH)
     vectors = (patch[cKDTree(patch).query(patch, 5)[1][:, 1:]] - patch[:, None]).reshape(-1, 2)
     vectors = np.vstack([vectors, -vectors])
@@ -118,8 +117,6 @@ def _turned_lattice(locations: np.ndarray) -> np.ndarray | None:
 
     Only vectors between near neighbours are used, so a projection's slow distortion is harmless.
     """
-    from scipy.spatial import cKDTree
-
     locations = locations[:20_000]
     neighbours = cKDTree(locations).query(locations, 5)[1][:, 1:]
     start, end = np.nonzero(neighbours > np.arange(len(locations))[:, None])

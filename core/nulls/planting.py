@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import numpy as np
+from scipy.spatial import cKDTree
+from scipy.special import gammaln, log_softmax, logsumexp
 
 from ..area.pattern import distinct
 from .lattices import middle
@@ -29,8 +31,6 @@ _MOST = 30  # records at a node, which is more than there are censuses
 
 def planting_odds(points: np.ndarray, cell: np.ndarray, steps: np.ndarray) -> tuple[float, bool]:
     """The log odds, and whether `cell` would be the planting's own. `steps` are as recorded."""
-    from scipy.spatial import cKDTree
-
     copies = np.gcd.reduce(np.r_[np.flatnonzero(distinct(points)), len(points)])  # of every record
     tree = cKDTree((middle(points[::copies], 4 * _SAMPLE) - points[0]) @ np.linalg.inv(cell))
     own, sides = tree.data[:_SAMPLE], np.hypot(*cell.T)
@@ -85,8 +85,6 @@ def _stride(nodes: np.ndarray, sides: np.ndarray) -> float:
 
 def _chance_over_census(nodes: np.ndarray, share: float) -> float:
     """The log likelihood ratio of so many `nodes` with 1, 2, ... records, and a `share` taken."""
-    from scipy.special import gammaln, log_softmax, logsumexp
-
     counts = np.arange(1, _MOST + 1)
     evenness, log_rate, count = np.ix_(np.array([*_EVENNESS]), np.arange(-10, 15, 0.1), counts)
     logs = count * log_rate - evenness * gammaln(count + 1)

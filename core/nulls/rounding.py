@@ -11,6 +11,7 @@ from dataclasses import dataclass
 from typing import NamedTuple, Union
 
 import numpy as np
+from scipy.spatial import cKDTree
 
 from ..area.local_plane import LocalPlane
 from ..area.pattern import Pattern, distinct
@@ -118,8 +119,6 @@ def unround(
 
 def _rounding_explains_repeats(points: np.ndarray, first: np.ndarray, cell: np.ndarray) -> bool:
     """Whether sharing a cell is not much commoner than lying in cells side by side."""
-    from scipy.spatial import cKDTree
-
     weights = np.diff(np.r_[np.flatnonzero(first), len(points)]).astype(float)
     tree = cKDTree((points[first] - points[0]) @ np.linalg.inv(cell))
     shared, near = tree.count_neighbors(tree, [0.5, 1.1], weights=weights) - len(points)

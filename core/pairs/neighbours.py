@@ -7,9 +7,10 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+from scipy.spatial import cKDTree
 
 from .. import compiled
-from ..area.study_area import StudyArea
+from ..area import StudyArea
 from ..arrays import as_complex, ratio
 from ..axes import smooth_round, whole_degree
 from ..errors import plainly, require
@@ -35,8 +36,6 @@ def sample_pairs(
     Gives their ends i and j and their length v, how many of the first points looked for neighbours,
     and among how many they looked. Each point is paired with itself too.
     """
-    from scipy.spatial import cKDTree
-
     trial = points[:SAMPLE]
     near = cKDTree(trial).query_ball_point(
         trial[: min(foci, _NEIGHBOURS)], reach, return_length=True
@@ -81,8 +80,6 @@ class Neighbourhood:
 
     @cached_property
     def tree(self) -> Any:
-        from scipy.spatial import cKDTree
-
         return cKDTree(self.points, balanced_tree=False)
 
     @cached_property
@@ -143,8 +140,6 @@ def nearest_neighbours(points: np.ndarray, count: int, foci: int) -> tuple[np.nd
         along, across = (x, y) if x.max() - x.min() > y.max() - y.min() else (y, x)
         distance, others = loops.nearest(along, across, along.argsort(), count)
         return distance[:foci], others[:foci]
-    from scipy.spatial import cKDTree
-
     return cKDTree(points, balanced_tree=False).query(points[:foci], range(2, count + 2))
 
 

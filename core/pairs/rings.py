@@ -12,11 +12,12 @@ from dataclasses import dataclass
 from typing import Callable
 
 import numpy as np
+from scipy.ndimage import distance_transform_edt
+from scipy.spatial import cKDTree
 
 from .. import compiled
+from ..area import Grid, StudyArea
 from ..area.crossings import CrossingTable, crossing_table
-from ..area.grid import Grid
-from ..area.study_area import StudyArea
 from ..area.surface import smallest_cell
 from ..arrays import ratio
 
@@ -60,10 +61,8 @@ class Sites:
             merged = loops.merged(np.ascontiguousarray(places), mass, corner, cell, _SPARE_COLUMNS)
             return cls(merged[0], merged[1], merged[2], merged[3], cell)
         x, y = places.T
-        column, row = (
-            ((x - corner[0]) / cell).astype(np.int64),
-            ((y - corner[1]) / cell).astype(np.int64),
-        )
+        column = ((x - corner[0]) / cell).astype(np.int64)
+        row = ((y - corner[1]) / cell).astype(np.int64)
         columns = int(column.max()) + _SPARE_COLUMNS
         keys = row * columns + column
         order = np.argsort(keys)
@@ -140,8 +139,6 @@ class RingScan:
     @classmethod
     def of(cls, area: StudyArea, radii: np.ndarray, count: int, trial: bool = False) -> RingScan:
         """A `trial` is of a passing copy of the study area, whose table is not worth keeping."""
-        from scipy.ndimage import distance_transform_edt
-
         west, south, east, north = area.bounds
         cell = max(east - west, north - south) / np.clip(2 * np.sqrt(count), 64, 1024)
         grid = Grid.covering(area.bounds, cell)
@@ -194,8 +191,6 @@ def _ring_sums_in_numpy(
     places: np.ndarray, mass: np.ndarray, radii: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
     """`places` are in units of the last radius."""
-    from scipy.spatial import cKDTree
-
     tree = cKDTree(places, balanced_tree=False, compact_nodes=False)
     pairs, (x, y) = tree.query_pairs(STEP, output_type="ndarray"), np.ascontiguousarray(places.T)
     chunks = [pairs[at : at + _CHUNK_PAIRS].T for at in range(0, len(pairs), _CHUNK_PAIRS)]

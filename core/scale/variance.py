@@ -15,9 +15,9 @@ from ..area.study_area import StudyArea
 from ..area.surface import Raster, Surface, checked_grid, count_points, default_cell, raster_surface
 from ..arrays import numbered
 from ..errors import counted, plainly, require
+from ..fourier import log_scales
 from ..nulls.lattices import axis_steps
 from ..progress import Progress, silent
-from ..wavelengths import log_scales
 from .causes import confined, keep_apart, levelled
 from .filters import ScaleFilters
 

@@ -7,11 +7,12 @@ from functools import partial
 
 import numpy as np
 
-from ..area.study_area import StudyArea
-from ..inference.monte_carlo import Stream, p_value
+from ..area import StudyArea
+from ..inference import Stream
+from ..inference.monte_carlo import p_value
 from ..lines.finder import Alignment, best_scores, find_lines
 from ..lines.segments import FEWEST
-from ..nulls.choice import Null, NullSummary
+from ..nulls import Null, NullSummary
 from ..nulls.clusters import ClusterModel
 from ..progress import Progress, named_stages
 from ..study import Study

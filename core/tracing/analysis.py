@@ -8,18 +8,18 @@ from functools import partial
 import numpy as np
 
 from .. import limits
-from ..area.pattern import Pattern, distinct
-from ..area.study_area import StudyArea
+from ..area import Pattern, StudyArea
+from ..area.pattern import distinct
 from ..arrays import Finder, as_complex, as_pairs
 from ..axes import angle_between, axial, halved
 from ..describe.outline import round_a_line
-from ..describe.steps import step_of
-from ..inference.monte_carlo import MonteCarlo
+from ..describe.ridges import step_of
+from ..inference import MonteCarlo
 from ..inference.profiles import Peak, Profile
 from ..lines.angles import WITHIN_A_SET, Preference, joined_up, preference
 from ..lines.finder import Alignment
 from ..lines.segments import FEWEST
-from ..nulls.choice import NullSummary
+from ..nulls import NullSummary
 from ..nulls.rounding import Unrounded
 from ..progress import Progress, announce, silent, stage
 from ..results import RoseResult
@@ -127,8 +127,6 @@ class TraceResult(RoseResult):
     notes: tuple[str, ...]
     doubt: str
     test: MonteCarlo = MonteCarlo()
-
-    ACCOUNT = "tracing"
 
     @property
     def significant(self) -> bool:

@@ -22,7 +22,7 @@ from ...writing.dial import Dial
 from ...writing.layers import Carried, Columns
 from . import pages
 from .presenter import Tool
-from .tables import for_reading, peak_columns, profile_columns
+from .shared import for_reading, peak_columns, profile_columns
 
 STATISTIC = (
     "Round each focus, which is a point that the others are seen from, neighbours were counted in "

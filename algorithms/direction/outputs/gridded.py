@@ -17,7 +17,7 @@ from ...reporting.report import Report
 from ...writing import layers
 from ...writing.dial import Dial
 from . import pages
-from .tables import for_reading, peak_columns
+from .shared import for_reading, peak_columns
 
 
 def write(job: Job, result: GriddedResult, peaks: tuple[Peak, ...], dial: Dial) -> None:

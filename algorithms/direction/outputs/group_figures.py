@@ -8,6 +8,7 @@ from functools import partial
 from typing import Any
 
 import numpy as np
+from scipy.special import ndtri
 
 from ....core.drawing import figures, plots
 from ....core.drawing.main_figure import Panel, main_figure
@@ -113,8 +114,6 @@ def _draw_outlines(shown: Sequence[Shown], axes: Any) -> None:
 
 
 def _draw_estimates(shown: Sequence[Shown], angle: Angle, alpha: float, axes: Any) -> None:
-    from scipy.special import ndtri
-
     rows = [(rank, each.name, *each.estimate) for rank, each in enumerate(shown) if each.estimate]
     rows.sort(key=lambda row: angle.wrapped(row[2]))
     for place, (rank, name, value, error) in enumerate(rows):

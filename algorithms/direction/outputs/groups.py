@@ -10,7 +10,7 @@ import numpy as np
 from ....core.accounts.account import Account, Estimate, allowing_for
 from ....core.axes import axial, axial_difference
 from ....core.direction import Comparison, compare_directions
-from ....core.direction.agreement import ALIKE, aligned
+from ....core.direction.comparison import ALIKE, aligned
 from ....core.drawing.view import View
 from ....core.quantities import listed
 from ...framework.job import Job
@@ -28,11 +28,7 @@ _TOTALS = "N_POINTS", "N_LINES", "N_GAPS"
 
 
 def conclude_groups(
-    job: Job,
-    tool: Tool,
-    parts: Sequence[Part],
-    summary: Summary,
-    accounts: Mapping[Part, Account],
+    job: Job, tool: Tool, parts: Sequence[Part], summary: Summary, accounts: Mapping[Part, Account]
 ) -> None:
     """`accounts` are of the parts that were analysed, the surest first."""
     found = [part for part, significant in zip(parts, summary["signif"]) if significant]
@@ -106,11 +102,9 @@ def _set_common(job: Job, angle: Angle, compared: Comparison, dials: Sequence[Vi
 
 def _sample(job: Job, summary: Summary) -> str:
     done, things = summary["note"] == "", "cells" if job.given("RASTER") else "points"
-    titles, sizes, q_values = (
-        groups.titles(summary)[done],
-        summary["n"][done],
-        summary["q_value"][done],
-    )
+    titles = groups.titles(summary)[done]
+    sizes = summary["n"][done]
+    q_values = summary["q_value"][done]
     if len(titles) > groups.DETAILED:
         return f"We analysed {len(titles):,} groups of {sizes.min():,} to {sizes.max():,} {things}."
     each = [

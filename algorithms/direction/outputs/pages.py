@@ -6,9 +6,8 @@ from typing import Any
 
 from ....core.accounts.account import outline_in_words
 from ....core.area import Pattern
-from ....core.describe.features import Form
 from ....core.describe.ground import Ground
-from ....core.direction import Profile, outline_of
+from ....core.direction import Form, Profile, outline_of
 from ....core.drawing import figures
 from ....core.drawing.palette import SIGNIFICANT
 from ....core.drawing.view import View

@@ -9,14 +9,15 @@ from typing import Any, Callable
 import numpy as np
 
 from ....core.accounts import account_of
-from ....core.describe.outline import Outline, outline_of
+from ....core.describe.outline import outline_of
+from ....core.direction import Outline
 from ....core.drawing.view import Labels
 from ...framework.job import Job
 from ...reporting.report import Report, conclude
 from ...writing import guides
 from ...writing.dial import Dial
-from . import roses
 from .differences import Angle
+from .shared import write_rose
 
 _MEASURES = {name.lower(): name for name in ("DIRECTION", "AZIMUTH", "KIND", "SCALE", "STRETCH")}
 _AZIMUTH = Angle("azimuth")
@@ -48,7 +49,7 @@ def present(job: Job, tool: Tool, result: Any, dial: Dial) -> None:
         inside = (
             f"Tested inside a band along {dial.azimuth_in_words(band.direction)}" if band else ""
         )
-        roses.write(job, account.rose(), dial, tool.subtitle or inside)
+        write_rose(job, account.rose(), dial, tool.subtitle or inside)
     more = tool.write(job, result, dial) or ""
     if job.wants("GUIDES"):
         guides.write(job, dial.frame)

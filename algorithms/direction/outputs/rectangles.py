@@ -6,8 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ....core.direction import Consistency, sub_rectangles
-from ....core.direction.spectrum.periodogram import Trend
+from ....core.direction import Consistency, Trend, sub_rectangles
 from ...framework.job import Job
 from ...reading.grids import GridInput
 from ...reporting.report import Report
@@ -15,7 +14,7 @@ from ...writing import layers, styles
 from ...writing.dial import Dial
 from ...writing.layers import Columns
 from ..preparing import prepared
-from .tables import for_reading
+from .shared import for_reading
 
 
 def checked(job: Job) -> Consistency | None:
@@ -47,10 +46,8 @@ def write(job: Job, check: Consistency, dial: Dial) -> None:
         return
     outlines = check.bounds[:, [(0, 1), (2, 1), (2, 3), (0, 3), (0, 1)]]
     half = 0.35 * (check.bounds[0, 2:] - check.bounds[0, :2]).min()
-    shapes, style = (
-        layers.polygons(outlines[:, None], dial.frame),
-        styles.rectangles(*dial.steps(half)),
-    )
+    shapes = layers.polygons(outlines[:, None], dial.frame)
+    style = styles.rectangles(*dial.steps(half))
     layers.write(job, "SUB_RECTANGLES", _columns(check, dial), shapes, style)
 
 
@@ -70,10 +67,7 @@ def verdict(check: Consistency) -> str:
 def add_table(report: Report, check: Consistency, dial: Dial) -> None:
     report.heading("Sub-rectangles")
     report.table(
-        {
-            "rectangle": np.arange(len(check.profiles)) + 1,
-            **for_reading(_columns(check, dial)),
-        }
+        {"rectangle": np.arange(len(check.profiles)) + 1, **for_reading(_columns(check, dial))}
     )
     report.paragraph(
         "They are in rows from the south-west. Each has fewer data than the whole, so one with no "

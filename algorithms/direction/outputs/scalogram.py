@@ -19,7 +19,7 @@ from ...writing.dial import Dial
 from ...writing.styles import Colouring
 from . import gridded, pages
 from .presenter import Tool
-from .tables import profile_columns
+from .shared import profile_columns
 
 STATISTIC = (
     "A long, narrow Morlet wavelet was laid over the grid at every direction and wavelength. The "

@@ -14,7 +14,7 @@ from ...writing.dial import Dial
 from ...writing.layers import Carried, Columns
 from .presenter import Tool
 from .search_report import SEARCH, fill, scalogram_of
-from .tables import peak_columns, profile_columns
+from .shared import peak_columns, profile_columns
 
 _NUMBERS = (
     "SCALE",

@@ -7,8 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ....core.describe.findings import Statistic
-from ....core.direction import Finding, Form, SearchResult
+from ....core.direction import Finding, Form, SearchResult, Statistic
 from ....core.drawing import plots
 from ....core.quantities import confidence, length, listed, rounded
 from ...framework import about

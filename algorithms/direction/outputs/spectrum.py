@@ -20,7 +20,7 @@ from ...writing.dial import Dial
 from ...writing.styles import Colouring
 from . import gridded, pages, rectangles
 from .presenter import Tool
-from .tables import profile_columns
+from .shared import profile_columns
 
 STATISTIC = (
     "The variance of the grid was split among waves of every length and direction (the "

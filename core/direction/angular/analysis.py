@@ -7,15 +7,14 @@ from functools import cached_property
 
 import numpy as np
 
+from ...area import Pattern, StudyArea
 from ...area.given import Area, Points
-from ...area.pattern import Pattern
-from ...area.study_area import StudyArea
 from ...arrays import ratio
 from ...axes import angle_between
 from ...errors import counted, require
-from ...inference.monte_carlo import MonteCarlo
+from ...inference import MonteCarlo
 from ...inference.profiles import Profile, judge
-from ...nulls.choice import NullModel, NullSummary
+from ...nulls import NullModel, NullSummary
 from ...progress import Progress, named_stages, silent
 from ...results import RoseResult
 from ...study import Study
@@ -66,8 +65,6 @@ class AngularResult(RoseResult):
     local: LocalResult | None
     notes: tuple[str, ...]
     test: MonteCarlo = MonteCarlo()
-
-    ACCOUNT = "angular"
 
     @property
     def scales(self) -> np.ndarray:

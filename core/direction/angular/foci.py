@@ -6,10 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ...area import Pattern, StudyArea
 from ...area.given import Area, Points
-from ...area.pattern import Pattern
 from ...area.planes import area_on_plane
-from ...area.study_area import StudyArea, study_area
+from ...area.study_area import study_area
 from ...errors import require
 from ...study import Study
 

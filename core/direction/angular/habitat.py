@@ -7,8 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import fft
 
-from ...area.grid import Grid
-from ...area.study_area import StudyArea
+from ...area import Grid, StudyArea
 from ...area.surface import smallest_cell
 from ...arrays import ratio, unit_vectors
 from ...progress import Progress

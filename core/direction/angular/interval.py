@@ -5,10 +5,11 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy.special import ndtr, ndtri
 
 from ...arrays import ratio
 from ...axes import angle_between, axial_difference
-from ...inference.monte_carlo import MonteCarlo, Stream
+from ...inference import MonteCarlo, Stream
 from ...inference.profiles import Profile
 from ...progress import Progress
 from .foci import Foci
@@ -71,8 +72,6 @@ class HalfSample:
 
 def _limits(profile: Profile, curves: np.ndarray) -> tuple[float, float]:
     """From where the data's curve and then the half-samples' peak, leaving other peaks aside."""
-    from scipy.special import ndtr, ndtri
-
     best, width = profile.dominant, profile.directions[1]
     offsets = axial_difference(profile.directions, best.direction)
     own = np.ones(len(offsets), bool)

@@ -9,12 +9,11 @@ from functools import partial
 
 import numpy as np
 
-from ...area.study_area import StudyArea
+from ...area import StudyArea
 from ...arrays import ratio
 from ...axes import smooth_round
 from ...inference.profiles import shape_of
-from ...nulls.choice import Null, NullModel, NullSummary
-from ...nulls.shift import RandomShift
+from ...nulls import Null, NullModel, NullSummary
 from ...progress import Progress, stage
 from ...study import Study
 from .foci import Foci
@@ -24,6 +23,33 @@ from .transform import AngularTransform
 
 _REDRAWS = 30
 _NULL_FOCI = 12_000  # replicate foci that local p-values are ranked among
+
+
+@dataclass(frozen=True, eq=False)
+class RandomShift:
+    """Lotwick and Silverman's (1982) shift, wrapped round the area's smallest enclosing rectangle.
+
+    Only the foci move. The counted species stays whole, so its area correction holds in any
+    polygon; in a polygon that is not a rectangle some foci leave the area.
+    """
+
+    corner: np.ndarray
+    sides: np.ndarray
+    shares: np.ndarray  # each point's place along the two sides
+
+    @classmethod
+    def of(cls, points: np.ndarray, area: StudyArea) -> RandomShift:
+        west, south, east, north = area.bounds
+        corners = np.array([(west, south), (east, south), (east, north), (west, north)])
+        turned = area.geometry.convex_hull.minimum_rotated_rectangle
+        if turned.area < 0.99 * (east - west) * (north - south):
+            corners = np.array(turned.exterior.coords)
+        sides = corners[[1, 3]] - corners[0]
+        return cls(corners[0], sides, (points - corners[0]) @ np.linalg.inv(sides))
+
+    def simulate(self, rng: np.random.Generator) -> np.ndarray:
+        shares = (self.shares + rng.random(2)) % 1
+        return self.corner + shares[:, :1] * self.sides[0] + shares[:, 1:] * self.sides[1]
 
 
 @dataclass(frozen=True, eq=False)
@@ -105,10 +131,8 @@ def run_null(
     # A shift would carry the foci off their habitat, so with an intensity they stay.
     if second is not None and isotropic and not study.area.intensity:
         shift = RandomShift.of(second, study.area)
-        null, moved = (
-            NullPatterns(foci.region, foci.counted, shift, each),
-            shift.simulate(study.generator()),
-        )
+        null = NullPatterns(foci.region, foci.counted, shift, each)
+        moved = shift.simulate(study.generator())
         words = "both species as they are, with the foci shifted at random"
         summary = NullSummary(
             NullModel.ISOTROPIC, words, foci.counted, moved[foci.region.contains(moved)]
@@ -116,10 +140,8 @@ def run_null(
     else:
         model, summary, notes = study.null(step["fit"])
         null = NullPatterns(foci.region, model, None if second is None else foci.tested, each)
-    analyse, footprint = (
-        partial(_analysed, scan, transform),
-        scan.footprint(foci.counted, foci.tested),
-    )
+    analyse = partial(_analysed, scan, transform)
+    footprint = scan.footprint(foci.counted, foci.tested)
     return NullRun(
         study.simulate(null, analyse, step["replicates"], footprint=footprint), summary, notes
     )

@@ -10,8 +10,8 @@ from typing import Callable, TypeVar
 import numpy as np
 
 from ... import compiled
+from ...area import StudyArea
 from ...area.crossings import CrossingTable
-from ...area.study_area import StudyArea
 from ...arrays import ratio
 from ...parallel import parallel_map
 from ...progress import Progress, silent, stage, stages

@@ -9,14 +9,15 @@ from functools import partial
 import numpy as np
 
 from ... import limits
-from ...area.surface import Surface
+from ...area import Surface
 from ...area.waves import Wave
-from ...inference.monte_carlo import MonteCarlo, p_value
+from ...fourier import log_scales
+from ...inference import MonteCarlo
+from ...inference.monte_carlo import p_value
 from ...inference.profiles import Peak, Profile, at_strongest_scale, distinct_maxima, is_new, judge
-from ...nulls.choice import NullModel
+from ...nulls import NullModel
 from ...progress import Progress, silent, stage
 from ...study import Study
-from ...wavelengths import log_scales
 from ..gridded import (
     Gridded,
     GriddedResult,
@@ -61,8 +62,6 @@ class ScalogramResult(GriddedResult):
     pointwise_p: np.ndarray
     band: np.ndarray
     test: MonteCarlo = MonteCarlo()
-
-    ACCOUNT = "scalogram"
 
     @property
     def zeta(self) -> np.ndarray:

@@ -19,7 +19,7 @@ import numpy as np
 from scipy import fft, sparse
 
 from ... import compiled
-from ...area.grid import Grid
+from ...area import Grid
 from ...arrays import expand_ranges, unit_vectors
 from ...errors import plainly, require
 from ...fourier import lagged_products, padded_shape

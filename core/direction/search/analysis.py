@@ -7,17 +7,16 @@ from functools import cached_property
 
 import numpy as np
 
-from ...area.pattern import Pattern
+from ...area import Pattern
 from ...axes import axial
 from ...describe.contest import Contest
-from ...describe.features import Form, Kind
-from ...describe.findings import Finding, Statistic, findings_of
+from ...describe.findings import Finding, Form, Kind, Statistic, findings_of
 from ...describe.ground import Ground
 from ...describe.outline import Outline, outline_of
-from ...inference.monte_carlo import MonteCarlo
+from ...inference import MonteCarlo
 from ...inference.profiles import Profile
 from ...lines.scattered import ScatteredLines, scattered_lines
-from ...nulls.choice import NullSummary
+from ...nulls import NullSummary
 from ...pairs.neighbours import Neighbourhood
 from ...pairs.rings import STEP
 from ...parallel import parallel_map
@@ -26,10 +25,9 @@ from ...results import RoseResult
 from ...study import Study
 from ..gridded import too_few_repeats
 from .evidence import Evidence
-from .findings import borne_out
+from .findings import borne_out, outlines_of, rose_of, scores_profile
 from .local import LocalDirections, local_directions
 from .sensitivity import Sensitivity, could_have_shown
-from .showing import outlines_of, rose_of, scores_profile
 from .survey import Measures, Survey, plan_survey, scores_of
 
 _FRY_PAIRS = 4000
@@ -93,8 +91,6 @@ class SearchResult(RoseResult):
     doubt: str = ""
     replicates: int = 0
     test: MonteCarlo = MonteCarlo()
-
-    ACCOUNT = "search"
 
     @property
     def form(self) -> Form:

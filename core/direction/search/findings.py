@@ -1,19 +1,23 @@
-"""Joining the description to the test: which fitted models the scores bear out, and how surely."""
+"""Joining the description to the test: which models the scores bear out, and their curves."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
+from scipy.special import ndtri
 
 from ...area.waves import Wave
-from ...axes import angle_between, axial
+from ...arrays import unit_vectors
+from ...axes import angle_between, axial, whole_degree
 from ...describe.contest import Contest
-from ...describe.features import Feature, Form, Kind, Model
-from ...describe.findings import Statistic, Support
+from ...describe.findings import Feature, Finding, Form, Kind, Model, Statistic, Support
 from ...describe.fry import ANGLES
 from ...describe.pattern import models_of
 from ...describe.ridges import LEAST_APART
+from ...describe.rose import lobes, neighbours_by_direction
+from ...inference.profiles import Peak, Profile
 from ...pairs.holes import WIDTHS
 from ...pairs.rings import STEP
 from .evidence import Evidence
@@ -21,6 +25,7 @@ from .survey import Survey
 
 _OF_THIN_LINES = Statistic.PEAK_ENERGY, Statistic.ANGULAR, Statistic.PERIODOGRAM
 _BESIDE = LEAST_APART / 2  # degrees from an axis within which a score speaks for it
+_CORNERS = np.array([(-1, -1), (1, -1), (1, 1), (-1, 1), (-1, -1)])
 
 
 def waves_seen(survey: Survey, evidence: Evidence) -> Sequence[Wave]:
@@ -121,3 +126,56 @@ def _repeats(model: Model, earlier: Model) -> bool:
     axes = [axis for old in earlier for axis in (old.direction, old.pairs_axis)]
     alike = angle_between(np.array(axes), new.pairs_axis).min() < LEAST_APART + 2 * new.half_width
     return alike or any(old.distances[0] < new.scale < old.distances[1] for old in earlier)
+
+
+def scores_profile(evidence: Evidence, findings: Sequence[Finding]) -> Profile:
+    def peak(found: Finding) -> Peak:
+        scores = evidence.relative(found.statistic, found.layer)
+        relative = float(scores[whole_degree(found.direction - found.turn)])
+        significant = found.p_value <= evidence.alpha
+        return Peak(found.direction, 0, relative, found.p_value, significant, found.scale)
+
+    first = findings[0]
+    return evidence.profile(first.statistic, first.layer, first.turn, [*map(peak, findings)])
+
+
+def rose_of(
+    contest: Contest, model: Model, findings: Sequence[Finding], evidence: Evidence, scores: Profile
+) -> Profile:
+    """A petal is not tested alone. Those in the lobe round a finding have its p-value.
+
+    The envelope is as far as one petal strays by chance. It is left out where it would
+    contradict the test, which pools many petals.
+    """
+    relative, error = neighbours_by_direction(contest.table_for(model[0]), model)
+    p_values = lobes(relative, [found for found in findings if found.model == 0])
+    tested = np.isfinite(scores.p_value)
+    envelope = 1 + error * ndtri(1 - evidence.alpha / 60)  # a rose has some 30 free directions
+    if not tested or scores.significant != (relative > envelope).any():
+        envelope = envelope * np.nan
+    return replace(
+        scores,
+        value=relative[None],
+        null_mean=np.full((1, 180), 1.0 if tested else np.nan),
+        envelope=envelope[None],
+        relative=relative[None],
+        relative_envelope=envelope[None],
+        p_values=p_values[None],
+    )
+
+
+def outlines_of(found: Finding, reach: float) -> list[np.ndarray]:
+    """Closed rings of offsets within `reach`: an ellipse, a ridge, or the middle of each row."""
+    if np.isfinite(found.stretch):
+        circle = unit_vectors(np.linspace(0, 360, 91))
+        shapes = [circle * found.scale * found.stretch ** np.array([0.5, -0.5])]
+    elif found.form is Form.PLANTED:
+        rows = found.scale * np.arange(-2, 3)
+        rows = rows[np.abs(rows) < reach]
+        shapes = [_CORNERS * (np.sqrt(reach**2 - row**2), reach / 1000) + (0, row) for row in rows]
+    else:
+        width = np.nan_to_num(2 * found.width, nan=reach / 1000)
+        shapes = [_CORNERS * np.minimum((found.distances[1], width), reach)]
+    axes = unit_vectors(found.direction + np.array([0, 90]))
+    shapes = [shape @ axes for shape in shapes]
+    return [shape / np.maximum(np.hypot(*shape.T) / reach, 1)[:, None] for shape in shapes]

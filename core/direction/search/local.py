@@ -7,14 +7,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import fft
+from scipy.spatial import cKDTree
 
-from ...area.grid import Grid
-from ...area.study_area import StudyArea
+from ...area import Grid, StudyArea
 from ...area.surface import smallest_cell
 from ...arrays import ratio, unit_vectors
 from ...axes import axial, halved
-from ...describe.features import Kind
-from ...describe.findings import Finding
+from ...describe.findings import Finding, Kind
 from ...pairs.rings import STEP, RingScan
 from ...progress import Progress, announce
 from ...study import Study
@@ -55,8 +54,6 @@ def _in_either_set(
     points: np.ndarray, sets: Sequence[Finding], progress: Progress
 ) -> LocalDirections:
     """The set in whose ridge more of each point's nearest neighbours lie."""
-    from scipy.spatial import cKDTree
-
     tree, directions = cKDTree(points, balanced_tree=False), np.array([s.direction for s in sets])
     ranks = range(2, min(_POOLED[Kind.CLUMPS] + 2, len(points) + 1))
     support = np.empty((len(points), len(sets)))
@@ -77,8 +74,6 @@ def _along_pairs(
     points: np.ndarray, area: StudyArea, found: Finding, progress: Progress
 ) -> LocalDirections:
     """The axis of the pairs round each point and its nearest neighbours."""
-    from scipy.spatial import cKDTree
-
     radii = found.scale * STEP ** np.array([-0.5, 0.5])
     harmonic, weight = np.zeros(len(points), complex), np.zeros(len(points))
     for done, ring in enumerate(RingScan.of(area, radii, len(points)).rings(points)):

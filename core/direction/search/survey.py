@@ -9,13 +9,13 @@ from typing import Any
 
 import numpy as np
 
+from ...area import StudyArea, Surface
 from ...area.gridding import Gridder
-from ...area.study_area import StudyArea
-from ...area.surface import Surface
 from ...area.waves import FAINT_HEIGHT, PLAIN_HEIGHT, FinePeriodogram, Wave
 from ...arrays import ratio
 from ...axes import smooth_round
 from ...describe.findings import Statistic
+from ...fourier import log_scales
 from ...inference.envelope import standardise
 from ...inference.profiles import shape_of
 from ...pairs import holes
@@ -25,7 +25,6 @@ from ...pairs.neighbours import CROWDED, Neighbourhood, ring_radii_for
 from ...pairs.rings import RingScan
 from ...parallel import parallel_map
 from ...progress import Progress, silent
-from ...wavelengths import log_scales
 from ...wavelets import Wavelet
 from ..angular.scan import Scan, relative_variance
 from ..angular.sectors import Sectors

@@ -7,17 +7,18 @@ from functools import partial
 from typing import Callable
 
 import numpy as np
+from scipy.ndimage import map_coordinates
 
 from ... import limits
-from ...area.grid import Grid
+from ...area import Grid
 from ...arrays import unit_vectors
 from ...axes import whole_degree
 from ...errors import require
 from ...fourier import lagged_products, padded_shape, power
-from ...inference.envelope import Envelope, variance_envelope
-from ...inference.monte_carlo import MonteCarlo, Stream
+from ...inference import Envelope, MonteCarlo, Stream
+from ...inference.envelope import variance_envelope
 from ...inference.profiles import Profile, at_strongest_scale, judge
-from ...nulls.choice import NullModel
+from ...nulls import NullModel
 from ...progress import Progress, silent, stage
 from ...study import Simulator, Study
 from ..gridded import (
@@ -60,8 +61,6 @@ class SpectrumResult(GriddedResult):
     r_envelope: Envelope | None
     test: MonteCarlo = MonteCarlo()
 
-    ACCOUNT = "spectrum"
-
     @property
     def censored(self) -> np.ndarray:
         return np.where(self.percent < self.censor, 0.0, self.percent)
@@ -96,10 +95,8 @@ class SpectrumResult(GriddedResult):
         reach = max(16, int(1.5 * max(entries.p[top], abs(entries.q[top]))))
         p = np.arange(min(reach, entries.p.max()) + 1)
         q = np.arange(max(-reach, entries.q.min()), min(reach, entries.q.max()) + 1)
-        table, shown = (
-            np.full((len(p), len(q)), np.nan),
-            np.isin(entries.q, q) & (entries.p <= reach),
-        )
+        table = np.full((len(p), len(q)), np.nan)
+        shown = np.isin(entries.q, q) & (entries.p <= reach)
         table[entries.p[shown], entries.q[shown] - q[0]] = self.censored[shown]
         return table, (p, q)
 
@@ -206,8 +203,6 @@ def _cycles(grid: Grid, wavelengths: np.ndarray) -> tuple[np.ndarray, np.ndarray
 
 def _rays(residuals: np.ndarray, grid: Grid) -> tuple[np.ndarray, np.ndarray]:
     """The periodogram between its entries, to place a peak more finely than to 10 degrees."""
-    from scipy.ndimage import map_coordinates
-
     shape = padded_shape(grid, 4 if residuals.size < 500_000 else 1.5)
     side = max(grid.rows * grid.cell_height, grid.columns * grid.cell_width)
     finest = min(grid.cell_width, grid.cell_height) * np.sqrt(2)

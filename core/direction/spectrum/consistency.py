@@ -9,18 +9,18 @@ from typing import Any
 import numpy as np
 from shapely.geometry import box
 
+from ...area import Raster, StudyArea
 from ...area.pattern import pattern_in
-from ...area.study_area import StudyArea, study_area
-from ...area.surface import Raster
+from ...area.study_area import study_area
 from ...axes import angle_between
 from ...errors import require
+from ...inference import MonteCarlo
 from ...inference.envelope import false_discovery
 from ...inference.groups import Failure, analyse_each
-from ...inference.monte_carlo import MonteCarlo
 from ...inference.profiles import Profile
 from ...progress import Progress, silent
 from ...public import joined
-from ..agreement import ALIKE
+from ..comparison import ALIKE
 from ..gridded import study_of
 from .analysis import SpectrumResult, spectral_analysis
 

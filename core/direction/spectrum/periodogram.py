@@ -8,8 +8,7 @@ from enum import IntEnum
 import numpy as np
 from scipy import special
 
-from ...area.grid import Grid
-from ...area.surface import Surface
+from ...area import Grid, Surface
 from ...arrays import product, ratio
 from ...axes import axial
 from ...fourier import power
@@ -95,7 +94,7 @@ class Detrender:
 
 
 def critical_percent(cells: int, level: float) -> float:
-    """The share of the variance, in percent, that one entry of noise exceeds with this chance."""
+    """The percentage of the variance that noise in `cells` gives one entry, with chance `level`."""
     return float(100 / cells * special.chdtri(2, level))
 
 

@@ -8,14 +8,15 @@ from functools import partial
 import numpy as np
 
 from ... import limits
-from ...area.pattern import Pattern, require_enough
+from ...area import Pattern
+from ...area.pattern import require_enough
 from ...area.waves import Wave, find_waves
 from ...arrays import ratio
 from ...axes import halved
 from ...describe.ground import Ground
 from ...errors import counted, plainly, require
-from ...inference.monte_carlo import MonteCarlo
-from ...nulls.choice import NullSummary
+from ...inference import MonteCarlo
+from ...nulls import NullSummary
 from ...pairs.neighbours import Neighbourhood
 from ...pairs.rings import STEP, RingScan
 from ...progress import Progress, announce, named_stages, silent
@@ -74,8 +75,6 @@ class MapResult(Result):
     places: np.ndarray = field(default_factory=_nothing)
     ground: Ground | None = None
     test: MonteCarlo = MonteCarlo()
-
-    ACCOUNT = "windows"
 
     @property
     def significant(self) -> np.ndarray:

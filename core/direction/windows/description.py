@@ -8,12 +8,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 from shapely.geometry import MultiPolygon, box
 
-from ...area.study_area import StudyArea
+from ...area import StudyArea
 from ...area.waves import FinePeriodogram, Wave
 from ...arrays import ratio
 from ...axes import axial, axial_difference
 from ...describe.contest import Contest
-from ...describe.features import Feature, Form, Model
+from ...describe.findings import Feature, Form, Model
 from ...describe.fry import BEYOND
 from ...describe.planted import fit_plantings
 from ...describe.ridges import LEAST_APART

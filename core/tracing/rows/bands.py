@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...area.study_area import StudyArea
+from ...area import StudyArea
 from ...arrays import as_complex, best_runs
 from ...describe.pattern import Planting
 from .blocks import Block, Row, numbered

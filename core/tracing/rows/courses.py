@@ -11,6 +11,7 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+from scipy.special import bdtrc
 
 from ...arrays import Finder, facing
 from ...axes import halved
@@ -88,8 +89,6 @@ class Course:
 
     def p_value(self, own: np.ndarray, finder: Finder) -> float:
         """That points two steps on from `own` are hardly commoner than beside that place."""
-        from scipy.special import bdtrc
-
         on, *beside = self._probed(own, finder, _PROBES, _PROBE_RADIUS)
         chance = bdtrc(on - 1, on + sum(beside), _CONTRAST / (_CONTRAST + len(beside)))
         return float(min(self.tests * chance, 1))
@@ -138,10 +137,8 @@ def _commonest(offsets: np.ndarray) -> np.ndarray:
     """By patch, from offsets by patch, point and neighbour. A step that is too rare is 0."""
     count, points = offsets.shape[:2]
     radius = _ALIKE * np.quantile(np.abs(offsets[..., 0]), 0.75, axis=1, keepdims=True)
-    trials, every = (
-        offsets[:, : _EVERY + 2, :_OFFERED].reshape(count, -1),
-        offsets.reshape(count, -1),
-    )
+    trials = offsets[:, : _EVERY + 2, :_OFFERED].reshape(count, -1)
+    every = offsets.reshape(count, -1)
     # Squaring makes an offset and its reverse one.
     apart = np.abs((trials**2)[..., None] - (every**2)[:, None])
     support = (apart < (2 * radius * np.abs(trials))[..., None]).sum(axis=2)
