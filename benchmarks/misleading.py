@@ -10,7 +10,7 @@ import numpy as np
 from pointrose.core.area import study_area
 from pointrose.core.area.scatter import fill
 from pointrose.core.arrays import unit_vectors
-from pointrose.core.patterns.spacing import keep_apart
+from pointrose.core.patterns.processes import keep_apart
 from scipy.spatial import cKDTree
 from shapely.geometry import box
 

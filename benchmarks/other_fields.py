@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 from pointrose.core.arrays import unit_vectors
-from pointrose.core.patterns.spacing import keep_apart
+from pointrose.core.patterns.processes import keep_apart
 
 from .misleading import SQUARE, Family, placed, strung
 

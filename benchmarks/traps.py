@@ -9,7 +9,7 @@ from pointrose.core.area import LocalPlane, StudyArea, study_area
 from pointrose.core.area.scatter import fill
 from pointrose.core.arrays import unit_vectors
 from pointrose.core.patterns import thomas
-from pointrose.core.patterns.spacing import keep_apart
+from pointrose.core.patterns.processes import keep_apart
 from shapely.affinity import scale
 from shapely.geometry import box
 

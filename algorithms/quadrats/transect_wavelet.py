@@ -75,18 +75,18 @@ class TransectWavelet(Algorithm):
     def _present(self, job: Job, transect: Transect, result: core.quadrats.BlockVariance) -> None:
         kind = "variance" if len(result.series) == 1 else "covariance"
         fields = [name for name in (job.text("FIELD"), job.text("SECOND_FIELD")) if name]
-        shared, own = outputs.blocks, outputs.scalogram
+        shared, own = outputs.blocks, outputs.transect
         if job.wants("POSITION", "SCALOGRAM", "REPORT"):
             power = job.wait_for(result.local_by_size)
             by_position = {"variance": own.by_position(power)}
-            outputs.transect.write_map(job, "POSITION", transect, by_position)
-            own.write(job, "SCALOGRAM", transect, {"power": power})
+            own.write_map(job, "POSITION", transect, by_position)
+            own.write_picture(job, "SCALOGRAM", transect, {"power": power})
         if job.wants("TRANSFORM", "REPORT"):
             signed = job.wait_for(result.transform)
-            own.write(job, "TRANSFORM", transect, dict(zip(fields, signed)))
+            own.write_picture(job, "TRANSFORM", transect, dict(zip(fields, signed)))
         own.write_guides(job, transect, len(result.block_sizes))
         step, unit = transect.step, transect.unit
         words = f"wavelet {kind}", p.WAVELETS[job.choice("WAVELET")]
         if report := shared.write_curve(job, result, *words, step, unit, "variance"):
-            own.add_figure(report, transect, dict(zip(fields, result.series)), power, signed[0])
+            own.add_scalogram(report, transect, dict(zip(fields, result.series)), power, signed[0])
             report.write()

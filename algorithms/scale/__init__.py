@@ -1,10 +1,1 @@
 """The toolbox group 'Scale and dispersal'."""
-
-from typing import TYPE_CHECKING
-
-from ...core.lazy import attach
-
-if TYPE_CHECKING:
-    from . import scalewise
-
-__getattr__, __all__ = attach(__name__, __file__)

@@ -7,12 +7,12 @@ from typing import Any
 
 from ... import core
 from ...core.quantities import number, p_is
-from .. import reporting, scale, writing
+from .. import reporting, writing
 from ..framework import about
 from ..framework import parameters as p
 from ..framework.base import Algorithm, Declaration
 from ..framework.job import Job
-from . import outputs, parameters
+from . import outputs, scalewise
 
 _PROCESSES = "dispersal alone", "dispersal and competition"
 ASSUMPTIONS = (
@@ -48,7 +48,7 @@ class DispersalModel(Algorithm):
     CITATION = about.DETTO_MULLER_LANDAU
 
     def declare(self) -> Declaration:
-        yield from parameters.scalewise(scales=16)
+        yield from scalewise.declare(scales=16)
         models = "Compare both", "Model I: dispersal only", "Model II: dispersal and competition"
         yield p.choice("MODEL", "Model", "Both are compared by AICc.", models)
         yield p.choice("KERNEL", "Kernel", "The shape of dispersal and competition.", p.KERNELS)
@@ -67,7 +67,7 @@ class DispersalModel(Algorithm):
 
     def execute(self, job: Job) -> None:
         shared, simulation = outputs.variance, job.monte_carlo(testing=False)
-        variance, frame = scale.scalewise.compute(job, until=6)
+        variance, frame = scalewise.compute(job, until=6)
         groups = job.compute(
             core.scale.fit_dispersal,
             variance,

@@ -1,17 +1,29 @@
-"""The step that both scale tools begin with."""
+"""The step that both scale tools begin with, and its parameters."""
 
 from __future__ import annotations
 
+from ... import core
 from ...core.errors import InputError
-from ...core.scale import VarianceResult, scalewise_variance
+from .. import reading
+from ..framework import parameters as p
+from ..framework.base import Declaration
 from ..framework.job import Job
-from ..reading import grids
-from ..reading.frame import Frame
 
 
-def compute(job: Job, until: float) -> tuple[VarianceResult, Frame]:
-    """The variance, from the parameters that `parameters.scalewise` declares."""
-    given = grids.read_points_or_raster(job)
+def declare(scales: int) -> Declaration:
+    yield from p.points_or_raster("counts")
+    yield from p.scale_range(scales)
+    yield p.field("GROUP_FIELD", "Species field", "Analyse each of its values, on the same scales.")
+    help = "Average the variance over its values, which are repeat censuses of one plot."
+    yield p.advanced(p.field("CENSUS_FIELD", "Census field", help))
+    help = "Periodic edges join opposite sides, and need a rectangle."
+    yield p.advanced(p.choice("EDGES", "Edges", help, ("Any polygon", "Periodic, as published")))
+    yield p.advanced(p.number("Q0", "Wavenumber q0", "Larger separates scales more sharply.", 8))
+
+
+def compute(job: Job, until: float) -> tuple[core.scale.VarianceResult, reading.frame.Frame]:
+    """The variance, from the parameters of `declare`."""
+    given = reading.grids.read_points_or_raster(job)
 
     def labels(name: str) -> list[str] | None:
         if not job.given(name):
@@ -21,7 +33,7 @@ def compute(job: Job, until: float) -> tuple[VarianceResult, Frame]:
         return given.site.records.labels(job, name)
 
     result = job.compute(
-        scalewise_variance,
+        core.scale.scalewise_variance,
         given.data,
         given.area,
         groups=labels("GROUP_FIELD"),

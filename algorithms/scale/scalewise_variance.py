@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from ... import core
 from ...core.errors import counted
-from .. import reporting, scale, writing
+from .. import reporting, writing
 from ..framework import about
 from ..framework import parameters as p
 from ..framework.base import Algorithm, Declaration
 from ..framework.job import Job
-from . import outputs, parameters
+from . import outputs, scalewise
 
 
 class ScalewiseVariance(Algorithm):
@@ -29,7 +29,7 @@ class ScalewiseVariance(Algorithm):
     CITATION = about.DETTO_MULLER_LANDAU
 
     def declare(self) -> Declaration:
-        yield from parameters.scalewise(scales=30)
+        yield from scalewise.declare(scales=30)
         yield p.alpha()
         help = "Shifts of one species over another, for the covariance. 0 skips its test."
         yield p.added_later(p.advanced(p.integer("REPLICATES", "Replicates", help, 999)))
@@ -54,9 +54,7 @@ class ScalewiseVariance(Algorithm):
 
     def execute(self, job: Job) -> None:
         shared = outputs.variance
-        result, frame = scale.scalewise.compute(
-            job, until=30 if job.wants("POWER", "COVARIANCE") else 90
-        )
+        result, frame = scalewise.compute(job, until=30 if job.wants("POWER", "COVARIANCE") else 90)
         shared.write_power(job, result, frame)
         writing.layers.write(job, "OUTPUT", shared.columns(result))
 

@@ -1,4 +1,4 @@
-"""Compiled sequential inhibition; see `core.patterns.spacing`."""
+"""Compiled sequential inhibition; see `core.patterns.processes`."""
 
 from __future__ import annotations
 

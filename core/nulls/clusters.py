@@ -18,7 +18,7 @@ from ..area.intensity import Intensity
 from ..area.scatter import Patches, fill
 from ..area.study_area import StudyArea
 from ..errors import in_map_units, plainly
-from ..patterns.spacing import spaced
+from ..patterns.processes import spaced
 from ..progress import Progress, silent
 from .radial_spectrum import rings_of
 

@@ -1,8 +1,7 @@
 """Simulated point patterns."""
 
 from ..public import publish
-from .dispersal_kernels import Kernel
-from .individual_based import Population, individual_based
+from .individual_based import Kernel, Population, individual_based
 from .processes import Process, hard_core, simulate, swaths, thomas, uniform
 
 __all__ = [

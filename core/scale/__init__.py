@@ -1,9 +1,8 @@
 """At what scales is the pattern clustered or regular, and what would produce that?"""
 
 from ..public import publish
-from .covariance import Covariance, scalewise_covariance
 from .dispersal import Estimate, Fit, GroupFit, Model, fit_dispersal
-from .pair_correlation import PairCorrelation, pair_correlation
+from .pairs import Covariance, PairCorrelation, pair_correlation, scalewise_covariance
 from .variance import Curve, VarianceResult, scalewise_variance
 
 __all__ = [

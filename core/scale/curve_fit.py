@@ -10,8 +10,7 @@ from typing import Any, Callable
 import numpy as np
 from scipy import special
 
-from ..patterns.dispersal_kernels import Kernel
-from ..patterns.individual_based import Population
+from ..patterns.individual_based import Kernel, Population
 from .filters import ScaleFilters
 
 CLEAR_MISFIT = 0.01  # the p-value below which a model is rejected

@@ -13,8 +13,7 @@ from scipy import special
 
 from ..errors import require
 from ..inference.monte_carlo import MonteCarlo
-from ..patterns.dispersal_kernels import Kernel
-from ..patterns.individual_based import Population, random_placings
+from ..patterns.individual_based import Kernel, Population, random_placings
 from ..progress import Progress, silent, stage, stages
 from .causes import evenly_filled
 from .curve_fit import CLEAR_MISFIT, CurveFit, Landscape

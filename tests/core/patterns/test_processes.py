@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from pointrose.core import InputError
 from pointrose.core.patterns import hard_core, simulate, swaths, thomas, uniform
-from pointrose.core.patterns.spacing import keep_apart
+from pointrose.core.patterns.processes import keep_apart
 from pointrose.tests.shapes import awkward
 from scipy.spatial.distance import pdist
 
