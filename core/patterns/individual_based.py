@@ -147,19 +147,15 @@ class Population:
         births = rng.geometric(np.arange(1, count) / max(count - 1, 1))
         steps = self.dispersal * self.kernel.sample(births.sum(), rng)
         loops = compiled.load("life_cycle") or life_cycle
-        return (
-            loops.descend(births, rng.random(len(steps)), steps) + rng.random(2) * sides
-        ) % sides
+        points = loops.descend(births, rng.random(len(steps)), steps)
+        return (points + rng.random(2) * sides) % sides
 
     def _crowding(self, points: np.ndarray, sides: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """One individual's effect on a fine grid, and that of all; see `life_cycle.compete`."""
         spread = self.competition / self.kernel.gaussian_factor
         cells = np.clip(np.ceil(3 * sides / spread), 4, 2048).astype(int)
-        reach = (
-            self.competition
-            if self.kernel >= Kernel.UNIFORM
-            else (4 + min(self.kernel, 1)) * spread
-        )
+        bounded = self.kernel >= Kernel.UNIFORM
+        reach = self.competition if bounded else (4 + min(self.kernel, 1)) * spread
         half = np.ceil(reach * cells / sides).astype(int)
         x, y = ((np.arange(4 * (2 * h + 1)) + 0.5) / 4 - h - 0.5 for h in half)
         distance = np.hypot(x * sides[0] / cells[0], y[:, None] * sides[1] / cells[1])

@@ -23,6 +23,7 @@ from ..progress import Progress, silent
 
 _WHOLE = 0.999
 _POINTS_PER_QUADRAT = 5  # when the size is left to the data
+_CORNERS = np.array([(-1, -1), (1, -1), (1, 1), (-1, 1), (-1, -1)])
 
 
 @dataclass(frozen=True)
@@ -86,12 +87,8 @@ class Quadrats:
 def _sparse_tail(counts: np.ndarray) -> float:
     """The smaller tail, by simulation: with few shared quadrats the chi-square is far too sure."""
     rng, points = np.random.default_rng(0), int(counts.sum())
-    squares = np.array(
-        [
-            np.sum(np.unique(rng.integers(len(counts), size=points), return_counts=True)[1] ** 2)
-            for _ in range(999)
-        ]
-    )
+    draws = (rng.integers(len(counts), size=points) for _ in range(999))
+    squares = np.array([np.sum(np.unique(draw, return_counts=True)[1] ** 2) for draw in draws])
     observed = np.sum(counts**2)
     return float(min(p_value(observed, squares), p_value(-observed, -squares)))
 
@@ -121,13 +118,11 @@ def grid_counts(
         cell = np.where((coverage[cell] == 0) & (coverage[moved] > 0), moved, cell)
     cells = np.union1d(np.flatnonzero(coverage), cell)
     centres = grid.centres().reshape(-1, 2)[cells]
-    outlines = centres[:, None] + size / 2 * np.array(
-        [(-1, -1), (1, -1), (1, 1), (-1, 1), (-1, -1)]
-    )
+    outlines = list(centres[:, None] + size / 2 * _CORNERS)
     counts, by_group, notes = _tally(np.searchsorted(cells, cell), len(cells), groups, pattern.rows)
     notes = [*area.notes, *pattern.notes, *notes, *_beats(pattern.points, area, size)]
     return Quadrats(
-        size, list(outlines), centres, coverage[cells], counts, by_group, grid, cells, tuple(notes)
+        size, outlines, centres, coverage[cells], counts, by_group, grid, cells, tuple(notes)
     )
 
 
@@ -257,13 +252,10 @@ def _tally(
         every, labels = numbered(np.asarray(groups, object)[rows])
         names = {name: place for place, name in enumerate(every) if name}
         limits.check_count(len(names), limits.MAX_SPECIES, "species", "Check the species field.")
-        limits.check_count(
-            len(names) * count, limits.MAX_RASTER_CELLS, "counts", "Use larger cells."
-        )
-        by_group = {
-            name: np.bincount(quadrat[labels == place], minlength=count)
-            for name, place in names.items()
-        }
+        entries = len(names) * count
+        limits.check_count(entries, limits.MAX_RASTER_CELLS, "counts", "Use larger cells.")
+        for name, place in names.items():
+            by_group[name] = np.bincount(quadrat[labels == place], minlength=count)
         if unnamed := (labels == 0).sum() * ("" in every):
             notes.append(f"Counted only in the total: {counted(unnamed, 'point')} with no species.")
     return np.bincount(quadrat, minlength=count), by_group, notes

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Callable
@@ -14,9 +13,9 @@ from ..errors import counted, require
 from ..inference.envelope import global_envelope, variance_envelope, variance_limits
 from ..inference.monte_carlo import MonteCarlo
 from ..progress import Progress, stages
-from .rearranging import Rearrangement, shifted, shuffled
+from .rearranging import BlockShuffle, Rearrangement, Series, shifted, shuffled
 
-Statistic = Callable[[Sequence[np.ndarray], Progress], np.ndarray]
+Statistic = Callable[[Series, Progress], np.ndarray]
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,13 +82,13 @@ class Shuffled:
 
 def shuffle_test(
     statistic: Statistic,
-    series: Sequence[np.ndarray],
+    series: Series,
     test: MonteCarlo,
     progress: Progress,
     rearrange: Rearrangement = shuffled,
-    tested: np.ndarray | bool = True,
+    scales: np.ndarray | None = None,
 ) -> ShuffleTest:
-    """Test those entries of `statistic` that are `tested`. It is a variance unless it is `shifted`.
+    """Test `statistic`, a variance unless `shifted`, at its `scales` beyond any blocks kept whole.
 
     A rearrangement that keeps some of the pattern may add variance of its own where it cuts it. So
     against one of those only an excess counts, and the lower limit is 0.
@@ -102,7 +101,9 @@ def shuffle_test(
     )
     if not test.replicates:
         return ShuffleTest(value, value * np.nan, value * np.nan, np.nan, value * np.nan)
-    tested = np.isfinite(value) & tested
+    tested = np.isfinite(value)
+    if isinstance(rearrange, BlockShuffle):
+        tested &= np.asarray(scales) > rearrange.size
     require(
         tested.any(),
         "Nothing that is examined is larger than the blocks that are kept together. Keep smaller "
@@ -115,21 +116,19 @@ def shuffle_test(
         envelope = global_envelope(curves[0], curves[1:], test.alpha, two_sided=True)
         band, centre = np.array([envelope.lower, envelope.upper]), envelope.centre
     else:
-        envelope = variance_envelope(
-            curves[0], curves[1:], test.alpha, two_sided=rearrange is shuffled
-        )
+        two_sided = rearrange is shuffled
+        envelope = variance_envelope(curves[0], curves[1:], test.alpha, two_sided=two_sided)
         band, centre = variance_limits(envelope), envelope.centre**3
-        band[0] *= rearrange is shuffled
+        band[0] *= two_sided
     lower, upper = np.where(np.isfinite(envelope.critical) & tested, band, np.nan)
-    return ShuffleTest(
-        value, lower, upper, envelope.p_value, centre, envelope.p_value <= test.alpha
-    )
+    significant = envelope.p_value <= test.alpha
+    return ShuffleTest(value, lower, upper, envelope.p_value, centre, significant)
 
 
 def _rearranged(
     statistic: Statistic,
     rearrange: Rearrangement,
-    series: Sequence[np.ndarray],
+    series: Series,
     rng: np.random.Generator,
     progress: Progress,
 ) -> np.ndarray:

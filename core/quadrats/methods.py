@@ -132,16 +132,16 @@ def wavelet_weights(wavelet: Wavelet, b: int) -> np.ndarray:
 
 def wavelet_method(wavelet: Wavelet) -> Method:
     margin = 0 if wavelet in (Wavelet.HAAR, Wavelet.FRENCH_TOP_HAT) else 1
-    transform = partial(_transform, wavelet)
-    return Method(partial(_squared, transform), round(2 * half_width(wavelet)), margin, transform)
+    terms = round(2 * half_width(wavelet))
+    return Method(partial(_power, wavelet), terms, margin, partial(_transform, wavelet))
 
 
 def _transform(wavelet: Wavelet, slide: Slider, b: int) -> np.ndarray:
     return slide.weights(wavelet_weights(wavelet, b))
 
 
-def _squared(transform: Callable[[Slider, int], np.ndarray], slide: Slider, b: int) -> np.ndarray:
-    return transform(slide, b) ** 2
+def _power(wavelet: Wavelet, slide: Slider, b: int) -> np.ndarray:
+    return _transform(wavelet, slide, b) ** 2
 
 
 TRANSECT_METHODS = {

@@ -18,7 +18,7 @@ from ..wavelets import Wavelet
 from .curves import Shuffled, ShuffleTest, block_sizes, checked_series, shuffle_test
 from .methods import TRANSECT_METHODS, Method, TransectMethod, wavelet_method, wavelet_weights
 from .peaks import has_room, peaks_beyond, untested_peaks, without_trend
-from .rearranging import shuffle_of
+from .rearranging import Series, shuffle_of
 
 _TESTED_AXES = 10
 
@@ -88,9 +88,8 @@ class Ordination(Shuffled):
     @property
     def first_peaks(self) -> np.ndarray:
         """Each axis's first peak, or NaN."""
-        return np.array(
-            [[*self.peaks(axis), np.nan][0] for axis in range(len(self.variance))], float
-        )
+        firsts = [[*self.peaks(axis), np.nan][0] for axis in range(len(self.variance))]
+        return np.array(firsts, float)
 
 
 def multiscale_ordination(
@@ -114,7 +113,7 @@ def multiscale_ordination(
     require(len(table) >= 2, "An ordination needs at least two species that vary. Choose more.")
     limits.check_count(len(table), limits.MAX_SPECIES, "species", "Leave out the rarest.")
     series = np.array(checked_series(*table))
-    method, length = OrdinationMethod(method), series.shape[1]
+    length = series.shape[1]
     largest = (length - method.template.margin) // method.template.terms
     sizes = block_sizes(largest, max_block, max(min(length // 4, 500), 1))
     observing, testing = stages(progress, [1, test.replicates])
@@ -141,9 +140,9 @@ def multiscale_ordination(
     # A straight trend changes no three-term variance, but shuffled it would swell the null's.
     flat = [without_trend(values) if method.ignores_a_slope else None for values in series]
     level = [values if own is None else own for values, own in zip(series, flat)]
-    null = shuffle_of(level, shuffle_block), (sizes > shuffle_block) | (shuffle_block == 1)
+    shuffle = shuffle_of(level, shuffle_block)
     curves = partial(_curves, method, sizes, weights)
-    return replace(result, test=shuffle_test(curves, level, test, testing, *null))
+    return replace(result, test=shuffle_test(curves, level, test, testing, shuffle, sizes))
 
 
 def _covariances(
@@ -159,11 +158,8 @@ def _covariances(
         if method.wavelet is not None:
             weights = wavelet_weights(method.wavelet, b)
             contrasts = fft.irfft(spectra * fft.rfft(weights, length).conj(), length)
-            contrasts, divisor, used = (
-                contrasts[:, : length + 1 - len(weights)],
-                1,
-                np.abs(weights) > 1e-12,
-            )
+            contrasts, divisor = contrasts[:, : length + 1 - len(weights)], 1
+            used = np.abs(weights) > 1e-12
         elif method == OrdinationMethod.TTLQV:
             contrasts, divisor = sums[:, 2 * b :] + sums[:, : -2 * b] - 2 * sums[:, b:-b], 2 * b
         else:
@@ -188,16 +184,10 @@ def _axes(
 
 
 def _curves(
-    method: OrdinationMethod,
-    sizes: np.ndarray,
-    weights: np.ndarray,
-    series: Sequence[np.ndarray],
-    progress: Progress,
+    method: OrdinationMethod, sizes: np.ndarray, weights: np.ndarray, series: Series, part: Progress
 ) -> np.ndarray:
-    variance = _axes(
-        _covariances(method, np.array(series), sizes, progress), weights, _TESTED_AXES
-    )[2]
-    return _without_rounding(variance)
+    matrices = _covariances(method, np.array(series), sizes, part)
+    return _without_rounding(_axes(matrices, weights, _TESTED_AXES)[2])
 
 
 def _without_rounding(variance: np.ndarray) -> np.ndarray:

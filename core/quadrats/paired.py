@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
 
@@ -14,7 +13,9 @@ from ..fourier import correlate
 from ..inference.monte_carlo import MonteCarlo
 from ..progress import Progress, silent
 from .curves import ShuffleTest, checked_series, shuffle_test
-from .rearranging import shuffle_of, turned_and_shifted
+from .rearranging import Series, shuffle_of, turned_and_shifted
+
+Lags = tuple[np.ndarray, np.ndarray]  # northward, eastward
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,7 +23,7 @@ class PairedFrequency:
     """By northward and eastward displacement, in cells, from the first class to the second."""
 
     classes: tuple[float, float]
-    lags: tuple[np.ndarray, np.ndarray]  # northward, eastward
+    lags: Lags
     pairs: np.ndarray  # of cells that both have a value
     expected: np.ndarray
     test: ShuffleTest  # its value is the observed number; NaN at no displacement
@@ -106,39 +107,28 @@ def paired_quadrat_frequency(
         rescaled = partial(_among, pairs * usable, lags)
         result = shuffle_test(rescaled, classes, test, progress, turned_and_shifted)
     else:
-        tested = np.maximum(np.abs(lags[0][:, None]), np.abs(lags[1])) > shuffle_block
-        null = shuffle_of([values], shuffle_block, classes=True), tested | (shuffle_block == 1)
-        result = shuffle_test(
-            partial(_observed, first, second, lags, usable), [values], test, progress, *null
-        )
+        observed = partial(_observed, first, second, lags, usable)
+        shuffle = shuffle_of([values], shuffle_block, classes=True)
+        scales = np.maximum(np.abs(lags[0][:, None]), np.abs(lags[1]))
+        result = shuffle_test(observed, [values], test, progress, shuffle, scales)
     north, east = np.subtract(*(np.argwhere(values == c).mean(axis=0) for c in (second, first)))
     expected = pairs * chance * usable
     return PairedFrequency((first, second), lags, pairs, expected, result, (north, east))
 
 
 def _observed(
-    first: float,
-    second: float,
-    lags: tuple[np.ndarray, np.ndarray],
-    usable: np.ndarray,
-    series: Sequence[np.ndarray],
-    progress: Progress,
+    first: float, second: float, lags: Lags, usable: np.ndarray, series: Series, progress: Progress
 ) -> np.ndarray:
     return _coincidences(series[0] == first, series[0] == second, lags) * usable
 
 
-def _among(
-    pairs: np.ndarray,
-    lags: tuple[np.ndarray, np.ndarray],
-    series: Sequence[np.ndarray],
-    progress: Progress,
-) -> np.ndarray:
+def _among(pairs: np.ndarray, lags: Lags, series: Series, progress: Progress) -> np.ndarray:
     """The count that so many `pairs` would give. A shift changes how many miss the nodata."""
     first, second = series
     possible = _coincidences(~np.isnan(first), ~np.isnan(second), lags)
     return ratio(_coincidences(first == 1, second == 1, lags), possible) * pairs
 
 
-def _coincidences(a: np.ndarray, b: np.ndarray, lags: tuple[np.ndarray, np.ndarray]) -> np.ndarray:
+def _coincidences(a: np.ndarray, b: np.ndarray, lags: Lags) -> np.ndarray:
     padded = [length + lag[-1] for length, lag in zip(a.shape, lags)]
     return np.abs(correlate(b, a, padded)[np.ix_(*lags)].round())

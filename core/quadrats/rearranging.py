@@ -33,6 +33,7 @@ class BlockShuffle:
     Blocks are counted from the first quadrat. One that is cut short, or has a gap, stays put.
     """
 
+    size: int
     members: np.ndarray  # by block: the flat indices of its quadrats
     gains: tuple[float, ...] = ()  # by series; see `shuffle_of`
 
@@ -47,7 +48,7 @@ class BlockShuffle:
             f"There is room for only {counted(len(members), 'whole block')} of {size} quadrats, "
             f"and shuffling needs at least {_LEAST_BLOCKS}. Keep smaller blocks together.",
         )
-        return cls(members)
+        return cls(size, members)
 
     def __call__(self, series: Series, rng: np.random.Generator) -> list[np.ndarray]:
         copies, sources = [values.copy() for values in series], rng.permutation(self.members)

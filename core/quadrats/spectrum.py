@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import IntEnum
 from functools import partial
@@ -14,7 +13,7 @@ from ..inference.monte_carlo import MonteCarlo
 from ..progress import Progress, silent
 from .curves import Shuffled, ShuffleTest, checked_series, shuffle_test
 from .peaks import waves_among
-from .rearranging import shuffle_of
+from .rearranging import Series, shuffle_of
 
 
 class Basis(IntEnum):
@@ -70,13 +69,18 @@ def transect_spectrum(
             f"of {len(whole)} quadrats {agreeing(len(whole) - n, 'was', 'were')} left out."
         )
     series = checked_series(whole[:n])
-    result, sines = _tested(basis, series, shuffle_block, test, progress)
+    cycles = np.arange(1, n // 2 + 1)
+    # One envelope holds the spectrum asked for and Fourier's, so there is one p-value.
+    spectra = partial(_spectra, tuple(dict.fromkeys([basis, Basis.FOURIER])))
+    shuffle = shuffle_of(series, shuffle_block)
+    both = shuffle_test(spectra, series, test, progress, shuffle, n / cycles / 2)
+    result, sines = both.row(0), both.row(-1)
     if result.was_run and (result.value <= result.upper)[_peaks(result, sines)].any():
         notes.append(
             "Square waves scatter a period that is not a power of two over many entries. A peak "
             "under the envelope is named because the sine wave of that length passes the test."
         )
-    cycles, top = np.arange(1, n // 2 + 1), int(result.value.argmax())
+    top = int(result.value.argmax())
     even, odd = _coefficients(basis, series[0])
     if basis == Basis.FOURIER:
         angle = 2 * np.pi * cycles[top] * np.arange(1, n + 1) / n
@@ -86,19 +90,6 @@ def transect_spectrum(
     strongest = np.full(len(given), np.nan)
     strongest[first : first + n] = series[0].mean() + wave
     return TransectSpectrum(cycles, n / cycles, even, odd, result, strongest, tuple(notes), sines)
-
-
-def _tested(
-    basis: Basis, series: Sequence[np.ndarray], kept: int, test: MonteCarlo, progress: Progress
-) -> tuple[ShuffleTest, ShuffleTest]:
-    """The spectrum asked for, and Fourier's. One envelope holds both, so there is one p-value."""
-    bases = tuple(dict.fromkeys([basis, Basis.FOURIER]))
-    length = len(series[0])
-    tested = (length / np.arange(1, length // 2 + 1) > 2 * kept) | (kept == 1)
-    both = shuffle_test(
-        partial(_spectra, bases), series, test, progress, shuffle_of(series, kept), tested
-    )
-    return both.row(0), both.row(-1)
 
 
 def _peaks(spectrum: ShuffleTest, sines: ShuffleTest) -> np.ndarray:
@@ -126,9 +117,7 @@ def _coefficients(basis: Basis, values: np.ndarray) -> tuple[np.ndarray, np.ndar
     return waves.real, -waves.imag
 
 
-def _spectra(
-    bases: Sequence[Basis], series: Sequence[np.ndarray], progress: Progress
-) -> np.ndarray:
+def _spectra(bases: tuple[Basis, ...], series: Series, progress: Progress) -> np.ndarray:
     return np.array([_variances(basis, series[0]) for basis in bases])
 
 

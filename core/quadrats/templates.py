@@ -91,7 +91,6 @@ def _prefix_sums(values: np.ndarray) -> np.ndarray:
 def _box_sums(sums: np.ndarray, box: Box, positions: list[int]) -> np.ndarray:
     for axis, (start, count) in enumerate(zip(box.corner, positions)):
         before, end = (slice(None),) * axis, start + box.size
-        sums = (
-            sums[(*before, slice(end, end + count))] - sums[(*before, slice(start, start + count))]
-        )
+        ends, starts = slice(end, end + count), slice(start, start + count)
+        sums = sums[(*before, ends)] - sums[(*before, starts)]
     return sums

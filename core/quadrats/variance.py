@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
 
@@ -13,18 +12,11 @@ from ..errors import InputError, require
 from ..inference.monte_carlo import MonteCarlo
 from ..progress import Progress, silent, stages
 from ..wavelets import Wavelet
+from . import methods
 from .curves import Shuffled, ShuffleTest, block_sizes, checked_series, shuffle_test
-from .methods import (
-    GRID_METHODS,
-    TRANSECT_METHODS,
-    GridMethod,
-    Method,
-    TransectMethod,
-    lacunarity,
-    wavelet_method,
-)
+from .methods import GridMethod, Method, TransectMethod, lacunarity
 from .peaks import has_room, peaks_beyond, untested_peaks, without_trend
-from .rearranging import shifted, shuffle_of
+from .rearranging import Series, shifted, shuffle_of
 from .templates import Slider, centred, mean_of_known
 
 _USUAL_BLOCKS = 1000
@@ -38,7 +30,7 @@ class BlockVariance(Shuffled):
     block_sizes: np.ndarray
     test: ShuffleTest
     method: Method
-    series: Sequence[np.ndarray]
+    series: Series
     detrended: ShuffleTest | None = None  # the same test with a straight trend taken out, if any
 
     @property
@@ -52,9 +44,8 @@ class BlockVariance(Shuffled):
         With no replicates they are the curve's clear maxima, untested. Lacunarity has none.
         """
         # What a three-term template leaves of a straight trend is rounding error.
-        noise = 1e-11 * np.prod(
-            [np.nanmax(v) - np.nanmin(v) for v in (self.series[0], self.series[-1])]
-        )
+        spans = [np.nanmax(values) - np.nanmin(values) for values in self.series]
+        noise = 1e-11 * (spans[0] * spans[-1])
         value = self.value * (np.abs(self.value) > noise)
         if self.method.local is lacunarity or (self.test.was_run and not self.test.significant):
             return np.array([], int)
@@ -63,9 +54,8 @@ class BlockVariance(Shuffled):
         sides = (1, -1)[: len(self.series)]
         null = self.detrended or self.test
         found = np.sort(np.concatenate([peaks_beyond(value, null, side) for side in sides]))
-        return found[
-            has_room(self.block_sizes[found], self.method.terms, min(self.series[0].shape))
-        ]
+        length = min(self.series[0].shape)
+        return found[has_room(self.block_sizes[found], self.method.terms, length)]
 
     def local(self, block_size: int) -> np.ndarray:
         """Each position's contribution, on the transect or grid itself. Their mean is `value`."""
@@ -114,10 +104,8 @@ def transect_variance(
     >>> result.value.round(3).tolist()
     [0.214, 0.5, 0.3, 0.0]
     """
-    series = checked_series(values, second)
-    return _analyse(
-        TRANSECT_METHODS[method], series, max_block, _USUAL_BLOCKS, shuffle_block, test, progress
-    )
+    chosen, series = methods.TRANSECT_METHODS[method], checked_series(values, second)
+    return _analyse(chosen, series, max_block, _USUAL_BLOCKS, shuffle_block, test, progress)
 
 
 def grid_variance(
@@ -134,9 +122,9 @@ def grid_variance(
 
     Windows that touch a NaN are skipped.
     """
-    series = checked_series(values, second)
+    chosen, series = methods.GRID_METHODS[method], checked_series(values, second)
     usual = max(int(_USUAL_WORK / series[0].size), 16)
-    return _analyse(GRID_METHODS[method], series, max_block, usual, shuffle_block, test, progress)
+    return _analyse(chosen, series, max_block, usual, shuffle_block, test, progress)
 
 
 def transect_wavelet(
@@ -150,7 +138,7 @@ def transect_wavelet(
     progress: Progress = silent,
 ) -> BlockVariance:
     """Wavelet variance (equations 5.18 and 5.20), where the whole wavelet lies on the transect."""
-    method, series = wavelet_method(Wavelet(wavelet)), checked_series(values, second)
+    method, series = methods.wavelet_method(wavelet), checked_series(values, second)
     return _analyse(method, series, max_scale, 200, shuffle_block, test, progress)
 
 
@@ -173,24 +161,20 @@ def _analyse(
     curve = partial(_curve, method, sizes)
     if len(series) == 2:
         require(kept == 1, "Two fields are shifted whole, so no blocks are shuffled. Clear that.")
-        return BlockVariance(
-            sizes, shuffle_test(curve, series, test, progress, shifted), method, series
-        )
+        result = shuffle_test(curve, series, test, progress, shifted)
+        return BlockVariance(sizes, result, method, series)
     # Shuffling spreads a trend over every block size, where it would hide a peak or prop one up.
     level = without_trend(series[0]) if test.replicates and method.local is not lacunarity else None
     first, second = stages(progress, [1, level is not None])
-    null = shuffle_of(series, kept), (sizes > kept) | (kept == 1)
-    result = shuffle_test(curve, series, test, first, *null)
+    shuffle = shuffle_of(series, kept)
+    result = shuffle_test(curve, series, test, first, shuffle, sizes)
     if level is None or not result.significant:
         return BlockVariance(sizes, result, method, series)
-    return BlockVariance(
-        sizes, result, method, series, shuffle_test(curve, [level], test, second, *null)
-    )
+    detrended = shuffle_test(curve, [level], test, second, shuffle, sizes)
+    return BlockVariance(sizes, result, method, series, detrended)
 
 
-def _curve(
-    method: Method, sizes: np.ndarray, series: Sequence[np.ndarray], progress: Progress
-) -> np.ndarray:
+def _curve(method: Method, sizes: np.ndarray, series: Series, progress: Progress) -> np.ndarray:
     sliders, curve = _sliders(series), np.empty(len(sizes))
     for index, size in enumerate(sizes.tolist()):
         progress(index / len(sizes))
@@ -198,7 +182,7 @@ def _curve(
     return curve
 
 
-def _sliders(series: Sequence[np.ndarray]) -> list[Slider]:
+def _sliders(series: Series) -> list[Slider]:
     return [Slider(v) for v in (series if len(series) == 1 else (*series, series[0] + series[1]))]
 
 

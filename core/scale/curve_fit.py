@@ -21,13 +21,15 @@ _STEPS = 28, 28, 14  # of the landscape
 _PROMISING = 30  # a place on its coarse grid this much worse may yet refine to as good a fit
 _NUGGET = 0.02  # neighbouring scales overlap so much that the covariance is nearly singular
 
+Residuals = Callable[[np.ndarray], np.ndarray]
+
 
 @dataclass(frozen=True, eq=False)
 class Solution:
     logs: np.ndarray
     jacobian: np.ndarray
     chi_square: float
-    residuals: Callable[[np.ndarray], np.ndarray]
+    residuals: Residuals
 
     @property
     def freedom(self) -> int:
@@ -131,10 +133,8 @@ class CurveFit:
         lowest, highest = (pick(good, key=lambda logs: logs[index]) for pick in (min, max))
         if highest[index] - lowest[index] >= 2 * _REACH:
             return None
-        low, high = (
-            self._limit(solution, index, z, start, side)
-            for start, side in ((lowest, -1), (highest, 1))
-        )
+        low = self._limit(solution, index, z, lowest, -1)
+        high = self._limit(solution, index, z, highest, 1)
         return (low, high) if high - low < 2 * _REACH else None
 
     def _limit(
@@ -143,9 +143,8 @@ class CurveFit:
         """Where, on this `side` of `start`, the refitted model becomes z^2 worse."""
         (logs, worse), step = self._refitted(solution, index, start), side * _REACH / 12
         for _ in range(24):
-            further, worse_still = self._refitted(
-                solution, index, logs + step * np.eye(len(logs))[index]
-            )
+            onward = logs + step * np.eye(len(logs))[index]
+            further, worse_still = self._refitted(solution, index, onward)
             if worse_still > z:
                 return logs[index] + step * (z - worse) / (worse_still - worse)
             logs, worse = further, worse_still
@@ -166,9 +165,7 @@ class CurveFit:
         return np.insert(others, index, start[index]), float(np.sqrt(worse))
 
 
-def _minimise(
-    residuals: Callable[[np.ndarray], np.ndarray], start: np.ndarray, bounds: np.ndarray
-) -> Any:
+def _minimise(residuals: Residuals, start: np.ndarray, bounds: np.ndarray) -> Any:
     from scipy.optimize import least_squares
 
     return least_squares(residuals, start, bounds=bounds.T, max_nfev=60)

@@ -9,6 +9,7 @@ from functools import partial
 from itertools import islice
 
 import numpy as np
+from numpy.random import Generator
 from scipy import special
 
 from ..errors import require
@@ -93,9 +94,7 @@ def fit_dispersal(
     filters, results = variance.filters, []
     wavenumber, weights = filters.responses()
     for curve, part in zip(variance.curves, stages(progress, [1] * len(variance.curves))):
-        problem = CurveFit(
-            filters, Kernel(kernel), wavenumber, weights, curve.variance, curve.count
-        )
+        problem = CurveFit(filters, kernel, wavenumber, weights, curve.variance, curve.count)
         kinds = {kind for kind, _, _ in variance.ranges(curve)}
         absent = _why_no_dispersal(kinds, variance, curve)
         # Points that only keep apart can still show their competition.
@@ -109,21 +108,22 @@ def fit_dispersal(
             logs = min(solved, key=lambda s: s.aicc).logs
             spectrum = problem.in_cells(problem.population(logs), filters.wavenumbers)
         covariance = filters.gaussian_covariance(spectrum)
-        fit = partial(_fitted, problem, models, refusals, variance.alpha)
+        fit = partial(_fit, problem, refusals, variance.alpha)
         simulating, fits = simulation.replicates and not all(refusals), None
         if simulating and not absent and problem.at_limit(logs).any():
             # Such a model is slow to simulate. Crowding alone gives about as much scatter.
-            rough = fit(covariance * np.sqrt(np.outer(curve.crowding, curve.crowding)))
+            crowded = covariance * np.sqrt(np.outer(curve.crowding, curve.crowding))
+            rough = tuple(fit(model, crowded) for model in models)
             best = min(rough, key=lambda each: each.aicc)
             fits = rough if best.rejected or best.estimates[0].problem else None
         if simulating and fits is None:
-            chain = _Chain(filters, problem.population(logs), curve.count)
+            chain = partial(_chain, filters, problem.population(logs), curve.count)
             runs = replace(simulation, replicates=-(-simulation.replicates // _CHAIN))
-            curves = runs.run(
-                chain, stage(part, 0.06, 0.95), footprint=100 * filters.surface.totals.size
-            )
+            footprint = 100 * filters.surface.totals.size
+            curves = runs.run(chain, stage(part, 0.06, 0.95), footprint=footprint)
             covariance = _blend(np.concatenate(curves), covariance)
-        results.append(GroupFit(curve, fits or fit(covariance), not kinds, absent))
+        fits = fits or tuple(fit(model, covariance) for model in models)
+        results.append(GroupFit(curve, fits, not kinds, absent))
     return tuple(results)
 
 
@@ -147,23 +147,13 @@ def _why_no_dispersal(kinds: set[str], variance: VarianceResult, curve: Curve) -
     return "at the scales examined, the pattern does not differ from a random one"
 
 
-def _fitted(
-    problem: CurveFit,
-    models: Sequence[Model],
-    refusals: list[str],
-    alpha: float,
-    covariance: np.ndarray,
-) -> tuple[Fit, ...]:
-    return tuple(_fit(problem, model, covariance, refusals, alpha) for model in models)
-
-
 def _fit(
-    problem: CurveFit, model: Model, covariance: np.ndarray, refusals: list[str], alpha: float
+    problem: CurveFit, refusals: list[str], alpha: float, model: Model, covariance: np.ndarray
 ) -> Fit:
     solution = problem.solve(_SIZES[model], covariance)
     landscape = problem.landscape(solution) if model == Model.II and not all(refusals) else None
     z, estimates = special.ndtri(1 - alpha / 2), []
-    for index, log in enumerate(solution.logs):
+    for index, (name, log) in enumerate(zip(PARAMETERS, solution.logs)):
         interval = None
         if refusals[index]:
             reason = refusals[index]
@@ -175,39 +165,30 @@ def _fit(
         low, high = interval or (np.nan, np.nan)
         value = float(np.exp(log)) if interval else np.nan
         error = value * (high - low) / (2 * z)
-        estimates.append(
-            Estimate(PARAMETERS[index], value, error, np.exp(low), np.exp(high), reason)
-        )
+        estimates.append(Estimate(name, value, error, np.exp(low), np.exp(high), reason))
     fitted = problem.curve(solution.logs)
     return Fit(Model(model), tuple(estimates), fitted, solution.aicc, solution.misfit_p, landscape)
 
 
-@dataclass(frozen=True, eq=False)
-class _Chain:
+def _chain(
+    filters: ScaleFilters, population: Population, count: int, rng: Generator, progress: Progress
+) -> np.ndarray:
     """The variance curves of several patterns from a fitted model, seen as the data were."""
-
-    filters: ScaleFilters
-    population: Population
-    count: int
-
-    def __call__(self, rng: np.random.Generator, progress: Progress) -> np.ndarray:
-        surface, grid = self.filters.surface, self.filters.surface.grid
-        corner, sides = np.array(grid.bounds[:2]), np.subtract(grid.bounds[2:], grid.bounds[:2])
-        total, coverage = round(self.count / surface.coverage.mean()), surface.coverage.ravel()
-        gap = 2 * self.population.generations_to_forget(self.filters.scales[-1])
-        gap = max(min(gap, _BIRTHS_PER_PATTERN / total), 2)
-        curves: list[np.ndarray] = []
-        states = self.population.states(
-            sides, total, rng, gap, lambda _: progress(len(curves) / _CHAIN)
-        )
-        for points in islice(states, _CHAIN):
-            progress(len(curves) / _CHAIN)
-            # Of a few random placings, take the one with most nearly the data's number of points.
-            placings = random_placings(points, corner, sides, 4, rng)
-            seen = [p[rng.random(total) < coverage[grid.cell_of(p)]] for p in placings]
-            points = min(seen, key=lambda p: abs(len(p) - self.count) if len(p) else np.inf)
-            curves.append(self.filters.variance(grid.count(points if len(points) else placings[0])))
-        return np.array(curves)
+    surface, grid = filters.surface, filters.surface.grid
+    corner, sides = np.array(grid.bounds[:2]), np.subtract(grid.bounds[2:], grid.bounds[:2])
+    total, coverage = round(count / surface.coverage.mean()), surface.coverage.ravel()
+    gap = 2 * population.generations_to_forget(filters.scales[-1])
+    gap = max(min(gap, _BIRTHS_PER_PATTERN / total), 2)
+    curves: list[np.ndarray] = []
+    states = population.states(sides, total, rng, gap, lambda _: progress(len(curves) / _CHAIN))
+    for points in islice(states, _CHAIN):
+        progress(len(curves) / _CHAIN)
+        # Of a few random placings, take the one with most nearly the data's number of points.
+        placings = random_placings(points, corner, sides, 4, rng)
+        seen = [p[rng.random(total) < coverage[grid.cell_of(p)]] for p in placings]
+        points = min(seen, key=lambda p: abs(len(p) - count) if len(p) else np.inf)
+        curves.append(filters.variance(grid.count(points if len(points) else placings[0])))
+    return np.array(curves)
 
 
 def _blend(curves: np.ndarray, gaussian: np.ndarray) -> np.ndarray:

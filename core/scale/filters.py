@@ -71,6 +71,7 @@ class ScaleFilters:
         self.surface, self.scales, self.q0, self.periodic = surface, scales, q0, periodic
         self.shape = surface.grid.shape if periodic else padded_shape(surface.grid, 2)
         self._rings = rings = Rings(surface, self.shape, _RINGS_PER_E_FOLD * q0 / 8)
+        self.wavenumbers = rings.wavenumber
         self._widths = scales / fourier_factor(q0)
         reduced = self._widths[:, None] * rings.wavenumber
         filters = self._response(reduced)
@@ -122,15 +123,11 @@ class ScaleFilters:
             fft.rfft2(self.surface.residuals(counts).astype(np.float32), self.shape)
             for counts in (first, second)
         )
-        cross = (
-            one
-            * other.conj()
-            * np.float32(np.prod(self.shape) / np.sqrt(first.sum() * second.sum()))
-        )
+        scaling = np.float32(np.prod(self.shape) / np.sqrt(first.sum() * second.sum()))
+        cross = one * other.conj() * scaling
         for index, expected in enumerate(self._expected):
-            yield fft.irfft2(
-                cross * (self._on_grid(index) / expected).astype(np.float32), self.shape
-            )
+            response = (self._on_grid(index) / expected).astype(np.float32)
+            yield fft.irfft2(cross * response, self.shape)
 
     def responses(self) -> tuple[np.ndarray, np.ndarray]:
         """(wavenumbers, weights by scale) that turn a process's spectrum into its mean `variance`.
@@ -160,10 +157,6 @@ class ScaleFilters:
         # Scaled so that each variance is 2 / freedom when the spectrum is flat.
         unit = self._filters / np.sqrt(self.freedom * product(self._filters**2, entries))[:, None]
         return 2 * (unit * spectrum**2 * entries) @ unit.T
-
-    @property
-    def wavenumbers(self) -> np.ndarray:
-        return self._rings.wavenumber
 
     def _spectrum(self, values: np.ndarray) -> np.ndarray:
         """By ring. Single precision halves the time, and errs less than the rings do."""

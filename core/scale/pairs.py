@@ -59,9 +59,8 @@ def scalewise_covariance(
         "A covariance is of one census. Select one, and clear the census field.",
     )
     filters = variance.filters
-    overlap = fft.irfft2(
-        np.abs(fft.rfft2(filters.surface.coverage, filters.shape)) ** 2, filters.shape
-    )
+    outline = fft.rfft2(filters.surface.coverage, filters.shape)
+    overlap = fft.irfft2(np.abs(outline) ** 2, filters.shape)
     overlap = overlap.ravel() / overlap[0, 0]
     allowed = np.flatnonzero(overlap > _LEAST_OVERLAP)
     shifts = np.r_[0, test.generator(Stream.REPLICATES).choice(allowed, test.replicates)]
@@ -86,14 +85,12 @@ def _covariance(
         progress(len(by_scale) / len(variance.scales))
         by_scale.append(shifted.ravel()[shifts] / spreads)
     own, *others = np.transpose(by_scale)
-    band, p_value = np.full((2, len(own)), np.nan), np.nan
+    lower, upper, p_value = own * np.nan, own * np.nan, np.nan
     if others:
         envelope = global_envelope(own, np.array(others), alpha, two_sided=True)
-        band, p_value = np.array([envelope.lower, envelope.upper]), envelope.p_value
-    correlation = own / np.sqrt(pair[0].variance * pair[1].variance)
-    return Covariance(
-        (pair[0].group, pair[1].group), own, correlation.clip(-1, 1), band[0], band[1], p_value
-    )
+        lower, upper, p_value = envelope.lower, envelope.upper, envelope.p_value
+    correlation = (own / np.sqrt(pair[0].variance * pair[1].variance)).clip(-1, 1)
+    return Covariance((pair[0].group, pair[1].group), own, correlation, lower, upper, p_value)
 
 
 @dataclass(frozen=True, eq=False)

@@ -153,39 +153,23 @@ def scalewise_variance(
         pattern = pattern_in(data, area)
         area = pattern.area
         surface, notes = _points_surface(pattern.points, area, cell_size, periodic)
-        group, census = (
-            numbered(
-                ["all"] * len(pattern.rows)
-                if given is None
-                else np.asarray(given, object)[pattern.rows]
-            )
-            for given in (groups, censuses)
-        )
+        group, census = _labels(groups, pattern.rows), _labels(censuses, pattern.rows)
         sets, left_out = _split(pattern.points, group, census)
-        pooled = [
-            pattern.points[census[1] == place] for place, name in enumerate(census[0]) if name
-        ]
+        visits, visit = census
+        pooled = [pattern.points[visit == place] for place, name in enumerate(visits) if name]
         notes = [*area.notes, *pattern.notes, *notes, *left_out]
     grid = surface.grid
     usual = 3 * max(grid.cell_width, grid.cell_height), surface.size / 3
-    filters = ScaleFilters(
-        surface, log_scales(grid, min_scale, max_scale, n_scales, usual), q0, periodic
-    )
+    scales = log_scales(grid, min_scale, max_scale, n_scales, usual)
+    filters = ScaleFilters(surface, scales, q0, periodic)
 
     curves = []
     for done, (name, parts) in enumerate(sets.items()):
         progress(done / len(sets))
-        measures = np.mean([filters.measure(_gridded(p, area, surface)) for p in parts], axis=0)
-        curves.append(
-            Curve(
-                name,
-                sum(map(len, parts)) // len(parts),
-                len(parts),
-                measures[0],
-                measures[1],
-                tuple(parts),
-            )
-        )
+        measures = [filters.measure(_gridded(part, area, surface)) for part in parts]
+        variance, crowding = np.mean(measures, axis=0)
+        count = sum(map(len, parts)) // len(parts)
+        curves.append(Curve(name, count, len(parts), variance, crowding, tuple(parts)))
     if not sets:
         total = round(surface.totals.sum())
         curves.append(Curve("all", total, 1, *filters.measure(surface.totals)))
@@ -193,6 +177,10 @@ def scalewise_variance(
     return VarianceResult(
         filters, area, tuple(pooled), alpha, tuple(curves), lower, upper, tuple(notes)
     )
+
+
+def _labels(given: Sequence[str] | None, rows: np.ndarray) -> tuple[list[str], np.ndarray]:
+    return numbered(["all"] * len(rows) if given is None else np.asarray(given, object)[rows])
 
 
 def _is_trend(variance: np.ndarray, level: np.ndarray, limit: np.ndarray) -> bool:

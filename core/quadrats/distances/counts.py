@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 from dataclasses import dataclass, field, replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -71,13 +72,11 @@ def sadie(
     flows = cheapest_flows(places, counts, observing)
     footprint = _BYTES_PER_ROUTE * len(counts) ** 2 // 4
     null = test.run(partial(_rearranged, places, counts), testing, footprint=footprint)
-    given = (
+    regular, crowded = (
         Flows(order[moves.source], order[moves.target], moves.amount, moves.length)
         for moves in (flows, to_crowding(places, counts))
     )
-    result = judged(
-        next(given), next(given), np.reshape([each[:2] for each in null], (-1, 2)), test
-    )
+    result = judged(regular, crowded, null, test)
     result = replace(result, cluster_index=counts * np.nan, places=locations)
     if not null:
         return result
@@ -103,15 +102,15 @@ def to_crowding(places: np.ndarray, counts: np.ndarray) -> Flows:
     return Flows(held, np.full(len(held), focus), counts[held], lengths)
 
 
-def judged(flows: Flows, gathering: Flows, null: np.ndarray, test: MonteCarlo) -> SadieResult:
-    """The indices, given each replicate's distances to regularity and to crowding."""
+def judged(flows: Flows, gathering: Flows, null: list[Any], test: MonteCarlo) -> SadieResult:
+    """The indices, given replicates that begin with their distances to regularity and crowding."""
     nothing, crowding = (np.nan, np.nan), gathering.distance
     result = SadieResult(
         flows, *nothing, crowding, *nothing, np.empty(0), nothing, nothing, to_crowding=gathering
     )
-    if not len(null):
+    if not null:
         return result
-    regular, crowded = null.T
+    regular, crowded = np.transpose([each[:2] for each in null])
     more, less = (float(p_value(s * flows.distance, s * regular)) for s in (1, -1))
     return replace(
         result,

@@ -37,22 +37,17 @@ def sadie_of_points(
     """
     study = Study(points, area, test=test)
     pattern = study.pattern
-    count, area = len(pattern.points), pattern.area
+    points, area, count = pattern.points, pattern.area, len(pattern.points)
     remedy = "Count them in quadrats instead."
     limits.check_count(count, limits.MAX_SADIE_POINTS, "points to move one by one", remedy)
     sites = even_sites(area, count)
-    targets, lengths = _assigned(pattern.points, sites)
+    targets, lengths = _assigned(points, sites)
     flows = Flows(np.arange(count), count + targets, np.ones(count), lengths)
     random, part = ClusterModel(area, count), stage(progress, 0.05, 1)
-    null = study.simulate(
-        random, partial(_distances, sites), part, lacking="", footprint=16 * count**2
-    )
-    result = judged(
-        flows, to_crowding(pattern.points, np.ones(count)), np.reshape(null, (-1, 2)), test
-    )
-    return replace(
-        result, places=np.vstack([pattern.points, sites]), notes=(*area.notes, *pattern.notes)
-    )
+    distances = partial(_distances, sites)
+    null = study.simulate(random, distances, part, lacking="", footprint=16 * count**2)
+    result = judged(flows, to_crowding(points, np.ones(count)), null, test)
+    return replace(result, places=np.vstack([points, sites]), notes=(*area.notes, *pattern.notes))
 
 
 def even_sites(area: StudyArea, count: int) -> np.ndarray:
@@ -70,16 +65,13 @@ def even_sites(area: StudyArea, count: int) -> np.ndarray:
     shares = shares * count / shares.sum()
     below = np.cumsum(shares) - shares / 2  # the cells are in rows from the south
     strips = max(round(np.ptp(places[:, 1]) * np.sqrt(count) / area.size), 1)
-    borders = np.interp(
-        np.linspace(places[0, 1], places[-1, 1], strips + 1), places[:, 1], below
-    ).round()
+    heights = np.linspace(places[0, 1], places[-1, 1], strips + 1)
+    borders = np.interp(heights, places[:, 1], below).round()
     order = np.lexsort((places[:, 0], np.searchsorted(borders[1:-1], below)))
     places, shares = places[order], shares[order]
     part = (np.cumsum(shares) - shares / 2).astype(int)
-    return (
-        np.column_stack([np.bincount(part, shares * v, count) for v in places.T])
-        / np.bincount(part, shares, count)[:, None]
-    )
+    sums = np.column_stack([np.bincount(part, shares * v, count) for v in places.T])
+    return sums / np.bincount(part, shares, count)[:, None]
 
 
 def _assigned(points: np.ndarray, sites: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -17,6 +17,9 @@ from ...versions import at_least
 
 _NEAREST = 12  # routes per unit that the first, small programme is given
 _NOTHING = 1e-9  # of the mean amount that a unit sends or receives
+_UNSOLVED = "The flows could not be found ({}). Check the counts."
+
+Solution = tuple[np.ndarray, np.ndarray, np.ndarray]  # each flow's source, target and amount
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,24 +72,18 @@ def _pot_loads() -> bool:
         return False
 
 
-def by_network_simplex(
-    cost: np.ndarray, demand: np.ndarray, progress: Progress
-) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+def by_network_simplex(cost: np.ndarray, demand: np.ndarray, progress: Progress) -> Solution:
     """As `by_linear_programme`, through POT, which is many times faster."""
     surplus, room = np.split(demand, [len(cost)])
     room = room * surplus.sum() / room.sum()
     flow, log = importlib.import_module("ot").emd(surplus, room, cost, 2**31 - 1, log=True)
-    require(
-        not log["warning"], f"The flows could not be found ({log['warning']}). Check the counts."
-    )
+    require(not log["warning"], _UNSOLVED.format(log["warning"]))
     i, j = np.nonzero(flow > _NOTHING)
     return i, j, flow[i, j]
 
 
-def by_linear_programme(
-    cost: np.ndarray, demand: np.ndarray, progress: Progress
-) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """The source, target and amount of each flow. `demand` is the sources' and then the targets'.
+def by_linear_programme(cost: np.ndarray, demand: np.ndarray, progress: Progress) -> Solution:
+    """The cheapest flows. `demand` is the sources' and then the targets'.
 
     Few routes carry anything. So a large problem starts from the short ones and a feasible set,
     and adds those that the dual prices show to be worth having until there are none.
@@ -102,9 +99,7 @@ def by_linear_programme(
         solved = optimize.linprog(
             cost[i, j], A_eq=balance, b_eq=demand, method="highs-ds", options={"presolve": False}
         )
-        require(
-            solved.success, f"The flows could not be found ({solved.message}). Check the counts."
-        )
+        require(solved.success, _UNSOLVED.format(solved.message))
         leaving, arriving = np.split(solved.eqlin.marginals, [len(cost)])
         saving = np.where(routes, 0, leaving[:, None] + arriving - cost)
         if saving.max() < 1e-9:
@@ -113,9 +108,7 @@ def by_linear_programme(
         routes |= _best(-saving) & (saving >= 1e-9)
 
 
-def by_shortest_paths(
-    cost: np.ndarray, demand: np.ndarray, progress: Progress
-) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+def by_shortest_paths(cost: np.ndarray, demand: np.ndarray, progress: Progress) -> Solution:
     """The same, by sending each source's surplus along the cheapest way to a target with room.
 
     A way may turn back earlier flows. The prices keep every step's cost at 0 or more, so that
@@ -176,9 +169,7 @@ def _best(cost: np.ndarray) -> np.ndarray:
 def _first_routes(cost: np.ndarray, demand: np.ndarray) -> np.ndarray:
     """Short routes, and those of the north-west corner rule, which alone can carry everything."""
     routes = _best(cost)
-    sent, received = (np.cumsum(part) for part in np.split(demand, [len(cost)]))
-    marks = np.r_[0, np.sort(np.r_[sent[:-1], received[:-1]])]
-    routes[
-        np.searchsorted(sent[:-1], marks, "right"), np.searchsorted(received[:-1], marks, "right")
-    ] = True
+    sent, received = (np.cumsum(part)[:-1] for part in np.split(demand, [len(cost)]))
+    marks = np.r_[0, np.sort(np.r_[sent, received])]
+    routes[np.searchsorted(sent, marks, "right"), np.searchsorted(received, marks, "right")] = True
     return routes
