@@ -80,9 +80,8 @@ class GridVariance(Algorithm):
         if job.wants("LOCAL"):
             sizes = shared.blocks_to_map(result)
             maps, labels = [result.local(b) for b in sizes], [f"{name}, block {b}" for b in sizes]
-            style = writing.styles.Colouring(
-                labels[0], None if second is None else 0, on_the_data=True
-            )
+            middle = None if second is None else 0
+            style = writing.styles.Colouring(labels[0], middle, on_the_data=True)
             writing.rasters.write(job, "LOCAL", maps, raster.grid, given.frame, labels, style)
         step, unit = raster.grid.cell_width, given.frame.unit
         if report := shared.write_curve(job, result, name, method, step, unit):

@@ -17,9 +17,9 @@ from ..framework.job import Job
 from . import outputs, parameters
 
 if TYPE_CHECKING:
+    from ...core.quadrats import Ordination
     from ..reading.sample_units import Transect
     from ..reporting.report import Report
-    from ..reporting.runner import Work
 
 _SHOWN = 3  # axes
 _METHODS = "3TLQV", "TTLQV", *(f"{name} wavelet" for name in p.WAVELETS)
@@ -53,18 +53,13 @@ class MultiscaleOrdination(Algorithm):
         yield p.sink("LOADINGS", "Loadings", "Each species' weight on each axis.", default=True)
         yield p.sink("OUTPUT", "Variance by block size", "Each eigenvalue, split.", default=True)
         yield p.sink("SCORES", "Scores", "Each quadrat's place on the first three axes.", p.ANY)
-        yield from p.report()
-        yield p.verdict()
-        yield from p.numbers(
-            SCALE="First peak of the first axis, if it stands out", P_VALUE=parameters.SHUFFLE_P
-        )
+        scale = "First peak of the first axis, if it stands out"
+        yield from parameters.conclusions(SCALE=scale)
 
     def execute(self, job: Job) -> None:
-        reporting.runner.Runner(
-            job, self._prepare, outputs.blocks.finding(job), {"scale": "SCALE"}
-        ).run()
+        outputs.blocks.run(job, self._prepare)
 
-    def _prepare(self, job: Job) -> Work:
+    def _prepare(self, job: Job) -> reporting.runner.Work:
         transect = reading.sample_units.Transect.read(job)
         species = transect.varying_series(job.fields("FIELDS"))
         analysis = partial(
@@ -78,11 +73,7 @@ class MultiscaleOrdination(Algorithm):
         return reporting.runner.Work(analysis, partial(self._present, job, transect, species))
 
     def _present(
-        self,
-        job: Job,
-        transect: Transect,
-        species: dict[str, Any],
-        result: core.quadrats.Ordination,
+        self, job: Job, transect: Transect, species: dict[str, Any], result: Ordination
     ) -> None:
         job.warn(result.notes)
         numbers, sizes, step = range(1, len(species) + 1), result.block_sizes, transect.step
@@ -129,13 +120,11 @@ class MultiscaleOrdination(Algorithm):
             report.write()
 
 
-def _in_words(result: core.quadrats.Ordination, axes: dict[str, Any], unit: str) -> str:
+def _in_words(result: Ordination, axes: dict[str, Any], unit: str) -> str:
     shared, scales = outputs.blocks, axes["scale"][:_SHOWN]
     sentences = ["Each axis stands for a set of species that vary together."]
     for axis, percent, scale in zip(axes["axis"], axes["percent"], scales):
-        peak = "has no clear peak"
-        if scale > 0:
-            peak = f"peaks at {with_unit(unit, scale)}"
+        peak = f"peaks at {with_unit(unit, scale)}" if scale > 0 else "has no clear peak"
         sentences.append(f"Axis {axis} holds {percent:.0f}% of the variance, and {peak}.")
     sentences += [shared.PEAK_MEANS] * bool((scales > 0).any())
     if (test := result.test) and test.significant and not (test.value > test.upper).any():
@@ -143,9 +132,7 @@ def _in_words(result: core.quadrats.Ordination, axes: dict[str, Any], unit: str)
     return " ".join(sentences)
 
 
-def _add_curves(
-    job: Job, report: Report, result: core.quadrats.Ordination, step: float, unit: str
-) -> None:
+def _add_curves(job: Job, report: Report, result: Ordination, step: float, unit: str) -> None:
     sizes, null = result.block_sizes, outputs.blocks.null_in_words(job)
     curves = []
     for axis, value in enumerate(result.variance[:_SHOWN]):

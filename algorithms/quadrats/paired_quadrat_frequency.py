@@ -52,16 +52,13 @@ class PairedQuadratFrequency(Algorithm):
         options = "Shuffled cells", "One class shifted over the other, on a torus"
         yield p.added_later(p.choice("NULL_MODEL", "Null model", help, options))
         yield from parameters.shuffle_test()
-        yield p.sink(
-            "OUTPUT", "Frequencies", "Observed and expected by displacement.", default=True
-        )
+        help = "Observed and expected by displacement."
+        yield p.sink("OUTPUT", "Frequencies", help, default=True)
         help = "Observed over expected, minus 1, at each displacement from the picture's middle."
         yield p.raster_destination("EXCESS", "Excess of pairs", help, default=True)
         yield p.guides()
         yield p.placement()
-        yield from p.report()
-        yield p.verdict()
-        yield from p.numbers(P_VALUE=parameters.SHUFFLE_P)
+        yield from parameters.conclusions()
 
     def execute(self, job: Job) -> None:
         (raster, frame), shift = reading.grids.read_raster(job), job.choice("NULL_MODEL") == 1
@@ -113,14 +110,12 @@ class PairedQuadratFrequency(Algorithm):
                 draw,
                 5,
             )
-            null = (
-                "one class shifted over the other" if shift else outputs.blocks.null_in_methods(job)
-            )
-            report.method(
-                f"Displacements of up to {counted(int(east.max()), 'cell')} were examined.",
-                null=null,
-            )
-            report.paragraph(_SHIFTS if shift else outputs.blocks.null_in_words(job)[1])
+            null, caveat = outputs.blocks.null_in_methods(job), outputs.blocks.null_in_words(job)[1]
+            if shift:
+                null, caveat = "one class shifted over the other", _SHIFTS
+            reach = counted(int(east.max()), "cell")
+            report.method(f"Displacements of up to {reach} were examined.", null=null)
+            report.paragraph(caveat)
             report.write()
 
 

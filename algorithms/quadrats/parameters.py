@@ -7,8 +7,6 @@ from ..framework.base import Declaration
 from ..framework.job import Job
 from ..framework.parameters import Parameter
 
-SHUFFLE_P = "Global p-value against shuffled quadrats"
-
 
 def transect(*fields: Parameter) -> Declaration:
     yield p.source("INPUT", "Quadrats", "A layer or table with one row for each quadrat.", p.TABLE)
@@ -53,6 +51,11 @@ def kept_together(job: Job) -> int:
 
 def block_outputs() -> Declaration:
     yield p.sink("OUTPUT", "Variance by block size", "With the shuffle envelope.", default=True)
+    yield from conclusions(SCALE="Scale of the first peak that stands out")
+
+
+def conclusions(**numbers: str) -> Declaration:
+    """The report, the verdict, and the tool's own `numbers` before its p-value."""
     yield from p.report()
     yield p.verdict()
-    yield from p.numbers(SCALE="Scale of the first peak that stands out", P_VALUE=SHUFFLE_P)
+    yield from p.numbers(**numbers, P_VALUE="Global p-value against shuffled quadrats")

@@ -34,11 +34,8 @@ class QuadratCounts(Algorithm):
         yield p.field("GROUP_FIELD", "Species field", "Adds a count for each of its values.")
         help = "Count along this line instead of in a grid."
         yield p.source("TRANSECT", "Transect", help, p.LINES, optional=True)
-        yield p.distance(
-            "WIDTH",
-            "Belt width",
-            "Empty takes one that holds about five points to a quadrat.",
-        )
+        help = "Empty takes one that holds about five points to a quadrat."
+        yield p.distance("WIDTH", "Belt width", help)
         yield p.alpha()
         help = "'quadrat' gives a belt's order, and 'count' the total."
         yield p.sink("OUTPUT", "Quadrats", help, p.POLYGONS, True)

@@ -15,7 +15,6 @@ from . import outputs
 
 if TYPE_CHECKING:
     from ..reading.frame import Frame
-    from ..reporting.runner import Work
     from .sadie_units import Units
 
 
@@ -55,12 +54,8 @@ class Sadie(Algorithm):
         yield p.sink("FLOWS", "Flows", "The cheapest moves to equal counts.", p.LINES, True)
         help = "Each unit's cluster index. If aggregated, above 1.5 is patch and below -1.5 gap."
         yield p.sink("CLUSTERS", "Patches and gaps", help, p.POINTS, True)
-        yield p.sink(
-            "CROWDING_FLOWS",
-            "Moves to crowding",
-            "The moves that gather all at one place.",
-            p.LINES,
-        )
+        help = "The moves that gather all at one place."
+        yield p.sink("CROWDING_FLOWS", "Moves to crowding", help, p.LINES)
         yield p.sink("OUTPUT", "Indices", "Each distance, index and p-value.")
         yield p.summary()
         yield from p.report()
@@ -80,19 +75,15 @@ class Sadie(Algorithm):
         measures = {name.lower(): name for name in ("DISTANCE", "IA", "JA")}
         reporting.runner.Runner(job, self._prepare, "are aggregated", measures, split).run()
 
-    def _prepare(self, job: Job) -> Work:
+    def _prepare(self, job: Job) -> reporting.runner.Work:
         if job.choice("POINTS_AS") and not quadrats.sadie_units.count_field(job):
             site, units = quadrats.sadie_units.read_individuals(job), None
-            analysis, frame = (
-                partial(core.quadrats.sadie_of_points, site.points, site.area),
-                site.frame,
-            )
+            analysis = partial(core.quadrats.sadie_of_points, site.points, site.area)
+            frame = site.frame
         else:
             units = quadrats.sadie_units.read_units(job)
-            analysis, frame = (
-                partial(core.quadrats.sadie, units.locations, units.counts),
-                units.frame,
-            )
+            analysis = partial(core.quadrats.sadie, units.locations, units.counts)
+            frame = units.frame
         return reporting.runner.Work(analysis, partial(self._present, job, frame, units))
 
     def _present(

@@ -14,7 +14,6 @@ from ..framework.job import Job
 from . import outputs
 
 if TYPE_CHECKING:
-    from ..reporting.runner import Work
     from .sadie_units import Units
 
 
@@ -55,18 +54,12 @@ class SadieAssociation(Algorithm):
         )
 
     def execute(self, job: Job) -> None:
-        reporting.runner.Runner(
-            job, self._prepare, "show an association or dissociation", {"index": "ASSOCIATION"}
-        ).run()
+        finding = "show an association or dissociation"
+        reporting.runner.Runner(job, self._prepare, finding, {"index": "ASSOCIATION"}).run()
 
-    def _prepare(self, job: Job) -> Work:
+    def _prepare(self, job: Job) -> reporting.runner.Work:
         units, second = quadrats.sadie_units.read_pair(job)
-        analysis = partial(
-            core.quadrats.sadie_association,
-            units.locations,
-            units.counts,
-            second,
-        )
+        analysis = partial(core.quadrats.sadie_association, units.locations, units.counts, second)
         return reporting.runner.Work(analysis, partial(self._present, job, units))
 
     def _present(self, job: Job, units: Units, result: core.quadrats.Association) -> None:

@@ -96,10 +96,8 @@ def _given_counts(job: Job, *fields: str) -> tuple[Units, np.ndarray]:
     placed = np.isfinite(site.points).all(axis=1)
     if site.area:
         placed[placed] = site.area.covers(site.points[placed])
-    if not placed.all():
-        job.warn(
-            [f"Left out: {counted((~placed).sum(), 'unit')} with no location or outside the area."]
-        )
+    if left := (~placed).sum():
+        job.warn([f"Left out: {counted(left, 'unit')} with no location or outside the area."])
     rows = np.flatnonzero(placed & np.isfinite(counts).all(axis=0))
     require(
         len(rows) >= 4,
@@ -143,9 +141,8 @@ def _count_fields(records: Records) -> list[str]:
     places = records.coordinates[:_TRIAL_ROWS]
     on_a_grid = len(np.unique(places[:, 0])) * len(np.unique(places[:, 1])) <= 1.5 * len(places)
     found = []
-    for name, entries in zip(
-        records.fields.names(), zip(*records.attributes(np.arange(len(places))))
-    ):
+    columns = zip(*records.attributes(np.arange(len(places))))
+    for name, entries in zip(records.fields.names(), columns):
         texts = [text for text in map(label, entries) if not is_missing(text)]
         if not (texts and all(text.isdecimal() for text in texts)):
             continue
@@ -153,7 +150,7 @@ def _count_fields(records: Records) -> list[str]:
         numbering = len(values) == len(places) and (np.diff(values) >= 0).all()
         position = len(values) == len(places) and any(_goes_with(values, axis) for axis in places.T)
         clumped = values.min() == 0 and values.max() >= 5 and values.var() > 1.5 * values.mean()
-        varied = len(np.unique(values)) > 3 and len(np.unique(values)) < len(values)
+        varied = 3 < len(np.unique(values)) < len(values)
         if np.ptp(values) and (
             _COUNT.fullmatch(name.lower())
             or (varied and (on_a_grid or clumped) and not (numbering or position))

@@ -16,7 +16,6 @@ from . import outputs, parameters
 
 if TYPE_CHECKING:
     from ..reading.sample_units import Transect
-    from ..reporting.runner import Work
 
 _BASES = "Fourier", "Walsh"
 
@@ -39,18 +38,12 @@ class TransectSpectrum(Algorithm):
         yield from parameters.shuffle_test()
         yield p.sink("OUTPUT", "Spectrum", "Each wave's part of the variance.", default=True)
         yield p.sink("LOCAL", "Strongest wave", "Its height at each quadrat.", p.ANY)
-        yield from p.report()
-        yield p.verdict()
-        yield from p.numbers(
-            PERIOD="Period of the strongest wave that stands out", P_VALUE=parameters.SHUFFLE_P
-        )
+        yield from parameters.conclusions(PERIOD="Period of the strongest wave that stands out")
 
     def execute(self, job: Job) -> None:
-        reporting.runner.Runner(
-            job, self._prepare, outputs.blocks.finding(job), {"period": "PERIOD"}
-        ).run()
+        outputs.blocks.run(job, self._prepare, "PERIOD")
 
-    def _prepare(self, job: Job) -> Work:
+    def _prepare(self, job: Job) -> reporting.runner.Work:
         transect = reading.sample_units.Transect.read(job)
         analysis = partial(
             core.quadrats.transect_spectrum,
@@ -85,11 +78,10 @@ class TransectSpectrum(Algorithm):
         if len(result.peaks):
             top = result.peaks[0]
             found = (
-                "The strongest wave repeats every "
-                f"{with_unit(transect.unit, periods[top])} and holds {percent[top]:.0f}% of the "
-                "variance"
+                f"The strongest wave repeats every {with_unit(transect.unit, periods[top])} and "
+                f"holds {percent[top]:.0f}% of the variance"
             )
-        if test.significant and not len(result.peaks):
+        elif test.significant:
             found += ", so the pattern may be a trend or irregular patches"
         if report := reporting.report.conclude(job, f"{shared.evidence(job, test)} {found}."):
             span = with_unit(transect.unit, periods[-1], periods[0])

@@ -15,7 +15,6 @@ from . import outputs, parameters
 
 if TYPE_CHECKING:
     from ..reading.sample_units import Transect
-    from ..reporting.runner import Work
 
 METHODS = {
     "TTLQV": "two-term local quadrat variance",
@@ -52,11 +51,9 @@ class TransectVariance(Algorithm):
         yield p.sink("LOCAL", "Local values", "Each quadrat's part in the first peak.", p.ANY)
 
     def execute(self, job: Job) -> None:
-        reporting.runner.Runner(
-            job, self._prepare, outputs.blocks.finding(job), {"scale": "SCALE"}
-        ).run()
+        outputs.blocks.run(job, self._prepare)
 
-    def _prepare(self, job: Job) -> Work:
+    def _prepare(self, job: Job) -> reporting.runner.Work:
         name = list(METHODS)[job.choice("METHOD")]
         transect = reading.sample_units.Transect.read(job)
         second = transect.second_series()
@@ -73,10 +70,8 @@ class TransectVariance(Algorithm):
     def _present(
         self, job: Job, transect: Transect, name: str, result: core.quadrats.BlockVariance
     ) -> None:
-        shared, statistic = (
-            outputs.blocks,
-            name if len(result.series) == 1 else f"{name} covariance",
-        )
+        shared = outputs.blocks
+        statistic = name if len(result.series) == 1 else f"{name} covariance"
         block = shared.blocks_to_map(result)[0]
         outputs.transect.write_map(job, "LOCAL", transect, {"local": result.local(block)})
         words = statistic, METHODS[name]

@@ -15,7 +15,6 @@ from . import outputs, parameters
 
 if TYPE_CHECKING:
     from ..reading.sample_units import Transect
-    from ..reporting.runner import Work
 
 
 class TransectWavelet(Algorithm):
@@ -41,12 +40,8 @@ class TransectWavelet(Algorithm):
         yield from parameters.shuffle_test()
         yield from parameters.block_outputs()
         yield p.sink("POSITION", "Variance by position", "The mean over scales.", p.ANY, True)
-        yield p.raster_destination(
-            "SCALOGRAM",
-            "Scalogram",
-            "A picture laid beside the transect: position along it, and scale away from it.",
-            default=True,
-        )
+        help = "A picture laid beside the transect: position along it, and scale away from it."
+        yield p.raster_destination("SCALOGRAM", "Scalogram", help, default=True)
         help = (
             "The scalogram before squaring, a band for each field. It is positive on patches, or "
             "for Haar and sine where the values rise."
@@ -55,11 +50,9 @@ class TransectWavelet(Algorithm):
         yield p.guides()
 
     def execute(self, job: Job) -> None:
-        reporting.runner.Runner(
-            job, self._prepare, outputs.blocks.finding(job), {"scale": "SCALE"}
-        ).run()
+        outputs.blocks.run(job, self._prepare)
 
-    def _prepare(self, job: Job) -> Work:
+    def _prepare(self, job: Job) -> reporting.runner.Work:
         transect = reading.sample_units.Transect.read(job)
         second = transect.second_series()
         analysis = partial(

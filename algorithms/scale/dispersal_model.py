@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from itertools import groupby
+from math import nan
 from typing import Any
 
 from ... import core
@@ -28,7 +29,6 @@ MODELS = (
     "survive near other individuals: 'competition' is how far that reaches, and 'strength' how "
     "much it matters. That thins the clumps and can space them out."
 )
-_NAN = float("nan")
 
 
 class DispersalModel(Algorithm):
@@ -52,9 +52,8 @@ class DispersalModel(Algorithm):
         models = "Compare both", "Model I: dispersal only", "Model II: dispersal and competition"
         yield p.choice("MODEL", "Model", "Both are compared by AICc.", models)
         yield p.choice("KERNEL", "Kernel", "The shape of dispersal and competition.", p.KERNELS)
-        yield from map(
-            p.advanced, p.simulation_test("Patterns simulated to find the errors, in runs of 25.")
-        )
+        help = "Patterns simulated to find the errors, in runs of 25."
+        yield from map(p.advanced, p.simulation_test(help))
         yield p.sink("OUTPUT", "Estimates", "A row for each model and parameter.", default=True)
         yield p.sink("CURVES", "Fitted curves", "The variance and each model's, by scale.")
         yield from p.report()
@@ -68,10 +67,11 @@ class DispersalModel(Algorithm):
     def execute(self, job: Job) -> None:
         shared, simulation = outputs.variance, job.monte_carlo(testing=False)
         variance, frame = scalewise.compute(job, until=6)
+        chosen = job.choice("MODEL")
         groups = job.compute(
             core.scale.fit_dispersal,
             variance,
-            models=_chosen_models(job),
+            models=[core.scale.Model(chosen)] if chosen else list(core.scale.Model),
             kernel=core.patterns.Kernel(job.choice("KERNEL")),
             simulation=simulation,
         )
@@ -83,11 +83,11 @@ class DispersalModel(Algorithm):
             curves[f"model_{fit.model:d}"] = [v for g in groups for v in g.fits[index].fitted]
         writing.layers.write(job, "OUTPUT", estimates)
         writing.layers.write(job, "CURVES", curves)
-        job.set_numbers(DISPERSAL=_NAN, DISPERSAL_SD=_NAN, BEST_MODEL=_NAN)
+        job.set_numbers(DISPERSAL=nan, DISPERSAL_SD=nan, BEST_MODEL=nan)
         verdict = f"Models were fitted to {len(groups)} groups; the estimates are in the table."
         if len(groups) == 1:
             verdict, best = _verdict(groups[0], frame.unit), groups[0].best
-            job.set_numbers(BEST_MODEL=_NAN if groups[0].random else int(best.model))
+            job.set_numbers(BEST_MODEL=nan if groups[0].random else int(best.model))
             if not best.rejected:
                 found = best.estimates[0]
                 job.set_numbers(DISPERSAL=found.value, DISPERSAL_SD=found.standard_error)
@@ -116,11 +116,6 @@ class DispersalModel(Algorithm):
             report.paragraph(MODELS)
             report.paragraph(ASSUMPTIONS)
             report.write()
-
-
-def _chosen_models(job: Job) -> list[core.scale.Model]:
-    chosen = job.choice("MODEL")
-    return [core.scale.Model(chosen)] if chosen else list(core.scale.Model)
 
 
 def _estimates(groups: tuple[core.scale.GroupFit, ...]) -> dict[str, Any]:
@@ -155,9 +150,8 @@ def _verdict(group: core.scale.GroupFit, unit: str) -> str:
     if len(group.fits) > 1:
         gap = max(fit.aicc for fit in group.fits) - best.aicc
         better = "slightly better" if gap < 2 else "better"
-        choice = (
-            f"{model} fits {better} than the other (its AICc is lower by {number(round(gap, 1))})"
-        )
+        lower = number(round(gap, 1))
+        choice = f"{model} fits {better} than the other (its AICc is lower by {lower})"
     if dispersal.problem:
         return f"{choice}, but its dispersal distance cannot be identified: {dispersal.problem}."
     if best.rejected:

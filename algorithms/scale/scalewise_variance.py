@@ -34,15 +34,11 @@ class ScalewiseVariance(Algorithm):
         help = "Shifts of one species over another, for the covariance. 0 skips its test."
         yield p.added_later(p.advanced(p.integer("REPLICATES", "Replicates", help, 999)))
         yield p.added_later(p.seed())
-        yield p.advanced(
-            p.text("POWER_SCALES", "Scales to map", "Such as 10, 25, 60. Empty maps every scale.")
-        )
+        help = "Such as 10, 25, 60. Empty maps every scale."
+        yield p.advanced(p.text("POWER_SCALES", "Scales to map", help))
         yield p.sink("OUTPUT", "Variance by scale", "With the band for randomness.", default=True)
-        yield p.raster_destination(
-            "POWER",
-            "Local power",
-            "Where the variance lies, a band per scale, all species together.",
-        )
+        help = "Where the variance lies, a band per scale, all species together."
+        yield p.raster_destination("POWER", "Local power", help)
         help = "The density of neighbours by distance, over that in a random pattern."
         yield p.sink("PAIR_CORRELATION", "Pair correlation", help)
         help = "For every pair of species: at what scales they occur together or keep apart."

@@ -36,72 +36,48 @@ class SimulatePattern(Algorithm):
     )
 
     def declare(self) -> Declaration:
-        yield p.source(
-            "STUDY_AREA",
-            "Study area",
-            "Polygons to fill. Without them, a 100 by 100 square at the origin.",
-            p.POLYGONS,
-            optional=True,
-        )
+        help = "Polygons to fill. Without them, a 100 by 100 square at the origin."
+        yield p.source("STUDY_AREA", "Study area", help, p.POLYGONS, optional=True)
         yield p.choice("PROCESS", "Process", "How the points are placed.", PROCESSES)
         yield p.integer("N_POINTS", "Number of points", "Including any noise.", 500, low=1)
-        yield p.integer(
-            "N_GROUPS", "Number of clusters, lines or swaths", "On average, for clusters.", 10, 1
-        )
+        help = "On average, for clusters."
+        yield p.integer("N_GROUPS", "Number of clusters, lines or swaths", help, 10, low=1)
         yield p.distance(
             "SPREAD",
             "Spread",
             "The standard deviation about a cluster's centre or a line, the hard-core distance, or "
             "the dispersal kernel's distance.",
         )
-        yield p.number(
-            "DIRECTION",
-            "Direction (degrees anticlockwise from east)",
-            "Of the lines, swaths or stretch.",
-            45,
-            -360,
-            360,
-        )
+        label = "Direction (degrees anticlockwise from east)"
+        yield p.number("DIRECTION", label, "Of the lines, swaths or stretch.", 45, -360, 360)
         yield p.number("NOISE", "Noise (%)", "The share of points placed uniformly.", 0, high=100)
-        yield p.number(
-            "STRETCH",
-            "Stretch",
-            "Makes clusters and gaps this many times longer along the direction than across it.",
-            1,
-            1,
-            100,
-        )
+        help = "Makes clusters and gaps this many times longer along the direction than across it."
+        yield p.number("STRETCH", "Stretch", help, 1, low=1, high=100)
         yield p.advanced(p.choice("KERNEL", "Kernel", "Of models I and II.", p.KERNELS))
-        yield p.advanced(
-            p.distance("COMPETITION", "Competition distance", "Of model II; empty uses the spread.")
-        )
-        yield p.advanced(
-            p.number(
-                "STRENGTH", "Strength of competition", "Model II's P1 = (f - m) / m.", 1, 0, 30
-            )
-        )
+        help = "Of model II; empty uses the spread."
+        yield p.advanced(p.distance("COMPETITION", "Competition distance", help))
+        help = "Model II's P1 = (f - m) / m."
+        yield p.advanced(p.number("STRENGTH", "Strength of competition", help, 1, high=30))
         yield p.seed()
         yield p.sink("OUTPUT", "Simulated points", "The pattern.", p.POINTS, default=True)
 
     def execute(self, job: Job) -> None:
         area, frame = reading.sites.read_area_or_square(job)
         count = job.integer("N_POINTS")
+        seeds = core.inference.MonteCarlo(seed=job.integer("SEED"))
         points = job.compute(
             core.patterns.simulate,
             self._process(job, area.size, count),
             area,
             count,
-            core.inference.MonteCarlo(seed=job.integer("SEED")).generator(
-                core.inference.Stream.SIMULATION
-            ),
+            seeds.generator(core.inference.Stream.SIMULATION),
             noise=job.number("NOISE") / 100,
             stretch=job.number("STRETCH"),
             direction=job.number("DIRECTION"),
         )
         shapes = writing.layers.points(points, frame)
-        writing.layers.write(
-            job, "OUTPUT", {"id": range(1, count + 1)}, shapes, writing.styles.dots()
-        )
+        columns = {"id": range(1, count + 1)}
+        writing.layers.write(job, "OUTPUT", columns, shapes, writing.styles.dots())
 
     def _process(self, job: Job, size: float, count: int) -> core.patterns.Process:
         patterns, groups = core.patterns, job.integer("N_GROUPS")

@@ -28,22 +28,17 @@ def write_layer(job: Job, units: Units, result: Association) -> None:
 
 
 def verdict(result: Association, names: tuple[str, str]) -> str:
-    both, index = (
-        "'{}' and '{}'".format(*names),
-        f"X = {result.overall:.2f}, on a scale from -1 to 1",
-    )
+    both = "'{}' and '{}'".format(*names)
+    index = f"X = {result.overall:.2f}, on a scale from -1 to 1"
     if np.isnan(result.p_value):
         return f"No test was run. The association of {both} is {index}."
-    numbers = f"({index}; {p_is(result.p_value)})"
     if not result.significant:
-        return f"The counts {both} are not significantly associated {numbers}."
-    if result.overall > 0:
-        return (
-            f"The counts {both} are associated: their patches and gaps tend to coincide {numbers}."
-        )
-    return (
-        f"The counts {both} are dissociated: patches of one tend to be gaps of the other {numbers}."
-    )
+        finding = "not significantly associated"
+    elif result.overall > 0:
+        finding = "associated: their patches and gaps tend to coincide"
+    else:
+        finding = "dissociated: patches of one tend to be gaps of the other"
+    return f"The counts {both} are {finding} ({index}; {p_is(result.p_value)})."
 
 
 def fill_report(report: Report, units: Units, result: Association, names: tuple[str, str]) -> None:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Callable
 
 import numpy as np
 
@@ -14,6 +14,7 @@ from ....core.quadrats import BlockVariance, ShuffleTest
 from ....core.quantities import listed, p_is, with_unit
 from ...framework.job import Job
 from ...reporting.report import Report, conclude
+from ...reporting.runner import Runner, Work
 from ...writing import layers
 from ..parameters import kept_together
 
@@ -42,6 +43,16 @@ _SHIFT_CAVEAT = (
     "patterns that repeat with one period match at many shifts, so this cannot show them to be "
     "associated."
 )
+
+
+def run(job: Job, prepare: Callable[[Job], Work], measure: str = "SCALE") -> None:
+    """A transect tool, on all the rows or on each group. SUMMARY gives its output `measure`."""
+    finding = "have a spatial pattern"
+    if job.given("SECOND_FIELD"):
+        finding = "show an association"
+    elif (block := kept_together(job)) > 1:
+        finding = f"have a pattern that is larger than {block} quadrats"
+    Runner(job, prepare, finding, {measure.lower(): measure}).run()
 
 
 def blocks_to_map(result: BlockVariance) -> list[int]:
@@ -84,16 +95,6 @@ def null_in_methods(job: Job, paired: bool = False) -> str:
     return "the quadrats in random order" + f", in whole blocks of {block}" * (block > 1)
 
 
-def finding(job: Job) -> str:
-    """What is said of the groups that are significant."""
-    if job.given("SECOND_FIELD"):
-        return "show an association"
-    block = kept_together(job)
-    if block > 1:
-        return f"have a pattern that is larger than {block} quadrats"
-    return "have a spatial pattern"
-
-
 def write_curve(
     job: Job,
     result: BlockVariance,
@@ -109,12 +110,8 @@ def write_curve(
     """
     test, scales, peaks = result.test, result.block_sizes * step, result.peaks
     if (empty := np.isnan(test.value)).any():
-        job.warn(
-            [
-                f"There is no result for {counted(empty.sum(), 'block size')}, because blocks of "
-                "that size always take in a missing quadrat."
-            ]
-        )
+        lost = f"There is no result for {counted(empty.sum(), 'block size')}"
+        job.warn([f"{lost}, because blocks of that size always take in a missing quadrat."])
     columns = {"block_size": result.block_sizes, "scale": scales, column: test.value}
     layers.write(job, "OUTPUT", {**columns, "lower": test.lower, "upper": test.upper})
     job.set_numbers(SCALE=scales[peaks[0]] if len(peaks) else np.nan)

@@ -36,9 +36,8 @@ def write_layers(job: Job, quadrats: Quadrats, frame: Frame) -> dict[str, Any]:
     if quadrats.grid:
         row, column = np.divmod(quadrats.cells, quadrats.grid.columns)
         columns.update(row=row + 1, column=column + 1)
-    columns.update(
-        coverage=quadrats.coverage, partial=quadrats.partial, **dict(zip(fields, counts))
-    )
+    columns.update(coverage=quadrats.coverage, partial=quadrats.partial)
+    columns.update(zip(fields, counts))
     shapes = layers.polygons((outline[None] for outline in quadrats.outlines), frame)
     layers.write(job, "OUTPUT", columns, shapes, styles.counts("count", quadrats.counts))
 
@@ -124,9 +123,8 @@ def add_histogram(report: Report, quadrats: Quadrats) -> None:
         axes.legend(frameon=False)
 
     bars = f" A bar takes {width} counts together." if width > 1 else ""
-    report.figure(
-        "counts", f"The counts in whole quadrats, and those expected of random points.{bars}", draw
-    )
+    caption = f"The counts in whole quadrats, and those expected of random points.{bars}"
+    report.figure("counts", caption, draw)
 
 
 def _field_names(species: Iterable[str]) -> list[str]:

@@ -25,18 +25,15 @@ def write_layers(job: Job, result: SadieResult, frame: Frame, units: Units | Non
     layers.write(job, "OUTPUT", indices(result))
     for name, flows in ("FLOWS", result.flows), ("CROWDING_FLOWS", result.to_crowding):
         if flows:
-            lines = layers.lines(
-                result.places[np.column_stack([flows.source, flows.target])], frame
-            )
+            ends = result.places[np.column_stack([flows.source, flows.target])]
             columns = {"amount": flows.amount, "length": flows.length}
-            layers.write(job, name, columns, lines, styles.flows)
+            layers.write(job, name, columns, layers.lines(ends, frame), styles.flows)
     if units is None:
         return
-    index = result.cluster_index
     columns = {
         **({} if units.carried else {"count": units.counts}),
         "excess": units.counts - units.counts.mean(),
-        "cluster": index,
+        "cluster": result.cluster_index,
         "kind": result.kinds,
     }
     points = layers.points(units.locations, units.frame)
@@ -72,9 +69,8 @@ def indices(result: SadieResult) -> Columns:
 def fill_report(report: Report, result: SadieResult, unit: str) -> None:
     flows, index, places = result.flows, np.nan_to_num(result.cluster_index), result.places
     patch, gap = result.kinds == "patch", result.kinds == "gap"
-    report.table(
-        {name: values[: 4 if len(index) else 2] for name, values in indices(result).items()}
-    )
+    rows = 4 if len(index) else 2
+    report.table({name: values[:rows] for name, values in indices(result).items()})
     null = "the same counts rearranged among the units" if len(index) else "uniform points"
     report.method(f"Distances were in {unit}.", null=null)
     marked = f"Patches take up {patch.sum()} of the {len(index)} units, and gaps {gap.sum()}."

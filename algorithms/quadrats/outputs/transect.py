@@ -75,55 +75,34 @@ def write_picture(job: Job, name: str, transect: Transect, bands: Mapping[str, n
     """It lies to the left of the straight line from the first quadrat to the last."""
     if not job.wants(name):
         return
-    power = next(iter(bands.values()))
-    (start, end), frame = _line(job, transect)
-    length = power.shape[1]
-    reading = "scale grows away from the transect, by one quadrat a row"
-    style = Colouring(
-        "Wavelet power" if name == "SCALOGRAM" else "Wavelet transform",
-        0 if np.nanmin(power) < 0 else None,
-        share=0.99,
-    )
-    along, metadata = (end - start) / (length - 1), {"HOW_TO_READ": f"Not a map: {reading}."}
-    rasters.write_strip(
-        job,
-        name,
-        list(bands.values()),
-        start,
-        along,
-        transect.clearance,
-        frame,
-        list(bands),
-        style,
-        metadata,
-    )
+    labels, images = list(bands), list(bands.values())
+    start, along, frame = _line(job, transect)
+    title = "Wavelet power" if name == "SCALOGRAM" else "Wavelet transform"
+    style = Colouring(title, 0 if np.nanmin(images[0]) < 0 else None, share=0.99)
+    note = {"HOW_TO_READ": "Not a map: scale grows away from the transect, by one quadrat a row."}
+    offset = transect.clearance
+    rasters.write_strip(job, name, images, start, along, offset, frame, labels, style, note)
 
 
 def write_guides(job: Job, transect: Transect, scales: int) -> None:
-    (start, end), frame = _line(job, transect)
+    start, along, frame = _line(job, transect)
     length, step, unit = int(transect.places.max()) + 1, transect.step, transect.unit
-    along = (end - start) / (length - 1)
     away = np.array([-along[1], along[0]])
     limits = (0, length * step), (step / 2, (scales + 0.5) * step)
     captions = "Scalogram", f"position along the transect, and scale away from it ({unit})"
     if job.wants("SCALOGRAM", "TRANSFORM"):
         sides = np.array([along * length, away * scales])
-        guides.box(
-            job,
-            frame,
-            start - along / 2 + away * (transect.clearance - 0.5),
-            sides,
-            limits,
-            captions,
-            marks_above=True,
-        )
+        corner = start - along / 2 + away * (transect.clearance - 0.5)
+        guides.box(job, frame, corner, sides, limits, captions, marks_above=True)
     guides.write(job, frame)
 
 
-def _line(job: Job, transect: Transect) -> tuple[np.ndarray, Frame]:
-    """The middles of the first and last quadrats, on the map or else on a plane of their own."""
-    flat = np.array([(0.5, 0), (transect.places.max() + 0.5, 0)]) * transect.step
-    return transect.ends() or (flat, Frame(Crs(), job.context.transformContext()))
+def _line(job: Job, transect: Transect) -> tuple[np.ndarray, np.ndarray, Frame]:
+    """The first quadrat's middle and the step to the next, on the map or a plane of their own."""
+    last = int(transect.places.max())
+    flat = np.array([(0.5, 0), (last + 0.5, 0)]) * transect.step
+    (start, end), frame = transect.ends() or (flat, Frame(Crs(), job.context.transformContext()))
+    return start, (end - start) / last, frame
 
 
 def add_scalogram(

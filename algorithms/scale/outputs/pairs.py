@@ -8,13 +8,14 @@ from typing import Any
 import numpy as np
 
 from ....core.drawing import figures
-from ....core.drawing.palette import FAINT, GUIDE, ORDINARY
+from ....core.drawing.palette import GUIDE, ORDINARY
 from ....core.inference import false_discovery
 from ....core.quantities import p_is, with_unit
 from ....core.scale import Covariance, VarianceResult, pair_correlation
 from ...framework.job import Job
 from ...reporting.report import Report
 from ...writing import layers
+from .variance import BAND
 
 _MAX_PANELS = 6
 
@@ -38,9 +39,7 @@ def add_correlations(job: Job, report: Report, result: VarianceResult, unit: str
     def draw(figure: Any) -> None:
         labels = f"distance ({unit})", "pair correlation g"
         for axes, curve, g in zip(figures.panels(figure, len(curves), *labels), curves, found):
-            axes.fill_between(
-                g.distances, g.lower, g.upper, color=FAINT, alpha=0.25, lw=0, label="random"
-            )
+            axes.fill_between(g.distances, g.lower, g.upper, label="random", **BAND)
             axes.semilogx(g.distances, g.value, "o-", color=GUIDE, markersize=3, lw=1, label="data")
             axes.set_title(figures.plain(curve.group) if len(result.curves) > 1 else "")
             figures.log_axis(axes.xaxis)
@@ -108,9 +107,7 @@ def add_covariances(
     def draw(figure: Any) -> None:
         labels = f"wavelength ({unit})", "covariance"
         for axes, pair in zip(figures.panels(figure, len(shown), *labels), shown):
-            axes.fill_between(
-                scales, pair.lower, pair.upper, color=FAINT, alpha=0.25, lw=0, label="shifted"
-            )
+            axes.fill_between(scales, pair.lower, pair.upper, label="shifted", **BAND)
             axes.semilogx(scales, pair.covariance, color=ORDINARY, label="data")
             axes.set_title(figures.plain(" and ".join(pair.groups)))
             figures.log_axis(axes.xaxis)

@@ -20,6 +20,8 @@ from ...reporting.report import Report
 from ...writing import rasters
 from ...writing.styles import Colouring
 
+BAND = {"color": FAINT, "alpha": 0.25, "lw": 0}
+
 _MAX_PANELS = 12
 _CAUSES = {"trend": "on a gradient of density", "confined": "confined to part of the study area"}
 
@@ -45,13 +47,11 @@ def in_words(result: VarianceResult, ranges: list[tuple[str, float, float]], uni
     for kind, low, high in ranges:
         span = f"{'a scale' if low == high else 'scales'} of {with_unit(unit, low, high)}"
         ends = [word for word, at in (("smaller", low == first), ("larger", high == last)) if at]
-        limit = f" (and perhaps at {' or '.join(ends)} scales, which were not examined)" * bool(
-            ends
-        )
         if kind in _CAUSES:
             parts.append(f"{_CAUSES[kind]}, which alone explains its high variance at {span}")
         else:
-            parts.append(f"{kind} at {span}{limit}")
+            limit = f" (and perhaps at {' or '.join(ends)} scales, which were not examined)"
+            parts.append(f"{kind} at {span}{limit if ends else ''}")
     nothing = f"not distinguishable from random at scales of {with_unit(unit, first, last)}"
     return ", and ".join(parts) or nothing
 
@@ -62,11 +62,9 @@ def power_scales(job: Job, result: VarianceResult) -> list[int]:
     if words == [""]:
         return list(range(len(result.scales)))
     low, high = result.scales[[0, -1]]
+    numeric = all(re.fullmatch(r"\d+\.?\d*|\.\d+", word) for word in words)
     require(
-        all(
-            re.fullmatch(r"\d+\.?\d*|\.\d+", w) and 0.9 * low <= float(w) <= 1.1 * high
-            for w in words
-        ),
+        numeric and all(0.9 * low <= float(word) <= 1.1 * high for word in words),
         f"The scales to map must be numbers from {plainly(low)} to {plainly(high)}, with commas "
         "between.",
     )
@@ -111,9 +109,7 @@ def add_plots(
     def draw(figure: Any) -> None:
         x, labels = result.scales, (f"wavelength ({unit})", "normalised variance")
         for axes, curve in zip(figures.panels(figure, len(curves), *labels), curves):
-            axes.fill_between(
-                x, result.lower, result.upper, color=FAINT, alpha=0.25, lw=0, label="random"
-            )
+            axes.fill_between(x, result.lower, result.upper, label="random", **BAND)
             axes.loglog(x, curve.variance, "o", color=GUIDE, markersize=3.5, label="data")
             for colour, (name, y) in zip(SERIES, (fitted or {}).get(curve.group, {}).items()):
                 axes.plot(x, y, color=colour, label=name)
