@@ -113,9 +113,10 @@ def swaths(
     spread: float,
     evenly: bool = False,
 ) -> np.ndarray:
-    """Points scattered, with standard deviation `spread`, about parallel lines across the area.
+    """Points scattered, with standard deviation `spread`, about so many parallel `lines`.
 
-    The lines are placed at random, as in Rosenberg (2004), or `evenly`.
+    They cross the area in a `direction`, in degrees anticlockwise from east, and are placed at
+    random, as in Rosenberg (2004), or `evenly`.
     """
     require(lines >= 1 and spread >= 0, "Give at least one line, and a spread of 0 or more.")
     axes = unit_vectors(np.array([direction, direction + 90]))

@@ -11,6 +11,7 @@ from shapely.geometry import LineString
 from shapely.ops import substring
 
 from .. import limits
+from ..area.given import Area, Points, located
 from ..area.grid import Grid
 from ..area.pattern import pattern_in
 from ..area.study_area import StudyArea, study_area
@@ -94,8 +95,8 @@ def _sparse_tail(counts: np.ndarray) -> float:
 
 
 def grid_counts(
-    points: np.ndarray,
-    area: StudyArea | None = None,
+    points: Points,
+    area: Area | None = None,
     *,
     cell_size: float | None = None,
     groups: Sequence[str] | None = None,
@@ -106,7 +107,7 @@ def grid_counts(
 
     Without a `cell_size` there are about five points to a quadrat, in about `most` at most.
     """
-    pattern = pattern_in(points, area, minimum=1 if area else 3)
+    pattern = pattern_in(points, area, minimum=3 if area is None else 1)
     area, along = pattern.area, np.sqrt(min(len(pattern.points) / _POINTS_PER_QUADRAT, most))
     size = cell_size or default_cell(area, along, limits.MAX_QUADRATS, across=1)
     grid = checked_grid(area.bounds, size, limits.MAX_QUADRATS)
@@ -162,6 +163,7 @@ def whole_quadrats(
 
 def counts_beside(points: np.ndarray, first: Raster) -> tuple[np.ndarray, list[str]]:
     """A second species' points, in those cells of `first` that have values."""
+    points = located(points).coordinates
     low, high = np.reshape(first.grid.bounds, (2, 2))
     counts = first.grid.count(points[((points >= low) & (points <= high)).all(axis=1)])
     counts[np.isnan(first.values)] = np.nan
@@ -186,11 +188,14 @@ def belt_counts(
     """Count in quadrats `length` long and `width` wide, along the path through the rows of `line`.
 
     Where quadrats overlap inside a bend, a point is counted once, in the later one. With no
-    `width`, the belt is made wide enough for about five points to a quadrat.
+    `width`, the belt is made wide enough for about five points to a quadrat. With no `area`, all of
+    the belt counts as searched.
     """
     from scipy.spatial import cKDTree
 
-    path = LineString(line)
+    points = located(points).coordinates
+    line = located(line[..., :2], "line's vertices").coordinates
+    path = LineString(line if len(line) > 1 else [])
     require(path.length > 0, "The transect has no length. Draw it with two different ends.")
     length = length or path.length / 64
     width = width or _useful_width(points, path, area, length)
@@ -228,7 +233,6 @@ def _useful_width(
 
     That is a quarter of the path's length, and no more than leaves the belt in the study area.
     """
-    points = np.asarray(points, float).reshape(-1, 2)
     points = points[np.isfinite(points).all(axis=1)]
     wanted = _POINTS_PER_QUADRAT * path.length / length
     chosen, inside = length, None

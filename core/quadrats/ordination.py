@@ -104,8 +104,9 @@ def multiscale_ordination(
 ) -> Ordination:
     """Ordinate `table`, by species and quadrat. A quadrat with any NaN is a gap.
 
-    The weight 6b / (b^2 + 2) undoes the growth of a square wave's variance with its block size.
-    The chapter misprints it as 6b^2 / (b + 2). A wavelet's variance already has a factor of 2 / b.
+    If `weighted`, block size b counts 6b / (b^2 + 2) times, which undoes the growth of a square
+    wave's variance with b. The chapter misprints it as 6b^2 / (b + 2). A wavelet's variance already
+    has a factor of 2 / b.
 
     Each replicate shuffles whole quadrats and is ordinated afresh, so the test allows for the axes
     having been chosen to vary most.
@@ -184,9 +185,13 @@ def _axes(
 
 
 def _curves(
-    method: OrdinationMethod, sizes: np.ndarray, weights: np.ndarray, series: Series, part: Progress
+    method: OrdinationMethod,
+    sizes: np.ndarray,
+    weights: np.ndarray,
+    series: Series,
+    progress: Progress,
 ) -> np.ndarray:
-    matrices = _covariances(method, np.array(series), sizes, part)
+    matrices = _covariances(method, np.array(series), sizes, progress)
     return _without_rounding(_axes(matrices, weights, _TESTED_AXES)[2])
 
 

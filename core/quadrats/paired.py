@@ -71,7 +71,9 @@ def paired_quadrat_frequency(
     test: MonteCarlo = MonteCarlo(),
     progress: Progress = silent,
 ) -> PairedFrequency:
-    """How often `second` lies at each displacement from `first`; by default the commonest two.
+    """How often the class `second` lies at each displacement from the class `first`.
+
+    By default they are the commonest two. Displacements go up to `max_lag` cells each way.
 
     The cells are shuffled, singly or in blocks of `shuffle_block` each way, and then only larger
     displacements are tested. With `shift`, one class is instead moved over the other on a torus,

@@ -51,9 +51,10 @@ def transect_spectrum(
     test: MonteCarlo = MonteCarlo(),
     progress: Progress = silent,
 ) -> TransectSpectrum:
-    """Split a transect's variance among sine or square waves. Only its ends may be missing.
+    """Split a transect's variance among the sine or square waves of a `basis`.
 
-    With a `shuffle_block`, only periods of over two such blocks are tested.
+    Only its ends may be missing. With a `shuffle_block`, only periods of over two such blocks are
+    tested.
     """
     (given,), notes = checked_series(values), []
     first, last = np.flatnonzero(~np.isnan(given))[[0, -1]]

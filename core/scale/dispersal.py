@@ -86,9 +86,10 @@ def fit_dispersal(
 ) -> tuple[GroupFit, ...]:
     """Fit `models` to each curve of `variance` by generalised least squares (equation 12).
 
-    The first fit uses the covariance of a Gaussian process. The model that it favours is then
-    simulated, and the second fit uses the covariance of those patterns. The simulation is
-    skipped once it is plain that there will be no estimate.
+    The `kernel` is the shape of both dispersal and competition. The first fit uses the covariance
+    of a Gaussian process. The model that it favours is then simulated, with the replicates and seed
+    of `simulation`, and the second fit uses the covariance of those patterns. That is skipped once
+    it is plain that there will be no estimate.
     """
     require(len(variance.scales) >= 6, "A fit needs at least 6 scales. Use more.")
     filters, results = variance.filters, []

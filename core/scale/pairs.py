@@ -108,10 +108,10 @@ class PairCorrelation:
 
 
 def pair_correlation(variance: VarianceResult, curve: Curve) -> PairCorrelation:
-    """From the counts in cells, out to half the largest scale, averaged over the censuses.
+    """Of one `curve` of `variance`, out to half the largest scale, averaged over the censuses.
 
-    It is Landy and Szalay's (1993) estimator, which allows for any outline and varies no more than
-    the number of pairs does.
+    It is Landy and Szalay's (1993) estimator on the counts in cells, which allows for any outline
+    and varies no more than the number of pairs does.
     """
     surface, shape = variance.filters.surface, variance.filters.shape
     grid, cells = surface.grid, surface.coverage.sum()

@@ -9,6 +9,7 @@ from typing import cast
 import numpy as np
 
 from .. import limits
+from ..area.given import Area, Points, flat_area
 from ..area.gridding import gridder_for
 from ..area.pattern import pattern_in
 from ..area.study_area import StudyArea
@@ -123,8 +124,8 @@ class VarianceResult:
 
 
 def scalewise_variance(
-    data: np.ndarray | Raster,
-    area: StudyArea | None = None,
+    data: Points | Raster,
+    area: Area | None = None,
     *,
     groups: Sequence[str] | None = None,
     censuses: Sequence[str] | None = None,
@@ -140,13 +141,15 @@ def scalewise_variance(
     """The normalised Morlet variance of points, or of a raster of counts, at each wavelength.
 
     `groups` and `censuses` label each point; a point with an empty label is left out. Censuses
-    are averaged and judged as one pattern, since they share most of their individuals.
+    are averaged and judged as one pattern, since they share most of their individuals. A larger
+    `q0` separates scales more sharply. `periodic` edges join the opposite sides of a rectangle.
     """
     require(0 < alpha < 1, f"Alpha is {alpha:g}; give a value between 0 and 1.")
     sets: dict[str, list[np.ndarray]] = {}
     pooled: list[np.ndarray] = []
     if isinstance(data, Raster):
         require(groups is None and censuses is None, "A raster has no groups or censuses.")
+        area = None if area is None else flat_area(area)
         surface, notes = _counts_surface(data, area, cell_size, periodic)
         area = None
     else:

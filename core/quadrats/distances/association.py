@@ -58,7 +58,7 @@ def sadie_association(
     test: MonteCarlo = MonteCarlo(),
     progress: Progress = silent,
 ) -> Association:
-    """Correlate the two counts' cluster indices, so that patches are compared and not counts.
+    """Correlate the cluster indices of the counts `first` and `second`, to compare their patches.
 
     The test is Dutilleul's (1993), which allows for the autocorrelation of each.
     """

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from ... import limits
+from ...area.given import located
 from ...arrays import canonical_order, product, ratio
 from ...errors import require
 from ...inference.monte_carlo import MonteCarlo, p_value
@@ -56,7 +57,7 @@ def sadie(
     progress: Progress = silent,
 ) -> SadieResult:
     """How far `counts` at `locations` are from equal, against the same counts rearranged."""
-    locations = np.asarray(locations, float)
+    locations = located(locations, "locations").coordinates
     (counts,) = checked_series(counts)
     _check_size(len(counts))
     require(
