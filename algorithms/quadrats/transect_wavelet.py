@@ -15,7 +15,6 @@ from . import outputs, parameters
 
 if TYPE_CHECKING:
     from ..reading.sample_units import Transect
-    from ..reporting.runner import Work
 
 
 class TransectWavelet(Algorithm):
@@ -41,12 +40,8 @@ class TransectWavelet(Algorithm):
         yield from parameters.shuffle_test()
         yield from parameters.block_outputs()
         yield p.sink("POSITION", "Variance by position", "The mean over scales.", p.ANY, True)
-        yield p.raster_destination(
-            "SCALOGRAM",
-            "Scalogram",
-            "A picture laid beside the transect: position along it, and scale away from it.",
-            default=True,
-        )
+        help = "A picture laid beside the transect: position along it, and scale away from it."
+        yield p.raster_destination("SCALOGRAM", "Scalogram", help, default=True)
         help = (
             "The scalogram before squaring, a band for each field. It is positive on patches, or "
             "for Haar and sine where the values rise."
@@ -55,11 +50,9 @@ class TransectWavelet(Algorithm):
         yield p.guides()
 
     def execute(self, job: Job) -> None:
-        reporting.runner.Runner(
-            job, self._prepare, outputs.blocks.finding(job), {"scale": "SCALE"}
-        ).run()
+        outputs.blocks.run(job, self._prepare)
 
-    def _prepare(self, job: Job) -> Work:
+    def _prepare(self, job: Job) -> reporting.runner.Work:
         transect = reading.sample_units.Transect.read(job)
         second = transect.second_series()
         analysis = partial(
@@ -75,18 +68,18 @@ class TransectWavelet(Algorithm):
     def _present(self, job: Job, transect: Transect, result: core.quadrats.BlockVariance) -> None:
         kind = "variance" if len(result.series) == 1 else "covariance"
         fields = [name for name in (job.text("FIELD"), job.text("SECOND_FIELD")) if name]
-        shared, own = outputs.blocks, outputs.scalogram
+        shared, own = outputs.blocks, outputs.transect
         if job.wants("POSITION", "SCALOGRAM", "REPORT"):
             power = job.wait_for(result.local_by_size)
             by_position = {"variance": own.by_position(power)}
-            outputs.transect.write_map(job, "POSITION", transect, by_position)
-            own.write(job, "SCALOGRAM", transect, {"power": power})
+            own.write_map(job, "POSITION", transect, by_position)
+            own.write_picture(job, "SCALOGRAM", transect, {"power": power})
         if job.wants("TRANSFORM", "REPORT"):
             signed = job.wait_for(result.transform)
-            own.write(job, "TRANSFORM", transect, dict(zip(fields, signed)))
+            own.write_picture(job, "TRANSFORM", transect, dict(zip(fields, signed)))
         own.write_guides(job, transect, len(result.block_sizes))
         step, unit = transect.step, transect.unit
         words = f"wavelet {kind}", p.WAVELETS[job.choice("WAVELET")]
         if report := shared.write_curve(job, result, *words, step, unit, "variance"):
-            own.add_figure(report, transect, dict(zip(fields, result.series)), power, signed[0])
+            own.add_scalogram(report, transect, dict(zip(fields, result.series)), power, signed[0])
             report.write()

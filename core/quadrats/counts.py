@@ -11,6 +11,7 @@ from shapely.geometry import LineString
 from shapely.ops import substring
 
 from .. import limits
+from ..area.given import Area, Points, located
 from ..area.grid import Grid
 from ..area.pattern import pattern_in
 from ..area.study_area import StudyArea, study_area
@@ -23,6 +24,7 @@ from ..progress import Progress, silent
 
 _WHOLE = 0.999
 _POINTS_PER_QUADRAT = 5  # when the size is left to the data
+_CORNERS = np.array([(-1, -1), (1, -1), (1, 1), (-1, 1), (-1, -1)])
 
 
 @dataclass(frozen=True)
@@ -86,19 +88,15 @@ class Quadrats:
 def _sparse_tail(counts: np.ndarray) -> float:
     """The smaller tail, by simulation: with few shared quadrats the chi-square is far too sure."""
     rng, points = np.random.default_rng(0), int(counts.sum())
-    squares = np.array(
-        [
-            np.sum(np.unique(rng.integers(len(counts), size=points), return_counts=True)[1] ** 2)
-            for _ in range(999)
-        ]
-    )
+    draws = (rng.integers(len(counts), size=points) for _ in range(999))
+    squares = np.array([np.sum(np.unique(draw, return_counts=True)[1] ** 2) for draw in draws])
     observed = np.sum(counts**2)
     return float(min(p_value(observed, squares), p_value(-observed, -squares)))
 
 
 def grid_counts(
-    points: np.ndarray,
-    area: StudyArea | None = None,
+    points: Points,
+    area: Area | None = None,
     *,
     cell_size: float | None = None,
     groups: Sequence[str] | None = None,
@@ -109,7 +107,7 @@ def grid_counts(
 
     Without a `cell_size` there are about five points to a quadrat, in about `most` at most.
     """
-    pattern = pattern_in(points, area, minimum=1 if area else 3)
+    pattern = pattern_in(points, area, minimum=3 if area is None else 1)
     area, along = pattern.area, np.sqrt(min(len(pattern.points) / _POINTS_PER_QUADRAT, most))
     size = cell_size or default_cell(area, along, limits.MAX_QUADRATS, across=1)
     grid = checked_grid(area.bounds, size, limits.MAX_QUADRATS)
@@ -121,13 +119,11 @@ def grid_counts(
         cell = np.where((coverage[cell] == 0) & (coverage[moved] > 0), moved, cell)
     cells = np.union1d(np.flatnonzero(coverage), cell)
     centres = grid.centres().reshape(-1, 2)[cells]
-    outlines = centres[:, None] + size / 2 * np.array(
-        [(-1, -1), (1, -1), (1, 1), (-1, 1), (-1, -1)]
-    )
+    outlines = list(centres[:, None] + size / 2 * _CORNERS)
     counts, by_group, notes = _tally(np.searchsorted(cells, cell), len(cells), groups, pattern.rows)
     notes = [*area.notes, *pattern.notes, *notes, *_beats(pattern.points, area, size)]
     return Quadrats(
-        size, list(outlines), centres, coverage[cells], counts, by_group, grid, cells, tuple(notes)
+        size, outlines, centres, coverage[cells], counts, by_group, grid, cells, tuple(notes)
     )
 
 
@@ -167,6 +163,7 @@ def whole_quadrats(
 
 def counts_beside(points: np.ndarray, first: Raster) -> tuple[np.ndarray, list[str]]:
     """A second species' points, in those cells of `first` that have values."""
+    points = located(points).coordinates
     low, high = np.reshape(first.grid.bounds, (2, 2))
     counts = first.grid.count(points[((points >= low) & (points <= high)).all(axis=1)])
     counts[np.isnan(first.values)] = np.nan
@@ -191,11 +188,14 @@ def belt_counts(
     """Count in quadrats `length` long and `width` wide, along the path through the rows of `line`.
 
     Where quadrats overlap inside a bend, a point is counted once, in the later one. With no
-    `width`, the belt is made wide enough for about five points to a quadrat.
+    `width`, the belt is made wide enough for about five points to a quadrat. With no `area`, all of
+    the belt counts as searched.
     """
     from scipy.spatial import cKDTree
 
-    path = LineString(line)
+    points = located(points).coordinates
+    line = located(line[..., :2], "line's vertices").coordinates
+    path = LineString(line if len(line) > 1 else [])
     require(path.length > 0, "The transect has no length. Draw it with two different ends.")
     length = length or path.length / 64
     width = width or _useful_width(points, path, area, length)
@@ -233,7 +233,6 @@ def _useful_width(
 
     That is a quarter of the path's length, and no more than leaves the belt in the study area.
     """
-    points = np.asarray(points, float).reshape(-1, 2)
     points = points[np.isfinite(points).all(axis=1)]
     wanted = _POINTS_PER_QUADRAT * path.length / length
     chosen, inside = length, None
@@ -257,13 +256,10 @@ def _tally(
         every, labels = numbered(np.asarray(groups, object)[rows])
         names = {name: place for place, name in enumerate(every) if name}
         limits.check_count(len(names), limits.MAX_SPECIES, "species", "Check the species field.")
-        limits.check_count(
-            len(names) * count, limits.MAX_RASTER_CELLS, "counts", "Use larger cells."
-        )
-        by_group = {
-            name: np.bincount(quadrat[labels == place], minlength=count)
-            for name, place in names.items()
-        }
+        entries = len(names) * count
+        limits.check_count(entries, limits.MAX_RASTER_CELLS, "counts", "Use larger cells.")
+        for name, place in names.items():
+            by_group[name] = np.bincount(quadrat[labels == place], minlength=count)
         if unnamed := (labels == 0).sum() * ("" in every):
             notes.append(f"Counted only in the total: {counted(unnamed, 'point')} with no species.")
     return np.bincount(quadrat, minlength=count), by_group, notes

@@ -9,6 +9,7 @@ from typing import cast
 import numpy as np
 
 from .. import limits
+from ..area.given import Area, Points, flat_area
 from ..area.gridding import gridder_for
 from ..area.pattern import pattern_in
 from ..area.study_area import StudyArea
@@ -123,8 +124,8 @@ class VarianceResult:
 
 
 def scalewise_variance(
-    data: np.ndarray | Raster,
-    area: StudyArea | None = None,
+    data: Points | Raster,
+    area: Area | None = None,
     *,
     groups: Sequence[str] | None = None,
     censuses: Sequence[str] | None = None,
@@ -140,52 +141,38 @@ def scalewise_variance(
     """The normalised Morlet variance of points, or of a raster of counts, at each wavelength.
 
     `groups` and `censuses` label each point; a point with an empty label is left out. Censuses
-    are averaged and judged as one pattern, since they share most of their individuals.
+    are averaged and judged as one pattern, since they share most of their individuals. A larger
+    `q0` separates scales more sharply. `periodic` edges join the opposite sides of a rectangle.
     """
     require(0 < alpha < 1, f"Alpha is {alpha:g}; give a value between 0 and 1.")
     sets: dict[str, list[np.ndarray]] = {}
     pooled: list[np.ndarray] = []
     if isinstance(data, Raster):
         require(groups is None and censuses is None, "A raster has no groups or censuses.")
+        area = None if area is None else flat_area(area)
         surface, notes = _counts_surface(data, area, cell_size, periodic)
         area = None
     else:
         pattern = pattern_in(data, area)
         area = pattern.area
         surface, notes = _points_surface(pattern.points, area, cell_size, periodic)
-        group, census = (
-            numbered(
-                ["all"] * len(pattern.rows)
-                if given is None
-                else np.asarray(given, object)[pattern.rows]
-            )
-            for given in (groups, censuses)
-        )
+        group, census = _labels(groups, pattern.rows), _labels(censuses, pattern.rows)
         sets, left_out = _split(pattern.points, group, census)
-        pooled = [
-            pattern.points[census[1] == place] for place, name in enumerate(census[0]) if name
-        ]
+        visits, visit = census
+        pooled = [pattern.points[visit == place] for place, name in enumerate(visits) if name]
         notes = [*area.notes, *pattern.notes, *notes, *left_out]
     grid = surface.grid
     usual = 3 * max(grid.cell_width, grid.cell_height), surface.size / 3
-    filters = ScaleFilters(
-        surface, log_scales(grid, min_scale, max_scale, n_scales, usual), q0, periodic
-    )
+    scales = log_scales(grid, min_scale, max_scale, n_scales, usual)
+    filters = ScaleFilters(surface, scales, q0, periodic)
 
     curves = []
     for done, (name, parts) in enumerate(sets.items()):
         progress(done / len(sets))
-        measures = np.mean([filters.measure(_gridded(p, area, surface)) for p in parts], axis=0)
-        curves.append(
-            Curve(
-                name,
-                sum(map(len, parts)) // len(parts),
-                len(parts),
-                measures[0],
-                measures[1],
-                tuple(parts),
-            )
-        )
+        measures = [filters.measure(_gridded(part, area, surface)) for part in parts]
+        variance, crowding = np.mean(measures, axis=0)
+        count = sum(map(len, parts)) // len(parts)
+        curves.append(Curve(name, count, len(parts), variance, crowding, tuple(parts)))
     if not sets:
         total = round(surface.totals.sum())
         curves.append(Curve("all", total, 1, *filters.measure(surface.totals)))
@@ -193,6 +180,10 @@ def scalewise_variance(
     return VarianceResult(
         filters, area, tuple(pooled), alpha, tuple(curves), lower, upper, tuple(notes)
     )
+
+
+def _labels(given: Sequence[str] | None, rows: np.ndarray) -> tuple[list[str], np.ndarray]:
+    return numbered(["all"] * len(rows) if given is None else np.asarray(given, object)[rows])
 
 
 def _is_trend(variance: np.ndarray, level: np.ndarray, limit: np.ndarray) -> bool:
