@@ -20,9 +20,8 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 # Parameters that mean the same wherever they stand. A function explains its others itself.
 _SHARED = {
     "points": "Rows of x and y, shapely points, or a GeoDataFrame of points.",
-    "data": "Points, in any form that `Study` takes, or a `Raster`.",
-    "area": "The study area: shapely polygons, a GeoDataFrame or a `StudyArea`. Where it may be "
-    "None, the points' convex hull then stands in.",
+    "data": "Rows of x and y, shapely points, a GeoDataFrame of points, or a `Raster`.",
+    "area": "The study area: shapely polygons, a GeoDataFrame or a `StudyArea`.",
     "intensity": "A `Raster` of relative expected density. Only what that leaves is tested.",
     "precision": "The step that coordinates were rounded to, or one for x and one for y. None "
     "detects it, and 0 takes them as exact.",
@@ -36,7 +35,6 @@ _SHARED = {
     "max_scale": "The largest scale. None chooses it.",
     "n_scales": "How many wavelengths are examined.",
     "values": "One number for each quadrat or cell. NaN marks a gap.",
-    "second": "The same for a second species.",
     "locations": "Rows of x and y, one for each sample unit.",
     "groups": "A label for each point, such as its species.",
     "method": "Which statistic is used, as a member of its enum or by name.",
@@ -130,6 +128,8 @@ def _rule_for(option: str, kind: Any) -> tuple[str, Callable[[Any], Any]]:
         "StudyArea": ("polygons", flat_area),
         **dict.fromkeys(["Progress", "Process"], ("a function", _only(callable))),
     }
+    if option.startswith("Sequence[") and option not in rules:
+        return "a list", _only(lambda value: hasattr(value, "__len__"))
     kinds = get_args(kind) if get_origin(kind) is Union else (kind,)
     if option in rules or kind is Any or not all(map(inspect.isclass, kinds)):
         return rules.get(option, ("", lambda value: value))

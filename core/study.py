@@ -106,8 +106,9 @@ class _Method:
 class Study(Simulator):
     """Points and the ground on which they were sought. Its methods ask questions of them.
 
-    Whatever those share is worked out when the first needs it, and kept. The order in which they
-    are called changes no result. Each also takes `test` and `null_model`, for that call alone.
+    With no area, the points' convex hull stands in for it. Whatever the methods share
+    is worked out when the first needs it, and kept. The order in which they are called changes no
+    result. Each also takes `test` and `null_model`, for that call alone.
 
     >>> rng = np.random.default_rng(1)
     >>> parents = np.repeat(rng.uniform(0, 100, (60, 2)), 8, axis=0)

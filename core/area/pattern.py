@@ -12,7 +12,7 @@ from ..errors import InputError, agreeing, counted, require
 from .given import Area, Points, located
 from .intensity import Intensity
 from .planes import Plane, area_on_plane, on_plane, plane_for, require_flat
-from .study_area import StudyArea, convex_hull
+from .study_area import StudyArea, convex_hull, study_area
 from .surface import Raster
 
 
@@ -54,7 +54,7 @@ def pattern_in(
     if area is None:
         require_enough(points[rows], name, minimum)
         _refuse_strays(points[rows])
-        area = convex_hull(points[rows])
+    area = convex_hull(points[rows]) if area is None else study_area(area)
     inside = area.covers(points[rows])
     require(
         inside.any() or not len(rows),

@@ -107,7 +107,7 @@ def holm(p_values: np.ndarray) -> np.ndarray:
 
 
 def false_discovery(p_values: np.ndarray) -> np.ndarray:
-    """Benjamini and Hochberg's (1995) q-values for `p_values`. NaN marks a test that was not made."""
+    """Benjamini and Hochberg's (1995) q-values for `p_values`. NaN marks a test not made."""
     flat = p_values.ravel()
     order = np.argsort(flat)[: np.isfinite(flat).sum()]
     scaled = flat[order] * len(order) / np.arange(1, len(order) + 1)

@@ -31,7 +31,17 @@ def test_links_lead_somewhere(root):
             assert (page.parent / link).exists(), (page, link)
 
 
-def test_the_python_example_runs(root, capsys):
+def test_the_python_examples_run(root, capsys):
     page = (root / "docs" / "python.md").read_text(encoding="utf-8")
-    exec(re.search(r"```python\n(.*?)```", page, re.DOTALL)[1], {})
+    exec("\n".join(re.findall(r"```python\n(.*?)```", page, re.DOTALL)), {})
     assert capsys.readouterr().out == "rows 30 0.01\n"
+
+
+def test_each_number_is_computed_where_the_architecture_says(root):
+    page = (root / "docs" / "architecture.md").read_text(encoding="utf-8")
+    places = re.findall(r"`([\w/]+\.py)`: ((?:`\w+`(?:, )?)+)", page)
+    assert len(places) > 30
+    for path, names in places:
+        source = (root / "core" / path).read_text(encoding="utf-8")
+        for name in re.findall(r"\w+", names):
+            assert re.search(rf"(def|class) {name}\b", source), (path, name)
