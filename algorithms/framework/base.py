@@ -28,7 +28,7 @@ from .lasting_threads import collect_garbage, on_lasting_thread
 from .libraries import how_to_install, require_libraries
 from .parameters import advanced, is_advanced
 from .qt import list_report_in_batch, viewer_name
-from .sources import heading, input_name, unloadable_text
+from .sources import Sources
 
 Declaration = Iterator["QgsProcessingParameterDefinition | QgsProcessingOutputDefinition"]
 
@@ -107,7 +107,7 @@ class Algorithm(QgsProcessingAlgorithm):
         if (output := self.outputDefinition("REPORT")) is not None:
             context = QgsProcessingContext()
             context.setProject(QgsProject.instance())
-            output.setDescription(viewer_name(heading(self, input_name(self, parameters, context))))
+            output.setDescription(viewer_name(Sources(self, parameters, context).heading()))
         return parameters
 
     def createCustomParametersWidget(self, parent: Any = None) -> Any:
@@ -135,11 +135,11 @@ class Algorithm(QgsProcessingAlgorithm):
         """As QGIS's, but let through a text table that only our own reader can open."""
 
         def check() -> tuple[bool, str]:
+            sources = Sources(self, parameters, context)
             stand_ins = {
                 name: QgsVectorLayer("None", name, "memory")
                 for name in ("INPUT", "FOCUS_POINTS", "SECOND_INPUT", "CENTRES", "SOURCES")
-                if self.parameterDefinition(name)
-                and unloadable_text(self, parameters, name, context)
+                if self.parameterDefinition(name) and sources.unloadable_text(name)
             }
             given = {**parameters, **stand_ins}
             return QgsProcessingAlgorithm.checkParameterValues(self, given, context)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import threading
 from collections import deque
-from collections.abc import Hashable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from concurrent.futures import Future, wait
 from contextlib import ExitStack, contextmanager
 from dataclasses import replace
@@ -25,10 +25,9 @@ from ...core.errors import MAP_UNITS, Cancelled, InputError, Remark, require
 from ...core.quantities import in_unit
 from .lasting_threads import fulfil
 from .libraries import how_to_add
-from .qt import is_null
 from .saving.destinations import Destinations
 from .saving.folder import Folder
-from .sources import heading, input_name, name_of_input
+from .sources import Sources
 
 if TYPE_CHECKING:
     import numpy as np
@@ -54,7 +53,7 @@ class _Relay:
         self.steps.append(step)
 
 
-class Job:
+class Job(Sources):
     """As a context manager it checks the destinations first, and puts the outputs in place last."""
 
     def __init__(
@@ -65,16 +64,15 @@ class Job:
         feedback: QgsProcessingFeedback,
         citation: str,
     ) -> None:
-        self.algorithm, self.parameters = algorithm, parameters
-        self.context, self.feedback, self.citation = context, feedback, citation
+        super().__init__(algorithm, parameters, context)
+        self.feedback, self.citation = feedback, citation
         self.tool: str = getattr(algorithm, "SHORT_TITLE", "") or algorithm.displayName()
         self.results: dict[str, Any] = {}
         self.notes: list[str] = []
         self.folder: Folder | None = None
         self.undecidable = False  # too few replicates for any result to be significant
-        self.destinations = Destinations(algorithm, parameters, context)
+        self.destinations = Destinations(self)
         self.on_success: list[Callable[[], None]] = []  # once the outputs are in place
-        self.memory: dict[Hashable, Any] = {}
         self.guides: list[Any] = []  # of the diagrams drawn so far
         self.replicates = 0
         self.unit = MAP_UNITS  # of lengths, once the input has been read
@@ -82,16 +80,13 @@ class Job:
         # What a `Part` is limited to.
         self.rows: np.ndarray | None = None
         self.group = self.area = ""
-        self.overruled_at: float | None = (
-            None  # its q-value, if only its own p-value is significant
-        )
+        self.overruled_at: float | None = None  # its q-value, if only its p-value is significant
         self.parts: list[Job] = []
         self._resources = ExitStack()
 
     def __enter__(self) -> Job:
-        if folder := Folder.of(self.algorithm, self.parameters, self.context):
+        if folder := Folder.of(self, self.destinations):
             self.folder, self.parameters = folder, folder.parameters
-            self.destinations = Destinations(self.algorithm, self.parameters, self.context)
         with self._cleared_up():
             self.destinations.check()
         return self
@@ -123,16 +118,6 @@ class Job:
         for job in (*self.parts, self):
             vars(job).clear()
 
-    def remember(self, key: Hashable, read: Callable[[], Result]) -> Result:
-        """What `read` gives. It is called once for all the parts of a run."""
-        if key not in self.memory:
-            self.memory[key] = read()
-        return self.memory[key]
-
-    def given(self, name: str) -> bool:
-        value = self.parameters.get(name)
-        return not is_null(value) and value != ""
-
     def wants(self, *names: str) -> bool:
         """Whether any of these destinations was asked for. FIGURES needs all that REPORT does."""
         names += ("FIGURES",) * ("REPORT" in names)
@@ -149,9 +134,8 @@ class Job:
         return self.algorithm.parameterAsInt(self.parameters, name, self.context)
 
     def flag(self, name: str) -> bool:
-        return self.given(name) and self.algorithm.parameterAsBool(
-            self.parameters, name, self.context
-        )
+        read = self.algorithm.parameterAsBool
+        return self.given(name) and read(self.parameters, name, self.context)
 
     def choice(self, name: str) -> int:
         return self.algorithm.parameterAsEnum(self.parameters, name, self.context)
@@ -181,22 +165,9 @@ class Job:
             raise InputError(self.algorithm.invalidSourceError(self.parameters, name))
         return source
 
-    def name_of(self, name: str) -> str:
-        """Of the layer given for a parameter. Use no other: QGIS's own may hold a password."""
-        given = self.algorithm, self.parameters, name, self.context
-        return self.remember(("name", name), partial(name_of_input, *given))
-
     def label_of(self, name: str) -> str:
         """A parameter as its dialog calls it, less any remark in brackets."""
-        return self.algorithm.parameterDefinition(name).description().partition(" (")[0]
-
-    def input_name(self) -> str:
-        return self.remember(
-            "name", partial(input_name, self.algorithm, self.parameters, self.context)
-        )
-
-    def heading(self) -> str:
-        return heading(self.algorithm, self.input_name())
+        return self.description_of(name).partition(" (")[0]
 
     def titled(self, thing: str) -> str:
         """A name that says which tool and which input made `thing`."""
@@ -226,6 +197,10 @@ class Job:
                 minor = isinstance(note, Remark)
                 (self.feedback.pushInfo if minor else self.feedback.pushWarning)(note)
 
+    def note(self, sentence: str) -> None:
+        """`warn` of one thing."""
+        self.warn([sentence])
+
     def in_units(self, text: str) -> str:
         """A sentence of ``core``, with the layer's own unit for its lengths."""
         return in_unit(text, self.unit)
@@ -237,6 +212,13 @@ class Job:
     def check_cancel(self) -> None:
         if self.feedback.isCanceled():
             raise Cancelled
+
+    def watched(self, rows: Iterable[Result]) -> Iterator[Result]:
+        """The `rows`, watching for Cancel."""
+        for index, row in enumerate(rows):
+            if index % 1000 == 0:
+                self.check_cancel()
+            yield row
 
     def set_numbers(self, **numbers: float) -> None:
         """Set number outputs. NaN leaves one empty."""
@@ -276,7 +258,7 @@ class Job:
         finally:
             relay.stop.set()
         if notice := core.compiled.notice():
-            self.warn([f"{notice} {how_to_add('numba')}"])
+            self.note(f"{notice} {how_to_add('numba')}")
         try:
             result = future.result()
         finally:

@@ -5,10 +5,11 @@ from __future__ import annotations
 import inspect
 import sys
 import time
+from collections.abc import Iterable
 from contextlib import suppress
 from typing import Any, Callable
 
-from qgis.core import Qgis, QgsField
+from qgis.core import Qgis, QgsField, QgsFields
 from qgis.PyQt.QtCore import QMetaType, QVariant
 
 
@@ -28,6 +29,14 @@ def make_field(name: str, kind: str) -> QgsField:
     if Qgis.QGIS_VERSION_INT < 33800:
         return QgsField(name, getattr(QVariant, variant))
     return QgsField(name, getattr(QMetaType.Type, variant.replace("String", "QString")))
+
+
+def as_fields(fields: Iterable[QgsField]) -> QgsFields:
+    """Before QGIS 3.40, `QgsFields` cannot be made from a list."""
+    schema = QgsFields()
+    for field in fields:
+        schema.append(field)
+    return schema
 
 
 def viewer_name(name: str) -> str:

@@ -1,10 +1,11 @@
-"""What stands behind an input parameter."""
+"""What stands behind a run's parameters: their layers, files and names."""
 
 from __future__ import annotations
 
 import os
+from collections.abc import Hashable
 from pathlib import Path
-from typing import Any
+from typing import Any, Callable, TypeVar
 
 from qgis.core import (
     QgsProcessingAlgorithm,
@@ -15,7 +16,67 @@ from qgis.core import (
 )
 
 from .credentials import name_of
+from .qt import is_null
 from .saving.gdal_errors import opened
+
+Result = TypeVar("Result")
+
+
+class Sources:
+    """An algorithm with the values given for it. A dialog has this much before there is a `Job`."""
+
+    def __init__(
+        self,
+        algorithm: QgsProcessingAlgorithm,
+        parameters: dict[str, Any],
+        context: QgsProcessingContext,
+    ) -> None:
+        self.algorithm, self.parameters, self.context = algorithm, parameters, context
+        self.memory: dict[Hashable, Any] = {}
+
+    def remember(self, key: Hashable, read: Callable[[], Result]) -> Result:
+        """What `read` gives. It is called once for all the parts of a run."""
+        if key not in self.memory:
+            self.memory[key] = read()
+        return self.memory[key]
+
+    def given(self, name: str) -> bool:
+        value = self.parameters.get(name)
+        return not is_null(value) and value != ""
+
+    def description_of(self, name: str) -> str:
+        return self.algorithm.parameterDefinition(name).description()
+
+    def layer_of(self, name: str) -> Any:
+        return input_layer(self.algorithm, self.parameters, name, self.context)
+
+    def unloadable_text(self, name: str) -> Path | None:
+        """The path, if the input is a file that QGIS cannot open at all, such as UTF-16 or .xy."""
+        value = _plain(self.parameters.get(name), self.context)
+        is_file = isinstance(value, (str, Path)) and os.path.isfile(value)
+        return Path(value) if is_file and self.layer_of(name) is None else None
+
+    def name_of(self, name: str) -> str:
+        """Of the layer given for a parameter. Use no other: QGIS's own may hold a password."""
+
+        def read() -> str:
+            if text := self.unloadable_text(name):
+                return text.stem
+            layer = self.layer_of(name)
+            return "" if layer is None else name_of(layer)
+
+        return self.remember(("name", name), read)
+
+    def input_name(self) -> str:
+        """Of the layer or file that is analysed; empty if there is none."""
+        for name in ("INPUT", "RASTER"):
+            if self.algorithm.parameterDefinition(name) and self.given(name):
+                return self.name_of(name)
+        return ""
+
+    def heading(self) -> str:
+        """A report's name, from the tool and its input."""
+        return ": ".join(filter(None, (self.algorithm.displayName(), self.input_name())))
 
 
 def input_layer(
@@ -36,19 +97,6 @@ def layer_location(layer: Any) -> dict[str, Any]:
     return QgsProviderRegistry.instance().decodeUri(layer.providerType(), layer.source())
 
 
-def unloadable_text(
-    algorithm: QgsProcessingAlgorithm,
-    parameters: dict[str, Any],
-    name: str,
-    context: QgsProcessingContext,
-) -> Path | None:
-    """The path, if the input is a file that QGIS cannot open at all, such as UTF-16 or .xy."""
-    value = _plain(parameters.get(name), context)
-    if not (isinstance(value, (str, Path)) and os.path.isfile(value)):
-        return None
-    return Path(value) if input_layer(algorithm, parameters, name, context) is None else None
-
-
 def open_with_gdal(layer: Any) -> Any:
     """The dataset behind a layer, or None. QGIS's own source string is not one that GDAL takes."""
     if layer.providerType() not in ("gdal", "ogr"):
@@ -67,30 +115,3 @@ def _plain(value: Any, context: QgsProcessingContext) -> Any:
     if isinstance(value, QgsProperty):
         return value.valueAsString(context.expressionContext())[0]
     return value
-
-
-def heading(algorithm: QgsProcessingAlgorithm, source: str) -> str:
-    """A report's name, from the tool and its `input_name`."""
-    return ": ".join(filter(None, (algorithm.displayName(), source)))
-
-
-def input_name(
-    algorithm: QgsProcessingAlgorithm, parameters: dict[str, Any], context: QgsProcessingContext
-) -> str:
-    """Of the layer or file that is analysed; empty if there is none."""
-    for name in ("INPUT", "RASTER"):
-        if algorithm.parameterDefinition(name) and parameters.get(name) not in (None, ""):
-            return name_of_input(algorithm, parameters, name, context)
-    return ""
-
-
-def name_of_input(
-    algorithm: QgsProcessingAlgorithm,
-    parameters: dict[str, Any],
-    name: str,
-    context: QgsProcessingContext,
-) -> str:
-    if text := unloadable_text(algorithm, parameters, name, context):
-        return text.stem
-    layer = input_layer(algorithm, parameters, name, context)
-    return "" if layer is None else name_of(layer)

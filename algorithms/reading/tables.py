@@ -13,7 +13,7 @@ from qgis.core import QgsFeatureRequest, QgsFields, QgsGeometry, QgsWkbTypes
 
 from ..framework.job import Job
 from ..framework.qt import is_null, make_field
-from ..framework.sources import input_layer, layer_location, unloadable_text
+from ..framework.sources import layer_location
 from .features import features, field_index
 from .globe import Crs
 from .text import numerals
@@ -73,7 +73,7 @@ class Table:
 
 
 def has_geometry(job: Job, name: str) -> bool:
-    if unloadable_text(job.algorithm, job.parameters, name, job.context):
+    if job.unloadable_text(name):
         return False
     return job.source(name).wkbType() != QgsWkbTypes.Type.NoGeometry
 
@@ -85,11 +85,11 @@ def read_table(job: Job, name: str) -> Table:
 
 
 def _whole_table(job: Job, name: str) -> Table:
-    if text := unloadable_text(job.algorithm, job.parameters, name, job.context):
+    if text := job.unloadable_text(name):
         sheet = job.wait_for(read_text, text.read_bytes(), text.stem, "utf-8")
         return _from_sheet(job, text.stem, sheet)
     source, located = job.source(name), has_geometry(job, name)
-    layer = input_layer(job.algorithm, job.parameters, name, job.context)
+    layer = job.layer_of(name)
     path, title = Path() if located else _whole_file(layer, source), job.name_of(name)
     if path.suffix.lower() in _TEXT:
         sheet = job.wait_for(read_text, path.read_bytes(), title, layer.dataProvider().encoding())

@@ -13,7 +13,6 @@ from uuid import uuid4
 from qgis.core import QgsCoordinateTransform, QgsCsException, QgsLayerTree, QgsMapLayer, QgsProject
 
 from ..framework.job import Job
-from ..framework.sources import input_layer
 
 _RUN, _LOADED = "pointrose/run", "pointrose/loaded"  # properties of a run's group
 
@@ -34,7 +33,7 @@ class Arrangement:
         def make() -> Arrangement:
             algorithm = job.algorithm
             inputs = (
-                input_layer(algorithm, job.parameters, each.name(), job.context)
+                job.layer_of(each.name())
                 for each in algorithm.parameterDefinitions()
                 if each.type() in ("source", "raster") and job.given(each.name())
             )

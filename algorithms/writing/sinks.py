@@ -24,7 +24,7 @@ from qgis.core import (
 from ...core.errors import InputError, counted
 from ..framework.job import Job
 from ..framework.lasting_threads import in_background
-from ..framework.saving.databases import label_table
+from ..framework.saving.drafts import label_table
 from ..framework.saving.gdal_errors import gdal_failures, opened
 from ..framework.saving.locations import Location, folded
 from ..framework.saving.ownership import tables_in

@@ -13,9 +13,6 @@ from typing import Any
 from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsDataSourceUri,
-    QgsFields,
-    QgsProcessingAlgorithm,
-    QgsProcessingContext,
     QgsProcessingException,
     QgsProcessingOutputLayerDefinition,
     QgsProperty,
@@ -23,10 +20,10 @@ from qgis.core import (
 )
 
 from ....core.errors import InputError, require
-from ..qt import make_field
+from ..qt import as_fields, make_field
+from ..sources import Sources
 from . import formats, locations
-from .databases import DatabaseDraft
-from .files import FileDraft
+from .drafts import DatabaseDraft, FileDraft
 from .guard import Guard, refuse_overlap
 from .inputs import inputs_of
 from .locations import Location, same_file
@@ -36,13 +33,8 @@ _committing = threading.Lock()  # two runs at once may share a GeoPackage
 
 
 class Destinations:
-    def __init__(
-        self,
-        algorithm: QgsProcessingAlgorithm,
-        parameters: dict[str, Any],
-        context: QgsProcessingContext,
-    ) -> None:
-        self._algorithm, self._parameters, self._context = algorithm, parameters, context
+    def __init__(self, run: Sources) -> None:
+        self._run = run
         self._locations: dict[str, Location] = {}
         self._files: list[tuple[str, FileDraft]] = []  # each with its output's name
         self._databases: dict[Path, DatabaseDraft] = {}
@@ -52,11 +44,11 @@ class Destinations:
 
     def target(self, name: str) -> str:
         """The destination as the user gave it; empty if the output is skipped."""
-        value = self._parameters.get(name)
+        value = self._run.parameters.get(name)
         if isinstance(value, QgsProcessingOutputLayerDefinition):
             value = value.sink
         if isinstance(value, QgsProperty):
-            value = value.valueAsString(self._context.expressionContext())[0]
+            value = value.valueAsString(self._run.context.expressionContext())[0]
         return str(value) if value else ""
 
     def location(self, name: str) -> Location | None:
@@ -65,13 +57,10 @@ class Destinations:
 
     def file_of(self, name: str) -> str:
         """The path of a raster, report or folder. Ask once: each temporary one gets a new name."""
-        raster = self._algorithm.parameterDefinition(name).type() == "rasterDestination"
-        read = (
-            self._algorithm.parameterAsOutputLayer
-            if raster
-            else self._algorithm.parameterAsFileOutput
-        )
-        return read(self._parameters, name, self._context)
+        run = self._run
+        if self._kind(name) == "rasterDestination":
+            return run.algorithm.parameterAsOutputLayer(run.parameters, name, run.context)
+        return run.algorithm.parameterAsFileOutput(run.parameters, name, run.context)
 
     def as_given(self, name: str, path: Path) -> str:
         """`path`, in the user's own spelling of its folder unless a link leads elsewhere."""
@@ -79,11 +68,11 @@ class Destinations:
         return str(given if given.resolve() == path else path)
 
     def label(self, name: str) -> str:
-        return f"'{self._algorithm.parameterDefinition(name).description()}'"
+        return f"'{self._run.description_of(name)}'"
 
     def check(self) -> None:
         """Refuse a destination that cannot be written, or that would replace something in use."""
-        for definition in self._algorithm.destinationParameterDefinitions():
+        for definition in self._run.algorithm.destinationParameterDefinitions():
             name, kind = definition.name(), definition.type()
             with self.writing(name):
                 if (location := self._locate(definition)) is None:
@@ -125,7 +114,7 @@ class Destinations:
         """For a file of the output `name`, which is to end up at `path`."""
         path = path.resolve()
         self._make_folder(path.parent)
-        self._files.append((name, draft := FileDraft(Location(path), path)))
+        self._files.append((name, draft := FileDraft(path)))
         return draft
 
     def draft_database(self, path: Path) -> DatabaseDraft:
@@ -169,7 +158,7 @@ class Destinations:
             uri.setDatabase(target)
             target = f"ogr:{uri.uri(False)}"
         definition = QgsProcessingOutputLayerDefinition(target)
-        definition.createOptions = getattr(self._parameters[name], "createOptions", {})
+        definition.createOptions = getattr(self._run.parameters[name], "createOptions", {})
         return {name: definition}
 
     def commit(self) -> None:
@@ -178,7 +167,7 @@ class Destinations:
         with _committing:
             for name, draft in self._files:
                 if (location := draft.location).path not in self._styles:
-                    raster = self._algorithm.parameterDefinition(name).type() == "rasterDestination"
+                    raster = self._kind(name) == "rasterDestination"
                     self._guard.check(location, self.label(name), raster)
             for name, draft in self._files:
                 with self.writing(name):
@@ -206,25 +195,28 @@ class Destinations:
                 folder.rmdir()
         return warnings
 
+    def _kind(self, name: str) -> str:
+        return self._run.algorithm.parameterDefinition(name).type()
+
     def _holds(self, other: str, location: Location, name: str) -> bool:
         """Whether one of two outputs would have to be a folder for the other, and is a file."""
         pairs = (other, self._locations[other], location), (name, location, self._locations[other])
         return any(
             inner.path and outer.path in inner.path.parents
             for owner, outer, inner in pairs
-            if self._algorithm.parameterDefinition(owner).type() != "folderDestination"
+            if self._kind(owner) != "folderDestination"
         )
 
     @cached_property
     def _guard(self) -> Guard:
-        return Guard(inputs_of(self._algorithm, self._parameters, self._context))
+        return Guard(inputs_of(self._run))
 
     def _locate(self, definition: Any) -> Location | None:
         name, kind = definition.name(), definition.type()
         target = self.target(name)
         if target in ("", "TEMPORARY_OUTPUT") or target.startswith(("memory:", "/vsi")):
             return None
-        if getattr(self._parameters[name], "useRemapping", bool)():
+        if getattr(self._run.parameters[name], "useRemapping", bool)():
             return None
         if kind == "sink" and (location := locations.of_sink(target)):
             if location.provider or not location.path:
@@ -249,12 +241,11 @@ class Destinations:
 
     def _try_sink(self, definition: Any, location: Location, trial: FileDraft) -> Location:
         """QGIS adds endings and side files by rules that vary. An empty layer shows them."""
-        name, fields = definition.name(), QgsFields()
-        fields.append(make_field("value", "f"))
+        name, fields = definition.name(), as_fields([make_field("value", "f")])
         kind = QgsWkbTypes.Type.Point if definition.hasGeometry() else QgsWkbTypes.Type.NoGeometry
         parameters, crs = self.sink_to(name, trial.path), QgsCoordinateReferenceSystem("EPSG:4326")
-        sink, made = self._algorithm.parameterAsSink(
-            parameters, name, self._context, fields, kind, crs
+        sink, made = self._run.algorithm.parameterAsSink(
+            parameters, name, self._run.context, fields, kind, crs
         )
         del sink  # closes the file
         file = Path(made.partition("|")[0])

@@ -7,15 +7,10 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from qgis.core import (
-    QgsDataSourceUri,
-    QgsProcessingAlgorithm,
-    QgsProcessingContext,
-    QgsProcessingOutputLayerDefinition,
-)
+from qgis.core import QgsDataSourceUri, QgsProcessingOutputLayerDefinition
 
 from ..parameters import TABLE
-from ..sources import input_layer, input_name, layer_location
+from ..sources import Sources, layer_location
 from .destinations import Destinations
 
 _ON_REQUEST = "COVARIANCE"  # a table that is an analysis of its own
@@ -29,18 +24,12 @@ class Folder:
     holds: dict[str, str]  # by output, its source from within the folder
 
     @classmethod
-    def of(
-        cls,
-        algorithm: QgsProcessingAlgorithm,
-        parameters: dict[str, Any],
-        context: QgsProcessingContext,
-    ) -> Folder | None:
-        given = Destinations(algorithm, parameters, context)
-        if not (algorithm.parameterDefinition("FOLDER") and given.target("FOLDER")):
+    def of(cls, run: Sources, given: Destinations) -> Folder | None:
+        if not (run.algorithm.parameterDefinition("FOLDER") and given.target("FOLDER")):
             return None
-        path, stem = Path(given.file_of("FOLDER")).absolute(), _stem(algorithm, parameters, context)
-        folder = cls(path, stem, {**parameters, "FOLDER": str(path)}, {})
-        for definition in algorithm.destinationParameterDefinitions():
+        path = Path(given.file_of("FOLDER")).absolute()
+        folder = cls(path, _stem(run), {**run.parameters, "FOLDER": str(path)}, {})
+        for definition in run.algorithm.destinationParameterDefinitions():
             name, target = definition.name(), given.target(definition.name())
             unplaced = target == "TEMPORARY_OUTPUT" or target.startswith("memory:")
             if name != "FOLDER" and (unplaced or (not target and _is_usual(definition))):
@@ -60,31 +49,26 @@ class Folder:
             uri = QgsDataSourceUri()
             uri.setDatabase(str(self.file(".gpkg")))
             uri.setDataSource("", table, "geom" * _has_shapes(definition))
-            target, self.holds[name] = (
-                f"ogr:{uri.uri(False)}",
-                f"{self.stem}.gpkg|layername={table}",
-            )
+            target = f"ogr:{uri.uri(False)}"
+            self.holds[name] = f"{self.stem}.gpkg|layername={table}"
         else:
-            target, self.holds[name] = str(self.file(f"-{table}.tif")), f"{self.stem}-{table}.tif"
+            target = str(self.file(f"-{table}.tif"))
+            self.holds[name] = f"{self.stem}-{table}.tif"
         earlier = self.parameters.get(name)
-        place = QgsProcessingOutputLayerDefinition(
-            target, getattr(earlier, "destinationProject", None)
-        )
+        project = getattr(earlier, "destinationProject", None)
+        place = QgsProcessingOutputLayerDefinition(target, project)
         place.destinationName = getattr(earlier, "destinationName", "")
         self.parameters[name] = place
 
 
-def _stem(
-    algorithm: QgsProcessingAlgorithm, parameters: dict[str, Any], context: QgsProcessingContext
-) -> str:
+def _stem(run: Sources) -> str:
     """QGIS names a table after its file, unless it is in the project."""
-    name = input_name(algorithm, parameters, context)[:40]
-    layer = (
-        input_layer(algorithm, parameters, "INPUT", context) if parameters.get("INPUT") else None
-    )
+    name = run.input_name()[:40]
+    layer = run.layer_of("INPUT") if run.parameters.get("INPUT") else None
     if layer is not None and Path(layer_location(layer).get("path") or "").stem == layer.name():
         name += f" {layer_location(layer).get('layerName') or ''}"[:40]
-    return "-".join(dict.fromkeys([algorithm.name(), *re.findall(r"[^\W_]+", name.lower())]))
+    words = re.findall(r"[^\W_]+", name.lower())
+    return "-".join(dict.fromkeys([run.algorithm.name(), *words]))
 
 
 def _has_shapes(definition: Any) -> bool:

@@ -14,16 +14,8 @@ from .inputs import Input
 from .locations import Location, folded, same_file
 from .servers import Server
 
-_CONTAINERS = (
-    "GPKG",
-    "SQLite",
-    "XLSX",
-    "ODS",
-    "KML",
-    "LIBKML",
-    "GML",
-    "OpenFileGDB",
-)  # of several layers
+# The formats that hold several layers.
+_CONTAINERS = "GPKG", "SQLite", "XLSX", "ODS", "KML", "LIBKML", "GML", "OpenFileGDB"
 
 
 @dataclass(frozen=True)

@@ -8,9 +8,9 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import unquote
 
-from qgis.core import QgsFields, QgsProcessingAlgorithm, QgsProcessingContext, QgsProcessingUtils
+from qgis.core import QgsFields, QgsProcessingContext, QgsProcessingUtils
 
-from ..sources import input_layer, layer_location, open_with_gdal, unloadable_text
+from ..sources import Sources, layer_location, open_with_gdal
 from .gdal_errors import driver_of, opened, query
 from .locations import Location, in_database
 
@@ -36,18 +36,16 @@ class Input:
         return bool(re.search(rf"(?i)(?<!\w){re.escape(name)}(?!\w)", self.clues))
 
 
-def inputs_of(
-    algorithm: QgsProcessingAlgorithm, parameters: dict[str, Any], context: QgsProcessingContext
-) -> list[Input]:
+def inputs_of(run: Sources) -> list[Input]:
     inputs = []
-    for definition in algorithm.parameterDefinitions():
+    for definition in run.algorithm.parameterDefinitions():
         if definition.type() in ("source", "raster"):
-            given = algorithm, parameters, definition.name(), context
+            name = definition.name()
             inputs.append(found := Input(f"the input '{definition.description()}'"))
-            if (layer := input_layer(*given)) is not None:
-                found.traced = not getattr(parameters[definition.name()], "filterExpression", "")
-                _follow_layer(layer, context, found, set())
-            elif text := unloadable_text(*given):
+            if (layer := run.layer_of(name)) is not None:
+                found.traced = not getattr(run.parameters[name], "filterExpression", "")
+                _follow_layer(layer, run.context, found, set())
+            elif text := run.unloadable_text(name):
                 found.locations.append(Location(text.resolve()))
     return inputs
 
