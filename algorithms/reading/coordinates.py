@@ -28,16 +28,12 @@ def signs_of(job: Job, records: Records, crs: Crs) -> Signs:
     east, north = pair.signs if pair else (1, 1)
     for sign, name, side in zip((east, north), pair or (), ("west", "south")):
         if sign < 0:
-            job.warn(
-                [Remark(f"The column '{name}' is taken to count {side}ward, as its name says.")]
-            )
+            job.note(Remark(f"The column '{name}' is taken to count {side}ward, as its name says."))
     if pair and not (down or north < 0) and suggests_pixels(pair.x, names):
-        job.warn(
-            [
-                f"The columns '{pair.x}' and '{pair.y}' look as if they were measured on an image, "
-                "where y runs downwards. They are taken with y running up, which would mirror "
-                f"every direction. If y runs down, tick '{job.label_of('Y_DOWN')}' (Y_DOWN)."
-            ]
+        job.note(
+            f"The columns '{pair.x}' and '{pair.y}' look as if they were measured on an image, "
+            "where y runs downwards. They are taken with y running up, which would mirror "
+            f"every direction. If y runs down, tick '{job.label_of('Y_DOWN')}' (Y_DOWN)."
         )
     return east, -1 if down else north
 
@@ -67,7 +63,7 @@ def checked(job: Job, records: Records, crs: Crs) -> np.ndarray:
                 impossible.mean() < 0.05 or impossible.sum() == 1 < len(impossible),
                 f"{problem}. Assign the layer its true CRS, or none for plot coordinates.",
             )
-            job.warn([f"{problem}: left out."])
+            job.note(f"{problem}: left out.")
             coordinates[impossible] = np.nan
     return coordinates
 
@@ -79,28 +75,24 @@ def note_possible_degrees(job: Job, records: Records) -> None:
     away = np.maximum(known.min(axis=0), -known.max(axis=0)).max()
     if largest.min() <= 90 and largest.max() <= 360 and away > extent and (known % 0.5).any():
         x, y = known[0]
-        job.warn(
-            [
-                f"The coordinates of '{records.name}', such as ({x:.9g}, {y:.9g}), could be "
-                "degrees, but are taken as lengths on a plane. If they are longitude and latitude, "
-                "that distorts every direction: set the CRS of the table, such as EPSG:4326."
-            ]
+        job.note(
+            f"The coordinates of '{records.name}', such as ({x:.9g}, {y:.9g}), could be "
+            "degrees, but are taken as lengths on a plane. If they are longitude and latitude, "
+            "that distorts every direction: set the CRS of the table, such as EPSG:4326."
         )
 
 
 def note_possible_grid(job: Job, records: Records) -> None:
     """A national grid's coordinates are in the hundreds of thousands."""
     if (np.nanmin(np.abs(records.coordinates), axis=0) > 1e5).all():
-        job.warn(
-            [
-                f"'{records.name}' has no CRS, so lengths are in its own units and north is the "
-                "top of its grid. To have metres and true north, set 'CRS of the table' "
-                "(TABLE_CRS)."
-            ]
+        job.note(
+            f"'{records.name}' has no CRS, so lengths are in its own units and north is the "
+            "top of its grid. To have metres and true north, set 'CRS of the table' "
+            "(TABLE_CRS)."
         )
 
 
 def note_assumed_crs(job: Job, first: Crs, second: Crs) -> None:
     if is_located(first) != is_located(second):
         known = (first if is_located(first) else second).userFriendlyIdentifier()
-        job.warn([f"One input has no CRS, and is taken to be in that of the other, {known}."])
+        job.note(f"One input has no CRS, and is taken to be in that of the other, {known}.")

@@ -92,27 +92,21 @@ def labels_of(job: Job, values: Iterable[Any], field: str) -> list[str]:
     labels = [label(value) for value in values]
     if joined := unspaced(labels):
         labels, (name, usual) = [joined.get(text, text) for text in labels], min(joined.items())
-        job.warn(
-            [
-                f"In '{field}', {counted(len(joined), 'name differs', 'names differ')} from "
-                f"another only in spaces. '{name}', for one, is taken as '{usual}'."
-            ]
+        job.note(
+            f"In '{field}', {counted(len(joined), 'name differs', 'names differ')} from "
+            f"another only in spaces. '{name}', for one, is taken as '{usual}'."
         )
     if alike := look_alikes(labels):
         pairs = "; ".join(f"'{name}' and '{usual}'" for name, usual in alike[:5])
         more = f"; and {len(alike) - 5} more" * (len(alike) > 5)
-        job.warn(
-            [
-                f"These names in '{field}' are nearly the same, but are analysed apart: {pairs}"
-                f"{more}. If one is a slip of typing, correct it and run the tool again."
-            ]
+        job.note(
+            f"These names in '{field}' are nearly the same, but are analysed apart: {pairs}"
+            f"{more}. If one is a slip of typing, correct it and run the tool again."
         )
     if cut := {text for text in labels if len(text) == _LONGEST_LABEL and text[-10] == "…"}:
-        job.warn(
-            [
-                f"{counted(len(cut), 'name', 'names')} in '{field}' had over {_LONGEST_LABEL} "
-                "letters. Each is cut short in the results, and ends in a code that keeps it apart."
-            ]
+        job.note(
+            f"{counted(len(cut), 'name', 'names')} in '{field}' had over {_LONGEST_LABEL} "
+            "letters. Each is cut short in the results, and ends in a code that keeps it apart."
         )
     return labels
 
@@ -122,10 +116,7 @@ def features(
 ) -> Iterator[QgsFeature]:
     """The features, invalid ones too, watching for Cancel."""
     unchecked = QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks
-    for index, feature in enumerate(source.getFeatures(request, unchecked)):
-        if index % 2000 == 0:
-            job.check_cancel()
-        yield feature
+    return job.watched(source.getFeatures(request, unchecked))
 
 
 def _source_of(job: Job, name: str, kind: Any, needed: str) -> QgsProcessingFeatureSource:
@@ -173,31 +164,16 @@ def polygons(job: Job, name: str, field: str = "") -> dict[str, list[Polygon]]:
     polygon_type = QgsWkbTypes.GeometryType.PolygonGeometry
     source = _source_of(job, name, polygon_type, "an area needs polygons. Choose a polygon layer")
     index = field_index(source.fields().names(), field, job.name_of(name)) if field else None
-    skipped = vertices = 0
-    names: list[Any] = []
-    shapes: list[list[Polygon]] = []
-    for feature in features(job, source, QgsFeatureRequest()):
-        geometry = feature.geometry()
-        if geometry.isEmpty() or geometry.type() != polygon_type:
-            skipped += 1
-            continue
-        vertices += geometry.constGet().nCoordinates()
-        limits.check_count(vertices, limits.MAX_VERTICES, "vertices", "Simplify the boundary.")
-        geometry.convertToStraightSegment()
-        geometry.convertToMultiType()
-        names.append("" if index is None else feature[index])
-        shapes.append(parts := [])
-        for part in geometry.asMultiPolygon():
+    kept, skipped = _straightened(job, source, polygon_type, "Simplify the boundary.")
+    names = ("" if index is None else feature[index] for feature in kept)
+    found: dict[str, list[Polygon]] = {}
+    for text, feature in zip(labels_of(job, names, field), job.watched(kept)):
+        own = found.setdefault(text, [])
+        for part in feature.geometry().asMultiPolygon():
             rings = [[(vertex.x(), vertex.y()) for vertex in ring] for ring in part]
             if rings and len(rings[0]) > 3:
-                parts.append(Polygon(rings[0], [ring for ring in rings[1:] if len(ring) > 3]))
-    found: dict[str, list[Polygon]] = {}
-    for text, own in zip(labels_of(job, names, field), shapes):
-        found.setdefault(text, []).extend(own)
-    if skipped:
-        job.warn(
-            [f"Left out of '{job.name_of(name)}': {counted(skipped, 'feature')} with no polygon."]
-        )
+                own.append(Polygon(rings[0], [ring for ring in rings[1:] if len(ring) > 3]))
+    _note_skipped(job, name, skipped, "polygon")
     return found
 
 
@@ -205,23 +181,35 @@ def lines(job: Job, name: str) -> list[np.ndarray]:
     """The vertices of each part of a layer's lines, with curves as short straight pieces."""
     line_type = QgsWkbTypes.GeometryType.LineGeometry
     needed = "lines are needed. Choose a line layer, or make one with QGIS's Boundary tool"
-    paths, skipped, vertices = [], 0, 0
-    for feature in features(job, _source_of(job, name, line_type, needed), QgsFeatureRequest()):
+    source = _source_of(job, name, line_type, needed)
+    kept, skipped = _straightened(job, source, line_type, "Simplify or clip the lines.")
+    _note_skipped(job, name, skipped, "line")
+    parts = (part for each in job.watched(kept) for part in each.geometry().asMultiPolyline())
+    return [np.array([(vertex.x(), vertex.y()) for vertex in part]) for part in parts if part]
+
+
+def _straightened(
+    job: Job, source: QgsProcessingFeatureSource, kind: Any, remedy: str
+) -> tuple[list[QgsFeature], int]:
+    """The features of that `kind`, as straight multi-parts, and how many others there are."""
+    kept, skipped, vertices = [], 0, 0
+    for feature in features(job, source, QgsFeatureRequest()):
         geometry = feature.geometry()
-        if geometry.isEmpty() or geometry.type() != line_type:
+        if geometry.isEmpty() or geometry.type() != kind:
             skipped += 1
             continue
         vertices += geometry.constGet().nCoordinates()
-        limits.check_count(vertices, limits.MAX_VERTICES, "vertices", "Simplify or clip the lines.")
+        limits.check_count(vertices, limits.MAX_VERTICES, "vertices", remedy)
         geometry.convertToStraightSegment()
         geometry.convertToMultiType()
-        parts = filter(None, geometry.asMultiPolyline())
-        paths += [np.array([(vertex.x(), vertex.y()) for vertex in part]) for part in parts]
-    if skipped:
-        job.warn(
-            [f"Left out of '{job.name_of(name)}': {counted(skipped, 'feature')} with no line."]
-        )
-    return paths
+        feature.setGeometry(geometry)
+        kept.append(feature)
+    return kept, skipped
+
+
+def _note_skipped(job: Job, name: str, count: int, shape: str) -> None:
+    if count:
+        job.note(f"Left out of '{job.name_of(name)}': {counted(count, 'feature')} with no {shape}.")
 
 
 def single_line(job: Job, name: str) -> np.ndarray:

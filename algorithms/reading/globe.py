@@ -83,10 +83,8 @@ def transform(
         f"{source.userFriendlyIdentifier()} and {target.userFriendlyIdentifier()} are not on the "
         "same planet or moon. Check each layer's CRS.",
     )
-    line, mover = (
-        QgsLineString(*coordinates.T.tolist()),
-        QgsCoordinateTransform(source, target, context),
-    )
+    line = QgsLineString(*coordinates.T.tolist())
+    mover = QgsCoordinateTransform(source, target, context)
     try:
         if not mover.isValid():  # it would leave them as they are, and say nothing
             return _by_gdal(coordinates, source, target)

@@ -66,43 +66,32 @@ def read_second_raster(job: Job) -> Raster:
 
 def read_raster(job: Job, name: str = "RASTER", band: str = "BAND") -> tuple[Raster, Frame]:
     """One band, with nodata as NaN. Cells in degrees get their size at the raster's middle."""
-    layer = job.algorithm.parameterAsRasterLayer(job.parameters, name, job.context)
-    if layer is None:
-        raise InputError(job.algorithm.invalidRasterError(job.parameters, name))
-    rows, columns, extent = layer.height(), layer.width(), layer.extent()
-    require_plain_cells(layer)
+    layer = plain_raster(job, name)
+    rows, columns, extent, crs = layer.height(), layer.width(), layer.extent(), layer.crs()
     limits.check_count(
         rows * columns, limits.MAX_RASTER_CELLS, "cells in the raster", "Clip or resample it first."
     )
     values = read_band(job, layer, job.integer(band) or 1, extent, (rows, columns))
-    corners = np.array(
-        [(extent.xMinimum(), extent.yMinimum()), (extent.xMaximum(), extent.yMaximum())]
-    )
+    south_west = extent.xMinimum(), extent.yMinimum()
+    corners = np.array([south_west, (extent.xMaximum(), extent.yMaximum())])
     require(
-        not (
-            is_degrees(layer.crs())
-            and (np.abs(corners * globe_of(layer.crs()).degrees) > (361, 91)).any()
-        ),
+        not (is_degrees(crs) and (np.abs(corners * globe_of(crs).degrees) > (361, 91)).any()),
         f"The extent of '{name_of(layer)}' cannot be longitude and latitude. Assign it its true "
         "CRS.",
     )
-    frame = Frame.around(
-        corners, layer.crs(), job.context.transformContext(), plot_unit=sites.plot_unit(job)
-    )
+    context = job.context.transformContext()
+    frame = Frame.around(corners, crs, context, plot_unit=sites.plot_unit(job))
     if frame.plane:
         middle, half = corners.mean(axis=0), np.diag(np.ptp(corners, axis=0) / 2)
         centre, east, north = frame.to_plane(np.vstack([middle, middle + half]))
         reach = np.hypot(*(np.array([east, north]) - centre).T)
         corners = np.array([centre - reach, centre + reach])
-        widths = np.cos(
-            np.radians(frame.globe.degrees[1] * (middle[1] + half[1, 1] * np.array([-1, 1])))
-        )
+        latitudes = frame.globe.degrees[1] * (middle[1] + half[1, 1] * np.array([-1, 1]))
+        widths = np.cos(np.radians(latitudes))
         if (change := widths.max() / widths.min() - 1) > 0.01:
-            job.warn(
-                [
-                    f"The width of this raster's cells changes by {100 * change:.1f}% from "
-                    "south to north, which the analysis ignores. Warp it to a local CRS."
-                ]
+            job.note(
+                f"The width of this raster's cells changes by {100 * change:.1f}% from "
+                "south to north, which the analysis ignores. Warp it to a local CRS."
             )
     job.warn(frame.distortion_notes(tuple(corners.ravel())))
     width, height = np.ptp(corners, axis=0) / (columns, rows)
@@ -111,8 +100,11 @@ def read_raster(job: Job, name: str = "RASTER", band: str = "BAND") -> tuple[Ras
     return Raster(values, Grid(corners[0, 0], corners[0, 1], width, height, rows, columns)), frame
 
 
-def require_plain_cells(layer: QgsRasterLayer) -> None:
+def plain_raster(job: Job, name: str) -> QgsRasterLayer:
     """QGIS would resample a rotated raster, and the steps that leaves have a direction."""
+    layer = job.algorithm.parameterAsRasterLayer(job.parameters, name, job.context)
+    if layer is None:
+        raise InputError(job.algorithm.invalidRasterError(job.parameters, name))
     require(
         layer.height() and layer.width(),
         f"'{name_of(layer)}' has no cells of its own. Export it to a GeoTIFF.",
@@ -124,6 +116,7 @@ def require_plain_cells(layer: QgsRasterLayer) -> None:
         f"The cells of '{name_of(layer)}' are rotated. Warp it to north-up cells first, with a "
         "smooth resampling method.",
     )
+    return layer
 
 
 def _refuse_hidden_nodata(values: np.ndarray, name: str) -> None:
@@ -155,9 +148,8 @@ def read_band(
     for top in range(0, rows, step):
         job.check_cancel()
         strip, north = values[top : top + step], extent.yMaximum() - top * height
-        part = QgsRectangle(
-            extent.xMinimum(), north - len(strip) * height, extent.xMaximum(), north
-        )
+        south = north - len(strip) * height
+        part = QgsRectangle(extent.xMinimum(), south, extent.xMaximum(), north)
         block = provider.block(band, part, columns, len(strip))
         kind = _NUMPY_TYPES.get(int(getattr(block.dataType(), "value", block.dataType())))
         require(

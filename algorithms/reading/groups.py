@@ -25,9 +25,8 @@ def is_grouped(job: Job) -> bool:
 
 def parts_of_table(job: Job) -> list[Part]:
     """By the rows of INPUT."""
-    table = read_table(job, "INPUT")
-    index = table.index(job.text("GROUP_FIELD"))
-    labels = labels_of(job, (row[index] for row in table.rows), job.text("GROUP_FIELD"))
+    field = job.text("GROUP_FIELD")
+    labels = labels_of(job, read_table(job, "INPUT").column(field), field)
     groups = _rows_by_label(job, labels, "row")
     return _checked([Part(job, rows, name, "") for name, rows in groups.items()])
 
@@ -70,7 +69,7 @@ def parts_of_site(job: Job) -> list[Part]:
     )
     if astray := (~placed).sum():
         lie = agreeing(astray, "lies", "lie")
-        job.warn([f"{astray:,} of {len(placed):,} points {lie} in no area: left out."])
+        job.note(f"{astray:,} of {len(placed):,} points {lie} in no area: left out.")
     return parts
 
 
@@ -94,7 +93,7 @@ def _rows_by_label(job: Job, labels: Sequence[str], thing: str) -> dict[str, np.
     members = np.split(np.argsort(which, kind="stable"), np.cumsum(np.bincount(which))[:-1])
     groups = dict(zip(names, members))
     if len(unnamed := groups.pop("", ())):
-        job.warn([f"Left out: {counted(len(unnamed), thing)} with no value in '{field}'."])
+        job.note(f"Left out: {counted(len(unnamed), thing)} with no value in '{field}'.")
     require(groups, f"The group field '{field}' is empty throughout. Choose another, or none.")
     return {name: groups[name] for name in _in_natural_order(groups)}
 
@@ -111,7 +110,7 @@ def _area_names(job: Job) -> list[str]:
     require(job.given("STUDY_AREA"), "An area field needs a study area. Give one, or clear it.")
     field, found = job.text("AREA_FIELD"), polygons_by_name(job, "STUDY_AREA")
     if "" in found:
-        job.warn([f"Left out: {counted(len(found['']), 'polygon')} with no value in '{field}'."])
+        job.note(f"Left out: {counted(len(found['']), 'polygon')} with no value in '{field}'.")
     require(set(found) - {""}, f"The area field '{field}' is empty throughout. Choose another.")
     return _in_natural_order(name for name in found if name)
 

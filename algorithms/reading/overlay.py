@@ -9,7 +9,7 @@ from qgis.core import QgsRasterLayer, QgsRectangle
 
 from ...core.area import Grid, Raster
 from ...core.area.planes import Bounds
-from ...core.errors import InputError, require
+from ...core.errors import require
 from ..framework.job import Job
 from . import grids
 from .coordinates import note_assumed_crs
@@ -30,10 +30,7 @@ class Overlay:
     @classmethod
     def read(cls, job: Job, name: str, frame: Frame, bounds: Bounds) -> Overlay:
         """Only as much as covers these `bounds` on the plane."""
-        layer = job.algorithm.parameterAsRasterLayer(job.parameters, name, job.context)
-        if layer is None:
-            raise InputError(job.algorithm.invalidRasterError(job.parameters, name))
-        grids.require_plain_cells(layer)
+        layer = grids.plain_raster(job, name)
         note_assumed_crs(job, frame.crs, layer.crs())
         crs = layer.crs() if is_located(layer.crs()) and is_located(frame.crs) else frame.crs
         west, south, east, north = bounds

@@ -53,10 +53,8 @@ def read_reference(job: Job, site: sites.Site) -> Reference:
 
 
 def _paths(job: Job, frame: Frame) -> list[np.ndarray]:
-    paths, crs = (
-        job.remember("lines", partial(lines, job, "LINES")),
-        job.source("LINES").sourceCrs(),
-    )
+    paths = job.remember("lines", partial(lines, job, "LINES"))
+    crs = job.source("LINES").sourceCrs()
     note_assumed_crs(job, frame.crs, crs)
     vertices = transform(np.concatenate([np.empty((0, 2)), *paths]), crs, frame.crs, frame.context)
     return np.split(frame.to_plane(vertices), np.cumsum([len(path) for path in paths], dtype=int))
@@ -66,11 +64,9 @@ def _note_far(job: Job, name: str, site: sites.Site, reference: Centres | Lines)
     points = site.points[np.isfinite(site.points).all(axis=1)]
     points = points[:: len(points) // 1000 + 1]
     if reference.distances(points).min() > 5 * np.ptp(points, axis=0).max():
-        job.warn(
-            [
-                f"'{job.name_of(name)}' lies far from all the points, so it gives them nearly one "
-                "direction. If it should lie among them, check both layers' CRSs."
-            ]
+        job.note(
+            f"'{job.name_of(name)}' lies far from all the points, so it gives them nearly one "
+            "direction. If it should lie among them, check both layers' CRSs."
         )
 
 
@@ -78,9 +74,8 @@ def _field(job: Job, site: sites.Site) -> Field:
     overlay = Overlay.read(job, "BEARINGS", site.frame, site.bounds)
     _check_azimuths(job, overlay.cells.values)
     _note_grid_north(job, overlay)
-    grid, coarse = (
-        Grid.covering(site.bounds, smallest_cell(site.bounds, n)) for n in (_CELLS, _COMPASSES)
-    )
+    grid = Grid.covering(site.bounds, smallest_cell(site.bounds, _CELLS))
+    coarse = Grid.covering(site.bounds, smallest_cell(site.bounds, _COMPASSES))
     azimuths, nearest = overlay.at(grid).ravel(), coarse.cell_of(grid.centres().reshape(-1, 2))
     if (overlay.cells.values[overlay.cells.values < 0] == _FLAT).all():
         azimuths[azimuths == _FLAT] = np.nan
@@ -97,11 +92,9 @@ def _check_azimuths(job: Job, values: np.ndarray) -> None:
         "degrees clockwise from north. For a slope, make one with QGIS's Aspect tool.",
     )
     if largest <= 2 * np.pi + 1e-3 and np.ptp(np.r_[known, known[:1].sum()]) > 0:
-        job.warn(
-            [
-                f"No value of '{name}' is above {largest:.3g}. They are taken as degrees. If they "
-                "are radians, multiply them by 57.3 first."
-            ]
+        job.note(
+            f"No value of '{name}' is above {largest:.3g}. They are taken as degrees. If they "
+            "are radians, multiply them by 57.3 first."
         )
 
 
@@ -111,10 +104,8 @@ def _note_grid_north(job: Job, overlay: Overlay) -> None:
     own = Frame(overlay.crs, overlay.frame.context)
     turn = axial_difference(own.bearing(90, overlay.cells.grid.centre)[0], 0, 360)
     if abs(turn) >= 1:
-        job.warn(
-            [
-                f"The azimuths of '{job.name_of('BEARINGS')}' are taken to be from true north. If "
-                "they are from the top of its grid, as those of QGIS's Aspect are, add "
-                f"{turn:.1f}° to them first."
-            ]
+        job.note(
+            f"The azimuths of '{job.name_of('BEARINGS')}' are taken to be from true north. If "
+            "they are from the top of its grid, as those of QGIS's Aspect are, add "
+            f"{turn:.1f}° to them first."
         )

@@ -33,18 +33,13 @@ def read_values(job: Job, table: Table, field: str, negative: str = "") -> np.nd
         found = f"'{field}' is negative in {rows(values < 0)}"
         remedy = "If that marks a missing value, leave it empty."
         require(not negative, f"{found}, but {negative} needs counts of 0 or more. {remedy}")
-        job.warn([f"{found}, and is used as it stands. {remedy}"])
+        job.note(f"{found}, and is used as it stands. {remedy}")
     if np.isnan(values).any():
-        job.warn([f"'{field}' has no value in {rows(np.isnan(values))}: left out, not read as 0."])
-    if {"partial", "coverage"} <= set(table.fields.names()):  # as Quadrat counts writes them
+        job.note(f"'{field}' has no value in {rows(np.isnan(values))}: left out, not read as 0.")
+    if table.has("partial", "coverage"):  # as Quadrat counts writes them
         partial = table.numbers("partial") == 1
-        if partial.any():
-            job.warn(
-                [
-                    f"{counted(partial.sum(), 'partial quadrat was', 'partial quadrats were')} "
-                    "left out."
-                ]
-            )
+        if count := partial.sum():
+            job.note(f"{counted(count, 'partial quadrat was', 'partial quadrats were')} left out.")
         values[partial] = np.nan
     return values
 
@@ -62,20 +57,16 @@ def _note_repeats(job: Job, table: Table) -> None:
     with suppress(InputError):  # a transect can be analysed without its coordinates
         if repeat := first_repeat(table_records(job, table).coordinates):
             count, first, second = repeat
-            job.warn(
-                [
-                    f"{counted(count, 'row repeats', 'rows repeat')} a location, first "
-                    f"{table.places[first]} and {table.places[second]}. All are taken as one line. "
-                    "If they are other dates or transects, give their field as the group field."
-                ]
+            job.note(
+                f"{counted(count, 'row repeats', 'rows repeat')} a location, first "
+                f"{table.places[first]} and {table.places[second]}. All are taken as one line. "
+                "If they are other dates or transects, give their field as the group field."
             )
 
 
 def _own_belt(job: Job, table: Table) -> tuple[float, str] | None:
     """The length of a quadrat and its unit, if the table is a belt from Quadrat counts."""
-    if not (
-        {"quadrat", "coverage", "partial"} <= set(table.fields.names()) and table.geometries[1:]
-    ):
+    if not (table.has("quadrat", "coverage", "partial") and table.geometries[1:]):
         return None
     records, numbers = table_records(job, table), table.numbers("quadrat")
     known = np.isfinite(records.coordinates).all(axis=1) & np.isfinite(numbers)
@@ -103,7 +94,7 @@ class Transect:
     def read(cls, job: Job) -> Transect:
         table = read_table(job, "INPUT")
         require(table.rows, f"The series is too short: '{table.name}' has no rows.")
-        if {"row", "column", "partial"} <= set(table.fields.names()):
+        if table.has("row", "column", "partial"):
             require(
                 min(np.ptp(table.numbers("row")), np.ptp(table.numbers("column"))) == 0,
                 f"'{table.name}' is a grid, not a transect. Select one row or column of it, or "
@@ -118,9 +109,7 @@ class Transect:
         size = job.optional_number("QUADRAT_SIZE") or size
         transect = cls(job, table, places, size, unit if size else "quadrats")
         if gaps := places.max() + 1 - len(places):
-            job.warn(
-                [f"The order field skips {counted(gaps, 'quadrat')}, {transect._first_gap()}."]
-            )
+            job.note(f"The order field skips {counted(gaps, 'quadrat')}, {transect._first_gap()}.")
         return transect
 
     @property
@@ -152,7 +141,7 @@ class Transect:
         series = {field: self.series(field) for field in fields}
         constant = [f for f, v in series.items() if len(np.unique(v[np.isfinite(v)])) < 2]
         if constant:
-            self.job.warn([f"Left out, being constant: {', '.join(constant)}."])
+            self.job.note(f"Left out, being constant: {', '.join(constant)}.")
         return {field: values for field, values in series.items() if field not in constant}
 
     def ends(self) -> tuple[np.ndarray, Frame] | None:

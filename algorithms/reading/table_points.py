@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from contextlib import suppress
+from typing import Any
 
 import numpy as np
 
@@ -11,9 +12,8 @@ from ..framework.job import Job
 from .features import Records
 from .globe import Crs, is_degrees, is_located
 from .tables import Table
-from .text.angles import angle_in
 from .text.coordinate_names import Pair, is_latitude, is_longitude, named_pairs
-from .text.numerals import is_missing, is_number
+from .text.numerals import angle_in, is_missing, is_number
 
 _TRIAL_ROWS = 200
 
@@ -26,22 +26,16 @@ def table_records(job: Job, table: Table, chosen: tuple[str, str] = ("", "")) ->
         coordinates = np.array([(c.x(), c.y()) if c else (np.nan, np.nan) for c in centres])
         crs = layer_crs(job, table.crs)
     else:
-        require(
-            all(chosen) or not any(chosen), "Give both the X field and the Y field, or neither."
-        )
+        require(all(chosen) == any(chosen), "Give both the X field and the Y field, or neither.")
         pair = _chosen_pair(table, *chosen) if all(chosen) else _found_pair(job, table)
         coordinates, angles = _coordinates(table, pair)
         crs = _crs(job, table, coordinates, pair.degrees or angles)
         job.feedback.pushInfo(f"In '{table.name}', x is the column '{pair.x}' and y is '{pair.y}'.")
-    rows = table.rows
-    return Records(
-        table.name,
-        crs,
-        coordinates.reshape(-1, 2),
-        table.fields,
-        lambda at: [rows[r] for r in at],
-        pair,
-    )
+
+    def attributes(wanted: np.ndarray) -> list[list[Any]]:
+        return [table.rows[row] for row in wanted]
+
+    return Records(table.name, crs, coordinates.reshape(-1, 2), table.fields, attributes, pair)
 
 
 def is_mapped(table: Table) -> bool:
@@ -91,7 +85,7 @@ def _found_pair(job: Job, table: Table) -> Pair:
         "with the X and Y fields.",
     )
     if others := _listed([p for p in places if p != rivals[0] and p.twins <= rivals[0].twins]):
-        job.warn([f"{_listed(rivals)} are taken as the coordinates, and not {others}. Check that."])
+        job.note(f"{_listed(rivals)} are taken as the coordinates, and not {others}. Check that.")
     return rivals[0]
 
 
@@ -126,7 +120,7 @@ def _unnamed_pair(job: Job, table: Table) -> Pair:
         "Add a first line with the columns' names, such as x and y.",
     )
     (x, *_), (y, *_) = usable[:2]
-    job.warn([f"{x} is taken as x and {y} as y. If they are not, set the X and Y fields."])
+    job.note(f"{x} is taken as x and {y} as y. If they are not, set the X and Y fields.")
     return Pair(x, y)
 
 
@@ -168,8 +162,7 @@ def _coordinates(table: Table, pair: Pair) -> tuple[np.ndarray, bool]:
 
 def _column(table: Table, name: str, degrees: bool) -> tuple[np.ndarray, set[str] | None]:
     """The values and, if any is written as an angle, the hemispheres that they name."""
-    index, letters = table.index(name), None
-    entries = [row[index] for row in table.rows]
+    entries, letters = table.column(name), None
     if not all(is_number(entry) or is_missing(entry) for entry in entries[:_TRIAL_ROWS]) or degrees:
         for row, entry in enumerate(entries):
             angle = None if is_number(entry) else angle_in(entry)
@@ -188,5 +181,5 @@ def _crs(job: Job, table: Table, coordinates: np.ndarray, degrees: bool) -> Crs:
         )
         return given
     if degrees:
-        job.warn([f"The longitudes and latitudes of '{table.name}' are taken to be WGS 84."])
+        job.note(f"The longitudes and latitudes of '{table.name}' are taken to be WGS 84.")
     return Crs("EPSG:4326") if degrees else Crs()

@@ -12,7 +12,7 @@ import numpy as np
 from qgis.core import QgsFeatureRequest, QgsFields, QgsGeometry, QgsWkbTypes
 
 from ..framework.job import Job
-from ..framework.qt import is_null, make_field
+from ..framework.qt import as_fields, is_null, make_field
 from ..framework.sources import layer_location
 from .features import features, field_index
 from .globe import Crs
@@ -57,10 +57,16 @@ class Table:
     def where(self, name: str, row: int) -> str:
         return f"field '{name}', {self.places[row]}, of '{self.name}'"
 
+    def has(self, *names: str) -> bool:
+        return set(names) <= set(self.fields.names())
+
+    def column(self, name: str) -> list[Any]:
+        index = self.index(name)
+        return [row[index] for row in self.rows]
+
     def numbers(self, name: str) -> np.ndarray:
         """A column, with NaN where a value is missing."""
-        index = self.index(name)
-        return self.as_numbers(name, [row[index] for row in self.rows])
+        return self.as_numbers(name, self.column(name))
 
     def as_numbers(self, name: str, entries: list[Any]) -> np.ndarray:
         """The column `name`, given as its `entries`."""
@@ -108,7 +114,7 @@ def _whole_table(job: Job, name: str) -> Table:
     # In a GeoPackage the first field is the feature's own number.
     keyed = names[:1] == ["fid"]
     if rows and not located and is_totals(rows[-1][1:] if keyed else rows[-1]):
-        job.warn([f"The totals in row {len(rows)} of '{title}' were left out."])
+        job.note(f"The totals in row {len(rows)} of '{title}' were left out.")
         rows.pop()
     places = [f"row {number}" for number in range(1, len(rows) + 1)]
     return Table(title, source.sourceCrs(), source.fields(), rows, places, geometries)
@@ -135,9 +141,7 @@ def _whole_file(layer: Any, source: Any) -> Path:
 def _from_sheet(job: Job, name: str, sheet: Sheet) -> Table:
     """Every column is kept as the text it was written in."""
     job.warn(sheet.notes)
-    fields = QgsFields()
-    for column in sheet.names:
-        fields.append(make_field(column, "U"))
+    fields = as_fields(make_field(column, "U") for column in sheet.names)
     rows = [[c if c is None or isinstance(c, str) else str(c) for c in row] for row in sheet.rows]
     places = [f"line {line}" for line in sheet.lines]
     return Table(name, Crs(), fields, rows, places, headed=sheet.headed)

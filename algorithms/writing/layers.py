@@ -179,7 +179,7 @@ def _renamed(job: Job, fields: QgsFields, ours: list[str]) -> list[QgsField]:
             if field.name() == "fid" and field.isNumeric():  # every GeoPackage has one
                 job.feedback.pushInfo(note)
             else:
-                job.warn([note])
+                job.note(note)
             field.setName(name)
             used.add(name.lower())
         taken.add(field.name().lower())
@@ -202,6 +202,6 @@ def _without_formulas(
         changed += sum(new is not old for new, old in zip(safe, row))
         yield safe
     if changed:
-        job.warn(
-            [f"A leading ' was put on {counted(changed, 'value')} that a spreadsheet would run."]
+        job.note(
+            f"A leading ' was put on {counted(changed, 'value')} that a spreadsheet would run."
         )

@@ -84,7 +84,7 @@ _finishers: list[_Finisher] = []
 
 def give_name(job: Job, name: str, destination: str) -> None:
     """Say which tool and input made it, unless a model or a script has named it."""
-    label = job.algorithm.parameterDefinition(name).description()
+    label = job.description_of(name)
     if job.context.willLoadLayerOnCompletion(destination):
         details = job.context.layerToLoadOnCompletionDetails(destination)
         if details.name in (label, ""):

@@ -64,12 +64,10 @@ def _mosaic(job: Job, name: str, parts: Sequence[Part], pieces: Sequence[Picture
     labels = _labels(parts, pieces, apart)
     coarsening = max(np.sqrt(np.prod((high - low) / cell) * len(labels) / _MAX_CELLS), 1)
     if coarsening > 2:
-        title = job.algorithm.parameterDefinition(name).description()
-        job.warn(
-            [
-                f"To hold all the groups, the cells of '{title}' are {coarsening:.0f} times as "
-                "wide as each group's own. Run a group alone to see it in full."
-            ]
+        title = job.description_of(name)
+        job.note(
+            f"To hold all the groups, the cells of '{title}' are {coarsening:.0f} times as "
+            "wide as each group's own. Run a group alone to see it in full."
         )
     cell = cell * coarsening
     columns, rows = np.maximum(np.ceil((high - low) / cell - 1e-6), 1).astype(int).tolist()

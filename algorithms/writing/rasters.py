@@ -153,7 +153,7 @@ def write_polar(
         geometric = scales[-1] - scales[-2] > 1.01 * (scales[1] - scales[0])
         marks = guides.round_numbers(scales[0], scales[-1], log=geometric)
     rings = {float(np.interp(mark, scales, radii)): guides.label(mark) for mark in marks}
-    title = job.algorithm.parameterDefinition(name).description()
+    title = job.description_of(name)
     quiet = across(float(np.nanmax(values[0], axis=0).argmax() * 180 / values.shape[2]))
     guides.polar(
         job,
@@ -197,7 +197,7 @@ def write_lags(
         replace(style, on_the_data=on_the_data),
         metadata,
     )
-    title = job.algorithm.parameterDefinition(name).description()
+    title = job.description_of(name)
     captions = title, f"lag east and north ({frame.unit})"
     limits = np.outer(half, (-1, 1)).tolist()
     guides.box(job, frame, centre - scale * half, np.diag(2 * scale * half), limits, captions)

@@ -180,7 +180,7 @@ def _to_be_loaded(job: Job, name: str, destination: str) -> str:
     """As QGIS does for a sink that it has opened itself."""
     given = job.parameters[name]
     if project := getattr(given, "destinationProject", None):
-        title = given.destinationName or job.algorithm.parameterDefinition(name).description()
+        title = given.destinationName or job.description_of(name)
         vector = QgsProcessingUtils.LayerHint.Vector
         details = QgsProcessingContext.LayerDetails(title, project, name, vector)
         job.context.addLayerToLoadOnCompletion(destination, details)

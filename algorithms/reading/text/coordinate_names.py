@@ -23,10 +23,7 @@ class Pair(NamedTuple):
 
 _LONGITUDE, _LATITUDE = "lon|long|lng|longitude|decimallongitude", "lat|latitude|decimallatitude"
 _USUAL = [
-    (
-        "x|xcoord|xcoordinate|coordx|pointx|utmx|xutm",
-        "y|ycoord|ycoordinate|coordy|pointy|utmy|yutm",
-    ),
+    ("x|xcoord(inate)?|coordx|pointx|utmx|xutm", "y|ycoord(inate)?|coordy|pointy|utmy|yutm"),
     ("gx", "gy"),
     ("(east|west)(ings?)?", "(north|south)(ings?)?"),
     (_LONGITUDE, _LATITUDE),

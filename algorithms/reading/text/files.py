@@ -85,14 +85,11 @@ def _decode(data: bytes, name: str, encoding: str) -> tuple[str, list[str]]:
     text = data.decode("utf-8-sig", "replace")
     damaged = text.count("\ufffd")
     if damaged <= (len(text) - len(text.encode("ascii", "ignore"))) / 4:
-        return text, [
-            f"{counted(damaged, 'character')} of '{name}' could not be read."
-        ] if damaged else []
-    try:
+        note = f"{counted(damaged, 'character')} of '{name}' could not be read."
+        return text, [note] if damaged else []
+    with suppress(LookupError):
         if codecs.lookup(encoding).name != "utf-8":
             return data.decode(encoding, "replace"), []
-    except LookupError:
-        pass
     return data.decode("cp1252", "replace"), [
         f"'{name}' is not UTF-8 and was read as Windows-1252. Numbers are not affected. If names "
         "look wrong, set the encoding in the layer's properties."

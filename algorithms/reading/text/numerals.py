@@ -1,11 +1,11 @@
-"""Numbers as people and spreadsheets write them."""
+"""Numbers, longitudes and latitudes as people and spreadsheets write them."""
 
 from __future__ import annotations
 
 import math
 import re
 from collections.abc import Sequence
-from typing import Any, Callable
+from typing import Any, Callable, NamedTuple
 from unicodedata import normalize
 
 from ....core.errors import InputError
@@ -17,6 +17,32 @@ _PLAIN = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?")
 _GROUPED = re.compile(
     r"[+-]?[1-9]\d{0,2}(?P<mark>[ ',.])\d{3}((?P=mark)\d{3})*((?!(?P=mark))[.,]\d+)?"
 )
+# Degrees, minutes and seconds, or degrees with a letter for the hemisphere.
+_MARKS = str.maketrans(
+    {
+        **dict.fromkeys("º˚", "°"),
+        **dict.fromkeys("′’‘´`", "'"),
+        **dict.fromkeys("″”“", '"'),
+        "−": "-",
+    }
+)
+_NUMBER = r"\d+(?:[.,]\d+)?"
+_ANGLE = re.compile(
+    rf"""(?P<before>[NSEW])?\s*(?P<sign>[+-])?(?P<degrees>{_NUMBER})
+    (?:\s*(?P<mark>°|deg|d|:|\s)\s*
+        (?:(?P<minutes>{_NUMBER})
+            (?:\s*(?P<letter>m)|\s*['\s:])?\s*
+            (?:(?<![\d.,])(?P<seconds>{_NUMBER})\s*(?:"|''|(?(letter)s|(?!)))?)?
+        )?
+    )?\s*(?P<after>[NSEW])?""",
+    re.VERBOSE | re.IGNORECASE,
+)
+
+
+class Angle(NamedTuple):
+    degrees: float
+    hemisphere: str  # N, S, E or W; empty if it has none
+    certain: bool  # False for numbers with only spaces or colons between them, as a time has
 
 
 def is_missing(entry: Any) -> bool:
@@ -82,6 +108,28 @@ def decimal_mark_in(rows: Sequence[Sequence[Any]]) -> str | None:
     clear = "".join(t for t in texts if _PLAIN.fullmatch(t) and not _GROUPED.fullmatch(t))
     marks = set(clear) & {",", "."}
     return marks.pop() if len(marks) == 1 else None
+
+
+def angle_in(entry: Any) -> Angle | None:
+    """None for anything else: a plain number, 61 minutes, or a sign that contradicts the letter."""
+    found = _ANGLE.fullmatch(entry.translate(_MARKS).strip()) if isinstance(entry, str) else None
+    if not found:
+        return None
+    given = [found[part] for part in ("degrees", "minutes", "seconds") if found[part]]
+    parts = [float(part.replace(",", ".")) for part in given]
+    letter = ((found["before"] or "") + (found["after"] or "")).upper()
+    marked = (found["mark"] or "").strip() not in ("", ":")
+    if (
+        not (letter or marked or len(parts) > 1)
+        or len(letter) > 1
+        or (found["sign"] == "-" and letter in ("N", "E"))
+        or max(parts[1:], default=0) > 60
+        or any(part % 1 for part in parts[:-1])
+    ):
+        return None
+    size = sum(part / 60**place for place, part in enumerate(parts))
+    negative = found["sign"] == "-" or letter in ("S", "W")
+    return Angle(-size if negative else size, letter, marked or bool(letter))
 
 
 def _as_python_floats(entries: Sequence[Any]) -> list[float] | None:

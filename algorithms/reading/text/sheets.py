@@ -9,9 +9,8 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from ....core.errors import InputError, counted
-from .angles import angle_in
 from .coordinate_names import named_pairs
-from .numerals import is_missing, is_number
+from .numerals import angle_in, is_missing, is_number
 
 SAMPLE = 200  # lines that decide the layout
 

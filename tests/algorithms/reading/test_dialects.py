@@ -7,9 +7,8 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from pointrose.algorithms.reading.text.angles import angle_in
 from pointrose.algorithms.reading.text.files import read_text
-from pointrose.algorithms.reading.text.numerals import decimal_mark_in, numbers
+from pointrose.algorithms.reading.text.numerals import angle_in, decimal_mark_in, numbers
 from pointrose.tests.algorithms.layers import table_layer
 from qgis.core import QgsEditorWidgetSetup, QgsProcessingException, QgsProject, QgsVectorLayer
 
