@@ -9,7 +9,9 @@ from qgis.PyQt.QtXml import QDomDocument
 
 from ..framework.job import Job
 from ..reading.globe import Crs
-from .loading import Style
+from .styles.base import Style
+
+_SHOWN = {"checked": "Qt::Checked", "expanded": "1"}
 
 
 @dataclass(frozen=True)
@@ -40,32 +42,14 @@ def write(job: Job) -> None:
         return element
 
     root = add(document, "qlr")
-    group = add(
-        add(root, "layer-tree-group"),
-        "layer-tree-group",
-        name=job.heading(),
-        checked="Qt::Checked",
-        expanded="1",
-    )
+    group = add(add(root, "layer-tree-group"), "layer-tree-group", name=job.heading(), **_SHOWN)
     layers = add(root, "maplayers")
     for entry in sorted(entries, key=lambda each: -each.style.height):
         output, source = job.algorithm.parameterDefinition(entry.name), job.folder.holds[entry.name]
         title, is_raster = job.titled(output.description()), output.type() != "sink"
-        node = add(
-            group,
-            "layer-tree-layer",
-            id=entry.name,
-            name=title,
-            checked="Qt::Checked",
-            expanded="1",
-        )
-        if entry.style.band_label:
-            add(
-                add(node, "customproperties"),
-                "property",
-                key="legend/label-0",
-                value=entry.style.band_label,
-            )
+        node = add(group, "layer-tree-layer", id=entry.name, name=title, **_SHOWN)
+        if label := entry.style.band_label:
+            add(add(node, "customproperties"), "property", key="legend/label-0", value=label)
         look = QDomDocument()
         look.setContent(entry.qml)
         layer = layers.appendChild(document.importNode(look.documentElement(), True)).toElement()

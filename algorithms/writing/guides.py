@@ -76,13 +76,8 @@ def polar(
         direction = compass.top - azimuth
         hub, rim = at(0.1, direction), at(1, direction + np.array([0, 0.01]))
         add("line", np.array([hub, *rim, hub]))
-        main = not azimuth % 90
-        say(
-            "label",
-            at(1.12 if main else 1.13, direction),
-            compass.names[azimuth],
-            1 if main else 0.8,
-        )
+        share, size = (1.13, 0.8) if azimuth % 90 else (1.12, 1)
+        say("label", at(share, direction), compass.names[azimuth], size)
     if title := job.title if isinstance(job, Part) else title:
         say("caption", at(1.46 if subtitle else 1.36, up), title[:40], 1.4)
     if subtitle:
@@ -113,17 +108,15 @@ def box(
     along, up = sides / lengths[:, None]
     job.guides.append(Guide("frame", frame, corner + (_SQUARE + 1) / 2 @ sides))
     starts = corner + marks_above * sides[1], corner
-    for start, side, out, (low, high) in zip(
-        starts, sides, ((2 * marks_above - 1) * up, -along), limits
-    ):
+    outwards = up if marks_above else -up, -along
+    for start, side, out, (low, high) in zip(starts, sides, outwards, limits):
         marks = round_numbers(max(low, 0), high)
         marks = marks[1::2] if low < 0 and len(marks) > 2 else marks
         for mark in np.r_[-marks, 0, marks] if low < 0 else marks:
             place = start + side * (mark - low) / (high - low)
             tip = place + 0.5 * height * out
-            job.guides.append(
-                Guide("frame", frame, np.array([place, tip, tip + 1e-5 * side, place]))
-            )
+            tick = np.array([place, tip, tip + 1e-5 * side, place])
+            job.guides.append(Guide("frame", frame, tick))
             room = 1.2 + 0.3 * len(label(mark)) * abs(out[0])
             text(job, "label", frame, place + room * height * out, label(mark), height)
     middle, reach = corner + sides.sum(axis=0) / 2, np.abs(sides[:, 1]).sum() / 2

@@ -17,13 +17,14 @@ from qgis.core import QgsField, QgsFieldConstraints, QgsFields, QgsWkbTypes
 from ...core.errors import counted, require
 from ..framework.job import Job
 from ..framework.part import Part
-from ..framework.qt import make_field
+from ..framework.qt import as_fields, make_field
 from ..framework.saving import formats
 from ..reading.frame import Frame
 from ..reading.globe import Crs
 from . import definition, sinks
 from .aliases import aliases_of
-from .loading import Style, finish, give_name, vector_qml, with_aliases
+from .loading import finish
+from .styles.base import Style, vector_qml, with_aliases
 
 Columns = Mapping[str, Any]
 """Field names and their values: arrays or lists of one length. NaN, or a mask, is NULL."""
@@ -114,14 +115,11 @@ def write(
     if isinstance(job, Part):
         job.kept[name] = Layer(arrays, shapes, style, carried)
         return
-    own = [make_field(key, array.dtype.kind) for key, array in arrays.items()]
-    fields = (
-        [*_renamed(job, carried.fields, [*arrays, *_OWN_COLUMNS.get(extension, ())]), *own]
-        if carried
-        else own
-    )
+    fields = [make_field(key, array.dtype.kind) for key, array in arrays.items()]
     rows: Iterable[list[Any]] = map(list, zip(*map(_plain, arrays.values())))
     if carried:
+        taken = [*arrays, *_OWN_COLUMNS.get(extension, ())]
+        fields = [*_renamed(job, carried.fields, taken), *fields]
         rows = ([*first, *rest] for first, rest in zip(carried.rows, rows))
     if formula := _FORMULAS.get("csv" if extension in ("tsv", "psv") else extension):
         for field in fields:
@@ -129,9 +127,7 @@ def write(
         rows = _without_formulas(job, rows, formula)
     if extension == "kml":  # GDAL would write them, and then could not read the file
         rows = ([_CONTROLS.sub(" ", v) if isinstance(v, str) else v for v in row] for row in rows)
-    schema = QgsFields()
-    for field in fields:
-        schema.append(field)
+    schema = as_fields(fields)
     shape = shapes or Shapes(QgsWkbTypes.Type.NoGeometry, Crs(), repeat(b""))
     content = sinks.Content(schema, shape.kind, shape.crs, zip(rows, shape.wkb))
     look = style(arrays) if callable(style) else style
@@ -149,11 +145,10 @@ def _deliver(
 ) -> None:
     """`crs` is None for a table."""
     job.results[name] = destination = hand_over()
-    give_name(job, name, destination)
     temporary = job.context.temporaryLayerStore().mapLayer(destination)
     if crs is not None and temporary is not None:
         temporary.setCrs(crs)  # given none, QGIS would call it WGS 84
-    finish(job, destination, style)
+    finish(job, name, destination, style)
 
 
 def _vertices(path: np.ndarray) -> bytes:

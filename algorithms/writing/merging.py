@@ -55,11 +55,10 @@ def _mosaic(job: Job, name: str, parts: Sequence[Part], pieces: Sequence[Picture
     if len(pieces) == 1:
         return pieces[0]
     boxes = np.array([piece.bounds for piece in pieces])
-    low, high = boxes[:, :2].min(axis=0), boxes[:, 2:].max(axis=0)
+    lows, highs = boxes[:, :2], boxes[:, 2:]
+    low, high = lows.min(axis=0), highs.max(axis=0)
     cell = np.min([piece.cell for piece in pieces], axis=0)
-    shared = np.minimum(boxes[:, None, 2:], boxes[:, 2:]) - np.maximum(
-        boxes[:, None, :2], boxes[:, :2]
-    )
+    shared = np.minimum(highs[:, None], highs) - np.maximum(lows[:, None], lows)
     apart = (shared > 2 * cell).all(axis=2).sum() <= len(pieces)
     labels = _labels(parts, pieces, apart)
     coarsening = max(np.sqrt(np.prod((high - low) / cell) * len(labels) / _MAX_CELLS), 1)
@@ -77,11 +76,9 @@ def _mosaic(job: Job, name: str, parts: Sequence[Part], pieces: Sequence[Picture
         _paste(piece, bands[first : first + len(piece.labels)], low, cell)
         first += 0 if apart else len(piece.labels)
     metadata = {"GROUPS": "; ".join(part.title for part in parts)}
-    metadata.update(
-        item
-        for item in pieces[0].metadata.items()
-        if all(item in p.metadata.items() for p in pieces)
-    )
+    for key, text in pieces[0].metadata.items():
+        if all(piece.metadata.get(key) == text for piece in pieces):
+            metadata[key] = text
     affine = low[0], cell[0], 0, low[1] + rows * cell[1], 0, -cell[1]
     return replace(pieces[0], bands=bands, affine=affine, labels=labels, metadata=metadata)
 

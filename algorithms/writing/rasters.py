@@ -24,8 +24,9 @@ from ..reading.frame import Frame
 from ..reading.globe import wkt_of
 from . import definition, guides
 from .dial import Dial
-from .loading import Style, finish, give_name, qml_of
+from .loading import finish
 from .styles import Colouring
+from .styles.base import Style, qml_of
 
 Bands = Union[np.ndarray, Sequence[np.ndarray]]
 
@@ -98,9 +99,8 @@ def write_strip(
     rows, columns = bands[0].shape
     across = np.array([-along[1], along[0]])
     top = start - along / 2 + across * (rows + offset - 0.5)
-    origin, right, bottom = frame.to_layer(
-        np.array([top, top + along * columns, top - across * rows])
-    )
+    corners = np.array([top, top + along * columns, top - across * rows])
+    origin, right, bottom = frame.to_layer(corners)
     affine = np.column_stack([origin, (right - origin) / columns, (bottom - origin) / rows])
     save(job, name, Picture(bands, affine.ravel().tolist(), frame, labels, style, metadata or {}))
 
@@ -136,16 +136,8 @@ def write_polar(
         "RING_RADII": " ".join(f"{r:.6g}" for r in radius * radii),
     }
     picture = polar_picture(values, (grid.centres() - centre) / radius).astype(np.float32)
-    write(
-        job,
-        name,
-        picture,
-        grid,
-        spot.frame,
-        labels,
-        replace(style, on_the_data=on_the_data),
-        metadata,
-    )
+    style = replace(style, on_the_data=on_the_data)
+    write(job, name, picture, grid, spot.frame, labels, style, metadata)
     if on_the_data and job.wants("ROSE"):  # whose own guides are there
         return
     marks = scales
@@ -153,16 +145,9 @@ def write_polar(
         geometric = scales[-1] - scales[-2] > 1.01 * (scales[1] - scales[0])
         marks = guides.round_numbers(scales[0], scales[-1], log=geometric)
     rings = {float(np.interp(mark, scales, radii)): guides.label(mark) for mark in marks}
-    title = job.description_of(name)
+    captions = job.description_of(name), f"The rings mark the {what} ({unit})"
     quiet = across(float(np.nanmax(values[0], axis=0).argmax() * 180 / values.shape[2]))
-    guides.polar(
-        job,
-        spot,
-        guides.Compass.on(dial),
-        rings,
-        [title, f"The rings mark the {what} ({unit})"],
-        clear=quiet,
-    )
+    guides.polar(job, spot, guides.Compass.on(dial), rings, captions, clear=quiet)
 
 
 def write_lags(
@@ -187,18 +172,9 @@ def write_lags(
     cells = replace(grid, cell_width=scale * grid.cell_width, cell_height=scale * grid.cell_height)
     picture = cells.recentred(values.shape, centre)
     metadata = {"HOW_TO_READ": "Not a map: a cell's offset from the middle cell is its lag."}
-    write(
-        job,
-        name,
-        [values],
-        picture,
-        frame,
-        [label],
-        replace(style, on_the_data=on_the_data),
-        metadata,
-    )
-    title = job.description_of(name)
-    captions = title, f"lag east and north ({frame.unit})"
+    style = replace(style, on_the_data=on_the_data)
+    write(job, name, [values], picture, frame, [label], style, metadata)
+    captions = job.description_of(name), f"lag east and north ({frame.unit})"
     limits = np.outer(half, (-1, 1)).tolist()
     guides.box(job, frame, centre - scale * half, np.diag(2 * scale * half), limits, captions)
 
@@ -230,8 +206,7 @@ def save(job: Job, name: str, picture: Picture) -> None:
             qml = _save_file(job, name, image, Path(path).resolve(), style)
             definition.note(job, name, frame.crs, qml, style)
     job.results[name] = path
-    give_name(job, name, path)
-    finish(job, path, style)
+    finish(job, name, path, style)
 
 
 def _save_file(job: Job, name: str, image: gdal.Dataset, path: Path, style: Style) -> str:

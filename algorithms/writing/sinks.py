@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from contextlib import nullcontext
 from dataclasses import dataclass
 from pathlib import Path
@@ -64,9 +64,8 @@ def _to_file(
     draft = destinations.draft_database(path) if shared else destinations.draft_file(name, path)
     parameters = destinations.sink_to(name, draft.path)
     # QGIS tries to give a plain table a spatial index, and GDAL would print its refusal.
-    with (
-        gdal_failures() if shared and content.kind == QgsWkbTypes.Type.NoGeometry else nullcontext()
-    ):
+    plain = shared and content.kind == QgsWkbTypes.Type.NoGeometry
+    with gdal_failures() if plain else nullcontext():
         made, count = _fill_sink(job, name, parameters, content)
     table = location.table if shared else ""
     if path.suffix.lower() == ".gpkg":
@@ -102,7 +101,7 @@ def _to_server(job: Job, name: str, location: Location, content: Content) -> Cal
         del sink
     request = QgsFeatureRequest().setNoAttributes().setFlags(QgsFeatureRequest.Flag.NoGeometry)
     found = QgsVectorLayer(draft.uri, "", location.provider)
-    _require_whole(sum(1 for _ in _watched(job, found.getFeatures(request))), count)
+    _require_whole(sum(1 for _ in job.watched(found.getFeatures(request))), count)
 
     def hand_over() -> str:
         layer = QgsVectorLayer(draft.final_uri, location.table, location.provider)
@@ -130,7 +129,7 @@ def _fill_sink(
 def _add_rows(job: Job, sink: Any, content: Content) -> int:
     count = 0
     try:
-        for count, (row, wkb) in enumerate(_watched(job, content.rows), 1):
+        for count, (row, wkb) in enumerate(job.watched(content.rows), 1):
             feature = QgsFeature(content.fields)
             feature.setAttributes(row)
             if wkb:
@@ -148,13 +147,6 @@ def _add_rows(job: Job, sink: Any, content: Content) -> int:
     return count
 
 
-def _watched(job: Job, rows: Iterable[Any]) -> Iterator[Any]:
-    for index, row in enumerate(rows):
-        if index % 1000 == 0:
-            job.check_cancel()
-        yield row
-
-
 def _table_in(path: Path, wanted: str) -> str:
     """Its name as it was written, which SQLite may have changed. With none `wanted`, the first."""
     return next((t for t in tables_in(path) if not wanted or folded(t) == folded(wanted)), wanted)
@@ -166,7 +158,7 @@ def _count_in_file(job: Job, path: Path, table: str) -> int:
     with gdal_failures() as failures:
         if (dataset := opened(path, "VECTOR")) is not None:
             layer = dataset.GetLayerByName(_table_in(path, table))
-            count = sum(1 for _ in _watched(job, () if layer is None else layer))
+            count = sum(1 for _ in job.watched(() if layer is None else layer))
     return 0 if failures else count
 
 

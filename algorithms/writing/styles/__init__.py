@@ -2,29 +2,16 @@
 
 from .classes import counts, graded
 from .guides import guides
-from .marks import association, dots, flows, local_roses, red_blue, rose
+from .marks import (
+    association,
+    dots,
+    flows,
+    gaps,
+    local_roses,
+    members,
+    red_blue,
+    rose,
+    traced_lines,
+)
 from .rasters import Colouring
 from .ticks import rectangles, shown_at, ticks, untested_ticks, window_outlines, windows
-from .traces import gaps, members, traced_lines
-
-__all__ = [
-    "Colouring",
-    "association",
-    "counts",
-    "dots",
-    "flows",
-    "gaps",
-    "graded",
-    "guides",
-    "local_roses",
-    "members",
-    "rectangles",
-    "red_blue",
-    "rose",
-    "shown_at",
-    "ticks",
-    "traced_lines",
-    "untested_ticks",
-    "window_outlines",
-    "windows",
-]

@@ -10,8 +10,7 @@ from qgis.core import QgsFillSymbol, QgsSymbol, QgsWkbTypes
 
 from ....core.drawing.palette import DIVERGING, EMPTY, FAINT, SEQUENTIAL
 from ....core.errors import plainly
-from ..loading import Height, Style
-from .symbols import line, marker, set_rules
+from .base import Height, Style, line, marker, set_rules
 
 Class = tuple[float, str, str]
 """Its lower limit, label and colour."""
@@ -81,9 +80,8 @@ def _style(field: str, classes: list[Class]) -> Style:
 def _patch(layer: Any, colour: str) -> QgsSymbol:
     """A symbol of the layer's own kind, in one colour."""
     if layer.geometryType() == QgsWkbTypes.GeometryType.PolygonGeometry:
-        symbol = QgsFillSymbol.createSimple(
-            {"color": colour, "outline_color": FAINT, "outline_width": "0.1"}
-        )
+        edged = {"color": colour, "outline_color": FAINT, "outline_width": "0.1"}
+        symbol = QgsFillSymbol.createSimple(edged)
         symbol.setOpacity(0.85)
         return symbol
     lines = layer.geometryType() == QgsWkbTypes.GeometryType.LineGeometry

@@ -10,7 +10,6 @@ from qgis.core import (
     QgsMapUnitScale,
     QgsPalLayerSettings,
     QgsProperty,
-    QgsSymbolLayer,
     QgsTextFormat,
     QgsUnitTypes,
     QgsVectorLayerSimpleLabeling,
@@ -19,8 +18,7 @@ from qgis.PyQt.QtCore import QSizeF
 from qgis.PyQt.QtGui import QColor
 
 from ....core.drawing.palette import FAINT, GUIDE, SIGNIFICANT, SIGNIFICANT_TEXT
-from ..loading import Height, Style
-from .symbols import moved, set_rules
+from .base import Height, Style, define_by, moved, set_rules
 
 _DRAWING = {
     "FillColor": "if(\"kind\" = 'backing', '255,255,255,200', '255,255,255,0')",
@@ -42,10 +40,7 @@ def guides() -> Style:
             {"style": "solid", "color": "255,255,255,0", "outline_color": FAINT}
         )
         for name, expression in _DRAWING.items():
-            key = getattr(QgsSymbolLayer.Property, f"Property{name}")
-            symbol.symbolLayer(0).setDataDefinedProperty(
-                key, QgsProperty.fromExpression(expression)
-            )
+            define_by(symbol.symbolLayer(0), name, expression)
         set_rules(layer, ("Rings and axes", "", symbol))
         layer.setLabeling(QgsVectorLayerSimpleLabeling(_labels()))
         layer.setLabelsEnabled(True)

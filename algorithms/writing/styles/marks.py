@@ -1,36 +1,25 @@
-"""Roses, dots and flows."""
+"""Roses, dots, flows and traced lines."""
 
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from typing import Any
 
 import numpy as np
-from qgis.core import (
-    QgsArrowSymbolLayer,
-    QgsFillSymbol,
-    QgsProperty,
-    QgsSymbol,
-    QgsSymbolLayer,
-)
+from qgis.core import QgsArrowSymbolLayer, QgsFillSymbol, QgsMarkerSymbol, QgsSymbol
 
-from ....core.drawing.palette import ACCORD, DIVERGING, FAINT, GUIDE, PETAL, SIGNIFICANT
-from ..loading import Height, Style
-from .symbols import fill, line, marker, outline, set_rules
+from ....core.drawing.palette import ACCORD, DIVERGING, FAINT, GUIDE, ORDINARY, PETAL, SIGNIFICANT
+from .base import Height, Style, define_by, fill, line, marker, outline, ruled
 
 
 def rose() -> Style:
-    def apply(layer: Any) -> None:
-        petal = '"kind" = \'petal\' AND "signif" = '
-        set_rules(
-            layer,
-            ("Significant", f"{petal}1", _seamless(SIGNIFICANT)),
-            ("Not significant", f"{petal}0", _seamless(PETAL)),
-            ("Limit of chance", "\"kind\" = 'envelope'", outline(GUIDE, 0.35, "dash")),
-            ("Mean by chance", "\"kind\" = 'null mean'", outline(GUIDE, 0.2, "dot")),
-        )
-
-    return Style(apply, Height.ROSE)
+    petal = '"kind" = \'petal\' AND "signif" = '
+    return ruled(
+        Height.ROSE,
+        ("Significant", f"{petal}1", _seamless(SIGNIFICANT)),
+        ("Not significant", f"{petal}0", _seamless(PETAL)),
+        ("Limit of chance", "\"kind\" = 'envelope'", outline(GUIDE, 0.35, "dash")),
+        ("Mean by chance", "\"kind\" = 'null mean'", outline(GUIDE, 0.2, "dot")),
+    )
 
 
 def _seamless(colour: str) -> QgsSymbol:
@@ -40,45 +29,54 @@ def _seamless(colour: str) -> QgsSymbol:
 
 
 def local_roses(alpha: float) -> Style:
-    def apply(layer: Any) -> None:
-        test = f'coalesce("q_value", 1) <= {alpha:g}'
-        set_rules(
-            layer,
-            ("Not significant", f"NOT {test}", fill(FAINT, 0.5)),
-            (f"Significant (q ≤ {alpha:g})", test, fill(SIGNIFICANT, 0.9)),
-        )
-
-    return Style(apply, Height.MARKS)
+    test = f'coalesce("q_value", 1) <= {alpha:g}'
+    return ruled(
+        Height.MARKS,
+        ("Not significant", f"NOT {test}", fill(FAINT, 0.5)),
+        (f"Significant (q ≤ {alpha:g})", test, fill(SIGNIFICANT, 0.9)),
+    )
 
 
 def dots(label: str = "Points", size: float = 1.0) -> Style:
-    return Style(lambda layer: set_rules(layer, (label, "", marker(GUIDE, size))), Height.MARKS)
+    return ruled(Height.MARKS, (label, "", marker(GUIDE, size)))
+
+
+def traced_lines() -> Style:
+    kind = '"signif" = 1 AND "kind" = \'{}\''.format
+    return ruled(
+        Height.TICKS,
+        ("Planted row", kind("row"), line(SIGNIFICANT, 0.35)),
+        ("Straight line", kind("alignment"), line(SIGNIFICANT, 0.7)),
+        ("Not significant among the groups", '"signif" = 0', line(FAINT, 0.25)),
+    )
+
+
+def members() -> Style:
+    return ruled(
+        Height.MARKS,
+        ("In a row or line", '"line" IS NOT NULL', marker(GUIDE, 1.1)),
+        ("In none", '"line" IS NULL', marker(FAINT, 0.9)),
+    )
+
+
+def gaps() -> Style:
+    cross = {"name": "cross2", "outline_color": ORDINARY, "outline_width": "0.35", "size": "1.6"}
+    return ruled(Height.ROSE, ("Missing plant", "", QgsMarkerSymbol.createSimple(cross)))
 
 
 def flows(columns: Mapping[str, np.ndarray]) -> Style:
     amounts = columns["amount"]
     largest = amounts.max(initial=1e-9) * (4 if np.all(amounts == 1) else 1)
     widest = 0.9 * np.clip(np.sqrt(50 / max(len(amounts), 1)), 0.4, 1)  # mm; many would be a heap
-
-    def apply(layer: Any) -> None:
-        arrow = QgsArrowSymbolLayer()
-        arrow.setIsCurved(False)
-        arrow.setSubSymbol(fill(GUIDE, 0.6))
-        width = f'0.12 + {widest:.2f} * "amount" / {largest:.6g}'
-        sizes = {
-            "ArrowWidth": 1,
-            "ArrowStartWidth": 1,
-            "ArrowHeadLength": 4,
-            "ArrowHeadThickness": 2,
-        }
-        for name, factor in sizes.items():
-            size = QgsProperty.fromExpression(f"{factor} * ({width})")
-            arrow.setDataDefinedProperty(getattr(QgsSymbolLayer.Property, f"Property{name}"), size)
-        symbol = line(GUIDE, 1)
-        symbol.changeSymbolLayer(0, arrow)  # the constructor would not take ownership of it
-        set_rules(layer, ("Flow (wider for more)", "", symbol))
-
-    return Style(apply, Height.AREAS)
+    width = f'0.12 + {widest:.2f} * "amount" / {largest:.6g}'
+    arrow = QgsArrowSymbolLayer()
+    arrow.setIsCurved(False)
+    arrow.setSubSymbol(fill(GUIDE, 0.6))
+    for name, factor in {"Width": 1, "StartWidth": 1, "HeadLength": 4, "HeadThickness": 2}.items():
+        define_by(arrow, f"Arrow{name}", f"{factor} * ({width})")
+    symbol = line(GUIDE, 1)
+    symbol.changeSymbolLayer(0, arrow)  # the constructor would not take ownership of it
+    return ruled(Height.AREAS, ("Flow (wider for more)", "", symbol))
 
 
 def red_blue() -> Style:
@@ -95,8 +93,4 @@ def _two_sided(field: str, labels: Sequence[str], colours: Sequence[str]) -> Sty
     high, low = (f"\"kind\" = '{label.lower()}'" for label in labels[::3])
     plain = f'"kind" = \'neither\' AND "{field}"'
     tests, sizes = (high, f"{plain} > 0", f"{plain} <= 0", low), (4.5, 2.5, 2.5, 4.5)
-
-    def apply(layer: Any) -> None:
-        set_rules(layer, *zip(labels, tests, map(marker, colours[::-1], sizes)))
-
-    return Style(apply, Height.MARKS)
+    return ruled(Height.MARKS, *zip(labels, tests, map(marker, colours[::-1], sizes)))

@@ -18,7 +18,7 @@ from qgis.core import (
 from qgis.PyQt.QtGui import QColor, QPainter
 
 from ....core.drawing.palette import DIVERGING, SEQUENTIAL
-from ..loading import Height, Style
+from .base import Height, Style
 from .classes import count_classes, plain, round_up
 
 
@@ -63,9 +63,8 @@ class Colouring:
         colours = [QColor(c) for c in (SEQUENTIAL if self.middle is None else DIVERGING)]
         middle = 0.5 if self.middle is None else (self.middle - low) / (high - low)
         stops = [*map(QgsGradientStop, (middle / 2, middle, (1 + middle) / 2), colours[1:4])]
-        ramp = QgsColorRampShader(
-            low, high, QgsGradientColorRamp(colours[0], colours[-1], False, stops)
-        )
+        gradient = QgsGradientColorRamp(colours[0], colours[-1], False, stops)
+        ramp = QgsColorRampShader(low, high, gradient)
         ramp.classifyColorRamp(5)
         settings = QgsColorRampLegendNodeSettings()
         settings.setMinimumLabel(plain(low))
@@ -77,10 +76,9 @@ class Colouring:
 def _steps(classes: Sequence[tuple[float, str, str]]) -> QgsColorRampShader:
     shader, tops = QgsColorRampShader(), [*(low - 0.5 for low, _, _ in classes[1:]), np.inf]
     shader.setColorRampType(QgsColorRampShader.Type.Discrete)
-    shader.setColorRampItemList(
-        [
-            QgsColorRampShader.ColorRampItem(top, QColor(colour), label)
-            for top, (_, label, colour) in zip(tops, classes)
-        ]
-    )
+    items = [
+        QgsColorRampShader.ColorRampItem(top, QColor(colour), label)
+        for top, (_, label, colour) in zip(tops, classes)
+    ]
+    shader.setColorRampItemList(items)
     return shader

@@ -8,18 +8,11 @@ from __future__ import annotations
 from typing import Any
 
 import numpy as np
-from qgis.core import (
-    QgsGeometryGeneratorSymbolLayer,
-    QgsMarkerSymbol,
-    QgsProperty,
-    QgsSymbol,
-    QgsSymbolLayer,
-)
+from qgis.core import QgsGeometryGeneratorSymbolLayer, QgsMarkerSymbol, QgsSymbol, QgsSymbolLayer
 
 from ....core.drawing.palette import FAINT, GUIDE, SIGNIFICANT
 from ..dial import Dial
-from ..loading import Height, Style
-from .symbols import line, moved, outline, set_rules
+from .base import Height, Style, define_by, line, moved, outline, ruled, set_rules
 
 _ACROSS = 56  # the most ticks that are drawn across the view; there may be half as many
 _LEVELS = 14
@@ -47,16 +40,11 @@ def shown_at(places: np.ndarray, first: np.ndarray, dial: Dial) -> np.ndarray:
 def ticks(dial: Dial, strong: float, alpha: float) -> Style:
     """Bold where `q_value` is at most `alpha`. See `_thinned`."""
     test, (shown, steps) = f'coalesce("q_value", 1) <= {alpha:g}', _thinned(dial)
-
-    def apply(layer: Any) -> None:
-        found, other = (_tick(*steps, strong, *pen) for pen in ((GUIDE, 0.45), (FAINT, 0.2)))
-        set_rules(
-            layer,
-            ("Not significant", f"{shown} AND NOT {test}", other),
-            (f"Significant (q ≤ {alpha:g})", f"{shown} AND {test}", found),
-        )
-
-    return Style(apply, Height.TICKS)
+    return ruled(
+        Height.TICKS,
+        ("Not significant", f"{shown} AND NOT {test}", _tick(*steps, strong, FAINT, 0.2)),
+        (f"Significant (q ≤ {alpha:g})", f"{shown} AND {test}", _tick(*steps, strong, GUIDE, 0.45)),
+    )
 
 
 def untested_ticks(dial: Dial) -> Style:
@@ -77,51 +65,39 @@ def untested_ticks(dial: Dial) -> Style:
 def windows(east: float, north: float, strong: float, alpha: float | None) -> Style:
     """A tick in each window that has a direction. With no `alpha` there was no test."""
     steps = f"{east:.9g}", f"{north:.9g}"
-
-    def apply(layer: Any) -> None:
-        if alpha is None:
-            set_rules(layer, ("Direction, untested", "", _tick(*steps, strong, FAINT, 0.4)))
-            return
-        found = _tick(*steps, strong, "#ffffff", 1.2)  # a casing, to stand out from dense points
-        for field in "direction", "direction2":
-            core = _tick(*steps, strong, SIGNIFICANT, 0.7, field)
-            for index in range(field != "direction", core.symbolLayerCount()):
-                found.appendSymbolLayer(core.symbolLayer(index).clone())
-        clear = '"signif" = 1 AND "form" {} \'unclear\''.format
-        set_rules(
-            layer,
-            ("No direction found", '"signif" = 0', _pen_mark("cross", FAINT, 0.2, 1.6)),
-            (f"Direction (q ≤ {alpha:g})", clear("!="), found),
-            ("Neighbours' axis; form unclear", clear("="), _tick(*steps, strong, GUIDE, 0.3)),
-        )
-
-    return Style(apply, Height.MARKS)
+    if alpha is None:
+        return ruled(Height.MARKS, ("Direction, untested", "", _tick(*steps, strong, FAINT, 0.4)))
+    found = _tick(*steps, strong, "#ffffff", 1.2)  # a casing, to stand out from dense points
+    for field in "direction", "direction2":
+        core = _tick(*steps, strong, SIGNIFICANT, 0.7, field)
+        for index in range(field != "direction", core.symbolLayerCount()):
+            found.appendSymbolLayer(core.symbolLayer(index).clone())
+    clear = '"signif" = 1 AND "form" {} \'unclear\''.format
+    return ruled(
+        Height.MARKS,
+        ("No direction found", '"signif" = 0', _pen_mark("cross", FAINT, 0.2, 1.6)),
+        (f"Direction (q ≤ {alpha:g})", clear("!="), found),
+        ("Neighbours' axis; form unclear", clear("="), _tick(*steps, strong, GUIDE, 0.3)),
+    )
 
 
 def window_outlines() -> Style:
-    def apply(layer: Any) -> None:
-        set_rules(
-            layer,
-            ("No direction found", '"signif" = 0', outline(FAINT, 0.1, "dot")),
-            ("With a direction", '"signif" = 1', outline(SIGNIFICANT, 0.25)),
-        )
-
-    return Style(apply, Height.AREAS)
+    return ruled(
+        Height.AREAS,
+        ("No direction found", '"signif" = 0', outline(FAINT, 0.1, "dot")),
+        ("With a direction", '"signif" = 1', outline(SIGNIFICANT, 0.25)),
+    )
 
 
 def rectangles(east: float, north: float) -> Style:
     """An outline, and a tick through the middle of each that has a direction."""
-
-    def apply(layer: Any) -> None:
-        found, steps = outline(GUIDE, 0.3), (f"{east:.9g}", f"{north:.9g}")
-        found.appendSymbolLayer(_stroke("centroid($geometry)", *steps, SIGNIFICANT, 0.9))
-        set_rules(
-            layer,
-            ("With a direction", '"signif" = 1', found),
-            ("None found", '"signif" = 0', outline(GUIDE, 0.3)),
-        )
-
-    return Style(apply, Height.MARKS)
+    found, steps = outline(GUIDE, 0.3), (f"{east:.9g}", f"{north:.9g}")
+    found.appendSymbolLayer(_stroke("centroid($geometry)", *steps, SIGNIFICANT, 0.9))
+    return ruled(
+        Height.MARKS,
+        ("With a direction", '"signif" = 1', found),
+        ("None found", '"signif" = 0', outline(GUIDE, 0.3)),
+    )
 
 
 def _thinned(dial: Dial) -> tuple[str, tuple[str, str]]:
@@ -140,10 +116,7 @@ def _tick(
     """It has the half length `east` and `north`, both expressions, at the strength `strong`."""
     size = f'clamp(0.4, sqrt("strength" / {strong:.6g}), 1.2)'
     symbol = _pen_mark("line", colour, width, 4, 90)  # for a legend, which has no direction to draw
-    only_there = QgsProperty.fromExpression('"direction" IS NULL')
-    symbol.symbolLayer(0).setDataDefinedProperty(
-        QgsSymbolLayer.Property.PropertyLayerEnabled, only_there
-    )
+    define_by(symbol.symbolLayer(0), "LayerEnabled", '"direction" IS NULL')
     symbol.appendSymbolLayer(
         _stroke("$geometry", f"{east} * {size}", f"{north} * {size}", colour, width, field)
     )
