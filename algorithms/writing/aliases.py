@@ -1,10 +1,7 @@
 """What the fields of the outputs are called in an attribute table."""
 
-from __future__ import annotations
-
-from collections.abc import Iterable
-
-_ALIASES = {
+# A column that is named for the user's own species has none.
+ALIASES = {
     "aicc": "AICc",
     "amount": "Amount moved",
     "area": "Plot",
@@ -136,8 +133,3 @@ _ALIASES = {
     "window": "Width of the window",
     "zeta": "Share of the energy (zeta)",
 }
-
-
-def aliases_of(fields: Iterable[str]) -> dict[str, str]:
-    """Of those that have one. A column that is named for the user's own species has none."""
-    return {name: _ALIASES[name] for name in fields if name in _ALIASES}

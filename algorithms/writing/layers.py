@@ -22,7 +22,6 @@ from ..framework.saving import formats
 from ..reading.frame import Frame
 from ..reading.globe import Crs
 from . import definition, sinks
-from .aliases import aliases_of
 from .loading import finish
 from .styles.base import Style, vector_qml, with_aliases
 
@@ -131,7 +130,7 @@ def write(
     shape = shapes or Shapes(QgsWkbTypes.Type.NoGeometry, Crs(), repeat(b""))
     content = sinks.Content(schema, shape.kind, shape.crs, zip(rows, shape.wkb))
     look = style(arrays) if callable(style) else style
-    look = with_aliases(look if shapes else None, aliases_of(arrays))
+    look = with_aliases(look if shapes else None, list(arrays))
     # Only in a GeoPackage has a table room for its aliases, without a second file.
     styled = location and (shapes or extension == "gpkg")
     qml = vector_qml(look, schema, shape.kind) if styled else ""

@@ -58,7 +58,7 @@ class Destinations:
     def file_of(self, name: str) -> str:
         """The path of a raster, report or folder. Ask once: each temporary one gets a new name."""
         run = self._run
-        if self._kind(name) == "rasterDestination":
+        if self._is_raster(name):
             return run.algorithm.parameterAsOutputLayer(run.parameters, name, run.context)
         return run.algorithm.parameterAsFileOutput(run.parameters, name, run.context)
 
@@ -83,7 +83,7 @@ class Destinations:
                         refuse_overlap(self.label(name), owner, location)
                 self._locations[name] = location
                 if kind != "folderDestination":
-                    self._guard.check(location, self.label(name), kind == "rasterDestination")
+                    self._guard.check(location, self.label(name), self._is_raster(name))
                     if location.path and location.path.is_file():
                         location.path.open("r+b").close()
 
@@ -167,8 +167,7 @@ class Destinations:
         with _committing:
             for name, draft in self._files:
                 if (location := draft.location).path not in self._styles:
-                    raster = self._kind(name) == "rasterDestination"
-                    self._guard.check(location, self.label(name), raster)
+                    self._guard.check(location, self.label(name), self._is_raster(name))
             for name, draft in self._files:
                 with self.writing(name):
                     draft.swap()
@@ -195,8 +194,8 @@ class Destinations:
                 folder.rmdir()
         return warnings
 
-    def _kind(self, name: str) -> str:
-        return self._run.algorithm.parameterDefinition(name).type()
+    def _is_raster(self, name: str) -> bool:
+        return self._run.algorithm.parameterDefinition(name).type() == "rasterDestination"
 
     def _holds(self, other: str, location: Location, name: str) -> bool:
         """Whether one of two outputs would have to be a folder for the other, and is a file."""
@@ -204,7 +203,7 @@ class Destinations:
         return any(
             inner.path and outer.path in inner.path.parents
             for owner, outer, inner in pairs
-            if self._kind(owner) != "folderDestination"
+            if self._run.algorithm.parameterDefinition(owner).type() != "folderDestination"
         )
 
     @cached_property

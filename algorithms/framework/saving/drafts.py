@@ -1,4 +1,4 @@
-"""Drafts of files and tables, in a hidden folder beside their destination until the run succeeds."""
+"""Drafts of files and tables, hidden beside their destination until the run has succeeded."""
 
 from __future__ import annotations
 

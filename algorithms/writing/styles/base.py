@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from enum import IntEnum
 from typing import Any, Callable
@@ -23,6 +23,7 @@ from qgis.core import (
 from qgis.PyQt.QtXml import QDomDocument
 
 from ...framework.qt import make_field
+from ..aliases import ALIASES
 
 Rule = tuple[str, str, QgsSymbol]
 """A legend's entry, the condition that its features meet, and their symbol."""
@@ -42,14 +43,15 @@ class Style:
     beside: bool = False  # whether it may lie outside the view of the data
 
 
-def with_aliases(style: Style | None, aliases: Mapping[str, str]) -> Style:
-    """`style`, which also names the fields in words. A table has no other."""
+def with_aliases(style: Style | None, names: Sequence[str]) -> Style:
+    """`style`, which also gives these fields' `names` in words. A table has no other."""
 
     def apply(layer: Any) -> None:
         if style:
             style.apply(layer)
-        for name, alias in aliases.items():
-            layer.setFieldAlias(layer.fields().indexOf(name), alias)
+        for name in names:
+            if name in ALIASES:
+                layer.setFieldAlias(layer.fields().indexOf(name), ALIASES[name])
 
     return replace(style, apply=apply) if style else Style(apply, Height.TABLE)
 
