@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 import math
 import threading
 from collections import deque
@@ -33,6 +34,9 @@ if TYPE_CHECKING:
     import numpy as np
 
 Result = TypeVar("Result")
+
+# What ``core`` logs for a notebook would land on a stderr that QGIS may not have.
+logging.getLogger("pointrose").addHandler(logging.NullHandler())
 
 _LONGEST_NAME = 20  # of an input within a layer's name, so that a legend stays narrow
 
@@ -267,6 +271,5 @@ class Job(Sources):
         return result
 
     def _say_compiling(self) -> None:
-        words = "Compiling the fast loops. This happens once, on first use, and takes some seconds."
-        self.announce(words)
-        self.feedback.pushInfo(words)
+        self.announce(core.compiled.COMPILING)
+        self.feedback.pushInfo(core.compiled.COMPILING)

@@ -118,7 +118,7 @@ def grid_variance(
     test: MonteCarlo = MonteCarlo(),
     progress: Progress = silent,
 ) -> BlockVariance:
-    """Quadrat variance on a grid, or covariance, as in `transect_variance`.
+    """Quadrat variance on a grid, or covariance with `second`, as in `transect_variance`.
 
     Windows that touch a NaN are skipped.
     """
@@ -137,7 +137,10 @@ def transect_wavelet(
     test: MonteCarlo = MonteCarlo(),
     progress: Progress = silent,
 ) -> BlockVariance:
-    """Wavelet variance (equations 5.18 and 5.20), where the whole wavelet lies on the transect."""
+    """Wavelet variance (equations 5.18 and 5.20), where the whole wavelet lies on the transect.
+
+    With `second` it is their covariance.
+    """
     method, series = methods.wavelet_method(wavelet), checked_series(values, second)
     return _analyse(method, series, max_scale, 200, shuffle_block, test, progress)
 

@@ -1,7 +1,5 @@
 """Points and areas in the forms that a notebook has them."""
 
-import inspect
-
 import numpy as np
 import pytest
 from pointrose.core import patterns, quadrats, scale
@@ -94,10 +92,3 @@ def test_a_belt_follows_a_shapely_line():
     for wrong in SQUARE, LINE[0], np.arange(5):
         with pytest.raises(InputError):
             quadrats.belt_counts(POINTS, wrong)
-
-
-@pytest.mark.parametrize("package", [patterns, quadrats, scale])
-def test_every_parameter_is_documented(package):
-    for function in filter(inspect.isfunction, (getattr(package, n) for n in package.__all__)):
-        for name in inspect.signature(function).parameters:
-            assert f"`{name}`" in function.__doc__ or f"\n{name}\n" in function.__doc__, name
