@@ -52,7 +52,9 @@ class Drawing:
         require(not reason, f"No figure can be drawn, because {reason}. Install matplotlib.")
         with _settings(_FOR_A_JOURNAL):
             figure = self._figure(PAGE_WIDTH, self.height, 150)
-            figure.canvas.draw()  # which fixes the size of the letters along the axes
+            # The marks along the axes are made as it is shown, when these settings have gone.
+            for axes in figure.findobj(lambda part: hasattr(part, "tick_params")):
+                axes.tick_params(labelsize=axes.xaxis.majorTicks[0].label1.get_size(), width=0.6)
         figure.caption, figure._repr_png_ = self.caption, partial(_png_of, figure)
         return figure
 

@@ -59,4 +59,4 @@ def test_so_is_the_picture_of_a_geodataframe(run, planted, crs):
     figure.set_dpi(200)
     theirs = base64.b64decode(re.search('base64,([^"]*)', out.html())[1])
     ours, theirs = (imread(io.BytesIO(png)) for png in (figure._repr_png_(), theirs))
-    assert (np.abs(ours - theirs) > 0.2).mean() < 1e-4  # north differs by a thousandth of a degree
+    assert (np.abs(ours - theirs) > 0.2).sum() == 0
