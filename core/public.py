@@ -61,7 +61,12 @@ def public(function: Function) -> Function:
 
     @wraps(function)
     def call(*args: Any, **keywords: Any) -> Any:
-        given = signature.bind(*args, **keywords)
+        try:
+            given = signature.bind(*args, **keywords)
+        except TypeError as error:
+            named = [p.name for p in signature.parameters.values() if p.kind is p.KEYWORD_ONLY]
+            hint = f" These are given by name: {', '.join(named)}." * bool(named)
+            raise TypeError(f"{function.__name__}(): {error}.{hint}") from None
         for name, value in given.arguments.items():
             annotation = str(signature.parameters[name].annotation)
             given.arguments[name] = as_wanted(value, name, annotation, _scope_of(function))

@@ -13,7 +13,7 @@ from typing import Any, Callable, TypeVar
 import numpy as np
 
 from .area import Pattern, Raster, StudyArea
-from .area.given import Area, Located, Points, columns_of, located
+from .area.given import Area, Points, columns_of, located
 from .area.pattern import pattern_in
 from .area.planes import CrsPlane, on_plane
 from .describe.ground import Ground, fit_ground, within
@@ -27,7 +27,7 @@ from .nulls.rounding import Unrounded, suspected_precision, unround
 from .pairs.neighbours import Neighbourhood
 from .progress import Progress, announce, silent, stage
 from .public import as_wanted, joined, public
-from .quantities import extent
+from .quantities import extent, in_unit
 
 Value = TypeVar("Value")
 
@@ -144,7 +144,8 @@ class Study(Simulator):
     ) -> None:
         """`attributes` are named columns, with a value for each point. A table brings its own."""
         self._given, self._area = located(points), self._stand_in if area is None else area
-        self._columns = columns_of(points, attributes, len(self._given.coordinates))
+        self._rows = np.arange(len(self._given.coordinates))
+        self.attributes = columns_of(points, attributes, len(self._rows))
         self._intensity, self._precision = intensity, precision
         self.null_model, self.test = checked_choice(null_model), test
         self._check()
@@ -155,21 +156,15 @@ class Study(Simulator):
         unit = self.pattern.plane.unit
         return f"<Study of {counted(points, 'point')} in {extent(unit, area)}>"
 
-    @property
-    def attributes(self) -> dict[str, np.ndarray]:
-        """Each column's values for the points of `pattern`, which are those that can be used."""
-        return {name: values[self.pattern.rows] for name, values in self._columns.items()}
-
     def where(self, chosen: np.ndarray) -> Study:
-        """A study of the points of `pattern` for which `chosen` is true, such as one species."""
-        chosen = np.asarray(chosen)
+        """A study of some of the points, such as one species: those where `chosen` is true."""
+        chosen, count = np.asarray(chosen), len(self._given.coordinates)
         require(
-            chosen.dtype == bool and chosen.shape == self.pattern.rows.shape,
-            "Choose points with True or False for each, as in study.attributes['kind'] == 'oak'.",
+            chosen.dtype == bool and chosen.shape == (count,),
+            f"Give True or False for each of the {count:,} points, in the order of the input, as "
+            "in study.attributes['species'] == 'oak'.",
         )
-        rows, (coordinates, crs) = np.sort(self.pattern.rows[chosen]), self._given
-        columns = {name: values[rows] for name, values in self._columns.items()}
-        return self._changed(_given=Located(coordinates[rows], crs), _columns=columns)._check()
+        return self._changed(_rows=self._rows[chosen[self._rows]])._check()
 
     def using(
         self, *, null_model: NullChoice | None = None, test: MonteCarlo | None = None
@@ -265,8 +260,9 @@ class Study(Simulator):
             strays, "stray point on the empty side was", "stray points on the empty side were"
         )
         left_out = [f"{were} left out of the test."] * bool(strays)
+        unit = self.pattern.plane.unit
         parts = self.pattern.area, self.pattern, self.tested, self.test
-        return (*(note for part in parts for note in part.notes), *left_out)
+        return (*(in_unit(note, unit) for part in parts for note in part.notes), *left_out)
 
     @property
     def _unrounded(self) -> tuple[Unrounded, np.random.Generator]:
@@ -284,7 +280,9 @@ class Study(Simulator):
         return self._once("tested", work)
 
     def _check(self) -> Study:
-        self.pattern = pattern_in(self._given, self._area, intensity=self._intensity)
+        own = self._given._replace(coordinates=self._given.coordinates[self._rows])
+        pattern = pattern_in(own, self._area, intensity=self._intensity)
+        self.pattern = replace(pattern, rows=self._rows[pattern.rows])
         self._kept: dict[Hashable, Any] = {}
         return self
 

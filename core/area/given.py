@@ -26,29 +26,48 @@ def located(points: Points, name: str = "points") -> Located:
     """Rows of x and y, with NaN for a point that has none. A geometry's height is left aside."""
     if isinstance(points, Located):
         return points
-    wanted = f"Give the {name} as rows of x and y, as shapely points or as a GeoDataFrame of points"
+    wanted = (
+        f"Give the {name} as rows of x and y, a table with columns x and y, shapely points or a "
+        "GeoDataFrame of points"
+    )
     try:
-        coordinates = _coordinates(points)
+        coordinates = _coordinates(points, name)
+    except InputError:
+        raise
     except (TypeError, ValueError, AttributeError):
         raise InputError(f"{wanted}. They were {in_brief(points)}.") from None
     if coordinates.shape == (2,) or not coordinates.size:
         coordinates = coordinates.reshape(-1, 2)
-    require(coordinates.ndim, f"{wanted}. They were {in_brief(points)}.")
     require(
-        coordinates.ndim == 2 and coordinates.shape[1] == 2,
-        f"{wanted}. They have the shape {coordinates.shape}; leave out any further column.",
+        coordinates.shape[1:] == (2,),
+        f"{wanted}. They have the shape {coordinates.shape}, not a row for each and two columns.",
     )
     return Located(coordinates, crs_of(points))
 
 
-def _coordinates(points: Points) -> np.ndarray:
+def _coordinates(points: Points, name: str) -> np.ndarray:
     if hasattr(points, "crs"):
-        return np.column_stack([points.geometry.x, points.geometry.y])
-    if {"x", "y"} <= set(getattr(points, "columns", ())):
-        return np.array(points[["x", "y"]], float)
+        others = " and ".join(sorted(set(points.geom_type[~points.is_empty].dropna()) - {"Point"}))
+        remedy = "Use explode() for several points in one row, or centroid for other shapes."
+        require(not others, f"The {name} must be single points, but some are {others}. {remedy}")
+        return np.array(points.bounds, float)[:, :2]
+    if hasattr(points, "columns"):
+        return _of_table(points, name)
     if not _has_shapes(points):
         return np.array(points, float)
     return np.array([(p.x, p.y) if p else (np.nan, np.nan) for p in _parts(points)], float)
+
+
+def _of_table(table: Any, name: str) -> np.ndarray:
+    """By its columns' names, or else by their order."""
+    columns = {str(column).lower(): column for column in table.columns}
+    pairs = [pair for pair in (("x", "y"), ("easting", "northing")) if set(pair) <= set(columns)]
+    require(
+        pairs or not set(columns) & {"lat", "latitude"},
+        f"The {name} are in longitude and latitude. Give them as a GeoDataFrame with its CRS.",
+    )
+    chosen = table[[columns[each] for each in pairs[0]]] if pairs else table
+    return np.array(chosen.astype(object).where(chosen.notna(), np.nan), float)
 
 
 def columns_of(points: Points, more: Any, count: int) -> dict[str, np.ndarray]:

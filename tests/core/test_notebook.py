@@ -102,6 +102,27 @@ def test_sources_in_another_crs_are_brought_to_the_points(frames):
     assert found.shift == pytest.approx([0, 100], abs=20)
 
 
+def test_a_tables_columns_go_by_their_names(study):
+    pandas = pytest.importorskip("pandas")
+    x, y = plumes().T
+    table = pandas.DataFrame({"Northing": [*y, pandas.NA], "Easting": [*x, 0.5], "kind": "oak"})
+    assert np.array_equal(Study(table, PLOT).pattern.points, study.pattern.points)
+    with pytest.raises(InputError, match="GeoDataFrame with its CRS"):
+        Study(pandas.DataFrame({"lon": x, "lat": y}))
+
+
+def test_missing_geometries_are_counted_and_others_named(frames):
+    trees, plot, frame = frames
+    assert "2 points without" in Study(frame([*trees.geometry, None, Point()]), plot).notes[0]
+    with pytest.raises(InputError, match=r"some are MultiPoint.*explode"):
+        Study(trees.dissolve("kind"), plot)
+
+
+def test_a_setting_given_by_place_is_told_its_name(study):
+    with pytest.raises(TypeError, match=r"by name: .*sources"):
+        study.which_side(plumes())
+
+
 def test_what_cannot_be_in_degrees_says_so(frames):
     trees = frames[0].to_crs(4326)
     with pytest.raises(InputError, match="Project them first"):

@@ -194,14 +194,14 @@ def test_each_sign_of_the_offset_has_a_name():
     assert "30° clockwise" in found.summary()
 
 
-def test_attributes_follow_their_points(square, rng):
+def test_attributes_and_rows_keep_the_order_of_the_input(square, rng):
     points = np.vstack([[(5, 5), (np.nan, 0)], square.sample(50, rng)])
     given = points.copy()
     study = Study(points, PLOT, attributes={"east": points[:, 0]})
     points[:] = 0  # the study has its own copy
-    assert np.array_equal(study.attributes["east"], study.pattern.points[:, 0])
-    western = study.where(study.attributes["east"] < 0.5)
-    assert sorted(western.attributes["east"]) == sorted(given[given[:, 0] < 0.5, 0])
-    assert western.pattern.area.area == 1
+    corner = study.where(study.attributes["east"] < 0.7).where(given[:, 1] < 0.7).pattern
+    assert sorted(corner.rows) == np.flatnonzero((given < 0.7).all(axis=1)).tolist()
+    assert np.array_equal(given[corner.rows], corner.points)
+    assert corner.area.area == 1
     with pytest.raises(InputError, match="one value for each of 52 points"):
         Study(given, attributes={"kind": ["oak"]})
