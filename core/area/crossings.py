@@ -62,9 +62,8 @@ class CrossingTable:
         if loops := compiled.load("rays"):
             return loops.ring_harmonics(x, y, squared, weights, *self.arrays)
         running = (np.append(0, np.cumsum(weights * np.diff(ring))) for ring in squared)
-        areas = self._swept(
-            x, y, [partial(np.interp, xp=r, fp=f) for r, f in zip(squared, running)]
-        )
+        measures = [partial(np.interp, xp=r, fp=f) for r, f in zip(squared, running)]
+        areas = self._swept(x, y, measures)
         turns = np.einsum("d,rdf->rf", (self.axes @ (1, 1j)) ** 2, areas)
         return turns * ratio(np.ones(turns.shape), areas.sum(axis=1))
 
@@ -150,10 +149,8 @@ class CrossingTable:
         cos, sin = self.axes[directions].T[..., None]
         u, v = cos * x + sin * y, cos * y - sin * x
         band = np.array([self.cuts[d].searchsorted(row, "right") for d, row in zip(directions, v)])
-        band = np.maximum(band - 1, 0) + directions[:, None] * self.starts.shape[1]
-        ray, entry = expand_ranges(
-            self.starts.take(band.ravel()), self.starts.take(band.ravel() + 1)
-        )
+        band = (np.maximum(band - 1, 0) + directions[:, None] * self.starts.shape[1]).ravel()
+        ray, entry = expand_ranges(self.starts.take(band), self.starts.take(band + 1))
         x0, y0, x1, y1 = self.edges.take(self.members.take(entry), axis=0).T
         cos, sin, v = cos.take(ray // len(x)), sin.take(ray // len(x)), v.take(ray)
         v0, v1 = cos * y0 - sin * x0, cos * y1 - sin * x1
@@ -188,9 +185,8 @@ def crossing_table(
         starts.append(filled + np.searchsorted(band, np.arange(bands + 1)))
         members.append(edge.astype(np.uint32))
         filled += len(edge)
-    return CrossingTable(
-        origin, edges, axes, np.array(cuts), np.array(starts), np.concatenate(members)
-    )
+    bands_and_edges = np.array(cuts), np.array(starts), np.concatenate(members)
+    return CrossingTable(origin, edges, axes, *bands_and_edges)
 
 
 def _within(low: float, high: float, squared: np.ndarray) -> np.ndarray:

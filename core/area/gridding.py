@@ -7,7 +7,6 @@ each point is spread over the cells in such a way that those short waves are lef
 
 from __future__ import annotations
 
-from dataclasses import dataclass
 from typing import Callable
 
 import numpy as np
@@ -25,23 +24,19 @@ _MAX_CELLS_PER_POINT = 40  # on a finer grid a fold carries too little of a wave
 _CHANCE = 1e-5  # of taking folded noise for a wave
 
 
-@dataclass(frozen=True, eq=False)
 class WithoutAliases:
     """Totals that have the points' own Fourier coefficients, at every wave that the grid holds."""
 
-    grid: Grid
-    outline: np.ndarray  # what this makes of evenly spread points, less their counts, per point
-
-    @classmethod
-    def of(cls, grid: Grid, coverage: np.ndarray, area: StudyArea) -> WithoutAliases:
-        fine = area.expected(_finer(grid))
-        return cls(grid, _low_pass(fine / fine.sum(), grid, 1) - coverage / coverage.sum())
+    def __init__(self, grid: Grid, coverage: np.ndarray, area: StudyArea) -> None:
+        cells = grid.cell_width / _FINER, grid.cell_height / _FINER
+        self.grid = grid
+        self.finer = Grid(grid.west, grid.south, *cells, grid.rows * _FINER, grid.columns * _FINER)
+        fine = area.expected(self.finer)
+        # What this makes of evenly spread points, less their counts, per point.
+        self.outline = _low_pass(fine / fine.sum(), grid, 1) - coverage / coverage.sum()
 
     def __call__(self, points: np.ndarray) -> np.ndarray:
-        return (
-            _low_pass(_splines(points, _finer(self.grid)), self.grid, 3)
-            - len(points) * self.outline
-        )
+        return _low_pass(_splines(points, self.finer), self.grid, 3) - len(points) * self.outline
 
 
 def gridder_for(points: np.ndarray, area: StudyArea, grid: Grid, coverage: np.ndarray) -> Gridder:
@@ -51,7 +46,7 @@ def gridder_for(points: np.ndarray, area: StudyArea, grid: Grid, coverage: np.nd
     """
     if coverage.size > _MAX_CELLS or coverage.sum() > _MAX_CELLS_PER_POINT * len(points):
         return grid.count
-    exact = WithoutAliases.of(grid, coverage, area)
+    exact = WithoutAliases(grid, coverage, area)
     return exact if _has_aliases(grid.count(points), exact(points), grid, coverage) else grid.count
 
 
@@ -65,11 +60,6 @@ def _has_aliases(counts: np.ndarray, exact: np.ndarray, grid: Grid, coverage: np
     folded /= np.maximum(1 - blur**2, 0.1)
     noise = max(np.median(folded) / np.log(2), counts.sum())
     return bool(folded.max() > noise * np.log(folded.size / _CHANCE))
-
-
-def _finer(grid: Grid) -> Grid:
-    cells = grid.cell_width / _FINER, grid.cell_height / _FINER
-    return Grid(grid.west, grid.south, *cells, grid.rows * _FINER, grid.columns * _FINER)
 
 
 def _splines(points: np.ndarray, grid: Grid) -> np.ndarray:

@@ -69,26 +69,22 @@ class Intensity:
 
     def means(self, grid: Grid) -> np.ndarray:
         """Over the part of each cell of another `grid` that lies in the study area."""
-        sums, weights = (
-            _integrals(values, self.grid, grid)
-            for values in (self.values * self.coverage, self.coverage)
-        )
+        sums = _integrals(self.values * self.coverage, self.grid, grid)
+        weights = _integrals(self.coverage, self.grid, grid)
         return ratio(sums.clip(0), weights * (weights > 1e-9 * weights.max()))
 
     def along_rays(self, foci: np.ndarray, limits: np.ndarray) -> np.ndarray:
         """Its mean in each sector round `foci`, by distance class, whole degree and focus."""
         means, axes = [], unit_vectors(np.arange(1.0, 180, 3))
         shares = (np.arange(_RAY_STEPS) + 0.5) / _RAY_STEPS
+        half_sides = self.grid.bounds[2:] - self.grid.centre
         for low, high in zip(limits, limits[1:]):
             steps = np.outer((-1, 1), np.sqrt(low**2 + (high**2 - low**2) * shares)).ravel()
             places = (foci + steps[:, None, None, None] * axes[:, None]).reshape(-1, 2)
-            inside = self.coverage.ravel()[self.grid.cell_of(places)]
-            inside = inside * (np.abs(places - self.grid.centre) <= self._half_sides).all(axis=1)
-            sums, weights = (
-                v.reshape(len(steps), len(axes), -1).sum(axis=0)
-                for v in (self.at(places) * inside, inside)
-            )
-            means.append(ratio(sums, weights))
+            on_grid = (np.abs(places - self.grid.centre) <= half_sides).all(axis=1)
+            inside = self.coverage.ravel()[self.grid.cell_of(places)] * on_grid
+            sums = (self.at(places) * inside).reshape(len(steps), len(axes), -1).sum(axis=0)
+            means.append(ratio(sums, inside.reshape(len(steps), *sums.shape).sum(axis=0)))
         return np.repeat(means, 3, axis=1)
 
     def moved(self, matrix: np.ndarray, edges: np.ndarray) -> Intensity:
@@ -97,10 +93,6 @@ class Intensity:
         grid = Grid.covering((*low, *high), np.sqrt(np.prod(high - low)) / 400)
         sources = grid.centres().reshape(-1, 2) @ np.linalg.inv(matrix)
         return Intensity.of(self.at(sources).reshape(grid.shape), grid, edges)
-
-    @property
-    def _half_sides(self) -> np.ndarray:
-        return self.grid.bounds[2:] - self.grid.centre
 
 
 def _cropped(values: np.ndarray, grid: Grid, edges: np.ndarray) -> tuple[np.ndarray, Grid]:

@@ -42,9 +42,8 @@ class LocalPlane:
         longitude, latitude = np.radians(degrees).T
         vectors = np.cos(latitude) * np.cos(longitude), np.cos(latitude) * np.sin(longitude)
         x, y, z = ((v.min() + v.max()) / 2 for v in (*vectors, np.sin(latitude)))
-        plane = cls(
-            np.degrees(np.arctan2(y, x)), np.degrees(np.arctan2(z, np.hypot(x, y))), ellipsoid
-        )
+        centre = np.degrees(np.arctan2(y, x)), np.degrees(np.arctan2(z, np.hypot(x, y)))
+        plane = cls(*centre, ellipsoid)
         radius = np.hypot(*plane.forward(degrees).T).max()
         limit = MAX_RADIUS * ellipsoid[0] / WGS84[0]
         require(
@@ -57,24 +56,19 @@ class LocalPlane:
 
     def forward(self, degrees: np.ndarray) -> np.ndarray:
         """Metres east and north of the centre."""
-        azimuth, _, distance = _solve(
-            _geod(self.ellipsoid).inv, *self._centres(len(degrees)), *degrees.T
-        )
+        centres = np.full((len(degrees), 2), (self.longitude, self.latitude))
+        azimuth, distance = bearing(centres, degrees, self.ellipsoid)
         azimuth = np.radians(azimuth)
         return np.column_stack([distance * np.sin(azimuth), distance * np.cos(azimuth)])
 
     def inverse(self, metres: np.ndarray) -> np.ndarray:
         """Longitude and latitude, with no jump at the antimeridian."""
         x, y = metres.T
-        azimuth = np.degrees(np.arctan2(x, y))
-        longitude, latitude, _ = _solve(
-            _geod(self.ellipsoid).fwd, *self._centres(len(metres)), azimuth, np.hypot(x, y)
-        )
+        azimuth, distance = np.degrees(np.arctan2(x, y)), np.hypot(x, y)
+        centres = np.full((len(metres), 2), (self.longitude, self.latitude))
+        longitude, latitude, _ = _solve(_geod(self.ellipsoid).fwd, *centres.T, azimuth, distance)
         longitude = (longitude - self.longitude + 180) % 360 - 180 + self.longitude
         return np.column_stack([longitude, latitude])
-
-    def _centres(self, count: int) -> tuple[np.ndarray, np.ndarray]:
-        return np.full(count, self.longitude), np.full(count, self.latitude)
 
 
 def bearing(

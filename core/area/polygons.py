@@ -44,16 +44,11 @@ def normalised(parts: list[Polygon]) -> MultiPolygon:
     def size(ring: BaseGeometry) -> tuple[int, list[tuple[float, ...]]]:
         return len(ring.coords), from_least(ring)
 
+    def rings(part: Polygon) -> tuple[list, list]:
+        return from_least(part.exterior), [*map(from_least, sorted(part.interiors, key=size))][::-1]
+
     turned = sorted((orient(part, -1) for part in parts), key=lambda part: size(part.exterior))
-    return MultiPolygon(
-        [
-            (
-                from_least(part.exterior),
-                list(map(from_least, sorted(part.interiors, key=size)))[::-1],
-            )
-            for part in reversed(turned)
-        ]
-    )
+    return MultiPolygon([rings(part) for part in reversed(turned)])
 
 
 def mapped(polygon: Polygon, function: Callable[[np.ndarray], np.ndarray]) -> Polygon:

@@ -53,7 +53,9 @@ class RayCaster:
         """What lines along `axis` cross. The edges are `turned` so that it runs along x."""
         offsets = turned[..., 1]
         borders, rays = self._strips(np.sort(offsets[:, 0]))
-        along, across = _vertices(self._outline(turned).intersection(self._rays(turned, rays))).T
+        rings = np.split(turned, self._ring_starts)
+        outline = _lines([np.concatenate([ring[:, 0], ring[-1:, 1]]) for ring in rings])
+        along, across = _vertices(outline.intersection(self._rays(turned, rays))).T
         cos, sin = axis
         hit, crossed = self._edges_at(cos * along - sin * across, sin * along + cos * across)
         # Lines that pass a vertex inside a strip change to the edges that meet there.
@@ -72,10 +74,6 @@ class RayCaster:
         count = min(len(clear), _MAX_RAYS)
         chosen = clear[np.arange(count) * len(clear) // count]
         return offsets[chosen], offsets[chosen] + gaps[chosen] / 2
-
-    def _outline(self, turned: np.ndarray) -> BaseGeometry:
-        rings = np.split(turned, self._ring_starts)
-        return _lines([np.concatenate([ring[:, 0], ring[-1:, 1]]) for ring in rings])
 
     def _rays(self, turned: np.ndarray, offsets: np.ndarray) -> BaseGeometry:
         ends = np.empty((len(offsets), 2, 2))

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-from functools import cached_property
 from typing import Callable
 
 import numpy as np
@@ -14,24 +12,14 @@ from .grid import Grid
 _CELLS_ALONG = 256
 
 
-@dataclass(frozen=True)
 class Patches:
     """Chosen cells of a grid."""
 
-    grid: Grid
-    chosen: np.ndarray
-
-    @cached_property
-    def _corners(self) -> np.ndarray:
-        return self.grid.centres()[self.chosen] - self._cell / 2
-
-    @property
-    def _cell(self) -> np.ndarray:
-        return np.array([self.grid.cell_width, self.grid.cell_height])
-
-    @property
-    def area(self) -> float:
-        return float(len(self._corners) * self._cell.prod())
+    def __init__(self, grid: Grid, chosen: np.ndarray) -> None:
+        self.grid, self.chosen = grid, chosen
+        self._cell = np.array([grid.cell_width, grid.cell_height])
+        self._corners = grid.centres()[chosen] - self._cell / 2
+        self.area = float(len(self._corners) * self._cell.prod())
 
     def contains(self, points: np.ndarray) -> np.ndarray:
         west, south, east, north = self.grid.bounds

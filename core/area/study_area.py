@@ -173,12 +173,8 @@ def study_area(polygons: Any) -> StudyArea:
         "Give the study area as a shapely polygon, such as box(0, 0, 100, 50), as several, or as a "
         f"GeoDataFrame of polygons. It was {in_brief(polygons)}.",
     )
-    limits.check_count(
-        sum(_vertex_count(polygon) for polygon in given),
-        limits.MAX_VERTICES,
-        "vertices in the study area",
-        "Simplify its boundary first.",
-    )
+    vertices, remedy = sum(map(_vertex_count, given)), "Simplify its boundary first."
+    limits.check_count(vertices, limits.MAX_VERTICES, "vertices in the study area", remedy)
     parts, faults = [], []
     for polygon in given:
         require(

@@ -86,9 +86,8 @@ class FinePeriodogram:
             # A lattice's lesser rows, such as a square one's diagonals, are left out.
             lesser = len(found) >= 2 and wave.wavelength < 0.93 * found[1].wavelength
             known = any(angle_between(direction, w.direction) < 10 for w in found)
-            if not (lesser or known or mass <= 0.15 * strongest) and self._real(
-                points, power, p, q
-            ):
+            minor = lesser or known or mass <= 0.15 * strongest
+            if not minor and self._real(points, power, p, q):
                 found.append(wave)
         return found
 
@@ -104,9 +103,8 @@ class FinePeriodogram:
         count = np.hypot(*cycles)
         beside = self._at(power, np.outer(cycles, (0.5, 1.5)))
         ray = np.outer(cycles / count, np.arange(2, 0.56 * count, 0.5))
-        longer = self._at(power, ray[:, :, None] + np.mgrid[-1:2, -1:2].reshape(2, 1, 9)).sum(
-            axis=1
-        )
+        round_the_ray = ray[:, :, None] + np.mgrid[-1:2, -1:2].reshape(2, 1, 9)
+        longer = self._at(power, round_the_ray).sum(axis=1)
         alone = (
             power[p, q] == near.max()
             and beside.mean() < 0.1 * power[p, q] + 2
@@ -129,9 +127,8 @@ class FinePeriodogram:
     def _real(self, points: np.ndarray, power: np.ndarray, p: int, q: int) -> bool:
         """Whether the points themselves have this wave, and not only their counts."""
         east, north = (k.ravel() for k in self.grid.wavenumbers(self.grid.shape))
-        phase = east[q] * (points[:, 0] - self.grid.west) + north[p] * (
-            points[:, 1] - self.grid.south
-        )
+        x, y = (points - (self.grid.west, self.grid.south)).T
+        phase = east[q] * x + north[p] * y
         return bool(np.abs(np.exp(1j * phase).sum()) ** 2 / len(points) > 0.7 * power[p, q])
 
 

@@ -104,9 +104,7 @@ class Contest:
         alone = self._left_out(best.density)
         more = [e for e in others if _beats(self._left_out(best.density * e.density), alone)]
         more = [e for e in more if change_in(self.table, *e.rings, e.hole) > REAL]
-        return [
-            self._of_hole(e) if e.hole else self._of_clump(e, self._ridge) for e in (best, *more)
-        ]
+        return [self._of_hole(e) if e.hole else self._of_clump(e) for e in (best, *more)]
 
     @cached_property
     def _by_one_ridge(self) -> np.ndarray:
@@ -197,9 +195,8 @@ class Contest:
         """Any hole and any clump, the better first."""
         table, top, end = self.table, top_of(self.table), len(self.table.radii)
         # A very long hole hardly shows in the profile by distance alone.
-        there = (
-            change_in(table, 0, top, True) > REAL or self._left_out(self._hole.density).sum() > 0
-        )
+        rises = change_in(table, 0, top, True) > REAL
+        there = rises or self._left_out(self._hole.density).sum() > 0
         holes = [self._hole] if there and self._is_fair(self._hole) else []
         clumps = self._clumps(top, end) if change_in(table, top, end, False) > REAL else []
         return sorted(holes + clumps, key=lambda each: -self._left_out(each.density).sum())
@@ -220,7 +217,8 @@ class Contest:
     def _of_hole(self, hole: Ellipse) -> Model:
         return (self._stretched(Form.SPACING, hole, self.table),)
 
-    def _of_clump(self, clump: Ellipse, ridge: Ridges) -> Model:
+    def _of_clump(self, clump: Ellipse) -> Model:
+        ridge = self._ridge
         if abs(clump.shape[0]) > np.log(_THIN) and not _apart(clump.direction, ridge.axes[0, 0]):
             return self._of_ridges(ridge)
         found = self._stretched(Form.CLUMPS, clump, self.table)
@@ -241,21 +239,14 @@ class Contest:
         table, features = self.table, []
         gains, half_widths = ridges.gains(table), ridges.half_widths(table, self.alpha)
         long = table.span(gains.sum(axis=0))[2] > _LONG * self.area.size and not self.foci
+        form = Form.LINES if long else Form.CHAINS
         for index in np.argsort([-each.sum() for each in gains]):
             axes, (low, middle, high) = ridges.axes[:, index], table.span(gains[index])
             width = float(np.hypot(ridges.width, ridges.spread * low))
             places = (self.points - self.points[0]) @ unit_vectors(axes[0] + np.array([0, 90])).T
-            features.append(
-                Feature(
-                    Form.LINES if long else Form.CHAINS,
-                    float(axial(axes[0])),
-                    max(float(half_widths[index]), _FINEST),
-                    middle,
-                    (low, high),
-                    step=step_along(places, width, high),
-                    width=width,
-                )
-            )
+            axis, half_width = float(axial(axes[0])), max(float(half_widths[index]), _FINEST)
+            feature = Feature(form, axis, half_width, middle, (low, high), width=width)
+            features.append(replace(feature, step=step_along(places, width, high)))
         return tuple(features)
 
     def _are_two(self, ridges: Ridges) -> bool:

@@ -56,9 +56,8 @@ def top_of(table: FryTable) -> int:
 def change_in(table: FryTable, first: int, last: int, rising: bool) -> float:
     """The gain in log likelihood if the density of pairs may rise, or fall, in these rings."""
     way, rings = 1 if rising else -1, slice(first, last + 1)
-    pairs, ground = (
-        (v[0].sum(axis=1) * table.trust)[rings][::way] for v in (table.counts, table.exposure)
-    )
+    pairs = (table.counts[0].sum(axis=1) * table.trust)[rings][::way]
+    ground = (table.exposure[0].sum(axis=1) * table.trust)[rings][::way]
     fitted = _rising(pairs[None], ground[None])[0] * ratio(ground.sum(), pairs.sum())
     return float(xlogy(pairs, np.maximum(fitted, 1e-9)).sum())
 
@@ -77,8 +76,7 @@ def fit_ellipse(table: FryTable, first: int, last: int, hole: bool) -> Ellipse:
     for step in range(_STEPS):
         if step < _STEPS // 2:  # and then they stay, so that the steps settle
             profile = _Squeezed(shape, *whole).profile(own, hole, trust)[0]
-            weights = np.gradient(np.log(profile)) * trust ** (1 if hole else 2)
-            weights = _smoothed(weights)
+            weights = _smoothed(np.gradient(np.log(profile)) * trust ** (1 if hole else 2))
         scores = _Squeezed(_composed(shape, _PROBES), *whole).scores(weights)
         slopes = np.array([scores[1] - scores[2], scores[3] - scores[4]]) / (2 * _PROBES[1].real)
         # In a round pattern the score falls equally fast whichever way it is squeezed.
@@ -126,18 +124,16 @@ class _Squeezed:
     def scores(self, weights: np.ndarray) -> np.ndarray:
         """By fold: the sum of exp(2 i angle) in the squeezed plot, less the outline's share."""
         expected = self.exposure * self.spread(ratio(self.pairs, self.ground))
-        excess = (self.spread(np.broadcast_to(weights, self._size)) * (expected - self.counts)).sum(
-            axis=1
-        )
+        by_cell = self.spread(np.broadcast_to(weights, self._size))
+        excess = (by_cell * (expected - self.counts)).sum(axis=1)
         pull = _pull(self.shape)[:, None]
         return (excess * (DOUBLED - pull) / (1 - pull.conj() * DOUBLED)).sum(axis=1)
 
     def _gathered(self, values: np.ndarray) -> np.ndarray:
         size, outer = np.prod(self._size), values * self._onward
         sums = np.bincount(self._below.ravel(), (values - outer).ravel(), size)
-        return (sums + np.bincount(self._below.ravel() + 1, outer.ravel(), size)).reshape(
-            self._size
-        )
+        sums = sums + np.bincount(self._below.ravel() + 1, outer.ravel(), size)
+        return sums.reshape(self._size)
 
 
 def _pull(shape: np.ndarray) -> np.ndarray:
@@ -169,9 +165,8 @@ def _rising(counts: np.ndarray, weights: np.ndarray) -> np.ndarray:
     top, bottom = (v[:, None, 1:] - v[:, :-1, None] for v in (top, bottom))
     pooled = np.where(bottom > 0, ratio(top, bottom), np.inf)  # by first and last ring
     least = np.minimum.accumulate(pooled[..., ::-1], axis=2)[..., ::-1]
-    return np.maximum.accumulate(
-        np.triu(np.where(np.isfinite(least), least, 0)).max(axis=1), axis=1
-    )
+    greatest = np.triu(np.where(np.isfinite(least), least, 0)).max(axis=1)
+    return np.maximum.accumulate(greatest, axis=1)
 
 
 def _smoothed(values: np.ndarray) -> np.ndarray:

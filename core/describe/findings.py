@@ -155,35 +155,30 @@ def findings_of(
     judged: Sequence[tuple[Model, Support]], p_value: float, searched: tuple[float, float]
 ) -> list[Finding]:
     """The first model has the `p_value` of the whole search."""
-    return [
-        _finding(feature, support, support.p_value if number else p_value, searched, number)
-        for number, (model, support) in enumerate(judged)
-        for feature in model
-    ]
-
-
-def _finding(
-    feature: Feature, support: Support, p_value: float, searched: tuple[float, float], model: int
-) -> Finding:
-    planted = feature.form is Form.PLANTED
-    lengths = np.array([feature.scale, *feature.distances])
-    scale, low, high = (lengths if planted else lengths.clip(*searched)).tolist()
-    return Finding(
-        kind=feature.form.kind,
-        direction=axial(round(feature.direction, 2)),
-        half_width=float(np.clip(feature.half_width, _LEAST_HALF_WIDTH, 90)),
-        scale=scale,
-        distances=(low, high),
-        p_value=p_value,
-        strength=support.strength,
-        statistic=Statistic[support.name],
-        layer=support.layer,
-        turn=support.turn,
-        evenly_spaced=planted,
-        stretch=feature.stretch[1],
-        form=feature.form,
-        stretch_interval=feature.stretch[::2],
-        step=feature.step,
-        width=feature.width,
-        model=model,
-    )
+    findings = []
+    for number, (model, support) in enumerate(judged):
+        for feature in model:
+            planted = feature.form is Form.PLANTED
+            lengths = np.array([feature.scale, *feature.distances])
+            scale, low, high = (lengths if planted else lengths.clip(*searched)).tolist()
+            found = Finding(
+                kind=feature.form.kind,
+                direction=axial(round(feature.direction, 2)),
+                half_width=float(np.clip(feature.half_width, _LEAST_HALF_WIDTH, 90)),
+                scale=scale,
+                distances=(low, high),
+                p_value=support.p_value if number else p_value,
+                strength=support.strength,
+                statistic=Statistic[support.name],
+                layer=support.layer,
+                turn=support.turn,
+                evenly_spaced=planted,
+                stretch=feature.stretch[1],
+                form=feature.form,
+                stretch_interval=feature.stretch[::2],
+                step=feature.step,
+                width=feature.width,
+                model=number,
+            )
+            findings.append(found)
+    return findings

@@ -50,19 +50,14 @@ class FryTable:
 
     def within(self, blocks: np.ndarray) -> FryTable:
         """Of only the `blocks` that are true."""
-        blocks = np.flatnonzero(blocks)
-        counts, exposure = (
-            np.concatenate([v[1:][blocks].sum(axis=0, keepdims=True), v[1:][blocks]])
-            for v in (self.counts, self.exposure)
-        )
+        counts, exposure = (_with_total(v[1:][blocks]) for v in (self.counts, self.exposure))
         return replace(self, counts=counts, exposure=exposure)
 
     @cached_property
     def folds(self) -> tuple[np.ndarray, np.ndarray]:
         """Counts and exposure of all the ground, and then without each block in turn."""
-        counts, exposure = (
-            np.concatenate([v[:1], v[:1] - v[1:]]) for v in (self.counts, self.exposure)
-        )
+        counts = np.concatenate([self.counts[:1], self.counts[:1] - self.counts[1:]])
+        exposure = np.concatenate([self.exposure[:1], self.exposure[:1] - self.exposure[1:]])
         return counts.clip(0), np.maximum(exposure, DOUBT * self.exposure[0])
 
     @cached_property
@@ -83,9 +78,8 @@ class FryTable:
     def harmonics(self) -> np.ndarray:
         """By fold and ring: the sum of exp(2 i angle) beyond the outline's, times its `trust`."""
         counts, exposure = self.folds
-        return (
-            (counts - counts.sum(axis=2, keepdims=True) * shares(exposure)) @ DOUBLED * self.trust
-        )
+        expected = counts.sum(axis=2, keepdims=True) * shares(exposure)
+        return (counts - expected) @ DOUBLED * self.trust
 
     def axis_scores(self, first: np.ndarray | int, after: np.ndarray | int) -> np.ndarray:
         """The harmonics of these ranges of rings, in standard errors."""
@@ -173,14 +167,8 @@ def _count(
     mutual = (pairs["i"] < seen) & (pairs["j"] < looking)
     once = ~mutual | (pairs["i"] < pairs["j"])
     first, second = pairs["i"][once], pairs["j"][once]
-    weight = (
-        weights[first]
-        * weights[second]
-        * (1 + mutual[once])
-        * len(points)
-        * foci
-        / (seen * looking)
-    )
+    weight = weights[first] * weights[second] * (1 + mutual[once])
+    weight = weight * len(points) * foci / (seen * looking)
 
     unit = float(weight @ weight / weight.sum()) if len(weight) else 1.0
     offsets = as_complex(points[second] - points[first])
@@ -229,5 +217,8 @@ def _exposure(
         cells = cells.round().astype(int)[None] % len(ANGLES)
         areas = np.take_along_axis(areas, cells, axis=1) * (turns != 0)
     member = (block[: len(foci)] == np.arange(block.max() + 1)[:, None]) * weights[: len(foci)]
-    parts = np.einsum("bf,raf->bra", member, areas.clip(0), optimize=True)
+    return _with_total(np.einsum("bf,raf->bra", member, areas.clip(0), optimize=True))
+
+
+def _with_total(parts: np.ndarray) -> np.ndarray:
     return np.concatenate([parts.sum(axis=0, keepdims=True), parts])

@@ -46,9 +46,8 @@ def fit_ground(points: np.ndarray, area: StudyArea) -> Ground | None:
     def merit(density: np.ndarray, towards: float) -> float:
         expected = ground * density * counts.sum() / (ground @ density)
         gain = counts @ np.log(np.maximum(density * ground.sum() / (ground @ density), _STRAYS))
-        return gain / _scatter(
-            cells @ unit_vectors(towards + np.array([0, 90])).T, counts, expected
-        )
+        places = cells @ unit_vectors(towards + np.array([0, 90])).T
+        return gain / _scatter(places, counts, expected)
 
     slope = _slope(cells, ground, counts)
     top = (cells @ slope).max()

@@ -9,6 +9,7 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from ..area.waves import FAINT_HEIGHT, Wave
+from ..arrays import as_pairs
 from ..axes import angle_between, axial, axis_along
 from ..pairs.neighbours import SAMPLE
 from .blocks import axis_of, blocks_of, carrying, margin
@@ -52,7 +53,7 @@ def fit_plantings(points: np.ndarray, waves: Sequence[Wave], contest: Contest) -
 
 def _if_winding(rows: Feature, places: np.ndarray, block: np.ndarray, alpha: float) -> Feature:
     """The strongest wave of winding rows is that of one slant, so their steps give the axis."""
-    tree = cKDTree(np.column_stack([places.real, places.imag]), balanced_tree=False)
+    tree = cKDTree(as_pairs(places), balanced_tree=False)
     first, second = tree.query_pairs(np.sqrt(2) * rows.step, output_type="ndarray").T
     steps = (places[second] - places[first]) * np.exp(-1j * np.radians(rows.direction))
     along = np.abs(steps.imag) < np.minimum(np.abs(steps.real), rows.scale / 2)
@@ -103,9 +104,8 @@ def _lattice(first: complex, second: complex) -> list[tuple[float, float, float]
         first, second = second, first
     third = min(second - first, second + first, key=abs)
     steps = [first, second, *[third] * (abs(third) - abs(second) < (EQUAL_STEPS - 1) * abs(first))]
-    steps.sort(
-        key=lambda step: (abs(step) > EQUAL_STEPS * abs(first), azimuth_order(axis_along(step)))
-    )
+    equal = EQUAL_STEPS * abs(first)
+    steps.sort(key=lambda step: (abs(step) > equal, azimuth_order(axis_along(step))))
     cell = abs((first.conjugate() * second).imag)
     return [(float(axis_along(step)), cell / abs(step), abs(step)) for step in steps]
 
@@ -136,7 +136,7 @@ def _feature(places: np.ndarray, axis: float, spacing: float, step: float, alpha
 
 
 def _blocks(places: np.ndarray) -> np.ndarray:
-    return blocks_of(np.column_stack([places.real, places.imag]), np.ones(len(places)), len(places))
+    return blocks_of(as_pairs(places), np.ones(len(places)), len(places))
 
 
 def _across(direction: float, spacing: float) -> complex:

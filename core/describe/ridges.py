@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import partial
+from typing import Any
 
 import numpy as np
 from scipy.spatial import cKDTree
@@ -56,9 +57,7 @@ class Ridges:
         With a free share of each ring, a ridge can also cut across the stripes of parallel lines.
         """
         counts, totals = table.counts[0], table.counts[0].sum(axis=1, keepdims=True)
-        templates = _templates(
-            table.radii, self.axes[0], np.array([self.width]), np.array([self.spread])
-        )
+        templates = _templates(table.radii, self.axes[0], self.width, self.spread)
         rest = shares(table.exposure[0] * (self.density[0] - self.lifts[0]))
         excess = ((counts - totals * rest) * templates).sum(axis=2)
         scores = excess * np.sqrt(ratio(table.trust, (totals * rest * templates**2).sum(axis=2)))
@@ -110,10 +109,9 @@ def fit_ridges(table: FryTable, sets: int, near: float | None = None) -> Ridges:
     return Ridges(axes, float(width), float(spread), lifts)
 
 
-def _templates(
-    radii: np.ndarray, axes: np.ndarray, width: np.ndarray, spread: np.ndarray
-) -> np.ndarray:
-    """By the leading axes of the parameters, and then ring and angle."""
+def _templates(radii: np.ndarray, axes: np.ndarray, width: Any, spread: Any) -> np.ndarray:
+    """By the leading axes of the parameters, which may be numbers, and then ring and angle."""
+    width, spread = np.atleast_1d(width, spread)
     variance = (width[..., None] / radii) ** 2 + spread[..., None] ** 2
     across = np.sin(np.radians(ANGLES - axes[..., None])) ** 2
     return np.exp((-across[..., None, :] / (2 * variance[..., None])).astype(np.float32))
@@ -159,9 +157,8 @@ def _lifts(
         slope = excess / (1 + (share * excess).sum(axis=1, keepdims=True))
         # From no share at all, the first step is that of least squares.
         bend = (counts if step else even * counts.sum(axis=3, keepdims=True)) * slope**2
-        change = (counts * slope).sum(axis=3, keepdims=True) / (
-            bend.sum(axis=3, keepdims=True) + 1e-9
-        )
+        rise = (counts * slope).sum(axis=3, keepdims=True)
+        change = rise / (bend.sum(axis=3, keepdims=True) + 1e-9)
         share = (share + change / (sets if step == 0 else 1)).clip(0)
         share /= np.maximum(share.sum(axis=1, keepdims=True) / (1 - DOUBT), 1)
     return share * excess
@@ -188,7 +185,7 @@ def _turned(
 ) -> tuple[np.ndarray, np.ndarray]:
     """One step of Newton's method for each fold's axes, and the lifts before it."""
     counts, exposure = (values[: len(axes)] for values in table.folds)
-    templates = _templates(table.radii, axes, np.array([width]), np.array([spread]))
+    templates = _templates(table.radii, axes, width, spread)
     lifts = _lifts(counts, exposure, templates, table.trust)
     density = 1 + lifts.sum(axis=1, keepdims=True)
     variance = ((width / table.radii) ** 2 + spread**2)[:, None]

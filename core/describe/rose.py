@@ -27,9 +27,8 @@ def neighbours_by_direction(table: FryTable, model: Model) -> tuple[np.ndarray, 
     own = nearness <= nearness.min()
     if form is Form.SPACING:
         found = smooth_round(counts * ratio(exposure.mean(axis=2, keepdims=True), exposure), width)
-        values = _reach_of_a_count(
-            found.cumsum(axis=1), int(np.abs(np.log(table.radii / model[0].scale)).argmin())
-        )
+        ring = int(np.abs(np.log(table.radii / model[0].scale)).argmin())
+        values = _reach_of_a_count(found.cumsum(axis=1), ring)
     else:
         found, due = (smooth_round(v[:, own].sum(axis=1), width) for v in (counts, expected))
         values = np.where(due > 0, ratio(found, due), 1)

@@ -14,7 +14,7 @@ from .. import limits
 from ..area.intensity import Intensity
 from ..area.study_area import StudyArea
 from ..area.surface import Raster
-from ..errors import Cancelled, InputError, shortage
+from ..errors import InputError, shortage
 from ..parallel import core_count, parallel_map
 from ..progress import Progress, silent, stages
 from .envelope import false_discovery
@@ -38,8 +38,6 @@ def attempt(work: Callable[[], Result]) -> Result | Failure:
     """The result of `work`, or why there is none. Only Cancel gets through."""
     try:
         return work()
-    except Cancelled:
-        raise
     except InputError as error:
         return Failure(str(error))
     except (ArithmeticError, LookupError, MemoryError, RuntimeError, ValueError) as error:

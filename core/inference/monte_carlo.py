@@ -110,35 +110,20 @@ class MonteCarlo:
         never rises, so a reported p-value is at most x only if that of one fixed look was.
         """
         results: list[Result] = []
+        work = partial(_run_batch, replicates, together, partial(_generator, self.seed, stream))
         patterns = _FIRST_LOOK if self.stop_early and p_value_of else self.replicates + 1
         while len(results) < self.replicates:
             todo = range(len(results), min(patterns - 1, self.replicates))
             part = stage(progress, todo.start / self.replicates, todo.stop / self.replicates)
-            results += self._run(replicates, todo, together, stream, part, footprint)
-            bound = max(_PLAIN_RANK / patterns, _PLAIN_ALPHAS * self.alpha)
-            if (
-                p_value_of
-                and len(results) < self.replicates
-                and p_value_of(results) >= bound - 1e-9
-            ):
+            size = together * max(-(-len(todo) // (together * _MAX_BATCHES)), 1)
+            batches = [todo[i : i + size] for i in range(0, len(todo), size)]
+            for batch in parallel_map(work, batches, part, self.executor, together * footprint):
+                results += batch
+            bound = max(_PLAIN_RANK / patterns, _PLAIN_ALPHAS * self.alpha) - 1e-9
+            if p_value_of and len(results) < self.replicates and p_value_of(results) >= bound:
                 break
             patterns *= 2
         return results
-
-    def _run(
-        self,
-        replicates: Replicates[Result],
-        todo: range,
-        together: int,
-        stream: Stream,
-        progress: Progress,
-        footprint: int,
-    ) -> list[Result]:
-        size = together * max(-(-len(todo) // (together * _MAX_BATCHES)), 1)
-        batches = [todo[i : i + size] for i in range(0, len(todo), size)]
-        work = partial(_run_batch, replicates, together, self.seed, stream)
-        results = parallel_map(work, batches, progress, self.executor, together * footprint)
-        return [result for batch in results for result in batch]
 
 
 def p_value(observed: np.ndarray | float, replicates: np.ndarray) -> np.ndarray:
@@ -159,8 +144,7 @@ def _generator(seed: int, stream: Stream, index: int) -> np.random.Generator:
 def _run_batch(
     replicates: Replicates[Result],
     together: int,
-    seed: int,
-    stream: Stream,
+    generator: Callable[[int], np.random.Generator],
     batch: range,
     progress: Progress,
 ) -> list[Result]:
@@ -169,7 +153,7 @@ def _run_batch(
         own = batch[done : done + together]
         part = stage(progress, done / len(batch), (done + len(own)) / len(batch))
         part(0.0)
-        results += replicates([_generator(seed, stream, index) for index in own], part)
+        results += replicates([generator(index) for index in own], part)
     return results
 
 

@@ -69,14 +69,9 @@ def preference(
     """Against lines of these lengths that are dropped at random, wherever they fit in the area."""
     if len(ends) < 2:
         return Preference((), np.nan)
-    null = _Dropped.of(ends, study.pattern.area, study.generator())
+    null, measure = _Dropped(ends, study.pattern.area, study.generator()), partial(_offsets, turn)
     others = study.simulate(
-        null,
-        partial(_offsets, turn),
-        progress,
-        lacking="",
-        together=_TOGETHER,
-        stream=Stream.SECOND_NULL,
+        null, measure, progress, lacking="", together=_TOGETHER, stream=Stream.SECOND_NULL
     )
     offsets, alpha = np.array([offsets_of(ends, turn), *others]), study.test.alpha
     roses = _roses(halved(offsets), np.abs(offsets))
@@ -87,40 +82,26 @@ def preference(
         return Preference((), test.p_value)
     axis, other = roses[0].argmax(), _second_peaks(roses[:1])[0].argmax()
     dip = roses[0, whole_degree(axis + axial_difference(other, axis) / 2)] < roses[0, other] / 2
-    if (
-        second[0]
-        and dip
-        and (test.score[1] > test.score[0] or _is_a_set(offsets, axis, other, alpha))
-    ):
-        return Preference(
-            tuple(_mean(offsets[0], a, WITHIN_A_SET) for a in (axis, other)), test.p_value
-        )
+    surer = test.score[1] > test.score[0]
+    if second[0] and dip and (surer or _is_a_set(offsets, axis, other, alpha)):
+        axes = tuple(_mean(offsets[0], each, WITHIN_A_SET) for each in (axis, other))
+        return Preference(axes, test.p_value)
     return Preference((_mean(offsets[0], axis, 2 * WITHIN_A_SET),), test.p_value)
 
 
-@dataclass(frozen=True, eq=False)
 class _Dropped:
     """Each line begins at one of the `starts`, and runs some way in which it fits."""
 
-    lengths: np.ndarray
-    starts: np.ndarray
-    classes: np.ndarray  # by line: that of its length
-    running: np.ndarray  # by class, way and start: the chances, added up throughout
-
-    @classmethod
-    def of(cls, ends: np.ndarray, area: StudyArea, rng: np.random.Generator) -> _Dropped:
+    def __init__(self, ends: np.ndarray, area: StudyArea, rng: np.random.Generator) -> None:
         lengths, starts = np.abs(ends[:, 1] - ends[:, 0]), area.sample(_STARTS, rng)
         tried = np.geomspace(lengths.min(), lengths.max(), _LENGTHS)
         spans = (tried[:, None, None] * unit_vectors(np.arange(_WAYS) * 180 / _WAYS))[:, :, None]
         middle, end = (area.contains((starts + share * spans).reshape(-1, 2)) for share in (0.5, 1))
         chances = (middle & end).reshape(_LENGTHS, -1) + 1 / _STARTS  # a long one may fit nowhere
-        classes = np.abs(np.log(lengths[:, None] / tried)).argmin(axis=1)
-        return cls(
-            lengths,
-            as_complex(starts),
-            classes,
-            np.cumsum(chances / chances.sum(axis=1, keepdims=True)),
-        )
+        self.lengths, self.starts = lengths, as_complex(starts)
+        self.classes = np.abs(np.log(lengths[:, None] / tried)).argmin(axis=1)  # of each length
+        # By class, way and start: the chances, added up throughout.
+        self.running = np.cumsum(chances / chances.sum(axis=1, keepdims=True))
 
     def simulate(self, rng: np.random.Generator) -> np.ndarray:
         choice, turn = rng.random((2, len(self.lengths)))

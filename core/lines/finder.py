@@ -70,7 +70,7 @@ def _searches(
     count = len(places)
     while not searches or count >= _FEWEST_THINNED:
         progress(0.0)
-        background = Background.of(places[:count], area)
+        background = Background(places[:count], area)
         searches.append((background, search(background, area.size, progress)))
         count //= _THINNING
     return searches

@@ -12,7 +12,7 @@ import numpy as np
 
 from ..area import StudyArea
 from ..arrays import Finder, as_pairs, best_runs
-from ..progress import Progress, silent
+from ..progress import Progress
 
 NEIGHBOURS = 32
 
@@ -36,40 +36,28 @@ _CLOSEST = 24  # points to a segment's line are used, and twice as many at each 
 _VALUES = 300_000  # that are worked on at a time
 
 
-@dataclass(frozen=True, eq=False)
 class Background:
     """Arrays by point."""
 
-    finder: Finder
-    offsets: np.ndarray  # to the nearest neighbours, in order
-    wide: np.ndarray  # the density round it, in all directions
-    beside: np.ndarray  # the density on the denser side of a line through it, by the line's axis
-
-    @classmethod
-    def of(cls, places: np.ndarray, area: StudyArea) -> Background:
+    def __init__(self, places: np.ndarray, area: StudyArea) -> None:
         """A clump is dense on at least one side of any line through it, and a line on neither."""
-        finder = Finder(places)
-        offsets = (places[finder.several(places, 2 * NEIGHBOURS)[:, 1:]] - places[:, None]).astype(
-            np.complex64
-        )
+        self.finder = Finder(places)
+        others = self.finder.several(places, 2 * NEIGHBOURS)[:, 1:]
+        offsets = (places[others] - places[:, None]).astype(np.complex64)
+        self.offsets = offsets[:, :NEIGHBOURS]  # to the nearest neighbours, in order
         reach = np.abs(offsets[:, -1])
         inside = area.contains(as_pairs(places[:, None] + reach[:, None] * _DISC).reshape(-1, 2))
-        ground = (
-            np.pi * reach**2 * (inside.reshape(len(places), -1).sum(axis=1) + 1) / (len(_DISC) + 1)
-        )
-        wide, offsets = offsets.shape[1] / ground, offsets[:, :NEIGHBOURS]
-        sides = [_denser_side(offsets[i : i + _AT_ONCE]) for i in range(0, len(places), _AT_ONCE)]
-        return cls(finder, offsets, wide, np.maximum(np.concatenate(sides), wide[:, None]))
+        hits = inside.reshape(len(places), -1).sum(axis=1)
+        ground = np.pi * reach**2 * (hits + 1) / (len(_DISC) + 1)
+        self.wide = offsets.shape[1] / ground  # the density round it, in all directions
+        chunks = np.split(self.offsets, range(_AT_ONCE, len(places), _AT_ONCE))
+        # The density on the denser side of a line through it, by the line's axis.
+        self.beside = np.maximum(np.concatenate([*map(_denser_side, chunks)]), self.wide[:, None])
 
     def density(self, points: np.ndarray, ways: np.ndarray) -> np.ndarray:
         """At these points, beside lines that run these `ways`."""
-        return self.beside[
-            points, np.round(np.angle(ways) / np.pi * len(_AXES)).astype(int) % len(_AXES)
-        ]
-
-    def twins(self, points: np.ndarray) -> np.ndarray:
-        """The distances to their very nearest, along a new last axis."""
-        return np.abs(self.offsets[points, :_TWINS])
+        axes = np.round(np.angle(ways) / np.pi * len(_AXES)).astype(int) % len(_AXES)
+        return self.beside[points, axes]
 
 
 def _denser_side(offsets: np.ndarray) -> np.ndarray:
@@ -101,25 +89,21 @@ class Segments:
 
     @classmethod
     def joined(cls, parts: list[Segments]) -> Segments:
-        return cls(
-            *(np.concatenate([getattr(p, field.name) for p in parts]) for field in fields(cls))
-        )
+        columns = ([getattr(part, field.name) for part in parts] for field in fields(cls))
+        return cls(*map(np.concatenate, columns))
 
 
-def search(background: Background, size: float, progress: Progress = silent) -> Segments:
+def search(background: Background, size: float, progress: Progress) -> Segments:
     """All that were tried, of which many are alike. `size` is that of the study area."""
     places = background.finder.places
     tried: list[Segments] = []
     way, promise = _proposals(background)
     centre, count, closest = places, 2 * NEIGHBOURS, _CLOSEST
     while not tried or count < _FOLLOWED * len(places):
-        kept = np.argsort(-promise, kind="stable")[
-            : max(len(promise) // _FOLLOWED, _LEAST_FOLLOWED)
-        ]
-        parts = []
-        for own in np.array_split(
-            kept, len(kept) * closest * _WIDTHS.size * _RATES.size // _VALUES + 1
-        ):
+        followed = max(len(promise) // _FOLLOWED, _LEAST_FOLLOWED)
+        kept, parts = np.argsort(-promise, kind="stable")[:followed], []
+        values = len(kept) * closest * _WIDTHS.size * _RATES.size
+        for own in np.array_split(kept, values // _VALUES + 1):
             progress(0.0)
             parts.append(_fitted(background, centre[own], way[own], count, closest, size))
         tried.append(Segments.joined(parts))
@@ -134,12 +118,10 @@ def _proposals(background: Background) -> tuple[np.ndarray, np.ndarray]:
     for start in range(0, len(background.offsets), at_once):
         offsets = background.offsets[start : start + at_once]
         own, trials = np.arange(len(offsets)), offsets / np.abs(offsets)
-        scaled = trials * np.sqrt(
-            background.density(start + own[:, None], trials), dtype=np.float32
-        )
-        misses = np.abs(
-            np.stack([-scaled.imag, scaled.real], 2) @ np.stack([offsets.real, offsets.imag], 1)
-        )
+        density = background.density(start + own[:, None], trials)
+        scaled = trials * np.sqrt(density, dtype=np.float32)
+        normals = np.stack([-scaled.imag, scaled.real], 2)
+        misses = np.abs(normals @ np.stack([offsets.real, offsets.imag], 1))
         promise = -np.log(misses.clip(*_PROPOSING[::-1]) / np.float32(_PROPOSING[0])).sum(axis=2)
         ways.append(trials[own, promise.argmax(axis=1)])
         promises.append(promise.max(axis=1))
@@ -161,14 +143,12 @@ def _fitted(
     for _ in range(3):
         offsets = (places[around] - centre[:, None]) / (way * spacing)[:, None]
         near = np.argsort(np.abs(offsets.imag), axis=1)[:, :closest]
-        near = np.take_along_axis(
-            near, np.take_along_axis(offsets.real, near, 1).argsort(axis=1), 1
-        )
+        order = np.take_along_axis(offsets.real, near, 1).argsort(axis=1)
+        near = np.take_along_axis(near, order, 1)
         points, offsets = (np.take_along_axis(values, near, 1) for values in (around, offsets))
         odds, gains = _gains(background, points, offsets.imag, way, spacing)
-        first, last, ratio = best_runs(
-            gains, _RATES * offsets.real[:, None, None].astype(np.float32)
-        )
+        costs = _RATES * offsets.real[:, None, None].astype(np.float32)
+        first, last, ratio = best_runs(gains, costs)
         length = offsets.real[own[:, None, None], last] - offsets.real[own[:, None, None], first]
         scores = ratio + 2 * np.log(_WIDTHS[..., 0] * (spacing / size)[:, None, None])
         scores[length < _SLENDER * _WIDTHS[..., 0]] = -np.inf
@@ -201,7 +181,8 @@ def _gains(
     normal = np.exp((-((across[:, None, None].astype(np.float32) / _WIDTHS) ** 2) / 2).clip(-30))
     odds = _RATES * (normal / (np.float32(np.sqrt(2 * np.pi)) * _WIDTHS * density[:, None, None]))
     # Points that are nearer to each other than the line is wide would line up with anything.
-    twins = np.moveaxis(background.twins(points) / spacing[:, None, None], -1, 0)
+    very_nearest = np.abs(background.offsets[points, :_TWINS])
+    twins = np.moveaxis(very_nearest / spacing[:, None, None], -1, 0)
     together = 1 + (twins[:, :, None, None] < _WIDTHS).sum(axis=0, dtype=np.float32)
     return odds, np.log(1 + odds) / together
 
@@ -210,6 +191,5 @@ def fitted_lines(places: np.ndarray, weights: np.ndarray) -> tuple[np.ndarray, n
     """The centre and the way of the principal axis, along the last axis."""
     weights = weights + 1e-12
     centre = (weights * places).sum(axis=-1) / weights.sum(axis=-1)
-    return centre, np.exp(
-        0.5j * np.angle((weights * (places - centre[..., None]) ** 2).sum(axis=-1))
-    )
+    squares = (weights * (places - centre[..., None]) ** 2).sum(axis=-1)
+    return centre, np.exp(0.5j * np.angle(squares))

@@ -184,18 +184,11 @@ def fit_clusters(points: np.ndarray, area: StudyArea) -> ClusterModel:
         gain = _pairs_gained(expected, area, grid, spread) if area.intensity else 1.0
         wanted = max((1 + unevenness) * gain * count / amplitude, 1)
         parents = min(wanted, gain * count / 2)
-        levels.append(
-            Level(
-                np.sqrt(spread**2 - finer**2),
-                round(parents * region.area / area.area),
-                np.sqrt(parents / wanted),
-                region,
-            )
-        )
+        in_region, share = round(parents * region.area / area.area), np.sqrt(parents / wanted)
+        levels.insert(0, Level(np.sqrt(spread**2 - finer**2), in_region, share, region))
         finer = spread
-    return ClusterModel(
-        area, count, tuple(levels[::-1]), unevenness, 0.0, bool(evidence > _CLEAR_EVIDENCE)
-    )
+    clear = bool(evidence > _CLEAR_EVIDENCE)
+    return ClusterModel(area, count, tuple(levels), unevenness, clearly_clustered=clear)
 
 
 def _pairs_gained(expected: np.ndarray, area: StudyArea, grid: Grid, spread: float) -> float:

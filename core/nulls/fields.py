@@ -93,9 +93,8 @@ def _isotropic_covariance(surface: Surface, shape: tuple[int, int]) -> np.ndarra
     place = np.log(np.maximum(np.hypot(*grid.wavenumbers(shape)), rings.wavenumber[0]))
 
     def covariance() -> np.ndarray:
-        return fft.irfft2(
-            np.exp(np.interp(place, np.log(rings.wavenumber), np.log(spectrum))), shape
-        )
+        logs = np.interp(place, np.log(rings.wavenumber), np.log(spectrum))
+        return fft.irfft2(np.exp(logs), shape)
 
     for _ in range(4):
         seen = rings_of(fft.rfft2(covariance() * overlap).real, grid, shape).means()
@@ -108,9 +107,8 @@ def _skew(values: np.ndarray) -> float:
     shares = (np.arange(count := min(len(values), 5000)) + 0.5) / count
     quantiles, z = np.quantile(values, shares), special.ndtri(shares)
     trials = np.linspace(-1.5, 1.5, 60)  # leaves out 0 itself
-    fits = [
-        abs(np.corrcoef(np.exp(s * z), quantiles)[0, 1]) if np.ptp(quantiles) else 0 for s in trials
-    ]
+    varies = np.ptp(quantiles)
+    fits = [abs(np.corrcoef(np.exp(s * z), quantiles)[0, 1]) if varies else 0 for s in trials]
     return float(trials[np.argmax(fits)])
 
 

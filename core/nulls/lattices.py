@@ -91,17 +91,10 @@ def _commonest_steps(locations: np.ndarray) -> tuple[np.ndarray | None, float]:
     vectors = np.vstack([vectors, -vectors])
     vectors = vectors[np.argsort(np.hypot(*vectors.T), kind="stable")]
     lengths, tree = np.hypot(*vectors.T), cKDTree(vectors)
-    same, near = (
-        tree.query_ball_point(vectors, r * lengths, return_length=True) for r in (0.02, 0.15)
-    )
+    same = tree.query_ball_point(vectors, 0.02 * lengths, return_length=True)
+    near = tree.query_ball_point(vectors, 0.15 * lengths, return_length=True)
     recurring = vectors[(same >= 12) & (same > near / 3)]
-    if not len(recurring):
-        return None, 0.0
-    crosswise = recurring[
-        np.abs(recurring @ (recurring[0, ::-1] * (-1, 1)))
-        > 0.3 * np.hypot(*recurring.T) * np.hypot(*recurring[0])
-    ]
-    if not len(crosswise):
+    if len(recurring) < 2 or not len(crosswise := _crosswise(recurring)):
         return None, 0.0
     sides = (
         vectors[np.hypot(*(vectors - v).T) < 0.05 * np.hypot(*v)].mean(axis=0)
@@ -122,9 +115,8 @@ def _turned_lattice(locations: np.ndarray) -> np.ndarray | None:
     start, end = np.nonzero(neighbours > np.arange(len(locations))[:, None])
     vectors = locations[neighbours[start, end]] - locations[start]
     vectors = vectors[np.argsort(np.hypot(*vectors.T))]
-    a, lengths = vectors[0], np.hypot(*vectors.T)
+    a, crosswise = vectors[0], _crosswise(vectors)[:20]
     normal = np.array([-a[1], a[0]])
-    crosswise = vectors[np.abs(vectors @ normal) > 0.3 * lengths * lengths[0]][:20]
     if len(crosswise) < 10:
         return None
     sample = np.concatenate([vectors[:40], crosswise])
@@ -134,6 +126,12 @@ def _turned_lattice(locations: np.ndarray) -> np.ndarray | None:
         if (np.abs(steps - steps.round()).max(axis=1) < 0.05).mean() > 0.9:
             return _shortest_sides(*cell)
     return None
+
+
+def _crosswise(vectors: np.ndarray) -> np.ndarray:
+    """Those that do not run along the first."""
+    (x, y), lengths = vectors[0], np.hypot(*vectors.T)
+    return vectors[np.abs(vectors @ (-y, x)) > 0.3 * lengths * lengths[0]]
 
 
 def _shortest_sides(a: np.ndarray, b: np.ndarray) -> np.ndarray:

@@ -124,19 +124,12 @@ def _block_moments(parts: np.ndarray, pooled: bool) -> tuple[np.ndarray, np.ndar
 def _variances_in_numpy(
     weight: np.ndarray, moments: np.ndarray, least: np.ndarray, enough: int
 ) -> np.ndarray:
-    level = _block_level(ratio(weight**2, moments[0]), least, enough)
-    return _at_level(moments[1] + moments[2], level)
-
-
-def _block_level(blocks: np.ndarray, least: np.ndarray, enough: int) -> np.ndarray:
-    """For each band, the level, not whole, at which the number of blocks falls to `enough`."""
+    """For each band, at the level, not whole, at which the number of blocks falls to `enough`."""
+    blocks = ratio(weight**2, moments[0])
     falling = -np.log(np.maximum(np.minimum.accumulate(blocks), 1e-9))
     steps, left = falling[1:] - falling[:-1], -np.log(enough) - falling[:-1]
     reached = np.where(left >= steps, 1, ratio(np.maximum(left, 0), steps)).sum(axis=0)
-    return np.minimum(np.maximum(reached, least), len(steps))
-
-
-def _at_level(values: np.ndarray, level: np.ndarray) -> np.ndarray:
-    below, band = np.minimum(level.astype(int), len(values) - 2), np.arange(len(level))
-    share, values = level - below, np.maximum(values, 0)
-    return values[below, band] ** (1 - share) * values[below + 1, band] ** share
+    level = np.minimum(np.maximum(reached, least), len(steps))
+    below, band = np.minimum(level.astype(int), len(steps) - 1), np.arange(len(level))
+    share, squares = level - below, np.maximum(moments[1] + moments[2], 0)
+    return squares[below, band] ** (1 - share) * squares[below + 1, band] ** share

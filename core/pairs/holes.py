@@ -23,17 +23,17 @@ _NEIGHBOURS = 6
 _SMOOTHING = 3.0  # degrees; it finds the middle of a run of equally empty ellipses
 
 
-def closest_pairs(points: np.ndarray) -> np.ndarray:
-    """The offsets between near neighbours, as complex numbers, shortest first."""
+def _closest_pairs(points: np.ndarray) -> list[np.ndarray]:
+    """For each of `PAIRS_PER_POINT`, the offsets between near neighbours, shortest first."""
     others = nearest_neighbours(points, _NEIGHBOURS, len(points))[1]
     first, which = np.nonzero(others > np.arange(len(points))[:, None])
     dx, dy = (points[others[first, which]] - points[first]).T
-    return (dx + 1j * dy)[np.argsort(dx * dx + dy * dy, kind="stable")]
+    pairs = (dx + 1j * dy)[np.argsort(dx * dx + dy * dy, kind="stable")]
+    return [pairs[: max(round(share * len(points)), 4)] for share in PAIRS_PER_POINT]
 
 
 def half_lengths(points: np.ndarray) -> np.ndarray:
-    pairs = closest_pairs(points)
-    return np.array([abs(pairs[: _count(points, share)][-1]) for share in PAIRS_PER_POINT])
+    return np.array([abs(pairs[-1]) for pairs in _closest_pairs(points)])
 
 
 def hole_scores(points: np.ndarray) -> np.ndarray:
@@ -41,12 +41,7 @@ def hole_scores(points: np.ndarray) -> np.ndarray:
 
     It is negative where the ellipse holds more pairs than it should.
     """
-    pairs = closest_pairs(points)
-    return _scores([pairs[: _count(points, share)] for share in PAIRS_PER_POINT], np.array(WIDTHS))
-
-
-def _count(points: np.ndarray, share: float) -> int:
-    return max(round(share * len(points)), 4)
+    return _scores(_closest_pairs(points), np.array(WIDTHS))
 
 
 def _scores(closest: Sequence[np.ndarray], widths: np.ndarray) -> np.ndarray:
@@ -61,18 +56,13 @@ def _scores(closest: Sequence[np.ndarray], widths: np.ndarray) -> np.ndarray:
     # A pair is inside while the axis is within `leeway` of its own direction.
     leeway = np.degrees(np.arcsin(np.sqrt((distance[pair] ** -2 - 1) / (widths**-2 - 1)[width])))
     angle, ellipses = (axis_along(pairs) + 180)[pair], shape[0] * shape[1]
-    begins, ends = (
-        np.bincount(
-            np.ceil(angle + side * leeway).astype(int) + 540 * ellipse, None, 540 * ellipses
-        )
-        for side in (-1, 1)
-    )
+    turns = (np.ceil(angle + side * leeway).astype(int) + 540 * ellipse for side in (-1, 1))
+    begins, ends = (np.bincount(degree, None, 540 * ellipses) for degree in turns)
     inside = np.cumsum(begins - ends).reshape(ellipses, 3, 180).sum(axis=1)
     count = smooth_round(inside, _SMOOTHING)
     # The binomial distribution with the same mean and variance.
-    expected, squares = (
-        np.bincount(ellipse, (leeway / 90) ** n, ellipses)[:, None] for n in (1, 2)
-    )
+    expected = np.bincount(ellipse, leeway / 90, ellipses)[:, None]
+    squares = np.bincount(ellipse, (leeway / 90) ** 2, ellipses)[:, None]
     trials = ratio(expected**2, squares)
     outside = np.maximum(trials - count, 0)
     gain = xlogy(count, ratio(count, expected)) + xlogy(outside, ratio(outside, trials - expected))

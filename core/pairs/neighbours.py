@@ -37,9 +37,8 @@ def sample_pairs(
     and among how many they looked. Each point is paired with itself too.
     """
     trial = points[:SAMPLE]
-    near = cKDTree(trial).query_ball_point(
-        trial[: min(foci, _NEIGHBOURS)], reach, return_length=True
-    )
+    asking = trial[: min(foci, _NEIGHBOURS)]
+    near = cKDTree(trial).query_ball_point(asking, reach, return_length=True)
     each = max((near.mean() - 1) * len(points) / len(trial), 1e-9)
     seen = int(np.ceil(len(points) * min(_NEIGHBOURS / each, 1)))
     looking = min(foci, int(most / min(each, _NEIGHBOURS)))
@@ -57,18 +56,15 @@ class Pairs:
 
     def counts_and_areas(self, limits: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Rosenberg's counts and sector areas, by distance class and whole degree."""
-        ring, sector, within = self._classes(limits)
+        ring = np.searchsorted(limits, np.abs(self.offsets)) - 1
+        sector = whole_degree(np.angle(self.offsets, True))
+        within = (ring >= 0) & (ring < len(limits) - 1)
         counts = np.bincount((ring * 180 + sector)[within], minlength=180 * (len(limits) - 1))
         areas = self.area.crossings(180).sector_areas(self.foci[:_AREA_FOCI], limits)
         if self.area.intensity:
             areas = areas[..., : _AREA_FOCI // 4]
             areas = areas * self.area.intensity.along_rays(self.foci[: _AREA_FOCI // 4], limits)
         return counts.reshape(-1, 180), areas.mean(axis=2)
-
-    def _classes(self, limits: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        ring = np.searchsorted(limits, np.abs(self.offsets)) - 1
-        sector = whole_degree(np.angle(self.offsets, True))
-        return ring, sector, (ring >= 0) & (ring < len(limits) - 1)
 
 
 @dataclass(frozen=True, eq=False)

@@ -106,9 +106,8 @@ class Leaning:
             return None
         from scipy.signal import fftconvolve
 
-        cell = max(
-            radius / 5, smallest_cell(area.bounds, int(np.clip(50 * count, *_LEANING_CELLS)))
-        )
+        most = int(np.clip(50 * count, *_LEANING_CELLS))
+        cell = max(radius / 5, smallest_cell(area.bounds, most))
         if radius < 1.5 * cell:
             return None
         grid, reach = Grid.covering(area.bounds, cell), int(STEP * radius / cell)

@@ -20,7 +20,7 @@ ROWS_APART = 9 * np.sin(np.pi / 3)
 def test_the_grid_has_the_points_own_fourier_coefficients(seed, rows, columns):
     area, grid = study_area(box(3, 5, 3 + columns, 5 + rows)), Grid(3, 5, 1, 1, rows, columns)
     points = area.sample(60, np.random.default_rng(seed))
-    spectrum = np.fft.fft2(WithoutAliases.of(grid, np.ones(grid.shape), area)(points))
+    spectrum = np.fft.fft2(WithoutAliases(grid, np.ones(grid.shape), area)(points))
     x, y = (points - (3.5, 5.5)).T
     for p in range(-((rows - 1) // 2), (rows + 1) // 2):
         for q in range((columns + 1) // 2):
