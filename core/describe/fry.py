@@ -50,6 +50,7 @@ class FryTable:
 
     def within(self, blocks: np.ndarray) -> FryTable:
         """Of only the `blocks` that are true."""
+        blocks = np.flatnonzero(blocks)  # the last few may be missing
         counts, exposure = (_with_total(v[1:][blocks]) for v in (self.counts, self.exposure))
         return replace(self, counts=counts, exposure=exposure)
 

@@ -1,14 +1,18 @@
-"""Planted patterns, each fitted as one lattice or as one set of evenly spaced rows."""
+"""Planted patterns, each fitted as one lattice or as one set of evenly spaced rows.
+
+`models_of` tries them first, and then the models of the Fry plot on what they leave.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.spatial import cKDTree
 
-from ..area.waves import FAINT_HEIGHT, Wave
+from ..area import StudyArea
+from ..area.waves import FAINT_HEIGHT, FinePeriodogram, Wave
 from ..arrays import as_pairs
 from ..axes import angle_between, axial, axis_along
 from ..pairs.neighbours import SAMPLE
@@ -16,12 +20,63 @@ from .blocks import axis_of, blocks_of, carrying, margin
 from .contest import Contest
 from .ellipses import REAL
 from .findings import Feature, Form, Model
+from .fry import BEYOND
 from .ridges import step_of
 
 _IN_STEP = 0.7  # the least correlation of each row with the next, in its place or in its plants
 EQUAL_STEPS = 1.03  # the ratio of two steps that are taken as one
 FIRST_AZIMUTH = -2.5  # equal rows are listed from here, so that those near north keep their place
 _STRETCH_STEPS = 20  # a row is compared with the next in stretches so long, in case it drifts
+
+
+def models_of(contest: Contest, waves: Sequence[Wave]) -> list[Model]:
+    """The best first. `waves` are the periodogram's lone peaks."""
+    plantings = fit_plantings(contest.points, waves, contest)
+    if not plantings:
+        best, *_ = models = contest.models()
+        if best[0].form is not Form.LINES:
+            return models
+        return models + _within(contest, min(lines.distances[0] for lines in best))
+    if np.isnan(plantings[0][0].step):
+        # Of two sets of lines, one may be evenly spaced by chance.
+        (rows, *_), others = plantings[0], contest.models()
+        crossing = [lines.distances[0] < rows.scale / 2 for lines in others[0]]
+        if len(plantings) == 1 and crossing == [True, True]:
+            return others
+        plantings = [tuple(rows for model in plantings for rows in model)]
+    return plantings + _within(contest, min(f.scale for model in plantings for f in model) / 2)
+
+
+def _within(contest: Contest, reach: float) -> list[Model]:
+    """What lies inside a row or band may have a direction of its own."""
+    nearest = contest.distances[0]
+    if reach < BEYOND * max(nearest, contest.table.radii[0]):
+        return []
+    return replace(contest, distances=(nearest, reach)).models()
+
+
+@dataclass(frozen=True, eq=False)
+class Planting:
+    periodogram: FinePeriodogram
+    model: Model
+
+    @classmethod
+    def of(
+        cls, points: np.ndarray, area: StudyArea, nearest: float, farthest: float, alpha: float
+    ) -> Planting | None:
+        """None unless the periodogram plainly shows rows within those distances."""
+        periodogram = FinePeriodogram.of(area, len(points))
+        waves = [w for w in periodogram.waves(points) if nearest < w.wavelength < farthest]
+        contest = Contest.between(points, area, nearest, np.inf, alpha)
+        models = fit_plantings(points, waves, contest)
+        return cls(periodogram, models[0]) if models else None
+
+    def height(self, points: np.ndarray) -> float:
+        """Of the periodogram's highest peak."""
+        return float(self.periodogram.heights(points)[1].max())
+
+    def seen_from(self, axis: float) -> Model:
+        return tuple(replace(rows, direction=axial(rows.direction - axis)) for rows in self.model)
 
 
 def fit_plantings(points: np.ndarray, waves: Sequence[Wave], contest: Contest) -> list[Model]:

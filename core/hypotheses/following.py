@@ -15,7 +15,7 @@ from ..describe.contest import Contest
 from ..describe.findings import Finding, Form, Model, Statistic, Support, findings_of
 from ..describe.fry import BEYOND
 from ..describe.ground import Ground
-from ..describe.pattern import Planting
+from ..describe.planted import Planting
 from ..describe.ridges import LEAST_APART, smooth_density
 from ..describe.rose import lobes, neighbours_by_direction
 from ..errors import agreeing, require

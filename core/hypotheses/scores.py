@@ -8,8 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from ..errors import require
-from ..pairs.bands import measure_bands, measure_crosses
-from ..pairs.crosses import CrossScan
+from ..pairs.bands import CrossScan, measure_bands, measure_crosses
 from ..pairs.neighbours import ring_radii_for
 from ..pairs.rings import STEP, RingScan
 from ..study import Study

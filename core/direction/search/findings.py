@@ -14,7 +14,7 @@ from ...axes import angle_between, axial, whole_degree
 from ...describe.contest import Contest
 from ...describe.findings import Feature, Finding, Form, Kind, Model, Statistic, Support
 from ...describe.fry import ANGLES
-from ...describe.pattern import models_of
+from ...describe.planted import models_of
 from ...describe.ridges import LEAST_APART
 from ...describe.rose import lobes, neighbours_by_direction
 from ...inference.profiles import Peak, Profile

@@ -19,8 +19,7 @@ from ...fourier import log_scales
 from ...inference.envelope import standardise
 from ...inference.profiles import shape_of
 from ...pairs import holes
-from ...pairs.bands import measure_bands, measure_crosses
-from ...pairs.crosses import CrossScan
+from ...pairs.bands import CrossScan, measure_bands, measure_crosses
 from ...pairs.neighbours import CROWDED, Neighbourhood, ring_radii_for
 from ...pairs.rings import RingScan
 from ...parallel import parallel_map

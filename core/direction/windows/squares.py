@@ -8,7 +8,7 @@ from dataclasses import astuple, dataclass
 import numpy as np
 
 from ...arrays import ratio
-from ...pairs.crosses import fourth_harmonics
+from ...pairs.bands import fourth_harmonics
 from ...pairs.rings import Ring
 
 MIN_POINTS = 20  # in a window

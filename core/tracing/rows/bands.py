@@ -6,7 +6,7 @@ import numpy as np
 
 from ...area import StudyArea
 from ...arrays import as_complex, best_runs
-from ...describe.pattern import Planting
+from ...describe.planted import Planting
 from .blocks import Block, Row, numbered
 
 _FEWEST = 5  # points in a row

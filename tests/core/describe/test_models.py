@@ -13,7 +13,7 @@ from pointrose.core.describe import ellipses, fry
 from pointrose.core.describe.blocks import margin
 from pointrose.core.describe.contest import Contest
 from pointrose.core.describe.ground import fit_ground
-from pointrose.core.describe.pattern import models_of
+from pointrose.core.describe.planted import models_of
 from pointrose.core.describe.ridges import fit_ridges, step_of
 from pointrose.tests.shapes import STRIP
 from scipy.optimize import nnls

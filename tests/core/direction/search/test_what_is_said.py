@@ -12,7 +12,7 @@ from pointrose.core.describe.findings import Statistic
 from pointrose.core.direction import find_direction
 from pointrose.core.inference import MonteCarlo
 from pointrose.core.lines.scattered import scattered_lines
-from pointrose.core.pairs.crosses import fourth_harmonics
+from pointrose.core.pairs.bands import fourth_harmonics
 from pointrose.core.patterns import thomas
 from pointrose.core.progress import silent
 from pointrose.core.study import Study
