@@ -42,6 +42,7 @@ class NullSummary:
     description: str
     example: np.ndarray  # one replicate: points, or a grid of values
     example_foci: np.ndarray | None = None  # where the foci are a second species
+    own: bool = False  # a user's model, which counts as isotropic
 
 
 class Fitted(NamedTuple):
@@ -73,6 +74,10 @@ def point_null(
 
 def checked_choice(choice: NullChoice) -> NullChoice:
     """A name or number becomes a `NullModel`."""
+    require(
+        callable(choice) or not hasattr(choice, "simulate"),
+        "For `null_model`, give your class itself, not an instance. The study fits it.",
+    )
     return choice if callable(choice) else as_wanted(choice, "null_model", "NullModel", globals())
 
 
@@ -87,10 +92,30 @@ def fit_null(
     if isinstance(choice, NullModel):
         model, notes = point_null(points, area, choice, rng, progress)
         return Fitted(model, NullSummary(choice, model.describe(), model.simulate(rng)), notes)
-    own = choice(points.copy(), area, rng)  # type: ignore[operator]
+    own = _Own(choice(points.copy(), area, rng), area)  # type: ignore[operator]
     require(
-        hasattr(own, "describe") and hasattr(own, "simulate"),
+        hasattr(own.model, "describe") and hasattr(own.model, "simulate"),
         "A null model of your own needs the methods describe() and simulate(rng).",
     )
-    example = located(own.simulate(rng), "null model's points").coordinates
-    return Fitted(own, NullSummary(NullModel.ISOTROPIC, own.describe(), example))
+    return Fitted(
+        own, NullSummary(NullModel.ISOTROPIC, own.describe(), own.simulate(rng), own=True)
+    )
+
+
+class _Own(NamedTuple):
+    """A user's model, whose patterns are checked as the data were."""
+
+    model: Null
+    area: StudyArea
+
+    def describe(self) -> str:
+        return str(self.model.describe())
+
+    def simulate(self, rng: np.random.Generator) -> np.ndarray:
+        points = located(self.model.simulate(rng), "null model's points").coordinates
+        require(
+            np.isfinite(points).all() and 2 * self.area.covers(points).sum() > len(points),
+            "Your null model must make points in the study area, in the coordinates of the points "
+            "and area that it is given. area.sample(count, rng) places some at random.",
+        )
+        return points

@@ -67,6 +67,35 @@ def test_a_null_model_of_ones_own_serves_every_everyday_tool(tool):
     assert own.p_value > 0.05 or tool == "trace_lines"
 
 
+def changed(change):
+    class Changed(Shaken):
+        def simulate(self, rng):
+            return change(super().simulate(rng))
+
+    return Changed
+
+
+def test_a_null_model_may_give_points_in_any_form_that_a_study_takes():
+    study = Study(plumes(), PLOT, test=FEW)
+    as_list = study.find_direction(null_model=changed(np.ndarray.tolist))
+    assert as_list.p_value == study.find_direction(null_model=Shaken).p_value
+
+
+@pytest.mark.parametrize(
+    ("model", "words"),
+    [
+        (changed(lambda points: points + 10), "must make points in the study area"),
+        (changed(lambda points: points[:0]), "must make points in the study area"),
+        (changed(np.transpose), "not a row for each"),
+        (Shaken(None, None, None), "your class itself"),
+        (lambda points, area, rng: points, "needs the methods"),
+    ],
+)
+def test_a_null_model_that_cannot_serve_is_refused(model, words):
+    with pytest.raises(InputError, match=words):
+        Study(plumes(), PLOT, test=FEW).find_direction(null_model=model)
+
+
 def test_nothing_is_checked_or_fitted_twice(monkeypatch, square, rng):
     calls = Counter()
 
