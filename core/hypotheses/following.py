@@ -130,7 +130,7 @@ def direction_against(
     step = named_stages(progress, fit=2, null=study.test.replicates, lines=4, read=8)
 
     announce(progress, "Measuring the pattern")
-    question = _Question.of(study, reference, min_distance, max_distance)
+    question = _Question(study, reference, min_distance, max_distance)
     null = study.null(step["fit"])
     p, limit, replicates, crowding = question.tested(step["null"])
 
@@ -162,46 +162,32 @@ def direction_against(
     )
 
 
-@dataclass(frozen=True, eq=False)
 class _Question:
     """A study and a reference, with what the steps of the test share."""
 
-    study: Study
-    reference: Reference
-    scorer: Scorer
-    scores: np.ndarray  # the data's
-    contest: Contest
-    planting: Planting | None
-    axis: float  # the reference's mean among the points
-    bends: bool  # whether it turns enough to differ from that
-
-    @classmethod
-    def of(cls, study: Study, reference: Reference, least: float, most: float | None) -> _Question:
+    def __init__(
+        self, study: Study, reference: Reference, least: float, most: float | None
+    ) -> None:
+        self.study, self.reference, points = study, reference, study.steady
         farthest = study.near.checked_distances(least, most)
-        scorer, points = Scorer.of(study, reference, least, farthest), study.steady
+        self.scorer = Scorer(study, reference, least, farthest)
+        self.scores = self.scorer(points)
+        strengths = self.scorer.strengths(self.scores)
+        self.best, self.strength = int(strengths.argmax()), float(strengths.max())
         pairs = points, study.area, max(least, study.tested.blur), farthest, study.test.alpha
-        contest = replace(Contest.between(*pairs), turn=scorer.turns)
+        self.contest = replace(Contest.between(*pairs), turn=self.scorer.turns)
+        self.planting = Planting.of(*pairs)
         directions = reference.at(points[:_SAMPLE])
-        axis = float(halved(np.nansum(doubled(directions))))
-        bends = np.nanmean(axial_difference(directions, axis) ** 2) > _STRAIGHT**2
-        return cls(
-            study, reference, scorer, scorer(points), contest, Planting.of(*pairs), axis, bends
-        )
-
-    @property
-    def grid(self) -> Planting | None:
-        """A grid has the same axes everywhere, and they cancel in the axis of its pairs."""
-        return None if self.bends else self.planting
-
-    @property
-    def best(self) -> int:
-        return int(self.scorer.strengths(self.scores).argmax())
+        self.axis = float(halved(np.nansum(doubled(directions))))  # their mean
+        self.bends = np.nanmean(axial_difference(directions, self.axis) ** 2) > _STRAIGHT**2
+        # A grid has the same axes everywhere, and they cancel in the axis of its pairs.
+        self.grid = None if self.bends else self.planting
 
     def tested(self, progress: Progress) -> tuple[float, float, int, Crowding | None]:
         """The p-value, the score that is significant, the replicates made, and any crowding."""
         study, nearness = self.study, Nearness.of(self.study, self.reference)
         measure = self.grid.height if self.grid else self.scorer.highest
-        own = measure(study.steady) if self.grid else self.scorer.strengths(self.scores).max()
+        own = measure(study.steady) if self.grid else self.strength
         others = study.simulate(
             study.null().model,
             partial(_measured, measure, nearness),
@@ -235,8 +221,7 @@ class _Question:
         return _against_one_axis(self.contest, self.scorer.turns, model, self.planting)
 
     def findings(self, model: Model, p: float) -> list[Finding]:
-        strength = float(self.scorer.strengths(self.scores).max())
-        support = Support(strength, p, self.best, 0, Statistic.BANDS.name)
+        support = Support(self.strength, p, self.best, 0, Statistic.BANDS.name)
         return findings_of([(model, support)], p, self.contest.distances)
 
 
@@ -285,7 +270,7 @@ def _model_for(
 
 def _nearest_first(model: Model) -> Model:
     """Of two sets, the one that is nearer to the reference is the one in question."""
-    return tuple(sorted(model, key=lambda each: abs(float(axial_difference(each.direction, 0)))))
+    return tuple(sorted(model, key=lambda each: angle_between(each.direction, 0)))
 
 
 def _against_one_axis(
@@ -293,23 +278,16 @@ def _against_one_axis(
 ) -> Straight:
     """By how well one axis in each frame foretells the pairs of each block of ground left out."""
     low, high = min(f.distances[0] for f in model), max(f.distances[1] for f in model)
-    inner = contest.distances[0] if model[0].form is Form.SPACING else low / 2
-    turned = replace(
-        contest,
-        distances=(
-            max(inner, contest.distances[0]),
-            min(max(2 * high, BEYOND * low), contest.distances[1]),
-        ),
-    )
+    least, most = contest.distances
+    inner = least if model[0].form is Form.SPACING else max(low / 2, least)
+    turned = replace(contest, distances=(inner, min(max(2 * high, BEYOND * low), most)))
     straight = replace(turned, turn=turns.straightened())
     trust = np.minimum(turned.table.trust, straight.table.trust)
 
     def gains(each: Contest) -> np.ndarray:
         densities = smooth_density(each.table), *each.ridge_densities()
-        options = (
-            each.table.gains(density)[1:] @ (trust / each.table.trust) for density in densities
-        )
-        return max(options, key=np.sum)
+        weights = trust / each.table.trust
+        return max((each.table.gains(density)[1:] @ weights for density in densities), key=np.sum)
 
     lead = gains(turned) - gains(straight)
     error = lead.std(ddof=1) / np.sqrt(len(lead)) + 1e-9
@@ -320,15 +298,8 @@ def _against_one_axis(
 
 def _rose(contest: Contest, model: Model, axes: list[Finding], alpha: float) -> Profile:
     relative, _ = neighbours_by_direction(contest.table_for(model[0]), model)
-    peaks = [
-        Peak(
-            f.direction,
-            0,
-            relative[whole_degree(f.direction)],
-            f.p_value,
-            f.p_value <= alpha,
-            f.scale,
-        )
-        for f in axes
-    ]
+    peaks = []
+    for axis in axes:
+        petal, p = relative[whole_degree(axis.direction)], axis.p_value
+        peaks.append(Peak(axis.direction, 0, petal, p, p <= alpha, axis.scale))
     return Profile.of_data(relative[None], lobes(relative, axes)[None], peaks, alpha)

@@ -70,10 +70,8 @@ class Lines:
 
     def __post_init__(self) -> None:
         vars(self).update(paths=paths_of(self.paths), crs=crs_of(self.paths) or self.crs)
-        require(
-            len(self._pieces[0]),
-            "There are no lines of any length. Check the layer and its filter.",
-        )
+        middles, _ = self._pieces
+        require(len(middles), "There are no lines of any length. Check the layer and its filter.")
 
     def at(self, points: np.ndarray) -> np.ndarray:
         return np.angle(self._nearest(points)[1], True)
@@ -101,9 +99,8 @@ class Lines:
         lengths = np.abs(spans)
         cuts = np.ceil(lengths / lengths.sum() * max(_PIECES, 4 * len(spans))).astype(int)
         own, part = expand_ranges(np.zeros_like(cuts), cuts)
-        middles, first = np.unique(
-            starts[own] + spans[own] * (part + 0.5) / cuts[own], return_index=True
-        )
+        middles = starts[own] + spans[own] * (part + 0.5) / cuts[own]
+        middles, first = np.unique(middles, return_index=True)
         return middles, (spans / cuts)[own[first]]
 
     @cached_property
@@ -153,9 +150,8 @@ class Turns:
         cells = int(np.clip(_CELLS_PER_POINT * count, *_CELLS))
         grid = Grid.covering(area.bounds, smallest_cell(area.bounds, cells))
         directions = reference.at(grid.centres().reshape(-1, 2))
-        return cls(
-            grid, np.exp(-2j * np.radians(np.nan_to_num(directions))) * np.isfinite(directions)
-        )
+        turns = np.exp(-2j * np.radians(np.nan_to_num(directions)))
+        return cls(grid, turns * np.isfinite(directions))
 
     def straightened(self) -> Turns:
         """With one direction wherever this has any."""

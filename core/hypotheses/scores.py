@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -21,23 +20,17 @@ _OVERLAP = 0.6, 0.2  # the correlation of a band with the next, and with the one
 _OBLIQUE, _TWO_AXES = 3.0, 2.0
 
 
-@dataclass(frozen=True, eq=False)
 class Scorer:
     """Gives complex scores in standard errors. A positive one is of pairs along the reference."""
 
-    rings: RingScan
-    crosses: CrossScan
-    turns: Turns
-
-    @classmethod
-    def of(cls, study: Study, reference: Reference, nearest: float, farthest: float) -> Scorer:
+    def __init__(self, study: Study, reference: Reference, nearest: float, farthest: float) -> None:
         area, blur, count = study.area, study.tested.blur, len(study.steady)
         radii = ring_radii_for(study.near, max(nearest, blur), farthest)
         require(
             len(radii), "The distances leave no pairs to test. Widen them, or check the precision."
         )
-        crosses = CrossScan.of(count, max(nearest, 2 * blur), farthest)
-        return cls(RingScan.of(area, radii, count), crosses, Turns.of(reference, area, count))
+        self.crosses = CrossScan.of(count, max(nearest, 2 * blur), farthest)
+        self.rings, self.turns = RingScan.of(area, radii, count), Turns.of(reference, area, count)
 
     def __call__(self, points: np.ndarray) -> np.ndarray:
         """By run of bands, and then those of two axes at right angles."""
@@ -63,13 +56,8 @@ class Scorer:
     def _pooling(self) -> np.ndarray:
         """By run and band."""
         bands = np.arange(len(self.rings.radii))
-        runs = np.array(
-            [
-                (bands >= first) & (bands < first + run)
-                for run in _RUNS
-                for first in bands[: max(len(bands) - run + 1, 0)]
-            ]
-        )
+        spans = [(first, first + run) for run in _RUNS for first in range(len(bands) - run + 1)]
+        runs = np.array([(bands >= first) & (bands < end) for first, end in spans])
         counts = runs.sum(axis=1, keepdims=True)
         shared = sum(2 * each * (counts - lag).clip(0) for lag, each in enumerate(_OVERLAP, 1))
         return runs / np.sqrt(counts + shared)

@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..area import StudyArea
-from ..arrays import as_complex, as_pairs, ratio
+from ..arrays import Finder, as_complex, as_pairs, ratio
 from ..progress import Progress, silent, stages
 
 _NODES = 6000  # places that measure how much of the clouds lies in the study area
@@ -33,7 +33,7 @@ class Scene:
 
     places: np.ndarray
     offsets: np.ndarray  # by place, from its nearest sources
-    sources: np.ndarray
+    sources: Finder
     area: StudyArea
     reach: float
 
@@ -59,7 +59,7 @@ class Scene:
         index = np.arange(_NODES)
         offsets = np.sqrt(-2 * np.log((index + 0.5) / _NODES)) * np.exp(2.39996j * index)
         # In fours, so that a source in the open has no side by the luck of its nodes.
-        sources = np.resize(np.random.default_rng(0).permutation(self.sources), _NODES // 4)
+        sources = np.resize(np.random.default_rng(0).permutation(self.sources.places), _NODES // 4)
         return np.repeat(sources, 4), np.outer(offsets[2::4], (1, 1j, -1, -1j)).ravel()
 
 
@@ -85,10 +85,8 @@ class Shadow:
 
     def clouds(self, offsets: np.ndarray) -> np.ndarray:
         """By cloud, place and source: the density that each adds."""
-        shifts, spreads, levels = (
-            v[:, None, None] for v in (self.shifts, self.spreads, self.levels)
-        )
-        away = offsets - shifts
+        spreads, levels = self.spreads[:, None, None], self.levels[:, None, None]
+        away = offsets - self.shifts[:, None, None]
         squared = ((away.real**2 + away.imag**2) / spreads**2).clip(0, 1000)
         return levels / (2 * np.pi * spreads**2) * np.exp(-squared / 2)
 
@@ -111,14 +109,12 @@ _CENTRED, _SHIFTED, _SLOPING = _Free(False, False), _Free(False, True), _Free(Tr
 
 def fit_shadow(scene: Scene, progress: Progress) -> Shadow:
     """A slope is kept only if no shift or further cloud can stand in for it."""
-    bare = Shadow(
-        np.empty(0, complex), np.empty(0), np.empty(0), len(scene.places) / scene.area.area
-    )
+    density = len(scene.places) / scene.area.area
+    bare = Shadow(np.empty(0, complex), np.empty(0), np.empty(0), density)
     first, second = stages(progress, [2, 1])
     level = _grown(scene, bare, _SHIFTED, first)
-    sloping = max(
-        (_fitted(scene, start, _SLOPING) for start in (level, bare)), key=lambda s: s.likelihood
-    )
+    trials = [_fitted(scene, start, _SLOPING) for start in (level, bare)]
+    sloping = max(trials, key=lambda trial: trial.likelihood)
     if sloping.likelihood < level.likelihood + _PLAIN_SLOPE or _is_a_tail(scene, level, sloping):
         return level
     # The slope may have been standing in for a cloud, or a cloud for it.
@@ -155,11 +151,11 @@ def shift_covariance(scene: Scene, shadow: Shadow) -> np.ndarray:
     """Of the mean displacement's x and y, if the points are independent."""
     shares, clouds = shadow.levels / shadow.levels.sum(), len(shadow.levels)
     change = np.r_[shares, 1j * shares, np.zeros(clouds), shares * (shadow.shifts - shadow.shift)]
-    covariance = _covariance(scene, shadow, bool(shadow.slope))[: 4 * clouds, : 4 * clouds]
+    covariance = _covariance(scene, shadow)[: 4 * clouds, : 4 * clouds]
     return as_pairs(change).T @ covariance @ as_pairs(change)
 
 
-def _covariance(scene: Scene, shadow: Shadow, sloping: bool) -> np.ndarray:
+def _covariance(scene: Scene, shadow: Shadow) -> np.ndarray:
     """Of the shifts' x and y, the logs of spreads and levels, and any slope, from the scores."""
     shares, _ = shadow.shares(scene.offsets)
     spreads = shadow.spreads[:, None, None]
@@ -167,7 +163,7 @@ def _covariance(scene: Scene, shadow: Shadow, sloping: bool) -> np.ndarray:
     terms = away.real / spreads, away.imag / spreads, np.abs(away) ** 2 - 2, 1
     scores = [row for term in terms for row in (shares * term).sum(axis=2)]
     prior = [*np.tile(scene.reach, 2 * len(spreads)), *np.full(2 * len(spreads), 3.0)]
-    if sloping:
+    if shadow.slope:
         scores += [scene.places.real, scene.places.imag]
         prior += [_USUAL_SLOPE / scene.area.size] * 2
     information = np.cov(scores) * len(scene.places) * np.outer(prior, prior)
@@ -179,24 +175,19 @@ def _with_another(scene: Scene, shadow: Shadow, moving: bool) -> Shadow:
     density, count = shadow.shares(scene.offsets)[1], len(scene.places)
     finest = np.quantile(np.abs(scene.offsets[:, 0]), 0.02) + scene.reach / 1000
     trials = []
-    whole = scene.places.mean() - scene.sources.mean()
+    whole = scene.places.mean() - scene.sources.places.mean()
     spreads = np.geomspace(min(finest, scene.reach / 8), scene.reach / 3, 7)
     for spread, shift in product(spreads, [0j, whole][: 1 + moving]):
         cloud = Shadow(np.array([shift]), np.array([spread]), np.ones(1), 0, shadow.slope)
-        found = _seen(scene, cloud)[0][0] * len(scene.sources)
+        found = _seen(scene, cloud)[0][0] * len(scene.sources.places)
         added = cloud.clouds(scene.offsets).sum(axis=(0, 2)) * count / max(found, 1e-9)
         for share in 0.1, 0.5:
             gain = np.log(1 - share + share * added / density).sum()
             trials.append((gain, spread, shift, share, share * count / max(found, 1e-9)))
     _, spread, shift, share, level = max(trials, key=lambda trial: trial[0])
+    shifts, spreads = np.r_[shadow.shifts, shift], np.r_[shadow.spreads, spread]
     levels = np.r_[shadow.levels * (1 - share), level]
-    return Shadow(
-        np.r_[shadow.shifts, shift],
-        np.r_[shadow.spreads, spread],
-        levels,
-        shadow.background * (1 - share),
-        shadow.slope,
-    )
+    return Shadow(shifts, spreads, levels, shadow.background * (1 - share), shadow.slope)
 
 
 def _seen(scene: Scene, shadow: Shadow) -> tuple[np.ndarray, ...]:
@@ -234,9 +225,8 @@ def _fitted(scene: Scene, shadow: Shadow, free: _Free) -> Shadow:
             shifts = offset - spreads * mean * free.shifts
             shifts = shifts / np.maximum(np.abs(shifts) / scene.reach, 1)
             rest = max(count - counts.sum(), 0.5)
-            shadow = Shadow(
-                shifts, spreads, counts / (seen * len(scene.sources)), rest / ground, start.slope
-            )
+            levels = counts / (seen * len(scene.sources.places))
+            shadow = Shadow(shifts, spreads, levels, rest / ground, start.slope)
         likelihood = np.log(density * scene.rise(scene.places, start.slope)).sum()
         shadow = replace(shadow, likelihood=float(likelihood))
         if abs(likelihood - last) < _SETTLED:
@@ -248,11 +238,8 @@ def _fitted(scene: Scene, shadow: Shadow, free: _Free) -> Shadow:
             squares = np.r_[source_square, weights @ np.abs(places) ** 2]
             prior = (scene.area.size / _USUAL_SLOPE) ** 2
             pull = -(shares * scene.offsets).sum() - amounts @ means - prior * start.slope
-            stiffness = prior + amounts @ (squares - np.abs(means) ** 2) + _between(amounts, means)
+            between = amounts @ np.abs(means - ratio(amounts, amounts.sum()) @ means) ** 2
+            stiffness = prior + amounts @ (squares - np.abs(means) ** 2) + between
             slope = start.slope + pull / stiffness
             shadow = replace(shadow, slope=slope / max(abs(slope) * scene.area.size / _STEEPEST, 1))
     return shadow
-
-
-def _between(amounts: np.ndarray, means: np.ndarray) -> float:
-    return float(amounts @ np.abs(means - ratio(amounts, amounts.sum()) @ means) ** 2)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -23,10 +23,9 @@ from ..progress import Progress, announce, named_stages, silent
 from ..results import RoseResult
 from ..study import Study
 from .shadows import Scene, fit_shadow, fit_without_side, shift_covariance
-from .turning import Dipoles, Turner
+from .turning import NEAREST, Dipoles, Turner
 
-_NEAREST = 12  # sources that a point is seen from, in the test
-_PARENTS = 32  # and that may have made it, in the fit
+_PARENTS = 32  # sources that may have made a point, in the fit
 _MOST_TESTED, _MOST_FITTED = 20_000, 2000
 _REACH = 1.5  # by default, times the sources' spacing or the points' distance from them
 _FARTHEST = 5  # and at most so many times the way across the study area
@@ -95,11 +94,9 @@ class SideResult(RoseResult):
     def half_width(self) -> float:
         """Of the direction's interval, in degrees; 180 if it could be any."""
         across = self._margin(self.direction + 90)
-        return (
-            float(np.degrees(np.arcsin(across / self.distance)))
-            if across < self.distance
-            else 180.0
-        )
+        if across < self.distance:
+            return float(np.degrees(np.arcsin(across / self.distance)))
+        return 180.0
 
     @property
     def distance_interval(self) -> tuple[float, float]:
@@ -137,65 +134,93 @@ def which_side(
     if not study.pattern.has_area:
         study = study.standing_in(_hull_with(study.pattern, parents, reach))
     # The points may well fill one side. So any slope is fitted together with their clouds.
-    study, test, finder = study.as_given(), study.test, Finder(parents)
-    area, rng = study.area, study.generator()
+    study, finder = study.as_given(), Finder(parents)
     places, own_notes = _to_test(as_complex(study.tested.points), finder, reach)
-    step = named_stages(progress, fit=30, refit=10, null=test.replicates + _PILOTS)
+    step = named_stages(progress, fit=30, refit=10, null=study.test.replicates + _PILOTS)
 
     announce(progress, "Fitting the clouds round the sources")
     offsets = places[:, None] - parents[finder.several(places, _PARENTS)]
-    scene = Scene(places[:_MOST_FITTED], offsets[:_MOST_FITTED], parents, area, reach)
-    shadow = fit_shadow(scene, step["fit"])
-    centred = fit_without_side(scene, shadow, step["refit"])
-    whole = Scene(places, offsets, parents, area, reach)
-    turner, sided = (Turner.of(whole, finder, each, rng) for each in (centred, shadow))
-
-    null: Null = turner if study.null_model is NullModel.ISOTROPIC else study.null().model
-    pilots = [as_complex(null.simulate(rng))[:_MOST_TESTED] for _ in range(_PILOTS)]
-    dipoles = Dipoles.of(finder, _NEAREST, centred, reach, pilots)
-    # Clouds that are wider than the sources' spacing may only be imitating a patch of good ground.
-    tight = len(shadow.levels) > 0 and shadow.spread < area.size / np.sqrt(len(parents)) / 2
-    alike = [as_complex(sided.simulate(rng)) for _ in range(_PILOTS)] if tight else pilots[1:]
-    clumping = dipoles.clumping(places, alike)
-    own = dipoles.scores(places) / clumping
-
-    def p_of(others: list[float]) -> float:
-        return float(p_value(own.max(), np.array(others))) if others else np.nan
-
-    highest = partial(_highest, dipoles)
-    others = study.simulate(null, highest, step["null"], lacking="side", p_value_of=p_of)
-    p, limit = p_of(others), critical_value(np.array(others), test.alpha) if others else np.nan
-
-    best, attached = int(own.argmax()), float(shadow.shares(offsets)[0].sum() / len(places))
-    if attached:
-        shift, covariance = shadow.shift, shift_covariance(scene, shadow) * clumping[best]
-        extent = np.average(np.abs(shadow.shifts) + 2.5 * shadow.spreads, weights=shadow.levels)
-    else:
-        extent = 2 * dipoles.spreads[best]
-        shift, covariance = _plain_shift(finder, [places, *pilots], extent, clumping[best])
+    question = _Question(study, Scene(places, offsets, finder, study.area, reach), step)
+    p, limit, replicates = question.tested(step["null"])
+    shift, covariance, extent = question.displacement()
     limits = float(plainly(min(extent, reach) / _CLASSES, 2)) * np.arange(_CLASSES + 1)
-    peak = Peak(float(np.angle(shift, True) % 360), 0, np.nan, p, p <= test.alpha)
-    across = np.ptp((scene.ground * np.conj(shadow.slope)).real)
+    peak = Peak(float(np.angle(shift, True) % 360), 0, np.nan, p, p <= study.test.alpha)
     return SideResult(
         pattern=study.pattern,
         sources=as_pairs(parents),
         shift=as_pairs(np.array(shift)),
         covariance=covariance,
-        attached=attached,
-        tight=bool(tight),
-        slope=(float(np.exp(across)), float(np.angle(shadow.slope, True) % 360)),
-        profile=_rose(finder, [places, *pilots], limits, peak, test.alpha),
+        attached=question.attached,
+        tight=question.tight,
+        slope=question.slope(),
+        profile=_rose(question.from_nearest, limits, peak, study.test.alpha),
         limits=limits,
-        scales=dipoles.spreads,
-        scores=np.sqrt(own),
+        scales=question.dipoles.spreads,
+        scores=np.sqrt(question.scores),
         limit=float(np.sqrt(limit)),
         offsets=as_pairs(offsets[np.abs(offsets[:, 0]) <= limits[-1], 0]),
         reach=reach,
-        null=NullSummary(study.null_kind, null.describe(), as_pairs(pilots[0])) if others else None,
-        replicates=len(others),
+        null=question.summary if replicates else None,
+        replicates=replicates,
         notes=(*study.notes, *notes, *own_notes),
         test=study.settings,
     )
+
+
+class _Question:
+    """The clouds that fit a scene, the null that has no side, and the data's scores against it."""
+
+    def __init__(self, study: Study, scene: Scene, step: dict[str, Progress]) -> None:
+        self.study, places, sources, rng = study, scene.places, scene.sources, study.generator()
+        some = slice(_MOST_FITTED)
+        self.fitted = replace(scene, places=places[some], offsets=scene.offsets[some])
+        self.shadow = shadow = fit_shadow(self.fitted, step["fit"])
+        centred = fit_without_side(self.fitted, shadow, step["refit"])
+        self.attached = float(shadow.shares(scene.offsets)[0].sum() / len(places))
+        # Clouds wider than the sources' spacing may only be imitating a patch of good ground.
+        spacing = scene.area.size / np.sqrt(len(sources.places))
+        self.tight = bool(len(shadow.levels) and shadow.spread < spacing / 2)
+
+        turner, sided = Turner(scene, centred, rng), Turner(scene, shadow, rng)
+        self.null: Null = turner if study.null_model is NullModel.ISOTROPIC else study.null().model
+        pilots = [as_complex(self.null.simulate(rng))[:_MOST_TESTED] for _ in range(_PILOTS)]
+        self.summary = NullSummary(study.null_kind, self.null.describe(), as_pairs(pilots[0]))
+        # Each point's offset from its nearest source, in the data and then in each pilot.
+        self.from_nearest = [p - sources.places[sources.nearest(p)[1]] for p in (places, *pilots)]
+
+        self.dipoles = Dipoles(scene, centred, pilots)
+        alike = [as_complex(sided.simulate(rng)) for _ in pilots] if self.tight else pilots[1:]
+        self.clumping = self.dipoles.clumping(places, alike)
+        self.scores = self.dipoles.scores(places) / self.clumping
+
+    def tested(self, progress: Progress) -> tuple[float, float, int]:
+        """The p-value, the score that is significant, and the replicates made."""
+
+        def p_of(others: list[float]) -> float:
+            return float(p_value(self.scores.max(), np.array(others)))
+
+        highest = partial(_highest, self.dipoles)
+        others = self.study.simulate(self.null, highest, progress, lacking="side", p_value_of=p_of)
+        if not others:
+            return np.nan, np.nan, 0
+        return p_of(others), critical_value(np.array(others), self.study.test.alpha), len(others)
+
+    def displacement(self) -> tuple[complex, np.ndarray, float]:
+        """The mean shift from a source, its covariance, and how far out it shows."""
+        shadow, best = self.shadow, self.scores.argmax()
+        if self.attached:
+            extent = np.average(np.abs(shadow.shifts) + 2.5 * shadow.spreads, weights=shadow.levels)
+            return shadow.shift, shift_covariance(self.fitted, shadow) * self.clumping[best], extent
+        # With no clouds: the mean offset of the points near a source, less that of the pilots'.
+        extent = 2 * self.dipoles.spreads[best]
+        own, *others = (each[np.abs(each) <= extent] for each in self.from_nearest)
+        pooled, count = np.concatenate(others), max(len(own), 1)
+        shift = own.sum() / count - pooled.sum() / max(len(pooled), 1)
+        return complex(shift), np.eye(2) * extent**2 / 4 * self.clumping[best] / count, extent
+
+    def slope(self) -> tuple[float, float]:
+        across = np.ptp((self.fitted.ground * np.conj(self.shadow.slope)).real)
+        return float(np.exp(across)), float(np.angle(self.shadow.slope, True) % 360)
 
 
 def _highest(dipoles: Dipoles, points: np.ndarray, _: Progress) -> float:
@@ -241,7 +266,7 @@ def _hull_with(pattern: Pattern, sources: np.ndarray, reach: float) -> StudyArea
 
     So it is widened to hold a ring round each, as far out as the points lie from theirs.
     """
-    if len(sources) > _NEAREST:
+    if len(sources) > NEAREST:
         return convex_hull(np.vstack([pattern.points, as_pairs(sources)]))
     away = min(Finder(sources).nearest(as_complex(pattern.points))[0].max(), reach)
     rings = sources[:, None] + away * np.exp(2j * np.pi * np.arange(16) / 16)
@@ -268,29 +293,12 @@ def _to_test(places: np.ndarray, finder: Finder, reach: float) -> tuple[np.ndarr
     return np.random.default_rng(0).permutation(places[~same])[:_MOST_TESTED], notes
 
 
-def _from_nearest(finder: Finder, places: np.ndarray) -> np.ndarray:
-    return places - finder.places[finder.nearest(places)[1]]
-
-
-def _plain_shift(
-    finder: Finder, patterns: list[np.ndarray], extent: float, clumping: float
-) -> tuple[complex, np.ndarray]:
-    """The mean offset of the first pattern's points near a source, less that of the others'."""
-    own, *others = (o[np.abs(o) <= extent] for o in (_from_nearest(finder, p) for p in patterns))
-    pooled = np.concatenate([own, *others])
-    shift = own.sum() / max(len(own), 1) - pooled[len(own) :].sum() / max(len(pooled) - len(own), 1)
-    return complex(shift), np.eye(2) * extent**2 / 4 * clumping / max(len(own), 1)
-
-
-def _rose(
-    finder: Finder, patterns: list[np.ndarray], limits: np.ndarray, peak: Peak, alpha: float
-) -> Profile:
+def _rose(patterns: list[np.ndarray], limits: np.ndarray, peak: Peak, alpha: float) -> Profile:
     """The first pattern's points by distance and direction from their nearest source, over the
     others' mean. Petals are significant where there are more on the side found.
     """
 
-    def counts(places: np.ndarray) -> np.ndarray:
-        offsets = _from_nearest(finder, places)
+    def counts(offsets: np.ndarray) -> np.ndarray:
         sector = np.round(np.angle(offsets) / (2 * np.pi) * _SECTORS) % _SECTORS
         return np.histogram2d(np.abs(offsets), sector, (limits, np.arange(_SECTORS + 1)))[0]
 

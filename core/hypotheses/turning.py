@@ -2,21 +2,19 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
-
 import numpy as np
 
 from ..arrays import Finder, as_pairs, ratio
 from ..describe.blocks import blocks_of
 from .shadows import Scene, Shadow
 
+NEAREST = 12  # sources that a point is seen from, in the test
 _TRIES = 12  # at a new place, after which a point stays where it is
 _SCALES = 6
 _COARSEST = 8  # blocks
 _WHOLE = 0.5  # the share of any clumping that blocks can be relied on to show: their edges cut it
 
 
-@dataclass(frozen=True, eq=False)
 class Turner:
     """Each point is given a source, by the chance that it came from it, and keeps its distance.
 
@@ -24,24 +22,17 @@ class Turner:
     round its nearest source, but only to where that is still the nearest.
     """
 
-    scene: Scene
-    finder: Finder  # of the sources
-    slope: complex
-    parents: np.ndarray  # by point: the middle of its cloud
-    free: np.ndarray  # by point: whether it is of the background
-    highest: np.ndarray  # by point: the greatest chance of any place that it may go to
-
-    @classmethod
-    def of(cls, scene: Scene, finder: Finder, shadow: Shadow, rng: np.random.Generator) -> Turner:
+    def __init__(self, scene: Scene, shadow: Shadow, rng: np.random.Generator) -> None:
         shares, count = shadow.shares(scene.offsets)[0], len(scene.places)
         running = shares.transpose(1, 0, 2).reshape(count, -1).cumsum(axis=1)
         chosen = (running < rng.random((count, 1))).sum(axis=1)
         cloud, source = np.divmod(chosen, scene.offsets.shape[1])
         offsets = scene.offsets[np.arange(count), source] - np.r_[shadow.shifts, 0][cloud]
-        parents, free = scene.places - offsets, cloud == len(shadow.shifts)
-        rings = parents[:, None] + offsets[:, None] * np.exp(2j * np.pi * np.arange(24) / 24)
-        highest = scene.chance(rings, shadow.slope).max(axis=1)
-        return cls(scene, finder, shadow.slope, parents, free, highest)
+        self.scene, self.slope = scene, shadow.slope
+        self.parents = scene.places - offsets  # by point: the middle of its cloud
+        self.free = cloud == len(shadow.shifts)  # whether it is of the background
+        rings = self.parents[:, None] + offsets[:, None] * np.exp(2j * np.pi * np.arange(24) / 24)
+        self.highest = scene.chance(rings, shadow.slope).max(axis=1)  # of any place it may go to
 
     def describe(self) -> str:
         return "each point turned at random round the source that it may have come from"
@@ -57,42 +48,32 @@ class Turner:
             tried = self.parents[own] + offsets
             kept = rng.random(len(own)) * self.highest[own] < self.scene.chance(tried, self.slope)
             if (free := kept & self.free[own]).any():
-                kept[free] = self.finder.nearest(tried[free])[0] > 0.9999 * np.abs(offsets[free])
+                away = self.scene.sources.nearest(tried[free])[0]
+                kept[free] = away > 0.9999 * np.abs(offsets[free])
             places[own[kept]] = tried[kept]
             waiting = np.setdiff1d(waiting, own[kept])
         return as_pairs(places)
 
 
-@dataclass(frozen=True, eq=False)
 class Dipoles:
     """The score for moving a round cloud of each of several sizes to one side of every source.
 
     It is summed in blocks of ground, so that clumps of the points' own can be told from a side.
     """
 
-    finder: Finder  # of the sources
-    nearest: int
-    shadow: Shadow
-    spreads: np.ndarray
-    marks: Finder  # places that have nothing to do with the data's side
-    block: np.ndarray  # by mark. Any place has that of the nearest.
-    due: np.ndarray  # by size and block: the sum with no side
-    information: np.ndarray  # by size and block: the sum of squares
-
-    @classmethod
-    def of(
-        cls, finder: Finder, nearest: int, shadow: Shadow, reach: float, pilots: list[np.ndarray]
-    ) -> Dipoles:
+    def __init__(self, scene: Scene, shadow: Shadow, pilots: list[np.ndarray]) -> None:
         """`pilots` are some replicates of the null, and are not among those of the test."""
-        places, *pilots = pilots
-        away = finder.nearest(places)[0]
-        block = blocks_of(as_pairs(places), np.ones(len(places)), len(places))
-        finest = np.quantile(away, min(15 / len(away), 0.5))
-        widest = min(reach / 2.5, 2 * np.quantile(away, 0.9))
-        spreads = np.unique(np.geomspace(min(max(finest, widest / 32), widest), widest, _SCALES))
-        blank = cls(finder, nearest, shadow, spreads, Finder(places), block, *np.zeros((2, 1)))
-        sums, squares = np.transpose([blank._sums(each) for each in pilots], (1, 0, 2, 3))
-        return replace(blank, due=sums.mean(axis=0), information=squares.real.mean(axis=0))
+        marks, *pilots = pilots  # places that have nothing to do with the data's side
+        self.sources, self.shadow, self.marks = scene.sources, shadow, Finder(marks)
+        # By mark. Any place has the block of the nearest.
+        self.block = blocks_of(as_pairs(marks), np.ones(len(marks)), len(marks))
+        away = self.sources.nearest(marks)[0]
+        widest = min(scene.reach / 2.5, 2 * np.quantile(away, 0.9))
+        finest = max(np.quantile(away, min(15 / len(away), 0.5)), widest / 32)
+        self.spreads = np.unique(np.geomspace(min(finest, widest), widest, _SCALES))
+        sums, squares = np.transpose([self._sums(each) for each in pilots], (1, 0, 2, 3))
+        # By size and block: the sum with no side, and the sum of squares.
+        self.due, self.information = sums.mean(axis=0), squares.real.mean(axis=0)
 
     def scores(self, places: np.ndarray) -> np.ndarray:
         """By size: the evidence, in squared standard errors, if the points are independent."""
@@ -116,19 +97,17 @@ class Dipoles:
         return 1 + (own - np.quantile(others, 0.75, axis=0)).clip(0) / _WHOLE
 
     def _sums(self, places: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        offsets = places[:, None] - self.finder.places[self.finder.several(places, self.nearest)]
+        offsets = places[:, None] - self.sources.places[self.sources.several(places, NEAREST)]
         squared = (offsets.real**2 + offsets.imag**2).astype(np.float32)
         density, block = self.shadow.shares(offsets)[1], self.block[self.marks.nearest(places)[1]]
         sums = []
         for spread in self.spreads:
             clouds = np.exp((squared * np.float32(-0.5 / spread**2)).clip(-40))
             # A faint share of each cloud is added to the density, so that no far point can rule.
-            faint = 0.05 * len(places) / len(self.finder.places) / (2 * np.pi * spread**2)
+            faint = 0.05 * len(places) / len(self.sources.places) / (2 * np.pi * spread**2)
             score = (clouds * offsets).sum(axis=1) / (density + faint * clouds.sum(axis=1))
-            east, north, square = (
-                np.bincount(block, v, self.block.max() + 1)
-                for v in (score.real, score.imag, np.abs(score) ** 2)
-            )
+            parts = score.real, score.imag, np.abs(score) ** 2
+            east, north, square = (np.bincount(block, v, self.block.max() + 1) for v in parts)
             sums.append((east + 1j * north, square))
         return tuple(np.transpose(sums, (1, 0, 2)))
 
