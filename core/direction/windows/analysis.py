@@ -4,15 +4,15 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
 from ... import limits
 from ...area import Pattern
 from ...area.pattern import require_enough
-from ...area.waves import Wave, find_waves
+from ...area.waves import Wave
 from ...arrays import ratio
-from ...axes import halved
 from ...describe.ground import Ground
 from ...errors import counted, plainly, require
 from ...inference import MonteCarlo
@@ -22,7 +22,7 @@ from ...pairs.rings import STEP, RingScan
 from ...progress import Progress, announce, named_stages, silent
 from ...results import Result
 from ...study import Study
-from .description import Describer, of_band, steadied, waves_in
+from .description import Describer, steadied, waves_in
 from .sharing import Odds, overall_p, q_of
 from .squares import MIN_POINTS, WIDEST_RING, Axes, Squares, measure, measure_crosses
 
@@ -32,6 +32,7 @@ _WIDTHS = 4  # that are tried, each holding twice the points of the last
 _MAX_RINGS = 16
 _BYTES_PER_POINT = 400
 _nothing = partial(np.empty, 0)
+_Rows = list[list[Wave]]  # by window
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -81,24 +82,44 @@ class MapResult(Result):
         return self.q_values <= self.alpha * (1 + 1e-9)
 
 
-@dataclass(frozen=True, eq=False)
+class _Seen(NamedTuple):
+    """One pattern, in the windows of one width."""
+
+    squares: Squares
+    axes: Axes
+    odds: Odds
+
+
 class _Plan:
     """What the data and all their replicates have in common."""
 
-    scan: RingScan
-    discs: int
-    origin: np.ndarray
-    widths: np.ndarray
-    blur: float
+    def __init__(self, near: Neighbourhood, window: float | None, blur: float) -> None:
+        points, spacing = near.points, near.nearest_distances
+        require(window is None or window > 0, "The window's width must be above 0.")
+        widths = np.array([window]) if window else _widths(near)
+        origin = (points.min(axis=0) + points.max(axis=0)) / 2
+        usual = f"The points suit one of about {plainly(_widths(near)[0], 2)}; check its units."
+        few = f"These {len(points):,} points are too few to map: use Find direction on the whole."
+        fine = np.ptp(points, axis=0).max() > 1e8 * widths[0]
+        windows = 0 if fine else len(Squares.over(points, origin, widths[0]).keys)
+        remedy = usual if window else few
+        require(windows, f"No window {widths[0]:g} wide holds {MIN_POINTS} points. {remedy}")
+        limits.check_count(windows, limits.MAX_WINDOWS, "windows", f"Make them wider. {usual}")
+        radii = WIDEST_RING * widths[-1] / STEP ** np.arange(40)
+        least = max(min(0.7 * np.median(spacing), np.quantile(spacing, 0.02)), STEP * blur)
+        radii = radii[radii >= min(least, radii[0])][::-1][:_MAX_RINGS]
+        self.origin, self.widths, self.blur = origin, widths, blur
+        self.scan = RingScan.of(near.area, radii, len(points))
+        self.discs = int((radii < 2 * np.median(spacing)).sum())
 
-    def look(self, points: np.ndarray) -> list[tuple[Squares, Axes]]:
+    def look(self, points: np.ndarray) -> list[_Seen]:
         windows = [Squares.over(points, self.origin, width) for width in self.widths]
-        axes = measure(self.scan.rings(points), self.scan.radii, self.discs, windows)
-        crosses = measure_crosses(points, self.blur, windows)
-        return [(each, one.joined(two)) for each, one, two in zip(windows, axes, crosses)]
+        rings = measure(self.scan.rings(points), self.scan.radii, self.discs, windows)
+        both = map(Axes.joined, rings, measure_crosses(points, self.blur, windows))
+        return [_Seen(each, axes, Odds.of(each, axes)) for each, axes in zip(windows, both)]
 
     def odds(self, points: np.ndarray, _: Progress) -> list[Odds]:
-        return [Odds.of(*seen) for seen in self.look(points)]
+        return [seen.odds for seen in self.look(points)]
 
 
 def direction_map(
@@ -113,42 +134,20 @@ def direction_map(
     step = named_stages(progress, rows=5, fit=3, null=test.replicates, read=10)
 
     announce(progress, "Measuring the windows")
-    plan = _plan(near, window, study.tested.blur)
+    plan = _Plan(near, window, study.tested.blur)
     seen = plan.look(near.points)
-    odds = [Odds.of(*each) for each in seen]
-    rows, chances = _rows(near, seen[0][0], step["rows"])
+    rows, chances = _rows(near, seen[0].squares, step["rows"])
     null, footprint = study.null(step["fit"]), _BYTES_PER_POINT * len(near.points)
-
-    choice = 0 if any(rows) else (len(seen) - 1) // 2
-    p_values, p_value = np.full(len(odds[choice].values), np.nan), np.nan
-    if others := study.simulate(null.model, plan.odds, step["null"], footprint=footprint):
-        by_width = [own.p_values(theirs) for own, *theirs in zip(odds, *others)]
-        by_width[0] = np.minimum(by_width[0], chances)
-        choice = _finest_that_shows(
-            [q_of(p, s.counts) for p, (s, _) in zip(by_width, seen)], test.alpha
-        )
-        of_rows = max(chances.min() * len(chances), 1 / (1 + test.replicates))
-        p_values, p_value = by_width[choice], min(overall_p([odds, *others], test.alpha), of_rows)
+    others = study.simulate(null.model, plan.odds, step["null"], footprint=footprint)
+    choice, p_values, p_value = _tested(seen, others, rows, chances, test)
 
     announce(progress, "Describing the windows")
-    (squares, axes), bands = seen[choice], odds[choice].bands
+    squares, axes, odds = seen[choice]
     rows = _rows(near, squares, silent)[0] if choice else rows
     q_values = np.maximum(q_of(p_values, squares.counts), p_value)
-    found, everyone = q_values <= test.alpha * (1 + 1e-9), squares.members(near.points)
-    describer = Describer(near, squares.width, study.tested.blur, test.alpha)
-    # A window at the edge of a plantation is too small to find its rows, but can confirm them.
-    whole = find_waves(near.points, near.area) if any(rows) else []
-    best = np.arange(len(bands)), bands
-    totals, radii, models = axes.total[best], axes.radii[bands], []
-    for index, members in enumerate(everyone):
-        step["read"](index / len(rows))
-        if found[index] or not test.replicates:
-            models.append(describer.describe(members, rows[index] or whole, radii[index]))
-        else:
-            models.append(of_band(halved(totals[index]), radii[index]))
-    coherence = [
-        np.sqrt(max((w.height for w in r), default=0) / n) for r, n in zip(rows, squares.counts)
-    ]
+    found = q_values <= test.alpha * (1 + 1e-9)
+    describer, best = Describer(study, squares), axes.at(odds.bands)
+    models = describer.models(best, rows, found | (not test.replicates), step["read"])
     return MapResult(
         pattern=study.pattern,
         width=squares.width,
@@ -157,38 +156,19 @@ def direction_map(
         kind=np.array([model[0].form.kind.value for model in models]),
         direction=steadied(models, found, squares),
         scale=np.array([model[0].scale for model in models]),
-        strength=np.maximum(ratio(np.abs(totals), axes.weight[best]), coherence).clip(0, 1),
+        strength=_strength(best, rows, squares.counts),
         p_values=p_values,
         q_values=q_values,
         p_value=p_value,
         alpha=test.alpha,
         null=null.summary,
-        notes=(*study.notes, *null.notes, *_left_out(near.points, squares)),
+        notes=(*study.notes, *null.notes, *_left_out(len(near.points), describer.members)),
         form=np.array([model[0].form.value for model in models]),
         second=np.array([model[1].direction if model[1:] else np.nan for model in models]),
-        places=np.array([describer.place(members) for members in everyone]),
+        places=np.array([describer.place(members) for members in describer.members]),
         ground=study.ground,
         test=study.settings,
     )
-
-
-def _plan(near: Neighbourhood, window: float | None, blur: float) -> _Plan:
-    points, spacing = near.points, near.nearest_distances
-    require(window is None or window > 0, "The window's width must be above 0.")
-    widths = np.array([window]) if window else _widths(near)
-    origin = (points.min(axis=0) + points.max(axis=0)) / 2
-    usual = f"The points suit one of about {plainly(_widths(near)[0], 2)}; check its units."
-    too_few = f"These {len(points):,} points are too few to map: use Find direction on the whole."
-    fine = np.ptp(points, axis=0).max() > 1e8 * widths[0]
-    windows = 0 if fine else len(Squares.over(points, origin, widths[0]).keys)
-    remedy = usual if window else too_few
-    require(windows, f"No window {widths[0]:g} wide holds {MIN_POINTS} points. {remedy}")
-    limits.check_count(windows, limits.MAX_WINDOWS, "windows", f"Make them wider. {usual}")
-    radii = WIDEST_RING * widths[-1] / STEP ** np.arange(40)
-    least = max(min(0.7 * np.median(spacing), np.quantile(spacing, 0.02)), STEP * blur)
-    radii = radii[radii >= min(least, radii[0])][::-1][:_MAX_RINGS]
-    discs = int((radii < 2 * np.median(spacing)).sum())
-    return _Plan(RingScan.of(near.area, radii, len(points)), discs, origin, widths, blur)
 
 
 def _widths(near: Neighbourhood) -> np.ndarray:
@@ -201,14 +181,28 @@ def _widths(near: Neighbourhood) -> np.ndarray:
     return np.array([float(f"{width:.2g}") for width in widths])
 
 
-def _rows(
-    near: Neighbourhood, squares: Squares, progress: Progress
-) -> tuple[list[list[Wave]], np.ndarray]:
+def _rows(near: Neighbourhood, squares: Squares, progress: Progress) -> tuple[_Rows, np.ndarray]:
     found: list[tuple[list[Wave], float]] = []
     for centre, members in zip(squares.centres, squares.members(near.points)):
         progress(len(found) / len(squares.keys))
         found.append(waves_in(near.points[members], near.area, centre, squares.width))
     return [waves for waves, _ in found], np.array([chance for _, chance in found])
+
+
+def _tested(
+    seen: list[_Seen], others: list[list[Odds]], rows: _Rows, chances: np.ndarray, test: MonteCarlo
+) -> tuple[int, np.ndarray, float]:
+    """Which width to show, its windows' p-values, and that of the whole map."""
+    if not others:
+        choice = 0 if any(rows) else (len(seen) - 1) // 2
+        return choice, np.full(len(seen[choice].squares.keys), np.nan), np.nan
+    odds = [each.odds for each in seen]
+    by_width = [own.p_values(theirs) for own, *theirs in zip(odds, *others)]
+    by_width[0] = np.minimum(by_width[0], chances)
+    q_values = [q_of(p_values, each.squares.counts) for p_values, each in zip(by_width, seen)]
+    choice = _finest_that_shows(q_values, test.alpha)
+    of_rows = max(chances.min() * len(chances), 1 / (1 + test.replicates))
+    return choice, by_width[choice], min(overall_p([odds, *others], test.alpha), of_rows)
 
 
 def _finest_that_shows(q_values: list[np.ndarray], alpha: float) -> int:
@@ -219,9 +213,14 @@ def _finest_that_shows(q_values: list[np.ndarray], alpha: float) -> int:
     return int(np.argmax(shares >= min(0.5, 0.7 * shares.max())))
 
 
-def _left_out(points: np.ndarray, squares: Squares) -> list[str]:
-    alone = np.ones(len(points), bool)
-    alone[np.concatenate(squares.members(points))] = False
+def _strength(best: Axes, rows: _Rows, counts: np.ndarray) -> np.ndarray:
+    heights = np.array([max((wave.height for wave in waves), default=0) for waves in rows])
+    return np.maximum(ratio(np.abs(best.total), best.weight), np.sqrt(heights / counts)).clip(0, 1)
+
+
+def _left_out(count: int, members: list[np.ndarray]) -> list[str]:
+    alone = np.ones(count, bool)
+    alone[np.concatenate(members)] = False
     lie = counted(alone.sum(), "point lies", "points lie")
     note = f"{lie} only in windows of under {MIN_POINTS} points, which are left out."
     return [note] if alone.any() else []

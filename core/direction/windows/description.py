@@ -3,22 +3,23 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 from shapely.geometry import MultiPolygon, box
 
 from ...area import StudyArea
-from ...area.waves import FinePeriodogram, Wave
+from ...area.waves import FinePeriodogram, Wave, find_waves
 from ...arrays import ratio
-from ...axes import axial, axial_difference
+from ...axes import axial, axial_difference, halved
 from ...describe.contest import Contest
 from ...describe.findings import Feature, Form, Model
 from ...describe.fry import BEYOND
 from ...describe.planted import fit_plantings
 from ...describe.ridges import LEAST_APART
-from ...pairs.neighbours import Neighbourhood
-from .squares import Squares
+from ...progress import Progress
+from ...study import Study
+from .squares import Axes, Squares
 
 _MOST_FOCI = 500
 _MOST_POINTS = 1000  # of a window's, that its periodogram is taken of
@@ -26,16 +27,30 @@ _RARITY = 20  # rows get a twentieth of the chance of a false alarm
 _OVERLAP = np.outer((0.5, 1, 0.5), (0.5, 1, 0.5)).ravel()  # with each of a window's neighbours
 
 
-@dataclass(frozen=True, eq=False)
 class Describer:
     """A window's members are rows of the points of `near`."""
 
-    near: Neighbourhood
-    width: float
-    blur: float
-    alpha: float
+    def __init__(self, study: Study, squares: Squares) -> None:
+        self.near, self.blur, self.alpha = study.near, study.tested.blur, study.test.alpha
+        self.width, self.members = squares.width, squares.members(study.near.points)
 
-    def describe(self, members: np.ndarray, waves: Sequence[Wave], radius: float) -> Model:
+    def models(
+        self, best: Axes, rows: list[list[Wave]], wanted: np.ndarray, progress: Progress
+    ) -> list[Model]:
+        """A window that is not `wanted` has only the axis of the pairs in its `best` band."""
+        # A window at the edge of a plantation is too small to find its rows, but can confirm them.
+        whole = find_waves(self.near.points, self.near.area) if any(rows) else []
+        models = []
+        for index, (members, radius) in enumerate(zip(self.members, best.radii)):
+            progress(index / len(rows))
+            if wanted[index]:
+                models.append(self._fitted(members, rows[index] or whole, radius))
+            else:
+                axis = halved(best.total[index])
+                models.append((Feature(Form.UNCLEAR, axis, 90.0, radius, (radius, radius)),))
+        return models
+
+    def _fitted(self, members: np.ndarray, waves: Sequence[Wave], radius: float) -> Model:
         """From a window's own points, whose neighbours may be outside it."""
         spacing = np.median(self.near.tree.query(self.near.points[members[:_MOST_FOCI]], [2])[0])
         reach = max(min(BEYOND * max(radius, spacing), self.width / 2), 2 * self.blur)
@@ -67,11 +82,6 @@ class Describer:
         away = np.hypot(*(own - middle).T)
         settled = away.min() < self.width / 8 and self.near.area.contains(middle[None])[0]
         return middle if settled else own[away.argmin()]
-
-
-def of_band(axis: float, radius: float) -> Model:
-    """For a window that is not significant, whose pairs are not worth a model."""
-    return (Feature(Form.UNCLEAR, axis, 90.0, radius, (radius, radius)),)
 
 
 def steadied(models: Sequence[Model], significant: np.ndarray, squares: Squares) -> np.ndarray:

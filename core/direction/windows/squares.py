@@ -48,14 +48,9 @@ class Squares:
         """The rows of `points` in each window, in rising order."""
         tiles = _places(points, self.origin, self.width)[0]
         order = np.argsort(tiles, kind="stable")
-        starts, ends = (
-            np.searchsorted(tiles[order], self.keys[:, None] + _QUARTERS, side)
-            for side in ("left", "right")
-        )
-        return [
-            np.sort(np.concatenate([order[a:b] for a, b in zip(*runs)]))
-            for runs in zip(starts, ends)
-        ]
+        sought, tiles = self.keys[:, None] + _QUARTERS, tiles[order]
+        runs = zip(tiles.searchsorted(sought, "left"), tiles.searchsorted(sought, "right"))
+        return [np.sort(np.concatenate([order[a:b] for a, b in zip(*own)])) for own in runs]
 
     def neighbours(self) -> np.ndarray:
         """For each, the nine windows that share ground with it, itself included; -1 for none."""
@@ -75,6 +70,11 @@ class Axes:
     def joined(self, other: Axes) -> Axes:
         return Axes(*(np.concatenate(pair, axis=-1) for pair in zip(astuple(self), astuple(other))))
 
+    def at(self, bands: np.ndarray) -> Axes:
+        """By window alone, each at its own one of the `bands`."""
+        own = np.arange(len(bands)), bands
+        return Axes(self.radii[bands], self.total[own], self.weight[own], self.evidence[own])
+
 
 class Tally:
     """Sums each ring's sites into the cells of a pattern's windows."""
@@ -90,9 +90,8 @@ class Tally:
         if ring.places is not self._sites:  # two rings share theirs
             tiles, cells = _places(ring.places, self.squares.origin, self.squares.width)
             changes = np.flatnonzero(np.r_[True, tiles[1:] != tiles[:-1]])  # sites come in rows
-            runs = np.repeat(
-                _found(self._tiles, tiles[changes]), np.diff(np.r_[changes, len(tiles)])
-            )
+            lengths = np.diff(np.r_[changes, len(tiles)])
+            runs = np.repeat(_found(self._tiles, tiles[changes]), lengths)
             self._sites, self._flat = ring.places, (runs + 1) * _SIDE**2 + cells
         size = (len(self._tiles) + 1) * _SIDE**2
         parts = ring.weight, ring.harmonic.real, ring.harmonic.imag
@@ -103,9 +102,8 @@ class Tally:
         """`radii` are the rings', of which the first few make `discs`."""
         rings = np.arange(len(self._rings))
         inward, filled = rings[:, None] - rings, rings[2 : max(discs, 2)]
-        shares = np.vstack(
-            [(inward == 0) | (inward == 1), (_TAPER * (inward[filled] + 1)).clip(0, 1)]
-        )
+        tapered = (_TAPER * (inward[filled] + 1)).clip(0, 1)
+        shares = np.vstack([(inward == 0) | (inward == 1), tapered])
         bands = np.einsum("rptij,br->ptbij", np.array(self._rings), shares.astype(np.float32))
         starts = range(0, max(len(self._quarters), 1), _CHUNK)
         chunks = [_judged(bands[:, self._quarters[at : at + _CHUNK]]) for at in starts]
@@ -127,10 +125,7 @@ def measure(
 def measure_crosses(points: np.ndarray, blur: float, windows: Sequence[Squares]) -> list[Axes]:
     """One band more, for two sets at right angles: the fourth harmonic of near neighbours."""
     ring, radius = next(fourth_harmonics(points, len(points), 2 * blur, np.inf, (_CROSS_RANK,)))
-    tallies = [Tally(squares) for squares in windows]
-    for tally in tallies:
-        tally.add(ring)
-    return [tally.axes(np.array([radius]), 0) for tally in tallies]
+    return measure([ring], np.array([radius]), 0, windows)
 
 
 def _judged(quarters: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
