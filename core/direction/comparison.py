@@ -79,13 +79,12 @@ def compare_directions(
         squares = (offsets / errors) ** 2 * kept
         p_values.append(float(chdtrc(kept.sum() - 1, squares.sum())) if kept.sum() > 1 else np.nan)
         if not p_values[-1] <= alpha or kept.sum() == 2:
-            return Comparison(
-                angles, errors, turn, alpha, p_values[0], tuple(apart), common, offsets
-            )
+            break
         # A precise direction pulls the mean to itself, so its offset has less room to stray.
         room = 1 - np.minimum(errors**-2.0 / np.sum(errors[kept] ** -2.0), 1 - 1e-9)
         apart.append(int((squares / room).argmax()))
         kept[apart[-1]] = False
+    return Comparison(angles, errors, turn, alpha, p_values[0], tuple(apart), common, offsets)
 
 
 def _mean(angles: np.ndarray, weights: np.ndarray, turn: float) -> float:

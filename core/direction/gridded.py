@@ -26,7 +26,7 @@ from ..results import RoseResult
 from ..study import Simulator, Study
 
 _LEAST_REPEATS = 3
-# For `error_from_halves`:
+# For `_error_from_halves`:
 _BLOCKS, _HALVES = 4, 20  # along a side, and in all
 _REACH = 45.0  # degrees from the direction, beyond which a peak is another's
 _ROUNDING = 0.5  # directions are in whole degrees
@@ -81,6 +81,23 @@ class GriddedResult(RoseResult):
     def extent(self) -> StudyArea | Grid:
         return self.pattern.area if self.pattern else self.data.surface.grid
 
+    def _error_from_halves(
+        self, residuals: np.ndarray, locator: Callable[[np.ndarray], np.ndarray]
+    ) -> float:
+        """Half the ground's estimate strays from the whole's as far as that does from the truth.
+
+        `locator` gives a curve by whole degree, whose top is the direction.
+        """
+        rng, strays = np.random.default_rng(0), []
+        rows, columns = (np.arange(count) * _BLOCKS // count for count in residuals.shape)
+        turns = axial_difference(np.arange(180), self.profile.direction)
+        for _ in range(_HALVES // 2):
+            half = (rng.permutation(_BLOCKS**2) % 2)[rows[:, None] * _BLOCKS + columns]
+            for kept in half, 1 - half:
+                curve = np.where(np.abs(turns) <= _REACH, locator(residuals * kept), -np.inf)
+                strays.append(turns[curve.argmax()])
+        return float(np.sqrt(np.mean(np.square(strays)) + _ROUNDING**2))
+
 
 @dataclass(frozen=True)
 class Resolution:
@@ -133,19 +150,15 @@ def put_on_grid(
 ) -> Gridded:
     """Grid the data and fit the null."""
     if isinstance(study, RasterStudy):
-        surface = raster_surface(study.raster.within(study.area), cell_size, resolution.limit)
-        return _from_raster(
-            surface, study.area.notes if study.area else (), study.null_kind, study.test
-        )
+        return _from_raster(study, cell_size, resolution.limit)
     study = study.as_given()
     points, area = study.tested.points, study.area
     waves = find_waves(points, area)
     cell, cautions = _cell_for(waves, area, len(points), cell_size, resolution)
     surface, gridder = grid_points(points, area, cell, resolution.limit)
     null = study.null()
-    chosen, random = (
-        CountedPoints(m, gridder) for m in (null.model, ClusterModel(area, len(points)))
-    )
+    chosen = CountedPoints(null.model, gridder)
+    random = CountedPoints(ClusterModel(area, len(points)), gridder)
     notes = (*study.notes, *cautions, *null.notes)
     return Gridded(surface, study.pattern, null.summary, chosen, random, notes, tuple(waves))
 
@@ -196,15 +209,13 @@ def _cell_for(
             f"{rows}, too fine to grid over so large an area, and those rows are left out of this "
             "analysis. Use Find direction, or analyse a smaller part."
         ]
-    changed = (
-        f"{rows}, which cells of {plainly(cell)} cannot show. Cells of {plainly(needed)} were used."
-    )
-    return needed, [changed] if asked else []
+    used = f"Cells of {plainly(needed)} were used."
+    return needed, [f"{rows}, which cells of {plainly(cell)} cannot show. {used}"] if asked else []
 
 
-def _from_raster(
-    surface: Surface, notes: tuple[str, ...], null_model: NullModel, test: MonteCarlo
-) -> Gridded:
+def _from_raster(study: RasterStudy, cell_size: float | None, limit: int) -> Gridded:
+    surface = raster_surface(study.raster.within(study.area), cell_size, limit)
+    notes, null_model, test = study.area.notes if study.area else (), study.null_kind, study.test
     shuffled = ShuffledCells(surface)
     if not test.replicates:
         return Gridded(surface, None, None, shuffled, shuffled, (*notes, *test.notes))
@@ -215,21 +226,3 @@ def _from_raster(
     example = chosen.simulate(test.generator(Stream.PREPARATION))
     null = NullSummary(null_model, chosen.describe(), surface.masked(surface.residuals(example)))
     return Gridded(surface, None, null, chosen, shuffled, (*notes, *test.notes))
-
-
-def error_from_halves(
-    residuals: np.ndarray, locator: Callable[[np.ndarray], np.ndarray], direction: float
-) -> float:
-    """An estimate from half the ground strays from the whole's as far as that does from the truth.
-
-    `locator` gives a curve by whole degree, whose top is the direction.
-    """
-    rng, strays = np.random.default_rng(0), []
-    rows, columns = (np.arange(count) * _BLOCKS // count for count in residuals.shape)
-    turns = axial_difference(np.arange(180), direction)
-    for _ in range(_HALVES // 2):
-        half = (rng.permutation(_BLOCKS**2) % 2)[rows[:, None] * _BLOCKS + columns]
-        for kept in half, 1 - half:
-            curve = np.where(np.abs(turns) <= _REACH, locator(residuals * kept), -np.inf)
-            strays.append(turns[curve.argmax()])
-    return float(np.sqrt(np.mean(np.square(strays)) + _ROUNDING**2))

@@ -14,7 +14,7 @@ from ...axes import angle_between
 from ...errors import counted, require
 from ...inference import MonteCarlo
 from ...inference.profiles import Profile, judge
-from ...nulls import NullModel, NullSummary
+from ...nulls import NullSummary
 from ...progress import Progress, named_stages, silent
 from ...results import RoseResult
 from ...study import Study
@@ -76,12 +76,8 @@ class AngularResult(RoseResult):
         """`profile` in the units of the points as tested, without the spikes of any rounding."""
         profile, value = self.profile, variance_and_baseline(self.as_tested, self.transform)[0]
         change = ratio(value, profile.value)
-        return replace(
-            profile,
-            value=value,
-            null_mean=profile.null_mean * change,
-            envelope=profile.envelope * change,
-        )
+        null_mean, envelope = profile.null_mean * change, profile.envelope * change
+        return replace(profile, value=value, null_mean=null_mean, envelope=envelope)
 
     @property
     def coefficients(self) -> np.ndarray:
@@ -140,18 +136,20 @@ def angular_wavelet(
     """
     study = study.as_given()
     pattern, test = study.pattern, study.test
-    sectors = _sectors(pattern.area, sector_width, min_distance, max_distance, distance_classes)
+    if max_distance is None:
+        max_distance = np.inf if distance_classes == 1 else min_distance + pattern.area.size / 2
+    sectors = Sectors(sector_width, min_distance, max_distance, distance_classes)
     transform = AngularTransform(wavelet, sectors.count, max_scale)
     foci = find_foci(study, focus_points, core_area, focus_area)
     step = _share_progress(progress, foci, test, local=local, interval=interval)
 
-    scan = Scan.of(pattern.area, sectors, step["rays"])
+    scan = Scan(pattern.area, sectors, step["rays"])
     totals, readings = _observe(scan, foci, transform, step, local=local)
     as_given = scan.totals(pattern.points, foci.given, step["as_given"]) if foci.changed else totals
-    sparse_classes = _check_neighbours(totals, len(foci.tested), sectors)
+    sparse_classes = _check_neighbours(totals, sectors)
 
     null = run_null(study, scan, transform, foci, step, local=local)
-    profile = _test(as_given, totals, foci, null, transform, study.null_kind, test.alpha)
+    profile = _test(as_given, totals, null, transform, study)
     limits = np.nan, np.nan
     if interval and test.replicates >= 19:
         limits = direction_interval(
@@ -176,14 +174,6 @@ def angular_wavelet(
         notes=(*study.notes, *foci.notes, *sparse_classes, *null.notes),
         test=study.settings,
     )
-
-
-def _sectors(
-    area: StudyArea, width: float, nearest: float, farthest: float | None, classes: int
-) -> Sectors:
-    if farthest is None:
-        farthest = np.inf if classes == 1 else nearest + area.size / 2
-    return Sectors(width, nearest, farthest, classes)
 
 
 def _share_progress(
@@ -215,33 +205,26 @@ def _observe(
 
 
 def _test(
-    as_given: Totals,
-    totals: Totals,
-    foci: Foci,
-    null: NullRun,
-    transform: AngularTransform,
-    null_model: NullModel,
-    alpha: float,
+    as_given: Totals, totals: Totals, null: NullRun, transform: AngularTransform, study: Study
 ) -> Profile:
     """Compare P, over what the area's shape alone would give, with the replicates'."""
     curve = relative_variance(totals, transform)
     null_curves = np.array([replicate.curve for replicate in null.replicates])
     if null.shifted:
-        pairs = totals.pairs(len(foci.tested))
-        curve, null_curves = comparable_after_shift(curve, pairs, null.replicates)
+        curve, null_curves = comparable_after_shift(curve, totals.pairs, null.replicates)
     return judge(
         variance_and_baseline(as_given, transform)[0],
         curve,
         null_curves,
-        null_model,
-        alpha,
+        study.null_kind,
+        study.test.alpha,
         locator=relative_variance(totals, transform.locator),
         reach=2 if transform.locator is transform else 15,
     )
 
 
-def _check_neighbours(totals: Totals, foci: int, sectors: Sectors) -> list[str]:
-    pairs = totals.pairs(foci).round()
+def _check_neighbours(totals: Totals, sectors: Sectors) -> list[str]:
+    pairs = totals.pairs.round()
     require(
         pairs.any(),
         f"No focus has a neighbour between {sectors.min_distance:g} and {sectors.max_distance:g} "

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 from scipy.special import ndtr, ndtri
@@ -30,16 +30,13 @@ def direction_interval(
     progress: Progress,
 ) -> tuple[float, float]:
     halves = replace(test, replicates=min(max(_RESAMPLED // len(foci.counted), 19), 99))
-    half = HalfSample.of(scan, transform, foci.counted, foci.tested)
+    half = HalfSample(scan, transform, foci)
     footprint = scan.footprint(foci.counted, foci.tested) // 2
-    curves = [
-        relative_variance(totals, transform),
-        *halves.run(half, progress, Stream.RESAMPLING, footprint),
-    ]
+    others = halves.run(half, progress, Stream.RESAMPLING, footprint)
+    curves = [relative_variance(totals, transform), *others]
     return _limits(profile, np.array(curves)[:, profile.dominant.distance_class])
 
 
-@dataclass(frozen=True, eq=False)
 class HalfSample:
     """The curve from a random half of the points, seen from the foci in half of the plot's blocks.
 
@@ -48,26 +45,18 @@ class HalfSample:
     differences from place to place. Doing both halves the data twice, so it strays root 2 too far.
     """
 
-    scan: Scan
-    transform: AngularTransform
-    points: np.ndarray
-    foci: np.ndarray
-    blocks: np.ndarray
-
-    @classmethod
-    def of(
-        cls, scan: Scan, transform: AngularTransform, points: np.ndarray, foci: np.ndarray
-    ) -> HalfSample:
-        strip = np.argsort(np.argsort(foci[:, 0], kind="stable")) * _BLOCKS // len(foci)
-        rank = np.argsort(np.lexsort((foci[:, 1], strip)))
-        return cls(scan, transform, points, foci, rank * min(_BLOCKS**2, len(foci)) // len(foci))
+    def __init__(self, scan: Scan, transform: AngularTransform, foci: Foci) -> None:
+        self.scan, self.transform = scan, transform
+        self.points, self.foci = foci.counted, foci.tested
+        x, y = self.foci.T
+        strip = np.argsort(np.argsort(x, kind="stable")) * _BLOCKS // len(x)
+        self.blocks = np.argsort(np.lexsort((y, strip))) * min(_BLOCKS**2, len(x)) // len(x)
 
     def __call__(self, rng: np.random.Generator, progress: Progress) -> np.ndarray:
         count = self.blocks.max() + 1
         foci = self.foci[(rng.permutation(count) < count / 2)[self.blocks]]
         points = self.points[rng.permutation(len(self.points)) % 2 == 0]
-        totals = self.scan.totals(points, foci, progress)
-        return relative_variance(totals, self.transform)
+        return relative_variance(self.scan.totals(points, foci, progress), self.transform)
 
 
 def _limits(profile: Profile, curves: np.ndarray) -> tuple[float, float]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, fields
+from functools import partial
 
 import numpy as np
 
@@ -49,7 +50,8 @@ def read_foci(
     view: View, transform: AngularTransform, locator: AngularTransform, progress: Progress
 ) -> Readings:
     """Analyse each focus; `locator` gives the direction and `transform` the strength."""
-    shares = view.map(lambda blocks: [_read(transform, locator, b) for b in blocks], progress)
+    read = partial(_read, transform, locator)
+    shares = view.map(view.scan.densities, lambda blocks: [*map(read, blocks)], progress)
     return Readings.joined([block for share in shares for block in share])
 
 
@@ -60,18 +62,15 @@ def local_result(data: Readings, null: list[Readings], rows: np.ndarray) -> Loca
         pool = Readings.joined(null)
         for ring in range(p_values.shape[1]):
             p_values[:, ring] = _rank_among_like(_columns(data, ring), _columns(pool, ring))
-    empty = data.density == 0
-    direction, strength, p_values = (
-        np.where(empty, np.nan, values) for values in (data.direction, data.strength, p_values)
-    )
+    parts = data.direction, data.strength, p_values
+    direction, strength, p_values = np.where(data.density == 0, np.nan, parts)
     q_values = false_discovery(p_values)
     return LocalResult(*(v[rows] for v in (direction, strength, p_values, q_values, data.roses)))
 
 
 def _read(transform: AngularTransform, locator: AngularTransform, block: Densities) -> Readings:
-    values, weights, areas = (
-        array.transpose(2, 0, 1) for array in (block.values, block.weights, block.areas)
-    )
+    parts = block.values, block.weights, block.areas
+    values, weights, areas = (part.transpose(2, 0, 1) for part in parts)
     density = ratio(block.counts.sum(axis=1).T, areas.sum(axis=2))
     sectors = values.shape[-1]
     # A Poisson count has variance density * area, so y has density / area.

@@ -25,7 +25,6 @@ _REDRAWS = 30
 _NULL_FOCI = 12_000  # replicate foci that local p-values are ranked among
 
 
-@dataclass(frozen=True, eq=False)
 class RandomShift:
     """Lotwick and Silverman's (1982) shift, wrapped round the area's smallest enclosing rectangle.
 
@@ -33,19 +32,14 @@ class RandomShift:
     polygon; in a polygon that is not a rectangle some foci leave the area.
     """
 
-    corner: np.ndarray
-    sides: np.ndarray
-    shares: np.ndarray  # each point's place along the two sides
-
-    @classmethod
-    def of(cls, points: np.ndarray, area: StudyArea) -> RandomShift:
+    def __init__(self, points: np.ndarray, area: StudyArea) -> None:
         west, south, east, north = area.bounds
         corners = np.array([(west, south), (east, south), (east, north), (west, north)])
         turned = area.geometry.convex_hull.minimum_rotated_rectangle
         if turned.area < 0.99 * (east - west) * (north - south):
             corners = np.array(turned.exterior.coords)
-        sides = corners[[1, 3]] - corners[0]
-        return cls(corners[0], sides, (points - corners[0]) @ np.linalg.inv(sides))
+        self.corner, self.sides = corners[0], corners[[1, 3]] - corners[0]
+        self.shares = (points - self.corner) @ np.linalg.inv(self.sides)  # of the way along each
 
     def simulate(self, rng: np.random.Generator) -> np.ndarray:
         shares = (self.shares + rng.random(2)) % 1
@@ -71,11 +65,8 @@ class NullPatterns:
                 break
         else:
             foci = self.region.sample(1, rng)
-        return (
-            points,
-            foci,
-            foci[rng.permutation(len(foci) * bool(self.local_foci))[: self.local_foci]],
-        )
+        local = rng.permutation(len(foci) if self.local_foci else 0)[: self.local_foci]
+        return points, foci, foci[local]
 
 
 @dataclass(frozen=True, eq=False)
@@ -130,21 +121,19 @@ def run_null(
     second, isotropic = foci.second_species, study.null_model is NullModel.ISOTROPIC
     # A shift would carry the foci off their habitat, so with an intensity they stay.
     if second is not None and isotropic and not study.area.intensity:
-        shift = RandomShift.of(second, study.area)
+        shift = RandomShift(second, study.area)
         null = NullPatterns(foci.region, foci.counted, shift, each)
         moved = shift.simulate(study.generator())
         words = "both species as they are, with the foci shifted at random"
-        summary = NullSummary(
-            NullModel.ISOTROPIC, words, foci.counted, moved[foci.region.contains(moved)]
-        )
+        example = moved[foci.region.contains(moved)]
+        summary = NullSummary(NullModel.ISOTROPIC, words, foci.counted, example)
     else:
         model, summary, notes = study.null(step["fit"])
         null = NullPatterns(foci.region, model, None if second is None else foci.tested, each)
     analyse = partial(_analysed, scan, transform)
     footprint = scan.footprint(foci.counted, foci.tested)
-    return NullRun(
-        study.simulate(null, analyse, step["replicates"], footprint=footprint), summary, notes
-    )
+    replicates = study.simulate(null, analyse, step["replicates"], footprint=footprint)
+    return NullRun(replicates, summary, notes)
 
 
 def _analysed(
@@ -156,7 +145,7 @@ def _analysed(
     if len(some):
         view = scan.view(points, some, stage(progress, 0.9, 0.95))
         readings = read_foci(view, transform, transform, stage(progress, 0.95, 1))
-    return Replicate(variance, ratio(variance, baseline), totals.pairs(len(foci)), readings)
+    return Replicate(variance, ratio(variance, baseline), totals.pairs, readings)
 
 
 def comparable_after_shift(

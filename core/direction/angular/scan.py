@@ -11,7 +11,6 @@ import numpy as np
 
 from ... import compiled
 from ...area import StudyArea
-from ...area.crossings import CrossingTable
 from ...arrays import ratio
 from ...parallel import parallel_map
 from ...progress import Progress, silent, stage, stages
@@ -22,6 +21,7 @@ from .transform import AngularTransform, summed_products
 
 Result = TypeVar("Result")
 Seen = TypeVar("Seen")
+_Sums = tuple[np.ndarray, ...]
 
 _GRAZING = 1e-9  # of a focus's largest sector, below which one is not seen
 _BLOCK_FOCI = 512
@@ -35,9 +35,7 @@ class Densities:
 
     counts: np.ndarray
     areas: np.ndarray
-    weights: (
-        np.ndarray
-    )  # y's variance at unit density: 1 / area, or 0 for a sector outside the area
+    weights: np.ndarray  # y's variance at unit density: 1 / area, or 0 outside the study area
     values: np.ndarray  # y
 
 
@@ -50,10 +48,12 @@ class Totals:
     weights: np.ndarray
     counts: np.ndarray
     areas: np.ndarray
+    foci: int
 
-    def pairs(self, foci: int) -> np.ndarray:
+    @property
+    def pairs(self) -> np.ndarray:
         """The number counted in each class."""
-        return self.counts.sum(axis=1) * foci
+        return self.counts.sum(axis=1) * self.foci
 
     @property
     def random_variances(self) -> np.ndarray:
@@ -61,19 +61,13 @@ class Totals:
         return ratio(self.counts.sum(axis=1), self.areas.sum(axis=1))[:, None] * self.weights
 
 
-@dataclass(frozen=True)
 class Scan:
     """What the data and all their replicates have in common."""
 
-    table: CrossingTable
-    sectors: Sectors
-    intensity: SectorMeans | None = None
-
-    @classmethod
-    def of(cls, area: StudyArea, sectors: Sectors, progress: Progress = silent) -> Scan:
+    def __init__(self, area: StudyArea, sectors: Sectors, progress: Progress = silent) -> None:
         rays, means = stages(progress, [1, 1 if area.intensity else 0])
-        table = area.crossings(sectors.count, rays)
-        return cls(table, sectors, SectorMeans.of(area, sectors, means) if area.intensity else None)
+        self.sectors, self.table = sectors, area.crossings(sectors.count, rays)
+        self.intensity = SectorMeans.of(area, sectors, means) if area.intensity else None
 
     def view(self, points: np.ndarray, foci: np.ndarray, progress: Progress = silent) -> View:
         return View(self, foci, counter_for(points, foci, self.sectors, progress))
@@ -85,23 +79,19 @@ class Scan:
         """About how many bytes `totals` needs."""
         return 4 * self.sectors.count * len(foci) + 200 * len(points)
 
-    def sums(self, counts: np.ndarray, foci: np.ndarray) -> tuple[np.ndarray, ...]:
+    def sums(self, counts: np.ndarray, foci: np.ndarray, areas: np.ndarray) -> _Sums:
         """Over a block of foci, in the order of `Totals`."""
-        areas, limits = self.table.sector_areas(foci, self.sectors.limits), self.sectors.limits
-        plain = len(areas) == 1 and limits[0] == 0 and not self.intensity
+        plain = len(areas) == 1 and self.sectors.limits[0] == 0 and not self.intensity
         if plain and (loops := compiled.load("products")):
             products, sums = loops.density_sums(counts[0], areas[0], _GRAZING * areas.max())
             if not sums[-1].any():
                 return products[None], *sums[:-1, None]
-        block = self._densities(counts, foci, areas)
+        block = self.densities(counts, foci, areas)
         products = np.array([summed_products(values) for values in block.values])
         parts = block.values, block.weights, block.counts, block.areas
         return products, *(part.sum(axis=2) for part in parts)
 
-    def densities(self, counts: np.ndarray, foci: np.ndarray) -> Densities:
-        return self._densities(counts, foci, self.table.sector_areas(foci, self.sectors.limits))
-
-    def _densities(self, counts: np.ndarray, foci: np.ndarray, areas: np.ndarray) -> Densities:
+    def densities(self, counts: np.ndarray, foci: np.ndarray, areas: np.ndarray) -> Densities:
         # A ring may only graze the study area, and one point on that sliver would swamp the rest.
         least = np.where(self.sectors.limits[:-1] > 0, 0.05, _GRAZING)[:, None, None]
         seen = areas > least * areas.max(axis=1, keepdims=True)
@@ -126,17 +116,12 @@ class View:
     counter: PairCounter | SwapCounter
 
     def map(
-        self, work: Callable[[Iterator[Densities]], Result], progress: Progress
-    ) -> list[Result]:
-        """`work` on each of a few shares of the foci, which it is given a block at a time."""
-        return self._map(self.scan.densities, work, progress)
-
-    def _map(
         self,
-        see: Callable[[np.ndarray, np.ndarray], Seen],
+        see: Callable[[np.ndarray, np.ndarray, np.ndarray], Seen],
         work: Callable[[Iterator[Seen]], Result],
         progress: Progress,
     ) -> list[Result]:
+        """`work` on each of a few shares of the foci, given what is seen a block at a time."""
         scan, foci = self.scan, self.foci
         # Turning a detailed boundary is paid once a block, so it calls for larger blocks.
         size = max(_BLOCK_FOCI, min(len(scan.table.edges), 4096) // scan.sectors.classes)
@@ -147,15 +132,17 @@ class View:
             for done, start in enumerate(share):
                 report(done / len(share))
                 block = slice(start, start + size)
-                yield see(self.counter.counts(block), foci[block])
+                areas = scan.table.sector_areas(foci[block], scan.sectors.limits)
+                yield see(self.counter.counts(block), foci[block], areas)
 
         shares = np.array_split(starts, min(len(starts), _SHARES)) if starts[1:].size else [starts]
         return parallel_map(lambda share, report: work(blocks(share, report)), shares, progress)
 
     def totals(self, progress: Progress) -> Totals:
         """All that P, V and W^2 need."""
-        sums = _added(self._map(self.scan.sums, _added, progress))
-        return Totals(*(part / len(self.foci) for part in sums))
+        sums, count = _added(self.map(self.scan.sums, _added, progress)), len(self.foci)
+        products, values, weights, counts, areas = (part / count for part in sums)
+        return Totals(products, values, weights, counts, areas, count)
 
 
 def variance_and_baseline(
@@ -182,5 +169,5 @@ def _beyond(means: np.ndarray, counts: np.ndarray, areas: np.ndarray) -> Densiti
     return Densities(counts, expected, ratio(means, areas), values)
 
 
-def _added(parts: Iterable[tuple[np.ndarray, ...]]) -> tuple[np.ndarray, ...]:
+def _added(parts: Iterable[_Sums]) -> _Sums:
     return reduce(lambda first, second: tuple(map(np.add, first, second)), parts)

@@ -18,15 +18,7 @@ from ...inference.profiles import Peak, Profile, at_strongest_scale, distinct_ma
 from ...nulls import NullModel
 from ...progress import Progress, silent, stage
 from ...study import Study
-from ..gridded import (
-    Gridded,
-    GriddedResult,
-    RasterStudy,
-    Resolution,
-    error_from_halves,
-    put_on_grid,
-    with_cautions,
-)
+from ..gridded import Gridded, GriddedResult, RasterStudy, Resolution, put_on_grid, with_cautions
 from .morlet import Energy, Morlet, energy
 
 # A maximum of eta is listed if it has this share of the highest, and this many times the noise.
@@ -72,9 +64,7 @@ class ScalogramResult(GriddedResult):
         """The standard error of the dominant direction, in degrees."""
         surface = self.data.surface
         measure = energy(surface.grid, self.morlet, self.scales)
-        return error_from_halves(
-            surface.residuals(), lambda half: measure(half).max(axis=0), self.profile.direction
-        )
+        return self._error_from_halves(surface.residuals(), lambda half: measure(half).max(axis=0))
 
     def coefficients(self, peak: Peak) -> np.ndarray:
         """The real part of W at a peak's scale and direction: high along the lines."""
@@ -108,16 +98,14 @@ def directional_scalogram(
     eta = measure(surface.residuals())
     t = _mean_log_variance(eta, surface)
 
-    statistic, part = partial(_replicate_t, measure, surface), stage(progress, 0.1, 1)
-    null_t = np.array(
-        study.simulate(gridded.model, statistic, part, footprint=400 * surface.totals.size)
-    )
+    statistic, footprint = partial(_replicate_t, measure, surface), 400 * surface.totals.size
+    part = stage(progress, 0.1, 1)
+    null_t = np.array(study.simulate(gridded.model, statistic, part, footprint=footprint))
     curve, null_curves = np.exp(t)[None], np.exp(null_t)[:, None]
-    profile = judge(
-        curve, curve, null_curves, null_model, test.alpha, locator=eta.max(axis=0)[None], drift=8
-    )
+    locator = eta.max(axis=0)[None]
+    profile = judge(curve, curve, null_curves, null_model, test.alpha, locator=locator, drift=8)
     pointwise, band = _pointwise_test(t, null_t, null_model)
-    maxima = _maxima(eta.max(axis=0) / np.sum(surface.residuals() ** 2), profile)
+    maxima = _maxima(locator[0] / np.sum(surface.residuals() ** 2), profile)
     with_scale = partial(at_strongest_scale, scales, eta, gridded.waves)
     peaks = tuple(map(with_scale, (*profile.peaks, *maxima)))
     profile = profile.with_peaks(with_scale)

@@ -100,9 +100,9 @@ class Energy:
             return loops.with_mirror_images(weights.data, weights.indices, weights.indptr, spectra)
         both = np.concatenate([spectra, spectra[:, -np.arange(spectra.shape[1])]])
         both = both.reshape(len(both), -1)
-        return (
-            np.array([weights @ each for each in both]) if len(both) == 2 else (weights @ both.T).T
-        )
+        if len(both) == 2:
+            return np.array([weights @ each for each in both])
+        return (weights @ both.T).T
 
 
 def energy(grid: Grid, morlet: Morlet, wavelengths: np.ndarray) -> Energy:
@@ -124,10 +124,8 @@ def energy(grid: Grid, morlet: Morlet, wavelengths: np.ndarray) -> Energy:
 
 def _covariance(grid: Grid, morlet: Morlet, wavelength: float) -> np.ndarray:
     """Of the Gaussian weights in the frequency plane, for each direction."""
-    along, across = unit_vectors(_WEIGHED), unit_vectors(_WEIGHED + 90)
-    own = (
-        morlet.ratio**2 * along[:, :, None] * along[:, None] + across[:, :, None] * across[:, None]
-    )
+    along, across = unit_vectors(_WEIGHED)[..., None], unit_vectors(_WEIGHED + 90)[..., None]
+    own = morlet.ratio**2 * along * along.swapaxes(1, 2) + across * across.swapaxes(1, 2)
     sides = np.array([grid.columns * grid.cell_width, grid.rows * grid.cell_height])
     return own / (2 * morlet.width(wavelength) ** 2) + np.diag((_WINDOW * sides) ** -2)
 

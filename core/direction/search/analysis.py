@@ -8,6 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from ...area import Pattern
+from ...arrays import as_pairs
 from ...axes import axial
 from ...describe.contest import Contest
 from ...describe.findings import Finding, Form, Kind, Statistic, findings_of
@@ -126,13 +127,11 @@ class SearchResult(RoseResult):
     @cached_property
     def _fry(self) -> tuple[np.ndarray, float]:
         spacing = float(np.median(self._near.nearest_distances))
-        reach = min(
-            max(3 * self.strongest.scale, self.strongest.distances[1]), self.pattern.area.size / 2
-        )
-        reach = max(reach, 3 * spacing, np.nan_to_num(2.2 * self.strongest.step))
+        found = self.strongest
+        reach = min(max(3 * found.scale, found.distances[1]), self.pattern.area.size / 2)
+        reach = max(reach, 3 * spacing, np.nan_to_num(2.2 * found.step))
         offsets = self._near.pairs(reach, _FRY_PAIRS).offsets
-        offsets = np.unique(np.concatenate([offsets, -offsets]))
-        return np.column_stack([offsets.real, offsets.imag]), reach
+        return as_pairs(np.unique(np.concatenate([offsets, -offsets]))), reach
 
     def fitted(self, reach: float) -> list[np.ndarray]:
         """The findings' ellipses, ridges or rows, as outlines to draw on a Fry plot."""
@@ -176,9 +175,8 @@ def find_direction(
 
     announce(progress, "Describing the result")
     searched = _searched(near, survey, min_distance, farthest)
-    contest = Contest.between(
-        study.steady, study.area, max(min_distance, blur), farthest, test.alpha
-    )
+    nearest = max(min_distance, blur)
+    contest = Contest.between(study.steady, study.area, nearest, farthest, test.alpha)
     judged = borne_out(contest, survey, evidence)
     if lines := _scattered(study, judged[0][0][0].form, step["lines"]):
         evidence, judged = replace(evidence, least_p=lines.p_value), judged[:1]

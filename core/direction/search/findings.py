@@ -64,9 +64,8 @@ def support_for(model: Model, evidence: Evidence, radii: np.ndarray) -> Support:
 
 def _support(evidence: Evidence, statistic: Statistic, scores: np.ndarray, turn: int) -> Support:
     """From the highest of these `scores`, by layer and whole degree."""
-    strength, p = (
-        float(f(statistic, scores.max())) for f in (evidence.strength, evidence.p_values)
-    )
+    top = scores.max()
+    strength, p = float(evidence.strength(statistic, top)), float(evidence.p_values(statistic, top))
     return Support(strength, p, int(scores.argmax()) // 180, turn, statistic.name)
 
 

@@ -102,9 +102,8 @@ def _along_rows(
     residuals = grid.count(points) - expected * len(points) / expected.sum()
     shape = [fft.next_fast_len(n + int(3 * _WINDOW[0] * wavelength / cell)) for n in grid.shape]
     spectrum = fft.fft2(residuals.astype(np.float32), shape)
-    north, east = (
-        np.float32(2 * np.pi * wavelength) * fft.fftfreq(n, cell).astype("f4") for n in shape
-    )
+    turn = np.float32(2 * np.pi * wavelength)
+    north, east = (turn * fft.fftfreq(n, cell).astype("f4") for n in shape)
     rows, columns = np.divmod(grid.cell_of(points), grid.columns)
     best, direction, total = np.zeros((3, len(points)))
     for step in range(_DIRECTIONS):

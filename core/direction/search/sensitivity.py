@@ -31,21 +31,14 @@ class Sensitivity:
 def could_have_shown(
     near: Neighbourhood, survey: Survey, data: Measures, evidence: Evidence, progress: Progress
 ) -> Sensitivity:
-    bands = data.get("bands")
+    """Stretch the data themselves, along their own chance axis and against it."""
+    bands, row_share = data.get("bands"), _row_share(near, survey, data)
     axis = float(bands.axes[bands.scores.max(axis=1).argmax()]) if bands else 0.0
-    stretch = _least_stretch(near, survey, axis, evidence, progress)
-    return Sensitivity(stretch, _row_share(near, survey, data))
-
-
-def _least_stretch(
-    near: Neighbourhood, survey: Survey, axis: float, evidence: Evidence, progress: Progress
-) -> float:
-    """Stretch the data themselves, along their own chance `axis` and against it."""
     for done, stretch in enumerate(_STRETCHES):
         progress(done / len(_STRETCHES))
         if all(_shows(near, survey, evidence, stretch, axis + turn) for turn in (90, 0)):
-            return stretch
-    return np.nan
+            return Sensitivity(stretch, row_share)
+    return Sensitivity(np.nan, row_share)
 
 
 def _shows(

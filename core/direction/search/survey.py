@@ -9,8 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from ...area import StudyArea, Surface
-from ...area.gridding import Gridder
+from ...area import StudyArea
 from ...area.waves import FAINT_HEIGHT, PLAIN_HEIGHT, FinePeriodogram, Wave
 from ...arrays import ratio
 from ...axes import smooth_round
@@ -31,7 +30,7 @@ from ..angular.sectors import Sectors
 from ..angular.transform import AngularTransform
 from ..gridded import Resolution, grid_points
 from ..scalogram.analysis import usual_scales
-from ..scalogram.morlet import Energy, Morlet, energy
+from ..scalogram.morlet import Morlet, energy
 
 _MAX_HOLE_POINTS = 3000  # the bands of so many need no help
 _ANGULAR_POINTS = 1000  # a sample of this many shows the thin lines that only it can see
@@ -46,23 +45,23 @@ _BACKGROUND = 12.0  # degrees to each side that a peak of energy has to stand ou
 Measures = dict[str, Any]
 
 
-@dataclass(frozen=True, eq=False)
 class Scalogram:
-    surface: Surface
-    gridder: Gridder
-    scales: np.ndarray
-    energy: Energy
+    def __init__(self, near: Neighbourhood, cell: float, nearest: float) -> None:
+        self.surface, self.gridder = grid_points(near.points, near.area, cell, _GRID.limit)
+        grid, (finest, widest) = self.surface.grid, usual_scales(self.surface)
+        scales = log_scales(grid, None, None, _SCALES, (max(finest, nearest), widest))
+        self.energy = energy(grid, Morlet(), scales)
 
     def __call__(self, patterns: Sequence[np.ndarray]) -> np.ndarray:
         grids = np.array([self.surface.residuals(self.gridder(points)) for points in patterns])
         return self.energy.of_each(grids).astype(np.float32)
 
 
-@dataclass(frozen=True, eq=False)
 class Angular:
-    scan: Scan
-    transform: AngularTransform
-    core: StudyArea
+    def __init__(self, area: StudyArea, nearest: float, farthest: float) -> None:
+        self.scan = Scan(area, Sectors(1.0, nearest, farthest))
+        self.transform = AngularTransform(Wavelet.FRENCH_TOP_HAT, 180, 45)
+        self.core = area.core(_ANGULAR_CORE)
 
     def __call__(self, points: np.ndarray) -> np.ndarray:
         points = points[:_ANGULAR_POINTS]
@@ -97,7 +96,7 @@ class Survey:
         One statistic at a time, for all of them, keeps its tables in the processor's cache.
         """
         found: dict[str, Any] = {}
-        nearby = [self.measure_nearby(points) for points in patterns]
+        measures = [self.measure_nearby(points) for points in patterns]
         if self.crosses:
             found["crosses"] = [measure_crosses(self.crosses, points).scores for points in patterns]
         progress(0.7)
@@ -107,10 +106,10 @@ class Survey:
             found["angular"] = [self.angular(points) for points in patterns]
         if waves := self.periodogram:
             found["waves"] = [waves.by_direction(waves.heights(points)[1]) for points in patterns]
-        return [
-            {**own, **{name: values[index] for name, values in found.items()}}
-            for index, own in enumerate(nearby)
-        ]
+        for name, values in found.items():
+            for own, value in zip(measures, values):
+                own[name] = value
+        return measures
 
     def measure_nearby(self, points: np.ndarray) -> Measures:
         measures: Measures = {}
@@ -128,29 +127,20 @@ def plan_survey(
     points, area = near.points, near.area
     area.crossings(180, progress)
     periodogram = FinePeriodogram.of(area, len(points))
-    waves, faint = (
-        [
-            wave
-            for wave in periodogram.waves(points, height)
-            if nearest <= wave.wavelength <= farthest
-        ]
-        for height in (PLAIN_HEIGHT, FAINT_HEIGHT)
-    )
-    if len(waves) > 1:
-        # A lattice upsets every other statistic at its own spacing and beyond, and is plain enough.
-        radii = ring_radii_for(near, max(nearest, blur), min(farthest, waves[-1].wavelength / 2))
-        rings = RingScan.of(area, radii, len(points)) if len(radii) else None
+    found = [periodogram.waves(points, height) for height in (PLAIN_HEIGHT, FAINT_HEIGHT)]
+    waves, faint = ([w for w in each if nearest <= w.wavelength <= farthest] for each in found)
+    # A lattice upsets every other statistic at its own spacing and beyond, and is plain enough.
+    lattice = len(waves) > 1
+    longest = min(farthest, waves[-1].wavelength / 2) if lattice else farthest
+    radii = ring_radii_for(near, max(nearest, blur), longest)
+    rings = RingScan.of(area, radii, len(points)) if len(radii) else None
+    if lattice:
         return Survey(rings, np.full(3, np.nan), None, None, periodogram, waves, ())
-    radii = ring_radii_for(near, max(nearest, blur), farthest)
     return Survey(
-        rings=RingScan.of(area, radii, len(points)) if len(radii) else None,
+        rings=rings,
         hole_lengths=_hole_lengths(near, nearest, farthest, blur),
         scalogram=_scalogram(near, nearest, farthest),
-        angular=Angular(
-            Scan.of(area, Sectors(1.0, nearest, farthest)),
-            AngularTransform(Wavelet.FRENCH_TOP_HAT, 180, 45),
-            area.core(_ANGULAR_CORE),
-        ),
+        angular=Angular(area, nearest, farthest),
         periodogram=periodogram if waves else None,
         waves=waves,
         faint_waves=faint,
@@ -226,12 +216,8 @@ def _hole_lengths(near: Neighbourhood, nearest: float, farthest: float, blur: fl
         return np.full(3, np.nan)
     lengths = holes.half_lengths(near.points)
     crowding = np.array([near.crowding(1.3 * length) for length in lengths])
-    tried = (
-        (near.crowding(0.6 * lengths[0]) < 0.8)
-        & (crowding < CROWDED)
-        & (2 * blur < lengths)
-        & (lengths <= farthest)
-    )
+    apart = (near.crowding(0.6 * lengths[0]) < 0.8) & (crowding < CROWDED)
+    tried = apart & (2 * blur < lengths) & (lengths <= farthest)
     return np.where(tried, lengths, np.nan)
 
 
@@ -243,7 +229,4 @@ def _scalogram(near: Neighbourhood, nearest: float, farthest: float) -> Scalogra
     cell = _GRID.usual_cell(area, min(len(near.points), _GRID_POINTS))
     if 4 * cell > np.ptp(area.edges[:, :2], axis=0).min():
         return None
-    surface, gridder = grid_points(near.points, area, cell, _GRID.limit)
-    finest, widest = usual_scales(surface)
-    scales = log_scales(surface.grid, None, None, _SCALES, (max(finest, nearest), widest))
-    return Scalogram(surface, gridder, scales, energy(surface.grid, Morlet(), scales))
+    return Scalogram(near, cell, nearest)

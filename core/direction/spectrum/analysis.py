@@ -21,15 +21,7 @@ from ...inference.profiles import Profile, at_strongest_scale, judge
 from ...nulls import NullModel
 from ...progress import Progress, silent, stage
 from ...study import Simulator, Study
-from ..gridded import (
-    Gridded,
-    GriddedResult,
-    RasterStudy,
-    Resolution,
-    error_from_halves,
-    put_on_grid,
-    with_cautions,
-)
+from ..gridded import Gridded, GriddedResult, RasterStudy, Resolution, put_on_grid, with_cautions
 from .periodogram import Detrender, Entries, Trend, chi_square_limit
 
 _PICTURE_RINGS = 90
@@ -79,7 +71,7 @@ class SpectrumResult(GriddedResult):
         def locator(half: np.ndarray) -> np.ndarray:
             return np.sum(_rays(half, self.data.surface.grid)[1] ** 2, axis=0)
 
-        return error_from_halves(self.residuals, locator, self.profile.direction)
+        return self._error_from_halves(self.residuals, locator)
 
     def autocorrelation(self) -> np.ndarray:
         """Equation 1 over its value at lag 0, which is in the middle. Rows run from the south."""
@@ -134,7 +126,7 @@ def spectral_analysis(
     resolution = Resolution(2, 2.3, limits.MAX_CELLS, 2**21)
     gridded = put_on_grid(study, cell_size, resolution)
     null_model, test = study.null_kind, study.test
-    entries, detrend = Entries(gridded.surface.grid), Detrender.of(gridded.surface, trend)
+    entries, detrend = Entries(gridded.surface.grid), Detrender(gridded.surface, trend)
     residuals = _checked_residuals(detrend)
     scaled = entries.scaled(residuals)
     r_spectrum, theta = entries.r_spectrum(scaled), entries.theta_spectrum(scaled)[None]

@@ -78,13 +78,10 @@ def sub_rectangles(
     settings = {**settings, "r_envelope": False}
     analyses = [partial(_analysed, data, study_area(parts[i]), **settings) for i in filled]
     results = analyse_each(analyses, [5000] * len(filled), test, progress) if filled else []
-    done = {
-        i: result.profile for i, result in zip(filled, results) if not isinstance(result, Failure)
-    }
+    done = {i: each.profile for i, each in zip(filled, results) if not isinstance(each, Failure)}
     q_values = false_discovery(np.array([profile.p_value for profile in done.values()]))
-    return Consistency(
-        bounds[list(done)], tuple(done.values()), q_values, test.alpha, along**2 - len(done)
-    )
+    left_out = along**2 - len(done)
+    return Consistency(bounds[list(done)], tuple(done.values()), q_values, test.alpha, left_out)
 
 
 def _analysed(*args: Any, **settings: Any) -> SpectrumResult:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
 from enum import IntEnum
 
 import numpy as np
@@ -68,26 +67,20 @@ class Entries:
         return ratio(np.bincount(self.sector, scaled, SECTORS), self.sector_sizes)
 
 
-@dataclass(frozen=True, eq=False)
 class Detrender:
     """Takes a least-squares polynomial, in proportion to each cell's coverage, from a grid."""
 
-    surface: Surface
-    terms: np.ndarray | None
-    solver: np.ndarray | None
-
-    @classmethod
-    def of(cls, surface: Surface, trend: Trend) -> Detrender:
-        if trend == Trend.NONE:
-            return cls(surface, None, None)
-        y, x = (np.indices(surface.grid.shape).T / surface.grid.shape - 0.5).T.reshape(2, -1)
-        terms = np.array([x**i * y**j for i in range(trend + 1) for j in range(trend + 1 - i)])
-        covered = terms * surface.expected.ravel()
-        return cls(surface, covered.T, np.linalg.pinv(covered @ terms.T) @ terms)
+    def __init__(self, surface: Surface, trend: Trend) -> None:
+        self.surface, self.trend = surface, trend
+        if trend != Trend.NONE:
+            y, x = (np.indices(surface.grid.shape).T / surface.grid.shape - 0.5).T.reshape(2, -1)
+            terms = np.array([x**i * y**j for i in range(trend + 1) for j in range(trend + 1 - i)])
+            covered = terms * surface.expected.ravel()
+            self.terms, self.solver = covered.T, np.linalg.pinv(covered @ terms.T) @ terms
 
     def __call__(self, totals: np.ndarray) -> np.ndarray:
         residuals = self.surface.residuals(totals)
-        if self.terms is None or self.solver is None:
+        if self.trend == Trend.NONE:
             return residuals
         fitted = product(self.terms, product(self.solver, residuals.ravel()))
         return residuals - fitted.reshape(totals.shape)
