@@ -43,19 +43,16 @@ def find_alignments(study: Study, points: np.ndarray, progress: Progress) -> Ali
         partial(best_scores, area),
         step["null"],
         lacking="lines",
-        p_value_of=lambda others: _Yardstick.of(own, others).whole,
+        p_value_of=lambda others: _Yardstick(own, others).whole,
         footprint=_BYTES_PER_POINT * len(points),
     )
-    yardstick = _Yardstick.of(own, others)
+    yardstick = _Yardstick(own, others)
     lines = [replace(line, p_value=yardstick.p_value(line)) for line in lines]
     significant = [line for line in lines if line.p_value <= test.alpha]
+    significant.sort(key=lambda line: (line.p_value, -line.score))
     example = null.simulate(test.generator(Stream.RESAMPLING))
-    return Alignments(
-        sorted(significant, key=lambda line: (line.p_value, -line.score)),
-        yardstick.whole,
-        len(others),
-        NullSummary(study.null_kind, null.model.describe(), example),
-    )
+    summary = NullSummary(study.null_kind, null.model.describe(), example)
+    return Alignments(significant, yardstick.whole, len(others), summary)
 
 
 def _without(study: Study, points: np.ndarray, lines: list[Alignment], progress: Progress) -> _Null:
@@ -81,22 +78,14 @@ class _Null:
         return rng.permutation(np.vstack([own, self.area.sample(self.count - len(own), rng)]))
 
 
-@dataclass(frozen=True, eq=False)
 class _Yardstick:
     """Each pattern's best score, with every level's usual best taken off. The data's is first."""
 
-    usual: np.ndarray
-    best: np.ndarray
-
-    @classmethod
-    def of(cls, own: list[float], others: list[list[float]]) -> _Yardstick:
+    def __init__(self, own: list[float], others: list[list[float]]) -> None:
         scores = np.maximum([own, *others], -1e3)
-        usual = np.median(scores, axis=0) + _HANDICAP * (np.arange(len(own)) > 0)
-        return cls(usual, (scores - usual).max(axis=1))
-
-    @property
-    def whole(self) -> float:
-        return float(p_value(self.best[0], self.best[1:]))
+        self.usual = np.median(scores, axis=0) + _HANDICAP * (np.arange(len(own)) > 0)
+        self.best = (scores - self.usual).max(axis=1)
+        self.whole = float(p_value(self.best[0], self.best[1:]))
 
     def p_value(self, line: Alignment) -> float:
         return max(float(p_value(line.score - self.usual[line.level], self.best[1:])), self.whole)

@@ -17,10 +17,8 @@ from ..describe.ridges import step_of
 from ..inference import MonteCarlo
 from ..inference.profiles import Peak, Profile
 from ..lines.angles import WITHIN_A_SET, Preference, joined_up, preference
-from ..lines.finder import Alignment
 from ..lines.segments import FEWEST
 from ..nulls import NullSummary
-from ..nulls.rounding import Unrounded
 from ..progress import Progress, announce, silent, stage
 from ..results import RoseResult
 from ..study import Study
@@ -77,9 +75,8 @@ class Line:
 
     @property
     def survival(self) -> float:
-        return (
-            self.count / (self.count + self.missing) if self.planted and self.step > 0 else np.nan
-        )
+        stepped = self.planted and self.step > 0
+        return self.count / (self.count + self.missing) if stepped else np.nan
 
 
 @dataclass(frozen=True, eq=False)
@@ -169,6 +166,7 @@ def trace_lines(
         )
         line, order = np.where(own, own + len(lines), line), np.where(own, place, order)
         lines += straight
+    p_values = [block.p_value for block in blocks] + ([found.p_value] if found else [])
     return TraceResult(
         pattern=study.pattern,
         lines=tuple(lines),
@@ -177,7 +175,7 @@ def trace_lines(
         gaps=gaps,
         spacings=tuple(block.spacing for block in blocks),
         preference=preferred,
-        profile=_rose(lines, _p_value(blocks, found), preferred, study.test.alpha),
+        profile=_rose(lines, min(p_values, default=np.nan), preferred, study.test.alpha),
         null=found.null if found else None,
         replicates=found.replicates if found else 0,
         notes=(*study.as_given().notes, *too_many, *_unmet(blocks, along)),
@@ -220,8 +218,10 @@ def _straight_lines(
 ) -> tuple[list[Line], np.ndarray, Preference | None]:
     """The alignments among the `rest` in order, each point's line and order, and their sets."""
     tested, members = study.tested, [rest[each.members] for each in found.lines]
-    lines = [_of_alignment(each, tested, own) for each, own in zip(found.lines, members)]
-    preferred = None
+    lines, preferred = [], None
+    for each, own in zip(found.lines, members):
+        step = step_of(np.hypot(*np.diff(tested.points[own], axis=0).T))
+        lines.append(Line(as_pairs(each.ends), False, 0, len(own), 0, step, each.p_value))
     if len(lines) > 1:
         ends = joined_up(np.array([each.ends for each in found.lines]))
         preferred = preference(study, ends, progress)
@@ -270,11 +270,6 @@ def _of_row(row: Row, number: int, block: Block, origin: np.ndarray, missing: in
     return Line(as_pairs(path) + origin, True, number, count, missing, step, block.p_value)
 
 
-def _of_alignment(found: Alignment, tested: Unrounded, members: np.ndarray) -> Line:
-    step = step_of(np.hypot(*np.diff(tested.points[members], axis=0).T))
-    return Line(as_pairs(found.ends), False, 0, len(members), 0, step, found.p_value)
-
-
 def _in_sets(lines: list[Line], axes: tuple[float, ...], before: int) -> list[Line]:
     """Sets are numbered on from the blocks `before` them."""
     if not axes:
@@ -302,9 +297,8 @@ def _too_many(count: int, blocks: list[Block], test: MonteCarlo) -> list[str]:
     if count <= limit or not test.replicates:
         return []
     if not blocks:
-        limits.check_count(
-            count, limit, "points in no planted row to search for alignments", remedy
-        )
+        what = "points in no planted row to search for alignments"
+        limits.check_count(count, limit, what, remedy)
     return [
         f"Alignments were not sought among the {count:,} points that are in no row, because the "
         f"limit is {limit:,}. {remedy}"
@@ -315,11 +309,6 @@ def _unmet(blocks: list[Block], along: float | None) -> list[str]:
     if along is None or not blocks or runs_along(blocks, along):
         return []
     return ["No rows run near the direction that was asked for, so the closest rows were traced."]
-
-
-def _p_value(blocks: list[Block], found: Alignments | None) -> float:
-    p_values = [block.p_value for block in blocks] + ([found.p_value] if found else [])
-    return min(p_values, default=np.nan)
 
 
 def _rose(lines: list[Line], p_value: float, preferred: Preference | None, alpha: float) -> Profile:

@@ -68,14 +68,12 @@ def find_blocks(
     def stretched(points: np.ndarray, factor: float) -> np.ndarray:
         return points + (factor - 1) * (points / way).real * way
 
+    def restored(block: Block, factor: float) -> Block:
+        return replace(block, rows=[Row(stretched(r.path, factor), r.plants) for r in block.rows])
+
     for squeeze, part in zip(_SQUEEZES, stages(progress, [4, 1, 1, 1])):
         blocks = _blocks(stretched(places, 1 / squeeze), blur / squeeze, along, alpha, part)
-        trials.append(
-            [
-                replace(b, rows=[Row(stretched(r.path, squeeze), r.plants) for r in b.rows])
-                for b in blocks
-            ]
-        )
+        trials.append([restored(block, squeeze) for block in blocks])
         if not trials[0] or runs_along(trials[-1], along):
             return trials[-1]
     return trials[0]
@@ -214,9 +212,8 @@ def _density(others: np.ndarray, places: np.ndarray, steps: np.ndarray) -> np.nd
     """Of the `others` round each place, per square step."""
     found = np.ones(len(places))
     if len(others):
-        found += Finder(others).tree.query_ball_point(
-            as_pairs(places), _ROUND * steps, return_length=True
-        )
+        tree = Finder(others).tree
+        found += tree.query_ball_point(as_pairs(places), _ROUND * steps, return_length=True)
     return found / (np.pi * _ROUND**2)
 
 

@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+from scipy.sparse import csr_matrix
+from scipy.sparse.csgraph import breadth_first_order, connected_components
 
 from ...arrays import Finder, facing
 from ...progress import Progress
@@ -68,9 +70,8 @@ def link_plants(places: np.ndarray, steps: np.ndarray, progress: Progress) -> Ch
         for reach, fewest, tolerance in rounds:
             progress(next(reports))
             usual = _usual_gap(links[2]) if reach > _SMOOTHING else reach
-            more = _joins(
-                _in_order(places, steps, links), reach, usual, fewest, tolerance, room, slack
-            )
+            chains = _in_order(places, steps, links)
+            more = _joins(chains, reach, usual, fewest, tolerance, room, slack)
             links = _without_loops(np.hstack([links, more]), len(places))
         return links
 
@@ -80,7 +81,7 @@ def link_plants(places: np.ndarray, steps: np.ndarray, progress: Progress) -> Ch
     links = linked(links, _SECOND_ROUNDS, slack)
     links = linked(_without_tips(links, _in_order(places, steps, links)), _LAST_ROUNDS, slack)
     chains = _in_order(places, steps, links)
-    return Chains(kept[chains.point], chains.chain, chains.place, chains.position, chains.step)
+    return replace(chains, point=kept[chains.point])
 
 
 def _better_of_close_pairs(places: np.ndarray, steps: np.ndarray) -> np.ndarray:
@@ -102,9 +103,8 @@ def _better_of_close_pairs(places: np.ndarray, steps: np.ndarray) -> np.ndarray:
 def _room(places: np.ndarray, steps: np.ndarray) -> float:
     """The usual distance to the next row, in steps, from 1 to 3."""
     own = slice(None, None, len(places) // _AT_ONCE + 1)
-    offsets = (places[Finder(places).several(places[own], 12)] - places[own, None]) / steps[
-        own, None
-    ]
+    near = places[Finder(places).several(places[own], 12)]
+    offsets = (near - places[own, None]) / steps[own, None]
     across = np.abs(offsets.imag)
     beside = (across > _TOO_CLOSE) & (np.abs(offsets.real) < 2)
     return float(np.clip(np.median(np.where(beside, across, np.inf).min(axis=1)), 1, 3))
@@ -134,9 +134,8 @@ def _refined(places: np.ndarray, steps: np.ndarray, links: np.ndarray) -> np.nda
         weighted = terms * (links[2][near] / (1 + np.abs(away / _SMOOTHING) ** 2))[:, None]
         # The ridge keeps the fit steady where the links lie along one row.
         moments = weighted @ terms.transpose(0, 2, 1) + np.diag([0.5, 3, 3])
-        refined.append(
-            step[:, 0] * (1 + np.linalg.solve(moments, weighted @ change[..., None])[:, 0, 0])
-        )
+        plane = np.linalg.solve(moments, weighted @ change[..., None])
+        refined.append(step[:, 0] * (1 + plane[:, 0, 0]))
     return np.concatenate(refined)
 
 
@@ -192,16 +191,12 @@ def _without_tips(links: np.ndarray, chains: Chains) -> np.ndarray:
     return links[:, ~np.isin(links[:2], tips).any(axis=0)]
 
 
-def _graph(links: np.ndarray, count: int) -> object:
-    from scipy.sparse import csr_matrix
-
+def _graph(links: np.ndarray, count: int) -> csr_matrix:
     return csr_matrix((links[2], (links[0], links[1])), (count, count))
 
 
 def _without_loops(links: np.ndarray, count: int) -> np.ndarray:
     """A row that closes on itself is cut at its longest gap."""
-    from scipy.sparse.csgraph import connected_components
-
     chains, chain = connected_components(_graph(links, count), directed=False)
     closed = np.bincount(chain[links[0]], minlength=chains) >= np.bincount(chain)
     on_loops = np.flatnonzero(closed[chain[links[0]]])
@@ -211,8 +206,6 @@ def _without_loops(links: np.ndarray, count: int) -> np.ndarray:
 
 
 def _in_order(places: np.ndarray, steps: np.ndarray, links: np.ndarray) -> Chains:
-    from scipy.sparse.csgraph import breadth_first_order, connected_components
-
     count = len(places)
     chain = connected_components(_graph(links, count), directed=False)[1]
     ends = np.flatnonzero(np.bincount(links[:2].ravel(), minlength=count) < 2)

@@ -8,9 +8,10 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
+from scipy.sparse import csr_matrix
+from scipy.sparse.csgraph import connected_components
 from scipy.special import bdtrc
 
 from ...arrays import Finder, facing
@@ -67,9 +68,8 @@ class Course:
 
     def is_short(self, finder: Finder) -> bool:
         """Whether its lines mostly end after one step, as those across a few long rows do."""
-        one, two = self._probed(
-            finder.places[self.members], finder, np.array([1, 2]), _PROBE_RADIUS
-        )
+        places = finder.places[self.members]
+        one, two = self._probed(places, finder, np.array([1, 2]), _PROBE_RADIUS)
         return bool(two < _MUCH_FEWER * one)
 
     def is_outdone(self, rival: Course, finder: Finder) -> bool:
@@ -82,9 +82,8 @@ class Course:
         if rival.step > _RIVAL_STEP * self.step or 2 * len(shared) < len(sample):
             return False
         reach, places = _PROBE_RADIUS * min(self.step, rival.step), finder.places[shared]
-        own, theirs = (
-            c._probed(places, finder, np.array([2]), reach / c.step) for c in (self, rival)
-        )
+        own = self._probed(places, finder, np.array([2]), reach / self.step)
+        theirs = rival._probed(places, finder, np.array([2]), reach / rival.step)
         return bool(own < _MUCH_FEWER * theirs)
 
     def p_value(self, own: np.ndarray, finder: Finder) -> float:
@@ -122,15 +121,11 @@ def find_courses(finder: Finder, progress: Progress) -> list[Course]:
     # A point in a corner of the field may be in no patch. It goes with the nearest.
     lone = np.flatnonzero(np.bincount(patches.ravel(), minlength=len(places)) == 0)
     home = Finder(centres).nearest(places[lone])[1]
-    return [
-        Course(
-            centres[own],
-            steps[own, which],
-            np.union1d(patches[own], lone[np.isin(home, own)]),
-            steps.size,
-        )
-        for own, which in _agreeing(centres, steps)
-    ]
+    courses = []
+    for own, which in _agreeing(centres, steps):
+        members = np.union1d(patches[own], lone[np.isin(home, own)])
+        courses.append(Course(centres[own], steps[own, which], members, steps.size))
+    return courses
 
 
 def _commonest(offsets: np.ndarray) -> np.ndarray:
@@ -148,9 +143,8 @@ def _commonest(offsets: np.ndarray) -> np.ndarray:
         for _ in range(3):
             turned = facing(every, step)
             near = np.abs(turned - step) < _POOLED * radius
-            step = (turned * near).sum(axis=1, keepdims=True) / near.sum(
-                axis=1, keepdims=True
-            ).clip(1)
+            pooled = near.sum(axis=1, keepdims=True).clip(1)
+            step = (turned * near).sum(axis=1, keepdims=True) / pooled
         steps.append(step[:, 0])
         counts.append(near.sum(axis=1) * (support.max(axis=1) > 0))
         support[np.abs(facing(trials, step) - step) < 2 * radius] = 0
@@ -164,9 +158,6 @@ def _agreeing(centres: np.ndarray, steps: np.ndarray) -> list[tuple[np.ndarray, 
     Each joins the larger neighbour that it agrees with best, along all of their border. So a few
     muddled patches between two blocks cannot make them one.
     """
-    from scipy.sparse import csr_matrix
-    from scipy.sparse.csgraph import connected_components
-
     agreement, course = _agreement(centres, steps), np.arange(steps.size)
     while True:
         pairs, rank = agreement.tocoo(), np.bincount(course).argsort(kind="stable").argsort()
@@ -185,10 +176,8 @@ def _agreeing(centres: np.ndarray, steps: np.ndarray) -> list[tuple[np.ndarray, 
     return [np.divmod(part, _OFFERED) for part in parts if len(part)]
 
 
-def _agreement(centres: np.ndarray, steps: np.ndarray) -> Any:
+def _agreement(centres: np.ndarray, steps: np.ndarray) -> csr_matrix:
     """A sparse table of all the steps of neighbouring patches: above 0 where two are alike."""
-    from scipy.sparse import csr_matrix
-
     number, table = np.arange(steps.size).reshape(steps.shape), 0
     for other in Finder(centres).several(centres, _EVERY + 2).T:
         patch, first, second = np.nonzero(steps[:, :, None] * steps[other][:, None])
@@ -196,7 +185,6 @@ def _agreement(centres: np.ndarray, steps: np.ndarray) -> Any:
         change = np.log(facing(theirs, own) / own)
         unlike = np.hypot(change.real * _LENGTH_OVER_TURN, change.imag / _LENGTH_OVER_TURN)
         values = (_ALIKE - unlike).clip(-_ALIKE).astype(np.float32)
-        table += csr_matrix(
-            (values, (number[patch, first], number[other[patch], second])), (steps.size,) * 2
-        )
+        pairs = number[patch, first], number[other[patch], second]
+        table += csr_matrix((values, pairs), (steps.size,) * 2)
     return table + csr_matrix(table).T

@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 import numpy as np
+from scipy.sparse import csr_matrix
+from scipy.sparse.csgraph import breadth_first_order, connected_components, minimum_spanning_tree
 
 from ...arrays import Finder
 
@@ -17,13 +19,6 @@ def arrange(paths: Sequence[np.ndarray], way: complex) -> tuple[np.ndarray, np.n
 
     Each path has a vertex at every step. They are turned to run the same `way`.
     """
-    from scipy.sparse import csr_matrix
-    from scipy.sparse.csgraph import (
-        breadth_first_order,
-        connected_components,
-        minimum_spanning_tree,
-    )
-
     count = len(paths)
     row, other, offset, agree = _side_by_side(paths)
     nearest = np.full(count, np.inf)
@@ -59,9 +54,8 @@ def _side_by_side(paths: Sequence[np.ndarray]) -> tuple[np.ndarray, ...]:
     beside = (row[own] != row[other]) & (np.abs(offset.real) < np.minimum(np.abs(offset.imag), 1))
     own, other, offset = own[beside], other[beside], offset[beside]
     right = -offset.imag * np.abs(steps[own])
-    _, pair, counts = np.unique(
-        row[own] * len(paths) + row[other], return_inverse=True, return_counts=True
-    )
+    keys = row[own] * len(paths) + row[other]
+    _, pair, counts = np.unique(keys, return_inverse=True, return_counts=True)
     middle = np.lexsort((right, pair))[counts.cumsum() - (counts + 1) // 2]
     agree = np.sign((steps[own] * steps[other].conj()).real).astype(int)
     return row[own][middle], row[other][middle], right[middle], agree[middle]
