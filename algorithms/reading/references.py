@@ -41,12 +41,9 @@ def chosen(job: Job) -> str:
 def read_reference(job: Job, site: sites.Site) -> Reference:
     name, frame = chosen(job), site.frame
     if name == "CENTRES":
-        centres = sites.read_other_points(job, name, frame)
-        _note_far(job, name, site, reference := Centres(centres))
-        return reference
+        return Centres(sites.read_other_points(job, name, frame))
     if name == "LINES":
-        _note_far(job, name, site, run := Lines(_paths(job, frame)))
-        return run
+        return Lines(_paths(job, frame))
     if name == "BEARINGS":
         return job.remember((name, site.bounds, frame.plane), partial(_field, job, site))
     return Along(site.direction_of(job.number(name)))
@@ -58,16 +55,6 @@ def _paths(job: Job, frame: Frame) -> list[np.ndarray]:
     note_assumed_crs(job, frame.crs, crs)
     vertices = transform(np.concatenate([np.empty((0, 2)), *paths]), crs, frame.crs, frame.context)
     return np.split(frame.to_plane(vertices), np.cumsum([len(path) for path in paths], dtype=int))
-
-
-def _note_far(job: Job, name: str, site: sites.Site, reference: Centres | Lines) -> None:
-    points = site.points[np.isfinite(site.points).all(axis=1)]
-    points = points[:: len(points) // 1000 + 1]
-    if reference.distances(points).min() > 5 * np.ptp(points, axis=0).max():
-        job.note(
-            f"'{job.name_of(name)}' lies far from all the points, so it gives them nearly one "
-            "direction. If it should lie among them, check both layers' CRSs."
-        )
 
 
 def _field(job: Job, site: sites.Site) -> Field:

@@ -30,7 +30,7 @@ from ..progress import Progress, announce, named_stages, silent
 from ..results import RoseResult
 from ..study import Study
 from .crowding import Crowding, Nearness
-from .references import Along, Reference, Turns, placed
+from .references import Along, Centres, Lines, Reference, Turns, placed
 from .scores import Scorer
 
 _SAMPLE = 5000
@@ -126,7 +126,7 @@ def direction_against(
     (0.01, 30.0, -30.0)
     """
     reference, alpha = placed(reference, study.pattern.plane), study.test.alpha
-    unknown = _without_reference(study.pattern, reference)
+    notes = _without_reference(study.pattern, reference) + _far(study.pattern.points, reference)
     step = named_stages(progress, fit=2, null=study.test.replicates, lines=4, read=8)
 
     announce(progress, "Measuring the pattern")
@@ -156,7 +156,7 @@ def direction_against(
         limit=limit,
         null=null.summary,
         replicates=replicates,
-        notes=(*unknown, *study.notes, *null.notes),
+        notes=(*notes, *study.notes, *null.notes),
         doubt=study.tested.doubt,
         test=study.settings,
     )
@@ -243,6 +243,17 @@ def _without_reference(pattern: Pattern, reference: Reference) -> list[str]:
         f"{problem}. Check that it covers the points, and both layers' CRSs.",
     )
     return [f"{problem}. They count only as the neighbours of others."] * bool(unknown)
+
+
+def _far(points: np.ndarray, reference: Reference) -> list[str]:
+    if not isinstance(reference, (Centres, Lines)):
+        return []
+    nearest = reference.distances(points[:: len(points) // 1000 + 1]).min()
+    note = (
+        "The reference lies far from all the points, so it gives them nearly one direction. If it "
+        "should lie among them, check both layers' CRSs."
+    )
+    return [note] if nearest > 5 * np.ptp(points, axis=0).max() else []
 
 
 def _model_for(

@@ -234,3 +234,9 @@ def test_attributes_and_rows_keep_the_order_of_the_input(square, rng):
     assert corner.area.area == 1
     with pytest.raises(InputError, match="one value for each of 52 points"):
         Study(given, attributes={"kind": ["oak"]})
+
+
+@pytest.mark.parametrize(("centre", "far"), [((0.5, 0.5), False), ((2, 2), False), ((90, 0), True)])
+def test_a_reference_that_is_far_from_all_the_points_is_noted(centre, far):
+    found = Study(plumes(), PLOT, test=FEW).direction_against(reference=Centres([centre]))
+    assert any("far from all the points" in note for note in found.notes) == far
