@@ -19,6 +19,7 @@ from .report import Report
 DETAILED = 6  # groups that get a section of their own in the report
 _LISTED = 30  # rows that the report shows unfolded
 _MOST_WARNINGS = 12
+_WORDS = "kind", "form", "relation"  # the measures that are not numbers
 
 Summary = dict[str, np.ndarray]
 
@@ -50,10 +51,7 @@ def write_summary(job: Job, runs: Sequence[Job], measures: Mapping[str, str]) ->
         "group": np.array([run.group for run in runs], str),
         "area": np.array([run.area for run in runs], str),
         "n": np.array([run.size or 0 for run in runs]),
-        **{
-            key: (words if key in ("kind", "form", "relation") else numbers)(name)
-            for key, name in measures.items()
-        },
+        **{key: (words if key in _WORDS else numbers)(name) for key, name in measures.items()},
         "p_value": numbers("P_VALUE"),
         "q_value": q_values,
         "signif": q_values <= job.number("ALPHA") * (1 + 1e-9),
@@ -69,9 +67,8 @@ def write_summary(job: Job, runs: Sequence[Job], measures: Mapping[str, str]) ->
 
 
 def titles(summary: Summary) -> np.ndarray:
-    return np.array(
-        [" in ".join(filter(None, pair)) for pair in zip(summary["group"], summary["area"])]
-    )
+    pairs = zip(summary["group"], summary["area"])
+    return np.array([" in ".join(filter(None, pair)) for pair in pairs])
 
 
 def how_many(job: Job, summary: Summary, finding: str) -> str:
@@ -94,10 +91,8 @@ def cautions(job: Job, summary: Summary) -> list[str]:
     p_values, alpha = summary["p_value"], job.number("ALPHA")
     alone = (p_values <= alpha) & ~summary["signif"]
     if alone.any():
-        tested = np.isfinite(p_values).sum()
-        which = (
-            listed([*titles(summary)[alone]]) if alone.sum() <= 4 else f"{alone.sum()} other groups"
-        )
+        tested, names = np.isfinite(p_values).sum(), [*titles(summary)[alone]]
+        which = listed(names) if len(names) <= 4 else f"{len(names)} other groups"
         sentences.append(
             f"The result for {which} would be significant if it were the only test, but could be "
             f"chance among {tested} groups."
@@ -147,17 +142,15 @@ def add_tables(job: Job, report: Report, summary: Summary, measures: Sequence[st
         with report.folded(counted(len(rest), "other group")):
             report.table({name: values[rest] for name, values in columns.items()}, most=len(rest))
     if failed.any():
+        table = {"group": names[failed], "n": summary["n"][failed], "why": summary["note"][failed]}
         with report.folded(f"Not analysed: {failed.sum()}", shown=failed.sum() <= 10):
-            report.table(
-                {"group": names[failed], "n": summary["n"][failed], "why": summary["note"][failed]}
-            )
+            report.table(table)
 
 
 def add_sections(report: Report, parts: Sequence[Part]) -> None:
     detailed = [part for part in parts if part.report and not part.failure]
-    report.heading(
-        "Each group" if len(detailed) == len(parts) else f"{len(detailed)} of the groups"
-    )
+    count = len(detailed)
+    report.heading("Each group" if count == len(parts) else f"{count} of the groups")
     for part in detailed:
         with report.folded(part.title):
             report.include(part.report, part.title)
@@ -168,15 +161,14 @@ def _pass_on_warnings(job: Job, parts: Sequence[Part]) -> None:
     kinds: dict[str, list[tuple[str, str]]] = {}
     for part in parts:
         for note in (*part.notes, *filter(None, [part.failure])):
-            kinds.setdefault(re.sub(r"\d[\d.,]*(e[+-]\d+)?", "", note), []).append(
-                (part.title, note)
-            )
+            kind = re.sub(r"\d[\d.,]*(e[+-]\d+)?", "", note)
+            kinds.setdefault(kind, []).append((part.title, note))
     for alike in sorted(kinds.values(), key=len, reverse=True)[:_MOST_WARNINGS]:
         (title, note), others = alike[0], len(alike) - 1
         if len(alike) == len(parts) and len({text for _, text in alike}) == 1:
-            job.warn([note])
+            job.note(note)
         else:
             more = f" (and likewise in {others} more)" if others else ""
-            job.warn([type(note)(f"In group {title}{more}: {note}")])
+            job.note(type(note)(f"In group {title}{more}: {note}"))
     if len(kinds) > _MOST_WARNINGS:
-        job.warn(["There are more warnings. The summary has those of each group."])
+        job.note("There are more warnings. The summary has those of each group.")

@@ -5,7 +5,8 @@ from __future__ import annotations
 import base64
 import math
 import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from html import escape
@@ -18,8 +19,8 @@ from ...core.inference.monte_carlo import UNDECIDABLE
 from ...core.quantities import number, with_lengths
 from ..framework.job import Job
 from ..framework.part import Part
+from ..framework.saving.ownership import was_edited
 from ..writing import definition
-from .drawing import write_figures
 from .settings import methods_paragraph, settings
 
 _CSS = """
@@ -80,9 +81,8 @@ class Report:
 
     def results(self, *sentences: str) -> None:
         """The paragraph for a paper's results."""
-        self._results = (
-            self._verdict if self._job.undecidable else " ".join(filter(None, sentences))
-        )
+        paragraph = " ".join(filter(None, sentences))
+        self._results = self._verdict if self._job.undecidable else paragraph
 
     def main(self, drawing: Drawing) -> None:
         """The figure that leads the report."""
@@ -103,9 +103,8 @@ class Report:
     def table(self, columns: Mapping[str, Any], most: int = _MAX_ROWS) -> None:
         rows = list(zip(*columns.values()))
         head = "".join(f"<th>{escape(_HEADINGS.get(name, name))}</th>" for name in columns)
-        body = (
-            "".join(f"<td>{_cell(*pair)}</td>" for pair in zip(row, columns)) for row in rows[:most]
-        )
+        cells = (map(_cell, row, columns) for row in rows[:most])
+        body = ("".join(f"<td>{cell}</td>" for cell in row) for row in cells)
         self._parts.append(f"<table><tr>{'</tr><tr>'.join([head, *body])}</tr></table>")
         if len(rows) > most:
             self.paragraph(f"The first {most} of {len(rows)} rows; the output table has all.")
@@ -148,7 +147,7 @@ class Report:
             return
         if job.wants("FIGURES"):
             job.results["FIGURES"] = job.destinations.file_of("FIGURES")
-            write_figures(job, "FIGURES", job.results["FIGURES"], self._drawings)
+            _write_figures(job, "FIGURES", job.results["FIGURES"], self._drawings)
         if not job.destinations.target("REPORT"):
             return
         methods = methods_paragraph(job, self.citation, self._details, self._null, self._fitting)
@@ -179,7 +178,7 @@ class Report:
         if Path(job.results["REPORT"]).resolve() != folder.file(".html").resolve():
             job.destinations.save_text("FOLDER", folder.file(".html"), page)
         if Path(job.results["FIGURES"]).resolve() != folder.file("-figures").resolve():
-            write_figures(job, "FOLDER", str(folder.file("-figures")), self._drawings)
+            _write_figures(job, "FOLDER", str(folder.file("-figures")), self._drawings)
         definition.write(job)
         job.results["FOLDER"] = str(folder.path)
 
@@ -193,7 +192,7 @@ class Report:
         """Keep it for FIGURES, and give any HTML."""
         self._job.check_cancel()
         if reason := why_unusable():
-            self._job.warn([f"The report has no figures, because {reason}."])
+            self._job.note(f"The report has no figures, because {reason}.")
             return []
         self._drawings.append(drawing)
         if not self._job.destinations.target("REPORT"):
@@ -212,6 +211,34 @@ class Report:
         warnings = f'<ul class="notes">{notes}</ul>' if notes else ""
         results = ["<h2>Results, to paste</h2>", self._paragraph(self._results)]
         return [verdict, warnings, *remarks, *self._lead, *results * bool(self._results)]
+
+
+def _write_figures(job: Job, output: str, folder: str, drawings: Sequence[Drawing]) -> None:
+    """For a journal: each as SVG and PDF, named for what it shows, and a file of captions."""
+    captions = []
+    used: Counter[str] = Counter()
+
+    def path_of(name: str) -> Path:
+        path = Path(folder, f"{job.algorithm.name()}-{name}").absolute()
+        while was_edited(path.parent.resolve() / path.name):
+            kept = f"{path.name} has been edited and is kept."
+            job.note(f"{kept} The new one has '-new' in its name.")
+            path = path.with_name(f"{path.stem}-new{path.suffix}")
+        return path
+
+    for drawing in drawings:
+        job.check_cancel()
+        name = "-".join(re.findall(r"[^\W_]+", drawing.name.lower()))
+        used[name] += 1
+        name += f"-{used[name]}" * (used[name] > 1)
+        with job.destinations.writing(output):
+            paths = (path_of(f"{name}.{suffix}") for suffix in ("svg", "pdf"))
+            drafts = [job.destinations.draft_file(output, path) for path in paths]
+            drawing.save([draft.path for draft in drafts])
+            for draft in drafts:
+                draft.flush()
+        captions.append(f"{name}: {drawing.caption}\n")
+    job.destinations.save_text(output, path_of("captions.txt"), "\n".join(captions))
 
 
 def _cell(value: Any, name: str) -> str:

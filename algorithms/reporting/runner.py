@@ -15,17 +15,9 @@ from ...core.inference.envelope import false_discovery
 from ...core.inference.groups import MANY, Failure, analyse_each, attempt, worth_settling
 from ..framework.job import Job
 from ..framework.part import Part
-from ..reading import groups
-from .groups import (
-    DETAILED,
-    Summary,
-    add_sections,
-    add_tables,
-    cautions,
-    gather,
-    how_many,
-    write_summary,
-)
+from ..reading.groups import is_grouped, parts_of_table
+from . import groups
+from .groups import DETAILED, Summary
 from .report import conclude
 
 Analysis = Callable[..., Any]
@@ -51,13 +43,13 @@ class Runner:
     prepare: Callable[[Job], Work]
     finding: str
     measures: Mapping[str, str]
-    split: Callable[[Job], list[Part]] = groups.parts_of_table
+    split: Callable[[Job], list[Part]] = parts_of_table
 
     SETTLES = False  # whether replicates are cheap enough to add more for the groups that need them
 
     def run(self) -> None:
         job, test = self.job, self.job.monte_carlo()
-        if groups.is_grouped(job):
+        if is_grouped(job):
             self._run_groups(self.split(job), test)
             return
         work = self.prepare(job)
@@ -66,7 +58,7 @@ class Runner:
         job.replicates = getattr(result, "replicates", test.replicates)
         self.arrange({job: result})
         work.present(result)
-        write_summary(job, [job], self.measures)
+        groups.write_summary(job, [job], self.measures)
 
     def batches(self, ready: Mapping[Part, Work]) -> Iterator[dict[Part, Analysis]]:
         """The analyses that are held in memory together."""
@@ -77,10 +69,11 @@ class Runner:
 
     def conclude(self, parts: list[Part], summary: Summary, results: Mapping[Part, Any]) -> None:
         """The verdict and the report on all the groups. The surest `results` come first."""
-        sentences = how_many(self.job, summary, self.finding), *cautions(self.job, summary)
-        if report := conclude(self.job, " ".join(sentences)):
-            add_tables(self.job, report, summary, list(self.measures))
-            add_sections(report, parts)
+        job = self.job
+        sentences = groups.how_many(job, summary, self.finding), *groups.cautions(job, summary)
+        if report := conclude(job, " ".join(sentences)):
+            groups.add_tables(job, report, summary, list(self.measures))
+            groups.add_sections(report, parts)
             report.write()
 
     def _run_groups(self, parts: list[Part], test: MonteCarlo) -> None:
@@ -105,7 +98,8 @@ class Runner:
             job.feedback.setProgress(80 + 12 * done / len(results))
             _surviving({part: attempt(partial(ready[part].present, result))})
         job.undecidable &= all(part.undecidable for part in results)
-        self.conclude(parts, gather(job, parts, self.measures), {p: results[p] for p in surest})
+        summary = groups.gather(job, parts, self.measures)
+        self.conclude(parts, summary, {p: results[p] for p in surest})
 
     def _prepared(self, part: Part) -> Work:
         part.check_cancel()
@@ -116,9 +110,8 @@ class Runner:
         p_values = np.array([result.p_value for result in results.values()])
         again, replicates = worth_settling(p_values, [part.size or 0 for part in results], test)
         if self.SETTLES and len(again):
-            self.job.announce(
-                f"Settling {counted(len(again), 'group')} with {replicates} replicates"
-            )
+            which = counted(len(again), "group")
+            self.job.announce(f"Settling {which} with {replicates} replicates")
             chosen = {part: ready[part] for part in np.array(list(results))[again]}
             results.update(self._analysed(chosen, replace(test, replicates=replicates), 80))
         return results

@@ -10,7 +10,6 @@ from ...core.errors import counted
 from ..framework import about
 from ..framework.credentials import without_credentials
 from ..framework.job import Job
-from ..framework.sources import input_layer
 
 _LOOKS = "PLACEMENT", "ROSE_PLACE"  # settings that change no result
 
@@ -42,11 +41,9 @@ def settings(job: Job) -> dict[str, str]:
     settings = {}
     for definition in job.algorithm.parameterDefinitions():
         name, kind = definition.name(), definition.type()
-        if name in _LOOKS or (name == "BAND" and not job.given("RASTER")):
-            continue
-        if definition.isDestination() or not (
-            job.given(name) or definition.defaultValue() is not None
-        ):
+        has_value = job.given(name) or definition.defaultValue() is not None
+        unused = name == "BAND" and not job.given("RASTER")
+        if name in _LOOKS or unused or definition.isDestination() or not has_value:
             continue
         if kind in ("source", "raster"):
             value = _input_in_words(job, name)
@@ -68,14 +65,12 @@ def settings(job: Job) -> dict[str, str]:
 
 def _input_in_words(job: Job, name: str) -> str:
     """Its name, and whatever limits which of its features were used."""
-    given = job.algorithm, job.parameters, name, job.context
-    layer, source, limits = input_layer(*given), job.parameters[name], []
+    layer, source, limits = job.layer_of(name), job.parameters[name], []
     if getattr(source, "selectedFeaturesOnly", False):
         limits.append("selected features")
     subset = layer.subsetString() if hasattr(layer, "subsetString") else ""
-    limits += [
-        f"where {test}" for test in (subset, getattr(source, "filterExpression", "")) if test
-    ]
+    filters = subset, getattr(source, "filterExpression", "")
+    limits += [f"where {test}" for test in filters if test]
     if getattr(source, "featureLimit", -1) >= 0:
         limits.append(f"at most {counted(source.featureLimit, 'feature')}")
     title = job.name_of(name)
