@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from functools import partial
+from typing import Any
 
 from ... import core
 from .. import direction, reading
@@ -11,9 +12,6 @@ from ..framework import parameters as p
 from ..framework.base import Algorithm, Declaration
 from ..framework.job import Job
 from . import outputs, parameters
-
-if TYPE_CHECKING:
-    from ..reading.grids import GridInput
 
 
 class AngularWavelet(Algorithm):
@@ -38,36 +36,21 @@ class AngularWavelet(Algorithm):
         yield from p.points()
         yield p.study_area()
         yield from parameters.groups()
-        yield p.distance(
-            "MAX_DISTANCE",
-            "Maximum distance",
-            "Count only neighbours this near; empty counts all. Set it to map local directions.",
-        )
-        yield p.integer(
-            "DISTANCE_CLASSES",
-            "Distance classes",
+        help = "Count only neighbours this near; empty counts all. Set it to map local directions."
+        yield p.distance("MAX_DISTANCE", "Maximum distance", help)
+        help = (
             "Equal rings, each with its own result. With no maximum distance they span half the "
-            "square root of the study area.",
-            1,
-            low=1,
+            "square root of the study area."
         )
+        yield p.integer("DISTANCE_CLASSES", "Distance classes", help, 1, low=1)
         yield from parameters.direction_test()
         yield from map(p.advanced, self._expert_settings())
         yield from parameters.direction_outputs()
-        yield p.sink(
-            "FOCI",
-            "Foci",
-            "The foci with their own direction, strength and significance, drawn as ticks.",
-            p.POINTS,
-            default=True,
-        )
+        help = "The foci with their own direction, strength and significance, drawn as ticks."
+        yield p.sink("FOCI", "Foci", help, p.POINTS, default=True)
         yield p.sink("LOCAL_ROSES", "Local roses", "A small rose at each focus.", p.POLYGONS)
-        yield p.raster_destination(
-            "SCALOGRAM",
-            "Scalogram",
-            "A polar picture: the angle is the direction, and the radius the angular scale.",
-            default=True,
-        )
+        help = "A polar picture: the angle is the direction, and the radius the angular scale."
+        yield p.raster_destination("SCALOGRAM", "Scalogram", help, default=True)
         yield p.sink("SCALOGRAM_TABLE", "Scalogram table", "W and W² by scale and direction.")
         yield p.sink("SCALE_VARIANCE", "Variance by scale", "V, the mean of W² over directions.")
         yield from p.report()
@@ -81,53 +64,31 @@ class AngularWavelet(Algorithm):
 
     def _expert_settings(self) -> Declaration:
         yield p.distance("MIN_DISTANCE", "Minimum distance", "Ignore neighbours this near.", 0)
-        yield p.number(
-            "CORE_AREA",
-            "Core area for foci (% of the study area)",
-            "Foci are the points in this inner part, away from the corners. 25 is the paper's.",
-            25,
-            high=100,
-        )
-        yield p.source(
-            "FOCUS_AREA",
-            "Focus area",
-            "Take the foci from these polygons instead of the core area.",
-            p.POLYGONS,
-            optional=True,
-        )
-        yield p.source(
-            "FOCUS_POINTS",
-            "Focus points (second species)",
+        help = "Foci are the points in this inner part, away from the corners. 25 is the paper's."
+        yield p.number("CORE_AREA", "Core area for foci (% of the study area)", help, 25, high=100)
+        help = "Take the foci from these polygons instead of the core area."
+        yield p.source("FOCUS_AREA", "Focus area", help, p.POLYGONS, optional=True)
+        label = "Focus points (second species)"
+        help = (
             "Count the input round these points, to see whether one species lies along "
-            "some axis from the other. Those in the core or focus area are used.",
-            p.TABLE,
-            optional=True,
+            "some axis from the other. Those in the core or focus area are used."
         )
+        yield p.source("FOCUS_POINTS", label, help, p.TABLE, optional=True)
         yield p.choice("WAVELET", "Wavelet", "The template slid round the sectors.", p.WAVELETS)
-        yield p.number(
-            "SECTOR_WIDTH", "Sector width (degrees)", "From 0.25 to 15, and dividing 180.", 1
-        )
+        help = "From 0.25 to 15, and dividing 180."
+        yield p.number("SECTOR_WIDTH", "Sector width (degrees)", help, 1)
         yield p.number("MAX_SCALE", "Largest wavelet scale (degrees)", "At most 60.", 45)
 
     def execute(self, job: Job) -> None:
-        direction.running.run(job, core.direction.angular_wavelet, _settings, outputs.angular.TOOL)
+        local, max_scale = job.wants("FOCI", "LOCAL_ROSES"), job.number("MAX_SCALE")
+        method = partial(core.direction.angular_wavelet, local=local, max_scale=max_scale)
+        direction.running.run(job, method, outputs.angular.TOOL, _read_foci)
 
 
-def _settings(job: Job, given: GridInput) -> dict[str, Any]:
-    inputs, focus_points, focus_area = reading.sites, None, None
+def _read_foci(job: Job, given: reading.grids.GridInput) -> dict[str, Any]:
+    foci: dict[str, Any] = {}
     if job.given("FOCUS_POINTS"):
-        focus_points = inputs.read_other_points(job, "FOCUS_POINTS", given.frame)
+        foci["focus_points"] = reading.sites.read_other_points(job, "FOCUS_POINTS", given.frame)
     if job.given("FOCUS_AREA"):
-        focus_area = inputs.read_other_area(job, "FOCUS_AREA", given.frame)
-    return {
-        "core_area": job.number("CORE_AREA"),
-        "focus_area": focus_area,
-        "focus_points": focus_points,
-        "min_distance": job.number("MIN_DISTANCE"),
-        "max_distance": job.optional_number("MAX_DISTANCE"),
-        "distance_classes": job.integer("DISTANCE_CLASSES"),
-        "wavelet": core.wavelets.Wavelet(job.choice("WAVELET")),
-        "sector_width": job.number("SECTOR_WIDTH"),
-        "max_scale": job.number("MAX_SCALE"),
-        "local": job.wants("FOCI", "LOCAL_ROSES"),
-    }
+        foci["focus_area"] = reading.sites.read_other_area(job, "FOCUS_AREA", given.frame)
+    return foci

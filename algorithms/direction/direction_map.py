@@ -46,7 +46,4 @@ class DirectionMap(Algorithm):
         )
 
     def execute(self, job: Job) -> None:
-        settings = {"window": job.optional_number("WINDOW")}
-        direction.running.run(
-            job, core.direction.direction_map, lambda *_: settings, outputs.windows.TOOL
-        )
+        direction.running.run(job, core.direction.direction_map, outputs.windows.TOOL)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from functools import partial
 
 from ... import core
 from .. import direction
@@ -11,9 +11,6 @@ from ..framework import parameters as p
 from ..framework.base import Algorithm, Declaration
 from ..framework.job import Job
 from . import outputs, parameters
-
-if TYPE_CHECKING:
-    from ..reading.grids import GridInput
 
 _ROSE = (
     "How many neighbours lie each way at the distances found, over what chance would give. For "
@@ -56,13 +53,11 @@ class FindDirection(Algorithm):
         yield p.sink("FINDINGS", "Findings", help, default=True)
         help = "Each point's own direction at the scale found, drawn as a tick. It is not tested."
         yield p.sink("FOCI", "Local directions", help, p.POINTS, default=True)
-        yield p.raster_destination(
-            "SCALOGRAM",
-            "Neighbour density",
+        help = (
             "A polar picture beside the study area: the angle is the direction and the radius the "
-            "distance. Values above 1 are directions with more neighbours than the others.",
-            default=True,
+            "distance. Values above 1 are directions with more neighbours than the others."
         )
+        yield p.raster_destination("SCALOGRAM", "Neighbour density", help, default=True)
         yield p.sink("SCALOGRAM_TABLE", "Scalogram table", "The same numbers as a table.")
         help = (
             "Where each point's neighbours lie, all drawn round one centre, with the fitted model."
@@ -82,12 +77,5 @@ class FindDirection(Algorithm):
         )
 
     def execute(self, job: Job) -> None:
-        direction.running.run(job, core.direction.find_direction, _settings, outputs.search.TOOL)
-
-
-def _settings(job: Job, given: GridInput) -> dict[str, Any]:
-    return {
-        "min_distance": job.number("MIN_DISTANCE"),
-        "max_distance": job.optional_number("MAX_DISTANCE"),
-        "local": job.wants("FOCI"),
-    }
+        method = partial(core.direction.find_direction, local=job.wants("FOCI"))
+        direction.running.run(job, method, outputs.search.TOOL)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from ... import core
 from .. import direction, reading
@@ -11,9 +11,6 @@ from ..framework import parameters as p
 from ..framework.base import Algorithm, Declaration
 from ..framework.job import Job
 from . import outputs, parameters
-
-if TYPE_CHECKING:
-    from ..reading.grids import GridInput
 
 
 class GivenDirection(Algorithm):
@@ -67,20 +64,14 @@ class GivenDirection(Algorithm):
         yield p.flag("BEATS_STRAIGHT", "Whether the reference fits better than one straight axis")
         yield p.flag("CROWDING", "Whether the points crowd near, or avoid, the centres or lines")
         yield p.words("RELATION", "along, across, oblique, unclear or none")
-        yield p.words(
-            "FORM", "What has the direction: clumps, chains, lines, spacing, unclear or none"
-        )
+        forms = "clumps, chains, lines, spacing, unclear or none"
+        yield p.words("FORM", f"What has the direction: {forms}")
 
     def execute(self, job: Job) -> None:
         reading.references.chosen(job)
-        direction.running.run(
-            job, core.hypotheses.direction_against, _settings, outputs.following.TOOL
-        )
+        method = core.hypotheses.direction_against
+        direction.running.run(job, method, outputs.following.TOOL, _read_reference)
 
 
-def _settings(job: Job, given: GridInput) -> dict[str, Any]:
-    return {
-        "reference": given.site and reading.references.read_reference(job, given.site),
-        "min_distance": job.number("MIN_DISTANCE"),
-        "max_distance": job.optional_number("MAX_DISTANCE"),
-    }
+def _read_reference(job: Job, given: reading.grids.GridInput) -> dict[str, Any]:
+    return {"reference": given.site and reading.references.read_reference(job, given.site)}

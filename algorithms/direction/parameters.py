@@ -31,16 +31,13 @@ def intensity() -> Declaration:
 
 def direction_test() -> Declaration:
     yield from intensity()
-    yield p.choice(
-        "NULL_MODEL",
-        "Null model",
+    help = (
         "What 'no direction' means. Keep the default for field data: complete spatial randomness "
-        "calls nearly every clustered pattern directional.",
-        (
-            "Isotropic, clustered or spaced like the data",
-            "Complete spatial randomness, as published",
-        ),
+        "calls nearly every clustered pattern directional."
     )
+    isotropic = "Isotropic, clustered or spaced like the data"
+    published = "Complete spatial randomness, as published"
+    yield p.choice("NULL_MODEL", "Null model", help, (isotropic, published))
     yield from p.simulation_test()
     yield from precision()
 
@@ -86,9 +83,8 @@ def direction_outputs(rose: str = _ROSE, place: int = 0) -> Declaration:
     yield p.placement()
     yield from rose_place(place)
     yield from _group_outputs()
-    yield p.sink(
-        "PROFILE", "Profile by direction", "The statistic, its null mean and the envelope."
-    )
+    help = "The statistic, its null mean and the envelope."
+    yield p.sink("PROFILE", "Profile by direction", help)
     yield p.sink("PEAKS", "Peaks", "The distinct directions that stand out, strongest first.")
     yield from p.numbers(
         DIRECTION="Dominant direction, degrees anticlockwise from east",

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from functools import partial
-from typing import Any
+from typing import Any, Callable
 
 import numpy as np
 
@@ -14,8 +14,11 @@ from ...core.accounts import account_of
 from ...core.area import Raster, StudyArea
 from ...core.area.study_area import study_area
 from ...core.inference.groups import Failure, attempt, lightened, restored
+from ...core.nulls import Precision
+from ...core.nulls.rounding import suspected_precision
 from ..framework.job import Job
 from ..framework.part import Part
+from ..reading import grids, sites
 from ..reading.grids import GridInput
 from ..reading.groups import parts_of_site
 from ..reading.intensity import read_intensity
@@ -24,12 +27,21 @@ from ..reporting.runner import Analysis, Runner, Work
 from ..writing.dial import Dial, arranged
 from .outputs.groups import conclude_groups
 from .outputs.presenter import Tool, labels_for, present
-from .preparing import Settings, prepared, read_input
 
+Settings = Callable[[Job, GridInput], dict[str, Any]]
+"""Gives those keywords of a method that need more than the reading of a number."""
+
+# Where a dialog has one of these, its method has the same keyword in lower case.
+_KEYWORDS: dict[Callable[[Job, str], Any], tuple[str, ...]] = {
+    Job.choice: ("NULL_MODEL", "WAVELET", "TREND"),
+    Job.integer: ("DISTANCE_CLASSES", "N_SCALES"),
+    Job.number: ("MIN_DISTANCE", "CORE_AREA", "SECTOR_WIDTH", "K0", "RATIO"),
+    Job.optional_number: ("MAX_DISTANCE", "CELL_SIZE", "WINDOW", "MIN_SCALE"),
+}
 _INTENSITY_BYTES = 2**24
 
 
-def run(job: Job, method: Analysis, settings: Settings, tool: Tool) -> None:
+def run(job: Job, method: Analysis, tool: Tool, settings: Settings = lambda *_: {}) -> None:
     DirectionRunner(job, method, settings, tool).run()
 
 
@@ -78,7 +90,7 @@ class DirectionRunner(Runner):
     def _split(self, job: Job) -> list[Part]:
         parts = parts_of_site(job)
         if job.given("STUDY_AREA") and not job.given("AREA_FIELD"):
-            _note_pooling(job, read_input(job))
+            _note_pooling(job, _read_input(job))
         return parts
 
     def _prepare(self, job: Job) -> Work:
@@ -95,14 +107,43 @@ class DirectionRunner(Runner):
         present(job, self.tool, result, self.dials[job])
 
 
+def prepared(
+    job: Job, method: Analysis, settings: Settings, *, with_intensity: bool = True
+) -> tuple[GridInput, Analysis]:
+    given = _read_input(job)
+    keywords = settings(job, given)
+    for read, names in _KEYWORDS.items():
+        for name in filter(job.algorithm.parameterDefinition, names):
+            keywords[name.lower()] = read(job, name)
+    if with_intensity:
+        keywords["intensity"] = read_intensity(job, given.site)
+    precision = _read_precision(job, given.site) if given.site else None
+    return given, partial(method, given.data, given.area, precision=precision, **keywords)
+
+
+def _read_input(job: Job) -> GridInput:
+    if job.algorithm.parameterDefinition("RASTER"):
+        return grids.read_points_or_raster(job)
+    site = sites.read_site(job)
+    return GridInput(site.points, site.area, site.frame, site)
+
+
+def _read_precision(job: Job, site: sites.Site) -> Precision:
+    """PRECISION, or else any grid that a layer's longitudes and latitudes lie on."""
+    if job.given("PRECISION"):
+        return job.number("PRECISION")
+    if (plane := site.frame.plane) is None:
+        return None
+    degrees = site.records.coordinates[np.isfinite(site.points).all(axis=1)]
+    return suspected_precision(degrees * site.frame.globe.degrees, plane)
+
+
 def _note_pooling(job: Job, given: GridInput) -> None:
     if given.area and (plots := job.wait_for(_plots_in, given.area, given.data)) > 1:
-        job.warn(
-            [
-                f"The study area has {plots} separate parts, which are pooled as one pattern. If "
-                "they are different plots, choose the field that names them under 'Analyse the "
-                "plots separately by' (AREA_FIELD), and each gets its own result."
-            ]
+        job.note(
+            f"The study area has {plots} separate parts, which are pooled as one pattern. If they "
+            "are different plots, choose the field that names them under 'Analyse the plots "
+            "separately by' (AREA_FIELD), and each gets its own result."
         )
 
 

@@ -2,17 +2,14 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from ... import core
-from .. import direction
+from .. import direction, reading
 from ..framework import parameters as p
 from ..framework.base import Algorithm, Declaration
 from ..framework.job import Job
 from . import outputs, parameters
-
-if TYPE_CHECKING:
-    from ..reading.grids import GridInput
 
 
 class TraceLines(Algorithm):
@@ -64,10 +61,10 @@ class TraceLines(Algorithm):
         yield p.flag("SIGNIFICANT", "Whether any row or line was found")
 
     def execute(self, job: Job) -> None:
-        direction.running.run(job, core.tracing.trace_lines, _settings, outputs.tracing.TOOL)
+        direction.running.run(job, core.tracing.trace_lines, outputs.tracing.TOOL, _read_azimuth)
 
 
-def _settings(job: Job, given: GridInput) -> dict[str, Any]:
+def _read_azimuth(job: Job, given: reading.grids.GridInput) -> dict[str, Any]:
     if not (job.given("ROW_AZIMUTH") and given.site):
         return {}
     return {"along": given.site.direction_of(job.number("ROW_AZIMUTH"))}

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from ... import core
 from .. import direction, reading
@@ -11,9 +11,6 @@ from ..framework import parameters as p
 from ..framework.base import Algorithm, Declaration
 from ..framework.job import Job
 from . import outputs, parameters
-
-if TYPE_CHECKING:
-    from ..reading.grids import GridInput
 
 
 class WhichSide(Algorithm):
@@ -68,11 +65,8 @@ class WhichSide(Algorithm):
         yield p.flag("SIGNIFICANT", "Whether the points lie to one side")
 
     def execute(self, job: Job) -> None:
-        direction.running.run(job, core.hypotheses.which_side, _settings, outputs.sides.TOOL)
+        direction.running.run(job, core.hypotheses.which_side, outputs.sides.TOOL, _read_sources)
 
 
-def _settings(job: Job, given: GridInput) -> dict[str, Any]:
-    return {
-        "sources": reading.sites.read_other_points(job, "SOURCES", given.frame),
-        "max_distance": job.optional_number("MAX_DISTANCE"),
-    }
+def _read_sources(job: Job, given: reading.grids.GridInput) -> dict[str, Any]:
+    return {"sources": reading.sites.read_other_points(job, "SOURCES", given.frame)}

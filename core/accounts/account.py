@@ -62,12 +62,10 @@ class Account:
         return bool(self.result.test.notes)
 
     def verdict(self) -> str:
-        return self._told(
-            _about_a_band(self.band(), self.view), [*self.statements(), *self.advice()]
-        )
+        return self._told([*self.statements(), *self.advice()], self._about_a_band())
 
     def paragraph(self) -> str:
-        told = self._told("", self.for_a_paper())
+        told = self._told(self.for_a_paper())
         return told if self.is_undecidable() else f"{self.sample()} {told}"
 
     def sample(self) -> str:
@@ -80,22 +78,31 @@ class Account:
         """Within two standard errors of the simulation, another seed could change the verdict."""
         p_value, test = self.result.p_value, self.result.test
         made = getattr(self.result, "replicates", test.replicates)
-        if not 0 < made < 9999 or abs(p_value - test.alpha) > 2 * math.sqrt(
-            p_value * (1 - p_value) / made
-        ):
+        if not 0 < made < 9999:
+            return []
+        if abs(p_value - test.alpha) > 2 * math.sqrt(p_value * (1 - p_value) / made):
             return []
         more = 999 if made < 999 else 9999
-        return [
-            f"The p-value is close to {test.alpha:g}, so use more replicates, such as {more}, to "
-            "settle it."
-        ]
+        close = f"The p-value is close to {test.alpha:g}"
+        return [f"{close}, so use more replicates, such as {more}, to settle it."]
 
-    def _told(self, opening: str, sentences: list[str]) -> str:
+    def _about_a_band(self) -> str:
+        if (outline := self.band()) is None:
+            return ""
+        if outline.is_a_line:
+            along = self.view.azimuth_in_words(outline.direction)
+            return f"The points lie on one straight line, along {along}. "
+        return (
+            f"The points form a band, {outline_in_words(outline, self.view)}. With no study area, "
+            "that shape cannot be tested, since it may be only the strip that was searched. The "
+            "test is of the pattern inside the band. "
+        )
+
+    def _told(self, sentences: list[str], opening: str = "") -> str:
         if self.is_undecidable():
             return UNDECIDABLE
         words = " ".join(filter(None, sentences))
-        pattern = self.result.pattern
-        labels = self.view.labels
+        pattern, labels = self.result.pattern, self.view.labels
         if labels.intensity or (pattern and pattern.area.intensity):
             words = allowing_for(labels.intensity, words)
         if labels.overruled_at:
@@ -110,21 +117,6 @@ def allowing_for(intensity: str, words: str) -> str:
     """`words`, as about what an intensity of that name leaves unexplained."""
     named = f" in '{intensity}'" * bool(intensity)
     return f"Allowing for the expected density{named}, {words[0].lower()}{words[1:]}"
-
-
-def _about_a_band(outline: Outline | None, view: View) -> str:
-    if outline is None:
-        return ""
-    if outline.is_a_line:
-        return (
-            "The points lie on one straight line, along "
-            f"{view.azimuth_in_words(outline.direction)}. "
-        )
-    return (
-        f"The points form a band, {outline_in_words(outline, view)}. With no study area, that "
-        "shape cannot be tested, since it may be only the strip that was searched. The test is of "
-        "the pattern inside the band. "
-    )
 
 
 def outline_in_words(outline: Outline, view: View) -> str:

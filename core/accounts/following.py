@@ -12,14 +12,14 @@ from ..area import Grid
 from ..arrays import unit_vectors
 from ..axes import across, axial, axial_difference
 from ..direction import Form
-from ..drawing import figures
+from ..drawing import figures, plots
 from ..drawing.canvas import Drawing
 from ..drawing.main_figure import Panel, draw_site, main_figure, rose_panel
-from ..drawing.palette import GUIDE, ORDINARY
+from ..drawing.palette import ORDINARY
 from ..drawing.roses import Rose, caption
 from ..drawing.view import Compass, View
 from ..hypotheses import Along, Centres, FollowingResult, Lines
-from ..quantities import confidence, fitting_unit, length, p_is
+from ..quantities import confidence, length, p_is
 from .account import Account, Estimate, about_the_ground, error_of, petals, stretch_limits
 
 _NEARLY = 10.0  # degrees from along, or from across, that are still called so
@@ -40,39 +40,33 @@ class FollowingAccount(Account):
         result, view = self.result, self.view
         said, profile, straight = phrases(result, view), result.profile, result.straight
         if result.null is None:
-            offset = _degrees(result.offset)
-            return [
-                f"No test was run. The offset from {said.name}, which may be chance, is {offset}."
-            ]
+            offset = f"The offset from {said.name}, which may be chance, is"
+            return [f"No test was run. {offset} {_degrees(result.offset)}."]
+        crowding, evidence = _crowding(result, view), p_is(profile.p_value)
         if profile.significant:
-            sentences = [*_finding(result, said, view), *_against_straight(result, view)]
-        elif straight:
-            sentences = [
-                f"The pattern does not follow {said.name} ({p_is(profile.p_value)}). One straight "
-                f"axis, at about {view.azimuth_in_words(straight.direction)}, fits it "
-                "significantly better."
-            ]
+            return [*_finding(result, said, view), *_against_straight(result, view), *crowding]
+        if straight:
+            nothing = (
+                f"The pattern does not follow {said.name} ({evidence}). One straight axis, at "
+                f"about {view.azimuth_in_words(straight.direction)}, fits it significantly better."
+            )
         elif result.lines:
-            sentences = [
+            nothing = (
                 f"Many points lie on long lines, but the {result.lines.count} that were traced "
-                f"keep no one angle to {said.name} ({p_is(profile.p_value)})."
-            ]
+                f"keep no one angle to {said.name} ({evidence})."
+            )
         else:
-            sentences = [
+            nothing = (
                 "The pattern shows no significant tendency to lie along, across or at any one "
-                f"angle to {said.name} ({p_is(profile.p_value)})."
-            ]
-        return [*sentences, *_crowding(result, view)]
+                f"angle to {said.name} ({evidence})."
+            )
+        return [nothing, *crowding]
 
     def advice(self) -> list[str]:
         result, crowded = self.result, bool(self.result.crowding and self.result.significant)
         remedy = "To take that out, give a raster of the expected density to allow for." * crowded
-        return [
-            remedy,
-            *about_the_ground(result.ground, self.view),
-            result.doubt,
-            *self.close_call(),
-        ]
+        ground = about_the_ground(result.ground, self.view)
+        return [remedy, *ground, result.doubt, *self.close_call()]
 
     def rose(self) -> Rose:
         """The reference points to the top."""
@@ -85,55 +79,41 @@ class FollowingAccount(Account):
         )
         names = {a: _degrees(90 - axial(90 - a)) for a in range(0, 360, 30)}
         said = caption(self.view, own, f"Offset {_degrees(result.offset)}", "Not significant")
-        key = petals(result.axes[0].form)
-        return Rose(
-            turned, said, key, Compass(90, names), lambda directions: {"offset": 90 - directions}
-        )
+        key, compass = petals(result.axes[0].form), Compass(90, names)
+        return Rose(turned, said, key, compass, lambda directions: {"offset": 90 - directions})
 
     def estimates(self) -> list[Estimate]:
         result = self.result
         return [(result.offset, error_of(result.axes[0].half_width, result.profile.alpha))]
 
     def drawing(self) -> Drawing:
-        result, view = self.result, self.view
-        unit, pattern, profile = view.unit, result.pattern, result.profile
-        name = phrases(result, view).name
-        main = result.axes[0]
+        result, view, main = self.result, self.view, self.result.axes[0]
         what = (
-            f"the number of pairs {length(unit, *main.distances)} apart that lie at that angle, as "
-            "a multiple of what chance would give"
+            f"the number of pairs {length(view.unit, *main.distances)} apart that lie at that "
+            "angle, as a multiple of what chance would give"
         )
-        if main.form is Form.SPACING:
-            what = "how far apart points keep at that angle, as a multiple of the mean"
         scores = (
             "How far pairs lie along the reference (above 0) or across it, by distance, in "
             "standard errors."
         )
         if main.form is Form.SPACING:
+            what = "how far apart points keep at that angle, as a multiple of the mean"
             scores += (
                 " Points keep farther apart one way, so their closest pairs lie the other way."
             )
         if np.isfinite(result.limit):
             scores += (
                 " The dashed limits allow for the whole search, which also pools neighbouring "
-                f"distances and tries other angles ({p_is(profile.p_value)})."
+                f"distances and tries other angles ({p_is(result.p_value)})."
             )
+        ground = f"The {len(result.pattern.points):,} points, with the reference in blue."
+        rose = f"The rose, turned so that the reference points to the top. Each petal is {what}."
         return main_figure(
-            f"The pattern of points, tested against {name}.",
+            f"The pattern of points, tested against {phrases(result, view).name}.",
             view,
-            Panel(
-                f"The {len(pattern.points):,} points, with the reference in blue.",
-                partial(_draw_map, result, view),
-            ),
-            [
-                rose_panel(
-                    view,
-                    self.rose(),
-                    "The rose, turned so that the reference points to the top. Each petal is "
-                    f"{what}.",
-                ),
-                Panel(scores, partial(_draw_scores, result, unit)),
-            ],
+            Panel(ground, partial(_draw_map, result, view)),
+            rose_panel(view, self.rose(), rose),
+            Panel(scores, partial(_draw_scores, result, view.unit)),
         )
 
 
@@ -151,11 +131,8 @@ def phrases(result: FollowingResult, view: View) -> Phrases:
         name = f"azimuth {given or f'{round(view.bearing(reference.direction), 1) % 360:g}'}°"
     elif isinstance(reference, Centres):
         centre = "the centre" if len(reference.points) == 1 else "the nearest centre"
-        return Phrases(
-            f"the direction away from {centre}",
-            f"away from {centre}, like spokes",
-            f"round {centre}, in rings",
-        )
+        away = f"away from {centre}"
+        return Phrases(f"the direction {away}", f"{away}, like spokes", f"round {centre}, in rings")
     elif isinstance(reference, Lines):
         name = f"the lines of '{given}'" if given else "the lines given"
     else:
@@ -169,56 +146,50 @@ def relation(result: FollowingResult) -> str:
     if not result.profile.significant:
         return "none"
     along, across = (turn <= max(half_width, _NEARLY) for turn in (offset, 90 - offset))
-    return (
-        "unclear" if along and across else "along" if along else "across" if across else "oblique"
-    )
+    if along and across:
+        return "unclear"
+    return "along" if along else "across" if across else "oblique"
 
 
 def _finding(result: FollowingResult, said: Phrases, view: View) -> list[str]:
     (main, *others), alpha, offset = result.axes, result.profile.alpha, result.offset
-    turn = f"{abs(offset):.0f}° {'clockwise' if offset > 0 else 'anticlockwise'}"
     kind = relation(result)
     rough = "roughly " * (kind in ("along", "across") and _NEARLY < abs(offset) < 90 - _NEARLY)
     way = {
         "along": said.along,
         "across": said.across,
-        "oblique": f"at an angle to {said.name}, {turn} of it",
+        "oblique": f"at an angle to {said.name}, {turn_in_words(offset)} of it",
         "unclear": f"at some angle to {said.name}, which these data cannot fix",
     }[kind]
-    interval = " to ".join(_degrees(end, main.half_width < 1) for end in result.interval)
-    sentences = [
+    fine, span = main.half_width < 1, f"at distances of {length(view.unit, *main.distances)}"
+    interval = " to ".join(_degrees(end, fine) for end in result.interval)
+    finding = (
         f"{_SUBJECTS.get(main.form, 'Neighbours tend to lie')} {rough}{way} (offset "
-        f"{_degrees(offset, main.half_width < 1)}, {confidence(alpha)} interval {interval}; "
-        f"{p_is(result.profile.p_value)}).",
-        f"That shows at distances of {length(view.unit, *main.distances)}.",
-    ]
+        f"{_degrees(offset, fine)}, {confidence(alpha)} interval {interval}; "
+        f"{p_is(result.p_value)})."
+    )
+    scale = f"That shows {span}."
     if main.form is Form.PLANTED:
-        sentences[-1] = f"Those rows are {length(view.unit, main.scale, figures=3)} apart."
+        scale = f"Those rows are {length(view.unit, main.scale, figures=3)} apart."
     elif np.isfinite(main.stretch):
-        limits = stretch_limits(main)
-        sentences[-1] = (
-            f"The stretch is {main.stretch:.2g} to 1 ({limits}), at distances of "
-            f"{length(view.unit, *main.distances)}."
-        )
+        scale = f"The stretch is {main.stretch:.2g} to 1 ({stretch_limits(main)}), {span}."
     second = (_degrees(float(axial_difference(0, each.direction))) for each in others)
-    return [*sentences, *(f"Another set has an offset of {each}." for each in second)]
+    return [finding, scale, *(f"Another set has an offset of {each}." for each in second)]
 
 
 def _against_straight(result: FollowingResult, view: View) -> list[str]:
     if (straight := result.straight) is None:
         return []
+    no_better = "fits no better than one straight axis"
+    axis = view.azimuth_in_words(straight.direction)
     if np.isnan(straight.p_better):
-        return [
-            "The reference hardly turns among these points, so it fits no better than one straight "
-            f"axis, at {view.azimuth_in_words(straight.direction)}."
-        ]
+        return [f"The reference hardly turns among these points, so it {no_better}, at {axis}."]
     evidence = p_is(straight.p_better)
     if straight.p_better <= result.profile.alpha:
         return [f"This reference fits the pattern better than one straight axis does ({evidence})."]
     return [
-        f"But it fits no better than one straight axis, at about "
-        f"{view.azimuth_in_words(straight.direction)} ({evidence}), so these data do not show that "
-        "the pattern turns where the reference does."
+        f"But it {no_better}, at about {axis} ({evidence}), so these data do not show that the "
+        "pattern turns where the reference does."
     ]
 
 
@@ -234,34 +205,32 @@ def _crowding(result: FollowingResult, view: View) -> list[str]:
     ]
 
 
+def turn_in_words(degrees: float) -> str:
+    return f"{abs(degrees):.0f}° {'clockwise' if degrees > 0 else 'anticlockwise'}"
+
+
 def _degrees(value: float, fine: bool = False) -> str:
     return f"{round(value, int(fine)) + 0.0:.{int(fine)}f}°".replace("-", "\u2212")
 
 
 def _draw_map(result: FollowingResult, view: View, axes: Any) -> None:
-    reference, gap = result.reference, np.full((1, 2), np.nan)
+    reference = result.reference
     draw_site(axes, result.pattern)
     pen = {"color": ORDINARY, "linewidth": 0.8, "label": "reference"}
     if isinstance(reference, Lines):
-        paths = np.vstack([part for path in reference.paths for part in (path, gap)])
-        axes.plot(*paths.T, zorder=1, **pen)
+        figures.paths(axes, reference.paths, zorder=1, **pen)
         return
     cell = np.ptp(np.reshape(view.bounds, (2, 2)), axis=0).max() / _TICKS
     places = Grid.covering(view.bounds, cell).centres().reshape(-1, 2)
     places = places[result.pattern.area.covers(places)]
     half = 0.3 * cell * unit_vectors(reference.at(places))
-    axes.plot(*np.stack([places - half, places + half, places + gap], 1).reshape(-1, 2).T, **pen)
+    ticks = np.stack([places - half, places + half, places + np.nan], 1)
+    axes.plot(*ticks.reshape(-1, 2).T, **pen)
     if isinstance(reference, Centres):
         axes.plot(*reference.points.T, "^", color=ORDINARY, markersize=5, label="centre")
 
 
 def _draw_scores(result: FollowingResult, unit: str, axes: Any) -> None:
-    unit, size = fitting_unit(unit, result.radii[-1] / 3)
-    axes.plot(
-        result.radii / size, result.scores.real, "o-", color=ORDINARY, markersize=2.5, linewidth=1.2
-    )
-    axes.axhline(0, color=GUIDE, linewidth=0.5)
-    for limit in (-result.limit, result.limit) if np.isfinite(result.limit) else ():
-        axes.axhline(limit, color=GUIDE, linestyle="--", linewidth=0.8)
-    axes.set(xscale="log", xlabel=f"distance ({unit})", ylabel="across  ←  score  →  along")
-    figures.log_axis(axes.xaxis)
+    limits = [-result.limit, result.limit]
+    plots.scores(axes, result.radii, result.scores.real, limits, "distance", unit)
+    axes.set_ylabel("across  ←  score  →  along")

@@ -11,20 +11,12 @@ import numpy as np
 from ..direction import AngularResult, Gridded, Profile, ScalogramResult, SpectrumResult
 from ..drawing import figures, plots
 from ..drawing.canvas import Drawing
-from ..drawing.main_figure import (
-    Panel,
-    about_arrows,
-    draw_axes,
-    draw_site,
-    main_figure,
-    map_panel,
-    rose_panel,
-)
+from ..drawing.main_figure import Panel, draw_site, main_figure, map_panel, rose_panel, with_arrows
 from ..drawing.palette import GUIDE, ORDINARY
 from ..drawing.roses import Rose
 from ..drawing.view import View
 from ..inference.profiles import is_new
-from ..nulls import NullModel, NullSummary
+from ..nulls import NullModel
 from ..quantities import confidence, length, listed, number, p_is, with_unit
 from .account import Account, Estimate, error_of
 
@@ -41,13 +33,26 @@ class PublishedAccount(Account):
         raise NotImplementedError
 
     def statements(self) -> list[str]:
-        return [_finding(self.result.profile, self.view, self.result.null, self.where())]
+        profile, null, view = self.result.profile, self.result.null, self.view
+        direction = view.in_words(profile.direction) + self.where()
+        if null is None:
+            return [
+                f"No test was run. The strongest direction, which may be chance, is {direction}."
+            ]
+        random = null.model == NullModel.RANDOM
+        against = "complete spatial randomness" if random else "similar patterns with no direction"
+        evidence = f"{p_is(profile.p_value)} against {against}"
+        if not profile.significant:
+            return [f"The pattern shows no significant direction ({evidence})."]
+        if others := listed([*map(view.degrees, _distinct(profile)[1:4])]):
+            direction += f", and also along azimuth {others}"
+        if random:
+            return [f"The pattern is not random ({evidence}), most of all along {direction}."]
+        return [f"The pattern has a direction: it runs along {direction}, with {evidence}."]
 
     def advice(self) -> list[str]:
-        return [
-            _ADVICE * bool(self.result.null and not self.result.significant),
-            *self.close_call(),
-        ]
+        found_nothing = bool(self.result.null and not self.result.significant)
+        return [_ADVICE * found_nothing, *self.close_call()]
 
     def axes(self) -> list[float]:
         """Those that the map shows."""
@@ -55,18 +60,17 @@ class PublishedAccount(Account):
         return _distinct(profile)[:3] if self.view.finds(profile) else []
 
     def rose_panel(self, statistic: str) -> Panel:
-        words = (
-            f"The rose. Each petal is as long as {statistic} in that direction, as a multiple of "
-        )
         chance = "what chance would give. Any that pass the dashed limit of chance are orange."
-        words += chance if np.isfinite(self.result.p_value) else "its mean."
-        return rose_panel(self.view, Rose.of_axes(self.result.profile, self.view), words)
+        usual = chance if np.isfinite(self.result.p_value) else "its mean."
+        petal = f"Each petal is as long as {statistic} in that direction, as a multiple of {usual}"
+        return rose_panel(
+            self.view, Rose.of_axes(self.result.profile, self.view), f"The rose. {petal}"
+        )
 
     def lending(self, error: float) -> list[Estimate]:
         """Only the dominant direction has an error, so it lends that to the others."""
-        return [
-            (self.view.azimuth(peak.direction), error) for peak in self.result.profile.peaks[:3]
-        ]
+        peaks = self.result.profile.peaks[:3]
+        return [(self.view.azimuth(peak.direction), error) for peak in peaks]
 
 
 class AngularAccount(PublishedAccount):
@@ -92,17 +96,15 @@ class AngularAccount(PublishedAccount):
         return self.lending(error_of(half_width, self.result.profile.alpha))
 
     def drawing(self) -> Drawing:
-        result, view, axes = self.result, self.view, self.axes()
+        result, view = self.result, self.view
         ground = "The points. Those that served as foci are blue, inside the dotted line."
         statistic = f"the wavelet variance{self.where()}"
         return main_figure(
             "Angular wavelet analysis of the pattern of points.",
             view,
-            Panel(ground + about_arrows(axes), partial(_draw_foci, result, view, axes)),
-            [
-                self.rose_panel(statistic),
-                _test_panel(result.tested_profile, view, statistic, "wavelet variance"),
-            ],
+            with_arrows(Panel(ground, partial(_draw_foci, result)), view, self.axes()),
+            self.rose_panel(statistic),
+            _test_panel(result.tested_profile, view, statistic, "wavelet variance"),
         )
 
 
@@ -110,10 +112,8 @@ class GriddedAccount(PublishedAccount):
     result: ScalogramResult | SpectrumResult
 
     def where(self) -> str:
-        return (
-            " at a wavelength of "
-            f"{length(self.view.unit, self.result.profile.dominant.scale, figures=3)}"
-        )
+        scale = self.result.profile.dominant.scale
+        return f" at a wavelength of {length(self.view.unit, scale, figures=3)}"
 
     def sample(self) -> str:
         cells = cells_in_words(self.result.data, self.view)
@@ -123,15 +123,11 @@ class GriddedAccount(PublishedAccount):
         return self.lending(self.result.direction_error())
 
     def beside_the_data(self, title: str, *panels: Panel) -> Drawing:
-        data, view, found = self.result.data, self.view, self.axes()
-
-        def draw(axes: Any) -> None:
-            figures.image(axes, data.surface.densities, data.surface.grid)
-            draw_axes(axes, view, found)
-
-        ground = Panel("The raster, darker where it is higher." + about_arrows(found), draw)
-        ground = map_panel(data.pattern, view, found) if data.pattern else ground
-        return main_figure(title, view, ground, panels)
+        data, view = self.result.data, self.view
+        draw = partial(figures.image, values=data.surface.densities, grid=data.surface.grid)
+        raster = Panel("The raster, darker where it is higher.", draw)
+        ground = map_panel(data.pattern) if data.pattern else raster
+        return main_figure(title, view, with_arrows(ground, view, self.axes()), *panels)
 
 
 class ScalogramAccount(GriddedAccount):
@@ -169,17 +165,16 @@ class SpectrumAccount(GriddedAccount):
 
 def effect_of(result: AngularResult, view: View) -> dict[str, str]:
     """Of a significant direction: any interval, and the size of the effect."""
+    if not result.significant:
+        return {}
     facts = {}
-    if result.significant and np.isfinite(result.interval[0]):
+    if np.isfinite(result.interval[0]):
         high, low = (view.degrees(end, 1) for end in result.interval)
         limits = "any azimuth" if np.ptp(result.interval) > 160 else f"azimuth {low} to {high}"
         facts[f"{confidence(result.profile.alpha)} interval"] = limits
-    if result.significant:
-        facts["Effect size"] = (
-            f"{abs(result.effect_size):.0%} {'more' if result.effect_size > 0 else 'fewer'} "
-            "neighbours within 5° of that direction than in the average direction"
-        )
-    return facts
+    excess = f"{abs(result.effect_size):.0%} {'more' if result.effect_size > 0 else 'fewer'}"
+    than = "neighbours within 5° of that direction than in the average direction"
+    return {**facts, "Effect size": f"{excess} {than}"}
 
 
 def cells_in_words(data: Gridded, view: View) -> str:
@@ -190,9 +185,7 @@ def cells_in_words(data: Gridded, view: View) -> str:
 def _distinct(profile: Profile) -> list[float]:
     """One direction may have a peak in every distance class."""
     peaks = profile.peaks
-    return [
-        peak.direction for rank, peak in enumerate(peaks) if is_new(peak.direction, peaks[:rank])
-    ]
+    return [peak.direction for i, peak in enumerate(peaks) if is_new(peak.direction, peaks[:i])]
 
 
 def distances(result: AngularResult, ring: int, view: View) -> str:
@@ -209,28 +202,10 @@ def as_t(profile: Profile) -> Profile:
     return replace(profile, value=value, null_mean=mean, envelope=envelope)
 
 
-def _finding(profile: Profile, view: View, null: NullSummary | None, where: str) -> str:
-    direction = view.in_words(profile.direction) + where
-    if null is None:
-        return f"No test was run. The strongest direction, which may be chance, is {direction}."
-    random = null.model == NullModel.RANDOM
-    against = "complete spatial randomness" if random else "similar patterns with no direction"
-    evidence = f"{p_is(profile.p_value)} against {against}"
-    if not profile.significant:
-        return f"The pattern shows no significant direction ({evidence})."
-    others = listed([*map(view.degrees, _distinct(profile)[1:4])])
-    also = f", and also along azimuth {others}" if others else ""
-    if random:
-        return f"The pattern is not random ({evidence}), most of all along {direction}{also}."
-    return f"The pattern has a direction: it runs along {direction}{also}, with {evidence}."
-
-
 def _test_panel(profile: Profile, view: View, statistic: str, label: str) -> Panel:
     words = f"{statistic[0].upper()}{statistic[1:]} by azimuth."
-    if np.isfinite(profile.p_value):
-        words += (
-            f" The dashed limit allows for looking in every direction ({p_is(profile.p_value)})."
-        )
+    if np.isfinite(p_value := profile.p_value):
+        words += f" The dashed limit allows for looking in every direction ({p_is(p_value)})."
     return Panel(words, partial(_draw_test, profile, view, label))
 
 
@@ -252,8 +227,7 @@ def _picture(caption: str, values: np.ndarray, scales: np.ndarray, label: str, v
     return Panel(caption, draw, keyed=True)
 
 
-def _draw_foci(result: AngularResult, view: View, found: list[float], axes: Any) -> None:
+def _draw_foci(result: AngularResult, axes: Any) -> None:
     draw_site(axes, result.pattern)
     figures.dots(axes, result.foci, len(result.pattern.points), ORDINARY, 0.7)
     figures.outline(axes, result.focus_region, linestyle=":", color=GUIDE, linewidth=0.6)
-    draw_axes(axes, view, found)

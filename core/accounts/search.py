@@ -14,7 +14,7 @@ import numpy as np
 from ..direction import Finding, Form, SearchResult
 from ..drawing import figures, plots
 from ..drawing.canvas import Drawing
-from ..drawing.main_figure import Panel, main_figure, map_panel, rose_panel
+from ..drawing.main_figure import Panel, main_figure, map_panel, rose_panel, with_arrows
 from ..drawing.palette import SIGNIFICANT
 from ..drawing.roses import Rose
 from ..drawing.view import View
@@ -54,11 +54,8 @@ class SearchAccount(Account):
         return Rose.of_axes(self.result.rose, self.view, petals(self.result.strongest.form))
 
     def estimates(self) -> list[Estimate]:
-        alpha = self.result.profile.alpha
-        return [
-            (self.view.azimuth(f.direction), error_of(f.half_width, alpha))
-            for f in self.result.findings[:3]
-        ]
+        findings, alpha = self.result.findings[:3], self.result.profile.alpha
+        return [(self.view.azimuth(f.direction), error_of(f.half_width, alpha)) for f in findings]
 
     def drawing(self) -> Drawing:
         result, view = self.result, self.view
@@ -67,9 +64,8 @@ class SearchAccount(Account):
         fry = (
             "The Fry plot: the neighbours of every point, drawn round one centre. Clumps make a "
             "cloud there, even spacing makes a hole, and rows make stripes."
-            + " The fitted model is in orange."
-            * found
         )
+        fry += " The fitted model is in orange." * found
         panels = [
             rose_panel(view, self.rose(), _about_the_rose(result, view, found)),
             Panel(fry, partial(_draw_fry, result, view, found)),
@@ -83,8 +79,8 @@ class SearchAccount(Account):
                     f"for the whole search ({p_is(result.profile.p_value)})."
                 )
             panels.append(Panel(test, partial(_draw_scores, result, view)))
-        ground = map_panel(result.pattern, view, axes)
-        return main_figure("Direction in the pattern of points.", view, ground, panels)
+        ground = with_arrows(map_panel(result.pattern), view, axes)
+        return main_figure("Direction in the pattern of points.", view, ground, *panels)
 
 
 def _statements(result: SearchResult, view: View, exact: bool) -> list[str]:
@@ -92,10 +88,8 @@ def _statements(result: SearchResult, view: View, exact: bool) -> list[str]:
     profile, density = result.profile, about_the_ground(result.ground, view)[:1]
     if result.null is None:
         axis = view.azimuth_in_words(profile.direction)
-        return [
-            f"No test was run. The strongest direction, which may be chance, is {axis}.",
-            *density,
-        ]
+        untested = f"No test was run. The strongest direction, which may be chance, is {axis}."
+        return [untested, *density]
     evidence = p_is(profile.p_value)
     if result.null.model == NullModel.RANDOM:
         evidence += " against complete spatial randomness"
@@ -136,18 +130,13 @@ def _described(axes: Sequence[Finding], view: View) -> tuple[str, str]:
     span = f"at distances of {length(unit, *ends)}"
     axis = " and ".join(view.azimuth_in_words(each.direction) for each in axes)
     if found.form is Form.SPACING:
-        return (
-            f"Points keep {_times(found.stretch)} as far apart along {axis} as across, {span}",
-            "",
-        )
+        times = _times(found.stretch)
+        return f"Points keep {times} as far apart along {axis} as across, {span}", ""
     if found.form is Form.CLUMPS:
         return f"Clumps are {_times(found.stretch)} as long as wide, along {axis}, {span}", ""
     if found.form is Form.UNCLEAR:
-        either = (
-            "That could come from chains or clumps along that axis, or from wider spacing across "
-            "it."
-        )
-        return f"Neighbours tend to lie along {axis}, {span}", either
+        either = "chains or clumps along that axis, or from wider spacing across it"
+        return f"Neighbours tend to lie along {axis}, {span}", f"That could come from {either}."
     sets = "two sets of " * (len(axes) > 1)
     if found.form is Form.LINES:
         return f"Points lie in {sets}long lines or bands along {axis}", _step(axes, view)
@@ -155,16 +144,12 @@ def _described(axes: Sequence[Finding], view: View) -> tuple[str, str]:
 
 
 def _planted(axes: Sequence[Finding], view: View) -> tuple[str, str]:
-    (found, *others), unit = axes, view.unit
-    axis = view.azimuth_in_words(found.direction)
-    words = f"Points stand in rows {length(unit, found.scale, figures=3)} apart, along {axis}"
+    (found, *others), axis = axes, view.azimuth_in_words
+    exactly = partial(length, view.unit, figures=3)
+    words = f"Points stand in rows {exactly(found.scale)} apart, along {axis(found.direction)}"
     if math.isfinite(found.step):
-        words += f", with a step of {length(unit, found.step, figures=3)} along each row"
-    rest = (
-        f"{view.azimuth_in_words(each.direction)}, in rows {length(unit, each.scale, figures=3)} "
-        "apart"
-        for each in others
-    )
+        words += f", with a step of {exactly(found.step)} along each row"
+    rest = (f"{axis(each.direction)}, in rows {exactly(each.scale)} apart" for each in others)
     return words, f"They also line up along {', and along '.join(rest)}." if others else ""
 
 
@@ -204,12 +189,10 @@ def _could_have(result: SearchResult) -> list[str]:
     if math.isfinite(stretch):
         missed = [f"clumps or spacing that were less than {_times(stretch)} as long as wide"]
     if math.isfinite(share):
-        missed.append(
-            f"planted rows that held under about {rounded(100 * share, 1)}% of the points"
-        )
-    opening = (
-        f"That does not rule out a weak one. With {len(result.pattern.points):,} points, the test"
-    )
+        percent = rounded(100 * share, 1)
+        missed.append(f"planted rows that held under about {percent}% of the points")
+    count = len(result.pattern.points)
+    opening = f"That does not rule out a weak one. With {count:,} points, the test"
     if math.isnan(stretch) and math.isnan(share):
         return [f"{opening} would miss all but a very plain direction."]
     return [f"{opening} could miss {', or '.join(missed)}."]
@@ -234,8 +217,8 @@ def _about_the_rose(result: SearchResult, view: View, found: bool) -> str:
 def _draw_fry(result: SearchResult, view: View, found: bool, axes: Any) -> None:
     offsets, reach = result.fry()
     size = plots.offsets(axes, offsets, reach, view.unit)
+    behind = {"zorder": 0.5} if result.form is Form.PLANTED else {}
     for shape in result.fitted(reach) if found else ():
-        behind = {"zorder": 0.5} if result.form is Form.PLANTED else {}
         axes.plot(*shape.T / size, color=SIGNIFICANT, linewidth=0.9, **behind)
 
 

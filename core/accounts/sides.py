@@ -15,7 +15,7 @@ from ..drawing.roses import Rose, caption
 from ..drawing.view import Compass, View
 from ..errors import counted
 from ..hypotheses import SideResult
-from ..quantities import confidence, fitting_unit, length, p_is, rounded
+from ..quantities import confidence, length, p_is, rounded
 from .account import Account, Estimate, error_of
 
 _STEEP = 2.5  # one side's density over the other's. Uneven sources alone can give less.
@@ -27,21 +27,16 @@ class SideAccount(Account):
     def statements(self) -> list[str]:
         result, view = self.result, self.view
         unit, profile = view.unit, result.profile
-        sources = (
-            "the source"
-            if len(result.sources) == 1
-            else f"their {counted(len(result.sources), 'source')}"
-        )
+        count = len(result.sources)
+        sources = "the source" if count == 1 else f"their {counted(count, 'source')}"
         side, bearing = view.side_in_words(result.direction), view.bearing(result.direction)
         where = f"{length(unit, result.distance)} to the {side} of {sources}"
         if result.null is None:
             return [f"No test was run. On average the points lie {where}, which may be chance."]
         evidence, level = p_is(profile.p_value), confidence(profile.alpha)
         if not profile.significant:
-            reach = length(unit, result.reach)
-            sentences = [
-                f"The points lie to no significant side of {sources}, within {reach} ({evidence})."
-            ]
+            within = f"within {length(unit, result.reach)} ({evidence})"
+            sentences = [f"The points lie to no significant side of {sources}, {within}."]
             if result.tight and result.attached > 0.5:
                 most = length(unit, result.distance_interval[1])
                 sentences.append(f"Their mean displacement is unlikely to be more than {most}.")
@@ -53,14 +48,10 @@ class SideAccount(Account):
             ]
         else:
             limits = " to ".join(_degrees(bearing + way * result.half_width) for way in (-1, 1))
-            which = (
-                "the points"
-                if result.attached
-                else f"the points within {_reach_of(result, unit)} of a source"
-            )
+            within = f" within {_reach_of(result, unit)} of a source" * (not result.attached)
             sentences = [
-                f"On average {which} lie {where} (bearing {_degrees(bearing)}, {level} interval "
-                f"{limits}; {evidence}).",
+                f"On average the points{within} lie {where} (bearing {_degrees(bearing)}, "
+                f"{level} interval {limits}; {evidence}).",
                 f"The interval for that distance is {length(unit, *result.distance_interval)}.",
             ]
         return [*sentences, *_how_attached(result), *_slope(result, view)]
@@ -77,9 +68,8 @@ class SideAccount(Account):
         def angles(directions: np.ndarray) -> dict[str, np.ndarray]:
             return {"direction": directions, "bearing": view.frame.bearing(directions, view.centre)}
 
-        found = (
-            f"Bearing {_degrees(view.bearing(result.direction))}" if _has_one(result) else "Uneven"
-        )
+        bearing = _degrees(view.bearing(result.direction))
+        found = f"Bearing {bearing}" if _has_one(result) else "Uneven"
         limits = [rounded(limit, 3) for limit in result.limits]
         return Rose(
             result.profile,
@@ -111,20 +101,16 @@ class SideAccount(Account):
         )
         test = "The evidence for a side, by the size of the cloud round each source."
         if result.null:
-            test += (
-                " The dashed limit allows for trying every size and side "
-                f"({p_is(profile.p_value)})."
-            )
+            evidence = p_is(profile.p_value)
+            test += f" The dashed limit allows for trying every size and side ({evidence})."
         ground = f"The {len(pattern.points):,} points and {counted(len(result.sources), 'source')}."
         return main_figure(
             "The side on which points lie from their sources.",
             view,
             Panel(ground, partial(_draw_map, result)),
-            [
-                rose_panel(view, self.rose(), rose),
-                Panel(cloud, partial(_draw_offsets, result, unit, found)),
-                Panel(test, partial(_draw_scores, result, unit)),
-            ],
+            rose_panel(view, self.rose(), rose),
+            Panel(cloud, partial(_draw_offsets, result, unit, found)),
+            Panel(test, partial(_draw_scores, result, unit)),
         )
 
 
@@ -139,9 +125,8 @@ def _how_attached(result: SideResult) -> list[str]:
         return ["The points spread so widely that a patch of good ground could look the same."]
     if result.attached < 0.9 and result.profile.significant:
         share = f"{5 * round(20 * result.attached)}%" if result.attached > 0.05 else "5% or less"
-        return [
-            f"That is of the points that cluster round a source, which are about {share} of all."
-        ]
+        those = "That is of the points that cluster round a source"
+        return [f"{those}, which are about {share} of all."]
     return []
 
 
@@ -176,12 +161,6 @@ def _draw_offsets(result: SideResult, unit: str, found: bool, axes: Any) -> None
 
 
 def _draw_scores(result: SideResult, unit: str, axes: Any) -> None:
-    unit, size = fitting_unit(unit, result.scales[-1] / 3)
-    axes.plot(
-        result.scales / size, result.scores, "o-", color=ORDINARY, markersize=2.5, linewidth=1.2
-    )
-    if np.isfinite(result.limit):
-        axes.axhline(result.limit, color=GUIDE, linestyle="--", linewidth=0.8)
-    axes.set(xscale="log", xlabel=f"standard deviation of the cloud ({unit})", ylabel="score")
+    what = "standard deviation of the cloud"
+    plots.scores(axes, result.scales, result.scores, [result.limit], what, unit)
     axes.set_ylim(bottom=0)
-    figures.log_axis(axes.xaxis)

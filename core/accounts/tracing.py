@@ -39,18 +39,15 @@ class TraceAccount(Account):
         straight = result.lines[len(rows) :]
         sentences = _rows(result, rows, self.view) if rows else []
         if straight:
-            return [*sentences, *_alignments(result, straight, self.view, bool(rows))]
+            return [*sentences, *_alignments(result, straight, self.view)]
         if rows:
             return sentences
         if result.null is None:
             return ["No planted rows were found. No test was run, so single lines were not sought."]
-        return [
-            f"No planted rows or significant lines were found ({p_is(result.profile.p_value)})."
-        ]
+        return [f"No planted rows or significant lines were found ({p_is(result.p_value)})."]
 
     def advice(self) -> list[str]:
-        result = self.result
-        advice = []
+        result, advice = self.result, []
         if not result.lines and result.null:
             advice.append(
                 "Lines of only a few points are often missed, and so are curved rows whose plants "
@@ -93,32 +90,25 @@ class TraceAccount(Account):
     def drawing(self) -> Drawing:
         result, view = self.result, self.view
         rows = [line for line in result.lines if np.isfinite(line.survival)]
-        ground = f"The {len(result.line):,} points"
-        ground += (
-            ", and the lines that were traced." if result.lines else ". No line was significant."
-        )
+        traced = ", and the lines that were traced" if result.lines else ". No line was significant"
+        ground = f"The {len(result.line):,} points{traced}."
         ground += " Crosses mark the empty places in rows." * bool(len(result.gaps.line))
         ground += " Some rows are labelled with their numbers." * (len(rows) > 1)
         rose = (
             "The rose of the lines, weighted by length. Each petal is the length that runs within "
             "5° of its direction, as a multiple of the mean."
-            + " Rows, and lines of a preferred direction, are orange."
-            * bool(result.profile.peaks)
         )
-        evidence = Panel(
-            "The number of points on each line, against its length.",
-            partial(_draw_sizes, result, view),
-        )
+        if result.profile.peaks:
+            rose += " Rows, and lines of a preferred direction, are orange."
         if len(rows) > 1:
-            evidence = Panel(
-                "The share of each row's places that are filled.", partial(_draw_survival, result)
-            )
-        return main_figure(
-            "Rows and lines in the pattern of points.",
-            view,
-            Panel(ground, partial(_draw_map, result, view)),
-            [rose_panel(view, self.rose(), rose), evidence] * bool(result.lines),
-        )
+            filled = "The share of each row's places that are filled."
+            evidence = Panel(filled, partial(_draw_survival, result))
+        else:
+            sizes = "The number of points on each line, against its length."
+            evidence = Panel(sizes, partial(_draw_sizes, result, view))
+        panels = [Panel(ground, partial(_draw_map, result, view))]
+        panels += [rose_panel(view, self.rose(), rose), evidence] * bool(result.lines)
+        return main_figure("Rows and lines in the pattern of points.", view, *panels)
 
 
 def _in_short(result: TraceResult, view: View) -> str:
@@ -148,11 +138,8 @@ def _rows(result: TraceResult, rows: Sequence[Line], view: View) -> list[str]:
             f"{counted(missing, 'place in a row is', 'places in the rows are')} empty, so "
             f"{np.floor(1000 * held / (held + missing)) / 10:g}% of the places are filled."
         )
-    return [
-        f"The points stand in {several}{'; '.join(blocks)} ({evidence}).",
-        f"{they} {_share(held, len(result.line))}.",
-        gaps,
-    ]
+    stand = f"The points stand in {several}{'; '.join(blocks)} ({evidence})."
+    return [stand, f"{they} {_share(held, len(result.line))}.", gaps]
 
 
 def _block(rows: Sequence[Line], spacing: float, view: View) -> str:
@@ -173,20 +160,19 @@ def _share(held: int, count: int) -> str:
     return f"all {count:,} points" if held == count else f"{held:,} of the {count:,} points"
 
 
-def _alignments(
-    result: TraceResult, lines: Sequence[Line], view: View, after_rows: bool
-) -> list[str]:
-    opening, unit = "Among the other points, " * after_rows, view.unit
-    lengths = length(unit, min(line.length for line in lines), max(line.length for line in lines))
+def _alignments(result: TraceResult, lines: Sequence[Line], view: View) -> list[str]:
+    opening = "In all," if len(lines) == len(result.lines) else "Among the other points,"
+    sizes = [line.length for line in lines]
+    lengths = length(view.unit, min(sizes), max(sizes))
     if result.preference is None:
         (line,) = lines
         return [
-            f"{opening or 'In all, '}{line.count} points lie on one straight line, {lengths} long, "
+            f"{opening} {line.count} points lie on one straight line, {lengths} long, "
             f"along {view.azimuth_in_words(line.direction)} ({p_is(line.p_value)})."
         ]
     held = _share(sum(line.count for line in lines), len(result.line))
     traced = (
-        f"{opening or 'In all, '}{len(lines):,} straight lines were traced, {lengths} long, each "
+        f"{opening} {len(lines):,} straight lines were traced, {lengths} long, each "
         f"with p ≤ {max(line.p_value for line in lines):.2g}. They hold {held}."
     )
     axes, evidence = result.preference.axes, p_is(result.preference.p_value)
@@ -203,27 +189,16 @@ def _draw_map(result: TraceResult, view: View, axes: Any) -> None:
     width = float(np.clip(6 / np.sqrt(len(result.lines) + 1), 0.2, 1.1))
     for planted, label in (True, "row"), (False, "straight line"):
         paths = [line.path for line in result.lines if line.planted == planted]
-        thinned = (
-            np.vstack([p[:: len(p) // _MOST_VERTICES + 1], p[-1], [np.nan] * 2]) for p in paths
-        )
-        colour = (
-            FAINT
-            if view.labels.overruled_at
-            else SIGNIFICANT
-            if planted or not result.spacings
-            else ORDINARY
-        )
+        thinned = [np.vstack([p[:: len(p) // _MOST_VERTICES + 1], p[-1]]) for p in paths]
+        colour = SIGNIFICANT if planted or not result.spacings else ORDINARY
+        colour = FAINT if view.labels.overruled_at else colour
         if paths:
-            axes.plot(
-                *np.vstack([*thinned]).T, color=colour, linewidth=width, label=label, zorder=1
-            )
+            figures.paths(axes, thinned, color=colour, linewidth=width, label=label, zorder=1)
     rows = [line for line in result.lines if line.planted]
     for index in np.unique(np.linspace(0, len(rows) - 1, _LABELLED * (len(rows) > 1)).astype(int)):
-        way = rows[index].path[0] - rows[index].path[1]
+        start, way = rows[index].path[0], rows[index].path[0] - rows[index].path[1]
         beyond = {"xytext": 7 * way / np.hypot(*way), "textcoords": "offset points"}
-        axes.annotate(
-            index + 1, rows[index].path[0], size="small", ha="center", va="center", **beyond
-        )
+        axes.annotate(index + 1, start, size="small", ha="center", va="center", **beyond)
     if len(gaps := result.gaps.points):
         cross = {"marker": "x", "markeredgewidth": 0.6 * width, "label": "empty place"}
         figures.dots(axes, gaps, len(result.line), ORDINARY, 1, **cross)

@@ -34,16 +34,12 @@ class MapAccount(Account):
     result: MapResult
 
     def statements(self) -> list[str]:
-        return [
-            _statements(self.result, self.view)[0],
-            *about_the_ground(self.result.ground, self.view)[:1],
-        ]
+        finding, _ = _statements(self.result, self.view)
+        return [finding, *about_the_ground(self.result.ground, self.view)[:1]]
 
     def advice(self) -> list[str]:
-        return [
-            *about_the_ground(self.result.ground, self.view)[1:],
-            _statements(self.result, self.view)[1],
-        ]
+        _, advice = _statements(self.result, self.view)
+        return [*about_the_ground(self.result.ground, self.view)[1:], advice]
 
     def band(self) -> None:
         """A window's test does not depend on the shape of the whole."""
@@ -63,7 +59,8 @@ class MapAccount(Account):
             f"Direction in windows {width} wide, which overlap by half.",
             view,
             Panel(ticks, partial(_draw_map, result)),
-            [_rose(result, view), Panel(strengths, partial(_draw_p_values, result))],
+            _rose(result, view),
+            Panel(strengths, partial(_draw_p_values, result)),
         )
 
 
@@ -73,58 +70,47 @@ def _statements(result: MapResult, view: View) -> tuple[str, str]:
     windows = f"{counted(count, 'window')} {with_unit(view.unit, result.width)} wide"
     if result.null is None:
         return f"No test was run, so the directions in the {windows} may all be chance.", ""
+    evidence = p_is(result.p_value)
     if not found.any():
         nothing = f"No significant direction was found in any of the {windows}"
         if result.p_value <= result.alpha:
-            return (
-                f"{nothing}, though together they show some ({p_is(result.p_value)}).",
-                "Try wider windows, or Find direction on the whole.",
-            )
-        return (
-            f"{nothing} ({p_is(result.p_value)}).",
-            "One that is faint, but shared by the whole pattern, is easier to see with Find "
-            "direction.",
-        )
+            advice = "Try wider windows, or Find direction on the whole."
+            return f"{nothing}, though together they show some ({evidence}).", advice
+        faint = "One that is faint, but shared by the whole pattern,"
+        return f"{nothing} ({evidence}).", f"{faint} is easier to see with Find direction."
     forms, counts = np.unique(result.form[found], return_counts=True)
     form = forms[counts.argmax()]
     middle = float(np.median(result.scale[found & (result.form == form)]))
     scale = length(view.unit, middle)
     mostly = "" if len(forms) == 1 else "mostly "
     where = f"{scale} apart" if form == "planted rows" else f"at distances of about {scale}"
-    sentences = [
+    way, advice = _the_way(result, view)
+    words = (
         f"There is a direction in {found.sum():,} of {windows} (q ≤ {result.alpha:g}; "
-        f"{p_is(result.p_value)} for the whole map), {mostly}from {_FORMS[form]}, {where}.",
-        (way := _the_way(result, view))[0],
-    ]
+        f"{evidence} for the whole map), {mostly}from {_FORMS[form]}, {where}. {way}"
+    )
     if two := int(np.isfinite(result.second[found]).sum()):
-        sentences.append(f"{counted(two, 'window has', 'windows have')} a second axis too.")
-    return " ".join(sentences), way[1]
+        words += f" {counted(two, 'window has', 'windows have')} a second axis too."
+    return words, advice
 
 
 def _the_way(result: MapResult, view: View) -> tuple[str, str]:
     """Windows share their points, so how closely they agree is no measure of precision."""
     clear = result.significant & (result.form != "unclear")
     rows = np.flatnonzero(clear if clear.any() else result.significant)
-    both = (
-        view.frame.azimuth(each[rows], result.centres[rows])
-        for each in (result.direction, result.second)
-    )
-    common = agreement(aligned(list(np.column_stack(list(both)))))
+    common = agreement(aligned(list(_azimuths(result, view).T[rows])))
     if common.near < 0.8 * common.count:
         return "It changes from place to place.", ""
-    return (
-        f"{'In all of them' if common.shared else 'In most of them'} it runs roughly along azimuth "
-        f"{whole_degree(common.axis)}°.",
-        "Find direction gives that axis with an interval.",
-    )
+    which = "all" if common.shared else "most"
+    way = f"In {which} of them it runs roughly along azimuth {whole_degree(common.axis)}°."
+    return way, "Find direction gives that axis with an interval."
 
 
 def _draw_map(result: MapResult, axes: Any) -> None:
     shown = result.significant if result.null else ~result.significant
     draw_site(axes, result.pattern, FAINT)
-    lengths = (
-        TICK * result.width * np.minimum(np.sqrt(result.strength / full_strength(result)), 1.3)
-    )
+    relative = np.sqrt(result.strength / full_strength(result))
+    lengths = TICK * result.width * np.minimum(relative, 1.3)
     both = unit_vectors(np.r_[result.direction, result.second]) * np.tile(lengths, 2)[:, None]
     places, clear = result.places, np.tile(result.form != "unclear", 2)
     ends = np.stack([np.tile(places, (2, 1)) + way * both for way in (-1, 1, np.nan)], 1)
@@ -139,35 +125,34 @@ def _draw_map(result: MapResult, axes: Any) -> None:
 
 
 def _draw_p_values(result: MapResult, axes: Any) -> None:
+    marks = np.c_[result.counts, result.p_values].clip(1e-6)
     for chosen, colour in (~result.significant, FAINT), (result.significant, SIGNIFICANT):
-        figures.dots(
-            axes, np.c_[result.counts, result.p_values][chosen].clip(1e-6), len(chosen), colour, 0.7
-        )
+        figures.dots(axes, marks[chosen], len(marks), colour, 0.7)
     lowest = np.nan_to_num(result.p_values, nan=1).clip(1e-6, 0.01).min()
     axes.set(ylim=(lowest / 2, 1.5), xlim=(0, 1.05 * result.counts.max()))
     axes.set(yscale="log", xlabel="points in the window", ylabel="p-value")
 
 
 def _rose(result: MapResult, view: View) -> Panel:
-    first, second = (
-        view.frame.azimuth(d, result.centres) for d in (result.direction, result.second)
-    )
-    if (found := result.significant).any():
-        shown = np.r_[first[found], second[found & np.isfinite(second)]], SIGNIFICANT
-        caption = (
-            f"How many of the {counted(found.sum(), 'significant window')} lie along each azimuth."
-        )
+    (first, second), found = _azimuths(result, view), result.significant
+    if found.any():
+        azimuths, colour = np.r_[first[found], second[found & np.isfinite(second)]], SIGNIFICANT
+        windows = counted(found.sum(), "significant window")
+        caption = f"How many of the {windows} lie along each azimuth."
     else:
-        shown = first, PALE
+        azimuths, colour, state = first, PALE, "not significant" if result.null else "untested"
         caption = (
-            "How many of the windows, which are "
-            f"{'not significant' if result.null else 'untested'}, lie along each azimuth. Any "
-            "shape may come from chance, or from the study area's edges."
+            f"How many of the windows, which are {state}, lie along each azimuth. Any shape may "
+            "come from chance, or from the study area's edges."
         )
-    draw = partial(
-        plots.rose_of_counts, azimuths=shown[0], colour=shown[1], compass=Compass.on(view)
-    )
+    draw = partial(plots.rose_of_counts, azimuths=azimuths, colour=colour, compass=Compass.on(view))
     return Panel(caption, draw, polar=True)
+
+
+def _azimuths(result: MapResult, view: View) -> np.ndarray:
+    """Two rows: of each window's main axis, and of any second."""
+    both = result.direction, result.second
+    return np.array([view.frame.azimuth(each, result.centres) for each in both])
 
 
 def full_strength(result: MapResult) -> float:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -23,10 +24,14 @@ def plain(text: str) -> str:
     return tidy(text).replace("$", r"\$")
 
 
-def outline(axes: Any, area: StudyArea, **style: Any) -> None:
+def paths(axes: Any, pieces: Iterable[np.ndarray], **style: Any) -> None:
+    """As one line with gaps, which is quick to draw and has one entry in a legend."""
     gap = np.full((1, 2), np.nan)
-    rings = np.concatenate([part for ring in area.rings for part in (ring, gap)])
-    axes.plot(*rings.T, **{"color": GUIDE, "linewidth": 1, **style})
+    axes.plot(*np.vstack([part for piece in pieces for part in (piece, gap)]).T, **style)
+
+
+def outline(axes: Any, area: StudyArea, **style: Any) -> None:
+    paths(axes, area.rings, **{"color": GUIDE, "linewidth": 1, **style})
 
 
 def dots(

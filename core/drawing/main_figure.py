@@ -11,6 +11,7 @@ import numpy as np
 
 from ..area import Pattern
 from ..arrays import unit_vectors
+from ..errors import agreeing
 from ..quantities import with_unit
 from . import figures, plots
 from .canvas import PAGE_WIDTH, Drawing
@@ -37,7 +38,7 @@ class Panel:
     keyed: bool = False  # whether it needs room for a colour bar
 
 
-def main_figure(title: str, view: View, ground: Panel, others: Sequence[Panel]) -> Drawing:
+def main_figure(title: str, view: View, ground: Panel, *others: Panel) -> Drawing:
     """`ground` draws on the map, in the plane's coordinates. There are up to three `others`."""
     panels = [ground, *others]
     boxes = _boxes(view, len(others))
@@ -108,15 +109,10 @@ def _finish_map(axes: Any, view: View, width: float, height: float) -> None:
             mark.set_markersize(3.5)
 
 
-def map_panel(pattern: Pattern, view: View, axes: Sequence[float] = ()) -> Panel:
-    """The points, with an arrow along each of these `axes`."""
-
-    def draw(on: Any) -> None:
-        draw_site(on, pattern)
-        draw_axes(on, view, axes)
-
+def map_panel(pattern: Pattern) -> Panel:
     inside = " and the outline of the study area" * pattern.has_area
-    return Panel(f"The {len(pattern.points):,} points{inside}.{about_arrows(axes)}", draw)
+    caption = f"The {len(pattern.points):,} points{inside}."
+    return Panel(caption, partial(draw_site, pattern=pattern))
 
 
 def draw_site(axes: Any, pattern: Pattern, colour: str = GUIDE) -> None:
@@ -125,32 +121,29 @@ def draw_site(axes: Any, pattern: Pattern, colour: str = GUIDE) -> None:
     figures.dots(axes, pattern.points, len(pattern.points), colour, 0.62)
 
 
-def about_arrows(axes: Sequence[float]) -> str:
-    if len(axes) > 1:
-        return " The arrows show the directions found."
-    return " The arrow shows the direction found." * len(axes)
+def with_arrows(ground: Panel, view: View, directions: Sequence[float]) -> Panel:
+    """The same map, with a two-headed arrow through its middle for each direction."""
+
+    def draw(axes: Any) -> None:
+        ground.draw(axes)
+        for direction in directions:
+            _draw_arrow(axes, view, direction)
+
+    arrows = agreeing(len(directions), "arrow shows the direction", "arrows show the directions")
+    return Panel(ground.caption + f" The {arrows} found." * bool(directions), draw)
 
 
-def draw_axes(axes: Any, view: View, directions: Sequence[float]) -> None:
-    """Two-headed arrows through the middle of the ground."""
+def _draw_arrow(axes: Any, view: View, direction: float) -> None:
     from matplotlib.patheffects import withStroke
 
-    casing = {"path_effects": [withStroke(linewidth=2.8, foreground="white")]}
-    pen = {
-        "arrowstyle": "<|-|>",
-        "color": SIGNIFICANT,
-        "linewidth": 1.3,
-        "shrinkA": 0,
-        "shrinkB": 0,
-    }
-    for direction in directions:
-        half = 0.45 * view.radius * unit_vectors(direction)
-        axes.annotate("", view.centre + half, view.centre - half, arrowprops={**pen, **casing})
-        place = view.centre + 1.25 * half * (
-            1 if view.north - 180 < direction <= view.north else -1
-        )
-        letters = {"color": SIGNIFICANT_TEXT, "weight": "bold", "ha": "center", "va": "center"}
-        axes.text(*place, view.degrees(direction), bbox=_BACKING, **letters)
+    shape = {"arrowstyle": "<|-|>", "shrinkA": 0, "shrinkB": 0}
+    casing = withStroke(linewidth=2.8, foreground="white")
+    pen = {"color": SIGNIFICANT, "linewidth": 1.3, "path_effects": [casing]}
+    half = 0.45 * view.radius * unit_vectors(direction)
+    axes.annotate("", view.centre + half, view.centre - half, arrowprops={**shape, **pen})
+    end = half if view.north - 180 < direction <= view.north else -half
+    letters = {"color": SIGNIFICANT_TEXT, "weight": "bold", "ha": "center", "va": "center"}
+    axes.text(*view.centre + 1.25 * end, view.degrees(direction), bbox=_BACKING, **letters)
 
 
 def rose_panel(view: View, drawn: Rose, caption: str) -> Panel:

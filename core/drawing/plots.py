@@ -37,11 +37,11 @@ def profile(axes: Any, result: Profile, ring: int, label: str, view: View) -> No
     azimuth_axis(axes)
 
 
-def all_round(profile: Profile, values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Radians round the whole circle, and the `values` there."""
+def all_round(profile: Profile) -> tuple[np.ndarray, np.ndarray]:
+    """Radians round the whole circle, and the petals of the dominant class there."""
     copies = 1 if profile.has_sides else 2
     angles = np.concatenate([profile.directions, profile.directions + 180][:copies])
-    return np.radians(angles), np.tile(values, copies)
+    return np.radians(angles), np.tile(profile.relative[profile.dominant.distance_class], copies)
 
 
 def rose(axes: Any, drawn: Rose, *, found: bool, marked: bool = True) -> None:
@@ -51,7 +51,7 @@ def rose(axes: Any, drawn: Rose, *, found: bool, marked: bool = True) -> None:
         _ringed_rose(axes, drawn, found, marked)
         return
     ring = result.dominant.distance_class
-    angles, lengths = all_round(result, result.relative[ring])
+    angles, lengths = all_round(result)
     beyond = np.tile(found & (result.p_values[ring] <= result.alpha), 2)
     sides = np.add.outer(angles, np.array([-1, 1]) * np.pi / len(angles)).ravel()
     for chosen, colour in (~beyond, PETAL), (beyond, SIGNIFICANT):
@@ -121,10 +121,10 @@ def by_scale(
     """`values` by scale and whole degree of direction. Gives the mesh, for a colour bar."""
     step = np.sqrt(scales[-1] / scales[-2]) if len(scales) > 1 else 1.1
     unit, size = fitting_unit(view.unit, scales[-1] / 3)
-    edges, order = np.r_[scales / step, scales[-1] * step] / size, by_azimuth(view, np.arange(180))
-    shown = values[:, order[1]]
-    across = np.r_[order[0] - 0.5, order[0][-1] + 0.5]
-    mesh = axes.pcolormesh(across, edges, shown, cmap=colours, rasterized=True)
+    edges = np.r_[scales / step, scales[-1] * step] / size
+    azimuths, order = by_azimuth(view, np.arange(180))
+    across = np.r_[azimuths - 0.5, azimuths[-1] + 0.5]
+    mesh = axes.pcolormesh(across, edges, values[:, order], cmap=colours, rasterized=True)
     axes.set(yscale="log", ylabel=f"{what} ({unit})")
     figures.log_axis(axes.yaxis)
     azimuth_axis(axes)
@@ -133,6 +133,20 @@ def by_scale(
 
 def azimuth_axis(axes: Any) -> None:
     axes.set(xlim=(0, 180), xticks=range(0, 181, 30), xlabel="azimuth (degrees)")
+
+
+def scores(
+    axes: Any, lengths: np.ndarray, values: np.ndarray, limits: list[float], what: str, unit: str
+) -> None:
+    """A test's score at each of some `lengths`. Two `limits` get a line at zero between them."""
+    unit, size = fitting_unit(unit, lengths[-1] / 3)
+    axes.plot(lengths / size, values, "o-", color=ORDINARY, markersize=2.5, linewidth=1.2)
+    if len(limits) == 2:
+        axes.axhline(0, color=GUIDE, linewidth=0.5)
+    for limit in filter(np.isfinite, limits):
+        axes.axhline(limit, color=GUIDE, linestyle="--", linewidth=0.8)
+    axes.set(xscale="log", xlabel=f"{what} ({unit})", ylabel="score")
+    figures.log_axis(axes.xaxis)
 
 
 def offsets(axes: Any, points: np.ndarray, reach: float, unit: str) -> float:

@@ -22,9 +22,7 @@ class Rose:
     caption: str  # the result, in a few words
     key: str  # what a petal's length is
     compass: Compass
-    angles: Callable[
-        [np.ndarray], Mapping[str, Any]
-    ]  # gives the fields that say which way a petal points
+    angles: Callable[[np.ndarray], Mapping[str, Any]]  # gives the fields for a petal's direction
     classes: Sequence[str] = ()  # the names of the classes of distance, if there are several
     has_chance: bool = True  # whether a length of 1 is what chance would give
 
@@ -58,10 +56,8 @@ def azimuths_of(profile: Profile, view: View) -> str:
     words = view.azimuth_in_words(profile.direction)
     for peak in profile.peaks[1:2]:
         sector = round(peak.direction / 180 * len(profile.directions)) % len(profile.directions)
-        if (
-            is_new(peak.direction, profile.peaks[:1])
-            and (profile.p_values[:, sector] <= profile.alpha).any()
-        ):
+        shown = (profile.p_values[:, sector] <= profile.alpha).any()
+        if shown and is_new(peak.direction, profile.peaks[:1]):
             words += f" and {view.degrees(peak.direction)}"
     return words
 

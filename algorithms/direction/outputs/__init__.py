@@ -5,16 +5,6 @@ from typing import TYPE_CHECKING
 from ....core.lazy import attach
 
 if TYPE_CHECKING:
-    from . import (
-        angular,
-        following,
-        rectangles,
-        scalogram,
-        search,
-        sides,
-        spectrum,
-        tracing,
-        windows,
-    )
+    from . import angular, following, scalogram, search, sides, spectrum, tracing, windows
 
 __getattr__, __all__ = attach(__name__, __file__)

@@ -2,19 +2,18 @@
 
 from __future__ import annotations
 
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from ....core.accounts.published import distances, effect_of
-from ....core.area import StudyArea
 from ....core.direction import AngularResult, small_roses
 from ....core.drawing import figures, plots
 from ....core.drawing.palette import FAINT
 from ....core.errors import counted
 from ....core.quantities import with_unit
 from ...framework.job import Job
-from ...reading.features import Records
 from ...reading.sites import input_records, other_records
 from ...reporting.report import Report
 from ...writing import layers, rasters, styles
@@ -32,16 +31,10 @@ STATISTIC = (
 
 
 def write(job: Job, result: AngularResult, dial: Dial) -> None:
-    (low, high), second = result.interval, job.given("FOCUS_POINTS")
-    job.set_numbers(
-        N_FOCI=len(result.foci),
-        DIRECTION_LOW=low,
-        DIRECTION_HIGH=high,
-        EFFECT_SIZE=result.effect_size,
-    )
-    _write_foci(
-        job, result, other_records(job, "FOCUS_POINTS") if second else input_records(job), dial
-    )
+    low, high = result.interval
+    job.set_numbers(N_FOCI=len(result.foci), EFFECT_SIZE=result.effect_size)
+    job.set_numbers(DIRECTION_LOW=low, DIRECTION_HIGH=high)
+    _write_foci(job, result, dial)
     _write_scalogram(job, result, dial)
     _write_tables(job, result, dial)
 
@@ -74,19 +67,12 @@ def _write_scalogram(job: Job, result: AngularResult, dial: Dial) -> None:
     if not job.wants("SCALOGRAM"):
         return
     labels = [f"W² over random{distances(result, ring, dial)}" for ring in range(len(result.power))]
-    rasters.write_polar(
-        job,
-        "SCALOGRAM",
-        result.relative_power,
-        result.scales,
-        ("angular scale", "degrees"),
-        labels,
-        dial,
-        styles.Colouring("Wavelet power (1 is random)"),
-    )
+    axis, style = ("angular scale", "degrees"), styles.Colouring("Wavelet power (1 is random)")
+    power = result.relative_power
+    rasters.write_polar(job, "SCALOGRAM", power, result.scales, axis, labels, dial, style)
 
 
-def _write_foci(job: Job, result: AngularResult, records: Records, dial: Dial) -> None:
+def _write_foci(job: Job, result: AngularResult, dial: Dial) -> None:
     """FOCI and LOCAL_ROSES: a row for each focus in each distance class."""
     local, frame, alpha = result.local, dial.frame, result.profile.alpha
     if local is None:
@@ -103,15 +89,17 @@ def _write_foci(job: Job, result: AngularResult, records: Records, dial: Dial) -
         "q_value": local.q_value[focus, rings],
         "class": rings + 1,
     }
+    second = job.given("FOCUS_POINTS")
+    records = other_records(job, "FOCUS_POINTS") if second else input_records(job)
     carried = Carried(records.fields, records.attributes(result.focus_rows[focus]))
     strong = float(np.quantile(np.nan_to_num(local.strength), 0.9)) or 1.0
     style = styles.ticks(dial, strong, alpha)
     shown = styles.shown_at(places, columns["q_value"] <= alpha, dial)
-    layers.write(
-        job, "FOCI", {**columns, "shown_at": shown}, layers.points(places, frame), style, carried
-    )
+    ticks = layers.points(places, frame)
+    layers.write(job, "FOCI", {**columns, "shown_at": shown}, ticks, style, carried)
     if job.wants("LOCAL_ROSES"):
-        size = _rose_size(result.focus_region, len(result.foci), dial)
+        room = 0.7 * result.focus_region.size / np.sqrt(len(result.foci))
+        size = min(max(room, dial.radius / 200), dial.radius / 8)
         outlines = small_roses(places, local.roses[focus, rings], size)
         geometry = layers.polygons(outlines[:, None], frame)
         layers.write(job, "LOCAL_ROSES", columns, geometry, styles.local_roses(alpha), carried)
@@ -129,37 +117,16 @@ def fill(job: Job, report: Report, result: AngularResult, dial: Dial) -> None:
         f"{counted(result.sectors.classes, 'distance class', 'distance classes')}."
     )
     pages.describe_method(job, report, dial, result.null, STATISTIC, method, pages.GLOBAL_TEST)
-    facts = {
-        **effect_of(result, dial),
-        "Points": f"{len(result.pattern.points):,}",
-        "Foci": f"{len(result.foci):,}",
-    }
+    facts = {**effect_of(result, dial), **pages.points(result), "Foci": f"{len(result.foci):,}"}
     if result.local and result.null:
         found = (result.local.q_value <= profile.alpha).any(axis=1).sum()
         facts["Foci with a direction of their own"] = f"{found:,} (q ≤ {profile.alpha:g})"
-    report.heading("Details")
-    report.facts({**pages.headline_facts(profile, dial, result.null, result.pattern), **facts})
+    pages.add_details(report, pages.headline_facts(result, dial), facts)
     if profile.peaks:
         report.heading("Significant directions")
         report.table(for_reading(_peaks(result, dial)))
     pages.add_maps(report, result, dial)
-    _add_profiles(report, result, dial)
-
-
-def _add_profiles(report: Report, result: AngularResult, dial: Dial) -> None:
-    for ring in range(len(result.profile.value)):
-
-        def draw(figure: Any, ring: int = ring) -> None:
-            axes = figure.subplots()
-            plots.profile(axes, result.tested_profile, ring, "wavelet variance P(θ)", dial)
-            highest = 1.5 * axes.get_ylim()[1]  # one wild replicate must not flatten the data
-            if result.null_lines is not None:
-                top, mean = result.null_lines[ring]
-                axes.axhline(top, color=FAINT, linewidth=0.6, label="Rosenberg's lines")
-                axes.axhline(mean, color=FAINT, linewidth=0.6)
-            axes.set_ylim(0, min(axes.get_ylim()[1], highest))
-            figures.legend(axes)
-
+    for ring in range(len(profile.value)):
         caption = f"Wavelet variance by azimuth{distances(result, ring, dial)}."
         if result.null:
             caption += (
@@ -169,7 +136,19 @@ def _add_profiles(report: Report, result: AngularResult, dial: Dial) -> None:
             )
         if result.as_tested is not result.as_given:
             caption += " The points are as tested, with any rounding undone."
-        report.figure("wavelet variance", caption, draw)
+        report.figure("wavelet variance", caption, partial(_draw_profile, result, ring, dial))
+
+
+def _draw_profile(result: AngularResult, ring: int, dial: Dial, figure: Any) -> None:
+    axes = figure.subplots()
+    plots.profile(axes, result.tested_profile, ring, "wavelet variance P(θ)", dial)
+    highest = 1.5 * axes.get_ylim()[1]  # one wild replicate must not flatten the data
+    if result.null_lines is not None:
+        top, mean = result.null_lines[ring]
+        axes.axhline(top, color=FAINT, linewidth=0.6, label="Rosenberg's lines")
+        axes.axhline(mean, color=FAINT, linewidth=0.6)
+    axes.set_ylim(0, min(axes.get_ylim()[1], highest))
+    figures.legend(axes)
 
 
 def _classes(result: AngularResult, rings: np.ndarray) -> Columns:
@@ -181,11 +160,6 @@ def _peaks(result: AngularResult, dial: Dial) -> Columns:
     peaks = result.profile.peaks
     rings = np.array([peak.distance_class for peak in peaks], int)
     return peak_columns(peaks, dial, _classes(result, rings))
-
-
-def _rose_size(region: StudyArea, count: int, dial: Dial) -> float:
-    """The radius that suits the roses of so many foci."""
-    return min(max(0.7 * region.size / np.sqrt(count), dial.radius / 200), dial.radius / 8)
 
 
 TOOL = Tool(write, fill, STATISTIC)

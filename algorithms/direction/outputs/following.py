@@ -11,8 +11,7 @@ from ...framework.job import Job
 from ...reporting.report import Report
 from ...writing.dial import Dial
 from . import pages
-from .differences import Angle
-from .presenter import Tool
+from .presenter import Angle, Tool
 
 STATISTIC = (
     "The angle of each pair of points was measured from the reference direction at the pair's own "
@@ -59,20 +58,15 @@ def write(job: Job, result: FollowingResult, dial: Dial) -> None:
 
 
 def fill(job: Job, report: Report, result: FollowingResult, dial: Dial) -> None:
-    pattern, profile = result.pattern, result.profile
     name = phrases(result, dial).name
-    details = [f"The reference was {name}.", STATISTIC, *[_DESCRIPTION] * profile.significant]
+    details = [f"The reference was {name}.", STATISTIC, *[_DESCRIPTION] * result.significant]
     if result.axes[0].form is Form.PLANTED:
         details[1:] = [_PLANTED]
     compared = bool(result.straight and np.isfinite(result.straight.p_better))
     details += [_LINES] * bool(result.lines) + [_STRAIGHT] * compared
-    pages.describe_method(
-        job, report, dial, result.null, *details, *pages.allowed_for(result.ground, dial)
-    )
-    report.heading("Details")
-    report.facts(
-        {"Points": f"{len(pattern.points):,}", **pages.null_facts(result.null, profile.p_value)}
-    )
+    details += pages.allowed_for(result.ground, dial)
+    pages.describe_method(job, report, dial, result.null, *details)
+    pages.add_details(report, pages.points(result), pages.null_facts(result))
     pages.add_maps(report, result, dial)
 
 

@@ -19,7 +19,7 @@ from ...framework.job import Job
 from ...framework.part import Part
 from ...reporting.report import Report
 from ...writing.dial import Dial
-from .differences import Angle
+from .presenter import Angle
 
 _ROSES, _ACROSS = 24, 6  # in the report
 _NAMED = 14  # groups on an axis
@@ -43,39 +43,26 @@ def add(job: Job, report: Report, shown: Sequence[Shown], angle: Angle) -> None:
     """`shown` has the surest groups first."""
     coloured, alpha = shown[: len(SERIES) - 1], job.number("ALPHA")
     which = "each group" if len(coloured) == len(shown) else f"the {len(coloured)} surest groups"
-    frame = shown[0].dial.frame
-    corners = np.vstack(
-        [_moved(each, np.reshape(each.dial.bounds, (2, 2)), shown) for each in shown]
+    boxes = [_moved(each, np.reshape(each.dial.bounds, (2, 2)), shown) for each in shown]
+    low, high = np.min(boxes, axis=(0, 1)), np.max(boxes, axis=(0, 1))
+    view = Dial.on((low[0], low[1], high[0], high[1]), (low + high) / 2, shown[0].dial.frame)
+    outlines = (
+        f"The outline of the rose of {which}, which is dashed if it is not significant. It shows "
+        f"{shown[0].rose.key}, at the distances that suit each group."
     )
-    low, high = corners.min(axis=0), corners.max(axis=0)
-    drawing = main_figure(
-        f"The directions of {len(shown):,} groups.",
-        Dial.on((low[0], low[1], high[0], high[1]), (low + high) / 2, frame),
+    panels = [
         Panel(f"The ground, with a colour for {which}.", partial(_draw_map, job, shown)),
-        [
-            Panel(
-                f"The outline of the rose of {which}, which is dashed if it is not significant. "
-                f"It shows {shown[0].rose.key}, at the distances that suit each group.",
-                partial(_draw_outlines, coloured),
-                polar=True,
-            ),
-            Panel(
-                f"The {angle.name} of each significant group, with its {confidence(alpha)} "
-                "interval.",
-                partial(_draw_estimates, shown, angle, alpha),
-            ),
-        ][: 1 + any(each.estimate for each in shown)],
-    )
-    report.main(drawing)
+        Panel(outlines, partial(_draw_outlines, coloured), polar=True),
+    ]
+    if any(each.estimate for each in shown):
+        text = f"The {angle.name} of each significant group, with its {confidence(alpha)} interval."
+        panels.append(Panel(text, partial(_draw_estimates, shown, angle, alpha)))
+    report.main(main_figure(f"The directions of {len(shown):,} groups.", view, *panels))
     first = sorted(shown[:_ROSES], key=lambda each: job.parts.index(each.part))
     which = "each group" if len(first) == len(shown) else f"the {_ROSES} surest groups"
-    report.figure(
-        "roses of the groups",
-        f"The rose of {which}. Orange petals are significant, allowing for the number of groups.",
-        partial(_draw_roses, first),
-        2 * -(-len(first) // _ACROSS),
-        by_hand=True,
-    )
+    text = f"The rose of {which}. Orange petals are significant, allowing for the number of groups."
+    height = 2 * -(-len(first) // _ACROSS)
+    report.figure("roses of the groups", text, partial(_draw_roses, first), height, by_hand=True)
 
 
 def _moved(each: Shown, points: np.ndarray, shown: Sequence[Shown]) -> np.ndarray:
@@ -103,10 +90,7 @@ def _draw_map(job: Job, shown: Sequence[Shown], axes: Any) -> None:
 def _draw_outlines(shown: Sequence[Shown], axes: Any) -> None:
     top = shown[0].rose.compass.top
     for each, colour in zip(shown, SERIES):
-        profile = each.rose.profile
-        angles, lengths = plots.all_round(
-            profile, profile.relative[profile.dominant.distance_class]
-        )
+        angles, lengths = plots.all_round(each.rose.profile)
         angles = angles + np.radians(top - each.rose.compass.top)
         pen = {"color": colour, "linewidth": 1, "linestyle": "-" if each.found else "--"}
         axes.plot(np.r_[angles, angles[0]], np.r_[lengths, lengths[0]], **pen)

@@ -3,28 +3,29 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from typing import cast
+from typing import Any, cast
 
 import numpy as np
 
 from ....core.accounts.account import Account, Estimate, allowing_for
+from ....core.accounts.following import turn_in_words
 from ....core.axes import axial, axial_difference
-from ....core.direction import Comparison, compare_directions
+from ....core.direction import Comparison, Difference, compare_directions
 from ....core.direction.comparison import ALIKE, aligned
 from ....core.drawing.view import View
-from ....core.quantities import listed
+from ....core.quantities import confidence, listed, p_is
 from ...framework.job import Job
 from ...framework.part import Part
 from ...reporting import groups
 from ...reporting.groups import Summary
 from ...reporting.report import Report, conclude
 from ...writing.dial import Dial
-from . import differences, group_figures, pages
-from .differences import Angle
+from . import group_figures, pages
 from .group_figures import Shown
-from .presenter import Tool
+from .presenter import Angle, Tool
 
 _TOTALS = "N_POINTS", "N_LINES", "N_GAPS"
+_NAMED = 4  # differences in a verdict; the report has all
 
 
 def conclude_groups(
@@ -43,7 +44,7 @@ def conclude_groups(
         _set_common(job, tool.angle, compared, [accounts[part].view for part in estimates])
         if len(estimates) < len(found):
             sentences.append(f"{len(estimates)} of those can be given a direction.")
-        sentences += differences.sentences(compared, titles, tool.angle)
+        sentences += _differences(compared, titles, tool.angle)
     report = conclude(job, _qualified(job, [*sentences, *groups.cautions(job, summary)]))
     if report is None:
         return
@@ -58,7 +59,7 @@ def conclude_groups(
     groups.add_tables(job, report, *_listed(tool, summary))
     if compared and len(titles) > 1:
         report.heading("Differences between the groups")
-        report.table(differences.table(compared, titles))
+        report.table(_differences_table(compared, titles))
         report.paragraph("Each p allows for the number of pairs, by Holm's method.")
     groups.add_sections(report, parts)
     report.write()
@@ -103,8 +104,7 @@ def _set_common(job: Job, angle: Angle, compared: Comparison, dials: Sequence[Vi
 def _sample(job: Job, summary: Summary) -> str:
     done, things = summary["note"] == "", "cells" if job.given("RASTER") else "points"
     titles = groups.titles(summary)[done]
-    sizes = summary["n"][done]
-    q_values = summary["q_value"][done]
+    sizes, q_values = summary["n"][done], summary["q_value"][done]
     if len(titles) > groups.DETAILED:
         return f"We analysed {len(titles):,} groups of {sizes.min():,} to {sizes.max():,} {things}."
     each = [
@@ -130,12 +130,50 @@ def _describe_method(job: Job, report: Report, tool: Tool, dial: View, compared:
 def _listed(tool: Tool, summary: Summary) -> tuple[Summary, list[str]]:
     """For the report's table: the summary, and those of its measures that say something."""
     name, wanted = tool.angle.name, ("lines", "form", "scale", "stretch", "shift")
-    filled = [
-        each
-        for each in wanted
-        if each in summary and any(value == value and value != "" for value in summary[each])
-    ]
-    return {**summary, name: np.where(summary["signif"], np.round(summary[name], 1), np.nan)}, [
-        name,
-        *filled,
-    ]
+    had = (each for each in wanted if each in summary)
+    filled = [each for each in had if any(v == v and v != "" for v in summary[each])]
+    angles = np.where(summary["signif"], np.round(summary[name], 1), np.nan)
+    return {**summary, name: angles}, [name, *filled]
+
+
+def _differences(found: Comparison, titles: Sequence[str], angle: Angle) -> list[str]:
+    """Whether the groups' directions differ, which do, and by how much."""
+    common = f"{angle.name} {angle.text(found.common)}"
+    if len(titles) == 1:
+        return [f"That is at {common}."]
+    if found.p_value > found.alpha:
+        return [
+            f"They share one direction, {common}, as far as the data can tell: their differences "
+            f"are not significant ({p_is(found.p_value)})."
+        ]
+    opening = f"Their directions differ ({p_is(found.p_value)})."
+    if len(titles) > 3 and 0 < 2 * len(found.apart) < len(titles):
+        named = found.apart[:_NAMED]
+        others = [f"{titles[i]} lies {turn_in_words(found.offsets[i])} of that" for i in named]
+        if more := len(found.apart[_NAMED:]):
+            others.append(f"{more} more stand apart too")
+        return [opening, f"Most share {common}, but {listed(others)}."]
+    pairs = found.differences()
+    sure = [pair for pair in pairs if pair.p_value <= found.alpha]
+    if not sure:
+        widest = _pair(found, pairs[0], titles, angle)
+        return [opening, f"No one pair differs significantly. The plainest case is that {widest}."]
+    each = "; ".join(_pair(found, pair, titles, angle) for pair in sure[:_NAMED])
+    rest = f" The report lists all {len(sure):,} pairs that differ." * (len(sure) > _NAMED)
+    return [opening, f"The {angle.name}s of {each}.{rest}"]
+
+
+def _pair(found: Comparison, pair: Difference, titles: Sequence[str], angle: Angle) -> str:
+    first, second = (f"{titles[row]} ({angle.text(found.angles[row])})" for row in pair[:2])
+    return f"{first} and {second} are {pair.degrees:.0f}° ± {max(pair.half_width, 1):.0f}° apart"
+
+
+def _differences_table(found: Comparison, titles: Sequence[str]) -> dict[str, list[Any]]:
+    pairs = found.differences()
+    return {
+        "group": [titles[pair.first] for pair in pairs],
+        "other group": [titles[pair.second] for pair in pairs],
+        "degrees apart": [np.round(pair.degrees, 1) for pair in pairs],
+        f"{confidence(found.alpha)} interval": [f"± {pair.half_width:.1f}°" for pair in pairs],
+        "p for the difference": [pair.p_value for pair in pairs],
+    }

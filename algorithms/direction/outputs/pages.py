@@ -2,18 +2,25 @@
 
 from __future__ import annotations
 
+from functools import partial
 from typing import Any
 
+import numpy as np
+
 from ....core.accounts.account import outline_in_words
-from ....core.area import Pattern
+from ....core.accounts.published import cells_in_words
 from ....core.describe.ground import Ground
-from ....core.direction import Form, Profile, outline_of
+from ....core.direction import Form, Peak, outline_of
+from ....core.direction.gridded import GriddedResult
 from ....core.drawing import figures
 from ....core.drawing.palette import SIGNIFICANT
 from ....core.drawing.view import View
 from ....core.nulls import NullModel, NullSummary, rounding
+from ....core.quantities import length
 from ...framework.job import Job
 from ...reporting.report import Report
+from ...writing.dial import Dial
+from .shared import for_reading, peak_columns
 
 GLOBAL_TEST = (
     "The p-value is from a global envelope test, which ranks the largest standardised excess in "
@@ -63,24 +70,56 @@ def allowed_for(ground: Ground | None, dial: View) -> list[str]:
     return ["A log-linear slope of density was fitted, and the test allowed for it."] * bool(ground)
 
 
-def headline_facts(
-    profile: Profile, dial: View, null: NullSummary | None, pattern: Pattern | None
-) -> dict[str, Any]:
-    label = "Dominant direction" if profile.significant else "Strongest direction (not significant)"
-    facts: dict[str, Any] = {
-        label: dial.azimuth_in_words(profile.direction),
-        "Azimuths are from": dial.frame.north,
-    }
-    if pattern:
+def add_details(report: Report, *facts: dict[str, Any]) -> None:
+    report.heading("Details")
+    report.facts({name: fact for some in facts for name, fact in some.items()})
+
+
+def points(result: Any) -> dict[str, str]:
+    return {"Points": f"{len(result.pattern.points):,}"}
+
+
+def headline_facts(result: Any, dial: View) -> dict[str, Any]:
+    label = "Dominant direction" if result.significant else "Strongest direction (not significant)"
+    facts = {label: dial.azimuth_in_words(result.profile.direction)}
+    facts["Azimuths are from"] = dial.frame.north
+    if pattern := result.pattern:
         facts["Shape of the whole cloud"] = outline_in_words(outline_of(pattern.points), dial)
-    return {**facts, **null_facts(null, profile.p_value)}
+    return {**facts, **null_facts(result)}
 
 
-def null_facts(null: NullSummary | None, p_value: float) -> dict[str, Any]:
-    if null is None:
+def null_facts(result: Any) -> dict[str, Any]:
+    if (null := result.null) is None:
         return {}
     kind = "Isotropic" if null.model == NullModel.ISOTROPIC else "Complete spatial randomness"
-    return {"Global p-value": p_value, "Null model used": f"{kind}: {null.description}"}
+    return {"Global p-value": result.p_value, "Null model used": f"{kind}: {null.description}"}
+
+
+def add_gridded(report: Report, result: GriddedResult, peaks: tuple[Peak, ...], dial: Dial) -> None:
+    """What the reports of the scalogram and the spectrum share."""
+    cells, facts = cells_in_words(result.data, dial), headline_facts(result, dial)
+    report.method(f"The grid had {cells}.")
+    if result.significant or not result.null:
+        facts["Wavelength across it"] = length(dial.unit, result.profile.dominant.scale, figures=3)
+    add_details(report, facts, {"Grid": cells})
+    if peaks:
+        report.heading("Peaks")
+        report.table(for_reading(peak_columns(peaks, dial)))
+        if not all(peak.significant for peak in peaks):
+            report.paragraph("Peaks that are not significant describe the data, and prove nothing.")
+    if result.pattern:
+        add_maps(report, result, dial)
+    elif result.null:
+        caption = "The raster beside one of the simulated ones that it was compared with."
+        draw = partial(_draw_rasters, result.data.surface, result.null.example, dial.unit)
+        report.figure("data and null", caption, draw, figures.map_height(dial.bounds))
+
+
+def _draw_rasters(surface: Any, example: np.ndarray, unit: str, figure: Any) -> None:
+    panels = {"The data": surface.densities, "A simulated raster": example}
+    for axes, (title, values) in zip(figure.subplots(1, 2), panels.items()):
+        figures.image(axes, values, surface.grid)
+        figures.as_map(axes, title, unit)
 
 
 def add_maps(report: Report, result: Any, dial: View, lacking: str = "direction") -> None:

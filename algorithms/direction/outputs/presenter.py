@@ -16,12 +16,25 @@ from ...framework.job import Job
 from ...reporting.report import Report, conclude
 from ...writing import guides
 from ...writing.dial import Dial
-from .differences import Angle
 from .shared import write_rose
 
 _MEASURES = {name.lower(): name for name in ("DIRECTION", "AZIMUTH", "KIND", "SCALE", "STRETCH")}
-_AZIMUTH = Angle("azimuth")
 _MEASURES.update(form="FORM", str_low="STRETCH_LOW", str_high="STRETCH_HIGH", step="STEP")
+
+
+@dataclass(frozen=True)
+class Angle:
+    """What a tool measures round the circle."""
+
+    name: str  # of its column in the summary
+    turn: int = 180  # the degrees after which it repeats
+    least: int = 0
+
+    def wrapped(self, degrees: Any) -> Any:
+        return (degrees - self.least) % self.turn + self.least
+
+    def text(self, degrees: float) -> str:
+        return f"{self.wrapped(round(degrees))}°".replace("-", "\u2212")
 
 
 @dataclass(frozen=True)
@@ -33,7 +46,7 @@ class Tool:
     # For a run on groups:
     method: str = ""  # the statistic, for the methods paragraph
     finding: str = "have a direction"
-    angle: Angle = _AZIMUTH
+    angle: Angle = Angle("azimuth")
     measures: Mapping[str, str] = field(default_factory=_MEASURES.copy)  # columns and outputs
     null: str = ""  # in words, if it is not the usual one
     subtitle: str = ""  # of the rose
@@ -45,11 +58,10 @@ def present(job: Job, tool: Tool, result: Any, dial: Dial) -> None:
     job.undecidable = account.is_undecidable()
     _write_headline(job, result, dial)
     if job.wants("ROSE"):
-        band = account.band()
-        inside = (
-            f"Tested inside a band along {dial.azimuth_in_words(band.direction)}" if band else ""
-        )
-        write_rose(job, account.rose(), dial, tool.subtitle or inside)
+        subtitle = tool.subtitle
+        if not subtitle and (band := account.band()):
+            subtitle = f"Tested inside a band along {dial.azimuth_in_words(band.direction)}"
+        write_rose(job, account.rose(), dial, subtitle)
     more = tool.write(job, result, dial) or ""
     if job.wants("GUIDES"):
         guides.write(job, dial.frame)
@@ -79,7 +91,5 @@ def _write_headline(job: Job, result: Any, dial: Dial) -> None:
         direction = result.profile.direction
         job.set_numbers(DIRECTION=direction, AZIMUTH=dial.azimuth(direction))
     if declared("OUTLINE_RATIO"):
-        outline = outline_of(pattern.points) if pattern else Outline(np.nan, np.nan, 0)
-        job.set_numbers(
-            OUTLINE_AZIMUTH=dial.azimuth(outline.direction), OUTLINE_RATIO=outline.ratio
-        )
+        shape = outline_of(pattern.points) if pattern else Outline(np.nan, np.nan, 0)
+        job.set_numbers(OUTLINE_AZIMUTH=dial.azimuth(shape.direction), OUTLINE_RATIO=shape.ratio)

@@ -17,9 +17,9 @@ from ...reporting.report import Report
 from ...writing import layers, rasters
 from ...writing.dial import Dial
 from ...writing.styles import Colouring
-from . import gridded, pages
+from . import pages
 from .presenter import Tool
-from .shared import profile_columns
+from .shared import peak_columns, profile_columns
 
 STATISTIC = (
     "A long, narrow Morlet wavelet was laid over the grid at every direction and wavelength. The "
@@ -28,7 +28,8 @@ STATISTIC = (
 
 
 def write(job: Job, result: ScalogramResult, dial: Dial) -> None:
-    gridded.write(job, result, result.peaks, dial)
+    job.set_numbers(SCALE=result.profile.dominant.scale)
+    layers.write(job, "PEAKS", peak_columns(result.peaks, dial))
     _write_rasters(job, result, dial)
     columns = profile_columns(as_t(result.profile), dial, "t")
     columns.update(p_point=result.pointwise_p, lower=result.band[0], upper=result.band[1])
@@ -44,17 +45,9 @@ def write(job: Job, result: ScalogramResult, dial: Dial) -> None:
 
 
 def _write_rasters(job: Job, result: ScalogramResult, dial: Dial) -> None:
-    unit, both = dial.frame.unit, np.array([result.eta, result.zeta])
-    rasters.write_polar(
-        job,
-        "SCALOGRAM",
-        both,
-        result.scales,
-        ("wavelength", unit),
-        ["eta", "zeta"],
-        dial,
-        Colouring("Wavelet energy"),
-    )
+    unit, both = dial.unit, np.array([result.eta, result.zeta])
+    axis, style = ("wavelength", unit), Colouring("Wavelet energy")
+    rasters.write_polar(job, "SCALOGRAM", both, result.scales, axis, ["eta", "zeta"], dial, style)
     if not job.wants("COEFFICIENTS"):
         return
     peaks = result.peaks or (result.profile.dominant,)
@@ -69,46 +62,40 @@ def _write_rasters(job: Job, result: ScalogramResult, dial: Dial) -> None:
 
 
 def fill(job: Job, report: Report, result: ScalogramResult, dial: Dial) -> None:
-    gridded.fill(report, result, result.peaks, dial)
-    scales = with_unit(dial.frame.unit, *result.scales[[0, -1]])
+    pages.add_gridded(report, result, result.peaks, dial)
+    scales = with_unit(dial.unit, *result.scales[[0, -1]])
     examined = f"Wavelengths of {scales} were examined."
-    pages.describe_method(
-        job, report, dial, result.data.null, STATISTIC, examined, pages.GLOBAL_TEST
-    )
+    pages.describe_method(job, report, dial, result.null, STATISTIC, examined, pages.GLOBAL_TEST)
 
     def draw(figure: Any) -> None:
         axes = figure.subplots()
         plots.profile(axes, as_t(result.profile), 0, "T(θ)", dial)
-        if result.data.null:
+        if result.null:
             x, order = plots.by_azimuth(dial, result.profile.directions)
-            axes.fill_between(
-                x, *result.band[:, order], color=FAINT, alpha=0.2, lw=0, label="±3σ band"
-            )
+            band = result.band[:, order]
+            axes.fill_between(x, *band, color=FAINT, alpha=0.2, lw=0, label="±3σ band")
         figures.legend(axes)
 
-    report.figure(
-        "mean log energy",
+    caption = (
         "The mean over scales of the log energy. The paper's band judges each direction alone; "
-        "the verdict comes from the dashed limit, which allows for looking in all of them.",
-        draw,
+        "the verdict comes from the dashed limit, which allows for looking in all of them."
     )
+    report.figure("mean log energy", caption, draw)
     caption = "The energy by azimuth, with a line for each wavelength."
     report.figure("energy by wavelength", caption, partial(_draw_scales, result, dial))
-    if result.data.null:
-        report.figure(
-            "pointwise p-values",
+    if result.null:
+        caption = (
             "The paper's p-value for each direction alone. With no direction at all, some of the "
-            "180 still fall below the line, so the verdict does not come from these.",
-            partial(_draw_pointwise, result, dial),
-            3,
+            "180 still fall below the line, so the verdict does not come from these."
         )
+        report.figure("pointwise p-values", caption, partial(_draw_pointwise, result, dial), 3)
 
 
 def _draw_scales(result: ScalogramResult, dial: Dial, figure: Any) -> None:
     from matplotlib.cm import ScalarMappable
     from matplotlib.colors import LogNorm
 
-    axes, scales, unit = figure.subplots(), result.scales, dial.frame.unit
+    axes, scales, unit = figure.subplots(), result.scales, dial.unit
     x, order = plots.by_azimuth(dial, result.profile.directions)
     colours = ScalarMappable(LogNorm(0.99 * scales[0], 1.01 * scales[-1]), "viridis")
     for scale, eta in zip(scales, result.eta):

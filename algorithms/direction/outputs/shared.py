@@ -58,15 +58,14 @@ def for_reading(columns: Mapping[str, Any]) -> dict[str, Any]:
     }
 
 
-def write_rose(job: Job, drawn: Rose, dial: Dial, subtitle: str = "") -> None:
+def write_rose(job: Job, drawn: Rose, dial: Dial, subtitle: str) -> None:
     profile = drawn.profile
     shapes = rose(profile, dial.rose.centre, dial.rose.radius, drawn.has_chance)
 
     def of_petals(values: np.ndarray) -> np.ndarray:
         values = np.broadcast_to(values, profile.value.shape)
-        return np.array(
-            [np.nan if s.sector is None else values[s.distance_class, s.sector] for s in shapes]
-        )
+        own = [np.nan if s.sector is None else values[s.distance_class, s.sector] for s in shapes]
+        return np.array(own)
 
     columns = {
         "kind": [shape.kind for shape in shapes],

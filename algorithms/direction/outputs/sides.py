@@ -8,8 +8,7 @@ from ...reporting.report import Report
 from ...writing import guides
 from ...writing.dial import Dial
 from . import pages
-from .differences import Angle
-from .presenter import Tool
+from .presenter import Angle, Tool
 
 STATISTIC = (
     "The density of the points was modelled as a background plus, round every source, up to three "
@@ -45,19 +44,15 @@ def write(job: Job, result: SideResult, dial: Dial) -> None:
 
 
 def fill(job: Job, report: Report, result: SideResult, dial: Dial) -> None:
-    pattern, profile = result.pattern, result.profile
     report.method(STATISTIC, *pages.ground_and_north(job, dial), null=NULL, fitting=_TURNING)
     report.citation = ""
-    report.heading("Details")
-    report.facts(
-        {
-            "Points": f"{len(pattern.points):,}",
-            "Sources": f"{len(result.sources):,}",
-            "Share of the points that cluster round a source": f"{result.attached:.0%}",
-            "Bearings are from": dial.frame.north,
-            "Global p-value": profile.p_value,
-        }
-    )
+    facts = {
+        "Sources": f"{len(result.sources):,}",
+        "Share of the points that cluster round a source": f"{result.attached:.0%}",
+        "Bearings are from": dial.frame.north,
+        "Global p-value": result.p_value,
+    }
+    pages.add_details(report, pages.points(result), facts)
     pages.add_maps(report, result, dial, "side")
 
 

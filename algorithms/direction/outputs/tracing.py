@@ -62,10 +62,8 @@ def _line_columns(result: TraceResult, dial: Dial) -> Columns:
 def write(job: Job, result: TraceResult, dial: Dial) -> None:
     frame, gaps, records = dial.frame, result.gaps, input_records(job)
     job.set_numbers(N_LINES=len(result.lines), N_GAPS=len(gaps.line))
-    columns = {
-        **_line_columns(result, dial),
-        "signif": np.full(len(result.lines), not job.overruled_at),
-    }
+    significant = np.full(len(result.lines), not job.overruled_at)
+    columns = {**_line_columns(result, dial), "signif": significant}
     paths = layers.lines([line.path for line in result.lines], frame)
     layers.write(job, "LINES", columns, paths, styles.traced_lines())
     places = layers.points(gaps.points, frame)
@@ -80,13 +78,9 @@ def write(job: Job, result: TraceResult, dial: Dial) -> None:
 
 
 def fill(job: Job, report: Report, result: TraceResult, dial: Dial) -> None:
-    unit = dial.unit
     stepped = not result.spacings or np.isfinite(result.lines[0].step)
-    details = [
-        ROWS if stepped else _BANDS,
-        *[ALIGNMENTS] * bool(result.null),
-        *[_PREFERENCE] * bool(result.preference),
-    ]
+    details = [ROWS if stepped else _BANDS]
+    details += [ALIGNMENTS] * bool(result.null) + [_PREFERENCE] * bool(result.preference)
     report.method(*details, *pages.ground_and_north(job, dial))
     if result.null:
         fitted = f"{pages.OF_POINTS} As fitted, it consisted of {result.null.description}."
@@ -95,7 +89,7 @@ def fill(job: Job, report: Report, result: TraceResult, dial: Dial) -> None:
     rows = columns["kind"] == "row"
     shown = {
         "points": columns["n"],
-        f"length ({unit})": columns["length"],
+        f"length ({dial.unit})": columns["length"],
         "azimuth": columns["azimuth"].round(1),
     }
     if rows.any() and not stepped:
@@ -104,9 +98,8 @@ def fill(job: Job, report: Report, result: TraceResult, dial: Dial) -> None:
     elif rows.any():
         report.heading("Survival by row")
         table = {"row": columns["line"], "block": columns["set"], **shown}
-        table.update(
-            {"missing": columns["missing"], "survival, %": (100 * columns["survival"]).round(1)}
-        )
+        table["missing"] = columns["missing"]
+        table["survival, %"] = (100 * columns["survival"]).round(1)
         report.table({name: values[rows] for name, values in table.items()})
         report.paragraph(
             "Survival counts the places between a row's first plant and its last. Plants that are "

@@ -44,40 +44,26 @@ def write(job: Job, result: MapResult, dial: Dial) -> None:
         "azimuth2": frame.azimuth(result.second, result.centres),
     }
     squares = (result.centres[:, None] + result.width * _SQUARE)[:, None]
-    layers.write(
-        job, "OUTLINES", columns, layers.polygons(squares, frame), styles.window_outlines()
-    )
+    outlines = layers.polygons(squares, frame)
+    layers.write(job, "OUTLINES", columns, outlines, styles.window_outlines())
     steps = dial.steps(TICK * result.width)
     style = styles.windows(*steps, full_strength(result), result.alpha if tested else None)
     layers.write(job, "OUTPUT", columns, layers.points(result.places, frame), style)
 
 
 def fill(job: Job, report: Report, result: MapResult, dial: Dial) -> None:
-    pattern, found = result.pattern, result.significant
     width = with_unit(dial.unit, result.width)
-    pages.describe_method(
-        job,
-        report,
-        dial,
-        result.null,
-        _METHOD.format(width),
-        *pages.allowed_for(result.ground, dial),
-    )
-    report.heading("Details")
-    report.facts(
-        {
-            "Points": f"{len(pattern.points):,}",
-            "Window width": width,
-            "Points in the median window": f"{np.median(result.counts):,.0f}",
-            **pages.null_facts(result.null, result.p_value),
-        }
-    )
+    details = _METHOD.format(width), *pages.allowed_for(result.ground, dial)
+    pages.describe_method(job, report, dial, result.null, *details)
+    median = f"{np.median(result.counts):,.0f}"
+    windows = {"Window width": width, "Points in the median window": median}
+    pages.add_details(report, pages.points(result), windows, pages.null_facts(result))
     report.paragraph(
         "Windows overlap by half, so one feature can show in several, and a direction reaches up "
         "to a window beyond the ground that has it. A window with no tick may have a direction too "
         "faint for its points to show."
     )
-    if (found & (result.form == "unclear")).any():
+    if (result.significant & (result.form == "unclear")).any():
         report.paragraph(
             "Where the form is unclear, the tick shows only the way that neighbours lie. If the "
             "points there keep apart, their spacing is stretched across the tick, not along it."
