@@ -47,6 +47,19 @@ def orchard(
     return Case(np.vstack([records, rng.choice(plants, repeats)]), step)
 
 
+def overlooked(rng: np.random.Generator) -> Case:
+    """Three censuses, each of which finds three plants in four."""
+    points, step, _ = orchard(rng)
+    return Case(points.repeat(rng.binomial(3, 0.75, len(points)), axis=0), step)
+
+
+def small_blocks(rng: np.random.Generator) -> Case:
+    """Six of eight by eight places, far apart on one exact grid."""
+    nodes = np.indices((8, 8)).reshape(2, -1).T + rng.integers(0, 80, (6, 1, 2))
+    nodes = np.unique(nodes.reshape(-1, 2), axis=0)
+    return Case(3.0 * nodes[rng.random(len(nodes)) < rng.uniform(0.7, 1)], 3)
+
+
 def orchard_in_degrees(rng: np.random.Generator) -> Case:
     """Recorded to six decimals."""
     points, step, _ = orchard(rng)
@@ -96,6 +109,14 @@ def one_to_a_square(rng: np.random.Generator) -> Case:
     return Case(np.unique(points, axis=0), step)
 
 
+def clumps_without_repeats(rng: np.random.Generator) -> Case:
+    """Clumps a few steps wide. Half are then turned."""
+    parents = rng.uniform(0, 120, (rng.integers(4, 15), 2)).repeat(rng.integers(30, 150), axis=0)
+    nodes = as_complex(np.unique(rng.normal(parents, rng.uniform(1.5, 3)).round(), axis=0))
+    step = rng.choice([0.3048, 1, 2, 5, 30])
+    return Case(as_pairs(nodes * step * np.exp(2j * np.pi * rng.random() * rng.integers(2))), step)
+
+
 Kind = Callable[[np.random.Generator], Case]
 PLANTED: dict[str, Kind] = {
     "orchard": orchard,
@@ -103,6 +124,8 @@ PLANTED: dict[str, Kind] = {
     "three repeated records": partial(orchard, kept=(0.5, 1), repeats=3),
     "two censuses": partial(orchard, censuses=2),
     "three censuses": partial(orchard, kept=(0.5, 1), censuses=3),
+    "three censuses that overlook plants": overlooked,
+    "small blocks, far apart": small_blocks,
     "five rows, one repeat": partial(orchard, rows=5, repeats=1),
     "recorded to 0.1": partial(orchard, decimals=1),
     "recorded to 0.000001°": orchard_in_degrees,
@@ -119,6 +142,7 @@ ROUNDED: dict[str, Kind] = {
     "degrees, then projected": partial(rounded_degrees, projected=True),
     "heaped on map squares": heaped,
     "one to a map square": one_to_a_square,
+    "clumps, with repeats removed": clumps_without_repeats,
 }
 
 

@@ -48,7 +48,11 @@ class Sources:
         return self.algorithm.parameterDefinition(name).description()
 
     def layer_of(self, name: str) -> Any:
-        return input_layer(self.algorithm, self.parameters, name, self.context)
+        """The layer behind an input parameter, or None."""
+        value = {name: _plain(self.parameters.get(name), self.context)}
+        if self.algorithm.parameterDefinition(name).type() == "raster":
+            return self.algorithm.parameterAsRasterLayer(value, name, self.context)
+        return self.algorithm.parameterAsVectorLayer(value, name, self.context)
 
     def unloadable_text(self, name: str) -> Path | None:
         """The path, if the input is a file that QGIS cannot open at all, such as UTF-16 or .xy."""
@@ -77,19 +81,6 @@ class Sources:
     def heading(self) -> str:
         """A report's name, from the tool and its input."""
         return ": ".join(filter(None, (self.algorithm.displayName(), self.input_name())))
-
-
-def input_layer(
-    algorithm: QgsProcessingAlgorithm,
-    parameters: dict[str, Any],
-    name: str,
-    context: QgsProcessingContext,
-) -> Any:
-    """The layer behind an input parameter, or None."""
-    value = _plain(parameters.get(name), context)
-    if algorithm.parameterDefinition(name).type() == "raster":
-        return algorithm.parameterAsRasterLayer({name: value}, name, context)
-    return algorithm.parameterAsVectorLayer({name: value}, name, context)
 
 
 def layer_location(layer: Any) -> dict[str, Any]:

@@ -102,6 +102,8 @@ class Account:
         if self.is_undecidable():
             return UNDECIDABLE
         words = " ".join(filter(None, sentences))
+        if (null := self.result.null) and null.own:
+            words += f" The null model consisted of {null.description}."
         pattern, labels = self.result.pattern, self.view.labels
         if labels.intensity or (pattern and pattern.area.intensity):
             words = allowing_for(labels.intensity, words)

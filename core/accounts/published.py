@@ -41,7 +41,7 @@ class PublishedAccount(Account):
             ]
         random = null.model == NullModel.RANDOM
         against = "complete spatial randomness" if random else "similar patterns with no direction"
-        evidence = f"{p_is(profile.p_value)} against {against}"
+        evidence = f"{p_is(profile.p_value)} against {'the null model' if null.own else against}"
         if not profile.significant:
             return [f"The pattern shows no significant direction ({evidence})."]
         if others := listed([*map(view.degrees, _distinct(profile)[1:4])]):

@@ -101,8 +101,8 @@ def _the_way(result: MapResult, view: View) -> tuple[str, str]:
     common = agreement(aligned(list(_azimuths(result, view).T[rows])))
     if common.near < 0.8 * common.count:
         return "It changes from place to place.", ""
-    which = "all" if common.shared else "most"
-    way = f"In {which} of them it runs roughly along azimuth {whole_degree(common.axis)}°."
+    which = "There" if len(rows) == 1 else f"In {'all' if common.shared else 'most'} of them"
+    way = f"{which} it runs roughly along azimuth {whole_degree(common.axis)}°."
     return way, "Find direction gives that axis with an interval."
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 from scipy.spatial import cKDTree
-from scipy.special import gammaln, log_softmax, logsumexp
+from scipy.special import binom, gammaln, log_softmax, logsumexp
 
 from ..area.pattern import distinct
 from .lattices import middle
@@ -16,8 +16,10 @@ _TRAITS = [
     (0.5, 0.9),  # its sides are equal
     (0.3, 0.7),  # they run along the axes of the map or the globe
     (0.1, 0.6),  # they are round: a power of ten of units, minutes or seconds, or whole hundreds
+    (0.0003, 0.3),  # the nodes that are taken form ragged patches, as under clumps
 ]
-_SPACED, _ONE_EACH = 0.05, 0.02  # that rounded points keep apart, or are thinned to one a square
+_SPACED = 0.05  # that rounded points keep apart
+_ONE_EACH = 0.015, 0.04  # that they are thinned to one a square, at any step and at a round one
 _EVENNESS = {0: 0.2, 0.5: 0.2, 1: 0.4, 2: 0.1, 4: 0.1}  # of counts; 1 is Poisson's
 _AGAIN = 0.2  # the chance that a file holds one more census
 _LOST = np.array([0.01, 0.1, 0.3, 1])  # how much rarer a plant is for each census that it misses
@@ -25,6 +27,7 @@ _SLIPS = 0.02  # the usual share of plants that are entered twice
 _EXACT, _NEAR = 0.005, 0.2  # in steps: what a projection's bending explains, and what scatter does
 _CONVERGENCE = 0.06  # radians, by which a meridian commonly leans on a map
 _SAMPLE, _REACH = 500, 3  # records, and steps round each: enough to tell, and hardly bent
+_OFFSETS = np.array([step for step in np.ndindex(7, 7) if step != (_REACH, _REACH)]) - _REACH
 _SPARSEST = 1e-4  # the least share of its nodes that rounding takes, as far as it matters
 _MOST = 30  # records at a node, which is more than there are censuses
 
@@ -40,13 +43,9 @@ def planting_odds(points: np.ndarray, cell: np.ndarray, steps: np.ndarray) -> tu
     is_own = bool(np.median(in_cell / counts) < 2)
     weight = 1 / counts.clip(max=_MOST)  # so that each node counts once
 
-    offsets = np.mgrid[-_REACH : _REACH + 1, -_REACH : _REACH + 1].reshape(2, -1).T
-    offsets = offsets[offsets.any(axis=1)]
-    places, lengths = own + offsets[:, None], np.hypot(*(offsets @ cell).T)
-    found = np.r_[tree.data, [[np.nan] * 2]][tree.query(places, distance_upper_bound=_NEAR)[1]]
+    (found, within), lengths = _look(tree, own, _OFFSETS), np.hypot(*(_OFFSETS @ cell).T)
     # From the middle of two opposite neighbours, which a projection hardly moves.
     scatter = np.linalg.norm((found + found[::-1]) / 2 - own, axis=2)
-    within = ((places > tree.mins - _NEAR) & (places < tree.maxes + _NEAR)).all(axis=2)
     tried, taken = within @ weight / 2, np.isfinite(found[..., 0]) @ weight / 2
     share, beside = max(taken.sum() / (tried.sum() + 1), _SPARSEST), lengths < 1.1 * min(lengths)
     expected = share * tried[beside].sum()
@@ -54,21 +53,40 @@ def planting_odds(points: np.ndarray, cell: np.ndarray, steps: np.ndarray) -> tu
 
     powers = np.log10(np.outer([1, 60, 3600], steps))
     decimal = (np.abs(powers - powers.round()) < _EXACT).all(axis=1).any()
+    is_round = bool(decimal or np.allclose(steps.round(-2), steps, _EXACT, 0))
     traits = [
         (scatter > _EXACT).sum() > 3 * (scatter <= _EXACT).sum(),
         abs(cell[0] @ cell[1]) > _NEAR * sides.prod(),
         np.ptp(steps) < _EXACT * steps.sum(),
         (np.abs(cell).min(axis=1) < _CONVERGENCE * sides).all(),
-        decimal or np.allclose(steps.round(-2), steps, _EXACT, 0),
+        is_round,
+        _in_ragged_patches(tree, own, weight),
     ]
     planted, rounded = np.log(np.where(np.c_[traits], _TRAITS, np.subtract(1, _TRAITS))).sum(axis=0)
     # Densities of the log of the share taken. Plantings are well filled, and a third nearly full.
-    planted += np.log(2 / 3 * 3 * share**3 + 1 / 3 * 20 * share**20)
+    planted += np.log(2 / 3 * 2 * share**2 + 1 / 3 * 20 * share**20)
     rounded += np.log(-1 / np.log(_SPARSEST))
     rounded += np.logaddexp(np.log(1 - _SPACED), np.log(_SPACED) + lack)
     nodes = np.bincount(counts.clip(max=_MOST), weight, _MOST + 1)[1:]
-    rounded += np.logaddexp(np.log(_ONE_EACH), _chance_over_census(nodes, share))
+    rounded += np.logaddexp(np.log(_ONE_EACH[is_round]), _chance_over_census(nodes, share))
     return float(planted - rounded), is_own
+
+
+def _look(tree: cKDTree, own: np.ndarray, offsets: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """By offset and record: the record there, or NaN, and whether the place is among the rest."""
+    places = own + offsets[:, None]
+    found = np.r_[tree.data, [[np.nan] * 2]][tree.query(places, distance_upper_bound=_NEAR)[1]]
+    return found, ((places > tree.mins - _NEAR) & (places < tree.maxes + _NEAR)).all(axis=2)
+
+
+def _in_ragged_patches(tree: cKDTree, own: np.ndarray, weight: np.ndarray) -> bool:
+    """Rows run on, or else they end at the edges of blocks, which leave few plants alone."""
+    steps = np.abs(_OFFSETS).max(axis=1)
+    near = np.isfinite(_look(tree, own, _OFFSETS[steps == 1])[0][..., 0])
+    found, within = _look(tree, own, 4 * _OFFSETS[steps == _REACH])
+    far = (np.isfinite(found[..., 0]) @ weight + 1) / (within @ weight + 1)
+    alone = np.average(near.sum(axis=0) < 2, weights=weight)
+    return bool(far.max() < np.average(near.mean(axis=0), weights=weight) / 2 and alone > 0.03)
 
 
 def _stride(nodes: np.ndarray, sides: np.ndarray) -> float:
@@ -94,8 +112,10 @@ def _chance_over_census(nodes: np.ndarray, share: float) -> float:
     chance = (log_softmax(logs, -1) @ nodes + too_few * nodes.sum()).max(axis=1)
 
     slips = _SLIPS * np.array([0.1, 0.5, 1, 2, 4, 8])
-    censuses, lost, slip, count = np.ix_(counts[:20], _LOST, slips, counts)
+    # Plants are lost for good, or else each census overlooks its own, in any of so many ways.
+    censuses, lost, slip, anew, count = np.ix_(counts[:20], _LOST, slips, [0, 1], counts)
     logs = abs(count - censuses) * np.log(np.where(count < censuses, lost, slip))
-    prior = (np.exp(-slip / _SLIPS) * _AGAIN**censuses * np.ones_like(lost))[..., 0]
+    logs = logs + anew * np.log(binom(censuses, np.minimum(count, censuses)))
+    prior = (_AGAIN**censuses / (1 + (slip / _SLIPS) ** 2) * np.ones_like(lost + anew))[..., 0]
     census = logsumexp(log_softmax(logs, -1) @ nodes, b=prior / prior.sum())
     return logsumexp(chance, b=list(_EVENNESS.values())) - census

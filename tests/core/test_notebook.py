@@ -10,6 +10,7 @@ import numpy as np
 import pointrose.core
 import pytest
 from pointrose.core import InputError, area, direction, hypotheses, patterns
+from pointrose.core.direction import sub_rectangles
 from pointrose.core.hypotheses import Along, Field, Lines
 from pointrose.core.inference import MonteCarlo
 from pointrose.core.study import Study
@@ -187,3 +188,10 @@ def test_the_first_compilation_says_what_it_is_doing(tmp_path):
     )
     assert first.count("Compiling the fast loops") == 1
     assert "Compiling" not in second
+
+
+def test_settings_that_are_passed_on_may_be_names_too():
+    points, test = np.random.default_rng(0).random((400, 2)), MonteCarlo(19)
+    named, numbered = (sub_rectangles(points, test=test, trend=each) for each in ("plane", 1))
+    assert named.q_values.tolist() == numbered.q_values.tolist()
+    assert len(named.q_values) == 4

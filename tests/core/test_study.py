@@ -62,6 +62,8 @@ def test_a_null_model_of_ones_own_serves_every_everyday_tool(tool):
     study = Study(plumes(), PLOT, test=FEW)
     usual, own = ask(study, tool), ask(study, tool, null_model=Shaken)
     assert own.null.description == "the points themselves, barely shaken"
+    assert own.paragraph().endswith("consisted of the points themselves, barely shaken.")
+    assert "consisted" not in usual.summary()
     assert usual.p_value == 0.05
     # Trace lines fits any null to the points that its lines leave.
     assert own.p_value > 0.05 or tool == "trace_lines"

@@ -19,7 +19,7 @@ from ...inference.envelope import false_discovery
 from ...inference.groups import Failure, analyse_each
 from ...inference.profiles import Profile
 from ...progress import Progress, silent
-from ...public import joined
+from ...public import joined, public
 from ..comparison import ALIKE
 from ..gridded import study_of
 from .analysis import SpectrumResult, spectral_analysis
@@ -85,4 +85,4 @@ def sub_rectangles(
 
 
 def _analysed(*args: Any, **settings: Any) -> SpectrumResult:
-    return joined(study_of, spectral_analysis)(*args, **settings)
+    return public(joined(study_of, spectral_analysis))(*args, **settings)
