@@ -20,7 +20,7 @@ from .describe.ground import Ground, fit_ground, within
 from .describe.outline import round_a_line
 from .errors import counted, require
 from .inference import MonteCarlo, Stream
-from .nulls import NullModel, Precision
+from .nulls import NullModel, NullSummary, Precision
 from .nulls.choice import Fitted, NullChoice, checked_choice, fit_null
 from .nulls.clusters import ClusterModel
 from .nulls.rounding import Unrounded, suspected_precision, unround
@@ -64,6 +64,9 @@ class Simulator:
         return self.test.run_until_plain(
             work, together or 1, p_value_of, progress, footprint, stream
         )
+
+    def summary_of(self, null: Any, example: np.ndarray) -> NullSummary:
+        return NullSummary(self.null_kind, null.describe(), example, own=callable(self.null_model))
 
     @property
     def null_kind(self) -> NullModel:

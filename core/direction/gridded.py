@@ -224,5 +224,5 @@ def _from_raster(study: RasterStudy, cell_size: float | None, limit: int) -> Gri
     if field.clearly_clustered and chosen is shuffled:
         notes = (*notes, CLUSTERED_WARNING)
     example = chosen.simulate(test.generator(Stream.PREPARATION))
-    null = NullSummary(null_model, chosen.describe(), surface.masked(surface.residuals(example)))
+    null = study.summary_of(chosen, surface.masked(surface.residuals(example)))
     return Gridded(surface, None, null, chosen, shuffled, (*notes, *test.notes))

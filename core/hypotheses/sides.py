@@ -184,7 +184,7 @@ class _Question:
         turner, sided = Turner(scene, centred, rng), Turner(scene, shadow, rng)
         self.null: Null = turner if study.null_model is NullModel.ISOTROPIC else study.null().model
         pilots = [as_complex(self.null.simulate(rng))[:_MOST_TESTED] for _ in range(_PILOTS)]
-        self.summary = NullSummary(study.null_kind, self.null.describe(), as_pairs(pilots[0]))
+        self.summary = study.summary_of(self.null, as_pairs(pilots[0]))
         # Each point's offset from its nearest source, in the data and then in each pilot.
         self.from_nearest = [p - sources.places[sources.nearest(p)[1]] for p in (places, *pilots)]
 

@@ -19,7 +19,7 @@ _TRAITS = [
     (0.0003, 0.3),  # the nodes that are taken form ragged patches, as under clumps
 ]
 _SPACED = 0.05  # that rounded points keep apart
-_ONE_EACH = 0.015, 0.04  # that they are thinned to one a square, at any step and at a round one
+_ONE_EACH = 0.025, 0.04  # that they are thinned to one a square, at any step and at a round one
 _EVENNESS = {0: 0.2, 0.5: 0.2, 1: 0.4, 2: 0.1, 4: 0.1}  # of counts; 1 is Poisson's
 _AGAIN = 0.2  # the chance that a file holds one more census
 _LOST = np.array([0.01, 0.1, 0.3, 1])  # how much rarer a plant is for each census that it misses
@@ -113,7 +113,7 @@ def _chance_over_census(nodes: np.ndarray, share: float) -> float:
 
     slips = _SLIPS * np.array([0.1, 0.5, 1, 2, 4, 8])
     # Plants are lost for good, or else each census overlooks its own, in any of so many ways.
-    censuses, lost, slip, anew, count = np.ix_(counts[:20], _LOST, slips, [0, 1], counts)
+    censuses, lost, slip, anew, count = np.ix_(counts[:20], _LOST, slips, np.arange(2.0), counts)
     logs = abs(count - censuses) * np.log(np.where(count < censuses, lost, slip))
     logs = logs + anew * np.log(binom(censuses, np.minimum(count, censuses)))
     prior = (_AGAIN**censuses / (1 + (slip / _SLIPS) ** 2) * np.ones_like(lost + anew))[..., 0]

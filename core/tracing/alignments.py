@@ -50,8 +50,7 @@ def find_alignments(study: Study, points: np.ndarray, progress: Progress) -> Ali
     lines = [replace(line, p_value=yardstick.p_value(line)) for line in lines]
     significant = [line for line in lines if line.p_value <= test.alpha]
     significant.sort(key=lambda line: (line.p_value, -line.score))
-    example = null.simulate(test.generator(Stream.RESAMPLING))
-    summary = NullSummary(study.null_kind, null.model.describe(), example)
+    summary = study.summary_of(null.model, null.simulate(test.generator(Stream.RESAMPLING)))
     return Alignments(significant, yardstick.whole, len(others), summary)
 
 
