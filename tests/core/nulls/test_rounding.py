@@ -183,3 +183,9 @@ def test_suspected_rounding_is_spread_as_if_declared(rng):
         )
         assert (found.points == declared.points).all()
         assert found.notes == declared.notes
+
+
+def test_an_exact_orchard_is_real_though_each_census_overlooks_other_plants(rng):
+    censuses = [nodes(14, 14).repeat(rng.binomial(3, 0.75, 196), axis=0) for _ in range(8)]
+    results = [judged(Case(4 * records, 4), rng) for records in censuses]
+    assert sum(not (result.blur or result.doubt) for result in results) >= 7
