@@ -36,8 +36,9 @@ class Result:
         return self._account(view).drawing().figure()
 
     def __repr__(self) -> str:
-        lines = textwrap.wrap(self.summary(), _WIDTH, max_lines=_LINES, placeholder=" ...")
-        warnings = sum(not isinstance(note, Remark) for note in self._account().result.notes)
+        account = self._account()
+        lines = textwrap.wrap(account.verdict(), _WIDTH, max_lines=_LINES, placeholder=" ...")
+        warnings = sum(not isinstance(note, Remark) for note in account.result.notes)
         more = f"; see its notes for {counted(warnings, 'warning')}" * bool(warnings)
         return "\n".join([f"<{type(self).__name__}{more}>", *lines])
 

@@ -48,7 +48,7 @@ def read_units(job: Job) -> Units:
     if not (field := count_field(job)):
         return _counted_points(job)
     if not job.given("FIELD"):
-        job.warn([Remark("The input is from Quadrat counts, so its field 'count' was analysed.")])
+        job.note(Remark("The input is from Quadrat counts, so its field 'count' was analysed."))
     return _given_counts(job, field)[0]
 
 
@@ -77,7 +77,7 @@ def read_individuals(job: Job) -> sites.Site:
             f"{found} Choose it as the count field. Or, if each row is one individual, give a "
             "quadrat size to count them in.",
         )
-        job.warn([f"{found} Each row counts as one individual."])
+        job.note(f"{found} Each row counts as one individual.")
     return site
 
 
@@ -85,7 +85,7 @@ def _noted(job: Job, units: Units) -> Units:
     job.size = len(units.counts)
     if job.size > _SLOW_UNITS and not has_pot():
         faster = "With the Python package POT, this would be many times faster."
-        job.warn([f"{faster} {how_to_add('pot')}"])
+        job.note(f"{faster} {how_to_add('pot')}")
     return units
 
 
@@ -97,7 +97,7 @@ def _given_counts(job: Job, *fields: str) -> tuple[Units, np.ndarray]:
     if site.area:
         placed[placed] = site.area.covers(site.points[placed])
     if left := (~placed).sum():
-        job.warn([f"Left out: {counted(left, 'unit')} with no location or outside the area."])
+        job.note(f"Left out: {counted(left, 'unit')} with no location or outside the area.")
     rows = np.flatnonzero(placed & np.isfinite(counts).all(axis=0))
     require(
         len(rows) >= 4,

@@ -23,11 +23,8 @@ def polygons_by_name(job: Job, name: str) -> dict[str, list[Polygon]]:
 
 def dissolved(job: Job, name: str) -> tuple[StudyArea, Crs]:
     """A polygon layer as one area in its own CRS, in one piece across the antimeridian."""
-    source = job.source(name)
-    crs, parts = (
-        source.sourceCrs(),
-        polygons_by_name(job, name).get(job.area if name == "STUDY_AREA" else "", []),
-    )
+    crs = job.source(name).sourceCrs()
+    parts = polygons_by_name(job, name).get(job.area if name == "STUDY_AREA" else "", [])
     if is_degrees(crs) and parts:
         middle, degrees = parts[0].exterior.coords[0][0], np.abs(globe_of(crs).degrees)
         turn = 360 / degrees[0]

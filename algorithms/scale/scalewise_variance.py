@@ -100,7 +100,7 @@ def _covariances(job: Job, result: core.scale.VarianceResult) -> tuple[core.scal
     if not job.wants("COVARIANCE"):
         return ()
     if len(result.curves) < 2:
-        job.warn(["The covariance is empty: it needs two species, named by the species field."])
+        job.note("The covariance is empty: it needs two species, named by the species field.")
     test = core.inference.MonteCarlo(job.integer("REPLICATES"), result.alpha, job.integer("SEED"))
     pairs = (
         job.compute(core.scale.scalewise_covariance, result, test=test) if result.curves[1:] else ()

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from ..axes import axial_difference
+from ..axes import axial_difference, halved
 from ..direction import Outline
 from ..drawing import figures
 from ..drawing.canvas import Drawing
@@ -145,7 +145,7 @@ def _rows(result: TraceResult, rows: Sequence[Line], view: View) -> list[str]:
 def _block(rows: Sequence[Line], spacing: float, view: View) -> str:
     unit = view.unit
     thirds = [own.sum() for row in rows for own in np.array_split(row.pieces, 3) if len(own)]
-    axis = float(np.angle(np.sum(np.square(thirds)), True) / 2)
+    axis = float(halved(np.sum(np.square(thirds))))
     turns = axial_difference(np.angle(thirds, True), axis)
     curved = np.ptp(np.quantile(turns, (0.05, 0.95))) > _CURVED / (1 + (len(rows) == 1))
     words = counted(len(rows), "curved row" if curved else "row")

@@ -71,7 +71,7 @@ def pattern_in(
         require_flat(plane, "intensity")
         expected = Intensity.of(intensity.values, intensity.grid, area.edges)
         area = replace(area, intensity=expected)
-        (explained, cautions) = _explained(points[rows], expected)
+        explained, cautions = _explained(points[rows], expected)
         rows, notes = rows[explained], notes + cautions
     require_enough(points[rows], name, minimum)
     rows = rows[canonical_order(points[rows])]

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from itertools import product
+
 import numpy as np
 from scipy.spatial import cKDTree
 from scipy.special import binom, gammaln, log_softmax, logsumexp
@@ -27,7 +29,7 @@ _SLIPS = 0.02  # the usual share of plants that are entered twice
 _EXACT, _NEAR = 0.005, 0.2  # in steps: what a projection's bending explains, and what scatter does
 _CONVERGENCE = 0.06  # radians, by which a meridian commonly leans on a map
 _SAMPLE, _REACH = 500, 3  # records, and steps round each: enough to tell, and hardly bent
-_OFFSETS = np.array([step for step in np.ndindex(7, 7) if step != (_REACH, _REACH)]) - _REACH
+_OFFSETS = np.array([*filter(any, product(range(-_REACH, _REACH + 1), repeat=2))])
 _SPARSEST = 1e-4  # the least share of its nodes that rounding takes, as far as it matters
 _MOST = 30  # records at a node, which is more than there are censuses
 
@@ -46,7 +48,8 @@ def planting_odds(points: np.ndarray, cell: np.ndarray, steps: np.ndarray) -> tu
     (found, within), lengths = _look(tree, own, _OFFSETS), np.hypot(*(_OFFSETS @ cell).T)
     # From the middle of two opposite neighbours, which a projection hardly moves.
     scatter = np.linalg.norm((found + found[::-1]) / 2 - own, axis=2)
-    tried, taken = within @ weight / 2, np.isfinite(found[..., 0]) @ weight / 2
+    is_taken = np.isfinite(found[..., 0])
+    tried, taken = within @ weight / 2, is_taken @ weight / 2
     share, beside = max(taken.sum() / (tried.sum() + 1), _SPARSEST), lengths < 1.1 * min(lengths)
     expected = share * tried[beside].sum()
     lack = max(expected - taken[beside].sum(), 0) ** 2 / (2 * expected * (1 - share) + 1)
@@ -60,7 +63,7 @@ def planting_odds(points: np.ndarray, cell: np.ndarray, steps: np.ndarray) -> tu
         np.ptp(steps) < _EXACT * steps.sum(),
         (np.abs(cell).min(axis=1) < _CONVERGENCE * sides).all(),
         is_round,
-        _in_ragged_patches(tree, own, weight),
+        _in_ragged_patches(tree, own, weight, is_taken),
     ]
     planted, rounded = np.log(np.where(np.c_[traits], _TRAITS, np.subtract(1, _TRAITS))).sum(axis=0)
     # Densities of the log of the share taken. Plantings are well filled, and a third nearly full.
@@ -79,10 +82,12 @@ def _look(tree: cKDTree, own: np.ndarray, offsets: np.ndarray) -> tuple[np.ndarr
     return found, ((places > tree.mins - _NEAR) & (places < tree.maxes + _NEAR)).all(axis=2)
 
 
-def _in_ragged_patches(tree: cKDTree, own: np.ndarray, weight: np.ndarray) -> bool:
+def _in_ragged_patches(
+    tree: cKDTree, own: np.ndarray, weight: np.ndarray, is_taken: np.ndarray
+) -> bool:
     """Rows run on, or else they end at the edges of blocks, which leave few plants alone."""
     steps = np.abs(_OFFSETS).max(axis=1)
-    near = np.isfinite(_look(tree, own, _OFFSETS[steps == 1])[0][..., 0])
+    near = is_taken[steps == 1]
     found, within = _look(tree, own, 4 * _OFFSETS[steps == _REACH])
     far = (np.isfinite(found[..., 0]) @ weight + 1) / (within @ weight + 1)
     alone = np.average(near.sum(axis=0) < 2, weights=weight)

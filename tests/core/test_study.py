@@ -242,3 +242,13 @@ def test_attributes_and_rows_keep_the_order_of_the_input(square, rng):
 def test_a_reference_that_is_far_from_all_the_points_is_noted(centre, far):
     found = Study(plumes(), PLOT, test=FEW).direction_against(reference=Centres([centre]))
     assert any("far from all the points" in note for note in found.notes) == far
+
+
+@pytest.mark.parametrize("tool", EVERYDAY)
+@pytest.mark.parametrize("share", [0.8, 1.5])
+def test_a_null_model_may_give_fewer_points_than_the_data_have_or_more(tool, share):
+    class Uncounted(Shaken):
+        def simulate(self, rng):
+            return rng.random((round(share * len(self.points)), 2))
+
+    assert 0 < ask(Study(plumes(), PLOT, test=FEW), tool, null_model=Uncounted).p_value <= 1

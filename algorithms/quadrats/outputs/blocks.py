@@ -111,7 +111,7 @@ def write_curve(
     test, scales, peaks = result.test, result.block_sizes * step, result.peaks
     if (empty := np.isnan(test.value)).any():
         lost = f"There is no result for {counted(empty.sum(), 'block size')}"
-        job.warn([f"{lost}, because blocks of that size always take in a missing quadrat."])
+        job.note(f"{lost}, because blocks of that size always take in a missing quadrat.")
     columns = {"block_size": result.block_sizes, "scale": scales, column: test.value}
     layers.write(job, "OUTPUT", {**columns, "lower": test.lower, "upper": test.upper})
     job.set_numbers(SCALE=scales[peaks[0]] if len(peaks) else np.nan)

@@ -31,7 +31,7 @@ def write_layers(job: Job, quadrats: Quadrats, frame: Frame) -> dict[str, Any]:
     fields = ["count", *_field_names(quadrats.by_group)]
     counts = [quadrats.counts, *quadrats.by_group.values()]
     if changed := [f"{a} as {b}" for a, b in zip(species[1:], fields[1:]) if a != b]:
-        job.warn([f"Field names have at most ten plain characters: {', '.join(changed[:20])}."])
+        job.note(f"Field names have at most ten plain characters: {', '.join(changed[:20])}.")
     columns: dict[str, Any] = {"quadrat": np.arange(len(quadrats.cells)) + 1}
     if quadrats.grid:
         row, column = np.divmod(quadrats.cells, quadrats.grid.columns)

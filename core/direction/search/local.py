@@ -38,7 +38,7 @@ def local_directions(
 ) -> LocalDirections:
     """By point of the study's pattern, for the first model of the `findings`."""
     announce(progress, "Finding each point's own direction")
-    (points, source), area = (study.tested.points, study.tested.source), study.area
+    points, source, area = study.tested.points, study.tested.source, study.area
     axes, found = [each for each in findings if each.model == 0], findings[0]
     if len(axes) > 1 and not found.evenly_spaced:
         local = _in_either_set(points, axes, progress)
