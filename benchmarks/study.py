@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import timeit
 import zlib
 from collections.abc import Iterable, Sequence
@@ -47,7 +48,8 @@ def print_table(title: str, header: Sequence[str], rows: Iterable[Sequence[objec
 
 @cache
 def _pool() -> ProcessPoolExecutor:
-    return ProcessPoolExecutor()
+    """With a process on every core, or as many as ``POINTROSE_WORKERS`` says."""
+    return ProcessPoolExecutor(int(os.environ.get("POINTROSE_WORKERS", 0)) or None)
 
 
 def _trial(function: Callable[..., Any], args: tuple[Any, ...], key: int, index: int) -> Any:
