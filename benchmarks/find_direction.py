@@ -1,83 +1,112 @@
-"""Find direction with its defaults at alpha = 0.05: false alarms, and ice flow in drumlins."""
+"""Find direction with its defaults at alpha = 0.05: false alarms, power, intervals and limits."""
 
 from __future__ import annotations
 
-import argparse
 from collections.abc import Iterator
 from functools import partial
 
 import numpy as np
 from pointrose.core import InputError
+from pointrose.core.axes import angle_between
 from pointrose.core.direction import find_direction
+from pointrose.core.patterns import simulate
 
 from .families import DIRECTIONLESS, FIELD_DATA, drumlin_fields, unit_areas
-from .study import print_table, serial_test, trials
-from .traps import TRAPS, UNSEEN
+from .misleading import FAMILIES, SQUARE, Family
+from .other_fields import UNSEEN_FAMILIES
+from .study import Row, Trial, default_test, print_shares, print_table, trials
+from .traps import TRAPS, Trap
 
 AREAS = unit_areas()
-SQUARE = AREAS["square"]
-search = partial(find_direction, sensitivity=False)
-HULL = "no study area"
+COLUMNS = "Significant", "Every axis named", "Wrong axis", "Right form", "Direction held", "Size held"
 
 
-def false_alarm(rng: np.random.Generator, family: str, place: str, count: int) -> float:
-    """NaN for the rare cloud whose hull is refused, because a few points lie far from the rest."""
-    points = DIRECTIONLESS[family](AREAS.get(place, SQUARE), count, rng)
+def anywhere(family: str | None, count: int, rng: np.random.Generator) -> Row:
+    """In one of the study areas, or a quarter of the time with none. No `family` is any."""
+    area = AREAS.get(rng.choice([*AREAS, "none"]))
+    points = DIRECTIONLESS[family or rng.choice([*DIRECTIONLESS])](area or SQUARE, count, rng)
     try:
-        return bool(search(points, AREAS.get(place), test=serial_test(19, rng)).findings)
+        return alarm(lambda _: (points, area), rng)  # type: ignore[arg-type,return-value]
     except InputError:
-        if place != HULL:
+        if area:
             raise
-        return np.nan
+        return {}  # a hull is refused if a few points lie far from the rest
 
 
-def false_alarm_rows(points: int, count: int) -> Iterator[list[str]]:
-    for family in DIRECTIONLESS:
-        rates = (
-            np.nanmean(trials(false_alarm, count, family, place, points, key=f"{family}{place}"))
-            for place in (*AREAS, HULL)
-        )
-        yield [family, *(f"{100 * rate:.1f}" for rate in rates)]
+def alarm(make: Trap, rng: np.random.Generator) -> Row:
+    found = find_direction(*make(rng), test=default_test(rng), sensitivity=False)
+    return {"Significant": found.significant}
 
 
-def alarm(rng: np.random.Generator, family: str) -> bool:
-    return bool(search(*{**TRAPS, **UNSEEN}[family](rng), test=serial_test(19, rng)).findings)
+def trapped(name: str, rng: np.random.Generator) -> Row:
+    return alarm(TRAPS[name], rng)
 
 
-def flow_found(rng: np.random.Generator, points: np.ndarray, flow: float) -> tuple[bool, float]:
-    findings = search(points, test=serial_test(99, rng)).findings
-    error = findings[0].angle_to(flow) if findings else np.nan
-    return error <= 25, error
+def described(family: Family, rng: np.random.Generator) -> Row:
+    direction = rng.uniform(0, 180)
+    points, truths = family.make(rng, direction), direction + np.array(family.turns)
+    result = find_direction(points, SQUARE, test=default_test(rng), sensitivity=False)
+    findings, right = result.findings, result.form.value == family.form
+    if not len(truths):
+        return {"Significant": result.significant, "Right form": right}
+    if not findings:
+        return {"Significant": False, "Every axis named": False}
+    errors = np.array([angle_between(found.direction, truths) for found in findings])
+    margins = np.array([found.half_width for found in findings])
+    row = {
+        "Significant": True,
+        "Every axis named": (errors.min(axis=0) <= 20).all(),
+        "Wrong axis": (errors.min(axis=1) > np.maximum(margins, 15)).any(),
+        "Right form": right,
+        "Direction held": errors[0].min() <= margins[0],
+    }
+    low, high = findings[0].stretch_interval
+    sized = np.isfinite(family.stretch + low)
+    return {**row, "Size held": low <= family.stretch <= high} if sized else row
+
+
+def faintly_stretched(family: str, rng: np.random.Generator) -> Row:
+    """By up to 1.6. Where nothing is found, the limit should be above that."""
+    stretch, count = rng.uniform(1.05, 1.25 if family == "hard core" else 1.6), 300
+    shape = {"stretch": stretch, "direction": rng.uniform(0, 180)}
+    points = simulate(DIRECTIONLESS[family], SQUARE, count, rng, **shape)
+    found = find_direction(points, SQUARE, test=default_test(rng))
+    if found.significant:
+        return {"Significant": True}
+    return {"Significant": False, "Size held": found.stretch_limit >= stretch}
+
+
+def rows() -> dict[str, Trial]:
+    return {
+        **{f"None: {name}": partial(anywhere, name, 500) for name in DIRECTIONLESS},
+        **{f"None: any of those, {n:,} points": partial(anywhere, None, n) for n in (50, 3000)},
+        **{f"None: {name}": partial(trapped, name) for name in TRAPS},
+        **{
+            name if family.turns else f"None: {name}": partial(described, family)
+            for name, family in {**FAMILIES, **UNSEEN_FAMILIES}.items()
+            if name != "roads"
+        },
+        **{
+            f"{name}, faintly stretched": partial(faintly_stretched, name)
+            for name in ("tight Thomas", "log-Gaussian", "hard core")
+        },
+    }
+
+
+def flow_found(rng: np.random.Generator, points: np.ndarray, flow: float) -> bool:
+    findings = find_direction(points, test=default_test(rng), sensitivity=False).findings
+    return bool(findings) and findings[0].angle_to(flow) <= 25
 
 
 def drumlin_rows() -> Iterator[list[object]]:
     for field, (points, flow) in drumlin_fields(60).items():
-        found, error = trials(flow_found, 10, points, flow, key="drumlins").T
-        yield [
-            field,
-            len(points),
-            int(found.sum()),
-            f"{np.nanmedian(error):.0f}°" if found.any() else "",
-        ]
+        yield [field, len(points), trials(flow_found, 10, points, flow, key="drumlins").sum()]
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--patterns", type=int, default=200)
-    parser.add_argument("--points", type=int, nargs="*", default=[50, 500, 5000])
-    parts = ["traps", "field"]
-    parser.add_argument("--parts", nargs="*", default=parts)
-    options = parser.parse_args()
-    if "traps" in options.parts:
-        rates = {f: trials(alarm, options.patterns, f, key=f).mean() for f in {**TRAPS, **UNSEEN}}
-        others = ([family, f"{100 * rate:.1f}"] for family, rate in rates.items())
-        print_table("Other false alarms", ["Pattern", "%"], others)
-    if "field" in options.parts and FIELD_DATA.is_dir():
-        header = ["Field", "Drumlins", "Found, of 10 seeds", "Median error"]
+    if print_shares(__doc__, COLUMNS, rows(), "drumlins") and FIELD_DATA.is_dir():
+        header = ["Field", "Drumlins", "Found, of 10 seeds"]
         print_table("Ice flow from drumlins' centres", header, drumlin_rows())
-    for points in options.points:
-        rows = false_alarm_rows(points, options.patterns)
-        print_table(f"False alarms with {points} points, %", ["Pattern", *AREAS, HULL], rows)
 
 
 if __name__ == "__main__":

@@ -2,16 +2,22 @@
 
 from __future__ import annotations
 
+import argparse
 import os
 import timeit
 import zlib
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from dataclasses import replace
 from functools import cache, partial
 from typing import Any, Callable, NamedTuple
 
 import numpy as np
 from pointrose.core.inference import MonteCarlo
+
+Row = Mapping[str, Any]
+"""What one pattern gave, by column. Columns that do not apply to it are left out."""
+Trial = Callable[[np.random.Generator], Row]
 
 
 class Timing(NamedTuple):
@@ -37,6 +43,28 @@ def trials(function: Callable[..., Any], count: int, *args: Any, key: str) -> np
 def serial_test(replicates: int, rng: np.random.Generator) -> MonteCarlo:
     """A test on one thread, since the trials already fill the cores."""
     return MonteCarlo(replicates, seed=int(rng.integers(2**31)), executor=ThreadPoolExecutor(1))
+
+
+def default_test(rng: np.random.Generator) -> MonteCarlo:
+    """The usual replicates, of which a result that is plainly not significant needs only some."""
+    return replace(serial_test(MonteCarlo().replicates, rng), stop_early=True)
+
+
+def print_shares(title: str, columns: Sequence[str], rows: Mapping[str, Trial], more: str) -> bool:
+    """A tool's table of means, in %, as the command line asks. Gives whether it wants `more`."""
+    parser = argparse.ArgumentParser(description=title)
+    parser.add_argument("--patterns", type=int, default=300)
+    parser.add_argument("--only", nargs="*", default=[""], help=f"parts of rows' names, or {more}")
+    options = parser.parse_args()
+
+    def measured() -> Iterator[list[str]]:
+        for name in (name for name in rows if any(part in name for part in options.only)):
+            found = trials(rows[name], options.patterns, key=name)
+            values = ([row[column] for row in found if column in row] for column in columns)
+            yield [name, *(f"{100 * np.mean(each):.1f}" if each else "" for each in values)]
+
+    print_table(f"{title} %", ["Pattern", *columns], measured())
+    return any(part in more for part in options.only)
 
 
 def print_table(title: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:

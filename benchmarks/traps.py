@@ -7,13 +7,16 @@ from typing import Callable
 import numpy as np
 from pointrose.core.area import LocalPlane, StudyArea, study_area
 from pointrose.core.area.scatter import fill
-from pointrose.core.arrays import unit_vectors
+from pointrose.core.arrays import as_complex, as_pairs, unit_vectors
 from pointrose.core.patterns import thomas
 from pointrose.core.patterns.processes import keep_apart
+from scipy.spatial import cKDTree
 from shapely.affinity import scale
 from shapely.geometry import box
 
 from .families import DIRECTIONLESS, chains
+from .misleading import strung
+from .pypkowski import lines
 
 Trap = Callable[[np.random.Generator], tuple[np.ndarray, StudyArea]]
 
@@ -85,14 +88,54 @@ def long_tails(rng: np.random.Generator) -> tuple[np.ndarray, StudyArea]:
     return fill(500, offspring, SQUARE.contains), SQUARE
 
 
+def roads(count: int) -> Trap:
+    """400 points on so many long lines at random angles."""
+
+    def make(rng: np.random.Generator) -> tuple[np.ndarray, StudyArea]:
+        centres, angles = SQUARE.sample(count, rng), rng.uniform(0, 180, count)
+
+        def on_roads(n: int) -> np.ndarray:
+            own = rng.integers(count, size=n)
+            offsets = rng.uniform(-1.42, 1.42, (n, 1)), rng.normal(0, 0.005, (n, 1))
+            return strung(centres[own], angles[own], *offsets)[:, 0]
+
+        return fill(400, on_roads, SQUARE.contains, 0.3), SQUARE
+
+    return make
+
+
+def runners(rng: np.random.Generator) -> tuple[np.ndarray, StudyArea]:
+    """Plants 0.02 apart along runners that are 0.5 long and wander, twenty to the unit area."""
+    ways = rng.uniform(0, 2 * np.pi, (80, 1)) + rng.normal(0, 0.2, (80, 25)).cumsum(axis=1)
+    starts = as_complex(rng.uniform(-0.5, 1.5, (80, 1, 2)))
+    points = rng.normal(as_pairs((starts + 0.02 * np.exp(1j * ways).cumsum(axis=1)).ravel()), 0.004)
+    return points[SQUARE.contains(points)], SQUARE
+
+
+def patchwork(rng: np.random.Generator) -> tuple[np.ndarray, StudyArea]:
+    """60 clumps, 2.5 times as long as wide, in 16 patches of ground that each have an angle."""
+    parents, patches = SQUARE.sample(60, rng), cKDTree(SQUARE.sample(16, rng))
+    angles = rng.uniform(0, 180, 16)[patches.query(parents)[1]]
+    offsets = rng.normal(0, 0.028, (60, 8)), rng.normal(0, 0.011, (60, 8))
+    points = strung(parents, angles, *offsets).reshape(-1, 2)
+    return points[SQUARE.contains(points)], SQUARE
+
+
+def _in_degrees(rng: np.random.Generator) -> tuple[np.ndarray, StudyArea]:
+    return rounded_degrees(rng.choice(["uniform", "hard core", "tight Thomas"]))(rng)
+
+
 TRAPS: dict[str, Trap] = {
+    "published lines": lambda rng: (lines(rng, 1), SQUARE),
+    "12 roads": roads(12),
+    "5 roads": roads(5),
+    "runners": runners,
     "chains at all angles": lambda rng: (chains(SQUARE, rng, None), SQUARE),
-    "30 dense segments at all angles": turned_clusters(30, 0.15, 0.003),
-    "40 oblong clumps at all angles": turned_clusters(40, 0.12, 0.012),
-    **{
-        f"{f}, in degrees rounded to 0.01": rounded_degrees(f)
-        for f in ("uniform", "hard core", "tight Thomas")
-    },
+    "dense segments at all angles": turned_clusters(30, 0.15, 0.003),
+    "oblong clumps at all angles": turned_clusters(40, 0.12, 0.012),
+    "16 patches, each at its own angle": patchwork,
+    "rounded degrees": _in_degrees,
+    "groves": groves,
+    "fairy rings": fairy_rings,
+    "long tails": long_tails,
 }
-# These had no part in making or tuning the method.
-UNSEEN: dict[str, Trap] = {"groves": groves, "fairy rings": fairy_rings, "long tails": long_tails}

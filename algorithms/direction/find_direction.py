@@ -31,8 +31,8 @@ class FindDirection(Algorithm):
         "stretched clumps or chains, or spacing that is wider one way. It needs only the points."
     )
     METHOD = (
-        "Several statistics look at every distance and direction. One set of simulated patterns, "
-        "clustered or spaced like yours but with no direction, gives one p-value that allows for "
+        "Every distance and direction gets a score, which is judged against its own variation "
+        "across the plot. Simulated patterns with no direction give one p-value that allows for "
         "the whole search. What was found is described by the model that best fits the pairs of "
         "points. Azimuths are degrees clockwise from north; directions are anticlockwise from east."
     )
@@ -70,6 +70,7 @@ class FindDirection(Algorithm):
             STRETCH="Length over width, of clumps or spacing",
             STRETCH_LOW="Lower limit of the stretch",
             STRETCH_HIGH="Upper limit of the stretch",
+            STRETCH_LIMIT="When nothing is found, the greatest stretch that the data still allow",
             STEP="From one point to the next, along a row or chain",
             DIRECTION_LOW="Lower limit of the direction",
             DIRECTION_HIGH="Upper limit of the direction",

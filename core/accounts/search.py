@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 
+from ..axes import across
 from ..direction import Finding, Form, SearchResult
 from ..drawing import figures, plots
 from ..drawing.canvas import Drawing
@@ -19,11 +20,21 @@ from ..drawing.palette import SIGNIFICANT
 from ..drawing.roses import Rose
 from ..drawing.view import View
 from ..errors import agreeing
+from ..lines.scattered import ScatteredLines
 from ..nulls import NullModel
-from ..quantities import confidence, length, p_is, rounded
-from .account import Account, Estimate, about_the_ground, error_of, petals, stretch_limits
+from ..quantities import confidence, length, listed, p_is, rounded
+from .account import (
+    Account,
+    Estimate,
+    about_the_ground,
+    allowed_stretch,
+    error_of,
+    petals,
+    stretch_limits,
+)
 
 _MOST_MODELS = 3  # in a verdict; the table has all
+_NAMED_LINES = 3
 _ENOUGH_TO_MAP = 1000  # points
 _TRACEABLE = {Form.PLANTED: "rows", Form.LINES: "lines", Form.CHAINS: "chains"}
 
@@ -70,8 +81,7 @@ class SearchAccount(Account):
             rose_panel(view, self.rose(), _about_the_rose(result, view, found)),
             Panel(fry, partial(_draw_fry, result, view, found)),
         ]
-        # Scattered lines are judged by their own angles, and a grid has peaks along every diagonal.
-        if not (result.lines or (result.form is Form.PLANTED and len(axes) > 1)):
+        if not (result.form is Form.PLANTED and len(axes) > 1):  # a grid has a peak on each diagonal
             test = f"The score of the strongest statistic ({result.strongest.statistic.label})."
             if result.null:
                 test += (
@@ -95,15 +105,24 @@ def _statements(result: SearchResult, view: View, exact: bool) -> list[str]:
         evidence += " against complete spatial randomness"
     if result.findings:
         return [*filter(None, _findings(result, view, evidence, exact)), *density]
+    allowed = _still_allowed(result)
     if result.lines:
-        lines = f"Many points lie on long lines, but the {result.lines.count} that were traced"
-        return [f"{lines} prefer no direction ({evidence}).", *density]
+        return [f"{_scattered(result.lines, view)} ({evidence}).", *density, *allowed[:1]]
     if result.ground:
         scope = "Within the rest" if result.ground.form is Form.EDGE else "Beyond that slope"
-        return [*density, f"{scope}, no significant direction was found ({evidence})."]
+        return [*density, f"{scope}, no significant direction was found ({evidence}).", *allowed]
     searched = length(view.unit, *result.searched)
     nothing = "No significant direction was found in rows, clumps or spacing"
-    return [f"{nothing}, at distances of {searched} ({evidence}).", *_could_have(result)]
+    return [f"{nothing}, at distances of {searched} ({evidence}).", *allowed]
+
+
+def _scattered(lines: ScatteredLines, view: View) -> str:
+    if lines.count > _NAMED_LINES:
+        traced = f"the {lines.count} that were traced"
+        return f"Many points lie on long lines, but {traced} prefer no direction"
+    axes = listed([view.azimuth_in_words(each) for each in lines.directions])
+    which = agreeing(lines.count, "a long line", f"{lines.count} long lines")
+    return f"Points lie on {which}, along {axes}, but the whole has no significant direction"
 
 
 def _findings(result: SearchResult, view: View, evidence: str, exact: bool) -> list[str]:
@@ -135,8 +154,13 @@ def _described(axes: Sequence[Finding], view: View) -> tuple[str, str]:
     if found.form is Form.CLUMPS:
         return f"Clumps are {_times(found.stretch)} as long as wide, along {axis}, {span}", ""
     if found.form is Form.UNCLEAR:
-        either = "chains or clumps along that axis, or from wider spacing across it"
-        return f"Neighbours tend to lie along {axis}, {span}", f"That could come from {either}."
+        other = view.azimuth_in_words(across(found.direction))
+        return (
+            f"The pattern runs along either {axis} or {other}. Neighbours tend to lie along the "
+            f"first, {span}",
+            f"That could come from chains or clumps along {axis}, or from points that keep farther "
+            f"apart along {other}, and these data cannot tell which.",
+        )
     sets = "two sets of " * (len(axes) > 1)
     if found.form is Form.LINES:
         return f"Points lie in {sets}long lines or bands along {axis}", _step(axes, view)
@@ -181,21 +205,14 @@ def _times(stretch: float) -> str:
     return "about twice" if number == "2" else f"about {number} times"
 
 
-def _could_have(result: SearchResult) -> list[str]:
+def _still_allowed(result: SearchResult) -> list[str]:
     if result.sensitivity is None:
         return []
-    stretch, share = result.sensitivity.stretch, result.sensitivity.row_share
-    missed = ["even strongly stretched clumps or spacing"]
-    if math.isfinite(stretch):
-        missed = [f"clumps or spacing that were less than {_times(stretch)} as long as wide"]
+    sentences, share = [allowed_stretch(result.stretch_limit)], result.sensitivity.row_share
     if math.isfinite(share):
-        percent = rounded(100 * share, 1)
-        missed.append(f"planted rows that held under about {percent}% of the points")
-    count = len(result.pattern.points)
-    opening = f"That does not rule out a weak one. With {count:,} points, the test"
-    if math.isnan(stretch) and math.isnan(share):
-        return [f"{opening} would miss all but a very plain direction."]
-    return [f"{opening} could miss {', or '.join(missed)}."]
+        percent = math.ceil(100 * share)
+        sentences.append(f"Sharp planted rows could hold up to {percent}% of the points.")
+    return sentences
 
 
 def _about_the_rose(result: SearchResult, view: View, found: bool) -> str:

@@ -161,19 +161,16 @@ class CrossingTable:
 
 
 def crossing_table(
-    edges: np.ndarray, directions: np.ndarray, progress: Progress = silent, cast: bool = True
+    edges: np.ndarray, directions: np.ndarray, progress: Progress = silent
 ) -> CrossingTable:
-    """Tabulate the crossings of a boundary's `edges` for `directions`, in degrees.
-
-    Unless rays are `cast` by shapely, the same table is read from the rings, which is quicker.
-    """
+    """Tabulate the crossings of a boundary's `edges` for `directions`, in degrees."""
     origin = (edges[:, :2].min(axis=0) + edges[:, :2].max(axis=0)) / 2
     edges = edges - np.tile(origin, 2)
     axes = unit_vectors(directions)
     x, y = edges[:, 0::2], edges[:, 1::2]
     crossed = np.hypot(np.diff(x), np.diff(y)).sum() / max(np.ptp(x), np.ptp(y))
     bands = int(min(len(edges), _MAX_BANDS, max(_MAX_ENTRIES / crossed, 16)))
-    caster = RayCaster(edges) if cast and len(edges) <= SHAPELY_EDGES else None
+    caster = RayCaster(edges) if len(edges) <= SHAPELY_EDGES else None
 
     cuts, starts, members, filled = [], [], [], 0
     for index, (cos, sin) in enumerate(axes):

@@ -87,13 +87,6 @@ class Intensity:
             means.append(ratio(sums, inside.reshape(len(steps), *sums.shape).sum(axis=0)))
         return np.repeat(means, 3, axis=1)
 
-    def moved(self, matrix: np.ndarray, edges: np.ndarray) -> Intensity:
-        """After the map is multiplied by `matrix`, which gives the study area these `edges`."""
-        low, high = edges[:, :2].min(axis=0), edges[:, :2].max(axis=0)
-        grid = Grid.covering((*low, *high), np.sqrt(np.prod(high - low)) / 400)
-        sources = grid.centres().reshape(-1, 2) @ np.linalg.inv(matrix)
-        return Intensity.of(self.at(sources).reshape(grid.shape), grid, edges)
-
 
 def _cropped(values: np.ndarray, grid: Grid, edges: np.ndarray) -> tuple[np.ndarray, Grid]:
     """The cells over the area's bounds, with NaN where the raster does not reach."""

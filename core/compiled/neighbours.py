@@ -34,26 +34,3 @@ def nearest(
                     worst = squared[row, last]
             left, right = left - 1, right + 1
     return np.sqrt(squared), others
-
-
-@compiled_loop()
-def fourth_harmonics(
-    points: np.ndarray,
-    distance: np.ndarray,
-    others: np.ndarray,
-    least: float,
-    most: float,
-    rank: int,
-) -> tuple[np.ndarray, np.ndarray]:
-    """By focus: how many of its first neighbours are in range, and their sum of exp(4 i theta)."""
-    weight, harmonic = np.zeros(len(others)), np.zeros(len(others), np.complex128)
-    for i in range(len(others)):
-        for k in range(min(rank, others.shape[1])):
-            if least < distance[i, k] <= most:
-                j, scale = others[i, k], 1 / distance[i, k]
-                way = complex(
-                    (points[j, 0] - points[i, 0]) * scale, (points[j, 1] - points[i, 1]) * scale
-                )
-                weight[i] += 1
-                harmonic[i] += (way * way) * (way * way)
-    return weight, harmonic

@@ -64,7 +64,10 @@ Model = tuple[Feature, ...]
 
 
 class Statistic(Enum):
-    """Each with its name, and its weight in sharing out the chance of a false alarm."""
+    """Each with its name. The search uses BANDS, CROSS, MEAN_ENERGY and PERIODOGRAM, as equals.
+
+    The other members, and the `share` of each, are kept only for scripts that name them.
+    """
 
     BANDS = "axis of pairs", 0.45
     HOLE = "hole in the Fry plot", 0.35

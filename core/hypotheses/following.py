@@ -24,7 +24,7 @@ from ..inference.envelope import critical_value
 from ..inference.monte_carlo import p_value
 from ..inference.profiles import Peak, Profile
 from ..limits import MIN_POINTS
-from ..lines.scattered import ScatteredLines, scattered_lines
+from ..lines.scattered import ScatteredLines
 from ..nulls import NullSummary
 from ..progress import Progress, announce, named_stages, silent
 from ..results import RoseResult
@@ -136,12 +136,10 @@ def direction_against(
 
     announce(progress, "Describing the result")
     model, lines, straight = question.model(p <= alpha), None, None
-    if p <= alpha and (lines := question.scattered(model, step["lines"])):
-        p = lines.p_value
     step["read"](0.0)
     if p <= alpha and (straight := question.straight(model)) and straight.p_better >= 1 - alpha:
         p = straight.p_better
-    axes, radii = question.findings(model, p), question.scorer.rings.radii
+    axes, radii = question.findings(model, p), question.scorer.radii
     return FollowingResult(
         pattern=study.pattern,
         reference=reference,
@@ -207,11 +205,6 @@ class _Question:
             return _nearest_first(self.grid.seen_from(self.axis))
         distances = self.scorer.distances(self.best)
         return _model_for(self.contest, self.scores[self.best], distances, significant)
-
-    def scattered(self, model: Model, progress: Progress) -> ScatteredLines | None:
-        if self.grid:
-            return None
-        return scattered_lines(self.study, model[0].form is Form.LINES, progress, self.scorer.turns)
 
     def straight(self, model: Model) -> Straight | None:
         if isinstance(self.reference, Along):

@@ -1,9 +1,9 @@
 """How far a sum may stray by chance, judged from its own variation across the ground.
 
-The ground is cut into pieces, and the sum into their parts. A share of the parts' variance is taken
-to be correlated from piece to piece. The slow waves across the pieces then vary more than the fast
-ones, which shows that share, and the sum varies more than either. The waves are those of Müller and
-Watson (arXiv 2102.09353). They put a bound on the correlation, where this estimates it.
+The ground is cut into pieces, and the sum into their parts. Waves that are slow across the pieces
+vary by chance much as the sum does, whatever made the pattern, but a direction that is the same
+everywhere adds nothing to them. The waves are those of Müller and Watson (arXiv 2102.09353). They
+put one bound on the correlation that reaches across the plot, where this takes it from the data.
 """
 
 from __future__ import annotations
@@ -18,7 +18,12 @@ from ..arrays import ratio
 
 PIECES = 64
 
-# The shares of the variance that may be correlated, which are equally likely before the data.
+_SLOWEST = 24  # waves. Faster ones would miss the correlation within a clump.
+# A sum's variance grows by so many times the squared correlation of its nearest and widest rings.
+# It is what holds a test's level on lines that cross the whole plot.
+_LONG = 16.0
+_EXACT = 1e-6  # keeps a score finite where the parts do not vary at all
+# The shares of the variance that may be correlated from piece to piece.
 _SHARES = np.r_[0, 2.0 ** np.arange(-5, 1)][:, None]
 _CUT_POINTS = 4096  # a sample of so many places the cuts
 
@@ -72,11 +77,13 @@ class Variation:
     def covariance(self, parts: np.ndarray) -> tuple[np.ndarray, float]:
         """Of the sums of `parts`, by quantity and piece, and its degrees of freedom.
 
-        It is that of the likeliest share, which all the quantities have in common.
+        A share of the parts' variance is correlated from piece to piece, which makes slow waves
+        vary more than fast ones, and the sum more than either. This takes the likeliest share.
         """
         waves, scales = self._waves
         amplitudes = np.atleast_2d(parts) @ waves
-        likeliest = self._fitted(amplitudes**2)[1].sum(axis=0).argmax()
+        misfits = waves.shape[1] * np.log(amplitudes**2 @ scales.T + 1e-200)
+        likeliest = (np.log(scales).sum(axis=1) - misfits).sum(axis=0).argmax()
         return (amplitudes * scales[likeliest]) @ amplitudes.T, float(waves.shape[1])
 
     def margin(self, parts: np.ndarray, alpha: float) -> float:
@@ -84,26 +91,36 @@ class Variation:
         variance, freedom = self.covariance(parts)
         return float(stdtrit(freedom, 1 - alpha / 2) * np.sqrt(variance[0, 0]))
 
-    def scores(self, parts: np.ndarray, weights: np.ndarray) -> np.ndarray:
-        """The sums of complex `parts`, by quantity and piece, over their errors.
+    def scores(self, parts: np.ndarray, weights: np.ndarray, allowance: float = 1) -> np.ndarray:
+        """The sums of complex `parts`, along their last axis, in about standard normal errors.
 
-        A direction would add to each part in proportion to its weight, and that is no variation.
-        The scores are for ranking among those of replicates, which sets their level.
+        The slowest waves show the error, and its square is multiplied by the `allowance`. A
+        direction adds to each part in proportion to its weight, and that is no variation.
         """
-        totals, waves = parts.sum(axis=1), self._waves[0]
-        left = parts - totals[:, None] * ratio(weights, weights.sum(axis=1, keepdims=True))
-        variances, fits = self._fitted((left.real @ waves) ** 2 + (left.imag @ waves) ** 2)
-        fit = 4 * fits.mean(axis=0)
-        chances = np.exp(fit - fit.max())
-        variance, count = variances @ chances / chances.sum(), waves.shape[1]
-        squares = 2 * count * np.log1p(np.abs(totals) ** 2 / variance / count)
-        return np.sqrt(squares) * np.exp(1j * np.angle(totals))
+        slow = self._left(parts, weights)[..., -_SLOWEST:]
+        totals, waves = parts.sum(axis=-1), slow.shape[-1]
+        scatter = allowance * len(self.centres) * (slow.real**2 + slow.imag**2).sum(axis=-1)
+        power = totals.real**2 + totals.imag**2
+        # From Fisher's F to the chi-square that is as rare.
+        squares = 2 * waves * np.log1p(ratio(power, scatter + _EXACT * power))
+        return totals * np.sqrt(ratio(squares, power))
 
-    def _fitted(self, powers: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """By quantity and share: the variance of the sum, and the log likelihood of real waves."""
-        scales = self._waves[1]
-        variances = powers @ scales.T + 1e-200
-        return variances, (np.log(scales).sum(axis=1) - scales.shape[1] * np.log(variances)) / 2
+    def allowance(self, parts: np.ndarray, weights: np.ndarray) -> float:
+        """For features so long that they swell a sum more than even its slowest waves.
+
+        The first axis is of rings of distance, from the nearest. A long line strays from the mean
+        in the same way in the nearest rings as in the widest, and chance does not.
+        """
+        rings = _of_length_one(self._left(parts, weights).reshape(len(parts), -1))
+        near, wide = (_of_length_one(each.sum(axis=0)) for each in (rings[:-3], rings[-2:]))
+        return 1 + _LONG * max(np.vdot(near, wide).real, 0) ** 2
+
+    def _left(self, parts: np.ndarray, weights: np.ndarray) -> np.ndarray:
+        """The waves of what one direction everywhere does not explain."""
+        shares = ratio(weights, weights.sum(axis=-1, keepdims=True))
+        left, waves = parts - parts.sum(axis=-1, keepdims=True) * shares, self._waves[0]
+        flat = left.reshape(-1, len(waves))
+        return (flat.real @ waves + 1j * (flat.imag @ waves)).reshape(*left.shape[:-1], -1)
 
     @cached_property
     def _waves(self) -> tuple[np.ndarray, np.ndarray]:
@@ -115,3 +132,7 @@ class Variation:
         powers, waves = np.linalg.eigh(alike - means - means[:, None] + means.mean() - 1 / count)
         of_sum, of_waves = (1 - _SHARES + _SHARES * each for each in (means.sum(), powers[1:]))
         return waves[:, 1:], of_sum / np.maximum(of_waves, 1e-9) * count / (count - 1)
+
+
+def _of_length_one(rows: np.ndarray) -> np.ndarray:
+    return rows / np.sqrt((rows.real**2 + rows.imag**2).sum(axis=-1, keepdims=True) + 1e-200)

@@ -16,8 +16,6 @@ from ..axes import smooth_round, whole_degree
 from ..errors import plainly, require
 from .rings import STEP
 
-CROWDED = 1.4  # the `crowding` beyond which points attract more than they repel
-
 _MAX_PAIRS = 200_000
 _NEIGHBOURS = 100  # of a point; more are sampled
 SAMPLE = 100_000  # more points than this, or more pairs in an octave of distance, are sampled
@@ -107,13 +105,6 @@ class Neighbourhood:
         )
         return farthest
 
-    def crowding(self, radius: float) -> float:
-        """The density of neighbours within `radius`, over that a little farther out."""
-        limits = radius * np.array([0, 1, 2.5])
-        counts, areas = self.pairs(limits[-1]).counts_and_areas(limits)
-        near, far = ratio(counts.sum(axis=1), areas.sum(axis=1))
-        return float(near / far) if far else np.inf
-
     def relative_density(self, radius: float, finest: float) -> np.ndarray:
         """Neighbours about this far away, by whole degree, over their mean in all directions.
 
@@ -140,11 +131,11 @@ def nearest_neighbours(points: np.ndarray, count: int, foci: int) -> tuple[np.nd
 
 
 def ring_radii_for(near: Neighbourhood, nearest: float, farthest: float) -> np.ndarray:
-    """Down to a little below the usual distance to a nearest neighbour, or to the closest pairs."""
+    """Down to half the usual distance to a nearest neighbour, or to the closest pairs."""
     spacing = near.nearest_distances
     few = np.quantile(spacing, np.clip(24 / len(near.points), 0.05, 0.5))
     usual_top = max(_WIDEST_RING * near.area.size, 1.5 * np.median(spacing))
     top = min(max(usual_top, STEP * nearest), farthest / STEP)
     radii = top / STEP ** np.arange(_MAX_RINGS)
-    bottom = max(min(0.7 * np.median(spacing), few, top), STEP * nearest)
+    bottom = max(min(np.median(spacing) / 2, few / STEP, top), STEP * nearest)
     return radii[radii >= bottom * (1 - 1e-9)][::-1]

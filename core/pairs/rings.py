@@ -17,9 +17,10 @@ from scipy.spatial import cKDTree
 
 from .. import compiled
 from ..area import Grid, StudyArea
-from ..area.crossings import CrossingTable, crossing_table
+from ..area.crossings import CrossingTable
 from ..area.surface import smallest_cell
 from ..arrays import ratio
+from ..inference.variation import Pieces
 
 STEP = np.sqrt(2)  # from one ring's radius to the next; a ring reaches as far as both
 
@@ -31,6 +32,8 @@ _CHUNK_PAIRS = 1_000_000
 
 Turn = Callable[[np.ndarray], np.ndarray]
 """Gives exp(-2i phi) at places, to measure angles from a direction phi there, or 0 to skip one."""
+TurnsByScale = Callable[[float], Turn]
+"""Gives the `Turn` for pairs of about this length."""
 
 
 def ring_weight(squared: np.ndarray) -> np.ndarray:
@@ -91,6 +94,19 @@ class Ring:
     weight: np.ndarray
     harmonic: np.ndarray  # the sum of w exp(2 i theta), less what outline and intensity would give
 
+    def by_piece(
+        self, pieces: Pieces, turn: Turn | None = None, folds: int = 2
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """The sums of the harmonic, which has so many `folds`, and of the weight."""
+        piece, harmonic, weight = pieces.of(self.places), self.harmonic, self.weight
+        if turn:
+            turns = turn(self.places)
+            harmonic, weight = harmonic * turns ** (folds // 2), weight * (turns != 0)
+        cos, sin, weights = (
+            np.bincount(piece, each, len(pieces)) for each in (harmonic.real, harmonic.imag, weight)
+        )
+        return cos + 1j * sin, weights
+
 
 @dataclass(frozen=True, eq=False)
 class Leaning:
@@ -136,17 +152,14 @@ class RingScan:
     leanings: tuple[Leaning | None, ...]  # by ring
 
     @classmethod
-    def of(cls, area: StudyArea, radii: np.ndarray, count: int, trial: bool = False) -> RingScan:
-        """A `trial` is of a passing copy of the study area, whose table is not worth keeping."""
+    def of(cls, area: StudyArea, radii: np.ndarray, count: int) -> RingScan:
         west, south, east, north = area.bounds
         cell = max(east - west, north - south) / np.clip(2 * np.sqrt(count), 64, 1024)
         grid = Grid.covering(area.bounds, cell)
         cells = distance_transform_edt(np.pad(grid.coverage(area.edges) == 1, 1))[1:-1, 1:-1]
         leanings = tuple(Leaning.of(area, radius, count) for radius in radii)
         depth = (cells.ravel() - STEP) * cell
-        rays = np.arange(_DIRECTIONS) * 180 / _DIRECTIONS
-        table = crossing_table(area.edges, rays, cast=False) if trial else area.crossings(len(rays))
-        return cls(np.ascontiguousarray(radii), table, grid, depth, leanings)
+        return cls(np.ascontiguousarray(radii), area.crossings(_DIRECTIONS), grid, depth, leanings)
 
     def rings(self, points: np.ndarray) -> Iterator[Ring]:
         """From the smallest. Each set of sites serves two rings, and is merged for the next two."""
@@ -166,20 +179,24 @@ class RingScan:
                     harmonic -= weight * leaning.harmonic[leaning.grid.cell_of(places)]
                 yield Ring(places, weight, harmonic)
 
-    def add_at_once(
-        self, points: np.ndarray, corner: np.ndarray, cell: float, sums: np.ndarray
-    ) -> bool:
-        """Add all the `rings` to a grid in one compiled call, if that can be done."""
-        if any(self.leanings) or not (loops := compiled.load("bands")):
-            return False
+    def by_piece(
+        self, points: np.ndarray, pieces: Pieces, turns: TurnsByScale | None = None
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """The harmonics and the weights of the `rings`, by ring and piece."""
+        if turns or any(self.leanings) or not (loops := compiled.load("bands")):
+            rings = zip(self.rings(points), self.radii)
+            sums = [ring.by_piece(pieces, turns(r) if turns else None) for ring, r in rings]
+            return np.array([each[0] for each in sums]), np.array([each[1] for each in sums])
         grid, limits = self.grid, (self.radii[:, None] * _SLICES) ** 2
+        weights, harmonics = (np.zeros((len(limits), len(pieces)), t) for t in (float, complex))
         loops.add_rings(
-            *(np.ascontiguousarray(points), corner, cell, sums),
+            *(np.ascontiguousarray(points), points.min(axis=0)),
+            *(pieces.cuts, pieces.numbers, weights, harmonics),
             *(self.radii, _SPARE_COLUMNS, limits, _SLICE_WEIGHTS),
             *(self.depth.reshape(grid.shape), grid.west, grid.south, grid.cell_width),
             *(self.table.origin, *self.table.arrays),
         )
-        return True
+        return harmonics, weights
 
     def outline_harmonics(self, places: np.ndarray, radii: np.ndarray) -> np.ndarray:
         """By ring and place: the mean of exp(2 i theta) over its part in the study area."""

@@ -26,6 +26,18 @@ GLOBAL_TEST = (
     "The p-value is from a global envelope test, which ranks the largest standardised excess in "
     "any direction among those of the replicates."
 )
+JUDGED = (
+    "divided by the size of its slowest waves across 64 pieces of the ground (after Müller and "
+    "Watson, arXiv 2102.09353), with an allowance for long lines"
+)
+INTERVALS = (
+    "Intervals are from the estimate's variation among pieces of the ground, allowing for "
+    "correlation between them."
+)
+LIMIT = (
+    "The greatest stretch that the data allow is the far edge of the confidence region of an "
+    "ellipse fitted to the offsets between points."
+)
 OF_POINTS = (
     "That model allowed for round clusters at several scales (Thomas processes), fitted by Whittle "
     "likelihood to the periodogram of the points averaged over all directions, and for a minimum "

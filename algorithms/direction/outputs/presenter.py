@@ -18,8 +18,8 @@ from ...writing import guides
 from ...writing.dial import Dial
 from .shared import write_rose
 
-_MEASURES = {name.lower(): name for name in ("DIRECTION", "AZIMUTH", "KIND", "SCALE", "STRETCH")}
-_MEASURES.update(form="FORM", str_low="STRETCH_LOW", str_high="STRETCH_HIGH", step="STEP")
+MEASURES = {name.lower(): name for name in ("DIRECTION", "AZIMUTH", "KIND", "SCALE", "STRETCH")}
+MEASURES.update(form="FORM", str_low="STRETCH_LOW", str_high="STRETCH_HIGH", step="STEP")
 
 
 @dataclass(frozen=True)
@@ -47,7 +47,7 @@ class Tool:
     method: str = ""  # the statistic, for the methods paragraph
     finding: str = "have a direction"
     angle: Angle = Angle("azimuth")
-    measures: Mapping[str, str] = field(default_factory=_MEASURES.copy)  # columns and outputs
+    measures: Mapping[str, str] = field(default_factory=MEASURES.copy)  # columns and outputs
     null: str = ""  # in words, if it is not the usual one
     subtitle: str = ""  # of the rose
 

@@ -21,48 +21,33 @@ from ...writing import guides, layers, rasters, styles
 from ...writing.dial import Dial
 from ...writing.layers import Carried, Columns
 from . import pages
-from .presenter import Tool
+from .presenter import MEASURES, Tool
 from .shared import peak_columns, profile_columns
 
 SEARCH = (
-    "Several statistics were computed for every direction and distance. Each was standardised "
-    "among the data and the replicates, and the largest was ranked, which gives one p-value that "
-    "allows for the whole search."
+    "Scores were computed for every direction and distance, and each was judged against its own "
+    "variation in the data. The largest was ranked among those of the replicates, which gives one "
+    "p-value that allows for the whole search."
 )
 # What each looks for, its source if it is not ours, and what it is.
 _ABOUT = {
     Statistic.BANDS: (
-        "stretched clumps or chains",
+        "stretched clumps, chains or spacing",
         "",
         "the mean axis of the pairs of points in each band of distance, corrected for the shape of "
-        "the study area and divided by its scatter among blocks of ground",
+        f"the study area and {pages.JUDGED}",
     ),
     Statistic.CROSS: (
-        "two sets of chains or lines",
+        "two or three sets of chains or lines",
         "",
-        "a statistic for two crossing sets: the fourth circular harmonic of the directions to each "
-        "point's nearest neighbours, standardised by its scatter among blocks of ground",
-    ),
-    Statistic.HOLE: (
-        "stretched spacing",
-        "",
-        "the likelihood ratio of the emptiest ellipse round the middle of the Fry plot",
+        "the fourth and sixth circular harmonics of the directions to each point's nearest "
+        f"neighbours, {pages.JUDGED}",
     ),
     Statistic.MEAN_ENERGY: (
         "long lines or bands",
         about.MATEU_NICOLIS,
-        "the log energy of a directional Morlet wavelet, averaged over scales",
-    ),
-    Statistic.PEAK_ENERGY: (
-        "rows of one spacing",
-        about.MATEU_NICOLIS,
-        "the energy of a directional Morlet wavelet at its strongest scale, over that of the "
-        "directions beside it",
-    ),
-    Statistic.ANGULAR: (
-        "thin lines",
-        about.ROSENBERG,
-        "the wavelet variance of the counts of points in narrow sectors round each point",
+        "the energy of a directional Morlet wavelet, averaged over scales, relative to the "
+        "greatest in any other direction",
     ),
     Statistic.PERIODOGRAM: (
         "planted rows",
@@ -78,6 +63,7 @@ def write(job: Job, result: SearchResult, dial: Dial) -> None:
     numbers["STRETCH_LOW"], numbers["STRETCH_HIGH"] = found.stretch_interval
     numbers["DIRECTION_LOW"], numbers["DIRECTION_HIGH"] = found.interval
     job.set_numbers(**numbers if result.findings else dict.fromkeys(numbers, np.nan))
+    job.set_numbers(STRETCH_LIMIT=result.stretch_limit)
     job.results.update(KIND=result.kind, FORM=result.form.value)
     layers.write(job, "PROFILE", profile_columns(result.profile, dial, "score"))
     layers.write(job, "PEAKS", peak_columns(result.profile.peaks, dial))
@@ -191,22 +177,16 @@ def _describe_method(job: Job, report: Report, result: SearchResult, dial: Dial)
     ]
     if result.form is Form.PLANTED:
         details.append(
-            "The rows were fitted as waves of density, and their direction's interval is from the "
-            "jackknife over blocks of ground."
+            f"The rows were fitted as waves of density. {pages.INTERVALS}"
         )
     elif result.findings:
         details.append(
             "The direction was described by fitting ellipses and ridges to the offsets between "
             "points (the Fry plot; Fry 1979), and keeping the model that best predicted blocks of "
-            "ground that were left out in turn. Intervals are from the jackknife over those blocks."
+            f"ground that were left out in turn. {pages.INTERVALS}"
         )
     details += pages.allowed_for(result.ground, dial)
-    if result.lines:
-        details.append(
-            f"The points lay on long lines, which the null model lacks. So {result.lines.count} "
-            "lines were traced, and the p-value is from comparing their angles with those of lines "
-            "that were dropped at random."
-        )
+    details += [pages.LIMIT] * bool(result.sensitivity)
     pages.describe_method(job, report, dial, result.null, *details)
     report.citation = " ".join(filter(None, (source, about.FRY)))
 
@@ -248,4 +228,4 @@ def _draw_density(distances: np.ndarray, density: np.ndarray, dial: Dial, figure
     figure.colorbar(mesh, label="neighbours (1 is average)", extend="max")
 
 
-TOOL = Tool(write, fill, SEARCH)
+TOOL = Tool(write, fill, SEARCH, measures={**MEASURES, "str_limit": "STRETCH_LIMIT"})

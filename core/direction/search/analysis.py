@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -28,8 +28,8 @@ from ..gridded import too_few_repeats
 from .evidence import Evidence
 from .findings import borne_out, outlines_of, rose_of, scores_profile
 from .local import LocalDirections, local_directions
-from .sensitivity import Sensitivity, could_have_shown
-from .survey import Measures, Survey, plan_survey, scores_of
+from .sensitivity import Sensitivity, still_allowed
+from .survey import Scores, Survey, plan_survey
 
 _FRY_PAIRS = 4000
 _BYTES_PER_POINT = 350
@@ -63,13 +63,13 @@ class SearchResult(RoseResult):
     ground
         Any slope of density or empty side. The search then allowed for it.
     lines
-        Any long lines that prefer no direction. The p-value is then that of their angles.
+        Any long lines, where a test found no direction.
     doubt
         A sentence, if a grid could as well be real as rounding, or the other way round.
     replicates
         How many were made, which with `MonteCarlo.stop_early` may be fewer than were allowed.
     sensitivity
-        What could have been found, where a test found nothing.
+        The greatest effects that the data still allow, where a test found nothing.
     local
         By point of `pattern`, at the scale of `strongest`.
     """
@@ -104,6 +104,13 @@ class SearchResult(RoseResult):
     def kind(self) -> str:
         """rows, clumps, spacing or none."""
         return self.findings[0].kind.value if self.findings else "none"
+
+    @property
+    def stretch_limit(self) -> float:
+        """The greatest stretch that the data allow, or infinity. NaN unless nothing was found."""
+        if self.sensitivity is None:
+            return np.nan
+        return np.inf if np.isnan(self.sensitivity.stretch) else self.sensitivity.stretch
 
     def scalogram(self, progress: Progress = silent) -> tuple[np.ndarray, np.ndarray]:
         """Distances, and by distance and whole degree the density of neighbours over its mean."""
@@ -150,7 +157,7 @@ def find_direction(
     """Look for any direction in the points, and give one p-value that allows for the whole search.
 
     `local` adds each point's own direction. With `sensitivity`, a search that finds nothing also
-    works out what it could have found.
+    works out how great an effect the data still allow.
 
     >>> from functools import partial
     >>> from shapely.geometry import box
@@ -166,7 +173,7 @@ def find_direction(
     near, test, blur = study.near, study.test, study.tested.blur
     farthest = near.checked_distances(min_distance, max_distance)
     step = named_stages(
-        progress, plan=4, data=1, fit=2, null=test.replicates, lines=2, read=4, local=4 * local
+        progress, plan=4, data=1, fit=2, null=test.replicates, lines=6, local=4 * local
     )
     announce(progress, "Measuring the pattern")
     survey = plan_survey(near, min_distance, farthest, blur, step["plan"])
@@ -178,15 +185,13 @@ def find_direction(
     nearest = max(min_distance, blur)
     contest = Contest.between(study.steady, study.area, nearest, farthest, test.alpha)
     judged = borne_out(contest, survey, evidence)
-    if lines := _scattered(study, judged[0][0][0].form, step["lines"]):
-        evidence, judged = replace(evidence, least_p=lines.p_value), judged[:1]
     candidates = findings_of(judged, evidence.p_value, searched)
     findings = tuple(candidates) if evidence.p_value <= test.alpha else ()
     profile = scores_profile(evidence, candidates)
 
-    could_have = None
-    if sensitivity and not (findings or lines) and test.replicates and not test.notes:
-        could_have = could_have_shown(near, survey, own, evidence, step["read"])
+    nothing = evidence.p_value > test.alpha and not test.notes
+    lines = scattered_lines(contest, evidence.p_value, step["lines"]) if nothing else None
+    allowed = still_allowed(contest, survey.periodogram) if nothing and sensitivity else None
     return SearchResult(
         pattern=study.pattern,
         outline=outline_of(study.pattern.points),
@@ -194,7 +199,7 @@ def find_direction(
         strongest=candidates[0],
         profile=profile,
         readings=tuple(_reading(evidence, statistic) for statistic in evidence.scores),
-        sensitivity=could_have,
+        sensitivity=allowed,
         local=local_directions(study, candidates, step["local"]) if local else None,
         null=null.summary,
         searched=searched,
@@ -209,9 +214,9 @@ def find_direction(
     )
 
 
-def _evidence(study: Study, survey: Survey, own: Measures, progress: Progress) -> Evidence:
-    def with_own(others: list[Measures]) -> Evidence:
-        return Evidence.of(scores_of([own, *others]), study.test.alpha)
+def _evidence(study: Study, survey: Survey, own: Scores, progress: Progress) -> Evidence:
+    def with_own(others: list[Scores]) -> Evidence:
+        return Evidence.of([own, *others], study.test.alpha)
 
     count = len(study.near.points)
     others = study.simulate(
@@ -225,22 +230,16 @@ def _evidence(study: Study, survey: Survey, own: Measures, progress: Progress) -
     return with_own(others)
 
 
-def _scattered(study: Study, form: Form, progress: Progress) -> ScatteredLines | None:
-    if not study.test.replicates or form is Form.PLANTED:
-        return None
-    return scattered_lines(study, form is Form.LINES, progress)
-
-
 def _reading(evidence: Evidence, statistic: Statistic) -> Reading:
-    scores = evidence.scores[statistic][0]
-    p_value = float(evidence.p_values(statistic, scores.max()))
+    scores = evidence.scores[statistic]
+    p_value = float(evidence.p_values(scores.max()))
     return Reading(statistic, float(axial(scores.argmax())), evidence.p_alone(statistic), p_value)
 
 
 def _searched(
     near: Neighbourhood, survey: Survey, nearest: float, farthest: float
 ) -> tuple[float, float]:
-    least = survey.radii[0] if survey.rings else 0.7 * np.median(near.nearest_distances)
+    least = survey.bands.distances[0, 0] if survey.bands else 0.7 * np.median(near.nearest_distances)
     across = np.hypot(*np.ptp(near.points, axis=0))
     return float(max(nearest, min(least, farthest / 2))), float(min(farthest, across))
 

@@ -18,19 +18,18 @@ from ...describe.planted import models_of
 from ...describe.ridges import LEAST_APART
 from ...describe.rose import lobes, neighbours_by_direction
 from ...inference.profiles import Peak, Profile
-from ...pairs.holes import WIDTHS
 from ...pairs.rings import STEP
 from .evidence import Evidence
 from .survey import Survey
 
-_OF_THIN_LINES = Statistic.PEAK_ENERGY, Statistic.ANGULAR, Statistic.PERIODOGRAM
+_OF_LINES = Statistic.MEAN_ENERGY, Statistic.PERIODOGRAM
 _BESIDE = LEAST_APART / 2  # degrees from an axis within which a score speaks for it
 _CORNERS = np.array([(-1, -1), (1, -1), (1, 1), (-1, 1), (-1, -1)])
 
 
 def waves_seen(survey: Survey, evidence: Evidence) -> Sequence[Wave]:
-    """Spacing makes faint peaks too, so those count only where the test has seen thin lines."""
-    thin = [statistic for statistic in _OF_THIN_LINES if statistic in evidence.scores]
+    """Spacing makes faint peaks too, so those count only where the test has seen lines."""
+    thin = [statistic for statistic in _OF_LINES if statistic in evidence.scores]
 
     def seen(wave: Wave) -> bool:
         near = angle_between(np.arange(180), wave.direction) < ANGLES[1]
@@ -39,20 +38,19 @@ def waves_seen(survey: Survey, evidence: Evidence) -> Sequence[Wave]:
     return survey.waves or list(filter(seen, survey.faint_waves))
 
 
-def support_for(model: Model, evidence: Evidence, radii: np.ndarray) -> Support:
-    """`radii` are those of the bands."""
+def support_for(model: Model, evidence: Evidence, survey: Survey) -> Support:
+    """The highest score that it accounts for."""
     spacing, (low, high) = model[0].form is Form.SPACING, model[0].distances
     # Two sets also have scores between them, where theirs add up.
     near = (angle_between(np.arange(180), model[0].direction) <= _BESIDE) | (len(model) > 1)
     options = []
-    for statistic, (scores, *_) in evidence.scores.items():
+    for statistic, scores in evidence.scores.items():
         every = np.ones(len(scores), bool)
-        if statistic is Statistic.BANDS:
-            bands = (radii < 2 * high) & ((radii > low / 2) | (model[0].form.kind is Kind.ROWS))
+        if statistic is Statistic.BANDS and survey.bands:
+            first, last = survey.bands.distances.T
+            bands = (first < 2 * high) & ((last > low / 2) | (model[0].form.kind is Kind.ROWS))
             ways = {0: bands, 90: bands & spacing}
-        elif statistic is Statistic.HOLE:
-            ways = {0 if spacing else 90: every & (len(model) == 1)}
-        elif statistic in _OF_THIN_LINES:
+        elif statistic is Statistic.PERIODOGRAM:
             ways = {0: every & (model[0].form.kind is Kind.ROWS or len(model) > 1)}
         else:
             ways = {0: every, 90: every & spacing}
@@ -64,9 +62,8 @@ def support_for(model: Model, evidence: Evidence, radii: np.ndarray) -> Support:
 
 def _support(evidence: Evidence, statistic: Statistic, scores: np.ndarray, turn: int) -> Support:
     """From the highest of these `scores`, by layer and whole degree."""
-    top = scores.max()
-    strength, p = float(evidence.strength(statistic, top)), float(evidence.p_values(statistic, top))
-    return Support(strength, p, int(scores.argmax()) // 180, turn, statistic.name)
+    top, layer = float(scores.max()), int(scores.argmax()) // 180
+    return Support(top, float(evidence.p_values(top)), layer, turn, statistic.name)
 
 
 def borne_out(contest: Contest, survey: Survey, evidence: Evidence) -> list[tuple[Model, Support]]:
@@ -77,25 +74,25 @@ def borne_out(contest: Contest, survey: Survey, evidence: Evidence) -> list[tupl
     """
 
     def judged(model: Model) -> tuple[Model, Support]:
-        return model, support_for(model, evidence, survey.radii)
+        return model, support_for(model, evidence, survey)
 
     def sure(model: Model) -> bool:
         definite = model[0].form is not Form.UNCLEAR and model[0].half_width < LEAST_APART
         return definite and judged(model)[1].p_value <= evidence.alpha
 
-    highest = max(_support(evidence, s, scores[0], 0) for s, scores in evidence.scores.items())
+    highest = max(_support(evidence, s, scores, 0) for s, scores in evidence.scores.items())
     top = Statistic[highest.name]
-    direction = float(axial(evidence.scores[top][0].argmax()))
+    direction = float(axial(evidence.scores[top].argmax()))
     if highest.p_value > evidence.alpha:
         return [(_by_chance(contest, survey, top, highest.layer, direction), highest)]
     first, *others = models_of(contest, waves_seen(survey, evidence))
     # Rows and ridges have beaten a rival. The plainer models may have won for want of one.
     plain = first[0].form in (Form.CLUMPS, Form.SPACING, Form.UNCLEAR)
-    if highest.p_value <= evidence.alpha and plain and not sure(first):
-        if top in (*_OF_THIN_LINES, Statistic.MEAN_ENERGY):
+    if plain and not sure(first):
+        if top in _OF_LINES:
             first = contest.lines_near(direction)
-        elif top is Statistic.HOLE:
-            first = contest.hole() or first
+        elif (hole := contest.hole()) and sure(hole):
+            first = hole
         if first[0].half_width > LEAST_APART:
             first = min(first, contest.unclear(), key=lambda model: model[0].half_width)
     kept = [judged(first)]
@@ -109,12 +106,12 @@ def _by_chance(
     contest: Contest, survey: Survey, top: Statistic, layer: int, direction: float
 ) -> Model:
     """Only where the highest score is, so that the rose shows the same pairs."""
-    if top is Statistic.HOLE:
-        scale = survey.hole_lengths[np.isfinite(survey.hole_lengths)][layer // len(WIDTHS)]
+    if top is Statistic.BANDS and survey.bands:
+        first, last = survey.bands.distances[layer]
     else:
-        scale = survey.radii[layer] if top is Statistic.BANDS else contest.unclear()[0].scale
-    form = Form.SPACING if top is Statistic.HOLE else Form.UNCLEAR
-    return (Feature(form, direction, 90.0, scale, (scale / STEP, scale * STEP)),)
+        first = last = contest.unclear()[0].scale
+    scale = float(np.sqrt(first * last))
+    return (Feature(Form.UNCLEAR, direction, 90.0, scale, (first / STEP, last * STEP)),)
 
 
 def _repeats(model: Model, earlier: Model) -> bool:

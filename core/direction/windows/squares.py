@@ -8,7 +8,7 @@ from dataclasses import astuple, dataclass
 import numpy as np
 
 from ...arrays import ratio
-from ...pairs.bands import fourth_harmonics
+from ...pairs.bands import neighbour_rings
 from ...pairs.rings import Ring
 
 MIN_POINTS = 20  # in a window
@@ -124,7 +124,7 @@ def measure(
 
 def measure_crosses(points: np.ndarray, blur: float, windows: Sequence[Squares]) -> list[Axes]:
     """One band more, for two sets at right angles: the fourth harmonic of near neighbours."""
-    ring, radius = next(fourth_harmonics(points, len(points), 2 * blur, np.inf, (_CROSS_RANK,)))
+    ((ring, _, radius),) = neighbour_rings(points, len(points), 2 * blur, np.inf, (_CROSS_RANK,), (4,))
     return measure([ring], np.array([radius]), 0, windows)
 
 
