@@ -7,6 +7,7 @@ from scipy.special import stdtrit
 
 from ..arrays import ratio
 from ..axes import halved
+from ..inference.variation import Variation
 
 _FEWEST, _BLOCKS = 4, 32  # the fewest and the most
 _BLOCK_POINTS = 6
@@ -25,6 +26,12 @@ def blocks_of(points: np.ndarray, weights: np.ndarray, foci: int) -> np.ndarray:
                 middle = np.searchsorted(np.cumsum(weights[own]), weights[own].sum() / 2)
                 block[rows[places[rows] > places[own[min(middle, len(own) - 2)]]]] += 2**level
     return np.unique(block, return_inverse=True)[1]
+
+
+def variation_of(points: np.ndarray, block: np.ndarray) -> Variation:
+    """Of sums over the blocks that these points are in."""
+    sums = np.column_stack([np.bincount(block, each) for each in (points - points[0]).T])
+    return Variation(sums / np.bincount(block)[:, None])
 
 
 def carrying(block: np.ndarray, waves: np.ndarray) -> np.ndarray:

@@ -69,14 +69,11 @@ def fit_ellipse(table: FryTable, first: int, last: int, hole: bool) -> Ellipse:
     right even if the profile is not, since a round pattern has no axis under any weights. Pairs
     that join two clumps mislead more than their scatter says, so for a clump `trust` is squared.
     """
-    rings = np.arange(-_PAD, len(table.radii) + _PAD)
-    own = (rings >= (first or -_PAD)) & (rings <= last)
-    trust = np.pad(table.trust, _PAD, "edge")
+    own, trust = _padded(table, first, last)
     whole, shape = [values[:1] for values in table.folds], np.zeros(1, complex)
     for step in range(_STEPS):
         if step < _STEPS // 2:  # and then they stay, so that the steps settle
-            profile = _Squeezed(shape, *whole).profile(own, hole, trust)[0]
-            weights = _smoothed(np.gradient(np.log(profile)) * trust ** (1 if hole else 2))
+            weights = _Squeezed(shape, *whole).weights(own, hole, trust)
         scores = _Squeezed(_composed(shape, _PROBES), *whole).scores(weights)
         slopes = np.array([scores[1] - scores[2], scores[3] - scores[4]]) / (2 * _PROBES[1].real)
         # In a round pattern the score falls equally fast whichever way it is squeezed.
@@ -90,10 +87,25 @@ def fit_ellipse(table: FryTable, first: int, last: int, hole: bool) -> Ellipse:
     density /= density.max()
     if hole:  # Smoothing has blurred its rim, where those that it keeps out may also crowd.
         end = _PAD + last + 1 + OCTAVE // 2
-        rough = ratio(squeezed.pairs, squeezed.ground)[:, np.minimum(rings + _PAD, end - 1)]
+        rough = ratio(squeezed.pairs, squeezed.ground)[:, np.minimum(np.arange(len(own)), end - 1)]
         sharper = density**2, squeezed.spread(rough / (rough.max() or 1) + DOUBT)
         density = max((density, *sharper), key=lambda d: table.gains(d)[1:].sum())
     return Ellipse(hole, (first, last), shape, density)
+
+
+def scores_at(table: FryTable, first: int, last: int, hole: bool, shapes: np.ndarray) -> np.ndarray:
+    """By shape and block: the axis that is left in these rings once that stretch is undone."""
+    whole = [values[:1] for values in table.folds]
+    own, trust = _padded(table, first, last)
+    weights = _smoothed(_Squeezed(np.zeros(1, complex), *whole).weights(own, hole, trust))
+    squeezed = _Squeezed(shapes, *(np.repeat(each, len(shapes), axis=0) for each in whole))
+    return squeezed.parts(weights, table)
+
+
+def _padded(table: FryTable, first: int, last: int) -> tuple[np.ndarray, np.ndarray]:
+    """By squeezed ring: whether it is one of these, and its `trust`."""
+    rings = np.arange(-_PAD, len(table.radii) + _PAD)
+    return (rings >= (first or -_PAD)) & (rings <= last), np.pad(table.trust, _PAD, "edge")
 
 
 class _Squeezed:
@@ -120,6 +132,21 @@ class _Squeezed:
         first, after = np.flatnonzero(own)[[0, -1]] + (0, 1)
         fitted = np.pad(_rising(pairs, ground)[:, way], ((0, 0), (first, len(own) - after)), "edge")
         return _smoothed(fitted) + hole * _FLOOR * fitted.max(axis=1, keepdims=True) + 1e-300
+
+    def weights(self, own: np.ndarray, hole: bool, trust: np.ndarray) -> np.ndarray:
+        """By squeezed ring: how much its axis says of the stretch."""
+        profile = self.profile(own, hole, trust)[0]
+        return _smoothed(np.gradient(np.log(profile)) * trust ** (1 if hole else 2))
+
+    def parts(self, weights: np.ndarray, table: FryTable) -> np.ndarray:
+        """By fold and block: the `scores` of the blocks of a `table`."""
+        pull = _pull(self.shape)[:, None, None]
+        by_cell = self.spread(np.broadcast_to(weights, self._size))
+        by_cell = by_cell * ((DOUBLED - pull) / (1 - pull.conj() * DOUBLED))
+        due = by_cell * self.spread(ratio(self.pairs, self.ground))
+        return np.tensordot(due, table.exposure[1:], ((1, 2), (1, 2))) - np.tensordot(
+            by_cell, table.counts[1:], ((1, 2), (1, 2))
+        )
 
     def scores(self, weights: np.ndarray) -> np.ndarray:
         """By fold: the sum of exp(2 i angle) in the squeezed plot, less the outline's share."""

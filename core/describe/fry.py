@@ -11,9 +11,10 @@ from scipy.spatial import cKDTree
 from ..area import StudyArea
 from ..arrays import as_complex, ratio, unit_vectors
 from ..axes import doubled
+from ..inference.variation import Variation
 from ..pairs.neighbours import SAMPLE, sample_pairs
 from ..pairs.rings import Turn
-from .blocks import blocks_of
+from .blocks import blocks_of, variation_of
 
 ANGLES = np.arange(0, 180, 3.0)
 OCTAVE = 5  # rings to a doubling of distance
@@ -43,6 +44,7 @@ class FryTable:
     exposure: np.ndarray  # what unrelated points would give, in this outline and any intensity
     unit: np.ndarray  # by ring: the variance of a count over its mean, if pairs were independent
     block: np.ndarray  # by point
+    variation: Variation  # of sums over the blocks
 
     @property
     def blocks(self) -> int:
@@ -52,7 +54,8 @@ class FryTable:
         """Of only the `blocks` that are true."""
         blocks = np.flatnonzero(blocks)  # the last few may be missing
         counts, exposure = (_with_total(v[1:][blocks]) for v in (self.counts, self.exposure))
-        return replace(self, counts=counts, exposure=exposure)
+        variation = Variation(self.variation.centres[blocks])
+        return replace(self, counts=counts, exposure=exposure, variation=variation)
 
     @cached_property
     def folds(self) -> tuple[np.ndarray, np.ndarray]:
@@ -141,7 +144,7 @@ def tabulate(
         counts[:, own], unit[own] = _count(points, foci, weights, block, radii[own], turn)
     exposure = _exposure(points[: min(foci, _RAY_FOCI)], weights, block, radii, area, turn)
     exposure[1:] *= ratio(counts[1:].sum(axis=(0, 2)), counts[0].sum(axis=1)).clip(1)[:, None]
-    return FryTable(radii, counts, exposure, unit, block)
+    return FryTable(radii, counts, exposure, unit, block, variation_of(points, block))
 
 
 def _weights(points: np.ndarray, foci: int, shape: complex) -> np.ndarray:
