@@ -137,6 +137,36 @@ def patchy_spacing(rng: np.random.Generator, direction: float) -> np.ndarray:
     return points[cKDTree(SQUARE.sample(25, rng)).query(points)[0] < 0.1]
 
 
+def smooth_field(rng: np.random.Generator, points: np.ndarray, length: float) -> np.ndarray:
+    """Nearly Gaussian, with a variance of 1 and a correlation of 0.6 at this `length`."""
+    phases = points @ rng.normal(0, 1 / length, (2, 30)) + rng.uniform(0, 2 * np.pi, 30)
+    return np.cos(phases).sum(axis=1) / np.sqrt(15)
+
+
+def varied_sizes(
+    rng: np.random.Generator, direction: float, tries: int = 1200, patchy: float = 1
+) -> np.ndarray:
+    """Drumlins: ellipses of about 3:1 that do not overlap, and are smaller where they are denser.
+
+    Their sizes and elongations are lognormal, and each is turned by some 8 degrees.
+    """
+    points = rng.uniform(-0.72, 0.72, (10 * tries, 2))
+    density = patchy * smooth_field(rng, points, 0.8 / np.sqrt(tries))
+    chances = np.exp(density) / np.exp(density).sum()
+    kept = rng.choice(len(points), 2 * tries, replace=False, p=chances)
+    points, own = points[kept], rng.normal(size=(3, len(kept)))
+    sizes = 0.3 * smooth_field(rng, points, 0.15) - 0.25 * density[kept] + 0.5 * own[0]
+    sizes, long = 0.3 / np.sqrt(tries) * np.exp(sizes), np.sqrt(3 * np.exp(0.3 * own[1]))
+    first, second = cKDTree(points).query_pairs(2 * (sizes * long).max(), output_type="ndarray").T
+    steps = (points[first] - points[second]) @ (1, 1j) * np.exp(0.14j * own[2, first])
+    lengths, widths = (each[first] + each[second] for each in (sizes * long, sizes / long))
+    touch = np.hypot(steps.real / lengths, steps.imag / widths) < 1
+    free = np.ones(len(points), bool)
+    for earlier, later in sorted(zip(first[touch], second[touch])):
+        free[later] &= not free[earlier]
+    return placed(points[free], direction)
+
+
 def roads(rng: np.random.Generator, _: float) -> np.ndarray:
     """400 points on 12 long lines at random angles."""
     centres, angles = SQUARE.sample(12, rng), rng.uniform(0, 180, 12)
@@ -207,6 +237,7 @@ FAMILIES: dict[str, Family] = {
     "ten swaths": _measured("ten swaths", "lines"),
     "soft spacing": Family(soft_spacing, "spacing", stretch=2),
     "patchy spacing": Family(patchy_spacing, "spacing", stretch=1.6),
+    "varied sizes": Family(varied_sizes, "spacing"),
     "dense chains": Family(dense_chains, "chains"),
     "dividing cells": Family(dividing_cells, "chains"),
     **{

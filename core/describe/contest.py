@@ -12,11 +12,12 @@ from functools import cached_property
 import numpy as np
 
 from ..area import StudyArea
-from ..arrays import unit_vectors
+from ..arrays import ratio, unit_vectors
 from ..axes import angle_between, axial
 from ..pairs.neighbours import SAMPLE
 from ..pairs.rings import Turn
 from .blocks import axis_of, carrying
+from .crowded import depth_seen, fit_crowded_hole, second_rim
 from .ellipses import REAL, Ellipse, change_in, fit_ellipse, top_of
 from .findings import Feature, Form, Model
 from .fry import ANGLES, BEYOND, MINOR, OCTAVE, FryTable, tabulate
@@ -61,8 +62,42 @@ class Contest:
     def models(self) -> list[Model]:
         """The best first, and then any of other distances that foretell something more."""
         if ridges := self._two_ridges() or self._one_ridge():
-            return [ridges]
-        return [self.unclear()] if self._ellipses_fall_short() else self._of_ellipses()
+            models = [ridges]
+        else:
+            models = [self.unclear()] if self._ellipses_fall_short() else self._of_ellipses()
+        if self._spacing and self._is_surest(self._spacing):
+            others = [model for model in models if model[0].form is not Form.SPACING]
+            return [self._of_hole(self._spacing), *others]
+        return [self.unclear()] if self._could_be_spacing(models[0]) else models
+
+    def _is_surest(self, hole: Ellipse) -> bool:
+        """Whether its gain is steadier across the ground than any that the farther pairs give.
+
+        A few patches that happen to lie in line can outweigh it, with their many pairs.
+        """
+        table, own = self.table, self._left_out(hole.density)
+        farther = [
+            table.gains(d)[1:, hole.rings[1] + OCTAVE :].sum(axis=1)
+            for d in (
+                self._ridge.density,
+                self._smooth,
+                *(e.density for e in self._ellipses if not e.hole),
+            )
+        ]
+        parts = np.array([own, max(farther, key=np.sum)])
+        scatter = np.diag(table.variation.covariance(parts - parts.mean(axis=1, keepdims=True))[0])
+        sureness = ratio(parts.sum(axis=1), np.sqrt(scatter))
+        return bool(own.sum() > REAL and sureness[0] > sureness[1])
+
+    def _could_be_spacing(self, model: Model) -> bool:
+        """Whether a hole across these clumps or chains foretells their pairs about as well."""
+        (found, *others), hole = model, self._crowded
+        if others or found.form in (Form.SPACING, Form.UNCLEAR):
+            return False
+        across = not _apart(found.direction, hole.direction + 90)
+        best = max(self._by_ellipses.sum(), self._by_one_ridge.sum())
+        close = self._left_out(hole.density).sum() > max(best - REAL, 0)
+        return across and close and depth_seen(self.table, hole) > 0
 
     def _two_ridges(self) -> Model | None:
         """Two sets, if they are surely better than one and than the `_rival`.
@@ -113,12 +148,13 @@ class Contest:
     @cached_property
     def _by_ellipses(self) -> np.ndarray:
         fitting = [e.density for e in self._ellipses if self._left_out(e.density).sum() > 0]
-        return self._left_out(np.prod([np.ones(self.table.counts.shape), *fitting], axis=0))
+        together = np.prod([np.ones(self.table.counts.shape), *fitting], axis=0)
+        return max(map(self._left_out, (together, *fitting)), key=np.sum)
 
     @cached_property
     def _rival(self) -> np.ndarray:
         """Each block's gain by the best model that has no ridge."""
-        others = map(self._left_out, (smooth_density(self.table), self._hole.density))
+        others = map(self._left_out, (self._smooth, self._hole.density))
         return max(self._by_ellipses, *others, key=np.sum)
 
     def allows_rows(self, vector: complex) -> bool:
@@ -159,7 +195,8 @@ class Contest:
 
     def hole(self) -> Model | None:
         """The same for a hole, if it is a fair reading of its own distances."""
-        return self._of_hole(self._hole) if self._is_fair(self._hole) else None
+        hole = self._spacing or (self._hole if self._is_fair(self._hole) else None)
+        return self._of_hole(hole) if hole else None
 
     def unclear(self) -> Model:
         """Only the axis along which pairs lie, in the octave where it is plainest."""
@@ -178,7 +215,28 @@ class Contest:
     def _hole(self) -> Ellipse:
         return fit_ellipse(self.table, 0, top_of(self.table), True)
 
-    def _is_fair(self, hole: Ellipse) -> bool:
+    @cached_property
+    def _smooth(self) -> np.ndarray:
+        return smooth_density(self.table)
+
+    @cached_property
+    def _crowded(self) -> Ellipse:
+        return fit_crowded_hole(self.table)
+
+    @cached_property
+    def _spacing(self) -> Ellipse | None:
+        """The better of the two holes, of those that are there and are fair."""
+        table, plain, crowded = self.table, self._hole, self._crowded
+        # A very long hole hardly shows in the profile by distance alone.
+        rises = change_in(table, *plain.rings, True) > REAL
+        there = rises or self._left_out(plain.density).sum() > 0
+        holes = [plain] if there and self._is_fair(plain) else []
+        there = self._left_out(crowded.density).sum() > REAL and depth_seen(table, crowded) > 0.5
+        if there and self._is_fair(crowded, second_rim(table, crowded)):
+            holes.append(crowded)
+        return max(holes, key=lambda each: self._left_out(each.density).sum(), default=None)
+
+    def _is_fair(self, hole: Ellipse, misfit: float = 0) -> bool:
         """Whether there is ground to see it, and no ridge foretells the pairs at its rim better.
 
         A strip that is narrower than the spacing has no pairs across it anyway. And close
@@ -188,16 +246,13 @@ class Contest:
         ground = table.exposure[0, rim]
         seen = ground[round(hole.direction / ANGLES[1]) % len(ANGLES)] > ground.max() / 2
         lead = table.gains(self._ridge.density) - table.gains(hole.density)
-        return bool(seen and lead[1:, : rim + OCTAVE + 1].sum() < REAL)
+        return bool(seen and lead[1:, : rim + OCTAVE + 1].sum() + misfit < REAL)
 
     @cached_property
     def _ellipses(self) -> list[Ellipse]:
         """Any hole and any clump, the better first."""
         table, top, end = self.table, top_of(self.table), len(self.table.radii)
-        # A very long hole hardly shows in the profile by distance alone.
-        rises = change_in(table, 0, top, True) > REAL
-        there = rises or self._left_out(self._hole.density).sum() > 0
-        holes = [self._hole] if there and self._is_fair(self._hole) else []
+        holes = [self._spacing] if self._spacing else []
         clumps = self._clumps(top, end) if change_in(table, top, end, False) > REAL else []
         return sorted(holes + clumps, key=lambda each: -self._left_out(each.density).sum())
 

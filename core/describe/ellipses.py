@@ -53,12 +53,12 @@ def top_of(table: FryTable) -> int:
     return min(int(least.argmax()), level + OCTAVE // 2)
 
 
-def change_in(table: FryTable, first: int, last: int, rising: bool) -> float:
+def change_in(table: FryTable, first: int, last: int, hole: bool) -> float:
     """The gain in log likelihood if the density of pairs may rise, or fall, in these rings."""
-    way, rings = 1 if rising else -1, slice(first, last + 1)
+    way, rings = 1 if hole else -1, slice(first, last + 1)
     pairs = (table.counts[0].sum(axis=1) * table.trust)[rings][::way]
     ground = (table.exposure[0].sum(axis=1) * table.trust)[rings][::way]
-    fitted = _rising(pairs[None], ground[None])[0] * ratio(ground.sum(), pairs.sum())
+    fitted = rising(pairs[None], ground[None])[0] * ratio(ground.sum(), pairs.sum())
     return float(xlogy(pairs, np.maximum(fitted, 1e-9)).sum())
 
 
@@ -78,11 +78,11 @@ def fit_ellipse(table: FryTable, first: int, last: int, hole: bool) -> Ellipse:
         slopes = np.array([scores[1] - scores[2], scores[3] - scores[4]]) / (2 * _PROBES[1].real)
         # In a round pattern the score falls equally fast whichever way it is squeezed.
         stiffness = max(-(slopes[0].real + slopes[1].imag) / 2, 2 * abs(scores[0]), 1e-300)
-        shape = _bounded(_composed(shape, scores[0] / stiffness))
+        shape = bounded(_composed(shape, scores[0] / stiffness))
     counts, exposure = table.folds
     scores = _Squeezed(np.resize(shape, len(counts)), counts, exposure).scores(weights)
     shape = _composed(shape, (scores - scores[0]) / stiffness)
-    squeezed = _Squeezed(_bounded(shape), counts, exposure)
+    squeezed = _Squeezed(bounded(shape), counts, exposure)
     density = squeezed.spread(squeezed.profile(own, hole, trust))
     density /= density.max()
     if hole:  # Smoothing has blurred its rim, where those that it keeps out may also crowd.
@@ -114,7 +114,7 @@ class _Squeezed:
     def __init__(self, shape: np.ndarray, counts: np.ndarray, exposure: np.ndarray) -> None:
         folds, rings = len(shape), counts.shape[1]
         self.shape, self.counts, self.exposure = shape, counts, exposure
-        below, onward = np.divmod(_shift(shape), 1)
+        below, onward = np.divmod(shift_of(shape), 1)
         self._size, self._onward = (folds, rings + 2 * _PAD), onward[:, None]
         starts = below.astype(np.intp) + _PAD + self._size[1] * np.arange(folds)[:, None]
         self._below = starts[:, None] + np.arange(rings)[:, None]
@@ -130,7 +130,7 @@ class _Squeezed:
         way = slice(None, None, 1 if hole else -1)
         pairs, ground = ((values * trust)[:, own][:, way] for values in (self.pairs, self.ground))
         first, after = np.flatnonzero(own)[[0, -1]] + (0, 1)
-        fitted = np.pad(_rising(pairs, ground)[:, way], ((0, 0), (first, len(own) - after)), "edge")
+        fitted = np.pad(rising(pairs, ground)[:, way], ((0, 0), (first, len(own) - after)), "edge")
         return _smoothed(fitted) + hole * _FLOOR * fitted.max(axis=1, keepdims=True) + 1e-300
 
     def weights(self, own: np.ndarray, hole: bool, trust: np.ndarray) -> np.ndarray:
@@ -175,18 +175,18 @@ def _composed(shape: np.ndarray, further: np.ndarray) -> np.ndarray:
     return pull * ratio(2 * np.arctanh(np.abs(pull).clip(0, 1 - 1e-9)), np.abs(pull))
 
 
-def _bounded(shape: np.ndarray) -> np.ndarray:
+def bounded(shape: np.ndarray) -> np.ndarray:
     return shape / np.maximum(np.abs(shape) / np.log(MAX_STRETCH), 1)
 
 
-def _shift(shape: np.ndarray) -> np.ndarray:
+def shift_of(shape: np.ndarray) -> np.ndarray:
     """By fold and angle: how many rings a pair moves out when the stretch is undone."""
     size = np.abs(shape[:, None]) + 1e-12
     squared = np.cosh(size) - np.sinh(size) / size * (shape[:, None].conj() * DOUBLED).real
     return OCTAVE * np.log2(squared) / 2
 
 
-def _rising(counts: np.ndarray, weights: np.ndarray) -> np.ndarray:
+def rising(counts: np.ndarray, weights: np.ndarray) -> np.ndarray:
     """The isotonic regression of counts over weights, along the last axis."""
     top, bottom = (np.cumsum(np.pad(v, ((0, 0), (1, 0))), axis=1) for v in (counts, weights))
     top, bottom = (v[:, None, 1:] - v[:, :-1, None] for v in (top, bottom))

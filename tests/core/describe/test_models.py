@@ -54,7 +54,7 @@ def test_the_profile_is_the_isotonic_regression(seed):
     counts, weights = np.random.default_rng(seed).uniform(0.1, 2, (2, 9))
     rising = np.tril(np.ones((9, 9)))
     steps = nnls(rising * np.sqrt(weights)[:, None], counts / np.sqrt(weights))[0]
-    assert ellipses._rising(counts[None], weights[None])[0] == pytest.approx(rising @ steps)
+    assert ellipses.rising(counts[None], weights[None])[0] == pytest.approx(rising @ steps)
 
 
 @pytest.mark.parametrize(
