@@ -18,7 +18,14 @@ from .study import Row, Trial, default_test, print_shares, print_table, trials
 from .traps import TRAPS, Trap
 
 AREAS = unit_areas()
-COLUMNS = "Significant", "Every axis named", "Wrong axis", "Right form", "Direction held", "Size held"
+COLUMNS = (
+    "Significant",
+    "Every axis named",
+    "Wrong axis",
+    "Right form",
+    "Direction held",
+    "Size held",
+)
 
 
 def anywhere(family: str | None, count: int, rng: np.random.Generator) -> Row:

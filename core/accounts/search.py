@@ -81,7 +81,9 @@ class SearchAccount(Account):
             rose_panel(view, self.rose(), _about_the_rose(result, view, found)),
             Panel(fry, partial(_draw_fry, result, view, found)),
         ]
-        if not (result.form is Form.PLANTED and len(axes) > 1):  # a grid has a peak on each diagonal
+        if not (
+            result.form is Form.PLANTED and len(axes) > 1
+        ):  # a grid has a peak on each diagonal
             test = f"The score of the strongest statistic ({result.strongest.statistic.label})."
             if result.null:
                 test += (

@@ -1,4 +1,4 @@
-"""Long lines in a pattern that has no direction, so that the verdict can say that they are there."""
+"""Long lines in a pattern with no direction, so that the verdict can say that they are there."""
 
 from __future__ import annotations
 

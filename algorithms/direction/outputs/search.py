@@ -176,9 +176,7 @@ def _describe_method(job: Job, report: Report, result: SearchResult, dial: Dial)
         f"The {'result' if result.findings else 'highest score'} came from {what}{cited}.",
     ]
     if result.form is Form.PLANTED:
-        details.append(
-            f"The rows were fitted as waves of density. {pages.INTERVALS}"
-        )
+        details.append(f"The rows were fitted as waves of density. {pages.INTERVALS}")
     elif result.findings:
         details.append(
             "The direction was described by fitting ellipses and ridges to the offsets between "

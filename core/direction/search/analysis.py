@@ -239,7 +239,9 @@ def _reading(evidence: Evidence, statistic: Statistic) -> Reading:
 def _searched(
     near: Neighbourhood, survey: Survey, nearest: float, farthest: float
 ) -> tuple[float, float]:
-    least = survey.bands.distances[0, 0] if survey.bands else 0.7 * np.median(near.nearest_distances)
+    least = (
+        survey.bands.distances[0, 0] if survey.bands else 0.7 * np.median(near.nearest_distances)
+    )
     across = np.hypot(*np.ptp(near.points, axis=0))
     return float(max(nearest, min(least, farthest / 2))), float(min(farthest, across))
 

@@ -124,7 +124,9 @@ def measure(
 
 def measure_crosses(points: np.ndarray, blur: float, windows: Sequence[Squares]) -> list[Axes]:
     """One band more, for two sets at right angles: the fourth harmonic of near neighbours."""
-    ((ring, _, radius),) = neighbour_rings(points, len(points), 2 * blur, np.inf, (_CROSS_RANK,), (4,))
+    ((ring, _, radius),) = neighbour_rings(
+        points, len(points), 2 * blur, np.inf, (_CROSS_RANK,), (4,)
+    )
     return measure([ring], np.array([radius]), 0, windows)
 
 
