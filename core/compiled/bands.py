@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from .compiler import compiled_loop
+from .pieces import leaves
 from .rays import ring_harmonics
 from .rings import merged, ring_sums
 
@@ -52,11 +53,7 @@ def add_rings(
         for ring in range(len(own)):
             for at in range(count):
                 harmonic[ring, cut[at]] -= weight[ring, cut[at]] * outline[ring, at]
-        for i in range(len(mass)):
-            node = 1
-            while node < len(halvings):
-                node = 2 * node + (places[i, np.int64(halvings[node, 0])] > halvings[node, 1])
-            piece = numbers[node - len(halvings)]
+        for i, piece in enumerate(numbers[leaves(places, halvings)]):
             for ring in range(len(own)):
                 weights[first + ring, piece] += weight[ring, i]
                 harmonics[first + ring, piece] += harmonic[ring, i]

@@ -14,6 +14,7 @@ from functools import cached_property
 import numpy as np
 from scipy.special import stdtrit
 
+from .. import compiled
 from ..arrays import ratio
 
 PIECES = 64
@@ -39,28 +40,21 @@ class Pieces:
     @classmethod
     def among(cls, points: np.ndarray, most: int = PIECES) -> Pieces:
         """Up to `most`, a power of 2. The `points`, of any dimension, must be in random order."""
-        points = points[:_CUT_POINTS]
-        levels = int(np.log2(max(min(most, len(points)), 2)))
-        node, cuts = np.ones(len(points), np.intp), np.zeros((2**levels, 2))
-        for _ in range(levels):
-            own, first = np.unique(node, return_index=True)  # `points` are kept in order of node
-            last = np.r_[first[1:], len(points)] - 1
-            sides = np.maximum.reduceat(points, first) - np.minimum.reduceat(points, first)
-            cuts[own, 0] = sides.argmax(axis=1)
-            along = points[np.arange(len(points)), cuts[node, 0].astype(np.intp)]
-            order = np.lexsort((along, node))
-            points, along, middle = points[order], along[order], (first + last) // 2
-            cuts[own, 1] = (along[middle] + along[np.minimum(middle + 1, last)]) / 2
-            node = 2 * node + (along > cuts[node, 1])
-        own, first, counts = np.unique(node, return_index=True, return_counts=True)
-        numbers = own.searchsorted(np.arange(2**levels, 2 ** (levels + 1))).clip(max=len(own) - 1)
-        return cls(cuts, numbers, np.add.reduceat(points, first) / counts[:, None])
+        points = np.ascontiguousarray(points[:_CUT_POINTS], float)
+        halved = loops.halved if (loops := compiled.load("pieces")) else _halved_in_numpy
+        cuts, leaves = halved(points, int(np.log2(max(min(most, len(points)), 2))))
+        counts = np.bincount(leaves, minlength=len(cuts))
+        sums = np.array([np.bincount(leaves, each, len(cuts)) for each in points.T])
+        held = counts > 0  # an empty leaf goes with the one before it
+        return cls(cuts, np.maximum(held.cumsum() - 1, 0), (sums[:, held] / counts[held]).T)
 
     def __len__(self) -> int:
         return len(self.centres)
 
     def of(self, places: np.ndarray) -> np.ndarray:
         """The piece in which each lies."""
+        if loops := compiled.load("pieces"):
+            return self.numbers[loops.leaves(np.ascontiguousarray(places, float), self.cuts)]
         node, rows = np.ones(len(places), np.intp), np.arange(len(places))
         axes, cuts = self.cuts[:, 0].astype(np.intp), self.cuts[:, 1]
         for _ in range(len(self.cuts).bit_length() - 1):
@@ -91,19 +85,29 @@ class Variation:
         variance, freedom = self.covariance(parts)
         return float(stdtrit(freedom, 1 - alpha / 2) * np.sqrt(variance[0, 0]))
 
-    def scores(self, parts: np.ndarray, weights: np.ndarray, allowance: float = 1) -> np.ndarray:
+    def scores(
+        self,
+        parts: np.ndarray,
+        weights: np.ndarray,
+        allowance: float = 1,
+        close: np.ndarray | bool = False,
+    ) -> np.ndarray:
         """The sums of complex `parts`, along their last axis, in about standard normal errors.
 
-        The slowest waves show the error, and its square is multiplied by the `allowance`. A
-        direction adds to each part in proportion to its weight, and that is no variation.
+        The slowest waves show a sum's variance, which is then multiplied by the `allowance`. Sums
+        of pairs so `close` that no two pieces share any can use all the waves. A direction adds to
+        each part in proportion to its weight, and that is no variation.
         """
-        slow = self._left(parts, weights)[..., -_SLOWEST:]
-        totals, waves = parts.sum(axis=-1), slow.shape[-1]
-        scatter = allowance * len(self.centres) * (slow.real**2 + slow.imag**2).sum(axis=-1)
-        power = totals.real**2 + totals.imag**2
+        waves, shares = self._waves[0], ratio(weights, weights.sum(axis=-1, keepdims=True))
+        used = (np.arange(waves.shape[1], 0, -1) <= _SLOWEST) | np.asarray(close)[..., None]
+        # Where few pieces have the weight, the waves show less, and with less freedom.
+        due = ((_times(shares, waves**2) - _times(shares, waves) ** 2) * used).sum(axis=-1)
+        freedom = np.minimum(used.sum(axis=-1), 1 / ((shares**2).sum(axis=-1) + 1e-9) - 1).clip(0)
+        totals, seen = parts.sum(axis=-1), (_power(self._left(parts, shares)) * used).sum(axis=-1)
+        power = _power(totals)
         # From Fisher's F to the chi-square that is as rare.
-        squares = 2 * waves * np.log1p(ratio(power, scatter + _EXACT * power))
-        return totals * np.sqrt(ratio(squares, power))
+        odds = ratio(power * due.clip(0), allowance * seen * freedom + _EXACT * power)
+        return totals * np.sqrt(ratio(2 * freedom * np.log1p(odds), power))
 
     def allowance(self, parts: np.ndarray, weights: np.ndarray) -> float:
         """For features so long that they swell a sum more than even its slowest waves.
@@ -111,16 +115,15 @@ class Variation:
         The first axis is of rings of distance, from the nearest. A long line strays from the mean
         in the same way in the nearest rings as in the widest, and chance does not.
         """
-        rings = _of_length_one(self._left(parts, weights).reshape(len(parts), -1))
+        shares = ratio(weights, weights.sum(axis=-1, keepdims=True))
+        rings = _of_length_one(self._left(parts, shares).reshape(len(parts), -1))
         near, wide = (_of_length_one(each.sum(axis=0)) for each in (rings[:-3], rings[-2:]))
         return 1 + _LONG * max(np.vdot(near, wide).real, 0) ** 2
 
-    def _left(self, parts: np.ndarray, weights: np.ndarray) -> np.ndarray:
+    def _left(self, parts: np.ndarray, shares: np.ndarray) -> np.ndarray:
         """The waves of what one direction everywhere does not explain."""
-        shares = ratio(weights, weights.sum(axis=-1, keepdims=True))
         left, waves = parts - parts.sum(axis=-1, keepdims=True) * shares, self._waves[0]
-        flat = left.reshape(-1, len(waves))
-        return (flat.real @ waves + 1j * (flat.imag @ waves)).reshape(*left.shape[:-1], -1)
+        return _times(left.real, waves) + 1j * _times(left.imag, waves)
 
     @cached_property
     def _waves(self) -> tuple[np.ndarray, np.ndarray]:
@@ -134,5 +137,32 @@ class Variation:
         return waves[:, 1:], of_sum / np.maximum(of_waves, 1e-9) * count / (count - 1)
 
 
+def _times(rows: np.ndarray, matrix: np.ndarray) -> np.ndarray:
+    """``rows @ matrix``, which is slow for a stack or a view."""
+    flat = np.ascontiguousarray(rows).reshape(-1, len(matrix))
+    return (flat @ matrix).reshape(*rows.shape[:-1], matrix.shape[1])
+
+
+def _power(values: np.ndarray) -> np.ndarray:
+    return values.real**2 + values.imag**2
+
+
 def _of_length_one(rows: np.ndarray) -> np.ndarray:
-    return rows / np.sqrt((rows.real**2 + rows.imag**2).sum(axis=-1, keepdims=True) + 1e-200)
+    return rows / np.sqrt(_power(rows).sum(axis=-1, keepdims=True) + 1e-200)
+
+
+def _halved_in_numpy(points: np.ndarray, levels: int) -> tuple[np.ndarray, np.ndarray]:
+    """The cuts, and each point's leaf."""
+    rows, node = np.arange(len(points)), np.ones(len(points), np.intp)
+    cuts = np.zeros((2**levels, 2))
+    for _ in range(levels):
+        own, first = np.unique(node, return_index=True)  # the rows are kept in order of node
+        last, places = np.r_[first[1:], len(points)] - 1, points[rows]
+        sides = np.maximum.reduceat(places, first) - np.minimum.reduceat(places, first)
+        cuts[own, 0] = sides.argmax(axis=1)
+        along = points[rows, cuts[node, 0].astype(np.intp)]
+        order = np.lexsort((along, node))
+        rows, along, middle = rows[order], along[order], (first + last) // 2
+        cuts[own, 1] = (along[middle] + along[np.minimum(middle + 1, last)]) / 2
+        node = 2 * node + (along > cuts[node, 1])
+    return cuts, node[rows.argsort()] - 2**levels

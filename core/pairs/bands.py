@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, reduce
 
 import numpy as np
 
@@ -37,6 +37,7 @@ class BandScan:
 
     rings: RingScan
     runs: np.ndarray  # by band of one axis and ring: whether it holds that ring
+    close: np.ndarray  # by such band: whether it holds hardly more than nearest neighbours
     sizes: tuple[int, ...]  # of the samples in which neighbours are sought
     between: tuple[float, float]  # the distances of those neighbours
 
@@ -57,8 +58,9 @@ class BandScan:
         thinned = (count // _THINNING**level for level in (1, 2))
         sizes = count, *(size for size in thinned if size >= _LEAST_POINTS)
         scan = RingScan.of(near.area, tested[0] * STEP**rings, count)
+        close = tested[[last for _, last in spans]] <= STEP * np.median(near.nearest_distances)
         # Points that were rounded fill square cells, which have two axes.
-        return cls(scan, 1.0 * runs, sizes, (max(nearest, 2 * blur), farthest))
+        return cls(scan, 1.0 * runs, close, sizes, (max(nearest, 2 * blur), farthest))
 
     @cached_property
     def distances(self) -> np.ndarray:
@@ -80,7 +82,8 @@ class BandScan:
             for ring, folds, radius in neighbour_rings(points[:size], _MOST_FOCI, *self.between)
         ]
         parts, weights = (np.vstack([self.runs @ r, *c]) for r, c in zip(rings, zip(*crosses)))
-        return variation.scores(parts, weights, variation.allowance(*rings))
+        close = np.concatenate([self.close, np.zeros(len(crosses), bool)])
+        return variation.scores(parts, weights, variation.allowance(*rings), close)
 
     def by_direction(self, scores: np.ndarray) -> np.ndarray:
         """With a last axis of whole degrees. Without an axis, each is about standard normal."""
@@ -103,7 +106,8 @@ def neighbour_rings(
     distance, others = nearest_neighbours(points, ranks[-1], foci)
     places, counted = as_complex(points), (distance > nearest) & (distance <= farthest)
     ways = (places[others] - places[: len(others), None]) * (counted / np.maximum(distance, 1e-300))
-    powers = [ways**folds for folds in harmonics]
+    doubled = ways * ways
+    powers = [reduce(np.multiply, [doubled] * (folds // 2)) for folds in harmonics]
     for rank in ranks:
         weight, usual = counted[:, :rank].sum(axis=1, dtype=float), median(distance[:, :rank])
         for folds, power in zip(harmonics, powers):

@@ -24,7 +24,7 @@ from ...results import Result
 from ...study import Study
 from .description import Describer, steadied, waves_in
 from .sharing import Odds, overall_p, q_of
-from .squares import MIN_POINTS, WIDEST_RING, Axes, Squares, measure, measure_crosses
+from .squares import MIN_POINTS, WIDEST_RING, Axes, Squares, measure
 
 _LEAST_POINTS = 120  # round the usual point, in the smallest window that is tried
 _MOST_PLACES = 500  # windows side by side, among those
@@ -114,9 +114,8 @@ class _Plan:
 
     def look(self, points: np.ndarray) -> list[_Seen]:
         windows = [Squares.over(points, self.origin, width) for width in self.widths]
-        rings = measure(self.scan.rings(points), self.scan.radii, self.discs, windows)
-        both = map(Axes.joined, rings, measure_crosses(points, self.blur, windows))
-        return [_Seen(each, axes, Odds.of(each, axes)) for each, axes in zip(windows, both)]
+        found = measure(points, self.scan, self.discs, self.blur, windows)
+        return [_Seen(each, axes, Odds.of(each, axes)) for each, axes in zip(windows, found)]
 
     def odds(self, points: np.ndarray, _: Progress) -> list[Odds]:
         return [seen.odds for seen in self.look(points)]

@@ -1,26 +1,27 @@
-"""The axis of pairs in square windows that overlap by half, each judged by its own scatter."""
+"""The axis of pairs in square windows that overlap by half, each judged by its own variation."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
-from dataclasses import astuple, dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
-from ...arrays import ratio
+from ...inference.variation import Variation
 from ...pairs.bands import neighbour_rings
-from ...pairs.rings import Ring
+from ...pairs.rings import Ring, RingScan
 
 MIN_POINTS = 20  # in a window
 WIDEST_RING = 1 / 6  # of a window's width
 
-_SIDE = 4  # cells along a tile. A window is two tiles each way, and a block two cells.
+_SIDE = 4  # cells along a tile. A window is two tiles each way, and its cells are its pieces.
 _STRIDE = 2**31  # from one row of tiles to the next, in their keys
 _QUARTERS = np.array([0, 1, _STRIDE, _STRIDE + 1])
-_CHUNK = 1000  # windows
-_MOST_AGREEMENT = 0.9
-_CROSS_RANK = 3
+_CHUNK = 250  # windows
+_CROSS_RANK = (3,)
 _TAPER = 0.35  # from one ring to the next, at the rim of a disc
+_CORNERS, _CELLS = (np.indices((n, n)).reshape(2, -1).T for n in (2, _SIDE))
+_VARIATION = Variation((_SIDE * _CORNERS[:, None] + _CELLS).reshape(-1, 2))
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,9 +68,6 @@ class Axes:
     weight: np.ndarray  # the sum of w
     evidence: np.ndarray  # about minus the log of its p-value
 
-    def joined(self, other: Axes) -> Axes:
-        return Axes(*(np.concatenate(pair, axis=-1) for pair in zip(astuple(self), astuple(other))))
-
     def at(self, bands: np.ndarray) -> Axes:
         """By window alone, each at its own one of the `bands`."""
         own = np.arange(len(bands)), bands
@@ -96,56 +94,51 @@ class Tally:
         size = (len(self._tiles) + 1) * _SIDE**2
         parts = ring.weight, ring.harmonic.real, ring.harmonic.imag
         sums = [np.bincount(self._flat, values, size)[_SIDE**2 :] for values in parts]
-        self._rings.append(np.array(sums, np.float32).reshape(3, -1, _SIDE, _SIDE))
+        self._rings.append(np.array(sums, np.float32).reshape(3, -1, _SIDE**2))
 
-    def axes(self, radii: np.ndarray, discs: int) -> Axes:
-        """`radii` are the rings', of which the first few make `discs`."""
-        rings = np.arange(len(self._rings))
-        inward, filled = rings[:, None] - rings, rings[2 : max(discs, 2)]
+    def axes(self, radii: np.ndarray, discs: int, apart: float) -> Axes:
+        """The first few of the rings make `discs`. The last is of neighbours so far `apart`."""
+        rings, sums = np.arange(len(self._rings) - 1), np.array(self._rings)
+        inward, filled = rings[:, None] - np.r_[rings, np.inf], rings[2 : max(discs, 2)]
         tapered = (_TAPER * (inward[filled] + 1)).clip(0, 1)
-        shares = np.vstack([(inward == 0) | (inward == 1), tapered])
-        bands = np.einsum("rptij,br->ptbij", np.array(self._rings), shares.astype(np.float32))
-        starts = range(0, max(len(self._quarters), 1), _CHUNK)
-        chunks = [_judged(bands[:, self._quarters[at : at + _CHUNK]]) for at in starts]
-        return Axes(np.r_[radii[rings], radii[filled - 2]], *map(np.concatenate, zip(*chunks)))
+        shares = np.vstack([(inward == 0) | (inward == 1), tapered, np.isinf(inward[0])])
+        bands = np.tensordot(shares.astype(np.float32), sums, 1)
+        # Long lines are a trait of the whole pattern, which a sample of the windows shows.
+        sample = self._quarters[:: len(self._quarters) // _CHUNK + 1]
+        allowance = _VARIATION.allowance(*_by_cell(sums[:-1], sample))
+        found = []
+        for start in range(0, max(len(self._quarters), 1), _CHUNK):
+            parts, weights = _by_cell(bands, self._quarters[start : start + _CHUNK])
+            evidence = np.abs(_VARIATION.scores(parts, weights, allowance)) ** 2 / 2
+            found.append((parts.sum(axis=2).T, weights.sum(axis=2).T, evidence.T))
+        return Axes(np.r_[radii[rings], radii[filled - 2], apart], *map(np.vstack, zip(*found)))
 
 
 def measure(
-    rings: Iterable[Ring], radii: np.ndarray, discs: int, windows: Sequence[Squares]
+    points: np.ndarray, scan: RingScan, discs: int, blur: float, windows: Sequence[Squares]
 ) -> list[Axes]:
-    """The axes in windows of several widths, from one pass over the `rings` of these `radii`."""
-    tallies = [Tally(squares) for squares in windows]
-    for index, ring in enumerate(rings):
-        for tally in tallies:
-            if not index or radii[index] <= WIDEST_RING * tally.squares.width * (1 + 1e-9):
-                tally.add(ring)
-    return [tally.axes(radii, discs) for tally in tallies]
+    """The axes in windows of several widths, from one pass over the rings.
 
-
-def measure_crosses(points: np.ndarray, blur: float, windows: Sequence[Squares]) -> list[Axes]:
-    """One band more, for two sets at right angles: the fourth harmonic of near neighbours."""
-    ((ring, _, radius),) = neighbour_rings(
-        points, len(points), 2 * blur, np.inf, (_CROSS_RANK,), (4,)
-    )
-    return measure([ring], np.array([radius]), 0, windows)
-
-
-def _judged(quarters: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """From sums by part, window, quarter, band, row and column.
-
-    As in Find direction, the total is compared with the scatter of its parts in blocks.
+    One band more is for two sets at right angles: the fourth harmonic of near neighbours.
     """
-    cells = np.zeros((3, quarters.shape[1], quarters.shape[3], *[2 * _SIDE + 2] * 2), np.float32)
-    for index, (row, column) in enumerate(1 + _SIDE * np.indices((2, 2)).reshape(2, -1).T):
-        cells[..., row : row + _SIDE, column : column + _SIDE] = quarters[:, :, index]
-    weight, cos, sin = cells.sum(axis=(3, 4), dtype=float)
-    rows = cells[..., 1:, :] + cells[..., :-1, :]
-    blocks = rows[..., 1:] + rows[..., :-1]
-    squares = np.einsum("pwbij,pwbij->pwb", blocks, blocks) / 4
-    count = ratio(weight**2, squares[0])
-    agreement = ratio(cos**2 + sin**2, (squares[1] + squares[2]) * count)
-    evidence = -(count - 1).clip(0) * np.log1p(-agreement.clip(0, _MOST_AGREEMENT))
-    return cos + 1j * sin, weight, evidence
+    tallies = [Tally(squares) for squares in windows]
+    for index, ring in enumerate(scan.rings(points)):
+        for tally in tallies:
+            if not index or scan.radii[index] <= WIDEST_RING * tally.squares.width * (1 + 1e-9):
+                tally.add(ring)
+    ((ring, _, apart),) = neighbour_rings(points, len(points), 2 * blur, np.inf, _CROSS_RANK, (4,))
+    for tally in tallies:
+        tally.add(ring)
+    return [tally.axes(scan.radii, discs, apart) for tally in tallies]
+
+
+def _by_cell(sums: np.ndarray, quarters: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """From sums by band, part, tile and cell: harmonics and weights by band, window and cell."""
+    weights, cos, sin = (
+        sums[:, part][:, quarters].reshape(len(sums), len(quarters), 4 * _SIDE**2).astype(float)
+        for part in range(3)
+    )
+    return cos + 1j * sin, weights
 
 
 def _places(points: np.ndarray, origin: np.ndarray, width: float) -> tuple[np.ndarray, np.ndarray]:
