@@ -2,21 +2,22 @@
 
 from __future__ import annotations
 
-import argparse
 from collections.abc import Iterator
 from functools import partial
 from typing import Callable
 
 import numpy as np
+from pointrose.core.area import StudyArea
 from pointrose.core.arrays import unit_vectors
-from pointrose.core.axes import axial_difference
+from pointrose.core.axes import angle_between
 from pointrose.core.direction import MapResult, direction_map
 from pointrose.core.inference import MonteCarlo
-from pointrose.core.patterns import swaths, thomas
+from pointrose.core.patterns import swaths
 
 from .families import DIRECTIONLESS, FIELD_DATA, unit_areas
 from .misleading import Maker, dense_chains, soft_spacing, two_sets
-from .study import print_table, serial_test, trials
+from .study import Row, Trial, default_test, print_shares, print_table
+from .traps import TRAPS
 
 SQUARE, POINTS = unit_areas()["square"], 3000
 Field = Callable[[np.ndarray], np.ndarray]
@@ -45,32 +46,37 @@ def west_only(places: np.ndarray) -> np.ndarray:
     return np.where(places[:, 0] < 0.5, 30.0, np.nan)
 
 
-def at_all_angles(rng: np.random.Generator, spreads: tuple[float, float]) -> np.ndarray:
-    return clumps(rng, lambda places: rng.uniform(0, 180, len(places)), spreads)
+def any_window(points: np.ndarray, area: StudyArea | None, rng: np.random.Generator) -> Row:
+    return {"Any window": direction_map(points, area, test=default_test(rng)).significant.any()}
 
 
-NONE: dict[str, Callable[[np.random.Generator], np.ndarray]] = {
-    **{name: partial(process, SQUARE, POINTS) for name, process in DIRECTIONLESS.items()},
-    "300 small clusters": partial(thomas, SQUARE, POINTS, parents=300, spread=0.008),
-    "oblong clumps at all angles": partial(at_all_angles, spreads=(0.012, 0.004)),
-}
+def of_a_family(family: str, rng: np.random.Generator) -> Row:
+    """1,000 points, half the time with no study area."""
+    points = DIRECTIONLESS[family](SQUARE, 1000, rng)
+    return any_window(points, SQUARE if rng.integers(2) else None, rng)
 
 
-def any_window(rng: np.random.Generator, family: str) -> bool:
-    """Half the patterns have no study area."""
-    area = SQUARE if rng.integers(2) else None
-    result = direction_map(NONE[family](rng), area, test=serial_test(19, rng))
-    return bool(result.significant.any())
+def of_a_trap(name: str, rng: np.random.Generator) -> Row:
+    return any_window(*TRAPS[name](rng), rng)
 
 
-def followed(rng: np.random.Generator, axes: Field) -> list[float]:
-    """The share of windows found, their median error, and the share of them on round clumps."""
-    result = direction_map(clumps(rng, axes, (0.011, 0.0055)), SQUARE, test=serial_test(99, rng))
-    found, truth = result.significant, axes(result.centres)
-    errors = np.abs(axial_difference(result.direction, truth))[found & np.isfinite(truth)]
-    false = np.isnan(axes(result.centres - (result.width / 2 + 0.01, 0)))
-    error = np.median(errors) if len(errors) else np.nan
-    return [found[np.isfinite(truth)].mean(), error, (found & false).sum() / max(found.sum(), 1)]
+def judged(result: MapResult, truths: np.ndarray) -> Row:
+    """`truths` are by window and axis, and NaN where there is none."""
+    errors = angle_between(result.direction[:, None], truths).min(axis=1)
+    known = np.isfinite(errors)
+    row = {
+        "Any window": result.significant.any(),
+        "Windows found": result.significant[known].mean(),
+    }
+    if (found := result.significant & known).any():
+        row["Over 45° off"] = np.mean(errors[found] > 45)
+        row["Direction held"] = np.mean((errors <= result.half_width)[found])
+    return row
+
+
+def followed(axes: Field, rng: np.random.Generator) -> Row:
+    result = direction_map(clumps(rng, axes, (0.011, 0.0055)), SQUARE, test=default_test(rng))
+    return judged(result, axes(result.places)[:, None])
 
 
 def beside_spacing(rng: np.random.Generator, direction: float) -> np.ndarray:
@@ -95,19 +101,10 @@ MISLEADING: dict[str, tuple[Maker, tuple[float, ...]]] = {
 }
 
 
-def misread(rng: np.random.Generator, family: str) -> list[float]:
-    """How many windows there are, and are significant, over 45° off, unclear and of two axes."""
+def misread(family: str, rng: np.random.Generator) -> Row:
     (make, turns), direction = MISLEADING[family], rng.uniform(0, 180)
-    result = direction_map(make(rng, direction), SQUARE, test=serial_test(99, rng))
-    errors = np.abs(axial_difference(result.direction[:, None], direction + np.array(turns)))
-    counted = errors.min(axis=1) > 45, result.form == "unclear", np.isfinite(result.second)
-    return [len(errors), *((each & result.significant).sum() for each in (True, *counted))]
-
-
-def misread_rows(count: int) -> Iterator[list[str]]:
-    for family in MISLEADING:
-        windows, found, *others = trials(misread, count, family, key=family).sum(axis=0)
-        yield [family, f"{100 * found / windows:.0f}", *(f"{100 * n / found:.1f}" for n in others)]
+    result = direction_map(make(rng, direction), SQUARE, test=default_test(rng))
+    return judged(result, direction + np.array([turns]))
 
 
 def against_the_flow(table: np.ndarray, result: MapResult) -> np.ndarray:
@@ -117,7 +114,7 @@ def against_the_flow(table: np.ndarray, result: MapResult) -> np.ndarray:
         np.abs(table[:, :2] - centre).max(axis=1) <= result.width / 2 for centre in result.centres
     )
     flow = np.degrees(np.angle([doubled[rows].sum() for rows in within])) / 2
-    return np.abs(axial_difference(result.direction, flow))
+    return angle_between(result.direction, flow)
 
 
 def drumlin_rows() -> Iterator[list[object]]:
@@ -136,31 +133,21 @@ def drumlin_rows() -> Iterator[list[object]]:
         ]
 
 
-def clump_rows(count: int) -> Iterator[list[str]]:
-    for name, axes in {"a swirl": swirl, "the west half only": west_only}.items():
-        found, error, false = np.nanmean(trials(followed, count, axes, key=name), axis=0)
-        yield [name, f"{100 * found:.0f}", f"{error:.1f}°", f"{100 * false:.1f}"]
+def rows() -> dict[str, Trial]:
+    turning = {"round a swirl": swirl, "in the west half only": west_only}
+    return {
+        **{f"None: {name}": partial(of_a_family, name) for name in DIRECTIONLESS},
+        **{f"None: {name}": partial(of_a_trap, name) for name in TRAPS},
+        **{f"Directed: clumps {name}": partial(followed, axes) for name, axes in turning.items()},
+        **{f"Directed: {name}": partial(misread, name) for name in MISLEADING},
+    }
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--patterns", type=int, default=200)
-    parts = ["field", "misread", "clumps", "none"]
-    parser.add_argument("--parts", nargs="*", default=parts)
-    options = parser.parse_args()
-    count = options.patterns
-    if "misread" in options.parts:
-        header = ["Pattern", "Windows found, %", "Over 45° off, %", "Unclear, %", "Two axes, %"]
-        print_table("Patterns that are easy to misread", header, misread_rows(count))
-    if "field" in options.parts and FIELD_DATA.is_dir():
+    columns = "Any window", "Windows found", "Over 45° off", "Direction held"
+    if print_shares(__doc__, columns, rows(), "drumlins") and FIELD_DATA.is_dir():
         header = ["Window", "Significant", "Of those with 100 drumlins", "Median error", "Over 45°"]
         print_table("Ice flow from drumlins' centres", header, drumlin_rows())
-    if "clumps" in options.parts:
-        header = ["Along", "Windows found, %", "Median error", "False, %"]
-        print_table("Clumps twice as long as wide", header, clump_rows(count // 5))
-    if "none" in options.parts:
-        rates = ([n, f"{100 * trials(any_window, count, n, key=n).mean():.1f}"] for n in NONE)
-        print_table("Maps with any significant window", ["Pattern", "%"], rates)
 
 
 if __name__ == "__main__":

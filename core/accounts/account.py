@@ -152,15 +152,16 @@ def stretch_limits(found: Finding) -> str:
     return " to ".join(rounded(end, 3 if most < 1.2 * least else 2) for end in (least, most))
 
 
-def allowed_stretch(limit: float) -> str:
+def allowed_stretch(limit: float, data: str = "the data") -> str:
     """The size of what may be there, where nothing was found."""
     if math.isnan(limit):
         return ""
     if math.isinf(limit):
-        return "These data show too little clumping or spacing to rule out even a strong stretch."
+        return f"There is too little clumping or spacing in {data} to rule out a strong stretch."
     step = 0.01 if limit < 1.2 else 0.1  # a limit is rounded outwards
     times = f"{step * math.ceil(limit / step):.3g}"
-    return f"The data still allow clumps or spacing that are up to {times} times as long as wide."
+    stretched = f"clumps or spacing that are up to {times} times as long as wide"
+    return f"{data.capitalize()} still allow {stretched}."
 
 
 def petals(form: Form) -> str:

@@ -18,7 +18,7 @@ from ..drawing.palette import FAINT, GUIDE, PALE, SIGNIFICANT
 from ..drawing.view import Compass, View
 from ..errors import counted
 from ..quantities import length, p_is, with_unit
-from .account import Account, about_the_ground
+from .account import Account, about_the_ground, allowed_stretch
 
 TICK = 0.22  # half its length, in window widths; windows are half a width apart
 _FORMS = {
@@ -26,7 +26,7 @@ _FORMS = {
     "chains": "chains or lines",
     "spacing": "spacing that is wider one way",
     "planted rows": "planted rows",
-    "unclear": "neighbours that lie along it, for no clear reason",
+    "unclear": "neighbours that lie along one axis",
 }
 
 
@@ -35,7 +35,8 @@ class MapAccount(Account):
 
     def statements(self) -> list[str]:
         finding, _ = _statements(self.result, self.view)
-        return [finding, *about_the_ground(self.result.ground, self.view)[:1]]
+        allowed = allowed_stretch(self.result.stretch_limit, "the points of a typical window")
+        return [finding, allowed, *about_the_ground(self.result.ground, self.view)[:1]]
 
     def advice(self) -> list[str]:
         _, advice = _statements(self.result, self.view)
@@ -89,6 +90,11 @@ def _statements(result: MapResult, view: View) -> tuple[str, str]:
         f"There is a direction in {found.sum():,} of {windows} (q ≤ {result.alpha:g}; "
         f"{evidence} for the whole map), {mostly}from {_FORMS[form]}, {where}. {way}"
     )
+    if unclear := int((found & (result.form == "unclear")).sum()):
+        words += (
+            f" In {counted(unclear, 'window')} the data cannot tell chains along the tick from "
+            "spacing that is stretched at right angles to it."
+        )
     if two := int(np.isfinite(result.second[found]).sum()):
         words += f" {counted(two, 'window has', 'windows have')} a second axis too."
     return words, advice

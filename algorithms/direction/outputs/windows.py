@@ -16,10 +16,10 @@ from .presenter import Tool
 
 _METHOD = (
     "In square windows {} wide, overlapping by half, the mean axis of the pairs of points was "
-    "taken in bands of distance and divided by its scatter among blocks of ground. Each window's "
+    f"taken in bands of distance and {pages.JUDGED}. Each window's "
     "score was ranked among those of all the windows of the replicates, with control of the false "
     "discovery rate. The direction in a significant window came from ellipses and ridges fitted to "
-    "the offsets between its points."
+    f"the offsets between its points. {pages.INTERVALS}"
 )
 _SQUARE = np.array([(-1, -1), (1, -1), (1, 1), (-1, 1), (-1, -1)]) / 2
 
@@ -28,6 +28,7 @@ def write(job: Job, result: MapResult, dial: Dial) -> None:
     found, tested = result.significant, result.null is not None
     frame = dial.frame
     job.set_numbers(WINDOW_USED=result.width, N_WINDOWS=len(found), N_SIGNIFICANT=int(found.sum()))
+    job.set_numbers(STRETCH_LIMIT=result.stretch_limit)
     columns = {
         "n": result.counts,
         "direction": result.direction,
@@ -42,6 +43,8 @@ def write(job: Job, result: MapResult, dial: Dial) -> None:
         "form": np.where(found | (not tested), result.form, "none"),
         "direction2": result.second,
         "azimuth2": frame.azimuth(result.second, result.centres),
+        "dir_low": result.direction - result.half_width,
+        "dir_high": result.direction + result.half_width,
     }
     squares = (result.centres[:, None] + result.width * _SQUARE)[:, None]
     outlines = layers.polygons(squares, frame)

@@ -55,6 +55,10 @@ class MapResult(Result):
         Of the whole map. No q-value is lower.
     ground
         Any slope of density or empty side. The test then allowed for it.
+    half_width
+        Of the direction's interval, which is 90 for a window that is not significant.
+    stretch_limit
+        Where no window is significant, the greatest stretch that a typical one still allows.
     """
 
     pattern: Pattern
@@ -76,6 +80,9 @@ class MapResult(Result):
     places: np.ndarray = field(default_factory=_nothing)
     ground: Ground | None = None
     test: MonteCarlo = MonteCarlo()
+    half_width: np.ndarray = field(default_factory=_nothing)
+    stretch_limit: float = np.nan
+    replicates: int = 0
 
     @property
     def significant(self) -> np.ndarray:
@@ -137,7 +144,10 @@ def direction_map(
     seen = plan.look(near.points)
     rows, chances = _rows(near, seen[0].squares, step["rows"])
     null, footprint = study.null(step["fit"]), _BYTES_PER_POINT * len(near.points)
-    others = study.simulate(null.model, plan.odds, step["null"], footprint=footprint)
+    whole = partial(_whole_p, seen, chances, test)
+    others = study.simulate(
+        null.model, plan.odds, step["null"], p_value_of=whole, footprint=footprint
+    )
     choice, p_values, p_value = _tested(seen, others, rows, chances, test)
 
     announce(progress, "Describing the windows")
@@ -167,6 +177,9 @@ def direction_map(
         places=np.array([describer.place(members) for members in describer.members]),
         ground=study.ground,
         test=study.settings,
+        half_width=np.array([min(model[0].half_width, 90) for model in models]),
+        stretch_limit=describer.usual_limit() if others and not found.any() else np.nan,
+        replicates=len(others),
     )
 
 
@@ -200,8 +213,14 @@ def _tested(
     by_width[0] = np.minimum(by_width[0], chances)
     q_values = [q_of(p_values, each.squares.counts) for p_values, each in zip(by_width, seen)]
     choice = _finest_that_shows(q_values, test.alpha)
+    return choice, by_width[choice], _whole_p(seen, chances, test, others)
+
+
+def _whole_p(
+    seen: list[_Seen], chances: np.ndarray, test: MonteCarlo, others: list[list[Odds]]
+) -> float:
     of_rows = max(chances.min() * len(chances), 1 / (1 + test.replicates))
-    return choice, by_width[choice], min(overall_p([odds, *others], test.alpha), of_rows)
+    return min(overall_p([[each.odds for each in seen], *others], test.alpha), of_rows)
 
 
 def _finest_that_shows(q_values: list[np.ndarray], alpha: float) -> int:

@@ -15,6 +15,7 @@ from ...axes import axial, axial_difference, halved
 from ...describe.contest import Contest
 from ...describe.findings import Feature, Form, Model
 from ...describe.fry import BEYOND
+from ...describe.limits import stretch_limit
 from ...describe.planted import fit_plantings
 from ...describe.ridges import LEAST_APART
 from ...progress import Progress
@@ -23,6 +24,7 @@ from .squares import Axes, Squares
 
 _MOST_FOCI = 500
 _MOST_POINTS = 1000  # of a window's, that its periodogram is taken of
+_LIMITED = 5  # windows, at most, whose limit of stretch is worked out
 _RARITY = 20  # rows get a twentieth of the chance of a false alarm
 _OVERLAP = np.outer((0.5, 1, 0.5), (0.5, 1, 0.5)).ravel()  # with each of a window's neighbours
 
@@ -63,6 +65,12 @@ class Describer:
             wider = self._contest(self._around(members, self.width / 4), reach).models()[0]
             return model if wider[0].form is Form.UNCLEAR else wider
         return model
+
+    def usual_limit(self) -> float:
+        """The median of the greatest stretches that some of the fuller windows allow."""
+        fuller = sorted(self.members, key=len)[len(self.members) // 2 :]
+        some = fuller[:: len(fuller) // _LIMITED + 1]
+        return float(np.median([stretch_limit(self._contest(m, self.width / 3)) for m in some]))
 
     def _contest(self, members: np.ndarray, reach: float) -> Contest:
         foci = members[:_MOST_FOCI]
