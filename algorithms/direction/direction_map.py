@@ -43,7 +43,7 @@ class DirectionMap(Algorithm):
             WINDOW_USED="Width of the windows",
             N_WINDOWS="Windows tested",
             N_SIGNIFICANT="Windows with a direction",
-            STRETCH_LIMIT="When nothing is found, the greatest stretch that a typical window allows",
+            STRETCH_LIMIT="When nothing is found, the greatest stretch that a usual window allows",
         )
 
     def execute(self, job: Job) -> None:

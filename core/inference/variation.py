@@ -94,20 +94,13 @@ class Variation:
     ) -> np.ndarray:
         """The sums of complex `parts`, along their last axis, in about standard normal errors.
 
-        The slowest waves show a sum's variance, which is then multiplied by the `allowance`. Sums
-        of pairs so `close` that no two pieces share any can use all the waves. A direction adds to
-        each part in proportion to its weight, and that is no variation.
+        The slowest waves show a sum's variance, which is then multiplied by the `allowance`. Those
+        along the first axis that are `close`, of pairs too short to join pieces, use all the waves.
         """
-        waves, shares = self._waves[0], ratio(weights, weights.sum(axis=-1, keepdims=True))
-        used = (np.arange(waves.shape[1], 0, -1) <= _SLOWEST) | np.asarray(close)[..., None]
-        # Where few pieces have the weight, the waves show less, and with less freedom.
-        due = ((_times(shares, waves**2) - _times(shares, waves) ** 2) * used).sum(axis=-1)
-        freedom = np.minimum(used.sum(axis=-1), 1 / ((shares**2).sum(axis=-1) + 1e-9) - 1).clip(0)
-        totals, seen = parts.sum(axis=-1), (_power(self._left(parts, shares)) * used).sum(axis=-1)
-        power = _power(totals)
-        # From Fisher's F to the chi-square that is as rare.
-        odds = ratio(power * due.clip(0), allowance * seen * freedom + _EXACT * power)
-        return totals * np.sqrt(ratio(2 * freedom * np.log1p(odds), power))
+        close, found = np.broadcast_to(close, len(parts)), np.empty(parts.shape[:-1], complex)
+        for rows, waves in (close, self._waves[0]), (~close, self._waves[0][:, -_SLOWEST:]):
+            found[rows] = _judged(parts[rows], weights[rows], waves, allowance)
+        return found
 
     def allowance(self, parts: np.ndarray, weights: np.ndarray) -> float:
         """For features so long that they swell a sum more than even its slowest waves.
@@ -116,14 +109,10 @@ class Variation:
         in the same way in the nearest rings as in the widest, and chance does not.
         """
         shares = ratio(weights, weights.sum(axis=-1, keepdims=True))
-        rings = _of_length_one(self._left(parts, shares).reshape(len(parts), -1))
+        left = _times(parts - parts.sum(axis=-1, keepdims=True) * shares, self._waves[0])
+        rings = _of_length_one(left.reshape(len(parts), -1))
         near, wide = (_of_length_one(each.sum(axis=0)) for each in (rings[:-3], rings[-2:]))
         return 1 + _LONG * max(np.vdot(near, wide).real, 0) ** 2
-
-    def _left(self, parts: np.ndarray, shares: np.ndarray) -> np.ndarray:
-        """The waves of what one direction everywhere does not explain."""
-        left, waves = parts - parts.sum(axis=-1, keepdims=True) * shares, self._waves[0]
-        return _times(left.real, waves) + 1j * _times(left.imag, waves)
 
     @cached_property
     def _waves(self) -> tuple[np.ndarray, np.ndarray]:
@@ -137,18 +126,35 @@ class Variation:
         return waves[:, 1:], of_sum / np.maximum(of_waves, 1e-9) * count / (count - 1)
 
 
+def _judged(
+    parts: np.ndarray, weights: np.ndarray, waves: np.ndarray, allowance: float
+) -> np.ndarray:
+    totals, shares = parts.sum(axis=-1), weights / (weights.sum(axis=-1, keepdims=True) + 1e-200)
+    # A direction adds to each part in proportion to its weight, and that is no variation.
+    steady = _times(shares, waves)
+    seen = _squares(_times(parts, waves) - totals[..., None] * steady)
+    # Where few pieces have the weight, the waves show less, and with less freedom.
+    due = np.maximum(shares @ _squares(waves) - _squares(steady), 0)
+    freedom = np.minimum(np.maximum(1 / (_squares(shares) + 1e-9) - 1, 0), waves.shape[1])
+    power = totals.real**2 + totals.imag**2 + 1e-200
+    # From Fisher's F to the chi-square that is as rare.
+    squares = 2 * freedom * np.log1p(power * due / (allowance * seen * freedom + _EXACT * power))
+    return totals * np.sqrt(squares / power)
+
+
 def _times(rows: np.ndarray, matrix: np.ndarray) -> np.ndarray:
-    """``rows @ matrix``, which is slow for a stack or a view."""
-    flat = np.ascontiguousarray(rows).reshape(-1, len(matrix))
-    return (flat @ matrix).reshape(*rows.shape[:-1], matrix.shape[1])
+    """``rows @ matrix``, which is slow for a stack."""
+    return (rows.reshape(-1, len(matrix)) @ matrix).reshape(*rows.shape[:-1], matrix.shape[1])
 
 
-def _power(values: np.ndarray) -> np.ndarray:
-    return values.real**2 + values.imag**2
+def _squares(rows: np.ndarray) -> np.ndarray:
+    """Their sums along the last axis, real and imaginary together."""
+    flat = np.ascontiguousarray(rows).view(rows.real.dtype)
+    return np.einsum("...i,...i", flat, flat)
 
 
 def _of_length_one(rows: np.ndarray) -> np.ndarray:
-    return rows / np.sqrt(_power(rows).sum(axis=-1, keepdims=True) + 1e-200)
+    return rows / np.sqrt(_squares(rows)[..., None] + 1e-200)
 
 
 def _halved_in_numpy(points: np.ndarray, levels: int) -> tuple[np.ndarray, np.ndarray]:

@@ -72,11 +72,5 @@ def q_of(p_values: np.ndarray, counts: np.ndarray) -> np.ndarray:
 
 def overall_p(patterns: Sequence[Sequence[Odds]], alpha: float) -> float:
     """Whether any window of any width has a direction. `patterns` are by width, the data first."""
-    means = np.array([[_means(odds.scores) for odds in widths] for widths in patterns])
+    means = np.log([[np.r_[1, odds.scores].mean() for odds in widths] for widths in patterns])
     return global_envelope(means[0], means[1:], alpha).p_value
-
-
-def _means(scores: np.ndarray) -> tuple[float, float]:
-    """A few strong windows raise the first, and many weak ones the second."""
-    scores = np.r_[1, scores]
-    return np.log(scores.mean()), np.log(scores).mean()

@@ -17,7 +17,7 @@ WIDEST_RING = 1 / 6  # of a window's width
 _SIDE = 4  # cells along a tile. A window is two tiles each way, and its cells are its pieces.
 _STRIDE = 2**31  # from one row of tiles to the next, in their keys
 _QUARTERS = np.array([0, 1, _STRIDE, _STRIDE + 1])
-_CHUNK = 250  # windows
+_CHUNK, _SAMPLE = 100, 24  # windows
 _CROSS_RANK = (3,)
 _TAPER = 0.35  # from one ring to the next, at the rim of a disc
 _CORNERS, _CELLS = (np.indices((n, n)).reshape(2, -1).T for n in (2, _SIDE))
@@ -103,15 +103,17 @@ class Tally:
         tapered = (_TAPER * (inward[filled] + 1)).clip(0, 1)
         shares = np.vstack([(inward == 0) | (inward == 1), tapered, np.isinf(inward[0])])
         bands = np.tensordot(shares.astype(np.float32), sums, 1)
+        outermost = np.r_[radii[rings], radii[filled - 2], apart]
+        close = np.r_[outermost[:-1] <= apart, False]
         # Long lines are a trait of the whole pattern, which a sample of the windows shows.
-        sample = self._quarters[:: len(self._quarters) // _CHUNK + 1]
+        sample = self._quarters[:: len(self._quarters) // _SAMPLE + 1]
         allowance = _VARIATION.allowance(*_by_cell(sums[:-1], sample))
         found = []
         for start in range(0, max(len(self._quarters), 1), _CHUNK):
             parts, weights = _by_cell(bands, self._quarters[start : start + _CHUNK])
-            evidence = np.abs(_VARIATION.scores(parts, weights, allowance)) ** 2 / 2
+            evidence = np.abs(_VARIATION.scores(parts, weights, allowance, close)) ** 2 / 2
             found.append((parts.sum(axis=2).T, weights.sum(axis=2).T, evidence.T))
-        return Axes(np.r_[radii[rings], radii[filled - 2], apart], *map(np.vstack, zip(*found)))
+        return Axes(outermost, *map(np.vstack, zip(*found)))
 
 
 def measure(
@@ -134,11 +136,10 @@ def measure(
 
 def _by_cell(sums: np.ndarray, quarters: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """From sums by band, part, tile and cell: harmonics and weights by band, window and cell."""
-    weights, cos, sin = (
-        sums[:, part][:, quarters].reshape(len(sums), len(quarters), 4 * _SIDE**2).astype(float)
-        for part in range(3)
-    )
-    return cos + 1j * sin, weights
+    cells = sums[:, :, quarters].reshape(*sums.shape[:2], len(quarters), 4 * _SIDE**2)
+    parts = np.empty(cells[:, 0].shape, complex)
+    parts.real, parts.imag = cells[:, 1], cells[:, 2]
+    return parts, cells[:, 0].astype(float)
 
 
 def _places(points: np.ndarray, origin: np.ndarray, width: float) -> tuple[np.ndarray, np.ndarray]:
