@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy import fft
+from scipy.ndimage import maximum_filter
 
 from ..axes import across, angle_between, whole_degree
 from .grid import Grid
@@ -47,11 +48,24 @@ class FinePeriodogram:
         ring = (8 * np.log(np.maximum(cycles / _LEAST_CYCLES, 0.5)) + 1).clip(0).astype(np.intp)
         return cls(grid, area.expected(grid).astype(np.float32), ring)
 
-    def heights(self, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """Each entry in units of a random pattern's, and over the usual value in its ring."""
+    def heights(self, points: np.ndarray, between: bool = False) -> tuple[np.ndarray, np.ndarray]:
+        """Each entry in units of a random pattern's, and over the usual value in its ring.
+
+        A wave that falls `between` entries loses up to five sixths of its height. The difference
+        of two neighbours is nearly the entry that would lie between them.
+        """
         expected = self.expected * np.float32(len(points) / self.expected.sum())
-        power = np.abs(fft.rfft2(self.grid.count(points).astype(np.float32) - expected)) ** 2
-        power /= len(points)
+        spectrum = fft.rfft2(self.grid.count(points).astype(np.float32) - expected)
+        power, heights = self._over_usual(spectrum / len(points) ** 0.5)
+        for axes in ((0,), (1,), (0, 1)) * between:
+            halfway = spectrum / (len(points) * 2 ** len(axes)) ** 0.5
+            for axis in axes:
+                halfway = halfway - np.roll(halfway, 1, axis)
+            heights = np.maximum(heights, self._over_usual(halfway)[1])
+        return power, heights
+
+    def _over_usual(self, spectrum: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        power = np.abs(spectrum) ** 2
         # The geometric mean of exponential values is 0.56 of their mean, and ignores a few peaks.
         sizes = np.maximum(np.bincount(self.ring.ravel()), 1)
         usual = np.exp(np.bincount(self.ring.ravel(), np.log(power + 0.01).ravel()) / sizes) / 0.56
@@ -69,7 +83,9 @@ class FinePeriodogram:
 
     def waves(self, points: np.ndarray, least: float = PLAIN_HEIGHT) -> list[Wave]:
         """The main sets of rows, widest apart first: one, or a lattice's two or three."""
-        power, heights = self.heights(points)
+        power, heights = self.heights(points, least < PLAIN_HEIGHT)
+        if least < PLAIN_HEIGHT:  # the entry that has the peak may be next to the highest
+            heights = maximum_filter(heights, 3, mode="wrap") * (heights > least / 4)
         strong = heights > least
         if least >= PLAIN_HEIGHT:  # faint rows may hold few of the points, or one part of the area
             strong &= power > _LEAST_COHERENCE * len(points)

@@ -23,6 +23,7 @@ from ..scalogram.morlet import DIRECTIONS, Morlet, energy
 _GRID = Resolution(2.5, 3.3, 2**17, 2**17)
 _GRID_POINTS = 2500  # more get no finer grid: the periodogram and the bands see the finer rows
 _SCALES = 12
+_PROMISING = 2.5  # a lower score is never significant, so it is not worth its replicates
 _RIVAL = 0.8  # the score of a direction whose energy only equals that of the best other
 
 Scores = dict[Statistic, np.ndarray]
@@ -75,10 +76,14 @@ class Survey:
         return [dict(zip(found, own)) for own in zip(*(v.astype("f4") for v in found.values()))]
 
     def _peaks(self, points: np.ndarray) -> np.ndarray:
-        """The highest of N ordinates passes a height h with a chance of about N exp(-h)."""
-        waves = self.periodogram
-        heights = waves.by_direction(waves.heights(points)[1])
-        return np.sqrt(2 * (heights + 1 - np.log(waves.ring.size)).clip(0))
+        periodogram = self.periodogram
+        heights = periodogram.by_direction(periodogram.heights(points, not self.waves)[1])
+        return _peak_scores(periodogram, heights)
+
+
+def _peak_scores(periodogram: FinePeriodogram, heights: np.ndarray | float) -> np.ndarray:
+    """The highest of N entries passes a height h with a chance of about N exp(-h)."""
+    return np.sqrt(2 * np.maximum(heights - np.log(periodogram.ring.size), 0))
 
 
 def plan_survey(
@@ -93,6 +98,7 @@ def plan_survey(
     if len(waves) > 1:  # A lattice upsets the other statistics at its own spacing and beyond.
         within = BandScan.of(near, nearest, min(farthest, waves[-1].wavelength / 2), blur)
         return Survey(within, None, periodogram, waves, ())
+    faint = [wave for wave in faint if _peak_scores(periodogram, wave.height) > _PROMISING]
     bands = BandScan.of(near, nearest, farthest, blur)
     return Survey(bands, _scalogram(near, nearest, farthest), periodogram, waves, faint)
 
