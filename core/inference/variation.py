@@ -133,9 +133,10 @@ def _judged(
     # A direction adds to each part in proportion to its weight, and that is no variation.
     steady = _times(shares, waves)
     seen = _squares(_times(parts, waves) - totals[..., None] * steady)
-    # Where few pieces have the weight, the waves show less, and with less freedom.
+    # Where few pieces have the weight, the waves show less, and with less freedom. Two pieces may
+    # hold the two ends of the same pairs, so they count as one.
     due = np.maximum(shares @ _squares(waves) - _squares(steady), 0)
-    freedom = np.minimum(np.maximum(1 / (_squares(shares) + 1e-9) - 1, 0), waves.shape[1])
+    freedom = np.minimum(np.maximum(0.5 / (_squares(shares) + 1e-9) - 1, 0), waves.shape[1])
     power = totals.real**2 + totals.imag**2 + 1e-200
     # From Fisher's F to the chi-square that is as rare.
     squares = 2 * freedom * np.log1p(power * due / (allowance * seen * freedom + _EXACT * power))

@@ -13,9 +13,11 @@ from pointrose.benchmarks.direction_map import (
     west_only,
 )
 from pointrose.benchmarks.misleading import two_sets
+from pointrose.benchmarks.traps import TRAPS
 from pointrose.core.arrays import unit_vectors
 from pointrose.core.axes import axial_difference
 from pointrose.core.direction import direction_map
+from pointrose.core.direction.windows.description import Describer
 from pointrose.core.direction.windows.squares import MIN_POINTS, Squares
 from pointrose.core.inference import MonteCarlo
 from pointrose.core.patterns import hard_core, simulate, thomas
@@ -47,9 +49,20 @@ def test_only_the_ground_that_has_a_direction_is_marked(rng):
     assert found[x < 0.4].mean() > 0.7 > 0.15 > found[x > 0.6].mean()
 
 
-def test_round_clusters_seldom_have_any(rng):
-    patterns = (thomas(SQUARE, 1000, rng, parents=100, spread=0.012) for _ in range(6))
-    assert sum(mapped(points, window=0.4).significant.any() for points in patterns) <= 1
+def test_round_clusters_and_lines_at_all_angles_seldom_have_any(rng, monkeypatch):
+    """Of 60, a true 5% passes 7 once in 100 trials, and a true 20% fails to once in 15."""
+    monkeypatch.setattr(Describer, "usual_limit", lambda _: np.nan)  # slow, and tests nothing
+    clusters = (thomas(SQUARE, 400, rng, parents=40, spread=0.02) for _ in range(20))
+    lines = (TRAPS[name](rng)[0] for name in ["published lines", "12 roads"] * 20)
+    assert sum(mapped(p, window=0.5).significant.any() for p in (*clusters, *lines)) <= 7
+
+
+def test_a_map_that_finds_nothing_says_what_a_window_allows(rng):
+    maps = (mapped(thomas(SQUARE, 1000, rng, parents=100, spread=0.012)) for _ in range(3))
+    result = next(each for each in maps if not each.significant.any())
+    assert 1.3 < result.stretch_limit < 4
+    assert "a typical window still allow clumps or spacing that are up to" in result.paragraph()
+    assert (result.half_width == 90).all()
 
 
 def test_spacing_is_given_by_its_stretch(rng):
@@ -58,6 +71,11 @@ def test_spacing_is_given_by_its_stretch(rng):
     found = result.significant
     assert (set(result.kind[found]), found.mean() > 0.5) == ({"spacing"}, True)
     assert result.direction[found] == pytest.approx(40, abs=15)
+    assert np.mean((np.abs(result.direction - 40) < result.half_width)[found]) > 0.85
+    assert (np.median(result.half_width[found]) < 15, np.isnan(result.stretch_limit)) == (
+        True,
+        True,
+    )
 
 
 def test_two_orchards_each_have_their_rows(rng):

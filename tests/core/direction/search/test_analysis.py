@@ -1,4 +1,5 @@
 from functools import partial
+from itertools import cycle
 
 import numpy as np
 import pytest
@@ -11,6 +12,7 @@ from pointrose.core.area import study_area
 from pointrose.core.arrays import unit_vectors
 from pointrose.core.axes import axial_difference
 from pointrose.core.direction import find_direction
+from pointrose.core.direction.search import analysis
 from pointrose.core.inference import MonteCarlo
 from pointrose.core.patterns import simulate, swaths
 from pointrose.tests.shapes import ESTATE, L_SHAPE, awkward, plantation
@@ -112,14 +114,28 @@ def test_sixteen_points_on_a_line(scatter, in_area, square, rng):
 
 
 @pytest.mark.parametrize(
-    "family",
-    ["tight Thomas", "hard core", "chains at all angles", "uniform, in degrees rounded to 0.01"],
+    "families",
+    [
+        ["tight Thomas", "hard core", "chains at all angles", "rounded degrees"],
+        ["published lines", "12 roads"],
+    ],
 )
-def test_patterns_without_a_direction_seldom_get_one(family, square, rng):
-    make = TRAPS.get(family, lambda rng: (DIRECTIONLESS[family](square, 200, rng), square))
-    results = [quick(*make(rng), test=MonteCarlo(19, seed=seed)) for seed in range(16)]
-    assert sum(result.kind != "none" for result in results) <= 3
-    assert 0.3 < np.mean([result.profile.p_value for result in results]) < 0.75
+def test_patterns_without_a_direction_seldom_get_one(families, square, rng, monkeypatch):
+    """Of 80, a true 5% passes 9 once in 150 trials, and a true 20% fails to once in 35."""
+    monkeypatch.setattr(analysis, "scattered_lines", lambda *_: None)  # slow, and tests nothing
+
+    def make(family):
+        return (
+            TRAPS[family](rng)
+            if family in TRAPS
+            else (DIRECTIONLESS[family](square, 200, rng), square)
+        )
+
+    results = [
+        quick(*make(f), test=MonteCarlo(19, seed=s)) for s, f in zip(range(80), cycle(families))
+    ]
+    assert sum(result.kind != "none" for result in results) <= 9
+    assert 0.4 < np.mean([result.profile.p_value for result in results]) < 0.8
     assert all(bool(r.findings) == r.profile.significant == bool(r.profile.peaks) for r in results)
 
 
@@ -165,13 +181,16 @@ def test_the_scalogram_and_the_fry_plot_show_the_finding(square, rng):
     assert np.isin(offsets @ (1, 1j), between).all()
 
 
-def test_what_could_have_been_shown_would_have_been(square, rng):
+def test_what_the_data_rule_out_would_have_been_found(square, rng):
     round_clumps = DIRECTIONLESS["tight Thomas"]
     told = [quick(round_clumps(square, 500, rng), square, sensitivity=True) for _ in range(4)]
     stretch = np.median([r.sensitivity.stretch for r in told if r.kind == "none"])
     assert 1.25 < stretch <= 2
     few = quick(round_clumps(square, 40, rng), square, sensitivity=True).sensitivity
     assert not few.stretch <= stretch
+    nothing = next(r for r in told if r.kind == "none")
+    for words in nothing.summary(), nothing.paragraph():
+        assert f"up to {np.ceil(10 * nothing.stretch_limit) / 10:g} times as long as wide" in words
     share = quick(square.sample(500, rng), square, sensitivity=True).sensitivity.row_share
 
     def found(share):
@@ -212,7 +231,7 @@ def test_the_ice_flow_is_found_from_the_drumlins_centres(shared):
     assert len(fields) == 9
     found = [(find_direction(p, sensitivity=False), flow) for p, flow in fields.values()]
     right = [r.kind == "spacing" and r.strongest.angle_to(flow) <= 25 for r, flow in found]
-    assert sum(right) >= 7
+    assert sum(right) >= 8
     assert all(is_right or r.kind == "none" for is_right, (r, _) in zip(right, found))
 
 

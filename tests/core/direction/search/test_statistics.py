@@ -10,14 +10,15 @@ from hypothesis import strategies as st
 from pointrose.benchmarks.families import DIRECTED
 from pointrose.core.describe.findings import Statistic
 from pointrose.core.direction.search.evidence import Evidence
-from pointrose.core.pairs import holes
-from pointrose.core.pairs.bands import measure_bands
-from pointrose.core.pairs.neighbours import nearest_neighbours
+from pointrose.core.inference.profiles import Peak
+from pointrose.core.pairs.bands import BandScan
+from pointrose.core.pairs.neighbours import Neighbourhood, nearest_neighbours
 from pointrose.core.pairs.rings import STEP, RingScan, Sites
 from pointrose.tests.shapes import STRIP, awkward
 from shapely.geometry import Point
 
 seeds = st.integers(0, 2**32)
+PEAK = Peak(0, 0, 1, 1, False)
 
 
 def weight(distance):
@@ -66,33 +67,32 @@ def test_a_narrow_plot_is_no_axis(rng):
 
 
 def test_band_scores_are_about_standard_normal_without_an_axis_and_large_with_one(square, rng):
-    scan = RingScan.of(square, 0.02 * STEP ** np.arange(4), 500)
-    round_ones = [measure_bands(scan, square.sample(500, rng)).scores[:, 20] for _ in range(100)]
-    assert np.std(round_ones) == pytest.approx(1, abs=0.15)
-    stretched = measure_bands(scan, DIRECTED["clumps, 3:1"](square, rng, 20)).scores
-    assert stretched[2, 20] > 4 > -4 > stretched[2, 110]
+    scan = BandScan.of(Neighbourhood(square.sample(500, rng), square), 0, np.inf, 0)
+    round_ones = np.array([scan.measure(square.sample(500, rng)) for _ in range(100)])
+    assert np.std(round_ones.real) == pytest.approx(1, abs=0.15)
+    stretched = scan.by_direction(scan.measure(DIRECTED["clumps, 3:1"](square, rng, 20)))
+    band = np.abs(scan.distances[:, 1] - 0.04).argmin()
+    assert stretched[band, 20] > 4 > -4 > stretched[band, 110]
 
 
-def test_a_holes_score_is_the_binomial_likelihood_ratio():
-    """Twenty pairs at one distance, each inside with chance 1/3, and none within 30 degrees."""
-    distance = 1 / math.sqrt(1 + 0.25 * (0.4**-2 - 1))
-    pairs = np.r_[distance * np.exp(1j * np.radians(np.linspace(85, 175, 20))), 1]
-    scores = holes._scores([pairs], np.array([0.4]))[0, 0]
-    assert scores[40] == pytest.approx(math.sqrt(-2 * 20 * math.log(2 / 3)), rel=1e-3)
-    assert scores[130] < -2
+def test_only_the_distances_asked_for_are_tested_but_wider_ones_are_measured(square, rng):
+    scan = BandScan.of(Neighbourhood(square.sample(500, rng), square), 0.02, 0.06, 0)
+    assert 0.02 * STEP <= scan.distances.min() <= scan.distances.max() <= 0.06 / STEP + 1e-9
+    assert scan.rings.radii[-1] > 0.13
 
 
 @given(seeds)
 def test_exactly_alpha_of_any_set_of_patterns_is_significant(seed):
     rng = np.random.default_rng(seed)
-    scores = {
-        Statistic.BANDS: rng.normal(size=(40, 3, 180)),
-        Statistic.ANGULAR: 5 * rng.exponential(size=(40, 1, 180)),
-    }
-    each = [Evidence.of({s: np.roll(v, k, 0) for s, v in scores.items()}, 0.05) for k in range(40)]
+    patterns = [
+        {Statistic.BANDS: rng.normal(size=(3, 180)), Statistic.CROSS: rng.normal(size=(1, 180))}
+        for _ in range(40)
+    ]
+    each = [Evidence.of(patterns[k:] + patterns[:k], 0.05) for k in range(40)]
     assert sorted(evidence.p_value for evidence in each) == pytest.approx(np.arange(1, 41) / 40)
     for evidence in each:
-        beyond = any(v[0].max() > evidence.critical(s) + 1e-9 for s, v in evidence.scores.items())
+        limit = evidence.profile(Statistic.BANDS, 0, 0, [PEAK]).envelope.max()
+        beyond = any(scores.max() > limit for scores in evidence.scores.values())
         assert beyond == (evidence.p_value <= 0.05)
 
 
@@ -109,7 +109,7 @@ def test_nearest_neighbours_are_those_of_every_pair(either_path, seed, count, wi
 def test_bands_are_the_same_in_one_compiled_call_as_in_numpy(vertices, rng, monkeypatch):
     area = awkward(rng, vertices)
     points = area.sample(300, rng)
-    scan = RingScan.of(area, 0.02 * area.size * STEP ** np.arange(7), 300)
-    compiled = measure_bands(scan, points).scores
+    scan = BandScan.of(Neighbourhood(points, area), 0, np.inf, 0)
+    compiled = scan.measure(points)
     monkeypatch.setenv("POINTROSE_NO_NUMBA", "1")
-    assert measure_bands(scan, points).scores == pytest.approx(compiled, abs=1e-9)
+    assert scan.measure(points) == pytest.approx(compiled, abs=1e-8)

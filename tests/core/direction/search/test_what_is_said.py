@@ -8,25 +8,26 @@ from pointrose.benchmarks.misleading import FAMILIES, SQUARE, edge, orchard, pla
 from pointrose.core.area import LocalPlane
 from pointrose.core.arrays import unit_vectors
 from pointrose.core.axes import axial_difference
+from pointrose.core.describe.contest import Contest
 from pointrose.core.describe.findings import Statistic
 from pointrose.core.direction import find_direction
 from pointrose.core.inference import MonteCarlo
 from pointrose.core.lines.scattered import scattered_lines
-from pointrose.core.pairs.bands import fourth_harmonics
+from pointrose.core.pairs.bands import neighbour_rings
 from pointrose.core.patterns import thomas
 from pointrose.core.progress import silent
-from pointrose.core.study import Study
 
 quick = partial(find_direction, test=MonteCarlo(19), sensitivity=False)
 
 
-def test_the_fourth_harmonic_is_that_of_the_nearest_neighbours(rng):
+def test_the_fourth_and_sixth_harmonics_are_those_of_the_nearest_neighbours(rng):
     points = rng.random((40, 2))
     offsets = (points - points[:, None]) @ (1, 1j)
     nearest = np.take_along_axis(offsets, np.abs(offsets).argsort(axis=1)[:, 1:3], axis=1)
-    ring, _ = next(fourth_harmonics(points, 40, 0.05, 1))
-    plain = np.exp(4j * np.angle(nearest)) * (np.abs(nearest) > 0.05)
-    assert ring.harmonic == pytest.approx(plain.sum(axis=1))
+    for ring, folds, _ in neighbour_rings(points, 40, 0.05, 1, (2,)):
+        plain = np.exp(1j * folds * np.angle(nearest)) * (np.abs(nearest) > 0.05)
+        assert ring.harmonic == pytest.approx(plain.sum(axis=1))
+    assert folds == 6
 
 
 def test_two_sets_at_right_angles_are_found_by_their_own_statistic(rng):
@@ -156,7 +157,29 @@ def test_each_point_of_two_sets_takes_its_own(rng):
         assert np.mean(np.abs(axial_difference(known, axis)) < 5) == pytest.approx(0.5, abs=0.12)
 
 
+def test_one_line_among_many_other_points_is_a_direction(square, rng):
+    for direction in rng.uniform(0, 180, 3):
+        line = placed(rng.uniform(-0.5, 0.5, (80, 2)) * (1, 0.02), direction)
+        assert (
+            quick(np.vstack([line, square.sample(420, rng)]), square).strongest.angle_to(direction)
+            < 2
+        )
+
+
+def test_two_lines_that_cross_are_named_even_if_they_are_no_direction(square, rng):
+    lines = [placed(rng.uniform(-0.5, 0.5, (80, 2)) * (1, 0.01), each) for each in (10, 115)]
+    said = quick(np.vstack([*lines, square.sample(150, rng)]), square).summary()
+    assert ("azimuth 80°" in said, "azimuth 155°" in said) == (True, True)
+
+
+def test_where_the_form_is_unclear_both_readings_are_named(rng):
+    said = [quick(FAMILIES["dividing cells"].make(rng, 30), SQUARE) for _ in range(3)]
+    unclear = next(each for each in said if each.form.value == "unclear")
+    along, across = (round(90 * turn - unclear.strongest.direction) for turn in (1, 2))
+    assert f"either azimuth {along}° or azimuth {across}°" in unclear.summary()
+
+
 def test_many_small_clumps_are_not_taken_for_long_lines(square, rng):
     for _ in range(3):
         points = rng.permutation(thomas(square, 3000, rng, parents=300, spread=0.006))
-        assert scattered_lines(Study(points, square), True, silent) is None
+        assert scattered_lines(Contest.between(points, square, 0, 1, 0.05), 1, silent) is None

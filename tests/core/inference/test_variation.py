@@ -1,0 +1,90 @@
+"""The one judge of a sum, against Student's t, plain versions and simulated parts."""
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from pointrose.core.inference.variation import Pieces, Variation
+from scipy import stats
+
+CELLS = (np.indices((8, 8)).reshape(2, -1).T + 0.5) / 8
+GRID, EVEN = Variation(CELLS), np.ones(64)
+seeds = st.integers(0, 2**32)
+
+
+def complex_noise(rng, *shape):
+    return rng.normal(size=(*shape, 2)) @ (1, 1j)
+
+
+def plainly_halved(points, levels):
+    if not levels or not len(points):
+        return [points] * bool(len(points))
+    along = points[:, np.ptp(points, axis=0).argmax()]
+    low = (
+        along <= np.median(along)
+        if len(along) % 2 == 0
+        else along.argsort().argsort() <= len(along) // 2
+    )
+    return plainly_halved(points[low], levels - 1) + plainly_halved(points[~low], levels - 1)
+
+
+@given(seeds, st.integers(2, 300), st.sampled_from([0.01, 1, 30]))
+def test_pieces_are_those_of_halving_again_and_again(either_path, seed, count, width):
+    points = np.random.default_rng(seed).random((count, 2)) * (width, 1)
+    pieces, plain = Pieces.among(points), plainly_halved(points, min(int(np.log2(count)), 6))
+    assert pieces.centres == pytest.approx(np.array([each.mean(axis=0) for each in plain]))
+    assert [set(pieces.of(each)) for each in plain] == [{index} for index in range(len(plain))]
+
+
+def test_points_on_a_few_places_leave_no_piece_empty(either_path, rng):
+    points = rng.integers(0, 3, (200, 2)) * 1.0
+    pieces = Pieces.among(points)
+    assert set(pieces.of(points)) == set(pieces.of(rng.uniform(-1, 4, (500, 2))))
+    assert set(pieces.of(points)) == set(range(len(pieces)))
+
+
+def test_with_no_correlation_the_interval_is_students(rng):
+    """Parts that alternate from cell to cell have no slow waves."""
+    parts = (-1) ** np.indices((8, 8)).sum(axis=0).ravel() * rng.uniform(1, 2, 64)
+    assert GRID.margin(parts, 0.05) == pytest.approx(stats.t.ppf(0.975, 63) * stats.sem(parts) * 64)
+
+
+@pytest.mark.parametrize(("reach", "students"), [(1e-9, 0.93), (0.075, 0), (0.15, 0)])
+def test_intervals_hold_whether_or_not_pieces_are_correlated(reach, students, rng):
+    alike = np.exp(-np.linalg.norm(CELLS[:, None] - CELLS, axis=2) / reach)
+    draws = rng.multivariate_normal(np.zeros(64), alike, 1000)
+    assert 0.93 < np.mean([abs(d.sum()) < GRID.margin(d, 0.05) for d in draws]) < 0.995
+    plain = np.mean(np.abs(stats.ttest_1samp(draws.T, 0)[0]) < 2)
+    assert students < plain < (0.97 if students else 0.85)
+
+
+@pytest.mark.parametrize("close", [False, True])
+@pytest.mark.parametrize("power", [0, 2])
+def test_scores_of_noise_are_standard_normal_however_uneven_the_weights(close, power, rng):
+    weights = np.tile(rng.exponential(size=64) ** power, (4000, 1))
+    scores = GRID.scores(complex_noise(rng, 4000, 64) * weights**0.5, weights, close=close)
+    assert np.mean(np.abs(scores) ** 2 > stats.chi2.ppf(0.95, 2)) == pytest.approx(0.05, abs=0.015)
+
+
+def test_with_all_the_waves_a_score_is_as_rare_as_fishers_f(rng):
+    """Of 32 complex values, since two pieces count as one."""
+    parts = complex_noise(rng, 1, 64) + 0.3
+    ratio = 64 * abs(parts.mean()) ** 2 / np.var(parts, ddof=1)
+    (score,) = GRID.scores(parts, EVEN[None], close=True)
+    assert stats.chi2.sf(abs(score) ** 2, 2) == pytest.approx(stats.f.sf(ratio, 2, 62), rel=1e-2)
+    assert np.angle(score) == pytest.approx(np.angle(parts.sum()))
+
+
+@given(seeds, st.floats(0, 7), st.floats(1e-6, 1e6))
+def test_a_score_turns_with_its_parts_and_has_no_unit(seed, turn, unit):
+    parts = complex_noise(np.random.default_rng(seed), 3, 64)
+    weights, change = np.abs(parts), np.exp(1j * turn)
+    moved = Variation(unit * CELLS[:, ::-1]).scores(unit * change * parts, unit * weights)
+    assert np.abs(moved - change * GRID.scores(parts, weights)).max() < 0.1
+
+
+def test_only_what_the_nearest_and_widest_rings_share_is_allowed_for(rng):
+    weights, own, shared = np.ones((8, 64)), complex_noise(rng, 8, 64), complex_noise(rng, 64)
+    assert GRID.allowance(own + 5, weights) < 1.5
+    assert GRID.allowance(own + shared * (np.arange(8) < 4)[:, None], weights) < 1.5
+    assert GRID.allowance(own + shared / 2, weights) > 3
