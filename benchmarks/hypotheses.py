@@ -1,13 +1,15 @@
-"""Test a direction, with its defaults at alpha = 0.05: power, false alarms and intervals."""
+"""Test a direction, with its defaults at alpha = 0.05: false alarms, power, intervals and limits."""
 
 from __future__ import annotations
 
 import argparse
-from collections.abc import Iterator
-from typing import Callable
+from dataclasses import replace
+from functools import partial
+from typing import Callable, NamedTuple
 
 import numpy as np
 from pointrose.core.area import Grid, Raster
+from pointrose.core.area.scatter import fill
 from pointrose.core.arrays import as_complex, as_pairs, unit_vectors
 from pointrose.core.axes import axial_difference
 from pointrose.core.hypotheses import (
@@ -20,14 +22,22 @@ from pointrose.core.hypotheses import (
     direction_against,
 )
 
-from .families import DIRECTIONLESS, FIELD_DATA
-from .misleading import FAMILIES, SQUARE
-from .pypkowski import DESIGNS, PUBLISHED
+from . import misleading, pypkowski
+from .families import DIRECTIONLESS, chains, squeezed_spacing
+from .misleading import SQUARE
 from .study import print_table, serial_test, trials
-from .tracing import soho
 
 GRID = Grid.covering(SQUARE.bounds, 0.01)
 CELLS = GRID.centres().reshape(-1, 2)
+Chance = Callable[[np.ndarray], np.ndarray]
+
+
+class Case(NamedTuple):
+    points: np.ndarray
+    reference: Reference
+    offset: float = np.nan  # the true one, or NaN where there is no direction
+    stretch: float = np.nan
+    has_area: bool = True
 
 
 def centres(rng: np.random.Generator) -> Centres:
@@ -39,6 +49,13 @@ def curved_lines(rng: np.random.Generator) -> Lines:
     x, way = np.linspace(-0.8, 0.8, 80), np.exp(2j * np.pi * rng.random())
     waves = (x + 1j * (y + 0.125 * np.sin(8 * x + rng.uniform(0, 7))) for y in (-0.35, 0, 0.35))
     return Lines([0.5 + as_pairs(wave * way) for wave in waves])
+
+
+def straight_lines(rng: np.random.Generator) -> Lines:
+    """One to six, at any angles."""
+    count = rng.integers(1, 7)
+    middles, ways = rng.uniform(0.15, 0.85, (count, 2)), unit_vectors(rng.uniform(0, 180, count))
+    return Lines(list(np.stack([middles - 1.5 * ways, middles + 1.5 * ways], axis=1)))
 
 
 def swirl(rng: np.random.Generator, turning: float = 70) -> Field:
@@ -55,142 +72,156 @@ REFERENCES: dict[str, Callable[[np.random.Generator], Reference]] = {
 }
 
 
-def clumps_along(reference: Reference, offset: float, rng: np.random.Generator) -> np.ndarray:
-    """50 of ten points, 0.035 by 0.012, each turned clockwise from the reference at its middle."""
-    parents = SQUARE.sample(50, rng)
+def any_reference(rng: np.random.Generator) -> Reference:
+    return REFERENCES[rng.choice([*REFERENCES])](rng)
+
+
+def clumps_along(
+    reference: Reference,
+    offset: float,
+    rng: np.random.Generator,
+    spreads: tuple[float, float] = (0.035, 0.012),
+    parents: np.ndarray | None = None,
+) -> np.ndarray:
+    """50 of ten points, each turned clockwise from the reference at its middle."""
+    parents = SQUARE.sample(50, rng) if parents is None else parents
     ways = as_complex(unit_vectors(reference.at(parents) - offset))[:, None]
-    places = as_complex(parents)[:, None] + ways * as_complex(
-        rng.normal(0, (0.035, 0.012), (50, 10, 2))
-    )
+    places = as_complex(parents)[:, None] + ways * as_complex(rng.normal(0, spreads, (50, 10, 2)))
     points = as_pairs(places.ravel())
     return points[SQUARE.contains(points)]
 
 
-def tested(
-    rng: np.random.Generator,
-    points: np.ndarray,
-    reference: Reference,
-    replicates: int = 19,
-    intensity: Raster | None = None,
-) -> FollowingResult:
-    test = serial_test(replicates, rng)
-    return direction_against(points, SQUARE, reference=reference, intensity=intensity, test=test)
+def profile(rng: np.random.Generator, widths: tuple[float, float]) -> tuple[Reference, Chance]:
+    """Crowding, avoidance or a ring. It is Gaussian or exponential, and half have a background."""
+    makers: list[Callable[..., Centres | Lines]] = [centres, curved_lines, straight_lines]
+    reference, kind = makers[rng.integers(3)](rng), rng.choice(["near", "near", "ring", "away"])
+    width, power = np.exp(rng.uniform(*np.log(widths))), rng.integers(1, 3)
+    floor, peak = rng.choice([0, 0.1]), (kind == "ring") * rng.uniform(0.05, 0.15)
+    if isinstance(reference, Centres):
+        width, peak = width * (1 if peak else 3), 2 * peak
+
+    def chance(points: np.ndarray) -> np.ndarray:
+        near = np.exp(-((np.abs(reference.distances(points) - peak) / width) ** power) / power)
+        return floor + (1 - floor) * (1 - near if kind == "away" else near)
+
+    return reference, chance
 
 
-def followed(rng: np.random.Generator, kind: str, offset: float) -> list[float]:
-    reference = REFERENCES[kind](rng)
-    result = tested(rng, clumps_along(reference, offset, rng), reference, 39)
-    error, found = abs(axial_difference(result.offset, offset)), result.profile.significant
-    better = result.straight.p_better <= 0.05 if result.straight else np.nan
-    return [float(found and error <= 10), float(error <= result.axes[0].half_width), better]
+def scattered(chance: Chance, count: int, rng: np.random.Generator) -> np.ndarray:
+    def kept(points: np.ndarray) -> np.ndarray:
+        return rng.random(len(points)) < chance(points)
+
+    return fill(count, partial(SQUARE.sample, rng=rng), kept, 0.2)
 
 
-def power_rows(count: int) -> Iterator[list[object]]:
-    cases = [*((kind, 0) for kind in REFERENCES), ("centres", 90), ("centres", 35)]
-    for case in cases:
-        columns = trials(followed, count, *case, key=str(case)).mean(axis=0)
-        yield [*case, *(f"{100 * each:.0f}" if np.isfinite(each) else "" for each in columns)]
+def crowded(widths: tuple[float, float], clumps: str, rng: np.random.Generator) -> Case:
+    """Density alone follows the reference. One in three has no study area."""
+    reference, chance = profile(rng, widths)
+    if clumps == "whole":
+        points = clumps_along(Along(0), 0, rng, (0.02, 0.02), scattered(chance, 50, rng))
+    elif clumps == "thinned":
+        count = round(500 / max(chance(CELLS).mean(), 0.02))
+        points = DIRECTIONLESS["tight Thomas"](SQUARE, count, rng)
+        points = points[rng.random(count) < chance(points)]
+    else:
+        points = scattered(chance, 500, rng)
+    return Case(points, reference, has_area=rng.random() < 2 / 3)
 
 
-def false_alarm(rng: np.random.Generator, family: str, kind: str) -> bool:
-    points = DIRECTIONLESS[family](SQUARE, 500, rng)
-    return tested(rng, points, REFERENCES[kind](rng)).profile.significant
+def directionless(names: tuple[str, ...], rng: np.random.Generator) -> Case:
+    return Case(DIRECTIONLESS[rng.choice(names)](SQUARE, 500, rng), any_reference(rng))
 
 
-def on_roads(rng: np.random.Generator, kind: str) -> bool:
-    points = FAMILIES["roads"].make(rng, 0)
-    return tested(rng, points, REFERENCES[kind](rng)).profile.significant
+def trap(rng: np.random.Generator) -> Case:
+    """A slope of density, an empty side, or chains at all angles."""
+    if (kind := rng.integers(3)) == 2:
+        return Case(chains(SQUARE, rng, None), any_reference(rng))
+    points = misleading.thinned((misleading.slope, misleading.edge)[kind], rng, rng.uniform(0, 360))
+    return Case(points[:500], any_reference(rng))
 
 
-def crowded(rng: np.random.Generator, kind: str, family: str) -> list[bool]:
-    """Density alone follows the reference. Without and with the intensity: alarms and warnings."""
-    reference = REFERENCES[kind](rng)
-    assert isinstance(reference, (Centres, Lines))
-    scale = 0.15 if kind == "centres" else 0.03
-    chance = (0.1 + np.exp(-((reference.distances(CELLS) / scale) ** 2) / 2)) / 1.1
-    points = DIRECTIONLESS[family](SQUARE, round(500 / chance.mean()), rng)
-    points = points[rng.random(len(points)) < chance[GRID.cell_of(points)]]
-    given = Raster(chance.reshape(GRID.shape), GRID)
-    results = [tested(rng, points, reference, intensity=each) for each in (None, given)]
-    return [flag for r in results for flag in (r.profile.significant, r.crowding is not None)]
+def published(design: str, a: float, rng: np.random.Generator) -> Case:
+    return Case(pypkowski.DESIGNS[design](rng, a), Along(90), 0 if a < 1 else np.nan)
 
 
-def only_straight(rng: np.random.Generator, turning: float) -> list[bool]:
-    """The clumps have one axis, which the reference only wanders about."""
-    reference = swirl(rng, turning)
-    axis = Along(float(reference.directions.values.mean()))
-    result = tested(rng, clumps_along(axis, 0, rng), reference)
-    return [result.profile.significant, bool(result.straight and result.straight.p_better <= 0.05)]
+def following(kind: str, rng: np.random.Generator, stretch: float = 3) -> Case:
+    """Along the reference, across it, or at any angle."""
+    reference = REFERENCES[kind](rng) if kind else any_reference(rng)
+    offset, spreads = rng.choice([0, 90, rng.uniform(-90, 90)]), 0.02 * stretch ** np.r_[0.5, -0.5]
+    return Case(clumps_along(reference, offset, rng, tuple(spreads)), reference, offset, stretch)
 
 
-def published(rng: np.random.Generator, design: str, a: float) -> bool:
-    return tested(rng, DESIGNS[design](rng, a), Along(90), 39).profile.significant
+def following_and_crowded(rng: np.random.Generator) -> Case:
+    reference = curved_lines(rng)
+    parents = scattered(lambda at: 0.1 + np.exp(-reference.distances(at) / 0.03), 50, rng)
+    return Case(clumps_along(reference, 0, rng, parents=parents), reference, 0)
 
 
-def drumlin_field(table: np.ndarray, cell: float = 2000) -> Field:
-    """The mean of the measured long axes in each cell."""
-    grid = Grid.covering((*table[:, :2].min(axis=0), *table[:, :2].max(axis=0)), cell)
-    sums = np.zeros(grid.rows * grid.columns, complex)
-    np.add.at(sums, grid.cell_of(table[:, :2]), np.exp(2j * np.radians(90 - table[:, 2])))
-    return Field(Raster(np.where(sums, np.angle(sums, True) / 2, np.nan).reshape(grid.shape), grid))
+def spacing(rng: np.random.Generator) -> Case:
+    direction = rng.uniform(0, 180)
+    return Case(squeezed_spacing(SQUARE, rng, direction), Along(direction), 0, 1 / 0.7)
 
 
-def field_rows() -> Iterator[list[object]]:
-    table = np.loadtxt(FIELD_DATA / "known" / "drumlins.csv", delimiter=",", skiprows=1)
-    houses, streets = soho()
-    cases: dict[str, tuple[np.ndarray, Reference]] = {
-        "Soho": (houses, Lines(streets)),
-        "Drumlins": (table[:, :2], drumlin_field(table)),
-    }
-    for name, (points, reference) in cases.items():
-        result = direction_against(points, reference=reference)
-        better = f"{result.straight.p_better:.2g}" if result.straight else ""
-        offset = f"{result.offset:.1f}° ± {result.axes[0].half_width:.1f}°"
-        yield [name, result.axes[0].form.value, offset, result.profile.p_value, better]
+NARROW, BROAD = (0.002, 0.015), (0.02, 0.1)
+CLUMPED = "tight Thomas", "loose Thomas", "log-Gaussian", "Matern", "Thomas in noise"
+FAMILIES: dict[str, Callable[[np.random.Generator], Case]] = {
+    "uniform, rounded or spaced": partial(directionless, ("uniform", "rounded", "hard core")),
+    "round clumps of five kinds": partial(directionless, CLUMPED),
+    "a slope, an empty side or chains at all angles": trap,
+    "published log-Gaussian, a = 1": partial(published, "log-Gaussian", 1),
+    "published lines, a = 1": partial(published, "lines", 1),
+    "12 roads": lambda rng: Case(misleading.roads(rng, 0), any_reference(rng)),
+    "narrow crowding": partial(crowded, NARROW, ""),
+    "broad crowding": partial(crowded, BROAD, ""),
+    "crowding that thins clumps": partial(crowded, (0.01, 0.1), "thinned"),
+    "crowding of whole clumps": partial(crowded, (0.01, 0.1), "whole"),
+    **{f"clumps 3:1, {kind}": partial(following, kind) for kind in REFERENCES},
+    "clumps 3:1 that also crowd near lines": following_and_crowded,
+    "spacing 1.4:1": spacing,
+    "published log-Gaussian, a = 0.6": partial(published, "log-Gaussian", 0.6),
+    "published lines, a = 0.4": partial(published, "lines", 0.4),
+    "clumps 1.25:1": partial(following, "", stretch=1.25),
+}
 
 
-def percent(function: Callable[..., object], count: int, *case: object) -> list[str]:
-    means = trials(function, count, *case, key=str(case)).mean(axis=0)
-    return [f"{100 * each:.1f}" for each in np.atleast_1d(means)]
+def tested(case: Case, rng: np.random.Generator, replicates: int = 99) -> FollowingResult:
+    test = replace(serial_test(replicates, rng), stop_early=True)
+    area = SQUARE if case.has_area else None
+    return direction_against(case.points, area, reference=case.reference, test=test)
+
+
+def outcome(rng: np.random.Generator, family: str) -> list[float]:
+    """Significant; crowding named; the interval held, if significant; the limit held, if not."""
+    result = tested(case := FAMILIES[family](rng), rng)
+    held = abs(axial_difference(result.offset, case.offset)) <= result.axes[0].half_width
+    limited = np.isfinite(case.stretch) and not result.significant
+    return [
+        result.significant,
+        result.crowding is not None if isinstance(case.reference, (Centres, Lines)) else np.nan,
+        held if result.significant and np.isfinite(case.offset) else np.nan,
+        case.stretch <= result.stretch_limit if limited else np.nan,
+    ]
+
+
+def row(family: str, count: int) -> list[str]:
+    """A share of fewer than all the patterns is followed by their number."""
+    cells = [family]
+    for column in trials(outcome, count, family, key=family).T:
+        known = column[np.isfinite(column)]
+        among = f" ({len(known)})" * (len(known) < count)
+        cells.append(f"{100 * known.mean():.1f}{among}" if len(known) else "")
+    return cells
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--patterns", type=int, default=200)
-    parts = ["field", "power", "published", "straight", "crowded", "none", "roads"]
-    parser.add_argument("--parts", nargs="*", default=parts)
+    parser.add_argument("--patterns", type=int, default=300)
+    parser.add_argument("--only", nargs="*", default=[""], help="words in the families' names")
     options = parser.parse_args()
-    count = options.patterns
-    if "field" in options.parts and FIELD_DATA.is_dir():
-        print_table(
-            "Field data", ["Data", "Form", "Offset", "p", "p, against one axis"], field_rows()
-        )
-    if "power" in options.parts:
-        header = ["Reference", "True offset", "Found within 10°", "Held", "Better than one axis"]
-        print_table("Clumps three times as long as wide, %", header, power_rows(count // 2))
-    if "published" in options.parts:
-        each = (
-            (design, a, theirs) for design in DESIGNS for a, theirs in PUBLISHED[design].items()
-        )
-        rows = ([d, a, theirs, *percent(published, count, d, a)] for d, a, theirs in each)
-        print_table("Published designs, % rejected", ["Design", "a", "Published", "Ours"], rows)
-    if "straight" in options.parts:
-        rows = ([turning, *percent(only_straight, count // 2, turning)] for turning in (3, 10, 20))
-        print_table("One straight axis, %", ["Wander", "Significant", "Called better"], rows)
-    if "crowded" in options.parts:
-        cases = ((k, f) for k in ("centres", "curved lines") for f in ("uniform", "tight Thomas"))
-        header = ["Reference", "Pattern", "Alarm", "Crowding named", "With it: alarm", "named"]
-        print_table(
-            "Only density follows, %", header, ([*c, *percent(crowded, count, *c)] for c in cases)
-        )
-    if "none" in options.parts:
-        rows = (
-            [f, *(percent(false_alarm, count, f, k)[0] for k in REFERENCES)] for f in DIRECTIONLESS
-        )
-        print_table("False alarms with 500 points, %", ["Pattern", *REFERENCES], rows)
-    if "roads" in options.parts:
-        rows = ([kind, *percent(on_roads, count, kind)] for kind in REFERENCES)
-        print_table("False alarms on roads at all angles, %", ["Reference", "%"], rows)
+    chosen = [name for name in FAMILIES if any(word in name for word in options.only)]
+    header = ["Pattern", "Significant", "Crowding named", "Interval held", "Limit held"]
+    rows = (row(name, options.patterns) for name in chosen)
+    print_table(f"Test a direction, % of {options.patterns} patterns", header, rows)
 
 
 if __name__ == "__main__":

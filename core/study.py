@@ -14,6 +14,7 @@ import numpy as np
 
 from .area import Pattern, Raster, StudyArea
 from .area.given import Area, Points, columns_of, located
+from .area.intensity import Intensity
 from .area.pattern import pattern_in
 from .area.planes import CrsPlane, on_plane
 from .describe.ground import Ground, fit_ground, within
@@ -192,6 +193,14 @@ class Study(Simulator):
             return self
         return self._changed(
             _kept={"tested": (replace(self.tested, points=points), self.generator())}
+        )
+
+    def expecting(self, intensity: Intensity, points: np.ndarray) -> Study:
+        """Of these `points` in its `area`, with an `intensity` that includes any `ground`."""
+        return self._changed(
+            pattern=replace(self.pattern, area=replace(self.area, intensity=intensity)),
+            _allows_for_ground=False,
+            _kept={"tested": (replace(self.tested, points=points), self.generator())},
         )
 
     def on_plane(self, points: Points, name: str) -> np.ndarray:

@@ -26,7 +26,8 @@ class GivenDirection(Algorithm):
         "The angle of each pair of points is measured from the reference at its own place, and "
         "compared with simulated patterns that are clustered or spaced like yours. The verdict "
         "says whether the pattern lies along the reference, across it or at an angle, and whether "
-        "a reference that bends fits better than one straight axis."
+        "a reference that bends fits better than one straight axis. Crowding near centres or "
+        "lines is not a direction: it is fitted, reported and allowed for."
     )
     CITATION = f"The test is PointRose's own. Its description uses the plot of {about.FRY}"
 
@@ -37,7 +38,10 @@ class GivenDirection(Algorithm):
         yield p.number("BEARING", "Reference: one azimuth", help, None, -360, 360)
         help = "Points such as a summit or a water hole. The direction is away from the nearest."
         yield p.source("CENTRES", "Or centres", help, p.TABLE, optional=True)
-        help = "Lines such as faults, streams or roads. The direction is that of the nearest."
+        help = (
+            "Lines such as faults, streams or roads. The direction is that of the nearest, read "
+            "over about the distance being tested."
+        )
         yield p.source("LINES", "Or lines", help, p.LINES, optional=True)
         help = "Degrees clockwise from north in each cell, such as QGIS's Aspect or a wind field."
         yield p.raster_layer("BEARINGS", "Or a raster of azimuths", help)
@@ -57,6 +61,7 @@ class GivenDirection(Algorithm):
             OFFSET_HIGH="Upper limit of the offset",
             SCALE="Distance at which it is clearest",
             STRETCH="Length over width, of clumps or spacing",
+            STRETCH_LIMIT="If nothing is found, the greatest stretch that the data still allow",
             P_STRAIGHT="p-value for the reference fitting better than one straight axis",
             N_POINTS="Points analysed",
         )

@@ -113,6 +113,7 @@ ALIASES = {
     "std_error": "Standard error",
     "step": "Step from point to point",
     "str_high": "Upper limit of the stretch",
+    "str_limit": "Greatest stretch that the data allow",
     "str_low": "Lower limit of the stretch",
     "strength": "Strength",
     "stretch": "Stretch (length over width)",

@@ -19,8 +19,16 @@ from ..drawing.palette import ORDINARY
 from ..drawing.roses import Rose, caption
 from ..drawing.view import Compass, View
 from ..hypotheses import Along, Centres, FollowingResult, Lines
-from ..quantities import confidence, length, p_is
-from .account import Account, Estimate, about_the_ground, error_of, petals, stretch_limits
+from ..quantities import confidence, length, p_is, rounded
+from .account import (
+    Account,
+    Estimate,
+    about_the_ground,
+    allowed_stretch,
+    error_of,
+    petals,
+    stretch_limits,
+)
 
 _NEARLY = 10.0  # degrees from along, or from across, that are still called so
 _SUBJECTS = {
@@ -38,35 +46,27 @@ class FollowingAccount(Account):
 
     def statements(self) -> list[str]:
         result, view = self.result, self.view
-        said, profile, straight = phrases(result, view), result.profile, result.straight
+        said, crowding = phrases(result, view), _crowding(result, view)
         if result.null is None:
             offset = f"The offset from {said.name}, which may be chance, is"
-            return [f"No test was run. {offset} {_degrees(result.offset)}."]
-        crowding, evidence = _crowding(result, view), p_is(profile.p_value)
-        if profile.significant:
-            return [*_finding(result, said, view), *_against_straight(result, view), *crowding]
-        if straight:
-            nothing = (
-                f"The pattern does not follow {said.name} ({evidence}). One straight axis, at "
-                f"about {view.azimuth_in_words(straight.direction)}, fits it significantly better."
-            )
-        elif result.lines:
-            nothing = (
-                f"Many points lie on long lines, but the {result.lines.count} that were traced "
-                f"keep no one angle to {said.name} ({evidence})."
-            )
+            return [*crowding, f"No test was run. {offset} {_degrees(result.offset)}."]
+        if is_straighter(result):
+            return [*_straighter(result, said, view), *crowding]
+        if result.significant:
+            first, *more = *_finding(result, said, view), *_against_straight(result, view)
         else:
-            nothing = (
+            first = (
                 "The pattern shows no significant tendency to lie along, across or at any one "
-                f"angle to {said.name} ({evidence})."
+                f"angle to {said.name} ({p_is(result.p_value)})."
             )
-        return [nothing, *crowding]
+            more = [allowed_stretch(result.stretch_limit)]
+        if crowding:
+            first = f"Beyond that, {first[0].lower()}{first[1:]}"
+        return [*crowding, first, *more]
 
     def advice(self) -> list[str]:
-        result, crowded = self.result, bool(self.result.crowding and self.result.significant)
-        remedy = "To take that out, give a raster of the expected density to allow for." * crowded
-        ground = about_the_ground(result.ground, self.view)
-        return [remedy, *ground, result.doubt, *self.close_call()]
+        result = self.result
+        return [*about_the_ground(result.ground, self.view), result.doubt, *self.close_call()]
 
     def rose(self) -> Rose:
         """The reference points to the top."""
@@ -84,7 +84,8 @@ class FollowingAccount(Account):
 
     def estimates(self) -> list[Estimate]:
         result = self.result
-        return [(result.offset, error_of(result.axes[0].half_width, result.profile.alpha))]
+        error = error_of(result.half_width, result.profile.alpha)
+        return [(result.offset, error)] if result.half_width < 90 else []
 
     def drawing(self) -> Drawing:
         result, view, main = self.result, self.view, self.result.axes[0]
@@ -101,6 +102,9 @@ class FollowingAccount(Account):
             scores += (
                 " Points keep farther apart one way, so their closest pairs lie the other way."
             )
+        if result.crowding:
+            what += ", given how density changes with distance from the reference"
+            scores += " As much as that change of density could explain has been taken out."
         if np.isfinite(result.limit):
             scores += (
                 " The dashed limits allow for the whole search, which also pools neighbouring "
@@ -140,13 +144,18 @@ def phrases(result: FollowingResult, view: View) -> Phrases:
     return Phrases(name, f"along {name}", f"across {name}")
 
 
+def is_straighter(result: FollowingResult) -> bool:
+    """Whether one straight axis fits significantly better than the reference."""
+    return bool(result.straight and 1 - result.straight.p_better <= result.profile.alpha)
+
+
 def relation(result: FollowingResult) -> str:
     """along, across, oblique, unclear or none."""
     offset, half_width = abs(result.offset), result.axes[0].half_width
     if not result.profile.significant:
         return "none"
     along, across = (turn <= max(half_width, _NEARLY) for turn in (offset, 90 - offset))
-    if along and across:
+    if (along and across) or is_straighter(result):
         return "unclear"
     return "along" if along else "across" if across else "oblique"
 
@@ -193,16 +202,42 @@ def _against_straight(result: FollowingResult, view: View) -> list[str]:
     ]
 
 
+def _straighter(result: FollowingResult, said: Phrases, view: View) -> list[str]:
+    if (straight := result.straight) is None:
+        return []
+    return [
+        f"The pattern does not follow {said.name}: one straight axis, at about "
+        f"{view.azimuth_in_words(straight.direction)}, fits it significantly better "
+        f"({p_is(1 - straight.p_better)}).",
+        f"The test of the reference is significant ({p_is(result.p_value)}), but that is to be "
+        "expected of any reference that runs more one way than another.",
+    ]
+
+
 def _crowding(result: FollowingResult, view: View) -> list[str]:
     if (crowding := result.crowding) is None:
         return []
-    things = "lines" if isinstance(result.reference, Lines) else "centres"
-    how = "crowd near" if crowding.share < 0.5 else "keep away from"
-    return [
-        f"The points {how} the {things}: half of them lie within "
-        f"{length(view.unit, crowding.distance)} of one, where {crowding.share:.0%} would be "
-        "expected." + " That alone can line pairs up." * result.profile.significant
-    ]
+    (least, most), reference = crowding.zone, result.reference
+    things, band = "the lines", "in strips beside the lines"
+    if isinstance(reference, Centres):
+        one = len(reference.points) == 1
+        things = "the centre" if one else "the centres"
+        band = "in a ring round the centre" if one else "in rings round the centres"
+    if not least:
+        how, where, rest = (
+            f"crowd near {things}",
+            f"within {length(view.unit, most)}",
+            "farther out",
+        )
+    elif np.isinf(most):
+        how, rest = f"keep away from {things}", "nearer in"
+        where = f"more than {length(view.unit, least)} away"
+    else:
+        how, where, rest = f"crowd {band}", f"{length(view.unit, least, most)} away", "elsewhere"
+    if np.isinf(crowding.ratio):
+        return [f"The points {how}: all of them lie {where}."]
+    times = rounded(crowding.ratio)
+    return [f"The points {how}: {where} they are about {times} times as dense as {rest}."]
 
 
 def turn_in_words(degrees: float) -> str:

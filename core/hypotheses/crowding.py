@@ -1,60 +1,247 @@
-"""Whether points crowd near the centres or lines of a reference, which alone can align pairs."""
+"""Density by distance from the centres or lines of a reference, which alone can align pairs.
+
+The profile is any curve with one peak, fitted by Poisson likelihood (Grenander 1956). That suits
+crowding, avoidance and a ring, however thin or broad, and needs no bandwidth. It cannot follow
+several rings, or rows beside a line: those are a direction.
+"""
 
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
+from scipy.ndimage import minimum_filter
+from scipy.special import fdtri, xlogy
 
-from ..inference.monte_carlo import p_value
-from ..nulls.clusters import ClusterModel
+from ..area import Grid, StudyArea
+from ..area.intensity import Intensity
+from ..area.surface import smallest_cell
+from ..arrays import ratio
+from ..describe.ground import Ground
+from ..inference.variation import PIECES, Variation
 from ..study import Study
 from .references import Centres, Lines, Reference
 
-_GROUND, _POINTS = 2000, 400  # samples
-_SLIGHT = 0.08  # from a half: a smaller difference in the share of ground is not worth a word
-_PLAIN = 0.25  # and a larger one is, even if a few large clumps could have made it by chance
+_CELLS_PER_POINT, _CELLS = 128, (2**14, 2**20)
+_COARSER = 4  # away from the reference, distances are interpolated from every so many cells
+_LEVELS = 4  # to a cell's width, at which distances are told apart
+_PLACINGS = 3  # each way, at which a map of scores is laid
+_STEEP = 2.0  # a fall in density from one cell to the next, which shows that the cells blur it
 
 
 @dataclass(frozen=True)
 class Crowding:
-    """Half of the points lie within `distance` of the reference."""
+    """Half of the points lie within `distance` of the reference.
+
+    Attributes
+    ----------
+    share
+        Of the ground, or of any intensity, that is as near. Over a half is avoidance.
+    zone
+        The distances between which points are denser. It starts at 0 if they crowd near the
+        reference, and has no end if they avoid it. Otherwise it is a ring, or a pair of strips.
+    ratio
+        Their density in the `zone` over that elsewhere. It is infinite if all lie in the zone.
+    """
 
     distance: float
-    share: float  # of the ground, or of any intensity, that is as near. Over a half is avoidance.
+    share: float
+    zone: tuple[float, float] = (np.nan, np.nan)
+    ratio: float = np.nan
 
 
 @dataclass(frozen=True, eq=False)
-class Nearness:
-    """How near the data lie to a reference, and the same of a replicate where that must decide."""
+class Allowance:
+    """A study, without and with the fitted profile. They are the same one if that is flat."""
 
-    reference: Centres | Lines
-    ground: np.ndarray  # the distances of a sample of it, in rising order
-    middle: float  # the data's median distance
-    plain: float  # the excess over a half that needs no test
+    plain: Study
+    crowded: Study
+    crowding: Crowding | None = None  # if it is more than clumps would give by chance
 
     @classmethod
-    def of(cls, study: Study, reference: Reference) -> Nearness | None:
-        """None if there is nothing to crowd near, or too little crowding to be worth a word."""
-        if not (isinstance(reference, (Centres, Lines)) and study.test.replicates):
+    def of(cls, study: Study, reference: Reference) -> Allowance:
+        if not isinstance(reference, (Centres, Lines)):
+            return cls(study, study)
+        grid = _grid_for(study.pattern.area, len(study.tested.points))
+        distances = _distances_on(grid, reference)
+        fit = _Fit(study, grid, distances)
+        # Crowding near a reference at one side of the area looks like a slope or an empty side.
+        if study.ground and not fit.beats(alone := _Fit(study.as_given(), grid, distances)):
+            fit = alone
+        return cls(fit.study, fit.allowed_for(), fit.crowding())
+
+    @property
+    def ground(self) -> Ground | None:
+        return self.plain.ground
+
+    @property
+    def is_flat(self) -> bool:
+        return self.crowded is self.plain
+
+
+class _Fit:
+    """The profile of a study's points, as a multiple of what its area expects. Cells are flat."""
+
+    def __init__(self, study: Study, grid: Grid, distances: np.ndarray) -> None:
+        self.study, self.grid, self.distances = study, grid, distances
+        self.cells, self.count = grid.cell_of(study.steady), len(study.steady)
+        self.coverage = grid.coverage(study.area.edges).ravel()
+        given = study.area.intensity
+        self.base = given.means(grid).ravel() if given else 1.0 * (self.coverage > 0)
+        due = self.base * self.coverage
+        self.due = due * self.count / due.sum()
+        self.classes, self.limits = _classes(distances, self.cells, self.due, grid.cell_width)
+        self.found = np.bincount(self.classes[self.cells], minlength=len(self.limits) - 1)
+        self.expected = np.bincount(self.classes, self.due, len(self.found)) + 1e-9
+        self.profile = one_peaked(self.found, self.expected)
+        self.fitted = self.due * self.profile[self.classes]
+        # Chance alone gives about ln K steps to each side of the peak, among K classes.
+        self.by_chance = 1 + 2 * np.log(len(self.found))
+
+    def allowed_for(self) -> Study:
+        """Drawn towards flat, until it varies only as much as chance does not explain."""
+        if not (real := np.sqrt(max(1 - 1 / max(self._evidence[0], 1e-9), 0))):
+            return self.study
+        profile = (1 + real * (self.profile - 1))[self.classes].reshape(self.grid.shape)
+        values = profile * self.base.reshape(self.grid.shape)
+        values *= self.coverage.sum() / (values.ravel() @ self.coverage)
+        intensity = Intensity(values, self.grid, self.coverage.reshape(self.grid.shape))
+        return self.study.expecting(intensity, self._blurred(profile))
+
+    def crowding(self) -> Crowding | None:
+        strength, dispersion, freedom = self._evidence
+        level = 1 - self.study.test.alpha
+        if not strength > fdtri(self.by_chance, freedom, level):
             return None
-        places, points = ClusterModel(study.area, _GROUND).simulate(study.generator()), study.steady
-        middle = float(np.median(reference.distances(points[:_GROUND])))
-        plain = max(_PLAIN, 1.5 / np.sqrt(len(points)))
-        found = cls(reference, np.sort(reference.distances(places)), middle, plain)
-        return found if found._excess(middle) > _SLIGHT else None
+        # The zone is the run of steps that stands out most. A second edge must earn its place.
+        edges = np.r_[0, np.flatnonzero(np.diff(self.profile)) + 1, len(self.found)]
+        found, due = (np.r_[0, v.cumsum()][edges] for v in (self.found, self.expected))
+        inside, ground = found - found[:, None], (due - due[:, None]).clip(1e-9)
+        denser = ratio(inside, ground), ratio(self.count - inside, self.count - ground)
+        gains = xlogy(inside.clip(0), denser[0]) + xlogy(self.count - inside, denser[1].clip(1e-9))
+        gains[1:, :-1] -= dispersion * fdtri(2, freedom, level)
+        best = first, last = np.unravel_index(
+            np.where(inside > ground, gains, -np.inf).argmax(), gains.shape
+        )
+        times = denser[0][best] / denser[1][best] if inside[best] < self.count else np.inf
+        middle = np.median(self.distances[self.cells])
+        return Crowding(
+            distance=float(middle),
+            share=float(self.due[self.distances <= middle].sum() / self.count),
+            zone=(float(self.limits[edges[first]]), float(self.limits[edges[last]])),
+            ratio=float(times),
+        )
 
-    def of_replicate(self, points: np.ndarray) -> float:
-        if self._excess(self.middle) > self.plain:
-            return 0.0
-        return self._excess(float(np.median(self.reference.distances(points[:_POINTS]))))
+    def beats(self, other: _Fit) -> bool:
+        """Whether it gives the points surely higher densities."""
+        own, others = (fit.fitted[self.cells].clip(1e-9) for fit in (self, other))
+        lead, (piece, variation) = np.log(own / others), self._pieces
+        parts = np.bincount(piece[self.cells], lead - lead.mean(), len(variation.centres))
+        return bool(lead.sum() > variation.margin(parts, self.study.test.alpha))
 
-    def crowding(self, replicates: np.ndarray, alpha: float) -> Crowding | None:
-        """None if the null model explains it."""
-        own = self._excess(self.middle)
-        if own <= self.plain and p_value(own, replicates) > max(alpha, 0.05):
-            return None
-        return Crowding(self.middle, float(self.ground.searchsorted(self.middle) / _GROUND))
+    @cached_property
+    def _evidence(self) -> tuple[float, float, float]:
+        """The F ratio against a flat profile, the dispersion in it, and its degrees of freedom.
 
-    def _excess(self, distance: float) -> float:
-        return abs(float(self.ground.searchsorted(distance)) / _GROUND - 0.5)
+        Each point scores by how dense its distance is, and the sum is judged by its variation
+        across the ground. The fit has absorbed any clump on a centre, so the same map of scores
+        is also laid at other places, to see what clumps do to such a sum there.
+        """
+        score, (piece, variation) = self.profile / (1 + self.profile), self._pieces
+        score -= score @ self.found / self.count
+        spare = np.bincount(self.cells, minlength=len(piece)) - self.fitted
+        whole, parts, independent = score[self.classes].reshape(self.grid.shape), [], []
+        for shift in np.indices((_PLACINGS,) * 2).reshape(2, -1).T * whole.shape // _PLACINGS:
+            moved = np.roll(whole, shift, (0, 1)).ravel()
+            moved -= moved[self.cells].mean()
+            parts.append(np.bincount(piece, moved * spare, len(variation.centres)))
+            independent.append(self.count * moved[self.cells].var() + 1e-9)
+        covariance, freedom = variation.covariance(np.array(parts))
+        dispersion = max(np.trace(covariance) / sum(independent), 1)
+        squared = (score @ self.expected) ** 2 / independent[0] / dispersion
+        return squared / self.by_chance, dispersion, freedom
+
+    @cached_property
+    def _pieces(self) -> tuple[np.ndarray, Variation]:
+        """Each cell's square of ground."""
+        grid, area = self.grid, self.study.area
+        side = max(int(area.size / np.sqrt(PIECES) / grid.cell_width), 1)
+        row, column = (np.arange(count) // side for count in grid.shape)
+        square = (row[:, None] * (column[-1] + 1) + column).ravel()
+        used = np.bincount(square, self.due) > 0
+        centres = np.column_stack(np.divmod(np.flatnonzero(used), column[-1] + 1))
+        return (used.cumsum() - 1).clip(0)[square], Variation(centres * side * grid.cell_width)
+
+    def _blurred(self, profile: np.ndarray) -> np.ndarray:
+        """Where it is steeper than cells can show, points are spread over theirs, as if rounded."""
+        points, grid = self.study.steady.copy(), self.grid
+        steep = (profile > _STEEP * minimum_filter(profile, 3)).ravel()[self.cells]
+        steep &= self.coverage[self.cells] == 1
+        corners = np.column_stack(np.divmod(self.cells[steep], grid.columns)[::-1])
+        within = np.random.default_rng(0).random(corners.shape)
+        points[steep] = grid.bounds[:2] + (corners + within) * grid.cell_width
+        return points
+
+
+def one_peaked(found: np.ndarray, expected: np.ndarray) -> np.ndarray:
+    """The likeliest ratios of these counts that only rise and then only fall.
+
+    >>> one_peaked(np.array([2, 0, 6, 1, 3]), np.ones(5)).tolist()
+    [1.0, 1.0, 6.0, 2.0, 2.0]
+    """
+    up, down = _rising(found, expected)[1], _rising(found[::-1], expected[::-1])[1]
+    peak = int(np.argmax(up + down[::-1]))
+    after = _rising(found[peak:][::-1], expected[peak:][::-1])[0]
+    return np.r_[_rising(found[:peak], expected[:peak])[0], after[::-1]]
+
+
+def _rising(found: np.ndarray, expected: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """By pooling adjacent violators: the ratios, and the log likelihood of the first 0, 1, 2..."""
+    pools, likelihoods = [(-1.0, 1.0, 0, 0.0)], [0.0]
+    for count, due in zip(found.tolist(), expected.tolist()):
+        size = 1
+        while pools[-1][0] * due >= count * pools[-1][1]:
+            more, further, members, _ = pools.pop()
+            count, due, size = count + more, due + further, size + members
+        likelihoods.append(pools[-1][3] + (count and count * np.log(count / due)))
+        pools.append((count, due, size, likelihoods[-1]))
+    counts, dues, sizes, _ = np.transpose(pools)
+    return np.repeat(counts / dues, sizes.astype(int)), np.array(likelihoods)
+
+
+def _classes(
+    distances: np.ndarray, cells: np.ndarray, due: np.ndarray, width: float
+) -> tuple[np.ndarray, np.ndarray]:
+    """Each cell's class of distance, and their limits. None has much of the points or the ground.
+
+    The cube root of the number of points to a class is finer than the fit's own steps.
+    """
+    least, step = distances.min(), width / _LEVELS
+    levels = ((distances - least) / step).astype(np.intp)
+    both = np.bincount(levels, due) + np.bincount(levels[cells], minlength=levels.max() + 1)
+    filled = np.flatnonzero(both)
+    middles = (both.cumsum() - both / 2)[filled]
+    firsts = filled[np.unique(middles // np.cbrt(len(cells)), return_index=True)[1][1:]]
+    classes = firsts.searchsorted(np.arange(len(both)), "right")
+    return classes[levels], np.r_[0, least + firsts * step, np.inf]
+
+
+def _grid_for(area: StudyArea, count: int) -> Grid:
+    cell = area.size / np.sqrt(max(_CELLS_PER_POINT * count, _CELLS[0]))
+    return Grid.covering(area.bounds, max(cell, smallest_cell(area.bounds, _CELLS[1])))
+
+
+def _distances_on(grid: Grid, reference: Centres | Lines) -> np.ndarray:
+    """From the middle of every cell."""
+    centres, step = grid.centres(), _COARSER * grid.cell_width
+    north, east = np.mgrid[: grid.rows // _COARSER + 2, : grid.columns // _COARSER + 2] * step
+    found = reference.distances(centres[0, 0] + np.c_[east.ravel(), north.ravel()])
+    found = found.reshape(north.shape)
+    for count in grid.shape:
+        below, onward = np.divmod(np.arange(count), _COARSER)
+        found = found[below].T + np.diff(found, axis=0)[below].T * onward / _COARSER
+    near = found < step
+    if near.any():
+        found[near] = reference.distances(centres[near])
+    return found.ravel()

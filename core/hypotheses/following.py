@@ -2,39 +2,37 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from functools import partial
-from typing import Callable
+from functools import cached_property
 
 import numpy as np
 from scipy.special import stdtr
 
 from ..area import Pattern
-from ..axes import angle_between, axial, axial_difference, doubled, halved, whole_degree
+from ..axes import angle_between, axial, axial_difference, halved, whole_degree
 from ..describe.contest import Contest
-from ..describe.findings import Finding, Form, Model, Statistic, Support, findings_of
+from ..describe.findings import Feature, Finding, Form, Model, Statistic, Support, findings_of
 from ..describe.fry import BEYOND
 from ..describe.ground import Ground
+from ..describe.limits import stretch_limit
 from ..describe.planted import Planting
 from ..describe.ridges import LEAST_APART, smooth_density
 from ..describe.rose import lobes, neighbours_by_direction
 from ..errors import agreeing, require
 from ..inference import MonteCarlo
-from ..inference.envelope import critical_value
-from ..inference.monte_carlo import p_value
 from ..inference.profiles import Peak, Profile
 from ..limits import MIN_POINTS
-from ..lines.scattered import ScatteredLines, scattered_lines
+from ..lines.scattered import ScatteredLines
 from ..nulls import NullSummary
 from ..progress import Progress, announce, named_stages, silent
 from ..results import RoseResult
 from ..study import Study
-from .crowding import Crowding, Nearness
+from .crowding import Allowance, Crowding
 from .references import Along, Centres, Lines, Reference, Turns, placed
-from .scores import Scorer
+from .scores import Evidence, Scorer
 
 _SAMPLE = 5000
-_BYTES_PER_POINT = 350
 _STRAIGHT = 5.0  # degrees. A reference that turns less among the points is as good as one axis.
 
 
@@ -60,14 +58,21 @@ class FollowingResult(RoseResult):
     axes
         Those of the fitted model, the main one first. They may be chance: see `profile`.
     profile
-        The rose, and the p-value. That is the comparison's if one straight axis fits better.
+        The rose, and the p-value.
     straight
         None for one azimuth, and where nothing was found.
     lines
-        Any long lines that keep no one angle to the reference. The p-value is then theirs.
+        Always None. Long lines need no test of their own.
+    crowding
+        Any change of density with distance from centres or lines. All else is of what it leaves.
     radii, scores, limit
         By band of distance, how far pairs lie along the reference (above 0) or across it, in
         standard errors, and the size that is significant.
+    stretch_limit
+        Where nothing was found, the greatest length over width that the data still allow.
+    half_width
+        Of the fitted offset's own interval, by which groups are compared. Unlike `interval`, it
+        may be less than 90 where the test is not significant.
     """
 
     pattern: Pattern
@@ -86,6 +91,8 @@ class FollowingResult(RoseResult):
     notes: tuple[str, ...]
     doubt: str
     test: MonteCarlo = MonteCarlo()
+    stretch_limit: float = np.nan
+    half_width: float = np.nan
 
     @property
     def offset_clockwise(self) -> float:
@@ -101,7 +108,7 @@ class FollowingResult(RoseResult):
 
     @property
     def interval(self) -> tuple[float, float]:
-        """Of the `offset`. It may pass -90 or 90."""
+        """Of the `offset`. It may pass -90 or 90, and is every angle if nothing was found."""
         return self.offset - self.axes[0].half_width, self.offset + self.axes[0].half_width
 
 
@@ -127,108 +134,106 @@ def direction_against(
     """
     reference, alpha = placed(reference, study.pattern.plane), study.test.alpha
     notes = _without_reference(study.pattern, reference) + _far(study.pattern.points, reference)
-    step = named_stages(progress, fit=2, null=study.test.replicates, lines=4, read=8)
+    step = named_stages(progress, fit=2, null=study.test.replicates, read=8)
 
     announce(progress, "Measuring the pattern")
-    question = _Question(study, reference, min_distance, max_distance)
-    null = study.null(step["fit"])
-    p, limit, replicates, crowding = question.tested(step["null"])
+    allowance = Allowance.of(study, reference)
+    farthest = allowance.plain.near.checked_distances(min_distance, max_distance)
+    scorer = Scorer(allowance, reference, min_distance, farthest)
+    null = allowance.crowded.null(step["fit"])
+    evidence = scorer.tested(null.model, step["null"])
 
     announce(progress, "Describing the result")
-    model, lines, straight = question.model(p <= alpha), None, None
-    if p <= alpha and (lines := question.scattered(model, step["lines"])):
-        p = lines.p_value
     step["read"](0.0)
-    if p <= alpha and (straight := question.straight(model)) and straight.p_better >= 1 - alpha:
-        p = straight.p_better
-    axes, radii = question.findings(model, p), question.scorer.rings.radii
+    reading = _Reading(allowance, scorer.turns, evidence, min_distance, farthest)
+    found, nothing = evidence.p_value <= alpha, evidence.p_value > alpha
+    model = reading.model() if found else reading.contest.models()[0]
+    axes = reading.findings(tuple(replace(f, half_width=90) for f in model) if nothing else model)
     return FollowingResult(
         pattern=study.pattern,
         reference=reference,
         axes=tuple(axes),
-        profile=_rose(question.contest, model, axes, alpha),
-        straight=straight,
-        lines=lines,
-        crowding=crowding,
-        ground=study.ground,
-        radii=radii,
-        scores=question.scores[: len(radii)],
-        limit=limit,
+        profile=_rose(reading.contest, model, axes, alpha),
+        straight=reading.straight(model) if found and not isinstance(reference, Along) else None,
+        lines=None,
+        crowding=allowance.crowding,
+        ground=allowance.plain.ground,
+        radii=scorer.rings.radii,
+        scores=evidence.by_band,
+        limit=evidence.limit,
         null=null.summary,
-        replicates=replicates,
-        notes=(*notes, *study.notes, *null.notes),
+        replicates=evidence.replicates,
+        notes=(*notes, *allowance.plain.notes, *null.notes),
         doubt=study.tested.doubt,
         test=study.settings,
+        stretch_limit=reading.stretch_limit() if nothing else np.nan,
+        half_width=axes[0].half_width if found else _unselected(model[0]),
     )
 
 
-class _Question:
-    """A study and a reference, with what the steps of the test share."""
+class _Reading:
+    """The pairs, turned by the reference as it runs at the distance of the highest score."""
 
     def __init__(
-        self, study: Study, reference: Reference, least: float, most: float | None
+        self, allowance: Allowance, turns: Turns, evidence: Evidence, least: float, most: float
     ) -> None:
-        self.study, self.reference, points = study, reference, study.steady
-        farthest = study.near.checked_distances(least, most)
-        self.scorer = Scorer(study, reference, least, farthest)
-        self.scores = self.scorer(points)
-        strengths = self.scorer.strengths(self.scores)
-        self.best, self.strength = int(strengths.argmax()), float(strengths.max())
-        pairs = points, study.area, max(least, study.tested.blur), farthest, study.test.alpha
-        self.contest = replace(Contest.between(*pairs), turn=self.scorer.turns)
-        self.planting = Planting.of(*pairs)
-        directions = reference.at(points[:_SAMPLE])
-        self.axis = float(halved(np.nansum(doubled(directions))))  # their mean
-        self.bends = np.nanmean(axial_difference(directions, self.axis) ** 2) > _STRAIGHT**2
-        # A grid has the same axes everywhere, and they cancel in the axis of its pairs.
-        self.grid = None if self.bends else self.planting
+        self.allowance, self.evidence, study = allowance, evidence, allowance.crowded
+        self.turns, alpha = turns.over(evidence.scale), study.test.alpha
+        self.pairs = study.steady, study.area, max(least, study.tested.blur), most, alpha
+        self.contest = replace(Contest.between(*self.pairs), turn=self.turns)
+        own = self.turns(study.steady[:_SAMPLE]).conj()
+        self.axis = float(halved(own.sum()))  # the reference's mean
+        self.bends = np.mean(axial_difference(halved(own[own != 0]), self.axis) ** 2) > _STRAIGHT**2
 
-    def tested(self, progress: Progress) -> tuple[float, float, int, Crowding | None]:
-        """The p-value, the score that is significant, the replicates made, and any crowding."""
-        study, nearness = self.study, Nearness.of(self.study, self.reference)
-        measure = self.grid.height if self.grid else self.scorer.highest
-        own = measure(study.steady) if self.grid else self.strength
-        others = study.simulate(
-            study.null().model,
-            partial(_measured, measure, nearness),
-            progress,
-            p_value_of=lambda others: float(p_value(own, np.array(others)[:, 0])),
-            footprint=_BYTES_PER_POINT * len(study.steady),
-        )
-        if not others:
-            return np.nan, np.nan, 0, None
-        (highest, near), alpha = np.transpose(others), study.test.alpha
-        limit = np.nan if self.grid else float(np.sqrt(max(critical_value(highest, alpha), 0)))
-        crowding = nearness.crowding(near, alpha) if nearness else None
-        return float(p_value(own, highest)), limit, len(others), crowding
+    @cached_property
+    def planting(self) -> Planting | None:
+        return Planting.of(*self.pairs)
 
-    def model(self, significant: bool) -> Model:
-        if self.grid:
-            return _nearest_first(self.grid.seen_from(self.axis))
-        distances = self.scorer.distances(self.best)
-        return _model_for(self.contest, self.scores[self.best], distances, significant)
+    def model(self) -> Model:
+        """The fitted one that accounts for the highest score, or else only the axis of that."""
+        if not self.bends and self.planting:
+            return _nearest_first(self.planting.seen_from(self.axis))
+        for model in filter(self._accounts_for_it, self._candidates()):
+            if model[0].half_width < LEAST_APART:
+                return _nearest_first(model)
+        best, turn = self.evidence, 360 / self.evidence.folds
+        axis = axial(axial_difference(best.axis, 0, turn))
+        return (Feature(Form.UNCLEAR, axis, best.half_width, best.scale, best.distances),)
 
-    def scattered(self, model: Model, progress: Progress) -> ScatteredLines | None:
-        if self.grid:
-            return None
-        return scattered_lines(self.study, model[0].form is Form.LINES, progress, self.scorer.turns)
-
-    def straight(self, model: Model) -> Straight | None:
-        if isinstance(self.reference, Along):
-            return None
+    def straight(self, model: Model) -> Straight:
         if not self.bends:
             return Straight(self.axis, np.nan)
-        return _against_one_axis(self.contest, self.scorer.turns, model, self.planting)
+        return _against_one_axis(self.contest, self.turns, model, self.planting)
 
-    def findings(self, model: Model, p: float) -> list[Finding]:
-        support = Support(self.strength, p, self.best, 0, Statistic.BANDS.name)
+    def stretch_limit(self) -> float:
+        """Crowding may have shaped the clumps or only placed them, so it holds either way."""
+        limit = stretch_limit(self.contest)
+        if self.allowance.crowding and np.isfinite(limit):
+            return max(limit, stretch_limit(replace(self.contest, area=self.allowance.plain.area)))
+        return limit
+
+    def findings(self, model: Model) -> list[Finding]:
+        p, best = self.evidence.p_value, self.evidence
+        support = Support(best.strength, p, best.layer, 0, Statistic.BANDS.name)
         return findings_of([(model, support)], p, self.contest.distances)
 
+    def _candidates(self) -> Iterator[Model]:
+        yield from self.contest.models()
+        if self.evidence.folds == 4:
+            yield self.contest.two_sets()
 
-def _measured(
-    measure: Callable[[np.ndarray], float], near: Nearness | None, points: np.ndarray, _: Progress
-) -> tuple[float, float]:
-    return measure(points), near.of_replicate(points) if near else 0.0
+    def _accounts_for_it(self, model: Model) -> bool:
+        best, (low, high) = self.evidence, model[0].distances
+        least, most = best.distances if best.folds == 2 else (0, np.inf)
+        ways = np.array([[feature.pairs_axis, feature.direction] for feature in model])
+        apart = np.abs(axial_difference(ways, best.axis, 360 / best.folds)).min()
+        # Two sets also have a score between them, and so do spacing's far neighbours along it.
+        return bool((apart < LEAST_APART or len(model) > 1) and low < 2 * most and least < 2 * high)
+
+
+def _unselected(feature: Feature) -> float:
+    """An unclear axis is the best of many distances, so its own interval is too short."""
+    return 90.0 if feature.form is Form.UNCLEAR else float(feature.half_width)
 
 
 def _without_reference(pattern: Pattern, reference: Reference) -> list[str]:
@@ -256,29 +261,6 @@ def _far(points: np.ndarray, reference: Reference) -> list[str]:
     return [note] if nearest > 5 * np.ptp(points, axis=0).max() else []
 
 
-def _model_for(
-    contest: Contest, score: complex, distances: tuple[float, float] | None, significant: bool
-) -> Model:
-    """The fitted model that accounts for the highest score, or else only the axis of its pairs."""
-    folds = 2 if distances else 4
-    axis = float(np.angle(score, True)) / folds
-
-    def accounts_for_it(model: Model) -> bool:
-        (low, high), (least, most) = model[0].distances, distances or (0, np.inf)
-        ways = np.array([[feature.pairs_axis, feature.direction] for feature in model])
-        apart = angle_between(ways * folds / 2, axis * folds / 2).min() * 2 / folds
-        # Two sets also have a score between them, and so do spacing's far neighbours along it.
-        return bool((apart < LEAST_APART or len(model) > 1) and low < 2 * most and least < 2 * high)
-
-    for model in filter(accounts_for_it, contest.models() if significant else ()):
-        if model[0].half_width < LEAST_APART:
-            return _nearest_first(model)
-    if distances is None:
-        return _nearest_first(contest.two_sets()) if significant else contest.unclear()
-    least = max(distances[0], contest.distances[0])
-    return replace(contest, distances=(least, max(distances[1], 2 * least))).unclear()
-
-
 def _nearest_first(model: Model) -> Model:
     """Of two sets, the one that is nearer to the reference is the one in question."""
     return tuple(sorted(model, key=lambda each: angle_between(each.direction, 0)))
@@ -301,10 +283,11 @@ def _against_one_axis(
         return max((each.table.gains(density)[1:] @ weights for density in densities), key=np.sum)
 
     lead = gains(turned) - gains(straight)
-    error = lead.std(ddof=1) / np.sqrt(len(lead)) + 1e-9
+    variance, freedom = turned.table.variation.covariance(lead - lead.mean())
+    score = lead.sum() / (np.sqrt(variance[0, 0]) + 1e-9)
     axis = straight.unclear()[0].direction + 90 * (model[0].form is Form.SPACING)
     axis = planting.model[0].direction if planting else axis
-    return Straight(axial(axis), float(stdtr(len(lead) - 1, -lead.mean() / error)))
+    return Straight(axial(axis), float(stdtr(freedom, -score)))
 
 
 def _rose(contest: Contest, model: Model, axes: list[Finding], alpha: float) -> Profile:

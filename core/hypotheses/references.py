@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
-from functools import cached_property
-from typing import Any, Union
+from dataclasses import dataclass
+from functools import cached_property, partial
+from typing import Any, Callable, Union
 
 import numpy as np
 
@@ -12,11 +12,11 @@ from ..area import Grid, Raster, StudyArea
 from ..area.given import Located, Points, crs_of, located, paths_of
 from ..area.planes import Plane, on_plane, require_flat
 from ..area.surface import smallest_cell
-from ..arrays import Finder, as_complex, expand_ranges
+from ..arrays import Finder, as_complex
 from ..errors import require
 from ..public import check_fields
+from .strokes import Strokes
 
-_PIECES = 2000  # into which lines are cut at least, so that the nearest can be looked up
 _CELLS_PER_POINT, _CELLS = 30, (2**14, 2**20)
 
 
@@ -70,38 +70,30 @@ class Lines:
 
     def __post_init__(self) -> None:
         vars(self).update(paths=paths_of(self.paths), crs=crs_of(self.paths) or self.crs)
-        middles, _ = self._pieces
-        require(len(middles), "There are no lines of any length. Check the layer and its filter.")
+        problem = "There are no lines of any length. Check the layer and its filter."
+        require(len(self._strokes.spans), problem)
 
     def at(self, points: np.ndarray) -> np.ndarray:
-        return np.angle(self._nearest(points)[1], True)
+        return np.angle(self._pieces[1][self._nearest(points)[1]], True)
 
     def distances(self, points: np.ndarray) -> np.ndarray:
         return self._nearest(points)[0]
 
     def _nearest(self, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """How far the nearest piece is, and its span."""
-        (middles, spans), places = self._pieces, as_complex(points)
+        """How far the nearest piece is, and which it is."""
+        (middles, spans, _), places = self._pieces, as_complex(points)
         near = self._finder.several(places, 3)
         offsets = (places[:, None] - middles[near]) / spans[near]
         away = np.abs((offsets - offsets.real.clip(-0.5, 0.5)) * spans[near])
-        return away.min(axis=1), spans[near[np.arange(len(near)), away.argmin(axis=1)]]
+        return away.min(axis=1), near[np.arange(len(near)), away.argmin(axis=1)]
 
     @cached_property
-    def _pieces(self) -> tuple[np.ndarray, np.ndarray]:
-        """Their middles and spans, in an order that does not depend on the lines'."""
-        paths = [*map(as_complex, self.paths)]
-        starts = np.concatenate([[], *(path[:-1] for path in paths)])
-        spans = np.concatenate([[], *map(np.diff, paths)])
-        starts, spans = (each[np.isfinite(spans) & (spans != 0)] for each in (starts, spans))
-        if not len(spans):
-            return starts, spans
-        lengths = np.abs(spans)
-        cuts = np.ceil(lengths / lengths.sum() * max(_PIECES, 4 * len(spans))).astype(int)
-        own, part = expand_ranges(np.zeros_like(cuts), cuts)
-        middles = starts[own] + spans[own] * (part + 0.5) / cuts[own]
-        middles, first = np.unique(middles, return_index=True)
-        return middles, (spans / cuts)[own[first]]
+    def _strokes(self) -> Strokes:
+        return Strokes.of(self.paths)
+
+    @cached_property
+    def _pieces(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        return self._strokes.pieces()
 
     @cached_property
     def _finder(self) -> Finder:
@@ -143,19 +135,36 @@ class Turns:
     """A reference on a grid, where a replicate can look it up quickly. See `Turn`."""
 
     grid: Grid
+    entries: np.ndarray  # by cell: which of the `values` it has
     values: np.ndarray
+    runs: Callable[[float], np.ndarray] | None = None  # of lines, by entry; see `Strokes.runs`
 
     @classmethod
     def of(cls, reference: Reference, area: StudyArea, count: int) -> Turns:
         cells = int(np.clip(_CELLS_PER_POINT * count, *_CELLS))
         grid = Grid.covering(area.bounds, smallest_cell(area.bounds, cells))
-        directions = reference.at(grid.centres().reshape(-1, 2))
+        centres = grid.centres().reshape(-1, 2)
+        if isinstance(reference, Lines):
+            pieces, entries = np.unique(reference._nearest(centres)[1], return_inverse=True)
+            spans, along = (each[pieces] for each in reference._pieces[1:])
+            return cls(grid, entries, _undoing(spans**2), partial(reference._strokes.runs, along))
+        directions = reference.at(centres)
         turns = np.exp(-2j * np.radians(np.nan_to_num(directions)))
-        return cls(grid, turns * np.isfinite(directions))
+        return cls(grid, np.arange(len(turns)), turns * np.isfinite(directions))
+
+    def over(self, distance: float) -> Turns:
+        """For pairs of about that length, which a line's smaller bends do not concern."""
+        if self.runs is None:
+            return self
+        return Turns(self.grid, self.entries, _undoing(self.runs(distance)))
 
     def straightened(self) -> Turns:
         """With one direction wherever this has any."""
-        return replace(self, values=np.abs(self.values) + 0j)
+        return Turns(self.grid, self.entries, np.abs(self.values) + 0j)
 
     def __call__(self, places: np.ndarray) -> np.ndarray:
-        return self.values[self.grid.cell_of(places)]
+        return self.values[self.entries[self.grid.cell_of(places)]]
+
+
+def _undoing(doubled: np.ndarray) -> np.ndarray:
+    return np.exp(-1j * np.angle(doubled))

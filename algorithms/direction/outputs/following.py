@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 
 from ....core.accounts.following import phrases, relation
 from ....core.direction import Form
-from ....core.hypotheses import FollowingResult
+from ....core.hypotheses import Centres, FollowingResult, Lines
 from ...framework.job import Job
 from ...reporting.report import Report
 from ...writing.dial import Dial
@@ -15,27 +17,31 @@ from .presenter import Angle, Tool
 
 STATISTIC = (
     "The angle of each pair of points was measured from the reference direction at the pair's own "
-    "place. In each band of distance, and in runs of bands, the mean axis of those angles was "
-    "corrected for the shape of the study area and divided by its scatter among blocks of ground. "
-    "The largest such score was ranked among those of the replicates."
+    "place, and a line's direction was read over about the pair's length. In each band of "
+    "distance, and in runs of bands, the mean axis of those angles was corrected for the shape of "
+    "the study area and judged against its own variation across the ground (Müller and Watson "
+    "2022). So were the four-fold and six-fold axes of near neighbours, which grids have. The "
+    "largest such score was ranked among those of the replicates."
 )
 _DESCRIPTION = (
     "The offset, in degrees clockwise from the reference, came from ellipses and ridges fitted to "
-    "the turned offsets between points (the Fry plot; Fry 1979), and its interval from the "
-    "jackknife over blocks of ground."
+    "the turned offsets between points (the Fry plot; Fry 1979), and its interval from that fit's "
+    "variation across the ground."
+)
+_CROWDING = (
+    "Density was first fitted against distance from the reference, as a curve with one peak "
+    "(Grenander 1956), and the replicates were given that density. As much of each score as it "
+    "could explain was taken out."
 )
 _STRAIGHT = (
-    "The reference was compared with one straight axis by a paired t test of how well each "
-    "predicted the pairs in blocks of ground that were left out in turn."
+    "The reference was compared with one straight axis by how well each predicted the pairs in "
+    "blocks of ground that were left out in turn. The difference was judged against its own "
+    "variation across the ground."
 )
-_PLANTED = (
-    "The points stood in planted rows, so the statistic was the highest peak of their periodogram. "
-    "The offset is that of the fitted rows, with an interval from the jackknife over blocks of "
-    "ground."
-)
-_LINES = (
-    "The points lay on long lines, which the null model lacks, so the p-value is from "
-    "comparing their angles to the reference with those of lines that were dropped at random."
+_PLANTED = "The points stood in planted rows, and the offset is that of the rows that were fitted."
+_LIMIT = (
+    "The greatest stretch that the data allow is the largest that could be undone, along any axis, "
+    "without leaving the pattern significantly stretched the other way."
 )
 
 
@@ -53,17 +59,18 @@ def write(job: Job, result: FollowingResult, dial: Dial) -> None:
         OFFSET_HIGH=result.interval[1],
         SCALE=main.scale if found else np.nan,
         STRETCH=main.stretch if found else np.nan,
+        STRETCH_LIMIT=result.stretch_limit,
         P_STRAIGHT=straight.p_better if straight else np.nan,
     )
 
 
 def fill(job: Job, report: Report, result: FollowingResult, dial: Dial) -> None:
     name = phrases(result, dial).name
-    details = [f"The reference was {name}.", STATISTIC, *[_DESCRIPTION] * result.significant]
-    if result.axes[0].form is Form.PLANTED:
-        details[1:] = [_PLANTED]
-    compared = bool(result.straight and np.isfinite(result.straight.p_better))
-    details += [_LINES] * bool(result.lines) + [_STRAIGHT] * compared
+    fitted = isinstance(result.reference, (Centres, Lines))
+    described = _PLANTED if result.axes[0].form is Form.PLANTED else _DESCRIPTION
+    details = [f"The reference was {name}.", STATISTIC, *[_CROWDING] * fitted]
+    details += [described] * result.significant + [_LIMIT] * math.isfinite(result.stretch_limit)
+    details += [_STRAIGHT] * bool(result.straight and np.isfinite(result.straight.p_better))
     details += pages.allowed_for(result.ground, dial)
     pages.describe_method(job, report, dial, result.null, *details)
     pages.add_details(report, pages.points(result), pages.null_facts(result))
@@ -80,6 +87,7 @@ TOOL = Tool(
         **{name.lower(): name for name in ("OFFSET", "RELATION", "FORM", "SCALE", "STRETCH")},
         "off_low": "OFFSET_LOW",
         "off_high": "OFFSET_HIGH",
+        "str_limit": "STRETCH_LIMIT",
     },
     subtitle="The reference points to the top",
 )
