@@ -192,7 +192,7 @@ def _against_straight(result: FollowingResult, view: View) -> list[str]:
     no_better = "fits no better than one straight axis"
     axis = view.azimuth_in_words(straight.direction)
     if np.isnan(straight.p_better):
-        return [f"The reference hardly turns among these points, so it {no_better}, at {axis}."]
+        return [f"At this scale the reference hardly turns, so it {no_better}, at {axis}."]
     evidence = p_is(straight.p_better)
     if straight.p_better <= result.profile.alpha:
         return [f"This reference fits the pattern better than one straight axis does ({evidence})."]

@@ -60,7 +60,8 @@ class Grid:
 
     def cell_of(self, points: np.ndarray) -> np.ndarray:
         """Each point's flat cell index. A cell owns its west and south sides."""
-        column, row = np.floor(self._in_cells(points) + 1e-9).astype(np.int64).T
+        column = ((points[:, 0] - self.west) / self.cell_width + 1e-9).astype(np.int64)
+        row = ((points[:, 1] - self.south) / self.cell_height + 1e-9).astype(np.int64)
         row = np.minimum(np.maximum(row, 0), self.rows - 1)  # `np.clip` is slow to call
         return row * self.columns + np.minimum(np.maximum(column, 0), self.columns - 1)
 

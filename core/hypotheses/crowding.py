@@ -150,7 +150,7 @@ class _Fit:
         """
         score, (piece, variation) = self.profile / (1 + self.profile), self._pieces
         score -= score @ self.found / self.count
-        spare = np.bincount(self.cells, minlength=len(piece)) - self.fitted
+        spare = self._residuals()
         whole, parts, independent = score[self.classes].reshape(self.grid.shape), [], []
         for shift in np.indices((_PLACINGS,) * 2).reshape(2, -1).T * whole.shape // _PLACINGS:
             moved = np.roll(whole, shift, (0, 1)).ravel()
@@ -161,6 +161,14 @@ class _Fit:
         dispersion = max(np.trace(covariance) / sum(independent), 1)
         squared = (score @ self.expected) ** 2 / independent[0] / dispersion
         return squared / self.by_chance, dispersion, freedom
+
+    def _residuals(self) -> np.ndarray:
+        """By cell, less any even slope, which would otherwise hide the crowding."""
+        spare = np.bincount(self.cells, minlength=len(self.fitted)) - self.fitted
+        places = np.indices(self.grid.shape, float).reshape(2, -1)
+        places -= (places @ self.fitted / self.count)[:, None]
+        slopes = places * self.fitted
+        return spare - np.linalg.pinv(slopes @ places.T) @ (places @ spare) @ slopes
 
     @cached_property
     def _pieces(self) -> tuple[np.ndarray, Variation]:

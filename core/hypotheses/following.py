@@ -145,7 +145,7 @@ def direction_against(
 
     announce(progress, "Describing the result")
     step["read"](0.0)
-    reading = _Reading(allowance, scorer.turns, evidence, min_distance, farthest)
+    reading = _Reading(allowance, scorer.best_turns(evidence), evidence, min_distance, farthest)
     found, nothing = evidence.p_value <= alpha, evidence.p_value > alpha
     model = reading.model() if found else reading.contest.models()[0]
     axes = reading.findings(tuple(replace(f, half_width=90) for f in model) if nothing else model)
@@ -172,13 +172,13 @@ def direction_against(
 
 
 class _Reading:
-    """The pairs, turned by the reference as it runs at the distance of the highest score."""
+    """The pairs, turned by the reference, and the models of them."""
 
     def __init__(
         self, allowance: Allowance, turns: Turns, evidence: Evidence, least: float, most: float
     ) -> None:
         self.allowance, self.evidence, study = allowance, evidence, allowance.crowded
-        self.turns, alpha = turns.over(evidence.scale), study.test.alpha
+        self.turns, alpha = turns, study.test.alpha
         self.pairs = study.steady, study.area, max(least, study.tested.blur), most, alpha
         self.contest = replace(Contest.between(*self.pairs), turn=self.turns)
         own = self.turns(study.steady[:_SAMPLE]).conj()
@@ -221,6 +221,10 @@ class _Reading:
         yield from self.contest.models()
         if self.evidence.folds == 4:
             yield self.contest.two_sets()
+        elif self.evidence.folds == 2:
+            least, most = self.evidence.distances
+            least = max(least, self.contest.distances[0])
+            yield replace(self.contest, distances=(least, max(most, 2 * least))).unclear()
 
     def _accounts_for_it(self, model: Model) -> bool:
         best, (low, high) = self.evidence, model[0].distances

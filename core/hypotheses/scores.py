@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import partial
+from itertools import compress
 
 import numpy as np
 
-from ..arrays import as_complex, median, ratio
+from ..arrays import as_complex, ratio
 from ..errors import require
 from ..inference.envelope import critical_value
 from ..inference.monte_carlo import p_value
@@ -23,6 +23,7 @@ from .references import Reference, Turns
 _RUNS = 1, 3, 6  # bands that are pooled
 _OVERLAP = 0.6, 0.2  # the correlation of a band with the next, and with the one after
 _OBLIQUE, _TWO_AXES = 3.0, 2.0
+_SMOOTHER = 1, 2, 4  # times the pairs' length, over which a line is read for the description
 _SIX_FOCI, _SIX_RANK = 500, 3  # a triangular grid is plain from so many points and neighbours
 _BYTES_PER_POINT = 350
 
@@ -113,6 +114,20 @@ class Scorer:
             folds=int(self.folds[best]),
             distances=self.distances[best],
         )
+
+    def best_turns(self, evidence: Evidence) -> Turns:
+        """The reference as the pairs of the highest score follow it best.
+
+        A line's wobbles may be only those of its digitising, so smoother readings are tried too.
+        """
+        readings = [self.turns.over(times * evidence.scale) for times in _SMOOTHER]
+        if readings[0] is self.turns or evidence.folds > 2:
+            return readings[0]
+        rings = compress(
+            self.rings.rings(self.allowance.crowded.steady), self.pooling[evidence.layer]
+        )
+        sums = [[ring.harmonic @ turn(ring.places) for turn in readings] for ring in rings]
+        return readings[np.abs(np.sum(sums, axis=0)).argmax()]
 
     def _scores(self, sums: list[np.ndarray]) -> np.ndarray:
         """By pattern, in standard errors, less as much as crowding could explain.
