@@ -19,7 +19,7 @@ from ..area.intensity import Intensity
 from ..area.surface import smallest_cell
 from ..arrays import ratio
 from ..describe.ground import Ground
-from ..inference.variation import PIECES, Variation
+from ..inference.variation import Pieces, Variation
 from ..study import Study
 from .references import Centres, Lines, Reference
 
@@ -172,14 +172,9 @@ class _Fit:
 
     @cached_property
     def _pieces(self) -> tuple[np.ndarray, Variation]:
-        """Each cell's square of ground."""
-        grid, area = self.grid, self.study.area
-        side = max(int(area.size / np.sqrt(PIECES) / grid.cell_width), 1)
-        row, column = (np.arange(count) // side for count in grid.shape)
-        square = (row[:, None] * (column[-1] + 1) + column).ravel()
-        used = np.bincount(square, self.due) > 0
-        centres = np.column_stack(np.divmod(np.flatnonzero(used), column[-1] + 1))
-        return (used.cumsum() - 1).clip(0)[square], Variation(centres * side * grid.cell_width)
+        """Each cell's piece of ground."""
+        pieces = Pieces.among(self.study.steady)
+        return pieces.of(self.grid.centres().reshape(-1, 2)), Variation(pieces.centres)
 
     def _blurred(self, profile: np.ndarray) -> np.ndarray:
         """Where it is steeper than cells can show, points are spread over theirs, as if rounded."""

@@ -155,13 +155,15 @@ def test_the_test_of_lines_angles_has_the_studys_replicates_and_executor(tool, r
     assert test.executor.replicates == 2 * 22
 
 
-def test_crowding_is_judged_by_the_same_replicates(square, rng):
+def test_crowding_is_fitted_without_replicates_and_leaves_the_study_as_it_was(square, rng):
     points, road = square.sample(4000, rng), Lines([[(0.5, 0), (0.5, 1)]])
     near = rng.random(4000) < 1 - 1.7 * np.abs(points[:, 0] - 0.5)
-    study = Study(points[near][:400], PLOT, null_model="random", test=FEW)
+    study = Study(points[near][:400], PLOT, test=MonteCarlo(0))
     assert 0.25 < study.direction_against(reference=road).crowding.share < 0.42
-    assert study.direction_against(reference=road, null_model=Shaken).crowding is None
-    assert Study(points[:400], PLOT, test=FEW).direction_against(reference=road).crowding is None
+    found = study.direction_against(reference=road, test=MonteCarlo(1))
+    assert np.median(np.abs(found.null.example[:, 0] - 0.5)) < 0.2
+    assert study.area.intensity is None
+    assert "sparser" not in study.null().model.describe()
 
 
 def test_a_cancelled_study_is_whole_afterwards(square, rng):

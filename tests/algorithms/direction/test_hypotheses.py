@@ -89,7 +89,17 @@ def test_soho_follows_its_streets_and_crowds_along_them(run, shared):
     given = {"INPUT": str(known / "soho.csv"), "LINES": str(known / "soho_streets.geojson")}
     out = run("testdirection", **given, **FEW)
     assert (out["RELATION"], out["BEATS_STRAIGHT"], out["CROWDING"]) == ("along", True, True)
-    assert "crowd near the lines" in out["VERDICT"]
+    assert out["VERDICT"].startswith("The points crowd near the lines")
+    assert out["STRETCH_LIMIT"] is None
+
+
+def test_nothing_found_has_a_size_in_each_group(run, rng):
+    round_ones = [100 * clumps_along(Along(0), 0, rng, (0.02, 0.02)) for _ in range(2)]
+    trees = point_layer(np.vstack(round_ones), plot=np.repeat([1, 2], [*map(len, round_ones)]))
+    out = run("testdirection", "SUMMARY", INPUT=trees, BEARING=0, GROUP_FIELD="plot", **FEW)
+    limits, verdicts = (out.column("SUMMARY", name) for name in ("str_limit", "verdict"))
+    assert 1 < np.nanmin(limits.astype(float)) < 2
+    assert any("times as long as wide" in each for each in verdicts)
 
 
 def seedlings(rng, adults, shift):

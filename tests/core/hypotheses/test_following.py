@@ -1,18 +1,28 @@
+import csv
+
 import numpy as np
 import pytest
 import shapely.geometry
+import shapely.wkt
 from hypothesis import given
 from hypothesis import strategies as st
 from pointrose.benchmarks import hypotheses as designs
 from pointrose.benchmarks.families import DIRECTED
-from pointrose.benchmarks.misleading import FAMILIES
+from pointrose.core.accounts.following import relation
 from pointrose.core.area import Raster
 from pointrose.core.arrays import unit_vectors
 from pointrose.core.axes import axial_difference
 from pointrose.core.errors import InputError
 from pointrose.core.hypotheses import Along, Centres, Field, Lines, direction_against
+from pointrose.core.hypotheses.crowding import Allowance, one_peaked
+from pointrose.core.hypotheses.references import Turns
+from pointrose.core.hypotheses.scores import Scorer
 from pointrose.core.inference import MonteCarlo
 from pointrose.core.patterns import thomas
+from pointrose.core.progress import silent
+from pointrose.core.study import Study
+from scipy.special import xlogy
+from shapely.geometry import box
 
 FEW = MonteCarlo(19)
 
@@ -38,17 +48,30 @@ def test_for_spacing_the_axis_is_that_of_the_stretch(square, rng):
     assert abs(result.offset) < 10
 
 
-def test_one_ring_lies_across_the_way_to_its_centre(square, rng):
-    ring = 0.5 + rng.normal(0.3, 0.01, (80, 1)) * unit_vectors(rng.uniform(0, 360, 80))
-    result = direction_against(ring, square, reference=Centres(np.full((1, 2), 0.5)), test=FEW)
-    assert [round(abs(result.offset) / 5), len(result.axes)] == [18, 1]
+MIDDLE = Centres(np.full((1, 2), 0.5))
+
+
+def rings(radii, spread, count, rng):
+    away = rng.normal(rng.choice(radii, (count, 1)), spread)
+    return 0.5 + away * unit_vectors(rng.uniform(0, 360, count))
+
+
+def test_one_ring_is_crowding_at_a_distance_and_several_are_a_direction(square, rng):
+    one = direction_against(rings([0.3], 0.01, 80, rng), square, reference=MIDDLE, test=FEW)
+    assert one.crowding.zone == pytest.approx((0.28, 0.32), abs=0.02)
+    assert one.summary().startswith("The points crowd in a ring round the centre")
+    assert not one.significant
+    points = rings([0.1, 0.2, 0.3, 0.4], 0.008, 300, rng)
+    several = direction_against(points, square, reference=MIDDLE, test=FEW)
+    assert "round the centre, in rings" in several.summary()
 
 
 @pytest.mark.parametrize(
     "reference", [Along(10), Lines([np.array([(0, 0), (0.5, 0.09), (1, 0.172)])])]
 )
-def test_a_square_grid_is_read_by_its_rows_and_not_by_its_diagonals(reference, square, rng):
-    grid = (np.indices((30, 30)).reshape(2, -1).T - 15) * 0.06 @ unit_vectors(np.array([30, 120]))
+@pytest.mark.parametrize("second", [120, 90])
+def test_a_square_or_triangular_grid_is_read_by_its_rows(reference, second, square, rng):
+    grid = (np.indices((40, 40)).reshape(2, -1).T - 20) * 0.06 @ unit_vectors(np.r_[30, second])
     result = direction_against(rng.normal(grid + 0.5, 0.003), square, reference=reference, test=FEW)
     assert result.profile.significant
     assert result.offset == pytest.approx(-20, abs=1)
@@ -66,11 +89,17 @@ def test_round_clumps_follow_nothing(square, rng):
     assert sum(each.crowding is not None for each in found) <= 1
 
 
-def test_roads_at_all_angles_count_once_each(square, rng):
-    roads = (FAMILIES["roads"].make(rng, 0) for _ in range(4))
-    found = [direction_against(each, square, reference=Along(0), test=FEW) for each in roads]
-    assert any(each.lines for each in found)
-    assert sum(each.profile.significant for each in found) <= 1
+def test_crowding_and_long_lines_seldom_pass_for_a_direction(rng):
+    """It fails one time in 300 at a true rate of 5%, and nine in ten at 20%."""
+    kinds = ["published lines, a = 1", "12 roads", "narrow crowding", "broad crowding"]
+    kinds += ["crowding that thins clumps", "crowding of whole clumps"]
+    alarms = 0
+    for kind in kinds * 10:
+        points, reference, *_ = designs.FAMILIES[kind](rng)
+        allowance = Allowance.of(Study(points[:250], designs.SQUARE, test=FEW), reference)
+        scorer = Scorer(allowance, reference, 0, np.inf)
+        alarms += scorer.tested(allowance.crowded.null().model, silent).p_value <= 0.05
+    assert alarms <= 8
 
 
 def test_one_straight_axis_does_not_pass_for_following_a_reference_that_wanders(square, rng):
@@ -78,16 +107,125 @@ def test_one_straight_axis_does_not_pass_for_following_a_reference_that_wanders(
     axis = float(reference.directions.values.mean())
     points = designs.clumps_along(Along(axis), 0, rng)
     result = direction_against(points, square, reference=reference, test=FEW)
-    assert not result.profile.significant
+    assert result.p_value == 0.05
+    assert result.summary().startswith("The pattern does not follow the directions given: one")
+    assert relation(result) == "unclear"
     assert abs(axial_difference(result.straight.direction, axis)) < 10
 
 
-def test_crowding_is_named_and_an_intensity_takes_it_out(rng):
-    alarm, named, alarm_with, named_with = np.sum(
-        [designs.crowded(rng, "curved lines", "uniform") for _ in range(2)], axis=0
-    )
-    assert (alarm, named, named_with) == (2, 2, 0)
-    assert alarm_with < 2
+def test_nothing_found_allows_every_angle_and_some_stretch(square, rng):
+    clumps = (designs.clumps_along(Along(0), 0, rng, (0.02, 0.02)) for _ in range(3))
+    found = (direction_against(each, square, reference=Along(0), test=FEW) for each in clumps)
+    result = next(each for each in found if not each.significant)
+    assert np.ptp(result.interval) == pytest.approx(180)
+    assert 1 < result.stretch_limit < 2
+    assert "times as long as wide" in result.paragraph()
+
+
+ROAD = Lines([[(0.5, 0), (0.5, 1)]])
+
+
+@pytest.mark.parametrize(
+    ("near", "far", "zone", "words"),
+    [
+        (1, 0.2, (0, 0.1), "crowd near the lines: within"),
+        (0.2, 1, (0.1, np.inf), "keep away from the lines: more than"),
+    ],
+)
+@pytest.mark.parametrize("slope", [0, 2])
+def test_crowding_has_its_true_reach_and_size(near, far, zone, words, slope, square, rng):
+    def chance(points):
+        return np.where(abs(points[:, 0] - 0.5) < 0.1, near, far) * np.exp(-slope * points[:, 1])
+
+    points = designs.scattered(chance, 1500, rng)
+    result = direction_against(points, square, reference=ROAD, test=MonteCarlo(0))
+    assert result.crowding.zone == pytest.approx(zone, abs=0.015)
+    assert result.crowding.ratio == pytest.approx(5, rel=0.35)
+    assert words in result.summary()
+
+
+def test_crowding_that_an_intensity_explains_is_not_named(square, rng):
+    def chance(points):
+        return 0.1 + 0.9 * np.exp(-abs(points[:, 0] - 0.5) / 0.05)
+
+    points, given = designs.scattered(chance, 500, rng), chance(designs.CELLS).reshape(100, 100)
+    assert Allowance.of(Study(points, square), ROAD).crowding
+    study = Study(points, square, intensity=Raster(given, designs.GRID))
+    assert Allowance.of(study, ROAD).crowding is None
+
+
+def test_crowding_at_one_side_is_not_a_slope(square, rng):
+    study = Study(designs.scattered(lambda at: np.exp(-5 * at[:, 0]), 600, rng), square)
+    beside = Allowance.of(study, Lines([[(0, 0), (0, 1)]]))
+    assert (bool(beside.crowding), beside.plain.ground) == (True, None)
+    assert Allowance.of(study, Lines([[(0, 0.5), (1, 0.5)]])).plain.ground is study.ground
+
+
+def test_points_that_are_snapped_to_lines_only_crowd(square, rng):
+    alarms = 0
+    for _ in range(3):
+        ends = rng.uniform(0, 1, (3, 2, 2))
+        start, end = ends[rng.integers(3, size=300)].transpose(1, 0, 2)
+        points = start + rng.random((300, 1)) * (end - start)
+        alarms += direction_against(points, square, reference=Lines([*ends]), test=FEW).significant
+    assert alarms <= 1
+
+
+def test_clumps_along_the_lines_are_found_on_top_of_crowding(rng):
+    result = designs.tested(designs.following_and_crowded(rng), rng, 19)
+    assert relation(result) == "along"
+
+
+def test_the_shared_case_is_denser_near_the_lines_and_no_more(shared):
+    cases = shared / "cases" / "references"
+    rows = csv.DictReader((cases / "crowding_lines.csv").read_text().splitlines())
+    lines = Lines([shapely.wkt.loads(row["WKT"]) for row in rows])
+    points = np.loadtxt(cases / "crowding.csv", delimiter=",", skiprows=1)
+    said = direction_against(points, box(0, 0, 100, 100), reference=lines, test=FEW).summary()
+    assert said.startswith("The points crowd near the lines")
+    assert "Beyond that, the pattern shows no significant tendency" in said
+
+
+def test_digitising_noise_does_not_hide_that_clumps_follow_lines(rng):
+    points, east = 100 * designs.clumps_along(Along(0), 0, rng), np.arange(-10, 111, 10.0)
+    lines = Lines([np.c_[east, rng.normal(north, 1, len(east))] for north in (20, 50, 80)])
+    result = direction_against(points, box(0, 0, 100, 100), reference=lines, test=FEW)
+    assert relation(result) == "along"
+
+
+def read(paths, places, distance):
+    turns = Turns.of(Lines(paths), designs.SQUARE, 1).over(distance)
+    return -np.angle(turns(np.array(places)), True) / 2
+
+
+def test_a_staircase_is_read_as_its_slope_and_a_corner_by_its_legs():
+    stairs = np.cumsum([(0.01, 0), (0, 0.01)] * 100, axis=0)
+    assert read([stairs], [(0.3, 0.3), (0.6, 0.5)], 0.1) == pytest.approx(45, abs=3)
+    corner, crossing = [(0.1, 0.2), (0.8, 0.2), (0.8, 0.9)], [(0.2, 0), (0.4, 0.4)]
+    found = read([corner, crossing], [(0.72, 0.2), (0.8, 0.28), (0.27, 0.2), (0.32, 0.24)], 0.1)
+    assert np.abs(axial_difference(found, [0, 90, 0, 63.4])).max() < 3
+
+
+def test_lines_are_read_alike_however_they_were_drawn(rng):
+    one = np.c_[np.linspace(0, 1, 21), 0.5 + 0.03 * rng.normal(size=21)]
+    other = np.array([(0.45, 0), one[10], (0.6, 1)])
+    denser = np.insert(one, range(1, 21), (one[1:] + one[:-1]) / 2, axis=0)
+    redrawn = [other[1:], denser[20:][::-1], other[:2], denser[7:21], denser[:8][::-1]]
+    places = rng.random((200, 2))
+    apart = axial_difference(read([one, other], places, 0.1), read(redrawn, places, 0.1))
+    assert np.quantile(np.abs(apart), 0.98) < 1
+
+
+@given(st.lists(st.integers(0, 9), min_size=1, max_size=5))
+def test_no_curve_with_one_peak_is_likelier_than_that_fitted(counts):
+    counts, due = np.array(counts), np.arange(1.0, len(counts) + 1)
+    fitted = one_peaked(counts, due)
+    trials = np.vstack([fitted, np.random.default_rng(0).uniform(0, 5, (3000, len(due)))])
+    steps = np.diff(trials)
+    peaked = ~(np.maximum.accumulate(steps < 0, axis=1) & (steps > 0)).any(axis=1)
+    likelihoods = (xlogy(counts, trials) - trials * due).sum(axis=1)
+    assert peaked[0]
+    assert likelihoods[0] >= likelihoods[peaked].max() - 1e-9
 
 
 @given(st.integers(0, 999))
