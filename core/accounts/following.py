@@ -54,6 +54,12 @@ class FollowingAccount(Account):
             return [*_straighter(result, said, view), *crowding]
         if result.significant:
             first, *more = *_finding(result, said, view), *_against_straight(result, view)
+        elif result.lines:
+            first = (
+                "Many points lie on long lines, but those show no significant tendency to keep "
+                f"one angle to {said.name} ({p_is(result.p_value)})."
+            )
+            more = [allowed_stretch(result.stretch_limit)]
         else:
             first = (
                 "The pattern shows no significant tendency to lie along, across or at any one "

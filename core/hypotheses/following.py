@@ -23,7 +23,7 @@ from ..errors import agreeing, require
 from ..inference import MonteCarlo
 from ..inference.profiles import Peak, Profile
 from ..limits import MIN_POINTS
-from ..lines.scattered import ScatteredLines
+from ..lines.scattered import ScatteredLines, scattered_lines
 from ..nulls import NullSummary
 from ..progress import Progress, announce, named_stages, silent
 from ..results import RoseResult
@@ -62,7 +62,7 @@ class FollowingResult(RoseResult):
     straight
         None for one azimuth, and where nothing was found.
     lines
-        Always None. Long lines need no test of their own.
+        Any long lines of points, where nothing was found. Their p-value is the test's.
     crowding
         Any change of density with distance from centres or lines. All else is of what it leaves.
     radii, scores, limit
@@ -139,26 +139,28 @@ def direction_against(
     announce(progress, "Measuring the pattern")
     allowance = Allowance.of(study, reference)
     farthest = allowance.plain.near.checked_distances(min_distance, max_distance)
-    scorer = Scorer(allowance, reference, min_distance, farthest)
+    scorer = Scorer.of(allowance.plain, reference, min_distance, farthest)
     null = allowance.crowded.null(step["fit"])
-    evidence = scorer.tested(null.model, step["null"])
+    evidence = scorer.tested(allowance, step["null"])
 
     announce(progress, "Describing the result")
     step["read"](0.0)
-    reading = _Reading(allowance, scorer.best_turns(evidence), evidence, min_distance, farthest)
+    turns = scorer.best_turns(allowance.crowded.steady, evidence)
+    reading = _Reading(allowance, turns, evidence, min_distance, farthest)
     found, nothing = evidence.p_value <= alpha, evidence.p_value > alpha
     model = reading.model() if found else reading.contest.models()[0]
     axes = reading.findings(tuple(replace(f, half_width=90) for f in model) if nothing else model)
+    lined = nothing and model[0].form is Form.LINES and not allowance.crowding
     return FollowingResult(
         pattern=study.pattern,
         reference=reference,
         axes=tuple(axes),
         profile=_rose(reading.contest, model, axes, alpha),
         straight=reading.straight(model) if found and not isinstance(reference, Along) else None,
-        lines=None,
+        lines=scattered_lines(reading.contest, evidence.p_value, step["read"]) if lined else None,
         crowding=allowance.crowding,
         ground=allowance.plain.ground,
-        radii=scorer.rings.radii,
+        radii=scorer.radii,
         scores=evidence.by_band,
         limit=evidence.limit,
         null=null.summary,

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, field
 from functools import cached_property, partial
 from typing import Any, Callable, Union
 
@@ -14,6 +15,7 @@ from ..area.planes import Plane, on_plane, require_flat
 from ..area.surface import smallest_cell
 from ..arrays import Finder, as_complex
 from ..errors import require
+from ..pairs.rings import STEP
 from ..public import check_fields
 from .strokes import Strokes
 
@@ -138,6 +140,7 @@ class Turns:
     entries: np.ndarray  # by cell: which of the `values` it has
     values: np.ndarray
     runs: Callable[[float], np.ndarray] | None = None  # of lines, by entry; see `Strokes.runs`
+    _readings: dict[int, Turns] = field(default_factory=dict)
 
     @classmethod
     def of(cls, reference: Reference, area: StudyArea, count: int) -> Turns:
@@ -156,7 +159,12 @@ class Turns:
         """For pairs of about that length, which a line's smaller bends do not concern."""
         if self.runs is None:
             return self
-        return Turns(self.grid, self.entries, _undoing(self.runs(distance)))
+        cell = self.grid.cell_width
+        rung = round(math.log(max(distance / cell, 1e-9), STEP))
+        if rung not in self._readings:
+            values = _undoing(self.runs(cell * STEP**rung))
+            self._readings[rung] = Turns(self.grid, self.entries, values)
+        return self._readings[rung]
 
     def straightened(self) -> Turns:
         """With one direction wherever this has any."""

@@ -2,29 +2,29 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 from itertools import compress
 
 import numpy as np
 
-from ..arrays import as_complex, ratio
-from ..errors import require
+from ..arrays import ratio
+from ..errors import InputError
 from ..inference.envelope import critical_value
 from ..inference.monte_carlo import p_value
+from ..inference.variation import Pieces, Variation
 from ..nulls.choice import Null
-from ..pairs import bands as B
-from ..pairs.bands import CrossScan
-from ..pairs.neighbours import nearest_neighbours, ring_radii_for
-from ..pairs.rings import STEP, Ring, RingScan, Turn
-from ..progress import Progress
+from ..pairs.bands import _MOST_FOCI, BandScan, neighbour_rings
+from ..pairs.rings import STEP, Ring
+from ..progress import Progress, stages
+from ..study import Study
 from .crowding import Allowance
 from .references import Reference, Turns
 
-_RUNS = 1, 3, 6  # bands that are pooled
-_OVERLAP = 0.6, 0.2  # the correlation of a band with the next, and with the one after
+# Taken off a squared score: an angle that was not foretold, and several axes, are less expected.
 _OBLIQUE, _TWO_AXES = 3.0, 2.0
+_PILOTS = 10  # patterns from the null, whose mean shows what crowding does to each band
 _SMOOTHER = 1, 2, 4  # times the pairs' length, over which a line is read for the description
-_SIX_FOCI, _SIX_RANK = 500, 3  # a triangular grid is plain from so many points and neighbours
 _BYTES_PER_POINT = 350
 
 
@@ -57,65 +57,71 @@ class Evidence:
         return float(np.degrees(np.arcsin(min(self.limit / abs(self.score), 1)))) / self.folds
 
 
+@dataclass(frozen=True, eq=False)
 class Scorer:
-    """Scores each run of bands, and then the four-fold and six-fold axes of near neighbours."""
+    """Gives complex scores in standard errors, by band of the `scan`."""
 
-    def __init__(
-        self, allowance: Allowance, reference: Reference, nearest: float, farthest: float
-    ) -> None:
-        self.allowance, study = allowance, allowance.plain
-        area, blur, points = study.area, study.tested.blur, study.steady
-        radii = ring_radii_for(study.near, max(nearest, blur), farthest)
-        require(
-            len(radii), "The distances leave no pairs to test. Widen them, or check the precision."
-        )
-        self.rings = RingScan.of(area, radii, len(points))
-        self.turns = Turns.of(reference, area, len(points))
-        crosses = CrossScan.of(len(points), max(nearest, 2 * blur), farthest)
-        steps = [step for _, step in crosses.bands(points)]
-        self.sums = _Sums(
-            self.rings,
-            crosses,
-            np.array([*steps, steps[0]]),
-            tuple(self.turns.over(r) for r in (*radii, *steps, steps[0])),
-        )
-        bands = np.arange(len(radii))
-        spans = [(first, first + run) for run in _RUNS for first in range(len(bands) - run + 1)]
-        runs = np.array([(bands >= first) & (bands < end) for first, end in spans])
-        counts = runs.sum(axis=1, keepdims=True)
-        shared = sum(2 * each * (counts - lag).clip(0) for lag, each in enumerate(_OVERLAP, 1))
-        self.pooling = runs / np.sqrt(counts + shared)
-        self.folds = np.repeat([2, 4, 6], [len(spans), len(steps), 1])
-        self.distances = [(radii[a] / STEP**2, radii[b - 1] * STEP) for a, b in spans]
-        self.distances += [(step / STEP, step * STEP) for step in self.sums.steps]
+    scan: BandScan
+    turns: Turns
+    leanings: np.ndarray  # by band: the mean harmonic of a pair, from crowding alone
 
-    def tested(self, null: Null, progress: Progress) -> Evidence:
-        """The highest score, ranked among those of patterns from the `null`."""
-        study = self.allowance.crowded
-        own = self.sums(study.steady, progress)
+    @classmethod
+    def of(cls, study: Study, reference: Reference, nearest: float, farthest: float) -> Scorer:
+        if (scan := BandScan.of(study.near, nearest, farthest, study.tested.blur)) is None:
+            raise InputError(
+                "The distances leave no pairs to test. Widen them, or check the precision."
+            )
+        turns = Turns.of(reference, study.area, len(study.steady))
+        return cls(scan, turns, np.zeros(len(scan.folds), complex))
 
-        def ranked(others: list[np.ndarray]) -> float:
-            highest = self._strengths(self._scores([own, *others])).max(axis=1)
-            return float(p_value(highest[0], highest[1:])) if others else np.nan
+    @property
+    def radii(self) -> np.ndarray:
+        """Of the rings at which the first bands end."""
+        return np.unique(self.scan.distances[:, 1])
 
-        footprint = _BYTES_PER_POINT * len(study.steady)
-        others = study.simulate(null, self.sums, progress, p_value_of=ranked, footprint=footprint)
-        strengths = self._strengths(scores := self._scores([own, *others]))
-        critical = critical_value(strengths[1:].max(axis=1), study.test.alpha) if others else np.nan
-        best = int(strengths[0].argmax())
+    def tested(self, allowance: Allowance, progress: Progress) -> Evidence:
+        """The highest score, ranked among those of patterns from the null."""
+        study, pilots = allowance.crowded, _PILOTS * (not allowance.is_flat)
+        null, steps = study.null().model, stages(progress, [pilots, study.test.replicates + 1])
+        scorer = self._leaning_like(null, study.generator(), steps[0]) if pilots else self
+        scores = scorer.scores(study.steady)
+        strengths = self._strengths(scores)
+        best = int(strengths.argmax())
+
+        def ranked(others: list[float]) -> float:
+            return float(p_value(strengths[best], np.array(others))) if others else np.nan
+
+        room = _BYTES_PER_POINT * len(study.steady)
+        others = study.simulate(null, scorer.highest, steps[1], p_value_of=ranked, footprint=room)
+        critical = critical_value(np.array(others), study.test.alpha) if others else np.nan
         return Evidence(
             p_value=ranked(others),
             limit=float(np.sqrt(np.maximum(critical, 0))),
             replicates=len(others),
-            by_band=scores[0, : len(self.rings.radii)],
+            by_band=scores[: len(self.radii)],
             layer=best,
-            score=complex(scores[0, best]),
-            strength=float(strengths[0, best]),
-            folds=int(self.folds[best]),
-            distances=self.distances[best],
+            score=complex(scores[best]),
+            strength=float(strengths[best]),
+            folds=int(self.scan.folds[best]),
+            distances=self._distances(best, study.steady),
         )
 
-    def best_turns(self, evidence: Evidence) -> Turns:
+    def scores(self, points: np.ndarray) -> np.ndarray:
+        """Less as much as crowding could explain.
+
+        Crowding that thins the points gives their pairs the null's mean axis. Crowding of whole
+        clumps leaves each one round, and gives less. So any share of it may be taken out.
+        """
+        pieces, rings, parts, weights = self._sums(points)
+        variation, due = Variation(pieces.centres), self.leanings * weights.sum(axis=1)
+        share = ratio((parts.sum(axis=1) * due.conj()).real, np.abs(due) ** 2).clip(0, 1)
+        left = parts - (share * self.leanings)[:, None] * weights
+        return variation.scores(left, weights, variation.allowance(*rings))
+
+    def highest(self, points: np.ndarray, _: Progress) -> float:
+        return float(self._strengths(self.scores(points)).max())
+
+    def best_turns(self, points: np.ndarray, evidence: Evidence) -> Turns:
         """The reference as the pairs of the highest score follow it best.
 
         A line's wobbles may be only those of its digitising, so smoother readings are tried too.
@@ -123,56 +129,40 @@ class Scorer:
         readings = [self.turns.over(times * evidence.scale) for times in _SMOOTHER]
         if readings[0] is self.turns or evidence.folds > 2:
             return readings[0]
-        rings = compress(
-            self.rings.rings(self.allowance.crowded.steady), self.pooling[evidence.layer]
-        )
+        rings = compress(self.scan.rings.rings(points), self.scan.runs[evidence.layer])
         sums = [[ring.harmonic @ turn(ring.places) for turn in readings] for ring in rings]
         return readings[np.abs(np.sum(sums, axis=0)).argmax()]
 
-    def _scores(self, sums: list[np.ndarray]) -> np.ndarray:
-        """By pattern, in standard errors, less as much as crowding could explain.
+    def _leaning_like(self, null: Null, rng: np.random.Generator, progress: Progress) -> Scorer:
+        totals = []
+        for pilot in range(_PILOTS):
+            progress(pilot / _PILOTS)
+            totals.append([each.sum(axis=1) for each in self._sums(null.simulate(rng))[2:]])
+        harmonics, weights = np.sum(totals, axis=0)
+        return replace(self, leanings=harmonics / np.maximum(weights.real, 1e-300))
 
-        Crowding that thins the points gives their pairs the replicates' mean axis. Crowding of
-        whole clumps leaves each one round, and gives less. So any share of it may be taken out.
-        """
-        total, weight, error = np.transpose(sums, (1, 0, 2))
-        if len(sums) > 1 and not self.allowance.is_flat:
-            leaning = ratio(weight.real, weight.real.sum(axis=0)) * total.sum(axis=0)
-            share = ratio((total * leaning.conj()).real, np.abs(leaning) ** 2)
-            total = total - share.clip(0, 1) * leaning
-        scaled, n = total * ratio(np.ones(error.shape), error.real), len(self.rings.radii)
-        return np.c_[scaled[:, :n] @ self.pooling.T, scaled[:, n:]]
+    def _sums(
+        self, points: np.ndarray
+    ) -> tuple[Pieces, tuple[np.ndarray, np.ndarray], np.ndarray, np.ndarray]:
+        """The harmonics and weights of the rings, and then of the bands, by piece."""
+        pieces, turns = Pieces.among(points), self.turns.over
+        rings = self.scan.rings.by_piece(points, pieces, turns)
+        near = [ring.by_piece(pieces, turns(at), folds) for ring, folds, at in self._near(points)]
+        parts, weights = (np.vstack([self.scan.runs @ r, *n]) for r, n in zip(rings, zip(*near)))
+        return pieces, rings, parts, weights
+
+    def _near(self, points: np.ndarray) -> Iterator[tuple[Ring, int, float]]:
+        for size in self.scan.sizes:
+            yield from neighbour_rings(points[:size], _MOST_FOCI, *self.scan.between)
 
     def _strengths(self, scores: np.ndarray) -> np.ndarray:
+        """On one scale."""
         strength = np.maximum(scores.real**2, np.abs(scores) ** 2 - _OBLIQUE)
-        return strength - _TWO_AXES * (self.folds > 2)
+        return strength - _TWO_AXES * (self.scan.folds > 2)
 
-
-@dataclass(frozen=True, eq=False)
-class _Sums:
-    rings: RingScan
-    crosses: CrossScan
-    steps: np.ndarray
-    turns: tuple[Turn, ...]
-
-    def __call__(self, points: np.ndarray, _: Progress) -> np.ndarray:
-        out, turns = [], iter(self.turns)
-        for rings, radii, power in (
-            (self.rings.rings(points), self.rings.radii, 1),
-            ((r for r, _ in self.crosses.bands(points)), self.steps[:-1], 2),
-            ([_sixth_harmonics(points, self.crosses)], self.steps[-1:], 3),
-        ):
-            corner, cell, parts = B._empty_grids(points, len(radii))
-            for ring, sums, turn in zip(rings, parts, turns):
-                B._add(B._turned(ring, turn, power), corner, cell, sums)
-            totals, moments = B._block_moments(parts, power == 1)
-            bands = B._judged(totals, moments, radii / cell, 2 * power)
-            out.append([bands.total, totals[0], np.sqrt(bands.variance / 2)])
-        return np.concatenate(out, axis=1)
-
-
-def _sixth_harmonics(points: np.ndarray, scan: CrossScan) -> Ring:
-    distance, others = nearest_neighbours(points, _SIX_RANK, _SIX_FOCI)
-    places, weight = as_complex(points), (distance > scan.nearest) & (distance <= scan.farthest)
-    ways = (places[others] - places[: len(others), None]) * ratio(1.0 * weight, distance)
-    return Ring(points[: len(others)], 1.0 * weight.sum(axis=1), (ways**6).sum(axis=1))
+    def _distances(self, band: int, points: np.ndarray) -> tuple[float, float]:
+        if band < len(self.scan.runs):
+            first, last = self.scan.distances[band]
+        else:
+            first = last = [*self._near(points)][band - len(self.scan.runs)][2]
+        return float(first / STEP), float(last * STEP)

@@ -97,8 +97,8 @@ def test_crowding_and_long_lines_seldom_pass_for_a_direction(rng):
     for kind in kinds * 10:
         points, reference, *_ = designs.FAMILIES[kind](rng)
         allowance = Allowance.of(Study(points[:250], designs.SQUARE, test=FEW), reference)
-        scorer = Scorer(allowance, reference, 0, np.inf)
-        alarms += scorer.tested(allowance.crowded.null().model, silent).p_value <= 0.05
+        scorer = Scorer.of(allowance.plain, reference, 0, np.inf)
+        alarms += scorer.tested(allowance, silent).p_value <= 0.05
     assert alarms <= 8
 
 
