@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-from scipy.special import stdtr
+from scipy.special import ndtr
 
 from ..area import Pattern
 from ..axes import angle_between, axial, axial_difference, halved, whole_degree
@@ -289,11 +289,12 @@ def _against_one_axis(
         return max((each.table.gains(density)[1:] @ weights for density in densities), key=np.sum)
 
     lead = gains(turned) - gains(straight)
-    variance, freedom = turned.table.variation.covariance(lead - lead.mean())
-    score = lead.sum() / (np.sqrt(variance[0, 0]) + 1e-9)
+    pairs = turned.table.counts[1:].sum(axis=2) @ trust
+    # Its errors are those of a complex sum, which shares its variance between two parts.
+    score = turned.table.variation.scores(lead + 0j, pairs).real / np.sqrt(2)
     axis = straight.unclear()[0].direction + 90 * (model[0].form is Form.SPACING)
     axis = planting.model[0].direction if planting else axis
-    return Straight(axial(axis), float(stdtr(freedom, -score)))
+    return Straight(axial(axis), float(ndtr(-score)))
 
 
 def _rose(contest: Contest, model: Model, axes: list[Finding], alpha: float) -> Profile:
