@@ -116,7 +116,10 @@ class Scorer:
         variation, due = Variation(pieces.centres), self.leanings * weights.sum(axis=1)
         share = ratio((parts.sum(axis=1) * due.conj()).real, np.abs(due) ** 2).clip(0, 1)
         left = parts - (share * self.leanings)[:, None] * weights
-        return variation.scores(left, weights, variation.allowance(*rings))
+        scores = variation.scores(left, weights, variation.allowance(*rings))
+        # A few pairs show too little variation. No score may pass Rayleigh's for their pieces.
+        most = ratio(2 * np.abs(left.sum(axis=1)) ** 2, (np.abs(left) ** 2).sum(axis=1))
+        return scores * ratio(np.sqrt(most), np.abs(scores)).clip(max=1)
 
     def highest(self, points: np.ndarray, _: Progress) -> float:
         return float(self._strengths(self.scores(points)).max())
