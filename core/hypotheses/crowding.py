@@ -18,8 +18,7 @@ from ..area import Grid, StudyArea
 from ..area.intensity import Intensity
 from ..area.surface import smallest_cell
 from ..arrays import ratio
-from ..describe.ground import Ground
-from ..inference.variation import Pieces, Variation
+from ..inference.variation import _SLOWEST, Pieces, Variation
 from ..study import Study
 from .references import Centres, Lines, Reference
 
@@ -72,8 +71,9 @@ class Allowance:
         return cls(fit.study, fit.allowed_for(), fit.crowding())
 
     @property
-    def ground(self) -> Ground | None:
-        return self.plain.ground
+    def described(self) -> Study:
+        """A profile that chance explains would only add its noise to a description."""
+        return self.crowded if self.crowding else self.plain
 
     @property
     def is_flat(self) -> bool:
@@ -100,9 +100,10 @@ class _Fit:
         self.by_chance = 1 + 2 * np.log(len(self.found))
 
     def allowed_for(self) -> Study:
-        """Drawn towards flat, until it varies only as much as chance does not explain."""
-        if not (real := np.sqrt(max(1 - 1 / max(self._evidence[0], 1e-9), 0))):
+        """Drawn towards flat, by as much as independent points would have varied by chance."""
+        if self._strength <= 1:
             return self.study
+        real = np.sqrt(1 - 1 / self._strength)
         profile = (1 + real * (self.profile - 1))[self.classes].reshape(self.grid.shape)
         values = profile * self.base.reshape(self.grid.shape)
         values *= self.coverage.sum() / (values.ravel() @ self.coverage)
@@ -110,9 +111,7 @@ class _Fit:
         return self.study.expecting(intensity, self._blurred(profile))
 
     def crowding(self) -> Crowding | None:
-        strength, dispersion, freedom = self._evidence
-        level = 1 - self.study.test.alpha
-        if not strength > fdtri(self.by_chance, freedom, level):
+        if self._strength <= self._critical(self.by_chance):
             return None
         # The zone is the run of steps that stands out most. A second edge must earn its place.
         edges = np.r_[0, np.flatnonzero(np.diff(self.profile)) + 1, len(self.found)]
@@ -120,7 +119,7 @@ class _Fit:
         inside, ground = found - found[:, None], (due - due[:, None]).clip(1e-9)
         denser = ratio(inside, ground), ratio(self.count - inside, self.count - ground)
         gains = xlogy(inside.clip(0), denser[0]) + xlogy(self.count - inside, denser[1].clip(1e-9))
-        gains[1:, :-1] -= dispersion * fdtri(2, freedom, level)
+        gains[1:, :-1] -= self._critical(2)
         best = first, last = np.unravel_index(
             np.where(inside > ground, gains, -np.inf).argmax(), gains.shape
         )
@@ -134,33 +133,44 @@ class _Fit:
         )
 
     def beats(self, other: _Fit) -> bool:
-        """Whether it gives the points surely higher densities."""
+        """Whether its likelihood is higher than two more parameters would make it by chance."""
         own, others = (fit.fitted[self.cells].clip(1e-9) for fit in (self, other))
-        lead, (piece, variation) = np.log(own / others), self._pieces
-        parts = np.bincount(piece[self.cells], lead - lead.mean(), len(variation.centres))
-        return bool(lead.sum() > variation.margin(parts, self.study.test.alpha))
+        return bool(np.log(own / others).sum() > self._critical(2))
+
+    def _critical(self, parameters: float) -> float:
+        """The significant size of a chi-square over its `parameters`, with these data's clumps."""
+        dispersion, freedom = self._dispersion
+        return dispersion * float(fdtri(parameters, freedom, 1 - self.study.test.alpha))
 
     @cached_property
-    def _evidence(self) -> tuple[float, float, float]:
-        """The F ratio against a flat profile, the dispersion in it, and its degrees of freedom.
+    def _score(self) -> np.ndarray:
+        """Of a point in each class. It rises with density, but one empty class cannot rule."""
+        score = self.profile / (1 + self.profile)
+        return score - score @ self.found / self.count
 
-        Each point scores by how dense its distance is, and the sum is judged by its variation
-        across the ground. The fit has absorbed any clump on a centre, so the same map of scores
-        is also laid at other places, to see what clumps do to such a sum there.
+    @cached_property
+    def _strength(self) -> float:
+        """The chi-square of the points' scores against a flat profile, for each chance step."""
+        squared = (self._score @ self.expected) ** 2 / (self._score**2 @ self.found + 1e-9)
+        return float(squared / self.by_chance)
+
+    @cached_property
+    def _dispersion(self) -> tuple[float, float]:
+        """How far the scores' sum varies across the ground, over that of independent points.
+
+        The fit has absorbed any clump on a centre, so the same map of scores is also laid at other
+        places, to see what clumps do to such a sum there. It comes with its degrees of freedom.
         """
-        score, (piece, variation) = self.profile / (1 + self.profile), self._pieces
-        score -= score @ self.found / self.count
-        spare = self._residuals()
-        whole, parts, independent = score[self.classes].reshape(self.grid.shape), [], []
+        pieces, spare = Pieces.among(self.study.steady), self._residuals()
+        piece = pieces.of(self.grid.centres().reshape(-1, 2))
+        whole, parts, independent = self._score[self.classes].reshape(self.grid.shape), [], 1e-9
         for shift in np.indices((_PLACINGS,) * 2).reshape(2, -1).T * whole.shape // _PLACINGS:
             moved = np.roll(whole, shift, (0, 1)).ravel()
             moved -= moved[self.cells].mean()
-            parts.append(np.bincount(piece, moved * spare, len(variation.centres)))
-            independent.append(self.count * moved[self.cells].var() + 1e-9)
-        covariance, freedom = variation.covariance(np.array(parts))
-        dispersion = max(np.trace(covariance) / sum(independent), 1)
-        squared = (score @ self.expected) ** 2 / independent[0] / dispersion
-        return squared / self.by_chance, dispersion, freedom
+            parts.append(np.bincount(piece, moved * spare, len(pieces)))
+            independent += self.count * moved[self.cells].var()
+        variances = _variances(Variation(pieces.centres), np.array(parts))
+        return max(variances.sum() / independent, 1), min(len(pieces) - 1, _SLOWEST)
 
     def _residuals(self) -> np.ndarray:
         """By cell, less any even slope, which would otherwise hide the crowding."""
@@ -169,12 +179,6 @@ class _Fit:
         places -= (places @ self.fitted / self.count)[:, None]
         slopes = places * self.fitted
         return spare - np.linalg.pinv(slopes @ places.T) @ (places @ spare) @ slopes
-
-    @cached_property
-    def _pieces(self) -> tuple[np.ndarray, Variation]:
-        """Each cell's piece of ground."""
-        pieces = Pieces.among(self.study.steady)
-        return pieces.of(self.grid.centres().reshape(-1, 2)), Variation(pieces.centres)
 
     def _blurred(self, profile: np.ndarray) -> np.ndarray:
         """Where it is steeper than cells can show, points are spread over theirs, as if rounded."""
@@ -185,6 +189,13 @@ class _Fit:
         within = np.random.default_rng(0).random(corners.shape)
         points[steep] = grid.bounds[:2] + (corners + within) * grid.cell_width
         return points
+
+
+def _variances(variation: Variation, parts: np.ndarray) -> np.ndarray:
+    """Of the sums of real `parts`, as the score that a small sum would have shows them."""
+    small = np.abs(parts).max() / 1000 + 1e-9
+    raised = parts - parts.mean(axis=1, keepdims=True) + small / parts.shape[1]
+    return 2 * (small / variation.scores(raised, np.ones(parts.shape))) ** 2
 
 
 def one_peaked(found: np.ndarray, expected: np.ndarray) -> np.ndarray:

@@ -145,7 +145,7 @@ def direction_against(
 
     announce(progress, "Describing the result")
     step["read"](0.0)
-    turns = scorer.best_turns(allowance.crowded.steady, evidence)
+    turns = scorer.best_turns(allowance.described.steady, evidence)
     reading = _Reading(allowance, turns, evidence, min_distance, farthest)
     found, nothing = evidence.p_value <= alpha, evidence.p_value > alpha
     model = reading.model() if found else reading.contest.models()[0]
@@ -179,7 +179,7 @@ class _Reading:
     def __init__(
         self, allowance: Allowance, turns: Turns, evidence: Evidence, least: float, most: float
     ) -> None:
-        self.allowance, self.evidence, study = allowance, evidence, allowance.crowded
+        self.allowance, self.evidence, study = allowance, evidence, allowance.described
         self.turns, alpha = turns, study.test.alpha
         self.pairs = study.steady, study.area, max(least, study.tested.blur), most, alpha
         self.contest = replace(Contest.between(*self.pairs), turn=self.turns)

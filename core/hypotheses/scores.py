@@ -21,8 +21,7 @@ from ..study import Study
 from .crowding import Allowance
 from .references import Reference, Turns
 
-# Taken off a squared score: an angle that was not foretold, and several axes, are less expected.
-_OBLIQUE, _TWO_AXES = 3.0, 2.0
+_OBLIQUE = 3.0  # is taken off a squared score, at an angle that was not foretold
 _PILOTS = 10  # patterns from the null, whose mean shows what crowding does to each band
 _SMOOTHER = 1, 2, 4  # times the pairs' length, over which a line is read for the description
 _BYTES_PER_POINT = 350
@@ -85,7 +84,7 @@ class Scorer:
         null, steps = study.null().model, stages(progress, [pilots, study.test.replicates + 1])
         scorer = self._leaning_like(null, study.generator(), steps[0]) if pilots else self
         scores = scorer.scores(study.steady)
-        strengths = self._strengths(scores)
+        strengths = _strengths(scores)
         best = int(strengths.argmax())
 
         def ranked(others: list[float]) -> float:
@@ -122,7 +121,7 @@ class Scorer:
         return scores * ratio(np.sqrt(most), np.abs(scores)).clip(max=1)
 
     def highest(self, points: np.ndarray, _: Progress) -> float:
-        return float(self._strengths(self.scores(points)).max())
+        return float(_strengths(self.scores(points)).max())
 
     def best_turns(self, points: np.ndarray, evidence: Evidence) -> Turns:
         """The reference as the pairs of the highest score follow it best.
@@ -158,14 +157,13 @@ class Scorer:
         for size in self.scan.sizes:
             yield from neighbour_rings(points[:size], _MOST_FOCI, *self.scan.between)
 
-    def _strengths(self, scores: np.ndarray) -> np.ndarray:
-        """On one scale."""
-        strength = np.maximum(scores.real**2, np.abs(scores) ** 2 - _OBLIQUE)
-        return strength - _TWO_AXES * (self.scan.folds > 2)
-
     def _distances(self, band: int, points: np.ndarray) -> tuple[float, float]:
         if band < len(self.scan.runs):
             first, last = self.scan.distances[band]
         else:
             first = last = [*self._near(points)][band - len(self.scan.runs)][2]
         return float(first / STEP), float(last * STEP)
+
+
+def _strengths(scores: np.ndarray) -> np.ndarray:
+    return np.maximum(scores.real**2, np.abs(scores) ** 2 - _OBLIQUE)
