@@ -144,7 +144,7 @@ def smooth_field(rng: np.random.Generator, points: np.ndarray, length: float) ->
 
 
 def varied_sizes(
-    rng: np.random.Generator, direction: float, tries: int = 1200, patchy: float = 1
+    rng: np.random.Generator, direction: float, tries: int = 1200, patchy: float = 1.5
 ) -> np.ndarray:
     """Drumlins: ellipses of about 3:1 that do not overlap, and are smaller where they are denser.
 
@@ -189,17 +189,57 @@ def dividing_cells(rng: np.random.Generator, direction: float) -> np.ndarray:
 
 
 def laid_out(
-    offsets: np.ndarray, bend: float, rng: np.random.Generator, direction: float
+    offsets: np.ndarray, bend: float, rng: np.random.Generator, direction: float, phases: int = 1
 ) -> np.ndarray:
-    """Rows at these `offsets`, with a step of 0.025, that start anywhere and may wind."""
+    """Rows at these `offsets`, with a step of 0.025, that start anywhere and may wind.
+
+    They wind in step, or have as many `phases` as there are rows.
+    """
     along = np.arange(-0.8, 0.8, 0.025) + rng.uniform(0, 0.025, (len(offsets), 1))
-    across = offsets[:, None] + bend * np.sin(10 * along + rng.uniform(0, 2 * np.pi))
+    across = offsets[:, None] + bend * np.sin(10 * along + rng.uniform(0, 2 * np.pi, (phases, 1)))
     points = np.column_stack([along.ravel(), across.ravel()])
     return placed(points + rng.normal(0, 0.002, points.shape), direction)
 
 
 def uneven_rows(rng: np.random.Generator, direction: float) -> np.ndarray:
     return laid_out(np.cumsum(rng.uniform(0.04, 0.12, 24)) - 0.9, 0, rng, direction)
+
+
+def fanned_lines(
+    count: int, kappa: float, width: float, rng: np.random.Generator, direction: float
+) -> np.ndarray:
+    """About 400 points on `count` lines to the unit area, whose angles are von Mises's."""
+    count = round(1.6 * count)
+    angles = direction + np.degrees(rng.vonmises(0, kappa, count))
+    along = rng.uniform(-0.8, 0.8, (count, 1024 // count))
+    across = rng.normal(rng.uniform(-0.8, 0.8, (count, 1)), width, along.shape)
+    points = strung(np.full((count, 2), 0.5), angles, along, across).reshape(-1, 2)
+    return points[SQUARE.contains(points)]
+
+
+def long_chains(rng: np.random.Generator, direction: float) -> np.ndarray:
+    """12 chains of 15, 0.3 long, that fan out by 10 degrees, and 100 uniform points."""
+    angles = direction + np.degrees(rng.vonmises(0, 33, 12))
+    offsets = rng.uniform(-0.15, 0.15, (12, 15)), rng.normal(0, 0.003, (12, 15))
+    points = np.vstack([*strung(SQUARE.sample(12, rng), angles, *offsets), SQUARE.sample(100, rng)])
+    return points[SQUARE.contains(points)]
+
+
+def uneven_clumps(rng: np.random.Generator, direction: float) -> np.ndarray:
+    """60 clumps of 2.5:1 whose numbers have a Pareto tail, and whose areas grow with them."""
+    sizes = 1 + rng.pareto(1.5, 60).clip(0, 30)
+    own = rng.choice(60, 900, p=sizes / sizes.sum())
+    points = rng.normal(rng.uniform(-0.7, 0.7, (60, 2))[own], 0.012 * np.sqrt(sizes[own, None]))
+    return placed(points, direction, 2.5)
+
+
+def wandering_clumps(rng: np.random.Generator, direction: float) -> np.ndarray:
+    """60 clumps of 8 and 3:1, whose axis wanders by 12 degrees over a fifth of the plot."""
+    centres = SQUARE.sample(60, rng)
+    along, across = rng.normal(size=(2, 60, 8)) * np.reshape((0.027, 0.009), (2, 1, 1))
+    angles = direction + 12 * smooth_field(rng, centres, 0.2)
+    points = strung(centres, angles, along, across).reshape(-1, 2)
+    return points[SQUARE.contains(points)]
 
 
 def thinned(
@@ -251,6 +291,14 @@ FAMILIES: dict[str, Family] = {
     "unevenly spaced rows": Family(uneven_rows, "lines"),
     "twin rows": Family(partial(laid_out, _TWINS, 0), "planted rows"),
     "winding rows": Family(partial(laid_out, np.arange(-0.8, 0.8, 0.07), 0.03), "planted rows"),
+    "rows winding apart": Family(
+        partial(laid_out, np.arange(-0.8, 0.8, 0.1), 0.02, phases=16), "planted rows"
+    ),
+    "long chains": Family(long_chains, "lines"),
+    "eight fanned lines": Family(partial(fanned_lines, 8, 50, 0.005), "lines"),
+    "published lines": Family(partial(fanned_lines, 16, 3.88, 0.015), "lines"),
+    "uneven clumps": Family(uneven_clumps, "clumps", stretch=2.5),
+    "wandering clumps": Family(wandering_clumps, "clumps"),
     "roads": Family(roads, "lines", ()),
     "an edge": Family(partial(thinned, edge), "edge", ()),
     "a slope": Family(partial(thinned, slope), "trend", ()),

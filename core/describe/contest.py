@@ -13,14 +13,14 @@ import numpy as np
 
 from ..area import StudyArea
 from ..arrays import ratio, unit_vectors
-from ..axes import angle_between, axial
+from ..axes import angle_between, halved
 from ..pairs.neighbours import SAMPLE
 from ..pairs.rings import Turn
-from .blocks import axis_of, carrying
+from .blocks import carrying, half_width
 from .crowded import depth_seen, fit_crowded_hole, second_rim
 from .ellipses import REAL, Ellipse, change_in, fit_ellipse, top_of
 from .findings import Feature, Form, Model
-from .fry import ANGLES, BEYOND, MINOR, OCTAVE, FryTable, tabulate
+from .fry import ANGLES, BEYOND, DOUBLED, MINOR, OCTAVE, FryTable, tabulate
 from .ridges import LEAST_APART, Ridges, fit_ridges, smooth_density, step_along, with_stripes
 
 _SURE = 2.0  # standard errors over the blocks, by which a model must beat a plainer one
@@ -203,9 +203,11 @@ class Contest:
         table, rings = self.table, np.arange(len(self.table.radii))
         first = np.abs(table.axis_scores(rings, rings + OCTAVE)).argmax()
         own = (rings >= first) & (rings < first + OCTAVE)
-        axis, half_width = axis_of(table.harmonics[:, own].sum(axis=1), self.alpha)
+        total, weights = table.harmonics[0, own].sum(), table.trust * own
+        parts = table.excess()[1:] @ DOUBLED @ weights
+        axis, margin = float(halved(total)), half_width(total, parts, table.variation, self.alpha)
         low, middle, high = table.span(1.0 * own)
-        return (Feature(Form.UNCLEAR, axis, half_width, middle, (low, high), faint=True),)
+        return (Feature(Form.UNCLEAR, axis, margin, middle, (low, high), faint=True),)
 
     @cached_property
     def _ridge(self) -> Ridges:
@@ -274,33 +276,33 @@ class Contest:
 
     def _of_clump(self, clump: Ellipse) -> Model:
         ridge = self._ridge
-        if abs(clump.shape[0]) > np.log(_THIN) and not _apart(clump.direction, ridge.axes[0, 0]):
+        if abs(clump.shape) > np.log(_THIN) and not _apart(clump.direction, ridge.axes[0, 0]):
             return self._of_ridges(ridge)
         found = self._stretched(Form.CLUMPS, clump, self.table)
         if self.foci or self.turn:
             return (found,)
         within = self.distances[0], min(self.distances[1], BEYOND * found.distances[1])
-        table = tabulate(self.points, self.area, within, shape=clump.shape[0])
+        table = tabulate(self.points, self.area, within, shape=clump.shape)
         return (self._stretched(Form.CLUMPS, fit_ellipse(table, *clump.rings, False), table),)
 
     def _stretched(self, form: Form, ellipse: Ellipse, table: FryTable) -> Feature:
         low, middle, high = table.span(table.gains(ellipse.density[:1])[0])
-        direction, half_width = axis_of(ellipse.shape, self.alpha)
+        margin = half_width(ellipse.shape, ellipse.parts, table.variation, self.alpha)
         faint = table.gains(ellipse.density)[1:].sum() < REAL
-        stretch = ellipse.stretch(self.alpha)
-        return Feature(form, direction, half_width, middle, (low, high), stretch, faint=faint)
+        stretch = ellipse.stretch(table.variation, self.alpha)
+        return Feature(form, ellipse.direction, margin, middle, (low, high), stretch, faint=faint)
 
     def _of_ridges(self, ridges: Ridges) -> Model:
         table, features = self.table, []
-        gains, half_widths = ridges.gains(table), ridges.half_widths(table, self.alpha)
+        gains = ridges.gains(table)
         long = table.span(gains.sum(axis=0))[2] > _LONG * self.area.size and not self.foci
         form = Form.LINES if long else Form.CHAINS
         for index in np.argsort([-each.sum() for each in gains]):
-            axes, (low, middle, high) = ridges.axes[:, index], table.span(gains[index])
+            axis, margin = ridges.mean_axis(table, index, self.alpha)
+            low, middle, high = table.span(gains[index])
             width = float(np.hypot(ridges.width, ridges.spread * low))
-            places = (self.points - self.points[0]) @ unit_vectors(axes[0] + np.array([0, 90])).T
-            axis, half_width = float(axial(axes[0])), max(float(half_widths[index]), _FINEST)
-            feature = Feature(form, axis, half_width, middle, (low, high), width=width)
+            places = (self.points - self.points[0]) @ unit_vectors(axis + np.array([0, 90])).T
+            feature = Feature(form, axis, max(margin, _FINEST), middle, (low, high), width=width)
             features.append(replace(feature, step=step_along(places, width, high)))
         return tuple(features)
 

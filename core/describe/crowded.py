@@ -36,11 +36,14 @@ def fit_crowded_hole(table: FryTable) -> Ellipse:
         own[:2] = shape.real, shape.imag
         own[3] = max(own[3], 0)  # sizes vary, so the rim is blurred by a ring or more
     scores, information, logs = _scored(table, own)
-    moves = np.vstack([0 * own, -np.linalg.solve(information, scores[1:].T).T])
-    moves[1:] -= moves[1:].mean(axis=0)
-    density = np.exp(logs[0] + np.tensordot(moves, logs[1:], 1))
+    parts = np.linalg.solve(information, (scores[1:] - scores[1:].mean(axis=0)).T).T
+    # Without a block, the fit also loses the other halves of the pairs that join it to the rest.
+    lost = ratio(
+        *(each[1:, : int(max(own[2], 0)) + OCTAVE].sum() for each in (table.touching, table.counts))
+    )
+    density = np.exp(logs[0] - lost * np.tensordot(np.vstack([0 * own, parts]), logs[1:], 1))
     rim = int(np.clip(own[2], 0, len(table.radii) - 1))
-    return Ellipse(True, (0, rim), (own + moves)[:, :2] @ (1, 1j), density)
+    return Ellipse(True, (0, rim), complex(*own[:2]), parts[:, :2] @ (1, 1j), density)
 
 
 def depth_seen(table: FryTable, hole: Ellipse) -> float:
@@ -73,7 +76,7 @@ def second_rim(table: FryTable, hole: Ellipse) -> float:
 
 def _end_of(table: FryTable, hole: Ellipse) -> int:
     """The ring after those that hold its whole length and a little more."""
-    length = hole.rings[1] + int(OCTAVE * abs(hole.shape[0]) / np.log(4))
+    length = hole.rings[1] + int(OCTAVE * abs(hole.shape) / np.log(4))
     return min(length + OCTAVE // 2 + 1, len(table.radii))
 
 
@@ -101,7 +104,7 @@ def _scored(table: FryTable, own: np.ndarray) -> tuple[np.ndarray, np.ndarray, n
     due = shares(table.exposure[0] * np.exp(logs[0]))
     slopes = logs[1:] - (due * logs[1:]).sum(axis=2, keepdims=True)
     weighted = slopes * table.trust[:, None]
-    expected = table.counts.sum(axis=2, keepdims=True) * shares(table.exposure * np.exp(logs[0]))
-    scores = np.tensordot(table.counts - expected, weighted, ((1, 2), (1, 2)))
-    information = np.tensordot(expected[0] * slopes, weighted, ((1, 2), (1, 2)))
+    scores = np.tensordot(table.excess(np.exp(logs[0])), weighted, ((1, 2), (1, 2)))
+    expected = table.counts[0].sum(axis=1, keepdims=True) * due
+    information = np.tensordot(expected * slopes, weighted, ((1, 2), (1, 2)))
     return scores, information + np.diag(_PRIOR), logs

@@ -10,7 +10,7 @@ from scipy.special import xlogy
 
 from ..arrays import ratio
 from ..axes import halved
-from .blocks import margin
+from ..inference.variation import Variation
 from .fry import DOUBLED, DOUBT, OCTAVE, FryTable
 
 MAX_STRETCH = 8.0
@@ -30,17 +30,18 @@ class Ellipse:
 
     hole: bool
     rings: tuple[int, int]  # the first and the last
-    shape: np.ndarray  # by fold: the log of the stretch, times exp(2 i direction)
+    shape: complex  # the log of the stretch, times exp(2 i direction)
+    parts: np.ndarray  # by block: its influence on that
     density: np.ndarray  # by fold, ring and angle
 
     @property
     def direction(self) -> float:
-        return float(halved(self.shape[0]))
+        return float(halved(self.shape))
 
-    def stretch(self, alpha: float) -> tuple[float, float, float]:
+    def stretch(self, variation: Variation, alpha: float) -> tuple[float, float, float]:
         """Between the two limits of its interval."""
-        half = margin((self.shape * np.exp(-1j * np.angle(self.shape[0]))).real, alpha)
-        low, middle, high = np.exp((abs(self.shape[0]) + half * np.array([-1, 0, 1])).clip(0))
+        half = variation.margin((self.parts * np.exp(-1j * np.angle(self.shape))).real, alpha)
+        low, middle, high = np.exp((abs(self.shape) + half * np.array([-1, 0, 1])).clip(0))
         return float(low), float(middle), float(high)
 
 
@@ -79,10 +80,12 @@ def fit_ellipse(table: FryTable, first: int, last: int, hole: bool) -> Ellipse:
         # In a round pattern the score falls equally fast whichever way it is squeezed.
         stiffness = max(-(slopes[0].real + slopes[1].imag) / 2, 2 * abs(scores[0]), 1e-300)
         shape = bounded(_composed(shape, scores[0] / stiffness))
+    parts = _composed(shape, _Squeezed(shape, *whole).parts(weights, table)[0] / stiffness) - shape
     counts, exposure = table.folds
     scores = _Squeezed(np.resize(shape, len(counts)), counts, exposure).scores(weights)
-    shape = _composed(shape, (scores - scores[0]) / stiffness)
-    squeezed = _Squeezed(bounded(shape), counts, exposure)
+    squeezed = _Squeezed(
+        bounded(_composed(shape, (scores - scores[0]) / stiffness)), counts, exposure
+    )
     density = squeezed.spread(squeezed.profile(own, hole, trust))
     density /= density.max()
     if hole:  # Smoothing has blurred its rim, where those that it keeps out may also crowd.
@@ -90,7 +93,7 @@ def fit_ellipse(table: FryTable, first: int, last: int, hole: bool) -> Ellipse:
         rough = ratio(squeezed.pairs, squeezed.ground)[:, np.minimum(np.arange(len(own)), end - 1)]
         sharper = density**2, squeezed.spread(rough / (rough.max() or 1) + DOUBT)
         density = max((density, *sharper), key=lambda d: table.gains(d)[1:].sum())
-    return Ellipse(hole, (first, last), shape, density)
+    return Ellipse(hole, (first, last), complex(shape[0]), parts, density)
 
 
 def scores_at(table: FryTable, first: int, last: int, hole: bool, shapes: np.ndarray) -> np.ndarray:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -14,7 +14,7 @@ from ..axes import doubled
 from ..inference.variation import Variation
 from ..pairs.neighbours import SAMPLE, sample_pairs
 from ..pairs.rings import Turn
-from .blocks import blocks_of, variation_of
+from .blocks import blocks_of
 
 ANGLES = np.arange(0, 180, 3.0)
 OCTAVE = 5  # rings to a doubling of distance
@@ -26,9 +26,6 @@ MINOR = 0.1  # a share of the evidence that is too small to name
 
 _INNERMOST = 0.35  # of the usual distance to a nearest neighbour, so that a hole's inside is seen
 _MOST_OCTAVES = 12
-# A pair that joins two blocks counts so much in each. At 1 its own noise would count twice, and at
-# a half what it shares with the other pairs of its points would be missed.
-_JOINING = 0.75
 _RAY_FOCI = 640
 
 
@@ -36,11 +33,12 @@ _RAY_FOCI = 640
 class FryTable:
     """Arrays are by part, ring and angle. Part 0 has all pairs, and the rest those of each block.
 
-    A pair belongs to the blocks of both its points.
+    A pair that joins two blocks counts half in each.
     """
 
     radii: np.ndarray
     counts: np.ndarray
+    touching: np.ndarray  # the counts of a block in full, with every pair that has a point in it
     exposure: np.ndarray  # what unrelated points would give, in this outline and any intensity
     unit: np.ndarray  # by ring: the variance of a count over its mean, if pairs were independent
     block: np.ndarray  # by point
@@ -53,15 +51,19 @@ class FryTable:
     def within(self, blocks: np.ndarray) -> FryTable:
         """Of only the `blocks` that are true."""
         blocks = np.flatnonzero(blocks)  # the last few may be missing
-        counts, exposure = (_with_total(v[1:][blocks]) for v in (self.counts, self.exposure))
-        variation = Variation(self.variation.centres[blocks])
-        return replace(self, counts=counts, exposure=exposure, variation=variation)
+        cells = self.counts, self.touching, self.exposure
+        parts = (_with_total(each[1:][blocks]) for each in cells)
+        return FryTable(
+            self.radii, *parts, self.unit, self.block, Variation(self.variation.centres[blocks])
+        )
 
     @cached_property
     def folds(self) -> tuple[np.ndarray, np.ndarray]:
-        """Counts and exposure of all the ground, and then without each block in turn."""
-        counts = np.concatenate([self.counts[:1], self.counts[:1] - self.counts[1:]])
-        exposure = np.concatenate([self.exposure[:1], self.exposure[:1] - self.exposure[1:]])
+        """Counts and exposure of all the ground, and then without each block's points in turn."""
+        lost = ratio(*(each[1:].sum(axis=(0, 2)) for each in (self.touching, self.counts)))
+        counts = self.counts[0] - self.touching
+        exposure = self.exposure[0] - self.exposure * lost.clip(1)[:, None]
+        counts[0], exposure[0] = self.counts[0], self.exposure[0]
         return counts.clip(0), np.maximum(exposure, DOUBT * self.exposure[0])
 
     @cached_property
@@ -70,8 +72,8 @@ class FryTable:
 
         Two clumps that happen to lie in line make many pairs, but little evidence.
         """
-        totals = self.counts.sum(axis=2, keepdims=True)
-        waves = np.fft.rfft(self.counts - totals * shares(self.exposure))[1:, :, 1:5]
+        totals = self.touching.sum(axis=2, keepdims=True)
+        waves = np.fft.rfft(self.touching - totals * shares(self.exposure))[1:, :, 1:5]
         waves = waves - waves.sum(axis=0) * ratio(totals[1:], totals[1:].sum(axis=0))
         rings = np.arange(len(self.radii))
         window = 1.0 * (np.abs(rings[:, None] - rings) <= OCTAVE // 2)
@@ -84,6 +86,12 @@ class FryTable:
         counts, exposure = self.folds
         expected = counts.sum(axis=2, keepdims=True) * shares(exposure)
         return (counts - expected) @ DOUBLED * self.trust
+
+    def excess(self, density: np.ndarray | float = 1) -> np.ndarray:
+        """By part, ring and angle: the pairs beyond those that this `density` would put there."""
+        return self.counts - self.counts.sum(axis=2, keepdims=True) * shares(
+            self.exposure * density
+        )
 
     def axis_scores(self, first: np.ndarray | int, after: np.ndarray | int) -> np.ndarray:
         """The harmonics of these ranges of rings, in standard errors."""
@@ -125,34 +133,39 @@ def tabulate(
 ) -> FryTable:
     """The pairs within these `distances`. `points` must be in random order.
 
-    With `foci`, only so many of the first points look for neighbours among them all. Crowding is
-    measured with the stretch `shape` undone, since in circles it would exaggerate that stretch.
+    With `foci`, only so many of the first points look for neighbours among them all. Blocks and
+    crowding have the stretch `shape` undone, since crowding in circles would exaggerate it.
     With a `turn`, each pair's angle is measured from the direction at its middle.
     """
     foci, tree = foci or len(points), cKDTree(points, balanced_tree=False)
     nearest = tree.query(points[: min(foci, SAMPLE)], [2])[0][:, 0]
-    weights = _weights(points, foci, shape)
+    squeezed = _squeezed(points, shape)
+    weights = _weights(squeezed, foci)
     usual = min(_INNERMOST * np.median(nearest), np.quantile(nearest, MINOR / 2))
     low = max(distances[0], usual, distances[1] / 2**_MOST_OCTAVES)
     rings = max(int(OCTAVE * np.log2(distances[1] / low)), 2)
     radii = low * 2 ** ((np.arange(rings) + 0.5) / OCTAVE)
-    block = blocks_of(points, weights, foci)
+    block, variation = blocks_of(squeezed, foci)
 
-    counts, unit = np.zeros((block.max() + 2, rings, len(ANGLES))), np.ones(rings)
+    cells, unit = np.zeros((2, block.max() + 1, rings, len(ANGLES))), np.ones(rings)
     for first in range(0, rings, OCTAVE):
         own = slice(first, first + OCTAVE)
-        counts[:, own], unit[own] = _count(points, foci, weights, block, radii[own], turn)
+        cells[:, :, own], unit[own] = _count(points, foci, weights, block, radii[own], turn)
+    inside, joining = cells
+    counts, touching = _with_total(inside + joining / 2), _with_total(inside + joining)
     exposure = _exposure(points[: min(foci, _RAY_FOCI)], weights, block, radii, area, turn)
-    exposure[1:] *= ratio(counts[1:].sum(axis=(0, 2)), counts[0].sum(axis=1)).clip(1)[:, None]
-    return FryTable(radii, counts, exposure, unit, block, variation_of(points, block))
+    return FryTable(radii, counts, touching, exposure, unit, block, variation)
 
 
-def _weights(points: np.ndarray, foci: int, shape: complex) -> np.ndarray:
+def _squeezed(points: np.ndarray, shape: complex) -> np.ndarray:
+    turned = as_complex(points - points[0]) * np.exp(-0.5j * np.angle(shape))
+    return np.column_stack([turned.real / np.exp(abs(shape)), turned.imag])
+
+
+def _weights(points: np.ndarray, foci: int) -> np.ndarray:
     """Lower for the more crowded half, so that one dense clump cannot rule."""
-    turned = (points - points[0]) @ (1, 1j) * np.exp(-0.5j * np.angle(shape))
-    squeezed = np.column_stack([turned.real / np.exp(abs(shape)), turned.imag])
     rank = min(CROWD, len(points) // 2) + 1
-    room = cKDTree(squeezed, balanced_tree=False).query(squeezed, [rank])[0][:, 0]
+    room = cKDTree(points, balanced_tree=False).query(points, [rank])[0][:, 0]
     return np.minimum(room / np.median(room[:foci]), 1)
 
 
@@ -164,7 +177,7 @@ def _count(
     radii: np.ndarray,
     turn: Turn | None,
 ) -> tuple[np.ndarray, float]:
-    """Some rings' counts, as if all pairs were seen, and their `unit`."""
+    """Some rings' pairs inside each block and joining it to others, as if all were seen; `unit`."""
     reach = radii[-1] * 2 ** (1 / OCTAVE)
     pairs, looking, seen = sample_pairs(points, foci, reach, max(SAMPLE, foci))
     pairs = pairs[pairs["v"] > radii[0] * 2 ** (-1 / OCTAVE)]
@@ -184,19 +197,19 @@ def _count(
     ring, outward = np.divmod(OCTAVE * np.log2(np.abs(offsets) / radii[0]).clip(-1 / OCTAVE) + 1, 1)
     angle, onward = np.divmod(np.angle(offsets) / np.pi * len(ANGLES), 1)
     reached = len(radii) + 1  # with the ring inside the first, and later those beyond the last
-    shape = block.max() + 1, reached + 2, len(ANGLES)
-    apart = block[first] != block[second]
-    ends = (first, weight), (first, weight * apart), (second, weight * apart)
-    sums = np.zeros((len(ends), np.prod(shape)))
-    for step, radial in enumerate((1 - outward, outward)):
+    shape = 2, block.max() + 1, reached + 2, len(ANGLES)
+    apart = np.flatnonzero(block[first] != block[second])
+    rows = np.r_[np.arange(len(first)), apart]  # a pair that joins two blocks is in both
+    part = np.r_[block[first], block[second[apart]] + shape[1]]
+    part[apart] += shape[1]
+    ring, angle = part * shape[2] + ring.astype(np.intp)[rows], angle.astype(np.intp)[rows]
+    weight, outward, onward = weight[rows], outward[rows], onward[rows]
+    sums = np.zeros(np.prod(shape))
+    for step, radial in enumerate((weight * (1 - outward), weight * outward)):
         for beyond, angular in enumerate((1 - onward, onward)):
-            cell = ((ring + step) * len(ANGLES) + (angle + beyond) % len(ANGLES)).astype(np.intp)
-            for total, (end, share) in zip(sums, ends):
-                cells = block[end] * shape[1] * shape[2] + cell
-                total += np.bincount(cells, share * radial * angular, len(total))
-    every, leaving, arriving = sums.reshape(-1, *shape)[:, :, 1:reached]
-    parts = every - leaving + _JOINING * (leaving + arriving)
-    return np.concatenate([every.sum(axis=0, keepdims=True), parts]), unit
+            cell = (ring + step) * len(ANGLES) + (angle + beyond) % len(ANGLES)
+            sums += np.bincount(cell, radial * angular, len(sums))
+    return sums.reshape(shape)[:, :, 1:reached], unit
 
 
 def _exposure(

@@ -13,10 +13,10 @@ from scipy.spatial import cKDTree
 
 from ..area import StudyArea
 from ..area.waves import FAINT_HEIGHT, FinePeriodogram, Wave
-from ..arrays import as_pairs
-from ..axes import angle_between, axial, axis_along
+from ..arrays import as_pairs, ratio
+from ..axes import axial, axial_difference, axis_along, halved
 from ..pairs.neighbours import SAMPLE
-from .blocks import axis_of, blocks_of, carrying, margin
+from .blocks import BLOCKS, blocks_of, carrying, half_width
 from .contest import Contest
 from .ellipses import REAL
 from .findings import Feature, Form, Model
@@ -91,7 +91,8 @@ def fit_plantings(points: np.ndarray, waves: Sequence[Wave], contest: Contest) -
     power = {v: abs(np.exp(2j * np.pi * _dot(places, v)).sum()) ** 2 / len(places) for v in vectors}
     vectors = sorted((v for v in power if power[v] > FAINT_HEIGHT), key=lambda v: -power[v])
     models: list[Model] = []
-    block, taken = _blocks(places), np.zeros(len(places), bool)
+    block = blocks_of(as_pairs(places), len(places), 2 * BLOCKS)[0]
+    taken = np.zeros(len(places), bool)
     for vector in vectors:
         phases = np.exp(2j * np.pi * _dot(places, vector))
         # Plants at an even step make further waves on their ground.
@@ -101,23 +102,46 @@ def fit_plantings(points: np.ndarray, waves: Sequence[Wave], contest: Contest) -
         if (rows := _rows_of(places[own], vector)) and contest.allows_rows(vector):
             models.append(tuple(_feature(places[own], *each, contest.alpha) for each in rows))
             taken |= own & np.isfinite(rows[0][2])
-    if [len(model) for model in models] == [1] and np.isfinite(models[0][0].step):
-        return [(_if_winding(models[0][0], places, block, contest.alpha),)]
+    if len(models) == 1:
+        return [tuple(_if_winding(rows, places, block, contest.alpha) for rows in models[0])]
     return models
 
 
 def _if_winding(rows: Feature, places: np.ndarray, block: np.ndarray, alpha: float) -> Feature:
-    """The strongest wave of winding rows is that of one slant, so their steps give the axis."""
-    tree = cKDTree(as_pairs(places), balanced_tree=False)
-    first, second = tree.query_pairs(np.sqrt(2) * rows.step, output_type="ndarray").T
-    steps = (places[second] - places[first]) * np.exp(-1j * np.radians(rows.direction))
-    along = np.abs(steps.imag) < np.minimum(np.abs(steps.real), rows.scale / 2)
-    doubled = np.exp(2j * np.angle(steps)) * along
-    sums = np.bincount(block[first], doubled.real) + 1j * np.bincount(block[first], doubled.imag)
-    turn, half_width = axis_of(sums.sum() - np.r_[0, sums], alpha)
-    if angle_between(turn, 0) < 2 * half_width:
+    """The steps between neighbours give the axis, if the rows wind so far that no wave fits them.
+
+    The strongest wave is then that of one slant. It shows in a wave that is out of step from block
+    to block, while the steps turn from block to block by more than their own scatter.
+    """
+    waves = np.exp(2j * np.pi * _dot(places, _across(rows.direction, rows.scale)))
+    sums = _summed(block, waves)
+    if abs(sums.sum()) ** 2 > _IN_STEP * len(sums) * (np.vdot(sums, sums).real - len(waves)):
         return rows
-    return replace(rows, direction=axial(rows.direction + turn), half_width=half_width)
+    # Within the first of these distances, no pair joins one row to the next.
+    within, reach = rows.scale / np.sqrt(2), np.sqrt(2) * np.nan_to_num(rows.step)
+    tree = cKDTree(as_pairs(places), balanced_tree=False)
+    first, second = tree.query_pairs(max(within, reach), output_type="ndarray").T
+    steps = (places[second] - places[first]) * np.exp(-1j * np.radians(rows.direction))
+    along = (np.abs(steps) < within) | (
+        np.abs(steps.imag) < np.minimum(np.abs(steps.real), rows.scale / 2)
+    )
+    first, doubled = first[along], np.exp(2j * np.angle(steps[along]))
+    total = doubled.sum()
+    across = (doubled * np.exp(-1j * np.angle(total))).imag
+    between = ratio(
+        *(np.bincount(block[first], v) ** power for v, power in ((across, 2), (across**2, 1)))
+    )
+    if between.sum() <= 2 * len(between):
+        return rows
+    block, variation = blocks_of(as_pairs(places), len(places))
+    parts = _summed(np.r_[block[first], block], np.r_[doubled, np.zeros(len(block))])
+    turn = float(axial_difference(halved(total), 0))
+    margin = half_width(total, parts, variation, alpha)
+    return replace(rows, direction=axial(rows.direction + turn), half_width=margin)
+
+
+def _summed(block: np.ndarray, values: np.ndarray) -> np.ndarray:
+    return np.bincount(block, values.real) + 1j * np.bincount(block, values.imag)
 
 
 def _rows_of(places: np.ndarray, vector: complex) -> list[tuple[float, float, float]]:
@@ -185,13 +209,10 @@ def _stepped(places: np.ndarray, vector: complex, block: np.ndarray) -> np.ndarr
 
 def _feature(places: np.ndarray, axis: float, spacing: float, step: float, alpha: float) -> Feature:
     vector = _across(axis, spacing)
-    turns = np.degrees(np.angle(_stepped(places, vector, _blocks(places)) / vector))
-    direction, half_width = float(axial(axis + turns[0])), margin(turns, alpha)
-    return Feature(Form.PLANTED, direction, half_width, spacing, (spacing, spacing), step=step)
-
-
-def _blocks(places: np.ndarray) -> np.ndarray:
-    return blocks_of(as_pairs(places), np.ones(len(places)), len(places))
+    block, variation = blocks_of(as_pairs(places), len(places))
+    turn, *others = np.degrees(np.angle(_stepped(places, vector, block) / vector))
+    direction, margin = float(axial(axis + turn)), variation.margin(turn - np.array(others), alpha)
+    return Feature(Form.PLANTED, direction, margin, spacing, (spacing, spacing), step=step)
 
 
 def _across(direction: float, spacing: float) -> complex:

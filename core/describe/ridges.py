@@ -10,9 +10,9 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from ..arrays import ratio
-from ..axes import angle_between
+from ..axes import angle_between, axial
 from ..pairs.neighbours import SAMPLE
-from .blocks import margin
+from .blocks import half_width
 from .fry import ANGLES, CROWD, DOUBLED, DOUBT, FryTable, shares
 
 LEAST_APART = 25.0  # degrees between two sets. Nearer ones are one fan.
@@ -20,6 +20,7 @@ LEAST_APART = 25.0  # degrees between two sets. Nearer ones are one fan.
 _SPREADS = np.radians([ANGLES[1] / 2, LEAST_APART])  # the least and most, of angles within a set
 _FIRST_SPREAD = np.radians(ANGLES[1:2])
 _SHARE_STEPS = 4
+_TURNS = np.linspace(-1, 1, 21) ** 3 * LEAST_APART  # from a crest, where its mean axis is sought
 _REGULAR = 0.35  # the least mean cosine of the gaps, taken as angles in which a step is a full turn
 _QUANTILES = np.linspace(0, 1, 20)[2:-2]  # the quantiles of the gaps that are tried as the step
 
@@ -41,15 +42,37 @@ class Ridges:
         """By set and ring."""
         return np.array([table.gains(1 + lift[None].clip(-1))[0] for lift in self.lifts[0]])
 
-    def half_widths(self, table: FryTable, alpha: float) -> np.ndarray:
-        """Of each set's interval, which also holds that of a fan twice as wide.
+    def mean_axis(self, table: FryTable, index: int, alpha: float) -> tuple[float, float]:
+        """Of one set, and half its interval.
 
-        A few chains say little about how widely they fan out, and a narrow ridge settles on the
-        most alike of them. Two wide fans draw each other together, so their shift is no evidence.
+        The crest settles on the most alike of a few chains, and hardly feels the rest. So this is
+        the axis about which the set's pairs balance, under Cauchy's long-tailed weights that fall
+        to a half at two of its standard deviations.
         """
-        wide = _refined(table, self.axes[:1], self.width, min(2 * self.spread, _SPREADS[1]))[0]
-        own, other = ([margin(each, alpha) for each in axes.T] for axes in (self.axes, wide))
-        return np.maximum(own, other + np.abs(wide[0] - self.axes[0]) * (len(own) == 1))
+        lift = self.lifts[0, index]
+        excess = table.excess(self.density[0] - lift)[1:]
+        variance = ((self.width / table.radii) ** 2 + self.spread**2)[:, None]
+        height = np.ptp(lift, axis=1, keepdims=True)
+        weights = table.trust[:, None] * height / (1 + height)
+        pairs = table.counts[0].sum(axis=1, keepdims=True) * weights + 1e-12
+        blur = min(np.degrees(np.sqrt(pairs.sum() / (pairs / variance).sum() / 2)), LEAST_APART)
+
+        def pulls(axes: np.ndarray) -> np.ndarray:
+            """By axis and block."""
+            turns = np.radians(ANGLES - axes[:, None, None])
+            kernels = weights * np.sin(2 * turns) / (4 * variance + np.sin(turns) ** 2)
+            return np.tensordot(kernels, excess, ((1, 2), (1, 2)))
+
+        trials = self.axes[0, index] + _TURNS / len(self.axes[0])
+        pull = pulls(trials).sum(axis=1)
+        axis = trials[np.cumsum(np.r_[0, (pull[1:] + pull[:-1]) * np.diff(trials)]).argmax()]
+        for _ in range(3):
+            behind, parts, ahead = pulls(axis + blur * np.array([-1, 0, 1]))
+            slope = max((behind - ahead).sum() / (2 * blur), 0)
+            axis += np.clip(ratio(parts.sum(), slope), -blur, blur)
+        return float(axial(axis)), half_width(
+            np.degrees(slope) / 2, 1j * parts, table.variation, alpha
+        )
 
     def are_unbroken(self, table: FryTable) -> bool:
         """Whether each has more pairs than its flanks all along, and not only in some rings.

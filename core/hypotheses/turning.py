@@ -66,7 +66,7 @@ class Dipoles:
         marks, *pilots = pilots  # places that have nothing to do with the data's side
         self.sources, self.shadow, self.marks = scene.sources, shadow, Finder(marks)
         # By mark. Any place has the block of the nearest.
-        self.block = blocks_of(as_pairs(marks), np.ones(len(marks)), len(marks))
+        self.block = blocks_of(as_pairs(marks), len(marks), 32)[0]
         away = self.sources.nearest(marks)[0]
         widest = min(scene.reach / 2.5, 2 * np.quantile(away, 0.9))
         finest = max(np.quantile(away, min(15 / len(away), 0.5)), widest / 32)
