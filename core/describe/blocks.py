@@ -29,7 +29,10 @@ def carrying(block: np.ndarray, waves: np.ndarray) -> np.ndarray:
 def half_width(total: complex, parts: np.ndarray, variation: Variation, alpha: float) -> float:
     """Of the axis of a `total` that turns twice as fast, from each block's influence on it.
 
-    The interval holds the axes across which the total could be nothing.
+    The interval is Fieller's: it holds the axes across which the total could be nothing. A total
+    that varies more in size than in angle only shows a pattern that is stronger in some blocks.
     """
-    across = variation.margin((parts * np.exp(-1j * np.angle(total))).imag, alpha)
-    return float(np.degrees(np.arcsin(across / abs(total))) / 2) if across < abs(total) else 90.0
+    turned = parts * np.exp(-1j * np.angle(total))
+    along, across = (variation.margin(each, alpha) for each in (turned.real, turned.imag))
+    sure = abs(total) ** 2 - min(along, across) ** 2
+    return float(np.degrees(np.arctan(across / np.sqrt(sure))) / 2) if sure > 0 else 90.0

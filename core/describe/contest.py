@@ -12,7 +12,7 @@ from functools import cached_property
 import numpy as np
 
 from ..area import StudyArea
-from ..arrays import ratio, unit_vectors
+from ..arrays import unit_vectors
 from ..axes import angle_between, halved
 from ..pairs.neighbours import SAMPLE
 from ..pairs.rings import Turn
@@ -24,6 +24,7 @@ from .fry import ANGLES, BEYOND, DOUBLED, MINOR, OCTAVE, FryTable, tabulate
 from .ridges import LEAST_APART, Ridges, fit_ridges, smooth_density, step_along, with_stripes
 
 _SURE = 2.0  # standard errors over the blocks, by which a model must beat a plainer one
+_RARE = 0.01  # the chance at which the best of several gains counts as sure
 _THIN = 5.0  # a clump that is longer than this many widths is measured better as a ridge
 _FINEST = 0.1  # degrees, to which the table's cells can place a ridge
 _LONG = 0.2  # of the area's size: a ridge that reaches farther is of lines, and not of chains
@@ -61,33 +62,28 @@ class Contest:
 
     def models(self) -> list[Model]:
         """The best first, and then any of other distances that foretell something more."""
-        if ridges := self._two_ridges() or self._one_ridge():
-            models = [ridges]
+        if two := self._two_ridges():
+            return [two]
+        if ridge := self._one_ridge():
+            models = [ridge]
         else:
             models = [self.unclear()] if self._ellipses_fall_short() else self._of_ellipses()
-        if self._spacing and self._is_surest(self._spacing):
+        if self._spacing and self._leads(self._spacing):
             others = [model for model in models if model[0].form is not Form.SPACING]
             return [self._of_hole(self._spacing), *others]
         return [self.unclear()] if self._could_be_spacing(models[0]) else models
 
-    def _is_surest(self, hole: Ellipse) -> bool:
-        """Whether its gain is steadier across the ground than any that the farther pairs give.
+    def _leads(self, hole: Ellipse) -> bool:
+        """Whether it is real, while no axis of the farther pairs is sure.
 
         A few patches that happen to lie in line can outweigh it, with their many pairs.
         """
-        table, own = self.table, self._left_out(hole.density)
-        farther = [
-            table.gains(d)[1:, hole.rings[1] + OCTAVE :].sum(axis=1)
-            for d in (
-                self._ridge.density,
-                self._smooth,
-                *(e.density for e in self._ellipses if not e.hole),
-            )
-        ]
-        parts = np.array([own, max(farther, key=np.sum)])
-        scatter = np.diag(table.variation.covariance(parts - parts.mean(axis=1, keepdims=True))[0])
-        sureness = ratio(parts.sum(axis=1), np.sqrt(scatter))
-        return bool(own.sum() > REAL and sureness[0] > sureness[1])
+        table, clumps = self.table, [e.density for e in self._ellipses if not e.hole]
+        gains = map(table.gains, (self._ridge.density, self._smooth, *clumps))
+        farther = max((g[1:, hole.rings[1] + OCTAVE :].sum(axis=1) for g in gains), key=np.sum)
+        sure = farther.sum() > table.variation.margin(farther, _RARE)
+        real = self._left_out(hole.density).sum() > REAL and depth_seen(table, hole) > 0.5
+        return bool(real and not sure)
 
     def _could_be_spacing(self, model: Model) -> bool:
         """Whether a hole across these clumps or chains foretells their pairs about as well."""
@@ -231,7 +227,7 @@ class Contest:
         table, plain, crowded = self.table, self._hole, self._crowded
         # A very long hole hardly shows in the profile by distance alone.
         rises = change_in(table, *plain.rings, True) > REAL
-        there = rises or self._left_out(plain.density).sum() > 0
+        there = rises or (self._left_out(plain.density).sum() > 0 and depth_seen(table, plain) > 0)
         holes = [plain] if there and self._is_fair(plain) else []
         there = self._left_out(crowded.density).sum() > REAL and depth_seen(table, crowded) > 0.5
         if there and self._is_fair(crowded, second_rim(table, crowded)):

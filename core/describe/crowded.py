@@ -15,8 +15,8 @@ from ..axes import angle_between
 from .ellipses import Ellipse, bounded, rising, shift_of
 from .fry import ANGLES, DOUBT, OCTAVE, FryTable, shares
 
-# The logs of a usual stretch and of a usual rim's blur in rings. The fit starts from them.
-_STRETCH, _BLUR = np.log(3), np.log(OCTAVE / 3)
+_STRETCH = np.log(3)  # a usual one, from which the fit starts
+_BLURS = np.log([1, OCTAVE / 2])  # the least and most rings by which varied sizes blur the rim
 _PRIOR = np.array(
     [0.25, 0.25, 1 / OCTAVE**2, 2]
 )  # one over each parameter's variance, to steady it
@@ -34,16 +34,15 @@ def fit_crowded_hole(table: FryTable) -> Ellipse:
         own = own + step / max(3 * np.sqrt(_PRIOR @ step**2), 1)
         shape = bounded(own[0] + 1j * own[1])
         own[:2] = shape.real, shape.imag
-        own[3] = max(own[3], 0)  # sizes vary, so the rim is blurred by a ring or more
+        own[2:] = own[2:].clip((0, _BLURS[0]), (len(table.radii) - 1, _BLURS[1]))
     scores, information, logs = _scored(table, own)
     parts = np.linalg.solve(information, (scores[1:] - scores[1:].mean(axis=0)).T).T
     # Without a block, the fit also loses the other halves of the pairs that join it to the rest.
     lost = ratio(
-        *(each[1:, : int(max(own[2], 0)) + OCTAVE].sum() for each in (table.touching, table.counts))
+        *(each[1:, : int(own[2]) + OCTAVE].sum() for each in (table.touching, table.counts))
     )
     density = np.exp(logs[0] - lost * np.tensordot(np.vstack([0 * own, parts]), logs[1:], 1))
-    rim = int(np.clip(own[2], 0, len(table.radii) - 1))
-    return Ellipse(True, (0, rim), complex(*own[:2]), parts[:, :2] @ (1, 1j), density)
+    return Ellipse(True, (0, int(own[2])), complex(*own[:2]), parts[:, :2] @ (1, 1j), density)
 
 
 def depth_seen(table: FryTable, hole: Ellipse) -> float:
@@ -84,14 +83,14 @@ def _first_guess(table: FryTable) -> np.ndarray:
     """The best rim, of holes that each lie across the pairs within them."""
     rims = np.arange(len(table.radii))
     shapes = -_STRETCH * np.exp(1j * np.angle(np.cumsum(table.harmonics[0])))
-    trials = np.column_stack([shapes.real, shapes.imag, rims, np.full(len(rims), _BLUR)])
+    trials = np.column_stack([shapes.real, shapes.imag, rims, np.full(len(rims), _BLURS.mean())])
     density = _densities(table, trials)
     density /= (shares(table.exposure[0]) * density).sum(axis=2, keepdims=True) + 1e-9
     return trials[((table.counts[0] * np.log(density)).sum(axis=2) @ table.trust).argmax()]
 
 
 def _densities(table: FryTable, trials: np.ndarray) -> np.ndarray:
-    """By trial, ring and angle: a logistic curve in the log of the distance, once it is squeezed."""
+    """By trial, ring and angle: a logistic curve in the log of the squeezed distance."""
     rings = np.arange(len(table.radii))[:, None] + shift_of(trials[:, :2] @ (1, 1j))[:, None]
     rim, blur = trials[:, 2:].T[..., None, None]
     return DOUBT + expit((rings - rim) / np.exp(blur))

@@ -75,6 +75,7 @@ def fit_ellipse(table: FryTable, first: int, last: int, hole: bool) -> Ellipse:
     for step in range(_STEPS):
         if step < _STEPS // 2:  # and then they stay, so that the steps settle
             weights = _Squeezed(shape, *whole).weights(own, hole, trust)
+            shape *= weights.any()  # a level profile has nothing to stretch
         scores = _Squeezed(_composed(shape, _PROBES), *whole).scores(weights)
         slopes = np.array([scores[1] - scores[2], scores[3] - scores[4]]) / (2 * _PROBES[1].real)
         # In a round pattern the score falls equally fast whichever way it is squeezed.
@@ -91,8 +92,12 @@ def fit_ellipse(table: FryTable, first: int, last: int, hole: bool) -> Ellipse:
     if hole:  # Smoothing has blurred its rim, where those that it keeps out may also crowd.
         end = _PAD + last + 1 + OCTAVE // 2
         rough = ratio(squeezed.pairs, squeezed.ground)[:, np.minimum(np.arange(len(own)), end - 1)]
-        sharper = density**2, squeezed.spread(rough / (rough.max() or 1) + DOUBT)
-        density = max((density, *sharper), key=lambda d: table.gains(d)[1:].sum())
+        rough = squeezed.spread(rough / (rough.max() or 1) + DOUBT)
+        # A slight stretch of a hard rim shows in one ring, and must not spill into the next.
+        level = ratio(*(each[0, : last + 1].sum(axis=1) for each in whole))
+        inside = np.arange(len(table.radii))[:, None] < np.argmax(level >= _LEVEL * level.max())
+        sharper = density**2, rough, rough**2, np.where(inside, rough**2, 1)
+        density = max((density, *sharper), key=lambda each: table.gains(each)[1:].sum())
     return Ellipse(hole, (first, last), complex(shape[0]), parts, density)
 
 

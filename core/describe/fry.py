@@ -133,19 +133,18 @@ def tabulate(
 ) -> FryTable:
     """The pairs within these `distances`. `points` must be in random order.
 
-    With `foci`, only so many of the first points look for neighbours among them all. Blocks and
-    crowding have the stretch `shape` undone, since crowding in circles would exaggerate it.
+    With `foci`, only so many of the first points look for neighbours among them all. Crowding is
+    measured with the stretch `shape` undone, since in circles it would exaggerate that stretch.
     With a `turn`, each pair's angle is measured from the direction at its middle.
     """
     foci, tree = foci or len(points), cKDTree(points, balanced_tree=False)
     nearest = tree.query(points[: min(foci, SAMPLE)], [2])[0][:, 0]
-    squeezed = _squeezed(points, shape)
-    weights = _weights(squeezed, foci)
+    weights = _weights(points, foci, shape)
     usual = min(_INNERMOST * np.median(nearest), np.quantile(nearest, MINOR / 2))
     low = max(distances[0], usual, distances[1] / 2**_MOST_OCTAVES)
     rings = max(int(OCTAVE * np.log2(distances[1] / low)), 2)
     radii = low * 2 ** ((np.arange(rings) + 0.5) / OCTAVE)
-    block, variation = blocks_of(squeezed, foci)
+    block, variation = blocks_of(points, foci)
 
     cells, unit = np.zeros((2, block.max() + 1, rings, len(ANGLES))), np.ones(rings)
     for first in range(0, rings, OCTAVE):
@@ -157,15 +156,12 @@ def tabulate(
     return FryTable(radii, counts, touching, exposure, unit, block, variation)
 
 
-def _squeezed(points: np.ndarray, shape: complex) -> np.ndarray:
-    turned = as_complex(points - points[0]) * np.exp(-0.5j * np.angle(shape))
-    return np.column_stack([turned.real / np.exp(abs(shape)), turned.imag])
-
-
-def _weights(points: np.ndarray, foci: int) -> np.ndarray:
+def _weights(points: np.ndarray, foci: int, shape: complex) -> np.ndarray:
     """Lower for the more crowded half, so that one dense clump cannot rule."""
+    turned = (points - points[0]) @ (1, 1j) * np.exp(-0.5j * np.angle(shape))
+    squeezed = np.column_stack([turned.real / np.exp(abs(shape)), turned.imag])
     rank = min(CROWD, len(points) // 2) + 1
-    room = cKDTree(points, balanced_tree=False).query(points, [rank])[0][:, 0]
+    room = cKDTree(squeezed, balanced_tree=False).query(squeezed, [rank])[0][:, 0]
     return np.minimum(room / np.median(room[:foci]), 1)
 
 

@@ -30,7 +30,7 @@ def _limit(table: FryTable, first: int, last: int, hole: bool, alpha: float) -> 
     """A stretch is ruled out if undoing it surely leaves the pattern stretched the other way."""
     parts = scores_at(table, first, last, hole, np.outer(_SIZES, _AXES).ravel())
     back = -(parts * np.tile(_AXES.conj(), len(_SIZES))[:, None]).real
-    covariance, freedom = table.variation.covariance(back - back.mean(axis=1, keepdims=True))
+    covariance, freedom = table.variation.covariance(back)
     # The region is of two numbers, the stretch and its axis.
     reach = np.sqrt(2 * fdtri(2, freedom, 1 - alpha) * np.diag(covariance))
     sureness = ratio(back.sum(axis=1), reach).reshape(len(_SIZES), -1).min(axis=1)

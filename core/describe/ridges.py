@@ -18,7 +18,7 @@ from .fry import ANGLES, CROWD, DOUBLED, DOUBT, FryTable, shares
 LEAST_APART = 25.0  # degrees between two sets. Nearer ones are one fan.
 
 _SPREADS = np.radians([ANGLES[1] / 2, LEAST_APART])  # the least and most, of angles within a set
-_FIRST_SPREAD = np.radians(ANGLES[1:2])
+_CELL = np.radians(ANGLES[1:2])
 _SHARE_STEPS = 4
 _TURNS = np.linspace(-1, 1, 21) ** 3 * LEAST_APART  # from a crest, where its mean axis is sought
 _REGULAR = 0.35  # the least mean cosine of the gaps, taken as angles in which a step is a full turn
@@ -51,7 +51,8 @@ class Ridges:
         """
         lift = self.lifts[0, index]
         excess = table.excess(self.density[0] - lift)[1:]
-        variance = ((self.width / table.radii) ** 2 + self.spread**2)[:, None]
+        # Weights that were narrower than a cell would feel its edges.
+        variance = np.hypot(self.width / table.radii, self.spread).clip(_CELL)[:, None] ** 2
         height = np.ptp(lift, axis=1, keepdims=True)
         weights = table.trust[:, None] * height / (1 + height)
         pairs = table.counts[0].sum(axis=1, keepdims=True) * weights + 1e-12
@@ -71,7 +72,7 @@ class Ridges:
             slope = max((behind - ahead).sum() / (2 * blur), 0)
             axis += np.clip(ratio(parts.sum(), slope), -blur, blur)
         return float(axial(axis)), half_width(
-            np.degrees(slope) / 2, 1j * parts, table.variation, alpha
+            np.degrees(slope) / 2, (1 + 1j) * parts, table.variation, alpha
         )
 
     def are_unbroken(self, table: FryTable) -> bool:
@@ -116,7 +117,7 @@ def fit_ridges(table: FryTable, sets: int, near: float | None = None) -> Ridges:
     One set may be sought only `near` a direction.
     """
     axes, width = _first_guess(table, sets, near)
-    best = np.array([np.log(width), *np.log(_FIRST_SPREAD), *axes])
+    best = np.array([np.log(width), *np.log(_CELL), *axes])
     score = partial(_likelihoods, table)
     steps = np.diag([np.log(2), np.log(2), *[ANGLES[1]] * sets])
     for size in 1, 1, 1, 0.5, 0.5, 0.25:
@@ -144,7 +145,7 @@ def _first_guess(table: FryTable, sets: int, near: float | None) -> tuple[np.nda
     counts, totals = table.counts[0], table.counts[0].sum(axis=1)
     excess = counts - totals[:, None] * shares(table.exposure[0])
     widths = table.radii[0] / 4 * 2.0 ** np.arange(np.log2(table.radii[-1] / table.radii[0]))
-    shapes = _templates(table.radii, np.zeros(1), widths, _FIRST_SPREAD)
+    shapes = _templates(table.radii, np.zeros(1), widths, _CELL)
     spectra = np.fft.rfft(shapes - shapes.mean(axis=2, keepdims=True))
     overlap = np.fft.irfft(np.abs(spectra) ** 2) / len(ANGLES)  # by width, ring and turn
     weight = ratio(np.broadcast_to(table.trust, overlap.shape[:2]), overlap[..., 0] * totals)
