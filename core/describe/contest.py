@@ -12,18 +12,19 @@ from functools import cached_property
 import numpy as np
 
 from ..area import StudyArea
-from ..arrays import ratio, unit_vectors
-from ..axes import angle_between, axial
+from ..arrays import unit_vectors
+from ..axes import angle_between, halved
 from ..pairs.neighbours import SAMPLE
 from ..pairs.rings import Turn
-from .blocks import axis_of, carrying
+from .blocks import carrying, half_width
 from .crowded import depth_seen, fit_crowded_hole, second_rim
 from .ellipses import REAL, Ellipse, change_in, fit_ellipse, top_of
 from .findings import Feature, Form, Model
-from .fry import ANGLES, BEYOND, MINOR, OCTAVE, FryTable, tabulate
+from .fry import ANGLES, BEYOND, DOUBLED, MINOR, OCTAVE, FryTable, tabulate
 from .ridges import LEAST_APART, Ridges, fit_ridges, smooth_density, step_along, with_stripes
 
 _SURE = 2.0  # standard errors over the blocks, by which a model must beat a plainer one
+_RARE = 0.01  # the chance at which the best of several gains counts as sure
 _THIN = 5.0  # a clump that is longer than this many widths is measured better as a ridge
 _FINEST = 0.1  # degrees, to which the table's cells can place a ridge
 _LONG = 0.2  # of the area's size: a ridge that reaches farther is of lines, and not of chains
@@ -61,33 +62,28 @@ class Contest:
 
     def models(self) -> list[Model]:
         """The best first, and then any of other distances that foretell something more."""
-        if ridges := self._two_ridges() or self._one_ridge():
-            models = [ridges]
+        if two := self._two_ridges():
+            return [two]
+        if ridge := self._one_ridge():
+            models = [ridge]
         else:
             models = [self.unclear()] if self._ellipses_fall_short() else self._of_ellipses()
-        if self._spacing and self._is_surest(self._spacing):
+        if self._spacing and self._leads(self._spacing):
             others = [model for model in models if model[0].form is not Form.SPACING]
             return [self._of_hole(self._spacing), *others]
         return [self.unclear()] if self._could_be_spacing(models[0]) else models
 
-    def _is_surest(self, hole: Ellipse) -> bool:
-        """Whether its gain is steadier across the ground than any that the farther pairs give.
+    def _leads(self, hole: Ellipse) -> bool:
+        """Whether it is real, while no axis of the farther pairs is sure.
 
         A few patches that happen to lie in line can outweigh it, with their many pairs.
         """
-        table, own = self.table, self._left_out(hole.density)
-        farther = [
-            table.gains(d)[1:, hole.rings[1] + OCTAVE :].sum(axis=1)
-            for d in (
-                self._ridge.density,
-                self._smooth,
-                *(e.density for e in self._ellipses if not e.hole),
-            )
-        ]
-        parts = np.array([own, max(farther, key=np.sum)])
-        scatter = np.diag(table.variation.covariance(parts - parts.mean(axis=1, keepdims=True))[0])
-        sureness = ratio(parts.sum(axis=1), np.sqrt(scatter))
-        return bool(own.sum() > REAL and sureness[0] > sureness[1])
+        table, clumps = self.table, [e.density for e in self._ellipses if not e.hole]
+        gains = map(table.gains, (self._ridge.density, self._smooth, *clumps))
+        farther = max((g[1:, hole.rings[1] + OCTAVE :].sum(axis=1) for g in gains), key=np.sum)
+        sure = farther.sum() > table.variation.margin(farther, _RARE)
+        real = self._left_out(hole.density).sum() > REAL and depth_seen(table, hole) > 0.5
+        return bool(real and not sure)
 
     def _could_be_spacing(self, model: Model) -> bool:
         """Whether a hole across these clumps or chains foretells their pairs about as well."""
@@ -203,9 +199,11 @@ class Contest:
         table, rings = self.table, np.arange(len(self.table.radii))
         first = np.abs(table.axis_scores(rings, rings + OCTAVE)).argmax()
         own = (rings >= first) & (rings < first + OCTAVE)
-        axis, half_width = axis_of(table.harmonics[:, own].sum(axis=1), self.alpha)
+        total, weights = table.harmonics[0, own].sum(), table.trust * own
+        parts = table.excess()[1:] @ DOUBLED @ weights
+        axis, margin = float(halved(total)), half_width(total, parts, table.variation, self.alpha)
         low, middle, high = table.span(1.0 * own)
-        return (Feature(Form.UNCLEAR, axis, half_width, middle, (low, high), faint=True),)
+        return (Feature(Form.UNCLEAR, axis, margin, middle, (low, high), faint=True),)
 
     @cached_property
     def _ridge(self) -> Ridges:
@@ -229,7 +227,7 @@ class Contest:
         table, plain, crowded = self.table, self._hole, self._crowded
         # A very long hole hardly shows in the profile by distance alone.
         rises = change_in(table, *plain.rings, True) > REAL
-        there = rises or self._left_out(plain.density).sum() > 0
+        there = rises or (self._left_out(plain.density).sum() > 0 and depth_seen(table, plain) > 0)
         holes = [plain] if there and self._is_fair(plain) else []
         there = self._left_out(crowded.density).sum() > REAL and depth_seen(table, crowded) > 0.5
         if there and self._is_fair(crowded, second_rim(table, crowded)):
@@ -274,33 +272,33 @@ class Contest:
 
     def _of_clump(self, clump: Ellipse) -> Model:
         ridge = self._ridge
-        if abs(clump.shape[0]) > np.log(_THIN) and not _apart(clump.direction, ridge.axes[0, 0]):
+        if abs(clump.shape) > np.log(_THIN) and not _apart(clump.direction, ridge.axes[0, 0]):
             return self._of_ridges(ridge)
         found = self._stretched(Form.CLUMPS, clump, self.table)
         if self.foci or self.turn:
             return (found,)
         within = self.distances[0], min(self.distances[1], BEYOND * found.distances[1])
-        table = tabulate(self.points, self.area, within, shape=clump.shape[0])
+        table = tabulate(self.points, self.area, within, shape=clump.shape)
         return (self._stretched(Form.CLUMPS, fit_ellipse(table, *clump.rings, False), table),)
 
     def _stretched(self, form: Form, ellipse: Ellipse, table: FryTable) -> Feature:
         low, middle, high = table.span(table.gains(ellipse.density[:1])[0])
-        direction, half_width = axis_of(ellipse.shape, self.alpha)
+        margin = half_width(ellipse.shape, ellipse.parts, table.variation, self.alpha)
         faint = table.gains(ellipse.density)[1:].sum() < REAL
-        stretch = ellipse.stretch(self.alpha)
-        return Feature(form, direction, half_width, middle, (low, high), stretch, faint=faint)
+        stretch = ellipse.stretch(table.variation, self.alpha)
+        return Feature(form, ellipse.direction, margin, middle, (low, high), stretch, faint=faint)
 
     def _of_ridges(self, ridges: Ridges) -> Model:
         table, features = self.table, []
-        gains, half_widths = ridges.gains(table), ridges.half_widths(table, self.alpha)
+        gains = ridges.gains(table)
         long = table.span(gains.sum(axis=0))[2] > _LONG * self.area.size and not self.foci
         form = Form.LINES if long else Form.CHAINS
         for index in np.argsort([-each.sum() for each in gains]):
-            axes, (low, middle, high) = ridges.axes[:, index], table.span(gains[index])
+            axis, margin = ridges.mean_axis(table, index, self.alpha)
+            low, middle, high = table.span(gains[index])
             width = float(np.hypot(ridges.width, ridges.spread * low))
-            places = (self.points - self.points[0]) @ unit_vectors(axes[0] + np.array([0, 90])).T
-            axis, half_width = float(axial(axes[0])), max(float(half_widths[index]), _FINEST)
-            feature = Feature(form, axis, half_width, middle, (low, high), width=width)
+            places = (self.points - self.points[0]) @ unit_vectors(axis + np.array([0, 90])).T
+            feature = Feature(form, axis, max(margin, _FINEST), middle, (low, high), width=width)
             features.append(replace(feature, step=step_along(places, width, high)))
         return tuple(features)
 

@@ -10,7 +10,7 @@ from scipy.special import xlogy
 
 from ..arrays import ratio
 from ..axes import halved
-from .blocks import margin
+from ..inference.variation import Variation
 from .fry import DOUBLED, DOUBT, OCTAVE, FryTable
 
 MAX_STRETCH = 8.0
@@ -30,17 +30,18 @@ class Ellipse:
 
     hole: bool
     rings: tuple[int, int]  # the first and the last
-    shape: np.ndarray  # by fold: the log of the stretch, times exp(2 i direction)
+    shape: complex  # the log of the stretch, times exp(2 i direction)
+    parts: np.ndarray  # by block: its influence on that
     density: np.ndarray  # by fold, ring and angle
 
     @property
     def direction(self) -> float:
-        return float(halved(self.shape[0]))
+        return float(halved(self.shape))
 
-    def stretch(self, alpha: float) -> tuple[float, float, float]:
+    def stretch(self, variation: Variation, alpha: float) -> tuple[float, float, float]:
         """Between the two limits of its interval."""
-        half = margin((self.shape * np.exp(-1j * np.angle(self.shape[0]))).real, alpha)
-        low, middle, high = np.exp((abs(self.shape[0]) + half * np.array([-1, 0, 1])).clip(0))
+        half = variation.margin((self.parts * np.exp(-1j * np.angle(self.shape))).real, alpha)
+        low, middle, high = np.exp((abs(self.shape) + half * np.array([-1, 0, 1])).clip(0))
         return float(low), float(middle), float(high)
 
 
@@ -74,23 +75,30 @@ def fit_ellipse(table: FryTable, first: int, last: int, hole: bool) -> Ellipse:
     for step in range(_STEPS):
         if step < _STEPS // 2:  # and then they stay, so that the steps settle
             weights = _Squeezed(shape, *whole).weights(own, hole, trust)
+            shape *= weights.any()  # a level profile has nothing to stretch
         scores = _Squeezed(_composed(shape, _PROBES), *whole).scores(weights)
         slopes = np.array([scores[1] - scores[2], scores[3] - scores[4]]) / (2 * _PROBES[1].real)
         # In a round pattern the score falls equally fast whichever way it is squeezed.
         stiffness = max(-(slopes[0].real + slopes[1].imag) / 2, 2 * abs(scores[0]), 1e-300)
         shape = bounded(_composed(shape, scores[0] / stiffness))
+    parts = _composed(shape, _Squeezed(shape, *whole).parts(weights, table)[0] / stiffness) - shape
     counts, exposure = table.folds
     scores = _Squeezed(np.resize(shape, len(counts)), counts, exposure).scores(weights)
-    shape = _composed(shape, (scores - scores[0]) / stiffness)
-    squeezed = _Squeezed(bounded(shape), counts, exposure)
+    squeezed = _Squeezed(
+        bounded(_composed(shape, (scores - scores[0]) / stiffness)), counts, exposure
+    )
     density = squeezed.spread(squeezed.profile(own, hole, trust))
     density /= density.max()
     if hole:  # Smoothing has blurred its rim, where those that it keeps out may also crowd.
         end = _PAD + last + 1 + OCTAVE // 2
         rough = ratio(squeezed.pairs, squeezed.ground)[:, np.minimum(np.arange(len(own)), end - 1)]
-        sharper = density**2, squeezed.spread(rough / (rough.max() or 1) + DOUBT)
-        density = max((density, *sharper), key=lambda d: table.gains(d)[1:].sum())
-    return Ellipse(hole, (first, last), shape, density)
+        rough = squeezed.spread(rough / (rough.max() or 1) + DOUBT)
+        # A slight stretch of a hard rim shows in one ring, and must not spill into the next.
+        level = ratio(*(each[0, : last + 1].sum(axis=1) for each in whole))
+        inside = np.arange(len(table.radii))[:, None] < np.argmax(level >= _LEVEL * level.max())
+        sharper = density**2, rough, rough**2, np.where(inside, rough**2, 1)
+        density = max((density, *sharper), key=lambda each: table.gains(each)[1:].sum())
+    return Ellipse(hole, (first, last), complex(shape[0]), parts, density)
 
 
 def scores_at(table: FryTable, first: int, last: int, hole: bool, shapes: np.ndarray) -> np.ndarray:
