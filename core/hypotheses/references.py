@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from typing import Any, Callable, Union
 
@@ -144,8 +144,9 @@ class Turns:
 
     @classmethod
     def of(cls, reference: Reference, area: StudyArea, count: int) -> Turns:
-        cells = int(np.clip(_CELLS_PER_POINT * count, *_CELLS))
-        grid = Grid.covering(area.bounds, smallest_cell(area.bounds, cells))
+        cell = smallest_cell(area.bounds, int(np.clip(_CELLS_PER_POINT * count, *_CELLS)))
+        grid = Grid.covering(area.bounds, cell)
+        grid = replace(grid, rows=1, columns=1) if isinstance(reference, Along) else grid
         centres = grid.centres().reshape(-1, 2)
         if isinstance(reference, Lines):
             pieces, entries = np.unique(reference._nearest(centres)[1], return_inverse=True)
@@ -170,8 +171,15 @@ class Turns:
         """With one direction wherever this has any."""
         return Turns(self.grid, self.entries, np.abs(self.values) + 0j)
 
+    @property
+    def is_constant(self) -> bool:
+        return len(self.values) == 1 and self.runs is None
+
+    def entries_at(self, places: np.ndarray) -> np.ndarray:
+        return self.entries[self.grid.cell_of(places)]
+
     def __call__(self, places: np.ndarray) -> np.ndarray:
-        return self.values[self.entries[self.grid.cell_of(places)]]
+        return self.values[self.entries_at(places)]
 
 
 def _undoing(doubled: np.ndarray) -> np.ndarray:

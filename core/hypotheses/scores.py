@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
-from itertools import compress
+from itertools import compress, repeat
 
 import numpy as np
 
@@ -147,11 +147,32 @@ class Scorer:
         self, points: np.ndarray
     ) -> tuple[Pieces, tuple[np.ndarray, np.ndarray], np.ndarray, np.ndarray]:
         """The harmonics and weights of the rings, and then of the bands, by piece."""
-        pieces, turns = Pieces.among(points), self.turns.over
-        rings = self.scan.rings.by_piece(points, pieces, turns)
-        near = [ring.by_piece(pieces, turns(at), folds) for ring, folds, at in self._near(points)]
-        parts, weights = (np.vstack([self.scan.runs @ r, *n]) for r, n in zip(rings, zip(*near)))
+        pieces, scan = Pieces.among(points), self.scan
+        if self.turns.is_constant:  # which a compiled loop can sum
+            harmonics, weights = scan.rings.by_piece(points, pieces)
+            rings = harmonics * self.turns.values[0], weights
+        else:
+            rings = self._turned(zip(scan.rings.rings(points), repeat(2), scan.rings.radii), pieces)
+        near = self._turned(self._near(points), pieces)
+        parts, weights = (np.vstack([scan.runs @ own, more]) for own, more in zip(rings, near))
         return pieces, rings, parts, weights
+
+    def _turned(
+        self, rings: Iterable[tuple[Ring, int, float]], pieces: Pieces
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """As `Ring.by_piece`, but rings that share their places look them up once."""
+        places, sums = np.empty(0), []
+        for ring, folds, radius in rings:
+            if not np.may_share_memory(places, ring.places):
+                places = ring.places
+                piece, entry = pieces.of(places), self.turns.entries_at(places)
+            count = len(ring.places)
+            turns = self.turns.over(radius).values[entry[:count]]
+            turned = ring.harmonic * turns ** (folds // 2)
+            terms = turned.real, turned.imag, ring.weight * (turns != 0)
+            sums.append([np.bincount(piece[:count], each, len(pieces)) for each in terms])
+        cos, sin, weights = np.transpose(sums, (1, 0, 2))
+        return cos + 1j * sin, weights
 
     def _near(self, points: np.ndarray) -> Iterator[tuple[Ring, int, float]]:
         for size in self.scan.sizes:
