@@ -38,9 +38,8 @@ def fit_crowded_hole(table: FryTable) -> Ellipse:
     scores, information, logs = _scored(table, own)
     parts = np.linalg.solve(information, (scores[1:] - scores[1:].mean(axis=0)).T).T
     # Without a block, the fit also loses the other halves of the pairs that join it to the rest.
-    lost = ratio(
-        *(each[1:, : int(own[2]) + OCTAVE].sum() for each in (table.touching, table.counts))
-    )
+    near = slice(int(own[2]) + OCTAVE)
+    lost = ratio(table.touching[0, near].sum(), table.counts[0, near].sum())
     density = np.exp(logs[0] - lost * np.tensordot(np.vstack([0 * own, parts]), logs[1:], 1))
     return Ellipse(True, (0, int(own[2])), complex(*own[:2]), parts[:, :2] @ (1, 1j), density)
 

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import numpy as np
-from scipy.special import fdtri
+from scipy.special import stdtrit
 
 from ..arrays import ratio
 from ..axes import doubled
 from .contest import Contest
 from .ellipses import MAX_STRETCH, REAL, change_in, scores_at, top_of
-from .fry import FryTable
+from .fry import FryTable, shares
 
 _SIZES = np.geomspace(0.02, np.log(MAX_STRETCH), 12)  # the logs of the stretches that are tried
 _AXES = doubled(np.arange(0, 180, 22.5))
@@ -29,13 +29,14 @@ def stretch_limit(contest: Contest) -> float:
 def _limit(table: FryTable, first: int, last: int, hole: bool, alpha: float) -> float:
     """A stretch is ruled out if undoing it surely leaves the pattern stretched the other way."""
     parts = scores_at(table, first, last, hole, np.outer(_SIZES, _AXES).ravel())
-    back = -(parts * np.tile(_AXES.conj(), len(_SIZES))[:, None]).real
-    covariance, freedom = table.variation.covariance(back)
-    # The region is of two numbers, the stretch and its axis.
-    reach = np.sqrt(2 * fdtri(2, freedom, 1 - alpha) * np.diag(covariance))
-    sureness = ratio(back.sum(axis=1), reach).reshape(len(_SIZES), -1).min(axis=1)
-    allowed = np.flatnonzero(np.r_[0, sureness[1:]] < 1)[-1]
-    if allowed == len(_SIZES) - 1:
+    back = -(parts.reshape(len(_SIZES), len(_AXES), -1) * _AXES.conj()[:, None]).real
+    totals = back.sum(axis=2)
+    # Blocks with more clumps or closer spacing answer more to any stretch, which is no variation.
+    left = back - totals[..., None] * shares(np.abs(back.mean(axis=1, keepdims=True)))
+    covariance, freedom = table.variation.covariance(left.reshape(-1, table.blocks))
+    margins = stdtrit(freedom, 1 - alpha / 2) * np.sqrt(np.diag(covariance))
+    sureness = ratio(totals, margins.reshape(totals.shape)).min(axis=1)
+    if not (ruled_out := np.flatnonzero(sureness[1:] >= 1)).size:
         return np.inf
-    edge = slice(allowed, allowed + 2)
+    edge = slice(ruled_out[0], ruled_out[0] + 2)
     return float(np.exp(np.interp(1, sureness[edge], _SIZES[edge])))

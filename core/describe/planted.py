@@ -14,7 +14,7 @@ from scipy.spatial import cKDTree
 from ..area import StudyArea
 from ..area.waves import FAINT_HEIGHT, FinePeriodogram, Wave
 from ..arrays import as_pairs, ratio
-from ..axes import axial, axial_difference, axis_along, halved
+from ..axes import axial, axis_along, halved
 from ..pairs.neighbours import SAMPLE
 from .blocks import BLOCKS, blocks_of, carrying, half_width
 from .contest import Contest
@@ -24,6 +24,7 @@ from .fry import BEYOND
 from .ridges import step_of
 
 _IN_STEP = 0.7  # the least correlation of each row with the next, in its place or in its plants
+_TURNING = 2.0  # times the variation that chance gives, which among 32 blocks is 1 in 1,000
 EQUAL_STEPS = 1.03  # the ratio of two steps that are taken as one
 FIRST_AZIMUTH = -2.5  # equal rows are listed from here, so that those near north keep their place
 _STRETCH_STEPS = 20  # a row is compared with the next in stretches so long, in case it drifts
@@ -108,40 +109,41 @@ def fit_plantings(points: np.ndarray, waves: Sequence[Wave], contest: Contest) -
 
 
 def _if_winding(rows: Feature, places: np.ndarray, block: np.ndarray, alpha: float) -> Feature:
-    """The steps between neighbours give the axis, if the rows wind so far that no wave fits them.
+    """The mean of the steps along the rows, if they wind so far that no one wave fits them.
 
-    The strongest wave is then that of one slant. It shows in a wave that is out of step from block
-    to block, while the steps turn from block to block by more than their own scatter.
+    The strongest wave is then that of one slant. It is out of step from block to block, and the
+    steps turn from block to block by more than their own scatter would make them.
     """
-    waves = np.exp(2j * np.pi * _dot(places, _across(rows.direction, rows.scale)))
-    sums = _summed(block, waves)
-    if abs(sums.sum()) ** 2 > _IN_STEP * len(sums) * (np.vdot(sums, sums).real - len(waves)):
+    sums = _summed(block, np.exp(2j * np.pi * _dot(places, _across(rows.direction, rows.scale))))
+    if abs(sums.sum()) ** 2 > _IN_STEP * len(sums) * (np.vdot(sums, sums).real - len(places)):
         return rows
-    # Within the first of these distances, no pair joins one row to the next.
+    starts, doubled = _steps_along(rows, places)
+    across = (doubled * np.exp(-1j * np.angle(doubled.sum()))).imag
+    turns, scatter = (np.bincount(block[starts], each) for each in (across, across**2))
+    if ratio(turns**2, scatter).sum() <= _TURNING * len(turns):
+        return rows
+    block, variation = blocks_of(as_pairs(places), len(places))
+    parts = _summed(block[starts], doubled, len(variation.centres))
+    margin = half_width(parts.sum(), parts, variation, alpha)
+    return replace(rows, direction=float(halved(parts.sum())), half_width=margin)
+
+
+def _steps_along(rows: Feature, places: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The first point of each pair of neighbours in a row, and exp(2 i angle) of its step."""
+    # Within the first of these distances, no pair joins one row to the next at any slant.
     within, reach = rows.scale / np.sqrt(2), np.sqrt(2) * np.nan_to_num(rows.step)
     tree = cKDTree(as_pairs(places), balanced_tree=False)
     first, second = tree.query_pairs(max(within, reach), output_type="ndarray").T
-    steps = (places[second] - places[first]) * np.exp(-1j * np.radians(rows.direction))
+    steps = places[second] - places[first]
+    aside = np.abs(_dot(steps, _across(rows.direction, 1)))
     along = (np.abs(steps) < within) | (
-        np.abs(steps.imag) < np.minimum(np.abs(steps.real), rows.scale / 2)
+        aside < np.minimum(np.abs(steps) / np.sqrt(2), rows.scale / 2)
     )
-    first, doubled = first[along], np.exp(2j * np.angle(steps[along]))
-    total = doubled.sum()
-    across = (doubled * np.exp(-1j * np.angle(total))).imag
-    between = ratio(
-        *(np.bincount(block[first], v) ** power for v, power in ((across, 2), (across**2, 1)))
-    )
-    if between.sum() <= 2 * len(between):
-        return rows
-    block, variation = blocks_of(as_pairs(places), len(places))
-    parts = _summed(np.r_[block[first], block], np.r_[doubled, np.zeros(len(block))])
-    turn = float(axial_difference(halved(total), 0))
-    margin = half_width(total, parts, variation, alpha)
-    return replace(rows, direction=axial(rows.direction + turn), half_width=margin)
+    return first[along], np.exp(2j * np.angle(steps[along]))
 
 
-def _summed(block: np.ndarray, values: np.ndarray) -> np.ndarray:
-    return np.bincount(block, values.real) + 1j * np.bincount(block, values.imag)
+def _summed(block: np.ndarray, values: np.ndarray, blocks: int = 0) -> np.ndarray:
+    return np.bincount(block, values.real, blocks) + 1j * np.bincount(block, values.imag, blocks)
 
 
 def _rows_of(places: np.ndarray, vector: complex) -> list[tuple[float, float, float]]:

@@ -10,7 +10,6 @@ from pointrose.core.area.waves import find_waves
 from pointrose.core.arrays import unit_vectors
 from pointrose.core.axes import axial_difference
 from pointrose.core.describe import ellipses, fry
-from pointrose.core.describe.blocks import margin
 from pointrose.core.describe.contest import Contest
 from pointrose.core.describe.ground import fit_ground
 from pointrose.core.describe.planted import models_of
@@ -146,12 +145,14 @@ def test_a_slope_and_an_edge_are_told_apart_and_clumps_are_neither(rng):
     assert not any(fit_ground(points, SQUARE) for points in others)
 
 
-def test_allowing_for_a_wider_fan_makes_the_interval_of_a_few_chains_hold(rng):
-    def holds(points):
+def test_the_interval_of_a_few_chains_holds_their_mean_axis(rng):
+    def error_and_margin(points):
         table = Contest(rng.permutation(points), SQUARE, (0, 0.5), 0.05).table
-        ridge = fit_ridges(table, 1)
-        widths = margin(ridge.axes[:, 0], 0.05), ridge.half_widths(table, 0.05)[0]
-        return abs(ridge.axes[0, 0] - 40) < np.array(widths)
+        axis, margin = fit_ridges(table, 1).mean_axis(table, 0, 0.05)
+        return abs(axis - 40), margin
 
-    plain, widened = np.mean([holds(FAMILIES["chains"].make(rng, 40)) for _ in range(80)], axis=0)
-    assert widened > max(plain, 0.85)
+    errors, margins = np.transpose(
+        [error_and_margin(FAMILIES["chains"].make(rng, 40)) for _ in range(80)]
+    )
+    assert np.mean(errors < margins) > 0.85
+    assert np.median(margins) < 15
