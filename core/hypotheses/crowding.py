@@ -140,7 +140,8 @@ class _Fit:
     def _critical(self, parameters: float) -> float:
         """The significant size of a chi-square over its `parameters`, with these data's clumps."""
         dispersion, freedom = self._dispersion
-        return dispersion * float(fdtri(parameters, freedom, 1 - self.study.test.alpha))
+        level = 1 - self.study.test.alpha / 2  # for crowding, and as much for avoidance
+        return dispersion * float(fdtri(parameters, freedom, level))
 
     @cached_property
     def _score(self) -> np.ndarray:
@@ -195,7 +196,7 @@ def _variances(variation: Variation, parts: np.ndarray) -> np.ndarray:
     """Of the sums of real `parts`, as the score that a small sum would have shows them."""
     small = np.abs(parts).max() / 1000 + 1e-9
     raised = parts - parts.mean(axis=1, keepdims=True) + small / parts.shape[1]
-    return 2 * (small / variation.scores(raised, np.ones(parts.shape))) ** 2
+    return 2 * (small / variation.scores(raised, np.ones(parts.shape)).real) ** 2
 
 
 def one_peaked(found: np.ndarray, expected: np.ndarray) -> np.ndarray:

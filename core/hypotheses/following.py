@@ -234,7 +234,8 @@ class _Reading:
         ways = np.array([[feature.pairs_axis, feature.direction] for feature in model])
         apart = np.abs(axial_difference(ways, best.axis, 360 / best.folds)).min()
         # Two sets also have a score between them, and so do spacing's far neighbours along it.
-        return bool((apart < LEAST_APART or len(model) > 1) and low < 2 * most and least < 2 * high)
+        agrees = apart < min(best.half_width + model[0].half_width, LEAST_APART)
+        return bool((agrees or len(model) > 1) and low < 2 * most and least < 2 * high)
 
 
 def _unselected(feature: Feature) -> float:
@@ -291,7 +292,7 @@ def _against_one_axis(
     lead = gains(turned) - gains(straight)
     pairs = turned.table.counts[1:].sum(axis=2) @ trust
     # Its errors are those of a complex sum, which shares its variance between two parts.
-    score = turned.table.variation.scores(lead + 0j, pairs).real / np.sqrt(2)
+    (score,) = turned.table.variation.scores(lead[None], pairs[None]).real / np.sqrt(2)
     axis = straight.unclear()[0].direction + 90 * (model[0].form is Form.SPACING)
     axis = planting.model[0].direction if planting else axis
     return Straight(axial(axis), float(ndtr(-score)))

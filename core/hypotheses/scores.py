@@ -106,7 +106,7 @@ class Scorer:
         )
 
     def scores(self, points: np.ndarray) -> np.ndarray:
-        """Less as much as crowding could explain.
+        """Those of `BandScan.measure`, less as much as crowding could explain.
 
         Crowding that thins the points gives their pairs the null's mean axis. Crowding of whole
         clumps leaves each one round, and gives less. So any share of it may be taken out.
@@ -115,10 +115,8 @@ class Scorer:
         variation, due = Variation(pieces.centres), self.leanings * weights.sum(axis=1)
         share = ratio((parts.sum(axis=1) * due.conj()).real, np.abs(due) ** 2).clip(0, 1)
         left = parts - (share * self.leanings)[:, None] * weights
-        scores = variation.scores(left, weights, variation.allowance(*rings))
-        # A few pairs show too little variation. No score may pass Rayleigh's for their pieces.
-        most = ratio(2 * np.abs(left.sum(axis=1)) ** 2, (np.abs(left) ** 2).sum(axis=1))
-        return scores * ratio(np.sqrt(most), np.abs(scores)).clip(max=1)
+        close = np.r_[self.scan.close, np.zeros(len(left) - len(self.scan.close), bool)]
+        return variation.scores(left, weights, variation.allowance(*rings), close)
 
     def highest(self, points: np.ndarray, _: Progress) -> float:
         return float(_strengths(self.scores(points)).max())
