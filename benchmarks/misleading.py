@@ -139,8 +139,8 @@ def patchy_spacing(rng: np.random.Generator, direction: float) -> np.ndarray:
 
 def smooth_field(rng: np.random.Generator, points: np.ndarray, length: float) -> np.ndarray:
     """Nearly Gaussian, with a variance of 1 and a correlation of 0.6 at this `length`."""
-    phases = points @ rng.normal(0, 1 / length, (2, 30)) + rng.uniform(0, 2 * np.pi, 30)
-    return np.cos(phases).sum(axis=1) / np.sqrt(15)
+    phases = points @ rng.normal(0, 1 / length, (2, 200)) + rng.uniform(0, 2 * np.pi, 200)
+    return np.cos(phases.astype(np.float32)).sum(axis=1, dtype=float) / 10
 
 
 def varied_sizes(
@@ -294,7 +294,7 @@ FAMILIES: dict[str, Family] = {
     "rows winding apart": Family(
         partial(laid_out, np.arange(-0.8, 0.8, 0.1), 0.02, phases=16), "planted rows"
     ),
-    "long chains": Family(long_chains, "lines"),
+    "long chains": Family(long_chains, "chains"),
     "eight fanned lines": Family(partial(fanned_lines, 8, 50, 0.005), "lines"),
     "published lines": Family(partial(fanned_lines, 16, 3.88, 0.015), "lines"),
     "uneven clumps": Family(uneven_clumps, "clumps", stretch=2.5),

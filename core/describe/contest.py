@@ -225,9 +225,12 @@ class Contest:
     def _spacing(self) -> Ellipse | None:
         """The better of the two holes, of those that are there and are fair."""
         table, plain, crowded = self.table, self._hole, self._crowded
-        # A very long hole hardly shows in the profile by distance alone.
+        # A very long hole hardly shows in the profile by distance alone. A faint one may be
+        # chance, unless it is what gives the pairs their plainest axis.
+        plainest = not _apart(self.unclear()[0].direction, plain.direction + 90)
+        foretells = self._left_out(plain.density).sum() > (0 if plainest else REAL)
         rises = change_in(table, *plain.rings, True) > REAL
-        there = rises or (self._left_out(plain.density).sum() > 0 and depth_seen(table, plain) > 0)
+        there = rises or (foretells and depth_seen(table, plain) > 0)
         holes = [plain] if there and self._is_fair(plain) else []
         there = self._left_out(crowded.density).sum() > REAL and depth_seen(table, crowded) > 0.5
         if there and self._is_fair(crowded, second_rim(table, crowded)):

@@ -14,7 +14,7 @@ from scipy.spatial import cKDTree
 from ..area import StudyArea
 from ..area.waves import FAINT_HEIGHT, FinePeriodogram, Wave
 from ..arrays import as_pairs, ratio
-from ..axes import axial, axis_along, halved
+from ..axes import angle_between, axial, axis_along, halved
 from ..pairs.neighbours import SAMPLE
 from .blocks import BLOCKS, blocks_of, carrying, half_width
 from .contest import Contest
@@ -92,6 +92,7 @@ def fit_plantings(points: np.ndarray, waves: Sequence[Wave], contest: Contest) -
     power = {v: abs(np.exp(2j * np.pi * _dot(places, v)).sum()) ** 2 / len(places) for v in vectors}
     vectors = sorted((v for v in power if power[v] > FAINT_HEIGHT), key=lambda v: -power[v])
     models: list[Model] = []
+    middles = []
     block = blocks_of(as_pairs(places), len(places), 2 * BLOCKS)[0]
     taken = np.zeros(len(places), bool)
     for vector in vectors:
@@ -102,10 +103,18 @@ def fit_plantings(points: np.ndarray, waves: Sequence[Wave], contest: Contest) -
         own = carrying(block, phases)[block]
         if (rows := _rows_of(places[own], vector)) and contest.allows_rows(vector):
             models.append(tuple(_feature(places[own], *each, contest.alpha) for each in rows))
+            middles.append(places[own].mean())
             taken |= own & np.isfinite(rows[0][2])
-    if len(models) == 1:
-        return [tuple(_if_winding(rows, places, block, contest.alpha) for rows in models[0])]
+    if len(models) == 1 or (len(models) == 2 and _are_slants(models, middles, places)):
+        wound = tuple(_if_winding(rows, places, block, contest.alpha) for rows in models[0])
+        return models if wound[0] is models[0][0] and models[1:] else [wound]
     return models
+
+
+def _are_slants(models: list[Model], middles: list[complex], places: np.ndarray) -> bool:
+    """Whether two plantings run much alike and take turns on one ground, as winding rows do."""
+    first, second = (model[0].direction for model in models)
+    return bool(angle_between(first, second) < 45 and abs(np.diff(middles)) < places.std())
 
 
 def _if_winding(rows: Feature, places: np.ndarray, block: np.ndarray, alpha: float) -> Feature:

@@ -95,7 +95,10 @@ def smooth_density(table: FryTable) -> np.ndarray:
     totals, harmonic = table.folds[0].sum(axis=2), table.harmonics / table.trust
     squares = (harmonic**2 * table.trust * ratio(np.ones(totals.shape), totals)).sum(axis=1)
     axis = np.exp(-0.5j * np.angle(squares))[:, None]
-    mean = ratio((harmonic * axis).real, totals + 2 / table.trust)
+    along = (harmonic * axis).real
+    # What chance gives a ring is taken off, or the many that have no axis would count against it.
+    along *= (1 - ratio(totals / (2 * table.trust), along**2)).clip(0)
+    mean = ratio(along, totals + 2 / table.trust)
     strength = mean * (2 - mean**2) / (1 - np.minimum(mean**2, 1 - DOUBT))  # von Mises's, nearly
     return np.exp(strength[..., None] * (axis * DOUBLED).real[:, None])
 
