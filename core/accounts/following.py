@@ -19,6 +19,7 @@ from ..drawing.palette import ORDINARY
 from ..drawing.roses import Rose, caption
 from ..drawing.view import Compass, View
 from ..hypotheses import Along, Centres, FollowingResult, Lines
+from ..hypotheses.following import Straight
 from ..quantities import confidence, length, p_is, rounded
 from .account import (
     Account,
@@ -50,20 +51,17 @@ class FollowingAccount(Account):
         if result.null is None:
             offset = f"The offset from {said.name}, which may be chance, is"
             return [*crowding, f"No test was run. {offset} {_degrees(result.offset)}."]
-        if is_straighter(result):
-            return [*_straighter(result, said, view), *crowding]
+        if result.straight and is_straighter(result):
+            return [*_straighter(result, result.straight, said.name, view), *crowding]
         if result.significant:
             first, *more = *_finding(result, said, view), *_against_straight(result, view)
-        elif result.lines:
-            first = (
-                "Many points lie on long lines, but those show no significant tendency to keep "
-                f"one angle to {said.name} ({p_is(result.p_value)})."
-            )
-            more = [allowed_stretch(result.stretch_limit)]
         else:
+            what = "The pattern shows"
+            if result.lines:
+                what = "Many points lie on long lines, but those show"
             first = (
-                "The pattern shows no significant tendency to lie along, across or at any one "
-                f"angle to {said.name} ({p_is(result.p_value)})."
+                f"{what} no significant tendency to lie along, across or at any one angle to "
+                f"{said.name} ({p_is(result.p_value)})."
             )
             more = [allowed_stretch(result.stretch_limit)]
         if crowding:
@@ -195,24 +193,23 @@ def _finding(result: FollowingResult, said: Phrases, view: View) -> list[str]:
 def _against_straight(result: FollowingResult, view: View) -> list[str]:
     if (straight := result.straight) is None:
         return []
-    no_better = "fits no better than one straight axis"
-    axis = view.azimuth_in_words(straight.direction)
+    axis, evidence = view.azimuth_in_words(straight.direction), p_is(straight.p_better)
     if np.isnan(straight.p_better):
-        return [f"At this scale the reference hardly turns, so it {no_better}, at {axis}."]
-    evidence = p_is(straight.p_better)
+        return [
+            "At this scale the reference hardly turns, so it fits no better than one straight "
+            f"axis, at {axis}."
+        ]
     if straight.p_better <= result.profile.alpha:
         return [f"This reference fits the pattern better than one straight axis does ({evidence})."]
     return [
-        f"But it {no_better}, at about {axis} ({evidence}), so these data do not show that the "
-        "pattern turns where the reference does."
+        f"But it does not fit significantly better than one straight axis, at about {axis} "
+        f"({evidence}), so these data do not show that the pattern turns where the reference does."
     ]
 
 
-def _straighter(result: FollowingResult, said: Phrases, view: View) -> list[str]:
-    if (straight := result.straight) is None:
-        return []
+def _straighter(result: FollowingResult, straight: Straight, name: str, view: View) -> list[str]:
     return [
-        f"The pattern does not follow {said.name}: one straight axis, at about "
+        f"The pattern does not follow {name}: one straight axis, at about "
         f"{view.azimuth_in_words(straight.direction)}, fits it significantly better "
         f"({p_is(1 - straight.p_better)}).",
         f"The test of the reference is significant ({p_is(result.p_value)}), but that is to be "

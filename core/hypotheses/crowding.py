@@ -151,9 +151,13 @@ class _Fit:
 
     @cached_property
     def _strength(self) -> float:
-        """The chi-square of the points' scores against a flat profile, for each chance step."""
-        squared = (self._score @ self.expected) ** 2 / (self._score**2 @ self.found + 1e-9)
-        return float(squared / self.by_chance)
+        """The chi-square of the points' scores against a flat profile, for each chance step.
+
+        Their variance is midway between the two profiles', as it is in a likelihood ratio.
+        """
+        shift = self._score @ self.expected
+        variance = self._score**2 @ (self.found + self.expected) - shift**2 / self.count
+        return float(shift**2 / (variance / 2 + 1e-9) / self.by_chance)
 
     @cached_property
     def _dispersion(self) -> tuple[float, float]:

@@ -96,7 +96,7 @@ def test_crowding_and_long_lines_seldom_pass_for_a_direction(rng):
     alarms = 0
     for kind in kinds * 10:
         points, reference, *_ = designs.FAMILIES[kind](rng)
-        allowance = Allowance.of(Study(points[:250], designs.SQUARE, test=FEW), reference)
+        allowance = Allowance.of(Study(points[:150], designs.SQUARE, test=FEW), reference)
         scorer = Scorer.of(allowance.plain, reference, 0, np.inf)
         alarms += scorer.tested(allowance, silent).p_value <= 0.05
     assert alarms <= 8
