@@ -140,8 +140,7 @@ class _Fit:
     def _critical(self, parameters: float) -> float:
         """The significant size of a chi-square over its `parameters`, with these data's clumps."""
         dispersion, freedom = self._dispersion
-        level = 1 - self.study.test.alpha / 2  # for crowding, and as much for avoidance
-        return dispersion * float(fdtri(parameters, freedom, level))
+        return dispersion * float(fdtri(parameters, freedom, 1 - self.study.test.alpha))
 
     @cached_property
     def _score(self) -> np.ndarray:

@@ -285,7 +285,7 @@ def _against_one_axis(
     trust = np.minimum(turned.table.trust, straight.table.trust)
 
     def gains(each: Contest) -> np.ndarray:
-        densities = smooth_density(each.table), *each.ridge_densities()
+        densities = smooth_density(each.table), *each.ridge_densities()[: len(model)]
         weights = trust / each.table.trust
         return max((each.table.gains(density)[1:] @ weights for density in densities), key=np.sum)
 

@@ -13,7 +13,6 @@ from ..errors import InputError
 from ..inference.envelope import critical_value
 from ..inference.monte_carlo import p_value
 from ..inference.variation import Pieces, Variation
-from ..nulls.choice import Null
 from ..pairs.bands import _MOST_FOCI, BandScan, neighbour_rings
 from ..pairs.rings import STEP, Ring
 from ..progress import Progress, stages
@@ -80,9 +79,9 @@ class Scorer:
 
     def tested(self, allowance: Allowance, progress: Progress) -> Evidence:
         """The highest score, ranked among those of patterns from the null."""
-        study, pilots = allowance.crowded, _PILOTS * (not allowance.is_flat)
-        null, steps = study.null().model, stages(progress, [pilots, study.test.replicates + 1])
-        scorer = self._leaning_like(null, study.generator(), steps[0]) if pilots else self
+        study = allowance.crowded
+        piloting, testing = stages(progress, [_PILOTS, study.test.replicates + 1])
+        null, scorer = study.null().model, self.allowing_for(allowance, piloting)
         scores = scorer.scores(study.steady)
         strengths = _strengths(scores)
         best = int(strengths.argmax())
@@ -91,7 +90,7 @@ class Scorer:
             return float(p_value(strengths[best], np.array(others))) if others else np.nan
 
         room = _BYTES_PER_POINT * len(study.steady)
-        others = study.simulate(null, scorer.highest, steps[1], p_value_of=ranked, footprint=room)
+        others = study.simulate(null, scorer.highest, testing, p_value_of=ranked, footprint=room)
         critical = critical_value(np.array(others), study.test.alpha) if others else np.nan
         return Evidence(
             p_value=ranked(others),
@@ -133,8 +132,11 @@ class Scorer:
         sums = [[ring.harmonic @ turn(ring.places) for turn in readings] for ring in rings]
         return readings[np.abs(np.sum(sums, axis=0)).argmax()]
 
-    def _leaning_like(self, null: Null, rng: np.random.Generator, progress: Progress) -> Scorer:
-        totals = []
+    def allowing_for(self, allowance: Allowance, progress: Progress) -> Scorer:
+        """With the `leanings` of any crowding."""
+        if allowance.is_flat:
+            return self
+        null, rng, totals = allowance.crowded.null().model, allowance.crowded.generator(), []
         for pilot in range(_PILOTS):
             progress(pilot / _PILOTS)
             totals.append([each.sum(axis=1) for each in self._sums(null.simulate(rng))[2:]])

@@ -96,9 +96,11 @@ def test_crowding_and_long_lines_seldom_pass_for_a_direction(rng):
     alarms = 0
     for kind in kinds * 10:
         points, reference, *_ = designs.FAMILIES[kind](rng)
-        allowance = Allowance.of(Study(points[:150], designs.SQUARE, test=FEW), reference)
-        scorer = Scorer.of(allowance.plain, reference, 0, np.inf)
-        alarms += scorer.tested(allowance, silent).p_value <= 0.05
+        study = Study(rng.permutation(points)[:250], designs.SQUARE)
+        allowance = Allowance.of(study, reference)
+        scorer = Scorer.of(allowance.plain, reference, 0, np.inf).allowing_for(allowance, silent)
+        own, null = scorer.highest(allowance.crowded.steady, silent), allowance.crowded.null().model
+        alarms += all(scorer.highest(null.simulate(rng), silent) < own for _ in range(19))
     assert alarms <= 8
 
 
