@@ -1,4 +1,4 @@
-"""Test a direction, with its defaults at alpha = 0.05: false alarms, power, intervals and limits."""
+"""Test a direction, with its defaults: false alarms, power, intervals and limits."""
 
 from __future__ import annotations
 

@@ -19,6 +19,8 @@ from ..area.intensity import Intensity
 from ..area.surface import smallest_cell
 from ..arrays import ratio
 from ..inference.variation import _SLOWEST, Pieces, Variation
+from ..nulls import NullModel
+from ..nulls.clusters import ClusterModel
 from ..study import Study
 from .references import Centres, Lines, Reference
 
@@ -26,6 +28,9 @@ _CELLS_PER_POINT, _CELLS = 128, (2**14, 2**20)
 _COARSER = 4  # away from the reference, distances are interpolated from every so many cells
 _LEVELS = 4  # to a cell's width, at which distances are told apart
 _PLACINGS = 3  # each way, at which a map of scores is laid
+# The null thins clusters, at a cost of so many trials a point if the peak is so many times the
+# mean. Beyond that it has none, and the scores' own variation must allow for any clumps.
+_PEAKED = 500
 _STEEP = 2.0  # a fall in density from one cell to the next, which shows that the cells blur it
 
 
@@ -108,7 +113,10 @@ class _Fit:
         values = profile * self.base.reshape(self.grid.shape)
         values *= self.coverage.sum() / (values.ravel() @ self.coverage)
         intensity = Intensity(values, self.grid, self.coverage.reshape(self.grid.shape))
-        return self.study.expecting(intensity, self._blurred(profile))
+        study = self.study.expecting(intensity, self._blurred(profile))
+        if study.null_model is NullModel.ISOTROPIC and intensity.highest > _PEAKED:
+            return study.using(null_model=_unclustered)
+        return study
 
     def crowding(self) -> Crowding | None:
         if self._strength <= self._critical(self.by_chance):
@@ -193,6 +201,10 @@ class _Fit:
         within = np.random.default_rng(0).random(corners.shape)
         points[steep] = grid.bounds[:2] + (corners + within) * grid.cell_width
         return points
+
+
+def _unclustered(points: np.ndarray, area: StudyArea, _: np.random.Generator) -> ClusterModel:
+    return ClusterModel(area, len(points))
 
 
 def _variances(variation: Variation, parts: np.ndarray) -> np.ndarray:

@@ -181,6 +181,12 @@ def test_points_that_are_snapped_to_lines_only_crowd(square, rng):
     assert alarms <= 1
 
 
+def test_points_that_pile_up_on_a_centre_can_be_tested(square, rng):
+    points = 0.5 + rng.normal(size=(400, 2)) * 10 ** rng.uniform(-4, -1, (400, 1))
+    result = direction_against(points, square, reference=MIDDLE, test=FEW)
+    assert result.summary().startswith("The points crowd near the centre")
+
+
 def test_clumps_along_the_lines_are_found_on_top_of_crowding(rng):
     result = designs.tested(designs.following_and_crowded(rng), rng, 19)
     assert relation(result) == "along"
