@@ -78,15 +78,22 @@ def test_a_square_or_triangular_grid_is_read_by_its_rows(reference, second, squa
     assert result.straight is None or np.isnan(result.straight.p_better)
 
 
+def beats_19_replicates(points, reference, rng):
+    """Whether p is 0.05. It stops at the first replicate that is higher, and describes nothing."""
+    allowance = Allowance.of(Study(points, designs.SQUARE), reference)
+    scorer = Scorer.of(allowance.plain, reference, 0, np.inf).allowing_for(allowance, silent)
+    own, null = scorer.highest(allowance.crowded.steady, silent), allowance.crowded.null().model
+    return all(scorer.highest(null.simulate(rng), silent) < own for _ in range(19))
+
+
 def test_round_clumps_follow_nothing(square, rng):
-    found = [
-        direction_against(
-            thomas(square, 400, rng, parents=40, spread=0.02), square, reference=make(rng), test=FEW
-        )
+    cases = [
+        (thomas(square, 400, rng, parents=40, spread=0.02), make(rng))
         for make in [*designs.REFERENCES.values()] * 2
     ]
-    assert sum(each.profile.significant for each in found) <= 1
-    assert sum(each.crowding is not None for each in found) <= 1
+    assert sum(beats_19_replicates(*case, rng) for case in cases) <= 1
+    named = (Allowance.of(Study(points, square), each).crowding for points, each in cases)
+    assert sum(map(bool, named)) <= 1
 
 
 def test_crowding_and_long_lines_seldom_pass_for_a_direction(rng):
@@ -96,11 +103,7 @@ def test_crowding_and_long_lines_seldom_pass_for_a_direction(rng):
     alarms = 0
     for kind in kinds * 10:
         points, reference, *_ = designs.FAMILIES[kind](rng)
-        study = Study(rng.permutation(points)[:250], designs.SQUARE)
-        allowance = Allowance.of(study, reference)
-        scorer = Scorer.of(allowance.plain, reference, 0, np.inf).allowing_for(allowance, silent)
-        own, null = scorer.highest(allowance.crowded.steady, silent), allowance.crowded.null().model
-        alarms += all(scorer.highest(null.simulate(rng), silent) < own for _ in range(19))
+        alarms += beats_19_replicates(rng.permutation(points)[:250], reference, rng)
     assert alarms <= 8
 
 
@@ -171,13 +174,13 @@ def test_crowding_at_one_side_is_not_a_slope(square, rng):
     assert Allowance.of(study, Lines([[(0, 0.5), (1, 0.5)]])).plain.ground is study.ground
 
 
-def test_points_that_are_snapped_to_lines_only_crowd(square, rng):
+def test_points_that_are_snapped_to_lines_only_crowd(rng):
     alarms = 0
     for _ in range(3):
         ends = rng.uniform(0, 1, (3, 2, 2))
         start, end = ends[rng.integers(3, size=300)].transpose(1, 0, 2)
         points = start + rng.random((300, 1)) * (end - start)
-        alarms += direction_against(points, square, reference=Lines([*ends]), test=FEW).significant
+        alarms += beats_19_replicates(points, Lines([*ends]), rng)
     assert alarms <= 1
 
 
