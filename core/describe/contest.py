@@ -23,7 +23,7 @@ from .findings import Feature, Form, Model
 from .fry import ANGLES, BEYOND, DOUBLED, MINOR, OCTAVE, FryTable, tabulate
 from .ridges import LEAST_APART, Ridges, fit_ridges, smooth_density, step_along, with_stripes
 
-_SURE = 2.0  # standard errors over the blocks, by which a model must beat a plainer one
+_SURE = 1.75  # errors by which a model must beat a plainer one: a one-sided 5% among 16 blocks
 _RARE = 0.01  # the chance at which the best of several gains counts as sure
 _THIN = 5.0  # a clump that is longer than this many widths is measured better as a ridge
 _FINEST = 0.1  # degrees, to which the table's cells can place a ridge
