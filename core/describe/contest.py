@@ -82,7 +82,7 @@ class Contest:
         gains = map(table.gains, (self._ridge.density, self._smooth, *clumps))
         farther = max((g[1:, hole.rings[1] + OCTAVE :].sum(axis=1) for g in gains), key=np.sum)
         sure = farther.sum() > table.variation.margin(farther, _RARE)
-        real = self._left_out(hole.density).sum() > REAL and depth_seen(table, hole) > 0.5
+        real = self._gain(hole.density) > REAL and depth_seen(table, hole) > 0.5
         return bool(real and not sure)
 
     def _could_be_spacing(self, model: Model) -> bool:
@@ -91,8 +91,8 @@ class Contest:
         if others or found.form in (Form.SPACING, Form.UNCLEAR):
             return False
         across = not _apart(found.direction, hole.direction + 90)
-        best = max(self._by_ellipses.sum(), self._by_one_ridge.sum())
-        close = self._left_out(hole.density).sum() > max(best - REAL, 0)
+        best = max(map(self._gain, (self._all_ellipses, self._ridge.density)))
+        close = self._gain(hole.density) > max(best - REAL, 0)
         return across and close and depth_seen(self.table, hole) > 0
 
     def _two_ridges(self) -> Model | None:
@@ -101,13 +101,16 @@ class Contest:
         If they lead but not surely, and one set does not win either, the axis could be either's.
         """
         two = fit_ridges(self.table, 2)
-        by_one, by_two = self._by_one_ridge, self._left_out(two.density)
+        plainer = max(map(self._gain, (self._rival, self._ridge.density)))
         # Two axes are the best of hundreds, chosen on all the ground, which is worth a lead too.
-        ahead = by_two.sum() > max(self._rival.sum(), by_one.sum()) + 2 * REAL
-        if not (ahead and self._are_two(two)):
+        if not (self._gain(two.density) > plainer + 2 * REAL and self._are_two(two)):
             return None
-        ridged = _beats(by_one, self._rival)
-        if _beats(by_two, self._rival) and (not ridged or _beats(by_two, by_one)):
+        # Beyond their reach the models differ only in noise, and theirs is that of two shares.
+        own = self.table.radii < 2 * self.table.span(two.gains(self.table).sum(axis=0))[2]
+        densities = self._ridge.density, two.density, self._rival
+        by_one, by_two, rival = (self.table.gains(each)[1:] @ own for each in densities)
+        ridged = _beats(by_one, rival)
+        if _beats(by_two, rival) and (not ridged or _beats(by_two, by_one)):
             return self._of_ridges(two)
         if ridged:
             return None
@@ -117,7 +120,7 @@ class Contest:
 
     def _one_ridge(self) -> Model | None:
         """If it surely beats the `_rival`. A broad one says no more than a clump along it does."""
-        if not _beats(self._by_one_ridge, self._rival):
+        if not _beats(self._left_out(self._ridge.density), self._left_out(self._rival)):
             return None
         one = self._ridge
         (ridge,) = self._of_ridges(one)
@@ -127,8 +130,8 @@ class Contest:
 
     def _ellipses_fall_short(self) -> bool:
         """Whether pairs have an axis, of which no hole or clump accounts for even half."""
-        best = max(self._rival.sum(), self._by_one_ridge.sum())
-        return not self._ellipses or best / 2 > self._by_ellipses.sum() + REAL
+        best = max(map(self._gain, (self._rival, self._ridge.density)))
+        return not self._ellipses or best / 2 > self._gain(self._all_ellipses) + REAL
 
     def _of_ellipses(self) -> list[Model]:
         best, *others = self._ellipses
@@ -138,20 +141,16 @@ class Contest:
         return [self._of_hole(e) if e.hole else self._of_clump(e) for e in (best, *more)]
 
     @cached_property
-    def _by_one_ridge(self) -> np.ndarray:
-        return self._left_out(self._ridge.density)
-
-    @cached_property
-    def _by_ellipses(self) -> np.ndarray:
-        fitting = [e.density for e in self._ellipses if self._left_out(e.density).sum() > 0]
+    def _all_ellipses(self) -> np.ndarray:
+        """Their density, together or of the best alone."""
+        fitting = [e.density for e in self._ellipses if self._gain(e.density) > 0]
         together = np.prod([np.ones(self.table.counts.shape), *fitting], axis=0)
-        return max(map(self._left_out, (together, *fitting)), key=np.sum)
+        return max([together, *fitting], key=self._gain)
 
     @cached_property
     def _rival(self) -> np.ndarray:
-        """Each block's gain by the best model that has no ridge."""
-        others = map(self._left_out, (self._smooth, self._hole.density))
-        return max(self._by_ellipses, *others, key=np.sum)
+        """The density of the best model that has no ridge."""
+        return max(self._all_ellipses, self._smooth, self._hole.density, key=self._gain)
 
     def allows_rows(self, vector: complex) -> bool:
         """Whether rows with this wave vector hold their own against any ridge, where the wave is.
@@ -228,14 +227,14 @@ class Contest:
         # A very long hole hardly shows in the profile by distance alone. A faint one may be
         # chance, unless it is what gives the pairs their plainest axis.
         plainest = not _apart(self.unclear()[0].direction, plain.direction + 90)
-        foretells = self._left_out(plain.density).sum() > (0 if plainest else REAL)
+        foretells = self._gain(plain.density) > (0 if plainest else REAL)
         rises = change_in(table, *plain.rings, True) > REAL
         there = rises or (foretells and depth_seen(table, plain) > 0)
         holes = [plain] if there and self._is_fair(plain) else []
-        there = self._left_out(crowded.density).sum() > REAL and depth_seen(table, crowded) > 0.5
+        there = self._gain(crowded.density) > REAL and depth_seen(table, crowded) > 0.5
         if there and self._is_fair(crowded, second_rim(table, crowded)):
             holes.append(crowded)
-        return max(holes, key=lambda each: self._left_out(each.density).sum(), default=None)
+        return max(holes, key=lambda each: self._gain(each.density), default=None)
 
     def _is_fair(self, hole: Ellipse, misfit: float = 0) -> bool:
         """Whether there is ground to see it, and no ridge foretells the pairs at its rim better.
@@ -255,7 +254,7 @@ class Contest:
         table, top, end = self.table, top_of(self.table), len(self.table.radii)
         holes = [self._spacing] if self._spacing else []
         clumps = self._clumps(top, end) if change_in(table, top, end, False) > REAL else []
-        return sorted(holes + clumps, key=lambda each: -self._left_out(each.density).sum())
+        return sorted(holes + clumps, key=lambda each: -self._gain(each.density))
 
     def _clumps(self, first: int, end: int) -> list[Ellipse]:
         """Clumps within clumps may have an axis each, so the likeliest cut is tried too."""
@@ -263,7 +262,7 @@ class Contest:
         whole = fit_ellipse(table, first, end, False)
         inner, outer = table.axis_scores(first, cuts), table.axis_scores(cuts, end)
         contrast = np.minimum(np.abs(inner), np.abs(outer)) * ((inner * outer.conj()).real < 0)
-        if self.foci or contrast.max(initial=0) < _SURE:
+        if self.foci or contrast.max(initial=0) < np.sqrt(REAL):
             return [whole]
         cut = int(cuts[contrast.argmax()])
         parts = [fit_ellipse(table, *ends, False) for ends in ((first, cut), (cut, end))]
@@ -324,6 +323,9 @@ class Contest:
     def _left_out(self, density: np.ndarray) -> np.ndarray:
         """Each block's gain."""
         return self.table.gains(density)[1:].sum(axis=1)
+
+    def _gain(self, density: np.ndarray) -> float:
+        return float(self._left_out(density).sum())
 
 
 def _beats(gains: np.ndarray, others: np.ndarray | float) -> bool:

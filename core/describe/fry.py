@@ -52,10 +52,9 @@ class FryTable:
         """Of only the `blocks` that are true."""
         blocks = np.flatnonzero(blocks)  # the last few may be missing
         cells = self.counts, self.touching, self.exposure
-        parts = (_with_total(each[1:][blocks]) for each in cells)
-        return FryTable(
-            self.radii, *parts, self.unit, self.block, Variation(self.variation.centres[blocks])
-        )
+        counts, touching, exposure = (_with_total(each[1:][blocks]) for each in cells)
+        variation = Variation(self.variation.centres[blocks])
+        return FryTable(self.radii, counts, touching, exposure, self.unit, self.block, variation)
 
     @cached_property
     def folds(self) -> tuple[np.ndarray, np.ndarray]:

@@ -69,7 +69,7 @@ class Ridges:
         axis = trials[np.cumsum(np.r_[0, (pull[1:] + pull[:-1]) * np.diff(trials)]).argmax()]
         for _ in range(3):
             behind, parts, ahead = pulls(axis + blur * np.array([-1, 0, 1]))
-            slope = max((behind - ahead).sum() / (2 * blur), 0)
+            slope = ((behind - ahead).sum() / (2 * blur)).clip(0)
             axis += np.clip(ratio(parts.sum(), slope), -blur, blur)
         return float(axial(axis)), half_width(
             np.degrees(slope) / 2, (1 + 1j) * parts, table.variation, alpha
