@@ -82,7 +82,8 @@ class Contest:
         gains = map(table.gains, (self._ridge.density, self._smooth, *clumps))
         farther = max((g[1:, hole.rings[1] + OCTAVE :].sum(axis=1) for g in gains), key=np.sum)
         sure = farther.sum() > table.variation.margin(farther, _RARE)
-        real = self._gain(hole.density) > REAL and depth_seen(table, hole) > 0.5
+        # Chance gives a few dozen close pairs the gain that is real, but not twice that.
+        real = self._gain(hole.density) > 2 * REAL and depth_seen(table, hole) > 0.5
         return bool(real and not sure)
 
     def _could_be_spacing(self, model: Model) -> bool:
