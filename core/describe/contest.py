@@ -12,18 +12,19 @@ from functools import cached_property
 import numpy as np
 
 from ..area import StudyArea
-from ..arrays import ratio, unit_vectors
-from ..axes import angle_between, axial
+from ..arrays import unit_vectors
+from ..axes import angle_between, halved
 from ..pairs.neighbours import SAMPLE
 from ..pairs.rings import Turn
-from .blocks import axis_of, carrying
+from .blocks import carrying, half_width
 from .crowded import depth_seen, fit_crowded_hole, second_rim
 from .ellipses import REAL, Ellipse, change_in, fit_ellipse, top_of
 from .findings import Feature, Form, Model
-from .fry import ANGLES, BEYOND, MINOR, OCTAVE, FryTable, tabulate
+from .fry import ANGLES, BEYOND, DOUBLED, MINOR, OCTAVE, FryTable, tabulate
 from .ridges import LEAST_APART, Ridges, fit_ridges, smooth_density, step_along, with_stripes
 
-_SURE = 2.0  # standard errors over the blocks, by which a model must beat a plainer one
+_SURE = 1.75  # errors by which a model must beat a plainer one: a one-sided 5% among 16 blocks
+_RARE = 0.01  # the chance at which the best of several gains counts as sure
 _THIN = 5.0  # a clump that is longer than this many widths is measured better as a ridge
 _FINEST = 0.1  # degrees, to which the table's cells can place a ridge
 _LONG = 0.2  # of the area's size: a ridge that reaches farther is of lines, and not of chains
@@ -61,33 +62,29 @@ class Contest:
 
     def models(self) -> list[Model]:
         """The best first, and then any of other distances that foretell something more."""
-        if ridges := self._two_ridges() or self._one_ridge():
-            models = [ridges]
+        if two := self._two_ridges():
+            return [two]
+        if ridge := self._one_ridge():
+            models = [ridge]
         else:
             models = [self.unclear()] if self._ellipses_fall_short() else self._of_ellipses()
-        if self._spacing and self._is_surest(self._spacing):
+        if self._spacing and self._leads(self._spacing):
             others = [model for model in models if model[0].form is not Form.SPACING]
             return [self._of_hole(self._spacing), *others]
         return [self.unclear()] if self._could_be_spacing(models[0]) else models
 
-    def _is_surest(self, hole: Ellipse) -> bool:
-        """Whether its gain is steadier across the ground than any that the farther pairs give.
+    def _leads(self, hole: Ellipse) -> bool:
+        """Whether it is real, while no axis of the farther pairs is sure.
 
         A few patches that happen to lie in line can outweigh it, with their many pairs.
         """
-        table, own = self.table, self._left_out(hole.density)
-        farther = [
-            table.gains(d)[1:, hole.rings[1] + OCTAVE :].sum(axis=1)
-            for d in (
-                self._ridge.density,
-                self._smooth,
-                *(e.density for e in self._ellipses if not e.hole),
-            )
-        ]
-        parts = np.array([own, max(farther, key=np.sum)])
-        scatter = np.diag(table.variation.covariance(parts - parts.mean(axis=1, keepdims=True))[0])
-        sureness = ratio(parts.sum(axis=1), np.sqrt(scatter))
-        return bool(own.sum() > REAL and sureness[0] > sureness[1])
+        table, clumps = self.table, [e.density for e in self._ellipses if not e.hole]
+        gains = map(table.gains, (self._ridge.density, self._smooth, *clumps))
+        farther = max((g[1:, hole.rings[1] + OCTAVE :].sum(axis=1) for g in gains), key=np.sum)
+        sure = farther.sum() > table.variation.margin(farther, _RARE)
+        # Chance gives a few dozen close pairs the gain that is real, but not twice that.
+        real = self._gain(hole.density) > 2 * REAL and depth_seen(table, hole) > 0.5
+        return bool(real and not sure)
 
     def _could_be_spacing(self, model: Model) -> bool:
         """Whether a hole across these clumps or chains foretells their pairs about as well."""
@@ -95,8 +92,8 @@ class Contest:
         if others or found.form in (Form.SPACING, Form.UNCLEAR):
             return False
         across = not _apart(found.direction, hole.direction + 90)
-        best = max(self._by_ellipses.sum(), self._by_one_ridge.sum())
-        close = self._left_out(hole.density).sum() > max(best - REAL, 0)
+        best = max(map(self._gain, (self._all_ellipses, self._ridge.density)))
+        close = self._gain(hole.density) > max(best - REAL, 0)
         return across and close and depth_seen(self.table, hole) > 0
 
     def _two_ridges(self) -> Model | None:
@@ -105,13 +102,16 @@ class Contest:
         If they lead but not surely, and one set does not win either, the axis could be either's.
         """
         two = fit_ridges(self.table, 2)
-        by_one, by_two = self._by_one_ridge, self._left_out(two.density)
+        plainer = max(map(self._gain, (self._rival, self._ridge.density)))
         # Two axes are the best of hundreds, chosen on all the ground, which is worth a lead too.
-        ahead = by_two.sum() > max(self._rival.sum(), by_one.sum()) + 2 * REAL
-        if not (ahead and self._are_two(two)):
+        if not (self._gain(two.density) > plainer + 2 * REAL and self._are_two(two)):
             return None
-        ridged = _beats(by_one, self._rival)
-        if _beats(by_two, self._rival) and (not ridged or _beats(by_two, by_one)):
+        # Beyond their reach the models differ only in noise, and theirs is that of two shares.
+        own = self.table.radii < 2 * self.table.span(two.gains(self.table).sum(axis=0))[2]
+        densities = self._ridge.density, two.density, self._rival
+        by_one, by_two, rival = (self.table.gains(each)[1:] @ own for each in densities)
+        ridged = _beats(by_one, rival)
+        if _beats(by_two, rival) and (not ridged or _beats(by_two, by_one)):
             return self._of_ridges(two)
         if ridged:
             return None
@@ -121,7 +121,7 @@ class Contest:
 
     def _one_ridge(self) -> Model | None:
         """If it surely beats the `_rival`. A broad one says no more than a clump along it does."""
-        if not _beats(self._by_one_ridge, self._rival):
+        if not _beats(self._left_out(self._ridge.density), self._left_out(self._rival)):
             return None
         one = self._ridge
         (ridge,) = self._of_ridges(one)
@@ -131,8 +131,8 @@ class Contest:
 
     def _ellipses_fall_short(self) -> bool:
         """Whether pairs have an axis, of which no hole or clump accounts for even half."""
-        best = max(self._rival.sum(), self._by_one_ridge.sum())
-        return not self._ellipses or best / 2 > self._by_ellipses.sum() + REAL
+        best = max(map(self._gain, (self._rival, self._ridge.density)))
+        return not self._ellipses or best / 2 > self._gain(self._all_ellipses) + REAL
 
     def _of_ellipses(self) -> list[Model]:
         best, *others = self._ellipses
@@ -142,20 +142,16 @@ class Contest:
         return [self._of_hole(e) if e.hole else self._of_clump(e) for e in (best, *more)]
 
     @cached_property
-    def _by_one_ridge(self) -> np.ndarray:
-        return self._left_out(self._ridge.density)
-
-    @cached_property
-    def _by_ellipses(self) -> np.ndarray:
-        fitting = [e.density for e in self._ellipses if self._left_out(e.density).sum() > 0]
+    def _all_ellipses(self) -> np.ndarray:
+        """Their density, together or of the best alone."""
+        fitting = [e.density for e in self._ellipses if self._gain(e.density) > 0]
         together = np.prod([np.ones(self.table.counts.shape), *fitting], axis=0)
-        return max(map(self._left_out, (together, *fitting)), key=np.sum)
+        return max([together, *fitting], key=self._gain)
 
     @cached_property
     def _rival(self) -> np.ndarray:
-        """Each block's gain by the best model that has no ridge."""
-        others = map(self._left_out, (self._smooth, self._hole.density))
-        return max(self._by_ellipses, *others, key=np.sum)
+        """The density of the best model that has no ridge."""
+        return max(self._all_ellipses, self._smooth, self._hole.density, key=self._gain)
 
     def allows_rows(self, vector: complex) -> bool:
         """Whether rows with this wave vector hold their own against any ridge, where the wave is.
@@ -203,9 +199,11 @@ class Contest:
         table, rings = self.table, np.arange(len(self.table.radii))
         first = np.abs(table.axis_scores(rings, rings + OCTAVE)).argmax()
         own = (rings >= first) & (rings < first + OCTAVE)
-        axis, half_width = axis_of(table.harmonics[:, own].sum(axis=1), self.alpha)
+        total, weights = table.harmonics[0, own].sum(), table.trust * own
+        parts = table.excess()[1:] @ DOUBLED @ weights
+        axis, margin = float(halved(total)), half_width(total, parts, table.variation, self.alpha)
         low, middle, high = table.span(1.0 * own)
-        return (Feature(Form.UNCLEAR, axis, half_width, middle, (low, high), faint=True),)
+        return (Feature(Form.UNCLEAR, axis, margin, middle, (low, high), faint=True),)
 
     @cached_property
     def _ridge(self) -> Ridges:
@@ -227,14 +225,17 @@ class Contest:
     def _spacing(self) -> Ellipse | None:
         """The better of the two holes, of those that are there and are fair."""
         table, plain, crowded = self.table, self._hole, self._crowded
-        # A very long hole hardly shows in the profile by distance alone.
+        # A very long hole hardly shows in the profile by distance alone. A faint one may be
+        # chance, unless it is what gives the pairs their plainest axis.
+        plainest = not _apart(self.unclear()[0].direction, plain.direction + 90)
+        foretells = self._gain(plain.density) > (0 if plainest else REAL)
         rises = change_in(table, *plain.rings, True) > REAL
-        there = rises or self._left_out(plain.density).sum() > 0
+        there = rises or (foretells and depth_seen(table, plain) > 0)
         holes = [plain] if there and self._is_fair(plain) else []
-        there = self._left_out(crowded.density).sum() > REAL and depth_seen(table, crowded) > 0.5
+        there = self._gain(crowded.density) > REAL and depth_seen(table, crowded) > 0.5
         if there and self._is_fair(crowded, second_rim(table, crowded)):
             holes.append(crowded)
-        return max(holes, key=lambda each: self._left_out(each.density).sum(), default=None)
+        return max(holes, key=lambda each: self._gain(each.density), default=None)
 
     def _is_fair(self, hole: Ellipse, misfit: float = 0) -> bool:
         """Whether there is ground to see it, and no ridge foretells the pairs at its rim better.
@@ -254,7 +255,7 @@ class Contest:
         table, top, end = self.table, top_of(self.table), len(self.table.radii)
         holes = [self._spacing] if self._spacing else []
         clumps = self._clumps(top, end) if change_in(table, top, end, False) > REAL else []
-        return sorted(holes + clumps, key=lambda each: -self._left_out(each.density).sum())
+        return sorted(holes + clumps, key=lambda each: -self._gain(each.density))
 
     def _clumps(self, first: int, end: int) -> list[Ellipse]:
         """Clumps within clumps may have an axis each, so the likeliest cut is tried too."""
@@ -262,7 +263,7 @@ class Contest:
         whole = fit_ellipse(table, first, end, False)
         inner, outer = table.axis_scores(first, cuts), table.axis_scores(cuts, end)
         contrast = np.minimum(np.abs(inner), np.abs(outer)) * ((inner * outer.conj()).real < 0)
-        if self.foci or contrast.max(initial=0) < _SURE:
+        if self.foci or contrast.max(initial=0) < np.sqrt(REAL):
             return [whole]
         cut = int(cuts[contrast.argmax()])
         parts = [fit_ellipse(table, *ends, False) for ends in ((first, cut), (cut, end))]
@@ -274,33 +275,33 @@ class Contest:
 
     def _of_clump(self, clump: Ellipse) -> Model:
         ridge = self._ridge
-        if abs(clump.shape[0]) > np.log(_THIN) and not _apart(clump.direction, ridge.axes[0, 0]):
+        if abs(clump.shape) > np.log(_THIN) and not _apart(clump.direction, ridge.axes[0, 0]):
             return self._of_ridges(ridge)
         found = self._stretched(Form.CLUMPS, clump, self.table)
         if self.foci or self.turn:
             return (found,)
         within = self.distances[0], min(self.distances[1], BEYOND * found.distances[1])
-        table = tabulate(self.points, self.area, within, shape=clump.shape[0])
+        table = tabulate(self.points, self.area, within, shape=clump.shape)
         return (self._stretched(Form.CLUMPS, fit_ellipse(table, *clump.rings, False), table),)
 
     def _stretched(self, form: Form, ellipse: Ellipse, table: FryTable) -> Feature:
         low, middle, high = table.span(table.gains(ellipse.density[:1])[0])
-        direction, half_width = axis_of(ellipse.shape, self.alpha)
+        margin = half_width(ellipse.shape, ellipse.parts, table.variation, self.alpha)
         faint = table.gains(ellipse.density)[1:].sum() < REAL
-        stretch = ellipse.stretch(self.alpha)
-        return Feature(form, direction, half_width, middle, (low, high), stretch, faint=faint)
+        stretch = ellipse.stretch(table.variation, self.alpha)
+        return Feature(form, ellipse.direction, margin, middle, (low, high), stretch, faint=faint)
 
     def _of_ridges(self, ridges: Ridges) -> Model:
         table, features = self.table, []
-        gains, half_widths = ridges.gains(table), ridges.half_widths(table, self.alpha)
+        gains = ridges.gains(table)
         long = table.span(gains.sum(axis=0))[2] > _LONG * self.area.size and not self.foci
         form = Form.LINES if long else Form.CHAINS
         for index in np.argsort([-each.sum() for each in gains]):
-            axes, (low, middle, high) = ridges.axes[:, index], table.span(gains[index])
+            axis, margin = ridges.mean_axis(table, index, self.alpha)
+            low, middle, high = table.span(gains[index])
             width = float(np.hypot(ridges.width, ridges.spread * low))
-            places = (self.points - self.points[0]) @ unit_vectors(axes[0] + np.array([0, 90])).T
-            axis, half_width = float(axial(axes[0])), max(float(half_widths[index]), _FINEST)
-            feature = Feature(form, axis, half_width, middle, (low, high), width=width)
+            places = (self.points - self.points[0]) @ unit_vectors(axis + np.array([0, 90])).T
+            feature = Feature(form, axis, max(margin, _FINEST), middle, (low, high), width=width)
             features.append(replace(feature, step=step_along(places, width, high)))
         return tuple(features)
 
@@ -323,6 +324,9 @@ class Contest:
     def _left_out(self, density: np.ndarray) -> np.ndarray:
         """Each block's gain."""
         return self.table.gains(density)[1:].sum(axis=1)
+
+    def _gain(self, density: np.ndarray) -> float:
+        return float(self._left_out(density).sum())
 
 
 def _beats(gains: np.ndarray, others: np.ndarray | float) -> bool:

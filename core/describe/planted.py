@@ -13,10 +13,10 @@ from scipy.spatial import cKDTree
 
 from ..area import StudyArea
 from ..area.waves import FAINT_HEIGHT, FinePeriodogram, Wave
-from ..arrays import as_pairs
-from ..axes import angle_between, axial, axis_along
+from ..arrays import as_pairs, ratio
+from ..axes import angle_between, axial, axis_along, halved
 from ..pairs.neighbours import SAMPLE
-from .blocks import axis_of, blocks_of, carrying, margin
+from .blocks import BLOCKS, blocks_of, carrying, half_width
 from .contest import Contest
 from .ellipses import REAL
 from .findings import Feature, Form, Model
@@ -24,6 +24,7 @@ from .fry import BEYOND
 from .ridges import step_of
 
 _IN_STEP = 0.7  # the least correlation of each row with the next, in its place or in its plants
+_TURNING = 2.0  # times the variation that chance gives, which among 32 blocks is 1 in 1,000
 EQUAL_STEPS = 1.03  # the ratio of two steps that are taken as one
 FIRST_AZIMUTH = -2.5  # equal rows are listed from here, so that those near north keep their place
 _STRETCH_STEPS = 20  # a row is compared with the next in stretches so long, in case it drifts
@@ -91,7 +92,9 @@ def fit_plantings(points: np.ndarray, waves: Sequence[Wave], contest: Contest) -
     power = {v: abs(np.exp(2j * np.pi * _dot(places, v)).sum()) ** 2 / len(places) for v in vectors}
     vectors = sorted((v for v in power if power[v] > FAINT_HEIGHT), key=lambda v: -power[v])
     models: list[Model] = []
-    block, taken = _blocks(places), np.zeros(len(places), bool)
+    middles = []
+    block = blocks_of(as_pairs(places), len(places), 2 * BLOCKS)[0]
+    taken = np.zeros(len(places), bool)
     for vector in vectors:
         phases = np.exp(2j * np.pi * _dot(places, vector))
         # Plants at an even step make further waves on their ground.
@@ -100,24 +103,56 @@ def fit_plantings(points: np.ndarray, waves: Sequence[Wave], contest: Contest) -
         own = carrying(block, phases)[block]
         if (rows := _rows_of(places[own], vector)) and contest.allows_rows(vector):
             models.append(tuple(_feature(places[own], *each, contest.alpha) for each in rows))
+            middles.append(places[own].mean())
             taken |= own & np.isfinite(rows[0][2])
-    if [len(model) for model in models] == [1] and np.isfinite(models[0][0].step):
-        return [(_if_winding(models[0][0], places, block, contest.alpha),)]
+    if len(models) == 1 or (len(models) == 2 and _are_slants(models, middles, places)):
+        wound = tuple(_if_winding(rows, places, block, contest.alpha) for rows in models[0])
+        return models if wound[0] is models[0][0] and models[1:] else [wound]
     return models
 
 
+def _are_slants(models: list[Model], middles: list[complex], places: np.ndarray) -> bool:
+    """Whether two plantings run much alike and take turns on one ground, as winding rows do."""
+    first, second = (model[0].direction for model in models)
+    return bool(angle_between(first, second) < 45 and abs(np.diff(middles)) < places.std())
+
+
 def _if_winding(rows: Feature, places: np.ndarray, block: np.ndarray, alpha: float) -> Feature:
-    """The strongest wave of winding rows is that of one slant, so their steps give the axis."""
-    tree = cKDTree(as_pairs(places), balanced_tree=False)
-    first, second = tree.query_pairs(np.sqrt(2) * rows.step, output_type="ndarray").T
-    steps = (places[second] - places[first]) * np.exp(-1j * np.radians(rows.direction))
-    along = np.abs(steps.imag) < np.minimum(np.abs(steps.real), rows.scale / 2)
-    doubled = np.exp(2j * np.angle(steps)) * along
-    sums = np.bincount(block[first], doubled.real) + 1j * np.bincount(block[first], doubled.imag)
-    turn, half_width = axis_of(sums.sum() - np.r_[0, sums], alpha)
-    if angle_between(turn, 0) < 2 * half_width:
+    """The mean of the steps along the rows, if they wind so far that no one wave fits them.
+
+    The strongest wave is then that of one slant. It is out of step from block to block, and the
+    steps turn from block to block by more than their own scatter would make them.
+    """
+    sums = _summed(block, np.exp(2j * np.pi * _dot(places, _across(rows.direction, rows.scale))))
+    if abs(sums.sum()) ** 2 > _IN_STEP * len(sums) * (np.vdot(sums, sums).real - len(places)):
         return rows
-    return replace(rows, direction=axial(rows.direction + turn), half_width=half_width)
+    starts, doubled = _steps_along(rows, places)
+    across = (doubled * np.exp(-1j * np.angle(doubled.sum()))).imag
+    turns, scatter = (np.bincount(block[starts], each) for each in (across, across**2))
+    if ratio(turns**2, scatter).sum() <= _TURNING * len(turns):
+        return rows
+    block, variation = blocks_of(as_pairs(places), len(places))
+    parts = _summed(block[starts], doubled, len(variation.centres))
+    margin = half_width(parts.sum(), parts, variation, alpha)
+    return replace(rows, direction=float(halved(parts.sum())), half_width=margin)
+
+
+def _steps_along(rows: Feature, places: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The first point of each pair of neighbours in a row, and exp(2 i angle) of its step."""
+    # Within the first of these distances, no pair joins one row to the next at any slant.
+    within, reach = rows.scale / np.sqrt(2), np.sqrt(2) * np.nan_to_num(rows.step)
+    tree = cKDTree(as_pairs(places), balanced_tree=False)
+    first, second = tree.query_pairs(max(within, reach), output_type="ndarray").T
+    steps = places[second] - places[first]
+    aside = np.abs(_dot(steps, _across(rows.direction, 1)))
+    along = (np.abs(steps) < within) | (
+        aside < np.minimum(np.abs(steps) / np.sqrt(2), rows.scale / 2)
+    )
+    return first[along], np.exp(2j * np.angle(steps[along]))
+
+
+def _summed(block: np.ndarray, values: np.ndarray, blocks: int = 0) -> np.ndarray:
+    return np.bincount(block, values.real, blocks) + 1j * np.bincount(block, values.imag, blocks)
 
 
 def _rows_of(places: np.ndarray, vector: complex) -> list[tuple[float, float, float]]:
@@ -185,13 +220,10 @@ def _stepped(places: np.ndarray, vector: complex, block: np.ndarray) -> np.ndarr
 
 def _feature(places: np.ndarray, axis: float, spacing: float, step: float, alpha: float) -> Feature:
     vector = _across(axis, spacing)
-    turns = np.degrees(np.angle(_stepped(places, vector, _blocks(places)) / vector))
-    direction, half_width = float(axial(axis + turns[0])), margin(turns, alpha)
-    return Feature(Form.PLANTED, direction, half_width, spacing, (spacing, spacing), step=step)
-
-
-def _blocks(places: np.ndarray) -> np.ndarray:
-    return blocks_of(as_pairs(places), np.ones(len(places)), len(places))
+    block, variation = blocks_of(as_pairs(places), len(places))
+    turn, *others = np.degrees(np.angle(_stepped(places, vector, block) / vector))
+    direction, margin = float(axial(axis + turn)), variation.margin(turn - np.array(others), alpha)
+    return Feature(Form.PLANTED, direction, margin, spacing, (spacing, spacing), step=step)
 
 
 def _across(direction: float, spacing: float) -> complex:

@@ -10,16 +10,17 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from ..arrays import ratio
-from ..axes import angle_between
+from ..axes import angle_between, axial
 from ..pairs.neighbours import SAMPLE
-from .blocks import margin
+from .blocks import half_width
 from .fry import ANGLES, CROWD, DOUBLED, DOUBT, FryTable, shares
 
 LEAST_APART = 25.0  # degrees between two sets. Nearer ones are one fan.
 
 _SPREADS = np.radians([ANGLES[1] / 2, LEAST_APART])  # the least and most, of angles within a set
-_FIRST_SPREAD = np.radians(ANGLES[1:2])
+_CELL = np.radians(ANGLES[1:2])
 _SHARE_STEPS = 4
+_TURNS = np.linspace(-1, 1, 21) ** 3 * LEAST_APART  # from a crest, where its mean axis is sought
 _REGULAR = 0.35  # the least mean cosine of the gaps, taken as angles in which a step is a full turn
 _QUANTILES = np.linspace(0, 1, 20)[2:-2]  # the quantiles of the gaps that are tried as the step
 
@@ -41,15 +42,38 @@ class Ridges:
         """By set and ring."""
         return np.array([table.gains(1 + lift[None].clip(-1))[0] for lift in self.lifts[0]])
 
-    def half_widths(self, table: FryTable, alpha: float) -> np.ndarray:
-        """Of each set's interval, which also holds that of a fan twice as wide.
+    def mean_axis(self, table: FryTable, index: int, alpha: float) -> tuple[float, float]:
+        """Of one set, and half its interval.
 
-        A few chains say little about how widely they fan out, and a narrow ridge settles on the
-        most alike of them. Two wide fans draw each other together, so their shift is no evidence.
+        The crest settles on the most alike of a few chains, and hardly feels the rest. So this is
+        the axis about which the set's pairs balance, under Cauchy's long-tailed weights that fall
+        to a half at two of its standard deviations.
         """
-        wide = _refined(table, self.axes[:1], self.width, min(2 * self.spread, _SPREADS[1]))[0]
-        own, other = ([margin(each, alpha) for each in axes.T] for axes in (self.axes, wide))
-        return np.maximum(own, other + np.abs(wide[0] - self.axes[0]) * (len(own) == 1))
+        lift = self.lifts[0, index]
+        excess = table.excess(self.density[0] - lift)[1:]
+        # Weights that were narrower than a cell would feel its edges.
+        variance = np.hypot(self.width / table.radii, self.spread).clip(_CELL)[:, None] ** 2
+        height = np.ptp(lift, axis=1, keepdims=True)
+        weights = table.trust[:, None] * height / (1 + height)
+        pairs = table.counts[0].sum(axis=1, keepdims=True) * weights + 1e-12
+        blur = min(np.degrees(np.sqrt(pairs.sum() / (pairs / variance).sum() / 2)), LEAST_APART)
+
+        def pulls(axes: np.ndarray) -> np.ndarray:
+            """By axis and block."""
+            turns = np.radians(ANGLES - axes[:, None, None])
+            kernels = weights * np.sin(2 * turns) / (4 * variance + np.sin(turns) ** 2)
+            return np.tensordot(kernels, excess, ((1, 2), (1, 2)))
+
+        trials = self.axes[0, index] + _TURNS / len(self.axes[0])
+        pull = pulls(trials).sum(axis=1)
+        axis = trials[np.cumsum(np.r_[0, (pull[1:] + pull[:-1]) * np.diff(trials)]).argmax()]
+        for _ in range(3):
+            behind, parts, ahead = pulls(axis + blur * np.array([-1, 0, 1]))
+            slope = ((behind - ahead).sum() / (2 * blur)).clip(0)
+            axis += np.clip(ratio(parts.sum(), slope), -blur, blur)
+        return float(axial(axis)), half_width(
+            np.degrees(slope) / 2, (1 + 1j) * parts, table.variation, alpha
+        )
 
     def are_unbroken(self, table: FryTable) -> bool:
         """Whether each has more pairs than its flanks all along, and not only in some rings.
@@ -71,7 +95,10 @@ def smooth_density(table: FryTable) -> np.ndarray:
     totals, harmonic = table.folds[0].sum(axis=2), table.harmonics / table.trust
     squares = (harmonic**2 * table.trust * ratio(np.ones(totals.shape), totals)).sum(axis=1)
     axis = np.exp(-0.5j * np.angle(squares))[:, None]
-    mean = ratio((harmonic * axis).real, totals + 2 / table.trust)
+    along = (harmonic * axis).real
+    # What chance gives a ring is taken off, or the many that have no axis would count against it.
+    along *= (1 - ratio(totals / (2 * table.trust), along**2)).clip(0)
+    mean = ratio(along, totals + 2 / table.trust)
     strength = mean * (2 - mean**2) / (1 - np.minimum(mean**2, 1 - DOUBT))  # von Mises's, nearly
     return np.exp(strength[..., None] * (axis * DOUBLED).real[:, None])
 
@@ -93,7 +120,7 @@ def fit_ridges(table: FryTable, sets: int, near: float | None = None) -> Ridges:
     One set may be sought only `near` a direction.
     """
     axes, width = _first_guess(table, sets, near)
-    best = np.array([np.log(width), *np.log(_FIRST_SPREAD), *axes])
+    best = np.array([np.log(width), *np.log(_CELL), *axes])
     score = partial(_likelihoods, table)
     steps = np.diag([np.log(2), np.log(2), *[ANGLES[1]] * sets])
     for size in 1, 1, 1, 0.5, 0.5, 0.25:
@@ -121,7 +148,7 @@ def _first_guess(table: FryTable, sets: int, near: float | None) -> tuple[np.nda
     counts, totals = table.counts[0], table.counts[0].sum(axis=1)
     excess = counts - totals[:, None] * shares(table.exposure[0])
     widths = table.radii[0] / 4 * 2.0 ** np.arange(np.log2(table.radii[-1] / table.radii[0]))
-    shapes = _templates(table.radii, np.zeros(1), widths, _FIRST_SPREAD)
+    shapes = _templates(table.radii, np.zeros(1), widths, _CELL)
     spectra = np.fft.rfft(shapes - shapes.mean(axis=2, keepdims=True))
     overlap = np.fft.irfft(np.abs(spectra) ** 2) / len(ANGLES)  # by width, ring and turn
     weight = ratio(np.broadcast_to(table.trust, overlap.shape[:2]), overlap[..., 0] * totals)

@@ -1,44 +1,190 @@
-"""How surely pairs lie along, across or at one angle to a reference, over any run of distances."""
+"""The one test: how surely pairs keep an angle to a reference, over any run of distances."""
 
 from __future__ import annotations
 
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
+from itertools import compress, repeat
+
 import numpy as np
 
+from ..arrays import ratio
 from ..errors import InputError
-from ..pairs.bands import BandScan
-from ..pairs.rings import STEP
+from ..inference.envelope import critical_value
+from ..inference.monte_carlo import p_value
+from ..inference.variation import Pieces, Variation
+from ..pairs.bands import _MOST_FOCI, BandScan, neighbour_rings
+from ..pairs.rings import STEP, Ring
+from ..progress import Progress, stages
 from ..study import Study
+from .crowding import Allowance
 from .references import Reference, Turns
 
-# Taken off a squared score: an angle that was not foretold, and two axes, are less expected.
-_OBLIQUE, _TWO_AXES = 3.0, 2.0
+_OBLIQUE = 3.0  # is taken off a squared score, at an angle that was not foretold
+_PILOTS = 10  # patterns from the null, whose mean shows what crowding does to each band
+_SMOOTHER = 1, 2, 4  # times the pairs' length, over which a line is read for the description
+_BYTES_PER_POINT = 350
 
 
+@dataclass(frozen=True, eq=False)
+class Evidence:
+    """The test, and its highest score."""
+
+    p_value: float
+    limit: float  # the size of a significant score along or across the reference
+    replicates: int
+    by_band: np.ndarray  # complex scores. A positive one is of pairs along the reference.
+    layer: int  # which score is highest
+    score: complex
+    strength: float
+    folds: int  # 2 for one axis, 4 for two at right angles, and 6 for three
+    distances: tuple[float, float]
+
+    @property
+    def scale(self) -> float:
+        return float(np.sqrt(np.prod(self.distances)))
+
+    @property
+    def axis(self) -> float:
+        """Anticlockwise from the reference."""
+        return float(np.angle(self.score, True)) / self.folds
+
+    @property
+    def half_width(self) -> float:
+        """Farther from the `axis`, the part of the score that is left over would be significant."""
+        return float(np.degrees(np.arcsin(min(self.limit / abs(self.score), 1)))) / self.folds
+
+
+@dataclass(frozen=True, eq=False)
 class Scorer:
-    """Gives complex scores in standard errors. A positive one is of pairs along the reference."""
+    """Gives complex scores in standard errors, by band of the `scan`."""
 
-    def __init__(self, study: Study, reference: Reference, nearest: float, farthest: float) -> None:
+    scan: BandScan
+    turns: Turns
+    leanings: np.ndarray  # by band: the mean harmonic of a pair, from crowding alone
+
+    @classmethod
+    def of(cls, study: Study, reference: Reference, nearest: float, farthest: float) -> Scorer:
         if (scan := BandScan.of(study.near, nearest, farthest, study.tested.blur)) is None:
             raise InputError(
                 "The distances leave no pairs to test. Widen them, or check the precision."
             )
-        self.scan, self.turns = scan, Turns.of(reference, study.area, len(study.steady))
-        self.radii = np.unique(scan.distances[:, 1])
+        turns = Turns.of(reference, study.area, len(study.steady))
+        return cls(scan, turns, np.zeros(len(scan.folds), complex))
 
-    def __call__(self, points: np.ndarray) -> np.ndarray:
-        return self.scan.measure(points, lambda _: self.turns)
+    @property
+    def radii(self) -> np.ndarray:
+        """Of the rings at which the first bands end."""
+        return np.unique(self.scan.distances[:, 1])
 
-    def highest(self, points: np.ndarray) -> float:
-        return float(self.strengths(self(points)).max())
+    def tested(self, allowance: Allowance, progress: Progress) -> Evidence:
+        """The highest score, ranked among those of patterns from the null."""
+        study = allowance.crowded
+        piloting, testing = stages(progress, [_PILOTS, study.test.replicates + 1])
+        null, scorer = study.null().model, self.allowing_for(allowance, piloting)
+        scores = scorer.scores(study.steady)
+        strengths = _strengths(scores)
+        best = int(strengths.argmax())
 
-    def strengths(self, scores: np.ndarray) -> np.ndarray:
-        """On one scale, along the last axis."""
-        strength = np.maximum(scores.real**2, np.abs(scores) ** 2 - _OBLIQUE)
-        return strength - _TWO_AXES * (self.scan.folds > 2)
+        def ranked(others: list[float]) -> float:
+            return float(p_value(strengths[best], np.array(others))) if others else np.nan
 
-    def distances(self, index: int) -> tuple[float, float] | None:
-        """Of the pairs in one score; None for two axes, which are of the nearest neighbours."""
-        if index >= len(self.scan.distances):
-            return None
-        first, last = self.scan.distances[index]
+        room = _BYTES_PER_POINT * len(study.steady)
+        others = study.simulate(null, scorer.highest, testing, p_value_of=ranked, footprint=room)
+        critical = critical_value(np.array(others), study.test.alpha) if others else np.nan
+        return Evidence(
+            p_value=ranked(others),
+            limit=float(np.sqrt(np.maximum(critical, 0))),
+            replicates=len(others),
+            by_band=scores[: len(self.radii)],
+            layer=best,
+            score=complex(scores[best]),
+            strength=float(strengths[best]),
+            folds=int(self.scan.folds[best]),
+            distances=self._distances(best, study.steady),
+        )
+
+    def scores(self, points: np.ndarray) -> np.ndarray:
+        """Those of `BandScan.measure`, less as much as crowding could explain.
+
+        Crowding that thins the points gives their pairs the null's mean axis. Crowding of whole
+        clumps leaves each one round, and gives less. So any share of it may be taken out.
+        """
+        pieces, rings, parts, weights = self._sums(points)
+        variation, due = Variation(pieces.centres), self.leanings * weights.sum(axis=1)
+        share = ratio((parts.sum(axis=1) * due.conj()).real, np.abs(due) ** 2).clip(0, 1)
+        left = parts - (share * self.leanings)[:, None] * weights
+        close = np.r_[self.scan.close, np.zeros(len(left) - len(self.scan.close), bool)]
+        return variation.scores(left, weights, variation.allowance(*rings), close)
+
+    def highest(self, points: np.ndarray, _: Progress) -> float:
+        return float(_strengths(self.scores(points)).max())
+
+    def best_turns(self, points: np.ndarray, evidence: Evidence) -> Turns:
+        """The reference as the pairs of the highest score follow it best.
+
+        A line's wobbles may be only those of its digitising, so smoother readings are tried too.
+        """
+        readings = [self.turns.over(times * evidence.scale) for times in _SMOOTHER]
+        if readings[0] is self.turns or evidence.folds > 2:
+            return readings[0]
+        rings = compress(self.scan.rings.rings(points), self.scan.runs[evidence.layer])
+        sums = [[ring.harmonic @ turn(ring.places) for turn in readings] for ring in rings]
+        return readings[np.abs(np.sum(sums, axis=0)).argmax()]
+
+    def allowing_for(self, allowance: Allowance, progress: Progress) -> Scorer:
+        """With the `leanings` of any crowding."""
+        if allowance.is_flat:
+            return self
+        null, rng, totals = allowance.crowded.null().model, allowance.crowded.generator(), []
+        for pilot in range(_PILOTS):
+            progress(pilot / _PILOTS)
+            totals.append([each.sum(axis=1) for each in self._sums(null.simulate(rng))[2:]])
+        harmonics, weights = np.sum(totals, axis=0)
+        return replace(self, leanings=harmonics / np.maximum(weights.real, 1e-300))
+
+    def _sums(
+        self, points: np.ndarray
+    ) -> tuple[Pieces, tuple[np.ndarray, np.ndarray], np.ndarray, np.ndarray]:
+        """The harmonics and weights of the rings, and then of the bands, by piece."""
+        pieces, scan = Pieces.among(points), self.scan
+        if self.turns.is_constant:  # which a compiled loop can sum
+            harmonics, weights = scan.rings.by_piece(points, pieces)
+            rings = harmonics * self.turns.values[0], weights
+        else:
+            rings = self._turned(zip(scan.rings.rings(points), repeat(2), scan.rings.radii), pieces)
+        near = self._turned(self._near(points), pieces)
+        parts, weights = (np.vstack([scan.runs @ own, more]) for own, more in zip(rings, near))
+        return pieces, rings, parts, weights
+
+    def _turned(
+        self, rings: Iterable[tuple[Ring, int, float]], pieces: Pieces
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """As `Ring.by_piece`, but rings that share their places look them up once."""
+        places, sums = np.empty(0), []
+        for ring, folds, radius in rings:
+            if not np.may_share_memory(places, ring.places):
+                places = ring.places
+                piece, entry = pieces.of(places), self.turns.entries_at(places)
+            count = len(ring.places)
+            turns = self.turns.over(radius).values[entry[:count]]
+            turned = ring.harmonic * turns ** (folds // 2)
+            terms = turned.real, turned.imag, ring.weight * (turns != 0)
+            sums.append([np.bincount(piece[:count], each, len(pieces)) for each in terms])
+        cos, sin, weights = np.transpose(sums, (1, 0, 2))
+        return cos + 1j * sin, weights
+
+    def _near(self, points: np.ndarray) -> Iterator[tuple[Ring, int, float]]:
+        for size in self.scan.sizes:
+            yield from neighbour_rings(points[:size], _MOST_FOCI, *self.scan.between)
+
+    def _distances(self, band: int, points: np.ndarray) -> tuple[float, float]:
+        if band < len(self.scan.runs):
+            first, last = self.scan.distances[band]
+        else:
+            first = last = [*self._near(points)][band - len(self.scan.runs)][2]
         return float(first / STEP), float(last * STEP)
+
+
+def _strengths(scores: np.ndarray) -> np.ndarray:
+    return np.maximum(scores.real**2, np.abs(scores) ** 2 - _OBLIQUE)
