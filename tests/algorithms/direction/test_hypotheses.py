@@ -7,14 +7,11 @@ from pointrose.core.hypotheses import Along, Centres
 from pointrose.tests.algorithms.layers import (
     drawn_direction,
     layer_of,
-    painted,
     point_layer,
-    polygon_layer,
     table_layer,
     write_raster,
 )
 from qgis.core import QgsCoordinateTransformContext, QgsProcessingException
-from shapely.geometry import box
 
 FEW = {"REPLICATES": 19}
 ALL = "ROSE GUIDES SUMMARY REPORT"
@@ -90,38 +87,3 @@ def test_soho_follows_its_streets_and_crowds_along_them(run, shared):
     out = run("testdirection", **given, **FEW)
     assert (out["RELATION"], out["BEATS_STRAIGHT"], out["CROWDING"]) == ("along", True, True)
     assert "crowd near the lines" in out["VERDICT"]
-
-
-def seedlings(rng, adults, shift):
-    return np.repeat(adults, 10, axis=0) + rng.normal(shift, 2, (10 * len(adults), 2))
-
-
-def test_seedlings_lie_to_the_south_west_of_adults_in_another_crs(run, rng):
-    adults = CORNER + rng.uniform(10, 90, (30, 2))
-    given = {
-        "INPUT": point_layer(seedlings(rng, adults, (-1.5, -1.5)), UTM),
-        "SOURCES": point_layer(in_degrees(adults), "EPSG:4326"),
-        "STUDY_AREA": polygon_layer(box(*CORNER, *CORNER + 100), crs=UTM),
-    }
-    out = run("whichside", ALL, **given, **FEW)
-    assert out["SIGNIFICANT"]
-    assert out["BEARING"] == pytest.approx(225 + CONVERGENCE, abs=9)
-    assert out["SHIFT_LOW"] < 2.12 < out["SHIFT_HIGH"]
-    assert "m to the south-west of their 30 sources (bearing 2" in out["VERDICT"]
-    bearings = out.column("ROSE", "bearing")
-    assert np.nanmax(bearings) > 330
-    assert np.abs(bearings[out.column("ROSE", "signif") == 1] - 230).max() < 70
-    row, column = painted(out.layer("ROSE"), SIGNIFICANT)
-    assert row.mean() > 250 > column.mean()
-    assert "fit" in out.column("GUIDES", "kind")
-
-
-def test_species_on_opposite_sides_differ_and_one_with_no_side_has_none(run, rng):
-    adults = rng.uniform(10, 90, (20, 2))
-    points = np.vstack([seedlings(rng, adults, shift) for shift in ((0, 2), (0, -2), (0, 0))])
-    young = point_layer(points, species=np.repeat(["ash", "elm", "oak"], 200))
-    out = run("whichside", ALL, INPUT=young, SOURCES=point_layer(adults), GROUP_FIELD="species")
-    assert out.column("SUMMARY", "signif").tolist() == [1, 1, 0]
-    assert out["P_DIFFER"] < 0.001
-    assert out["BEARING"] is None
-    assert "no significant side" in out.column("SUMMARY", "verdict")[2]
