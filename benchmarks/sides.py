@@ -4,15 +4,15 @@ from __future__ import annotations
 
 import argparse
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from pointrose.core.area import StudyArea, study_area
 from pointrose.core.area.scatter import fill
-from pointrose.core.arrays import as_pairs, unit_vectors
+from pointrose.core.arrays import as_complex, as_pairs, unit_vectors
 from pointrose.core.axes import axial_difference
-from pointrose.core.hypotheses import which_side
-from shapely.geometry import box
+from pointrose.core.hypotheses import SideResult, which_side
+from shapely.geometry import Point, Polygon, box
 
 from .misleading import SQUARE
 from .study import print_table, serial_test, trials
@@ -20,9 +20,22 @@ from .study import print_table, serial_test, trials
 CONCAVE = study_area(box(0, 0, 1.25, 1.25).difference(box(0.3, 0.35, 0.95, 1.25)))
 
 
+# Distances with a mean of 1.
+LENGTHS = {
+    "gamma": lambda rng, count: rng.gamma(2, 0.5, count),
+    "exponential": lambda rng, count: rng.exponential(size=count),
+    "lognormal": lambda rng, count: rng.lognormal(-0.5, 1, count),
+    "power": lambda rng, count: 2 * rng.pareto(3, count),
+}
+
+
 @dataclass(frozen=True)
 class Design:
-    """400 recruits in the area. `spread` is the standard deviation of each coordinate."""
+    """400 recruits in the area. A round cloud has the standard deviation `spread` in x and in y.
+
+    Its side is a shift of the whole. In a plume, `spread` is the mean distance, and the side comes
+    from the directions.
+    """
 
     area: StudyArea = SQUARE
     sources: int = 40
@@ -35,18 +48,40 @@ class Design:
     hump: bool = False  # whether the background lies in one broad patch
     outside: bool = False  # whether the sources stand in a line just west of the area
     at: tuple[float, float] | None = None  # of a single source
+    plume: str = ""  # its kind of `LENGTHS`
+    scatter: float = 40  # the standard deviation of a plume's directions, in degrees
+    turns: tuple[float, ...] = (0,)  # of each plume from the first, in degrees
+    bounded: bool = True  # whether the tool is given the area
 
-    def make(self, rng: np.random.Generator, shift: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    def truth(self, direction: float) -> np.ndarray:
+        """The mean displacement when the side is towards `direction`."""
+        if not self.plume:
+            return self.spread / 2 * unit_vectors(direction)
+        ways = unit_vectors(direction + np.array(self.turns)).mean(axis=0)
+        return self.spread * np.exp(-(np.radians(self.scatter) ** 2) / 2) * ways
+
+    def steps(self, rng: np.random.Generator, count: int, direction: float | None) -> np.ndarray:
+        degrees = rng.uniform(0, 360, count)
+        if self.plume:
+            if direction is not None:
+                degrees = rng.normal(direction + rng.choice(self.turns, count), self.scatter)
+            return self.spread * LENGTHS[self.plume](rng, count)[:, None] * unit_vectors(degrees)
+        steps = rng.normal(0, self.spread, (count, 2))
+        if self.long_tails:
+            steps = rng.gamma(2, self.spread / np.sqrt(3), (count, 1)) * unit_vectors(degrees)
+        return steps if direction is None else steps + self.truth(direction)
+
+    def make(
+        self, rng: np.random.Generator, direction: float | None = None
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """The recruits and the sources. With no `direction` there is no side."""
         sources = np.array([self.at]) if self.at else self.area.sample(self.sources, rng)
         sources = sources * (0, 1) - (0.03, 0) if self.outside else sources
         shares = rng.exponential(size=len(sources)) if self.uneven else np.ones(len(sources))
 
         def recruits(count: int) -> np.ndarray:
-            steps = rng.normal(0, self.spread, (count, 2))
-            if self.long_tails:
-                lengths = rng.gamma(2, self.spread / np.sqrt(3), count)
-                steps = as_pairs(lengths * np.exp(2j * np.pi * rng.random(count)))
-            points = rng.choice(sources, count, p=shares / shares.sum()) + shift + steps
+            points = rng.choice(sources, count, p=shares / shares.sum())
+            points += self.steps(rng, count, direction)
             anywhere = rng.random(count) < self.background
             points[anywhere] = self.area.sample(anywhere.sum(), rng)
             points = rng.normal((0.35, 0.5), 0.18, points.shape) if self.hump else points
@@ -55,67 +90,84 @@ class Design:
 
         def survive(points: np.ndarray) -> np.ndarray:
             alive = rng.random(len(points)) < self.rise ** (points[:, 0] - 1)
-            return alive & self.area.contains(points)
+            return alive & (self.area.contains(points) | (not self.bounded))
 
         return fill(400, recruits, survive), sources
 
 
+ONE = Design(spread=0.1, at=(0.5, 0.5))
 DESIGNS = {
     "40 sources": Design(),
     "wide dispersal": Design(spread=0.06),
-    "a concave plot": Design(CONCAVE),
     "a concave plot, wide dispersal": Design(CONCAVE, spread=0.06),
     "long tails, uneven sources": Design(long_tails=True, uneven=True),
     "half are background": Design(background=0.5),
     "a fivefold slope": Design(spread=0.05, background=0.3, rise=5),
     "litters of five": Design(litter=5),
-    "one source": Design(spread=0.1, at=(0.5, 0.5)),
-    "one source near an edge, long tails": Design(spread=0.1, long_tails=True, at=(0.05, 0.3)),
-    "one source, background and slope": Design(spread=0.1, background=0.5, rise=5, at=(0.5, 0.5)),
-    "one source, litters of five": Design(spread=0.1, litter=5, at=(0.5, 0.5)),
+    "no study area": Design(bounded=False),
     "sources outside, long tails": Design(sources=20, spread=0.12, long_tails=True, outside=True),
+    "exponential plumes": Design(spread=0.05, plume="exponential"),
+    "lognormal plumes, 12 uneven sources, no study area": Design(
+        sources=12, spread=0.04, plume="lognormal", scatter=25, uneven=True, bounded=False
+    ),
+    "power-law plumes": Design(spread=0.04, plume="power"),
+    "one source": ONE,
+    "one source near an edge, long tails": replace(ONE, long_tails=True, at=(0.05, 0.3)),
+    "one source, background and slope": replace(ONE, background=0.5, rise=5),
+    "one source, litters of five": replace(ONE, litter=5),
+    "one source, two plumes 150° apart": replace(ONE, plume="gamma", scatter=15, turns=(0, 150)),
     "no tie to the sources, one patch": Design(background=1, hump=True),
     "no tie to the sources, a slope": Design(background=1, rise=5),
 }
 
 
-def outcome(rng: np.random.Generator, name: str, size: float) -> list[float]:
-    """Whether a side is found; whether the bearing, distance and region hold; and the distance."""
+def analysed(rng: np.random.Generator, design: Design, direction: float | None) -> SideResult:
+    points, sources = design.make(rng, direction)
+    test = replace(serial_test(99, rng), stop_early=direction is None)
+    return which_side(points, design.area if design.bounded else None, sources=sources, test=test)
+
+
+def false_alarm(rng: np.random.Generator, name: str) -> bool:
+    return analysed(rng, DESIGNS[name], None).significant
+
+
+def outcome(rng: np.random.Generator, name: str) -> list[float]:
+    """Whether the right number of sides is found; whether the bearing, the shift, the region and
+    the upper limit hold; and the shift over the truth.
+    """
     design, direction = DESIGNS[name], rng.uniform(0, 360)
-    shift = size * design.spread * unit_vectors(direction)
-    points, sources = design.make(rng, shift)
-    result = which_side(points, design.area, sources=sources, test=serial_test(39, rng))
-    (low, high), miss = result.distance_interval, result.shift - shift
+    result, truth = analysed(rng, design, direction), design.truth(direction)
+    (low, high), length = result.distance_interval, np.hypot(*truth)
+    miss = axial_difference(result.direction, np.angle(as_complex(truth), True), 360)
     return [
-        result.profile.significant,
-        abs(axial_difference(result.direction, direction, 360)) <= result.half_width,
-        low <= size * design.spread <= high,
-        miss @ np.linalg.solve(result.covariance, miss) <= -2 * np.log(0.05),
-        result.distance / design.spread,
+        len(result.sides) == len(design.turns),
+        abs(miss) <= result.half_width,
+        low <= length <= high,
+        Polygon(result.region()).contains(Point(truth)),
+        length <= high,
+        result.distance / length,
     ]
 
 
 def rows(names: list[str], count: int) -> Iterator[list[str]]:
     for name in names:
-        alarms = trials(outcome, count, name, 0.0, key=name)[:, 0].mean()
-        cells = [""] * 5
+        alarms, cells = trials(false_alarm, count, name, key=name).mean(), [""] * 6
         if DESIGNS[name].background < 1:
-            found = trials(outcome, count // 2, name, 0.5, key=f"{name}, shifted")
-            cells = [f"{100 * each:.0f}" for each in found[:, :4].mean(axis=0)]
-            cells.append(f"{np.median(found[:, 4]):.2f}")
+            found = trials(outcome, count, name, key=f"{name}, shifted")
+            cells = [f"{100 * each:.0f}" for each in found[:, :5].mean(axis=0)]
+            cells.append(f"{np.median(found[:, 5]):.2f}")
         yield [name, f"{100 * alarms:.1f}", *cells]
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--patterns", type=int, default=200)
+    parser.add_argument("--patterns", type=int, default=300)
     parser.add_argument("--only", nargs="*", default=[""], help="parts of the designs' names")
     options = parser.parse_args()
     names = [name for name in DESIGNS if any(part in name for part in options.only)]
-    header = ["Design", "False alarms", "Found", "Bearing held", "Distance held", "Region held"]
-    print_table(
-        "A shift of half the spread, %", [*header, "Shift found"], rows(names, options.patterns)
-    )
+    held = [f"{what} held" for what in ("Bearing", "Shift", "Region", "Upper limit")]
+    header = ["Design", "False alarms", "Found", *held, "Shift found"]
+    print_table("Which side?, %", header, rows(names, options.patterns))
 
 
 if __name__ == "__main__":

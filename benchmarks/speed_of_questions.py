@@ -37,7 +37,7 @@ def alignments() -> Iterator[Timing]:
 def against_the_search() -> Iterator[Timing]:
     rng = np.random.default_rng(0)
     reference = REFERENCES["curved lines"](rng)
-    clumps, (recruits, sources) = clumps_along(reference, 0, rng), Design().make(rng, np.zeros(2))
+    clumps, (recruits, sources) = clumps_along(reference, 0, rng), Design().make(rng)
     many = np.vstack([clumps_along(reference, 0, rng) for _ in range(10)])
     crowd = np.vstack([recruits + rng.normal(0, 0.02, recruits.shape) for _ in range(10)])
     follow = partial(hypotheses.direction_against, reference=reference)

@@ -6,7 +6,7 @@ from . import following, sides
 from .crowding import Crowding
 from .following import FollowingResult
 from .references import Along, Centres, Field, Lines, Reference
-from .sides import SideResult
+from .side_result import SideResult
 
 direction_against = joined(Study, following.direction_against)
 which_side = joined(Study, sides.which_side)

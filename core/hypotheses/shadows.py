@@ -1,245 +1,274 @@
 """A model of points that fall round sources, perhaps to one side, among others that do not.
 
-The density is a background plus, round every source, a mixture of round normal clouds that each
-have a shift of their own. A log-linear slope and any intensity multiply the whole.
+Their density is an even background plus one kernel round every source, all times any slope and
+intensity.
 """
 
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import product
-from typing import NamedTuple
 
 import numpy as np
 
-from ..area import StudyArea
-from ..arrays import Finder, as_complex, as_pairs, ratio
-from ..progress import Progress, silent, stages
+from ..arrays import as_pairs
+from ..progress import Progress
+from .dispersal import HIGHER, MIDDLES, PULL, ROUND, SPREADS, Kernel, rings, ways
+from .surroundings import GOLDEN, RINGS, SECTORS, WAYS, Pairs, Surroundings
 
-_NODES = 6000  # places that measure how much of the clouds lies in the study area
-_MOST_CLOUDS = 3
-_PRICE = 2.5  # of a cloud in log likelihood, over the log of the number of points
-_ROUNDS, _STEPS = 12, 5  # the study area is measured once a round
-_SETTLED = 0.02  # a round's gain in log likelihood
-_USUAL_SLOPE = 3.0  # in log density across the area, as a prior's standard deviation
-_STEEPEST = 6.0  # and at most, since a steep enough slope can move any cloud
-_PLAIN_SLOPE = 3.0  # in log likelihood
-
-
-@dataclass(frozen=True, eq=False)
-class Scene:
-    """Places are complex numbers."""
-
-    places: np.ndarray
-    offsets: np.ndarray  # by place, from its nearest sources
-    sources: Finder
-    area: StudyArea
-    reach: float
-
-    def chance(self, places: np.ndarray, slope: complex) -> np.ndarray:
-        """How likely a point is to be found there, apart from the sources."""
-        points = as_pairs(places.ravel())
-        chance = 1.0 * self.area.contains(points)
-        if self.area.intensity:
-            chance *= self.area.intensity.at(points)
-        return chance.reshape(places.shape) * self.rise(places, slope)
-
-    def rise(self, places: np.ndarray, slope: complex) -> np.ndarray:
-        return np.exp(((places - as_complex(self.area.centre)) * np.conj(slope)).real.clip(-30, 30))
-
-    @cached_property
-    def ground(self) -> np.ndarray:
-        """An even sample of the study area."""
-        return as_complex(self.area.sample(_NODES, np.random.default_rng(0)))
-
-    @cached_property
-    def nodes(self) -> tuple[np.ndarray, np.ndarray]:
-        """Sources in turn, and with each an offset. Together those are a standard normal cloud."""
-        index = np.arange(_NODES)
-        offsets = np.sqrt(-2 * np.log((index + 0.5) / _NODES)) * np.exp(2.39996j * index)
-        # In fours, so that a source in the open has no side by the luck of its nodes.
-        sources = np.resize(np.random.default_rng(0).permutation(self.sources.places), _NODES // 4)
-        return np.repeat(sources, 4), np.outer(offsets[2::4], (1, 1j, -1, -1j)).ravel()
+# After the kernel's parameters come the log of the background's share, the x and y of the slope
+# across the area, and the logs of any strengths of the sources.
+_BACKGROUND, _SLOPE = HIGHER.stop, range(HIGHER.stop + 1, HIGHER.stop + 3)
+_MIDDLES, _SPREADS = (*MIDDLES, -2, 0, 0), (*SPREADS, 3, 3, 3)
+_FEW = 16  # sources, which then have a strength each
+_ROUNDS, _SETTLED = 40, 0.05  # the gain in log likelihood at which a fit stops
 
 
 @dataclass(frozen=True, eq=False)
 class Shadow:
-    """Arrays by cloud. Levels are densities for the background, and points a source for a cloud."""
+    """The model with some `values` of its parameters, of which those that are `free` are fitted.
 
-    shifts: np.ndarray
-    spreads: np.ndarray
-    levels: np.ndarray
-    background: float
-    slope: complex = 0j
-    likelihood: float = -np.inf
+    A slope that is not `tilting` leaves the kernel's shape alone, and so cannot pass for a side.
+    """
+
+    around: Surroundings
+    values: np.ndarray
+    free: tuple[int, ...]
+    tilting: bool = False
 
     @property
-    def shift(self) -> complex:
-        """The mean displacement from a source."""
-        return complex(np.average(self.shifts, weights=self.levels))
+    def slope(self) -> complex:
+        return complex(*self.values[_SLOPE])
 
     @property
-    def spread(self) -> float:
-        return float(np.average(self.spreads, weights=self.levels))
+    def is_sloping(self) -> bool:
+        return _SLOPE.start in self.free
 
-    def clouds(self, offsets: np.ndarray) -> np.ndarray:
-        """By cloud, place and source: the density that each adds."""
-        spreads, levels = self.spreads[:, None, None], self.levels[:, None, None]
-        away = offsets - self.shifts[:, None, None]
-        squared = ((away.real**2 + away.imag**2) / spreads**2).clip(0, 1000)
-        return levels / (2 * np.pi * spreads**2) * np.exp(-squared / 2)
+    @cached_property
+    def dispersal(self) -> Kernel:
+        return Kernel(self.around, self.values)
 
-    def shares(self, offsets: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """The `clouds` over the whole density at each place, and that density."""
-        clouds = self.clouds(offsets)
-        density = self.background + clouds.sum(axis=(0, 2))
-        return clouds / density[:, None], density
+    @cached_property
+    def kernel(self) -> np.ndarray:
+        """By cell: the density that a source of strength 1 adds."""
+        return self.dispersal.density * self.tilt
+
+    @cached_property
+    def tilt(self) -> np.ndarray:
+        """By cell: what the slope multiplies the kernel by."""
+        offsets = self.around.offsets
+        return self._rise(offsets / self.around.area.size) if self.tilting else np.ones(len(offsets))
+
+    @cached_property
+    def strengths(self) -> np.ndarray:
+        own = self.values[_SLOPE.stop :]
+        places = self.around.placed(self.around.sources.places)
+        return self._rise(places) * (np.exp(own) if len(own) else 1)
+
+    @cached_property
+    def exposure(self) -> np.ndarray:
+        """By cell: the area that was searched, over all the sources."""
+        return self.around.seen @ self.strengths
+
+    @cached_property
+    def strays(self) -> np.ndarray:
+        """The points of the background that are expected at each place of the `ground`."""
+        return self.background(self.around.ground) * self.around.ground_sizes
+
+    @cached_property
+    def changes(self) -> np.ndarray:
+        """By free parameter of the kernel, and cell: its derivative."""
+        return self.dispersal.changes(self.free.index(_BACKGROUND)) * self.tilt
+
+    @cached_property
+    def prior(self) -> tuple[np.ndarray, np.ndarray]:
+        """By free parameter: how far it is from the middle of its prior, and the precision."""
+        own, free = len(self.values) - _SLOPE.stop, list(self.free)
+        apart = self.values - np.array(_MIDDLES + (0,) * own)
+        return apart[free], np.array(_SPREADS + (1,) * own, float)[free] ** -2
+
+    @cached_property
+    def likelihood(self) -> float:
+        """The logarithm, with the priors."""
+        apart, precision = self.prior
+        expected = self.kernel @ self.exposure + self.strays.sum()
+        return np.log(self.density(self.around.points)).sum() - expected - precision @ apart**2 / 2
+
+    @property
+    def merit(self) -> float:
+        """Schwarz's criterion."""
+        return self.likelihood - len(self.free) * np.log(self.around.count) / 2
+
+    def background(self, places: np.ndarray) -> np.ndarray:
+        even = self.around.count / self.around.ground_sizes.sum()
+        rise = self._rise(self.around.placed(places)) if self.slope else np.ones(len(places))
+        return even * np.exp(self.values[_BACKGROUND]) * rise
+
+    def added(self, pairs: Pairs) -> np.ndarray:
+        """By pair: the density that the source adds at the place."""
+        return self.strengths[pairs.source] * self.kernel[pairs.cell]
+
+    def density(self, pairs: Pairs) -> np.ndarray:
+        return self.background(pairs.places) + pairs.summed(self.added(pairs))
+
+    def scores(self, pairs: Pairs) -> np.ndarray:
+        """By place and free parameter: the derivative of the log density."""
+        by_cell, background = pairs.by_cell(self.strengths), self.background(pairs.places)
+        density = background + by_cell @ self.kernel
+        columns = [by_cell @ self.changes.T, background]
+        if self.is_sloping:
+            flat = by_cell @ (self.kernel * self.around.offsets) * (not self.tilting)
+            rise = density * self.around.placed(pairs.places) - flat / self.around.area.size
+            columns.append(as_pairs(rise))
+        if own := len(self.values) - _SLOPE.stop:
+            columns.append(np.zeros((len(density), own)))
+            columns[-1][pairs.place, pairs.source] = self.added(pairs)
+        return np.column_stack(columns) / density[:, None]
+
+    @cached_property
+    def due(self) -> np.ndarray:
+        """The expected sum of the points' `scores`."""
+        around, sums = self.around, [self.changes @ self.exposure, self.strays.sum()]
+        broods = self.strengths * (around.seen.T @ self.kernel)
+        if self.is_sloping:
+            rise = broods @ around.placed(around.sources.places)
+            rise += self.strays @ around.placed(around.ground)
+            rise += self.tilting * (self.kernel * self.exposure) @ around.offsets / around.area.size
+            sums.append(as_pairs(rise))
+        return np.hstack([*sums, broods[: len(self.values) - _SLOPE.stop]])
+
+    def sample(self, count: int) -> tuple[Pairs, np.ndarray]:
+        """About so many places, spread evenly through the model, and the points due at each."""
+        around, rng = self.around, np.random.default_rng(0)
+        masses, found = self.kernel * around.sizes, self.kernel @ self.exposure
+        sent = masses.sum() * self.strengths.sum()
+        tries = np.arange(int(count * min(sent / around.count, 10)) + 1) + 0.5
+        sources = around.sources.places[_quantiles(self.strengths, tries / len(tries))]
+        cells = _quantiles(masses, tries * GOLDEN % 1)
+        places = sources + around.within(cells, *rng.random((2, len(cells))))
+        chance, some = around.chance(places), int(count * self.strays.sum() / around.count) + 1
+        strays = self.strays[:some] * self.strays.sum() / max(self.strays[:some].sum(), 1e-300)
+        weights = np.r_[chance * found / max(chance.sum(), 1e-300), strays]
+        return around.pairs(np.r_[places, around.ground[:some]][weights > 0]), weights[weights > 0]
+
+    def sides(self) -> list[tuple[float, float]]:
+        """The direction and share of each run of sectors that has more points than the mean.
+
+        The fullest comes first. A sector outside the runs goes to the nearest.
+        """
+        pairs = self.around.points
+        there = self.added(pairs) / self.density(pairs)[pairs.place]
+        shares = (self.dispersal.density * self.around.sizes).reshape(SECTORS, RINGS).sum(axis=1)
+        high = shares >= shares.mean()
+        starts = high & ~np.roll(high, 1)
+        runs = starts.cumsum() % max(starts.sum(), 1)
+        run = runs[high][(WAYS[:, None] / WAYS[high]).real.argmax(axis=1)]
+        ways = there * np.exp(1j * np.angle(pairs.offset))
+        found = [
+            (np.angle(ways[run[pairs.cell // RINGS] == each].sum(), True), shares[run == each].sum())
+            for each in np.unique(run)
+        ]
+        found.sort(key=lambda side: -side[1])
+        return [(float(way % 360), float(share / shares.sum())) for way, share in found]
+
+    @property
+    def attached(self) -> float:
+        """The share of the points that come from a source, or 0 if the kernel has no merit."""
+        around, background = self.around, self.background(self.around.points.places)
+        alone = np.log(background * around.count / self.strays.sum()).sum() - around.count
+        price = self.free.index(_BACKGROUND) * np.log(around.count) / 2
+        share = 1 - np.mean(background / self.density(around.points))
+        return float(share) * bool(self.likelihood > alone + price)
+
+    @property
+    def is_tight(self) -> bool:
+        """Whether most of a source's points fall within half the sources' spacing of their mean.
+
+        A wider kernel can imitate any patch of good ground.
+        """
+        around = self.around
+        masses = self.dispersal.density * around.sizes
+        apart = np.abs(around.offsets - masses @ around.offsets / masses.sum())
+        spacing = around.area.size / np.sqrt(len(around.sources.places))
+        return bool(masses[apart < spacing / 2].sum() > masses.sum() / 2)
+
+    def freeing(self, more: range) -> Shadow:
+        return replace(self, free=tuple(sorted({*self.free, *more})))
+
+    def fitted(self) -> Shadow:
+        """By the method of Berndt, Hall, Hall and Hausman (1974), with halving of steps."""
+        best = self
+        for _ in range(_ROUNDS):
+            scores, (apart, precision) = best.scores(self.around.points), best.prior
+            gradient = scores.sum(axis=0) - best.due - precision * apart
+            step = np.zeros(len(self.values))
+            step[list(self.free)] = np.linalg.solve(scores.T @ scores + np.diag(precision), gradient)
+            if gradient @ step[list(self.free)] < 2 * _SETTLED:
+                break
+            step /= max(np.abs(step[list(self.free)] * np.sqrt(precision)).max(), 1)
+            trials = (replace(best, values=best.values + step / 2**half) for half in range(10))
+            if (better := next((t for t in trials if t.likelihood > best.likelihood), None)) is None:
+                break
+            best = better
+        return best
+
+    def _rise(self, placed: np.ndarray) -> np.ndarray:
+        return np.exp((placed * np.conj(self.slope)).real.clip(-30, 30))
 
 
-class _Free(NamedTuple):
-    """What a fit may change, beside the clouds' sizes."""
+@dataclass(frozen=True)
+class Shadows:
+    """The model with no side, with as many as it may have, and the one that has most merit."""
 
-    slope: bool
-    shifts: bool
-
-
-_CENTRED, _SHIFTED, _SLOPING = _Free(False, False), _Free(False, True), _Free(True, True)
-
-
-def fit_shadow(scene: Scene, progress: Progress) -> Shadow:
-    """A slope is kept only if no shift or further cloud can stand in for it."""
-    density = len(scene.places) / scene.area.area
-    bare = Shadow(np.empty(0, complex), np.empty(0), np.empty(0), density)
-    first, second = stages(progress, [2, 1])
-    level = _grown(scene, bare, _SHIFTED, first)
-    trials = [_fitted(scene, start, _SLOPING) for start in (level, bare)]
-    sloping = max(trials, key=lambda trial: trial.likelihood)
-    if sloping.likelihood < level.likelihood + _PLAIN_SLOPE or _is_a_tail(scene, level, sloping):
-        return level
-    # The slope may have been standing in for a cloud, or a cloud for it.
-    return _grown(scene, sloping if len(sloping.levels) == 1 else bare, _SLOPING, second)
+    level: Shadow
+    lobed: Shadow
+    best: Shadow
 
 
-def _is_a_tail(scene: Scene, level: Shadow, sloping: Shadow) -> bool:
-    """A sloping background can also pass for the long tail of a cloud that has no side."""
-    plain = _with_another(scene, fit_without_side(scene, level, silent), False)
-    price = _PLAIN_SLOPE + 2 * len(sloping.levels)
-    return sloping.likelihood < _fitted(scene, plain, _CENTRED).likelihood + price
+def fit_shadows(around: Surroundings, progress: Progress) -> Shadows:
+    """A slope is kept if it has merit in the background and among the sources."""
+    own = len(around.sources.places) * (1 < len(around.sources.places) <= _FEW)
+    free = (*ROUND, _BACKGROUND, *range(_SLOPE.stop, _SLOPE.stop + own))
+    blank = Shadow(around, np.zeros(_SLOPE.stop + own), free)
+    round_start, sided_start = _starts(blank)
+    level = round_start.fitted()
+    progress(0.2)
+    sided = max(level, sided_start, key=lambda each: each.likelihood).freeing(PULL).fitted()
+    progress(0.4)
+    lobed = level.freeing(PULL).freeing(HIGHER).fitted()
+    progress(0.6)
+    best = max(sided, lobed, key=lambda each: each.merit)
+    if (sloping := level.freeing(_SLOPE).fitted()).merit > level.merit:
+        progress(0.8)
+        other = max(sloping, best, key=lambda each: each.likelihood)
+        other = replace(other, free=best.free).freeing(_SLOPE).fitted()
+        if max(other.merit, sloping.merit) > max(best.merit, level.merit):
+            best = replace(other, tilting=True).fitted()
+            values = sloping.values.copy()
+            values[_SLOPE] = best.values[_SLOPE]
+            level = replace(level, values=values, tilting=True).fitted().freeing(_SLOPE)
+            lobed = best.freeing(HIGHER).fitted()
+    return Shadows(level, lobed, best)
 
 
-def fit_without_side(scene: Scene, shadow: Shadow, progress: Progress) -> Shadow:
-    """The best model with the same slope and no shifts."""
-    spreads = np.sqrt(shadow.spreads**2 + np.abs(shadow.shifts) ** 2 / 2)
-    start = replace(shadow, shifts=0 * shadow.shifts, spreads=spreads)
-    return _grown(scene, start, _CENTRED, progress)
+def _starts(blank: Shadow) -> list[Shadow]:
+    """Of some round kernels, and of some one-sided ones, the likeliest with half of the points."""
+    around = blank.around
+    scales = np.log(around.edges[1::3] / around.usual)
+    pulls = np.r_[0, 4 * WAYS[:: SECTORS // 9]]
+    values = np.tile(blank.values, (len(pulls), len(scales), 1))
+    values[..., ROUND], values[..., _BACKGROUND] = MIDDLES[: len(ROUND)], np.log(0.5)
+    values[..., 1], values[..., PULL[:2]] = scales, as_pairs(pulls)[:, None]
+    angular = np.array([ways(around, each) for each in values[:, 0]])
+    kernels = (angular[:, None] * rings(around, values[0])[:, None]).reshape(-1, len(around.sizes))
+    values = values.reshape(-1, len(blank.values))
+    levels = around.count / 2 / np.maximum(kernels @ blank.exposure, 1)
+    values[:, 0] = np.log(levels)
+    added = around.points.by_cell(blank.strengths) @ kernels.T * levels
+    gains = np.log(added + blank.background(around.points.places)[:, None] / 2).sum(axis=0)
+    return [replace(blank, values=values[some.argmax()]) for some in (gains[: len(scales)], gains)]
 
 
-def _grown(scene: Scene, start: Shadow, free: _Free, progress: Progress) -> Shadow:
-    """Clouds are added while they pay."""
-    best = _fitted(scene, start, free)
-    for done in range(len(best.levels), _MOST_CLOUDS):
-        progress(done / _MOST_CLOUDS)
-        trial = _fitted(scene, _with_another(scene, best, free.shifts), free)
-        if trial.likelihood < best.likelihood + _PRICE * np.log(len(scene.places)):
-            break
-        best = trial
-    return best
-
-
-def shift_covariance(scene: Scene, shadow: Shadow) -> np.ndarray:
-    """Of the mean displacement's x and y, if the points are independent."""
-    shares, clouds = shadow.levels / shadow.levels.sum(), len(shadow.levels)
-    change = np.r_[shares, 1j * shares, np.zeros(clouds), shares * (shadow.shifts - shadow.shift)]
-    covariance = _covariance(scene, shadow)[: 4 * clouds, : 4 * clouds]
-    return as_pairs(change).T @ covariance @ as_pairs(change)
-
-
-def _covariance(scene: Scene, shadow: Shadow) -> np.ndarray:
-    """Of the shifts' x and y, the logs of spreads and levels, and any slope, from the scores."""
-    shares, _ = shadow.shares(scene.offsets)
-    spreads = shadow.spreads[:, None, None]
-    away = (scene.offsets - shadow.shifts[:, None, None]) / spreads
-    terms = away.real / spreads, away.imag / spreads, np.abs(away) ** 2 - 2, 1
-    scores = [row for term in terms for row in (shares * term).sum(axis=2)]
-    prior = [*np.tile(scene.reach, 2 * len(spreads)), *np.full(2 * len(spreads), 3.0)]
-    if shadow.slope:
-        scores += [scene.places.real, scene.places.imag]
-        prior += [_USUAL_SLOPE / scene.area.size] * 2
-    information = np.cov(scores) * len(scene.places) * np.outer(prior, prior)
-    return np.linalg.inv(information + np.eye(len(prior))) * np.outer(prior, prior)
-
-
-def _with_another(scene: Scene, shadow: Shadow, moving: bool) -> Shadow:
-    """The new cloud is of the size, and at the side, where it gains most at once."""
-    density, count = shadow.shares(scene.offsets)[1], len(scene.places)
-    finest = np.quantile(np.abs(scene.offsets[:, 0]), 0.02) + scene.reach / 1000
-    trials = []
-    whole = scene.places.mean() - scene.sources.places.mean()
-    spreads = np.geomspace(min(finest, scene.reach / 8), scene.reach / 3, 7)
-    for spread, shift in product(spreads, [0j, whole][: 1 + moving]):
-        cloud = Shadow(np.array([shift]), np.array([spread]), np.ones(1), 0, shadow.slope)
-        found = _seen(scene, cloud)[0][0] * len(scene.sources.places)
-        added = cloud.clouds(scene.offsets).sum(axis=(0, 2)) * count / max(found, 1e-9)
-        for share in 0.1, 0.5:
-            gain = np.log(1 - share + share * added / density).sum()
-            trials.append((gain, spread, shift, share, share * count / max(found, 1e-9)))
-    _, spread, shift, share, level = max(trials, key=lambda trial: trial[0])
-    shifts, spreads = np.r_[shadow.shifts, shift], np.r_[shadow.spreads, spread]
-    levels = np.r_[shadow.levels * (1 - share), level]
-    return Shadow(shifts, spreads, levels, shadow.background * (1 - share), shadow.slope)
-
-
-def _seen(scene: Scene, shadow: Shadow) -> tuple[np.ndarray, ...]:
-    """By cloud: how much of it is found, and of that part the mean and half the mean square of
-    the standard offset, and the mean and mean square of the source's place.
-    """
-    sources, offsets = scene.nodes
-    moves = shadow.shifts[:, None] + shadow.spreads[:, None] * offsets
-    chance = scene.chance(sources + moves, shadow.slope) + 1e-12
-    weights, places = chance / chance.sum(axis=1, keepdims=True), sources - scene.places.mean()
-    terms = offsets, np.abs(offsets) ** 2 / 2, places, np.abs(places) ** 2
-    return chance.mean(axis=1), *((weights * term).sum(axis=1) for term in terms)
-
-
-def _fitted(scene: Scene, shadow: Shadow, free: _Free) -> Shadow:
-    """By the EM algorithm, with each moment matched to what the study area lets be seen of it.
-
-    The slope is matched to the places of the background and of the sources, which a shift leaves
-    as they are.
-    """
-    count, last, middle = len(scene.places), -np.inf, scene.places.mean()
-    even = scene.chance(scene.ground, 0j)
-    for _ in range(_ROUNDS):
-        (seen, mean, square, source, source_square), start = _seen(scene, shadow), shadow
-        chance = even * scene.rise(scene.ground, shadow.slope)
-        ground = chance.mean() * scene.area.area
-        for _ in range(_STEPS):
-            shares, density = shadow.shares(scene.offsets)
-            counts = shares.sum(axis=(1, 2)) + 1e-9
-            offset = (shares * scene.offsets).sum(axis=(1, 2)) / counts * free.shifts
-            scatter = (shares * np.abs(scene.offsets - offset[:, None, None]) ** 2).sum(axis=(1, 2))
-            seen_scatter = np.maximum(square - free.shifts * np.abs(mean) ** 2 / 2, 0.1)
-            spreads = np.sqrt(scatter / counts / 2 / seen_scatter)
-            spreads = spreads.clip(scene.reach / 1000, scene.reach / 2)
-            shifts = offset - spreads * mean * free.shifts
-            shifts = shifts / np.maximum(np.abs(shifts) / scene.reach, 1)
-            rest = max(count - counts.sum(), 0.5)
-            levels = counts / (seen * len(scene.sources.places))
-            shadow = Shadow(shifts, spreads, levels, rest / ground, start.slope)
-        likelihood = np.log(density * scene.rise(scene.places, start.slope)).sum()
-        shadow = replace(shadow, likelihood=float(likelihood))
-        if abs(likelihood - last) < _SETTLED:
-            break
-        last = likelihood
-        if free.slope:
-            places, weights = scene.ground - middle, chance / chance.sum()
-            amounts, means = np.r_[counts, rest], np.r_[source, weights @ places]
-            squares = np.r_[source_square, weights @ np.abs(places) ** 2]
-            prior = (scene.area.size / _USUAL_SLOPE) ** 2
-            pull = -(shares * scene.offsets).sum() - amounts @ means - prior * start.slope
-            between = amounts @ np.abs(means - ratio(amounts, amounts.sum()) @ means) ** 2
-            stiffness = prior + amounts @ (squares - np.abs(means) ** 2) + between
-            slope = start.slope + pull / stiffness
-            shadow = replace(shadow, slope=slope / max(abs(slope) * scene.area.size / _STEEPEST, 1))
-    return shadow
+def _quantiles(weights: np.ndarray, shares: np.ndarray) -> np.ndarray:
+    running = weights.cumsum()
+    return np.searchsorted(running[:-1], shares * running[-1])

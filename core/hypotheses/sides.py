@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
 from functools import partial
+from typing import Any, Callable
 
 import numpy as np
-from scipy.special import ndtri
 
 from .. import limits
 from ..area import Pattern, StudyArea
@@ -18,100 +17,20 @@ from ..inference import MonteCarlo
 from ..inference.envelope import critical_value
 from ..inference.monte_carlo import p_value
 from ..inference.profiles import Peak, Profile
-from ..nulls import Null, NullModel, NullSummary
+from ..nulls import NullModel, NullSummary
 from ..progress import Progress, announce, named_stages, silent
-from ..results import RoseResult
 from ..study import Study
-from .shadows import Scene, fit_shadow, fit_without_side, shift_covariance
-from .turning import NEAREST, Dipoles, Turner
+from .shadows import Shadow, fit_shadows
+from .side_result import SideResult, squared_radius
+from .side_sums import Lopsidedness, Residuals, travel
+from .surroundings import Surroundings
 
-_PARENTS = 32  # sources that may have made a point, in the fit
-_MOST_TESTED, _MOST_FITTED = 20_000, 2000
-_REACH = 1.5  # by default, times the sources' spacing or the points' distance from them
-_FARTHEST = 5  # and at most so many times the way across the study area
+_PARENTS = 64  # by default, the reach takes in about so many sources round a point
+_MOST_POINTS, _LEAST_POINTS, _MOST_PAIRS = 20_000, 200, 500_000  # pairs are of a point and a source
+_FARTHEST = 5  # times the way across the study area
+_RINGED = 12  # sources, round which a hull is widened
 _SWAPPED = 4  # times as many sources as points
 _SECTORS, _CLASSES = 16, 3
-_PILOTS = 12  # replicates that give the rose its level, whatever number the test has
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class SideResult(RoseResult):
-    """What `which_side` found. Directions are anticlockwise from east, from 0 to 360.
-
-    Attributes
-    ----------
-    shift, covariance
-        The mean displacement from a source, as x and y, and its covariance.
-    attached
-        The share of the points that cluster round the sources. If it is 0, `shift` is only how
-        far the points near a source lie from where they would with no side.
-    tight
-        Whether their clouds are narrow enough, beside the sources' spacing, to be told from patches
-        that have nothing to do with the sources.
-    slope
-        How many times denser one side of the area is than the other, or 1, and the direction in
-        which density rises. It was allowed for.
-    profile
-        The rose, by class of distance from the nearest source, and the p-value.
-    limits
-        Of those classes.
-    scales, scores, limit
-        By distance from the sources, the evidence for a side, and the level that is significant.
-    offsets
-        Of the points within the last limit, from their nearest source.
-    reach
-        The greatest displacement that was sought.
-    """
-
-    pattern: Pattern
-    sources: np.ndarray
-    shift: np.ndarray
-    covariance: np.ndarray
-    attached: float
-    tight: bool
-    slope: tuple[float, float]
-    profile: Profile
-    limits: np.ndarray
-    scales: np.ndarray
-    scores: np.ndarray
-    limit: float
-    offsets: np.ndarray
-    reach: float
-    null: NullSummary | None
-    replicates: int
-    notes: tuple[str, ...]
-    test: MonteCarlo = MonteCarlo()
-
-    @property
-    def distance(self) -> float:
-        return float(np.hypot(*self.shift))
-
-    @property
-    def direction(self) -> float:
-        return self.profile.direction
-
-    @property
-    def half_width(self) -> float:
-        """Of the direction's interval, in degrees; 180 if it could be any."""
-        across = self._margin(self.direction + 90)
-        if across < self.distance:
-            return float(np.degrees(np.arcsin(across / self.distance)))
-        return 180.0
-
-    @property
-    def distance_interval(self) -> tuple[float, float]:
-        along = self._margin(self.direction)
-        return max(self.distance - along, 0), self.distance + along
-
-    def region(self) -> np.ndarray:
-        """The closed outline of the confidence ellipse of `shift`."""
-        circle = as_pairs(np.exp(2j * np.pi * np.arange(61) / 60))
-        radius = np.sqrt(-2 * np.log(self.profile.alpha))
-        return self.shift + radius * circle @ np.linalg.cholesky(self.covariance).T
-
-    def _margin(self, direction: float) -> float:
-        way = as_pairs(np.exp(1j * np.radians(direction)))
-        return float(ndtri(1 - self.profile.alpha / 2) * np.sqrt(way @ self.covariance @ way))
 
 
 def which_side(
@@ -120,7 +39,7 @@ def which_side(
     """Test whether the points lie to one side of their `sources`, and say how far on average.
 
     The sources are points too, in any form. Unless the study has another null model than the
-    isotropic one, the null turns each point round its source.
+    isotropic one, the null is the fitted fall round the sources, with no side.
 
     >>> rng = np.random.default_rng(1)
     >>> adults = rng.uniform(0, 100, (30, 2))
@@ -133,121 +52,118 @@ def which_side(
     parents, reach, notes = _within_reach(sources, study.pattern, max_distance)
     if not study.pattern.has_area:
         study = study.standing_in(_hull_with(study.pattern, parents, reach))
-    # The points may well fill one side. So any slope is fitted together with their clouds.
-    study, finder = study.as_given(), Finder(parents)
+    # The points may well fill one side. So any slope is fitted together with the kernel.
+    study, finder, alpha = study.as_given(), Finder(parents), study.test.alpha
     places, own_notes = _to_test(as_complex(study.tested.points), finder, reach)
-    step = named_stages(progress, fit=30, refit=10, null=study.test.replicates + _PILOTS)
+    step = named_stages(progress, fit=300, null=study.test.replicates + 1)
 
-    announce(progress, "Fitting the clouds round the sources")
-    offsets = places[:, None] - parents[finder.several(places, _PARENTS)]
-    question = _Question(study, Scene(places, offsets, finder, study.area, reach), step)
-    p, limit, replicates = question.tested(step["null"])
-    shift, covariance, extent = question.displacement()
+    announce(progress, "Fitting the fall of the points round the sources")
+    around = Surroundings(places, finder, study.area, reach)
+    shadows = fit_shadows(around, step["fit"])
+    tight = shadows.best.is_tight
+    residuals, lopsidedness = Residuals(shadows.best), Lopsidedness(shadows.level)
+    squares = lopsidedness.of_data(residuals if tight else Residuals(shadows.level))
+    p, limit, replicates, null = _ranked(study, lopsidedness, squares.max(), step["null"])
+    shift, covariance, freedom, travelled = travel(shadows.best, residuals)
+
+    sides = [(float(np.angle(shift, True) % 360), 1.0)] * (p <= alpha)
+    if squares[1:].max() > limit and len(several := shadows.lobed.sides()) > 1:
+        sides = several
+    if not sides:
+        covariance = _holding_zero(shift, covariance, squared_radius(alpha, freedom))
+    attached = shadows.best.attached
+    extent = np.quantile(around.away, 0.95)
     limits = float(plainly(min(extent, reach) / _CLASSES, 2)) * np.arange(_CLASSES + 1)
-    peak = Peak(float(np.angle(shift, True) % 360), 0, np.nan, p, p <= study.test.alpha)
+    offsets = _from_nearest(places, finder)
+    ways = [way for way, _ in sides] or [float(np.angle(shift, True) % 360)]
+    peaks = [Peak(way, 0, np.nan, p, p <= alpha) for way in ways]
     return SideResult(
         pattern=study.pattern,
         sources=as_pairs(parents),
         shift=as_pairs(np.array(shift)),
         covariance=covariance,
-        attached=question.attached,
-        tight=question.tight,
-        slope=question.slope(),
-        profile=_rose(question.from_nearest, limits, peak, study.test.alpha),
+        attached=attached,
+        tight=bool(attached and tight),
+        slope=_slope(shadows.best),
+        profile=_rose(offsets, lopsidedness, limits, peaks, alpha),
         limits=limits,
-        scales=question.dipoles.spreads,
-        scores=np.sqrt(question.scores),
+        scales=lopsidedness.spreads,
+        scores=np.sqrt(squares.max(axis=0)),
         limit=float(np.sqrt(limit)),
-        offsets=as_pairs(offsets[np.abs(offsets[:, 0]) <= limits[-1], 0]),
+        offsets=as_pairs(offsets[np.abs(offsets) <= limits[-1]]),
         reach=reach,
-        null=question.summary if replicates else None,
+        null=null,
         replicates=replicates,
         notes=(*study.notes, *notes, *own_notes),
         test=study.settings,
+        freedom=freedom,
+        travelled=travelled if attached else np.nan,
+        sides=tuple(sides),
     )
 
 
-class _Question:
-    """The clouds that fit a scene, the null that has no side, and the data's scores against it."""
+def _ranked(
+    study: Study, lopsidedness: Lopsidedness, highest: float, progress: Progress
+) -> tuple[float, float, int, NullSummary | None]:
+    """The p-value, the squared score that is significant, the replicates made, and their null."""
+    if not study.test.replicates:
+        return np.nan, np.nan, 0, None
+    null: Any
+    if study.null_model is NullModel.ISOTROPIC:
+        null, statistic = lopsidedness, lopsidedness.of_draw
+        example = as_pairs(lopsidedness.pilot.places[null.simulate(study.generator())])
+    else:
+        null, statistic = study.null().model, lopsidedness.of_pattern
+        example = null.simulate(study.generator())
 
-    def __init__(self, study: Study, scene: Scene, step: dict[str, Progress]) -> None:
-        self.study, places, sources, rng = study, scene.places, scene.sources, study.generator()
-        some = slice(_MOST_FITTED)
-        self.fitted = replace(scene, places=places[some], offsets=scene.offsets[some])
-        self.shadow = shadow = fit_shadow(self.fitted, step["fit"])
-        centred = fit_without_side(self.fitted, shadow, step["refit"])
-        self.attached = float(shadow.shares(scene.offsets)[0].sum() / len(places))
-        # Clouds wider than the sources' spacing may only be imitating a patch of good ground.
-        spacing = scene.area.size / np.sqrt(len(sources.places))
-        self.tight = bool(len(shadow.levels) and shadow.spread < spacing / 2)
+    def p_of(others: list[float]) -> float:
+        return float(p_value(highest, np.array(others)))
 
-        turner, sided = Turner(scene, centred, rng), Turner(scene, shadow, rng)
-        self.null: Null = turner if study.null_model is NullModel.ISOTROPIC else study.null().model
-        pilots = [as_complex(self.null.simulate(rng))[:_MOST_TESTED] for _ in range(_PILOTS)]
-        self.summary = study.summary_of(self.null, as_pairs(pilots[0]))
-        # Each point's offset from its nearest source, in the data and then in each pilot.
-        self.from_nearest = [p - sources.places[sources.nearest(p)[1]] for p in (places, *pilots)]
-
-        self.dipoles = Dipoles(scene, centred, pilots)
-        alike = [as_complex(sided.simulate(rng)) for _ in pilots] if self.tight else pilots[1:]
-        self.clumping = self.dipoles.clumping(places, alike)
-        self.scores = self.dipoles.scores(places) / self.clumping
-
-    def tested(self, progress: Progress) -> tuple[float, float, int]:
-        """The p-value, the score that is significant, and the replicates made."""
-
-        def p_of(others: list[float]) -> float:
-            return float(p_value(self.scores.max(), np.array(others)))
-
-        highest = partial(_highest, self.dipoles)
-        others = self.study.simulate(self.null, highest, progress, lacking="side", p_value_of=p_of)
-        if not others:
-            return np.nan, np.nan, 0
-        return p_of(others), critical_value(np.array(others), self.study.test.alpha), len(others)
-
-    def displacement(self) -> tuple[complex, np.ndarray, float]:
-        """The mean shift from a source, its covariance, and how far out it shows."""
-        shadow, best = self.shadow, self.scores.argmax()
-        if self.attached:
-            extent = np.average(np.abs(shadow.shifts) + 2.5 * shadow.spreads, weights=shadow.levels)
-            return shadow.shift, shift_covariance(self.fitted, shadow) * self.clumping[best], extent
-        # With no clouds: the mean offset of the points near a source, less that of the pilots'.
-        extent = 2 * self.dipoles.spreads[best]
-        own, *others = (each[np.abs(each) <= extent] for each in self.from_nearest)
-        pooled, count = np.concatenate(others), max(len(own), 1)
-        shift = own.sum() / count - pooled.sum() / max(len(pooled), 1)
-        return complex(shift), np.eye(2) * extent**2 / 4 * self.clumping[best] / count, extent
-
-    def slope(self) -> tuple[float, float]:
-        across = np.ptp((self.fitted.ground * np.conj(self.shadow.slope)).real)
-        return float(np.exp(across)), float(np.angle(self.shadow.slope, True) % 360)
+    measure = partial(_measured, statistic)
+    others = study.simulate(null, measure, progress, lacking="side", p_value_of=p_of, together=20)
+    limit = critical_value(np.array(others), study.test.alpha)
+    return p_of(others), limit, len(others), study.summary_of(null, example)
 
 
-def _highest(dipoles: Dipoles, points: np.ndarray, _: Progress) -> float:
-    return dipoles.scores(as_complex(points[:_MOST_TESTED])).max()
+def _measured(statistic: Callable[[Any], float], patterns: list[Any], _: Progress) -> list[float]:
+    return [statistic(pattern) for pattern in patterns]
+
+
+def _holding_zero(shift: complex, covariance: np.ndarray, squared: float) -> np.ndarray:
+    """A fit can find a side in anything. Where the test allows none, so must the region."""
+    vector = as_pairs(np.array(shift))
+    misses = vector @ np.linalg.solve(covariance, vector) >= squared
+    return covariance + misses * np.eye(2) * abs(shift) ** 2 / squared
+
+
+def _slope(shadow: Shadow) -> tuple[float, float]:
+    across = np.ptp((shadow.around.placed(shadow.around.ground) * np.conj(shadow.slope)).real)
+    return float(np.exp(across)), float(np.angle(shadow.slope, True) % 360)
 
 
 def _within_reach(
-    places: np.ndarray, pattern: Pattern, reach: float | None
+    places: np.ndarray, pattern: Pattern, given: float | None
 ) -> tuple[np.ndarray, float, list[str]]:
     """The distinct sources that are near any ground, which may be outside it, and that reach."""
     limits.check_count(len(places), limits.MAX_POINTS, "sources", "Analyse a part.")
     known, area = np.unique(places[np.isfinite(places)]), pattern.area
     require(len(known), "There are no sources. Check the layer, its filter and its selection.")
-    require(reach is None or reach > 0, "The maximum distance must be above 0, or empty.")
+    require(given is None or given > 0, "The maximum distance must be above 0, or empty.")
     away = Finder(as_complex(pattern.points)).nearest(known)[0]
-    inside = area.covers(as_pairs(known))
     across = float(np.hypot(*np.ptp(area.edges[:, :2], axis=0)))
-    if reach is None:
-        usual = np.quantile(Finder(known).nearest(as_complex(pattern.points))[0], 0.9)
-        spacing = area.size / np.sqrt(max(inside.sum(), 1))
-        reach = float(min(_REACH * max(spacing, usual), _FARTHEST * across))
+    some = pattern.points[:: len(pattern.points) // 1000 + 1]
+    nearest, last = Finder(known).tree.query(some, [1, _PARENTS])[0].T
+    reach = max(min(np.sort(last)[len(last) // 2], across), 1.5 * np.quantile(nearest, 0.9))
+    reach = float(min(reach, _FARTHEST * across))
+    # A maximum that is beyond the plot limits nothing, unless the sources are that far off.
+    if given is not None and (given < across or away.min() > reach):
+        reach = min(given, away.min() + 2 * across)
     require(
         away.min() <= reach,
         f"No point lies within {plainly(reach)} of a source: the nearest is {plainly(away.min())} "
         "away. Check both layers' coordinate reference systems, or raise the maximum distance.",
     )
-    near = inside | (away <= reach)
+    near = area.covers(as_pairs(known)) | (away <= reach)
     reasons = {
         "had no coordinates, or repeated another's": len(places) - len(known),
         "lay too far outside the study area": (~near).sum(),
@@ -266,7 +182,7 @@ def _hull_with(pattern: Pattern, sources: np.ndarray, reach: float) -> StudyArea
 
     So it is widened to hold a ring round each, as far out as the points lie from theirs.
     """
-    if len(sources) > NEAREST:
+    if len(sources) > _RINGED:
         return convex_hull(np.vstack([pattern.points, as_pairs(sources)]))
     away = min(Finder(sources).nearest(as_complex(pattern.points))[0].max(), reach)
     rings = sources[:, None] + away * np.exp(2j * np.pi * np.arange(16) / 16)
@@ -278,9 +194,9 @@ def _hull_with(pattern: Pattern, sources: np.ndarray, reach: float) -> StudyArea
     return StudyArea(widened.geometry, (note,))
 
 
-def _to_test(places: np.ndarray, finder: Finder, reach: float) -> tuple[np.ndarray, list[str]]:
+def _to_test(places: np.ndarray, sources: Finder, reach: float) -> tuple[np.ndarray, list[str]]:
     """In random order, less any that are sources themselves."""
-    same, notes = finder.nearest(places)[0] < 1e-9 * reach, []
+    same, notes = sources.nearest(places)[0] < 1e-9 * reach, []
     require(
         (~same).sum() >= limits.MIN_POINTS,
         "Nearly all the points are the sources themselves. Give two different layers, such as "
@@ -288,24 +204,40 @@ def _to_test(places: np.ndarray, finder: Finder, reach: float) -> tuple[np.ndarr
     )
     if same.any():
         notes.append(f"Left out: {counted(same.sum(), 'point')} at the very place of a source.")
-    if (~same).sum() > _MOST_TESTED:
-        notes.append(Remark(f"A random sample of {_MOST_TESTED:,} of the points was analysed."))
-    return np.random.default_rng(0).permutation(places[~same])[:_MOST_TESTED], notes
+    places = np.random.default_rng(0).permutation(places[~same])
+    near = sources.tree.query_ball_point(as_pairs(places[:_LEAST_POINTS]), reach, return_length=True)
+    most = min(int(_MOST_PAIRS / max(near.mean(), 1)), _MOST_POINTS)
+    require(
+        most >= min(len(places), _LEAST_POINTS) / 4,
+        f"About {near.mean():,.0f} sources lie within {plainly(reach)} of each point, which is too "
+        "many. Give a lower maximum distance, or one source for each tight group of them.",
+    )
+    if len(places) > (most := max(most, _LEAST_POINTS)):
+        notes.append(Remark(f"A random sample of {most:,} of the points was analysed."))
+    return places[:most], notes
 
 
-def _rose(patterns: list[np.ndarray], limits: np.ndarray, peak: Peak, alpha: float) -> Profile:
-    """The first pattern's points by distance and direction from their nearest source, over the
-    others' mean. Petals are significant where there are more on the side found.
+def _from_nearest(places: np.ndarray, sources: Finder) -> np.ndarray:
+    return places - sources.places[sources.nearest(places)[1]]
+
+
+def _rose(
+    offsets: np.ndarray, null: Lopsidedness, limits: np.ndarray, peaks: list[Peak], alpha: float
+) -> Profile:
+    """The points by distance and direction from their nearest source, over what no side would
+    give. Petals are significant where there are more on a side that was found.
     """
 
-    def counts(offsets: np.ndarray) -> np.ndarray:
+    def counts(offsets: np.ndarray, weights: np.ndarray | None = None) -> np.ndarray:
         sector = np.round(np.angle(offsets) / (2 * np.pi) * _SECTORS) % _SECTORS
-        return np.histogram2d(np.abs(offsets), sector, (limits, np.arange(_SECTORS + 1)))[0]
+        bins = limits, np.arange(_SECTORS + 1)
+        return np.histogram2d(np.abs(offsets), sector, bins, weights=weights)[0]
 
-    own, *others = map(counts, patterns)
-    due = np.mean(others, axis=0)
+    even = _from_nearest(null.pilot.places, null.level.around.sources)
+    due = counts(even, null.chances * len(offsets))
     due = (2 * due + np.roll(due, 1, axis=1) + np.roll(due, -1, axis=1)) / 4
-    relative = ratio(own, np.maximum(due, 1))
-    facing = np.cos(2 * np.pi * np.arange(_SECTORS) / _SECTORS - np.radians(peak.direction)) > 0.5
-    p_values = np.where(facing & (relative > 1), peak.p_value, np.nan)
-    return Profile.of_data(relative, p_values, [peak], alpha, 360)
+    relative = ratio(counts(offsets), np.maximum(due, 1))
+    turns = np.arange(_SECTORS)[:, None] * 360 / _SECTORS - [peak.direction for peak in peaks]
+    facing = (np.cos(np.radians(turns)) > np.cos(np.pi / 3 / len(peaks))).any(axis=1)
+    p_values = np.where(facing & (relative > 1), peaks[0].p_value, np.nan)
+    return Profile.of_data(relative, p_values, peaks, alpha, 360)
