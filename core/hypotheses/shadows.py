@@ -143,8 +143,8 @@ class Shadow:
         masses, found = self.kernel * around.sizes, self.kernel @ self.exposure
         sent = masses.sum() * self.strengths.sum()
         tries = np.arange(int(count * min(sent / around.count, 10)) + 1) + 0.5
-        sources = around.sources.places[_quantiles(self.strengths, tries / len(tries))]
-        cells = _quantiles(masses, tries * GOLDEN % 1)
+        sources = around.sources.places[quantiles(self.strengths, tries / len(tries))]
+        cells = quantiles(masses, tries * GOLDEN % 1)
         places = sources + around.within(cells, *rng.random((2, len(cells))))
         chance, some = around.chance(places), int(count * self.strays.sum() / around.count) + 1
         strays = self.strays[:some] * self.strays.sum() / max(self.strays[:some].sum(), 1e-300)
@@ -269,6 +269,6 @@ def _starts(blank: Shadow) -> list[Shadow]:
     return [replace(blank, values=values[some.argmax()]) for some in (gains[: len(scales)], gains)]
 
 
-def _quantiles(weights: np.ndarray, shares: np.ndarray) -> np.ndarray:
+def quantiles(weights: np.ndarray, shares: np.ndarray) -> np.ndarray:
     running = weights.cumsum()
     return np.searchsorted(running[:-1], shares * running[-1])

@@ -2,65 +2,83 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse import csr_matrix
 
-from ..arrays import Finder, as_complex, as_pairs, ratio
-from ..inference.variation import PIECES, Variation
+from ..arrays import as_complex, as_pairs, ratio
+from ..inference.variation import Pieces, Variation
 from .dispersal import HARMONICS
-from .shadows import Shadow
-from .surroundings import Pairs
+from .shadows import Shadow, quantiles
+from .surroundings import GOLDEN, Pairs
 
 _SCALES = 6
 _HANDICAP = 2 * np.log(10)  # of a squared score: several sides are held ten times less likely
-_FAINT = 0.05  # the share of the points in the cloud that is moved, so that no far point can rule
+_FAINT = 0.5  # the share of the points in the cloud that is moved, so that no far point can rule
 _PILOT, _DENSE = 2000, 8  # places in a sample of a model: at least, and to a point
 _MOST = 30_000
+_PIECES = 16
 
 
-class Residuals:
-    """The points less the fitted model, in pieces of ground, by which every sum is judged."""
+class Sample:
+    """Places that stand for a fitted model, with the points that are due at each."""
 
-    def __init__(self, shadow: Shadow) -> None:
-        around = shadow.around
-        self.points = around.points
-        self.sample, self.weights = shadow.sample(int(np.clip(_DENSE * around.count, _PILOT, _MOST)))
-        centres = _centres(self.points.places)
-        self.variation = Variation(as_pairs(centres))
-        self.observed, self.expected = (
-            _by_piece(Finder(centres).nearest(pairs.places)[1], weights, len(centres))
-            for pairs, weights in ((self.points, np.ones(around.count)), (self.sample, self.weights))
-        )
-        scores = shadow.scores(self.sample)
-        information = scores.T @ (self.weights[:, None] * scores) + np.diag(shadow.prior[1])
-        # The fit's scores, made independent and of variance 1.
+    def __init__(self, shadow: Shadow, count: int) -> None:
+        self.shadow = shadow
+        self.pairs, self.weights = shadow.sample(int(np.clip(count, _PILOT, _MOST)))
+        scores = shadow.scores(self.pairs)
+        information = (scores.T * self.weights) @ scores + np.diag(shadow.prior[1])
+        # The fit's scores are made independent, and of variance 1.
         self.whiten = np.linalg.inv(np.linalg.cholesky(information)).T
         self.scores = scores @ self.whiten
-        self.unsettled = shadow.scores(self.points).sum(axis=0) @ self.whiten
-        self.unsettled -= self.weights @ self.scores
 
-    def judge(self, own: np.ndarray, sampled: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """For some quantities at the points and in the `sample`: the covariance of their sums, and
-        the degrees of freedom of each.
 
-        The fit has taken up part of the variation between pieces, and some pieces weigh more than
-        others. Both are allowed for as by Bell and McCaffrey (2002).
-        """
-        fitted = np.stack([self.expected @ (self.scores * each[:, None]) for each in sampled.T])
-        parts = (self.observed @ own - self.expected @ sampled).T - fitted @ self.unsettled
-        squares = (self.expected @ sampled**2).T
-        count = parts.shape[1]
-        form, freedom = self.variation.covariance(np.eye(count))
-        if_independent = form @ (squares[..., None] * np.eye(count))
-        if_independent -= form @ fitted @ fitted.transpose(0, 2, 1)
-        kept = np.trace(if_independent, axis1=1, axis2=2)
-        restore = np.sqrt(ratio(squares.sum(axis=1) * np.trace(form) / count, kept))
-        spread = (if_independent * if_independent.transpose(0, 2, 1)).sum(axis=(1, 2))
-        evenness = ratio(kept**2, spread) * (form**2).sum() / np.trace(form) ** 2
-        covariance = self.variation.covariance(parts * restore[:, None])[0]
-        return covariance, np.maximum(freedom * evenness.clip(0, 1), 1)
+class Judge:
+    """Of the sums of some quantities, which have these `values` in the `sample`.
+
+    A sum's parts are those of the points less those of the model, in pieces of ground that say
+    equally much. The fit has taken up some of their variation, and some still weigh more than
+    others. Both are allowed for as by Bell and McCaffrey (2002).
+    """
+
+    def __init__(self, sample: Sample, values: np.ndarray) -> None:
+        self.sample, self.values, places = sample, values, as_pairs(sample.pairs.places)
+        self.variances = sample.weights @ values**2  # of the sums, if the points are independent
+        says = sample.weights * (ratio(values**2, self.variances).sum(axis=1) + 1e-12)
+        cut = places[quantiles(says, np.arange(0.5, _PILOT) * GOLDEN % 1)]
+        self.pieces = Pieces.among(cut, _PIECES)
+        self.variation, count = Variation(self.pieces.centres), len(self.pieces)
+        self.piece = self.pieces.of(places)
+        within = [np.flatnonzero(self.piece == each) for each in range(count)]
+        weighted = values.T * sample.weights
+        self.due = np.transpose([weighted[:, own].sum(axis=1) for own in within])
+        self.fitted = np.stack([weighted[:, own] @ sample.scores[own] for own in within], axis=1)
+        squares = np.transpose([sample.weights[own] @ values[own] ** 2 for own in within])
+        # The covariance of the parts about their mean, if the points are independent.
+        apart = squares[..., None] * np.eye(count) - self.fitted @ self.fitted.transpose(0, 2, 1)
+        apart -= apart.mean(axis=1, keepdims=True)
+        apart -= apart.mean(axis=2, keepdims=True)
+        kept = np.trace(apart, axis1=1, axis2=2)
+        self.restore = np.sqrt(ratio(self.variances * (count - 1) / count, kept))[:, None]
+        self.freedom = np.maximum(ratio(kept**2, (apart**2).sum(axis=(1, 2))), 1)
+        self.scores_due = sample.weights @ sample.scores
+
+    def of_points(self, values: np.ndarray) -> np.ndarray:
+        """The covariance of the sums, from the quantities' `values` at the points."""
+        shadow = self.sample.shadow
+        points = shadow.around.points
+        scores = shadow.scores(points) @ self.sample.whiten
+        return self._covariance(self.pieces.of(as_pairs(points.places)), values, scores)
+
+    def of_draw(self, drawn: np.ndarray) -> np.ndarray:
+        """The same for a pattern that is `drawn` from the places of the sample."""
+        return self._covariance(self.piece[drawn], self.values[drawn], self.sample.scores[drawn])
+
+    def _covariance(self, piece: np.ndarray, values: np.ndarray, scores: np.ndarray) -> np.ndarray:
+        found = values.T @ np.eye(len(self.pieces))[piece]
+        parts = found - self.due - self.fitted @ (scores.sum(axis=0) - self.scores_due)
+        return self.variation.covariance(parts * self.restore)[0]
 
 
 class Lopsidedness:
@@ -69,13 +87,16 @@ class Lopsidedness:
     They are of the model with no side, less what its own parameters and round clouds explain.
     """
 
-    def __init__(self, level: Shadow) -> None:
+    def __init__(self, level: Shadow, fitted: Shadow) -> None:
+        """A replicate is judged as if the same parameters were `fitted` to it as to the data."""
         around, self.level = level.around, level
         widest = min(around.reach / 2.5, 2 * np.quantile(around.away, 0.9))
         finest = max(np.quantile(around.away, min(15 / around.count, 0.5)), widest / 32)
         self.spreads = np.unique(np.geomspace(min(finest, widest), widest, _SCALES))
         self.table = self._table()
-        self.pilot, weights = level.sample(_PILOT)
+        pilot = Sample(replace(level, free=fitted.free), _PILOT)
+        pilot.weights *= around.count / pilot.weights.sum()
+        self.pilot, weights = pilot.pairs, pilot.weights
         self.chances, self.count = weights / weights.sum(), around.count
 
         columns, tested = self._columns(self.pilot), 2 * HARMONICS * len(self.spreads)
@@ -89,19 +110,12 @@ class Lopsidedness:
         white = ratio(axes, np.sqrt(variances.clip(0))[:, None]).transpose(0, 2, 1) @ left
         self.mixture = white.reshape(tested, -1).T
         self.due = np.r_[level.exposure @ self.table, level.due] @ self.mixture
-        self.drawn = columns @ self.mixture
-        self.drawn -= self.chances @ self.drawn
+        self.judge = Judge(pilot, columns @ self.mixture)
 
-    def of_data(self, residuals: Residuals) -> np.ndarray:
-        """By harmonic and size: the squared score, against its own variation across the ground.
-
-        That is an F ratio, and is given as the chi-squared value that is as rare.
-        """
-        own, sampled = (self._terms(each) for each in (residuals.points, residuals.sample))
-        covariance, freedom = residuals.judge(own, sampled)
-        excess = ratio(_paired(np.diag(covariance)), _paired(residuals.weights @ sampled**2))
-        squares, freedom = ratio(_paired((own.sum(axis=0) - self.due) ** 2), excess), _paired(freedom)
-        return _handicapped(freedom * np.log1p(squares / freedom))
+    def of_data(self, sample: Sample) -> np.ndarray:
+        """By harmonic and size: the squared score, against its own variation about that model."""
+        own, judge = self._terms(self.level.around.points), Judge(sample, self._terms(sample.pairs))
+        return _against(judge, own.sum(axis=0) - self.due, judge.of_points(own))
 
     def of_pattern(self, points: np.ndarray) -> float:
         """The highest squared score of independent points."""
@@ -111,7 +125,8 @@ class Lopsidedness:
 
     def of_draw(self, drawn: np.ndarray) -> float:
         """The same, of what `simulate` gave."""
-        return _handicapped(_paired(self.drawn[drawn].sum(axis=0) ** 2)).max()
+        sums = self.judge.values[drawn].sum(axis=0) - self.judge.due.sum(axis=1)
+        return _against(self.judge, sums, self.judge.of_draw(drawn)).max()
 
     def describe(self) -> str:
         return "points that fall as far from the sources as the data do, but to no side"
@@ -126,10 +141,11 @@ class Lopsidedness:
         radii = np.abs(around.offsets)[:, None] / self.spreads
         brood = _FAINT * around.count / level.strengths.sum()
         clouds = brood * np.exp(-(radii**2).clip(0, 100) / 2) / (2 * np.pi * self.spreads**2)
-        usual = level.dispersal.density + level.background(around.ground).mean()
-        clouds *= level.tilt[:, None] / (1 + clouds / usual[:, None])
+        overlap = 1 + 2 * np.pi * self.spreads**2 * len(level.strengths) / around.area.area
+        usual = level.dispersal.density[:, None] + level.background(around.ground).mean() / overlap
+        moved, clouds = (level.tilt[:, None] / (1 / c + 1 / usual) for c in (clouds * radii, clouds))
         ways = np.exp(1j * np.angle(around.offsets)[:, None] * np.arange(1, HARMONICS + 1))
-        sided = as_pairs(ways[..., None] * (clouds * radii)[:, None])
+        sided = as_pairs(ways[..., None] * moved[:, None])
         return np.c_[sided.reshape(len(clouds), -1), clouds]
 
     def _columns(self, pairs: Pairs) -> np.ndarray:
@@ -149,12 +165,12 @@ class Travel(NamedTuple):
     distance: float
 
 
-def travel(shadow: Shadow, residuals: Residuals) -> Travel:
+def travel(sample: Sample) -> Travel:
     """The points give their own offsets, and the model only those of the points that were not seen.
 
     So with one source in the open these are plain means, whether or not the model is right.
     """
-    around = shadow.around
+    shadow, around = sample.shadow, sample.shadow.around
     masses = shadow.dispersal.density * around.sizes
     measures = np.c_[as_pairs(around.offsets), np.abs(around.offsets)]
     means = masses @ measures / masses.sum()
@@ -166,7 +182,7 @@ def travel(shadow: Shadow, residuals: Residuals) -> Travel:
         sums = [pairs.summed(added * (each - mean)) for each, mean in zip(offsets, means)]
         return np.transpose(sums / density / sent)
 
-    own, sampled = pulls(residuals.points), pulls(residuals.sample)[:, :2]
+    own, sampled = pulls(around.points), pulls(sample.pairs)[:, :2]
     modelled = (shadow.kernel * shadow.exposure) @ (measures - means) / sent
     east, north, distance = means + own.sum(axis=0) - modelled
 
@@ -174,29 +190,21 @@ def travel(shadow: Shadow, residuals: Residuals) -> Travel:
     changes = np.zeros((len(shadow.free), 2))
     moved = shadow.changes / shadow.tilt * around.sizes
     changes[: len(moved)] = moved @ (measures - means)[:, :2] / masses.sum()
-    through = residuals.whiten.T @ changes - (residuals.scores.T * residuals.weights) @ sampled
-    by_score = residuals.whiten @ through
-    own = own[:, :2] + shadow.scores(residuals.points) @ by_score
-    sampled = sampled + residuals.scores @ through
-    axes = np.linalg.eigh((sampled.T * residuals.weights) @ sampled)[1]
-    covariance, freedom = residuals.judge(own @ axes, sampled @ axes)
-    covariance = axes @ covariance @ axes.T + (by_score.T * shadow.prior[1]) @ by_score
-    return Travel(complex(east, north), covariance, float(freedom.mean()), float(distance))
+    through = sample.whiten.T @ changes - (sample.scores.T * sample.weights) @ sampled
+    by_score = sample.whiten @ through
+    own = own[:, :2] + shadow.scores(around.points) @ by_score
+    sampled = sampled + sample.scores @ through
+    axes = np.linalg.eigh((sampled.T * sample.weights) @ sampled)[1]
+    judge = Judge(sample, sampled @ axes)
+    covariance = axes @ judge.of_points(own @ axes) @ axes.T
+    covariance += (by_score.T * shadow.prior[1]) @ by_score
+    return Travel(complex(east, north), covariance, float(judge.freedom.mean()), float(distance))
 
 
-def _centres(places):
-    groups = [places]
-    while len(groups) < PIECES and len(groups[0]) >= 4:
-        new = []
-        for g in groups:
-            g = g[np.argsort(g.real if g.real.std() > g.imag.std() else g.imag)]
-            new += [g[: len(g) // 2], g[len(g) // 2 :]]
-        groups = new
-    return np.array([g.mean() for g in groups])
-
-
-def _by_piece(piece: np.ndarray, weights: np.ndarray, count: int) -> csr_matrix:
-    return csr_matrix((weights, (piece, np.arange(len(piece)))), (count, len(piece)))
+def _against(judge: Judge, sums: np.ndarray, covariance: np.ndarray) -> np.ndarray:
+    """The F ratios of `sums` to their variation, as the chi-squared values that are as rare."""
+    excess, freedom = ratio(_paired(np.diag(covariance)), _paired(judge.variances)), _paired(judge.freedom)
+    return _handicapped(freedom * np.log1p(ratio(_paired(sums**2), excess * freedom)))
 
 
 def _paired(values: np.ndarray) -> np.ndarray:

@@ -22,7 +22,7 @@ from ..progress import Progress, announce, named_stages, silent
 from ..study import Study
 from .shadows import Shadow, fit_shadows
 from .side_result import SideResult, squared_radius
-from .side_sums import Lopsidedness, Residuals, travel
+from .side_sums import Lopsidedness, Sample, travel
 from .surroundings import Surroundings
 
 _PARENTS = 64  # by default, the reach takes in about so many sources round a point
@@ -61,10 +61,12 @@ def which_side(
     around = Surroundings(places, finder, study.area, reach)
     shadows = fit_shadows(around, step["fit"])
     tight = shadows.best.is_tight
-    residuals, lopsidedness = Residuals(shadows.best), Lopsidedness(shadows.level)
-    squares = lopsidedness.of_data(residuals if tight else Residuals(shadows.level))
+    sample = Sample(shadows.best, 8 * len(places))
+    trusted = sample if tight else Sample(shadows.level, 8 * len(places))
+    lopsidedness = Lopsidedness(shadows.level, trusted.shadow)
+    squares = lopsidedness.of_data(trusted)
     p, limit, replicates, null = _ranked(study, lopsidedness, squares.max(), step["null"])
-    shift, covariance, freedom, travelled = travel(shadows.best, residuals)
+    shift, covariance, freedom, travelled = travel(sample)
 
     sides = [(float(np.angle(shift, True) % 360), 1.0)] * (p <= alpha)
     if squares[1:].max() > limit and len(several := shadows.lobed.sides()) > 1:
@@ -205,11 +207,12 @@ def _to_test(places: np.ndarray, sources: Finder, reach: float) -> tuple[np.ndar
     if same.any():
         notes.append(f"Left out: {counted(same.sum(), 'point')} at the very place of a source.")
     places = np.random.default_rng(0).permutation(places[~same])
-    near = sources.tree.query_ball_point(as_pairs(places[:_LEAST_POINTS]), reach, return_length=True)
-    most = min(int(_MOST_PAIRS / max(near.mean(), 1)), _MOST_POINTS)
+    some = Finder(places[:_LEAST_POINTS])
+    near = some.tree.count_neighbors(sources.tree, reach) / len(some.places)
+    most = min(int(_MOST_PAIRS / max(near, 1)), _MOST_POINTS)
     require(
         most >= min(len(places), _LEAST_POINTS) / 4,
-        f"About {near.mean():,.0f} sources lie within {plainly(reach)} of each point, which is too "
+        f"About {near:,.0f} sources lie within {plainly(reach)} of each point, which is too "
         "many. Give a lower maximum distance, or one source for each tight group of them.",
     )
     if len(places) > (most := max(most, _LEAST_POINTS)):
