@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 from ... import core
 from .. import direction, reading
 from ..framework import about
@@ -23,9 +21,9 @@ class WhichSide(Algorithm):
         "downwind of adult trees, and how far. One source is enough."
     )
     METHOD = (
-        "A cloud of points is fitted round every source, and gives the mean displacement. The test "
-        "turns each point at random round its source, so it keeps the clustering and removes only "
-        "the side. The outline of the study area, and a slope of density, are allowed for."
+        "One dispersal kernel, which may have a long tail, is fitted round every source, and gives "
+        "the mean displacement. A side is judged against how much it varies from one part of the "
+        "ground to another. The outline of the study area, and a slope of density, are allowed for."
     )
     CITATION = (
         "The model and test are PointRose's own. Dispersal that differs by direction is proposed "
@@ -45,6 +43,11 @@ class WhichSide(Algorithm):
         )
         yield p.distance("MAX_DISTANCE", "Maximum distance", help)
         yield from parameters.groups()
+        help = (
+            "A field of the sources with the same names as the group field, such as species. Each "
+            "group then has only its own sources. Empty gives every group all of them."
+        )
+        yield p.field("SOURCE_FIELD", "Match the sources to the groups by", help, of="SOURCES")
         yield from parameters.intensity()
         yield from p.simulation_test()
         yield from parameters.precision()
@@ -58,15 +61,14 @@ class WhichSide(Algorithm):
             BEARING_HIGH="Upper limit of the bearing",
             SHIFT="Length of the mean displacement",
             SHIFT_LOW="Lower limit of that length",
-            SHIFT_HIGH="Upper limit of that length",
+            SHIFT_HIGH="Upper limit of that length: with no side, the most that the data allow",
+            DISTANCE="Mean distance travelled from a source, in any direction",
+            N_SIDES="Significant sides: 0, 1, or more if there are several plumes",
             N_POINTS="Points analysed",
             N_SOURCES="Sources used",
         )
-        yield p.flag("SIGNIFICANT", "Whether the points lie to one side")
+        yield p.flag("SIGNIFICANT", "Whether the points lie to one side, or several")
 
     def execute(self, job: Job) -> None:
-        direction.running.run(job, core.hypotheses.which_side, outputs.sides.TOOL, _read_sources)
-
-
-def _read_sources(job: Job, given: reading.grids.GridInput) -> dict[str, Any]:
-    return {"sources": reading.sites.read_other_points(job, "SOURCES", given.frame)}
+        sources = reading.sources.Sources(job)
+        direction.running.run(job, core.hypotheses.which_side, outputs.sides.TOOL, sources.read)

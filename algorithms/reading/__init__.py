@@ -5,6 +5,6 @@ from typing import TYPE_CHECKING
 from ...core.lazy import attach
 
 if TYPE_CHECKING:
-    from . import frame, grids, groups, intensity, references, sample_units, sites
+    from . import frame, grids, groups, intensity, references, sample_units, sites, sources
 
 __getattr__, __all__ = attach(__name__, __file__)

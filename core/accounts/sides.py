@@ -15,7 +15,7 @@ from ..drawing.roses import Rose, caption
 from ..drawing.view import Compass, View
 from ..errors import counted
 from ..hypotheses import SideResult
-from ..quantities import confidence, length, p_is, rounded
+from ..quantities import confidence, length, listed, p_is, rounded
 from .account import Account, Estimate, error_of
 
 _STEEP = 2.5  # one side's density over the other's. Uneven sources alone can give less.
@@ -26,35 +26,36 @@ class SideAccount(Account):
 
     def statements(self) -> list[str]:
         result, view = self.result, self.view
-        unit, profile = view.unit, result.profile
-        count = len(result.sources)
+        unit, profile, count = view.unit, result.profile, len(result.sources)
         sources = "the source" if count == 1 else f"their {counted(count, 'source')}"
         side, bearing = view.side_in_words(result.direction), view.bearing(result.direction)
         where = f"{length(unit, result.distance)} to the {side} of {sources}"
         if result.null is None:
             return [f"No test was run. On average the points lie {where}, which may be chance."]
         evidence, level = p_is(profile.p_value), confidence(profile.alpha)
-        if not profile.significant:
-            within = f"within {length(unit, result.reach)} ({evidence})"
-            sentences = [f"The points lie to no significant side of {sources}, {within}."]
-            if result.tight and result.attached > 0.5:
-                most = length(unit, result.distance_interval[1])
-                sentences.append(f"Their mean displacement is unlikely to be more than {most}.")
-        elif not _has_one(result):
-            sentences = [
-                f"The points lie unevenly round {sources} ({evidence}), but on no one side on "
-                "average.",
-                "The side may change with distance, as the rose would show.",
+        sentences, tested = [], f"; {evidence}"
+        if not result.sides:
+            sentences = [f"The points lie to no significant side of {sources} ({evidence})."]
+        elif len(result.sides) > 1:
+            sentences = [f"The points lie to {_several(result, view, sources)} ({evidence})."]
+            tested = ""
+        if result.displaced:
+            limits = " to ".join(_degrees(bearing + way * result.half_width) for way in (-1, 1))
+            limits = f"{level} interval {limits}" if result.half_width < 180 else "very uncertain"
+            sentences += [
+                f"On average the points lie {where} (bearing {_degrees(bearing)}, {limits}"
+                f"{tested}).",
+                f"The interval for that displacement is {length(unit, *result.distance_interval)}.",
             ]
         else:
-            limits = " to ".join(_degrees(bearing + way * result.half_width) for way in (-1, 1))
-            within = f" within {_reach_of(result, unit)} of a source" * (not result.attached)
-            sentences = [
-                f"On average the points{within} lie {where} (bearing {_degrees(bearing)}, "
-                f"{level} interval {limits}; {evidence}).",
-                f"The interval for that distance is {length(unit, *result.distance_interval)}.",
-            ]
-        return [*sentences, *_how_attached(result), *_slope(result, view)]
+            most = length(unit, result.distance_interval[1])
+            sentences += ["Those sides may cancel on average."] * bool(result.sides)
+            sentences.append(
+                f"The data allow a mean displacement of up to {most}, with {level} confidence."
+                if result.distance_interval[1] < result.reach
+                else f"The data allow any mean displacement up to {most}, the most that was sought."
+            )
+        return [*sentences, *_how_attached(result, unit), *_slope(result, view)]
 
     def advice(self) -> list[str]:
         return self.close_call()
@@ -68,8 +69,8 @@ class SideAccount(Account):
         def angles(directions: np.ndarray) -> dict[str, np.ndarray]:
             return {"direction": directions, "bearing": view.frame.bearing(directions, view.centre)}
 
-        bearing = _degrees(view.bearing(result.direction))
-        found = f"Bearing {bearing}" if _has_one(result) else "Uneven"
+        bearings = [_degrees(view.bearing(direction)) for direction, _ in result.sides]
+        found = f"Bearing{'s' * (len(bearings) > 1)} {listed(bearings)}"
         limits = [rounded(limit, 3) for limit in result.limits]
         return Rose(
             result.profile,
@@ -82,8 +83,8 @@ class SideAccount(Account):
 
     def estimates(self) -> list[Estimate]:
         result = self.result
-        error = error_of(result.half_width, result.profile.alpha)
-        return [(self.view.bearing(result.direction), error)] * _has_one(result)
+        error = error_of(result.leeway, result.profile.alpha)
+        return [(self.view.bearing(result.direction), error)] * (result.leeway < 180)
 
     def drawing(self) -> Drawing:
         result, view = self.result, self.view
@@ -92,11 +93,11 @@ class SideAccount(Account):
         rose = (
             f"The rose, in three bands of distance from the nearest source ({unit}). Each petal is "
             "the number of points, and the dotted line in its band is the number expected with no "
-            "side." + " Petals in excess on the side found are orange." * found
+            "side." + " Petals in excess on a side found are orange." * found
         )
         cloud = (
             f"The points within {_reach_of(result, unit)} of a source, each drawn from its "
-            f"nearest. The ellipse is the {confidence(profile.alpha)} confidence region of the "
+            f"nearest. The outline is the {confidence(profile.alpha)} confidence region of the "
             "mean displacement."
         )
         test = "The evidence for a side, by the size of the cloud round each source."
@@ -118,26 +119,32 @@ def _reach_of(result: SideResult, unit: str) -> str:
     return length(unit, result.limits[-1])
 
 
-def _how_attached(result: SideResult) -> list[str]:
+def _several(result: SideResult, view: View, sources: str) -> str:
+    each = [
+        f"{share:.0%} to the {view.side_in_words(way)}, at bearing {_degrees(view.bearing(way))}"
+        for way, share in result.sides
+    ]
+    count = "two" if len(each) == 2 else "three"
+    return f"{count} sides of {sources}: {'; '.join(each[:-1])}; and {each[-1]}"
+
+
+def _how_attached(result: SideResult, unit: str) -> list[str]:
     if not result.attached:
         return ["The points do not cluster round the sources, so they may not have come from them."]
-    if not result.tight and result.profile.significant:
+    if not result.tight:
         return ["The points spread so widely that a patch of good ground could look the same."]
-    if result.attached < 0.9 and result.profile.significant:
+    sentences = [f"The mean distance travelled is {length(unit, result.travelled)}."]
+    if result.attached < 0.9:
         share = f"{5 * round(20 * result.attached)}%" if result.attached > 0.05 else "5% or less"
-        those = "That is of the points that cluster round a source"
-        return [f"{those}, which are about {share} of all."]
-    return []
+        those = "These figures are of the points that cluster round a source"
+        sentences.append(f"{those}, which are about {share} of all.")
+    return sentences
 
 
 def _slope(result: SideResult, view: View) -> list[str]:
     times, towards = result.slope
     rise = f"Density also rises towards the {view.side_in_words(towards)} of the study area."
     return [f"{rise} That was allowed for, and is not counted as a side."] * (times > _STEEP)
-
-
-def _has_one(result: SideResult) -> bool:
-    return result.half_width < 180
 
 
 def _degrees(bearing: float) -> str:

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -216,13 +217,12 @@ class Shadow:
         return np.exp((placed * np.conj(self.slope)).real.clip(-30, 30))
 
 
-@dataclass(frozen=True)
-class Shadows:
-    """The model with no side, with as many as it may have, and the one that has most merit."""
+class Shadows(NamedTuple):
+    """The model with no side, with one, and with as many as it may have."""
 
     level: Shadow
+    sided: Shadow
     lobed: Shadow
-    best: Shadow
 
 
 def fit_shadows(around: Surroundings, progress: Progress) -> Shadows:
@@ -237,18 +237,27 @@ def fit_shadows(around: Surroundings, progress: Progress) -> Shadows:
     progress(0.4)
     lobed = level.freeing(PULL).freeing(HIGHER).fitted()
     progress(0.6)
+    flat = Shadows(level, sided, lobed)
+    if (sloping := level.freeing(_SLOPE).fitted()).merit <= level.merit:
+        return flat
+    progress(0.8)
     best = max(sided, lobed, key=lambda each: each.merit)
-    if (sloping := level.freeing(_SLOPE).fitted()).merit > level.merit:
-        progress(0.8)
-        other = max(sloping, best, key=lambda each: each.likelihood)
-        other = replace(other, free=best.free).freeing(_SLOPE).fitted()
-        if max(other.merit, sloping.merit) > max(best.merit, level.merit):
-            best = replace(other, tilting=True).fitted()
-            values = sloping.values.copy()
-            values[_SLOPE] = best.values[_SLOPE]
-            level = replace(level, values=values, tilting=True).fitted().freeing(_SLOPE)
-            lobed = best.freeing(HIGHER).fitted()
-    return Shadows(level, lobed, best)
+    start = max(sloping, best, key=lambda each: each.likelihood)
+    other = replace(start, free=best.free).freeing(_SLOPE).fitted()
+    if max(other.merit, sloping.merit) <= best.merit:
+        return flat
+
+    def tilted(shadow: Shadow, slope: np.ndarray) -> Shadow:
+        values = shadow.values.copy()
+        values[_SLOPE] = slope
+        return replace(shadow, values=values, tilting=True)
+
+    slope = other.values[_SLOPE]
+    sided = tilted(other if best is sided else sided, slope).freeing(_SLOPE).fitted()
+    lobed = tilted(other, slope).freeing(HIGHER).fitted()
+    # With no side the slope is held, or it would stand in for one.
+    level = tilted(replace(sloping, free=level.free), slope).fitted().freeing(_SLOPE)
+    return Shadows(level, sided, lobed)
 
 
 def _starts(blank: Shadow) -> list[Shadow]:

@@ -119,8 +119,7 @@ class SideResult(RoseResult):
     def region(self) -> np.ndarray:
         """The closed outline of the confidence region of `shift`.
 
-        It is an ellipse: in direction and log length if the points are `displaced`, or else in x
-        and y.
+        It is an ellipse: in direction and length if the points are `displaced`, or else in x and y.
         """
         radius = np.sqrt(squared_radius(self.profile.alpha, self.freedom))
         errors = radius * unit_vectors(np.arange(121) * 3) @ np.linalg.cholesky(self.covariance).T
@@ -132,8 +131,9 @@ class SideResult(RoseResult):
         return as_pairs(way * self._stretched(turned.real) * np.exp(1j * angles))
 
     def _stretched(self, errors: np.ndarray) -> np.ndarray:
-        most = np.log(max(self.reach / self.distance, 1))
-        return self.distance * np.exp((errors / self.distance).clip(-10, most))
+        """Lengths above that of `shift` on a log scale, and those below it short of zero."""
+        steps = (errors / self.distance).clip(-5, np.log(max(self.reach / self.distance, 1)))
+        return self.distance * np.where(steps > 0, np.exp(steps), 1 + np.tanh(steps))
 
     def _margin(self, direction: float) -> float:
         way = unit_vectors(direction)

@@ -9,8 +9,8 @@ import numpy as np
 
 from ..arrays import as_complex, as_pairs, ratio
 from ..inference.variation import Pieces, Variation
-from .dispersal import HARMONICS
-from .shadows import Shadow, quantiles
+from .dispersal import HARMONICS, HIGHER
+from .shadows import Shadow, Shadows, quantiles
 from .surroundings import GOLDEN, Pairs
 
 _SCALES = 6
@@ -24,9 +24,9 @@ _PIECES = 16
 class Sample:
     """Places that stand for a fitted model, with the points that are due at each."""
 
-    def __init__(self, shadow: Shadow, count: int) -> None:
+    def __init__(self, shadow: Shadow, density: int = _DENSE) -> None:
         self.shadow = shadow
-        self.pairs, self.weights = shadow.sample(int(np.clip(count, _PILOT, _MOST)))
+        self.pairs, self.weights = shadow.sample(int(np.clip(density * shadow.around.count, _PILOT, _MOST)))
         scores = shadow.scores(self.pairs)
         information = (scores.T * self.weights) @ scores + np.diag(shadow.prior[1])
         # The fit's scores are made independent, and of variance 1.
@@ -81,6 +81,20 @@ class Judge:
         return self.variation.covariance(parts * self.restore)[0]
 
 
+def chosen(shadows: Shadows) -> Sample:
+    """Of the model with one side, unless further peaks have merit beyond the points' clumping."""
+    _, sided, lobed = shadows
+    if lobed.merit > sided.merit:
+        sample = Sample(lobed)
+        judge = Judge(sample, sample.scores[:, HIGHER])
+        own = lobed.scores(lobed.around.points) @ sample.whiten
+        excess = ratio(np.trace(judge.of_points(own[:, HIGHER])), judge.variances.sum())
+        gain = lobed.likelihood - sided.likelihood
+        if gain > excess * len(HIGHER) * np.log(lobed.around.count) / 2:
+            return sample
+    return Sample(sided)
+
+
 class Lopsidedness:
     """The scores for giving one, two or three sides to a round cloud of each of several sizes.
 
@@ -94,7 +108,7 @@ class Lopsidedness:
         finest = max(np.quantile(around.away, min(15 / around.count, 0.5)), widest / 32)
         self.spreads = np.unique(np.geomspace(min(finest, widest), widest, _SCALES))
         self.table = self._table()
-        pilot = Sample(replace(level, free=fitted.free), _PILOT)
+        pilot = Sample(replace(level, free=fitted.free), 0)
         pilot.weights *= around.count / pilot.weights.sum()
         self.pilot, weights = pilot.pairs, pilot.weights
         self.chances, self.count = weights / weights.sum(), around.count

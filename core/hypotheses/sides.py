@@ -22,7 +22,7 @@ from ..progress import Progress, announce, named_stages, silent
 from ..study import Study
 from .shadows import Shadow, fit_shadows
 from .side_result import SideResult, squared_radius
-from .side_sums import Lopsidedness, Sample, travel
+from .side_sums import Lopsidedness, Sample, chosen, travel
 from .surroundings import Surroundings
 
 _PARENTS = 64  # by default, the reach takes in about so many sources round a point
@@ -60,20 +60,22 @@ def which_side(
     announce(progress, "Fitting the fall of the points round the sources")
     around = Surroundings(places, finder, study.area, reach)
     shadows = fit_shadows(around, step["fit"])
-    tight = shadows.best.is_tight
-    sample = Sample(shadows.best, 8 * len(places))
-    trusted = sample if tight else Sample(shadows.level, 8 * len(places))
+    sample = chosen(shadows)
+    tight = sample.shadow.is_tight
+    trusted = sample if tight else Sample(shadows.level)
     lopsidedness = Lopsidedness(shadows.level, trusted.shadow)
     squares = lopsidedness.of_data(trusted)
     p, limit, replicates, null = _ranked(study, lopsidedness, squares.max(), step["null"])
     shift, covariance, freedom, travelled = travel(sample)
 
     sides = [(float(np.angle(shift, True) % 360), 1.0)] * (p <= alpha)
-    if squares[1:].max() > limit and len(several := shadows.lobed.sides()) > 1:
+    # One plume scores on the further harmonics too, so they count only if one side will not do.
+    needed = sample.shadow is shadows.lobed or squares[0].max() <= limit
+    if needed and squares[1:].max() > limit and len(several := shadows.lobed.sides()) > 1:
         sides = several
     if not sides:
         covariance = _holding_zero(shift, covariance, squared_radius(alpha, freedom))
-    attached = shadows.best.attached
+    attached = sample.shadow.attached
     extent = np.quantile(around.away, 0.95)
     limits = float(plainly(min(extent, reach) / _CLASSES, 2)) * np.arange(_CLASSES + 1)
     offsets = _from_nearest(places, finder)
@@ -86,7 +88,7 @@ def which_side(
         covariance=covariance,
         attached=attached,
         tight=bool(attached and tight),
-        slope=_slope(shadows.best),
+        slope=_slope(sample.shadow),
         profile=_rose(offsets, lopsidedness, limits, peaks, alpha),
         limits=limits,
         scales=lopsidedness.spreads,

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+
 from ....core.hypotheses import SideResult
 from ...framework.job import Job
 from ...reporting.report import Report
@@ -11,18 +13,16 @@ from . import pages
 from .presenter import Angle, Tool
 
 STATISTIC = (
-    "The density of the points was modelled as a background plus, round every source, up to three "
-    "normal clouds that each had a displacement of their own. It was fitted by maximum likelihood "
-    "within the outline of the study area, with a log-linear slope of density if the data called "
-    "for one. The test statistic was the largest, over six sizes of cloud, of the score for moving "
-    "that cloud to one side, reduced for any clumping of the points among blocks of ground. The "
-    "confidence region of the mean displacement is from the fit's information matrix."
+    "The density of the points was modelled as a background plus one dispersal kernel round every "
+    "source, with a generalised F distribution of distances and a von Mises distribution of "
+    "directions. It was fitted by penalised likelihood within the outline of the study area, with "
+    "a log-linear slope of density or further peaks of direction if the data called for them. The "
+    "test statistic was the largest score for one, two or three sides, over six sizes of cloud, "
+    "each divided by its own variation among 16 pieces of the ground. The confidence region of the "
+    "mean displacement is from the same kind of variation."
 )
 NULL = "a null model that keeps the clustering round the sources and removes only the side"
-_TURNING = (
-    "In each, every point kept its distance from a source that was drawn by the fitted chance of "
-    "being its parent, and was turned round it at random within the study area."
-)
+_FITTING = "That was the same model, fitted with all directions equally likely."
 
 
 def write(job: Job, result: SideResult, dial: Dial) -> None:
@@ -35,6 +35,8 @@ def write(job: Job, result: SideResult, dial: Dial) -> None:
         SHIFT=result.distance,
         SHIFT_LOW=low,
         SHIFT_HIGH=high,
+        DISTANCE=result.travelled,
+        N_SIDES=len(result.sides) if result.null else math.nan,
         N_SOURCES=len(result.sources),
     )
     if job.wants("ROSE") and dial.finds(result.profile):
@@ -44,7 +46,7 @@ def write(job: Job, result: SideResult, dial: Dial) -> None:
 
 
 def fill(job: Job, report: Report, result: SideResult, dial: Dial) -> None:
-    report.method(STATISTIC, *pages.ground_and_north(job, dial), null=NULL, fitting=_TURNING)
+    report.method(STATISTIC, *pages.ground_and_north(job, dial), null=NULL, fitting=_FITTING)
     report.citation = ""
     facts = {
         "Sources": f"{len(result.sources):,}",
@@ -67,6 +69,10 @@ TOOL = Tool(
         "bear_low": "BEARING_LOW",
         "bear_high": "BEARING_HIGH",
         "shift": "SHIFT",
+        "shift_low": "SHIFT_LOW",
+        "shift_high": "SHIFT_HIGH",
+        "travelled": "DISTANCE",
+        "n_sides": "N_SIDES",
     },
     null=NULL,
 )
