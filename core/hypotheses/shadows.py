@@ -58,7 +58,9 @@ class Shadow:
     def tilt(self) -> np.ndarray:
         """By cell: what the slope multiplies the kernel by."""
         offsets = self.around.offsets
-        return self._rise(offsets / self.around.area.size) if self.tilting else np.ones(len(offsets))
+        return (
+            self._rise(offsets / self.around.area.size) if self.tilting else np.ones(len(offsets))
+        )
 
     @cached_property
     def strengths(self) -> np.ndarray:
@@ -166,7 +168,10 @@ class Shadow:
         run = runs[high][(WAYS[:, None] / WAYS[high]).real.argmax(axis=1)]
         ways = there * np.exp(1j * np.angle(pairs.offset))
         found = [
-            (np.angle(ways[run[pairs.cell // RINGS] == each].sum(), True), shares[run == each].sum())
+            (
+                np.angle(ways[run[pairs.cell // RINGS] == each].sum(), True),
+                shares[run == each].sum(),
+            )
             for each in np.unique(run)
         ]
         found.sort(key=lambda side: -side[1])
@@ -203,12 +208,16 @@ class Shadow:
             scores, (apart, precision) = best.scores(self.around.points), best.prior
             gradient = scores.sum(axis=0) - best.due - precision * apart
             step = np.zeros(len(self.values))
-            step[list(self.free)] = np.linalg.solve(scores.T @ scores + np.diag(precision), gradient)
+            step[list(self.free)] = np.linalg.solve(
+                scores.T @ scores + np.diag(precision), gradient
+            )
             if gradient @ step[list(self.free)] < 2 * _SETTLED:
                 break
             step /= max(np.abs(step[list(self.free)] * np.sqrt(precision)).max(), 1)
             trials = (replace(best, values=best.values + step / 2**half) for half in range(10))
-            if (better := next((t for t in trials if t.likelihood > best.likelihood), None)) is None:
+            if (
+                better := next((t for t in trials if t.likelihood > best.likelihood), None)
+            ) is None:
                 break
             best = better
         return best
@@ -238,26 +247,32 @@ def fit_shadows(around: Surroundings, progress: Progress) -> Shadows:
     lobed = level.freeing(PULL).freeing(HIGHER).fitted()
     progress(0.6)
     flat = Shadows(level, sided, lobed)
-    if (sloping := level.freeing(_SLOPE).fitted()).merit <= level.merit:
+    if (sloping := _with_slope(level)).merit <= level.merit:
         return flat
     progress(0.8)
     best = max(sided, lobed, key=lambda each: each.merit)
-    start = max(sloping, best, key=lambda each: each.likelihood)
-    other = replace(start, free=best.free).freeing(_SLOPE).fitted()
-    if max(other.merit, sloping.merit) <= best.merit:
+    other = _with_slope(best)
+    if best.is_tight and max(other.merit, sloping.merit) <= best.merit:
         return flat
 
-    def tilted(shadow: Shadow, slope: np.ndarray) -> Shadow:
+    slope = (other if other.is_tight else sloping).values[_SLOPE]
+
+    def tilted(shadow: Shadow) -> Shadow:
         values = shadow.values.copy()
         values[_SLOPE] = slope
         return replace(shadow, values=values, tilting=True)
 
-    slope = other.values[_SLOPE]
-    sided = tilted(other if best is sided else sided, slope).freeing(_SLOPE).fitted()
-    lobed = tilted(other, slope).freeing(HIGHER).fitted()
     # With no side the slope is held, or it would stand in for one.
-    level = tilted(replace(sloping, free=level.free), slope).fitted().freeing(_SLOPE)
-    return Shadows(level, sided, lobed)
+    level = tilted(replace(sloping, free=level.free)).fitted().freeing(_SLOPE)
+    start = max(level, tilted(other), tilted(sided), key=lambda each: each.likelihood)
+    lobed = start.freeing(_SLOPE).freeing(PULL).freeing(HIGHER).fitted()
+    start = max(level, tilted(other if best is sided else sided), key=lambda each: each.likelihood)
+    return Shadows(level, start.freeing(_SLOPE).freeing(PULL).fitted(), lobed)
+
+
+def _with_slope(shadow: Shadow) -> Shadow:
+    """A kernel that is not tight is much like a background, and slopes as that does."""
+    return replace(shadow, tilting=not shadow.is_tight).freeing(_SLOPE).fitted()
 
 
 def _starts(blank: Shadow) -> list[Shadow]:

@@ -17,16 +17,20 @@ _SCALES = 6
 _HANDICAP = 2 * np.log(10)  # of a squared score: several sides are held ten times less likely
 _FAINT = 0.5  # the share of the points in the cloud that is moved, so that no far point can rule
 _PILOT, _DENSE = 2000, 8  # places in a sample of a model: at least, and to a point
-_MOST = 30_000
-_PIECES = 16
+_MOST = 100_000
+_PIECES = 16  # more would cut more clumps, and fewer would leave too few degrees of freedom
+_WHOLE = 0.5  # the share of any clumping that pieces can be relied on to show: their edges cut it
 
 
 class Sample:
     """Places that stand for a fitted model, with the points that are due at each."""
 
-    def __init__(self, shadow: Shadow, density: int = _DENSE) -> None:
+    def __init__(self, shadow: Shadow) -> None:
         self.shadow = shadow
-        self.pairs, self.weights = shadow.sample(int(np.clip(density * shadow.around.count, _PILOT, _MOST)))
+        self.pairs, self.weights = shadow.sample(
+            int(np.clip(_DENSE * shadow.around.count, _PILOT, _MOST))
+        )
+        self.weights *= shadow.around.count / self.weights.sum()
         scores = shadow.scores(self.pairs)
         information = (scores.T * self.weights) @ scores + np.diag(shadow.prior[1])
         # The fit's scores are made independent, and of variance 1.
@@ -108,8 +112,7 @@ class Lopsidedness:
         finest = max(np.quantile(around.away, min(15 / around.count, 0.5)), widest / 32)
         self.spreads = np.unique(np.geomspace(min(finest, widest), widest, _SCALES))
         self.table = self._table()
-        pilot = Sample(replace(level, free=fitted.free), 0)
-        pilot.weights *= around.count / pilot.weights.sum()
+        pilot = Sample(replace(level, free=fitted.free))
         self.pilot, weights = pilot.pairs, pilot.weights
         self.chances, self.count = weights / weights.sum(), around.count
 
@@ -123,12 +126,15 @@ class Lopsidedness:
         variances, axes = np.linalg.eigh(left @ information @ left.transpose(0, 2, 1))
         white = ratio(axes, np.sqrt(variances.clip(0))[:, None]).transpose(0, 2, 1) @ left
         self.mixture = white.reshape(tested, -1).T
-        self.due = np.r_[level.exposure @ self.table, level.due] @ self.mixture
         self.judge = Judge(pilot, columns @ self.mixture)
+        self.due = self.judge.due.sum(axis=1)
 
-    def of_data(self, sample: Sample) -> np.ndarray:
-        """By harmonic and size: the squared score, against its own variation about that model."""
-        own, judge = self._terms(self.level.around.points), Judge(sample, self._terms(sample.pairs))
+    def of_data(self, sample: Sample | None) -> np.ndarray:
+        """By harmonic and size: the squared score, against its own variation about the model of
+        that `sample`, or else about the one with no side.
+        """
+        judge = Judge(sample, self._terms(sample.pairs)) if sample else self.judge
+        own = self._terms(self.level.around.points)
         return _against(judge, own.sum(axis=0) - self.due, judge.of_points(own))
 
     def of_pattern(self, points: np.ndarray) -> float:
@@ -139,7 +145,7 @@ class Lopsidedness:
 
     def of_draw(self, drawn: np.ndarray) -> float:
         """The same, of what `simulate` gave."""
-        sums = self.judge.values[drawn].sum(axis=0) - self.judge.due.sum(axis=1)
+        sums = self.judge.values[drawn].sum(axis=0) - self.due
         return _against(self.judge, sums, self.judge.of_draw(drawn)).max()
 
     def describe(self) -> str:
@@ -157,7 +163,9 @@ class Lopsidedness:
         clouds = brood * np.exp(-(radii**2).clip(0, 100) / 2) / (2 * np.pi * self.spreads**2)
         overlap = 1 + 2 * np.pi * self.spreads**2 * len(level.strengths) / around.area.area
         usual = level.dispersal.density[:, None] + level.background(around.ground).mean() / overlap
-        moved, clouds = (level.tilt[:, None] / (1 / c + 1 / usual) for c in (clouds * radii, clouds))
+        moved, clouds = (
+            level.tilt[:, None] / (1 / c + 1 / usual) for c in (clouds * radii, clouds)
+        )
         ways = np.exp(1j * np.angle(around.offsets)[:, None] * np.arange(1, HARMONICS + 1))
         sided = as_pairs(ways[..., None] * moved[:, None])
         return np.c_[sided.reshape(len(clouds), -1), clouds]
@@ -217,7 +225,10 @@ def travel(sample: Sample) -> Travel:
 
 def _against(judge: Judge, sums: np.ndarray, covariance: np.ndarray) -> np.ndarray:
     """The F ratios of `sums` to their variation, as the chi-squared values that are as rare."""
-    excess, freedom = ratio(_paired(np.diag(covariance)), _paired(judge.variances)), _paired(judge.freedom)
+    excess = ratio(_paired(np.diag(covariance)), _paired(judge.variances))
+    # One clump may fill a small cloud, where nothing then varies. The other sizes show it.
+    excess = np.maximum(excess, excess.mean()) + max(excess.mean() - 1, 0) * (1 / _WHOLE - 1)
+    freedom = _paired(judge.freedom)
     return _handicapped(freedom * np.log1p(ratio(_paired(sums**2), excess * freedom)))
 
 
@@ -228,4 +239,6 @@ def _paired(values: np.ndarray) -> np.ndarray:
 
 def _handicapped(squares: np.ndarray) -> np.ndarray:
     """By harmonic and size."""
-    return (squares.reshape(HARMONICS, -1) - _HANDICAP * (np.arange(HARMONICS) > 0)[:, None]).clip(0)
+    return (squares.reshape(HARMONICS, -1) - _HANDICAP * (np.arange(HARMONICS) > 0)[:, None]).clip(
+        0
+    )

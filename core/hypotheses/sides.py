@@ -26,7 +26,7 @@ from .side_sums import Lopsidedness, Sample, chosen, travel
 from .surroundings import Surroundings
 
 _PARENTS = 64  # by default, the reach takes in about so many sources round a point
-_MOST_POINTS, _LEAST_POINTS, _MOST_PAIRS = 20_000, 200, 500_000  # pairs are of a point and a source
+_MOST_POINTS, _LEAST_POINTS, _MOST_PAIRS = 20_000, 200, 300_000  # pairs are of a point and a source
 _FARTHEST = 5  # times the way across the study area
 _RINGED = 12  # sources, round which a hull is widened
 _SWAPPED = 4  # times as many sources as points
@@ -62,9 +62,8 @@ def which_side(
     shadows = fit_shadows(around, step["fit"])
     sample = chosen(shadows)
     tight = sample.shadow.is_tight
-    trusted = sample if tight else Sample(shadows.level)
-    lopsidedness = Lopsidedness(shadows.level, trusted.shadow)
-    squares = lopsidedness.of_data(trusted)
+    lopsidedness = Lopsidedness(shadows.level, sample.shadow if tight else shadows.level)
+    squares = lopsidedness.of_data(sample if tight else None)
     p, limit, replicates, null = _ranked(study, lopsidedness, squares.max(), step["null"])
     shift, covariance, freedom, travelled = travel(sample)
 

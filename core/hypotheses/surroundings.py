@@ -13,6 +13,7 @@ from ..arrays import Finder, as_complex, as_pairs
 RINGS, SECTORS = 40, 36
 WAYS = np.exp(2j * np.pi * (np.arange(SECTORS) + 0.5) / SECTORS)  # the middles of the sectors
 GOLDEN, _PLASTIC = 0.6180339887498949, 0.7548776662466927  # their multiples spread evenly
+_SPARSE = 0.05  # a study area's share of its bounding box, below which a lattice is wasteful
 _PROBES = 64  # in each cell, of how much of it lies in the study area
 _GROUND = 10  # places that stand for the study area, to a point
 
@@ -51,8 +52,7 @@ class Surroundings:
         self.offsets = np.outer(WAYS, self.radii).ravel()
         self.sizes = np.tile(np.pi * np.diff(self.edges**2) / SECTORS, SECTORS)
         self.points, self.seen = self.pairs(places), self._seen()
-        rng = np.random.default_rng(0)
-        self.ground = as_complex(area.sample(_GROUND * max(len(places), 400), rng))
+        self.ground = _evenly(area, _GROUND * max(len(places), 400))
         self.ground_sizes = self.chance(self.ground) * area.area / len(self.ground)
 
     def chance(self, places: np.ndarray) -> np.ndarray:
@@ -90,7 +90,8 @@ class Surroundings:
         count, cells = len(self.sources.places), np.arange(RINGS * SECTORS)[:, None]
         probes = np.arange(_PROBES // count * count or _PROBES)
         turns = np.random.default_rng(0).permutation(count)[(cells * len(probes) + probes) % count]
-        offsets = self.within(cells, (probes + 0.5) * GOLDEN % 1, (probes + 0.5) * _PLASTIC % 1)
+        index = cells * (len(probes) + 1) + probes + 0.5
+        offsets = self.within(cells, index * _PLASTIC % 1, index * _PLASTIC**2 % 1)
         found = self.chance(self.sources.places[turns] + offsets) * self.sizes[:, None]
         starts = np.arange(len(cells) + 1) * len(probes)
         seen = csr_matrix(
@@ -99,3 +100,14 @@ class Surroundings:
         seen.sum_duplicates()
         seen.eliminate_zeros()
         return seen
+
+
+def _evenly(area: StudyArea, count: int) -> np.ndarray:
+    """About so many places in the `area`. Any first few of them are spread evenly too."""
+    low, high = np.reshape(area.bounds, (2, 2))
+    if (share := area.area / np.prod(high - low)) < _SPARSE:
+        return as_complex(area.sample(count, np.random.default_rng(0)))
+    places = low + (high - low) * (
+        np.outer(np.arange(0.5, count / share), (_PLASTIC, _PLASTIC**2)) % 1
+    )
+    return as_complex(places[area.contains(places)])
