@@ -131,9 +131,10 @@ def _several(result: SideResult, view: View, sources: str) -> str:
 def _how_attached(result: SideResult, unit: str) -> list[str]:
     if not result.attached:
         return ["The points do not cluster round the sources, so they may not have come from them."]
-    if not result.tight:
-        return ["The points spread so widely that a patch of good ground could look the same."]
-    sentences = [f"The mean distance travelled is {length(unit, result.travelled)}."]
+    travelled, reach = length(unit, result.travelled), length(unit, result.reach)
+    sentences = [f"The mean distance travelled is {travelled}, counting moves of up to {reach}."]
+    if result.sides and not result.tight:
+        sentences.append("The points spread so widely that a patch of good ground could look the same.")
     if result.attached < 0.9:
         share = f"{5 * round(20 * result.attached)}%" if result.attached > 0.05 else "5% or less"
         those = "These figures are of the points that cluster round a source"

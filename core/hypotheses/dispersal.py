@@ -52,7 +52,7 @@ def rings(around: Surroundings, values: np.ndarray) -> np.ndarray:
     logs = np.log(around.edges / (scale * around.usual) + 1e-300) / width
     beyond = betainc(far, near, expit(np.log(far / near) - logs * np.sqrt(1 / near + 1 / far)))
     brood = level * around.count / len(around.sources.places)
-    return brood * (beyond[:, :-1] - beyond[:, 1:] + 1e-30) / around.sizes[: len(around.radii)]
+    return brood * (np.abs(np.diff(beyond)) + 1e-12) / around.sizes[: len(around.radii)]
 
 
 def ways(around: Surroundings, values: np.ndarray) -> np.ndarray:

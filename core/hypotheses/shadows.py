@@ -6,6 +6,7 @@ intensity.
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -22,6 +23,8 @@ from .surroundings import GOLDEN, RINGS, SECTORS, WAYS, Pairs, Surroundings
 _BACKGROUND, _SLOPE = HIGHER.stop, range(HIGHER.stop + 1, HIGHER.stop + 3)
 _MIDDLES, _SPREADS = (*MIDDLES, -2, 0, 0), (*SPREADS, 3, 3, 3)
 _FEW = 16  # sources, which then have a strength each
+_FAINTEST = 0.05  # the share of the points that are seen, in a side
+_DAMPINGS = 0.001, 0.03, 0.3, 3, 30
 _ROUNDS, _SETTLED = 40, 0.05  # the gain in log likelihood at which a fit stops
 
 
@@ -166,16 +169,14 @@ class Shadow:
         starts = high & ~np.roll(high, 1)
         runs = starts.cumsum() % max(starts.sum(), 1)
         run = runs[high][(WAYS[:, None] / WAYS[high]).real.argmax(axis=1)]
-        ways = there * np.exp(1j * np.angle(pairs.offset))
-        found = [
-            (
-                np.angle(ways[run[pairs.cell // RINGS] == each].sum(), True),
-                shares[run == each].sum(),
-            )
-            for each in np.unique(run)
-        ]
-        found.sort(key=lambda side: -side[1])
-        return [(float(way % 360), float(share / shares.sum())) for way, share in found]
+        found = []
+        for each in np.unique(run):
+            own = there * (run[pairs.cell // RINGS] == each)
+            # The model is free to put a peak where nobody looked.
+            if own.sum() >= _FAINTEST * there.sum():
+                way = np.angle(own @ np.exp(1j * np.angle(pairs.offset)), True) % 360
+                found.append((float(way), float(shares[run == each].sum() / shares.sum())))
+        return sorted(found, key=lambda side: -side[1])
 
     @property
     def attached(self) -> float:
@@ -188,7 +189,7 @@ class Shadow:
 
     @property
     def is_tight(self) -> bool:
-        """Whether most of a source's points fall within half the sources' spacing of their mean.
+        """Whether most of a source's points fall within a third of the spacing of their mean.
 
         A wider kernel can imitate any patch of good ground.
         """
@@ -196,31 +197,43 @@ class Shadow:
         masses = self.dispersal.density * around.sizes
         apart = np.abs(around.offsets - masses @ around.offsets / masses.sum())
         spacing = around.area.size / np.sqrt(len(around.sources.places))
-        return bool(masses[apart < spacing / 2].sum() > masses.sum() / 2)
+        return bool(masses[apart < spacing / 3].sum() > masses.sum() / 2)
+
+    @property
+    def outer_share(self) -> float:
+        """Of all the distance that is travelled, that by moves of over half the reach."""
+        radii = np.abs(self.around.offsets)
+        travel = self.dispersal.density * self.around.sizes * radii
+        return float(travel[radii > self.around.reach / 2].sum() / travel.sum())
 
     def freeing(self, more: range) -> Shadow:
         return replace(self, free=tuple(sorted({*self.free, *more})))
 
     def fitted(self) -> Shadow:
-        """By the method of Berndt, Hall, Hall and Hausman (1974), with halving of steps."""
+        """By the method of Berndt, Hall, Hall and Hausman (1974), with Marquardt's damping."""
         best = self
         for _ in range(_ROUNDS):
-            scores, (apart, precision) = best.scores(self.around.points), best.prior
-            gradient = scores.sum(axis=0) - best.due - precision * apart
-            step = np.zeros(len(self.values))
-            step[list(self.free)] = np.linalg.solve(
-                scores.T @ scores + np.diag(precision), gradient
-            )
-            if gradient @ step[list(self.free)] < 2 * _SETTLED:
-                break
-            step /= max(np.abs(step[list(self.free)] * np.sqrt(precision)).max(), 1)
-            trials = (replace(best, values=best.values + step / 2**half) for half in range(10))
-            if (
-                better := next((t for t in trials if t.likelihood > best.likelihood), None)
-            ) is None:
+            better = next((t for t in best._trials() if t.likelihood > best.likelihood), None)
+            if better is None:
                 break
             best = better
         return best
+
+    def _trials(self) -> Iterator[Shadow]:
+        """Ever more cautious steps, and none once there is little to gain."""
+        scores, (apart, precision) = self.scores(self.around.points), self.prior
+        gradient = scores.sum(axis=0) - self.due - precision * apart
+        information = scores.T @ scores + np.diag(precision)
+        # What points of known source would tell, which holds even if they all lie in one cell.
+        whole, kernel = np.diag(np.diag(information)), slice(len(self.changes))
+        whole[kernel, kernel] = self.changes * (self.exposure / self.kernel) @ self.changes.T
+        for damping in _DAMPINGS:
+            step = np.linalg.solve(information + damping * whole, gradient)
+            if gradient @ step < 2 * _SETTLED and damping == _DAMPINGS[0]:
+                return
+            values = self.values.copy()
+            values[list(self.free)] += step / max(np.abs(step * np.sqrt(precision)).max(), 1)
+            yield replace(self, values=values)
 
     def _rise(self, placed: np.ndarray) -> np.ndarray:
         return np.exp((placed * np.conj(self.slope)).real.clip(-30, 30))

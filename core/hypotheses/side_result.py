@@ -26,8 +26,8 @@ class SideResult(RoseResult):
     attached
         The share of the points that cluster round the sources. If it is 0, `shift` means little.
     tight
-        Whether they travel less far than the sources are apart. If not, a patch of ground that
-        has nothing to do with the sources could look the same.
+        Whether their clouds are narrow enough, beside the sources' spacing, to be told from patches
+        that have nothing to do with the sources.
     slope
         How many times denser one side of the area is than the other, or 1, and the direction in
         which density rises. It was allowed for.

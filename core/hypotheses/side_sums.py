@@ -197,6 +197,7 @@ def travel(sample: Sample) -> Travel:
     measures = np.c_[as_pairs(around.offsets), np.abs(around.offsets)]
     means = masses @ measures / masses.sum()
     sent = (shadow.kernel * around.sizes).sum() * shadow.strengths.sum()
+    sent = max(sent, shadow.kernel @ shadow.exposure)  # an intensity may favour the sources
 
     def pulls(pairs: Pairs) -> np.ndarray:
         offsets = pairs.offset.real, pairs.offset.imag, np.abs(pairs.offset)

@@ -27,6 +27,7 @@ from .surroundings import Surroundings
 
 _PARENTS = 64  # by default, the reach takes in about so many sources round a point
 _MOST_POINTS, _LEAST_POINTS, _MOST_PAIRS = 20_000, 200, 300_000  # pairs are of a point and a source
+_CUT_SHORT = 0.05  # it is doubled if so much of the travel is in its outer half
 _FARTHEST = 5  # times the way across the study area
 _RINGED = 12  # sources, round which a hull is widened
 _SWAPPED = 4  # times as many sources as points
@@ -48,8 +49,9 @@ def which_side(
     >>> found.p_value, round(found.direction, -1), round(found.distance)
     (0.01, 270.0, 2)
     """
-    sources = as_complex(study.on_plane(sources, "sources"))
-    parents, reach, notes = _within_reach(sources, study.pattern, max_distance)
+    again = partial(which_side, study, sources=sources)
+    given = as_complex(study.on_plane(sources, "sources"))
+    parents, reach, notes, may_widen = _within_reach(given, study.pattern, max_distance)
     if not study.pattern.has_area:
         study = study.standing_in(_hull_with(study.pattern, parents, reach))
     # The points may well fill one side. So any slope is fitted together with the kernel.
@@ -61,6 +63,8 @@ def which_side(
     around = Surroundings(places, finder, study.area, reach)
     shadows = fit_shadows(around, step["fit"])
     sample = chosen(shadows)
+    if may_widen and sample.shadow.attached and sample.shadow.outer_share > _CUT_SHORT:
+        return again(max_distance=2 * reach, progress=step["null"])
     tight = sample.shadow.is_tight
     lopsidedness = Lopsidedness(shadows.level, sample.shadow if tight else shadows.level)
     squares = lopsidedness.of_data(sample if tight else None)
@@ -146,8 +150,11 @@ def _slope(shadow: Shadow) -> tuple[float, float]:
 
 def _within_reach(
     places: np.ndarray, pattern: Pattern, given: float | None
-) -> tuple[np.ndarray, float, list[str]]:
-    """The distinct sources that are near any ground, which may be outside it, and that reach."""
+) -> tuple[np.ndarray, float, list[str], bool]:
+    """The distinct sources that are near any ground, which may be outside it, and that reach.
+
+    Last is whether the reach was chosen here, and has room to be doubled.
+    """
     limits.check_count(len(places), limits.MAX_POINTS, "sources", "Analyse a part.")
     known, area = np.unique(places[np.isfinite(places)]), pattern.area
     require(len(known), "There are no sources. Check the layer, its filter and its selection.")
@@ -159,8 +166,9 @@ def _within_reach(
     reach = max(min(np.sort(last)[len(last) // 2], across), 1.5 * np.quantile(nearest, 0.9))
     reach = float(min(reach, _FARTHEST * across))
     # A maximum that is beyond the plot limits nothing, unless the sources are that far off.
+    may_widen = 2 * reach < across
     if given is not None and (given < across or away.min() > reach):
-        reach = min(given, away.min() + 2 * across)
+        reach, may_widen = min(given, away.min() + 2 * across), False
     require(
         away.min() <= reach,
         f"No point lies within {plainly(reach)} of a source: the nearest is {plainly(away.min())} "
@@ -177,18 +185,19 @@ def _within_reach(
             f"There are {near.sum():,} sources but only {len(pattern.points):,} points. Check that "
             "the two layers are not swapped."
         )
-    return known[near], reach, notes
+    return known[near], reach, notes, may_widen
 
 
 def _hull_with(pattern: Pattern, sources: np.ndarray, reach: float) -> StudyArea:
     """Round a few sources the points' own hull ends where they do, and would explain their side.
 
-    So it is widened to hold a ring round each, as far out as the points lie from theirs.
+    So it is widened to hold a ring round each, twice as far out as any point lies from its own,
+    since a tail does not end at the last point that was found.
     """
     if len(sources) > _RINGED:
         return convex_hull(np.vstack([pattern.points, as_pairs(sources)]))
     away = min(Finder(sources).nearest(as_complex(pattern.points))[0].max(), reach)
-    rings = sources[:, None] + away * np.exp(2j * np.pi * np.arange(16) / 16)
+    rings = sources[:, None] + 2 * away * np.exp(2j * np.pi * np.arange(16) / 16)
     widened = convex_hull(np.vstack([pattern.points, as_pairs(rings.ravel())]))
     note = (
         "No study area was given, so the ground is taken to have been searched on all sides of "
