@@ -53,12 +53,12 @@ def top_of(table: FryTable) -> int:
     return min(int(least.argmax()), level + OCTAVE // 2)
 
 
-def change_in(table: FryTable, first: int, last: int, rising: bool) -> float:
+def change_in(table: FryTable, first: int, last: int, hole: bool) -> float:
     """The gain in log likelihood if the density of pairs may rise, or fall, in these rings."""
-    way, rings = 1 if rising else -1, slice(first, last + 1)
+    way, rings = 1 if hole else -1, slice(first, last + 1)
     pairs = (table.counts[0].sum(axis=1) * table.trust)[rings][::way]
     ground = (table.exposure[0].sum(axis=1) * table.trust)[rings][::way]
-    fitted = _rising(pairs[None], ground[None])[0] * ratio(ground.sum(), pairs.sum())
+    fitted = rising(pairs[None], ground[None])[0] * ratio(ground.sum(), pairs.sum())
     return float(xlogy(pairs, np.maximum(fitted, 1e-9)).sum())
 
 
@@ -69,31 +69,43 @@ def fit_ellipse(table: FryTable, first: int, last: int, hole: bool) -> Ellipse:
     right even if the profile is not, since a round pattern has no axis under any weights. Pairs
     that join two clumps mislead more than their scatter says, so for a clump `trust` is squared.
     """
-    rings = np.arange(-_PAD, len(table.radii) + _PAD)
-    own = (rings >= (first or -_PAD)) & (rings <= last)
-    trust = np.pad(table.trust, _PAD, "edge")
+    own, trust = _padded(table, first, last)
     whole, shape = [values[:1] for values in table.folds], np.zeros(1, complex)
     for step in range(_STEPS):
         if step < _STEPS // 2:  # and then they stay, so that the steps settle
-            profile = _Squeezed(shape, *whole).profile(own, hole, trust)[0]
-            weights = _smoothed(np.gradient(np.log(profile)) * trust ** (1 if hole else 2))
+            weights = _Squeezed(shape, *whole).weights(own, hole, trust)
         scores = _Squeezed(_composed(shape, _PROBES), *whole).scores(weights)
         slopes = np.array([scores[1] - scores[2], scores[3] - scores[4]]) / (2 * _PROBES[1].real)
         # In a round pattern the score falls equally fast whichever way it is squeezed.
         stiffness = max(-(slopes[0].real + slopes[1].imag) / 2, 2 * abs(scores[0]), 1e-300)
-        shape = _bounded(_composed(shape, scores[0] / stiffness))
+        shape = bounded(_composed(shape, scores[0] / stiffness))
     counts, exposure = table.folds
     scores = _Squeezed(np.resize(shape, len(counts)), counts, exposure).scores(weights)
     shape = _composed(shape, (scores - scores[0]) / stiffness)
-    squeezed = _Squeezed(_bounded(shape), counts, exposure)
+    squeezed = _Squeezed(bounded(shape), counts, exposure)
     density = squeezed.spread(squeezed.profile(own, hole, trust))
     density /= density.max()
     if hole:  # Smoothing has blurred its rim, where those that it keeps out may also crowd.
         end = _PAD + last + 1 + OCTAVE // 2
-        rough = ratio(squeezed.pairs, squeezed.ground)[:, np.minimum(rings + _PAD, end - 1)]
+        rough = ratio(squeezed.pairs, squeezed.ground)[:, np.minimum(np.arange(len(own)), end - 1)]
         sharper = density**2, squeezed.spread(rough / (rough.max() or 1) + DOUBT)
         density = max((density, *sharper), key=lambda d: table.gains(d)[1:].sum())
     return Ellipse(hole, (first, last), shape, density)
+
+
+def scores_at(table: FryTable, first: int, last: int, hole: bool, shapes: np.ndarray) -> np.ndarray:
+    """By shape and block: the axis that is left in these rings once that stretch is undone."""
+    whole = [values[:1] for values in table.folds]
+    own, trust = _padded(table, first, last)
+    weights = _smoothed(_Squeezed(np.zeros(1, complex), *whole).weights(own, hole, trust))
+    squeezed = _Squeezed(shapes, *(np.repeat(each, len(shapes), axis=0) for each in whole))
+    return squeezed.parts(weights, table)
+
+
+def _padded(table: FryTable, first: int, last: int) -> tuple[np.ndarray, np.ndarray]:
+    """By squeezed ring: whether it is one of these, and its `trust`."""
+    rings = np.arange(-_PAD, len(table.radii) + _PAD)
+    return (rings >= (first or -_PAD)) & (rings <= last), np.pad(table.trust, _PAD, "edge")
 
 
 class _Squeezed:
@@ -102,7 +114,7 @@ class _Squeezed:
     def __init__(self, shape: np.ndarray, counts: np.ndarray, exposure: np.ndarray) -> None:
         folds, rings = len(shape), counts.shape[1]
         self.shape, self.counts, self.exposure = shape, counts, exposure
-        below, onward = np.divmod(_shift(shape), 1)
+        below, onward = np.divmod(shift_of(shape), 1)
         self._size, self._onward = (folds, rings + 2 * _PAD), onward[:, None]
         starts = below.astype(np.intp) + _PAD + self._size[1] * np.arange(folds)[:, None]
         self._below = starts[:, None] + np.arange(rings)[:, None]
@@ -118,8 +130,23 @@ class _Squeezed:
         way = slice(None, None, 1 if hole else -1)
         pairs, ground = ((values * trust)[:, own][:, way] for values in (self.pairs, self.ground))
         first, after = np.flatnonzero(own)[[0, -1]] + (0, 1)
-        fitted = np.pad(_rising(pairs, ground)[:, way], ((0, 0), (first, len(own) - after)), "edge")
+        fitted = np.pad(rising(pairs, ground)[:, way], ((0, 0), (first, len(own) - after)), "edge")
         return _smoothed(fitted) + hole * _FLOOR * fitted.max(axis=1, keepdims=True) + 1e-300
+
+    def weights(self, own: np.ndarray, hole: bool, trust: np.ndarray) -> np.ndarray:
+        """By squeezed ring: how much its axis says of the stretch."""
+        profile = self.profile(own, hole, trust)[0]
+        return _smoothed(np.gradient(np.log(profile)) * trust ** (1 if hole else 2))
+
+    def parts(self, weights: np.ndarray, table: FryTable) -> np.ndarray:
+        """By fold and block: the `scores` of the blocks of a `table`."""
+        pull = _pull(self.shape)[:, None, None]
+        by_cell = self.spread(np.broadcast_to(weights, self._size))
+        by_cell = by_cell * ((DOUBLED - pull) / (1 - pull.conj() * DOUBLED))
+        due = by_cell * self.spread(ratio(self.pairs, self.ground))
+        return np.tensordot(due, table.exposure[1:], ((1, 2), (1, 2))) - np.tensordot(
+            by_cell, table.counts[1:], ((1, 2), (1, 2))
+        )
 
     def scores(self, weights: np.ndarray) -> np.ndarray:
         """By fold: the sum of exp(2 i angle) in the squeezed plot, less the outline's share."""
@@ -148,18 +175,18 @@ def _composed(shape: np.ndarray, further: np.ndarray) -> np.ndarray:
     return pull * ratio(2 * np.arctanh(np.abs(pull).clip(0, 1 - 1e-9)), np.abs(pull))
 
 
-def _bounded(shape: np.ndarray) -> np.ndarray:
+def bounded(shape: np.ndarray) -> np.ndarray:
     return shape / np.maximum(np.abs(shape) / np.log(MAX_STRETCH), 1)
 
 
-def _shift(shape: np.ndarray) -> np.ndarray:
+def shift_of(shape: np.ndarray) -> np.ndarray:
     """By fold and angle: how many rings a pair moves out when the stretch is undone."""
     size = np.abs(shape[:, None]) + 1e-12
     squared = np.cosh(size) - np.sinh(size) / size * (shape[:, None].conj() * DOUBLED).real
     return OCTAVE * np.log2(squared) / 2
 
 
-def _rising(counts: np.ndarray, weights: np.ndarray) -> np.ndarray:
+def rising(counts: np.ndarray, weights: np.ndarray) -> np.ndarray:
     """The isotonic regression of counts over weights, along the last axis."""
     top, bottom = (np.cumsum(np.pad(v, ((0, 0), (1, 0))), axis=1) for v in (counts, weights))
     top, bottom = (v[:, None, 1:] - v[:, :-1, None] for v in (top, bottom))
