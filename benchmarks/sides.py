@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from pointrose.core.area import StudyArea, study_area
 from pointrose.core.area.scatter import fill
-from pointrose.core.arrays import as_complex, as_pairs, unit_vectors
+from pointrose.core.arrays import as_complex, unit_vectors
 from pointrose.core.axes import axial_difference
 from pointrose.core.hypotheses import SideResult, which_side
 from shapely.geometry import Point, Polygon, box
@@ -40,6 +40,7 @@ class Design:
     area: StudyArea = SQUARE
     sources: int = 40
     spread: float = 0.03
+    shift: float = 0.5  # of a round cloud, over its spread
     long_tails: bool = False
     uneven: bool = False  # whether the sources' numbers of recruits are exponential
     background: float = 0.0  # the share of the recruits that owe nothing to the sources
@@ -56,7 +57,7 @@ class Design:
     def truth(self, direction: float) -> np.ndarray:
         """The mean displacement when the side is towards `direction`."""
         if not self.plume:
-            return self.spread / 2 * unit_vectors(direction)
+            return self.spread * self.shift * unit_vectors(direction)
         ways = unit_vectors(direction + np.array(self.turns)).mean(axis=0)
         return self.spread * np.exp(-(np.radians(self.scatter) ** 2) / 2) * ways
 

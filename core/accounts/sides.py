@@ -134,7 +134,9 @@ def _how_attached(result: SideResult, unit: str) -> list[str]:
     travelled, reach = length(unit, result.travelled), length(unit, result.reach)
     sentences = [f"The mean distance travelled is {travelled}, counting moves of up to {reach}."]
     if result.sides and not result.tight:
-        sentences.append("The points spread so widely that a patch of good ground could look the same.")
+        sentences.append(
+            "The points spread so widely that a patch of good ground could look the same."
+        )
     if result.attached < 0.9:
         share = f"{5 * round(20 * result.attached)}%" if result.attached > 0.05 else "5% or less"
         those = "These figures are of the points that cluster round a source"

@@ -24,6 +24,7 @@ _BACKGROUND, _SLOPE = HIGHER.stop, range(HIGHER.stop + 1, HIGHER.stop + 3)
 _MIDDLES, _SPREADS = (*MIDDLES, -2, 0, 0), (*SPREADS, 3, 3, 3)
 _FEW = 16  # sources, which then have a strength each
 _FAINTEST = 0.05  # the share of the points that are seen, in a side
+_TIGHT = 3.5  # times a cloud's median radius. At 2, one broad patch passes for five sources' plumes.
 _DAMPINGS = 0.001, 0.03, 0.3, 3, 30
 _ROUNDS, _SETTLED = 40, 0.05  # the gain in log likelihood at which a fit stops
 
@@ -189,15 +190,25 @@ class Shadow:
 
     @property
     def is_tight(self) -> bool:
-        """Whether most of a source's points fall within a third of the spacing of their mean.
+        """Whether a source's cloud is narrow beside the spacing of the sources that it tells apart.
 
-        A wider kernel can imitate any patch of good ground.
+        A wider one can imitate any patch of good ground. A grove counts as one source.
         """
-        around = self.around
+        around, tree = self.around, self.around.sources.tree
         masses = self.dispersal.density * around.sizes
         apart = np.abs(around.offsets - masses @ around.offsets / masses.sum())
-        spacing = around.area.size / np.sqrt(len(around.sources.places))
-        return bool(masses[apart < spacing / 3].sum() > masses.sum() / 2)
+        order = apart.argsort()
+        radius = apart[order[quantiles(masses[order], np.array(0.5))]]
+        distinct = tree.n**2 / tree.count_neighbors(tree, radius)
+        return bool(_TIGHT * radius < around.area.size / np.sqrt(distinct))
+
+    @property
+    def extent(self) -> float:
+        """How far from the nearest source 95% of the points lie: of any that are `attached`."""
+        around, order = self.around, self.around.away.argsort()
+        strays = self.background(around.points.places) / self.density(around.points)
+        weights = 1 - strays * bool(self.attached)
+        return float(around.away[order[quantiles(weights[order], np.array(0.95))]])
 
     @property
     def outer_share(self) -> float:

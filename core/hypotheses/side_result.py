@@ -85,9 +85,9 @@ class SideResult(RoseResult):
     def displaced(self) -> bool:
         """Whether `shift` is significant, which is whether the `region` leaves out zero.
 
-        Several sides may cancel.
+        Several sides may cancel. With them, or with no test, the plain ellipse decides.
         """
-        if len(self.sides) < 2:
+        if self.null and len(self.sides) < 2:
             return bool(self.sides)
         apart = self.shift @ np.linalg.solve(self.covariance, self.shift)
         return bool(apart > squared_radius(self.profile.alpha, self.freedom))

@@ -138,13 +138,13 @@ class Lopsidedness:
         return _against(judge, own.sum(axis=0) - self.due, judge.of_points(own))
 
     def of_pattern(self, points: np.ndarray) -> float:
-        """The highest squared score of independent points."""
+        """The highest squared score of a pattern from another null, taken at its word."""
         terms = self._terms(self.level.around.pairs(as_complex(points[: self.count])))
         share = len(terms) / self.count
         return _handicapped(_paired((terms.sum(axis=0) - share * self.due) ** 2) / share).max()
 
     def of_draw(self, drawn: np.ndarray) -> float:
-        """The same, of what `simulate` gave."""
+        """That of what `simulate` gave, judged as the data are."""
         sums = self.judge.values[drawn].sum(axis=0) - self.due
         return _against(self.judge, sums, self.judge.of_draw(drawn)).max()
 
@@ -240,6 +240,5 @@ def _paired(values: np.ndarray) -> np.ndarray:
 
 def _handicapped(squares: np.ndarray) -> np.ndarray:
     """By harmonic and size."""
-    return (squares.reshape(HARMONICS, -1) - _HANDICAP * (np.arange(HARMONICS) > 0)[:, None]).clip(
-        0
-    )
+    handicaps = _HANDICAP * (np.arange(HARMONICS) > 0)
+    return np.maximum(squares.reshape(HARMONICS, -1) - handicaps[:, None], 0)

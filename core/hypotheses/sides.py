@@ -13,7 +13,6 @@ from ..area.given import Points
 from ..area.study_area import convex_hull
 from ..arrays import Finder, as_complex, as_pairs, ratio
 from ..errors import Remark, counted, plainly, require
-from ..inference import MonteCarlo
 from ..inference.envelope import critical_value
 from ..inference.monte_carlo import p_value
 from ..inference.profiles import Peak, Profile
@@ -22,7 +21,7 @@ from ..progress import Progress, announce, named_stages, silent
 from ..study import Study
 from .shadows import Shadow, fit_shadows
 from .side_result import SideResult, squared_radius
-from .side_sums import Lopsidedness, Sample, chosen, travel
+from .side_sums import Lopsidedness, chosen, travel
 from .surroundings import Surroundings
 
 _PARENTS = 64  # by default, the reach takes in about so many sources round a point
@@ -76,11 +75,10 @@ def which_side(
     needed = sample.shadow is shadows.lobed or squares[0].max() <= limit
     if needed and squares[1:].max() > limit and len(several := shadows.lobed.sides()) > 1:
         sides = several
-    if not sides:
+    if null and not sides:
         covariance = _holding_zero(shift, covariance, squared_radius(alpha, freedom))
     attached = sample.shadow.attached
-    extent = np.quantile(around.away, 0.95)
-    limits = float(plainly(min(extent, reach) / _CLASSES, 2)) * np.arange(_CLASSES + 1)
+    limits = float(plainly(min(sample.shadow.extent, reach) / _CLASSES, 2)) * np.arange(_CLASSES + 1)
     offsets = _from_nearest(places, finder)
     ways = [way for way, _ in sides] or [float(np.angle(shift, True) % 360)]
     peaks = [Peak(way, 0, np.nan, p, p <= alpha) for way in ways]
@@ -116,6 +114,7 @@ def _ranked(
     if not study.test.replicates:
         return np.nan, np.nan, 0, None
     null: Any
+    statistic: Callable[[Any], float]
     if study.null_model is NullModel.ISOTROPIC:
         null, statistic = lopsidedness, lopsidedness.of_draw
         example = as_pairs(lopsidedness.pilot.places[null.simulate(study.generator())])

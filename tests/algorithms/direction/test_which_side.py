@@ -7,7 +7,7 @@ from pointrose.tests.algorithms.layers import (
     point_layer,
     polygon_layer,
 )
-from qgis.core import QgsCoordinateTransformContext
+from qgis.core import QgsCoordinateTransformContext, QgsProcessingException
 from shapely.geometry import box
 
 FEW = {"REPLICATES": 19}
@@ -41,7 +41,7 @@ def test_seedlings_lie_to_the_south_west_of_adults_in_another_crs(run, rng):
     assert np.abs(bearings[out.column("ROSE", "signif") == 1] - 230).max() < 70
     row, column = painted(out.layer("ROSE"), SIGNIFICANT)
     assert row.mean() > 250 > column.mean()
-    assert "fit" in out.column("GUIDES", "kind")
+    assert "fit" in out.column("GUIDES", "tree")
 
 
 def test_species_on_opposite_sides_differ_and_one_with_no_side_has_none(run, rng):
@@ -53,3 +53,25 @@ def test_species_on_opposite_sides_differ_and_one_with_no_side_has_none(run, rng
     assert out["P_DIFFER"] < 0.001
     assert out["BEARING"] is None
     assert "no significant side" in out.column("SUMMARY", "verdict")[2]
+    assert out.column("SUMMARY", "n_sides").tolist() == [1, 1, 0]
+    assert 0 < out.column("SUMMARY", "shift_high")[2] < 1.5
+    assert out.column("SUMMARY", "travelled")[2] == pytest.approx(2 * np.sqrt(np.pi / 2), 0.15)
+    assert "Every group is given all the sources" in out.warnings
+
+
+def test_each_species_has_its_own_sources(run, rng):
+    # Seen from the ash trees, the elm seedlings would lie to the east, and not the west.
+    ash = rng.uniform(10, 80, (15, 2))
+    elm = ash + np.array([8, 0])
+    points = np.vstack([seedlings(rng, ash, (0, 3)), seedlings(rng, elm, (-3, 0)), ash + 1])
+    young = point_layer(points, species=np.repeat(["ash", "wych elm", "oak"], (150, 150, 15)))
+    kinds = np.repeat([" ash", "wychelm", "yew"], (15, 15, 2))
+    given = {"INPUT": young, "SOURCES": point_layer(np.vstack([ash, elm, ash[:2] + 5]), tree=kinds)}
+    out = run("whichside", "SUMMARY", **given, GROUP_FIELD="species", SOURCE_FIELD="tree", **FEW)
+    north, _, west = out.column("SUMMARY", "bearing")
+    assert ((north + 180) % 360, west) == pytest.approx((180, 270), abs=12)
+    assert out.column("SUMMARY", "note")[1] == "No source has 'oak' in the field 'tree'."
+    assert "2 sources whose value in 'tree' is not that of any group" in out.warnings
+    assert "Every group" not in out.warnings
+    with pytest.raises(QgsProcessingException, match="Choose the points' group field"):
+        run("whichside", **given, SOURCE_FIELD="tree")
