@@ -41,7 +41,7 @@ def test_seedlings_lie_to_the_south_west_of_adults_in_another_crs(run, rng):
     assert np.abs(bearings[out.column("ROSE", "signif") == 1] - 230).max() < 70
     row, column = painted(out.layer("ROSE"), SIGNIFICANT)
     assert row.mean() > 250 > column.mean()
-    assert "fit" in out.column("GUIDES", "tree")
+    assert "fit" in out.column("GUIDES", "kind")
 
 
 def test_species_on_opposite_sides_differ_and_one_with_no_side_has_none(run, rng):
