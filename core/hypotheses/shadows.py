@@ -24,7 +24,9 @@ _BACKGROUND, _SLOPE = HIGHER.stop, range(HIGHER.stop + 1, HIGHER.stop + 3)
 _MIDDLES, _SPREADS = (*MIDDLES, -2, 0, 0), (*SPREADS, 3, 3, 3)
 _FEW = 16  # sources, which then have a strength each
 _FAINTEST = 0.05  # the share of the points that are seen, in a side
-_TIGHT = 3.5  # times a cloud's median radius. At 2, one broad patch passes for five sources' plumes.
+_TIGHT = (
+    3.5  # times a cloud's median radius. At 2, one broad patch passes for five sources' plumes.
+)
 _DAMPINGS = 0.001, 0.03, 0.3, 3, 30
 _ROUNDS, _SETTLED = 40, 0.05  # the gain in log likelihood at which a fit stops
 

@@ -78,7 +78,9 @@ def which_side(
     if null and not sides:
         covariance = _holding_zero(shift, covariance, squared_radius(alpha, freedom))
     attached = sample.shadow.attached
-    limits = float(plainly(min(sample.shadow.extent, reach) / _CLASSES, 2)) * np.arange(_CLASSES + 1)
+    limits = float(plainly(min(sample.shadow.extent, reach) / _CLASSES, 2)) * np.arange(
+        _CLASSES + 1
+    )
     offsets = _from_nearest(places, finder)
     ways = [way for way, _ in sides] or [float(np.angle(shift, True) % 360)]
     peaks = [Peak(way, 0, np.nan, p, p <= alpha) for way in ways]
