@@ -102,7 +102,7 @@ def rows() -> dict[str, Trial]:
 
 def flow_found(rng: np.random.Generator, points: np.ndarray, flow: float) -> bool:
     findings = find_direction(points, test=default_test(rng), sensitivity=False).findings
-    return bool(findings) and findings[0].angle_to(flow) <= 25
+    return any(found.angle_to(flow) <= 25 for found in findings[:1])
 
 
 def drumlin_rows() -> Iterator[list[object]]:

@@ -74,7 +74,9 @@ def rose_outputs(label: str, help: str) -> Declaration:
 
 def _group_outputs() -> Declaration:
     yield p.summary()
-    yield from p.numbers(P_DIFFER="With groups, the p-value for their directions differing")
+    yield from p.numbers(
+        P_DIFFER="With groups, the p-value for their directions or sizes differing"
+    )
 
 
 def direction_outputs(rose: str = _ROSE, place: int = 0) -> Declaration:

@@ -20,7 +20,7 @@ from ..inference.monte_carlo import UNDECIDABLE
 from ..quantities import extent, in_unit, rounded
 
 Estimate = tuple[float, float]
-"""An angle as the user reads it, and its standard error."""
+"""An angle as the user reads it, or a size, and its standard error."""
 
 
 @dataclass(frozen=True)
@@ -48,6 +48,14 @@ class Account:
     def estimates(self) -> Sequence[Estimate]:
         """Of its axes, the main one first, by which groups are compared."""
         raise NotImplementedError
+
+    def size(self) -> Estimate | None:
+        """Of the effect that was found, if it has one. No effect is 0."""
+        return None
+
+    def size_limit(self) -> float:
+        """The greatest `size` that the data allow, where nothing was found."""
+        return math.inf
 
     def for_a_paper(self) -> list[str]:
         return self.statements()
@@ -150,6 +158,14 @@ def about_the_ground(found: Ground | None, view: View) -> list[str]:
 def stretch_limits(found: Finding) -> str:
     least, most = found.stretch_interval
     return " to ".join(rounded(end, 3 if most < 1.2 * least else 2) for end in (least, most))
+
+
+def log_stretch(found: Finding, alpha: float) -> Estimate | None:
+    if math.isnan(found.stretch):
+        return None
+    return math.log(found.stretch), error_of(
+        math.log(found.stretch_interval[1] / found.stretch), alpha
+    )
 
 
 def allowed_stretch(limit: float, data: str = "the data") -> str:

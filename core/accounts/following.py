@@ -27,6 +27,7 @@ from .account import (
     about_the_ground,
     allowed_stretch,
     error_of,
+    log_stretch,
     petals,
     stretch_limits,
 )
@@ -88,8 +89,13 @@ class FollowingAccount(Account):
 
     def estimates(self) -> list[Estimate]:
         result = self.result
-        error = error_of(result.half_width, result.profile.alpha)
-        return [(result.offset, error)] if result.half_width < 90 else []
+        return [(result.offset, error_of(result.axes[0].half_width, result.profile.alpha))]
+
+    def size(self) -> Estimate | None:
+        return log_stretch(self.result.axes[0], self.result.profile.alpha)
+
+    def size_limit(self) -> float:
+        return np.log(self.result.stretch_limit)
 
     def drawing(self) -> Drawing:
         result, view, main = self.result, self.view, self.result.axes[0]

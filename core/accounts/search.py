@@ -29,6 +29,7 @@ from .account import (
     about_the_ground,
     allowed_stretch,
     error_of,
+    log_stretch,
     petals,
     stretch_limits,
 )
@@ -67,6 +68,12 @@ class SearchAccount(Account):
     def estimates(self) -> list[Estimate]:
         findings, alpha = self.result.findings[:3], self.result.profile.alpha
         return [(self.view.azimuth(f.direction), error_of(f.half_width, alpha)) for f in findings]
+
+    def size(self) -> Estimate | None:
+        return log_stretch(self.result.strongest, self.result.profile.alpha)
+
+    def size_limit(self) -> float:
+        return math.log(self.result.stretch_limit)
 
     def drawing(self) -> Drawing:
         result, view = self.result, self.view

@@ -83,8 +83,16 @@ class SideAccount(Account):
 
     def estimates(self) -> list[Estimate]:
         result = self.result
-        error = error_of(result.leeway, result.profile.alpha)
-        return [(self.view.bearing(result.direction), error)] * (result.leeway < 180)
+        error = error_of(result.half_width, result.profile.alpha)
+        return [(self.view.bearing(result.direction), error)] * (result.half_width < 180)
+
+    def size(self) -> Estimate | None:
+        result = self.result
+        error = error_of(np.ptp(result.distance_interval) / 2, result.profile.alpha)
+        return (result.distance, error) if result.displaced else None
+
+    def size_limit(self) -> float:
+        return self.result.distance_interval[1]
 
     def drawing(self) -> Drawing:
         result, view = self.result, self.view

@@ -293,11 +293,12 @@ class Contest:
 
     def _of_ridges(self, ridges: Ridges) -> Model:
         table, features = self.table, []
-        gains = ridges.gains(table)
+        gains, count = ridges.gains(table), len(self.points)
         long = table.span(gains.sum(axis=0))[2] > _LONG * self.area.size and not self.foci
         form = Form.LINES if long else Form.CHAINS
         for index in np.argsort([-each.sum() for each in gains]):
             axis, margin = ridges.mean_axis(table, index, self.alpha)
+            margin = float(np.hypot(margin, ridges.fan_margin(table, index, count, self.alpha)))
             low, middle, high = table.span(gains[index])
             width = float(np.hypot(ridges.width, ridges.spread * low))
             places = (self.points - self.points[0]) @ unit_vectors(axis + np.array([0, 90])).T

@@ -33,8 +33,8 @@ def _limit(table: FryTable, first: int, last: int, hole: bool, alpha: float) -> 
     totals = back.sum(axis=2)
     # Blocks with more clumps or closer spacing answer more to any stretch, which is no variation.
     left = back - totals[..., None] * shares(np.abs(back.mean(axis=1, keepdims=True)))
-    covariance, freedom = table.variation.covariance(left.reshape(-1, table.blocks))
-    margins = stdtrit(freedom, 1 - alpha / 2) * np.sqrt(np.diag(covariance))
+    covariance = table.variation.covariance(left.reshape(-1, table.blocks))
+    margins = stdtrit(table.variation.freedom, 1 - alpha / 2) * np.sqrt(np.diag(covariance))
     sureness = ratio(totals, margins.reshape(totals.shape)).min(axis=1)
     if not (ruled_out := np.flatnonzero(sureness[1:] >= 1)).size:
         return np.inf

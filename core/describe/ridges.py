@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 from scipy.spatial import cKDTree
+from scipy.special import stdtrit
 
 from ..arrays import ratio
 from ..axes import angle_between, axial
@@ -74,6 +75,17 @@ class Ridges:
         return float(axial(axis)), half_width(
             np.degrees(slope) / 2, (1 + 1j) * parts, table.variation, alpha
         )
+
+    def fan_margin(self, table: FryTable, index: int, points: int, alpha: float) -> float:
+        """What the angles of a set's few chains add to half its interval, in degrees.
+
+        A long line has the same angle in every block that it crosses, so the blocks do not show
+        how much another line would differ. N equal chains of n points hold n squared over N pairs.
+        """
+        share = -self.lifts[0, index].min(axis=1)  # of each ring's pairs, that are in the ridge
+        chains = max(points**2 / (table.counts[0].sum(axis=1) @ share + 1e-9), 2)
+        spread = np.sqrt(max(self.spread**2 - _SPREADS[0] ** 2, 0))
+        return float(stdtrit(chains - 1, 1 - alpha / 2) * np.degrees(spread) / np.sqrt(chains))
 
     def are_unbroken(self, table: FryTable) -> bool:
         """Whether each has more pairs than its flanks all along, and not only in some rings.

@@ -10,6 +10,7 @@ import numpy as np
 from scipy.special import chdtrc, ndtr, ndtri
 
 from ..axes import angle_between, axial, axial_difference
+from ..inference.envelope import holm
 
 _LEAST_ERROR = 0.3  # degrees. Finer differences are of the survey, or of north between plots.
 _MOST_PAIRED = 300  # directions that are compared pair by pair
@@ -85,6 +86,20 @@ def compare_directions(
         apart.append(int((squares / room).argmax()))
         kept[apart[-1]] = False
     return Comparison(angles, errors, turn, alpha, p_values[0], tuple(apart), common, offsets)
+
+
+def weaker(sizes: np.ndarray, errors: np.ndarray, limits: np.ndarray, alpha: float) -> np.ndarray:
+    """Holm's p-values for some groups having less of an effect than others have.
+
+    The others have these `sizes` and `errors`. Those in question have only upper `limits`, each of
+    which is taken as an interval round no effect, so that only a size beyond it can stand out.
+
+    >>> (weaker(np.array([0.7]), np.array([0.1]), np.array([0.3, 0.7]), 0.05) < 0.05).tolist()
+    [True, False]
+    """
+    weights = np.maximum(errors, 1e-9 * sizes) ** -2.0
+    apart = np.hypot(weights.sum() ** -0.5, limits / ndtri(1 - alpha / 2))
+    return holm(2 * ndtr(-np.average(sizes, weights=weights) / apart))
 
 
 def _mean(angles: np.ndarray, weights: np.ndarray, turn: float) -> float:

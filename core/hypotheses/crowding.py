@@ -18,7 +18,7 @@ from ..area import Grid, StudyArea
 from ..area.intensity import Intensity
 from ..area.surface import smallest_cell
 from ..arrays import ratio
-from ..inference.variation import _SLOWEST, Pieces, Variation
+from ..inference.variation import Pieces, Variation
 from ..nulls import NullModel
 from ..nulls.clusters import ClusterModel
 from ..study import Study
@@ -181,8 +181,9 @@ class _Fit:
             moved -= moved[self.cells].mean()
             parts.append(np.bincount(piece, moved * spare, len(pieces)))
             independent += self.count * moved[self.cells].var()
-        variances = _variances(Variation(pieces.centres), np.array(parts))
-        return max(variances.sum() / independent, 1), min(len(pieces) - 1, _SLOWEST)
+        variation = Variation(pieces.centres)
+        variance = np.trace(variation.covariance(np.array(parts)))
+        return max(variance / independent, 1), variation.freedom
 
     def _residuals(self) -> np.ndarray:
         """By cell, less any even slope, which would otherwise hide the crowding."""
@@ -205,13 +206,6 @@ class _Fit:
 
 def _unclustered(points: np.ndarray, area: StudyArea, _: np.random.Generator) -> ClusterModel:
     return ClusterModel(area, len(points))
-
-
-def _variances(variation: Variation, parts: np.ndarray) -> np.ndarray:
-    """Of the sums of real `parts`, as the score that a small sum would have shows them."""
-    small = np.abs(parts).max() / 1000 + 1e-9
-    raised = parts - parts.mean(axis=1, keepdims=True) + small / parts.shape[1]
-    return 2 * (small / variation.scores(raised, np.ones(parts.shape)).real) ** 2
 
 
 def one_peaked(found: np.ndarray, expected: np.ndarray) -> np.ndarray:

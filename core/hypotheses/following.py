@@ -70,9 +70,6 @@ class FollowingResult(RoseResult):
         standard errors, and the size that is significant.
     stretch_limit
         Where nothing was found, the greatest length over width that the data still allow.
-    half_width
-        Of the fitted offset's own interval, by which groups are compared. Unlike `interval`, it
-        may be less than 90 where the test is not significant.
     """
 
     pattern: Pattern
@@ -92,7 +89,6 @@ class FollowingResult(RoseResult):
     doubt: str
     test: MonteCarlo = MonteCarlo()
     stretch_limit: float = np.nan
-    half_width: float = np.nan
 
     @property
     def offset_clockwise(self) -> float:
@@ -169,7 +165,6 @@ def direction_against(
         doubt=study.tested.doubt,
         test=study.settings,
         stretch_limit=reading.stretch_limit() if nothing else np.nan,
-        half_width=axes[0].half_width if found else _unselected(model[0]),
     )
 
 
@@ -236,11 +231,6 @@ class _Reading:
         # Two sets also have a score between them, and so do spacing's far neighbours along it.
         agrees = apart < min(best.half_width + model[0].half_width, LEAST_APART)
         return bool((agrees or len(model) > 1) and low < 2 * most and least < 2 * high)
-
-
-def _unselected(feature: Feature) -> float:
-    """An unclear axis is the best of many distances, so its own interval is too short."""
-    return 90.0 if feature.form is Form.UNCLEAR else float(feature.half_width)
 
 
 def _without_reference(pattern: Pattern, reference: Reference) -> list[str]:

@@ -15,7 +15,7 @@ from ..area.planes import Plane, on_plane, require_flat
 from ..area.surface import smallest_cell
 from ..arrays import Finder, as_complex
 from ..errors import require
-from ..pairs.rings import STEP
+from ..pairs.rings import STEP, RingTurns
 from ..public import check_fields
 from .strokes import Strokes
 
@@ -171,15 +171,12 @@ class Turns:
         """With one direction wherever this has any."""
         return Turns(self.grid, self.entries, np.abs(self.values) + 0j)
 
-    @property
-    def is_constant(self) -> bool:
-        return len(self.values) == 1 and self.runs is None
-
-    def entries_at(self, places: np.ndarray) -> np.ndarray:
-        return self.entries[self.grid.cell_of(places)]
+    def by_ring(self, radii: np.ndarray) -> RingTurns:
+        readings = map(self.over, radii) if self.runs else [self]
+        return RingTurns(self.grid, self.entries, np.array([each.values for each in readings]))
 
     def __call__(self, places: np.ndarray) -> np.ndarray:
-        return self.values[self.entries_at(places)]
+        return self.values[self.entries[self.grid.cell_of(places)]]
 
 
 def _undoing(doubled: np.ndarray) -> np.ndarray:

@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
-from itertools import compress, repeat
+from itertools import compress
 
 import numpy as np
 
@@ -12,9 +11,8 @@ from ..arrays import ratio
 from ..errors import InputError
 from ..inference.envelope import critical_value
 from ..inference.monte_carlo import p_value
-from ..inference.variation import Pieces, Variation
-from ..pairs.bands import _MOST_FOCI, BandScan, neighbour_rings
-from ..pairs.rings import STEP, Ring
+from ..pairs.bands import BandScan
+from ..pairs.rings import STEP, RingTurns
 from ..progress import Progress, stages
 from ..study import Study
 from .crowding import Allowance
@@ -61,6 +59,7 @@ class Scorer:
 
     scan: BandScan
     turns: Turns
+    by_ring: RingTurns
     leanings: np.ndarray  # by band: the mean harmonic of a pair, from crowding alone
 
     @classmethod
@@ -70,7 +69,7 @@ class Scorer:
                 "The distances leave no pairs to test. Widen them, or check the precision."
             )
         turns = Turns.of(reference, study.area, len(study.steady))
-        return cls(scan, turns, np.zeros(len(scan.folds), complex))
+        return cls(scan, turns, turns.by_ring(scan.rings.radii), np.zeros(len(scan.folds), complex))
 
     @property
     def radii(self) -> np.ndarray:
@@ -110,12 +109,11 @@ class Scorer:
         Crowding that thins the points gives their pairs the null's mean axis. Crowding of whole
         clumps leaves each one round, and gives less. So any share of it may be taken out.
         """
-        pieces, rings, parts, weights = self._sums(points)
-        variation, due = Variation(pieces.centres), self.leanings * weights.sum(axis=1)
-        share = ratio((parts.sum(axis=1) * due.conj()).real, np.abs(due) ** 2).clip(0, 1)
-        left = parts - (share * self.leanings)[:, None] * weights
-        close = np.r_[self.scan.close, np.zeros(len(left) - len(self.scan.close), bool)]
-        return variation.scores(left, weights, variation.allowance(*rings), close)
+        sums = self.scan.sums(points, self.by_ring)
+        due = self.leanings * sums.weights.sum(axis=1)
+        share = ratio((sums.parts.sum(axis=1) * due.conj()).real, np.abs(due) ** 2).clip(0, 1)
+        left = sums.parts - (share * self.leanings)[:, None] * sums.weights
+        return sums._replace(parts=left).scores()
 
     def highest(self, points: np.ndarray, _: Progress) -> float:
         return float(_strengths(self.scores(points)).max())
@@ -139,50 +137,16 @@ class Scorer:
         null, rng, totals = allowance.crowded.null().model, allowance.crowded.generator(), []
         for pilot in range(_PILOTS):
             progress(pilot / _PILOTS)
-            totals.append([each.sum(axis=1) for each in self._sums(null.simulate(rng))[2:]])
+            sums = self.scan.sums(null.simulate(rng), self.by_ring)
+            totals.append([sums.parts.sum(axis=1), sums.weights.sum(axis=1)])
         harmonics, weights = np.sum(totals, axis=0)
         return replace(self, leanings=harmonics / np.maximum(weights.real, 1e-300))
-
-    def _sums(
-        self, points: np.ndarray
-    ) -> tuple[Pieces, tuple[np.ndarray, np.ndarray], np.ndarray, np.ndarray]:
-        """The harmonics and weights of the rings, and then of the bands, by piece."""
-        pieces, scan = Pieces.among(points), self.scan
-        if self.turns.is_constant:  # which a compiled loop can sum
-            harmonics, weights = scan.rings.by_piece(points, pieces)
-            rings = harmonics * self.turns.values[0], weights
-        else:
-            rings = self._turned(zip(scan.rings.rings(points), repeat(2), scan.rings.radii), pieces)
-        near = self._turned(self._near(points), pieces)
-        parts, weights = (np.vstack([scan.runs @ own, more]) for own, more in zip(rings, near))
-        return pieces, rings, parts, weights
-
-    def _turned(
-        self, rings: Iterable[tuple[Ring, int, float]], pieces: Pieces
-    ) -> tuple[np.ndarray, np.ndarray]:
-        """As `Ring.by_piece`, but rings that share their places look them up once."""
-        places, sums = np.empty(0), []
-        for ring, folds, radius in rings:
-            if not np.may_share_memory(places, ring.places):
-                places = ring.places
-                piece, entry = pieces.of(places), self.turns.entries_at(places)
-            count = len(ring.places)
-            turns = self.turns.over(radius).values[entry[:count]]
-            turned = ring.harmonic * turns ** (folds // 2)
-            terms = turned.real, turned.imag, ring.weight * (turns != 0)
-            sums.append([np.bincount(piece[:count], each, len(pieces)) for each in terms])
-        cos, sin, weights = np.transpose(sums, (1, 0, 2))
-        return cos + 1j * sin, weights
-
-    def _near(self, points: np.ndarray) -> Iterator[tuple[Ring, int, float]]:
-        for size in self.scan.sizes:
-            yield from neighbour_rings(points[:size], _MOST_FOCI, *self.scan.between)
 
     def _distances(self, band: int, points: np.ndarray) -> tuple[float, float]:
         if band < len(self.scan.runs):
             first, last = self.scan.distances[band]
         else:
-            first = last = [*self._near(points)][band - len(self.scan.runs)][2]
+            first = last = [*self.scan.neighbours(points)][band - len(self.scan.runs)][2]
         return float(first / STEP), float(last * STEP)
 
 

@@ -95,15 +95,10 @@ class SideResult(RoseResult):
     @property
     def half_width(self) -> float:
         """Of the direction's interval, in degrees; 180 if it could be any."""
-        return self.leeway if self.displaced else 180.0
-
-    @property
-    def leeway(self) -> float:
-        """The `half_width` if there is known to be a side, as when groups are compared."""
+        if not self.displaced:
+            return 180.0
         across = self._margin(self.direction + 90) / self.distance
-        if across < 1:
-            return float(np.degrees(np.arcsin(across)))
-        return min(float(np.degrees(across)), 180.0) if self.displaced else 180.0
+        return min(float(np.degrees(np.arcsin(across) if across < 1 else across)), 180.0)
 
     @property
     def distance_interval(self) -> tuple[float, float]:

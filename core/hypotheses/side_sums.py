@@ -65,7 +65,7 @@ class Judge:
         apart -= apart.mean(axis=2, keepdims=True)
         kept = np.trace(apart, axis1=1, axis2=2)
         self.restore = np.sqrt(ratio(self.variances * (count - 1) / count, kept))[:, None]
-        self.freedom = np.maximum(ratio(kept**2, (apart**2).sum(axis=(1, 2))), 1)
+        self.freedom = ratio(kept**2, (apart**2).sum(axis=(1, 2))).clip(1, self.variation.freedom)
         self.scores_due = sample.weights @ sample.scores
 
     def of_points(self, values: np.ndarray) -> np.ndarray:
@@ -82,7 +82,7 @@ class Judge:
     def _covariance(self, piece: np.ndarray, values: np.ndarray, scores: np.ndarray) -> np.ndarray:
         found = values.T @ np.eye(len(self.pieces))[piece]
         parts = found - self.due - self.fitted @ (scores.sum(axis=0) - self.scores_due)
-        return self.variation.covariance(parts * self.restore)[0]
+        return self.variation.covariance(parts * self.restore)
 
 
 def chosen(shadows: Shadows) -> Sample:

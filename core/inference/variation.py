@@ -2,8 +2,7 @@
 
 The ground is cut into pieces, and the sum into their parts. Waves that are slow across the pieces
 vary by chance much as the sum does, whatever made the pattern, but a direction that is the same
-everywhere adds nothing to them. The waves are those of Müller and Watson (arXiv 2102.09353). They
-put one bound on the correlation that reaches across the plot, where this takes it from the data.
+everywhere adds nothing to them. The waves are those of Müller and Watson (arXiv 2102.09353).
 """
 
 from __future__ import annotations
@@ -19,13 +18,14 @@ from ..arrays import ratio
 
 PIECES = 64
 
-_SLOWEST = 24  # waves. Faster ones would miss the correlation within a clump.
+_SLOWEST, _FEWEST = 24, 4  # waves. Faster ones would miss the correlation within a clump.
 # A sum's variance grows by so many times the squared correlation of its nearest and widest rings.
 # It is what holds a test's level on lines that cross the whole plot.
 _LONG = 16.0
 _EXACT = 1e-6  # keeps a score finite where the parts do not vary at all
-# The shares of the variance that may be correlated from piece to piece.
-_SHARES = np.r_[0, 2.0 ** np.arange(-5, 1)][:, None]
+# Correlation between neighbouring pieces swells a sum by about so much more than its slowest waves,
+# if it is 0.03 on average over all pairs of pieces. That is Müller and Watson's bound.
+_NEIGHBOURLY = 1.25
 _CUT_POINTS = 4096  # a sample of so many places the cuts
 
 
@@ -68,22 +68,19 @@ class Variation:
 
     centres: np.ndarray
 
-    def covariance(self, parts: np.ndarray) -> tuple[np.ndarray, float]:
-        """Of the sums of `parts`, by quantity and piece, and its degrees of freedom.
+    @property
+    def freedom(self) -> int:
+        """Of a `covariance`: how many waves are slow."""
+        return min(_SLOWEST, max(len(self.centres) // 2, _FEWEST), len(self.centres) - 1)
 
-        A share of the parts' variance is correlated from piece to piece, which makes slow waves
-        vary more than fast ones, and the sum more than either. This takes the likeliest share.
-        """
-        waves, scales = self._waves
-        amplitudes = np.atleast_2d(parts) @ waves
-        misfits = waves.shape[1] * np.log(amplitudes**2 @ scales.T + 1e-200)
-        likeliest = (np.log(scales).sum(axis=1) - misfits).sum(axis=0).argmax()
-        return (amplitudes * scales[likeliest]) @ amplitudes.T, float(waves.shape[1])
+    def covariance(self, parts: np.ndarray) -> np.ndarray:
+        """Of the sums of `parts`, by quantity and piece."""
+        amplitudes = np.atleast_2d(parts) @ self._waves[:, -self.freedom :]
+        return amplitudes @ amplitudes.T * _NEIGHBOURLY * len(self.centres) / self.freedom
 
     def margin(self, parts: np.ndarray, alpha: float) -> float:
         """Half the interval of the sum of one quantity's `parts`."""
-        variance, freedom = self.covariance(parts)
-        return float(stdtrit(freedom, 1 - alpha / 2) * np.sqrt(variance[0, 0]))
+        return float(stdtrit(self.freedom, 1 - alpha / 2) * np.sqrt(self.covariance(parts)[0, 0]))
 
     def scores(
         self,
@@ -98,7 +95,7 @@ class Variation:
         along the first axis that are `close`, of pairs too short to join pieces, use all the waves.
         """
         close, found = np.broadcast_to(close, len(parts)), np.empty(parts.shape[:-1], complex)
-        for rows, waves in (close, self._waves[0]), (~close, self._waves[0][:, -_SLOWEST:]):
+        for rows, waves in (close, self._waves), (~close, self._waves[:, -_SLOWEST:]):
             found[rows] = _judged(parts[rows], weights[rows], waves, allowance)
         return found
 
@@ -109,21 +106,20 @@ class Variation:
         in the same way in the nearest rings as in the widest, and chance does not.
         """
         shares = ratio(weights, weights.sum(axis=-1, keepdims=True))
-        left = _times(parts - parts.sum(axis=-1, keepdims=True) * shares, self._waves[0])
+        left = _times(parts - parts.sum(axis=-1, keepdims=True) * shares, self._waves)
         rings = _of_length_one(left.reshape(len(parts), -1))
         near, wide = (_of_length_one(each.sum(axis=0)) for each in (rings[:-3], rings[-2:]))
         return 1 + _LONG * max(np.vdot(near, wide).real, 0) ** 2
 
     @cached_property
-    def _waves(self) -> tuple[np.ndarray, np.ndarray]:
-        """By piece and wave. And by share and wave, how much its power says of the sum's."""
+    def _waves(self) -> np.ndarray:
+        """By piece and wave, the slowest last: the eigenvectors of an exponential covariance."""
         apart = np.sqrt(sum((each[:, None] - each) ** 2 for each in self.centres.T))
-        alike, count = np.exp(-apart / (apart.mean() or 1)), len(apart)
+        alike = np.exp(-apart / (apart.mean() or 1))
         means = alike.mean(axis=0)
         # The sum itself is the wave that is level. Its eigenvalue here is -1, so it comes first.
-        powers, waves = np.linalg.eigh(alike - means - means[:, None] + means.mean() - 1 / count)
-        of_sum, of_waves = (1 - _SHARES + _SHARES * each for each in (means.sum(), powers[1:]))
-        return waves[:, 1:], of_sum / np.maximum(of_waves, 1e-9) * count / (count - 1)
+        centred = alike - means - means[:, None] + means.mean() - 1 / len(apart)
+        return np.linalg.eigh(centred)[1][:, 1:]
 
 
 def _judged(

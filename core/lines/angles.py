@@ -1,4 +1,4 @@
-"""The one test of lines' angles: whether they prefer one direction or two, each line one draw.
+"""The test of traced lines' angles: whether they prefer one direction or two, each line one draw.
 
 Lines are given by their two ends, as complex numbers.
 """
@@ -6,17 +6,15 @@ Lines are given by their two ends, as complex numbers.
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import partial
 
 import numpy as np
 
 from ..area import StudyArea
-from ..arrays import as_complex, as_pairs, unit_vectors
+from ..arrays import as_complex, unit_vectors
 from ..axes import angle_between, axial, axial_difference, halved, smooth_round, whole_degree
 from ..inference import Stream
 from ..inference.envelope import global_envelope
 from ..inference.monte_carlo import p_value
-from ..pairs.rings import Turn
 from ..progress import Progress
 from ..study import Study
 
@@ -27,7 +25,6 @@ _BEND = 15.0  # degrees from one piece of a line to the next
 _DEGREES = np.arange(180)
 # The room for a line is measured for so many lengths and directions, from so many places.
 _LENGTHS, _WAYS, _STARTS = 8, 18, 400
-_ALONG = np.linspace(0.05, 0.95, 10)  # where a line meets a reference, in shares of its length
 _TOGETHER = 50
 
 
@@ -54,26 +51,21 @@ def joined_up(ends: np.ndarray) -> np.ndarray:
     return middle[:, None] + np.sqrt(total * np.abs(total))[:, None] * (-0.5, 0.5)
 
 
-def offsets_of(ends: np.ndarray, turn: Turn | None = None) -> np.ndarray:
-    """Each line's length times its `doubled` angle, from east or from the mean of a `turn`."""
+def offsets_of(ends: np.ndarray) -> np.ndarray:
+    """Each line's length times its `doubled` angle."""
     spans = ends[..., 1] - ends[..., 0]
-    if turn is None:
-        return spans**2 / np.abs(spans)
-    places = ends[..., :1] + spans[..., None] * _ALONG
-    return offsets_of(ends) * turn(as_pairs(places.ravel())).reshape(places.shape).mean(axis=-1)
+    return spans**2 / np.abs(spans)
 
 
-def preference(
-    study: Study, ends: np.ndarray, progress: Progress, turn: Turn | None = None
-) -> Preference:
+def preference(study: Study, ends: np.ndarray, progress: Progress) -> Preference:
     """Against lines of these lengths that are dropped at random, wherever they fit in the area."""
     if len(ends) < 2:
         return Preference((), np.nan)
-    null, measure = _Dropped(ends, study.pattern.area, study.generator()), partial(_offsets, turn)
+    null = _Dropped(ends, study.pattern.area, study.generator())
     others = study.simulate(
-        null, measure, progress, lacking="", together=_TOGETHER, stream=Stream.SECOND_NULL
+        null, _offsets, progress, lacking="", together=_TOGETHER, stream=Stream.SECOND_NULL
     )
-    offsets, alpha = np.array([offsets_of(ends, turn), *others]), study.test.alpha
+    offsets, alpha = np.array([offsets_of(ends), *others]), study.test.alpha
     roses = _roses(halved(offsets), np.abs(offsets))
     first, second = roses.max(axis=1), _second_peaks(roses).max(axis=1)
     scores = np.column_stack([first, first + second, np.abs(offsets.sum(axis=1))])
@@ -110,8 +102,8 @@ class _Dropped:
         return self.starts[start, None] + spans[:, None] * (0, 1)
 
 
-def _offsets(turn: Turn | None, patterns: list[np.ndarray], _: Progress) -> list[np.ndarray]:
-    return list(offsets_of(np.array(patterns), turn))
+def _offsets(patterns: list[np.ndarray], _: Progress) -> list[np.ndarray]:
+    return list(offsets_of(np.array(patterns)))
 
 
 def _is_a_set(offsets: np.ndarray, axis: float, other: int, alpha: float) -> bool:

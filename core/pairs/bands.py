@@ -9,13 +9,14 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property, reduce
+from typing import NamedTuple
 
 import numpy as np
 
 from ..arrays import as_complex, median
 from ..inference.variation import Pieces, Variation
 from .neighbours import Neighbourhood, nearest_neighbours, ring_radii_for
-from .rings import STEP, Ring, RingScan, TurnsByScale
+from .rings import STEP, Ring, RingScan, RingTurns
 
 _RUNS = 2, 4  # rings that are pooled in a band
 _FEWEST_RINGS = 6  # that are measured, so that long features show even if fewer are tested
@@ -24,6 +25,19 @@ _RANKS = 2, 6  # a band of those is of so many nearest neighbours
 _THINNING = 4  # from one sample of the points to the next, whose neighbours are twice as far
 _LEAST_POINTS = 150  # in a thinned sample
 _MOST_FOCI = 20_000
+
+
+class BandSums(NamedTuple):
+    """Of one pattern. The harmonics and their weights are by band and piece of ground."""
+
+    parts: np.ndarray
+    weights: np.ndarray
+    variation: Variation
+    allowance: float
+    close: np.ndarray
+
+    def scores(self) -> np.ndarray:
+        return self.variation.scores(self.parts, self.weights, self.allowance, self.close)
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,18 +86,26 @@ class BandScan:
         """By band: its harmonic, which is twice its number of axes."""
         return np.r_[[2] * len(self.runs), np.tile(_FOLDS, len(self.sizes) * len(_RANKS))]
 
-    def measure(self, points: np.ndarray, turns: TurnsByScale | None = None) -> np.ndarray:
+    def measure(self, points: np.ndarray) -> np.ndarray:
         """By band: its complex sum, in standard errors. `points` must be in random order."""
-        pieces = Pieces.among(points)
+        return self.sums(points).scores()
+
+    def sums(self, points: np.ndarray, turns: RingTurns | None = None) -> BandSums:
+        """With `turns`, angles are measured from a direction that changes from place to place."""
+        pieces, ends = Pieces.among(points), self.rings.radii * STEP**0.5
         variation, rings = Variation(pieces.centres), self.rings.by_piece(points, pieces, turns)
         crosses = [
-            ring.by_piece(pieces, turns(radius) if turns else None, folds)
-            for size in self.sizes
-            for ring, folds, radius in neighbour_rings(points[:size], _MOST_FOCI, *self.between)
+            ring.by_piece(pieces, turns.of(ends.searchsorted(radius)) if turns else None, folds)
+            for ring, folds, radius in self.neighbours(points)
         ]
         parts, weights = (np.vstack([self.runs @ r, *c]) for r, c in zip(rings, zip(*crosses)))
         close = np.concatenate([self.close, np.zeros(len(crosses), bool)])
-        return variation.scores(parts, weights, variation.allowance(*rings), close)
+        return BandSums(parts, weights, variation, variation.allowance(*rings), close)
+
+    def neighbours(self, points: np.ndarray) -> Iterator[tuple[Ring, int, float]]:
+        """The bands of near neighbours, each with its folds and its usual distance."""
+        for size in self.sizes:
+            yield from neighbour_rings(points[:size], _MOST_FOCI, *self.between)
 
     def by_direction(self, scores: np.ndarray) -> np.ndarray:
         """With a last axis of whole degrees. Without an axis, each is about standard normal."""

@@ -9,7 +9,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Callable
+from typing import Callable, NamedTuple
 
 import numpy as np
 from scipy.ndimage import distance_transform_edt
@@ -32,8 +32,23 @@ _CHUNK_PAIRS = 1_000_000
 
 Turn = Callable[[np.ndarray], np.ndarray]
 """Gives exp(-2i phi) at places, to measure angles from a direction phi there, or 0 to skip one."""
-TurnsByScale = Callable[[float], Turn]
-"""Gives the `Turn` for pairs of about this length."""
+
+
+class RingTurns(NamedTuple):
+    """A `Turn` for each ring, as a table."""
+
+    grid: Grid
+    entries: np.ndarray  # by cell: which column of the `values` it has
+    values: np.ndarray  # by ring. The last row serves any further ones.
+
+    def of(self, ring: int) -> Turn:
+        row = self.values[min(ring, len(self.values) - 1)]
+        return lambda places: row[self.entries[self.grid.cell_of(places)]]
+
+
+_UNTURNED = RingTurns(
+    Grid(0.0, 0.0, 1.0, 1.0, 1, 1), np.zeros(1, np.intp), np.ones((1, 1), complex)
+)
 
 
 def ring_weight(squared: np.ndarray) -> np.ndarray:
@@ -180,18 +195,20 @@ class RingScan:
                 yield Ring(places, weight, harmonic)
 
     def by_piece(
-        self, points: np.ndarray, pieces: Pieces, turns: TurnsByScale | None = None
+        self, points: np.ndarray, pieces: Pieces, turns: RingTurns | None = None
     ) -> tuple[np.ndarray, np.ndarray]:
         """The harmonics and the weights of the `rings`, by ring and piece."""
-        if turns or any(self.leanings) or not (loops := compiled.load("bands")):
-            rings = zip(self.rings(points), self.radii)
-            sums = [ring.by_piece(pieces, turns(r) if turns else None) for ring, r in rings]
+        if any(self.leanings) or not (loops := compiled.load("bands")):
+            rings = enumerate(self.rings(points))
+            sums = [ring.by_piece(pieces, turns.of(i) if turns else None) for i, ring in rings]
             return np.array([each[0] for each in sums]), np.array([each[1] for each in sums])
         grid, limits = self.grid, (self.radii[:, None] * _SLICES) ** 2
         weights, harmonics = (np.zeros((len(limits), len(pieces)), t) for t in (float, complex))
+        cells, entries, values = turns or _UNTURNED
         loops.add_rings(
             *(np.ascontiguousarray(points), points.min(axis=0)),
             *(pieces.cuts, pieces.numbers, weights, harmonics),
+            *(entries.reshape(cells.shape), cells.west, cells.south, cells.cell_width, values),
             *(self.radii, _SPARE_COLUMNS, limits, _SLICE_WEIGHTS),
             *(self.depth.reshape(grid.shape), grid.west, grid.south, grid.cell_width),
             *(self.table.origin, *self.table.arrays),

@@ -144,13 +144,9 @@ class Counting(ThreadPoolExecutor):
         return super().submit(work, *args)
 
 
-@pytest.mark.parametrize("tool", ["find_direction", "direction_against", "trace_lines"])
-def test_the_test_of_lines_angles_has_the_studys_replicates_and_executor(tool, rng):
-    for _ in range(30):  # Test a direction traces lines only where they would mislead it
-        test = MonteCarlo(22, executor=Counting())
-        found = ask(Study(roads(rng, 0), PLOT, test=test), tool)
-        if angles := found.preference if tool == "trace_lines" else found.lines:
-            break
+def test_the_test_of_lines_angles_has_the_studys_replicates_and_executor(rng):
+    test = MonteCarlo(22, executor=Counting())
+    angles = Study(roads(rng, 0), PLOT, test=test).trace_lines().preference
     assert angles.p_value * 23 == pytest.approx(round(angles.p_value * 23))
     assert test.executor.replicates == 2 * 22
 

@@ -11,8 +11,9 @@ from ....core.accounts.account import Account, Estimate, allowing_for
 from ....core.accounts.following import turn_in_words
 from ....core.axes import axial, axial_difference
 from ....core.direction import Comparison, Difference, compare_directions
-from ....core.direction.comparison import ALIKE, aligned
+from ....core.direction.comparison import ALIKE, aligned, weaker
 from ....core.drawing.view import View
+from ....core.inference.envelope import holm
 from ....core.quantities import confidence, listed, p_is
 from ...framework.job import Job
 from ...framework.part import Part
@@ -33,7 +34,9 @@ def conclude_groups(
 ) -> None:
     """`accounts` are of the parts that were analysed, the surest first."""
     found = [part for part, significant in zip(parts, summary["signif"]) if significant]
-    estimates = _estimates(job, {part: accounts[part] for part in found})
+    # A group that is significant only on its own still has a direction to compare.
+    directed = [*found, *(part for part in parts if part.overruled_at and found)]
+    estimates = _estimates(job, {p: accounts[p] for p in parts if p in directed and not p.failure})
     titles, compared = [part.title for part in estimates], None
     if estimates:
         angles, errors = np.transpose([*estimates.values()])
@@ -42,9 +45,14 @@ def conclude_groups(
     sentences = [groups.how_many(job, summary, tool.finding)]
     if compared:
         _set_common(job, tool.angle, compared, [accounts[part].view for part in estimates])
-        if len(estimates) < len(found):
-            sentences.append(f"{len(estimates)} of those can be given a direction.")
+        if (given := sum(part in estimates for part in found)) < len(found):
+            sentences.append(f"{given} of those can be given a direction.")
+        if more := [part.title for part in estimates if part not in found]:
+            sentences.append(f"The comparison also includes {_some(more)}.")
         sentences += _differences(compared, titles, tool.angle)
+    rest = {p: a for p, a in accounts.items() if p not in directed and not p.failure}
+    sizes = _compare_sizes(job, [accounts[part] for part in found], rest, tool.size)
+    sentences += sizes
     report = conclude(job, _qualified(job, [*sentences, *groups.cautions(job, summary)]))
     if report is None:
         return
@@ -54,7 +62,7 @@ def conclude_groups(
         if not p.failure
     ]
     report.results(_sample(job, summary), _qualified(job, sentences))
-    _describe_method(job, report, tool, shown[0].dial, len(titles) > 1)
+    _describe_method(job, report, tool, shown[0].dial, len(titles) > 1, bool(sizes))
     group_figures.add(job, report, shown, tool.angle)
     groups.add_tables(job, report, *_listed(tool, summary))
     if compared and len(titles) > 1:
@@ -78,6 +86,29 @@ def _estimates(job: Job, accounts: Mapping[Part, Account]) -> dict[Part, Estimat
         return {}
     chosen = aligned([[angle for angle, _ in own] for own in each.values()])
     return {part: (angle, dict(own)[angle]) for (part, own), angle in zip(each.items(), chosen)}
+
+
+def _compare_sizes(
+    job: Job, found: Sequence[Account], rest: Mapping[Part, Account], name: str
+) -> list[str]:
+    """Whether the groups in which nothing was found have less of it. That counts in P_DIFFER."""
+    sizes, alpha = [size for each in found if (size := each.size())], job.number("ALPHA")
+    limits = {part.title: each.size_limit() for part, each in rest.items()}
+    if not (sizes and (limits := {title: at for title, at in limits.items() if at < np.inf})):
+        return []
+    p_values = weaker(*np.transpose(sizes), np.array([*limits.values()]), alpha)
+    of_directions, evidence = job.results["P_DIFFER"], p_is(p_values.min())
+    tests = [p_values.min(), *[of_directions] * (of_directions is not None)]
+    job.set_numbers(P_DIFFER=holm(np.array(tests)).min())
+    less = [title for title, p_value in zip(limits, p_values) if p_value <= alpha]
+    if not less:
+        return [f"The data do not show that the other groups have less {name} ({evidence})."]
+    least = "the least " * (len(less) > 1)
+    return [f"There is significantly less {name} in {_some(less)} ({least}{evidence})."]
+
+
+def _some(titles: Sequence[str]) -> str:
+    return listed([*titles]) if len(titles) <= _NAMED else f"{len(titles):,} other groups"
 
 
 def _set_numbers(job: Job, parts: Sequence[Part], summary: Summary) -> None:
@@ -114,12 +145,19 @@ def _sample(job: Job, summary: Summary) -> str:
     return f"We analysed {listed(each)} separately."
 
 
-def _describe_method(job: Job, report: Report, tool: Tool, dial: View, compared: bool) -> None:
+def _describe_method(
+    job: Job, report: Report, tool: Tool, dial: View, compared: bool, sized: bool
+) -> None:
     details = [tool.method]
     if compared:
         details.append(
             "The directions of the significant groups were compared by Cochran's Q test, with each "
             "weighted by the inverse of its variance."
+        )
+    if sized:
+        details.append(
+            f"The upper limit of the {tool.size} in each other group was compared with the mean "
+            f"{tool.size} of the significant ones, with Holm's correction."
         )
     if tool.null:
         report.method(*details, *pages.ground_and_north(job, dial), null=tool.null)
@@ -129,7 +167,10 @@ def _describe_method(job: Job, report: Report, tool: Tool, dial: View, compared:
 
 def _listed(tool: Tool, summary: Summary) -> tuple[Summary, list[str]]:
     """For the report's table: the summary, and those of its measures that say something."""
-    name, wanted = tool.angle.name, ("lines", "form", "scale", "stretch", "shift")
+    name, wanted = (
+        tool.angle.name,
+        ("lines", "form", "scale", "stretch", "str_limit", "shift", "shift_high"),
+    )
     had = (each for each in wanted if each in summary)
     filled = [each for each in had if any(v == v and v != "" for v in summary[each])]
     angles = np.where(summary["signif"], np.round(summary[name], 1), np.nan)

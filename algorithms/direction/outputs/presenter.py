@@ -47,6 +47,7 @@ class Tool:
     method: str = ""  # the statistic, for the methods paragraph
     finding: str = "have a direction"
     angle: Angle = Angle("azimuth")
+    size: str = "stretch"  # what the size of its effect is called
     measures: Mapping[str, str] = field(default_factory=MEASURES.copy)  # columns and outputs
     null: str = ""  # in words, if it is not the usual one
     subtitle: str = ""  # of the rose

@@ -64,6 +64,7 @@ TOOL = Tool(
     STATISTIC,
     finding="lie to one side of the sources",
     angle=Angle("bearing", turn=360),
+    size="displacement",
     measures={
         "bearing": "BEARING",
         "bear_low": "BEARING_LOW",

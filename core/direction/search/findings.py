@@ -93,8 +93,11 @@ def borne_out(contest: Contest, survey: Survey, evidence: Evidence) -> list[tupl
             first = contest.lines_near(direction)
         elif (hole := contest.hole()) and sure(hole):
             first = hole
-        if first[0].half_width > LEAST_APART:
-            first = min(first, contest.unclear(), key=lambda model: model[0].half_width)
+        # A vague model stands if it has the pairs' own axis, which for spacing is across it.
+        (pairs,) = contest.unclear()
+        astray = angle_between(first[0].pairs_axis, pairs.direction) >= LEAST_APART
+        if astray and first[0].half_width > max(LEAST_APART, pairs.half_width):
+            first = (pairs,)
     kept = [judged(first)]
     for model in others:
         if sure(model) and not any(_repeats(model, earlier) for earlier, _ in kept):

@@ -4,8 +4,10 @@ from functools import partial
 
 import numpy as np
 import pytest
+from pointrose.benchmarks.hypotheses import clumps_along
 from pointrose.core.area import LocalPlane, study_area
-from pointrose.core.patterns import swaths
+from pointrose.core.hypotheses import Along
+from pointrose.core.patterns import swaths, thomas
 from pointrose.tests.algorithms.layers import point_layer, polygon_layer, read_raster, write_raster
 from pointrose.tests.dask_workers import local_scheduler
 from qgis.core import QgsProcessingException
@@ -76,6 +78,24 @@ def test_groups_that_do_not_differ_share_a_direction_and_an_odd_one_is_named(run
     assert "Most share azimuth 60°, but d lies 40° anticlockwise of that" in odd["VERDICT"]
     assert (alike["AZIMUTH"], odd["AZIMUTH"]) == (pytest.approx(60, abs=1), None)
     assert alike.layer("ROSE").extent().xMinimum() > BOXES[0].bounds[2]
+
+
+def test_a_group_with_no_direction_is_compared_by_the_stretch_that_it_allows(run, rng):
+    def compared(others):
+        kinds = clumps_along(Along(30), 0, rng), others
+        trees = point_layer(
+            100 * np.vstack(kinds), sp=np.repeat(["oak", "ash"], [*map(len, kinds)])
+        )
+        return run("finddirection", "SUMMARY REPORT", INPUT=trees, GROUP_FIELD="sp", REPLICATES=39)
+
+    many = compared(thomas(box(0, 0, 1, 1), 900, rng, parents=90, spread=0.012))
+    assert many.column("SUMMARY", "signif").tolist() == [0, 1]
+    assert 1 < many.column("SUMMARY", "str_limit")[0] < 2
+    assert "significantly less stretch in ash" in many["VERDICT"]
+    assert "significantly less stretch in ash" in many.html()
+    assert (many["P_DIFFER"] < 0.05, many["AZIMUTH"]) == (True, pytest.approx(60, abs=8))
+    few = compared(thomas(box(0, 0, 1, 1), 60, rng, parents=12, spread=0.02))
+    assert "significantly less" not in few["VERDICT"]
 
 
 def test_pooled_plots_get_a_notice_and_one_plot_does_not(run, three, site):

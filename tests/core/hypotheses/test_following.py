@@ -107,12 +107,13 @@ def test_crowding_and_long_lines_seldom_pass_for_a_direction(rng):
     assert alarms <= 8
 
 
-@pytest.mark.parametrize("kind", ["one azimuth", "curved lines"])
-def test_without_crowding_the_scores_are_those_that_the_tools_share(kind, square, rng):
+@pytest.mark.parametrize("kind", designs.REFERENCES)
+def test_turned_scores_are_the_same_compiled_as_in_numpy(kind, square, rng, monkeypatch):
     study = Study(square.sample(700, rng), square)
     scorer = Scorer.of(study, designs.REFERENCES[kind](rng), 0, np.inf)
-    shared = scorer.scan.measure(study.steady, scorer.turns.over)
-    assert np.allclose(scorer.scores(study.steady), shared)
+    compiled = scorer.scores(study.steady)
+    monkeypatch.setenv("POINTROSE_NO_NUMBA", "1")
+    assert np.allclose(scorer.scores(study.steady), compiled)
 
 
 def test_one_straight_axis_does_not_pass_for_following_a_reference_that_wanders(square, rng):
