@@ -18,6 +18,7 @@ PLAIN_HEIGHT, FAINT_HEIGHT = 20, 12
 _LEAST_COHERENCE = 0.05  # a peak's share of what it would be if every point were on a row
 _LEAST_CYCLES = 4
 _CANDIDATES = 300
+_BESIDE = np.array([-5, -3.5, 3.5, 5])  # entries along a ray, that are clear of a peak's own flanks
 
 
 @dataclass(frozen=True)
@@ -107,6 +108,19 @@ class FinePeriodogram:
                 found.append(wave)
         return found
 
+    def has_spots(self, points: np.ndarray, least: float) -> bool:
+        """Whether there are peaks of that height, and none is part of a ray, as a line makes.
+
+        Unlike waves, they may be harmonics. Sharp rows have many, and each is a chance to show.
+        """
+        power, heights = self.heights(points, True)
+        rows, tops = self.grid.rows, maximum_filter(power, 3, mode="wrap")
+        north, east = np.nonzero(heights > least)
+        cycles = np.array([np.where(2 * north > rows, north - rows, north), east])
+        along = cycles[..., None] * (1 + _BESIDE / np.hypot(*cycles)[:, None])
+        spots = self._at(tops, along).mean(axis=1) < tops[north, east] / 3
+        return bool(len(spots) and spots.all())
+
     def _peak(self, power: np.ndarray, p: int, q: int, least: float) -> tuple[float, np.ndarray]:
         """The power round an entry and its mean wave vector; no power unless it is a lone peak."""
         rows, columns = self.grid.shape
@@ -121,11 +135,14 @@ class FinePeriodogram:
         ray = np.outer(cycles / count, np.arange(2, 0.56 * count, 0.5))
         round_the_ray = ray[:, :, None] + np.mgrid[-1:2, -1:2].reshape(2, 1, 9)
         longer = self._at(power, round_the_ray).sum(axis=1)
+        usual = np.median(self._around(power, entry, 5))
+        # Beside a faint peak, the noise in nine entries is itself worth half of it.
+        noise = near.size * usual / np.log(2) * (least < PLAIN_HEIGHT)
         alone = (
             power[p, q] == near.max()
             and beside.mean() < 0.1 * power[p, q] + 2
-            and longer.max(initial=0) < 0.5 * near.sum()
-            and least * np.median(self._around(power, entry, 5)) < power[p, q]
+            and longer.max(initial=0) - noise < 0.5 * (near.sum() - noise)
+            and least * usual < power[p, q]
         )
         vector = 2 * np.pi * cycles[::-1] / (columns, rows) / self.grid.cell_width
         return float(near.sum()) if alone else 0.0, vector

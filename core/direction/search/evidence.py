@@ -43,6 +43,11 @@ class Evidence:
     def p_value(self) -> float:
         return float(self.p_values(max(scores.max() for scores in self.scores.values())))
 
+    @property
+    def critical(self) -> float:
+        """The score beyond which it is significant; infinite if none can be."""
+        return critical_value(self.replicates, self.alpha)
+
     def p_values(self, scores: np.ndarray | float) -> np.ndarray:
         """Allowing for the whole search. NaN without replicates."""
         if not len(self.replicates):
@@ -63,8 +68,7 @@ class Evidence:
         """One layer's scores above 0, turned by so many degrees. The first peak is dominant."""
         scores = np.roll(self.scores[statistic][layer], turn)[None]
         value, level = scores.clip(0), self.levels[statistic][layer] or 1.0
-        critical = critical_value(self.replicates, self.alpha)
-        envelope = np.full(value.shape, critical if np.isfinite(critical) else np.nan)
+        envelope = np.full(value.shape, self.critical if np.isfinite(self.critical) else np.nan)
         return Profile(
             directions=np.arange(180.0),
             value=value,

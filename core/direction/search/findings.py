@@ -10,7 +10,7 @@ from scipy.special import ndtri
 
 from ...area.waves import Wave
 from ...arrays import unit_vectors
-from ...axes import angle_between, axial, whole_degree
+from ...axes import angle_between, axial
 from ...describe.contest import Contest
 from ...describe.findings import Feature, Finding, Form, Kind, Model, Statistic, Support
 from ...describe.fry import ANGLES
@@ -69,52 +69,76 @@ def _support(evidence: Evidence, statistic: Statistic, scores: np.ndarray, turn:
 def borne_out(contest: Contest, survey: Survey, evidence: Evidence) -> list[tuple[Model, Support]]:
     """The models that the test bears out, less any that repeat a better one.
 
-    If it bears out none, the one that suits its highest score. If it is not significant, no model
-    is fitted.
+    If it is not significant, no model is fitted, and there is only the axis of its highest score.
     """
 
     def judged(model: Model) -> tuple[Model, Support]:
         return model, support_for(model, evidence, survey)
 
-    def sure(model: Model) -> bool:
-        definite = model[0].form is not Form.UNCLEAR and model[0].half_width < LEAST_APART
-        return definite and judged(model)[1].p_value <= evidence.alpha
+    def sure(model: Model | None) -> bool:
+        if not model or model[0].form is Form.UNCLEAR or model[0].half_width >= LEAST_APART:
+            return False
+        return judged(model)[1].p_value <= evidence.alpha
 
     highest = max(_support(evidence, s, scores, 0) for s, scores in evidence.scores.items())
-    top = Statistic[highest.name]
-    direction = float(axial(evidence.scores[top].argmax()))
     if highest.p_value > evidence.alpha:
-        return [(_by_chance(contest, survey, top, highest.layer, direction), highest)]
+        return [(_as_tested(contest, survey, evidence, highest), highest)]
     first, *others = models_of(contest, waves_seen(survey, evidence))
     # Rows and ridges have beaten a rival. The plainer models may have won for want of one.
-    plain = first[0].form in (Form.CLUMPS, Form.SPACING, Form.UNCLEAR)
-    if plain and not sure(first):
-        if top in _OF_LINES:
-            first = contest.lines_near(direction)
+    if first[0].form in (Form.CLUMPS, Form.SPACING, Form.UNCLEAR) and not sure(first):
+        tested = _as_tested(contest, survey, evidence, highest)
+        if Statistic[highest.name] in _OF_LINES:
+            first = contest.lines_near(tested[0].direction)
         elif (hole := contest.hole()) and sure(hole):
             first = hole
-        # A vague model stands if it has the pairs' own axis, which for spacing is across it.
-        (pairs,) = contest.unclear()
-        astray = angle_between(first[0].pairs_axis, pairs.direction) >= LEAST_APART
-        if astray and first[0].half_width > max(LEAST_APART, pairs.half_width):
-            first = (pairs,)
+        elif _says_less(first[0], tested[0]):
+            first = tested
     kept = [judged(first)]
     for model in others:
         if sure(model) and not any(_repeats(model, earlier) for earlier, _ in kept):
             kept.append(judged(model))
-    return kept
+    # The many pairs within short chains can hide the bands that those stand in.
+    along = None if first[0].form.kind is Kind.ROWS else _band_seen(evidence)
+    if along is None or _lies_along(along, kept):
+        return kept
+    bands = contest.lines_near(along)
+    return [judged(bands), *kept] if sure(bands) else kept
 
 
-def _by_chance(
-    contest: Contest, survey: Survey, top: Statistic, layer: int, direction: float
-) -> Model:
-    """Only where the highest score is, so that the rose shows the same pairs."""
+def _band_seen(evidence: Evidence) -> float | None:
+    """The scalogram's axis, if that is significant."""
+    scores = evidence.scores.get(Statistic.MEAN_ENERGY)
+    if scores is None or not evidence.p_values(scores.max()) <= evidence.alpha:
+        return None
+    return float(axial(scores.argmax()))
+
+
+def _lies_along(direction: float, kept: Sequence[tuple[Model, Support]]) -> bool:
+    axes = np.array([feature.direction for model, _ in kept for feature in model])
+    return bool(angle_between(axes, direction).min() < LEAST_APART)
+
+
+def _as_tested(contest: Contest, survey: Survey, evidence: Evidence, highest: Support) -> Model:
+    """Only the axis of the highest score. Its interval holds the axes that leave too little of
+    that score over to be significant, which are all of them unless the score itself is.
+    """
+    top, folds = Statistic[highest.name], 2
     if top is Statistic.BANDS and survey.bands:
-        first, last = survey.bands.distances[layer]
+        first, last = survey.bands.distances[highest.layer]
     else:
         first = last = contest.unclear()[0].scale
-    scale = float(np.sqrt(first * last))
-    return (Feature(Form.UNCLEAR, direction, 90.0, scale, (first / STEP, last * STEP)),)
+    if top is Statistic.CROSS and survey.bands:
+        folds = survey.bands.folds[len(survey.bands.runs) + highest.layer]
+    spare = evidence.critical / max(highest.strength, 1e-9)
+    margin = float(np.degrees(np.arcsin(spare)) / folds) if spare < 1 else 90.0
+    axis, scale = float(axial(evidence.scores[top].argmax())), float(np.sqrt(first * last))
+    return (Feature(Form.UNCLEAR, axis, margin, scale, (first / STEP, last * STEP)),)
+
+
+def _says_less(fitted: Feature, tested: Feature) -> bool:
+    """Whether it is vague, and names no form that gives pairs the test's axis."""
+    suits = angle_between(fitted.pairs_axis, tested.direction) < LEAST_APART
+    return fitted.half_width > LEAST_APART and not (suits and fitted.form is not Form.UNCLEAR)
 
 
 def _repeats(model: Model, earlier: Model) -> bool:
@@ -130,7 +154,9 @@ def _repeats(model: Model, earlier: Model) -> bool:
 def scores_profile(evidence: Evidence, findings: Sequence[Finding]) -> Profile:
     def peak(found: Finding) -> Peak:
         scores = evidence.relative(found.statistic, found.layer)
-        relative = float(scores[whole_degree(found.direction - found.turn)])
+        # A periodogram's entry may be a degree or two from the rows that were fitted.
+        beside = angle_between(np.arange(180), found.direction - found.turn) <= ANGLES[1]
+        relative = float(scores[beside].max())
         significant = found.p_value <= evidence.alpha
         return Peak(found.direction, 0, relative, found.p_value, significant, found.scale)
 

@@ -12,6 +12,8 @@ from ...arrays import ratio
 from ...describe.contest import Contest
 from ...describe.limits import stretch_limit
 
+_KEPT = 2 / 3  # of its power, at least, by a wave that falls between the entries that are tried
+
 
 @dataclass(frozen=True)
 class Sensitivity:
@@ -23,9 +25,10 @@ class Sensitivity:
 
 def still_allowed(contest: Contest, periodogram: FinePeriodogram) -> Sensitivity:
     """A share q of n points in sharp rows makes a wave whose power is n q^2."""
-    power, heights = periodogram.heights(contest.points)
-    errors = np.sqrt(ratio(power, heights) / 2)
-    amplitudes = (np.sqrt(power) + ndtri(1 - contest.alpha) * errors)[heights > 0]
+    power, plain = periodogram.heights(contest.points)
+    heights, usual = periodogram.heights(contest.points, True)[1], ratio(power, plain)
+    errors = ndtri(1 - contest.alpha) / np.sqrt(2)
+    amplitudes = (np.sqrt(usual / _KEPT) * (np.sqrt(heights) + errors))[plain > 0]
     share = amplitudes.max() / np.sqrt(len(contest.points)) if len(amplitudes) else np.inf
     stretch = stretch_limit(contest)
     return Sensitivity(stretch if stretch < np.inf else np.nan, share if share < 1 else np.nan)

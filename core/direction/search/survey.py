@@ -23,8 +23,8 @@ from ..scalogram.morlet import DIRECTIONS, Morlet, energy
 _GRID = Resolution(2.5, 3.3, 2**17, 2**17)
 _GRID_POINTS = 2500  # more get no finer grid: the periodogram and the bands see the finer rows
 _SCALES = 12
-_PROMISING = 2.5  # a lower score is never significant, so it is not worth its replicates
-_RIVAL = 0.8  # the score of a direction whose energy only equals that of the best other
+_PROMISING = 3.0  # a lower score is never significant, so it is not worth its replicates
+_RIVAL = 0.7  # the score of a direction whose energy only equals that of the best other
 
 Scores = dict[Statistic, np.ndarray]
 """Of one pattern, by layer and whole degree. With no direction, the highest is about 2 to 3.5."""
@@ -57,6 +57,7 @@ class Survey:
     periodogram: FinePeriodogram
     waves: Sequence[Wave]
     faint_waves: Sequence[Wave]  # those too that may be chance
+    spotted: bool  # whether the periodogram has a peak that is worth a test
 
     def measure(self, patterns: Sequence[np.ndarray], progress: Progress = silent) -> list[Scores]:
         """Each pattern's points must be in random order.
@@ -71,19 +72,19 @@ class Survey:
         progress(0.7)
         if self.scalogram:
             found[Statistic.MEAN_ENERGY] = self.scalogram.scores(patterns)[:, None]
-        if self.waves or self.faint_waves or not found:
+        if self.spotted or not found:
             found[Statistic.PERIODOGRAM] = np.array([[self._peaks(each)] for each in patterns])
         return [dict(zip(found, own)) for own in zip(*(v.astype("f4") for v in found.values()))]
 
     def _peaks(self, points: np.ndarray) -> np.ndarray:
         periodogram = self.periodogram
         heights = periodogram.by_direction(periodogram.heights(points, not self.waves)[1])
-        return _peak_scores(periodogram, heights)
+        return np.sqrt(2 * np.maximum(heights - _usual_top(periodogram), 0))
 
 
-def _peak_scores(periodogram: FinePeriodogram, heights: np.ndarray | float) -> np.ndarray:
+def _usual_top(periodogram: FinePeriodogram) -> float:
     """The highest of N entries passes a height h with a chance of about N exp(-h)."""
-    return np.sqrt(2 * np.maximum(heights - np.log(periodogram.ring.size), 0))
+    return float(np.log(periodogram.ring.size)) - 1
 
 
 def plan_survey(
@@ -97,10 +98,15 @@ def plan_survey(
     waves, faint = ([w for w in each if nearest <= w.wavelength <= farthest] for each in found)
     if len(waves) > 1:  # A lattice upsets the other statistics at its own spacing and beyond.
         within = BandScan.of(near, nearest, min(farthest, waves[-1].wavelength / 2), blur)
-        return Survey(within, None, periodogram, waves, ())
-    faint = [wave for wave in faint if _peak_scores(periodogram, wave.height) > _PROMISING]
-    bands = BandScan.of(near, nearest, farthest, blur)
-    return Survey(bands, _scalogram(near, nearest, farthest), periodogram, waves, faint)
+        return Survey(within, None, periodogram, waves, (), True)
+    bands, scalogram = (
+        BandScan.of(near, nearest, farthest, blur),
+        _scalogram(near, nearest, farthest),
+    )
+    least = _PROMISING**2 / 2 + _usual_top(periodogram)
+    promising = any(wave.height > least for wave in faint)
+    spotted = bool(waves or promising or (scalogram and periodogram.has_spots(points, least)))
+    return Survey(bands, scalogram, periodogram, waves, faint * spotted, spotted)
 
 
 def _scalogram(near: Neighbourhood, nearest: float, farthest: float) -> Scalogram | None:

@@ -17,7 +17,7 @@ WIDEST_RING = 1 / 6  # of a window's width
 _SIDE = 4  # cells along a tile. A window is two tiles each way, and its cells are its pieces.
 _STRIDE = 2**31  # from one row of tiles to the next, in their keys
 _QUARTERS = np.array([0, 1, _STRIDE, _STRIDE + 1])
-_CHUNK, _SAMPLE = 100, 24  # windows
+_CHUNK = 100  # windows
 _CROSS_RANK = (3,)
 _TAPER = 0.35  # from one ring to the next, at the rim of a disc
 _CORNERS, _CELLS = (np.indices((n, n)).reshape(2, -1).T for n in (2, _SIDE))
@@ -106,7 +106,7 @@ class Tally:
         outermost = np.r_[radii[rings], radii[filled - 2], apart]
         close = np.r_[outermost[:-1] <= apart, False]
         # Long lines are a trait of the whole pattern, which a sample of the windows shows.
-        sample = self._quarters[:: len(self._quarters) // _SAMPLE + 1]
+        sample = self._quarters[:: len(self._quarters) // _CHUNK + 1]
         allowance = _VARIATION.allowance(*_by_cell(sums[:-1], sample))
         found = []
         for start in range(0, max(len(self._quarters), 1), _CHUNK):

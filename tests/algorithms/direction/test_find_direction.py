@@ -59,7 +59,7 @@ def test_every_output_shows_stretched_clumps(analyse):
     angle = np.degrees(np.arctan2(y.flat[top] - y.mean(), x.flat[top] - x.mean()))
     assert abs(axial_difference(angle, 30)) < 20
     assert min(x.min(), out.layer("FRY").extent().xMinimum()) > 100
-    for words in ("What each statistic said", "axis of pairs", "angular wavelet", out["VERDICT"]):
+    for words in ("What each statistic said", "axis of pairs", "scalogram", out["VERDICT"]):
         assert words in out.html()
     for name in set(ALL.split()) - {"SCALOGRAM", "REPORT"}:
         assert max(map(len, out.layer(name).fields().names())) <= 10
@@ -90,16 +90,14 @@ def test_rows_are_given_with_their_spacing(run, site):
     assert not out["STRETCH"]
 
 
-def test_nothing_found_says_what_could_have_been(run, site, square, rng):
+def test_nothing_found_says_what_the_data_still_allow(run, site, square, rng):
     half = 100 * DIRECTIONLESS["tight Thomas"](square, 250, rng)
     turned = np.column_stack([half[:, 1], 100 - half[:, 0]])  # whose axis cancels the first's
     out = run("finddirection", ALL, **{**site, "INPUT": point_layer(np.vstack([half, turned]))})
     assert (out["KIND"], out["SIGNIFICANT"]) == ("none", False)
     assert not any(out[name] for name in ("SCALE", "STRETCH", "DIRECTION_LOW", "DIRECTION_HIGH"))
-    assert (
-        "With 500 points, the test could miss clumps or spacing that were less than"
-        in out["VERDICT"]
-    )
+    assert 1 < out["STRETCH_LIMIT"] == out.column("SUMMARY", "str_limit")[0] < 2
+    assert "The data still allow clumps or spacing that are up to 1." in out["VERDICT"]
     assert out.layer("FINDINGS").featureCount() == out.column("ROSE", "signif").sum() == 0
     assert "interval" not in out.html()
 

@@ -5,7 +5,6 @@ import pytest
 from pointrose.benchmarks.sides import DESIGNS, ONE, Design
 from pointrose.core.accounts import account_of
 from pointrose.core.arrays import unit_vectors
-from pointrose.core.axes import axial_difference
 from pointrose.core.errors import InputError
 from pointrose.core.hypotheses import which_side
 from pointrose.core.inference import MonteCarlo
@@ -151,11 +150,16 @@ def test_a_maximum_distance_far_beyond_the_plot_changes_nothing(rng):
     assert near.reach == 0.1
 
 
-def test_a_bearing_can_be_compared_without_being_significant(rng):
-    points, sources = Design().make(rng, 0)
+def test_groups_are_compared_by_a_displacement_or_else_by_its_limit(rng):
+    design = Design()
+    points, sources = design.make(rng, 0)
     result = which_side(points, box(0, 0, 1, 1), sources=sources, test=FEW)
-    [(bearing, error)] = account_of(replace(result, sides=()), None).estimates()
-    assert abs(axial_difference(bearing, 90, 360)) < 3 * error < 60
+    (shift, error), none = (
+        account_of(result, None).size(),
+        account_of(replace(result, sides=()), None),
+    )
+    assert abs(shift - design.spread * design.shift) < 3 * error < shift
+    assert (none.size(), none.estimates(), none.size_limit() > shift) == (None, [], True)
 
 
 def test_the_shared_cases(shared):

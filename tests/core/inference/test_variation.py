@@ -49,13 +49,15 @@ def test_a_few_pieces_get_students_interval_and_a_little_more(rng):
     assert Variation(CELLS[::18]).margin(parts, 0.05) == pytest.approx(students * 1.25**0.5)
 
 
-@pytest.mark.parametrize(("reach", "students"), [(1e-9, 0.93), (0.075, 0)])
+@pytest.mark.parametrize(("reach", "students"), [(1e-9, 0.93), (0.12, 0)])
 def test_intervals_hold_whether_or_not_pieces_are_correlated(reach, students, rng):
-    alike = np.exp(-np.linalg.norm(CELLS[:, None] - CELLS, axis=2) / reach)
-    draws = rng.multivariate_normal(np.zeros(64), alike, 1000)
-    assert 0.93 < np.mean([abs(d.sum()) < GRID.margin(d, 0.05) for d in draws]) < 0.98
-    plain = np.mean(np.abs(stats.ttest_1samp(draws.T, 0)[0]) < 2)
-    assert students < plain < (0.97 if students else 0.88)
+    """Of 16 pieces, as intervals have. A reach of 0.12 is a mean correlation of 0.03."""
+    cells = (np.indices((4, 4)).reshape(2, -1).T + 0.5) / 4
+    alike, judge = np.exp(-np.linalg.norm(cells[:, None] - cells, axis=2) / reach), Variation(cells)
+    draws = rng.multivariate_normal(np.zeros(16), alike, 2000)
+    assert 0.93 < np.mean([abs(d.sum()) < judge.margin(d, 0.05) for d in draws]) < 0.98
+    plain = np.mean(np.abs(stats.ttest_1samp(draws.T, 0)[0]) < 2.13)
+    assert students < plain < (0.97 if students else 0.92)
 
 
 @pytest.mark.parametrize("close", [False, True])

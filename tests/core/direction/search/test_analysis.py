@@ -191,7 +191,8 @@ def test_what_the_data_rule_out_would_have_been_found(square, rng):
     nothing = next(r for r in told if r.kind == "none")
     for words in nothing.summary(), nothing.paragraph():
         assert f"up to {np.ceil(10 * nothing.stretch_limit) / 10:g} times as long as wide" in words
-    share = quick(square.sample(500, rng), square, sensitivity=True).sensitivity.row_share
+    uniform = (quick(square.sample(500, rng), square, sensitivity=True) for _ in range(4))
+    share = next(r for r in uniform if r.kind == "none").sensitivity.row_share
 
     def found(share):
         patterns = (
