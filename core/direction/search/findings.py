@@ -84,8 +84,11 @@ def borne_out(contest: Contest, survey: Survey, evidence: Evidence) -> list[tupl
     if highest.p_value > evidence.alpha:
         return [(_as_tested(contest, survey, evidence, highest), highest)]
     first, *others = models_of(contest, waves_seen(survey, evidence))
-    # Rows and ridges have beaten a rival. The plainer models may have won for want of one.
-    if first[0].form in (Form.CLUMPS, Form.SPACING, Form.UNCLEAR) and not sure(first):
+    # Rows and ridges have beaten a rival. The plainer models may have won for want of one. And
+    # only long rows make a peak in the periodogram, even if their near pairs pass for chains.
+    plain = first[0].form in (Form.CLUMPS, Form.SPACING, Form.UNCLEAR)
+    rows = highest.name == Statistic.PERIODOGRAM.name and [f.form for f in first] == [Form.CHAINS]
+    if rows or (plain and not sure(first)):
         tested = _as_tested(contest, survey, evidence, highest)
         if Statistic[highest.name] in _OF_LINES:
             first = contest.lines_near(tested[0].direction)
