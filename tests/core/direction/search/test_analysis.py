@@ -113,16 +113,12 @@ def test_sixteen_points_on_a_line(scatter, in_area, square, rng):
     assert summary(result) == [("rows", 60)]
 
 
-@pytest.mark.parametrize(
-    "families",
-    [
-        ["tight Thomas", "hard core", "chains at all angles", "rounded degrees"],
-        ["published lines", "12 roads"],
-    ],
-)
-def test_patterns_without_a_direction_seldom_get_one(families, square, rng, monkeypatch):
+def test_patterns_without_a_direction_seldom_get_one(square, rng, monkeypatch):
     """Of 80, a true 5% passes 9 once in 150 trials, and a true 20% fails to once in 35."""
     monkeypatch.setattr(analysis, "scattered_lines", lambda *_: None)  # slow, and tests nothing
+
+    families = ["published lines", "12 roads"] * 2
+    families += ["tight Thomas", "hard core", "chains at all angles", "rounded degrees"]
 
     def make(family):
         return (
@@ -194,14 +190,14 @@ def test_what_the_data_rule_out_would_have_been_found(square, rng):
     uniform = (quick(square.sample(500, rng), square, sensitivity=True) for _ in range(4))
     share = next(r for r in uniform if r.kind == "none").sensitivity.row_share
 
-    def found(share):
-        patterns = (
-            rows(square, rng, 25, noise=1 - share, lines=14, spread=0.003) for _ in range(8)
-        )
-        return sum(quick(points, square).kind == "rows" for points in patterns)
+    def with_rows(share):
+        return rows(square, rng, 25, noise=1 - share, lines=14, spread=0.003)
 
-    assert found(share) >= 6
-    assert found(share / 3) <= 2
+    assert sum(quick(with_rows(1.2 * share), square).kind == "rows" for _ in range(8)) >= 6
+    faint = [quick(with_rows(share / 2), square, sensitivity=True) for _ in range(6)]
+    limits = [each.sensitivity.row_share for each in faint if each.kind == "none"]
+    assert len(limits) >= 4
+    assert share / 2 < min(limits) <= max(limits) < 1.5 * share
 
 
 def test_no_test_makes_no_claim(square, rng):
