@@ -75,8 +75,8 @@ def described(family: Family, rng: np.random.Generator) -> Row:
 def faintly_stretched(family: str, rng: np.random.Generator) -> Row:
     """By up to 1.6. Where nothing is found, the limit should be above that."""
     stretch, count = rng.uniform(1.05, 1.25 if family == "hard core" else 1.6), 300
-    shape = {"stretch": stretch, "direction": rng.uniform(0, 180)}
-    points = simulate(DIRECTIONLESS[family], SQUARE, count, rng, **shape)
+    process, direction = DIRECTIONLESS[family], rng.uniform(0, 180)
+    points = simulate(process, SQUARE, count, rng, stretch=stretch, direction=direction)
     found = find_direction(points, SQUARE, test=default_test(rng))
     if found.significant:
         return {"Significant": True}

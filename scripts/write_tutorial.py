@@ -64,7 +64,7 @@ def write_data(rng: np.random.Generator) -> None:
     add("centre", [Point(CORNER + SIDE / 2)])
     orchard = orchards.planted(orchards.arcs(1.5, rng, 24), rng, missing=0.1)
     add("orchard", [*map(Point, CORNER + 4 * orchard.points)])
-    seedlings, adults = sides.Design().make(rng, np.array([-0.012, -0.016]))
+    seedlings, adults = sides.Design(shift=2 / 3).make(rng, 233)
     add("adults", [*map(Point, CORNER + SIDE * adults)])
     add("seedlings", [*map(Point, CORNER + SIDE * seedlings)])
 

@@ -57,6 +57,10 @@ class Account:
         """The greatest `size` that the data allow, where nothing was found."""
         return math.inf
 
+    def size_in_words(self, size: float) -> str:
+        """A stretch's `size` is its logarithm."""
+        return f"{rounded(math.exp(size), 3 if size < 0.2 else 2)} to 1"
+
     def for_a_paper(self) -> list[str]:
         return self.statements()
 
@@ -145,7 +149,7 @@ def about_the_ground(found: Ground | None, view: View) -> list[str]:
     if found.form is Form.EDGE:
         return [
             f"The points leave the {side} of the study area empty, {found.amount:.0%} of it.",
-            "The test left that ground out. If it was not searched, draw a tighter study area.",
+            "The test left out the empty part. If it was not searched, draw a tighter study area.",
         ]
     return [
         f"Density rises towards the {side}, where it is about {rounded(found.amount)} times that "
@@ -173,7 +177,7 @@ def allowed_stretch(limit: float, data: str = "the data") -> str:
     if math.isnan(limit):
         return ""
     if math.isinf(limit):
-        return f"There is too little clumping or spacing in {data} to rule out a strong stretch."
+        return f"{data.capitalize()} cannot rule out a strong stretch of faint clumps or spacing."
     step = 0.01 if limit < 1.2 else 0.1  # a limit is rounded outwards
     times = f"{step * math.ceil(limit / step):.3g}"
     stretched = f"clumps or spacing that are up to {times} times as long as wide"

@@ -66,7 +66,7 @@ class FollowingAccount(Account):
             )
             more = [allowed_stretch(result.stretch_limit)]
         if crowding:
-            first = f"Beyond that, {first[0].lower()}{first[1:]}"
+            first = f"Allowing for that, {first[0].lower()}{first[1:]}"
         return [*crowding, first, *more]
 
     def advice(self) -> list[str]:

@@ -52,7 +52,7 @@ class SearchAccount(Account):
     def advice(self) -> list[str]:
         result, advice = self.result, about_the_ground(self.result.ground, self.view)[1:]
         if result.form is Form.UNCLEAR:
-            advice.insert(0, "The Fry plot may help you to judge which.")
+            advice.insert(0, "The Fry plot may help you to choose between the two readings.")
         if not result.findings and len(result.pattern.points) >= _ENOUGH_TO_MAP:
             advice.append(
                 "Directions that change from place to place cancel out, so try Map direction."
@@ -220,7 +220,7 @@ def _still_allowed(result: SearchResult) -> list[str]:
     sentences, share = [allowed_stretch(result.stretch_limit)], result.sensitivity.row_share
     if math.isfinite(share):
         percent = math.ceil(100 * share)
-        sentences.append(f"Sharp planted rows could hold up to {percent}% of the points.")
+        sentences.append(f"Any sharp rows that were missed hold at most {percent}% of the points.")
     return sentences
 
 

@@ -42,9 +42,9 @@ class SideAccount(Account):
         if result.displaced:
             limits = " to ".join(_degrees(bearing + way * result.half_width) for way in (-1, 1))
             limits = f"{level} interval {limits}" if result.half_width < 180 else "very uncertain"
+            mean = "Taken together, and on average," if len(result.sides) > 1 else "On average"
             sentences += [
-                f"On average the points lie {where} (bearing {_degrees(bearing)}, {limits}"
-                f"{tested}).",
+                f"{mean} the points lie {where} (bearing {_degrees(bearing)}, {limits}{tested}).",
                 f"The interval for that displacement is {length(unit, *result.distance_interval)}.",
             ]
         else:
@@ -94,6 +94,9 @@ class SideAccount(Account):
     def size_limit(self) -> float:
         return self.result.distance_interval[1]
 
+    def size_in_words(self, size: float) -> str:
+        return length(self.view.unit, size)
+
     def drawing(self) -> Drawing:
         result, view = self.result, self.view
         unit, pattern, profile = view.unit, result.pattern, result.profile
@@ -140,7 +143,7 @@ def _how_attached(result: SideResult, unit: str) -> list[str]:
     if not result.attached:
         return ["The points do not cluster round the sources, so they may not have come from them."]
     travelled, reach = length(unit, result.travelled), length(unit, result.reach)
-    sentences = [f"The mean distance travelled is {travelled}, counting moves of up to {reach}."]
+    sentences = [f"The mean distance travelled is {travelled}; moves over {reach} were not sought."]
     if result.sides and not result.tight:
         sentences.append(
             "The points spread so widely that a patch of good ground could look the same."

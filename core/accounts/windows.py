@@ -77,7 +77,7 @@ def _statements(result: MapResult, view: View) -> tuple[str, str]:
         if result.p_value <= result.alpha:
             advice = "Try wider windows, or Find direction on the whole."
             return f"{nothing}, though together they show some ({evidence}).", advice
-        faint = "One that is faint, but shared by the whole pattern,"
+        faint = "A faint direction that the whole pattern shares"
         return f"{nothing} ({evidence}).", f"{faint} is easier to see with Find direction."
     forms, counts = np.unique(result.form[found], return_counts=True)
     form = forms[counts.argmax()]

@@ -38,10 +38,13 @@ def profile(axes: Any, result: Profile, ring: int, label: str, view: View) -> No
 
 
 def all_round(profile: Profile) -> tuple[np.ndarray, np.ndarray]:
-    """Radians round the whole circle, and the petals of the dominant class there."""
-    copies = 1 if profile.has_sides else 2
-    angles = np.concatenate([profile.directions, profile.directions + 180][:copies])
-    return np.radians(angles), np.tile(profile.relative[profile.dominant.distance_class], copies)
+    """Radians round the whole circle, and the petals there: of the dominant class, or of all the
+    classes of a rose of sides, which has no dominant one.
+    """
+    if profile.has_sides:
+        return np.radians(profile.directions), profile.relative.mean(axis=0)
+    angles = np.concatenate([profile.directions, profile.directions + 180])
+    return np.radians(angles), np.tile(profile.relative[profile.dominant.distance_class], 2)
 
 
 def rose(axes: Any, drawn: Rose, *, found: bool, marked: bool = True) -> None:

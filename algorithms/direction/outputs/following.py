@@ -19,9 +19,9 @@ STATISTIC = (
     "The angle of each pair of points was measured from the reference direction at the pair's own "
     "place, and a line's direction was read over about the pair's length. In each band of "
     "distance, and in runs of bands, the mean axis of those angles was corrected for the shape of "
-    "the study area and judged against its own variation across the ground (Müller and Watson "
-    "2022). So were the four-fold and six-fold axes of near neighbours, which grids have. The "
-    "largest such score was ranked among those of the replicates."
+    "the study area and judged against its own variation across the ground (after Müller and "
+    "Watson, arXiv 2102.09353). So were the four-fold and six-fold axes of near neighbours, which "
+    "grids have. The largest such score was ranked among those of the replicates."
 )
 _DESCRIPTION = (
     "The offset, in degrees clockwise from the reference, came from ellipses and ridges fitted to "

@@ -51,7 +51,11 @@ def conclude_groups(
             sentences.append(f"The comparison also includes {_some(more)}.")
         sentences += _differences(compared, titles, tool.angle)
     rest = {p: a for p, a in accounts.items() if p not in directed and not p.failure}
-    sizes = _compare_sizes(job, [accounts[part] for part in found], rest, tool.size)
+    sized = {p.title: size for p in found if (size := accounts[p].size())}
+    limits = {p.title: at for p, a in rest.items() if (at := a.size_limit()) < np.inf}
+    sizes = _compare_sizes(job, sized, limits, tool.size)
+    if accounts:
+        sentences += _sizes(next(iter(accounts.values())), sized, limits, tool.size)
     sentences += sizes
     report = conclude(job, _qualified(job, [*sentences, *groups.cautions(job, summary)]))
     if report is None:
@@ -88,15 +92,33 @@ def _estimates(job: Job, accounts: Mapping[Part, Account]) -> dict[Part, Estimat
     return {part: (angle, dict(own)[angle]) for (part, own), angle in zip(each.items(), chosen)}
 
 
+def _sizes(
+    account: Account, sizes: Mapping[str, Estimate], limits: Mapping[str, float], name: str
+) -> list[str]:
+    """How much was found in some groups, and how much may yet be in the others."""
+
+    def each(values: Mapping[str, float]) -> str:
+        if len(values) <= 2 * _NAMED:
+            return listed([f"{account.size_in_words(at)} in {of}" for of, at in values.items()])
+        ends = (account.size_in_words(end(values.values())) for end in (min, max))
+        return f"between {' and '.join(ends)}, in {len(values):,} groups"
+
+    found = {title: size for title, (size, _) in sizes.items()}
+    sentences = [f"The {name} is {each(found)}."] if found else []
+    if limits:
+        allowed = f"the greatest {name} that the data still allow"
+        sentences.append(f"Where nothing was found, {allowed} is {each(limits)}.")
+    return sentences
+
+
 def _compare_sizes(
-    job: Job, found: Sequence[Account], rest: Mapping[Part, Account], name: str
+    job: Job, sizes: Mapping[str, Estimate], limits: Mapping[str, float], name: str
 ) -> list[str]:
     """Whether the groups in which nothing was found have less of it. That counts in P_DIFFER."""
-    sizes, alpha = [size for each in found if (size := each.size())], job.number("ALPHA")
-    limits = {part.title: each.size_limit() for part, each in rest.items()}
-    if not (sizes and (limits := {title: at for title, at in limits.items() if at < np.inf})):
+    if not (sizes and limits):
         return []
-    p_values = weaker(*np.transpose(sizes), np.array([*limits.values()]), alpha)
+    (found, errors), alpha = np.transpose([*sizes.values()]), job.number("ALPHA")
+    p_values = weaker(found, errors, np.array([*limits.values()]), alpha)
     of_directions, evidence = job.results["P_DIFFER"], p_is(p_values.min())
     tests = [p_values.min(), *[of_directions] * (of_directions is not None)]
     job.set_numbers(P_DIFFER=holm(np.array(tests)).min())
@@ -104,7 +126,8 @@ def _compare_sizes(
     if not less:
         return [f"The data do not show that the other groups have less {name} ({evidence})."]
     least = "the least " * (len(less) > 1)
-    return [f"There is significantly less {name} in {_some(less)} ({least}{evidence})."]
+    than = f"than in {_some([*sizes])} ({least}{evidence})"
+    return [f"There is significantly less {name} in {_some(less)} {than}."]
 
 
 def _some(titles: Sequence[str]) -> str:
@@ -142,7 +165,9 @@ def _sample(job: Job, summary: Summary) -> str:
         f"{title} ({size:,} {things}{f', q = {q:.2g}' * bool(np.isfinite(q))})"
         for title, size, q in zip(titles, sizes, q_values)
     ]
-    return f"We analysed {listed(each)} separately."
+    failed = groups.titles(summary)[~done]
+    left = f" We could not analyse {_some([*failed])}." if len(failed) else ""
+    return f"We analysed {listed(each)} separately.{left}"
 
 
 def _describe_method(
@@ -160,7 +185,7 @@ def _describe_method(
             f"{tool.size} of the significant ones, with Holm's correction."
         )
     if tool.null:
-        report.method(*details, *pages.ground_and_north(job, dial), null=tool.null)
+        report.method(*details, *tool.ground(job, dial), null=tool.null)
     else:
         pages.describe_method(job, report, dial, None, *details)
 
@@ -181,7 +206,7 @@ def _differences(found: Comparison, titles: Sequence[str], angle: Angle) -> list
     """Whether the groups' directions differ, which do, and by how much."""
     common = f"{angle.name} {angle.text(found.common)}"
     if len(titles) == 1:
-        return [f"That is at {common}."]
+        return [f"The {angle.name} of {titles[0]} is {angle.text(found.common)}."]
     if found.p_value > found.alpha:
         return [
             f"They share one direction, {common}, as far as the data can tell: their differences "

@@ -27,8 +27,8 @@ GLOBAL_TEST = (
     "any direction among those of the replicates."
 )
 JUDGED = (
-    "divided by the size of its slowest waves across 64 pieces of the ground (after Müller and "
-    "Watson, arXiv 2102.09353), with an allowance for long lines"
+    "divided by a standard error that came from its own variation among 64 pieces of the ground, "
+    "allowing for correlation between them (after Müller and Watson, arXiv 2102.09353)"
 )
 INTERVALS = (
     "Intervals are from the estimate's variation among pieces of the ground, allowing for "
@@ -43,6 +43,7 @@ OF_POINTS = (
     "likelihood to the periodogram of the points averaged over all directions, and for a minimum "
     "distance between points."
 )
+_HULL = "The points' convex hull, slightly enlarged, stood in for the study area."
 
 
 def describe_method(
@@ -59,7 +60,8 @@ def describe_method(
     report.method(*details, *ground_and_north(job, dial), null=name, fitting=" ".join(fitting))
 
 
-def ground_and_north(job: Job, dial: View) -> list[str]:
+def ground_and_north(job: Job, dial: View, unbounded: str = _HULL) -> list[str]:
+    """`unbounded` says what was done for want of a study area."""
     sentences = [f"Azimuths are in degrees clockwise from {dial.frame.north}."]
     notes = " ".join(job.notes)
     if rounding.SPREAD in notes:
@@ -69,7 +71,7 @@ def ground_and_north(job: Job, dial: View) -> list[str]:
     if job.given("INTENSITY"):
         sentences.append("A raster of expected density was allowed for in the test.")
     if not (job.given("STUDY_AREA") or job.given("RASTER")):
-        sentences.append("The points' convex hull, slightly enlarged, stood in for the study area.")
+        sentences.append(unbounded)
     return sentences
 
 

@@ -16,6 +16,7 @@ from ...framework.job import Job
 from ...reporting.report import Report, conclude
 from ...writing import guides
 from ...writing.dial import Dial
+from . import pages
 from .shared import write_rose
 
 MEASURES = {name.lower(): name for name in ("DIRECTION", "AZIMUTH", "KIND", "SCALE", "STRETCH")}
@@ -50,6 +51,7 @@ class Tool:
     size: str = "stretch"  # what the size of its effect is called
     measures: Mapping[str, str] = field(default_factory=MEASURES.copy)  # columns and outputs
     null: str = ""  # in words, if it is not the usual one
+    ground: Callable[[Job, Any], list[str]] = pages.ground_and_north  # what it took as given
     subtitle: str = ""  # of the rose
 
 

@@ -45,8 +45,14 @@ def write(job: Job, result: SideResult, dial: Dial) -> None:
         job.guides.append(guides.Guide("fit", spot.frame, outline))
 
 
+def _ground(job: Job, dial: Dial) -> list[str]:
+    unbounded = "With no study area, the ground was taken as searched on all sides of the sources."
+    matched = "Each group's points were related only to the sources of the same group."
+    return [matched] * job.given("SOURCE_FIELD") + pages.ground_and_north(job, dial, unbounded)
+
+
 def fill(job: Job, report: Report, result: SideResult, dial: Dial) -> None:
-    report.method(STATISTIC, *pages.ground_and_north(job, dial), null=NULL, fitting=_FITTING)
+    report.method(STATISTIC, *_ground(job, dial), null=NULL, fitting=_FITTING)
     report.citation = ""
     facts = {
         "Sources": f"{len(result.sources):,}",
@@ -76,4 +82,5 @@ TOOL = Tool(
         "n_sides": "N_SIDES",
     },
     null=NULL,
+    ground=_ground,
 )

@@ -91,7 +91,9 @@ def test_a_group_with_no_direction_is_compared_by_the_stretch_that_it_allows(run
     many = compared(thomas(box(0, 0, 1, 1), 900, rng, parents=90, spread=0.012))
     assert many.column("SUMMARY", "signif").tolist() == [0, 1]
     assert 1 < many.column("SUMMARY", "str_limit")[0] < 2
-    assert "significantly less stretch in ash" in many["VERDICT"]
+    assert "significantly less stretch in ash than in oak" in many["VERDICT"]
+    limit = many.column("SUMMARY", "str_limit")[0]
+    assert f"that the data still allow is {limit:.3g} to 1 in ash" in many["VERDICT"]
     assert "significantly less stretch in ash" in many.html()
     assert (many["P_DIFFER"] < 0.05, many["AZIMUTH"]) == (True, pytest.approx(60, abs=8))
     few = compared(thomas(box(0, 0, 1, 1), 60, rng, parents=12, spread=0.02))

@@ -203,7 +203,7 @@ def test_the_shared_case_is_denser_near_the_lines_and_no_more(shared):
     points = np.loadtxt(cases / "crowding.csv", delimiter=",", skiprows=1)
     said = direction_against(points, box(0, 0, 100, 100), reference=lines, test=FEW).summary()
     assert said.startswith("The points crowd near the lines")
-    assert "Beyond that, the pattern shows no significant tendency" in said
+    assert "Allowing for that, the pattern shows no significant tendency" in said
 
 
 def test_digitising_noise_does_not_hide_that_clumps_follow_lines(rng):
