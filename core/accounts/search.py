@@ -183,7 +183,13 @@ def _planted(axes: Sequence[Finding], view: View) -> tuple[str, str]:
     if math.isfinite(found.step):
         words += f", with a step of {exactly(found.step)} along each row"
     rest = (f"{axis(each.direction)}, in rows {exactly(each.scale)} apart" for each in others)
-    return words, f"They also line up along {', and along '.join(rest)}." if others else ""
+    more = [f"They also line up along {', and along '.join(rest)}."] * bool(others)
+    if found.cover < 2 / 3:
+        more.append(
+            f"These rows keep in step over only about {found.cover:.0%} of the ground, so they may "
+            "not be the direction of the whole. Elsewhere rows bend, run other ways or are absent."
+        )
+    return words, " ".join(more)
 
 
 def _step(axes: Sequence[Finding], view: View) -> str:

@@ -53,6 +53,7 @@ class Feature:
     step: float = np.nan
     width: float = np.nan
     faint: bool = False  # whether it hardly foretells the ground that was left out
+    cover: float = 1.0
 
     @property
     def pairs_axis(self) -> float:
@@ -109,6 +110,8 @@ class Finding:
         Whose scores show it, once turned by so many degrees.
     model
         Findings with one number are the axes of one fit, such as a lattice or two sets of chains.
+    cover
+        Of planted rows: the share of the ground over which they keep in step. Otherwise it is 1.
     """
 
     kind: Kind
@@ -128,6 +131,7 @@ class Finding:
     step: float = np.nan
     width: float = np.nan
     model: int = 0
+    cover: float = 1.0
 
     @property
     def interval(self) -> tuple[float, float]:
@@ -182,6 +186,7 @@ def findings_of(
                 step=feature.step,
                 width=feature.width,
                 model=number,
+                cover=feature.cover,
             )
             findings.append(found)
     return findings

@@ -102,13 +102,25 @@ def fit_plantings(points: np.ndarray, waves: Sequence[Wave], contest: Contest) -
             continue
         own = carrying(block, phases)[block]
         if (rows := _rows_of(places[own], vector)) and contest.allows_rows(vector):
-            models.append(tuple(_feature(places[own], *each, contest.alpha) for each in rows))
+            features = (_feature(places[own], *each, contest.alpha) for each in rows)
+            models.append(tuple(replace(each, cover=_cover(block, phases)) for each in features))
             middles.append(places[own].mean())
             taken |= own & np.isfinite(rows[0][2])
     if len(models) == 1 or (len(models) == 2 and _are_slants(models, middles, places)):
         wound = tuple(_if_winding(rows, places, block, contest.alpha) for rows in models[0])
         return models if wound[0] is models[0][0] and models[1:] else [wound]
     return models
+
+
+def _cover(block: np.ndarray, phases: np.ndarray) -> float:
+    """A wave's power on all the ground, over the sum of its powers in each block.
+
+    Each is less what chance gives. The ratio is the share of the ground that is in step.
+    """
+    sizes = np.bincount(block)
+    apart = ratio(np.abs(_summed(block, phases)) ** 2 - sizes, sizes).sum()
+    together = abs(phases.sum()) ** 2 / len(phases) - 1
+    return float(together / max(apart, together))
 
 
 def _are_slants(models: list[Model], middles: list[complex], places: np.ndarray) -> bool:
