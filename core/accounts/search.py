@@ -185,8 +185,9 @@ def _planted(axes: Sequence[Finding], view: View) -> tuple[str, str]:
     rest = (f"{axis(each.direction)}, in rows {exactly(each.scale)} apart" for each in others)
     more = [f"They also line up along {', and along '.join(rest)}."] * bool(others)
     if found.cover < 2 / 3:
+        share = f"{max(round(found.cover, 1), 0.1):.0%}"
         more.append(
-            f"These rows keep in step over only about {found.cover:.0%} of the ground, so they may "
+            f"These rows keep in step over about {share} of the ground or less, so they may "
             "not be the direction of the whole. Elsewhere rows bend, run other ways or are absent."
         )
     return words, " ".join(more)

@@ -115,7 +115,8 @@ def fit_plantings(points: np.ndarray, waves: Sequence[Wave], contest: Contest) -
 def _cover(block: np.ndarray, phases: np.ndarray) -> float:
     """A wave's power on all the ground, over the sum of its powers in each block.
 
-    Each is less what chance gives. The ratio is the share of the ground that is in step.
+    Each is less what chance gives. The ratio is the share of the ground that is in step, or more
+    where blocks are only partly so.
     """
     sizes = np.bincount(block)
     apart = ratio(np.abs(_summed(block, phases)) ** 2 - sizes, sizes).sum()
