@@ -23,7 +23,7 @@ from ..scalogram.morlet import DIRECTIONS, Morlet, energy
 _GRID = Resolution(2.5, 3.3, 2**17, 2**17)
 _GRID_POINTS = 2500  # more get no finer grid: the periodogram and the bands see the finer rows
 _SCALES = 12
-_PROMISING = 3.0  # a lower score is never significant, so it is not worth its replicates
+_PROMISING = 3.5  # over the usual top. A lower peak is not significant even if tested alone.
 _RIVAL = 0.7  # the score of a direction whose energy only equals that of the best other
 
 Scores = dict[Statistic, np.ndarray]
@@ -84,7 +84,7 @@ class Survey:
 
 def _usual_top(periodogram: FinePeriodogram) -> float:
     """The highest of N entries passes a height h with a chance of about N exp(-h)."""
-    return float(np.log(periodogram.ring.size)) - 1
+    return float(np.log(periodogram.ring.size))
 
 
 def plan_survey(
@@ -103,7 +103,7 @@ def plan_survey(
         BandScan.of(near, nearest, farthest, blur),
         _scalogram(near, nearest, farthest),
     )
-    least = _PROMISING**2 / 2 + _usual_top(periodogram)
+    least = _PROMISING + _usual_top(periodogram)
     promising = any(wave.height > least for wave in faint)
     spotted = bool(waves or promising or (scalogram and periodogram.has_spots(points, least)))
     return Survey(bands, scalogram, periodogram, waves, faint * spotted, spotted)

@@ -93,7 +93,8 @@ def test_rows_are_given_with_their_spacing(run, site):
 def test_nothing_found_says_what_the_data_still_allow(run, site, square, rng):
     half = 100 * DIRECTIONLESS["tight Thomas"](square, 250, rng)
     turned = np.column_stack([half[:, 1], 100 - half[:, 0]])  # whose axis cancels the first's
-    out = run("finddirection", ALL, **{**site, "INPUT": point_layer(np.vstack([half, turned]))})
+    site = {**site, "INPUT": point_layer(np.vstack([half, turned]))}
+    out = run("finddirection", f"{ALL} SUMMARY", **site)
     assert (out["KIND"], out["SIGNIFICANT"]) == ("none", False)
     assert not any(out[name] for name in ("SCALE", "STRETCH", "DIRECTION_LOW", "DIRECTION_HIGH"))
     assert 1 < out["STRETCH_LIMIT"] == out.column("SUMMARY", "str_limit")[0] < 2
