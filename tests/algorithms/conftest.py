@@ -15,6 +15,7 @@ pytest.importorskip("qgis.core", reason="these tests run in QGIS")
 import pointrose
 from pointrose.core.area import study_area
 from pointrose.core.area.crossings import crossing_table
+from pointrose.core.drawing import canvas
 from pointrose.core.drawing.canvas import Drawing
 from pointrose.core.patterns import simulate, swaths
 from pointrose.tests.algorithms.layers import point_layer, polygon_layer
@@ -85,13 +86,18 @@ def log():
 
 @pytest.fixture(autouse=True)
 def _unpainted(request, monkeypatch):
-    """Painting figures takes most of a small run. Unless a test is marked, they are only built."""
+    """Painting figures takes most of a small run. Unless a test is marked, they are only built.
+
+    Their texts are checked for fonts only by the tests of names.
+    """
 
     def png(drawing):
         drawing._figure(7, drawing.height)
         return b""
 
     if not request.node.get_closest_marker("painted"):
+        if request.path.name != "test_names.py":
+            monkeypatch.setattr(canvas, "tidy_texts", lambda _: [])
         monkeypatch.setattr(Drawing, "png", png)
         monkeypatch.setattr(Drawing, "save", lambda _, paths: [p.write_text("-") for p in paths])
 
