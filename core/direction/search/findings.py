@@ -84,11 +84,16 @@ def borne_out(contest: Contest, survey: Survey, evidence: Evidence) -> list[tupl
     if highest.p_value > evidence.alpha:
         return [(_as_tested(contest, survey, evidence, highest), highest)]
     first, *others = models_of(contest, waves_seen(survey, evidence))
-    # Rows and ridges have beaten a rival. The plainer models may have won for want of one. And
-    # only long rows make a peak in the periodogram, even if their near pairs pass for chains.
+    # Rows and ridges have beaten a rival. The plainer models may have won for want of one.
     plain = first[0].form in (Form.CLUMPS, Form.SPACING, Form.UNCLEAR)
-    rows = highest.name == Statistic.PERIODOGRAM.name and [f.form for f in first] == [Form.CHAINS]
-    if rows or (plain and not sure(first)):
+    # Only long rows make a peak in the periodogram, even if their near pairs pass for chains. But
+    # the peak may be that of the step along the rows, so the pairs' own axis comes first.
+    chained = [f.form for f in first] == [Form.CHAINS] or (
+        first[0].form is Form.UNCLEAR and judged(first)[1].p_value <= evidence.alpha
+    )
+    if chained and highest.name == Statistic.PERIODOGRAM.name:
+        first = contest.lines_near(first[0].direction)
+    elif plain and not sure(first):
         tested = _as_tested(contest, survey, evidence, highest)
         if Statistic[highest.name] in _OF_LINES:
             first = contest.lines_near(tested[0].direction)

@@ -1,5 +1,6 @@
 """Findings that need both the test and the description."""
 
+import zlib
 from functools import partial
 
 import numpy as np
@@ -36,6 +37,17 @@ def test_two_sets_at_right_angles_are_found_by_their_own_statistic(rng):
         assert sorted(f.direction for f in result.findings) == pytest.approx([25, 115], abs=5)
         assert min(result.readings, key=lambda r: r.p_value).p_value == 0.05
     assert [r.strongest.statistic for r in results].count(Statistic.CROSS) >= 2
+
+
+@pytest.mark.parametrize(
+    ("family", "number"),
+    [("unevenly spaced rows", 2), ("unevenly spaced rows", 9), ("winding rows", 13)],
+)
+def test_the_step_along_rows_does_not_turn_them(family, number):
+    """In these patterns of the benchmark, the periodogram's highest peak is that of the step."""
+    rng = np.random.default_rng([zlib.crc32(family.encode()), number])
+    direction = rng.uniform(0, 180)
+    assert quick(FAMILIES[family].make(rng, direction), SQUARE).findings[0].angle_to(direction) < 10
 
 
 def test_rows_on_a_part_of_the_ground_say_so_and_rows_on_all_of_it_do_not(rng):
