@@ -34,10 +34,8 @@ def test_nothing_is_named_in_uniform_points_or_without_a_test(run, rng):
     assert (out["SIGNIFICANT"], set(out.column("OUTPUT", "kind"))) == (False, {"none"})
     assert "No significant direction" in out["VERDICT"]
     assert "may come from chance" in out.html()
-    assert (
-        "No test was run"
-        in run("directionmap", "OUTPUT REPORT", INPUT=points, REPLICATES=0)["VERDICT"]
-    )
+    untested = run("directionmap", "OUTPUT REPORT", INPUT=points, WINDOW=0.6, REPLICATES=0)
+    assert "No test was run" in untested["VERDICT"]
     with pytest.raises(QgsProcessingException, match="25 points are too few to map"):
         run("directionmap", INPUT=point_layer(np.random.default_rng(0).random((25, 2))))
     with pytest.raises(QgsProcessingException, match=r"No window 0\.001 wide holds 20 points"):
