@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import argparse
 from dataclasses import replace
 from functools import partial
 from typing import Callable, NamedTuple
@@ -25,7 +24,7 @@ from pointrose.core.hypotheses import (
 from . import misleading, pypkowski
 from .families import DIRECTIONLESS, chains, squeezed_spacing
 from .misleading import SQUARE
-from .study import print_table, serial_test, trials
+from .study import Row, Trial, print_shares, serial_test
 
 GRID = Grid.covering(SQUARE.bounds, 0.01)
 CELLS = GRID.centres().reshape(-1, 2)
@@ -190,39 +189,23 @@ def tested(case: Case, rng: np.random.Generator, replicates: int = 99) -> Follow
     return direction_against(case.points, area, reference=case.reference, test=test)
 
 
-def outcome(rng: np.random.Generator, family: str) -> list[float]:
-    """Significant; crowding named; the interval held, if significant; the limit held, if not."""
+def outcome(family: str, rng: np.random.Generator) -> Row:
     result = tested(case := FAMILIES[family](rng), rng)
-    held = abs(axial_difference(result.offset, case.offset)) <= result.axes[0].half_width
-    limited = np.isfinite(case.stretch) and not result.significant
-    return [
-        result.significant,
-        result.crowding is not None if isinstance(case.reference, (Centres, Lines)) else np.nan,
-        held if result.significant and np.isfinite(case.offset) else np.nan,
-        case.stretch <= result.stretch_limit if limited else np.nan,
-    ]
+    row = {"Significant": result.significant}
+    if isinstance(case.reference, (Centres, Lines)):
+        row["Crowding named"] = result.crowding is not None
+    if result.significant and np.isfinite(case.offset):
+        miss = abs(axial_difference(result.offset, case.offset))
+        row["Interval held"] = miss <= result.axes[0].half_width
+    elif np.isfinite(case.stretch):
+        row["Limit held"] = case.stretch <= result.stretch_limit
+    return row
 
 
-def row(family: str, count: int) -> list[str]:
-    """A share of fewer than all the patterns is followed by their number."""
-    cells = [family]
-    for column in trials(outcome, count, family, key=family).T:
-        known = column[np.isfinite(column)]
-        among = f" ({len(known)})" * (len(known) < count)
-        cells.append(f"{100 * known.mean():.1f}{among}" if len(known) else "")
-    return cells
-
-
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--patterns", type=int, default=300)
-    parser.add_argument("--only", nargs="*", default=[""], help="words in the families' names")
-    options = parser.parse_args()
-    chosen = [name for name in FAMILIES if any(word in name for word in options.only)]
-    header = ["Pattern", "Significant", "Crowding named", "Interval held", "Limit held"]
-    rows = (row(name, options.patterns) for name in chosen)
-    print_table(f"Test a direction, % of {options.patterns} patterns", header, rows)
+def rows() -> dict[str, Trial]:
+    return {name: partial(outcome, name) for name in FAMILIES}
 
 
 if __name__ == "__main__":
-    main()
+    columns = "Significant", "Crowding named", "Interval held", "Limit held"
+    print_shares("Test a direction", columns, rows(), "")

@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-import argparse
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 from pointrose.core.area import StudyArea, study_area
@@ -15,7 +14,7 @@ from pointrose.core.hypotheses import SideResult, which_side
 from shapely.geometry import Point, Polygon, box
 
 from .misleading import SQUARE
-from .study import print_table, serial_test, trials
+from .study import Row, Trial, default_test, print_shares
 
 CONCAVE = study_area(box(0, 0, 1.25, 1.25).difference(box(0.3, 0.35, 0.95, 1.25)))
 
@@ -122,54 +121,41 @@ DESIGNS = {
 }
 
 
+COLUMNS = "Significant", "Bearing held", "Shift held", "Region held", "Limit held", "Shift found"
+
+
 def analysed(rng: np.random.Generator, design: Design, direction: float | None) -> SideResult:
     points, sources = design.make(rng, direction)
-    test = replace(serial_test(99, rng), stop_early=direction is None)
-    return which_side(points, design.area if design.bounded else None, sources=sources, test=test)
+    area = design.area if design.bounded else None
+    return which_side(points, area, sources=sources, test=default_test(rng))
 
 
-def false_alarm(rng: np.random.Generator, name: str) -> bool:
-    return analysed(rng, DESIGNS[name], None).significant
+def alarm(design: Design, rng: np.random.Generator) -> Row:
+    return {"Significant": analysed(rng, design, None).significant}
 
 
-def outcome(rng: np.random.Generator, name: str) -> list[float]:
-    """Whether the right number of sides is found; whether the bearing, the shift, the region and
-    the upper limit hold; and the shift over the truth.
-    """
-    design, direction = DESIGNS[name], rng.uniform(0, 360)
+def shifted(design: Design, rng: np.random.Generator) -> Row:
+    """It counts as significant only with the right number of sides."""
+    direction = rng.uniform(0, 360)
     result, truth = analysed(rng, design, direction), design.truth(direction)
     (low, high), length = result.distance_interval, np.hypot(*truth)
     miss = axial_difference(result.direction, np.angle(as_complex(truth), True), 360)
-    return [
-        len(result.sides) == len(design.turns),
-        abs(miss) <= result.half_width,
-        low <= length <= high,
-        Polygon(result.region()).contains(Point(truth)),
-        length <= high,
-        result.distance / length,
-    ]
+    row = {
+        "Significant": len(result.sides) == len(design.turns),
+        "Region held": Polygon(result.region()).contains(Point(truth)),
+    }
+    if not result.displaced:
+        return {**row, "Limit held": length <= high}
+    held = {"Bearing held": abs(miss) <= result.half_width, "Shift held": low <= length <= high}
+    return {**row, **held, "Shift found": result.distance / length}
 
 
-def rows(names: list[str], count: int) -> Iterator[list[str]]:
-    for name in names:
-        alarms, cells = trials(false_alarm, count, name, key=name).mean(), [""] * 6
-        if DESIGNS[name].background < 1:
-            found = trials(outcome, count, name, key=f"{name}, shifted")
-            cells = [f"{100 * each:.0f}" for each in found[:, :5].mean(axis=0)]
-            cells.append(f"{np.median(found[:, 5]):.2f}")
-        yield [name, f"{100 * alarms:.1f}", *cells]
-
-
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--patterns", type=int, default=300)
-    parser.add_argument("--only", nargs="*", default=[""], help="parts of the designs' names")
-    options = parser.parse_args()
-    names = [name for name in DESIGNS if any(part in name for part in options.only)]
-    held = [f"{what} held" for what in ("Bearing", "Shift", "Region", "Upper limit")]
-    header = ["Design", "False alarms", "Found", *held, "Shift found"]
-    print_table("Which side?, %", header, rows(names, options.patterns))
+def rows() -> dict[str, Trial]:
+    return {
+        **{f"None: {name}": partial(alarm, design) for name, design in DESIGNS.items()},
+        **{name: partial(shifted, each) for name, each in DESIGNS.items() if each.background < 1},
+    }
 
 
 if __name__ == "__main__":
-    main()
+    print_shares("Which side?", COLUMNS, rows(), "")

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import json
 import os
 import timeit
 import zlib
@@ -10,6 +11,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from dataclasses import replace
 from functools import cache, partial
+from pathlib import Path
 from typing import Any, Callable, NamedTuple
 
 import numpy as np
@@ -34,10 +36,12 @@ def seconds(work: Callable[[], Any], repeats: int = 3, warm: bool = True) -> flo
     return min(timeit.repeat(work, number=1, repeat=repeats))
 
 
-def trials(function: Callable[..., Any], count: int, *args: Any, key: str) -> np.ndarray:
-    """``function(rng, *args)`` `count` times. The same `key` gives the same generators."""
+def trials(
+    function: Callable[..., Any], count: int, *args: Any, key: str, first: int = 0
+) -> np.ndarray:
+    """``function(rng, *args)`` up to `count`. The same `key` gives the same generators."""
     trial = partial(_trial, function, args, zlib.crc32(key.encode()))
-    return np.array(list(_pool().map(trial, range(count), chunksize=1 + count // 40)))
+    return np.array(list(_pool().map(trial, range(first, count), chunksize=1 + count // 100)))
 
 
 def serial_test(replicates: int, rng: np.random.Generator) -> MonteCarlo:
@@ -55,16 +59,34 @@ def print_shares(title: str, columns: Sequence[str], rows: Mapping[str, Trial], 
     parser = argparse.ArgumentParser(description=title)
     parser.add_argument("--patterns", type=int, default=300)
     parser.add_argument("--only", nargs="*", default=[""], help=f"parts of rows' names, or {more}")
+    parser.add_argument("--keep", type=Path, help="a folder of results, which a rerun adds to")
     options = parser.parse_args()
 
-    def measured() -> Iterator[list[str]]:
+    def measured() -> Iterator[list[object]]:
         for name in (name for name in rows if any(part in name for part in options.only)):
-            found = trials(rows[name], options.patterns, key=name)
+            found = _kept(options.keep, name, rows[name], options.patterns)
             values = ([row[column] for row in found if column in row] for column in columns)
-            yield [name, *(f"{100 * np.mean(each):.1f}" if each else "" for each in values)]
+            yield [name, len(found), *(_share(each, len(found)) for each in values)]
 
-    print_table(f"{title} %", ["Pattern", *columns], measured())
+    print_table(f"{title} %", ["Pattern", "Patterns", *columns], measured())
     return any(part in more for part in options.only)
+
+
+def _kept(folder: Path | None, name: str, trial: Trial, count: int) -> list[Row]:
+    """At least `count` rows. Those that are in the `folder` already are not made again."""
+    file = folder and folder / f"{zlib.crc32(name.encode())}.json"
+    found = json.loads(file.read_text()) if file and file.exists() else []
+    found += [*trials(trial, count, key=name, first=len(found))]
+    if file:
+        file.parent.mkdir(parents=True, exist_ok=True)
+        file.write_text(json.dumps(found, default=float))
+    return found
+
+
+def _share(values: Sequence[float], patterns: int) -> str:
+    """One of under half the patterns is followed by their number."""
+    among = f" ({len(values)})" * (2 * len(values) < patterns)
+    return f"{100 * np.mean(values):.1f}{among}" if values else ""
 
 
 def print_table(title: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
