@@ -53,7 +53,7 @@ class SearchAccount(Account):
         result, advice = self.result, about_the_ground(self.result.ground, self.view)[1:]
         if result.form is Form.UNCLEAR:
             advice.insert(0, "The Fry plot may help you to choose between the two readings.")
-        if not result.findings and len(result.pattern.points) >= _ENOUGH_TO_MAP:
+        if not result.findings and (result.patches or len(result.pattern.points) >= _ENOUGH_TO_MAP):
             advice.append(
                 "Directions that change from place to place cancel out, so try Map direction."
             )
@@ -88,9 +88,8 @@ class SearchAccount(Account):
             rose_panel(view, self.rose(), _about_the_rose(result, view, found)),
             Panel(fry, partial(_draw_fry, result, view, found)),
         ]
-        if not (
-            result.form is Form.PLANTED and len(axes) > 1
-        ):  # a grid has a peak on each diagonal
+        # A grid has a peak on each diagonal.
+        if not (result.form is Form.PLANTED and len(axes) > 1):
             test = f"The score of the strongest statistic ({result.strongest.statistic.label})."
             if result.null:
                 test += (
@@ -115,6 +114,8 @@ def _statements(result: SearchResult, view: View, exact: bool) -> list[str]:
     if result.findings:
         return [*filter(None, _findings(result, view, evidence, exact)), *density]
     allowed = _still_allowed(result)
+    if result.patches:
+        return [*_patches(result.patches, view, evidence), *density, *allowed[:1]]
     if result.lines:
         return [f"{_scattered(result.lines, view)} ({evidence}).", *density, *allowed[:1]]
     if result.ground:
@@ -123,6 +124,19 @@ def _statements(result: SearchResult, view: View, exact: bool) -> list[str]:
     searched = length(view.unit, *result.searched)
     nothing = "No significant direction was found in rows, clumps or spacing"
     return [f"{nothing}, at distances of {searched} ({evidence}).", *allowed]
+
+
+def _patches(patches: Sequence[Finding], view: View, evidence: str) -> list[str]:
+    rows = [
+        f"{length(view.unit, each.scale, figures=3)} apart along "
+        f"{view.azimuth_in_words(each.direction)}"
+        for each in patches[:_MOST_MODELS]
+    ]
+    return [
+        "Points stand in evenly spaced rows on parts of the ground, but the whole has no "
+        f"significant direction ({evidence}).",
+        f"The plainest rows are {listed(rows)}.",
+    ]
 
 
 def _scattered(lines: ScatteredLines, view: View) -> str:

@@ -17,7 +17,7 @@ from .surface import smallest_cell
 PLAIN_HEIGHT, FAINT_HEIGHT = 20, 12
 _LEAST_COHERENCE = 0.05  # a peak's share of what it would be if every point were on a row
 _LEAST_CYCLES = 4
-_CANDIDATES = 300
+_CANDIDATES, _SPOTS = 300, 4
 _BESIDE = np.array([-5, -3.5, 3.5, 5])  # entries along a ray, that are clear of a peak's own flanks
 
 
@@ -96,20 +96,19 @@ class FinePeriodogram:
         peaks = [self._peak(power, p, q, least) for p, q in entries.tolist()]
         strongest = max((mass for mass, _ in peaks), default=0.0)
         found: list[Wave] = []
-        for index in sorted(range(len(peaks)), key=lambda i: np.hypot(*peaks[i][1])):
-            (mass, vector), (p, q) = peaks[index], entries[index]
-            direction = across(np.degrees(np.arctan2(vector[1], vector[0])))
-            wave = Wave(float(direction), 2 * np.pi / np.hypot(*vector), float(heights[p, q]))
+        waves = [self._wave(at, heights[p, q]) for (_, at), (p, q) in zip(peaks, entries)]
+        for index in sorted(range(len(peaks)), key=lambda i: -waves[i].wavelength):
+            wave, (mass, _), (p, q) = waves[index], peaks[index], entries[index]
             # A lattice's lesser rows, such as a square one's diagonals, are left out.
             lesser = len(found) >= 2 and wave.wavelength < 0.93 * found[1].wavelength
-            known = any(angle_between(direction, w.direction) < 10 for w in found)
+            known = any(angle_between(wave.direction, w.direction) < 10 for w in found)
             minor = lesser or known or mass <= 0.15 * strongest
             if not minor and self._real(points, power, p, q):
                 found.append(wave)
         return found
 
-    def has_spots(self, points: np.ndarray, least: float) -> bool:
-        """Whether there are peaks of that height, and none is part of a ray, as a line makes.
+    def spots(self, points: np.ndarray, least: float) -> list[Wave]:
+        """The highest few peaks of that height, unless any is part of a ray, as a line makes.
 
         Unlike waves, they may be harmonics. Sharp rows have many, and each is a chance to show.
         """
@@ -118,15 +117,28 @@ class FinePeriodogram:
         north, east = np.nonzero(heights > least)
         cycles = np.array([np.where(2 * north > rows, north - rows, north), east])
         along = cycles[..., None] * (1 + _BESIDE / np.hypot(*cycles)[:, None])
-        spots = self._at(tops, along).mean(axis=1) < tops[north, east] / 3
-        return bool(len(spots) and spots.all())
+        if (self._at(tops, along).mean(axis=1) >= tops[north, east] / 3).any():
+            return []
+        highest = np.argsort(-heights[north, east])[:_SPOTS]
+        return [
+            self._wave(self._middle(power, cycles[:, each]), heights[north[each], east[each]])
+            for each in highest
+        ]
+
+    def _middle(self, power: np.ndarray, entry: np.ndarray) -> np.ndarray:
+        """Of the power round an `entry`, in northward and eastward cycles."""
+        near = self._around(power, entry, 1)
+        return entry + [np.average(step, weights=near) for step in np.mgrid[-1:2, -1:2]]
+
+    def _wave(self, cycles: np.ndarray, height: float) -> Wave:
+        north, east = cycles / self.grid.shape / self.grid.cell_width
+        direction = across(np.degrees(np.arctan2(north, east)))
+        return Wave(float(direction), float(1 / np.hypot(east, north)), float(height))
 
     def _peak(self, power: np.ndarray, p: int, q: int, least: float) -> tuple[float, np.ndarray]:
-        """The power round an entry and its mean wave vector; no power unless it is a lone peak."""
-        rows, columns = self.grid.shape
-        entry = np.array([p - rows if 2 * p > rows else p, q])
-        near = self._around(power, entry, 1)
-        cycles = entry + [np.average(step, weights=near) for step in np.mgrid[-1:2, -1:2]]
+        """The power round an entry, and its `_middle`; no power unless it is a lone peak."""
+        entry = np.array([p - self.grid.rows if 2 * p > self.grid.rows else p, q])
+        near, cycles = self._around(power, entry, 1), self._middle(power, entry)
 
         # One long line has power all along its ray, a harmonic has its fundamental there, and
         # stretched clumps have power all round.
@@ -144,8 +156,7 @@ class FinePeriodogram:
             and longer.max(initial=0) - noise < 0.5 * (near.sum() - noise)
             and least * usual < power[p, q]
         )
-        vector = 2 * np.pi * cycles[::-1] / (columns, rows) / self.grid.cell_width
-        return float(near.sum()) if alone else 0.0, vector
+        return float(near.sum()) if alone else 0.0, cycles
 
     def _around(self, power: np.ndarray, entry: np.ndarray, reach: int) -> np.ndarray:
         steps = np.mgrid[-reach : reach + 1, -reach : reach + 1]

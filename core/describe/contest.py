@@ -131,8 +131,16 @@ class Contest:
 
     def _ellipses_fall_short(self) -> bool:
         """Whether pairs have an axis, of which no hole or clump accounts for even half."""
+        return not self._ellipses or self._dwarfs(self._all_ellipses)
+
+    def _dwarfs(self, density: np.ndarray) -> bool:
         best = max(map(self._gain, (self._rival, self._ridge.density)))
-        return not self._ellipses or best / 2 > self._gain(self._all_ellipses) + REAL
+        return best / 2 > self._gain(density) + REAL
+
+    @property
+    def dwarfs_a_hole(self) -> bool:
+        """Whether pairs have an axis, of which no hole accounts for even half."""
+        return self._dwarfs((self._spacing or self._hole).density)
 
     def _of_ellipses(self) -> list[Model]:
         best, *others = self._ellipses
@@ -191,8 +199,9 @@ class Contest:
 
     def hole(self) -> Model | None:
         """The same for a hole, if it is a fair reading of its own distances."""
-        hole = self._spacing or (self._hole if self._is_fair(self._hole) else None)
-        return self._of_hole(hole) if hole else None
+        hole = self._spacing or self._hole
+        there = self._spacing or (self._is_fair(hole) and depth_seen(self.table, hole) > 0)
+        return self._of_hole(hole) if there else None
 
     def unclear(self) -> Model:
         """Only the axis along which pairs lie, in the octave where it is plainest."""
@@ -293,12 +302,11 @@ class Contest:
 
     def _of_ridges(self, ridges: Ridges) -> Model:
         table, features = self.table, []
-        gains, count = ridges.gains(table), len(self.points)
+        gains = ridges.gains(table)
         long = table.span(gains.sum(axis=0))[2] > _LONG * self.area.size and not self.foci
         form = Form.LINES if long else Form.CHAINS
         for index in np.argsort([-each.sum() for each in gains]):
             axis, margin = ridges.mean_axis(table, index, self.alpha)
-            margin = float(np.hypot(margin, ridges.fan_margin(table, index, count, self.alpha)))
             low, middle, high = table.span(gains[index])
             width = float(np.hypot(ridges.width, ridges.spread * low))
             places = (self.points - self.points[0]) @ unit_vectors(axis + np.array([0, 90])).T

@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import Enum
+from typing import Callable
 
 import numpy as np
 
 from ..axes import across, angle_between, axial
 
 _LEAST_HALF_WIDTH = 0.01  # degrees, to which directions are rounded
+_USUAL_LIMIT = 3.2  # of a significant score. The replicates' own would change with the seed.
 
 
 class Kind(str, Enum):
@@ -62,6 +64,24 @@ class Feature:
 
 Model = tuple[Feature, ...]
 """The axes of one fit, the main one first."""
+
+
+def widened(model: Model, across: Callable[[float], float], score: float) -> Model:
+    """With what its test knows in its intervals too.
+
+    `across` gives the allowance for long features about an axis. And a `score` that only just
+    passes owes much to luck, which makes its axis look surer than it is.
+    """
+    luck = max(score / np.sqrt(max(score**2 - _USUAL_LIMIT**2, 0) + 1), 1)
+
+    def wide(feature: Feature) -> Feature:
+        if feature.form is Form.PLANTED or feature.half_width >= 45:
+            return feature
+        allowance = luck * (1 if feature.form is Form.SPACING else across(feature.direction))
+        slope = np.tan(np.radians(2 * feature.half_width)) * np.sqrt(allowance)
+        return replace(feature, half_width=float(np.degrees(np.arctan(slope)) / 2))
+
+    return tuple(map(wide, model))
 
 
 class Statistic(Enum):

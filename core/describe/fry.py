@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from scipy.spatial import cKDTree
 
 from ..area import StudyArea
 from ..arrays import as_complex, ratio, unit_vectors
-from ..axes import doubled
+from ..axes import doubled, halved
 from ..inference.variation import Variation
 from ..pairs.neighbours import SAMPLE, sample_pairs
 from ..pairs.rings import Turn
@@ -43,6 +44,7 @@ class FryTable:
     unit: np.ndarray  # by ring: the variance of a count over its mean, if pairs were independent
     block: np.ndarray  # by point
     variation: Variation  # of sums over the blocks
+    sample: _Sample
 
     @property
     def blocks(self) -> int:
@@ -54,7 +56,14 @@ class FryTable:
         cells = self.counts, self.touching, self.exposure
         counts, touching, exposure = (_with_total(each[1:][blocks]) for each in cells)
         variation = Variation(self.variation.centres[blocks])
-        return FryTable(self.radii, counts, touching, exposure, self.unit, self.block, variation)
+        return replace(
+            self, counts=counts, touching=touching, exposure=exposure, variation=variation
+        )
+
+    def in_strips(self, axis: float) -> FryTable:
+        """With blocks that run along an `axis`, so that a chain or a line lies mostly in one."""
+        points, foci, own = self.sample.points, self.sample.foci, self.sample.own_axis
+        return self.sample.table(*blocks_of(points @ unit_vectors(own + axis + 90)[:, None], foci))
 
     @cached_property
     def folds(self) -> tuple[np.ndarray, np.ndarray]:
@@ -143,16 +152,62 @@ def tabulate(
     low = max(distances[0], usual, distances[1] / 2**_MOST_OCTAVES)
     rings = max(int(OCTAVE * np.log2(distances[1] / low)), 2)
     radii = low * 2 ** ((np.arange(rings) + 0.5) / OCTAVE)
-    block, variation = blocks_of(points, foci)
+    pairs = [
+        _pairs(points, foci, weights, radii[first : first + OCTAVE], turn)
+        for first in range(0, rings, OCTAVE)
+    ]
+    some = points[: min(foci, _RAY_FOCI)]
+    ground = _ground(some, radii, area, turn) * weights[: len(some)]
+    own_axis = -float(halved(turn(some).sum())) if turn else 0.0
+    return _Sample(points, foci, radii, pairs, ground, own_axis).table(*blocks_of(points, foci))
 
-    cells, unit = np.zeros((2, block.max() + 1, rings, len(ANGLES))), np.ones(rings)
-    for first in range(0, rings, OCTAVE):
-        own = slice(first, first + OCTAVE)
-        cells[:, :, own], unit[own] = _count(points, foci, weights, block, radii[own], turn)
-    inside, joining = cells
-    counts, touching = _with_total(inside + joining / 2), _with_total(inside + joining)
-    exposure = _exposure(points[: min(foci, _RAY_FOCI)], weights, block, radii, area, turn)
-    return FryTable(radii, counts, touching, exposure, unit, block, variation)
+
+class _Pairs(NamedTuple):
+    """Of some rings, weighted as if all were seen."""
+
+    first: np.ndarray
+    second: np.ndarray
+    weight: np.ndarray
+    ring: np.ndarray  # with a fraction, and from 1, since a pair may lie inside the first
+    angle: np.ndarray  # in cells, likewise
+    rings: int
+
+    def cells(self, block: np.ndarray) -> np.ndarray:
+        """The pairs inside each block, and those that join it to others."""
+        first, second = block[self.first], block[self.second]
+        shape = 2, block.max() + 1, self.rings + 3, len(ANGLES)
+        apart = np.flatnonzero(first != second)
+        rows = np.r_[np.arange(len(first)), apart]  # a pair that joins two blocks is in both
+        part = np.r_[first, second[apart] + shape[1]]
+        part[apart] += shape[1]
+        # Each pair is shared among the four cells round it, so that no edge of a cell is felt.
+        (ring, outward), (angle, onward) = (np.divmod(v[rows], 1) for v in (self.ring, self.angle))
+        ring, angle = part * shape[2] + ring.astype(np.intp), angle.astype(np.intp)
+        weight, sums = self.weight[rows], np.zeros(np.prod(shape))
+        for step, radial in enumerate((weight * (1 - outward), weight * outward)):
+            for beyond, angular in enumerate((1 - onward, onward)):
+                cell = (ring + step) * len(ANGLES) + (angle + beyond) % len(ANGLES)
+                sums += np.bincount(cell, radial * angular, len(sums))
+        return sums.reshape(shape)[:, :, 1 : self.rings + 1]
+
+
+class _Sample(NamedTuple):
+    """What a table is summed from, with any blocks."""
+
+    points: np.ndarray
+    foci: int
+    radii: np.ndarray
+    pairs: list[tuple[_Pairs, float]]  # by octave, with their `unit`
+    ground: np.ndarray  # by ring and angle, and then by the first foci
+    own_axis: float  # the mean direction from which angles are measured
+
+    def table(self, block: np.ndarray, variation: Variation) -> FryTable:
+        inside, joining = np.concatenate([pairs.cells(block) for pairs, _ in self.pairs], axis=2)
+        counts, touching = _with_total(inside + joining / 2), _with_total(inside + joining)
+        member = np.eye(block.max() + 1)[block[: self.ground.shape[2]]]
+        exposure = _with_total(np.tensordot(member, self.ground, (0, 2)))
+        unit = np.concatenate([np.full(pairs.rings, unit) for pairs, unit in self.pairs])
+        return FryTable(self.radii, counts, touching, exposure, unit, block, variation, self)
 
 
 def _weights(points: np.ndarray, foci: int, shape: complex) -> np.ndarray:
@@ -164,15 +219,10 @@ def _weights(points: np.ndarray, foci: int, shape: complex) -> np.ndarray:
     return np.minimum(room / np.median(room[:foci]), 1)
 
 
-def _count(
-    points: np.ndarray,
-    foci: int,
-    weights: np.ndarray,
-    block: np.ndarray,
-    radii: np.ndarray,
-    turn: Turn | None,
-) -> tuple[np.ndarray, float]:
-    """Some rings' pairs inside each block and joining it to others, as if all were seen; `unit`."""
+def _pairs(
+    points: np.ndarray, foci: int, weights: np.ndarray, radii: np.ndarray, turn: Turn | None
+) -> tuple[_Pairs, float]:
+    """Those of some rings, and their `unit`."""
     reach = radii[-1] * 2 ** (1 / OCTAVE)
     pairs, looking, seen = sample_pairs(points, foci, reach, max(SAMPLE, foci))
     pairs = pairs[pairs["v"] > radii[0] * 2 ** (-1 / OCTAVE)]
@@ -187,34 +237,12 @@ def _count(
     if turn:
         turns = turn((points[first] + points[second]) / 2)
         offsets, weight = offsets * np.exp(0.5j * np.angle(turns)), weight * (turns != 0)
-
-    # Each pair is shared among the four cells round it, so that no edge of a cell is felt.
-    ring, outward = np.divmod(OCTAVE * np.log2(np.abs(offsets) / radii[0]).clip(-1 / OCTAVE) + 1, 1)
-    angle, onward = np.divmod(np.angle(offsets) / np.pi * len(ANGLES), 1)
-    reached = len(radii) + 1  # with the ring inside the first, and later those beyond the last
-    shape = 2, block.max() + 1, reached + 2, len(ANGLES)
-    apart = np.flatnonzero(block[first] != block[second])
-    rows = np.r_[np.arange(len(first)), apart]  # a pair that joins two blocks is in both
-    part = np.r_[block[first], block[second[apart]] + shape[1]]
-    part[apart] += shape[1]
-    ring, angle = part * shape[2] + ring.astype(np.intp)[rows], angle.astype(np.intp)[rows]
-    weight, outward, onward = weight[rows], outward[rows], onward[rows]
-    sums = np.zeros(np.prod(shape))
-    for step, radial in enumerate((weight * (1 - outward), weight * outward)):
-        for beyond, angular in enumerate((1 - onward, onward)):
-            cell = (ring + step) * len(ANGLES) + (angle + beyond) % len(ANGLES)
-            sums += np.bincount(cell, radial * angular, len(sums))
-    return sums.reshape(shape)[:, :, 1:reached], unit
+    ring = OCTAVE * np.log2(np.abs(offsets) / radii[0]).clip(-1 / OCTAVE) + 1
+    angle = np.angle(offsets) / np.pi * len(ANGLES)
+    return _Pairs(first, second, weight, ring, angle, len(radii)), unit
 
 
-def _exposure(
-    foci: np.ndarray,
-    weights: np.ndarray,
-    block: np.ndarray,
-    radii: np.ndarray,
-    area: StudyArea,
-    turn: Turn | None,
-) -> np.ndarray:
+def _ground(foci: np.ndarray, radii: np.ndarray, area: StudyArea, turn: Turn | None) -> np.ndarray:
     """The ground in each cell round the foci, by Rosenberg's (2004) rays."""
     limits = np.r_[radii, radii[-1] * 2 ** (1 / OCTAVE)] / 2 ** (0.5 / OCTAVE)
     areas = area.crossings(len(ANGLES)).sector_areas(foci, limits)
@@ -228,8 +256,7 @@ def _exposure(
         cells = np.arange(len(ANGLES))[:, None] - np.angle(turns, True) / 2 / ANGLES[1]
         cells = cells.round().astype(int)[None] % len(ANGLES)
         areas = np.take_along_axis(areas, cells, axis=1) * (turns != 0)
-    member = (block[: len(foci)] == np.arange(block.max() + 1)[:, None]) * weights[: len(foci)]
-    return _with_total(np.einsum("bf,raf->bra", member, areas.clip(0), optimize=True))
+    return areas.clip(0)
 
 
 def _with_total(parts: np.ndarray) -> np.ndarray:

@@ -21,6 +21,7 @@ from .contest import Contest
 from .ellipses import REAL
 from .findings import Feature, Form, Model
 from .fry import BEYOND
+from .phases import cover, dot, phases_of, refined, stepped, summed, wave_vector
 from .ridges import step_of
 
 _IN_STEP = 0.7  # the least correlation of each row with the next, in its place or in its plants
@@ -88,40 +89,28 @@ def fit_plantings(points: np.ndarray, waves: Sequence[Wave], contest: Contest) -
         away = np.abs(points - points[0]).max(axis=1)
         points = points[away <= np.partition(away, SAMPLE)[SAMPLE]]
     places = (points - points.mean(axis=0)) @ (1, 1j)
-    vectors = [_refined(places, _across(w.direction, w.wavelength)) for w in waves]
-    power = {v: abs(np.exp(2j * np.pi * _dot(places, v)).sum()) ** 2 / len(places) for v in vectors}
+    vectors = [refined(places, wave) for wave in waves]
+    power = {v: abs(phases_of(places, v).sum()) ** 2 / len(places) for v in vectors}
     vectors = sorted((v for v in power if power[v] > FAINT_HEIGHT), key=lambda v: -power[v])
     models: list[Model] = []
     middles = []
     block = blocks_of(as_pairs(places), len(places), 2 * BLOCKS)[0]
     taken = np.zeros(len(places), bool)
     for vector in vectors:
-        phases = np.exp(2j * np.pi * _dot(places, vector))
+        phases = phases_of(places, vector)
         # Plants at an even step make further waves on their ground.
         if abs(phases[taken].sum()) > abs(phases.sum()) / 2:
             continue
         own = carrying(block, phases)[block]
         if (rows := _rows_of(places[own], vector)) and contest.allows_rows(vector):
             features = (_feature(places[own], *each, contest.alpha) for each in rows)
-            models.append(tuple(replace(each, cover=_cover(block, phases)) for each in features))
+            models.append(tuple(replace(each, cover=cover(block, phases)) for each in features))
             middles.append(places[own].mean())
             taken |= own & np.isfinite(rows[0][2])
     if len(models) == 1 or (len(models) == 2 and _are_slants(models, middles, places)):
         wound = tuple(_if_winding(rows, places, block, contest.alpha) for rows in models[0])
         return models if wound[0] is models[0][0] and models[1:] else [wound]
     return models
-
-
-def _cover(block: np.ndarray, phases: np.ndarray) -> float:
-    """A wave's power on all the ground, over the sum of its powers in each block.
-
-    Each is less what chance gives. The ratio is the share of the ground that is in step, or more
-    where blocks are only partly so.
-    """
-    sizes = np.bincount(block)
-    apart = ratio(np.abs(_summed(block, phases)) ** 2 - sizes, sizes).sum()
-    together = abs(phases.sum()) ** 2 / len(phases) - 1
-    return float(together / max(apart, together))
 
 
 def _are_slants(models: list[Model], middles: list[complex], places: np.ndarray) -> bool:
@@ -136,8 +125,7 @@ def _if_winding(rows: Feature, places: np.ndarray, block: np.ndarray, alpha: flo
     The strongest wave is then that of one slant. It is out of step from block to block, and the
     steps turn from block to block by more than their own scatter would make them.
     """
-    sums = _summed(block, np.exp(2j * np.pi * _dot(places, _across(rows.direction, rows.scale))))
-    if abs(sums.sum()) ** 2 > _IN_STEP * len(sums) * (np.vdot(sums, sums).real - len(places)):
+    if cover(block, phases_of(places, wave_vector(rows.direction, rows.scale))) > _IN_STEP:
         return rows
     starts, doubled = _steps_along(rows, places)
     across = (doubled * np.exp(-1j * np.angle(doubled.sum()))).imag
@@ -145,7 +133,7 @@ def _if_winding(rows: Feature, places: np.ndarray, block: np.ndarray, alpha: flo
     if ratio(turns**2, scatter).sum() <= _TURNING * len(turns):
         return rows
     block, variation = blocks_of(as_pairs(places), len(places))
-    parts = _summed(block[starts], doubled, len(variation.centres))
+    parts = summed(block[starts], doubled, len(variation.centres))
     margin = half_width(parts.sum(), parts, variation, alpha)
     return replace(rows, direction=float(halved(parts.sum())), half_width=margin)
 
@@ -157,23 +145,19 @@ def _steps_along(rows: Feature, places: np.ndarray) -> tuple[np.ndarray, np.ndar
     tree = cKDTree(as_pairs(places), balanced_tree=False)
     first, second = tree.query_pairs(max(within, reach), output_type="ndarray").T
     steps = places[second] - places[first]
-    aside = np.abs(_dot(steps, _across(rows.direction, 1)))
+    aside = np.abs(dot(steps, wave_vector(rows.direction, 1)))
     along = (np.abs(steps) < within) | (
         aside < np.minimum(np.abs(steps) / np.sqrt(2), rows.scale / 2)
     )
     return first[along], np.exp(2j * np.angle(steps[along]))
 
 
-def _summed(block: np.ndarray, values: np.ndarray, blocks: int = 0) -> np.ndarray:
-    return np.bincount(block, values.real, blocks) + 1j * np.bincount(block, values.imag, blocks)
-
-
 def _rows_of(places: np.ndarray, vector: complex) -> list[tuple[float, float, float]]:
     """The direction, spacing and step of each main set of rows that goes with this wave."""
-    waves = np.exp(2j * np.pi * _dot(places, vector))
-    row = (_dot(places, vector) - np.angle(waves.sum()) / (2 * np.pi)).round().astype(int)
+    waves = phases_of(places, vector)
+    row = (dot(places, vector) - np.angle(waves.sum()) / (2 * np.pi)).round().astype(int)
     spacing, way = 1 / abs(vector), -1j * vector / abs(vector)
-    along = _dot(places, way)
+    along = dot(places, way)
     if _correlation(waves, row, np.zeros_like(row)).real < _IN_STEP:
         return []
     order = np.lexsort((along, row))
@@ -213,39 +197,12 @@ def _lattice(first: complex, second: complex) -> list[tuple[float, float, float]
     return [(float(axis_along(step)), cell / abs(step), abs(step)) for step in steps]
 
 
-def _refined(places: np.ndarray, vector: complex) -> complex:
-    """The wave vector at the very top of its peak, by Newton's method."""
-    for _ in range(3):
-        vector = _stepped(places, vector, np.zeros(len(places), np.intp))[0]
-    return complex(vector)
-
-
-def _stepped(places: np.ndarray, vector: complex, block: np.ndarray) -> np.ndarray:
-    """The wave vector less the slope of its phase: on all the ground, and without each block."""
-    waves = np.exp(2j * np.pi * _dot(places, vector))
-    terms = np.array([np.ones(len(places)), places.real, places.imag, (waves / waves.mean()).imag])
-    parts = np.array([[np.bincount(block, a * b) for b in terms] for a in terms[:-1]])
-    whole = parts.sum(axis=2)
-    sums = np.array([whole, *(whole - np.moveaxis(parts, 2, 0))])
-    _, east, north = (np.linalg.pinv(sums[..., :-1]) @ sums[..., -1:])[..., 0].T
-    return vector - (east + 1j * north) / (2 * np.pi)
-
-
 def _feature(places: np.ndarray, axis: float, spacing: float, step: float, alpha: float) -> Feature:
-    vector = _across(axis, spacing)
+    vector = wave_vector(axis, spacing)
     block, variation = blocks_of(as_pairs(places), len(places))
-    turn, *others = np.degrees(np.angle(_stepped(places, vector, block) / vector))
+    turn, *others = np.degrees(np.angle(stepped(places, vector, block) / vector))
     direction, margin = float(axial(axis + turn)), variation.margin(turn - np.array(others), alpha)
     return Feature(Form.PLANTED, direction, margin, spacing, (spacing, spacing), step=step)
-
-
-def _across(direction: float, spacing: float) -> complex:
-    """The wave vector of rows."""
-    return complex(1j * np.exp(1j * np.radians(direction)) / spacing)
-
-
-def _dot(places: np.ndarray, vector: complex) -> np.ndarray:
-    return (places * np.conj(vector)).real
 
 
 def azimuth_order(direction: float) -> float:

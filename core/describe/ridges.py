@@ -8,7 +8,6 @@ from typing import Any
 
 import numpy as np
 from scipy.spatial import cKDTree
-from scipy.special import stdtrit
 
 from ..arrays import ratio
 from ..axes import angle_between, axial
@@ -48,10 +47,12 @@ class Ridges:
 
         The crest settles on the most alike of a few chains, and hardly feels the rest. So this is
         the axis about which the set's pairs balance, under Cauchy's long-tailed weights that fall
-        to a half at two of its standard deviations.
+        to a half at two of its standard deviations. A long line has one angle in every square block
+        that it crosses, so the interval is from strips, which show how much another would differ.
         """
         lift = self.lifts[0, index]
-        excess = table.excess(self.density[0] - lift)[1:]
+        strips = table.in_strips(self.axes[0, index])
+        excess = strips.excess(self.density[0] - lift)[1:]
         # Weights that were narrower than a cell would feel its edges.
         variance = np.hypot(self.width / table.radii, self.spread).clip(_CELL)[:, None] ** 2
         height = np.ptp(lift, axis=1, keepdims=True)
@@ -72,20 +73,8 @@ class Ridges:
             behind, parts, ahead = pulls(axis + blur * np.array([-1, 0, 1]))
             slope = ((behind - ahead).sum() / (2 * blur)).clip(0)
             axis += np.clip(ratio(parts.sum(), slope), -blur, blur)
-        return float(axial(axis)), half_width(
-            np.degrees(slope) / 2, (1 + 1j) * parts, table.variation, alpha
-        )
-
-    def fan_margin(self, table: FryTable, index: int, points: int, alpha: float) -> float:
-        """What the angles of a set's few chains add to half its interval, in degrees.
-
-        A long line has the same angle in every block that it crosses, so the blocks do not show
-        how much another line would differ. N equal chains of n points hold n squared over N pairs.
-        """
-        share = -self.lifts[0, index].min(axis=1)  # of each ring's pairs, that are in the ridge
-        chains = max(points**2 / (table.counts[0].sum(axis=1) @ share + 1e-9), 2)
-        spread = np.sqrt(max(self.spread**2 - _SPREADS[0] ** 2, 0))
-        return float(stdtrit(chains - 1, 1 - alpha / 2) * np.degrees(spread) / np.sqrt(chains))
+        margin = half_width(np.degrees(slope) / 2, (1 + 1j) * parts, strips.variation, alpha)
+        return float(axial(axis)), margin
 
     def are_unbroken(self, table: FryTable) -> bool:
         """Whether each has more pairs than its flanks all along, and not only in some rings.

@@ -12,7 +12,16 @@ from scipy.special import ndtr
 from ..area import Pattern
 from ..axes import angle_between, axial, axial_difference, halved, whole_degree
 from ..describe.contest import Contest
-from ..describe.findings import Feature, Finding, Form, Model, Statistic, Support, findings_of
+from ..describe.findings import (
+    Feature,
+    Finding,
+    Form,
+    Model,
+    Statistic,
+    Support,
+    findings_of,
+    widened,
+)
 from ..describe.fry import BEYOND
 from ..describe.ground import Ground
 from ..describe.limits import stretch_limit
@@ -190,10 +199,11 @@ class _Reading:
         """The fitted one that accounts for the highest score, or else only the axis of that."""
         if not self.bends and self.planting:
             return _nearest_first(self.planting.seen_from(self.axis))
+        best, turn = self.evidence, 360 / self.evidence.folds
         for model in filter(self._accounts_for_it, self._candidates()):
             if model[0].half_width < LEAST_APART:
-                return _nearest_first(model)
-        best, turn = self.evidence, 360 / self.evidence.folds
+                across = best.sums.allowance_across
+                return _nearest_first(widened(model, across, abs(best.score)))
         axis = axial(axial_difference(best.axis, 0, turn))
         return (Feature(Form.UNCLEAR, axis, best.half_width, best.scale, best.distances),)
 

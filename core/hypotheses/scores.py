@@ -11,7 +11,7 @@ from ..arrays import ratio
 from ..errors import InputError
 from ..inference.envelope import critical_value
 from ..inference.monte_carlo import p_value
-from ..pairs.bands import BandScan
+from ..pairs.bands import BandScan, BandSums
 from ..pairs.rings import STEP, RingTurns
 from ..progress import Progress, stages
 from ..study import Study
@@ -37,6 +37,7 @@ class Evidence:
     strength: float
     folds: int  # 2 for one axis, 4 for two at right angles, and 6 for three
     distances: tuple[float, float]
+    sums: BandSums
 
     @property
     def scale(self) -> float:
@@ -81,7 +82,8 @@ class Scorer:
         study = allowance.crowded
         piloting, testing = stages(progress, [_PILOTS, study.test.replicates + 1])
         null, scorer = study.null().model, self.allowing_for(allowance, piloting)
-        scores = scorer.scores(study.steady)
+        sums = scorer.sums(study.steady)
+        scores = sums.scores()
         strengths = _strengths(scores)
         best = int(strengths.argmax())
 
@@ -101,10 +103,11 @@ class Scorer:
             strength=float(strengths[best]),
             folds=int(self.scan.folds[best]),
             distances=self._distances(best, study.steady),
+            sums=sums,
         )
 
-    def scores(self, points: np.ndarray) -> np.ndarray:
-        """Those of `BandScan.measure`, less as much as crowding could explain.
+    def sums(self, points: np.ndarray) -> BandSums:
+        """Those of the `scan`, less as much as crowding could explain.
 
         Crowding that thins the points gives their pairs the null's mean axis. Crowding of whole
         clumps leaves each one round, and gives less. So any share of it may be taken out.
@@ -113,10 +116,10 @@ class Scorer:
         due = self.leanings * sums.weights.sum(axis=1)
         share = ratio((sums.parts.sum(axis=1) * due.conj()).real, np.abs(due) ** 2).clip(0, 1)
         left = sums.parts - (share * self.leanings)[:, None] * sums.weights
-        return sums._replace(parts=left).scores()
+        return sums._replace(parts=left)
 
     def highest(self, points: np.ndarray, _: Progress) -> float:
-        return float(_strengths(self.scores(points)).max())
+        return float(_strengths(self.sums(points).scores()).max())
 
     def best_turns(self, points: np.ndarray, evidence: Evidence) -> Turns:
         """The reference as the pairs of the highest score follow it best.

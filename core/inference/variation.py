@@ -18,14 +18,19 @@ from ..arrays import ratio
 
 PIECES = 64
 
-_SLOWEST, _FEWEST = 24, 4  # waves. Faster ones would miss the correlation within a clump.
+_SLOW, _SLOWEST, _FEWEST = 24, 8, 4  # waves. Faster ones would miss the correlation in a clump.
 # A sum's variance grows by so many times the squared correlation of its nearest and widest rings.
 # It is what holds a test's level on lines that cross the whole plot.
-_LONG = 16.0
+_LONG = 12.0
+# Clumps that straddle pieces make the slowest waves up to about so many times the faster ones.
+# What is beyond that comes of patches with an axis each, and swells the sum as many times again,
+# up to what a dozen patches would.
+_STRADDLING, _PATCHIEST = 1.4, 2.5
 _EXACT = 1e-6  # keeps a score finite where the parts do not vary at all
 # Correlation between neighbouring pieces swells a sum by about so much more than its slowest waves,
 # if it is 0.03 on average over all pairs of pieces. That is Müller and Watson's bound.
 _NEIGHBOURLY = 1.25
+_TINY = 1e-30  # in single precision too
 _CUT_POINTS = 4096  # a sample of so many places the cuts
 
 
@@ -71,7 +76,7 @@ class Variation:
     @property
     def freedom(self) -> int:
         """Of a `covariance`: how many waves are slow."""
-        return min(_SLOWEST, max(len(self.centres) // 2, _FEWEST), len(self.centres) - 1)
+        return min(_SLOW, max(len(self.centres) // 2, _FEWEST), len(self.centres) - 1)
 
     def covariance(self, parts: np.ndarray) -> np.ndarray:
         """Of the sums of `parts`, by quantity and piece."""
@@ -91,13 +96,32 @@ class Variation:
     ) -> np.ndarray:
         """The sums of complex `parts`, along their last axis, in about standard normal errors.
 
-        The slowest waves show a sum's variance, which is then multiplied by the `allowance`. Those
+        The slow waves show a sum's variance, which is then multiplied by the `allowance`. Those
         along the first axis that are `close`, of pairs too short to join pieces, use all the waves.
         """
-        close, found = np.broadcast_to(close, len(parts)), np.empty(parts.shape[:-1], complex)
-        for rows, waves in (close, self._waves), (~close, self._waves[:, -_SLOWEST:]):
-            found[rows] = _judged(parts[rows], weights[rows], waves, allowance)
-        return found
+        totals = parts.sum(axis=-1, keepdims=True)
+        shares = _shares(weights)
+        # A direction adds to each part in proportion to its weight, and that is no variation.
+        turned = parts * np.exp(-1j * np.angle(totals))
+        sideways = self._squares_in_waves(turned.imag)
+        seen = sideways + self._squares_in_waves(turned.real - np.abs(totals) * shares)
+        # Where few pieces have the weight, the waves show less than is due, and with less freedom.
+        uneven = _squares(shares)
+        due = _times(shares, self._due) - self._squares_in_waves(shares)
+        both, across = ratio(seen, due), ratio(sideways, due)
+        # A direction that is only stronger in some parts varies along the sum, and not across it.
+        patchy = np.minimum(*(ratio(each[..., 0], each[..., 2]) for each in (both, across)))
+        slow = both[..., 1] * (patchy / _STRADDLING).clip(1, _PATCHIEST)
+
+        close = np.reshape(close, (-1, *[1] * (parts.ndim - 2)))
+        variance = allowance * np.where(close, both[..., 3], slow)
+        # Two pieces may hold the two ends of the same pairs, so they count as one.
+        most = np.where(close, *self._sets.sum(axis=0)[[3, 1]])
+        freedom = np.minimum((0.5 / (uneven + 1e-9) - 1).clip(0), most)
+        power = _squares(totals.astype(complex)) + 1e-200
+        # From Fisher's F to the chi-square that is as rare.
+        squares = 2 * freedom * np.log1p(power / (variance * freedom + _EXACT * power))
+        return totals[..., 0] * np.sqrt(squares / power)
 
     def allowance(self, parts: np.ndarray, weights: np.ndarray) -> float:
         """For features so long that they swell a sum more than even its slowest waves.
@@ -105,11 +129,27 @@ class Variation:
         The first axis is of rings of distance, from the nearest. A long line strays from the mean
         in the same way in the nearest rings as in the widest, and chance does not.
         """
-        shares = ratio(weights, weights.sum(axis=-1, keepdims=True))
-        left = _times(parts - parts.sum(axis=-1, keepdims=True) * shares, self._waves)
+        left = parts - parts.sum(axis=-1, keepdims=True) * _shares(weights)
         rings = _of_length_one(left.reshape(len(parts), -1))
         near, wide = (_of_length_one(each.sum(axis=0)) for each in (rings[:-3], rings[-2:]))
         return 1 + _LONG * max(np.vdot(near, wide).real, 0) ** 2
+
+    def _squares_in_waves(self, parts: np.ndarray) -> np.ndarray:
+        return _times(_times(parts, self._waves) ** 2, self._sets)
+
+    @cached_property
+    def _due(self) -> np.ndarray:
+        """By piece: how much of its variance shows in each of the `_sets`."""
+        return self._waves**2 @ self._sets
+
+    @cached_property
+    def _sets(self) -> np.ndarray:
+        """By wave: whether it is among the slowest, the slow, the fast, and all."""
+        rank = np.arange(len(self.centres) - 1, 0, -1)
+        enough = len(rank) >= 2 * _SLOW  # to have fast ones to compare with
+        return (
+            1.0 * np.array([rank <= _SLOWEST, rank <= _SLOW, (rank > _SLOW) & enough, rank > 0]).T
+        )
 
     @cached_property
     def _waves(self) -> np.ndarray:
@@ -122,26 +162,14 @@ class Variation:
         return np.linalg.eigh(centred)[1][:, 1:]
 
 
-def _judged(
-    parts: np.ndarray, weights: np.ndarray, waves: np.ndarray, allowance: float
-) -> np.ndarray:
-    totals, shares = parts.sum(axis=-1), weights / (weights.sum(axis=-1, keepdims=True) + 1e-200)
-    # A direction adds to each part in proportion to its weight, and that is no variation.
-    steady = _times(shares, waves)
-    seen = _squares(_times(parts, waves) - totals[..., None] * steady)
-    # Where few pieces have the weight, the waves show less, and with less freedom. Two pieces may
-    # hold the two ends of the same pairs, so they count as one.
-    due = np.maximum(shares @ _squares(waves) - _squares(steady), 0)
-    freedom = np.minimum(np.maximum(0.5 / (_squares(shares) + 1e-9) - 1, 0), waves.shape[1])
-    power = totals.real**2 + totals.imag**2 + 1e-200
-    # From Fisher's F to the chi-square that is as rare.
-    squares = 2 * freedom * np.log1p(power * due / (allowance * seen * freedom + _EXACT * power))
-    return totals * np.sqrt(squares / power)
+def _shares(weights: np.ndarray) -> np.ndarray:
+    return weights / (weights.sum(axis=-1, keepdims=True) + _TINY)
 
 
 def _times(rows: np.ndarray, matrix: np.ndarray) -> np.ndarray:
     """``rows @ matrix``, which is slow for a stack."""
-    return (rows.reshape(-1, len(matrix)) @ matrix).reshape(*rows.shape[:-1], matrix.shape[1])
+    flat = np.ascontiguousarray(rows).reshape(-1, len(matrix)) @ matrix.astype(rows.dtype)
+    return flat.reshape(*rows.shape[:-1], matrix.shape[1])
 
 
 def _squares(rows: np.ndarray) -> np.ndarray:
@@ -151,7 +179,7 @@ def _squares(rows: np.ndarray) -> np.ndarray:
 
 
 def _of_length_one(rows: np.ndarray) -> np.ndarray:
-    return rows / np.sqrt(_squares(rows)[..., None] + 1e-200)
+    return rows / np.sqrt(_squares(rows)[..., None] + _TINY)
 
 
 def _halved_in_numpy(points: np.ndarray, levels: int) -> tuple[np.ndarray, np.ndarray]:

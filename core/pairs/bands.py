@@ -14,6 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import as_complex, median
+from ..axes import doubled
 from ..inference.variation import Pieces, Variation
 from .neighbours import Neighbourhood, nearest_neighbours, ring_radii_for
 from .rings import STEP, Ring, RingScan, RingTurns
@@ -33,11 +34,17 @@ class BandSums(NamedTuple):
     parts: np.ndarray
     weights: np.ndarray
     variation: Variation
-    allowance: float
+    rings: tuple[np.ndarray, np.ndarray]  # the same two, by ring
     close: np.ndarray
 
     def scores(self) -> np.ndarray:
-        return self.variation.scores(self.parts, self.weights, self.allowance, self.close)
+        allowance = self.variation.allowance(*self.rings)
+        return self.variation.scores(self.parts, self.weights, allowance, self.close)
+
+    def allowance_across(self, axis: float) -> float:
+        """For long features that fan out about this `axis`. Parallel ones need none."""
+        parts, weights = self.rings
+        return self.variation.allowance((parts / doubled(axis)).imag, weights)
 
 
 @dataclass(frozen=True, eq=False)
@@ -100,7 +107,7 @@ class BandScan:
         ]
         parts, weights = (np.vstack([self.runs @ r, *c]) for r, c in zip(rings, zip(*crosses)))
         close = np.concatenate([self.close, np.zeros(len(crosses), bool)])
-        return BandSums(parts, weights, variation, variation.allowance(*rings), close)
+        return BandSums(parts, weights, variation, rings, close)
 
     def neighbours(self, points: np.ndarray) -> Iterator[tuple[Ring, int, float]]:
         """The bands of near neighbours, each with its folds and its usual distance."""
@@ -128,8 +135,8 @@ def neighbour_rings(
     distance, others = nearest_neighbours(points, ranks[-1], foci)
     places, counted = as_complex(points), (distance > nearest) & (distance <= farthest)
     ways = (places[others] - places[: len(others), None]) * (counted / np.maximum(distance, 1e-300))
-    doubled = ways * ways
-    powers = [reduce(np.multiply, [doubled] * (folds // 2)) for folds in harmonics]
+    squares = ways * ways
+    powers = [reduce(np.multiply, [squares] * (folds // 2)) for folds in harmonics]
     for rank in ranks:
         weight, usual = counted[:, :rank].sum(axis=1, dtype=float), median(distance[:, :rank])
         for folds, power in zip(harmonics, powers):

@@ -11,7 +11,7 @@ from ...area import Pattern
 from ...arrays import as_pairs
 from ...axes import axial
 from ...describe.contest import Contest
-from ...describe.findings import Finding, Form, Kind, Statistic, findings_of
+from ...describe.findings import Finding, Form, Kind, Statistic, findings_of, widened
 from ...describe.ground import Ground
 from ...describe.outline import Outline, outline_of
 from ...inference import MonteCarlo
@@ -64,6 +64,8 @@ class SearchResult(RoseResult):
         Any slope of density or empty side. The search then allowed for it.
     lines
         Any long lines, where a test found no direction.
+    patches
+        Likewise the main rows of each planting that fills only a part of the ground.
     doubt
         A sentence, if a grid could as well be real as rounding, or the other way round.
     replicates
@@ -92,12 +94,15 @@ class SearchResult(RoseResult):
     doubt: str = ""
     replicates: int = 0
     test: MonteCarlo = MonteCarlo()
+    patches: tuple[Finding, ...] = ()
 
     @property
     def form(self) -> Form:
         """That of the first finding, or else whatever there is that is no direction."""
         if self.findings:
             return self.findings[0].form
+        if self.patches:
+            return Form.PLANTED
         return Form.LINES if self.lines else self.ground.form if self.ground else Form.NONE
 
     @property
@@ -185,12 +190,17 @@ def find_direction(
     nearest = max(min_distance, blur)
     contest = Contest.between(study.steady, study.area, nearest, farthest, test.alpha)
     judged = borne_out(contest, survey, evidence)
+    if survey.bands and evidence.p_value <= test.alpha:
+        across = survey.bands.sums(near.points).allowance_across
+        judged = [(widened(model, across, s.strength), s) for model, s in judged]
     candidates = findings_of(judged, evidence.p_value, searched)
     findings = tuple(candidates) if evidence.p_value <= test.alpha else ()
     profile = scores_profile(evidence, candidates)
 
     nothing = evidence.p_value > test.alpha and not test.notes
-    lines = scattered_lines(contest, evidence.p_value, step["lines"]) if nothing else None
+    patches = {f.model: f for f in candidates[::-1] if nothing and f.form is Form.PLANTED}
+    lined = nothing and not patches
+    lines = scattered_lines(contest, evidence.p_value, step["lines"]) if lined else None
     allowed = still_allowed(contest, survey.periodogram) if nothing and sensitivity else None
     return SearchResult(
         pattern=study.pattern,
@@ -211,6 +221,7 @@ def find_direction(
         doubt=study.tested.doubt,
         replicates=len(evidence.replicates),
         test=study.settings,
+        patches=tuple(patches.values())[::-1],
     )
 
 

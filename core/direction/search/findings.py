@@ -14,7 +14,7 @@ from ...axes import angle_between, axial
 from ...describe.contest import Contest
 from ...describe.findings import Feature, Finding, Form, Kind, Model, Statistic, Support
 from ...describe.fry import ANGLES
-from ...describe.planted import models_of
+from ...describe.planted import fit_plantings, models_of
 from ...describe.ridges import LEAST_APART
 from ...describe.rose import lobes, neighbours_by_direction
 from ...inference.profiles import Peak, Profile
@@ -33,7 +33,8 @@ def waves_seen(survey: Survey, evidence: Evidence) -> Sequence[Wave]:
 
     def seen(wave: Wave) -> bool:
         near = angle_between(np.arange(180), wave.direction) < ANGLES[1]
-        return any(evidence.p_alone(statistic, near) <= evidence.alpha for statistic in thin)
+        alone = any(evidence.p_alone(statistic, near) <= evidence.alpha for statistic in thin)
+        return alone or _is_plain(wave, survey, evidence)
 
     return survey.waves or list(filter(seen, survey.faint_waves))
 
@@ -69,7 +70,7 @@ def _support(evidence: Evidence, statistic: Statistic, scores: np.ndarray, turn:
 def borne_out(contest: Contest, survey: Survey, evidence: Evidence) -> list[tuple[Model, Support]]:
     """The models that the test bears out, less any that repeat a better one.
 
-    If it is not significant, no model is fitted, and there is only the axis of its highest score.
+    If it is not significant, there are only any patches of rows, or the axis of its highest score.
     """
 
     def judged(model: Model) -> tuple[Model, Support]:
@@ -82,22 +83,30 @@ def borne_out(contest: Contest, survey: Survey, evidence: Evidence) -> list[tupl
 
     highest = max(_support(evidence, s, scores, 0) for s, scores in evidence.scores.items())
     if highest.p_value > evidence.alpha:
-        return [(_as_tested(contest, survey, evidence, highest), highest)]
-    first, *others = models_of(contest, waves_seen(survey, evidence))
+        patches = _patches_of_rows(contest, survey, evidence)
+        return [*map(judged, patches)] or [
+            (_as_tested(contest, survey, evidence, highest), highest)
+        ]
+    waves = waves_seen(survey, evidence)
+    # Rows on a part of the ground do not describe a whole that has a surely plainer direction.
+    lesser = all(survey.score_of(wave.height) + 1 < highest.strength for wave in waves)
+    if lesser and survey.whole < np.inf and evidence.p_values(survey.whole) > evidence.alpha:
+        waves = ()
+    first, *others = models_of(contest, waves)
     # Rows and ridges have beaten a rival. The plainer models may have won for want of one.
     plain = first[0].form in (Form.CLUMPS, Form.SPACING, Form.UNCLEAR)
     # Only long rows make a peak in the periodogram, even if their near pairs pass for chains. But
     # the peak may be that of the step along the rows, so the pairs' own axis comes first.
-    chained = [f.form for f in first] == [Form.CHAINS] or (
-        first[0].form is Form.UNCLEAR and judged(first)[1].p_value <= evidence.alpha
-    )
-    if chained and highest.name == Statistic.PERIODOGRAM.name:
+    unclear = first[0].form is Form.UNCLEAR and judged(first)[1].p_value <= evidence.alpha
+    chained = unclear or [f.form for f in first] == [Form.CHAINS]
+    along_a_wave = any(angle_between(w.direction, first[0].direction) < _BESIDE for w in waves)
+    if chained and (along_a_wave or highest.name == Statistic.PERIODOGRAM.name):
         first = contest.lines_near(first[0].direction)
     elif plain and not sure(first):
         tested = _as_tested(contest, survey, evidence, highest)
         if Statistic[highest.name] in _OF_LINES:
             first = contest.lines_near(tested[0].direction)
-        elif (hole := contest.hole()) and sure(hole):
+        elif not (unclear and contest.dwarfs_a_hole) and (hole := contest.hole()) and sure(hole):
             first = hole
         elif _says_less(first[0], tested[0]):
             first = tested
@@ -111,6 +120,17 @@ def borne_out(contest: Contest, survey: Survey, evidence: Evidence) -> list[tupl
         return kept
     bands = contest.lines_near(along)
     return [judged(bands), *kept] if sure(bands) else kept
+
+
+def _patches_of_rows(contest: Contest, survey: Survey, evidence: Evidence) -> list[Model]:
+    """Plantings whose peaks would be significant, if they did not come from parts of the ground."""
+    waves = survey.waves or survey.faint_waves
+    plain = [wave for wave in waves if _is_plain(wave, survey, evidence)]
+    return fit_plantings(contest.points, plain, contest)
+
+
+def _is_plain(wave: Wave, survey: Survey, evidence: Evidence) -> bool:
+    return bool(evidence.p_values(survey.score_of(wave.height)) <= evidence.alpha)
 
 
 def _band_seen(evidence: Evidence) -> float | None:

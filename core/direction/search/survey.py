@@ -11,6 +11,7 @@ from ...area.waves import FAINT_HEIGHT, PLAIN_HEIGHT, FinePeriodogram, Wave
 from ...arrays import ratio
 from ...axes import angle_between
 from ...describe.findings import Statistic
+from ...describe.phases import score_of_the_whole
 from ...describe.ridges import LEAST_APART
 from ...fourier import log_scales
 from ...pairs.bands import BandScan
@@ -24,6 +25,7 @@ _GRID = Resolution(2.5, 3.3, 2**17, 2**17)
 _GRID_POINTS = 2500  # more get no finer grid: the periodogram and the bands see the finer rows
 _SCALES = 12
 _PROMISING = 3.5  # over the usual top. A lower peak is not significant even if tested alone.
+_ALL_THE_GROUND = 6.0  # the score of rows that keep in step over about two thirds of it
 _RIVAL = 0.7  # the score of a direction whose energy only equals that of the best other
 
 Scores = dict[Statistic, np.ndarray]
@@ -57,7 +59,7 @@ class Survey:
     periodogram: FinePeriodogram
     waves: Sequence[Wave]
     faint_waves: Sequence[Wave]  # those too that may be chance
-    spotted: bool  # whether the periodogram has a peak that is worth a test
+    whole: float  # the most that the periodogram may score, or 0 if no peak is worth a test
 
     def measure(self, patterns: Sequence[np.ndarray], progress: Progress = silent) -> list[Scores]:
         """Each pattern's points must be in random order.
@@ -72,14 +74,18 @@ class Survey:
         progress(0.7)
         if self.scalogram:
             found[Statistic.MEAN_ENERGY] = self.scalogram.scores(patterns)[:, None]
-        if self.spotted or not found:
+        if self.whole or not found:
             found[Statistic.PERIODOGRAM] = np.array([[self._peaks(each)] for each in patterns])
         return [dict(zip(found, own)) for own in zip(*(v.astype("f4") for v in found.values()))]
 
     def _peaks(self, points: np.ndarray) -> np.ndarray:
         periodogram = self.periodogram
         heights = periodogram.by_direction(periodogram.heights(points, not self.waves)[1])
-        return np.sqrt(2 * np.maximum(heights - _usual_top(periodogram), 0))
+        return np.minimum(self.score_of(heights), self.whole)
+
+    def score_of(self, heights: np.ndarray | float) -> np.ndarray:
+        """Of peaks in the periodogram, wherever on the ground they come from."""
+        return np.sqrt(2 * np.maximum(heights - _usual_top(self.periodogram), 0))
 
 
 def _usual_top(periodogram: FinePeriodogram) -> float:
@@ -96,17 +102,23 @@ def plan_survey(
     periodogram = FinePeriodogram.of(area, len(points))
     found = [periodogram.waves(points, height) for height in (PLAIN_HEIGHT, FAINT_HEIGHT)]
     waves, faint = ([w for w in each if nearest <= w.wavelength <= farthest] for each in found)
-    if len(waves) > 1:  # A lattice upsets the other statistics at its own spacing and beyond.
-        within = BandScan.of(near, nearest, min(farthest, waves[-1].wavelength / 2), blur)
-        return Survey(within, None, periodogram, waves, (), True)
-    bands, scalogram = (
-        BandScan.of(near, nearest, farthest, blur),
-        _scalogram(near, nearest, farthest),
-    )
     least = _PROMISING + _usual_top(periodogram)
-    promising = any(wave.height > least for wave in faint)
-    spotted = bool(waves or promising or (scalogram and periodogram.has_spots(points, least)))
-    return Survey(bands, scalogram, periodogram, waves, faint * spotted, spotted)
+    peaks = [*waves, *(wave for wave in faint if wave.height > least and not waves)]
+    whole = _whole(points, peaks)
+    if len(waves) > 1 and whole == np.inf:
+        # A lattice upsets the other statistics at its own spacing and beyond.
+        within = BandScan.of(near, nearest, min(farthest, waves[-1].wavelength / 2), blur)
+        return Survey(within, None, periodogram, waves, (), whole)
+    bands = BandScan.of(near, nearest, farthest, blur)
+    if (scalogram := _scalogram(near, nearest, farthest)) and whole < np.inf:
+        peaks += (spots := periodogram.spots(points, least))
+        whole = max(whole, _whole(points, spots))
+    return Survey(bands, scalogram, periodogram, waves, faint * bool(peaks), whole)
+
+
+def _whole(points: np.ndarray, waves: Sequence[Wave]) -> float:
+    score = score_of_the_whole(points, waves, _ALL_THE_GROUND) if waves else 0.0
+    return score if score < _ALL_THE_GROUND else np.inf
 
 
 def _scalogram(near: Neighbourhood, nearest: float, farthest: float) -> Scalogram | None:

@@ -137,9 +137,9 @@ def measure(
 def _by_cell(sums: np.ndarray, quarters: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """From sums by band, part, tile and cell: harmonics and weights by band, window and cell."""
     cells = sums[:, :, quarters].reshape(*sums.shape[:2], len(quarters), 4 * _SIDE**2)
-    parts = np.empty(cells[:, 0].shape, complex)
+    parts = np.empty(cells[:, 0].shape, np.complex64)
     parts.real, parts.imag = cells[:, 1], cells[:, 2]
-    return parts, cells[:, 0].astype(float)
+    return parts, cells[:, 0]
 
 
 def _places(points: np.ndarray, origin: np.ndarray, width: float) -> tuple[np.ndarray, np.ndarray]:

@@ -111,9 +111,9 @@ def test_crowding_and_long_lines_seldom_pass_for_a_direction(rng):
 def test_turned_scores_are_the_same_compiled_as_in_numpy(kind, square, rng, monkeypatch):
     study = Study(square.sample(700, rng), square)
     scorer = Scorer.of(study, designs.REFERENCES[kind](rng), 0, np.inf)
-    compiled = scorer.scores(study.steady)
+    compiled = scorer.sums(study.steady).scores()
     monkeypatch.setenv("POINTROSE_NO_NUMBA", "1")
-    assert np.allclose(scorer.scores(study.steady), compiled)
+    assert np.allclose(scorer.sums(study.steady).scores(), compiled)
 
 
 def test_one_straight_axis_does_not_pass_for_following_a_reference_that_wanders(square, rng):

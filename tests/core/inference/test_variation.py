@@ -80,10 +80,26 @@ def test_with_all_the_waves_a_score_is_as_rare_as_fishers_f(rng):
 
 @given(seeds, st.floats(0, 7), st.floats(1e-6, 1e6))
 def test_a_score_turns_with_its_parts_and_has_no_unit(seed, turn, unit):
-    parts = complex_noise(np.random.default_rng(seed), 3, 64)
+    rng = np.random.default_rng(seed)
+    parts, centres = complex_noise(rng, 3, 64), rng.random((64, 2))
     weights, change = np.abs(parts), np.exp(1j * turn)
-    moved = Variation(unit * CELLS[:, ::-1]).scores(unit * change * parts, unit * weights)
-    assert np.abs(moved - change * GRID.scores(parts, weights)).max() < 0.1
+    moved = Variation(unit * centres[:, ::-1]).scores(unit * change * parts, unit * weights)
+    assert moved == pytest.approx(change * Variation(centres).scores(parts, weights))
+
+
+def test_a_dozen_patches_with_an_axis_each_seldom_score_highly(rng):
+    """The slow waves alone would let 22% of them pass."""
+    patch = np.linalg.norm(CELLS[:, None] - rng.random((2000, 1, 12, 2)), axis=3).argmin(axis=2)
+    axes = np.take_along_axis(np.exp(2j * np.pi * rng.random((2000, 12))), patch, axis=1)
+    scores = GRID.scores(2 * axes + complex_noise(rng, 2000, 64), np.ones((2000, 64)))
+    assert np.mean(np.abs(scores) ** 2 > stats.chi2.ppf(0.99, 2)) < 0.08
+
+
+def test_a_direction_that_is_only_stronger_in_some_parts_is_no_patchwork(rng):
+    parts, weights = complex_noise(rng, 200, 64) + 3 * CELLS[:, 0], np.ones((200, 64))
+    turning = parts * np.exp(2j * CELLS[:, 1])
+    steady, turned = (np.abs(GRID.scores(each, weights)).mean() for each in (parts, turning))
+    assert steady > 6.5 > 5.5 > turned
 
 
 def test_only_what_the_nearest_and_widest_rings_share_is_allowed_for(rng):

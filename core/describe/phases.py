@@ -1,0 +1,81 @@
+"""Where each point falls between evenly spaced rows, and how well that holds across the ground.
+
+Places and wave vectors are complex numbers.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..area.waves import Wave
+from ..arrays import as_complex, as_pairs, ratio
+from ..inference.variation import Pieces, Variation
+
+_WAYS = 90  # in which the rows of a patch may run, and of which the best was chosen
+
+
+def wave_vector(direction: float, spacing: float) -> complex:
+    """Of rows that run along `direction`."""
+    return complex(1j * np.exp(1j * np.radians(direction)) / spacing)
+
+
+def dot(places: np.ndarray, vector: complex) -> np.ndarray:
+    return (places * np.conj(vector)).real
+
+
+def phases_of(places: np.ndarray, vector: complex) -> np.ndarray:
+    return np.exp(2j * np.pi * dot(places, vector))
+
+
+def summed(block: np.ndarray, values: np.ndarray, blocks: int = 0) -> np.ndarray:
+    return np.bincount(block, values.real, blocks) + 1j * np.bincount(block, values.imag, blocks)
+
+
+def refined(places: np.ndarray, wave: Wave) -> complex:
+    """The wave vector at the very top of its peak, by Newton's method."""
+    vector = wave_vector(wave.direction, wave.wavelength)
+    for _ in range(3):
+        vector = stepped(places, vector, np.zeros(len(places), np.intp))[0]
+    return complex(vector)
+
+
+def stepped(places: np.ndarray, vector: complex, block: np.ndarray) -> np.ndarray:
+    """The wave vector less the slope of its phase: on all the ground, and without each block."""
+    waves = phases_of(places, vector)
+    terms = np.array([np.ones(len(places)), places.real, places.imag, (waves / waves.mean()).imag])
+    parts = np.array([[np.bincount(block, a * b) for b in terms] for a in terms[:-1]])
+    whole = parts.sum(axis=2)
+    sums = np.array([whole, *(whole - np.moveaxis(parts, 2, 0))])
+    _, east, north = (np.linalg.pinv(sums[..., :-1]) @ sums[..., -1:])[..., 0].T
+    return vector - (east + 1j * north) / (2 * np.pi)
+
+
+def cover(block: np.ndarray, phases: np.ndarray) -> float:
+    """A wave's power on all the ground, over the sum of its powers in each block.
+
+    Each is less what chance gives. The ratio is the share of the ground that is in step, or more
+    where blocks are only partly so.
+    """
+    sizes = np.bincount(block)
+    apart = ratio(np.abs(summed(block, phases)) ** 2 - sizes, sizes).sum()
+    together = abs(phases.sum()) ** 2 / len(phases) - 1
+    return float(together / max(apart, together))
+
+
+def score_of_the_whole(points: np.ndarray, waves: Sequence[Wave], enough: float) -> float:
+    """The best of the `waves`, judged by its own variation, or the first that scores `enough`.
+
+    Rows in one patch of many make a high peak, but their wave varies as much as it sums to.
+    """
+    pieces, places = Pieces.among(points), as_complex(points - points.mean(axis=0))
+    piece, variation, best = pieces.of(points), Variation(pieces.centres), 0.0
+    for wave in waves:
+        phases = phases_of(places, refined(places, wave))
+        left = as_pairs(summed(piece, phases - phases.mean(), len(pieces))).T
+        spread = variation.freedom * np.trace(variation.covariance(left))
+        squared = 2 * variation.freedom * np.log1p(abs(phases.sum()) ** 2 / (spread + 1e-9))
+        if (best := max(best, squared - 2 * np.log(_WAYS))) >= enough**2:
+            break
+    return float(np.sqrt(best))
