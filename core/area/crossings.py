@@ -161,16 +161,19 @@ class CrossingTable:
 
 
 def crossing_table(
-    edges: np.ndarray, directions: np.ndarray, progress: Progress = silent
+    edges: np.ndarray, directions: np.ndarray, progress: Progress = silent, cast: bool = True
 ) -> CrossingTable:
-    """Tabulate the crossings of a boundary's `edges` for `directions`, in degrees."""
+    """Tabulate the crossings of a boundary's `edges` for `directions`, in degrees.
+
+    Rays may be `cast` through shapely. Reading the rings is quicker, and gives the same crossings.
+    """
     origin = (edges[:, :2].min(axis=0) + edges[:, :2].max(axis=0)) / 2
     edges = edges - np.tile(origin, 2)
     axes = unit_vectors(directions)
     x, y = edges[:, 0::2], edges[:, 1::2]
     crossed = np.hypot(np.diff(x), np.diff(y)).sum() / max(np.ptp(x), np.ptp(y))
     bands = int(min(len(edges), _MAX_BANDS, max(_MAX_ENTRIES / crossed, 16)))
-    caster = RayCaster(edges) if len(edges) <= SHAPELY_EDGES else None
+    caster = RayCaster(edges) if cast and len(edges) <= SHAPELY_EDGES else None
 
     cuts, starts, members, filled = [], [], [], 0
     for index, (cos, sin) in enumerate(axes):

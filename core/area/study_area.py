@@ -70,11 +70,13 @@ class StudyArea:
         """(edge, x0 y0 x1 y1), with the inside on the left."""
         return np.concatenate([np.hstack([ring[:-1], ring[1:]]) for ring in self.rings])
 
-    def crossings(self, sectors: int, progress: Progress = silent) -> CrossingTable:
+    def crossings(
+        self, sectors: int, progress: Progress = silent, cast: bool = False
+    ) -> CrossingTable:
         """The table of ray-boundary crossings for this many directions, built once."""
         if sectors not in self._tables:
             directions = np.arange(sectors) * 180 / sectors
-            self._tables[sectors] = crossing_table(self.edges, directions, progress)
+            self._tables[sectors] = crossing_table(self.edges, directions, progress, cast)
         return self._tables[sectors]
 
     def contains(self, points: np.ndarray) -> np.ndarray:

@@ -11,6 +11,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from scipy.spatial.distance import cdist
 from scipy.special import stdtrit
 
 from .. import compiled
@@ -103,21 +104,20 @@ class Variation:
         shares = _shares(weights)
         # A direction adds to each part in proportion to its weight, and that is no variation.
         turned = parts * np.exp(-1j * np.angle(totals))
-        sideways = self._squares_in_waves(turned.imag)
-        seen = sideways + self._squares_in_waves(turned.real - np.abs(totals) * shares)
+        stack = np.array([turned.real - np.abs(totals) * shares, turned.imag, shares])
+        lengthways, sideways, steady = _times(_times(stack, self._waves) ** 2, self._sets)
         # Where few pieces have the weight, the waves show less than is due, and with less freedom.
-        uneven = _squares(shares)
-        due = _times(shares, self._due) - self._squares_in_waves(shares)
-        both, across = ratio(seen, due), ratio(sideways, due)
+        due = _times(shares, self._due) - steady
+        both, _ = seen = ratio(np.array([lengthways + sideways, sideways]), due)
         # A direction that is only stronger in some parts varies along the sum, and not across it.
-        patchy = np.minimum(*(ratio(each[..., 0], each[..., 2]) for each in (both, across)))
-        slow = both[..., 1] * (patchy / _STRADDLING).clip(1, _PATCHIEST)
+        patchy = ratio(seen[..., 0], seen[..., 2]).min(axis=0)
+        slow = both[..., 1] * np.minimum(np.maximum(patchy / _STRADDLING, 1), _PATCHIEST)
 
         close = np.reshape(close, (-1, *[1] * (parts.ndim - 2)))
         variance = allowance * np.where(close, both[..., 3], slow)
         # Two pieces may hold the two ends of the same pairs, so they count as one.
         most = np.where(close, *self._sets.sum(axis=0)[[3, 1]])
-        freedom = np.minimum((0.5 / (uneven + 1e-9) - 1).clip(0), most)
+        freedom = np.minimum(np.maximum(0.5 / (_squares(shares) + 1e-9) - 1, 0), most)
         power = _squares(totals.astype(complex)) + 1e-200
         # From Fisher's F to the chi-square that is as rare.
         squares = 2 * freedom * np.log1p(power / (variance * freedom + _EXACT * power))
@@ -133,9 +133,6 @@ class Variation:
         rings = _of_length_one(left.reshape(len(parts), -1))
         near, wide = (_of_length_one(each.sum(axis=0)) for each in (rings[:-3], rings[-2:]))
         return 1 + _LONG * max(np.vdot(near, wide).real, 0) ** 2
-
-    def _squares_in_waves(self, parts: np.ndarray) -> np.ndarray:
-        return _times(_times(parts, self._waves) ** 2, self._sets)
 
     @cached_property
     def _due(self) -> np.ndarray:
@@ -154,7 +151,7 @@ class Variation:
     @cached_property
     def _waves(self) -> np.ndarray:
         """By piece and wave, the slowest last: the eigenvectors of an exponential covariance."""
-        apart = np.sqrt(sum((each[:, None] - each) ** 2 for each in self.centres.T))
+        apart = cdist(self.centres, self.centres)
         alike = np.exp(-apart / (apart.mean() or 1))
         means = alike.mean(axis=0)
         # The sum itself is the wave that is level. Its eigenvalue here is -1, so it comes first.
@@ -168,7 +165,7 @@ def _shares(weights: np.ndarray) -> np.ndarray:
 
 def _times(rows: np.ndarray, matrix: np.ndarray) -> np.ndarray:
     """``rows @ matrix``, which is slow for a stack."""
-    flat = np.ascontiguousarray(rows).reshape(-1, len(matrix)) @ matrix.astype(rows.dtype)
+    flat = rows.reshape(-1, len(matrix)) @ matrix.astype(rows.dtype, copy=False)
     return flat.reshape(*rows.shape[:-1], matrix.shape[1])
 
 

@@ -77,7 +77,8 @@ class BandScan:
         spans += [(first, first + _RUNS[1] - 1) for first in range(len(tested) + 1 - _RUNS[1])]
         runs = np.array([(rings >= max(first, 0)) & (rings <= last) for first, last in spans])
         thinned = (count // _THINNING**level for level in (1, 2))
-        sizes = count, *(size for size in thinned if size >= _LEAST_POINTS)
+        sizes: tuple[int, ...] = count, *(size for size in thinned if size >= _LEAST_POINTS)
+        sizes = sizes if farthest > np.median(near.nearest_distances) else ()
         scan = RingScan.of(near.area, tested[0] * STEP**rings, count)
         close = tested[[last for _, last in spans]] <= STEP * np.median(near.nearest_distances)
         # Points that were rounded fill square cells, which have two axes.
@@ -105,7 +106,7 @@ class BandScan:
             ring.by_piece(pieces, turns.of(ends.searchsorted(radius)) if turns else None, folds)
             for ring, folds, radius in self.neighbours(points)
         ]
-        parts, weights = (np.vstack([self.runs @ r, *c]) for r, c in zip(rings, zip(*crosses)))
+        parts, weights = (np.vstack([self.runs @ r, *c]) for r, *c in zip(rings, *crosses))
         close = np.concatenate([self.close, np.zeros(len(crosses), bool)])
         return BandSums(parts, weights, variation, rings, close)
 

@@ -70,7 +70,8 @@ class Survey:
         if bands := self.bands:
             scores = bands.by_direction(np.array([bands.measure(points) for points in patterns]))
             found[Statistic.BANDS] = scores[:, bands.folds == 2]
-            found[Statistic.CROSS] = scores[:, bands.folds > 2]
+            if bands.sizes:
+                found[Statistic.CROSS] = scores[:, bands.folds > 2]
         progress(0.7)
         if self.scalogram:
             found[Statistic.MEAN_ENERGY] = self.scalogram.scores(patterns)[:, None]
@@ -100,19 +101,21 @@ def plan_survey(
     points, area = near.points, near.area
     area.crossings(180, progress)
     periodogram = FinePeriodogram.of(area, len(points))
-    found = [periodogram.waves(points, height) for height in (PLAIN_HEIGHT, FAINT_HEIGHT)]
-    waves, faint = ([w for w in each if nearest <= w.wavelength <= farthest] for each in found)
-    least = _PROMISING + _usual_top(periodogram)
-    peaks = [*waves, *(wave for wave in faint if wave.height > least and not waves)]
-    whole = _whole(points, peaks)
+
+    def waves_over(height: float) -> list[Wave]:
+        return [w for w in periodogram.waves(points, height) if nearest <= w.wavelength <= farthest]
+
+    whole = _whole(points, waves := waves_over(PLAIN_HEIGHT))
     if len(waves) > 1 and whole == np.inf:
         # A lattice upsets the other statistics at its own spacing and beyond.
         within = BandScan.of(near, nearest, min(farthest, waves[-1].wavelength / 2), blur)
         return Survey(within, None, periodogram, waves, (), whole)
+    least, faint = _PROMISING + _usual_top(periodogram), [] if waves else waves_over(FAINT_HEIGHT)
+    peaks = [wave for wave in faint if wave.height > least]
     bands = BandScan.of(near, nearest, farthest, blur)
     if (scalogram := _scalogram(near, nearest, farthest)) and whole < np.inf:
-        peaks += (spots := periodogram.spots(points, least))
-        whole = max(whole, _whole(points, spots))
+        peaks += periodogram.spots(points, least)
+    whole = max(whole, _whole(points, peaks))
     return Survey(bands, scalogram, periodogram, waves, faint * bool(peaks), whole)
 
 
