@@ -6,19 +6,14 @@ import argparse
 import multiprocessing
 import os
 import resource
-import subprocess
-import sys
-import tempfile
 from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from functools import partial
-from pathlib import Path
 from typing import Any, Callable
-from unittest import mock
 
 import numpy as np
 from pointrose.core import direction, quadrats, scale
-from pointrose.core.area import StudyArea, crossings, study_area
+from pointrose.core.area import StudyArea, study_area
 from pointrose.core.fourier import padded_shape
 from pointrose.core.inference import MonteCarlo
 from pointrose.core.nulls import NullModel
@@ -26,27 +21,13 @@ from pointrose.core.patterns import thomas
 from scipy import fft
 from shapely.geometry import Polygon, box
 
-from . import speed_in_qgis, speed_of_questions
+from . import speed_by_release, speed_in_qgis, speed_of_questions
 from .families import FIELD_DATA, field_data
 from .study import Timing, print_table, seconds
 
 SQUARE = study_area(box(0, 0, 1, 1))
 RNG = np.random.default_rng(0)
 NO_TEST = MonteCarlo(0)
-RELEASE_1_1 = "5386793"
-SMALL_SEARCH = """
-import functools, time, numpy, shapely.geometry
-from pointrose.core import area, direction, inference, patterns
-square = shapely.geometry.box(0, 0, 1, 1)
-clumps = functools.partial(patterns.thomas, parents=50, spread=0.02)
-rng = numpy.random.default_rng(0)
-points = patterns.simulate(clumps, area.study_area(square), 500, rng, stretch=2)
-for replicates in 19, 999:
-    start, used = time.perf_counter(), time.process_time()
-    test = inference.MonteCarlo(replicates)
-    assert direction.find_direction(points, area.study_area(square), test=test, local=True).findings
-print(time.perf_counter() - start, time.process_time() - used)
-"""
 
 
 def per_replicate(analyse: Callable[..., Any], count: int = 100) -> float:
@@ -97,31 +78,6 @@ def search() -> Iterator[Timing]:
     yield Timing("The same search: without numba / with", plain, ours, "under 30 s")
 
 
-def small_search() -> Iterator[Timing]:
-    """Each in a process of its own, turn about with release 1.1.0, which git must hold."""
-    with tempfile.TemporaryDirectory() as folder:
-        archive = subprocess.check_output(["git", "archive", RELEASE_1_1], cwd=speed_in_qgis.ROOT)
-        for name in "old", "new":
-            (Path(folder) / name).mkdir()
-        (Path(folder) / "new" / "pointrose").symlink_to(speed_in_qgis.ROOT)
-        (Path(folder) / "old" / "pointrose").mkdir()
-        subprocess.run(["tar", "-xC", f"{folder}/old/pointrose"], input=archive, check=True)
-
-        def timed(name: str, **settings: str) -> list[float]:
-            command = [sys.executable, "-c", SMALL_SEARCH]
-            printed = subprocess.check_output(
-                command, cwd=f"{folder}/{name}", env={**os.environ, **settings}
-            )
-            return [*map(float, printed.split())]
-
-        label = "Find direction, 500 clustered points, 999 replicates{}: now / release 1.1.0"
-        new, old = map(min, zip(*((timed("new"), timed("old")) for _ in range(3))))
-        yield Timing(label.format(""), new[0], old[0], "≤ 0.4")
-        yield Timing("The same: processor time / time on the clock", new[1], new[0], "near 2")
-        new, old = (timed(name, POINTROSE_NO_NUMBA="1") for name in ("new", "old"))
-        yield Timing(label.format(", without numba"), new[0], old[0], "≤ 0.7")
-
-
 def neighbours() -> Iterator[Timing]:
     def nearby(count: int) -> float:
         points, reach = SQUARE.sample(count, RNG), np.sqrt(200 / np.pi / count)
@@ -154,15 +110,13 @@ def clmfires() -> Iterator[Timing]:
 
 
 def correction() -> Iterator[Timing]:
-    def tabulate(outline: Any) -> float:
-        return seconds(lambda: study_area(outline).crossings(180))
+    def tabulate(outline: Any, cast: bool) -> float:
+        return seconds(lambda: study_area(outline).crossings(180, cast=cast))
 
     targets = {"urkiola": "adds under 0.3 s", "clmfires": "adds under 2 s"}
     for name in targets if FIELD_DATA.is_dir() else ():
         outline = field_data(name)[1].geometry
-        by_shapely = tabulate(outline)
-        with mock.patch.object(crossings, "SHAPELY_EDGES", 0):
-            by_rings = tabulate(outline)
+        by_shapely, by_rings = tabulate(outline, True), tabulate(outline, False)
         label = f"Ray crossings of `{name}`: through shapely / from the rings"
         yield Timing(label, by_shapely, by_rings, targets[name])
 
@@ -277,7 +231,8 @@ def without_numba() -> Iterator[Timing]:
 CASES = {
     case.__name__: case
     for case in (
-        small_search,
+        speed_by_release.everyday_tools,
+        speed_by_release.small_search,
         search,
         speed_in_qgis.species,
         speed_in_qgis.habitats,

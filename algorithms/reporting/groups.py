@@ -104,7 +104,8 @@ def cautions(job: Job, summary: Summary) -> list[str]:
                 f"so use {min(enough, 99_999)} replicates to settle it."
             )
     if failed := int((summary["note"] != "").sum()):
-        sentences.append(f"Another {failed} could not be analysed; the summary says why.")
+        others = counted(failed, "other group")
+        sentences.append(f"{others} could not be analysed; the summary says why.")
     return sentences
 
 

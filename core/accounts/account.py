@@ -54,12 +54,16 @@ class Account:
         return None
 
     def size_limit(self) -> float:
-        """The greatest `size` that the data allow, where nothing was found."""
-        return math.inf
+        """The greatest `size` that the data allow, where nothing was found; NaN if unknown."""
+        return math.nan
 
     def size_in_words(self, size: float) -> str:
         """A stretch's `size` is its logarithm."""
         return f"{rounded(math.exp(size), 3 if size < 0.2 else 2)} to 1"
+
+    def limit_in_words(self, limit: float) -> str:
+        """The same, rounded outwards."""
+        return f"{_outwards(math.exp(limit))} to 1"
 
     def for_a_paper(self) -> list[str]:
         return self.statements()
@@ -178,10 +182,13 @@ def allowed_stretch(limit: float, data: str = "the data") -> str:
         return ""
     if math.isinf(limit):
         return f"{data.capitalize()} cannot rule out a strong stretch of faint clumps or spacing."
-    step = 0.01 if limit < 1.2 else 0.1  # a limit is rounded outwards
-    times = f"{step * math.ceil(limit / step):.3g}"
-    stretched = f"clumps or spacing that are up to {times} times as long as wide"
+    stretched = f"clumps or spacing that are up to {_outwards(limit)} times as long as wide"
     return f"{data.capitalize()} still allow {stretched}."
+
+
+def _outwards(stretch: float) -> str:
+    step = 0.01 if stretch < 1.2 else 0.1
+    return f"{step * math.ceil(stretch / step):.3g}"
 
 
 def petals(form: Form) -> str:

@@ -97,6 +97,10 @@ class SideAccount(Account):
     def size_in_words(self, size: float) -> str:
         return length(self.view.unit, size)
 
+    def limit_in_words(self, limit: float) -> str:
+        step = 10 ** np.floor(np.log10(limit) - 1)
+        return self.size_in_words(step * np.ceil(limit / step))
+
     def drawing(self) -> Drawing:
         result, view = self.result, self.view
         unit, pattern, profile = view.unit, result.pattern, result.profile

@@ -12,8 +12,12 @@ import numpy as np
 from ..area.waves import Wave
 from ..arrays import as_complex, as_pairs, ratio
 from ..inference.variation import Pieces, Variation
+from .blocks import BLOCKS, blocks_of, carrying
 
 _WAYS = 90  # in which the rows of a patch may run, and of which the best was chosen
+_ALL_THE_GROUND = 6.0  # the score of rows that keep in step over about two thirds of it
+_TURNS = np.exp(1j * np.pi * np.arange(1, 24) / 24)
+_LIKE_CHANCE = 2.0  # times the scatter of powers that unrelated points have
 
 
 def wave_vector(direction: float, spacing: float) -> complex:
@@ -64,18 +68,33 @@ def cover(block: np.ndarray, phases: np.ndarray) -> float:
     return float(together / max(apart, together))
 
 
-def score_of_the_whole(points: np.ndarray, waves: Sequence[Wave], enough: float) -> float:
-    """The best of the `waves`, judged by its own variation, or the first that scores `enough`.
+def most_for(points: np.ndarray, waves: Sequence[Wave]) -> float:
+    """The most that these `waves` may score as a direction of the whole.
 
-    Rows in one patch of many make a high peak, but their wave varies as much as it sums to.
+    Rows in one patch of many make a high peak, but their wave varies as much as it sums to. There
+    is no limit for rows on most of the ground, or for rows that have no rival on the rest.
     """
+    if not waves:
+        return 0.0
     pieces, places = Pieces.among(points), as_complex(points - points.mean(axis=0))
-    piece, variation, best = pieces.of(points), Variation(pieces.centres), 0.0
-    for wave in waves:
-        phases = phases_of(places, refined(places, wave))
+    piece, variation, scores = pieces.of(points), Variation(pieces.centres), {}
+    for vector in (refined(places, wave) for wave in waves):
+        phases = phases_of(places, vector)
         left = as_pairs(summed(piece, phases - phases.mean(), len(pieces))).T
         spread = variation.freedom * np.trace(variation.covariance(left))
         squared = 2 * variation.freedom * np.log1p(abs(phases.sum()) ** 2 / (spread + 1e-9))
-        if (best := max(best, squared - 2 * np.log(_WAYS))) >= enough**2:
-            break
-    return float(np.sqrt(best))
+        scores[vector] = float(np.sqrt(max(squared - 2 * np.log(_WAYS), 0)))
+        if scores[vector] >= _ALL_THE_GROUND:
+            return np.inf
+    best = max(scores, key=scores.__getitem__)
+    return scores[best] if _has_rivals(places, best) else np.inf
+
+
+def _has_rivals(places: np.ndarray, vector: complex) -> bool:
+    """Whether the blocks that lack this wave answer to it at other angles, more than by chance."""
+    block = blocks_of(as_pairs(places), len(places), 2 * BLOCKS)[0]
+    if not (rest := ~carrying(block, phases_of(places, vector))[block]).any():
+        return True
+    places, block = places[rest], np.unique(block[rest], return_inverse=True)[1]
+    sums = np.array([summed(block, phases_of(places, vector * turn)) for turn in _TURNS])
+    return bool(np.mean((np.abs(sums) ** 2 / np.bincount(block) - 1) ** 2) > _LIKE_CHANCE)

@@ -23,10 +23,9 @@ _SLOW, _SLOWEST, _FEWEST = 24, 8, 4  # waves. Faster ones would miss the correla
 # A sum's variance grows by so many times the squared correlation of its nearest and widest rings.
 # It is what holds a test's level on lines that cross the whole plot.
 _LONG = 12.0
-# Clumps that straddle pieces make the slowest waves up to about so many times the faster ones.
-# What is beyond that comes of patches with an axis each, and swells the sum as many times again,
-# up to what a dozen patches would.
-_STRADDLING, _PATCHIEST = 1.4, 2.5
+# Patches with an axis each make the slowest waves far greater than the fast ones. These are the
+# ratios that mere clumps give, in one band and on average, and the most that is allowed for more.
+_IN_A_BAND, _IN_ALL_BANDS = (1.4, 2.5), (2.3, 12.0)
 _EXACT = 1e-6  # keeps a score finite where the parts do not vary at all
 # Correlation between neighbouring pieces swells a sum by about so much more than its slowest waves,
 # if it is 0.03 on average over all pairs of pieces. That is Müller and Watson's bound.
@@ -97,8 +96,9 @@ class Variation:
     ) -> np.ndarray:
         """The sums of complex `parts`, along their last axis, in about standard normal errors.
 
-        The slow waves show a sum's variance, which is then multiplied by the `allowance`. Those
-        along the first axis that are `close`, of pairs too short to join pieces, use all the waves.
+        The first axis is of bands. The slow waves show a sum's variance, which is multiplied by
+        the `allowance`. Bands that are `close`, of pairs too short to join pieces, use all the waves
+        unless that would halve it.
         """
         totals = parts.sum(axis=-1, keepdims=True)
         shares = _shares(weights)
@@ -108,16 +108,14 @@ class Variation:
         lengthways, sideways, steady = _times(_times(stack, self._waves) ** 2, self._sets)
         # Where few pieces have the weight, the waves show less than is due, and with less freedom.
         due = _times(shares, self._due) - steady
-        both, _ = seen = ratio(np.array([lengthways + sideways, sideways]), due)
-        # A direction that is only stronger in some parts varies along the sum, and not across it.
-        patchy = ratio(seen[..., 0], seen[..., 2]).min(axis=0)
-        slow = both[..., 1] * np.minimum(np.maximum(patchy / _STRADDLING, 1), _PATCHIEST)
+        seen = ratio(np.array([lengthways + sideways, sideways]), due)
+        # Two pieces may hold the two ends of the same pairs, so they count as one.
+        freedom = np.maximum(0.5 / (_squares(shares) + 1e-9) - 1, 0)
+        slow = seen[0, ..., 1] * _for_patches(seen, freedom > _SLOWEST)
 
         close = np.reshape(close, (-1, *[1] * (parts.ndim - 2)))
-        variance = allowance * np.where(close, both[..., 3], slow)
-        # Two pieces may hold the two ends of the same pairs, so they count as one.
-        most = np.where(close, *self._sets.sum(axis=0)[[3, 1]])
-        freedom = np.minimum(np.maximum(0.5 / (_squares(shares) + 1e-9) - 1, 0), most)
+        variance = allowance * np.where(close, np.maximum(seen[0, ..., 3], slow / 2), slow)
+        freedom = np.minimum(freedom, np.where(close, *self._sets.sum(axis=0)[[3, 1]]))
         power = _squares(totals.astype(complex)) + 1e-200
         # From Fisher's F to the chi-square that is as rare.
         squares = 2 * freedom * np.log1p(power / (variance * freedom + _EXACT * power))
@@ -157,6 +155,20 @@ class Variation:
         # The sum itself is the wave that is level. Its eigenvalue here is -1, so it comes first.
         centred = alike - means - means[:, None] + means.mean() - 1 / len(apart)
         return np.linalg.eigh(centred)[1][:, 1:]
+
+
+def _for_patches(seen: np.ndarray, spread: np.ndarray) -> np.ndarray:
+    """How much more a sum varies than its slow waves do, if patches have an axis each.
+
+    `seen` has the variances in each set of waves: of both parts of a sum, and of that across it. A
+    direction that is only stronger in some places does not vary across. Chance may hide patches in
+    the very band that they swell, so all the bands whose weight is well `spread` are asked too.
+    """
+    ratios = ratio(seen[..., 0], seen[..., 2]).min(axis=0)
+    mean = (ratios * spread).sum(axis=0) / np.maximum(spread.sum(axis=0), 1)
+    own = np.minimum(ratios / _IN_A_BAND[0], _IN_A_BAND[1])
+    shared = np.minimum((mean / _IN_ALL_BANDS[0]) ** 2, _IN_ALL_BANDS[1])
+    return np.maximum(np.maximum(own, shared), 1)
 
 
 def _shares(weights: np.ndarray) -> np.ndarray:

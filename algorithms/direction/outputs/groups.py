@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from typing import Any, cast
+from typing import Any, Callable, cast
 
 import numpy as np
 
@@ -51,9 +51,11 @@ def conclude_groups(
             sentences.append(f"The comparison also includes {_some(more)}.")
         sentences += _differences(compared, titles, tool.angle)
     rest = {p: a for p, a in accounts.items() if p not in directed and not p.failure}
-    sized = {p.title: size for p in found if (size := accounts[p].size())}
-    limits = {p.title: at for p, a in rest.items() if (at := a.size_limit()) < np.inf}
-    sizes = _compare_sizes(job, sized, limits, tool.size)
+    sized = {p: size for p in found if (size := accounts[p].size())}
+    limits = {p: at for p, a in rest.items() if not np.isnan(at := a.size_limit())}
+    sizes = _compare_sizes(
+        job, sized, {p: at for p, at in limits.items() if at < np.inf}, tool.size
+    )
     if accounts:
         sentences += _sizes(next(iter(accounts.values())), sized, limits, tool.size)
     sentences += sizes
@@ -93,26 +95,29 @@ def _estimates(job: Job, accounts: Mapping[Part, Account]) -> dict[Part, Estimat
 
 
 def _sizes(
-    account: Account, sizes: Mapping[str, Estimate], limits: Mapping[str, float], name: str
+    account: Account, sizes: Mapping[Part, Estimate], limits: Mapping[Part, float], name: str
 ) -> list[str]:
     """How much was found in some groups, and how much may yet be in the others."""
 
-    def each(values: Mapping[str, float]) -> str:
+    def each(values: Mapping[Part, float], in_words: Callable[[float], str]) -> str:
         if len(values) <= 2 * _NAMED:
-            return listed([f"{account.size_in_words(at)} in {of}" for of, at in values.items()])
-        ends = (account.size_in_words(end(values.values())) for end in (min, max))
+            return listed([f"{in_words(at)} in {part.title}" for part, at in values.items()])
+        ends = (in_words(end(values.values())) for end in (min, max))
         return f"between {' and '.join(ends)}, in {len(values):,} groups"
 
-    found = {title: size for title, (size, _) in sizes.items()}
-    sentences = [f"The {name} is {each(found)}."] if found else []
-    if limits:
+    found = {part: size for part, (size, _) in sizes.items()}
+    sentences = [f"The {name} is {each(found, account.size_in_words)}."] if found else []
+    if finite := {part: at for part, at in limits.items() if at < np.inf}:
         allowed = f"the greatest {name} that the data still allow"
-        sentences.append(f"Where nothing was found, {allowed} is {each(limits)}.")
+        most = each(finite, account.limit_in_words)
+        sentences.append(f"Where nothing was found, {allowed} is {most}.")
+    if unlimited := [part.title for part in limits if part not in finite]:
+        sentences.append(f"The data cannot rule out a strong {name} in {_some(unlimited)}.")
     return sentences
 
 
 def _compare_sizes(
-    job: Job, sizes: Mapping[str, Estimate], limits: Mapping[str, float], name: str
+    job: Job, sizes: Mapping[Part, Estimate], limits: Mapping[Part, float], name: str
 ) -> list[str]:
     """Whether the groups in which nothing was found have less of it. That counts in P_DIFFER."""
     if not (sizes and limits):
@@ -122,11 +127,11 @@ def _compare_sizes(
     of_directions, evidence = job.results["P_DIFFER"], p_is(p_values.min())
     tests = [p_values.min(), *[of_directions] * (of_directions is not None)]
     job.set_numbers(P_DIFFER=holm(np.array(tests)).min())
-    less = [title for title, p_value in zip(limits, p_values) if p_value <= alpha]
+    less = [part.title for part, p_value in zip(limits, p_values) if p_value <= alpha]
     if not less:
         return [f"The data do not show that the other groups have less {name} ({evidence})."]
     least = "the least " * (len(less) > 1)
-    than = f"than in {_some([*sizes])} ({least}{evidence})"
+    than = f"than in {_some([part.title for part in sizes])} ({least}{evidence})"
     return [f"There is significantly less {name} in {_some(less)} {than}."]
 
 

@@ -11,7 +11,7 @@ from ...area.waves import FAINT_HEIGHT, PLAIN_HEIGHT, FinePeriodogram, Wave
 from ...arrays import ratio
 from ...axes import angle_between
 from ...describe.findings import Statistic
-from ...describe.phases import score_of_the_whole
+from ...describe.phases import most_for
 from ...describe.ridges import LEAST_APART
 from ...fourier import log_scales
 from ...pairs.bands import BandScan
@@ -25,7 +25,6 @@ _GRID = Resolution(2.5, 3.3, 2**17, 2**17)
 _GRID_POINTS = 2500  # more get no finer grid: the periodogram and the bands see the finer rows
 _SCALES = 12
 _PROMISING = 3.5  # over the usual top. A lower peak is not significant even if tested alone.
-_ALL_THE_GROUND = 6.0  # the score of rows that keep in step over about two thirds of it
 _RIVAL = 0.7  # the score of a direction whose energy only equals that of the best other
 
 Scores = dict[Statistic, np.ndarray]
@@ -105,7 +104,7 @@ def plan_survey(
     def waves_over(height: float) -> list[Wave]:
         return [w for w in periodogram.waves(points, height) if nearest <= w.wavelength <= farthest]
 
-    whole = _whole(points, waves := waves_over(PLAIN_HEIGHT))
+    whole = most_for(points, waves := waves_over(PLAIN_HEIGHT))
     if len(waves) > 1 and whole == np.inf:
         # A lattice upsets the other statistics at its own spacing and beyond.
         within = BandScan.of(near, nearest, min(farthest, waves[-1].wavelength / 2), blur)
@@ -115,13 +114,8 @@ def plan_survey(
     bands = BandScan.of(near, nearest, farthest, blur)
     if (scalogram := _scalogram(near, nearest, farthest)) and whole < np.inf:
         peaks += periodogram.spots(points, least)
-    whole = max(whole, _whole(points, peaks))
+    whole = max(whole, most_for(points, peaks))
     return Survey(bands, scalogram, periodogram, waves, faint * bool(peaks), whole)
-
-
-def _whole(points: np.ndarray, waves: Sequence[Wave]) -> float:
-    score = score_of_the_whole(points, waves, _ALL_THE_GROUND) if waves else 0.0
-    return score if score < _ALL_THE_GROUND else np.inf
 
 
 def _scalogram(near: Neighbourhood, nearest: float, farthest: float) -> Scalogram | None:

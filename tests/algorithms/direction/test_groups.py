@@ -1,5 +1,6 @@
 """GROUP_FIELD and AREA_FIELD: each group as if alone, in one set of outputs."""
 
+import re
 from functools import partial
 
 import numpy as np
@@ -93,7 +94,11 @@ def test_a_group_with_no_direction_is_compared_by_the_stretch_that_it_allows(run
     assert 1 < many.column("SUMMARY", "str_limit")[0] < 2
     assert "significantly less stretch in ash than in oak" in many["VERDICT"]
     limit = many.column("SUMMARY", "str_limit")[0]
-    assert f"that the data still allow is {limit:.3g} to 1 in ash" in many["VERDICT"]
+    assert (
+        limit
+        <= float(re.search(r"still allow is (\S+) to 1 in ash", many["VERDICT"])[1])
+        < limit + 0.1
+    )
     assert "significantly less stretch in ash" in many.html()
     assert (many["P_DIFFER"] < 0.05, many["AZIMUTH"]) == (True, pytest.approx(60, abs=8))
     few = compared(thomas(box(0, 0, 1, 1), 60, rng, parents=12, spread=0.02))

@@ -5,7 +5,16 @@ from functools import partial
 
 import numpy as np
 import pytest
-from pointrose.benchmarks.misleading import FAMILIES, SQUARE, edge, orchard, placed, slope
+from pointrose.benchmarks.misleading import (
+    FAMILIES,
+    SQUARE,
+    edge,
+    fanned_lines,
+    orchard,
+    placed,
+    slope,
+)
+from pointrose.benchmarks.unseen import gannetry
 from pointrose.core.area import LocalPlane
 from pointrose.core.arrays import unit_vectors
 from pointrose.core.axes import axial_difference
@@ -58,6 +67,35 @@ def test_rows_on_a_part_of_the_ground_say_so_and_rows_on_all_of_it_do_not(rng):
     assert "keep in step over about" in part.summary()
     whole = quick(grid, SQUARE)
     assert whole.findings[0].cover > 0.95 and "in step" not in whole.summary()
+
+
+def test_a_mosaic_of_small_grids_has_rows_but_no_direction(rng):
+    results = [quick(gannetry(rng, None), SQUARE) for _ in range(8)]
+    assert sum(result.significant for result in results) <= 1
+    named = [result for result in results if result.patches]
+    assert len(named) >= 3 and named[0].patches[0].scale == pytest.approx(0.043, 0.1)
+    assert "rows on parts of the ground" in named[0].summary()
+    assert "Map direction" in named[0].summary()
+
+
+def test_a_plantation_in_a_corner_has_no_rival_and_is_found(rng):
+    grid = placed(rng.normal(np.mgrid[-40:41, -40:41].reshape(2, -1).T * 0.025, 0.002), 20)
+    wild = SQUARE.sample(len(grid), rng)
+    points = np.vstack([grid[grid.max(axis=1) < 0.42], wild[wild.max(axis=1) > 0.42]])
+    found = quick(points, SQUARE).findings[0]
+    assert (found.direction % 90, found.scale) == pytest.approx((20, 0.025), 0.03)
+    assert found.cover < 0.5
+
+
+def test_a_few_lines_that_fan_out_get_a_wider_interval_than_parallel_ones(rng):
+    """The mean of eight lines whose angles vary by 8 degrees is known to some 6."""
+    fanned, parallel = (
+        np.median(
+            [quick(fanned_lines(8, k, 0.005, rng, 40), SQUARE).strongest.half_width for _ in "abc"]
+        )
+        for k in (50, 1e6)
+    )
+    assert parallel < 2 and 5 < fanned < 13
 
 
 def test_long_lines_have_a_direction_only_if_they_share_one(rng):
