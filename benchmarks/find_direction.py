@@ -8,20 +8,22 @@ from functools import partial
 import numpy as np
 from pointrose.core import InputError
 from pointrose.core.axes import angle_between
-from pointrose.core.direction import find_direction
+from pointrose.core.direction import Form, find_direction
 from pointrose.core.patterns import simulate
 
+from .either_way import KINDS
 from .families import DIRECTIONLESS, FIELD_DATA, drumlin_fields, unit_areas
 from .misleading import FAMILIES, SQUARE, Family
-from .other_fields import UNSEEN_FAMILIES
+from .other_fields import OTHER_FAMILIES
 from .study import Row, Trial, default_test, print_shares, print_table, trials
-from .traps import TRAPS, Trap
+from .traps import MOSAICS, TRAPS, Trap
 
 AREAS = unit_areas()
 COLUMNS = (
     "Significant",
     "Every axis named",
     "Wrong axis",
+    "Two readings",
     "Right form",
     "Direction held",
     "Size held",
@@ -46,7 +48,11 @@ def alarm(make: Trap, rng: np.random.Generator) -> Row:
 
 
 def trapped(name: str, rng: np.random.Generator) -> Row:
-    return alarm(TRAPS[name], rng)
+    return alarm({**TRAPS, **MOSAICS}[name], rng)
+
+
+def without_its_direction(name: str, rng: np.random.Generator) -> Row:
+    return alarm(lambda rng: (KINDS[name](rng, None), SQUARE), rng)
 
 
 def described(family: Family, rng: np.random.Generator) -> Row:
@@ -64,8 +70,9 @@ def described(family: Family, rng: np.random.Generator) -> Row:
         "Significant": True,
         "Every axis named": (errors.min(axis=0) <= 20).all(),
         "Wrong axis": (errors.min(axis=1) > np.maximum(margins, 15)).any(),
-        "Right form": right,
+        "Two readings": result.form is Form.UNCLEAR,
         "Direction held": errors[0].min() <= margins[0],
+        **({"Right form": right} if family.form else {}),
     }
     low, high = findings[0].stretch_interval
     sized = np.isfinite(family.stretch + low)
@@ -87,12 +94,14 @@ def rows() -> dict[str, Trial]:
     return {
         **{f"None: {name}": partial(anywhere, name, 500) for name in DIRECTIONLESS},
         **{f"None: any of those, {n:,} points": partial(anywhere, None, n) for n in (50, 3000)},
-        **{f"None: {name}": partial(trapped, name) for name in TRAPS},
+        **{f"None: {name}": partial(trapped, name) for name in (*TRAPS, *MOSAICS)},
+        **{f"None: {name}": partial(without_its_direction, name) for name in KINDS},
         **{
             name if family.turns else f"None: {name}": partial(described, family)
-            for name, family in {**FAMILIES, **UNSEEN_FAMILIES}.items()
+            for name, family in {**FAMILIES, **OTHER_FAMILIES}.items()
             if name != "roads"
         },
+        **{name: partial(described, Family(make, "")) for name, make in KINDS.items()},
         **{
             f"{name}, faintly stretched": partial(faintly_stretched, name)
             for name in ("tight Thomas", "log-Gaussian", "hard core")

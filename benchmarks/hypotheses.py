@@ -22,9 +22,11 @@ from pointrose.core.hypotheses import (
 )
 
 from . import misleading, pypkowski
+from .either_way import KINDS
 from .families import DIRECTIONLESS, chains, squeezed_spacing
 from .misleading import SQUARE
 from .study import Row, Trial, print_shares, serial_test
+from .traps import MOSAICS
 
 GRID = Grid.covering(SQUARE.bounds, 0.01)
 CELLS = GRID.centres().reshape(-1, 2)
@@ -139,6 +141,14 @@ def trap(rng: np.random.Generator) -> Case:
     return Case(points[:500], any_reference(rng))
 
 
+def mosaic(rng: np.random.Generator) -> Case:
+    return Case(MOSAICS[rng.choice([*MOSAICS])](rng)[0], any_reference(rng))
+
+
+def from_the_field(rng: np.random.Generator) -> Case:
+    return Case(KINDS[rng.choice([*KINDS])](rng, None), any_reference(rng))
+
+
 def published(design: str, a: float, rng: np.random.Generator) -> Case:
     return Case(pypkowski.DESIGNS[design](rng, a), Along(90), 0 if a < 1 else np.nan)
 
@@ -164,16 +174,18 @@ def spacing(rng: np.random.Generator) -> Case:
 NARROW, BROAD = (0.002, 0.015), (0.02, 0.1)
 CLUMPED = "tight Thomas", "loose Thomas", "log-Gaussian", "Matern", "Thomas in noise"
 FAMILIES: dict[str, Callable[[np.random.Generator], Case]] = {
-    "uniform, rounded or spaced": partial(directionless, ("uniform", "rounded", "hard core")),
-    "round clumps of five kinds": partial(directionless, CLUMPED),
-    "a slope, an empty side or chains at all angles": trap,
-    "published log-Gaussian, a = 1": partial(published, "log-Gaussian", 1),
-    "published lines, a = 1": partial(published, "lines", 1),
-    "12 roads": lambda rng: Case(misleading.roads(rng, 0), any_reference(rng)),
-    "narrow crowding": partial(crowded, NARROW, ""),
-    "broad crowding": partial(crowded, BROAD, ""),
-    "crowding that thins clumps": partial(crowded, (0.01, 0.1), "thinned"),
-    "crowding of whole clumps": partial(crowded, (0.01, 0.1), "whole"),
+    "None: uniform, rounded or spaced": partial(directionless, ("uniform", "rounded", "hard core")),
+    "None: round clumps of five kinds": partial(directionless, CLUMPED),
+    "None: a slope, an empty side or chains at all angles": trap,
+    "None: published log-Gaussian, a = 1": partial(published, "log-Gaussian", 1),
+    "None: published lines, a = 1": partial(published, "lines", 1),
+    "None: 12 roads": lambda rng: Case(misleading.roads(rng, 0), any_reference(rng)),
+    "None: mosaics of four kinds": mosaic,
+    "None: five kinds from the field": from_the_field,
+    "None: narrow crowding": partial(crowded, NARROW, ""),
+    "None: broad crowding": partial(crowded, BROAD, ""),
+    "None: crowding that thins clumps": partial(crowded, (0.01, 0.1), "thinned"),
+    "None: crowding of whole clumps": partial(crowded, (0.01, 0.1), "whole"),
     **{f"clumps 3:1, {kind}": partial(following, kind) for kind in REFERENCES},
     "clumps 3:1 that also crowd near lines": following_and_crowded,
     "spacing 1.4:1": spacing,

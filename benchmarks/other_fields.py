@@ -1,4 +1,4 @@
-"""Directed patterns from other fields, which had no part in making or tuning the description."""
+"""Directed patterns from other fields of study, in the unit square."""
 
 from __future__ import annotations
 
@@ -59,7 +59,7 @@ def sinkholes(rng: np.random.Generator, direction: float) -> np.ndarray:
     return points[keep_apart(points, 0.012) & SQUARE.contains(points)]
 
 
-UNSEEN_FAMILIES = {
+OTHER_FAMILIES = {
     "sinkholes": Family(sinkholes, "chains"),
     "strewn fields": Family(strewn_fields, "clumps"),
     "cemetery": Family(cemetery, "lines"),

@@ -14,7 +14,7 @@ from scipy.spatial import cKDTree
 from shapely.affinity import scale
 from shapely.geometry import box
 
-from .families import DIRECTIONLESS, chains
+from .families import DIRECTIONLESS, chains, squeezed_spacing
 from .misleading import strung
 from .pypkowski import lines
 
@@ -121,6 +121,37 @@ def patchwork(rng: np.random.Generator) -> tuple[np.ndarray, StudyArea]:
     return points[SQUARE.contains(points)], SQUARE
 
 
+def holdings(rng: np.random.Generator) -> tuple[np.ndarray, StudyArea]:
+    """A dozen orchards, each with its own angle and its own two spacings of 0.02 to 0.05."""
+    middles, nodes = cKDTree(SQUARE.sample(12, rng)), np.mgrid[-60:60, -60:60].reshape(2, -1).T
+    orchards = []
+    for number, angle in enumerate(rng.uniform(0, 180, 12)):
+        steps = rng.uniform(0.02, 0.05, (2, 1)) * unit_vectors(angle + np.array([0, 90]))
+        trees = rng.normal(middles.data[number] + (nodes + rng.random(2)) @ steps, 0.002)
+        trees = trees[SQUARE.contains(trees)]
+        orchards.append(trees[middles.query(trees)[1] == number])
+    return np.vstack(orchards), SQUARE
+
+
+def furrows(rng: np.random.Generator) -> tuple[np.ndarray, StudyArea]:
+    """750 points in furrows 0.05 apart, in a dozen fields that are each ploughed their own way."""
+    points = SQUARE.sample(3000, rng)
+    field = cKDTree(SQUARE.sample(12, rng)).query(points)[1]
+    across = (points * unit_vectors(rng.uniform(0, 180, 12))[field]).sum(axis=1)
+    return points[(across / 0.05 + rng.random(12)[field]) % 1 < 0.25], SQUARE
+
+
+def squeezed_patches(rng: np.random.Generator) -> tuple[np.ndarray, StudyArea]:
+    """Some 450 points that keep 1.4 times as far apart along an axis, in a dozen patches."""
+    middles, patches = cKDTree(SQUARE.sample(12, rng)), []
+    spaced = 0.8 * as_complex(squeezed_spacing(SQUARE, rng, 0) - 0.5)
+    for number, middle in enumerate(middles.data):
+        moved = spaced + as_complex(rng.uniform(-0.12, 0.12, 2))
+        points = middle + as_pairs(moved * np.exp(1j * np.pi * rng.random()))
+        patches.append(points[SQUARE.contains(points) & (middles.query(points)[1] == number)])
+    return np.vstack(patches), SQUARE
+
+
 def _in_degrees(rng: np.random.Generator) -> tuple[np.ndarray, StudyArea]:
     return rounded_degrees(rng.choice(["uniform", "hard core", "tight Thomas"]))(rng)
 
@@ -133,9 +164,15 @@ TRAPS: dict[str, Trap] = {
     "chains at all angles": lambda rng: (chains(SQUARE, rng, None), SQUARE),
     "dense segments at all angles": turned_clusters(30, 0.15, 0.003),
     "oblong clumps at all angles": turned_clusters(40, 0.12, 0.012),
-    "16 patches, each at its own angle": patchwork,
     "rounded degrees": _in_degrees,
     "groves": groves,
     "fairy rings": fairy_rings,
     "long tails": long_tails,
+}
+# Each patch has a real direction, which a map should show. The whole has none.
+MOSAICS: dict[str, Trap] = {
+    "16 patches of oblong clumps": patchwork,
+    "12 orchards": holdings,
+    "12 ploughed fields": furrows,
+    "12 patches of stretched spacing": squeezed_patches,
 }

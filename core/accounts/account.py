@@ -22,6 +22,11 @@ from ..quantities import extent, in_unit, rounded
 Estimate = tuple[float, float]
 """An angle as the user reads it, or a size, and its standard error."""
 
+UNEVEN = (
+    "Only near neighbours show this, and their axis changes from place to place. A few patches "
+    "that each run their own way could give such a result, so check it with Map direction."
+)
+
 
 @dataclass(frozen=True)
 class Account:

@@ -22,6 +22,7 @@ from ..hypotheses import Along, Centres, FollowingResult, Lines
 from ..hypotheses.following import Straight
 from ..quantities import confidence, length, p_is, rounded
 from .account import (
+    UNEVEN,
     Account,
     Estimate,
     about_the_ground,
@@ -71,7 +72,8 @@ class FollowingAccount(Account):
 
     def advice(self) -> list[str]:
         result = self.result
-        return [*about_the_ground(result.ground, self.view), result.doubt, *self.close_call()]
+        ground = about_the_ground(result.ground, self.view)
+        return [UNEVEN * result.uneven, *ground, result.doubt, *self.close_call()]
 
     def rose(self) -> Rose:
         """The reference points to the top."""

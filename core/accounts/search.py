@@ -24,6 +24,7 @@ from ..lines.scattered import ScatteredLines
 from ..nulls import NullModel
 from ..quantities import confidence, length, listed, p_is, rounded
 from .account import (
+    UNEVEN,
     Account,
     Estimate,
     about_the_ground,
@@ -53,7 +54,10 @@ class SearchAccount(Account):
         result, advice = self.result, about_the_ground(self.result.ground, self.view)[1:]
         if result.form is Form.UNCLEAR:
             advice.insert(0, "The Fry plot may help you to choose between the two readings.")
-        if not result.findings and (result.patches or len(result.pattern.points) >= _ENOUGH_TO_MAP):
+        if result.uneven and result.findings:
+            advice.insert(0, UNEVEN)
+        mappable = result.patches or result.uneven or len(result.pattern.points) >= _ENOUGH_TO_MAP
+        if mappable and not result.findings:
             advice.append(
                 "Directions that change from place to place cancel out, so try Map direction."
             )
@@ -118,6 +122,9 @@ def _statements(result: SearchResult, view: View, exact: bool) -> list[str]:
         return [*_patches(result.patches, view, evidence), *density, *allowed[:1]]
     if result.lines:
         return [f"{_scattered(result.lines, view)} ({evidence}).", *density, *allowed[:1]]
+    if result.uneven:
+        own = "Parts of the ground have directions of their own, but the whole has no significant"
+        return [f"{own} one ({evidence}).", *density, *allowed[:1]]
     if result.ground:
         scope = "Within the rest" if result.ground.form is Form.EDGE else "Beyond that slope"
         return [*density, f"{scope}, no significant direction was found ({evidence}).", *allowed]

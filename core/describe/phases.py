@@ -14,7 +14,7 @@ from ..arrays import as_complex, as_pairs, ratio
 from ..inference.variation import Pieces, Variation
 from .blocks import BLOCKS, blocks_of, carrying
 
-_WAYS = 90  # in which the rows of a patch may run, and of which the best was chosen
+_WAYS = 180  # whole degrees at which the rows of a patch may run, and of which the best was chosen
 _ALL_THE_GROUND = 6.0  # the score of rows that keep in step over about two thirds of it
 _TURNS = np.exp(1j * np.pi * np.arange(1, 24) / 24)
 _LIKE_CHANCE = 2.0  # times the scatter of powers that unrelated points have

@@ -49,10 +49,11 @@ class Ridges:
         the axis about which the set's pairs balance, under Cauchy's long-tailed weights that fall
         to a half at two of its standard deviations. A long line has one angle in every square block
         that it crosses, so the interval is from strips, which show how much another would differ.
+        Rows that wind together are alike in every strip, so it is at least half that of squares.
         """
         lift = self.lifts[0, index]
         strips = table.in_strips(self.axes[0, index])
-        excess = strips.excess(self.density[0] - lift)[1:]
+        excess, in_squares = (each.excess(self.density[0] - lift)[1:] for each in (strips, table))
         # Weights that were narrower than a cell would feel its edges.
         variance = np.hypot(self.width / table.radii, self.spread).clip(_CELL)[:, None] ** 2
         height = np.ptp(lift, axis=1, keepdims=True)
@@ -60,7 +61,7 @@ class Ridges:
         pairs = table.counts[0].sum(axis=1, keepdims=True) * weights + 1e-12
         blur = min(np.degrees(np.sqrt(pairs.sum() / (pairs / variance).sum() / 2)), LEAST_APART)
 
-        def pulls(axes: np.ndarray) -> np.ndarray:
+        def pulls(axes: np.ndarray, excess: np.ndarray = excess) -> np.ndarray:
             """By axis and block."""
             turns = np.radians(ANGLES - axes[:, None, None])
             kernels = weights * np.sin(2 * turns) / (4 * variance + np.sin(turns) ** 2)
@@ -73,7 +74,9 @@ class Ridges:
             behind, parts, ahead = pulls(axis + blur * np.array([-1, 0, 1]))
             slope = ((behind - ahead).sum() / (2 * blur)).clip(0)
             axis += np.clip(ratio(parts.sum(), slope), -blur, blur)
-        margin = half_width(np.degrees(slope) / 2, (1 + 1j) * parts, strips.variation, alpha)
+        cuts = (strips, parts), (table, pulls(np.array([axis]), in_squares)[0] / 2)
+        total = np.degrees(slope) / 2
+        margin = max(half_width(total, (1 + 1j) * own, each.variation, alpha) for each, own in cuts)
         return float(axial(axis)), margin
 
     def are_unbroken(self, table: FryTable) -> bool:

@@ -79,6 +79,8 @@ class FollowingResult(RoseResult):
         standard errors, and the size that is significant.
     stretch_limit
         Where nothing was found, the greatest length over width that the data still allow.
+    uneven
+        Whether only near neighbours show the angle, and it changes from place to place.
     """
 
     pattern: Pattern
@@ -98,6 +100,7 @@ class FollowingResult(RoseResult):
     doubt: str
     test: MonteCarlo = MonteCarlo()
     stretch_limit: float = np.nan
+    uneven: bool = False
 
     @property
     def offset_clockwise(self) -> float:
@@ -174,6 +177,7 @@ def direction_against(
         doubt=study.tested.doubt,
         test=study.settings,
         stretch_limit=reading.stretch_limit() if nothing else np.nan,
+        uneven=found and evidence.sums.rests_on_patches(evidence.limit),
     )
 
 

@@ -9,6 +9,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from scipy.spatial.distance import cdist
@@ -24,8 +25,9 @@ _SLOW, _SLOWEST, _FEWEST = 24, 8, 4  # waves. Faster ones would miss the correla
 # It is what holds a test's level on lines that cross the whole plot.
 _LONG = 12.0
 # Patches with an axis each make the slowest waves far greater than the fast ones. These are the
-# ratios that mere clumps give, in one band and on average, and the most that is allowed for more.
-_IN_A_BAND, _IN_ALL_BANDS = (1.4, 2.5), (2.3, 12.0)
+# ratios that mere clumps give, in one band and on average over all, and the most that each may add.
+_IN_A_BAND, _IN_ALL_BANDS = 1.4, 2.5
+_MOST_BY_ONE, _MOST_BY_ALL = 2.5, 10.0
 _EXACT = 1e-6  # keeps a score finite where the parts do not vary at all
 # Correlation between neighbouring pieces swells a sum by about so much more than its slowest waves,
 # if it is 0.03 on average over all pairs of pieces. That is Müller and Watson's bound.
@@ -97,29 +99,27 @@ class Variation:
         """The sums of complex `parts`, along their last axis, in about standard normal errors.
 
         The first axis is of bands. The slow waves show a sum's variance, which is multiplied by
-        the `allowance`. Bands that are `close`, of pairs too short to join pieces, use all the waves
-        unless that would halve it.
+        the `allowance`. Bands that are `close`, of pairs too short to join pieces, use them all.
         """
-        totals = parts.sum(axis=-1, keepdims=True)
-        shares = _shares(weights)
-        # A direction adds to each part in proportion to its weight, and that is no variation.
-        turned = parts * np.exp(-1j * np.angle(totals))
-        stack = np.array([turned.real - np.abs(totals) * shares, turned.imag, shares])
-        lengthways, sideways, steady = _times(_times(stack, self._waves) ** 2, self._sets)
-        # Where few pieces have the weight, the waves show less than is due, and with less freedom.
-        due = _times(shares, self._due) - steady
-        seen = ratio(np.array([lengthways + sideways, sideways]), due)
-        # Two pieces may hold the two ends of the same pairs, so they count as one.
-        freedom = np.maximum(0.5 / (_squares(shares) + 1e-9) - 1, 0)
-        slow = seen[0, ..., 1] * _for_patches(seen, freedom > _SLOWEST)
+        seen, close = self._seen(parts, weights), np.reshape(close, (-1, *[1] * (parts.ndim - 2)))
+        plain = np.where(close, seen.every, seen.slow)
+        own = np.minimum(np.maximum(seen.ratio / _IN_A_BAND, 1), _MOST_BY_ONE)
+        # Chance may hide patches in the very band that they swell, so all the bands are asked too.
+        # An axis that only turns steadily from one side to the other has no patches.
+        shared = np.minimum(plain * seen.patchiness, _MOST_BY_ALL * seen.bent)
+        variance = np.maximum(plain * allowance * np.where(close, 1, own), shared)
 
-        close = np.reshape(close, (-1, *[1] * (parts.ndim - 2)))
-        variance = allowance * np.where(close, np.maximum(seen[0, ..., 3], slow / 2), slow)
-        freedom = np.minimum(freedom, np.where(close, *self._sets.sum(axis=0)[[3, 1]]))
-        power = _squares(totals.astype(complex)) + 1e-200
+        waves = len(self.centres) - 1
+        freedom = np.minimum(seen.freedom, np.where(close, waves, min(waves, _SLOW)))
+        totals = parts.sum(axis=-1).astype(complex)
+        power = totals.real**2 + totals.imag**2 + 1e-200
         # From Fisher's F to the chi-square that is as rare.
         squares = 2 * freedom * np.log1p(power / (variance * freedom + _EXACT * power))
-        return totals[..., 0] * np.sqrt(squares / power)
+        return totals * np.sqrt(squares / power)
+
+    def patchiness(self, parts: np.ndarray, weights: np.ndarray) -> float:
+        """Over 1 if these bands' axes change from place to place more than clumps make them."""
+        return float(self._seen(parts, weights).patchiness)
 
     def allowance(self, parts: np.ndarray, weights: np.ndarray) -> float:
         """For features so long that they swell a sum more than even its slowest waves.
@@ -132,6 +132,20 @@ class Variation:
         near, wide = (_of_length_one(each.sum(axis=0)) for each in (rings[:-3], rings[-2:]))
         return 1 + _LONG * max(np.vdot(near, wide).real, 0) ** 2
 
+    def _seen(self, parts: np.ndarray, weights: np.ndarray) -> _Seen:
+        totals, shares = parts.sum(axis=-1, keepdims=True), _shares(weights)
+        # A direction adds to each part in proportion to its weight, and that is no variation.
+        turned = parts * np.exp(-1j * np.angle(totals))
+        stack = np.array([turned.real - np.abs(totals) * shares, turned.imag, shares])
+        along, across, steady = _times(_times(stack, self._waves) ** 2, self._sets)
+        # Where few pieces have the weight, the waves show less than is due, and with less freedom.
+        variances = ratio(np.array([along + across, across]), _times(shares, self._due) - steady)
+        slowest, fast, slow, bent, every = np.moveaxis(variances, -1, 0)
+        # Two pieces may hold the two ends of the same pairs, so they count as one.
+        freedom = np.maximum(0.5 / (_squares(shares) + 1e-9) - 1, 0)
+        # A direction that is only stronger in some places varies along the sum, and not across it.
+        return _Seen(slow[0], bent[0], every[0], ratio(slowest, fast).min(axis=0), freedom)
+
     @cached_property
     def _due(self) -> np.ndarray:
         """By piece: how much of its variance shows in each of the `_sets`."""
@@ -139,12 +153,10 @@ class Variation:
 
     @cached_property
     def _sets(self) -> np.ndarray:
-        """By wave: whether it is among the slowest, the slow, the fast, and all."""
+        """By wave: whether it is among the slowest, the fast, and the three sets of `_Seen`."""
         rank = np.arange(len(self.centres) - 1, 0, -1)
-        enough = len(rank) >= 2 * _SLOW  # to have fast ones to compare with
-        return (
-            1.0 * np.array([rank <= _SLOWEST, rank <= _SLOW, (rank > _SLOW) & enough, rank > 0]).T
-        )
+        fast, slow = (rank > _SLOW) & (len(rank) >= 2 * _SLOW), rank <= _SLOW
+        return 1.0 * np.array([rank <= _SLOWEST, fast, slow, slow & (rank > 2), rank > 0]).T
 
     @cached_property
     def _waves(self) -> np.ndarray:
@@ -157,18 +169,21 @@ class Variation:
         return np.linalg.eigh(centred)[1][:, 1:]
 
 
-def _for_patches(seen: np.ndarray, spread: np.ndarray) -> np.ndarray:
-    """How much more a sum varies than its slow waves do, if patches have an axis each.
+class _Seen(NamedTuple):
+    """What the waves show of some sums, by band. The first three are variances."""
 
-    `seen` has the variances in each set of waves: of both parts of a sum, and of that across it. A
-    direction that is only stronger in some places does not vary across. Chance may hide patches in
-    the very band that they swell, so all the bands whose weight is well `spread` are asked too.
-    """
-    ratios = ratio(seen[..., 0], seen[..., 2]).min(axis=0)
-    mean = (ratios * spread).sum(axis=0) / np.maximum(spread.sum(axis=0), 1)
-    own = np.minimum(ratios / _IN_A_BAND[0], _IN_A_BAND[1])
-    shared = np.minimum((mean / _IN_ALL_BANDS[0]) ** 2, _IN_ALL_BANDS[1])
-    return np.maximum(np.maximum(own, shared), 1)
+    slow: np.ndarray
+    bent: np.ndarray  # in the slow waves that are not a mere slope
+    every: np.ndarray
+    ratio: np.ndarray  # of the slowest waves to the fast ones, or 0 if there are too few
+    freedom: np.ndarray
+
+    @property
+    def patchiness(self) -> np.ndarray:
+        """From the bands whose weight is well spread."""
+        spread = self.freedom > _SLOWEST
+        mean = (self.ratio * spread).sum(axis=0) / np.maximum(spread.sum(axis=0), 1)
+        return (mean / _IN_ALL_BANDS) ** 3
 
 
 def _shares(weights: np.ndarray) -> np.ndarray:

@@ -25,6 +25,8 @@ _FOLDS = 4, 6  # of near neighbours: two sets at right angles, and three as in a
 _RANKS = 2, 6  # a band of those is of so many nearest neighbours
 _THINNING = 4  # from one sample of the points to the next, whose neighbours are twice as far
 _LEAST_POINTS = 150  # in a thinned sample
+_UNEVEN = 0.8  # of a score, that is left when only the slow waves judge it
+_PLAINLY_PATCHY = 2.0
 _MOST_FOCI = 20_000
 
 
@@ -35,11 +37,21 @@ class BandSums(NamedTuple):
     weights: np.ndarray
     variation: Variation
     rings: tuple[np.ndarray, np.ndarray]  # the same two, by ring
-    close: np.ndarray
+    close: np.ndarray | bool
 
     def scores(self) -> np.ndarray:
         allowance = self.variation.allowance(*self.rings)
         return self.variation.scores(self.parts, self.weights, allowance, self.close)
+
+    @property
+    def are_patchy(self) -> bool:
+        """Whether parts of the ground plainly have axes of their own."""
+        return self.variation.patchiness(self.parts, self.weights) > _PLAINLY_PATCHY
+
+    def rests_on_patches(self, limit: float) -> bool:
+        """Whether it passes this `limit` only by close pairs, whose axis varies over the ground."""
+        sure, cautious = (np.abs(s.scores()).max() for s in (self, self._replace(close=False)))
+        return bool(cautious < min(limit, _UNEVEN * sure) and sure >= limit)
 
     def allowance_across(self, axis: float) -> float:
         """For long features that fan out about this `axis`. Parallel ones need none."""

@@ -66,6 +66,9 @@ class SearchResult(RoseResult):
         Any long lines, where a test found no direction.
     patches
         Likewise the main rows of each planting that fills only a part of the ground.
+    uneven
+        Whether the direction changes from place to place: so much that the whole has none, or in
+        the near neighbours that alone show it.
     doubt
         A sentence, if a grid could as well be real as rounding, or the other way round.
     replicates
@@ -95,6 +98,7 @@ class SearchResult(RoseResult):
     replicates: int = 0
     test: MonteCarlo = MonteCarlo()
     patches: tuple[Finding, ...] = ()
+    uneven: bool = False
 
     @property
     def form(self) -> Form:
@@ -190,9 +194,13 @@ def find_direction(
     nearest = max(min_distance, blur)
     contest = Contest.between(study.steady, study.area, nearest, farthest, test.alpha)
     judged = borne_out(contest, survey, evidence)
-    if survey.bands and evidence.p_value <= test.alpha:
-        across = survey.bands.sums(near.points).allowance_across
-        judged = [(widened(model, across, s.strength), s) for model, s in judged]
+    uneven = False
+    if (sums := survey.bands and survey.bands.sums(near.points)) and evidence.p_value > test.alpha:
+        uneven = sums.are_patchy
+    elif sums and test.replicates:
+        judged = [(widened(model, sums.allowance_across, s.strength), s) for model, s in judged]
+        of_pairs = judged[0][1].name == Statistic.BANDS.name
+        uneven = of_pairs and sums.rests_on_patches(evidence.critical)
     candidates = findings_of(judged, evidence.p_value, searched)
     findings = tuple(candidates) if evidence.p_value <= test.alpha else ()
     profile = scores_profile(evidence, candidates)
@@ -222,6 +230,7 @@ def find_direction(
         replicates=len(evidence.replicates),
         test=study.settings,
         patches=tuple(patches.values())[::-1],
+        uneven=uneven,
     )
 
 

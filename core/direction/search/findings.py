@@ -97,9 +97,10 @@ def borne_out(contest: Contest, survey: Survey, evidence: Evidence) -> list[tupl
     plain = first[0].form in (Form.CLUMPS, Form.SPACING, Form.UNCLEAR)
     # Only long rows make a peak in the periodogram, even if their near pairs pass for chains. But
     # the peak may be that of the step along the rows, so the pairs' own axis comes first.
-    unclear = first[0].form is Form.UNCLEAR and judged(first)[1].p_value <= evidence.alpha
-    chained = unclear or [f.form for f in first] == [Form.CHAINS]
     along_a_wave = any(angle_between(w.direction, first[0].direction) < _BESIDE for w in waves)
+    seen = along_a_wave or judged(first)[1].p_value <= evidence.alpha
+    unclear = first[0].form is Form.UNCLEAR and seen
+    chained = unclear or [f.form for f in first] == [Form.CHAINS]
     if chained and (along_a_wave or highest.name == Statistic.PERIODOGRAM.name):
         first = contest.lines_near(first[0].direction)
     elif plain and not sure(first):

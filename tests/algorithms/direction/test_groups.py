@@ -94,11 +94,8 @@ def test_a_group_with_no_direction_is_compared_by_the_stretch_that_it_allows(run
     assert 1 < many.column("SUMMARY", "str_limit")[0] < 2
     assert "significantly less stretch in ash than in oak" in many["VERDICT"]
     limit = many.column("SUMMARY", "str_limit")[0]
-    assert (
-        limit
-        <= float(re.search(r"still allow is (\S+) to 1 in ash", many["VERDICT"])[1])
-        < limit + 0.1
-    )
+    said = re.search(r"still allow is (\S+) to 1 in ash", many["VERDICT"])[1]
+    assert limit <= float(said) < limit + 0.1
     assert "significantly less stretch in ash" in many.html()
     assert (many["P_DIFFER"] < 0.05, many["AZIMUTH"]) == (True, pytest.approx(60, abs=8))
     few = compared(thomas(box(0, 0, 1, 1), 60, rng, parents=12, spread=0.02))

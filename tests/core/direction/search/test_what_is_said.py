@@ -5,6 +5,7 @@ from functools import partial
 
 import numpy as np
 import pytest
+from pointrose.benchmarks.either_way import gannetry
 from pointrose.benchmarks.misleading import (
     FAMILIES,
     SQUARE,
@@ -14,7 +15,6 @@ from pointrose.benchmarks.misleading import (
     placed,
     slope,
 )
-from pointrose.benchmarks.unseen import gannetry
 from pointrose.core.area import LocalPlane
 from pointrose.core.arrays import unit_vectors
 from pointrose.core.axes import axial_difference

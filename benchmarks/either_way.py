@@ -1,22 +1,16 @@
-"""Five kinds of pattern that were invented after the test was final, in the unit square.
+"""Kinds of pattern from the field that come with a direction or without, in the unit square.
 
 `direction` is the true axis, in degrees anticlockwise from east. None gives an isotropic process.
 """
 
 from __future__ import annotations
 
-from functools import partial
-
 import numpy as np
 from pointrose.core.arrays import unit_vectors
-from pointrose.core.hypotheses import Along
 from pointrose.core.patterns.processes import keep_apart
 from scipy.spatial import cKDTree
 
-from .find_direction import alarm, described
-from .hypotheses import Case, tested
-from .misleading import SQUARE, Family, placed
-from .study import Row, print_shares
+from .misleading import SQUARE, placed
 
 
 def _stretched(
@@ -96,18 +90,3 @@ KINDS = {
     "gannetry": gannetry,
     "windthrow": windthrow,
 }
-COLUMNS = "False alarms", "False alarms, one azimuth", "Significant", "Wrong axis", "Direction held"
-
-
-def trial(name: str, rng: np.random.Generator) -> Row:
-    """Both tools on a pattern with no direction, and Find direction on one that has."""
-    points = KINDS[name](rng, None)
-    return {
-        COLUMNS[0]: alarm(lambda _: (points, SQUARE), rng)["Significant"],
-        COLUMNS[1]: tested(Case(points, Along(rng.uniform(0, 180))), rng).significant,
-        **described(Family(KINDS[name], ""), rng),
-    }
-
-
-if __name__ == "__main__":
-    print_shares("Five unseen kinds", COLUMNS, {name: partial(trial, name) for name in KINDS}, "")
