@@ -163,7 +163,7 @@ def following(kind: str, rng: np.random.Generator, stretch: float = 3) -> Case:
 def following_and_crowded(rng: np.random.Generator) -> Case:
     reference = curved_lines(rng)
     parents = scattered(lambda at: 0.1 + np.exp(-reference.distances(at) / 0.03), 50, rng)
-    return Case(clumps_along(reference, 0, rng, parents=parents), reference, 0)
+    return Case(clumps_along(reference, 0, rng, parents=parents), reference, 0, 0.035 / 0.012)
 
 
 def spacing(rng: np.random.Generator) -> Case:
@@ -209,6 +209,8 @@ def outcome(family: str, rng: np.random.Generator) -> Row:
     if result.significant and np.isfinite(case.offset):
         miss = abs(axial_difference(result.offset, case.offset))
         row["Interval held"] = miss <= result.axes[0].half_width
+        if np.isfinite(case.stretch + (ends := result.axes[0].stretch_interval)[0]):
+            row["Size held"] = ends[0] <= case.stretch <= ends[1]
     elif np.isfinite(case.stretch):
         row["Limit held"] = case.stretch <= result.stretch_limit
     return row
@@ -219,5 +221,5 @@ def rows() -> dict[str, Trial]:
 
 
 if __name__ == "__main__":
-    columns = "Significant", "Crowding named", "Interval held", "Limit held"
+    columns = "Significant", "Crowding named", "Interval held", "Size held", "Limit held"
     print_shares("Test a direction", columns, rows(), "")

@@ -15,12 +15,12 @@ from ..direction import Form
 from ..drawing import figures, plots
 from ..drawing.canvas import Drawing
 from ..drawing.main_figure import Panel, draw_site, main_figure, rose_panel
-from ..drawing.palette import ORDINARY
+from ..drawing.palette import GUIDE, ORDINARY
 from ..drawing.roses import Rose, caption
 from ..drawing.view import Compass, View
 from ..hypotheses import Along, Centres, FollowingResult, Lines
 from ..hypotheses.following import Straight
-from ..quantities import confidence, length, p_is, rounded
+from ..quantities import confidence, fitting_unit, length, p_is, rounded
 from .account import (
     UNEVEN,
     Account,
@@ -124,12 +124,18 @@ class FollowingAccount(Account):
             )
         ground = f"The {len(result.pattern.points):,} points, with the reference in blue."
         rose = f"The rose, turned so that the reference points to the top. Each petal is {what}."
+        density = (
+            "The fitted density of the points by distance from the reference, as a multiple of "
+            "their mean. The test allowed for it."
+        )
+        crowding = Panel(density, partial(_draw_crowding, result.crowding, view.unit))
         return main_figure(
             f"The pattern of points, tested against {phrases(result, view).name}.",
             view,
             Panel(ground, partial(_draw_map, result, view)),
             rose_panel(view, self.rose(), rose),
             Panel(scores, partial(_draw_scores, result, view.unit)),
+            *[crowding] * bool(result.crowding),
         )
 
 
@@ -274,6 +280,15 @@ def _draw_map(result: FollowingResult, view: View, axes: Any) -> None:
     axes.plot(*ticks.reshape(-1, 2).T, **pen)
     if isinstance(reference, Centres):
         axes.plot(*reference.points.T, "^", color=ORDINARY, markersize=5, label="centre")
+
+
+def _draw_crowding(crowding: Any, unit: str, axes: Any) -> None:
+    unit, size = fitting_unit(unit, crowding.limits[-1])
+    heights = crowding.profile[0], *crowding.profile
+    axes.step(np.array(crowding.limits) / size, heights, color=ORDINARY, linewidth=1.2)
+    axes.axhline(1, color=GUIDE, linewidth=0.8, linestyle=":")
+    axes.set(xlabel=f"distance from the reference ({unit})", ylabel="density over its mean")
+    axes.set(xlim=(0, None), ylim=(0, None))
 
 
 def _draw_scores(result: FollowingResult, unit: str, axes: Any) -> None:

@@ -7,7 +7,7 @@ several rings, or rows beside a line: those are a direction.
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -47,12 +47,16 @@ class Crowding:
         reference, and has no end if they avoid it. Otherwise it is a ring, or a pair of strips.
     ratio
         Their density in the `zone` over that elsewhere. It is infinite if all lie in the zone.
+    limits, profile
+        The classes of distance, and the fitted density in each as a multiple of the mean.
     """
 
     distance: float
     share: float
     zone: tuple[float, float] = (np.nan, np.nan)
     ratio: float = np.nan
+    limits: tuple[float, ...] = field(default=(), repr=False)
+    profile: tuple[float, ...] = field(default=(), repr=False)
 
 
 @dataclass(frozen=True, eq=False)
@@ -138,6 +142,8 @@ class _Fit:
             share=float(self.due[self.distances <= middle].sum() / self.count),
             zone=(float(self.limits[edges[first]]), float(self.limits[edges[last]])),
             ratio=float(times),
+            limits=(*self.limits[:-1].tolist(), float(self.distances[self.due > 0].max())),
+            profile=tuple(self.profile.tolist()),
         )
 
     def beats(self, other: _Fit) -> bool:

@@ -102,7 +102,7 @@ def test_crowding_and_long_lines_seldom_pass_for_a_direction(rng):
     kinds += ["crowding that thins clumps", "crowding of whole clumps"]
     alarms = 0
     for kind in kinds * 10:
-        points, reference, *_ = designs.FAMILIES[kind](rng)
+        points, reference, *_ = designs.FAMILIES[f"None: {kind}"](rng)
         alarms += beats_19_replicates(rng.permutation(points)[:250], reference, rng)
     assert alarms <= 8
 
