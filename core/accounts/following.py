@@ -200,6 +200,12 @@ def _finding(result: FollowingResult, said: Phrases, view: View) -> list[str]:
         scale = f"Those rows are {length(view.unit, main.scale, figures=3)} apart."
     elif np.isfinite(main.stretch):
         scale = f"The stretch is {main.stretch:.2g} to 1 ({stretch_limits(main)}), {span}."
+    elif main.form is Form.UNCLEAR:
+        other = _degrees(float(axial_difference(offset + 90, 0)))
+        scale += (
+            " It could come from chains or clumps that lie so, or from points that keep farther "
+            f"apart at right angles to that (offset {other}), and these data cannot tell which."
+        )
     second = (_degrees(float(axial_difference(0, each.direction))) for each in others)
     return [finding, scale, *(f"Another set has an offset of {each}." for each in second)]
 

@@ -18,7 +18,7 @@ from ..pairs.neighbours import SAMPLE
 from ..pairs.rings import Turn
 from .blocks import carrying, half_width
 from .crowded import depth_seen, fit_crowded_hole, second_rim
-from .ellipses import REAL, Ellipse, change_in, fit_ellipse, top_of
+from .ellipses import REAL, Ellipse, change_in, fit_ellipse, top_of, trough_of
 from .findings import Feature, Form, Model
 from .fry import ANGLES, BEYOND, DOUBLED, MINOR, OCTAVE, FryTable, tabulate
 from .ridges import LEAST_APART, Ridges, fit_ridges, smooth_density, step_along, with_stripes
@@ -71,6 +71,8 @@ class Contest:
         if self._spacing and self._leads(self._spacing):
             others = [model for model in models if model[0].form is not Form.SPACING]
             return [self._of_hole(self._spacing), *others]
+        if models[0][0].form is Form.UNCLEAR and self._between_clumps:
+            return [self._of_hole(self._between_clumps)]
         return [self.unclear()] if self._could_be_spacing(models[0]) else models
 
     def _leads(self, hole: Ellipse) -> bool:
@@ -199,9 +201,9 @@ class Contest:
 
     def hole(self) -> Model | None:
         """The same for a hole, if it is a fair reading of its own distances."""
-        hole = self._spacing or self._hole
-        there = self._spacing or (self._is_fair(hole) and depth_seen(self.table, hole) > 0)
-        return self._of_hole(hole) if there else None
+        plain = self._hole if self._shows(self._hole) and self._is_fair(self._hole) else None
+        hole = self._spacing or self._between_clumps or plain
+        return self._of_hole(hole) if hole else None
 
     def unclear(self) -> Model:
         """Only the axis along which pairs lie, in the octave where it is plainest."""
@@ -239,12 +241,27 @@ class Contest:
         plainest = not _apart(self.unclear()[0].direction, plain.direction + 90)
         foretells = self._gain(plain.density) > (0 if plainest else REAL)
         rises = change_in(table, *plain.rings, True) > REAL
-        there = rises or (foretells and depth_seen(table, plain) > 0)
+        there = rises or (foretells and self._shows(plain))
         holes = [plain] if there and self._is_fair(plain) else []
         there = self._gain(crowded.density) > REAL and depth_seen(table, crowded) > 0.5
         if there and self._is_fair(crowded, second_rim(table, crowded)):
             holes.append(crowded)
         return max(holes, key=lambda each: self._gain(each.density), default=None)
+
+    @cached_property
+    def _between_clumps(self) -> Ellipse | None:
+        """Any hole that lies beyond the clumps, where those keep apart from each other."""
+        table, first = self.table, trough_of(self.table)
+        if change_in(table, first, last := top_of(table, first), True) < 2 * REAL:
+            return None
+        hole = fit_ellipse(table, first, last, True)
+        real = self._gain(hole.density) > 0 and not self._dwarfs(hole.density)
+        return hole if real and self._is_fair(hole) else None
+
+    def _shows(self, hole: Ellipse) -> bool:
+        """Whether its angles and its profile together make it real, with a gap along its axis."""
+        evidence = self._gain(hole.density) + change_in(self.table, *hole.rings, True)
+        return evidence > REAL and depth_seen(self.table, hole) > 0
 
     def _is_fair(self, hole: Ellipse, misfit: float = 0) -> bool:
         """Whether there is ground to see it, and no ridge foretells the pairs at its rim better.

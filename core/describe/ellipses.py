@@ -45,13 +45,23 @@ class Ellipse:
         return float(low), float(middle), float(high)
 
 
-def top_of(table: FryTable) -> int:
+def top_of(table: FryTable, first: int = 0) -> int:
     """The ring where pairs are surely densest. Any hole lies inside it, and any clump outside."""
-    counts, exposure = (_smoothed(v[0].sum(axis=1)) for v in (table.counts, table.exposure))
-    least = ratio(counts - 2 * np.sqrt(counts / table.trust), exposure)
+    least = _bound(table, -2)[first:]
     # Beyond a hole the profile may be level, and chance would then put its top anywhere.
     level = int(np.argmax(least >= _LEVEL * least.max()))
-    return min(int(least.argmax()), level + OCTAVE // 2)
+    return first + min(int(least.argmax()), level + OCTAVE // 2)
+
+
+def trough_of(table: FryTable) -> int:
+    """The ring beyond the top where pairs are surely fewest, as between clumps that keep apart."""
+    return (top := top_of(table)) + int(_bound(table, 2)[top:].argmin())
+
+
+def _bound(table: FryTable, errors: float) -> np.ndarray:
+    """By ring: the density of pairs, moved by so many standard errors."""
+    counts, exposure = (_smoothed(v[0].sum(axis=1)) for v in (table.counts, table.exposure))
+    return ratio(counts + errors * np.sqrt(counts / table.trust), exposure)
 
 
 def change_in(table: FryTable, first: int, last: int, hole: bool) -> float:

@@ -12,7 +12,7 @@ import numpy as np
 from ..axes import across, angle_between, axial
 
 _LEAST_HALF_WIDTH = 0.01  # degrees, to which directions are rounded
-_USUAL_LIMIT = 3.2  # of a significant score. The replicates' own would change with the seed.
+USUAL_LIMIT = 3.2  # of a significant score. The replicates' own would change with the seed.
 
 
 class Kind(str, Enum):
@@ -72,7 +72,7 @@ def widened(model: Model, across: Callable[[float], float], score: float) -> Mod
     `across` gives the allowance for long features about an axis. And a `score` that only just
     passes owes much to luck, which makes its axis look surer than it is.
     """
-    luck = max(score / np.sqrt(max(score**2 - _USUAL_LIMIT**2, 0) + 1), 1)
+    luck = max(score / np.sqrt(max(score**2 - USUAL_LIMIT**2, 0) + 1), 1)
 
     def wide(feature: Feature) -> Feature:
         if feature.form is Form.PLANTED or feature.half_width >= 45:

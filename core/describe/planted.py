@@ -61,6 +61,7 @@ def _within(contest: Contest, reach: float) -> list[Model]:
 class Planting:
     periodogram: FinePeriodogram
     model: Model
+    waves: Sequence[Wave]
 
     @classmethod
     def of(
@@ -69,9 +70,8 @@ class Planting:
         """None unless the periodogram plainly shows rows within those distances."""
         periodogram = FinePeriodogram.of(area, len(points))
         waves = [w for w in periodogram.waves(points) if nearest < w.wavelength < farthest]
-        contest = Contest.between(points, area, nearest, np.inf, alpha)
-        models = fit_plantings(points, waves, contest)
-        return cls(periodogram, models[0]) if models else None
+        models = fit_plantings(points, waves, Contest.between(points, area, nearest, np.inf, alpha))
+        return cls(periodogram, models[0], waves) if models else None
 
     def height(self, points: np.ndarray) -> float:
         """Of the periodogram's highest peak."""

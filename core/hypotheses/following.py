@@ -25,6 +25,7 @@ from ..describe.findings import (
 from ..describe.fry import BEYOND
 from ..describe.ground import Ground
 from ..describe.limits import stretch_limit
+from ..describe.phases import most_for
 from ..describe.planted import Planting
 from ..describe.ridges import LEAST_APART, smooth_density
 from ..describe.rose import lobes, neighbours_by_direction
@@ -197,7 +198,9 @@ class _Reading:
 
     @cached_property
     def planting(self) -> Planting | None:
-        return Planting.of(*self.pairs)
+        """The rows of one patch in a mosaic do not describe the whole."""
+        found = Planting.of(*self.pairs)
+        return found if found and most_for(self.pairs[0], found.waves) > USUAL_LIMIT else None
 
     def model(self) -> Model:
         """The fitted one that accounts for the highest score, or else only the axis of that."""
@@ -233,6 +236,7 @@ class _Reading:
         if self.evidence.folds == 4:
             yield self.contest.two_sets()
         elif self.evidence.folds == 2:
+            yield from filter(None, [self.contest.hole()])
             least, most = self.evidence.distances
             least = max(least, self.contest.distances[0])
             yield replace(self.contest, distances=(least, max(most, 2 * least))).unclear()

@@ -33,8 +33,7 @@ def waves_seen(survey: Survey, evidence: Evidence) -> Sequence[Wave]:
 
     def seen(wave: Wave) -> bool:
         near = angle_between(np.arange(180), wave.direction) < ANGLES[1]
-        alone = any(evidence.p_alone(statistic, near) <= evidence.alpha for statistic in thin)
-        return alone or _is_plain(wave, survey, evidence)
+        return any(evidence.p_alone(statistic, near) <= evidence.alpha for statistic in thin)
 
     return survey.waves or list(filter(seen, survey.faint_waves))
 
@@ -88,11 +87,9 @@ def borne_out(contest: Contest, survey: Survey, evidence: Evidence) -> list[tupl
             (_as_tested(contest, survey, evidence, highest), highest)
         ]
     waves = waves_seen(survey, evidence)
-    # Rows on a part of the ground do not describe a whole that has a surely plainer direction.
-    lesser = all(survey.score_of(wave.height) + 1 < highest.strength for wave in waves)
-    if lesser and survey.whole < np.inf and evidence.p_values(survey.whole) > evidence.alpha:
-        waves = ()
-    first, *others = models_of(contest, waves)
+    # The rows of one patch in a mosaic do not describe the whole.
+    of_a_patch = survey.whole < np.inf and evidence.p_values(survey.whole) > evidence.alpha
+    first, *others = models_of(contest, () if of_a_patch else waves)
     # Rows and ridges have beaten a rival. The plainer models may have won for want of one.
     plain = first[0].form in (Form.CLUMPS, Form.SPACING, Form.UNCLEAR)
     # Only long rows make a peak in the periodogram, even if their near pairs pass for chains. But
@@ -126,12 +123,8 @@ def borne_out(contest: Contest, survey: Survey, evidence: Evidence) -> list[tupl
 def _patches_of_rows(contest: Contest, survey: Survey, evidence: Evidence) -> list[Model]:
     """Plantings whose peaks would be significant, if they did not come from parts of the ground."""
     waves = survey.waves or survey.faint_waves
-    plain = [wave for wave in waves if _is_plain(wave, survey, evidence)]
+    plain = [w for w in waves if evidence.p_values(survey.score_of(w.height)) <= evidence.alpha]
     return fit_plantings(contest.points, plain, contest)
-
-
-def _is_plain(wave: Wave, survey: Survey, evidence: Evidence) -> bool:
-    return bool(evidence.p_values(survey.score_of(wave.height)) <= evidence.alpha)
 
 
 def _band_seen(evidence: Evidence) -> float | None:

@@ -1,4 +1,5 @@
 import csv
+import re
 
 import numpy as np
 import pytest
@@ -8,6 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from pointrose.benchmarks import hypotheses as designs
 from pointrose.benchmarks.families import DIRECTED
+from pointrose.benchmarks.misleading import dividing_cells
 from pointrose.core.accounts.following import relation
 from pointrose.core.area import Raster
 from pointrose.core.arrays import unit_vectors
@@ -194,6 +196,14 @@ def test_points_that_pile_up_on_a_centre_can_be_tested(square, rng):
 def test_clumps_along_the_lines_are_found_on_top_of_crowding(rng):
     result = designs.tested(designs.following_and_crowded(rng), rng, 19)
     assert relation(result) == "along"
+    assert result.crowding.profile[0] > 2 > 1 > result.crowding.profile[-1]
+    assert "(d) The fitted density" in result.plot().caption
+
+
+def test_where_the_form_is_unclear_both_readings_are_named(square, rng):
+    result = direction_against(dividing_cells(rng, 30), square, reference=Along(30), test=FEW)
+    assert result.axes[0].form.value == "unclear"
+    assert re.search(r"at right angles to that \(offset .?(8\d|90)°\)", result.summary())
 
 
 def test_the_shared_case_is_denser_near_the_lines_and_no_more(shared):

@@ -229,6 +229,7 @@ def test_the_ice_flow_is_found_from_the_drumlins_centres(shared):
     found = [(find_direction(p, sensitivity=False), flow) for p, flow in fields.values()]
     right = [r.kind == "spacing" and r.strongest.angle_to(flow) <= 25 for r, flow in found]
     assert sum(right) >= 8
+    assert 1 <= sum("changes from place to place" in r.summary() for r, _ in found) <= 3
     assert all(is_right or r.kind == "none" for is_right, (r, _) in zip(right, found))
 
 

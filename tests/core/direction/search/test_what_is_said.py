@@ -5,6 +5,7 @@ from functools import partial
 
 import numpy as np
 import pytest
+from pointrose.benchmarks.direction_map import clumps
 from pointrose.benchmarks.either_way import gannetry
 from pointrose.benchmarks.misleading import (
     FAMILIES,
@@ -15,6 +16,7 @@ from pointrose.benchmarks.misleading import (
     placed,
     slope,
 )
+from pointrose.benchmarks.unseen import termite_thickets
 from pointrose.core.area import LocalPlane
 from pointrose.core.arrays import unit_vectors
 from pointrose.core.axes import axial_difference
@@ -76,6 +78,24 @@ def test_a_mosaic_of_small_grids_has_rows_but_no_direction(rng):
     assert len(named) >= 3 and named[0].patches[0].scale == pytest.approx(0.043, 0.1)
     assert "rows on parts of the ground" in named[0].summary()
     assert "Map direction" in named[0].summary()
+
+
+def test_round_clumps_that_keep_farther_apart_one_way_are_stretched_spacing(rng):
+    results = [quick(termite_thickets(rng, 70), SQUARE) for _ in range(6)]
+    found = [result.findings[0] for result in results if result.significant]
+    assert (
+        sum(f.form.value == "spacing" and f.angle_to(70) < 15 for f in found) >= len(found) - 1 > 1
+    )
+
+
+def test_an_axis_that_turns_far_is_said_to_change_and_a_steady_one_is_not(rng):
+    def turning(degrees):
+        return quick(clumps(rng, lambda at: degrees * at[:, 0], (0.014, 0.004)), SQUARE)
+
+    assert turning(180).summary().startswith("Parts of the ground have directions of their own")
+    steady = turning(30)
+    assert (steady.significant, steady.uneven) == (True, False)
+    assert not quick(SQUARE.sample(500, rng), SQUARE).uneven
 
 
 def test_a_plantation_in_a_corner_has_no_rival_and_is_found(rng):
