@@ -6,6 +6,7 @@ than any broad axis, because a broad ridge across a hole would otherwise pass fo
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -71,8 +72,10 @@ class Contest:
         if self._spacing and self._leads(self._spacing):
             others = [model for model in models if model[0].form is not Form.SPACING]
             return [self._of_hole(self._spacing), *others]
-        if models[0][0].form is Form.UNCLEAR and self._between_clumps:
-            return [self._of_hole(self._between_clumps)]
+        if not ridge and (outer := self._between_clumps):
+            better = self._gain(outer.density) > self._gain(self._all_ellipses)
+            if better or models[0][0].form is Form.UNCLEAR:
+                return [self._of_hole(outer)]
         return [self.unclear()] if self._could_be_spacing(models[0]) else models
 
     def _leads(self, hole: Ellipse) -> bool:
@@ -199,11 +202,10 @@ class Contest:
         """Of one set, and of two."""
         return self._ridge.density, fit_ridges(self.table, 2).density
 
-    def hole(self) -> Model | None:
-        """The same for a hole, if it is a fair reading of its own distances."""
+    def holes(self) -> Iterator[Model]:
+        """The same for each hole that is a fair reading of its own distances."""
         plain = self._hole if self._shows(self._hole) and self._is_fair(self._hole) else None
-        hole = self._spacing or self._between_clumps or plain
-        return self._of_hole(hole) if hole else None
+        return map(self._of_hole, filter(None, [self._spacing or plain, self._between_clumps]))
 
     def unclear(self) -> Model:
         """Only the axis along which pairs lie, in the octave where it is plainest."""

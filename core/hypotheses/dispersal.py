@@ -20,7 +20,7 @@ HARMONICS = 3
 # and of each further harmonic.
 ROUND, PULL, HIGHER = range(5), range(5, 9), range(9, 7 + 2 * HARMONICS)
 # Normal priors keep finite what the data leave open.
-MIDDLES = 0, 0, -0.5, 0.5, 1, *[0] * (HIGHER.stop - PULL.start)
+MIDDLES = 0, 0, -0.5, 0.5, 1.25, *[0] * (HIGHER.stop - PULL.start)
 SPREADS = 3, 2, 1, 1.5, 1.5, *[30] * (HIGHER.stop - PULL.start)
 
 _WAVES = np.vstack([as_pairs(WAYS**m).T for m in (1, *range(1, HARMONICS + 1))])

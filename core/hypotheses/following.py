@@ -13,6 +13,7 @@ from ..area import Pattern
 from ..axes import angle_between, axial, axial_difference, halved, whole_degree
 from ..describe.contest import Contest
 from ..describe.findings import (
+    USUAL_LIMIT,
     Feature,
     Finding,
     Form,
@@ -236,7 +237,7 @@ class _Reading:
         if self.evidence.folds == 4:
             yield self.contest.two_sets()
         elif self.evidence.folds == 2:
-            yield from filter(None, [self.contest.hole()])
+            yield from self.contest.holes()
             least, most = self.evidence.distances
             least = max(least, self.contest.distances[0])
             yield replace(self.contest, distances=(least, max(most, 2 * least))).unclear()

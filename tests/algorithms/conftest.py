@@ -106,11 +106,11 @@ def _unpainted(request, monkeypatch):
 def _outlines_tabulated_once(monkeypatch):
     """Hundreds of runs have the same small outline, whose table of crossings is slow to make."""
 
-    def remembered(edges, directions, progress):
+    def remembered(edges, directions, progress, cast):
         if len(edges) > 30:
-            return crossing_table(edges, directions, progress)
-        if (key := (edges.tobytes(), len(directions))) not in TABLES:
-            TABLES[key] = crossing_table(edges, directions, progress)
+            return crossing_table(edges, directions, progress, cast)
+        if (key := (edges.tobytes(), len(directions), cast)) not in TABLES:
+            TABLES[key] = crossing_table(edges, directions, progress, cast)
         return TABLES[key]
 
     monkeypatch.setattr(sys.modules[study_area.__module__], "crossing_table", remembered)

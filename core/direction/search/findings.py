@@ -75,8 +75,8 @@ def borne_out(contest: Contest, survey: Survey, evidence: Evidence) -> list[tupl
     def judged(model: Model) -> tuple[Model, Support]:
         return model, support_for(model, evidence, survey)
 
-    def sure(model: Model | None) -> bool:
-        if not model or model[0].form is Form.UNCLEAR or model[0].half_width >= LEAST_APART:
+    def sure(model: Model) -> bool:
+        if model[0].form is Form.UNCLEAR or model[0].half_width >= LEAST_APART:
             return False
         return judged(model)[1].p_value <= evidence.alpha
 
@@ -104,8 +104,8 @@ def borne_out(contest: Contest, survey: Survey, evidence: Evidence) -> list[tupl
         tested = _as_tested(contest, survey, evidence, highest)
         if Statistic[highest.name] in _OF_LINES:
             first = contest.lines_near(tested[0].direction)
-        elif not (unclear and contest.dwarfs_a_hole) and (hole := contest.hole()) and sure(hole):
-            first = hole
+        elif holes := [] if unclear and contest.dwarfs_a_hole else [*filter(sure, contest.holes())]:
+            first = holes[0]
         elif _says_less(first[0], tested[0]):
             first = tested
     kept = [judged(first)]
@@ -158,9 +158,11 @@ def _as_tested(contest: Contest, survey: Survey, evidence: Evidence, highest: Su
 
 
 def _says_less(fitted: Feature, tested: Feature) -> bool:
-    """Whether it is vague, and names no form that gives pairs the test's axis."""
-    suits = angle_between(fitted.pairs_axis, tested.direction) < LEAST_APART
-    return fitted.half_width > LEAST_APART and not (suits and fitted.form is not Form.UNCLEAR)
+    """Whether it fails to give pairs the test's axis, or is vague and names no form."""
+    if fitted.form is Form.UNCLEAR and fitted.half_width > LEAST_APART:
+        return True
+    axes = np.array([fitted.pairs_axis, fitted.direction])
+    return bool(angle_between(axes, tested.direction).min() >= LEAST_APART)
 
 
 def _repeats(model: Model, earlier: Model) -> bool:

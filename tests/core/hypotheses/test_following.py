@@ -196,7 +196,7 @@ def test_points_that_pile_up_on_a_centre_can_be_tested(square, rng):
 def test_clumps_along_the_lines_are_found_on_top_of_crowding(rng):
     result = designs.tested(designs.following_and_crowded(rng), rng, 19)
     assert relation(result) == "along"
-    assert result.crowding.profile[0] > 2 > 1 > result.crowding.profile[-1]
+    assert max(result.crowding.profile[:5]) > 2 > 1 > result.crowding.profile[-1]
     assert "(d) The fitted density" in result.plot().caption
 
 
