@@ -71,7 +71,7 @@ class StudyArea:
         return np.concatenate([np.hstack([ring[:-1], ring[1:]]) for ring in self.rings])
 
     def crossings(
-        self, sectors: int, progress: Progress = silent, cast: bool = False
+        self, sectors: int, progress: Progress = silent, cast: bool = True
     ) -> CrossingTable:
         """The table of ray-boundary crossings for this many directions, built once."""
         if sectors not in self._tables:

@@ -245,7 +245,7 @@ def _pairs(
 def _ground(foci: np.ndarray, radii: np.ndarray, area: StudyArea, turn: Turn | None) -> np.ndarray:
     """The ground in each cell round the foci, by Rosenberg's (2004) rays."""
     limits = np.r_[radii, radii[-1] * 2 ** (1 / OCTAVE)] / 2 ** (0.5 / OCTAVE)
-    areas = area.crossings(len(ANGLES)).sector_areas(foci, limits)
+    areas = area.crossings(len(ANGLES), cast=False).sector_areas(foci, limits)
     if area.intensity:
         rays = unit_vectors(np.r_[ANGLES, ANGLES + 180])[:, None]
         for ring, radius in zip(areas, radii):

@@ -58,7 +58,7 @@ class Pairs:
         sector = whole_degree(np.angle(self.offsets, True))
         within = (ring >= 0) & (ring < len(limits) - 1)
         counts = np.bincount((ring * 180 + sector)[within], minlength=180 * (len(limits) - 1))
-        areas = self.area.crossings(180).sector_areas(self.foci[:_AREA_FOCI], limits)
+        areas = self.area.crossings(180, cast=False).sector_areas(self.foci[:_AREA_FOCI], limits)
         if self.area.intensity:
             areas = areas[..., : _AREA_FOCI // 4]
             areas = areas * self.area.intensity.along_rays(self.foci[: _AREA_FOCI // 4], limits)

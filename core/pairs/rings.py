@@ -174,7 +174,13 @@ class RingScan:
         cells = distance_transform_edt(np.pad(grid.coverage(area.edges) == 1, 1))[1:-1, 1:-1]
         leanings = tuple(Leaning.of(area, radius, count) for radius in radii)
         depth = (cells.ravel() - STEP) * cell
-        return cls(np.ascontiguousarray(radii), area.crossings(_DIRECTIONS), grid, depth, leanings)
+        return cls(
+            np.ascontiguousarray(radii),
+            area.crossings(_DIRECTIONS, cast=False),
+            grid,
+            depth,
+            leanings,
+        )
 
     def rings(self, points: np.ndarray) -> Iterator[Ring]:
         """From the smallest. Each set of sites serves two rings, and is merged for the next two."""

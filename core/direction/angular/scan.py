@@ -66,7 +66,7 @@ class Scan:
 
     def __init__(self, area: StudyArea, sectors: Sectors, progress: Progress = silent) -> None:
         rays, means = stages(progress, [1, 1 if area.intensity else 0])
-        self.sectors, self.table = sectors, area.crossings(sectors.count, rays, cast=True)
+        self.sectors, self.table = sectors, area.crossings(sectors.count, rays)
         self.intensity = SectorMeans.of(area, sectors, means) if area.intensity else None
 
     def view(self, points: np.ndarray, foci: np.ndarray, progress: Progress = silent) -> View:

@@ -158,8 +158,8 @@ def _as_tested(contest: Contest, survey: Survey, evidence: Evidence, highest: Su
 
 
 def _says_less(fitted: Feature, tested: Feature) -> bool:
-    """Whether it fails to give pairs the test's axis, or is vague and names no form."""
-    if fitted.form is Form.UNCLEAR and fitted.half_width > LEAST_APART:
+    """Whether it fails to give pairs the test's axis, or is too vague to name a form."""
+    if fitted.half_width > (LEAST_APART if fitted.form is Form.UNCLEAR else 45):
         return True
     axes = np.array([fitted.pairs_axis, fitted.direction])
     return bool(angle_between(axes, tested.direction).min() >= LEAST_APART)

@@ -98,7 +98,7 @@ def plan_survey(
 ) -> Survey:
     """For pairs from `nearest` to `farthest` apart, whose coordinates are good to `blur`."""
     points, area = near.points, near.area
-    area.crossings(180, progress)
+    area.crossings(180, progress, cast=False)
     periodogram = FinePeriodogram.of(area, len(points))
 
     def waves_over(height: float) -> list[Wave]:
