@@ -18,10 +18,11 @@ from ..axes import angle_between, halved
 from ..pairs.neighbours import SAMPLE
 from ..pairs.rings import Turn
 from .blocks import carrying, half_width
+from .counting import tabulate
 from .crowded import depth_seen, fit_crowded_hole, second_rim
 from .ellipses import REAL, Ellipse, change_in, fit_ellipse, top_of, trough_of
 from .findings import Feature, Form, Model
-from .fry import ANGLES, BEYOND, DOUBLED, MINOR, OCTAVE, FryTable, tabulate
+from .fry import ANGLES, BEYOND, DOUBLED, MINOR, OCTAVE, FryTable
 from .ridges import LEAST_APART, Ridges, fit_ridges, smooth_density, step_along, with_stripes
 
 _SURE = 1.75  # errors by which a model must beat a plainer one: a one-sided 5% among 16 blocks
@@ -306,10 +307,10 @@ class Contest:
         if abs(clump.shape) > np.log(_THIN) and not _apart(clump.direction, ridge.axes[0, 0]):
             return self._of_ridges(ridge)
         found = self._stretched(Form.CLUMPS, clump, self.table)
-        if self.foci or self.turn:
+        if self.foci:
             return (found,)
         within = self.distances[0], min(self.distances[1], BEYOND * found.distances[1])
-        table = tabulate(self.points, self.area, within, shape=clump.shape)
+        table = tabulate(self.points, self.area, within, shape=clump.shape, turn=self.turn)
         return (self._stretched(Form.CLUMPS, fit_ellipse(table, *clump.rings, False), table),)
 
     def _stretched(self, form: Form, ellipse: Ellipse, table: FryTable) -> Feature:

@@ -9,7 +9,7 @@ from pointrose.benchmarks.misleading import FAMILIES, SQUARE, orchard, placed
 from pointrose.core.area.waves import find_waves
 from pointrose.core.arrays import unit_vectors
 from pointrose.core.axes import axial_difference
-from pointrose.core.describe import ellipses, fry
+from pointrose.core.describe import counting, ellipses, fry
 from pointrose.core.describe.contest import Contest
 from pointrose.core.describe.ground import fit_ground
 from pointrose.core.describe.planted import models_of
@@ -31,7 +31,7 @@ def described(points, area=SQUARE):
 @given(seeds)
 def test_the_table_holds_every_pair_once_each_way(seed):
     points = np.random.default_rng(seed).random((60, 2))
-    table, weights = fry.tabulate(points, SQUARE, (0, 0.3)), fry._weights(points, 60, 0j)
+    table, weights = counting.tabulate(points, SQUARE, (0, 0.3)), counting._weights(points, 60, 0j)
     plain = np.zeros(table.counts.shape[1:])
     for i, j in zip(*np.nonzero(1 - np.eye(60))):
         offset = complex(*points[j] - points[i])
@@ -42,7 +42,7 @@ def test_the_table_holds_every_pair_once_each_way(seed):
 
 
 def test_a_narrow_plot_gives_pairs_the_axis_that_its_exposure_has(rng):
-    table = fry.tabulate(STRIP.sample(600, rng), STRIP, (0.3, 0.5))
+    table = counting.tabulate(STRIP.sample(600, rng), STRIP, (0.3, 0.5))
     raw = abs(table.counts[0].sum(axis=0) @ fry.DOUBLED) / table.counts[0].sum()
     left = abs((table.harmonics[0] / table.trust).sum()) / table.counts[0].sum()
     assert raw > 0.25 > 0.03 > left
