@@ -13,7 +13,7 @@ from functools import cached_property
 import numpy as np
 
 from ..area import StudyArea
-from ..arrays import unit_vectors
+from ..arrays import ratio, unit_vectors
 from ..axes import angle_between, halved
 from ..pairs.neighbours import SAMPLE
 from ..pairs.rings import Turn
@@ -262,9 +262,15 @@ class Contest:
         return hole if real and self._is_fair(hole) else None
 
     def _shows(self, hole: Ellipse) -> bool:
-        """Whether its angles and its profile together make it real, with a gap along its axis."""
-        evidence = self._gain(hole.density) + change_in(self.table, *hole.rings, True)
-        return evidence > REAL and depth_seen(self.table, hole) > 0
+        """Whether it leaves a gap along its axis. Within clumps, chance gives the few closest pairs
+        many a faint one, so there its angles and its profile must together make it real.
+        """
+        table = self.table
+        pairs, ground = (each[0].sum(axis=1) for each in (table.counts, table.exposure))
+        parts = slice(hole.rings[1] + 1), slice(-OCTAVE, None)
+        inside, far = (ratio(pairs[part].sum(), ground[part].sum()) for part in parts)
+        real = self._gain(hole.density) + change_in(table, *hole.rings, True) > REAL
+        return bool(real or inside < 2 * far) and depth_seen(table, hole) > 0
 
     def _is_fair(self, hole: Ellipse, misfit: float = 0) -> bool:
         """Whether there is ground to see it, and no ridge foretells the pairs at its rim better.

@@ -56,7 +56,7 @@ def test_ice_flow_from_the_places_of_drumlins(run, shared):
         errors.append(abs(axial_difference(window["azimuth"], flow)))
     assert len(errors) > 70
     assert np.median(errors) < 8.7
-    assert np.mean(np.array(errors) > 45) < 0.12
+    assert np.mean(np.array(errors) > 45) < 0.05
     assert out.column("OUTPUT", "signif")[out.column("OUTPUT", "n") >= 100].mean() >= 0.5
     assert "changes from place to place" in out["VERDICT"]
 
