@@ -201,7 +201,7 @@ def blight_foci(rng: np.random.Generator, direction: float | None) -> Brood:
         spreading = rng.exponential(size=len(generations[-1]))
         parents = rng.choice(generations[-1], count, p=spreading / spreading.sum())
         generations.append(parents + drift + _noise(rng, 0.016, count))
-    steps = np.average([1, 2, 3], weights=[120, 180, 240])
+    steps = float(np.average([1, 2, 3], weights=[120, 180, 240]))
     return _brood(rng, np.concatenate(generations[1:]), foci, abs(drift) * steps)
 
 
