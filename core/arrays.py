@@ -57,6 +57,16 @@ def ratio(top: np.ndarray, bottom: np.ndarray) -> np.ndarray:
     return np.divide(top, bottom, out=np.zeros(np.broadcast(top, bottom).shape), where=bottom > 0)
 
 
+def shares(values: np.ndarray) -> np.ndarray:
+    """Of their total along the last axis."""
+    return ratio(values, values.sum(axis=-1, keepdims=True))
+
+
+def summed(groups: np.ndarray, values: np.ndarray, count: int = 0) -> np.ndarray:
+    """``np.bincount`` for complex `values`."""
+    return np.bincount(groups, values.real, count) + 1j * np.bincount(groups, values.imag, count)
+
+
 def as_complex(points: np.ndarray) -> np.ndarray:
     """x + iy, for an array that ends in x and y."""
     return points[..., 0] + 1j * points[..., 1]

@@ -54,9 +54,9 @@ class SearchAccount(Account):
         result, advice = self.result, about_the_ground(self.result.ground, self.view)[1:]
         if result.form is Form.UNCLEAR:
             advice.insert(0, "The Fry plot may help you to choose between the two readings.")
-        if result.uneven and result.findings:
+        if result.uneven:
             advice.insert(0, UNEVEN)
-        mappable = result.patches or result.uneven or len(result.pattern.points) >= _ENOUGH_TO_MAP
+        mappable = result.patches or result.patchy or len(result.pattern.points) >= _ENOUGH_TO_MAP
         if mappable and not result.findings:
             advice.append(
                 "Directions that change from place to place cancel out, so try Map direction."
@@ -122,7 +122,7 @@ def _statements(result: SearchResult, view: View, exact: bool) -> list[str]:
         return [*_patches(result.patches, view, evidence), *density, *allowed[:1]]
     if result.lines:
         return [f"{_scattered(result.lines, view)} ({evidence}).", *density, *allowed[:1]]
-    if result.uneven:
+    if result.patchy:
         own = "Parts of the ground have directions of their own, but the whole has no significant"
         return [f"{own} one ({evidence}).", *density, *allowed[:1]]
     if result.ground:

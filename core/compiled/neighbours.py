@@ -1,4 +1,4 @@
-"""Compiled nearest neighbours, for patterns so small that a tree costs more than it saves."""
+"""Compiled nearest neighbours, in strips that hold equal numbers. It is quicker than a tree."""
 
 from __future__ import annotations
 
@@ -9,28 +9,46 @@ from .compiler import compiled_loop
 
 @compiled_loop()
 def nearest(
-    along: np.ndarray, across: np.ndarray, rows: np.ndarray, count: int
+    along: np.ndarray, across: np.ndarray, rows: np.ndarray, width: int, count: int, foci: int
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Each point's `count` nearest distances and whose they are. `rows` sort them by `along`."""
-    x, y, last = along[rows], across[rows], count - 1
-    squared, others = np.full((len(x), count), np.inf), np.zeros((len(x), count), np.int64)
+    """The `count` nearest distances of the first `foci` points, and whose they are.
+
+    Each `width` of the `rows` are a strip. Strips rise in `along`, and their points in `across`.
+    """
+    x, y, strips = along[rows], across[rows], (len(rows) + width - 1) // width
+    low, high = np.full(strips, np.inf), np.full(strips, -np.inf)
     for i in range(len(x)):
-        row = np.uint64(rows[i])
-        worst, left, right = np.inf, i - 1, i + 1
-        while left >= 0 or right < len(x):
-            for j in (left, right):
-                if j < 0 or j >= len(x):
-                    continue
-                dx, dy = x[np.uint64(j)] - x[i], y[np.uint64(j)] - y[i]
-                if dx * dx >= worst:
-                    left, right = (-1, right) if j < i else (left, len(x))
-                elif dx * dx + dy * dy < worst:
-                    found, place = dx * dx + dy * dy, last
-                    while place and squared[row, place - 1] > found:
-                        squared[row, place] = squared[row, place - 1]
-                        others[row, place] = others[row, place - 1]
-                        place -= 1
-                    squared[row, place], others[row, place] = found, rows[j]
-                    worst = squared[row, last]
-            left, right = left - 1, right + 1
+        low[i // width], high[i // width] = min(low[i // width], x[i]), max(high[i // width], x[i])
+    squared, others = np.full((foci, count), np.inf), np.zeros((foci, count), np.int64)
+    for i in range(len(x)):
+        if rows[i] >= foci:
+            continue
+        row, worst = np.uint64(rows[i]), np.inf
+        for side in (1, -1):
+            strip = i // width - (side < 0)
+            while 0 <= strip < strips:
+                gap = max(low[strip] - x[i], x[i] - high[strip], 0.0) ** 2
+                if gap >= worst:
+                    break
+                start, stop = strip * width, min(strip * width + width, len(x))
+                level, length = start, stop - start
+                while length > 1:
+                    level += (length >> 1) * (y[np.uint64(level + (length >> 1))] <= y[i])
+                    length -= length >> 1
+                for way in (1, -1):
+                    j = level + (way > 0)
+                    while start <= j < stop:
+                        dx, dy = x[np.uint64(j)] - x[i], y[np.uint64(j)] - y[i]
+                        if gap + dy * dy >= worst:
+                            break
+                        found, place = dx * dx + dy * dy, np.uint64(count - 1)
+                        if found < worst and j != i:
+                            while place and squared[row, place - np.uint64(1)] > found:
+                                squared[row, place] = squared[row, place - np.uint64(1)]
+                                others[row, place] = others[row, place - np.uint64(1)]
+                                place -= np.uint64(1)
+                            squared[row, place], others[row, place] = found, rows[np.uint64(j)]
+                            worst = squared[row, count - 1]
+                        j += way
+                strip += side
     return np.sqrt(squared), others

@@ -46,7 +46,7 @@ def sector_areas(
     classes = len(limits) - 1
     unlimited = classes == 1 and limits[0] == 0 and np.isinf(limits[1])
     areas = np.zeros((classes, len(axes), len(x)))
-    turned = np.empty((len(edges), 5))
+    turned, own = np.empty((len(edges), 5)), np.empty(classes)
     for d in range(len(axes)):
         cos, sin = axes[d]
         for e in range(len(edges)):
@@ -70,21 +70,21 @@ def sector_areas(
         for f in range(len(x)):
             u, v = cos * x[f] + sin * y[f], cos * y[f] - sin * x[f]
             band = _band(row_cuts, v)
-            total = 0.0
+            own[:] = 0.0
             for m in range(row_starts[band], row_starts[band + np.uint64(1)]):
                 e = members[np.uint64(m)]
                 if (turned[e, 0] <= v) == (turned[e, 1] <= v):
                     continue
                 t = turned[e, 2] + (v - turned[e, 0]) * turned[e, 3] - u
                 if unlimited:
-                    total += turned[e, 4] * t * abs(t)
+                    own[0] += turned[e, 4] * t * abs(t)
                     continue
                 sign = turned[e, 4] if t > 0 else -turned[e, 4]
                 for c in range(classes):
                     reach = min(max(abs(t), limits[c]), limits[c + 1])
-                    areas[c, d, f] += sign * (reach * reach - limits[c] * limits[c])
-            if unlimited:
-                areas[0, d, f] = total
+                    own[c] += sign * (reach * reach - limits[c] * limits[c])
+            for c in range(classes):
+                areas[c, d, f] = own[c]
     return areas
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..arrays import ratio
+from ..arrays import ratio, summed
 from ..inference.variation import Pieces, Variation
 
 # A pair, a clump or a chain should lie mostly within one block, so they are few and large.
@@ -21,8 +21,7 @@ def blocks_of(points: np.ndarray, foci: int, most: int = BLOCKS) -> tuple[np.nda
 
 def carrying(block: np.ndarray, waves: np.ndarray) -> np.ndarray:
     """By block: whether its points' `waves` are half as well in step as the best block's."""
-    cos, sin, count = (np.bincount(block, values) for values in (waves.real, waves.imag, None))
-    coherence = ratio(np.hypot(cos, sin), count)
+    coherence = ratio(np.abs(summed(block, waves)), np.bincount(block))
     return coherence >= min(coherence.max() / 2, np.sort(coherence)[-_FEWEST:][0])
 
 

@@ -13,17 +13,19 @@ from functools import cached_property
 import numpy as np
 
 from ..area import StudyArea
-from ..arrays import ratio, unit_vectors
+from ..arrays import as_complex, unit_vectors
 from ..axes import angle_between, halved
 from ..pairs.neighbours import SAMPLE
 from ..pairs.rings import Turn
 from .blocks import carrying, half_width
 from .counting import tabulate
-from .crowded import depth_seen, fit_crowded_hole, second_rim
-from .ellipses import REAL, Ellipse, change_in, fit_ellipse, top_of, trough_of
+from .crowded import depth_seen
+from .ellipses import REAL, Ellipse, change_in, fit_ellipse, top_of
 from .findings import Feature, Form, Model
 from .fry import ANGLES, BEYOND, DOUBLED, MINOR, OCTAVE, FryTable
-from .ridges import LEAST_APART, Ridges, fit_ridges, smooth_density, step_along, with_stripes
+from .holes import Holes
+from .phases import phases_of
+from .ridges import Ridges, are_apart, fit_ridges, smooth_density, step_along, with_stripes
 
 _SURE = 1.75  # errors by which a model must beat a plainer one: a one-sided 5% among 16 blocks
 _RARE = 0.01  # the chance at which the best of several gains counts as sure
@@ -70,11 +72,11 @@ class Contest:
             models = [ridge]
         else:
             models = [self.unclear()] if self._ellipses_fall_short() else self._of_ellipses()
-        if self._spacing and self._leads(self._spacing):
+        if self._holes.spacing and self._leads(self._holes.spacing):
             others = [model for model in models if model[0].form is not Form.SPACING]
-            return [self._of_hole(self._spacing), *others]
+            return [self._of_hole(self._holes.spacing), *others]
         if not ridge and (outer := self._between_clumps):
-            better = self._gain(outer.density) > self._gain(self._all_ellipses)
+            better = self.table.gain(outer.density) > self.table.gain(self._all_ellipses)
             if better or models[0][0].form is Form.UNCLEAR:
                 return [self._of_hole(outer)]
         return [self.unclear()] if self._could_be_spacing(models[0]) else models
@@ -89,17 +91,17 @@ class Contest:
         farther = max((g[1:, hole.rings[1] + OCTAVE :].sum(axis=1) for g in gains), key=np.sum)
         sure = farther.sum() > table.variation.margin(farther, _RARE)
         # Chance gives a few dozen close pairs the gain that is real, but not twice that.
-        real = self._gain(hole.density) > 2 * REAL and depth_seen(table, hole) > 0.5
+        real = self.table.gain(hole.density) > 2 * REAL and depth_seen(table, hole) > 0.5
         return bool(real and not sure)
 
     def _could_be_spacing(self, model: Model) -> bool:
         """Whether a hole across these clumps or chains foretells their pairs about as well."""
-        (found, *others), hole = model, self._crowded
+        (found, *others), hole = model, self._holes.crowded
         if others or found.form in (Form.SPACING, Form.UNCLEAR):
             return False
-        across = not _apart(found.direction, hole.direction + 90)
-        best = max(map(self._gain, (self._all_ellipses, self._ridge.density)))
-        close = self._gain(hole.density) > max(best - REAL, 0)
+        across = not are_apart(found.direction, hole.direction + 90)
+        best = max(map(self.table.gain, (self._all_ellipses, self._ridge.density)))
+        close = self.table.gain(hole.density) > max(best - REAL, 0)
         return across and close and depth_seen(self.table, hole) > 0
 
     def _two_ridges(self) -> Model | None:
@@ -107,10 +109,10 @@ class Contest:
 
         If they lead but not surely, and one set does not win either, the axis could be either's.
         """
-        two = fit_ridges(self.table, 2)
-        plainer = max(map(self._gain, (self._rival, self._ridge.density)))
+        two = self._ridges
+        plainer = max(map(self.table.gain, (self._rival, self._ridge.density)))
         # Two axes are the best of hundreds, chosen on all the ground, which is worth a lead too.
-        if not (self._gain(two.density) > plainer + 2 * REAL and self._are_two(two)):
+        if not (self.table.gain(two.density) > plainer + 2 * REAL and self._are_two(two)):
             return None
         # Beyond their reach the models differ only in noise, and theirs is that of two shares.
         own = self.table.radii < 2 * self.table.span(two.gains(self.table).sum(axis=0))[2]
@@ -127,12 +129,12 @@ class Contest:
 
     def _one_ridge(self) -> Model | None:
         """If it surely beats the `_rival`. A broad one says no more than a clump along it does."""
-        if not _beats(self._left_out(self._ridge.density), self._left_out(self._rival)):
+        if not _beats(self.table.left_out(self._ridge.density), self.table.left_out(self._rival)):
             return None
         one = self._ridge
         (ridge,) = self._of_ridges(one)
         thin = ridge.distances[1] > _THIN * np.hypot(one.width, one.spread * ridge.scale)
-        alone = all(e.hole or _apart(e.direction, ridge.direction) for e in self._ellipses)
+        alone = all(e.hole or are_apart(e.direction, ridge.direction) for e in self._ellipses)
         return (ridge,) if thin or alone else None
 
     def _ellipses_fall_short(self) -> bool:
@@ -140,32 +142,32 @@ class Contest:
         return not self._ellipses or self._dwarfs(self._all_ellipses)
 
     def _dwarfs(self, density: np.ndarray) -> bool:
-        best = max(map(self._gain, (self._rival, self._ridge.density)))
-        return best / 2 > self._gain(density) + REAL
+        best = max(map(self.table.gain, (self._rival, self._ridge.density)))
+        return best / 2 > self.table.gain(density) + REAL
 
     @property
     def dwarfs_a_hole(self) -> bool:
         """Whether pairs have an axis, of which no hole accounts for even half."""
-        return self._dwarfs((self._spacing or self._hole).density)
+        return self._dwarfs((self._holes.spacing or self._holes.plain).density)
 
     def _of_ellipses(self) -> list[Model]:
         best, *others = self._ellipses
-        alone = self._left_out(best.density)
-        more = [e for e in others if _beats(self._left_out(best.density * e.density), alone)]
+        alone = self.table.left_out(best.density)
+        more = [e for e in others if _beats(self.table.left_out(best.density * e.density), alone)]
         more = [e for e in more if change_in(self.table, *e.rings, e.hole) > REAL]
         return [self._of_hole(e) if e.hole else self._of_clump(e) for e in (best, *more)]
 
     @cached_property
     def _all_ellipses(self) -> np.ndarray:
         """Their density, together or of the best alone."""
-        fitting = [e.density for e in self._ellipses if self._gain(e.density) > 0]
+        fitting = [e.density for e in self._ellipses if self.table.gain(e.density) > 0]
         together = np.prod([np.ones(self.table.counts.shape), *fitting], axis=0)
-        return max([together, *fitting], key=self._gain)
+        return max([together, *fitting], key=self.table.gain)
 
     @cached_property
     def _rival(self) -> np.ndarray:
         """The density of the best model that has no ridge."""
-        return max(self._all_ellipses, self._smooth, self._hole.density, key=self._gain)
+        return max(self._all_ellipses, self._smooth, self._holes.plain.density, key=self.table.gain)
 
     def allows_rows(self, vector: complex) -> bool:
         """Whether rows with this wave vector hold their own against any ridge, where the wave is.
@@ -173,9 +175,9 @@ class Contest:
         Points at an even step along one set of lines also make waves across those.
         """
         table, best, direction = self.table, self._ridge, np.degrees(np.angle(1j * vector))
-        if _apart(best.axes[0, 0], direction):  # that may be another planting, on other ground
+        if are_apart(best.axes[0, 0], direction):  # that may be another planting, on other ground
             points = self.points[: self.foci or SAMPLE] - self.points[0]
-            waves = np.exp(2j * np.pi * points @ (vector.real, vector.imag))
+            waves = phases_of(as_complex(points), vector)
             table = table.within(carrying(table.block[: len(points)], waves))
             best = fit_ridges(table, 1)
 
@@ -197,22 +199,19 @@ class Contest:
 
     def two_sets(self) -> Model:
         """The same for two sets."""
-        return self._of_ridges(fit_ridges(self.table, 2))
+        return self._of_ridges(self._ridges)
 
     def ridge_densities(self) -> tuple[np.ndarray, np.ndarray]:
         """Of one set, and of two."""
-        return self._ridge.density, fit_ridges(self.table, 2).density
+        return self._ridge.density, self._ridges.density
 
     def holes(self) -> Iterator[Model]:
         """The same for each hole that is a fair reading of its own distances."""
-        plain = self._hole if self._shows(self._hole) and self._is_fair(self._hole) else None
-        return map(self._of_hole, filter(None, [self._spacing or plain, self._between_clumps]))
+        return map(self._of_hole, filter(None, [self._holes.faintest, self._between_clumps]))
 
     def unclear(self) -> Model:
         """Only the axis along which pairs lie, in the octave where it is plainest."""
-        table, rings = self.table, np.arange(len(self.table.radii))
-        first = np.abs(table.axis_scores(rings, rings + OCTAVE)).argmax()
-        own = (rings >= first) & (rings < first + OCTAVE)
+        table, own = self.table, self.table.plainest_octave
         total, weights = table.harmonics[0, own].sum(), table.trust * own
         parts = table.excess()[1:] @ DOUBLED @ weights
         axis, margin = float(halved(total)), half_width(total, parts, table.variation, self.alpha)
@@ -224,73 +223,29 @@ class Contest:
         return fit_ridges(self.table, 1)
 
     @cached_property
-    def _hole(self) -> Ellipse:
-        return fit_ellipse(self.table, 0, top_of(self.table), True)
+    def _ridges(self) -> Ridges:
+        return fit_ridges(self.table, 2)
+
+    @cached_property
+    def _holes(self) -> Holes:
+        return Holes(self.table, self._ridge.density)
 
     @cached_property
     def _smooth(self) -> np.ndarray:
         return smooth_density(self.table)
 
-    @cached_property
-    def _crowded(self) -> Ellipse:
-        return fit_crowded_hole(self.table)
-
-    @cached_property
-    def _spacing(self) -> Ellipse | None:
-        """The better of the two holes, of those that are there and are fair."""
-        table, plain, crowded = self.table, self._hole, self._crowded
-        # A very long hole hardly shows in the profile by distance alone. A faint one may be
-        # chance, unless it is what gives the pairs their plainest axis.
-        plainest = not _apart(self.unclear()[0].direction, plain.direction + 90)
-        foretells = self._gain(plain.density) > (0 if plainest else REAL)
-        rises = change_in(table, *plain.rings, True) > REAL
-        there = rises or (foretells and self._shows(plain))
-        holes = [plain] if there and self._is_fair(plain) else []
-        there = self._gain(crowded.density) > REAL and depth_seen(table, crowded) > 0.5
-        if there and self._is_fair(crowded, second_rim(table, crowded)):
-            holes.append(crowded)
-        return max(holes, key=lambda each: self._gain(each.density), default=None)
-
-    @cached_property
+    @property
     def _between_clumps(self) -> Ellipse | None:
-        """Any hole that lies beyond the clumps, where those keep apart from each other."""
-        table, first = self.table, trough_of(self.table)
-        if change_in(table, first, last := top_of(table, first), True) < 2 * REAL:
-            return None
-        hole = fit_ellipse(table, first, last, True)
-        real = self._gain(hole.density) > 0 and not self._dwarfs(hole.density)
-        return hole if real and self._is_fair(hole) else None
-
-    def _shows(self, hole: Ellipse) -> bool:
-        """Whether it leaves a gap along its axis. Within clumps, chance gives the few closest pairs
-        many a faint one, so there its angles and its profile must together make it real.
-        """
-        table = self.table
-        pairs, ground = (each[0].sum(axis=1) for each in (table.counts, table.exposure))
-        parts = slice(hole.rings[1] + 1), slice(-OCTAVE, None)
-        inside, far = (ratio(pairs[part].sum(), ground[part].sum()) for part in parts)
-        real = self._gain(hole.density) + change_in(table, *hole.rings, True) > REAL
-        return bool(real or inside < 2 * far) and depth_seen(table, hole) > 0
-
-    def _is_fair(self, hole: Ellipse, misfit: float = 0) -> bool:
-        """Whether there is ground to see it, and no ridge foretells the pairs at its rim better.
-
-        A strip that is narrower than the spacing has no pairs across it anyway. And close
-        companions along one axis look like a hole that is stretched along the other.
-        """
-        table, rim = self.table, hole.rings[1]
-        ground = table.exposure[0, rim]
-        seen = ground[round(hole.direction / ANGLES[1]) % len(ANGLES)] > ground.max() / 2
-        lead = table.gains(self._ridge.density) - table.gains(hole.density)
-        return bool(seen and lead[1:, : rim + OCTAVE + 1].sum() + misfit < REAL)
+        hole = self._holes.between_clumps
+        return None if hole is None or self._dwarfs(hole.density) else hole
 
     @cached_property
     def _ellipses(self) -> list[Ellipse]:
         """Any hole and any clump, the better first."""
         table, top, end = self.table, top_of(self.table), len(self.table.radii)
-        holes = [self._spacing] if self._spacing else []
+        holes = [self._holes.spacing] if self._holes.spacing else []
         clumps = self._clumps(top, end) if change_in(table, top, end, False) > REAL else []
-        return sorted(holes + clumps, key=lambda each: -self._gain(each.density))
+        return sorted(holes + clumps, key=lambda each: -self.table.gain(each.density))
 
     def _clumps(self, first: int, end: int) -> list[Ellipse]:
         """Clumps within clumps may have an axis each, so the likeliest cut is tried too."""
@@ -302,15 +257,15 @@ class Contest:
             return [whole]
         cut = int(cuts[contrast.argmax()])
         parts = [fit_ellipse(table, *ends, False) for ends in ((first, cut), (cut, end))]
-        both = self._left_out(parts[0].density * parts[1].density)
-        return parts if _beats(both, self._left_out(whole.density)) else [whole]
+        both = self.table.left_out(parts[0].density * parts[1].density)
+        return parts if _beats(both, self.table.left_out(whole.density)) else [whole]
 
     def _of_hole(self, hole: Ellipse) -> Model:
         return (self._stretched(Form.SPACING, hole, self.table),)
 
     def _of_clump(self, clump: Ellipse) -> Model:
         ridge = self._ridge
-        if abs(clump.shape) > np.log(_THIN) and not _apart(clump.direction, ridge.axes[0, 0]):
+        if abs(clump.shape) > np.log(_THIN) and not are_apart(clump.direction, ridge.axes[0, 0]):
             return self._of_ridges(ridge)
         found = self._stretched(Form.CLUMPS, clump, self.table)
         if self.foci:
@@ -322,7 +277,7 @@ class Contest:
     def _stretched(self, form: Form, ellipse: Ellipse, table: FryTable) -> Feature:
         low, middle, high = table.span(table.gains(ellipse.density[:1])[0])
         margin = half_width(ellipse.shape, ellipse.parts, table.variation, self.alpha)
-        faint = table.gains(ellipse.density)[1:].sum() < REAL
+        faint = table.gain(ellipse.density) < REAL
         stretch = ellipse.stretch(table.variation, self.alpha)
         return Feature(form, ellipse.direction, margin, middle, (low, high), stretch, faint=faint)
 
@@ -347,27 +302,18 @@ class Contest:
         (low, _, high), (other_low, _, other_high) = map(self.table.span, gains)
         together = max(low, other_low) < min(high, other_high)
         alike = together and weaker > MINOR * stronger
-        if not (alike and _apart(*ridges.axes[0]) and ridges.are_unbroken(self.table)):
+        if not (alike and are_apart(*ridges.axes[0]) and ridges.are_unbroken(self.table)):
             return False
         # The next parallel line also puts pairs across the first set, where it touches a ring.
         one, two = (
-            self._left_out(with_stripes(self.table, each.density, self._ridge.axes[0, 0])).sum()
+            self.table.left_out(
+                with_stripes(self.table, each.density, self._ridge.axes[0, 0])
+            ).sum()
             for each in (self._ridge, ridges)
         )
         return bool(two > one + REAL)
-
-    def _left_out(self, density: np.ndarray) -> np.ndarray:
-        """Each block's gain."""
-        return self.table.gains(density)[1:].sum(axis=1)
-
-    def _gain(self, density: np.ndarray) -> float:
-        return float(self._left_out(density).sum())
 
 
 def _beats(gains: np.ndarray, others: np.ndarray | float) -> bool:
     lead = gains - others
     return bool(lead.mean() > _SURE * lead.std(ddof=1) / np.sqrt(len(lead)))
-
-
-def _apart(first: float, second: float) -> bool:
-    return bool(angle_between(first, second) >= LEAST_APART)

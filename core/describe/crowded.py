@@ -10,10 +10,10 @@ from __future__ import annotations
 import numpy as np
 from scipy.special import expit, xlogy
 
-from ..arrays import ratio
+from ..arrays import ratio, shares
 from ..axes import angle_between
 from .ellipses import Ellipse, bounded, rising, shift_of
-from .fry import ANGLES, DOUBT, OCTAVE, FryTable, shares
+from .fry import ANGLES, DOUBT, OCTAVE, FryTable
 
 _STRETCH = np.log(3)  # a usual one, from which the fit starts
 _BLURS = np.log([1, OCTAVE / 2])  # the least and most rings by which varied sizes blur the rim
@@ -84,7 +84,7 @@ def _first_guess(table: FryTable) -> np.ndarray:
     shapes = -_STRETCH * np.exp(1j * np.angle(np.cumsum(table.harmonics[0])))
     trials = np.column_stack([shapes.real, shapes.imag, rims, np.full(len(rims), _BLURS.mean())])
     density = _densities(table, trials)
-    density /= (shares(table.exposure[0]) * density).sum(axis=2, keepdims=True) + 1e-9
+    density /= (table.even[0] * density).sum(axis=2, keepdims=True) + 1e-9
     return trials[((table.counts[0] * np.log(density)).sum(axis=2) @ table.trust).argmax()]
 
 

@@ -107,7 +107,7 @@ def fit_ellipse(table: FryTable, first: int, last: int, hole: bool) -> Ellipse:
         level = ratio(*(each[0, : last + 1].sum(axis=1) for each in whole))
         inside = np.arange(len(table.radii))[:, None] < np.argmax(level >= _LEVEL * level.max())
         sharper = density**2, rough, rough**2, np.where(inside, rough**2, 1)
-        density = max((density, *sharper), key=lambda each: table.gains(each)[1:].sum())
+        density = max((density, *sharper), key=table.gain)
     return Ellipse(hole, (first, last), complex(shape[0]), parts, density)
 
 

@@ -8,7 +8,7 @@ from typing import Callable
 
 import numpy as np
 
-from ..arrays import ratio
+from ..arrays import ratio, shares
 from ..axes import doubled
 from ..inference.variation import Variation
 
@@ -53,6 +53,11 @@ class FryTable:
         )
 
     @cached_property
+    def even(self) -> np.ndarray:
+        """Each angle's share of its ring's `exposure`."""
+        return shares(self.exposure)
+
+    @cached_property
     def folds(self) -> tuple[np.ndarray, np.ndarray]:
         """Counts and exposure of all the ground, and then without each block's points in turn."""
         lost = ratio(*(each[1:].sum(axis=(0, 2)) for each in (self.touching, self.counts)))
@@ -68,7 +73,7 @@ class FryTable:
         Two clumps that happen to lie in line make many pairs, but little evidence.
         """
         totals = self.touching.sum(axis=2, keepdims=True)
-        waves = np.fft.rfft(self.touching - totals * shares(self.exposure))[1:, :, 1:5]
+        waves = np.fft.rfft(self.touching - totals * self.even)[1:, :, 1:5]
         waves = waves - waves.sum(axis=0) * ratio(totals[1:], totals[1:].sum(axis=0))
         rings = np.arange(len(self.radii))
         window = 1.0 * (np.abs(rings[:, None] - rings) <= OCTAVE // 2)
@@ -95,15 +100,30 @@ class FryTable:
         after = np.minimum(after, len(self.radii))
         return (sums[after] - sums[first]) / np.sqrt(variances[after] - variances[first] + 1e-9)
 
+    @cached_property
+    def plainest_octave(self) -> np.ndarray:
+        """By ring: whether it is in the octave where pairs most surely have an axis."""
+        rings = np.arange(len(self.radii))
+        first = np.abs(self.axis_scores(rings, rings + OCTAVE)).argmax()
+        return (rings >= first) & (rings < first + OCTAVE)
+
     def gains(self, density: np.ndarray) -> np.ndarray:
         """By part and ring: how much better than by no direction its pairs' angles are foretold.
 
         `density` is of pairs, by fold, so each block is judged by a fit that did not see it.
         """
-        counts, exposure = self.counts[: len(density)], self.exposure[: len(density)]
-        mean = (shares(exposure) * density).sum(axis=2, keepdims=True)
-        lift = np.where(mean > 0, ratio(density, mean), 1)
-        return (counts * np.log(DOUBT + (1 - DOUBT) * lift)).sum(axis=2) * self.trust
+        parts = len(density)
+        mean = np.einsum("ijk,ijk->ij", self.even[:parts], density)[..., None]
+        lift = density * ratio(np.full(1, 1 - DOUBT), mean) + np.where(mean > 0, DOUBT, 1)
+        return np.einsum("ijk,ijk->ij", self.counts[:parts], np.log(lift)) * self.trust
+
+    def left_out(self, density: np.ndarray) -> np.ndarray:
+        """Each block's `gains`, in all rings."""
+        return self.gains(density)[1:].sum(axis=1)
+
+    def gain(self, density: np.ndarray) -> float:
+        """Those of all the blocks."""
+        return float(self.left_out(density).sum())
 
     def span(self, gains: np.ndarray) -> tuple[float, float, float]:
         """The distances that leave out a minor share of these gains at each end, and the middle."""
@@ -111,11 +131,6 @@ class FryTable:
         rings = np.interp([MINOR, 0.5, 1 - MINOR], running / running[-1], np.arange(len(running)))
         low, middle, high = self.radii[0] * 2 ** ((rings - 0.5) / OCTAVE)
         return float(low), float(middle), float(high)
-
-
-def shares(values: np.ndarray) -> np.ndarray:
-    """Of each ring's total."""
-    return ratio(values, values.sum(axis=-1, keepdims=True))
 
 
 def with_total(parts: np.ndarray) -> np.ndarray:

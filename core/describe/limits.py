@@ -5,11 +5,11 @@ from __future__ import annotations
 import numpy as np
 from scipy.special import stdtrit
 
-from ..arrays import ratio
+from ..arrays import ratio, shares
 from ..axes import doubled
 from .contest import Contest
 from .ellipses import MAX_STRETCH, REAL, change_in, scores_at, top_of
-from .fry import FryTable, shares
+from .fry import FryTable
 
 _SIZES = np.geomspace(0.02, np.log(MAX_STRETCH), 12)  # the logs of the stretches that are tried
 _AXES = doubled(np.arange(0, 180, 22.5))

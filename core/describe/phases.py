@@ -10,8 +10,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..area.waves import Wave
-from ..arrays import as_complex, as_pairs, ratio
-from ..inference.variation import Pieces, Variation
+from ..arrays import as_complex, as_pairs, ratio, summed
+from ..inference.variation import Pieces, Variation, as_chi_square
 from .blocks import BLOCKS, blocks_of, carrying
 
 _WAYS = 180  # whole degrees at which the rows of a patch may run, and of which the best was chosen
@@ -31,10 +31,6 @@ def dot(places: np.ndarray, vector: complex) -> np.ndarray:
 
 def phases_of(places: np.ndarray, vector: complex) -> np.ndarray:
     return np.exp(2j * np.pi * dot(places, vector))
-
-
-def summed(block: np.ndarray, values: np.ndarray, blocks: int = 0) -> np.ndarray:
-    return np.bincount(block, values.real, blocks) + 1j * np.bincount(block, values.imag, blocks)
 
 
 def refined(places: np.ndarray, wave: Wave) -> complex:
@@ -81,8 +77,8 @@ def most_for(points: np.ndarray, waves: Sequence[Wave]) -> float:
     for vector in (refined(places, wave) for wave in waves):
         phases = phases_of(places, vector)
         left = as_pairs(summed(piece, phases - phases.mean(), len(pieces))).T
-        spread = variation.freedom * np.trace(variation.covariance(left))
-        squared = 2 * variation.freedom * np.log1p(abs(phases.sum()) ** 2 / (spread + 1e-9))
+        variance = np.trace(variation.covariance(left))
+        squared = as_chi_square(abs(phases.sum()) ** 2, variance + 1e-9, variation.freedom)
         scores[vector] = float(np.sqrt(max(squared - 2 * np.log(_WAYS), 0)))
         if scores[vector] >= _ALL_THE_GROUND:
             return np.inf

@@ -13,7 +13,7 @@ from scipy.spatial import cKDTree
 
 from ..area import StudyArea
 from ..area.waves import FAINT_HEIGHT, FinePeriodogram, Wave
-from ..arrays import as_pairs, ratio
+from ..arrays import as_pairs, ratio, summed
 from ..axes import angle_between, axial, axis_along, halved
 from ..pairs.neighbours import SAMPLE
 from .blocks import BLOCKS, blocks_of, carrying, half_width
@@ -21,7 +21,7 @@ from .contest import Contest
 from .ellipses import REAL
 from .findings import Feature, Form, Model
 from .fry import BEYOND
-from .phases import cover, dot, phases_of, refined, stepped, summed, wave_vector
+from .phases import cover, dot, phases_of, refined, stepped, wave_vector
 from .ridges import step_of
 
 _IN_STEP = 0.7  # the least correlation of each row with the next, in its place or in its plants

@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 from scipy.spatial import cKDTree
 
-from ..arrays import ratio
+from ..arrays import ratio, shares
 from ..axes import angle_between, axial
 from ..pairs.neighbours import SAMPLE
 from .blocks import half_width
-from .fry import ANGLES, CROWD, DOUBLED, DOUBT, FryTable, shares
+from .fry import ANGLES, CROWD, DOUBLED, DOUBT, FryTable
 
 LEAST_APART = 25.0  # degrees between two sets. Nearer ones are one fan.
 
@@ -107,6 +107,11 @@ def smooth_density(table: FryTable) -> np.ndarray:
     return np.exp(strength[..., None] * (axis * DOUBLED).real[:, None])
 
 
+def are_apart(first: float, second: float) -> bool:
+    """Whether two axes are too unlike to be one."""
+    return bool(angle_between(first, second) >= LEAST_APART)
+
+
 def with_stripes(table: FryTable, density: np.ndarray, axis: float) -> np.ndarray:
     """The `density`, times a free profile across `axis`, such as parallel lines give."""
     counts, exposure = table.folds
@@ -150,7 +155,7 @@ def _templates(radii: np.ndarray, axes: np.ndarray, width: Any, spread: Any) -> 
 
 def _first_guess(table: FryTable, sets: int, near: float | None) -> tuple[np.ndarray, float]:
     counts, totals = table.counts[0], table.counts[0].sum(axis=1)
-    excess = counts - totals[:, None] * shares(table.exposure[0])
+    excess = counts - totals[:, None] * table.even[0]
     widths = table.radii[0] / 4 * 2.0 ** np.arange(np.log2(table.radii[-1] / table.radii[0]))
     shapes = _templates(table.radii, np.zeros(1), widths, _CELL)
     spectra = np.fft.rfft(shapes - shapes.mean(axis=2, keepdims=True))

@@ -6,10 +6,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..arrays import ratio
+from ..arrays import ratio, shares
 from ..axes import axial_difference, smooth_round
 from .findings import Finding, Form, Model
-from .fry import ANGLES, OCTAVE, FryTable, shares
+from .fry import ANGLES, OCTAVE, FryTable
 
 _BROAD, _SHARP = 7.0, 2.0  # degrees over which pairs are pooled, for a stretch and for lines
 

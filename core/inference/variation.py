@@ -9,9 +9,10 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from scipy.linalg import eig_banded
 from scipy.spatial.distance import cdist
 from scipy.special import stdtrit
 
@@ -113,9 +114,7 @@ class Variation:
         freedom = np.minimum(seen.freedom, np.where(close, waves, min(waves, _SLOW)))
         totals = parts.sum(axis=-1).astype(complex)
         power = totals.real**2 + totals.imag**2 + 1e-200
-        # From Fisher's F to the chi-square that is as rare.
-        squares = 2 * freedom * np.log1p(power / (variance * freedom + _EXACT * power))
-        return totals * np.sqrt(squares / power)
+        return totals * np.sqrt(as_chi_square(power, variance, freedom) / power)
 
     def patchiness(self, parts: np.ndarray, weights: np.ndarray) -> float:
         """Over 1 if these bands' axes change from place to place more than clumps make them."""
@@ -166,7 +165,15 @@ class Variation:
         means = alike.mean(axis=0)
         # The sum itself is the wave that is level. Its eigenvalue here is -1, so it comes first.
         centred = alike - means - means[:, None] + means.mean() - 1 / len(apart)
-        return np.linalg.eigh(centred)[1][:, 1:]
+        # The solver for full matrices starts threads of its own, which fight the replicates'.
+        rows = np.arange(len(apart))
+        diagonals = centred[(rows[:, None] + rows) % len(rows), rows]
+        return eig_banded(diagonals, lower=True, check_finite=False)[1][:, 1:]
+
+
+def as_chi_square(power: Any, variance: Any, freedom: Any) -> Any:
+    """A complex sum's squared size over its variance is Fisher's F. This is as rare as that."""
+    return 2 * freedom * np.log1p(power / (variance * freedom + _EXACT * power))
 
 
 class _Seen(NamedTuple):
@@ -191,9 +198,13 @@ def _shares(weights: np.ndarray) -> np.ndarray:
 
 
 def _times(rows: np.ndarray, matrix: np.ndarray) -> np.ndarray:
-    """``rows @ matrix``, which is slow for a stack."""
-    flat = rows.reshape(-1, len(matrix)) @ matrix.astype(rows.dtype, copy=False)
-    return flat.reshape(*rows.shape[:-1], matrix.shape[1])
+    """``rows @ matrix``, in blocks so small that BLAS starts no threads to fight the replicates."""
+    flat, matrix = rows.reshape(-1, len(matrix)), matrix.astype(rows.dtype, copy=False)
+    out, few = np.empty((len(flat), matrix.shape[1]), rows.dtype), len(flat) % PIECES
+    np.matmul(flat[:few], matrix, out[:few])
+    blocks, products = (each[few:].reshape(-1, PIECES, each.shape[1]) for each in (flat, out))
+    np.matmul(blocks, matrix, products)
+    return out.reshape(*rows.shape[:-1], matrix.shape[1])
 
 
 def _squares(rows: np.ndarray) -> np.ndarray:

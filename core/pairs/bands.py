@@ -17,7 +17,7 @@ from ..arrays import as_complex, median
 from ..axes import doubled
 from ..inference.variation import Pieces, Variation
 from .neighbours import Neighbourhood, nearest_neighbours, ring_radii_for
-from .rings import STEP, Ring, RingScan, RingTurns
+from .rings import STEP, UNTURNED, Ring, RingScan, RingTurns
 
 _RUNS = 2, 4  # rings that are pooled in a band
 _FEWEST_RINGS = 6  # that are measured, so that long features show even if fewer are tested
@@ -110,14 +110,17 @@ class BandScan:
         """By band: its complex sum, in standard errors. `points` must be in random order."""
         return self.sums(points).scores()
 
-    def sums(self, points: np.ndarray, turns: RingTurns | None = None) -> BandSums:
+    def sums(self, points: np.ndarray, turns: RingTurns = UNTURNED) -> BandSums:
         """With `turns`, angles are measured from a direction that changes from place to place."""
         pieces, ends = Pieces.among(points), self.rings.radii * STEP**0.5
         variation, rings = Variation(pieces.centres), self.rings.by_piece(points, pieces, turns)
-        crosses = [
-            ring.by_piece(pieces, turns.of(ends.searchsorted(radius)) if turns else None, folds)
-            for ring, folds, radius in self.neighbours(points)
-        ]
+        foci, crosses = points[:_MOST_FOCI], []
+        piece, entries = pieces.of(foci), turns.at(foci)
+        for ring, folds, radius in self.neighbours(points):
+            own, values = slice(len(ring.weight)), turns.of(ends.searchsorted(radius))
+            crosses.append(
+                ring.by_piece(piece[own], len(pieces), values[entries[own]] ** (folds // 2))
+            )
         parts, weights = (np.vstack([self.runs @ r, *c]) for r, *c in zip(rings, *crosses))
         close = np.concatenate([self.close, np.zeros(len(crosses), bool)])
         return BandSums(parts, weights, variation, rings, close)
@@ -146,11 +149,12 @@ def neighbour_rings(
 ) -> Iterator[tuple[Ring, int, float]]:
     """What the first `foci` see of so many nearest neighbours: its folds, and their distance."""
     distance, others = nearest_neighbours(points, ranks[-1], foci)
-    places, counted = as_complex(points), (distance > nearest) & (distance <= farthest)
-    ways = (places[others] - places[: len(others), None]) * (counted / np.maximum(distance, 1e-300))
+    distance, others, places = distance.T.copy(), others.T.copy(), as_complex(points)  # by rank
+    counted = (distance > nearest) & (distance <= farthest)
+    ways = (places[others] - places[:foci]) * (counted / np.maximum(distance, 1e-300))
     squares = ways * ways
     powers = [reduce(np.multiply, [squares] * (folds // 2)) for folds in harmonics]
     for rank in ranks:
-        weight, usual = counted[:, :rank].sum(axis=1, dtype=float), median(distance[:, :rank])
+        weight, usual = counted[:rank].sum(axis=0, dtype=float), median(distance[:rank])
         for folds, power in zip(harmonics, powers):
-            yield Ring(points[:foci], weight, power[:, :rank].sum(axis=1)), folds, usual
+            yield Ring(points[:foci], weight, power[:rank].sum(axis=0)), folds, usual

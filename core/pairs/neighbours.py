@@ -21,7 +21,6 @@ _NEIGHBOURS = 100  # of a point; more are sampled
 SAMPLE = 100_000  # more points than this, or more pairs in an octave of distance, are sampled
 _AREA_FOCI = 400  # whose rays measure how much of each sector is in the study area
 _TRIAL_POINTS = 20_000
-_FEW = 5000  # points, up to which a sweep along the pattern is quicker than a tree
 _WIDEST_RING = 0.16  # of the area's size; beyond it there are too few blocks, and rows take over
 _MAX_RINGS = 24
 
@@ -122,11 +121,14 @@ class Neighbourhood:
 def nearest_neighbours(points: np.ndarray, count: int, foci: int) -> tuple[np.ndarray, np.ndarray]:
     """The distances and rows of up to `count`, nearest first, for the first `foci` points."""
     count = min(count, len(points) - 1)
-    if len(points) <= _FEW and (loops := compiled.load("neighbours")):
+    if loops := compiled.load("neighbours"):
         x, y = np.ascontiguousarray(points.T)
         along, across = (x, y) if x.max() - x.min() > y.max() - y.min() else (y, x)
-        distance, others = loops.nearest(along, across, along.argsort(), count)
-        return distance[:foci], others[:foci]
+        width, strip = int(3 * np.sqrt(len(x))), np.empty(len(x), np.uint16)
+        strip[along.argsort()] = np.arange(len(x)) // width
+        rows = across.argsort()
+        rows = rows[strip[rows].argsort(kind="stable")]
+        return loops.nearest(along, across, rows, width, count, min(foci, len(x)))
     return cKDTree(points, balanced_tree=False).query(points[:foci], range(2, count + 2))
 
 

@@ -19,7 +19,7 @@ from .. import compiled
 from ..area import Grid, StudyArea
 from ..area.crossings import CrossingTable
 from ..area.surface import smallest_cell
-from ..arrays import ratio
+from ..arrays import ratio, summed
 from ..inference.variation import Pieces
 
 STEP = np.sqrt(2)  # from one ring's radius to the next; a ring reaches as far as both
@@ -41,14 +41,16 @@ class RingTurns(NamedTuple):
     entries: np.ndarray  # by cell: which column of the `values` it has
     values: np.ndarray  # by ring. The last row serves any further ones.
 
-    def of(self, ring: int) -> Turn:
-        row = self.values[min(ring, len(self.values) - 1)]
-        return lambda places: row[self.entries[self.grid.cell_of(places)]]
+    def at(self, places: np.ndarray) -> np.ndarray:
+        """Their entries."""
+        return self.entries[self.grid.cell_of(places)]
+
+    def of(self, ring: int) -> np.ndarray:
+        """Its values, by entry."""
+        return self.values[min(ring, len(self.values) - 1)]
 
 
-_UNTURNED = RingTurns(
-    Grid(0.0, 0.0, 1.0, 1.0, 1, 1), np.zeros(1, np.intp), np.ones((1, 1), complex)
-)
+UNTURNED = RingTurns(Grid(0.0, 0.0, 1.0, 1.0, 1, 1), np.zeros(1, np.intp), np.ones((1, 1), complex))
 
 
 def ring_weight(squared: np.ndarray) -> np.ndarray:
@@ -110,17 +112,11 @@ class Ring:
     harmonic: np.ndarray  # the sum of w exp(2 i theta), less what outline and intensity would give
 
     def by_piece(
-        self, pieces: Pieces, turn: Turn | None = None, folds: int = 2
+        self, piece: np.ndarray, pieces: int, turns: np.ndarray
     ) -> tuple[np.ndarray, np.ndarray]:
-        """The sums of the harmonic, which has so many `folds`, and of the weight."""
-        piece, harmonic, weight = pieces.of(self.places), self.harmonic, self.weight
-        if turn:
-            turns = turn(self.places)
-            harmonic, weight = harmonic * turns ** (folds // 2), weight * (turns != 0)
-        cos, sin, weights = (
-            np.bincount(piece, each, len(pieces)) for each in (harmonic.real, harmonic.imag, weight)
-        )
-        return cos + 1j * sin, weights
+        """The sums of the harmonic and of the weight, given each site's `piece` and turn."""
+        weights = np.bincount(piece, self.weight * (turns != 0), pieces)
+        return summed(piece, self.harmonic * turns, pieces), weights
 
 
 @dataclass(frozen=True, eq=False)
@@ -201,16 +197,20 @@ class RingScan:
                 yield Ring(places, weight, harmonic)
 
     def by_piece(
-        self, points: np.ndarray, pieces: Pieces, turns: RingTurns | None = None
+        self, points: np.ndarray, pieces: Pieces, turns: RingTurns = UNTURNED
     ) -> tuple[np.ndarray, np.ndarray]:
         """The harmonics and the weights of the `rings`, by ring and piece."""
         if any(self.leanings) or not (loops := compiled.load("bands")):
-            rings = enumerate(self.rings(points))
-            sums = [ring.by_piece(pieces, turns.of(i) if turns else None) for i, ring in rings]
+            sums = [
+                ring.by_piece(
+                    pieces.of(ring.places), len(pieces), turns.of(i)[turns.at(ring.places)]
+                )
+                for i, ring in enumerate(self.rings(points))
+            ]
             return np.array([each[0] for each in sums]), np.array([each[1] for each in sums])
         grid, limits = self.grid, (self.radii[:, None] * _SLICES) ** 2
         weights, harmonics = (np.zeros((len(limits), len(pieces)), t) for t in (float, complex))
-        cells, entries, values = turns or _UNTURNED
+        cells, entries, values = turns
         loops.add_rings(
             *(np.ascontiguousarray(points), points.min(axis=0)),
             *(pieces.cuts, pieces.numbers, weights, harmonics),

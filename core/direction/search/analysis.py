@@ -66,9 +66,10 @@ class SearchResult(RoseResult):
         Any long lines, where a test found no direction.
     patches
         Likewise the main rows of each planting that fills only a part of the ground.
+    patchy
+        Likewise whether parts of the ground plainly have axes of their own.
     uneven
-        Whether the direction changes from place to place: so much that the whole has none, or in
-        the near neighbours that alone show it.
+        Whether only near neighbours show the direction found, and it changes from place to place.
     doubt
         A sentence, if a grid could as well be real as rounding, or the other way round.
     replicates
@@ -98,6 +99,7 @@ class SearchResult(RoseResult):
     replicates: int = 0
     test: MonteCarlo = MonteCarlo()
     patches: tuple[Finding, ...] = ()
+    patchy: bool = False
     uneven: bool = False
 
     @property
@@ -194,10 +196,8 @@ def find_direction(
     nearest = max(min_distance, blur)
     contest = Contest.between(study.steady, study.area, nearest, farthest, test.alpha)
     judged = borne_out(contest, survey, evidence)
-    uneven = False
-    if (sums := survey.bands and survey.bands.sums(near.points)) and evidence.p_value > test.alpha:
-        uneven = sums.are_patchy
-    elif sums and test.replicates:
+    sums, uneven = survey.bands and survey.bands.sums(near.points), False
+    if sums and evidence.p_value <= test.alpha:
         judged = [(widened(model, sums.allowance_across, s.strength), s) for model, s in judged]
         of_pairs = judged[0][1].name == Statistic.BANDS.name
         uneven = of_pairs and sums.rests_on_patches(evidence.critical)
@@ -230,6 +230,7 @@ def find_direction(
         replicates=len(evidence.replicates),
         test=study.settings,
         patches=tuple(patches.values())[::-1],
+        patchy=bool(sums and evidence.p_value > test.alpha and sums.are_patchy),
         uneven=uneven,
     )
 

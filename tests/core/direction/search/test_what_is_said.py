@@ -95,7 +95,7 @@ def test_an_axis_that_turns_far_is_said_to_change_and_a_steady_one_is_not(rng):
     assert turning(180).summary().startswith("Parts of the ground have directions of their own")
     steady = turning(30)
     assert (steady.significant, steady.uneven) == (True, False)
-    assert not quick(SQUARE.sample(500, rng), SQUARE).uneven
+    assert not quick(SQUARE.sample(500, rng), SQUARE).patchy
 
 
 def test_a_plantation_in_a_corner_has_no_rival_and_is_found(rng):
