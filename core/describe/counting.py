@@ -14,12 +14,15 @@ from ..axes import halved
 from ..inference.variation import Variation
 from ..pairs.neighbours import SAMPLE, sample_pairs
 from ..pairs.rings import Turn
+from ..parallel import parallel_map
+from ..progress import Progress
 from .blocks import blocks_of
 from .fry import ANGLES, CROWD, MINOR, OCTAVE, FryTable, with_total
 
 _INNERMOST = 0.35  # of the usual distance to a nearest neighbour, so that a hole's inside is seen
 _MOST_OCTAVES = 12
 _RAY_FOCI = 640
+_BYTES_PER_FOCUS = 1200  # while an octave is counted
 _KEPT_PAIRS = 200_000  # of an octave, to be counted again in other blocks
 
 
@@ -48,12 +51,14 @@ def tabulate(
     radii = low * 2 ** ((np.arange(rings) + 0.5) / OCTAVE)
     ground = _ground(some, radii, area, turn) * weights[: len(some)]
     block, variation = blocks_of(points, foci)
-    cells, kept, unit = [], [], np.ones(rings)
-    for first in range(0, rings, OCTAVE):
-        own = slice(first, first + OCTAVE)
-        pairs, unit[own] = _pairs(points, foci, weights, radii[own], turn)
-        cells.append(pairs.cells(block))
-        kept.append(pairs.thinned())
+
+    def count(own: np.ndarray, _: Progress) -> tuple[np.ndarray, _Pairs, np.ndarray]:
+        pairs, unit = _pairs(points, foci, weights, own, turn)
+        return pairs.cells(block), pairs.thinned(), np.full(len(own), unit)
+
+    octaves = np.split(radii, range(OCTAVE, rings, OCTAVE))
+    cells, kept, units = zip(*parallel_map(count, octaves, footprint=_BYTES_PER_FOCUS * foci))
+    unit = np.concatenate(units)
     sample = _Sample(points, foci, radii, unit, kept, ground, float(halved(mean_turn)))
     return sample.table(cells, block, variation)
 
@@ -108,7 +113,9 @@ class _Sample(NamedTuple):
         block, variation = blocks_of(self.points @ across, self.foci)
         return self.table([pairs.cells(block) for pairs in self.pairs], block, variation)
 
-    def table(self, cells: list[np.ndarray], block: np.ndarray, variation: Variation) -> FryTable:
+    def table(
+        self, cells: Sequence[np.ndarray], block: np.ndarray, variation: Variation
+    ) -> FryTable:
         inside, joining = np.concatenate(cells, axis=2)
         counts, touching = with_total(inside + joining / 2), with_total(inside + joining)
         member = np.eye(block.max() + 1)[block[: self.ground.shape[2]]]
@@ -161,6 +168,6 @@ def _ground(foci: np.ndarray, radii: np.ndarray, area: StudyArea, turn: Turn | N
     if turn:
         turns = turn(foci)
         cells = np.arange(len(ANGLES))[:, None] - np.angle(turns, True) / 2 / ANGLES[1]
-        cells = cells.round().astype(int)[None] % len(ANGLES)
-        areas = np.take_along_axis(areas, cells, axis=1) * (turns != 0)
+        cells = cells.round().astype(int) % len(ANGLES) * len(foci) + np.arange(len(foci))
+        areas = areas.reshape(len(radii), -1).take(cells, axis=1) * (turns != 0)
     return areas.clip(0)

@@ -16,6 +16,7 @@ from ..area.surface import smallest_cell
 from ..arrays import Finder, as_complex
 from ..errors import require
 from ..pairs.rings import STEP, RingTurns
+from ..parallel import core_count, parallel_map
 from ..public import check_fields
 from .strokes import Strokes
 
@@ -149,7 +150,9 @@ class Turns:
         grid = replace(grid, rows=1, columns=1) if isinstance(reference, Along) else grid
         centres = grid.centres().reshape(-1, 2)
         if isinstance(reference, Lines):
-            pieces, entries = np.unique(reference._nearest(centres)[1], return_inverse=True)
+            rows = np.array_split(centres, core_count())
+            nearest = parallel_map(lambda own, _: reference._nearest(own)[1], rows)
+            pieces, entries = np.unique(np.concatenate(nearest), return_inverse=True)
             spans, along = (each[pieces] for each in reference._pieces[1:])
             return cls(grid, entries, _undoing(spans**2), partial(reference._strokes.runs, along))
         directions = reference.at(centres)

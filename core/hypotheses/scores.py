@@ -13,6 +13,7 @@ from ..inference.envelope import critical_value
 from ..inference.monte_carlo import p_value
 from ..pairs.bands import BandScan, BandSums
 from ..pairs.rings import STEP, RingTurns
+from ..parallel import parallel_map
 from ..progress import Progress, stages
 from ..study import Study
 from .crowding import Allowance
@@ -137,12 +138,15 @@ class Scorer:
         """With the `leanings` of any crowding."""
         if allowance.is_flat:
             return self
-        null, rng, totals = allowance.crowded.null().model, allowance.crowded.generator(), []
-        for pilot in range(_PILOTS):
-            progress(pilot / _PILOTS)
-            sums = self.scan.sums(null.simulate(rng), self.by_ring)
-            totals.append([sums.parts.sum(axis=1), sums.weights.sum(axis=1)])
-        harmonics, weights = np.sum(totals, axis=0)
+        null, rng = allowance.crowded.null().model, allowance.crowded.generator()
+
+        def totals(points: np.ndarray, _: Progress) -> list[np.ndarray]:
+            sums = self.scan.sums(points, self.by_ring)
+            return [sums.parts.sum(axis=1), sums.weights.sum(axis=1)]
+
+        pilots = [null.simulate(rng) for _ in range(_PILOTS)]
+        room = _BYTES_PER_POINT * len(allowance.crowded.steady)
+        harmonics, weights = np.sum(parallel_map(totals, pilots, progress, None, room), axis=0)
         return replace(self, leanings=harmonics / np.maximum(weights.real, 1e-300))
 
     def _distances(self, band: int, points: np.ndarray) -> tuple[float, float]:

@@ -87,9 +87,8 @@ class Tally:
     def add(self, ring: Ring) -> None:
         if ring.places is not self._sites:  # two rings share theirs
             tiles, cells = _places(ring.places, self.squares.origin, self.squares.width)
-            changes = np.flatnonzero(np.r_[True, tiles[1:] != tiles[:-1]])  # sites come in rows
-            lengths = np.diff(np.r_[changes, len(tiles)])
-            runs = np.repeat(_found(self._tiles, tiles[changes]), lengths)
+            changes = np.concatenate([[True], tiles[1:] != tiles[:-1]])  # sites come in rows
+            runs = _found(self._tiles, tiles[changes])[changes.cumsum() - 1]
             self._sites, self._flat = ring.places, (runs + 1) * _SIDE**2 + cells
         size = (len(self._tiles) + 1) * _SIDE**2
         parts = ring.weight, ring.harmonic.real, ring.harmonic.imag
