@@ -136,12 +136,53 @@ def shore_nests(rng: np.random.Generator, direction: float | None) -> np.ndarray
     return _mapped(shores[liked], rng, direction, 2)[:400]
 
 
+def trackways(rng: np.random.Generator, direction: float | None) -> np.ndarray:
+    """Palaeontology: some 500 footprints on a slab, in zigzags of left and right, a sixth lost.
+
+    Animals of all sizes walk any way, or within some 8 degrees of a shore, up it or down.
+    """
+    count, paces = 105, np.arange(-12, 12)
+    ways = rng.uniform(0, 360, count) if direction is None else rng.normal(0, 8, count)
+    ways = ways + 180 * rng.integers(2, size=count)
+    turns = np.exp(1j * np.radians(ways[:, None] + rng.normal(0, 1.5, (count, 24)).cumsum(axis=1)))
+    sizes = 0.014 * rng.lognormal(0, 0.25, (count, 1))
+    paths = (sizes * rng.normal(1, 0.05, (count, 24)) * turns).cumsum(axis=1)
+    # The angle at a foot, between the prints before and after it, is 100 to 120 degrees: sauropods.
+    gauges = sizes / np.tan(np.radians(rng.uniform(50, 60, (count, 1))))
+    feet = 0.5j * gauges * turns * (-1.0) ** (paces + rng.integers(2, size=(count, 1)))
+    prints = _disc(rng, 1, count)[:, None] + paths - paths[:, [12]] + feet
+    exposed = np.abs(paces + 0.5) < rng.uniform(6, 13, (count, 1))
+    prints = prints[exposed & (rng.random(prints.shape) < 5 / 6)]
+    return _mapped(prints + _noise(rng, 0.001, len(prints)), rng, direction)[:600]
+
+
+def thaw_lakes(rng: np.random.Generator, direction: float | None) -> np.ndarray:
+    """Tundra: 600 shrubs, at random but for unmapped 3:1 lakes, which have land between them.
+
+    Only the gaps have a shape. They lie any way, or within some 6 degrees of the direction.
+    """
+    count = 450
+    lakes, shrubs = _disc(rng, 0.95, count), _disc(rng, 1, 4000)
+    ways = rng.uniform(0, 180, count) if direction is None else rng.normal(0, 6, count)
+    lengths = np.sort(rng.uniform(0.11, 0.2, count))[::-1]  # from the centre to an end
+    dry, shore = np.ones(4000, bool), np.zeros(4000, bool)
+    for lake, scale in zip(lakes, np.exp(-1j * np.radians(ways)) / lengths):
+        offsets = (shrubs - lake) * scale
+        squares = offsets.real**2 + (3 * offsets.imag) ** 2
+        if not shore[squares < 1].any():
+            dry &= squares >= 1
+            shore |= squares < 1.3
+    return _mapped(shrubs[dry], rng, direction)[:600]
+
+
 KINDS: dict[str, Kind] = {
     "gully seeps": gully_seeps,
     "longhouses": longhouses,
     "geocoded cases": geocoded_cases,
     "termite thickets": termite_thickets,
     "shore nests": shore_nests,
+    "trackways": trackways,
+    "thaw lakes": thaw_lakes,
 }
 
 

@@ -85,24 +85,30 @@ def how_many(job: Job, summary: Summary, finding: str) -> str:
     return f"Of {groups}, {len(found) or 'none'} {verb} {rest}{named}. {level}"
 
 
+def overruled(job: Job, summary: Summary) -> list[str]:
+    """A sentence on any groups that would be significant on their own."""
+    if not (names := [*titles(summary)[_only_alone(job, summary)]]):
+        return []
+    which = listed(names) if len(names) <= 4 else f"{len(names)} other groups"
+    return [
+        f"The result for {which} would be significant if it were the only test, but could be "
+        f"chance among {np.isfinite(summary['p_value']).sum()} groups."
+    ]
+
+
+def _only_alone(job: Job, summary: Summary) -> np.ndarray:
+    return (summary["p_value"] <= job.number("ALPHA")) & ~summary["signif"]
+
+
 def cautions(job: Job, summary: Summary) -> list[str]:
     """Sentences on groups that failed, or that more replicates could show to be significant."""
-    sentences, replicates = [], summary["replicates"]
-    p_values, alpha = summary["p_value"], job.number("ALPHA")
-    alone = (p_values <= alpha) & ~summary["signif"]
-    if alone.any():
-        tested, names = np.isfinite(p_values).sum(), [*titles(summary)[alone]]
-        which = listed(names) if len(names) <= 4 else f"{len(names)} other groups"
+    sentences, p_values = [], summary["p_value"]
+    if stuck := (_only_alone(job, summary) & (p_values < 1.5 / (summary["replicates"] + 1))).sum():
+        needed = 2 * np.isfinite(p_values).sum() / (job.number("ALPHA") * stuck)
         sentences.append(
-            f"The result for {which} would be significant if it were the only test, but could be "
-            f"chance among {tested} groups."
+            f"For {counted(stuck, 'group')}, p is already as low as the replicates allow, so use "
+            f"{min(10 ** int(np.ceil(np.log10(needed))) - 1, 99_999)} replicates to settle it."
         )
-        if at_limit := (alone & (p_values < 1.5 / (replicates + 1))).sum():
-            enough = 10 ** int(np.ceil(np.log10(2 * tested / (alpha * at_limit)))) - 1
-            sentences.append(
-                f"For {counted(at_limit, 'group')}, p is already as low as the replicates allow, "
-                f"so use {min(enough, 99_999)} replicates to settle it."
-            )
     if failed := int((summary["note"] != "").sum()):
         others = counted(failed, "other group")
         sentences.append(f"{others} could not be analysed; the summary says why.")

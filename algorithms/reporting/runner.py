@@ -70,7 +70,8 @@ class Runner:
     def conclude(self, parts: list[Part], summary: Summary, results: Mapping[Part, Any]) -> None:
         """The verdict and the report on all the groups. The surest `results` come first."""
         job = self.job
-        sentences = groups.how_many(job, summary, self.finding), *groups.cautions(job, summary)
+        cautions = *groups.overruled(job, summary), *groups.cautions(job, summary)
+        sentences = groups.how_many(job, summary, self.finding), *cautions
         if report := conclude(job, " ".join(sentences)):
             groups.add_tables(job, report, summary, list(self.measures))
             groups.add_sections(report, parts)

@@ -62,6 +62,10 @@ class Account:
         """The greatest `size` that the data allow, where nothing was found; NaN if unknown."""
         return math.nan
 
+    def among_groups(self, title: str) -> str:
+        """Any sentence on a significant result that one angle and one size cannot tell."""
+        return ""
+
     def size_in_words(self, size: float) -> str:
         """A stretch's `size` is its logarithm."""
         return f"{rounded(math.exp(size), 3 if size < 0.2 else 2)} to 1"

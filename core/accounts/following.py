@@ -68,6 +68,9 @@ class FollowingAccount(Account):
             more = [allowed_stretch(result.stretch_limit)]
         if crowding:
             first = f"Allowing for that, {first[0].lower()}{first[1:]}"
+        elif isinstance(result.reference, (Centres, Lines)):
+            kind = "lines" if isinstance(result.reference, Lines) else "nearest centre"
+            more.append(f"Density does not change significantly with distance from the {kind}.")
         return [*crowding, first, *more]
 
     def advice(self) -> list[str]:

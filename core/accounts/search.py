@@ -248,7 +248,7 @@ def _still_allowed(result: SearchResult) -> list[str]:
     sentences, share = [allowed_stretch(result.stretch_limit)], result.sensitivity.row_share
     if math.isfinite(share):
         percent = math.ceil(100 * share)
-        sentences.append(f"Any sharp rows that were missed hold at most {percent}% of the points.")
+        sentences.append(f"At most {percent}% of the points could stand in sharp, even rows.")
     return sentences
 
 

@@ -92,7 +92,13 @@ class SideAccount(Account):
         return (result.distance, error) if result.displaced else None
 
     def size_limit(self) -> float:
-        return self.result.distance_interval[1]
+        most = self.result.distance_interval[1]
+        return most if most < self.result.reach else np.inf
+
+    def among_groups(self, title: str) -> str:
+        if len(self.result.sides) < 2:
+            return ""
+        return f"In {title} the points lie to {_several(self.result, self.view, 'their sources')}."
 
     def size_in_words(self, size: float) -> str:
         return length(self.view.unit, size)
@@ -113,7 +119,8 @@ class SideAccount(Account):
         cloud = (
             f"The points within {_reach_of(result, unit)} of a source, each drawn from its "
             f"nearest. The outline is the {confidence(profile.alpha)} confidence region of the "
-            "mean displacement."
+            "mean displacement. It holds the bearing and the length at once, so it reaches beyond "
+            "the interval of either."
         )
         test = "The evidence for a side, by the size of the cloud round each source."
         if result.null:
@@ -146,8 +153,9 @@ def _several(result: SideResult, view: View, sources: str) -> str:
 def _how_attached(result: SideResult, unit: str) -> list[str]:
     if not result.attached:
         return ["The points do not cluster round the sources, so they may not have come from them."]
-    travelled, reach = length(unit, result.travelled), length(unit, result.reach)
-    sentences = [f"The mean distance travelled is {travelled}; moves over {reach} were not sought."]
+    cut_short = result.reach < np.hypot(*np.ptp(result.pattern.area.edges[:, :2], axis=0))
+    sought = f"; moves over {length(unit, result.reach)} were not sought" * bool(cut_short)
+    sentences = [f"The mean distance travelled is {length(unit, result.travelled)}{sought}."]
     if result.sides and not result.tight:
         sentences.append(
             "The points spread so widely that a patch of good ground could look the same."

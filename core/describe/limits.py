@@ -16,13 +16,14 @@ _AXES = doubled(np.arange(0, 180, 22.5))
 
 
 def stretch_limit(contest: Contest) -> float:
-    """The greatest length over width, of any clumps or spacing and along any axis.
+    """The greatest length over width, of any plain clumps or spacing and along any axis.
 
     It is infinite if the points neither clump nor keep apart, or too little to bound it.
     """
     table = contest.table
     top, end = top_of(table), len(table.radii)
-    there = [r for r in ((0, top, True), (top, end, False)) if change_in(table, *r) > REAL]
+    # Chance often gives a few close pairs the gain that is real, and nothing bounds their stretch.
+    there = [r for r in ((0, top, True), (top, end, False)) if change_in(table, *r) > 2 * REAL]
     return max((_limit(table, *rings, contest.alpha) for rings in there), default=np.inf)
 
 

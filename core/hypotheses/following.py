@@ -67,7 +67,8 @@ class FollowingResult(RoseResult):
     Attributes
     ----------
     axes
-        Those of the fitted model, the main one first. They may be chance: see `profile`.
+        Those of the fitted model, the main one first. If nothing was found, the one axis of the
+        highest score, which may be chance.
     profile
         The rose, and the p-value.
     straight
@@ -158,9 +159,11 @@ def direction_against(
     turns = scorer.best_turns(allowance.described.steady, evidence)
     reading = _Reading(allowance, turns, evidence, min_distance, farthest)
     found, nothing = evidence.p_value <= alpha, evidence.p_value > alpha
-    model = reading.model() if found else reading.contest.models()[0]
-    axes = reading.findings(tuple(replace(f, half_width=90) for f in model) if nothing else model)
-    lined = nothing and model[0].form is Form.LINES and not allowance.crowding
+    if nothing:
+        model: Model = (replace(reading.as_tested(), half_width=90),)
+    else:
+        model = reading.model() if found else reading.contest.models()[0]
+    axes, lined = reading.findings(model), nothing and not allowance.crowding
     return FollowingResult(
         pattern=study.pattern,
         reference=reference,
@@ -207,13 +210,18 @@ class _Reading:
         """The fitted one that accounts for the highest score, or else only the axis of that."""
         if not self.bends and self.planting:
             return _nearest_first(self.planting.seen_from(self.axis))
-        best, turn = self.evidence, 360 / self.evidence.folds
+        best = self.evidence
         for model in filter(self._accounts_for_it, self._candidates()):
             if model[0].half_width < LEAST_APART:
                 across = best.sums.allowance_across
                 return _nearest_first(widened(model, across, abs(best.score)))
-        axis = axial(axial_difference(best.axis, 0, turn))
-        return (Feature(Form.UNCLEAR, axis, best.half_width, best.scale, best.distances),)
+        return (self.as_tested(),)
+
+    def as_tested(self) -> Feature:
+        """Only the axis of the highest score."""
+        best = self.evidence
+        axis = axial(axial_difference(best.axis, 0, 360 / best.folds))
+        return Feature(Form.UNCLEAR, axis, best.half_width, best.scale, best.distances)
 
     def straight(self, model: Model) -> Straight:
         if not self.bends:

@@ -39,10 +39,6 @@ _STRAIGHT = (
     "variation across the ground."
 )
 _PLANTED = "The points stood in planted rows, and the offset is that of the rows that were fitted."
-_LIMIT = (
-    "The greatest stretch that the data allow is the largest that could be undone, along any axis, "
-    "without leaving the pattern significantly stretched the other way."
-)
 
 
 def write(job: Job, result: FollowingResult, dial: Dial) -> None:
@@ -69,7 +65,9 @@ def fill(job: Job, report: Report, result: FollowingResult, dial: Dial) -> None:
     fitted = isinstance(result.reference, (Centres, Lines))
     described = _PLANTED if result.axes[0].form is Form.PLANTED else _DESCRIPTION
     details = [f"The reference was {name}.", STATISTIC, *[_CROWDING] * fitted]
-    details += [described] * result.significant + [_LIMIT] * math.isfinite(result.stretch_limit)
+    details += [described] * result.significant + [pages.LIMIT] * math.isfinite(
+        result.stretch_limit
+    )
     details += [_STRAIGHT] * bool(result.straight and np.isfinite(result.straight.p_better))
     details += pages.allowed_for(result.ground, dial)
     pages.describe_method(job, report, dial, result.null, *details)

@@ -55,7 +55,7 @@ def add(job: Job, report: Report, shown: Sequence[Shown], angle: Angle) -> None:
         Panel(outlines, partial(_draw_outlines, coloured), polar=True),
     ]
     if any(each.estimate for each in shown):
-        text = f"The {angle.name} of each group with one, and its {confidence(alpha)} interval."
+        text = f"Each {angle.name} that was found, with its {confidence(alpha)} interval."
         panels.append(Panel(text, partial(_draw_estimates, shown, angle, alpha)))
     report.main(main_figure(f"The directions of {len(shown):,} groups.", view, *panels))
     first = sorted(shown[:_ROSES], key=lambda each: job.parts.index(each.part))

@@ -43,10 +43,12 @@ def conclude_groups(
         compared = compare_directions(angles, errors, job.number("ALPHA"), tool.angle.turn)
     _set_numbers(job, parts, summary)
     sentences = [groups.how_many(job, summary, tool.finding)]
+    several = (accounts[part].among_groups(part.title) for part in found)
+    sentences += [*filter(None, several)][:_NAMED]
     if compared:
         _set_common(job, tool.angle, compared, [accounts[part].view for part in estimates])
         if (given := sum(part in estimates for part in found)) < len(found):
-            sentences.append(f"{given} of those can be given a direction.")
+            sentences.append(f"{given} of the significant groups can be given one direction.")
         if more := [part.title for part in estimates if part not in found]:
             sentences.append(f"The comparison also includes {_some(more)}.")
         sentences += _differences(compared, titles, tool.angle)
@@ -58,7 +60,7 @@ def conclude_groups(
     )
     if accounts:
         sentences += _sizes(next(iter(accounts.values())), sized, limits, tool.size)
-    sentences += sizes
+    sentences += [*sizes, *groups.overruled(job, summary)]
     report = conclude(job, _qualified(job, [*sentences, *groups.cautions(job, summary)]))
     if report is None:
         return
@@ -70,7 +72,7 @@ def conclude_groups(
     report.results(_sample(job, summary), _qualified(job, sentences))
     _describe_method(job, report, tool, shown[0].dial, len(titles) > 1, bool(sizes))
     group_figures.add(job, report, shown, tool.angle)
-    groups.add_tables(job, report, *_listed(tool, summary))
+    groups.add_tables(job, report, *_listed(tool, summary, [p in estimates for p in parts]))
     if compared and len(titles) > 1:
         report.heading("Differences between the groups")
         report.table(_differences_table(compared, titles))
@@ -110,7 +112,7 @@ def _sizes(
     if finite := {part: at for part, at in limits.items() if at < np.inf}:
         allowed = f"the greatest {name} that the data still allow"
         most = each(finite, account.limit_in_words)
-        sentences.append(f"Where nothing was found, {allowed} is {most}.")
+        sentences.append(f"Where the result is not significant, {allowed} is {most}.")
     if unlimited := [part.title for part in limits if part not in finite]:
         sentences.append(f"The data cannot rule out a strong {name} in {_some(unlimited)}.")
     return sentences
@@ -131,7 +133,8 @@ def _compare_sizes(
     if not less:
         return [f"The data do not show that the other groups have less {name} ({evidence})."]
     least = "the least " * (len(less) > 1)
-    than = f"than in {_some([part.title for part in sizes])} ({least}{evidence})"
+    others = f"{'on average ' * (len(sizes) > 1)}in {_some([part.title for part in sizes])}"
+    than = f"than {others} ({least}{evidence})"
     return [f"There is significantly less {name} in {_some(less)} {than}."]
 
 
@@ -195,7 +198,7 @@ def _describe_method(
         pages.describe_method(job, report, dial, None, *details)
 
 
-def _listed(tool: Tool, summary: Summary) -> tuple[Summary, list[str]]:
+def _listed(tool: Tool, summary: Summary, directed: list[bool]) -> tuple[Summary, list[str]]:
     """For the report's table: the summary, and those of its measures that say something."""
     name, wanted = (
         tool.angle.name,
@@ -203,7 +206,7 @@ def _listed(tool: Tool, summary: Summary) -> tuple[Summary, list[str]]:
     )
     had = (each for each in wanted if each in summary)
     filled = [each for each in had if any(v == v and v != "" for v in summary[each])]
-    angles = np.where(summary["signif"], np.round(summary[name], 1), np.nan)
+    angles = np.where(summary["signif"] & directed, np.round(summary[name], 1), np.nan)
     return {**summary, name: angles}, [name, *filled]
 
 

@@ -35,8 +35,8 @@ INTERVALS = (
     "correlation between them."
 )
 LIMIT = (
-    "The greatest stretch that the data allow is the far edge of the confidence region of an "
-    "ellipse fitted to the offsets between points."
+    "To find the greatest stretch that the data allow, ever greater stretches were undone, along "
+    "every axis, until the pattern was significantly stretched the other way."
 )
 OF_POINTS = (
     "That model allowed for round clusters at several scales (Thomas processes), fitted by Whittle "

@@ -184,7 +184,7 @@ def _describe_method(job: Job, report: Report, result: SearchResult, dial: Dial)
             f"ground that were left out in turn. {pages.INTERVALS}"
         )
     details += pages.allowed_for(result.ground, dial)
-    details += [pages.LIMIT] * bool(result.sensitivity)
+    details += [pages.LIMIT] * bool(np.isfinite(result.stretch_limit))
     pages.describe_method(job, report, dial, result.null, *details)
     report.citation = " ".join(filter(None, (source, about.FRY)))
 

@@ -68,7 +68,7 @@ TOOL = Tool(
     write,
     fill,
     STATISTIC,
-    finding="lie to one side of the sources",
+    finding="lie to a side of the sources",
     angle=Angle("bearing", turn=360),
     size="displacement",
     measures={
