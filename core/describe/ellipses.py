@@ -115,8 +115,9 @@ def scores_at(table: FryTable, first: int, last: int, hole: bool, shapes: np.nda
     """By shape and block: the axis that is left in these rings once that stretch is undone."""
     whole = [values[:1] for values in table.folds]
     own, trust = _padded(table, first, last)
-    # Beyond a hole's top the profile may fall again, which would cancel what its rim shows.
-    weights = own * _smoothed(_Squeezed(np.zeros(1, complex), *whole).weights(own, hole, trust))
+    weights = _smoothed(_Squeezed(np.zeros(1, complex), *whole).weights(own, hole, trust))
+    # From a hole's top the profile may fall again, which would cancel what its rim shows.
+    weights *= _padded(table, first, last - hole)[0]
     squeezed = _Squeezed(shapes, *(np.repeat(each, len(shapes), axis=0) for each in whole))
     return squeezed.parts(weights, table)
 

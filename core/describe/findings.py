@@ -10,9 +10,9 @@ from typing import Callable
 import numpy as np
 
 from ..axes import across, angle_between, axial
+from ..inference.variation import luck
 
 _LEAST_HALF_WIDTH = 0.01  # degrees, to which directions are rounded
-USUAL_LIMIT = 3.2  # of a significant score. The replicates' own would change with the seed.
 
 
 class Kind(str, Enum):
@@ -67,18 +67,13 @@ Model = tuple[Feature, ...]
 
 
 def widened(model: Model, across: Callable[[float], float], score: float) -> Model:
-    """With what its test knows in its intervals too.
-
-    `across` gives the allowance for long features about an axis. And a `score` that only just
-    passes owes much to luck, which makes its axis look surer than it is.
-    """
-    luck = max(score / np.sqrt(max(score**2 - USUAL_LIMIT**2, 0) + 1), 1)
+    """With the `luck` of its test's `score`, and the allowance for long features `across` it."""
 
     def wide(feature: Feature) -> Feature:
         if feature.form is Form.PLANTED or feature.half_width >= 45:
             return feature
-        allowance = luck * (1 if feature.form is Form.SPACING else across(feature.direction))
-        slope = np.tan(np.radians(2 * feature.half_width)) * np.sqrt(allowance)
+        allowance = 1 if feature.form is Form.SPACING else across(feature.direction)
+        slope = np.tan(np.radians(2 * feature.half_width)) * np.sqrt(allowance * luck(score))
         return replace(feature, half_width=float(np.degrees(np.arctan(slope)) / 2))
 
     return tuple(map(wide, model))

@@ -13,7 +13,6 @@ from ..area import Pattern
 from ..axes import angle_between, axial, axial_difference, halved, whole_degree
 from ..describe.contest import Contest
 from ..describe.findings import (
-    USUAL_LIMIT,
     Feature,
     Finding,
     Form,
@@ -34,6 +33,7 @@ from ..errors import agreeing, require
 from ..inference import MonteCarlo
 from ..inference.profiles import Peak, Profile
 from ..limits import MIN_POINTS
+from ..inference.variation import USUAL_LIMIT
 from ..lines.scattered import ScatteredLines, scattered_lines
 from ..nulls import NullSummary
 from ..progress import Progress, announce, named_stages, silent

@@ -11,11 +11,12 @@ from .. import limits
 from ..area import Pattern, StudyArea
 from ..area.given import Points
 from ..area.study_area import convex_hull
-from ..arrays import Finder, as_complex, as_pairs, ratio
+from ..arrays import Finder, as_complex, as_pairs, ratio, unit_vectors
 from ..errors import Remark, counted, plainly, require
 from ..inference.envelope import critical_value
 from ..inference.monte_carlo import p_value
 from ..inference.profiles import Peak, Profile
+from ..inference.variation import luck
 from ..nulls import NullModel, NullSummary
 from ..progress import Progress, announce, named_stages, silent
 from ..study import Study
@@ -77,6 +78,8 @@ def which_side(
         sides = several
     if null and not sides:
         covariance = _holding_zero(shift, covariance, squared_radius(alpha, freedom))
+    elif sides:
+        covariance = _widened_across(shift, covariance, luck(np.sqrt(squares.max())))
     attached = sample.shadow.attached
     limits = float(plainly(min(sample.shadow.extent, reach) / _CLASSES, 2)) * np.arange(
         _CLASSES + 1
@@ -142,6 +145,11 @@ def _holding_zero(shift: complex, covariance: np.ndarray, squared: float) -> np.
     vector = as_pairs(np.array(shift))
     misses = vector @ np.linalg.solve(covariance, vector) >= squared
     return covariance + misses * np.eye(2) * abs(shift) ** 2 / squared
+
+
+def _widened_across(shift: complex, covariance: np.ndarray, times: float) -> np.ndarray:
+    across = unit_vectors(np.angle(shift, True) + 90)
+    return covariance + (times - 1) * (across @ covariance @ across) * np.outer(across, across)
 
 
 def _slope(shadow: Shadow) -> tuple[float, float]:

@@ -20,6 +20,7 @@ from .. import compiled
 from ..arrays import ratio
 
 PIECES = 64
+USUAL_LIMIT = 3.2  # of a significant score. The replicates' own would change with the seed.
 
 _SLOW, _SLOWEST, _FEWEST = 24, 8, 4  # waves. Faster ones would miss the correlation in a clump.
 # A sum's variance grows by so many times the squared correlation of its nearest and widest rings.
@@ -174,6 +175,11 @@ class Variation:
 def as_chi_square(power: Any, variance: Any, freedom: Any) -> Any:
     """A complex sum's squared size over its variance is Fisher's F. This is as rare as that."""
     return 2 * freedom * np.log1p(power / (variance * freedom + _EXACT * power))
+
+
+def luck(score: float) -> float:
+    """A `score` that only just passes makes its angle look surer, by this factor in variance."""
+    return max(score / float(np.sqrt(max(score**2 - USUAL_LIMIT**2, 0) + 1)), 1)
 
 
 class _Seen(NamedTuple):

@@ -59,6 +59,18 @@ def test_species_on_opposite_sides_differ_and_one_with_no_side_has_none(run, rng
     assert "Every group is given all the sources" in out.warnings
 
 
+def test_a_species_with_two_plumes_is_given_both_and_no_one_bearing(run, rng):
+    adults = rng.uniform(15, 85, (12, 2))
+    shifts = (0, 2), (0, 4), (4, 0), (-4, 0), (0, 0), (0, 0)
+    points = np.vstack([seedlings(rng, adults, shift) for shift in shifts])
+    kinds = np.repeat(["ash", "elm", "maple", "maple", "oak", "oak"], 120)
+    given = {"INPUT": point_layer(points, species=kinds), "SOURCES": point_layer(adults)}
+    out = run("whichside", "REPORT", **given, GROUP_FIELD="species")
+    assert "In maple the points lie to two sides of their sources" in out["VERDICT"]
+    assert "less displacement in oak than on average in ash and elm" in out["VERDICT"]
+    assert "<td>maple</td><td>240</td><td>&ndash;</td>" in out.html()
+
+
 def test_each_species_has_its_own_sources(run, rng):
     # Seen from the ash trees, the elm seedlings would lie to the east, and not the west.
     ash = rng.uniform(10, 80, (15, 2))

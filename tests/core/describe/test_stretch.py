@@ -9,6 +9,7 @@ from pointrose.core.area.waves import find_waves
 from pointrose.core.arrays import unit_vectors
 from pointrose.core.axes import angle_between, doubled
 from pointrose.core.describe.contest import Contest
+from pointrose.core.describe.ellipses import REAL, change_in, top_of
 from pointrose.core.describe.findings import Form
 from pointrose.core.describe.limits import stretch_limit
 from pointrose.core.describe.planted import fit_plantings
@@ -71,6 +72,26 @@ def test_the_limit_holds_a_weak_stretch_and_is_useful(rng):
     )
     assert min(weak) > 1.3
     assert np.median(none) < 1.8
+
+
+def test_a_hole_whose_rim_is_crowded_has_a_limit(rng):
+    """People who sit in couples, at arm's length from each other and from everyone else."""
+    for stretch in 1, 1, 1.2, 1.2:
+        firsts = rng.uniform(-0.75, 0.75, (200, 2))
+        steps = rng.uniform(0.021, 0.026, (200, 1)) * unit_vectors(rng.uniform(0, 360, 200))
+        points = np.hstack([firsts, firsts + steps]).reshape(-1, 2)
+        points = placed(points[keep_apart(points, 0.02)], 40, stretch)
+        assert stretch < stretch_limit(contest_of(points, rng)) < 2.5
+
+
+def test_a_chance_hole_inside_clumps_does_not_take_their_limit_away(rng):
+    """Clumps with their closest pairs thinned until the hole is only just real."""
+    points = rng.permutation(clumps(rng, 1))
+    for gap in np.geomspace(0.001, 0.01, 40):
+        table = (contest := Contest(points[keep_apart(points, gap)], SQUARE, (0, 0.5), 0.05)).table
+        if change_in(table, 0, top_of(table), True) > REAL:
+            break
+    assert gap < 0.01 and stretch_limit(contest) < 2
 
 
 def test_uniform_points_have_no_limit(rng):

@@ -136,6 +136,17 @@ def test_nothing_found_allows_every_angle_and_some_stretch(square, rng):
     assert np.ptp(result.interval) == pytest.approx(180)
     assert 1 < result.stretch_limit < 2
     assert "times as long as wide" in result.paragraph()
+    assert result.axes[0].scale <= result.radii[-1]
+    assert "Density does not change" not in result.paragraph()
+
+
+def test_points_that_do_not_crowd_are_said_not_to(square, rng):
+    result = direction_against(
+        square.sample(300, rng), square, reference=designs.centres(rng), test=FEW
+    )
+    assert "Density does not change significantly with distance from the nearest centre." in (
+        result.summary()
+    )
 
 
 ROAD = Lines([[(0.5, 0), (0.5, 1)]])

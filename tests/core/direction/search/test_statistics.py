@@ -96,7 +96,7 @@ def test_exactly_alpha_of_any_set_of_patterns_is_significant(seed):
         assert beyond == (evidence.p_value <= 0.05)
 
 
-@given(seeds, st.integers(2, 90), st.sampled_from([0.01, 1, 100]))
+@given(seeds, st.integers(2, 200), st.sampled_from([0.01, 1, 100]))
 def test_nearest_neighbours_are_those_of_every_pair(either_path, seed, count, width):
     points = np.random.default_rng(seed).random((count, 2)) * (width, 1)
     apart = np.linalg.norm(points[:, None] - points, axis=2)
