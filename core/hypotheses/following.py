@@ -32,8 +32,8 @@ from ..describe.rose import lobes, neighbours_by_direction
 from ..errors import agreeing, require
 from ..inference import MonteCarlo
 from ..inference.profiles import Peak, Profile
-from ..limits import MIN_POINTS
 from ..inference.variation import USUAL_LIMIT
+from ..limits import MIN_POINTS
 from ..lines.scattered import ScatteredLines, scattered_lines
 from ..nulls import NullSummary
 from ..progress import Progress, announce, named_stages, silent

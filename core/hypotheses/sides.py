@@ -11,7 +11,7 @@ from .. import limits
 from ..area import Pattern, StudyArea
 from ..area.given import Points
 from ..area.study_area import convex_hull
-from ..arrays import Finder, as_complex, as_pairs, ratio, unit_vectors
+from ..arrays import Finder, as_complex, as_pairs, ratio
 from ..errors import Remark, counted, plainly, require
 from ..inference.envelope import critical_value
 from ..inference.monte_carlo import p_value
@@ -148,7 +148,7 @@ def _holding_zero(shift: complex, covariance: np.ndarray, squared: float) -> np.
 
 
 def _widened_across(shift: complex, covariance: np.ndarray, times: float) -> np.ndarray:
-    across = unit_vectors(np.angle(shift, True) + 90)
+    across = as_pairs(np.array(1j * np.exp(1j * np.angle(shift))))
     return covariance + (times - 1) * (across @ covariance @ across) * np.outer(across, across)
 
 

@@ -8,7 +8,7 @@ everywhere adds nothing to them. The waves are those of Müller and Watson (arXi
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -137,26 +137,16 @@ class Variation:
         # A direction adds to each part in proportion to its weight, and that is no variation.
         turned = parts * np.exp(-1j * np.angle(totals))
         stack = np.array([turned.real - np.abs(totals) * shares, turned.imag, shares])
-        along, across, steady = _times(_times(stack, self._waves) ** 2, self._sets)
+        sets = _sets(len(self.centres) - 1)
+        along, across, steady = _times(_times(stack, self._waves) ** 2, sets)
         # Where few pieces have the weight, the waves show less than is due, and with less freedom.
-        variances = ratio(np.array([along + across, across]), _times(shares, self._due) - steady)
-        slowest, fast, slow, bent, every = np.moveaxis(variances, -1, 0)
+        due = _times(shares, self._waves**2 @ sets) - steady
+        variances = ratio(np.array([along + across, across]), due)
+        slowest, fast, slow, bent, every = (variances[..., each] for each in range(sets.shape[1]))
         # Two pieces may hold the two ends of the same pairs, so they count as one.
         freedom = np.maximum(0.5 / (_squares(shares) + 1e-9) - 1, 0)
         # A direction that is only stronger in some places varies along the sum, and not across it.
         return _Seen(slow[0], bent[0], every[0], ratio(slowest, fast).min(axis=0), freedom)
-
-    @cached_property
-    def _due(self) -> np.ndarray:
-        """By piece: how much of its variance shows in each of the `_sets`."""
-        return self._waves**2 @ self._sets
-
-    @cached_property
-    def _sets(self) -> np.ndarray:
-        """By wave: whether it is among the slowest, the fast, and the three sets of `_Seen`."""
-        rank = np.arange(len(self.centres) - 1, 0, -1)
-        fast, slow = (rank > _SLOW) & (len(rank) >= 2 * _SLOW), rank <= _SLOW
-        return 1.0 * np.array([rank <= _SLOWEST, fast, slow, slow & (rank > 2), rank > 0]).T
 
     @cached_property
     def _waves(self) -> np.ndarray:
@@ -167,8 +157,7 @@ class Variation:
         # The sum itself is the wave that is level. Its eigenvalue here is -1, so it comes first.
         centred = alike - means - means[:, None] + means.mean() - 1 / len(apart)
         # The solver for full matrices starts threads of its own, which fight the replicates'.
-        rows = np.arange(len(apart))
-        diagonals = centred[(rows[:, None] + rows) % len(rows), rows]
+        diagonals = centred.take(_diagonals(len(apart)))
         return eig_banded(diagonals, lower=True, check_finite=False)[1][:, 1:]
 
 
@@ -199,6 +188,21 @@ class _Seen(NamedTuple):
         return (mean / _IN_ALL_BANDS) ** 3
 
 
+@cache
+def _sets(waves: int) -> np.ndarray:
+    """By wave: whether it is among the slowest, the fast, and the three sets of `_Seen`."""
+    rank = np.arange(waves, 0, -1)
+    fast, slow = (rank > _SLOW) & (waves >= 2 * _SLOW), rank <= _SLOW
+    return 1.0 * np.array([rank <= _SLOWEST, fast, slow, slow & (rank > 2), rank > 0]).T
+
+
+@cache
+def _diagonals(size: int) -> np.ndarray:
+    """Where the lower ones lie in a flat square matrix. What runs off its edge is not read."""
+    rows = np.arange(size)
+    return (rows[:, None] + rows) % size * size + rows
+
+
 def _shares(weights: np.ndarray) -> np.ndarray:
     return weights / (weights.sum(axis=-1, keepdims=True) + _TINY)
 
@@ -206,6 +210,8 @@ def _shares(weights: np.ndarray) -> np.ndarray:
 def _times(rows: np.ndarray, matrix: np.ndarray) -> np.ndarray:
     """``rows @ matrix``, in blocks so small that BLAS starts no threads to fight the replicates."""
     flat, matrix = rows.reshape(-1, len(matrix)), matrix.astype(rows.dtype, copy=False)
+    if len(flat) <= PIECES:
+        return (flat @ matrix).reshape(*rows.shape[:-1], matrix.shape[1])
     out, few = np.empty((len(flat), matrix.shape[1]), rows.dtype), len(flat) % PIECES
     np.matmul(flat[:few], matrix, out[:few])
     blocks, products = (each[few:].reshape(-1, PIECES, each.shape[1]) for each in (flat, out))

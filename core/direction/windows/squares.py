@@ -98,12 +98,12 @@ class Tally:
     def axes(self, radii: np.ndarray, discs: int, apart: float) -> Axes:
         """The first few of the rings make `discs`. The last is of neighbours so far `apart`."""
         rings, sums = np.arange(len(self._rings) - 1), np.array(self._rings)
-        inward, filled = rings[:, None] - np.r_[rings, np.inf], rings[2 : max(discs, 2)]
+        inward, filled = rings[:, None] - np.append(rings, np.inf), rings[2 : max(discs, 2)]
         tapered = (_TAPER * (inward[filled] + 1)).clip(0, 1)
         shares = np.vstack([(inward == 0) | (inward == 1), tapered, np.isinf(inward[0])])
         bands = np.tensordot(shares.astype(np.float32), sums, 1)
-        outermost = np.r_[radii[rings], radii[filled - 2], apart]
-        close = np.r_[outermost[:-1] <= apart, False]
+        outermost = np.concatenate([radii[rings], radii[filled - 2], [apart]])
+        close = np.append(outermost[:-1] <= apart, False)
         # Long lines are a trait of the whole pattern, which a sample of the windows shows.
         sample = self._quarters[:: len(self._quarters) // _CHUNK + 1]
         allowance = _VARIATION.allowance(*_by_cell(sums[:-1], sample))
