@@ -305,12 +305,8 @@ class Contest:
         if not (alike and are_apart(*ridges.axes[0]) and ridges.are_unbroken(self.table)):
             return False
         # The next parallel line also puts pairs across the first set, where it touches a ring.
-        one, two = (
-            self.table.left_out(
-                with_stripes(self.table, each.density, self._ridge.axes[0, 0])
-            ).sum()
-            for each in (self._ridge, ridges)
-        )
+        axis, sets = self._ridge.axes[0, 0], (self._ridge, ridges)
+        one, two = (self.table.gain(with_stripes(self.table, each.density, axis)) for each in sets)
         return bool(two > one + REAL)
 
 

@@ -118,9 +118,8 @@ class BandScan:
         piece, entries = pieces.of(foci), turns.at(foci)
         for ring, folds, radius in self.neighbours(points):
             own, values = slice(len(ring.weight)), turns.of(ends.searchsorted(radius))
-            crosses.append(
-                ring.by_piece(piece[own], len(pieces), values[entries[own]] ** (folds // 2))
-            )
+            turned = values[entries[own]] ** (folds // 2)
+            crosses.append(ring.by_piece(piece[own], len(pieces), turned))
         parts, weights = (np.vstack([self.runs @ r, *c]) for r, *c in zip(rings, *crosses))
         close = np.concatenate([self.close, np.zeros(len(crosses), bool)])
         return BandSums(parts, weights, variation, rings, close)

@@ -201,12 +201,10 @@ class RingScan:
     ) -> tuple[np.ndarray, np.ndarray]:
         """The harmonics and the weights of the `rings`, by ring and piece."""
         if any(self.leanings) or not (loops := compiled.load("bands")):
-            sums = [
-                ring.by_piece(
-                    pieces.of(ring.places), len(pieces), turns.of(i)[turns.at(ring.places)]
-                )
-                for i, ring in enumerate(self.rings(points))
-            ]
+            sums = []
+            for index, ring in enumerate(self.rings(points)):
+                turned = turns.of(index)[turns.at(ring.places)]
+                sums.append(ring.by_piece(pieces.of(ring.places), len(pieces), turned))
             return np.array([each[0] for each in sums]), np.array([each[1] for each in sums])
         grid, limits = self.grid, (self.radii[:, None] * _SLICES) ** 2
         weights, harmonics = (np.zeros((len(limits), len(pieces)), t) for t in (float, complex))

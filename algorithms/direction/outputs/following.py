@@ -65,9 +65,8 @@ def fill(job: Job, report: Report, result: FollowingResult, dial: Dial) -> None:
     fitted = isinstance(result.reference, (Centres, Lines))
     described = _PLANTED if result.axes[0].form is Form.PLANTED else _DESCRIPTION
     details = [f"The reference was {name}.", STATISTIC, *[_CROWDING] * fitted]
-    details += [described] * result.significant + [pages.LIMIT] * math.isfinite(
-        result.stretch_limit
-    )
+    details += [described] * result.significant
+    details += [pages.LIMIT] * math.isfinite(result.stretch_limit)
     details += [_STRAIGHT] * bool(result.straight and np.isfinite(result.straight.p_better))
     details += pages.allowed_for(result.ground, dial)
     pages.describe_method(job, report, dial, result.null, *details)
