@@ -32,6 +32,7 @@ _FARTHEST = 5  # times the way across the study area
 _RINGED = 12  # sources, round which a hull is widened
 _SWAPPED = 4  # times as many sources as points
 _SECTORS, _CLASSES = 16, 3
+_USUAL_LIMIT = 2.5  # of a significant score. This search is narrower than that of an axis.
 
 
 def which_side(
@@ -79,7 +80,7 @@ def which_side(
     if null and not sides:
         covariance = _holding_zero(shift, covariance, squared_radius(alpha, freedom))
     elif sides:
-        covariance = _widened_across(shift, covariance, luck(np.sqrt(squares.max())))
+        covariance = _widened_across(shift, covariance, luck(np.sqrt(squares.max()), _USUAL_LIMIT))
     attached = sample.shadow.attached
     limits = float(plainly(min(sample.shadow.extent, reach) / _CLASSES, 2)) * np.arange(
         _CLASSES + 1

@@ -166,9 +166,9 @@ def as_chi_square(power: Any, variance: Any, freedom: Any) -> Any:
     return 2 * freedom * np.log1p(power / (variance * freedom + _EXACT * power))
 
 
-def luck(score: float) -> float:
+def luck(score: float, limit: float = USUAL_LIMIT) -> float:
     """A `score` that only just passes makes its angle look surer, by this factor in variance."""
-    return max(score / float(np.sqrt(max(score**2 - USUAL_LIMIT**2, 0) + 1)), 1)
+    return max(score / float(np.sqrt(max(score**2 - limit**2, 0) + 1)), 1)
 
 
 class _Seen(NamedTuple):

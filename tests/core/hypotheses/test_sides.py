@@ -67,6 +67,19 @@ def test_false_alarms_are_rare_and_the_region_agrees_with_each_verdict(rng):
     assert alarms <= 7
 
 
+def test_luck_widens_the_bearing_of_a_faint_side_and_not_its_length(rng):
+    """With no test there is no score to have been lucky."""
+    design = DESIGNS["wide dispersal"]
+    for points, sources in (design.make(rng, 30) for _ in range(4)):
+        tested, plain = (
+            which_side(points, design.area, sources=sources, test=MonteCarlo(n)) for n in (19, 0)
+        )
+        if tested.significant and plain.displaced:
+            break
+    assert 1.02 < tested.half_width / plain.half_width < 2
+    assert tested.distance_interval == pytest.approx(plain.distance_interval)
+
+
 @pytest.mark.parametrize(("rise", "told"), [(5, True), (1, False)])
 def test_a_slope_is_named_only_where_there_is_one(rise, told, rng):
     design = Design(background=0.5, rise=rise)
