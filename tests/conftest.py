@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 from hypothesis import HealthCheck, settings
 from pointrose.core.area import study_area
+from pointrose.tests.locks import imitate_windows
 from shapely.geometry import box
 
 settings.register_profile(
@@ -59,3 +60,10 @@ def either_path(request, monkeypatch):
         monkeypatch.setenv("POINTROSE_NO_NUMBA", "1")
     else:
         assert compiled.why_unavailable() is None
+
+
+@pytest.fixture
+def windows(monkeypatch):
+    """An open file cannot be replaced. One that stays open is waited for only briefly."""
+    imitate_windows(monkeypatch.setattr)
+    monkeypatch.setattr("pointrose.algorithms.framework.saving.moving._PAUSES", (0.05, 0.3))

@@ -89,10 +89,13 @@ class Job(Sources):
         self._resources = ExitStack()
 
     def __enter__(self) -> Job:
-        if folder := Folder.of(self, self.destinations):
-            self.folder, self.parameters = folder, folder.parameters
         with self._cleared_up():
-            self.destinations.check()
+            if folder := Folder.of(self, self.destinations):
+                self.folder, self.parameters = folder, folder.parameters
+            earlier = folder.earlier() if folder else []
+            self.destinations.check([at.path for at in earlier if at.path and not at.table])
+        if folder and folder.news:
+            self.feedback.pushWarning(folder.news)
         return self
 
     def __exit__(self, error: type[BaseException] | None, *details: Any) -> None:
@@ -102,6 +105,8 @@ class Job(Sources):
                 return
             with self._cleared_up():
                 self.check_cancel()
+                if self.folder:
+                    self.folder.close(self.destinations)
                 self.destinations.commit()
             for step in self.on_success:
                 step()
@@ -126,9 +131,6 @@ class Job(Sources):
         """Whether any of these destinations was asked for. FIGURES needs all that REPORT does."""
         names += ("FIGURES",) * ("REPORT" in names)
         return any(self.destinations.target(name) for name in names)
-
-    def number(self, name: str) -> float:
-        return self.algorithm.parameterAsDouble(self.parameters, name, self.context)
 
     def optional_number(self, name: str) -> float | None:
         """None where the parameter is empty or 0, both of which mean 'choose for me'."""
@@ -156,12 +158,6 @@ class Job(Sources):
             f"'{value}' is no CRS that QGIS knows. Give one such as EPSG:4326.",
         )
         return crs
-
-    def fields(self, name: str) -> list[str]:
-        # The method was renamed in QGIS 3.32.
-        read: Any = getattr(self.algorithm, "parameterAsStrings", None)
-        read = read or self.algorithm.parameterAsFields
-        return list(dict.fromkeys(read(self.parameters, name, self.context)))
 
     def source(self, name: str) -> QgsProcessingFeatureSource:
         source = self.algorithm.parameterAsSource(self.parameters, name, self.context)

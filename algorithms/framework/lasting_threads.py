@@ -11,11 +11,21 @@ from __future__ import annotations
 import gc
 import threading
 from concurrent.futures import Future, wait
+from functools import cache
 from queue import Empty, SimpleQueue
 from typing import Any, Callable, TypeVar
 
 from qgis.core import QgsApplication, QgsProcessingContext
-from qgis.PyQt.QtCore import QCoreApplication, QEvent, QThread, QThreadPool
+from qgis.PyQt.QtCore import (
+    QCoreApplication,
+    QEvent,
+    QObject,
+    Qt,
+    QThread,
+    QThreadPool,
+    pyqtSignal,
+    pyqtSlot,
+)
 
 from .qt import desktop
 
@@ -73,6 +83,37 @@ def collect_garbage() -> None:
     """
     if desktop() is not None and QThread.currentThread() == QCoreApplication.instance().thread():
         gc.collect()
+
+
+class _Errand(QObject):
+    asked = pyqtSignal(object)
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.moveToThread(QCoreApplication.instance().thread())
+        self.asked.connect(self._run, Qt.ConnectionType.QueuedConnection)
+
+    @pyqtSlot(object)
+    def _run(self, work: tuple[Callable[[], None], Future[None]]) -> None:
+        if work[1].set_running_or_notify_cancel():
+            fulfil(*work)
+
+
+_errand = cache(_Errand)
+
+
+def on_main_thread(function: Callable[[], None], patience: float, or_never: bool = False) -> None:
+    """For what touches the project. It waits so many seconds for that thread to be free.
+
+    After that the function is called whenever it is, or never.
+    """
+    if QThread.currentThread() == QCoreApplication.instance().thread():
+        function()
+        return
+    future: Future[None] = Future()
+    _errand().asked.emit((function, future))
+    if wait([future], patience).done or (or_never and not future.cancel()):
+        future.result()
 
 
 def _keep_workers() -> None:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 from collections.abc import Hashable
 from pathlib import Path
 from typing import Any, Callable, TypeVar
@@ -43,6 +44,15 @@ class Sources:
     def given(self, name: str) -> bool:
         value = self.parameters.get(name)
         return not is_null(value) and value != ""
+
+    def number(self, name: str) -> float:
+        return self.algorithm.parameterAsDouble(self.parameters, name, self.context)
+
+    def fields(self, name: str) -> list[str]:
+        # The method was renamed in QGIS 3.32.
+        read: Any = getattr(self.algorithm, "parameterAsStrings", None)
+        read = read or self.algorithm.parameterAsFields
+        return list(dict.fromkeys(read(self.parameters, name, self.context)))
 
     def description_of(self, name: str) -> str:
         return self.algorithm.parameterDefinition(name).description()
@@ -85,7 +95,8 @@ class Sources:
 
 def layer_location(layer: Any) -> dict[str, Any]:
     """The parts of a layer's source, such as ``path`` and ``layerName``."""
-    return QgsProviderRegistry.instance().decodeUri(layer.providerType(), layer.source())
+    source = re.sub(r"^GPKG:(.*?):(?=\||$)", r"\1", layer.source())  # see `spelled_for_qgis`
+    return QgsProviderRegistry.instance().decodeUri(layer.providerType(), source)
 
 
 def open_with_gdal(layer: Any) -> Any:

@@ -8,6 +8,7 @@ from typing import Any
 from qgis.PyQt.QtXml import QDomDocument
 
 from ..framework.job import Job
+from ..framework.saving.formats import is_misread, spelled_for_qgis
 from ..reading.globe import Crs
 from .styles.base import Style
 
@@ -55,7 +56,10 @@ def write(job: Job) -> None:
         layer = layers.appendChild(document.importNode(look.documentElement(), True)).toElement()
         layer.setTagName("maplayer")
         layer.setAttribute("type", "raster" if is_raster else "vector")
-        parts = {"id": entry.name, "datasource": f"./{source}", "layername": title}
+        file, bar, table = source.partition("|")
+        whole = job.folder.path / file
+        file = spelled_for_qgis(whole) if is_misread(whole) else f"./{file}"
+        parts = {"id": entry.name, "datasource": file + bar + table, "layername": title}
         for tag, text in {**parts, "provider": "gdal" if is_raster else "ogr"}.items():
             add(layer, tag, text)
         entry.crs.writeXml(add(layer, "srs"), document)

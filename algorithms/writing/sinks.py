@@ -25,6 +25,7 @@ from ...core.errors import InputError, counted
 from ..framework.job import Job
 from ..framework.lasting_threads import in_background
 from ..framework.saving.drafts import label_table
+from ..framework.saving.formats import is_misread, spelled_for_qgis
 from ..framework.saving.gdal_errors import gdal_failures, opened
 from ..framework.saving.locations import Location, folded
 from ..framework.saving.ownership import tables_in
@@ -75,11 +76,16 @@ def _to_file(
     draft.flush()
     _require_whole(_count_in_file(job, draft.path, table) if count else 0, count)
     destination = destinations.as_given(name, path)
+    to_be_opened = shared or getattr(job.parameters[name], "destinationProject", None)
+    if respelled := is_misread(path) and to_be_opened:
+        destination = spelled_for_qgis(path)
     if "|" in made:
         destination += f"|layername={_table_in(draft.path, table)}"
 
     def hand_over() -> str:
-        if in_background() and content.crs.isValid():
+        if respelled:  # Processing would look for a file of that name
+            job.context.temporaryLayerStore().addMapLayer(QgsVectorLayer(destination, table, "ogr"))
+        elif in_background() and content.crs.isValid():
             # A model opens it next, on a thread that will end. Its CRS must be made here first.
             QgsVectorLayer(destination, "", "ogr", QgsVectorLayer.LayerOptions(False)).crs()
         return _to_be_loaded(job, name, destination)

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import threading
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, Callable
 
 from qgis.core import (
     QgsCoordinateReferenceSystem,
@@ -27,7 +27,9 @@ from .drafts import DatabaseDraft, FileDraft
 from .guard import Guard, refuse_overlap
 from .inputs import inputs_of
 from .locations import Location, same_file
+from .ownership import tables_in, was_edited
 from .servers import ServerDraft
+from .shown import released, renew
 
 _committing = threading.Lock()  # two runs at once may share a GeoPackage
 
@@ -41,6 +43,9 @@ class Destinations:
         self._tables: list[ServerDraft] = []
         self._styles: list[Path] = []
         self._folders: list[Path] = []  # that were made for this run
+        self._removed: list[Location] = []
+        self._unguarded: list[FileDraft] = []  # which only keep a folder in order
+        self.on_abandon: list[Callable[[], None]] = []
 
     def target(self, name: str) -> str:
         """The destination as the user gave it; empty if the output is skipped."""
@@ -70,8 +75,12 @@ class Destinations:
     def label(self, name: str) -> str:
         return f"'{self._run.description_of(name)}'"
 
-    def check(self) -> None:
-        """Refuse a destination that cannot be written, or that would replace something in use."""
+    def check(self, earlier: Sequence[Path] = ()) -> None:
+        """Refuse a destination that cannot be written, or that would replace something in use.
+
+        `earlier` are further files that the run will replace.
+        """
+        replaced, files = list(earlier), {}
         for definition in self._run.algorithm.destinationParameterDefinitions():
             name, kind = definition.name(), definition.type()
             with self.writing(name):
@@ -82,10 +91,18 @@ class Destinations:
                         owner = f"the output {self.label(other)}"
                         refuse_overlap(self.label(name), owner, location)
                 self._locations[name] = location
+                if name == "FIGURES" and location.path:
+                    figures = location.path.glob(f"{self._run.algorithm.name()}-*")
+                    replaced += [file for file in figures if not was_edited(file)]
                 if kind != "folderDestination":
                     self._guard.check(location, self.label(name), self._is_raster(name))
+                    replaced += [] if location.is_table_in_file else location.files
                     if location.path and location.path.is_file():
-                        location.path.open("r+b").close()
+                        files[name] = location.path
+        with released(self._run.context, replaced):
+            for name, file in files.items():
+                with self.writing(name):
+                    file.open("r+b").close()
 
     @contextmanager
     def writing(self, name: str) -> Iterator[None]:
@@ -113,7 +130,7 @@ class Destinations:
     def draft_file(self, name: str, path: Path) -> FileDraft:
         """For a file of the output `name`, which is to end up at `path`."""
         path = path.resolve()
-        self._make_folder(path.parent)
+        self.make_folder(path.parent)
         self._files.append((name, draft := FileDraft(path)))
         return draft
 
@@ -161,25 +178,56 @@ class Destinations:
         definition.createOptions = getattr(self._run.parameters[name], "createOptions", {})
         return {name: definition}
 
+    def written(self) -> list[Location]:
+        """Each file and each table in a file that has been drafted."""
+        files = [Location(file) for _, draft in self._files for file in draft.location.written]
+        databases = self._databases.items()
+        return files + [Location(at, t) for at, draft in databases for t in tables_in(draft.path)]
+
+    def tidy(self, record: Path, text: str, stale: Sequence[Location]) -> None:
+        """Have `commit` save a folder's `record` too, and remove what is `stale` but no input."""
+        self._unguarded.append(draft := FileDraft(record))
+        draft.path.write_text(text, encoding="utf-8")
+        draft.flush()
+        read = [location for each in self._guard.inputs for location in each.locations]
+        self._removed = [each for each in stale if not any(map(each.overlaps, read))]
+        for each in self._removed:
+            if each.path and each.table:
+                database = self.draft_database(each.path)
+                database.dropped = [*database.dropped, each.table]
+            elif each.path:
+                self._unguarded.append(FileDraft(each.path))
+
     def commit(self) -> None:
-        """What can be undone is done first, and the old files are the last to go."""
-        files = [draft for _, draft in self._files]
-        with _committing:
+        """What can be undone is done first, and the old files are the last to go.
+
+        No transaction can be undone, so FOLDER's is the last, and any failure leaves that whole.
+        """
+        files = [*(draft for _, draft in self._files), *self._unguarded]
+        folder = (self.location("FOLDER") or Location(None)).path
+        databases = sorted(self._databases, key=lambda path: path.parent == folder)
+        shared: list[ServerDraft | FileDraft] = [
+            *self._tables,
+            *map(self.draft_database, databases),
+        ]
+        replaced = [file for draft in files for file in draft.location.files if file.exists()]
+        new = [each for each in self.written() if each.path and each.path.exists()]
+        with released(self._run.context, replaced), _committing:
             for name, draft in self._files:
                 if (location := draft.location).path not in self._styles:
                     self._guard.check(location, self.label(name), self._is_raster(name))
-            for name, draft in self._files:
+            for name, draft in (*self._files, *(("FOLDER", each) for each in self._unguarded)):
                 with self.writing(name):
                     draft.swap()
-            shared: list[ServerDraft | FileDraft] = [*self._tables, *self._databases.values()]
             for table in shared:
                 table.swap()
             for each in (*shared, *files):
                 each.settle()
+        renew(self._run.context, new, self._removed)
 
     def abandon(self) -> list[str]:
         """Leave all as it was before the run. Gives a warning of anything that could not be."""
-        warnings, files = [], [draft for _, draft in self._files]
+        warnings, files = [], [*(draft for _, draft in self._files), *self._unguarded]
         drafts: list[ServerDraft | FileDraft] = [*files, *self._databases.values(), *self._tables]
         for draft in reversed(drafts):
             try:
@@ -189,10 +237,15 @@ class Destinations:
                     f"An earlier result could not be put back ({error}). It is kept beside its "
                     "place, in a folder or table with 'pointrose' in its name."
                 )
-        for folder in reversed(self._folders):
+        for step in (*self.on_abandon, *(folder.rmdir for folder in reversed(self._folders))):
             with suppress(OSError):  # another run may have written there meanwhile
-                folder.rmdir()
+                step()
         return warnings
+
+    def make_folder(self, folder: Path) -> None:
+        for missing in reversed([each for each in (folder, *folder.parents) if not each.exists()]):
+            missing.mkdir(exist_ok=True)
+            self._folders.append(missing)
 
     def _is_raster(self, name: str) -> bool:
         return self._run.algorithm.parameterDefinition(name).type() == "rasterDestination"
@@ -255,8 +308,3 @@ class Destinations:
         return replace(
             location, path=path.resolve(), written=trial.location.written, asked=location.path
         )
-
-    def _make_folder(self, folder: Path) -> None:
-        for missing in reversed([each for each in (folder, *folder.parents) if not each.exists()]):
-            missing.mkdir(exist_ok=True)
-            self._folders.append(missing)

@@ -2,18 +2,20 @@
 
 from __future__ import annotations
 
-import os
 import shutil
-import uuid
-from contextlib import suppress
+from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 from typing import Any
 
+from qgis.core import QgsProcessingUtils
+
 from ....core.errors import InputError
+from .formats import is_misread
 from .gdal_errors import gdal_failures, opened
 from .guard import left_over
 from .locations import Location
+from .moving import Swap
 from .ownership import mark_for, note_written, tables_in
 
 _STYLES, _STYLE_NAME = "layer_styles", "PointRose"
@@ -24,21 +26,12 @@ _STYLE_COLUMNS = (
 )
 
 
-class FileDraft:
-    """Whatever is written in `folder` goes beside the file at `path`."""
+class FileDraft(Swap):
+    """Whatever is written in `folder` goes beside the file at `path`. If nothing is, that goes."""
 
     def __init__(self, path: Path) -> None:
+        super().__init__(path.parent)
         self._path = path
-        # On the same disk, a file is put in place by renaming it, which needs no room.
-        self._home = path.parent / f".pointrose-{uuid.uuid4().hex[:12]}"
-        self.folder, self._old = self._home / "new", self._home / "old"
-        self._moves: list[tuple[Path, Path]] = []
-        try:
-            self.folder.mkdir(parents=True)
-            self._old.mkdir()
-        except OSError:
-            self.abandon()
-            raise
 
     @property
     def path(self) -> Path:
@@ -50,46 +43,12 @@ class FileDraft:
         written = (self._path.with_name(file.name) for file in sorted(self.folder.iterdir()))
         return Location(self._path, written=tuple(written))
 
-    def flush(self) -> None:
-        """Raise if a file may be cut short. Some formats' writers never say that the disk is full.
-
-        A file that has met the end of the disk, a quota or a limit of size cannot grow.
-        """
-        for file in filter(Path.is_file, self.folder.rglob("*")):
-            with file.open("r+b", buffering=0) as stream:
-                size = stream.seek(0, os.SEEK_END)
-                stream.write(b"\n")
-                stream.truncate(size)
-                os.fsync(stream.fileno())
-
     def swap(self) -> None:
-        location = self.location
-        new = [(self.folder / file.name, file.resolve()) for file in location.written]
-        for old in dict.fromkeys([*(place for _, place in new), *left_over(location)]):
-            if old.exists():
-                self._move(old, self._old / old.name)
-        for file, place in new:
-            with suppress(OSError):
-                shutil.copymode(self._old / place.name, file)
-            self._move(file, place)
+        self.exchange(self.location.written, left_over(self.location))
 
     def settle(self) -> None:
-        for _, place in self._moves:
-            if place.parent != self._old:
-                note_written(place)
-        self._moves = []
-        self.abandon()
-
-    def abandon(self) -> None:
-        """If an old file cannot be put back this raises, and the hidden folder is kept."""
-        while self._moves:
-            source, place = self._moves.pop()
-            place.replace(source)
-        shutil.rmtree(self._home, ignore_errors=True)
-
-    def _move(self, source: Path, place: Path) -> None:
-        source.replace(place)
-        self._moves.append((source, place))
+        for file in self.keep():
+            note_written(file)
 
 
 class DatabaseDraft(FileDraft):
@@ -98,18 +57,36 @@ class DatabaseDraft(FileDraft):
     A run's tables get a file of their own, and go into the real one in one transaction.
     """
 
+    dropped: Sequence[str] = ()  # tables that go in the same transaction
     _joins = False  # whether the real one exists
+
+    def __init__(self, path: Path) -> None:
+        # QGIS opens a table that it is about to fill, so it must be able to find the draft.
+        aside = is_misread(path) and QgsProcessingUtils.generateTempFilename("draft.gpkg")
+        self._aside = Path(aside) if aside else None
+        super().__init__(path)
+
+    @property
+    def path(self) -> Path:
+        return self._aside or super().path
 
     def swap(self) -> None:
         self._joins = self._path.exists()
         if not self._joins:
+            if self._aside:
+                shutil.copyfile(self._aside, super().path)
             super().swap()
+
+    def abandon(self) -> None:
+        if self._aside:
+            shutil.rmtree(self._aside.parent, ignore_errors=True)
+        super().abandon()
 
     def settle(self) -> None:
         if self._joins:
             self._require_room()
             with gdal_failures() as failures:
-                if _transfer(self.path, self._path, failures):
+                if _transfer(self.path, self._path, self.dropped, failures):
                     failures = []  # those of closing it cannot undo a transaction
             if failures:
                 raise InputError(
@@ -145,14 +122,15 @@ def label_table(path: Path, table: str, style: str) -> None:
         raise OSError(failures[0])
 
 
-def _transfer(draft: Path, path: Path, failures: list[str]) -> bool:
+def _transfer(draft: Path, path: Path, dropped: Sequence[str], failures: list[str]) -> bool:
     """It stops at the first failure, which may have ended the transaction already."""
     source, database = opened(draft, "VECTOR"), opened(path, "VECTOR", "UPDATE")
     if database is None or database.StartTransaction():
         failures.append("it cannot be opened for writing")
         return False
-    steps = [partial(_copy_table, source, database, table) for table in tables_in(draft)]
-    for row in source.GetLayerByName(_STYLES) or ():
+    steps = [partial(_drop_table, database, table) for table in dropped]
+    steps += [partial(_copy_table, source, database, table) for table in tables_in(draft)]
+    for row in (source and source.GetLayerByName(_STYLES)) or ():
         style = row["f_table_name"], row["f_geometry_column"], row["styleQML"]
         steps.append(partial(_add_style, database, *style))
     try:
@@ -163,6 +141,13 @@ def _transfer(draft: Path, path: Path, failures: list[str]) -> bool:
         failures.append(str(error))
         database.RollbackTransaction()
     return not failures
+
+
+def _drop_table(database: Any, name: str) -> None:
+    database.DeleteLayer(name)
+    styles = database.GetLayerByName(_STYLES)
+    for row in [row for row in styles or () if row["f_table_name"] == name]:
+        styles.DeleteFeature(row.GetFID())
 
 
 def _copy_table(source: Any, database: Any, name: str) -> None:

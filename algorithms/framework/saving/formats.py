@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import re
+from pathlib import Path
 from typing import Any
 
 from qgis.core import QgsRasterFileWriter
@@ -40,6 +42,16 @@ def opens_whole(extension: str) -> bool:
     from osgeo import gdal
 
     return extension in LAYERS and (extension != "kml" or bool(gdal.GetDriverByName("LIBKML")))
+
+
+def is_misread(path: Path) -> bool:
+    """Whether QGIS may miss this GeoPackage. Its GDAL can take '%20' in the path for a space."""
+    return path.suffix.lower() == ".gpkg" and bool(re.search(r"%[\da-fA-F]{2}", str(path)))
+
+
+def spelled_for_qgis(path: Path) -> str:
+    """With its format named, a GeoPackage that `is_misread` is opened in another way."""
+    return f"GPKG:{path}:" if is_misread(path) else str(path)
 
 
 def holds_a_table(extension: str) -> bool:

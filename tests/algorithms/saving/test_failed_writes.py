@@ -73,7 +73,7 @@ def test_a_table_that_outgrows_its_geopackage_leaves_the_old_one(run, planted, t
 
 
 def test_a_file_that_cannot_be_moved_in_brings_the_others_back(run, site, tmp_path, monkeypatch):
-    """As on Windows, while another program has it open."""
+    """As on Windows, if another program opens it at the last moment."""
     files = {"ROSE": str(tmp_path / "rose.shp"), "PEAKS": str(tmp_path / "peaks.csv")}
     run("angularwavelet", **site, **files, REPLICATES=0)
     before, replace = contents(tmp_path), Path.replace
