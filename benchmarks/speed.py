@@ -253,6 +253,7 @@ CASES = {
         speed_of_questions.orchard,
         speed_of_questions.alignments,
         speed_of_questions.against_the_search,
+        speed_of_questions.numpy_alone,
     )
 }
 

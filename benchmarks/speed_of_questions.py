@@ -1,13 +1,17 @@
-"""The speed of tracing lines, of testing a direction and of finding a side."""
+"""The speed of the everyday tools, beside each other and without numba."""
 
 from __future__ import annotations
 
+import os
 from collections.abc import Iterator
 from functools import partial
-from typing import Any
+from typing import Any, Callable
+from unittest.mock import patch
 
 import numpy as np
 from pointrose.core import direction, hypotheses, tracing
+from pointrose.core.inference import MonteCarlo
+from pointrose.core.patterns import simulate, thomas
 
 from .hypotheses import REFERENCES, clumps_along
 from .misleading import SQUARE
@@ -32,6 +36,39 @@ def alignments() -> Iterator[Timing]:
         for count in (100, 2500, 25_000)
     )
     yield Timing("The same, uniform points with no rows: 25,000 / 2,500", many, few, "")
+
+
+def everyday_tools(count: int, replicates: int) -> dict[str, Callable[[], Any]]:
+    """Each on stretched clumps of ten, or on recruits round a tenth as many sources."""
+    rng, spread = np.random.default_rng(0), 0.02 * np.sqrt(500 / count)
+    process = partial(thomas, parents=count // 10, spread=spread)
+    points, sources = (
+        simulate(process, SQUARE, count, rng, stretch=2),
+        SQUARE.sample(count // 10, rng),
+    )
+    recruits = np.repeat(sources, 10, axis=0) + rng.normal((spread / 2, 0), spread, (count, 2))
+    methods = {
+        "Find direction": partial(direction.find_direction, points, local=True),
+        "Map direction": partial(direction.direction_map, points),
+        "Trace rows and lines": partial(tracing.trace_lines, points),
+        "Test a direction": partial(
+            hypotheses.direction_against, points, reference=hypotheses.Along(30)
+        ),
+        "Which side?": partial(hypotheses.which_side, recruits, sources=sources),
+    }
+    test = MonteCarlo(replicates)
+    return {name: partial(method, SQUARE, test=test) for name, method in methods.items()}
+
+
+def numpy_alone() -> Iterator[Timing]:
+    for warming in everyday_tools(500, 3).values():
+        warming()
+    for count, replicates in (500, 999), (20_000, 99):
+        for name, work in everyday_tools(count, replicates).items():
+            with patch.dict(os.environ, POINTROSE_NO_NUMBA="1"):
+                alone = seconds(work, 1, warm=False)
+            label = f"{name}, {count:,} points, {replicates} replicates: without numba / with"
+            yield Timing(label, alone, seconds(work, 1, warm=False), "≤ 2.5")
 
 
 def against_the_search() -> Iterator[Timing]:

@@ -59,6 +59,10 @@ def p_is(p_value: float) -> str:
     return "p < 0.0001" if p_value < 1e-4 else f"p = {p_value:.2g}"
 
 
+def q_is(q_value: float) -> str:
+    return f"q{p_is(q_value)[1:]}"
+
+
 def confidence(alpha: float) -> str:
     return f"{100 * (1 - alpha):g}%"
 

@@ -19,6 +19,7 @@ class AngularWavelet(Algorithm):
     TITLE = "Angular wavelet analysis"
     SHORT_TITLE = "Angular wavelet"
     GROUP = "direction"
+    TAGS = "anisotropy orientation Rosenberg PASSaGE rose sectors alignment"
     PURPOSE = (
         "Use this to find out whether mapped points line up in long rows, in which direction, "
         "where in the plot, and over what distances, by Rosenberg's published method."
@@ -34,7 +35,7 @@ class AngularWavelet(Algorithm):
 
     def declare(self) -> Declaration:
         yield from p.points()
-        yield p.study_area()
+        yield from p.study_area()
         yield from parameters.groups()
         help = "Count only neighbours this near; empty counts all. Set it to map local directions."
         yield p.distance("MAX_DISTANCE", "Maximum distance", help)

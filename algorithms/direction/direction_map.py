@@ -15,6 +15,10 @@ class DirectionMap(Algorithm):
     ID = "directionmap"
     TITLE = "Map direction"
     GROUP = "begin"
+    TAGS = (
+        "anisotropy orientation local moving window trend lineament strike fabric flow drumlins "
+        "rows fields"
+    )
     PURPOSE = (
         "Use this to see where a pattern has a direction, and how that changes from place to "
         "place. It suits a thousand points or more, and needs nothing else."
@@ -28,13 +32,15 @@ class DirectionMap(Algorithm):
 
     def declare(self) -> Declaration:
         yield from p.points()
-        yield p.study_area()
+        yield from p.study_area(folded=False)
+        yield p.group_field("species or dates")
         yield p.distance("WINDOW", "Window width", "Empty chooses the finest that the data allow.")
         yield from parameters.direction_test()
         help = "A point among each window's own, drawn as a tick along its direction or its two."
         yield p.sink("OUTPUT", "Windows", help, p.POINTS, default=True)
         help = "The square that each tick speaks for. They overlap by half."
         yield p.sink("OUTLINES", "Outlines of the windows", help, p.POLYGONS)
+        yield p.summary()
         yield from p.report()
         yield p.verdict()
         yield p.flag("SIGNIFICANT", "Whether any window has a direction")

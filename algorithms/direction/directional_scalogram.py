@@ -18,6 +18,7 @@ class DirectionalScalogram(Algorithm):
     TITLE = "Directional scalogram"
     SHORT_TITLE = "Scalogram"
     GROUP = "direction"
+    TAGS = "anisotropy orientation wavelet Morlet Mateu Nicolis lineament stripes scale"
     PURPOSE = (
         "Use this to find long lines or bands in points or in a raster: their direction, their "
         "spacing, and where they lie."

@@ -26,6 +26,11 @@ class FindDirection(Algorithm):
     ID = "finddirection"
     TITLE = "Find direction"
     GROUP = "begin"
+    TAGS = (
+        "anisotropy orientation direction azimuth trend alignment lineament fault strike Fry rose "
+        "rows orchard vineyard plantation clusters elongation strain fabric drumlins vents "
+        "earthquakes trees"
+    )
     PURPOSE = (
         "Use this first, to find out whether mapped points have any direction: rows or lines, "
         "stretched clumps or chains, or spacing that is wider one way. It needs only the points."
@@ -43,7 +48,7 @@ class FindDirection(Algorithm):
 
     def declare(self) -> Declaration:
         yield from p.points()
-        yield p.study_area()
+        yield from p.study_area(folded=False)
         yield from parameters.groups()
         yield from parameters.direction_test()
         yield from parameters.pair_distances()

@@ -17,6 +17,10 @@ class GivenDirection(Algorithm):
     ID = "testdirection"
     TITLE = "Test a direction"
     GROUP = "begin"
+    TAGS = (
+        "anisotropy orientation hypothesis wind slope aspect downhill DEM fault strike lineament "
+        "stream road radial concentric parallel Fry"
+    )
     PURPOSE = (
         "Use this when you have a direction in mind: to test whether clumps, chains or spacing "
         "follow the wind, the slope or mapped lines, or radiate from a centre. Give the points and "
@@ -33,7 +37,7 @@ class GivenDirection(Algorithm):
 
     def declare(self) -> Declaration:
         yield from p.points()
-        yield p.study_area()
+        yield from p.study_area()
         help = "One direction for the whole area, in degrees clockwise from north."
         yield p.number("BEARING", "Reference: one azimuth", help, None, -360, 360)
         help = "Points such as a summit or a water hole. The direction is away from the nearest."
@@ -45,9 +49,11 @@ class GivenDirection(Algorithm):
         yield p.source("LINES", "Or lines", help, p.LINES, optional=True)
         help = "Degrees clockwise from north in each cell, such as QGIS's Aspect or a wind field."
         yield p.raster_layer("BEARINGS", "Or a raster of azimuths", help)
+        help = "An elevation model. The direction is downhill, and flat ground has none."
+        yield p.raster_layer("ELEVATION", "Or a raster of heights, for the slope", help)
         group, plots = parameters.groups()
         yield from (group, p.advanced(plots))
-        yield from parameters.intensity()
+        yield from map(p.advanced, parameters.intensity())
         yield from p.simulation_test()
         yield from parameters.precision()
         yield from parameters.pair_distances()
@@ -79,4 +85,6 @@ class GivenDirection(Algorithm):
 
 
 def _read_reference(job: Job, given: reading.grids.GridInput) -> dict[str, Any]:
-    return {"reference": given.site and reading.references.read_reference(job, given.site)}
+    site = given.site or reading.sites.read_site(job)
+    reference = reading.references.read_reference(job, site)
+    return {"reference": reference, "mirrored": site.frame.is_mirrored(site.middle)}

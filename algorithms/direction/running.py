@@ -85,11 +85,12 @@ class DirectionRunner(Runner):
 
     def conclude(self, parts: list[Part], summary: Summary, results: Mapping[Part, Any]) -> None:
         accounts = {part: account_of(result, self.dials[part]) for part, result in results.items()}
-        conclude_groups(self.job, self.tool, parts, summary, accounts)
+        (self.tool.conclude or conclude_groups)(self.job, self.tool, parts, summary, accounts)
 
     def _split(self, job: Job) -> list[Part]:
         parts = parts_of_site(job)
-        if job.given("STUDY_AREA") and not job.given("AREA_FIELD"):
+        could_split = job.algorithm.parameterDefinition("AREA_FIELD") and job.given("STUDY_AREA")
+        if could_split and not job.given("AREA_FIELD"):
             _note_pooling(job, _read_input(job))
         return parts
 

@@ -16,6 +16,10 @@ class SpectralAnalysis(Algorithm):
     TITLE = "Two-dimensional spectral analysis"
     SHORT_TITLE = "Spectrum"
     GROUP = "direction"
+    TAGS = (
+        "anisotropy orientation Fourier FFT periodogram periodicity wavelength rows stripes "
+        "autocorrelation Renshaw Ford"
+    )
     PURPOSE = (
         "Use this for patterns that repeat across the whole plot, such as planted rows, dunes or "
         "ridge and furrow, in points or in a raster. It gives their wavelength and direction."

@@ -17,6 +17,10 @@ class TraceLines(Algorithm):
     TITLE = "Trace rows and lines"
     SHORT_TITLE = "Trace lines"
     GROUP = "begin"
+    TAGS = (
+        "orchard vineyard plantation vines trees planting missing gaps census survival numbering "
+        "alignment lineament fault strike fissure vents cones postholes orientation"
+    )
     PURPOSE = (
         "Use this to draw the rows of a plantation, number its plants and find the missing ones, "
         "or to find which vents, post holes or other points line up. It needs only the points."
@@ -30,7 +34,7 @@ class TraceLines(Algorithm):
 
     def declare(self) -> Declaration:
         yield from p.points()
-        yield p.study_area()
+        yield from p.study_area(folded=False)
         yield from parameters.groups()
         yield from p.simulation_test(
             "Simulations to compare straight lines with. Use 999 for publication; 0 seeks only "

@@ -16,6 +16,10 @@ class WhichSide(Algorithm):
     TITLE = "Which side?"
     SHORT_TITLE = "Which side"
     GROUP = "begin"
+    TAGS = (
+        "dispersal downwind leeward seedlings recruits parents shadow plume drift displacement "
+        "bearing asymmetry anisotropy"
+    )
     PURPOSE = (
         "Use this to find out whether points lie to one side of their sources, such as seedlings "
         "downwind of adult trees, and how far. One source is enough."
@@ -37,7 +41,7 @@ class WhichSide(Algorithm):
             "outside the study area."
         )
         yield p.source("SOURCES", "Sources", help, p.TABLE)
-        yield p.study_area()
+        yield from p.study_area()
         help = (
             "How far from a source to look for a side. Empty chooses it from the sources' spacing."
         )

@@ -56,6 +56,7 @@ class Algorithm(QgsProcessingAlgorithm):
     TITLE: ClassVar[str]
     SHORT_TITLE: ClassVar[str] = ""  # for the names of layers, if the title is too long
     GROUP: ClassVar[str]
+    TAGS: ClassVar[str]  # the words that users search the toolbox for
     PURPOSE: ClassVar[str]  # when to use the tool: the help's first paragraph
     METHOD: ClassVar[str]
     CITATION: ClassVar[str] = ""
@@ -80,6 +81,9 @@ class Algorithm(QgsProcessingAlgorithm):
 
     def group(self) -> str:
         return _GROUPS[self.GROUP][0]
+
+    def tags(self) -> list[str]:
+        return self.TAGS.lower().split()
 
     def icon(self) -> QIcon:
         return QIcon(self.svgIconPath())

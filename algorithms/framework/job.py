@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import logging
 import math
+import os
 import threading
 from collections import deque
 from collections.abc import Iterable, Iterator
@@ -258,13 +259,20 @@ class Job(Sources):
         finally:
             relay.stop.set()
         if notice := core.compiled.notice():
-            self.note(f"{notice} {how_to_add('numba')}")
+            self._say_slower(notice)
         try:
             result = future.result()
         finally:
             del future  # an error's traceback would lead back to it
         self.feedback.setProgress(until)
         return result
+
+    def _say_slower(self, notice: str) -> None:
+        """In the log alone, since it has no bearing on the result."""
+        remedy = "" if os.environ.get("POINTROSE_NO_NUMBA") else how_to_add("numba")
+        feedback = getattr(self, "whole", self).feedback  # a part's own says nothing
+        say = feedback.pushWarning if remedy else feedback.pushInfo
+        self.remember("slower", partial(say, f"{notice} {remedy}".strip()))
 
     def _say_compiling(self) -> None:
         self.announce(core.compiled.COMPILING)

@@ -3,12 +3,23 @@
 from __future__ import annotations
 
 import importlib
+import os
+import re
 import shlex
 import sys
+from contextlib import suppress
 from pathlib import Path
 
 from ...core.errors import InputError
 from ...core.versions import too_old
+
+# By family of Linux, as /etc/os-release names it.
+_COMMANDS = {
+    "debian": "apt install python3-{}",
+    "fedora": "dnf install python3-{}",
+    "suse": "zypper install python3-{}",
+    "arch": "pacman -S python-{}",
+}
 
 
 def require_libraries() -> None:
@@ -28,19 +39,37 @@ def how_to_install(package: str, error: Exception, platform: str = sys.platform)
 
 
 def how_to_add(package: str, platform: str = sys.platform) -> str:
-    """Each platform's own packages come first: pip's builds can clash with QGIS's GEOS and PROJ."""
-    if platform == "win32":
-        step = (
-            f"Run the OSGeo4W installer and add python3-{package}, or enter "
-            f"'python -m pip install {package}' in the OSGeo4W Shell"
-        )
+    """Each system's own packages come first: pip's builds can clash with QGIS's GEOS and PROJ.
+
+    It is empty for numba where that cannot be had. The macOS app refuses it, as compiled code.
+    """
+    family = _family_of_linux()
+    if Path(sys.prefix, "conda-meta").is_dir():
+        step = f"Enter 'conda install -c conda-forge {package}' in QGIS's environment"
+    elif platform == "win32":
+        step = f"Open OSGeo4W Setup from the Start menu, and add python3-{package} under Libs"
+    elif package == "numba" and (platform == "darwin" or family not in ("debian", "suse", "arch")):
+        return ""
     elif platform == "darwin":
         python = shlex.quote(str(_bundled_python()))
         step = f"Install the current QGIS from qgis.org. If that lacks it, enter {python} -m pip "
         step += f"install {package} in Terminal"
+    elif family == "flatpak":
+        step = f"Enter 'flatpak run --command=pip3 org.qgis.qgis install --user {package}'"
+    elif family:
+        step = f"Enter 'sudo {_COMMANDS[family].format(package)}' in a terminal"
     else:
-        step = f"Install it with your package manager, such as 'sudo apt install python3-{package}'"
+        step = "Install it with your system's package manager"
     return f"{step}, then restart QGIS."
+
+
+def _family_of_linux(description: Path = Path("/etc/os-release")) -> str:
+    if "FLATPAK_ID" in os.environ:
+        return "flatpak"
+    with suppress(OSError):
+        names = " ".join(re.findall(r"(?m)^ID(?:_LIKE)?=(.*)", description.read_text("utf-8")))
+        return next((family for family in _COMMANDS if family in names), "")
+    return ""
 
 
 def _bundled_python() -> Path:

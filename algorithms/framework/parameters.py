@@ -14,6 +14,7 @@ from qgis.core import (
     QgsProcessingParameterBoolean,
     QgsProcessingParameterCrs,
     QgsProcessingParameterEnum,
+    QgsProcessingParameterExtent,
     QgsProcessingParameterFeatureSink,
     QgsProcessingParameterFeatureSource,
     QgsProcessingParameterField,
@@ -184,12 +185,24 @@ def table_crs() -> Iterator[Parameter]:
     yield advanced(_with_help(unit, help))
 
 
-def study_area() -> Parameter:
+def study_area(*, folded: bool = True) -> Iterator[Parameter]:
+    """The extent is `folded` under Advanced in a dialog that is long already."""
     help = (
-        "The ground that was searched: polygons of any shape, which are dissolved. Without it the "
+        "The ground that was searched: polygons of any shape, which are dissolved. For a "
+        f"rectangle you can give an extent instead{', under Advanced' * folded}. With neither, the "
         "points' convex hull is used."
     )
-    return source("STUDY_AREA", "Study area", help, POLYGONS, optional=True)
+    yield source("STUDY_AREA", "Study area", help, POLYGONS, optional=True)
+    yield advanced(extent()) if folded else extent()
+
+
+def extent() -> Parameter:
+    help = (
+        "A rectangle in place of the study area: west, east, south, north, such as 0,100,0,50. "
+        "Type the plot's own limits, or draw them on the map."
+    )
+    label = "Or the extent of a rectangular plot"
+    return _with_help(QgsProcessingParameterExtent("EXTENT", label, optional=True), help)
 
 
 def raster_layer(name: str, label: str, help: str, optional: bool = True) -> Parameter:
@@ -230,7 +243,7 @@ def points_or_raster(holding: str = "values") -> Iterator[Parameter]:
     yield from points(optional=True)
     help = f"A grid of {holding} to analyse in place of points. Nodata is outside the study area."
     yield from raster("Or a raster", help, optional=True)
-    yield study_area()
+    yield from study_area()
     yield distance(
         "CELL_SIZE",
         "Cell size",

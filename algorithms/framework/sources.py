@@ -45,6 +45,10 @@ class Sources:
         value = self.parameters.get(name)
         return not is_null(value) and value != ""
 
+    @property
+    def has_area(self) -> bool:
+        return self.given("STUDY_AREA") or self.given("EXTENT")
+
     def number(self, name: str) -> float:
         return self.algorithm.parameterAsDouble(self.parameters, name, self.context)
 

@@ -32,6 +32,7 @@ class GridVariance(Algorithm):
     ID = "gridvariance"
     TITLE = "Grid variance"
     GROUP = "quadrats"
+    TAGS = "4TLQV 9TLQV quadrat variance patch size scale raster PASSaGE"
     PURPOSE = (
         "Use this to find the size of patches and gaps in a grid of quadrats and map them, or the "
         "scales at which two variables go together."

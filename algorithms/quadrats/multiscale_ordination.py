@@ -30,6 +30,7 @@ class MultiscaleOrdination(Algorithm):
     TITLE = "Multiscale ordination"
     SHORT_TITLE = "Ordination"
     GROUP = "quadrats"
+    TAGS = "MSO PCA multivariate community vegetation species transect scale"
     PURPOSE = (
         "Use this for many species on one transect: to find the groups that vary together, and "
         "the size of each group's patches."

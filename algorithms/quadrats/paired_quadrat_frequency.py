@@ -27,6 +27,7 @@ class PairedQuadratFrequency(Algorithm):
     TITLE = "Paired quadrat frequency"
     SHORT_TITLE = "Paired quadrats"
     GROUP = "quadrats"
+    TAGS = "anisotropy orientation mosaic categories neighbours lag raster"
     PURPOSE = (
         "Use this for a mosaic of classes, such as lichens or land cover: to see at what distance "
         "and on which side one class tends to lie from another."

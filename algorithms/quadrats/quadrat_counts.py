@@ -16,6 +16,7 @@ class QuadratCounts(Algorithm):
     ID = "quadratcounts"
     TITLE = "Quadrat counts"
     GROUP = "quadrats"
+    TAGS = "grid cells density dispersion variance mean ratio aggregation clustering belt transect"
     PURPOSE = (
         "Use this to turn points into counts, in a grid or in a belt along a line, for the other "
         "tools of this group."
@@ -29,7 +30,7 @@ class QuadratCounts(Algorithm):
 
     def declare(self) -> Declaration:
         yield from p.points()
-        yield p.study_area()
+        yield from p.study_area()
         yield p.distance("CELL_SIZE", "Quadrat size", "Empty chooses it from the data.")
         yield p.field("GROUP_FIELD", "Species field", "Adds a count for each of its values.")
         help = "Count along this line instead of in a grid."

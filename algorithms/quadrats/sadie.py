@@ -22,6 +22,7 @@ class Sadie(Algorithm):
     ID = "sadie"
     TITLE = "SADIE"
     GROUP = "quadrats"
+    TAGS = "aggregation clustering patches gaps hotspots counts traps insects pests disease Perry"
     PURPOSE = (
         "Use this for counts at sample locations, such as insects in traps: to test whether the "
         "high counts lie together, and to map the patches and gaps."
@@ -44,7 +45,7 @@ class Sadie(Algorithm):
         )
         yield p.group_field("dates or species")
         yield from p.coordinate_fields()
-        yield p.study_area()
+        yield from p.study_area()
         help = "With no count field: count the points in quadrats, or move each to an even place."
         yield p.added_later(
             p.choice("POINTS_AS", "Treat points as", help, ("Counts in quadrats", "Individuals"))

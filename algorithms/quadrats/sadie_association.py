@@ -21,6 +21,7 @@ class SadieAssociation(Algorithm):
     ID = "sadieassociation"
     TITLE = "SADIE association"
     GROUP = "quadrats"
+    TAGS = "correlation co-occurrence two species counts traps insects pests disease Perry"
     PURPOSE = (
         "Use this for two counts at the same sample locations, such as a pest and its predator, or "
         "one date and the next: to test whether their patches coincide, and to map where."

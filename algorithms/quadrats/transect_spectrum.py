@@ -24,6 +24,7 @@ class TransectSpectrum(Algorithm):
     ID = "transectspectrum"
     TITLE = "Transect spectrum"
     GROUP = "quadrats"
+    TAGS = "Fourier periodogram periodicity cycles wavelength quadrats"
     PURPOSE = "Use this to find a pattern that repeats regularly along a long, complete transect."
     METHOD = (
         "The variance is split among waves of every period that fits the transect a whole number "

@@ -31,6 +31,7 @@ class TransectVariance(Algorithm):
     ID = "transectvariance"
     TITLE = "Transect variance"
     GROUP = "quadrats"
+    TAGS = "TTLQV 3TLQV PQV quadrat variance patch gap size scale covariance PASSaGE"
     PURPOSE = (
         "Use this to find the size of patches and gaps along a line of touching quadrats, or the "
         "scales at which two species go together."

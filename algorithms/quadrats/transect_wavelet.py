@@ -22,6 +22,7 @@ class TransectWavelet(Algorithm):
     TITLE = "Transect wavelet analysis"
     SHORT_TITLE = "Transect wavelet"
     GROUP = "quadrats"
+    TAGS = "patch size scale boundary ecotone scalogram quadrats PASSaGE"
     PURPOSE = (
         "Use this to see both the size of patches along a transect and where they lie, above all "
         "when the pattern changes from one end to the other."

@@ -76,7 +76,7 @@ def field_index(names: list[str], field: str, layer: str) -> int:
 
 
 def label(value: Any) -> str:
-    if is_null(value) or value in ("NA", "N/A"):
+    if is_null(value) or value != value or value in ("NA", "N/A", "NaN", "nan"):
         return ""
     if isinstance(value, (QDate, QDateTime, QTime)):
         return value.toString(Qt.DateFormat.ISODate)
@@ -88,7 +88,7 @@ def label(value: Any) -> str:
 
 
 def labels_of(job: Job, values: Iterable[Any], field: str) -> list[str]:
-    """A field's values as the names of groups, with NULL and NA as the empty string."""
+    """A field's values as the names of groups, with NULL, NA and NaN as the empty string."""
     labels = [label(value) for value in values]
     if joined := unspaced(labels):
         labels, (name, usual) = [joined.get(text, text) for text in labels], min(joined.items())

@@ -44,7 +44,7 @@ def read_points_or_raster(job: Job) -> GridInput:
         site = sites.read_site(job)
         return GridInput(site.points, site.area, site.frame, site)
     raster, frame = job.remember("raster", partial(read_raster, job))
-    area = sites.read_other_area(job, "STUDY_AREA", frame) if job.given("STUDY_AREA") else None
+    area = sites.read_other_area(job, "STUDY_AREA", frame) if job.has_area else None
     return GridInput(raster, area, frame, None)
 
 

@@ -42,19 +42,19 @@ def parts_of_site(job: Job) -> list[Part]:
     if job.given("GROUP_FIELD"):
         groups = _rows_by_label(job, records.labels(job, "GROUP_FIELD"), "point")
     if not job.given("AREA_FIELD"):
-        if job.given("STUDY_AREA"):  # read here, so that its faults are not one group's
+        if job.has_area:  # read here, so that its faults are not one group's
             sites.plot_for(job, records)
         return _checked([Part(job, rows, name, "") for name, rows in groups.items()])
 
-    parts, placed = [], np.zeros(len(records.coordinates), bool)
+    parts, homes = [], np.zeros(len(records.coordinates), int)
     for name in _area_names(job):
         plot = Part(job, np.empty(0, int), "", name)
         try:
             inside = _within(plot, records)
         except InputError as error:
-            inside = np.zeros_like(placed)
+            inside = np.zeros(len(homes), bool)
             plot.fail(str(error))
-        placed |= inside
+        homes += inside
         members = {group: rows[inside[rows]] for group, rows in groups.items()}
         found = [Part(job, rows, group, name) for group, rows in members.items() if len(rows)]
         if not (found or plot.failure):
@@ -63,13 +63,19 @@ def parts_of_site(job: Job) -> list[Part]:
         parts += found or [plot]
         _checked(parts)
     require(
-        placed.any(),
+        homes.any(),
         "No point lies in any polygon of the study area. Check that the layers have the right "
         "coordinate reference systems, and that x and y are not swapped.",
     )
-    if astray := (~placed).sum():
+    if astray := (homes == 0).sum():
         lie = agreeing(astray, "lies", "lie")
-        job.note(f"{astray:,} of {len(placed):,} points {lie} in no area: left out.")
+        job.note(f"{astray:,} of {len(homes):,} points {lie} in no area: left out.")
+    if shared := (homes > 1).sum():
+        job.note(
+            f"{shared:,} of {len(homes):,} points {agreeing(shared, 'lies', 'lie')} where plots "
+            "overlap or touch, and each of those plots counts such a point. Plots that share many "
+            "points are not independent, so do not compare them as if they were."
+        )
     return parts
 
 
@@ -107,6 +113,7 @@ def _checked(parts: list[Part]) -> list[Part]:
 
 def _area_names(job: Job) -> list[str]:
     """The values of AREA_FIELD."""
+    require(not job.given("EXTENT"), "An extent is one plot. Clear it, or clear the area field.")
     require(job.given("STUDY_AREA"), "An area field needs a study area. Give one, or clear it.")
     field, found = job.text("AREA_FIELD"), polygons_by_name(job, "STUDY_AREA")
     if "" in found:

@@ -45,12 +45,36 @@ class Overlay:
 
     def at(self, grid: Grid) -> np.ndarray:
         """The cell under the middle of each of `grid`'s, or NaN beyond the raster."""
+        return self._under(self._places(grid), self.cells.values)
+
+    def downhill(self, grid: Grid) -> np.ndarray:
+        """For a raster of heights: the direction on the plane, or NaN if it is flat or unknown."""
+        from scipy.ndimage import gaussian_filter
+
+        own, heights, places = self.cells.grid, self.cells.values.astype(float), self._places(grid)
+        # How the raster's x and y change from one of the grid's columns, or rows, to the next.
+        moves = np.stack([np.gradient(places, axis=axis) for axis in (1, 0)])
+        rises, step = [], np.median(np.hypot(*moves[0].T))
+        for axis, side in (1, own.cell_width), (0, own.cell_height):
+            rise = np.gradient(heights, side, axis=axis) if heights.shape[axis] > 1 else 0 * heights
+            # Heights in whole metres are terraces, which have a slope only once they are smoothed.
+            rise = gaussian_filter(np.nan_to_num(rise), max(step / side, 1))
+            rises.append(self._under(places, np.where(np.isnan(heights), np.nan, rise)))
+        east, north = (moves * np.stack(rises, axis=-1)).sum(axis=-1)
+        way = np.degrees(np.arctan2(-north / grid.cell_height, -east / grid.cell_width))
+        return np.where((east == 0) & (north == 0), np.nan, way)
+
+    def _places(self, grid: Grid) -> np.ndarray:
+        return _places(grid, self.frame, self.crs, self.cells.grid.centre[0]).reshape(
+            *grid.shape, 2
+        )
+
+    def _under(self, places: np.ndarray, values: np.ndarray) -> np.ndarray:
         own = self.cells.grid
-        places = _places(grid, self.frame, self.crs, own.centre[0])
         low, high = np.reshape(own.bounds, (2, 2))
-        inside = ((places >= low) & (places <= high)).all(axis=1)
-        values = self.cells.values.ravel()[own.cell_of(places)]
-        return np.where(inside, values, np.nan).reshape(grid.shape)
+        inside = ((places >= low) & (places <= high)).all(axis=-1)
+        found = values.ravel()[own.cell_of(places.reshape(-1, 2))].reshape(inside.shape)
+        return np.where(inside, found, np.nan)
 
 
 def _places(grid: Grid, frame: Frame, crs: Crs, middle: float) -> np.ndarray:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from functools import partial
 
 import numpy as np
@@ -9,20 +10,23 @@ import numpy as np
 from ...core.area import Grid, Raster
 from ...core.area.surface import smallest_cell
 from ...core.axes import axial_difference
-from ...core.errors import require
+from ...core.errors import InputError, require
 from ...core.hypotheses import Along, Centres, Field, Lines, Reference
 from ..framework.job import Job
 from . import sites
 from .coordinates import note_assumed_crs
 from .features import lines
 from .frame import Frame
-from .globe import is_degrees, is_located, transform
+from .globe import globe_of, is_degrees, is_located, transform
 from .overlay import Overlay
 
-_NAMES = "BEARING", "CENTRES", "LINES", "BEARINGS"
+_NAMES = "BEARING", "CENTRES", "LINES", "BEARINGS", "ELEVATION"
 _CELLS = 2**18  # of a raster of azimuths, on the plane
 _COMPASSES = 2**10  # places at which north is found for it
 _FLAT = -1  # as ArcGIS marks ground with no aspect
+_OF_HEIGHTS = re.compile(r"(?i)(?<![a-z])(d[ets]m|dgm|mnt|srtm)(?![a-z])|elev|height|altitud")
+_OF_AZIMUTHS = re.compile(r"(?i)aspect|azimuth|bearing|direction|wind|flow")
+_FOR_HEIGHTS = "If it holds heights, give it as 'Or a raster of heights' (ELEVATION)."
 
 
 def chosen(job: Job) -> str:
@@ -44,8 +48,8 @@ def read_reference(job: Job, site: sites.Site) -> Reference:
         return Centres(sites.read_other_points(job, name, frame))
     if name == "LINES":
         return Lines(_paths(job, frame))
-    if name == "BEARINGS":
-        return job.remember((name, site.bounds, frame.plane), partial(_field, job, site))
+    if read := {"BEARINGS": _field, "ELEVATION": _slope}.get(name):
+        return job.remember((name, site.bounds, frame.plane), partial(read, job, site))
     return Along(site.direction_of(job.number(name)))
 
 
@@ -53,8 +57,24 @@ def _paths(job: Job, frame: Frame) -> list[np.ndarray]:
     paths = job.remember("lines", partial(lines, job, "LINES"))
     crs = job.source("LINES").sourceCrs()
     note_assumed_crs(job, frame.crs, crs)
-    vertices = transform(np.concatenate([np.empty((0, 2)), *paths]), crs, frame.crs, frame.context)
-    return np.split(frame.to_plane(vertices), np.cumsum([len(path) for path in paths], dtype=int))
+    given = np.concatenate([np.empty((0, 2)), *paths])
+    own = crs if is_located(crs) else frame.crs
+    possible = not is_degrees(own) or (np.abs(given * globe_of(own).degrees) <= (360, 90)).all()
+    vertices = frame.to_plane(transform(given, crs, frame.crs, frame.context)) if possible else None
+    if vertices is None or not np.isfinite(vertices).all():
+        x, y = given[np.abs(given).max(axis=1).argmax()]
+        raise InputError(
+            f"The lines of '{job.name_of('LINES')}' have coordinates such as ({x:.9g}, {y:.9g}), "
+            f"which do not suit {own.userFriendlyIdentifier()}. Assign that layer its true CRS."
+        )
+    return np.split(vertices, np.cumsum([len(path) for path in paths], dtype=int))
+
+
+def _slope(job: Job, site: sites.Site) -> Field:
+    overlay = Overlay.read(job, "ELEVATION", site.frame, site.bounds)
+    grid = Grid.covering(site.bounds, smallest_cell(site.bounds, _CELLS))
+    grid = grid.recentred((grid.rows + 2, grid.columns + 2), grid.centre)
+    return Field(Raster(overlay.downhill(grid).astype(np.float32), grid))
 
 
 def _field(job: Job, site: sites.Site) -> Field:
@@ -76,13 +96,21 @@ def _check_azimuths(job: Job, values: np.ndarray) -> None:
     require(
         largest <= 361,
         f"'{name}' holds values up to {largest:g}, which cannot be azimuths. Give a raster of "
-        "degrees clockwise from north. For a slope, make one with QGIS's Aspect tool.",
+        f"degrees clockwise from north. {_FOR_HEIGHTS}",
     )
     if largest <= 2 * np.pi + 1e-3 and np.ptp(np.r_[known, known[:1].sum()]) > 0:
         job.note(
             f"No value of '{name}' is above {largest:.3g}. They are taken as degrees. If they "
             "are radians, multiply them by 57.3 first."
         )
+    elif len(known) and not _OF_AZIMUTHS.search(name):
+        # Azimuths that range widely nearly always pass north somewhere, and jump there.
+        jumps = any((np.abs(np.diff(values, axis=axis)) > 150).any() for axis in (0, 1))
+        if _OF_HEIGHTS.search(name) or (np.ptp(known) > 60 and not jumps):
+            job.note(
+                f"'{name}' does not look like a raster of azimuths, but its values, from "
+                f"{known.min():.4g} to {known.max():.4g}, are taken as degrees. {_FOR_HEIGHTS}"
+            )
 
 
 def _note_grid_north(job: Job, overlay: Overlay) -> None:

@@ -12,7 +12,7 @@ from ...core.area.planes import Bounds
 from ...core.errors import MAP_UNITS, agreeing, counted, require
 from ..framework.job import Job
 from ..framework.parameters import PLOT_UNITS
-from .areas import dissolved, on_plane
+from .areas import dissolved, named, on_plane
 from .coordinates import (
     checked,
     note_assumed_crs,
@@ -41,10 +41,13 @@ class Site:
         """Of the study area, or else of the hull that stands in for it."""
         return (self.area or convex_hull(self.points[np.isfinite(self.points).all(axis=1)])).bounds
 
+    @property
+    def middle(self) -> np.ndarray:
+        return self.area.centre if self.area else np.nanmedian(self.points, axis=0)
+
     def direction_of(self, azimuth: float) -> float:
         """On the plane, in the middle of the site."""
-        middle = self.area.centre if self.area else np.nanmedian(self.points, axis=0)
-        return float(self.frame.direction_of(np.array([azimuth]), middle[None])[0])
+        return float(self.frame.direction_of(np.array([azimuth]), self.middle[None])[0])
 
 
 def read_site(job: Job, records: Records | None = None) -> Site:
@@ -55,7 +58,7 @@ def read_site(job: Job, records: Records | None = None) -> Site:
         f"There are no points in '{records.name}'. Check its filter, its selection and that its "
         "features have coordinates.",
     )
-    if job.given("STUDY_AREA"):
+    if job.has_area:
         area, frame = plot_for(job, records)
         points = frame.to_plane(checked(job, records, frame.crs))
     else:
@@ -97,7 +100,7 @@ def plot_for(job: Job, records: Records) -> tuple[StudyArea, Frame]:
     """STUDY_AREA, or a part's own polygons of it, on the plane that it shares with `records`."""
 
     def read() -> tuple[StudyArea, Frame]:
-        area, area_crs = dissolved(job, "STUDY_AREA")
+        area, area_crs = dissolved(job, "STUDY_AREA", records.crs)
         crs = records.crs if is_located(records.crs) or not is_located(area_crs) else area_crs
         coordinates = checked(job, records, crs)
         note_assumed_crs(job, records.crs, area_crs)
@@ -116,10 +119,10 @@ def _require_same_site(job: Job, points: np.ndarray, area: StudyArea) -> None:
     known, (low, high) = points[np.isfinite(points).all(axis=1)], np.reshape(area.bounds, (2, 2))
     require(
         not len(known) or (np.abs(known - (low + high) / 2) <= high - low).all(axis=1).any(),
-        f"All {counted(len(known), 'point')} {agreeing(len(known), 'lies', 'lie')} outside the "
-        f"study area '{job.name_of('STUDY_AREA')}', and nowhere near it, so it may be the outline "
-        "of another site. If it is the right one, check both layers' coordinate reference systems, "
-        "and that x and y are not swapped.",
+        f"All {counted(len(known), 'point')} {agreeing(len(known), 'lies', 'lie')} outside "
+        f"{'the study area ' * job.given('STUDY_AREA')}{named(job, 'STUDY_AREA')}, and nowhere "
+        "near it, so it may be the outline of another site. If it is the right one, check both "
+        "layers' coordinate reference systems, and that x and y are not swapped.",
     )
 
 
@@ -161,7 +164,7 @@ def read_other_points(job: Job, name: str, frame: Frame) -> np.ndarray:
 
 
 def read_other_area(job: Job, name: str, frame: Frame) -> StudyArea:
-    area, crs = dissolved(job, name)
+    area, crs = dissolved(job, name, frame.crs)
     note_assumed_crs(job, frame.crs, crs)
     return on_plane(area, crs, frame)
 
@@ -169,7 +172,7 @@ def read_other_area(job: Job, name: str, frame: Frame) -> StudyArea:
 def read_area_or_square(job: Job) -> tuple[StudyArea, Frame]:
     """STUDY_AREA where there are no points to go with it."""
     square = study_area(box(0, 0, 100, 100)), Crs()
-    area, crs = dissolved(job, "STUDY_AREA") if job.given("STUDY_AREA") else square
+    area, crs = dissolved(job, "STUDY_AREA") if job.has_area else square
     frame = Frame.around(area.edges[:, :2], crs, job.context.transformContext())
     area = on_plane(area, crs, frame)
     job.warn(frame.distortion_notes(area.bounds))

@@ -102,15 +102,18 @@ def _rivals(places: dict[Pair, np.ndarray]) -> list[Pair]:
 
 
 def _unnamed_pair(job: Job, table: Table) -> Pair:
-    """The first two columns of numbers that are not the rows' own numbering."""
-    usable = []
+    """The first two columns of numbers that are not the rows' own numbering, or a code."""
+    usable, levels = [], {}
     for name in table.fields.names():
         with suppress(InputError):
             values = _column(table, name, degrees=False)[0]
             known = values[np.isfinite(values)]
             numbering = (known % 1 == 0).all() and (np.diff(known) > 0).all()
-            if len(np.unique(known)) > 1:
+            if (count := len(np.unique(known))) > 1:
                 usable.append((name, bool(numbering), bool((known % 1).any())))
+                levels[name] = count
+    if len(varied := [c for c in usable if c[2] or levels[c[0]] ** 2 > max(levels.values())]) > 1:
+        usable = varied
     if len(usable) > 2:
         with_decimals = [column for column in usable if column[2]]
         usable = with_decimals if len(with_decimals) > 1 else [c for c in usable if not c[1]]
@@ -120,8 +123,25 @@ def _unnamed_pair(job: Job, table: Table) -> Pair:
         "Add a first line with the columns' names, such as x and y.",
     )
     (x, *_), (y, *_) = usable[:2]
+    if _has_latitude_first(_trial(table, Pair(x, y))):
+        require(
+            job.crs("TABLE_CRS").isValid(),
+            f"'{table.name}' has no header, and can be read in two ways: as latitude and then "
+            "longitude, or as the x and y of a plot. For the first, set 'CRS of the table' "
+            f"(TABLE_CRS) to EPSG:4326. For the second, set the X field to {x} and the Y field "
+            f"to {y}.",
+        )
+        x, y = (y, x) if is_degrees(job.crs("TABLE_CRS")) else (x, y)
     job.note(f"{x} is taken as x and {y} as y. If they are not, set the X and Y fields.")
     return Pair(x, y)
+
+
+def _has_latitude_first(places: np.ndarray) -> bool:
+    """Only the first can be one, and they lie much farther from 0 than a plot's would."""
+    if not len(known := np.abs(places[np.isfinite(places).all(axis=1)])):
+        return False
+    (first, second), far = known.max(axis=0), known[:, 1].min() > 3 * np.ptp(known, axis=0).max()
+    return bool(first <= 90 < second <= 360 and far and (known % 0.5).any())
 
 
 def _listed(pairs: list[Pair]) -> str:

@@ -123,10 +123,12 @@ def add_tables(job: Job, report: Report, summary: Summary, measures: Sequence[st
         rows = rows[np.lexsort((-summary["n"][rows], summary["p_value"][rows]))]
     columns: dict[str, Any] = {"group": names, **{name: summary[name] for name in ("n", *measures)}}
     columns.update(p=summary["p_value"], q=summary["q_value"], significant=summary["signif"])
-    report.method(
-        f"Each of {counted(len(rows), 'group')} was analysed separately, and the p-values were "
-        "adjusted for the false discovery rate (Benjamini and Hochberg 1995)."
-    )
+    report.method(f"Each of {counted(len(rows), 'group')} was analysed separately.")
+    if np.isfinite(summary["p_value"]).any():
+        report.method(
+            "Their p-values were adjusted for the false discovery rate (Benjamini and Hochberg "
+            "1995)."
+        )
     if stopped := int((summary["replicates"][rows] < job.replicates).sum()):
         report.method(
             f"In {stopped} of them the simulation was stopped early, once the group was plainly "

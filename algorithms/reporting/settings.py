@@ -14,10 +14,17 @@ from ..framework.job import Job
 _LOOKS = "PLACEMENT", "ROSE_PLACE"  # settings that change no result
 
 
+class OfTheTest(str):
+    """A sentence of the methods that is left out if there were no replicates."""
+
+    __slots__ = ()
+
+
 def methods_paragraph(
     job: Job, citation: str, details: Sequence[str], null: str, fitting: str
 ) -> str:
     """`null` is what the replicates are of, and `fitting` says how that was found."""
+    details = [each for each in details if job.replicates or not isinstance(each, OfTheTest)]
     release = ".".join(Qgis.version().split(".")[:2])
     uncited = (each for each in about.in_text(citation).split("; ") if each not in "".join(details))
     sources = "; ".join(uncited)
@@ -51,6 +58,10 @@ def settings(job: Job) -> dict[str, str]:
             if not job.crs(name).isValid():
                 continue
             value = job.crs(name).userFriendlyIdentifier()
+        elif kind == "extent":
+            box = job.algorithm.parameterAsExtent(job.parameters, name, job.context)
+            sides = box.xMinimum(), box.xMaximum(), box.yMinimum(), box.yMaximum()
+            value = "{:.12g} to {:.12g} by {:.12g} to {:.12g}".format(*sides)
         elif kind == "boolean":
             value = "yes" if job.flag(name) else "no"
         elif kind == "enum":

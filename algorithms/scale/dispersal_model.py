@@ -36,6 +36,7 @@ class DispersalModel(Algorithm):
     TITLE = "Fit a dispersal model"
     SHORT_TITLE = "Dispersal"
     GROUP = "scale"
+    TAGS = "seed dispersal kernel distance competition density dependence clustering Detto"
     PURPOSE = (
         "Use this to estimate how far offspring disperse, and whether neighbours hinder their "
         "establishment, from one map of a population."

@@ -16,6 +16,10 @@ class ScalewiseVariance(Algorithm):
     ID = "scalewisevariance"
     TITLE = "Scalewise variance"
     GROUP = "scale"
+    TAGS = (
+        "clustering aggregation clumping regularity wavelet pair correlation species association "
+        "Detto"
+    )
     PURPOSE = (
         "Use this to find the scales at which points are clustered or regularly spaced, for one "
         "species or for every species of a plot."

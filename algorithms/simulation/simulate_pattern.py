@@ -26,6 +26,7 @@ class SimulatePattern(Algorithm):
     TITLE = "Simulate a point pattern"
     SHORT_TITLE = "PointRose"
     GROUP = "simulation"
+    TAGS = "random points generate example synthetic Poisson Thomas clusters inhibition rows power"
     PURPOSE = (
         "Use this to make a pattern whose answer you know, in any polygon: to learn how to read "
         "the other tools, or to see what they could detect in your own plot."
@@ -38,6 +39,7 @@ class SimulatePattern(Algorithm):
     def declare(self) -> Declaration:
         help = "Polygons to fill. Without them, a 100 by 100 square at the origin."
         yield p.source("STUDY_AREA", "Study area", help, p.POLYGONS, optional=True)
+        yield p.extent()
         yield p.choice("PROCESS", "Process", "How the points are placed.", PROCESSES)
         yield p.integer("N_POINTS", "Number of points", "Including any noise.", 500, low=1)
         help = "On average, for clusters."

@@ -30,6 +30,7 @@ ALIASES = {
     "delta_aicc": "AICc above the best",
     "dir_high": "Upper limit of the angle from east",
     "dir_low": "Lower limit of the angle from east",
+    "directed": "Windows with a direction",
     "direction": "Angle (° anticlockwise from east)",
     "direction2": "Angle of a second set, from east",
     "dist_max": "Greatest distance",
@@ -136,5 +137,6 @@ ALIASES = {
     "wave": "Height of the strongest wave",
     "wavelength": "Wavelength",
     "window": "Width of the window",
+    "windows": "Windows tested",
     "zeta": "Share of the energy (zeta)",
 }

@@ -73,7 +73,7 @@ def polar(
         add("line", at(share, circle))
         say("label", at(share - classes / 2 / len(rings), clear), name, 0.85)
     for azimuth in range(0, 360, 30 if few else 90):
-        direction = compass.top - azimuth
+        direction = compass.direction_of(azimuth)
         hub, rim = at(0.1, direction), at(1, direction + np.array([0, 0.01]))
         add("line", np.array([hub, *rim, hub]))
         share, size = (1.13, 0.8) if azimuth % 90 else (1.12, 1)

@@ -17,7 +17,7 @@ from ..drawing.roses import Rose
 from ..drawing.view import View
 from ..errors import counted
 from ..inference.monte_carlo import UNDECIDABLE
-from ..quantities import extent, in_unit, rounded
+from ..quantities import extent, in_unit, q_is, rounded
 
 Estimate = tuple[float, float]
 """An angle as the user reads it, or a size, and its standard error."""
@@ -134,7 +134,7 @@ class Account:
             words = allowing_for(labels.intensity, words)
         if labels.overruled_at:
             opening = (
-                f"This is not significant among so many groups (q = {labels.overruled_at:.2g}), "
+                f"This is not significant among so many groups ({q_is(labels.overruled_at)}), "
                 f"though it would be alone. {opening}"
             )
         return in_unit(opening + words, self.view.unit)

@@ -89,8 +89,9 @@ class FollowingAccount(Account):
         )
         names = {a: _degrees(90 - axial(90 - a)) for a in range(0, 360, 30)}
         said = caption(self.view, own, f"Offset {_degrees(result.offset)}", "Not significant")
-        key, compass = petals(result.axes[0].form), Compass(90, names)
-        return Rose(turned, said, key, compass, lambda directions: {"offset": 90 - directions})
+        key, compass = petals(result.axes[0].form), Compass(90, names, result.mirrored)
+        sense = -1 if result.mirrored else 1
+        return Rose(turned, said, key, compass, lambda ways: {"offset": sense * (90 - ways)})
 
     def estimates(self) -> list[Estimate]:
         result = self.result
@@ -160,6 +161,9 @@ def phrases(result: FollowingResult, view: View) -> Phrases:
         return Phrases(f"the direction {away}", f"{away}, like spokes", f"round {centre}, in rings")
     elif isinstance(reference, Lines):
         name = f"the lines of '{given}'" if given else "the lines given"
+    elif view.labels.sloping:
+        name = f"the slope of '{given}'"
+        return Phrases(name, f"up and down {name}", f"across {name}, along the contours")
     else:
         name = f"the directions in '{given}'" if given else "the directions given"
     return Phrases(name, f"along {name}", f"across {name}")
@@ -209,7 +213,7 @@ def _finding(result: FollowingResult, said: Phrases, view: View) -> list[str]:
             " It could come from chains or clumps that lie so, or from points that keep farther "
             f"apart at right angles to that (offset {other}), and these data cannot tell which."
         )
-    second = (_degrees(float(axial_difference(0, each.direction))) for each in others)
+    second = (_degrees(result.offset_of(each.direction)) for each in others)
     return [finding, scale, *(f"Another set has an offset of {each}." for each in second)]
 
 

@@ -42,6 +42,17 @@ class MapAccount(Account):
         _, advice = _statements(self.result, self.view)
         return [*about_the_ground(self.result.ground, self.view)[1:], advice]
 
+    def size_limit(self) -> float:
+        return np.log(self.result.stretch_limit)
+
+    def among_groups(self, title: str) -> str:
+        result = self.result
+        if not (found := result.significant.sum()):
+            return f"In {title}, only the windows taken together show it."
+        width, way = with_unit(self.view.unit, result.width), _the_way(result, self.view)[0]
+        windows = f"{counted(len(result.counts), 'window')} {width} wide"
+        return f"In {title}, there is a direction in {found:,} of {windows}. {way}"
+
     def band(self) -> None:
         """A window's test does not depend on the shape of the whole."""
 
@@ -59,7 +70,7 @@ class MapAccount(Account):
         return main_figure(
             f"Direction in windows {width} wide, which overlap by half.",
             view,
-            Panel(ticks, partial(_draw_map, result)),
+            Panel(ticks, partial(draw_map, result, view)),
             _rose(result, view),
             Panel(strengths, partial(_draw_p_values, result)),
         )
@@ -106,14 +117,23 @@ def _the_way(result: MapResult, view: View) -> tuple[str, str]:
     rows = np.flatnonzero(clear if clear.any() else result.significant)
     common = agreement(aligned(list(_azimuths(result, view).T[rows])))
     if common.near < 0.8 * common.count:
-        return "It changes from place to place.", ""
+        return (
+            "It changes from place to place. The commonest is roughly azimuth "
+            f"{whole_degree(common.axis)}°, in {counted(common.near, 'window')}.",
+            "",
+        )
     which = "There" if len(rows) == 1 else f"In {'all' if common.shared else 'most'} of them"
     way = f"{which} it runs roughly along azimuth {whole_degree(common.axis)}°."
     return way, "Find direction gives that axis with an interval."
 
 
-def _draw_map(result: MapResult, axes: Any) -> None:
-    shown = result.significant if result.null else ~result.significant
+def found_in(result: MapResult, view: View) -> np.ndarray:
+    """The significant windows. There are none in a group that is not significant among groups."""
+    return result.significant & (not view.labels.overruled_at)
+
+
+def draw_map(result: MapResult, view: View, axes: Any) -> None:
+    shown = found_in(result, view) if result.null else ~result.significant
     draw_site(axes, result.pattern, FAINT)
     relative = np.sqrt(result.strength / full_strength(result))
     lengths = TICK * result.width * np.minimum(relative, 1.3)

@@ -75,13 +75,23 @@ def pattern_in(
         rows, notes = rows[explained], notes + cautions
     require_enough(points[rows], name, minimum)
     rows = rows[canonical_order(points[rows])]
-    notes += plane.distortion_notes(area.bounds)
+    notes += plane.distortion_notes(area.bounds) + _on_two_lines(points[rows], name)
     return Pattern(points[rows], rows, area, tuple(notes), plane, has_area)
 
 
 def distinct(points: np.ndarray) -> np.ndarray:
     """For points in canonical order, which ones are the first at their location."""
     return np.r_[True, (points[1:] != points[:-1]).any(axis=1)]
+
+
+def _on_two_lines(points: np.ndarray, name: str) -> list[str]:
+    """Most often because a column of yes and no was taken for a coordinate."""
+    return [
+        f"The {name} all lie on two straight lines, where {axis} is {levels[0]:g} or "
+        f"{levels[1]:g}. Check that {axis} is a coordinate, and not a code."
+        for axis, values in zip("xy", points.T)
+        if len(points) >= limits.MIN_POINTS and len(levels := np.unique(values)) == 2
+    ]
 
 
 def _explained(points: np.ndarray, intensity: Intensity) -> tuple[np.ndarray, list[str]]:

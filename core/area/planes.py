@@ -9,13 +9,15 @@ from typing import Any
 import numpy as np
 
 from ..arrays import unit_vectors
-from ..axes import axial
+from ..axes import axial, axial_difference
 from ..errors import MAP_UNITS, require
 from .given import Area, Located, crs_of
 from .local_plane import Ellipsoid, LocalPlane, bearing
 from .study_area import StudyArea, study_area
 
 Bounds = tuple[float, float, float, float]
+
+_TURNING = 15.0  # degrees that north may differ from the centre's. Axes so near count as alike.
 
 
 @dataclass(frozen=True)
@@ -59,13 +61,34 @@ class Plane:
         x, y = np.einsum("pg,pgs->sp", unit_vectors(bearings), back)
         return np.degrees(np.arctan2(y, x))
 
+    def is_mirrored(self, at: np.ndarray) -> bool:
+        """Whether clockwise on the plane is anticlockwise on the ground, as in Krovak's grid."""
+        return bool(self.name and np.linalg.det(self._on_the_ground(at[None]))[0] > 0)
+
     def distortion_notes(self, bounds: Bounds) -> list[str]:
-        """Refuse a site too large for a plane, and warn of a projection that distorts it."""
-        if not (self.name and self._metres):
+        """Refuse a site too large for a plane. Warn if it is distorted, or if its north turns."""
+        if not self.name:
             return []
         west, south, east, north = bounds
         places = np.stack(np.meshgrid(np.linspace(west, east, 3), np.linspace(south, north, 3)))
         places = places.reshape(2, -1).T
+        return [*self._distortion(places), *self._turning(places)]
+
+    def _turning(self, places: np.ndarray) -> list[str]:
+        """The middle one of the `places` is the site's."""
+        ways = self.bearing(np.full(len(places), 90), places)
+        if (turn := np.abs(axial_difference(ways, ways[len(ways) // 2], 360)).max()) < _TURNING:
+            return []
+        how = "points every way" if turn > 80 else f"turns by up to {turn:.0f}°"
+        return [
+            f"This site is so near a pole that true north {how} within it. A direction of the "
+            "whole pattern is a straight axis on the map, and its azimuth holds only at the "
+            "site's centre. So does an azimuth that you give."
+        ]
+
+    def _distortion(self, places: np.ndarray) -> list[str]:
+        if not self._metres:
+            return []
         LocalPlane.around(self._degrees(places), self._ellipsoid)
         scales = self._metres / np.linalg.svd(self._on_the_ground(places), compute_uv=False)
         length, shape = np.abs(scales - 1).max(), (scales[:, 1] / scales[:, 0]).max() - 1

@@ -37,10 +37,7 @@ def notice() -> str | None:
     """What to tell the user if loops were wanted and are not to be had."""
     tried = _try_numba.cache_info().currsize or os.environ.get("POINTROSE_NO_NUMBA")
     if tried and (reason := why_unavailable()):
-        return (
-            f"numba cannot be used ({reason}). The results are the same without it, but large "
-            "analyses are much slower."
-        )
+        return f"numba cannot be used ({reason}). The results are the same, but take longer."
     return None
 
 
@@ -66,5 +63,6 @@ def _try_numba() -> str | None:
                 return reason
             importlib.import_module(".compiler", __name__).probe(1)
     except Exception as error:  # A numba that mismatches numpy raises nearly anything.
-        return f"{type(error).__name__}: {error}"
+        absent = isinstance(error, ModuleNotFoundError) and error.name == "numba"
+        return "it is not installed" if absent else f"{type(error).__name__}: {error}"
     return None

@@ -48,6 +48,24 @@ def main_figure(title: str, view: View, ground: Panel, *others: Panel) -> Drawin
     return Drawing("main", caption, draw, height, by_hand=True, for_print=True)
 
 
+def small_maps(caption: str, maps: Sequence[tuple[str, View, Callable[[Any], None]]]) -> Drawing:
+    """A main figure of maps, two abreast. Each has a name, its ground, and what draws on it."""
+    width, rows = PAGE_WIDTH / 2, -(-len(maps) // 2)
+    shapes = (np.ptp(np.reshape(view.bounds, (2, 2)), axis=0) for _, view, _ in maps)
+    tall = np.clip((width - 0.2) * max(north / east for east, north in shapes), 0.8, 2.3)
+    height = tall + _FOOT + 0.3
+
+    def draw(figure: Any) -> None:
+        for index, (name, view, ground) in enumerate(maps):
+            row, column = divmod(index, 2)
+            box = column * width, row * height, width, height
+            ground(axes := _axes_in(figure, box, (0.1, 0.1, 0.3, _FOOT)))
+            _finish_map(axes, view, width - 0.2, tall)
+            axes.set_title(figures.plain(name[:40]), weight="bold", size="medium")
+
+    return Drawing("main", caption, draw, rows * height, by_hand=True, for_print=True)
+
+
 def _boxes(view: View, others: int) -> list[Box]:
     width, height = np.ptp(np.reshape(view.bounds, (2, 2)), axis=0)
     if width > _WIDE * height:
@@ -60,16 +78,17 @@ def _boxes(view: View, others: int) -> list[Box]:
     return [(0, 0, _MAP, 2 * _PANEL), *beside, (0, 2 * _PANEL, PAGE_WIDTH, _STRIP)][: others + 1]
 
 
-def _draw(view: View, panels: Sequence[Panel], boxes: Sequence[Box], figure: Any) -> None:
+def _axes_in(figure: Any, box: Box, margins: Sequence[float], polar: bool = False) -> Any:
+    """`margins` are left, right, top and bottom."""
+    (left, top, width, height), (west, east, north, south) = box, margins
     size = figure.get_size_inches()
+    corner = left + west, size[1] - top - height + south
+    place = np.r_[corner / size, (width - west - east, height - north - south) / size]
+    return figure.add_axes(place, projection="polar" if polar else None)
 
-    def axes_in(box: Box, margins: Sequence[float], polar: bool = False) -> Any:
-        """`margins` are left, right, top and bottom."""
-        (left, top, width, height), (west, east, north, south) = box, margins
-        corner = left + west, size[1] - top - height + south
-        place = np.r_[corner / size, (width - west - east, height - north - south) / size]
-        return figure.add_axes(place, projection="polar" if polar else None)
 
+def _draw(view: View, panels: Sequence[Panel], boxes: Sequence[Box], figure: Any) -> None:
+    size, axes_in = figure.get_size_inches(), partial(_axes_in, figure)
     for index, (panel, box) in enumerate(zip(panels, boxes)):
         corner = (box[0] + 0.04) / size[0], 1 - (box[1] + 0.05) / size[1]
         figure.text(*corner, f"({'abcd'[index]})", weight="bold", size="large", va="top")
@@ -103,10 +122,20 @@ def _finish_map(axes: Any, view: View, width: float, height: float) -> None:
     axes.arrow(*middle - 0.12 * way, *0.22 * way, clip_on=False, **head, **inches)
     axes.text(*middle + 0.18 * way, "N", ha="center", va="center", weight="bold", **inches)
     if axes.get_legend_handles_labels()[0]:
-        below = {"loc": "upper center", "bbox_to_anchor": (0.58, 0), "borderaxespad": 0.3}
-        key = axes.legend(ncol=3, frameon=False, columnspacing=1, handlelength=1.4, **below)
-        for mark in key.get_lines():
-            mark.set_markersize(3.5)
+        _add_key(axes, ends[0][-1] + 0.15, width - 0.45, width)
+
+
+def _add_key(axes: Any, left: float, right: float, width: float) -> None:
+    """Under a map of that `width`, between the scale bar and the north arrow. All are in inches."""
+    below = {"loc": "upper center", "bbox_to_anchor": ((left + right) / 2 / width, 0)}
+    tight = {"borderaxespad": 0.2, "columnspacing": 0.8, "handlelength": 1.2, "labelspacing": 0.2}
+    renderer = axes.figure.canvas.get_renderer()
+    for columns, size in (3, 6.5), (3, 5.5), (2, 5.5), (2, 4.5), (2, 3.5):
+        key = axes.legend(ncol=columns, fontsize=size, frameon=False, **below, **tight)
+        if key.get_window_extent(renderer).width <= (right - left) * axes.figure.dpi:
+            break
+    for mark in key.get_lines():
+        mark.set_markersize(3.5)
 
 
 def map_panel(pattern: Pattern) -> Panel:

@@ -83,7 +83,7 @@ def _ringed_rose(axes: Any, drawn: Rose, found: bool, marked: bool) -> None:
 
 def rose_of_counts(axes: Any, azimuths: np.ndarray, colour: str, compass: Compass) -> None:
     """How many of the `azimuths` lie within 5° of every tenth degree."""
-    angles = np.radians(compass.top - np.arange(0, 360, 10))
+    angles = np.radians(compass.direction_of(np.arange(0, 360, 10)))
     counts = np.tile(np.bincount(((azimuths + 5) // 10).astype(int) % 18, minlength=18), 2)
     axes.bar(angles, counts, np.radians(9), color=colour)
     clear = axial(np.degrees(angles[counts.argmax()]) + 90)
@@ -94,7 +94,7 @@ def finish_rose(
     axes: Any, compass: Compass, full: float, clear: float | None, suffix: str = "×"
 ) -> None:
     """The compass, and rings that are labelled along the direction `clear`, if there is one."""
-    places = (compass.top - np.array([*compass.names])) % 360
+    places = compass.direction_of(np.array([*compass.names])) % 360
     axes.set_thetagrids(places, [*compass.names.values()])
     axes.tick_params(pad=-2, labelsize="small")
     axes.grid(color=PALE, linewidth=0.3)

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..axes import angle_between
 from ..inference.profiles import Profile, is_new
-from ..quantities import p_is
+from ..quantities import p_is, q_is
 from .view import Compass, View
 
 
@@ -47,7 +47,7 @@ def caption(
     if np.isnan(profile.p_value):
         return "Not tested"
     if view.labels.overruled_at:
-        return f"Not significant among the groups, q = {view.labels.overruled_at:.2g}"
+        return f"Not significant among the groups, {q_is(view.labels.overruled_at)}"
     return f"{found if profile.significant else nothing}, {p_is(profile.p_value)}"
 
 

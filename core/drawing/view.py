@@ -22,6 +22,7 @@ class Labels(NamedTuple):
     intensity: str = ""  # the name of its layer
     reference: str = ""  # that of a layer, or an azimuth as it was typed
     overruled_at: float | None = None  # a group's q-value, if only its own p-value is significant
+    sloping: bool = False  # whether the reference is the slope of a raster of heights
 
 
 @dataclass(frozen=True)
@@ -48,7 +49,7 @@ class View:
     @property
     def north(self) -> float:
         """Its direction on the plane, in degrees anticlockwise from the plane's east."""
-        return float((self.frame.bearing(0, self.centre)[0] + 90) % 360 - 90)
+        return (self.direction_of(0) + 90) % 360 - 90
 
     def bearings(self, directions: Any) -> dict[str, np.ndarray]:
         """The `direction` and `azimuth` columns."""
@@ -91,11 +92,15 @@ def radius_for(bounds: tuple[float, float, float, float]) -> float:
 class Compass(NamedTuple):
     top: float  # the direction from which its angles count
     names: Mapping[int, str]  # by degrees clockwise from that
+    mirrored: bool = False  # whether they count anticlockwise on the plane
+
+    def direction_of(self, degrees: Any) -> Any:
+        return self.top + degrees * (1 if self.mirrored else -1)
 
     @classmethod
     def on(cls, view: View) -> Compass:
         names = {a: f"{a}°" if a % 90 else "NESW"[a // 90] for a in range(0, 360, 30)}
-        return cls(view.north, names)
+        return cls(view.north, names, view.frame.is_mirrored(view.centre))
 
 
 def round_numbers(low: float, high: float, *, log: bool = False) -> np.ndarray:

@@ -84,6 +84,8 @@ class FollowingResult(RoseResult):
         Where nothing was found, the greatest length over width that the data still allow.
     uneven
         Whether only near neighbours show the angle, and it changes from place to place.
+    mirrored
+        Whether the plane is the ground's mirror image. Offsets are as on the ground.
     """
 
     pattern: Pattern
@@ -104,11 +106,16 @@ class FollowingResult(RoseResult):
     test: MonteCarlo = MonteCarlo()
     stretch_limit: float = np.nan
     uneven: bool = False
+    mirrored: bool = False
+
+    def offset_of(self, direction: float) -> float:
+        """Degrees clockwise on the ground, for a `direction` of the `axes` or the `profile`."""
+        return float(axial_difference(0, -direction if self.mirrored else direction))
 
     @property
     def offset_clockwise(self) -> float:
         """Degrees clockwise from the reference, from -90 to 90. It is the toolbox's OFFSET."""
-        return float(axial_difference(0, self.axes[0].direction))
+        return self.offset_of(self.axes[0].direction)
 
     @property
     def offset_anticlockwise(self) -> float:
@@ -129,11 +136,13 @@ def direction_against(
     reference: Reference,
     min_distance: float = 0.0,
     max_distance: float | None = None,
+    mirrored: bool = False,
     progress: Progress = silent,
 ) -> FollowingResult:
     """Test whether clumps, chains or spacing lie along a `reference`, across it or at an angle.
 
     The reference is `Along` one direction, or is that of `Centres`, `Lines` or a `Field`.
+    Say `mirrored` if coordinates with no CRS are left-handed, as when x runs south and y west.
 
     >>> from pointrose.core.hypotheses import Along
     >>> rng = np.random.default_rng(1)
@@ -183,6 +192,7 @@ def direction_against(
         test=study.settings,
         stretch_limit=reading.stretch_limit() if nothing else np.nan,
         uneven=found and evidence.sums.rests_on_patches(evidence.limit),
+        mirrored=mirrored or study.pattern.plane.is_mirrored(study.pattern.area.centre),
     )
 
 

@@ -7,6 +7,7 @@ from scipy.spatial import cKDTree
 
 _PATCH = 400  # locations, among which a projection hardly bends a grid
 _FEWEST = 30  # locations, below which a step between neighbours cannot be seen to recur
+_UNALIKE = 12  # times. A grid of degrees is less oblong than that up to latitude 85.
 
 
 def find_lattice(locations: np.ndarray) -> np.ndarray | None:
@@ -24,8 +25,16 @@ def find_lattice(locations: np.ndarray) -> np.ndarray | None:
 
 def axis_steps(points: np.ndarray) -> tuple[float, float] | None:
     """The steps to which x and y are rounded, in all the `points` or in a good share of them."""
-    x, y = _step(points[:, 0]), _step(points[:, 1])
-    return (x, y) if x and y else None
+    x, y = map(_step, points.T)
+    if not (x and y):
+        return None
+    coarse, fine, values = max(x, y), min(x, y), points[:, int(y > x)]
+    # One recorder treats both alike, unless it drops digits or keeps single precision. Any other
+    # step that is far coarser is that of real rows.
+    dropped = abs(np.log10(coarse) - round(np.log10(coarse))) < 1e-3
+    if coarse > _UNALIKE * fine and not (dropped or coarse <= _single_precision(values)):
+        return fine, fine
+    return x, y
 
 
 def middle(points: np.ndarray, count: int) -> np.ndarray:
@@ -34,9 +43,20 @@ def middle(points: np.ndarray, count: int) -> np.ndarray:
     return points[np.argsort(away, kind="stable")[:count]]
 
 
+def _single_precision(values: np.ndarray) -> float:
+    """The widest step between such numbers, as a file of float32 holds them, or a little more."""
+    return 2.0**-23 * float(np.abs(values).max())
+
+
 def _step(values: np.ndarray) -> float | None:
-    values = np.sort(values)
-    noise = 1e-9 * np.ptp(values) + 1e-14 * np.abs(values).max()
+    """Values that are meant to be equal may differ in their last place, in single precision too."""
+    values, blur = np.sort(values), 4 * _single_precision(values)
+    if (step := _step_within(values, blur)) and step > 100 * blur:
+        return step
+    return _step_within(values, 1e-9 * np.ptp(values) + 1e-14 * np.abs(values).max())
+
+
+def _step_within(values: np.ndarray, noise: float) -> float | None:
     starts = np.flatnonzero(np.r_[True, np.diff(values) > noise])
     ties = np.diff(np.r_[starts, len(values)])
     if ties[ties > 1].sum() < 0.05 * len(values):

@@ -31,7 +31,7 @@ Precision = Union[float, tuple[float, float], Suspected, None]
 """The step that coordinates were rounded to, or one for x and one for y. None detects it."""
 
 # How the notes say what was done.
-SPREAD = "So each was tested at a random place within its rounding cell."
+SPREAD = "Each was tested at a random place within its rounding cell."
 ONCE = "Each location is tested once."
 
 _CLOSE = np.log(10)  # odds within ten to one leave a doubt
@@ -84,11 +84,13 @@ def unround(
         step = in_map_units(*np.hypot(*cell.T))
         if odds <= 0:
             blur, spacing = float(np.hypot(*cell.T).max()), np.sqrt(pattern.area.area / len(points))
-            note = (
-                f"The coordinates of the {name} are rounded to {step}, which would line them "
-                f"up. {SPREAD} If the grid is real, set the coordinate precision to 0."
+            rounded = f"The coordinates of the {name} are rounded to {step}, which"
+            notes.append(
+                Remark(f"{rounded} is too fine to matter. {SPREAD}")
+                if blur < _HARMLESS * spacing
+                else f"{rounded} would line them up. {SPREAD} If the grid is real, set the "
+                "coordinate precision to 0."
             )
-            notes.append(Remark(note) if blur < _HARMLESS * spacing else note)
         elif is_own:
             notes.append(
                 f"The {name} stand on a grid with a step of {step}, which is taken to be real, "

@@ -162,4 +162,4 @@ def _peaks(result: AngularResult, dial: Dial) -> Columns:
     return peak_columns(peaks, dial, _classes(result, rings))
 
 
-TOOL = Tool(write, fill, STATISTIC)
+TOOL = Tool(write, fill, (STATISTIC, pages.GLOBAL_TEST))

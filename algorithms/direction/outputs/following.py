@@ -11,6 +11,7 @@ from ....core.direction import Form
 from ....core.hypotheses import Centres, FollowingResult, Lines
 from ...framework.job import Job
 from ...reporting.report import Report
+from ...reporting.settings import OfTheTest
 from ...writing.dial import Dial
 from . import pages
 from .presenter import Angle, Tool
@@ -21,7 +22,8 @@ STATISTIC = (
     "distance, and in runs of bands, the mean axis of those angles was corrected for the shape of "
     "the study area and judged against its own variation across the ground (after Müller and "
     "Watson, arXiv 2102.09353). So were the four-fold and six-fold axes of near neighbours, which "
-    "grids have. The largest such score was ranked among those of the replicates."
+    "grids have.",
+    OfTheTest("The largest such score was ranked among those of the replicates."),
 )
 _DESCRIPTION = (
     "The offset, in degrees clockwise from the reference, came from ellipses and ridges fitted to "
@@ -30,13 +32,17 @@ _DESCRIPTION = (
 )
 _CROWDING = (
     "Density was first fitted against distance from the reference, as a curve with one peak "
-    "(Grenander 1956), and the replicates were given that density. As much of each score as it "
-    "could explain was taken out."
+    "(Grenander 1956). As much of each score as it could explain was taken out.",
+    OfTheTest("The replicates were given that density."),
 )
 _STRAIGHT = (
     "The reference was compared with one straight axis by how well each predicted the pairs in "
     "blocks of ground that were left out in turn. The difference was judged against its own "
     "variation across the ground."
+)
+_SLOPE = (
+    "The direction of the slope came from differences of height between neighbouring cells, "
+    "smoothed over one cell or about a five-hundredth of the site, whichever was larger."
 )
 _PLANTED = "The points stood in planted rows, and the offset is that of the rows that were fitted."
 
@@ -64,7 +70,8 @@ def fill(job: Job, report: Report, result: FollowingResult, dial: Dial) -> None:
     name = phrases(result, dial).name
     fitted = isinstance(result.reference, (Centres, Lines))
     described = _PLANTED if result.axes[0].form is Form.PLANTED else _DESCRIPTION
-    details = [f"The reference was {name}.", STATISTIC, *[_CROWDING] * fitted]
+    details = [f"The reference was {name}.", *STATISTIC, *_CROWDING * fitted]
+    details += [_SLOPE] * job.given("ELEVATION")
     details += [described] * result.significant
     details += [pages.LIMIT] * math.isfinite(result.stretch_limit)
     details += [_STRAIGHT] * bool(result.straight and np.isfinite(result.straight.p_better))

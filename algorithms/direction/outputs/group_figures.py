@@ -12,7 +12,7 @@ from scipy.special import ndtri
 
 from ....core.drawing import figures, plots
 from ....core.drawing.main_figure import Panel, main_figure
-from ....core.drawing.palette import FAINT, GUIDE, PALE, SERIES, SIGNIFICANT
+from ....core.drawing.palette import FAINT, GUIDE, PALE, SERIES, SIGNIFICANT_TEXT
 from ....core.drawing.roses import Rose
 from ....core.quantities import confidence
 from ...framework.job import Job
@@ -36,7 +36,8 @@ class Shown:
 
     @property
     def name(self) -> str:
-        return figures.plain(self.part.title[:18])
+        title = self.part.title  # whose end may be what tells it from the others
+        return figures.plain(title if len(title) <= 18 else f"{title[:10]}…{title[-7:]}")
 
 
 def add(job: Job, report: Report, shown: Sequence[Shown], angle: Angle) -> None:
@@ -46,23 +47,30 @@ def add(job: Job, report: Report, shown: Sequence[Shown], angle: Angle) -> None:
     boxes = [_moved(each, np.reshape(each.dial.bounds, (2, 2)), shown) for each in shown]
     low, high = np.min(boxes, axis=(0, 1)), np.max(boxes, axis=(0, 1))
     view = Dial.on((low[0], low[1], high[0], high[1]), (low + high) / 2, shown[0].dial.frame)
-    outlines = (
-        f"The outline of the rose of {which}, which is dashed if it is not significant. It shows "
-        f"{shown[0].rose.key}, at the distances that suit each group."
+    roses = (
+        f"The rose of {which}. It shows {shown[0].rose.key}, at the distances that suit each "
+        "group. Orange petals are significant, allowing for the number of groups."
     )
     panels = [
         Panel(f"The ground, with a colour for {which}.", partial(_draw_map, job, shown)),
-        Panel(outlines, partial(_draw_outlines, coloured), polar=True),
+        Panel(roses, partial(_draw_few_roses, _in_order(job, coloured))),
     ]
     if any(each.estimate for each in shown):
         text = f"Each {angle.name} that was found, with its {confidence(alpha)} interval."
         panels.append(Panel(text, partial(_draw_estimates, shown, angle, alpha)))
     report.main(main_figure(f"The directions of {len(shown):,} groups.", view, *panels))
-    first = sorted(shown[:_ROSES], key=lambda each: job.parts.index(each.part))
-    which = "each group" if len(first) == len(shown) else f"the {_ROSES} surest groups"
-    text = f"The rose of {which}. Orange petals are significant, allowing for the number of groups."
-    height = 2 * -(-len(first) // _ACROSS)
-    report.figure("roses of the groups", text, partial(_draw_roses, first), height, by_hand=True)
+    if len(shown) > len(coloured):
+        first = _in_order(job, shown[:_ROSES])
+        which = "each group" if len(first) == len(shown) else f"the {_ROSES} surest groups"
+        text = f"The rose of {which}. Orange petals are significant, allowing for their number."
+        draw = partial(_draw_roses, first, _ACROSS, (0, 0, 1, 1))
+        report.figure(
+            "roses of the groups", text, draw, 2 * -(-len(first) // _ACROSS), by_hand=True
+        )
+
+
+def _in_order(job: Job, shown: Sequence[Shown]) -> list[Shown]:
+    return sorted(shown, key=lambda each: job.parts.index(each.part))
 
 
 def _moved(each: Shown, points: np.ndarray, shown: Sequence[Shown]) -> np.ndarray:
@@ -81,20 +89,19 @@ def _draw_map(job: Job, shown: Sequence[Shown], axes: Any) -> None:
             axes.plot(*_moved(each, box, shown).T, color=colour, linewidth=1, **look)
             continue
         figures.dots(axes, _moved(each, pattern.points, shown), total, colour, 0.7, **look)
-        if job.given("STUDY_AREA") and each.part.area not in outlined:
+        if job.has_area and each.part.area not in outlined:
             outlined.add(each.part.area)
             for ring in pattern.area.rings:
                 axes.plot(*_moved(each, ring, shown).T, color=GUIDE, linewidth=0.5)
 
 
-def _draw_outlines(shown: Sequence[Shown], axes: Any) -> None:
-    top = shown[0].rose.compass.top
-    for each, colour in zip(shown, SERIES):
-        angles, lengths = plots.all_round(each.rose.profile)
-        angles = angles + np.radians(top - each.rose.compass.top)
-        pen = {"color": colour, "linewidth": 1, "linestyle": "-" if each.found else "--"}
-        axes.plot(np.r_[angles, angles[0]], np.r_[lengths, lengths[0]], **pen)
-    plots.finish_rose(axes, shown[0].rose.compass, axes.get_ylim()[1], top - 45)
+def _draw_few_roses(shown: Sequence[Shown], axes: Any) -> None:
+    """In place of `axes`, and in most of the margins that it had for its labels."""
+    figure, (left, bottom, width, height) = axes.figure, axes.get_position().bounds
+    axes.remove()
+    x, y = 1 / figure.get_size_inches()  # an inch
+    box = left - 0.4 * x, bottom - 0.36 * y, width + 0.5 * x, height + 0.56 * y
+    _draw_roses(shown, 2 if len(shown) in (2, 4) else min(len(shown), 3), box, figure)
 
 
 def _draw_estimates(shown: Sequence[Shown], angle: Angle, alpha: float, axes: Any) -> None:
@@ -113,17 +120,24 @@ def _draw_estimates(shown: Sequence[Shown], angle: Angle, alpha: float, axes: An
     axes.set(xlabel=f"{angle.name} (degrees)", ylabel="groups")
 
 
-def _draw_roses(shown: Sequence[Shown], figure: Any) -> None:
-    size = np.array([_ACROSS, -(-len(shown) // _ACROSS)])
+def _draw_roses(shown: Sequence[Shown], across: int, box: Sequence[float], figure: Any) -> None:
+    """Small multiples, so many `across` a `box` of the figure, each between its name and result."""
+    inch = 1 / figure.get_size_inches()
+    cell = np.divide(box[2:], (across, rows := -(-len(shown) // across)))
+    small = cell[0] < inch[0]
+    above, below = (0.27, 0.15) if small else (0.42, 0.25)  # inches
+    side = min(0.85 * cell[0] / inch[0], cell[1] / inch[1] - above - below)
     for index, each in enumerate(shown):
-        row, column = divmod(index, _ACROSS)
-        place = np.array([column + 0.1, size[1] - row - 0.88, 0.8, 0.62]) / np.tile(size, 2)
-        axes = figure.add_axes(place, projection="polar")
+        row, column = divmod(index, across)
+        middle = box[:2] + cell * (column + 0.5, rows - row - 0.5) + inch * (0, (below - above) / 2)
+        axes = figure.add_axes(np.r_[middle - inch * side / 2, inch * side], projection="polar")
         names = {0: each.rose.compass.names[0], 90: "", 180: "", 270: ""}
-        small = replace(each.rose, compass=each.rose.compass._replace(names=names))
-        plots.rose(axes, small, found=each.found, marked=False)
+        bare = replace(each.rose, compass=each.rose.compass._replace(names=names))
+        plots.rose(axes, bare, found=each.found, marked=False)
         said = each.rose.caption.partition(",")[0] if each.found else "not significant"
         said = said if np.isfinite(each.rose.profile.p_value) else "not tested"
-        axes.set_title(each.name, fontsize="medium", pad=13)
-        letters = {"color": SIGNIFICANT if each.found else FAINT, "size": "small", "ha": "center"}
-        axes.text(0.5, -0.13, said[0].lower() + said[1:], transform=axes.transAxes, **letters)
+        said = said.replace("Azimuth ", "") if small and " and " in said else said
+        centred = {"ha": "center", "xycoords": "axes fraction", "textcoords": "offset points"}
+        axes.annotate(each.name, (0.5, 1), (0, 45 * above), size=5.5 if small else None, **centred)
+        letters = {"color": SIGNIFICANT_TEXT if each.found else FAINT, "size": "small", "va": "top"}
+        axes.annotate(said[0].lower() + said[1:], (0.5, 0), (0, -2), **letters, **centred)

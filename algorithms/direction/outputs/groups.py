@@ -14,7 +14,7 @@ from ....core.direction import Comparison, Difference, compare_directions
 from ....core.direction.comparison import ALIKE, aligned, weaker
 from ....core.drawing.view import View
 from ....core.inference.envelope import holm
-from ....core.quantities import confidence, listed, p_is
+from ....core.quantities import confidence, listed, p_is, q_is
 from ...framework.job import Job
 from ...framework.part import Part
 from ...reporting import groups
@@ -25,7 +25,7 @@ from . import group_figures, pages
 from .group_figures import Shown
 from .presenter import Angle, Tool
 
-_TOTALS = "N_POINTS", "N_LINES", "N_GAPS"
+_TOTALS = "N_POINTS", "N_LINES", "N_GAPS", "N_WINDOWS", "N_SIGNIFICANT"
 _NAMED = 4  # differences in a verdict; the report has all
 
 
@@ -41,7 +41,8 @@ def conclude_groups(
     if estimates:
         angles, errors = np.transpose([*estimates.values()])
         compared = compare_directions(angles, errors, job.number("ALPHA"), tool.angle.turn)
-    _set_numbers(job, parts, summary)
+    set_numbers(job, parts, summary)
+    job.results["P_DIFFER"] = None
     sentences = [groups.how_many(job, summary, tool.finding)]
     several = (accounts[part].among_groups(part.title) for part in found)
     sentences += [*filter(None, several)][:_NAMED]
@@ -59,9 +60,9 @@ def conclude_groups(
         job, sized, {p: at for p, at in limits.items() if at < np.inf}, tool.size
     )
     if accounts:
-        sentences += _sizes(next(iter(accounts.values())), sized, limits, tool.size)
+        sentences += sizes_in_words(next(iter(accounts.values())), sized, limits, tool.size)
     sentences += [*sizes, *groups.overruled(job, summary)]
-    report = conclude(job, _qualified(job, [*sentences, *groups.cautions(job, summary)]))
+    report = conclude(job, qualified(job, [*sentences, *groups.cautions(job, summary)]))
     if report is None:
         return
     shown = [
@@ -69,7 +70,7 @@ def conclude_groups(
         for p, a in accounts.items()
         if not p.failure
     ]
-    report.results(_sample(job, summary), _qualified(job, sentences))
+    report.results(sample(job, summary), qualified(job, sentences))
     _describe_method(job, report, tool, shown[0].dial, len(titles) > 1, bool(sizes))
     group_figures.add(job, report, shown, tool.angle)
     groups.add_tables(job, report, *_listed(tool, summary, [p in estimates for p in parts]))
@@ -81,7 +82,7 @@ def conclude_groups(
     report.write()
 
 
-def _qualified(job: Job, sentences: list[str]) -> str:
+def qualified(job: Job, sentences: list[str]) -> str:
     words = " ".join(sentences)
     return allowing_for(job.name_of("INTENSITY"), words) if job.given("INTENSITY") else words
 
@@ -96,7 +97,7 @@ def _estimates(job: Job, accounts: Mapping[Part, Account]) -> dict[Part, Estimat
     return {part: (angle, dict(own)[angle]) for (part, own), angle in zip(each.items(), chosen)}
 
 
-def _sizes(
+def sizes_in_words(
     account: Account, sizes: Mapping[Part, Estimate], limits: Mapping[Part, float], name: str
 ) -> list[str]:
     """How much was found in some groups, and how much may yet be in the others."""
@@ -142,9 +143,9 @@ def _some(titles: Sequence[str]) -> str:
     return listed([*titles]) if len(titles) <= _NAMED else f"{len(titles):,} other groups"
 
 
-def _set_numbers(job: Job, parts: Sequence[Part], summary: Summary) -> None:
+def set_numbers(job: Job, parts: Sequence[Part], summary: Summary) -> None:
     found = summary["signif"]
-    job.results.update(SIGNIFICANT=bool(found.any()), P_DIFFER=None)
+    job.results["SIGNIFICANT"] = bool(found.any())
     for name in set(_TOTALS) & set(job.results):
         job.results[name] = sum(part.results.get(name) or 0 for part in parts)
     for name in {"KIND", "FORM"} & set(job.results):
@@ -163,14 +164,14 @@ def _set_common(job: Job, angle: Angle, compared: Comparison, dials: Sequence[Vi
         job.set_numbers(DIRECTION=axial(each[0] + axial_difference(each, each[0]).mean()))
 
 
-def _sample(job: Job, summary: Summary) -> str:
+def sample(job: Job, summary: Summary) -> str:
     done, things = summary["note"] == "", "cells" if job.given("RASTER") else "points"
     titles = groups.titles(summary)[done]
     sizes, q_values = summary["n"][done], summary["q_value"][done]
     if len(titles) > groups.DETAILED:
         return f"We analysed {len(titles):,} groups of {sizes.min():,} to {sizes.max():,} {things}."
     each = [
-        f"{title} ({size:,} {things}{f', q = {q:.2g}' * bool(np.isfinite(q))})"
+        f"{title} ({size:,} {things}{f', {q_is(q)}' * bool(np.isfinite(q))})"
         for title, size, q in zip(titles, sizes, q_values)
     ]
     failed = groups.titles(summary)[~done]
@@ -181,7 +182,7 @@ def _sample(job: Job, summary: Summary) -> str:
 def _describe_method(
     job: Job, report: Report, tool: Tool, dial: View, compared: bool, sized: bool
 ) -> None:
-    details = [tool.method]
+    details = [*tool.method]
     if compared:
         details.append(
             "The directions of the significant groups were compared by Cochran's Q test, with each "

@@ -19,10 +19,11 @@ from ....core.nulls import NullModel, NullSummary, rounding
 from ....core.quantities import length
 from ...framework.job import Job
 from ...reporting.report import Report
+from ...reporting.settings import OfTheTest
 from ...writing.dial import Dial
 from .shared import for_reading, peak_columns
 
-GLOBAL_TEST = (
+GLOBAL_TEST = OfTheTest(
     "The p-value is from a global envelope test, which ranks the largest standardised excess in "
     "any direction among those of the replicates."
 )
@@ -67,10 +68,10 @@ def ground_and_north(job: Job, dial: View, unbounded: str = _HULL) -> list[str]:
     if rounding.SPREAD in notes:
         sentences.append("Rounded coordinates were moved to a random place in their rounding cell.")
     if rounding.ONCE in notes:
-        sentences.append("Points at the same location were counted once in the test.")
+        sentences.append("Points at the same location were counted once.")
     if job.given("INTENSITY"):
-        sentences.append("A raster of expected density was allowed for in the test.")
-    if not (job.given("STUDY_AREA") or job.given("RASTER")):
+        sentences.append("A raster of expected density was allowed for.")
+    if not (job.has_area or job.given("RASTER")):
         sentences.append(unbounded)
     return sentences
 
@@ -79,9 +80,9 @@ def allowed_for(ground: Ground | None, dial: View) -> list[str]:
     if ground and ground.form is Form.EDGE:
         return [
             f"The {dial.side_in_words(ground.towards)} of the study area, {ground.amount:.0%} of "
-            "it, held almost no points, and was cut off along a straight line before the test."
+            "it, held almost no points, and was cut off along a straight line before the analysis."
         ]
-    return ["A log-linear slope of density was fitted, and the test allowed for it."] * bool(ground)
+    return ["A log-linear slope of density was fitted and allowed for."] * bool(ground)
 
 
 def add_details(report: Report, *facts: dict[str, Any]) -> None:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Callable
 
@@ -45,7 +45,7 @@ class Tool:
     write: Callable[[Job, Any, Dial], str | None]  # its numbers and layers; gives any sentence more
     fill: Callable[[Job, Report, Any, Dial], None]  # its methods and details, in the report
     # For a run on groups:
-    method: str = ""  # the statistic, for the methods paragraph
+    method: Sequence[str] = ()  # the statistic, for the methods paragraph
     finding: str = "have a direction"
     angle: Angle = Angle("azimuth")
     size: str = "stretch"  # what the size of its effect is called
@@ -53,6 +53,7 @@ class Tool:
     null: str = ""  # in words, if it is not the usual one
     ground: Callable[[Job, Any], list[str]] = pages.ground_and_north  # what it took as given
     subtitle: str = ""  # of the rose
+    conclude: Callable[..., None] | None = None  # in place of comparing their directions
 
 
 def present(job: Job, tool: Tool, result: Any, dial: Dial) -> None:
@@ -76,11 +77,12 @@ def present(job: Job, tool: Tool, result: Any, dial: Dial) -> None:
 
 
 def labels_for(job: Job) -> Labels:
-    named = (job.name_of(name) for name in ("LINES", "BEARINGS") if job.given(name))
+    named = (job.name_of(name) for name in ("LINES", "BEARINGS", "ELEVATION") if job.given(name))
     reference = f"{job.number('BEARING') % 360:g}" if job.given("BEARING") else ""
     intensity = job.name_of("INTENSITY") if job.given("INTENSITY") else ""
     is_tested = job.algorithm.parameterDefinition("BEARINGS")  # LINES is an output elsewhere
-    return Labels(intensity, next(named, reference) if is_tested else "", job.overruled_at)
+    reference = next(named, reference) if is_tested else ""
+    return Labels(intensity, reference, job.overruled_at, job.given("ELEVATION"))
 
 
 def _write_headline(job: Job, result: Any, dial: Dial) -> None:

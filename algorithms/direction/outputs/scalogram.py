@@ -115,4 +115,4 @@ def _draw_pointwise(result: ScalogramResult, dial: Dial, figure: Any) -> None:
     figures.legend(axes)
 
 
-TOOL = Tool(write, fill, STATISTIC)
+TOOL = Tool(write, fill, (STATISTIC, pages.GLOBAL_TEST))

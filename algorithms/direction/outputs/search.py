@@ -17,6 +17,7 @@ from ...framework import about
 from ...framework.job import Job
 from ...reading.sites import input_records
 from ...reporting.report import Report
+from ...reporting.settings import OfTheTest
 from ...writing import guides, layers, rasters, styles
 from ...writing.dial import Dial
 from ...writing.layers import Carried, Columns
@@ -26,8 +27,11 @@ from .shared import peak_columns, profile_columns
 
 SEARCH = (
     "Scores were computed for every direction and distance, and each was judged against its own "
-    "variation in the data. The largest was ranked among those of the replicates, which gives one "
-    "p-value that allows for the whole search."
+    "variation in the data.",
+    OfTheTest(
+        "The largest was ranked among those of the replicates, which gives one p-value that allows "
+        "for the whole search."
+    ),
 )
 # What each looks for, its source if it is not ours, and what it is.
 _ABOUT = {
@@ -170,8 +174,8 @@ def _describe_method(job: Job, report: Report, result: SearchResult, dial: Dial)
     cited = f" ({about.in_text(source)})" if source else ""
     sought = (_ABOUT[reading.statistic][0] for reading in result.readings)
     details = [
-        SEARCH,
-        f"They looked {listed([f'for {each}' for each in dict.fromkeys(sought)])}.",
+        *SEARCH,
+        f"The scores looked {listed([f'for {each}' for each in dict.fromkeys(sought)])}.",
         f"The distances ran from {length(dial.unit, *result.searched)}.",
         f"The {'result' if result.findings else 'highest score'} came from {what}{cited}.",
     ]

@@ -7,6 +7,7 @@ import math
 from ....core.hypotheses import SideResult
 from ...framework.job import Job
 from ...reporting.report import Report
+from ...reporting.settings import OfTheTest
 from ...writing import guides
 from ...writing.dial import Dial
 from . import pages
@@ -16,10 +17,12 @@ STATISTIC = (
     "The density of the points was modelled as a background plus one dispersal kernel round every "
     "source, with a generalised F distribution of distances and a von Mises distribution of "
     "directions. It was fitted by penalised likelihood within the outline of the study area, with "
-    "a log-linear slope of density or further peaks of direction if the data called for them. The "
-    "test statistic was the largest score for one, two or three sides, over six sizes of cloud, "
-    "each divided by its own variation among 16 pieces of the ground. The confidence region of the "
-    "mean displacement is from the same kind of variation."
+    "a log-linear slope of density or further peaks of direction if the data called for them.",
+    OfTheTest(
+        "The test statistic was the largest score for one, two or three sides, over six sizes of "
+        "cloud, each divided by its own variation among 16 pieces of the ground."
+    ),
+    "The confidence region of the mean displacement is from its variation among pieces of ground.",
 )
 NULL = "a null model that keeps the clustering round the sources and removes only the side"
 _FITTING = "That was the same model, fitted with all directions equally likely."
@@ -52,7 +55,7 @@ def _ground(job: Job, dial: Dial) -> list[str]:
 
 
 def fill(job: Job, report: Report, result: SideResult, dial: Dial) -> None:
-    report.method(STATISTIC, *_ground(job, dial), null=NULL, fitting=_FITTING)
+    report.method(*STATISTIC, *_ground(job, dial), null=NULL, fitting=_FITTING)
     report.citation = ""
     facts = {
         "Sources": f"{len(result.sources):,}",

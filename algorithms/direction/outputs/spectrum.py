@@ -231,4 +231,4 @@ def _rectangle_columns(check: Consistency, dial: Dial) -> Columns:
     }
 
 
-TOOL = Tool(write, fill, STATISTIC)
+TOOL = Tool(write, fill, (STATISTIC, pages.GLOBAL_TEST))

@@ -10,6 +10,7 @@ from ....core.tracing import TraceResult
 from ...framework.job import Job
 from ...reading.sites import input_records
 from ...reporting.report import Report
+from ...reporting.settings import OfTheTest
 from ...writing import layers, styles
 from ...writing.dial import Dial
 from ...writing.layers import Carried, Columns
@@ -26,7 +27,7 @@ _BANDS = (
     "whose p-value allows for the number of its entries. A point was given to a row if it was "
     "likelier to be of that row than of an even background."
 )
-ALIGNMENTS = (
+ALIGNMENTS = OfTheTest(
     "Straight lines were sought among the points in no row, as thin strips between pairs of points "
     "that hold more points than the density beside them explains. Each line's score was ranked "
     "among the best scores of the replicates, so its p-value allows for the search."
@@ -116,7 +117,7 @@ def fill(job: Job, report: Report, result: TraceResult, dial: Dial) -> None:
 TOOL = Tool(
     write,
     fill,
-    f"{ROWS} {ALIGNMENTS}",
+    (ROWS, ALIGNMENTS),
     finding="have rows or lines",
     measures={"lines": "N_LINES", "gaps": "N_GAPS", "direction": "DIRECTION", "azimuth": "AZIMUTH"},
     null=NULL,

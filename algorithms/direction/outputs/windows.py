@@ -4,28 +4,34 @@ from __future__ import annotations
 
 import numpy as np
 
-from ....core.accounts.windows import TICK, full_strength
+from ....core.accounts.windows import TICK, found_in, full_strength
 from ....core.direction import MapResult
 from ....core.quantities import with_unit
 from ...framework.job import Job
+from ...framework.part import Part
 from ...reporting.report import Report
+from ...reporting.settings import OfTheTest
 from ...writing import layers, styles
 from ...writing.dial import Dial
 from . import pages
+from .group_maps import conclude_maps
 from .presenter import Tool
 
 _METHOD = (
-    "In square windows {} wide, overlapping by half, the mean axis of the pairs of points was "
-    f"taken in bands of distance and {pages.JUDGED}. Each window's "
-    "score was ranked among those of all the windows of the replicates, with control of the false "
-    "discovery rate. The direction in a significant window came from ellipses and ridges fitted to "
-    f"the offsets between its points. {pages.INTERVALS}"
+    "In square windows that overlap by half, the mean axis of the pairs of points was taken in "
+    f"bands of distance and {pages.JUDGED}.",
+    OfTheTest(
+        "Each window's score was ranked among those of all the windows of the replicates, with "
+        "control of the false discovery rate (Benjamini and Hochberg 1995)."
+    ),
+    "The direction in a window came from ellipses and ridges fitted to the offsets between its "
+    f"points. {pages.INTERVALS}",
 )
 _SQUARE = np.array([(-1, -1), (1, -1), (1, 1), (-1, 1), (-1, -1)]) / 2
 
 
 def write(job: Job, result: MapResult, dial: Dial) -> None:
-    found, tested = result.significant, result.null is not None
+    found, tested = found_in(result, dial), result.null is not None
     frame = dial.frame
     job.set_numbers(WINDOW_USED=result.width, N_WINDOWS=len(found), N_SIGNIFICANT=int(found.sum()))
     job.set_numbers(STRETCH_LIMIT=result.stretch_limit)
@@ -49,15 +55,18 @@ def write(job: Job, result: MapResult, dial: Dial) -> None:
     squares = (result.centres[:, None] + result.width * _SQUARE)[:, None]
     outlines = layers.polygons(squares, frame)
     layers.write(job, "OUTLINES", columns, outlines, styles.window_outlines())
-    steps = dial.steps(TICK * result.width)
-    style = styles.windows(*steps, full_strength(result), result.alpha if tested else None)
+    east, north = np.divide(dial.steps(TICK * result.width), result.width)
+    names = [part.group for part in job.whole.parts] if isinstance(job, Part) else []
+    alpha = result.alpha if tested else None
+    style = styles.windows(east, north, full_strength(result), alpha, names)
     layers.write(job, "OUTPUT", columns, layers.points(result.places, frame), style)
 
 
 def fill(job: Job, report: Report, result: MapResult, dial: Dial) -> None:
     width = with_unit(dial.unit, result.width)
-    details = _METHOD.format(width), *pages.allowed_for(result.ground, dial)
+    details = *_METHOD, f"The windows were {width} wide.", *pages.allowed_for(result.ground, dial)
     pages.describe_method(job, report, dial, result.null, *details)
+    report.citation *= result.null is not None
     median = f"{np.median(result.counts):,.0f}"
     windows = {"Window width": width, "Points in the median window": median}
     pages.add_details(report, pages.points(result), windows, pages.null_facts(result))
@@ -74,4 +83,16 @@ def fill(job: Job, report: Report, result: MapResult, dial: Dial) -> None:
     pages.add_maps(report, result, dial)
 
 
-TOOL = Tool(write, fill)
+TOOL = Tool(
+    write,
+    fill,
+    _METHOD,
+    finding="have a direction somewhere",
+    measures={
+        "window": "WINDOW_USED",
+        "windows": "N_WINDOWS",
+        "directed": "N_SIGNIFICANT",
+        "str_limit": "STRETCH_LIMIT",
+    },
+    conclude=conclude_maps,
+)

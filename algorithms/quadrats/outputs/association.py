@@ -12,6 +12,7 @@ from ....core.quadrats import Association
 from ....core.quantities import p_is
 from ...framework.job import Job
 from ...reporting.report import Report
+from ...reporting.settings import OfTheTest
 from ...writing import layers, styles
 from ..sadie_units import Units
 
@@ -50,8 +51,10 @@ def fill_report(report: Report, units: Units, result: Association, names: tuple[
         }
     )
     report.method(
-        "The correlation of the two counts' cluster indices was tested with Dutilleul's effective "
-        "sample size; the replicates serve to give those indices.",
+        OfTheTest(
+            "The correlation of the two counts' cluster indices was tested with Dutilleul's "
+            "effective sample size; the replicates serve to give those indices."
+        ),
         null="each count rearranged among the units",
     )
     if np.isfinite(result.p_value):

@@ -5,12 +5,19 @@ They are drawn in the layer's own coordinates, so they point the right way in an
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from qgis.core import QgsGeometryGeneratorSymbolLayer, QgsMarkerSymbol, QgsSymbol, QgsSymbolLayer
+from qgis.core import (
+    QgsExpression,
+    QgsGeometryGeneratorSymbolLayer,
+    QgsMarkerSymbol,
+    QgsSymbol,
+    QgsSymbolLayer,
+)
 
-from ....core.drawing.palette import FAINT, GUIDE, SIGNIFICANT
+from ....core.drawing.palette import FAINT, GUIDE, SERIES, SIGNIFICANT
 from ..dial import Dial
 from .base import Height, Style, define_by, line, moved, outline, ruled, set_rules
 
@@ -62,21 +69,39 @@ def untested_ticks(dial: Dial) -> Style:
     return Style(apply, Height.TICKS)
 
 
-def windows(east: float, north: float, strong: float, alpha: float | None) -> Style:
-    """A tick in each window that has a direction. With no `alpha` there was no test."""
-    steps = f"{east:.9g}", f"{north:.9g}"
-    if alpha is None:
-        return ruled(Height.MARKS, ("Direction, untested", "", _tick(*steps, strong, FAINT, 0.4)))
-    found = _tick(*steps, strong, "#ffffff", 1.2)  # a casing, to stand out from dense points
-    for field in "direction", "direction2":
-        core = _tick(*steps, strong, SIGNIFICANT, 0.7, field)
-        for index in range(field != "direction", core.symbolLayerCount()):
-            found.appendSymbolLayer(core.symbolLayer(index).clone())
+def windows(
+    east: float, north: float, strong: float, alpha: float | None, groups: Sequence[str]
+) -> Style:
+    """A tick in each window that has a direction. With no `alpha` there was no test.
+
+    `east` and `north` are its half length in a window of width 1. A few `groups` get a colour each.
+    """
+    steps = f'{east:.9g} * "window"', f'{north:.9g} * "window"'
     clear = '"signif" = 1 AND "form" {} \'unclear\''.format
+    shown = "TRUE" if alpha is None else clear("!=")
+
+    def tick(colour: str) -> QgsSymbol:
+        symbol = _tick(*steps, strong, "#ffffff", 1.2)  # a casing, to stand out from dense points
+        for field in "direction", "direction2":
+            core = _tick(*steps, strong, colour, 0.7, field)
+            for index in range(field != "direction", core.symbolLayerCount()):
+                symbol.appendSymbolLayer(core.symbolLayer(index).clone())
+        return symbol
+
+    if alpha is None:
+        label, rest = "Direction, untested", _tick(*steps, strong, FAINT, 0.4)
+    else:
+        label, rest = f"Direction (q ≤ {alpha:g})", tick(SIGNIFICANT)
+    found = [(label, shown, rest)]
+    if 0 < len(groups) <= len(SERIES):
+        own = (f'{shown} AND "group" = {QgsExpression.quotedString(name)}' for name in groups)
+        found = list(zip((f"{name}: {label.lower()}" for name in groups), own, map(tick, SERIES)))
+    if alpha is None:
+        return ruled(Height.MARKS, *found)
     return ruled(
         Height.MARKS,
         ("No direction found", '"signif" = 0', _pen_mark("cross", FAINT, 0.2, 1.6)),
-        (f"Direction (q ≤ {alpha:g})", clear("!="), found),
+        *found,
         ("Neighbours' axis; form unclear", clear("="), _tick(*steps, strong, GUIDE, 0.3)),
     )
 

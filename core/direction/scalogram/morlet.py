@@ -30,6 +30,7 @@ _WEIGHED = DIRECTIONS[:91]  # the rest have these weights, on the spectrum's mir
 _PADDING = 4
 _WINDOW = 0.6  # the window's standard deviation, as a share of the grid's side
 _CUT = 4.8  # weights beyond this many standard deviations are dropped
+SLIVER = 100  # length over width
 _MAX_WEIGHTS = 60_000_000
 
 
@@ -113,6 +114,11 @@ def energy(grid: Grid, morlet: Morlet, wavelengths: np.ndarray) -> Energy:
     count = sum(areas) * _CUT**2 * _PADDING**2 * grid.rows * grid.columns / (4 * np.pi)
     count *= len(DIRECTIONS) / len(_WEIGHED)
     count *= in_cells.cell_height
+    require(
+        count <= _MAX_WEIGHTS or max(grid.shape) < SLIVER * min(grid.shape),
+        f"The ground is a sliver, over {SLIVER} times as long as wide, in which a wavelet cannot "
+        "turn. Check that x and y are the right columns. For a transect, use the transect tools.",
+    )
     require(
         count <= _MAX_WEIGHTS,
         "So many fine scales on so large a grid would exhaust the memory. Use fewer scales, or a "

@@ -19,7 +19,7 @@ from ...pairs.neighbours import Neighbourhood
 from ...progress import Progress, silent
 from ..gridded import Resolution, grid_points
 from ..scalogram.analysis import usual_scales
-from ..scalogram.morlet import DIRECTIONS, Morlet, energy
+from ..scalogram.morlet import DIRECTIONS, SLIVER, Morlet, energy
 
 _GRID = Resolution(2.5, 3.3, 2**17, 2**17)
 _GRID_POINTS = 2500  # more get no finer grid: the periodogram and the bands see the finer rows
@@ -124,6 +124,7 @@ def _scalogram(near: Neighbourhood, nearest: float, farthest: float) -> Scalogra
     if farthest < area.size / 2 or nearest > area.size / 4:
         return None
     cell = _GRID.usual_cell(area, min(len(near.points), _GRID_POINTS))
-    if 4 * cell > np.ptp(area.edges[:, :2], axis=0).min():
+    width, length = np.sort(np.ptp(area.edges[:, :2], axis=0))
+    if width < max(4 * cell, length / SLIVER):
         return None
     return Scalogram(near, cell, nearest)

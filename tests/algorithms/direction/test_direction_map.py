@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from pointrose.benchmarks.direction_map import SQUARE, clumps
 from pointrose.core.axes import axial_difference
-from pointrose.core.drawing.palette import SIGNIFICANT
-from pointrose.tests.algorithms.layers import drawn_direction, point_layer
+from pointrose.core.drawing.palette import SERIES, SIGNIFICANT
+from pointrose.tests.algorithms.layers import drawn_direction, painted, point_layer
 from qgis.core import QgsProcessingException, QgsVectorLayer
 
 
@@ -65,3 +65,21 @@ def test_every_window_is_drawn_in_the_study_area(run, site):
     windows = run("directionmap", "OUTPUT", WINDOW=70, REPLICATES=0, **site)
     assert windows.layer("OUTPUT").featureCount() > 9  # so some have their middles outside
     assert site["STUDY_AREA"].extent().contains(windows.layer("OUTPUT").extent())
+
+
+def test_each_group_gets_its_own_map_and_colour(run, rng):
+    def clumps(spreads):
+        return np.repeat(rng.uniform(5, 95, (60, 2)), 10, axis=0) + rng.normal(0, spreads, (600, 2))
+
+    points = np.vstack([clumps((1.5, 0.2)), clumps((0.2, 1.5)), rng.uniform(0, 100, (5, 2))])
+    trees = point_layer(points, species=["ash"] * 600 + ["St John's oak"] * 600 + ["yew"] * 5)
+    settings = {"GROUP_FIELD": "species", "WINDOW": 60, "REPLICATES": 39}
+    out = run("directionmap", "OUTPUT SUMMARY REPORT", INPUT=trees, **settings)
+    groups, found = out.column("OUTPUT", "group"), out.column("OUTPUT", "signif") == 1
+    for name, direction, colour in ("ash", 0, SERIES[0]), ("St John's oak", 90, SERIES[1]):
+        own = out.column("OUTPUT", "direction")[found & (groups == name)]
+        assert np.median(np.abs((own - direction + 90) % 180 - 90)) < 5
+        assert len(painted(out.layer("OUTPUT"), colour)[0]) > 50
+        assert re.search(rf"In {name}, there is a direction.*? azimuth \d+°", out["VERDICT"])
+    assert out["N_SIGNIFICANT"] == found.sum() == np.nansum(out.column("SUMMARY", "directed"))
+    assert "1 other group could not be analysed" in out["VERDICT"]

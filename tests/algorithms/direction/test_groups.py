@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from pointrose.benchmarks.hypotheses import clumps_along
 from pointrose.core.area import LocalPlane, study_area
+from pointrose.core.drawing.canvas import Drawing
 from pointrose.core.hypotheses import Along
 from pointrose.core.patterns import swaths, thomas
 from pointrose.tests.algorithms.layers import point_layer, polygon_layer, read_raster, write_raster
@@ -207,3 +208,31 @@ def test_of_many_groups_those_with_no_direction_stop_early_here_and_on_dask(run,
         add_worker()
         there = analyse("SUMMARY", SCHEDULER=address)
     assert there.column("SUMMARY", "p_value").tolist() == p_values.tolist()
+
+
+def test_points_in_two_plots_are_counted_and_nan_is_no_group(run, planted):
+    plots = polygon_layer(box(0, 0, 60, 100), box(40, 0, 100, 100), name_=["west", "east"])
+    trees = point_layer(planted, size=[1.0] * 450 + [np.nan] * 50)
+    fields = {"GROUP_FIELD": "size", "AREA_FIELD": "name_"}
+    out = run("spectralanalysis", "SUMMARY", INPUT=trees, STUDY_AREA=plots, **fields, REPLICATES=0)
+    assert f"{(abs(planted[:, 0] - 50) <= 10).sum()} of 500 points lie where plots" in out.warnings
+    assert "50 points with no value in 'size'" in out.warnings
+    assert set(out.column("SUMMARY", "group")) == {"1"}
+
+
+def test_a_grouped_paragraph_has_no_exponent_and_its_figure_no_tangle(run, rng, monkeypatch):
+    made, build = [], Drawing._figure
+    monkeypatch.setattr(Drawing, "_figure", lambda *a: made.append(build(*a)) or made[-1])
+    grid = np.mgrid[:12, :12].reshape(2, -1).T * (6, 4)
+    names = [f"Malus domestica, block {n}" for n in range(3)]
+    points = np.vstack([grid + rng.normal(0, 0.1, grid.shape) + (90 * n, 0) for n in range(3)])
+    trees = point_layer(points, block=np.repeat(names, len(grid)))
+    page = run("tracelines", "REPORT", INPUT=trees, GROUP_FIELD="block", REPLICATES=0).html()
+    assert "(144 points, q &lt; 0.0001)" in page
+    assert not re.search(r"\de-\d", page)
+    ground, *others = (figure := made[-1]).axes
+    assert sum(axes.name == "polar" for axes in others) == 3
+    renderer, key = figure.canvas.get_renderer(), ground.get_legend()
+    assert len({text.get_text() for text in key.get_texts()}) == 3
+    for mark in (*ground.texts, *ground.patches):
+        assert not key.get_window_extent(renderer).overlaps(mark.get_window_extent(renderer))

@@ -9,11 +9,12 @@ from itertools import combinations
 from pathlib import Path
 
 import pytest
+from pointrose.algorithms.framework import libraries
 from pointrose.algorithms.framework.libraries import how_to_add, how_to_install
 from pointrose.algorithms.framework.parameters import is_advanced
 from pointrose.provider.provider import ALGORITHMS
 from qgis.core import QgsApplication, QgsProcessingContext, QgsProcessingException, QgsVectorLayer
-from qgis.PyQt.QtCore import QUrl
+from qgis.PyQt.QtCore import QModelIndex, QUrl
 
 MODELS = {
     "Three direction tools": (
@@ -48,6 +49,10 @@ def test_dialogs_are_short_and_explained(kind):
     assert sum(not (is_advanced(d) or d.isDestination()) for d in definitions) <= 9
     page = Path(QUrl(algorithm.helpUrl()).toLocalFile()).read_text(encoding="utf-8")
     assert f"<title>{kind.TITLE}</title>" in page
+    assert len(algorithm.tags()) > 4
+    assert bool(algorithm.parameterDefinition("STUDY_AREA")) == bool(
+        algorithm.parameterDefinition("EXTENT")
+    )
     assert not algorithm.icon().pixmap(16).isNull()
 
 
@@ -135,7 +140,50 @@ def test_the_macos_hint_names_this_bundles_own_python(tmp_path, monkeypatch, pyt
     (programs / "bin").mkdir(parents=True)
     (programs / python).touch()
     monkeypatch.setattr("sys.executable", str(programs / "QGIS"))
-    assert f"'{programs / python}' -m pip install numba" in how_to_add("numba", "darwin")
+    assert f"'{programs / python}' -m pip install scipy" in how_to_add("scipy", "darwin")
+
+
+@pytest.mark.parametrize(
+    ("platform", "system", "advice"),
+    [
+        ("win32", "", "OSGeo4W Setup"),
+        ("darwin", "", ""),
+        ("linux", 'ID=linuxmint\nID_LIKE="ubuntu debian"', "apt install python3-numba"),
+        ("linux", "ID=manjaro\nID_LIKE=arch", "pacman -S python-numba"),
+        ("linux", "ID=fedora", ""),
+    ],
+)
+def test_the_advice_on_numba_is_for_the_system(tmp_path, monkeypatch, platform, system, advice):
+    (file := tmp_path / "os-release").write_text(system)
+    monkeypatch.setattr(libraries._family_of_linux, "__defaults__", (file,))
+    said = how_to_add("numba", platform)
+    assert advice in said if advice else not said
+    (tmp_path / "conda-meta").mkdir()
+    monkeypatch.setattr("sys.prefix", str(tmp_path))
+    assert "conda install" in how_to_add("numba", platform)
+
+
+def test_the_toolbox_finds_the_tools_by_their_users_words():
+    from qgis.gui import QgsProcessingToolboxProxyModel
+
+    model = QgsProcessingToolboxProxyModel(registry=QgsApplication.processingRegistry())
+
+    def listed(parent):
+        for row in range(model.rowCount(parent)):
+            yield (index := model.index(row, 0, parent)).data()
+            yield from listed(index)
+
+    wanted = {
+        "anisotropy orientation Fry": "Find direction",
+        "orchard vineyard lineament": "Trace rows and lines",
+        "fault strike": "Test a direction",
+    }
+    for words, title in wanted.items():
+        for word in words.split():
+            model.setFilterString(word)
+            found = set(listed(QModelIndex()))
+            assert title in found
+            assert "SADIE" not in found
 
 
 def test_only_spellings_that_qt_6_accepts_are_used(root):

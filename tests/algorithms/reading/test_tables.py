@@ -140,3 +140,26 @@ def test_comment_lines_are_counted():
     assert sheet.notes == [
         "Left out of 'plot' as comments, since they begin with '# ': 2 lines, the first at line 1."
     ]
+
+
+def test_a_column_of_codes_is_no_coordinate(run, planted, rng, tmp_path):
+    rows = np.c_[rng.integers(0, 2, len(planted)), planted * 30].astype(int)
+    np.savetxt(path := tmp_path / "finds.txt", rows, "%d")
+    assert run("finddirection", INPUT=str(path), REPLICATES=0)["DIRECTION"] == pytest.approx(
+        30, 0.1
+    )
+    forced = {"INPUT": str(path), "X_FIELD": "field_1", "Y_FIELD": "field_2", "REPLICATES": 0}
+    assert "two straight lines, where x is 0 or 1" in run("finddirection", **forced).warnings
+    with pytest.raises(QgsProcessingException, match="sliver"):
+        run("directionalscalogram", **forced)
+
+
+def test_a_latitude_before_its_longitude_is_not_taken_for_x(run, planted, tmp_path):
+    np.savetxt(path := tmp_path / "sites.csv", planted[:, ::-1] / 1e5 + (0.5, 110), "%.7f", ",")
+    settings = {"INPUT": str(path), "REPLICATES": 0}
+    with pytest.raises(QgsProcessingException, match="latitude and then longitude, or as the x"):
+        run("finddirection", **settings)
+    out = run("finddirection", **settings, TABLE_CRS="EPSG:4326")
+    assert out["AZIMUTH"] == pytest.approx(60, abs=2)
+    out = run("finddirection", **settings, X_FIELD="field_1", Y_FIELD="field_2")
+    assert out["AZIMUTH"] == pytest.approx(30, abs=2)

@@ -15,7 +15,7 @@ from pointrose.core.drawing.view import Compass
 from pointrose.core.quantities import number, p_is, with_unit
 from pointrose.tests.algorithms.layers import layer_of, point_layer, polygon_layer
 from pointrose.tests.algorithms.tour import tour
-from qgis.core import QgsProcessingException
+from qgis.core import QgsApplication, QgsProcessingException
 from shapely.geometry import box
 
 COLUMNS = pytest.approx(85, abs=0.1), pytest.approx(174, abs=0.1)
@@ -164,3 +164,16 @@ def test_a_belt_is_wide_enough_to_use_and_its_results_are_in_metres(run, rng):
     out = run("transectvariance", INPUT=belt.layer("OUTPUT"), FIELD="count")
     assert out["SCALE"] == pytest.approx(20, abs=4)
     assert f"{out['SCALE']:g} m" in out["VERDICT"]
+
+
+@pytest.mark.parametrize("grouped", [False, True])
+def test_with_no_replicates_the_methods_describe_no_test(run, planted, tmp_path, grouped):
+    trees = point_layer(planted[::2], part=["a", "b"] * 125)
+    for name, inputs in list(tour(planted, tmp_path).items()):
+        algorithm = QgsApplication.processingRegistry().algorithmById(f"pointrose:{name}")
+        if algorithm.groupId() in ("begin", "direction"):
+            settings = {**inputs, "INPUT": trees, "GROUP_FIELD": "part" if grouped else None}
+            page = run(name, "REPORT", **settings, REPLICATES=0).html()
+            methods = re.search(r"Methods, to paste</h2>\n<p>(.*?)</p>", page)[1]
+            claims = re.findall("replicate|rank|test statistic|envelope|false discovery", methods)
+            assert not claims or (name == "tracelines" and claims == ["false discovery"]), name

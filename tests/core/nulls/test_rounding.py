@@ -9,6 +9,7 @@ from pointrose.benchmarks.rounding import PLANE, PLANTED, ROUNDED, Case, decisio
 from pointrose.core.area import LocalPlane, pattern_in, study_area
 from pointrose.core.arrays import as_pairs
 from pointrose.core.direction import angular_wavelet
+from pointrose.core.errors import Remark
 from pointrose.core.nulls import unround
 from pointrose.core.nulls.lattices import find_lattice
 from pointrose.core.nulls.rounding import suspected_precision
@@ -136,7 +137,7 @@ def test_fine_rounding_of_an_orchard_is_spread(rng):
 def test_rows_out_of_step_are_not_rounded_to_their_spacing(rng):
     vines = nodes(30, 12) * (1.2, 2.5)
     vines[:, 0] += np.tile(rng.random(12), 30)
-    assert not judged(Case(vines.round(1), 1.2), rng).blur
+    assert judged(Case(vines.round(1), 1.2), rng).blur == pytest.approx(0.1)
     vines[:, 0] = rng.uniform(0, 36, len(vines))
     assert judged(Case(vines.round(1), 1.2), rng).blur == pytest.approx(2.5)
 
@@ -189,3 +190,22 @@ def test_an_exact_orchard_is_real_though_each_census_overlooks_other_plants(rng)
     censuses = [nodes(14, 14).repeat(rng.binomial(3, 0.75, 196), axis=0) for _ in range(8)]
     results = [judged(Case(4 * records, 4), rng) for records in censuses]
     assert sum(not (result.blur or result.doubt) for result in results) >= 7
+
+
+def unrounded(points):
+    return unround(pattern_in(np.array(points, float), None), None, np.random.default_rng(0))
+
+
+@pytest.mark.parametrize("count", [500, 5000])
+def test_decimetres_in_single_precision_are_decimetres(rng, count):
+    points = rng.uniform(0, 100, (count, 2)).round(1).astype(np.float32)
+    points[::2, 1] = np.nextafter(points[::2, 1], 1000)
+    assert "rounded to 0.1 map units," in unrounded(points.astype(float).round(5)).notes[0]
+
+
+def test_rows_along_an_axis_are_not_its_rounding_but_single_precision_is(rng):
+    rows = np.c_[6 * rng.integers(0, 20, 800), rng.uniform(0, 120, 800).round(2)]
+    assert (found := unrounded(rows)).blur == pytest.approx(0.01)
+    assert isinstance(found.notes[0], Remark)
+    southern = (rng.uniform(0, 100, (800, 2)) + np.array([3e5, 9e6])).astype(np.float32)
+    assert unrounded(southern).blur == pytest.approx(1)
