@@ -240,6 +240,7 @@ CASES = {
         speed_in_qgis.million,
         speed_in_qgis.million_found,
         speed_in_qgis.million_mapped,
+        speed_in_qgis.mapped_and_found,
         neighbours,
         clmfires,
         correction,

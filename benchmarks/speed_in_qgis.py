@@ -66,31 +66,47 @@ def million() -> Iterator[Timing]:
     yield Timing(label, large, small, "≤ 16, under 2 GB")
 
 
-def tenfold(algorithm: str, title: str, outputs: dict[str, str]) -> Timing:
-    """Stretched clumps, so that there is a direction to describe."""
-    rng, plot, times = np.random.default_rng(0), study_area(box(0, 0, 1000, 1000)), {}
+_LAYERS = {name: f"{name}.gpkg" for name in ("ROSE", "GUIDES", "SUMMARY", "FINDINGS", "FOCI")}
+_USUAL = {
+    "Find direction": ("finddirection", {**_LAYERS, "SCALOGRAM": "s.tif"}),
+    "Map direction": ("directionmap", {"OUTPUT": "windows.gpkg", "SUMMARY": "summary.gpkg"}),
+}
+
+
+def on_clumps(*runs: tuple[str, int]) -> list[float]:
+    """Each tool's seconds on so many points. The clumps are stretched, and so need describing."""
+    plot, times = study_area(box(0, 0, 1000, 1000)), []
     with workplace() as run:
         folder = Path(os.environ["POINTROSE_PROFILE"])
         (folder / "plot.csv").write_text(f'id,WKT\n1,"{plot.geometry.wkt}"\n')
-        for count in 1000, 100_000, 1_000_000:  # the first loads what the others need
+        for title, count in [*{title: 1000 for title, _ in runs}.items(), *runs]:  # first to load
             clumps = partial(thomas, parents=count / 10, spread=400 / np.sqrt(count))
-            points = simulate(clumps, plot, count, rng, stretch=2)
+            points = simulate(clumps, plot, count, np.random.default_rng(0), stretch=2)
             np.savetxt(folder / "p.csv", points, "%.6f,%.6f", header="x,y", comments="")
-            analyse = partial(run, algorithm, INPUT="p.csv", STUDY_AREA="plot.csv", **outputs)
-            times[count] = seconds(analyse, 1, False)
+            name, outputs = _USUAL[title]
+            given = {"INPUT": "p.csv", "STUDY_AREA": "plot.csv", "REPORT": "report.html", **outputs}
+            times.append(seconds(partial(run, f"pointrose:{name}", **given), 1, False))
+    return times[-len(runs) :]
+
+
+def tenfold(title: str) -> Timing:
+    small, large = on_clumps((title, 100_000), (title, 1_000_000))
     label = f"`qgis_process`, {title}, default outputs, 99 replicates: 1,000,000 points / 100,000"
-    return Timing(label, times[1_000_000], times[100_000], "≤ 13, under 2 GB")
+    return Timing(label, large, small, "≤ 13, under 2 GB")
 
 
 def million_found() -> Iterator[Timing]:
-    layers = {name: f"{name}.gpkg" for name in ("ROSE", "GUIDES", "SUMMARY", "FINDINGS", "FOCI")}
-    outputs = {**layers, "SCALOGRAM": "s.tif", "REPORT": "report.html"}
-    yield tenfold("pointrose:finddirection", "Find direction", outputs)
+    yield tenfold("Find direction")
 
 
 def million_mapped() -> Iterator[Timing]:
-    outputs = {"OUTPUT": "windows.gpkg", "REPORT": "report.html"}
-    yield tenfold("pointrose:directionmap", "Map direction", outputs)
+    yield tenfold("Map direction")
+
+
+def mapped_and_found() -> Iterator[Timing]:
+    mapped, found = on_clumps(("Map direction", 100_000), ("Find direction", 100_000))
+    label = "`qgis_process`, default outputs, 100,000 points: Map direction / Find direction"
+    yield Timing(label, mapped, found, "≤ 3")
 
 
 def start() -> Iterator[Timing]:

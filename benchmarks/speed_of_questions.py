@@ -47,7 +47,7 @@ def everyday_tools(count: int, replicates: int) -> dict[str, Callable[[], Any]]:
         SQUARE.sample(count // 10, rng),
     )
     recruits = np.repeat(sources, 10, axis=0) + rng.normal((spread / 2, 0), spread, (count, 2))
-    methods = {
+    methods: dict[str, Callable[..., Any]] = {
         "Find direction": partial(direction.find_direction, points, local=True),
         "Map direction": partial(direction.direction_map, points),
         "Trace rows and lines": partial(tracing.trace_lines, points),

@@ -52,6 +52,13 @@ def product(a: np.ndarray, b: np.ndarray) -> np.ndarray:
     return np.einsum("ij,j...->i...", a, b)
 
 
+def overlaps(first: np.ndarray, second: np.ndarray) -> np.ndarray:
+    """The summed product of each table of `first` with each of the real `second`, without BLAS."""
+    if np.iscomplexobj(first):
+        return overlaps(first.real.copy(), second) + 1j * overlaps(first.imag.copy(), second)
+    return np.einsum("ik,jk->ij", first.reshape(len(first), -1), second.reshape(len(second), -1))
+
+
 def ratio(top: np.ndarray, bottom: np.ndarray) -> np.ndarray:
     """top / bottom, and 0 where bottom is not positive."""
     return np.divide(top, bottom, out=np.zeros(np.broadcast(top, bottom).shape), where=bottom > 0)

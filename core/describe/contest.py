@@ -19,7 +19,7 @@ from ..pairs.neighbours import SAMPLE
 from ..pairs.rings import Turn
 from .blocks import carrying, half_width
 from .counting import tabulate
-from .crowded import depth_seen
+from .crowded import depth_seen, fit_crowded_hole
 from .ellipses import REAL, Ellipse, change_in, fit_ellipse, top_of
 from .findings import Feature, Form, Model
 from .fry import ANGLES, BEYOND, DOUBLED, MINOR, OCTAVE, FryTable
@@ -80,6 +80,23 @@ class Contest:
             if better or models[0][0].form is Form.UNCLEAR:
                 return [self._of_hole(outer)]
         return [self.unclear()] if self._could_be_spacing(models[0]) else models
+
+    def as_expected(self, form: Form) -> Model | None:
+        """The model of that `form`, with no contest, if it is plainly there and no other shows."""
+        table, top, end = self.table, top_of(self.table), len(self.table.radii)
+        if (change_in(table, 0, top, True) > REAL) != (form is Form.SPACING):
+            return None
+        if form is Form.CHAINS:
+            real = table.gain(self._ridge.density) > 2 * REAL
+            return self._of_ridges(self._ridge) if real else None
+        if form is Form.SPACING:
+            holes = fit_ellipse(table, 0, top, True), fit_crowded_hole(table)
+            hole = max(holes, key=lambda each: table.gain(each.density))
+            model = self._of_hole(hole) if depth_seen(table, hole) > 0.5 else None
+        else:
+            real = change_in(table, top, end, False) > REAL
+            model = self._of_clump(fit_ellipse(table, top, end, False)) if real else None
+        return model if model and not model[0].faint else None
 
     def _leads(self, hole: Ellipse) -> bool:
         """Whether it is real, while no axis of the farther pairs is sure.
@@ -264,9 +281,9 @@ class Contest:
         return (self._stretched(Form.SPACING, hole, self.table),)
 
     def _of_clump(self, clump: Ellipse) -> Model:
-        ridge = self._ridge
-        if abs(clump.shape) > np.log(_THIN) and not are_apart(clump.direction, ridge.axes[0, 0]):
-            return self._of_ridges(ridge)
+        thin = abs(clump.shape) > np.log(_THIN)
+        if thin and not are_apart(clump.direction, self._ridge.axes[0, 0]):
+            return self._of_ridges(self._ridge)
         found = self._stretched(Form.CLUMPS, clump, self.table)
         if self.foci:
             return (found,)

@@ -49,11 +49,11 @@ def tabulate(
     low = max(distances[0], usual, distances[1] / 2**_MOST_OCTAVES)
     rings = max(int(OCTAVE * np.log2(distances[1] / low)), 2)
     radii = low * 2 ** ((np.arange(rings) + 0.5) / OCTAVE)
-    ground = _ground(some, radii, area, turn) * weights[: len(some)]
+    ground = (_ground(some, radii, area, turn) * weights[: len(some)]).transpose(2, 0, 1).copy()
     block, variation = blocks_of(points, foci)
 
     def count(own: np.ndarray, _: Progress) -> tuple[np.ndarray, _Pairs, np.ndarray]:
-        pairs, unit = _pairs(points, foci, weights, own, turn)
+        pairs, unit = _pairs(tree, foci, weights, own, turn)
         return pairs.cells(block), pairs.thinned(), np.full(len(own), unit)
 
     octaves = np.split(radii, range(OCTAVE, rings, OCTAVE))
@@ -87,12 +87,15 @@ class _Pairs(NamedTuple):
         part = np.r_[first, second[apart] + shape[1]]
         part[apart] += shape[1]
         # Each pair is shared among the four cells round it, so that no edge of a cell is felt.
-        (ring, outward), (angle, onward) = (np.divmod(v[rows], 1) for v in (self.ring, self.angle))
+        exact = self.ring[rows], self.angle[rows]
+        ring, angle = map(np.floor, exact)
+        outward, onward = exact[0] - ring, exact[1] - angle
         ring, angle = part * shape[2] + ring.astype(np.intp), angle.astype(np.intp)
         weight, sums = self.weight[rows], np.zeros(np.prod(shape))
+        columns = [np.arange(len(ANGLES)).take(angle + beyond, mode="wrap") for beyond in (0, 1)]
         for step, radial in enumerate((weight * (1 - outward), weight * outward)):
-            for beyond, angular in enumerate((1 - onward, onward)):
-                cell = (ring + step) * len(ANGLES) + (angle + beyond) % len(ANGLES)
+            for column, angular in zip(columns, (1 - onward, onward)):
+                cell = (ring + step) * len(ANGLES) + column
                 sums += np.bincount(cell, radial * angular, len(sums))
         return sums.reshape(shape)[:, :, 1 : self.rings + 1]
 
@@ -105,7 +108,7 @@ class _Sample(NamedTuple):
     radii: np.ndarray
     unit: np.ndarray
     pairs: Sequence[_Pairs]  # by octave
-    ground: np.ndarray  # by ring and angle, and then by the first foci
+    ground: np.ndarray  # by each of the first foci, ring and angle
     own_axis: float  # the mean direction from which angles are measured
 
     def in_strips(self, axis: float) -> FryTable:
@@ -118,8 +121,9 @@ class _Sample(NamedTuple):
     ) -> FryTable:
         inside, joining = np.concatenate(cells, axis=2)
         counts, touching = with_total(inside + joining / 2), with_total(inside + joining)
-        member = np.eye(block.max() + 1)[block[: self.ground.shape[2]]]
-        exposure = with_total(np.tensordot(member, self.ground, (0, 2)))
+        own = block[: len(self.ground)]
+        grounds = [self.ground[own == each].sum(axis=0) for each in range(block.max() + 1)]
+        exposure = with_total(np.array(grounds))
         sums = counts, touching, exposure, self.unit
         return FryTable(self.radii, *sums, block, variation, self.in_strips)
 
@@ -134,20 +138,22 @@ def _weights(points: np.ndarray, foci: int, shape: complex) -> np.ndarray:
 
 
 def _pairs(
-    points: np.ndarray, foci: int, weights: np.ndarray, radii: np.ndarray, turn: Turn | None
+    tree: cKDTree, foci: int, weights: np.ndarray, radii: np.ndarray, turn: Turn | None
 ) -> tuple[_Pairs, float]:
     """Those of some rings, and their `unit`."""
-    reach = radii[-1] * 2 ** (1 / OCTAVE)
-    pairs, looking, seen = sample_pairs(points, foci, reach, max(SAMPLE, foci))
-    pairs = pairs[pairs["v"] > radii[0] * 2 ** (-1 / OCTAVE)]
-    mutual = (pairs["i"] < seen) & (pairs["j"] < looking)
-    once = ~mutual | (pairs["i"] < pairs["j"])
-    first, second = pairs["i"][once], pairs["j"][once]
+    points, reach = tree.data, radii[-1] * 2 ** (1 / OCTAVE)
+    pairs, looking, seen = sample_pairs(points, foci, reach, max(SAMPLE, foci), tree)
+    first, second = pairs["i"], pairs["j"]
+    mutual = (first < seen) & (second < looking)
+    (once,) = (
+        (pairs["v"] > radii[0] * 2 ** (-1 / OCTAVE)) & (~mutual | (first < second))
+    ).nonzero()
+    first, second = first[once], second[once]
     weight = weights[first] * weights[second] * (1 + mutual[once])
     weight = weight * len(points) * foci / (seen * looking)
 
-    unit = float(weight @ weight / weight.sum()) if len(weight) else 1.0
-    offsets = as_complex(points[second] - points[first])
+    unit = float((weight**2).sum() / weight.sum()) if len(weight) else 1.0
+    offsets = as_complex(points.take(second, axis=0) - points.take(first, axis=0))
     if turn:
         turns = turn((points[first] + points[second]) / 2)
         offsets, weight = offsets * np.exp(0.5j * np.angle(turns)), weight * (turns != 0)

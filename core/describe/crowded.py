@@ -10,7 +10,7 @@ from __future__ import annotations
 import numpy as np
 from scipy.special import expit, xlogy
 
-from ..arrays import ratio, shares
+from ..arrays import overlaps, ratio, shares
 from ..axes import angle_between
 from .ellipses import Ellipse, bounded, rising, shift_of
 from .fry import ANGLES, DOUBT, OCTAVE, FryTable
@@ -102,7 +102,7 @@ def _scored(table: FryTable, own: np.ndarray) -> tuple[np.ndarray, np.ndarray, n
     due = shares(table.exposure[0] * np.exp(logs[0]))
     slopes = logs[1:] - (due * logs[1:]).sum(axis=2, keepdims=True)
     weighted = slopes * table.trust[:, None]
-    scores = np.tensordot(table.excess(np.exp(logs[0])), weighted, ((1, 2), (1, 2)))
+    scores = overlaps(table.excess(np.exp(logs[0])), weighted)
     expected = table.counts[0].sum(axis=1, keepdims=True) * due
-    information = np.tensordot(expected * slopes, weighted, ((1, 2), (1, 2)))
+    information = overlaps(expected * slopes, weighted)
     return scores, information + np.diag(_PRIOR), logs

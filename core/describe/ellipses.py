@@ -5,10 +5,10 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.ndimage import gaussian_filter1d
+from scipy.ndimage import correlate1d
 from scipy.special import xlogy
 
-from ..arrays import ratio
+from ..arrays import overlaps, ratio, shares
 from ..axes import halved
 from ..inference.variation import Variation
 from .fry import DOUBLED, DOUBT, OCTAVE, FryTable
@@ -21,6 +21,8 @@ _FLOOR = 0.3  # of the profile's top. Below it, one stray pair in a hole would c
 REAL = 4.0  # the gain in log likelihood that shows a hole or a clump to be there at all
 _LEVEL = 0.8  # of its top, at which a profile has all but reached it
 _STEPS = 10
+_SETTLED = 1e-3  # a step of the log of the stretch that is too small to take another
+_BELL = shares(np.exp(-0.5 * np.arange(-4, 5) ** 2))
 _PROBES = 0.3 * np.array([0, 1, -1, 1j, -1j])  # small stretches, to see how fast a score changes
 
 
@@ -91,6 +93,8 @@ def fit_ellipse(table: FryTable, first: int, last: int, hole: bool) -> Ellipse:
         # In a round pattern the score falls equally fast whichever way it is squeezed.
         stiffness = max(-(slopes[0].real + slopes[1].imag) / 2, 2 * abs(scores[0]), 1e-300)
         shape = bounded(_composed(shape, scores[0] / stiffness))
+        if step >= _STEPS // 2 - 1 and abs(scores[0]) < _SETTLED * stiffness:
+            break
     parts = _composed(shape, _Squeezed(shape, *whole).parts(weights, table)[0] / stiffness) - shape
     counts, exposure = table.folds
     scores = _Squeezed(np.resize(shape, len(counts)), counts, exposure).scores(weights)
@@ -149,8 +153,7 @@ class _Squeezed:
         """The density of pairs: only rising or falling in its `own` rings, and level beyond."""
         way = slice(None, None, 1 if hole else -1)
         pairs, ground = ((values * trust)[:, own][:, way] for values in (self.pairs, self.ground))
-        first, after = np.flatnonzero(own)[[0, -1]] + (0, 1)
-        fitted = np.pad(rising(pairs, ground)[:, way], ((0, 0), (first, len(own) - after)), "edge")
+        fitted = rising(pairs, ground)[:, way].take(np.maximum(own.cumsum() - 1, 0), axis=1)
         return _smoothed(fitted) + hole * _FLOOR * fitted.max(axis=1, keepdims=True) + 1e-300
 
     def weights(self, own: np.ndarray, hole: bool, trust: np.ndarray) -> np.ndarray:
@@ -164,9 +167,7 @@ class _Squeezed:
         by_cell = self.spread(np.broadcast_to(weights, self._size))
         by_cell = by_cell * ((DOUBLED - pull) / (1 - pull.conj() * DOUBLED))
         due = by_cell * self.spread(ratio(self.pairs, self.ground))
-        return np.tensordot(due, table.exposure[1:], ((1, 2), (1, 2))) - np.tensordot(
-            by_cell, table.counts[1:], ((1, 2), (1, 2))
-        )
+        return overlaps(due, table.exposure[1:]) - overlaps(by_cell, table.counts[1:])
 
     def scores(self, weights: np.ndarray) -> np.ndarray:
         """By fold: the sum of exp(2 i angle) in the squeezed plot, less the outline's share."""
@@ -177,7 +178,7 @@ class _Squeezed:
         return (excess * (DOUBLED - pull) / (1 - pull.conj() * DOUBLED)).sum(axis=1)
 
     def _gathered(self, values: np.ndarray) -> np.ndarray:
-        size, outer = np.prod(self._size), values * self._onward
+        size, outer = self._size[0] * self._size[1], values * self._onward
         sums = np.bincount(self._below.ravel(), (values - outer).ravel(), size)
         sums = sums + np.bincount(self._below.ravel() + 1, outer.ravel(), size)
         return sums.reshape(self._size)
@@ -192,7 +193,7 @@ def _composed(shape: np.ndarray, further: np.ndarray) -> np.ndarray:
     """With a `further` stretch of the squeezed plot."""
     first, second = _pull(shape), _pull(further)
     pull = (first + second) / (1 + first.conj() * second)
-    return pull * ratio(2 * np.arctanh(np.abs(pull).clip(0, 1 - 1e-9)), np.abs(pull))
+    return pull * ratio(2 * np.arctanh(np.minimum(np.abs(pull), 1 - 1e-9)), np.abs(pull))
 
 
 def bounded(shape: np.ndarray) -> np.ndarray:
@@ -208,13 +209,14 @@ def shift_of(shape: np.ndarray) -> np.ndarray:
 
 def rising(counts: np.ndarray, weights: np.ndarray) -> np.ndarray:
     """The isotonic regression of counts over weights, along the last axis."""
-    top, bottom = (np.cumsum(np.pad(v, ((0, 0), (1, 0))), axis=1) for v in (counts, weights))
-    top, bottom = (v[:, None, 1:] - v[:, :-1, None] for v in (top, bottom))
-    pooled = np.where(bottom > 0, ratio(top, bottom), np.inf)  # by first and last ring
+    sums = np.zeros((2, len(counts), counts.shape[1] + 1))
+    np.cumsum([counts, weights], axis=2, out=sums[..., 1:])
+    top, bottom = sums[..., None, 1:] - sums[..., :-1, None]  # by first and last ring
+    pooled = np.divide(top, bottom, out=np.full(top.shape, np.inf), where=bottom > 0)
     least = np.minimum.accumulate(pooled[..., ::-1], axis=2)[..., ::-1]
     greatest = np.triu(np.where(np.isfinite(least), least, 0)).max(axis=1)
     return np.maximum.accumulate(greatest, axis=1)
 
 
 def _smoothed(values: np.ndarray) -> np.ndarray:
-    return gaussian_filter1d(values, 1.0, mode="nearest")
+    return correlate1d(values, _BELL, mode="nearest")

@@ -85,7 +85,7 @@ class FryTable:
         """By fold and ring: the sum of exp(2 i angle) beyond the outline's, times its `trust`."""
         counts, exposure = self.folds
         expected = counts.sum(axis=2, keepdims=True) * shares(exposure)
-        return (counts - expected) @ DOUBLED * self.trust
+        return np.einsum("frc,c->fr", counts - expected, DOUBLED) * self.trust
 
     def excess(self, density: np.ndarray | float = 1) -> np.ndarray:
         """By part, ring and angle: the pairs beyond those that this `density` would put there."""

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from scipy.spatial import cKDTree
 
-from ..arrays import ratio, shares
+from ..arrays import overlaps, ratio, shares
 from ..axes import angle_between, axial
 from ..pairs.neighbours import SAMPLE
 from .blocks import half_width
@@ -65,7 +65,7 @@ class Ridges:
             """By axis and block."""
             turns = np.radians(ANGLES - axes[:, None, None])
             kernels = weights * np.sin(2 * turns) / (4 * variance + np.sin(turns) ** 2)
-            return np.tensordot(kernels, excess, ((1, 2), (1, 2)))
+            return overlaps(kernels, excess)
 
         trials = self.axes[0, index] + _TURNS / len(self.axes[0])
         pull = pulls(trials).sum(axis=1)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import compress
 
@@ -11,7 +12,7 @@ from ..arrays import ratio
 from ..errors import InputError
 from ..inference.envelope import critical_value
 from ..inference.monte_carlo import p_value
-from ..pairs.bands import BandScan, BandSums
+from ..pairs.bands import BandScan, BandSums, together
 from ..pairs.rings import STEP, RingTurns
 from ..parallel import parallel_map
 from ..progress import Progress, stages
@@ -91,8 +92,15 @@ class Scorer:
         def ranked(others: list[float]) -> float:
             return float(p_value(strengths[best], np.array(others))) if others else np.nan
 
-        room = _BYTES_PER_POINT * len(study.steady)
-        others = study.simulate(null, scorer.highest, testing, p_value_of=ranked, footprint=room)
+        count = len(study.steady)
+        others = study.simulate(
+            null,
+            scorer.highest,
+            testing,
+            p_value_of=ranked,
+            together=together(count),
+            footprint=_BYTES_PER_POINT * count,
+        )
         critical = critical_value(np.array(others), study.test.alpha) if others else np.nan
         return Evidence(
             p_value=ranked(others),
@@ -108,19 +116,22 @@ class Scorer:
         )
 
     def sums(self, points: np.ndarray) -> BandSums:
-        """Those of the `scan`, less as much as crowding could explain.
+        return self._uncrowded(self.scan.sums(points, self.by_ring))
+
+    def highest(self, patterns: Sequence[np.ndarray], _: Progress) -> list[float]:
+        each = map(self._uncrowded, self.scan.sums_of_each(patterns, self.by_ring))
+        return [float(_strengths(sums.scores()).max()) for sums in each]
+
+    def _uncrowded(self, sums: BandSums) -> BandSums:
+        """Less as much as crowding could explain.
 
         Crowding that thins the points gives their pairs the null's mean axis. Crowding of whole
         clumps leaves each one round, and gives less. So any share of it may be taken out.
         """
-        sums = self.scan.sums(points, self.by_ring)
         due = self.leanings * sums.weights.sum(axis=1)
         share = ratio((sums.parts.sum(axis=1) * due.conj()).real, np.abs(due) ** 2).clip(0, 1)
         left = sums.parts - (share * self.leanings)[:, None] * sums.weights
         return sums._replace(parts=left)
-
-    def highest(self, points: np.ndarray, _: Progress) -> float:
-        return float(_strengths(self.sums(points).scores()).max())
 
     def best_turns(self, points: np.ndarray, evidence: Evidence) -> Turns:
         """The reference as the pairs of the highest score follow it best.

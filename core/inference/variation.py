@@ -7,6 +7,7 @@ everywhere adds nothing to them. The waves are those of Müller and Watson (arXi
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache, cached_property
 from typing import Any, NamedTuple
@@ -64,11 +65,32 @@ class Pieces:
         """The piece in which each lies."""
         if loops := compiled.load("pieces"):
             return self.numbers[loops.leaves(np.ascontiguousarray(places, float), self.cuts)]
-        node, rows = np.ones(len(places), np.intp), np.arange(len(places))
-        axes, cuts = self.cuts[:, 0].astype(np.intp), self.cuts[:, 1]
-        for _ in range(len(self.cuts).bit_length() - 1):
-            node = 2 * node + (places[rows, axes[node]] > cuts[node])
-        return self.numbers[node - len(self.cuts)]
+        return self.numbers[_leaves_in_numpy(places, self.cuts, 0, len(self.cuts))]
+
+
+class Forest:
+    """The `Pieces` of several patterns, numbered one after another."""
+
+    def __init__(self, trees: Sequence[Pieces]) -> None:
+        self._trees, self._size = trees, max(len(tree.cuts) for tree in trees)
+        # A shallower tree goes on with cuts that nothing passes.
+        self._cuts = np.full((len(trees), self._size, 2), (0, np.inf))
+        numbers, first = [], 0
+        for cuts, tree in zip(self._cuts, trees):
+            cuts[: len(tree.cuts)] = tree.cuts
+            numbers.append(first + np.repeat(tree.numbers, self._size // len(tree.cuts)))
+            first += len(tree)
+        self._numbers, self._count = np.concatenate(numbers), first
+
+    def __len__(self) -> int:
+        return self._count
+
+    def of(self, places: np.ndarray, owner: np.ndarray | None) -> np.ndarray:
+        """The piece in which each lies, among those of its `owner`. One tree needs none."""
+        if owner is None:
+            return self._trees[0].of(places)
+        cuts = self._cuts.reshape(-1, 2)
+        return self._numbers[_leaves_in_numpy(places, cuts, owner * self._size, self._size)]
 
 
 @dataclass(frozen=True, eq=False)
@@ -229,13 +251,26 @@ def _of_length_one(rows: np.ndarray) -> np.ndarray:
     return rows / np.sqrt(_squares(rows)[..., None] + _TINY)
 
 
+def _leaves_in_numpy(places: np.ndarray, cuts: np.ndarray, first: Any, size: int) -> np.ndarray:
+    """Each place goes down the tree of that `size` whose `cuts` begin at its own `first`."""
+    flat, node = places.T.ravel(), np.ones(len(places), np.intp)
+    starts, limits = cuts[:, 0].astype(np.intp) * len(places), np.ascontiguousarray(cuts[:, 1])
+    rows = np.arange(len(places))
+    for _ in range(size.bit_length() - 1):
+        own = first + node
+        node += node + (flat.take(starts.take(own) + rows) > limits.take(own))
+    return first + node - size
+
+
 def _halved_in_numpy(points: np.ndarray, levels: int) -> tuple[np.ndarray, np.ndarray]:
     """The cuts, and each point's leaf."""
     rows, node = np.arange(len(points)), np.ones(len(points), np.intp)
     cuts = np.zeros((2**levels, 2))
     for _ in range(levels):
-        own, first = np.unique(node, return_index=True)  # the rows are kept in order of node
-        last, places = np.r_[first[1:], len(points)] - 1, points[rows]
+        # The rows are kept in order of node.
+        first = np.concatenate([[0], (node[1:] != node[:-1]).nonzero()[0] + 1])
+        own, last = node[first], np.append(first[1:], len(points)) - 1
+        places = points.take(rows, axis=0)
         sides = np.maximum.reduceat(places, first) - np.minimum.reduceat(places, first)
         cuts[own, 0] = sides.argmax(axis=1)
         along = points[rows, cuts[node, 0].astype(np.intp)]

@@ -7,7 +7,7 @@ from scipy.spatial import cKDTree
 
 _PATCH = 400  # locations, among which a projection hardly bends a grid
 _FEWEST = 30  # locations, below which a step between neighbours cannot be seen to recur
-_UNALIKE = 12  # times. A grid of degrees is less oblong than that up to latitude 85.
+_UNALIKE = 50  # times. Steps that differ less may be one grid, which its odds then judge.
 
 
 def find_lattice(locations: np.ndarray) -> np.ndarray | None:

@@ -6,7 +6,7 @@ clumps that each lie at their own angle give no axis, and it matters little how 
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property, reduce
 from typing import NamedTuple
@@ -28,6 +28,13 @@ _LEAST_POINTS = 150  # in a thinned sample
 _UNEVEN = 0.8  # of a score, that is left when only the slow waves judge it
 _PLAINLY_PATCHY = 2.0
 _MOST_FOCI = 20_000
+
+_TOGETHER, _FEW_POINTS = 8, 1500  # so many replicates are made at a time, of so few points
+
+
+def together(count: int) -> int:
+    """How many replicates of `count` points to measure in one call."""
+    return _TOGETHER if count <= _FEW_POINTS else 1
 
 
 class BandSums(NamedTuple):
@@ -106,14 +113,32 @@ class BandScan:
         """By band: its harmonic, which is twice its number of axes."""
         return np.r_[[2] * len(self.runs), np.tile(_FOLDS, len(self.sizes) * len(_RANKS))]
 
-    def measure(self, points: np.ndarray) -> np.ndarray:
-        """By band: its complex sum, in standard errors. `points` must be in random order."""
-        return self.sums(points).scores()
+    def measure(self, patterns: Sequence[np.ndarray]) -> np.ndarray:
+        """By pattern and band: its complex sum, in standard errors."""
+        return np.array([sums.scores() for sums in self.sums_of_each(patterns)])
 
     def sums(self, points: np.ndarray, turns: RingTurns = UNTURNED) -> BandSums:
-        """With `turns`, angles are measured from a direction that changes from place to place."""
-        pieces, ends = Pieces.among(points), self.rings.radii * STEP**0.5
-        variation, rings = Variation(pieces.centres), self.rings.by_piece(points, pieces, turns)
+        """With `turns`, angles are measured from a direction that changes from place to place.
+
+        `points` must be in random order.
+        """
+        return self.sums_of_each([points], turns)[0]
+
+    def sums_of_each(
+        self, patterns: Sequence[np.ndarray], turns: RingTurns = UNTURNED
+    ) -> list[BandSums]:
+        pieces = [Pieces.among(points) for points in patterns]
+        rings = self.rings.by_piece(patterns, pieces, turns)
+        return [self._with_neighbours(*each, turns) for each in zip(patterns, pieces, rings)]
+
+    def _with_neighbours(
+        self,
+        points: np.ndarray,
+        pieces: Pieces,
+        rings: tuple[np.ndarray, np.ndarray],
+        turns: RingTurns,
+    ) -> BandSums:
+        variation, ends = Variation(pieces.centres), self.rings.radii * STEP**0.5
         foci, crosses = points[:_MOST_FOCI], []
         piece, entries = pieces.of(foci), turns.at(foci)
         for ring, folds, radius in self.neighbours(points):

@@ -26,20 +26,24 @@ _MAX_RINGS = 24
 
 
 def sample_pairs(
-    points: np.ndarray, foci: int, reach: float, most: int
+    points: np.ndarray, foci: int, reach: float, most: int, tree: Any
 ) -> tuple[np.ndarray, int, int]:
     """About `most` pairs within `reach` of the first `foci` of `points`, which are in random order.
 
     Gives their ends i and j and their length v, how many of the first points looked for neighbours,
-    and among how many they looked. Each point is paired with itself too.
+    and among how many they looked. Each point is paired with itself too. `tree` is of them all.
     """
+
+    def tree_of(count: int) -> Any:
+        return tree if count >= len(points) else cKDTree(points[:count], balanced_tree=False)
+
     trial = points[:SAMPLE]
     asking = trial[: min(foci, _NEIGHBOURS)]
-    near = cKDTree(trial).query_ball_point(asking, reach, return_length=True)
+    near = tree_of(SAMPLE).query_ball_point(asking, reach, return_length=True)
     each = max((near.mean() - 1) * len(points) / len(trial), 1e-9)
     seen = int(np.ceil(len(points) * min(_NEIGHBOURS / each, 1)))
     looking = min(foci, int(most / min(each, _NEIGHBOURS)))
-    trees = (cKDTree(points[:count], balanced_tree=False) for count in (looking, seen))
+    trees = map(tree_of, (looking, seen))
     return cKDTree.sparse_distance_matrix(*trees, reach, output_type="ndarray"), looking, seen
 
 
@@ -82,7 +86,7 @@ class Neighbourhood:
 
     def pairs(self, reach: float, most: int = _MAX_PAIRS) -> Pairs:
         """All those within `reach`, or a sample of about `most`."""
-        found, looking, _ = sample_pairs(self.points, len(self.points), reach, most)
+        found, looking, _ = sample_pairs(self.points, len(self.points), reach, most, self.tree)
         found = found[found["v"] > 0]
         offsets = as_complex(self.points[found["j"]] - self.points[found["i"]])
         return Pairs(offsets, self.points[:looking], self.area)

@@ -7,9 +7,10 @@ at angle theta adds w exp(2 i theta) to its ring, and half the argument of the s
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import Callable, NamedTuple
+from functools import partial
+from typing import Any, Callable, NamedTuple
 
 import numpy as np
 from scipy.ndimage import distance_transform_edt
@@ -20,7 +21,7 @@ from ..area import Grid, StudyArea
 from ..area.crossings import CrossingTable
 from ..area.surface import smallest_cell
 from ..arrays import ratio, summed
-from ..inference.variation import Pieces
+from ..inference.variation import Forest, Pieces
 
 STEP = np.sqrt(2)  # from one ring's radius to the next; a ring reaches as far as both
 
@@ -74,22 +75,33 @@ class Sites:
     keys: np.ndarray  # of the cells, row by row, rising
     columns: int
     cell: float
+    owner: np.ndarray | None = None  # of each, where NumPy takes several patterns at once
 
     @classmethod
-    def merged(cls, places: np.ndarray, mass: np.ndarray, corner: np.ndarray, cell: float) -> Sites:
-        if loops := compiled.load("rings"):
+    def merged(
+        cls,
+        places: np.ndarray,
+        mass: np.ndarray,
+        corner: np.ndarray,
+        cell: float,
+        owner: np.ndarray | None = None,
+    ) -> Sites:
+        """With an `owner`, `corner` has a row for each pattern."""
+        if owner is None and (loops := compiled.load("rings")):
             merged = loops.merged(np.ascontiguousarray(places), mass, corner, cell, _SPARE_COLUMNS)
             return cls(merged[0], merged[1], merged[2], merged[3], cell)
-        x, y = places.T
-        column = ((x - corner[0]) / cell).astype(np.int64)
-        row = ((y - corner[1]) / cell).astype(np.int64)
+        (x, y), (west, south) = places.T, corner if owner is None else corner.T.take(owner, axis=1)
+        column, row = ((x - west) / cell).astype(np.int64), ((y - south) / cell).astype(np.int64)
         columns = int(column.max()) + _SPARE_COLUMNS
-        keys = row * columns + column
+        keys = (row if owner is None else row + owner * (row.max() + 1)) * columns + column
         order = np.argsort(keys)
         keys = keys[order]
         first = np.flatnonzero(np.concatenate([[True], keys[1:] != keys[:-1]]))
         total, east, north = (np.add.reduceat(v[order], first) for v in (mass, mass * x, mass * y))
-        return cls(np.array([east / total, north / total]).T, total, keys[first], columns, cell)
+        owner = None if owner is None else owner[first]  # they are in its order before and after
+        return cls(
+            np.array([east / total, north / total]).T, total, keys[first], columns, cell, owner
+        )
 
     def ring_sums(self, radii: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """By ring and site: the sums of w and of w exp(2 i theta) over the others. `radii` rise.
@@ -97,10 +109,13 @@ class Sites:
         A pair's w is its `ring_weight` over the geometric mean of the numbers of points in reach
         of its two ends, so that one dense clump cannot rule.
         """
-        if loops := compiled.load("rings"):
+        if self.owner is None and (loops := compiled.load("rings")):
             reach = math.ceil(STEP * radii[-1] / self.cell - 1e-9)
             return loops.ring_sums(self.places, self.mass, self.keys, self.columns, reach, radii)
-        return _ring_sums_in_numpy((self.places - self.places[0]) / radii[-1], self.mass, radii)
+        places = (self.places - self.places[0]) / radii[-1]
+        if self.owner is not None:  # side by side, and out of each other's reach
+            places[:, 0] += self.owner * (np.ptp(places[:, 0]) + 2)
+        return _ring_sums_in_numpy(places, self.mass, radii)
 
 
 @dataclass(frozen=True, eq=False)
@@ -179,13 +194,46 @@ class RingScan:
         )
 
     def rings(self, points: np.ndarray) -> Iterator[Ring]:
-        """From the smallest. Each set of sites serves two rings, and is merged for the next two."""
-        places, mass, corner = points, np.ones(len(points)), points.min(axis=0)
+        """From the smallest."""
+        for _, sites, weights, harmonics in self._pairs_of_rings(points, points.min(axis=0)):
+            yield from map(partial(Ring, sites.places), weights, harmonics)
+
+    def by_piece(
+        self, patterns: Sequence[np.ndarray], pieces: Sequence[Pieces], turns: RingTurns = UNTURNED
+    ) -> list[tuple[np.ndarray, np.ndarray]]:
+        """For each pattern: the harmonics and the weights of its `rings`, by ring and piece.
+
+        NumPy takes all the patterns at once, since a small one's time would go on making calls.
+        """
+        if not any(self.leanings) and compiled.load("bands"):
+            return [self._compiled(*each, turns) for each in zip(patterns, pieces)]
+        if len(patterns) > 1 and compiled.load("rings"):
+            return [self.by_piece([own], [cut], turns)[0] for own, cut in zip(patterns, pieces)]
+        sizes, corners = [*map(len, patterns)], np.array([each.min(axis=0) for each in patterns])
+        owners = None if len(patterns) == 1 else np.repeat(np.arange(len(patterns)), sizes)
+        forest, sums = Forest(pieces), []
+        rings = self._pairs_of_rings(np.concatenate(patterns), corners.squeeze(), owners)
+        for first, sites, weights, harmonics in rings:
+            piece, entries = forest.of(sites.places, sites.owner), turns.at(sites.places)
+            for index, ring in enumerate(map(partial(Ring, sites.places), weights, harmonics)):
+                sums.append(ring.by_piece(piece, len(forest), turns.of(first + index)[entries]))
+        ends = np.cumsum([len(each) for each in pieces])[:-1]
+        return list(zip(*(np.split(np.array(each), ends, axis=1) for each in zip(*sums))))
+
+    def outline_harmonics(self, places: np.ndarray, radii: np.ndarray) -> np.ndarray:
+        """By ring and place: the mean of exp(2 i theta) over its part in the study area."""
+        return self.table.ring_harmonics(places, radii[:, None] * _SLICES, _SLICE_WEIGHTS)
+
+    def _pairs_of_rings(
+        self, places: np.ndarray, corner: np.ndarray, owner: np.ndarray | None = None
+    ) -> Iterator[tuple[int, Sites, np.ndarray, np.ndarray]]:
+        """Each set of sites serves two rings, and is merged for the next two."""
+        mass = np.ones(len(places))
         parts = 4 if any(self.leanings) else 2  # coarse sites would exaggerate a stripe's edge
         for first in range(0, len(self.radii), 2):
             radii = self.radii[first : first + 2]
-            sites = Sites.merged(places, mass, corner, radii[0] / parts)
-            places, mass = sites.places, sites.mass
+            sites = Sites.merged(places, mass, corner, radii[0] / parts, owner)
+            places, mass, owner = sites.places, sites.mass, sites.owner
             weights, harmonics = sites.ring_sums(radii)
             depth = self.depth[self.grid.cell_of(places)]
             (cut,) = ((depth < STEP * radii[-1]) & weights.any(axis=0)).nonzero()
@@ -194,18 +242,12 @@ class RingScan:
             for weight, harmonic, leaning in zip(weights, harmonics, self.leanings[first:]):
                 if leaning:
                     harmonic -= weight * leaning.harmonic[leaning.grid.cell_of(places)]
-                yield Ring(places, weight, harmonic)
+            yield first, sites, weights, harmonics
 
-    def by_piece(
-        self, points: np.ndarray, pieces: Pieces, turns: RingTurns = UNTURNED
+    def _compiled(
+        self, points: np.ndarray, pieces: Pieces, turns: RingTurns
     ) -> tuple[np.ndarray, np.ndarray]:
-        """The harmonics and the weights of the `rings`, by ring and piece."""
-        if any(self.leanings) or not (loops := compiled.load("bands")):
-            sums = []
-            for index, ring in enumerate(self.rings(points)):
-                turned = turns.of(index)[turns.at(ring.places)]
-                sums.append(ring.by_piece(pieces.of(ring.places), len(pieces), turned))
-            return np.array([each[0] for each in sums]), np.array([each[1] for each in sums])
+        loops: Any = compiled.load("bands")
         grid, limits = self.grid, (self.radii[:, None] * _SLICES) ** 2
         weights, harmonics = (np.zeros((len(limits), len(pieces)), t) for t in (float, complex))
         cells, entries, values = turns
@@ -218,10 +260,6 @@ class RingScan:
             *(self.table.origin, *self.table.arrays),
         )
         return harmonics, weights
-
-    def outline_harmonics(self, places: np.ndarray, radii: np.ndarray) -> np.ndarray:
-        """By ring and place: the mean of exp(2 i theta) over its part in the study area."""
-        return self.table.ring_harmonics(places, radii[:, None] * _SLICES, _SLICE_WEIGHTS)
 
 
 def _ring_sums_in_numpy(

@@ -18,6 +18,7 @@ from ...inference import MonteCarlo
 from ...inference.profiles import Profile
 from ...lines.scattered import ScatteredLines, scattered_lines
 from ...nulls import NullSummary
+from ...pairs.bands import together
 from ...pairs.neighbours import Neighbourhood
 from ...pairs.rings import STEP
 from ...parallel import parallel_map
@@ -33,7 +34,7 @@ from .survey import Scores, Survey, plan_survey
 
 _FRY_PAIRS = 4000
 _BYTES_PER_POINT = 350
-_TOGETHER, _FEW_POINTS = 8, 1500  # so many replicates are made at a time, of so few points
+_FEW_POINTS = 1500
 
 
 @dataclass(frozen=True)
@@ -245,7 +246,7 @@ def _evidence(study: Study, survey: Survey, own: Scores, progress: Progress) -> 
         survey.measure,
         progress,
         p_value_of=lambda others: with_own(others).p_value,
-        together=_TOGETHER if count <= _FEW_POINTS else 1,
+        together=together(count),
         footprint=_BYTES_PER_POINT * count,
     )
     return with_own(others)

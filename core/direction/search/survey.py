@@ -67,7 +67,7 @@ class Survey:
         """
         found: dict[Statistic, np.ndarray] = {}
         if bands := self.bands:
-            scores = bands.by_direction(np.array([bands.measure(points) for points in patterns]))
+            scores = bands.by_direction(bands.measure(patterns))
             found[Statistic.BANDS] = scores[:, bands.folds == 2]
             if bands.sizes:
                 found[Statistic.CROSS] = scores[:, bands.folds > 2]

@@ -19,6 +19,7 @@ from ...inference import MonteCarlo
 from ...nulls import NullSummary
 from ...pairs.neighbours import Neighbourhood
 from ...pairs.rings import STEP, RingScan
+from ...parallel import parallel_map
 from ...progress import Progress, announce, named_stages, silent
 from ...results import Result
 from ...study import Study
@@ -194,10 +195,10 @@ def _widths(near: Neighbourhood) -> np.ndarray:
 
 
 def _rows(near: Neighbourhood, squares: Squares, progress: Progress) -> tuple[_Rows, np.ndarray]:
-    found: list[tuple[list[Wave], float]] = []
-    for centre, members in zip(squares.centres, squares.members(near.points)):
-        progress(len(found) / len(squares.keys))
-        found.append(waves_in(near.points[members], near.area, centre, squares.width))
+    def of(window: tuple[np.ndarray, np.ndarray], _: Progress) -> tuple[list[Wave], float]:
+        return waves_in(near.points[window[1]], near.area, window[0], squares.width)
+
+    found = parallel_map(of, [*zip(squares.centres, squares.members(near.points))], progress)
     return [waves for waves, _ in found], np.array([chance for _, chance in found])
 
 

@@ -17,13 +17,16 @@ from ...describe.findings import Feature, Form, Model
 from ...describe.fry import BEYOND
 from ...describe.limits import stretch_limit
 from ...describe.planted import fit_plantings
-from ...describe.ridges import LEAST_APART
-from ...progress import Progress
+from ...describe.ridges import LEAST_APART, are_apart
+from ...parallel import parallel_map
+from ...progress import Progress, stages
 from ...study import Study
 from .squares import Axes, Squares
 
 _MOST_FOCI = 500
 _MOST_POINTS = 1000  # of a window's, that its periodogram is taken of
+_ALL_CONTESTED = 200  # windows. Of more, only the pilots and those that differ try every model.
+_PILOT_STEP = 4  # windows, each way, which is two widths
 _LIMITED = 5  # windows, at most, whose limit of stretch is worked out
 _RARITY = 20  # rows get a twentieth of the chance of a false alarm
 _OVERLAP = np.outer((0.5, 1, 0.5), (0.5, 1, 0.5)).ravel()  # with each of a window's neighbours
@@ -35,6 +38,7 @@ class Describer:
     def __init__(self, study: Study, squares: Squares) -> None:
         self.near, self.blur, self.alpha = study.near, study.tested.blur, study.test.alpha
         self.width, self.members = squares.width, squares.members(study.near.points)
+        self.pilots = squares.pilots(_PILOT_STEP)
 
     def models(
         self, best: Axes, rows: list[list[Wave]], wanted: np.ndarray, progress: Progress
@@ -42,23 +46,45 @@ class Describer:
         """A window that is not `wanted` has only the axis of the pairs in its `best` band."""
         # A window at the edge of a plantation is too small to find its rows, but can confirm them.
         whole = find_waves(self.near.points, self.near.area) if any(rows) else []
-        models = []
-        for index, (members, radius) in enumerate(zip(self.members, best.radii)):
-            progress(index / len(rows))
-            if wanted[index]:
-                models.append(self._fitted(members, rows[index] or whole, radius))
-            else:
-                axis = halved(best.total[index])
-                models.append((Feature(Form.UNCLEAR, axis, 90.0, radius, (radius, radius)),))
+        axes, everywhere = halved(best.total), np.arange(len(rows))
+        models: list[Model] = [
+            (Feature(Form.UNCLEAR, axis, 90.0, radius, (radius, radius)),)
+            for axis, radius in zip(axes, best.radii)
+        ]
+        first = wanted & ((self.pilots[:, 0] == everywhere) | (wanted.sum() <= _ALL_CONTESTED))
+
+        def fit(index: int, _: Progress) -> Model:
+            pilots = [models[at] for at in self.pilots[index] if at >= 0 and first[at]]
+            expected = None if first[index] else _shared_form(pilots)
+            waves, radius = rows[index] or whole, best.radii[index]
+            return self._fitted(self.members[index], waves, radius, axes[index], expected)
+
+        turns = everywhere[first].tolist(), everywhere[wanted & ~first].tolist()
+        for turn, part in zip(turns, stages(progress, [1 + 4 * len(turns[0]), len(turns[1])])):
+            for index, model in zip(turn, parallel_map(fit, turn, part)):
+                models[index] = model
         return models
 
-    def _fitted(self, members: np.ndarray, waves: Sequence[Wave], radius: float) -> Model:
-        """From a window's own points, whose neighbours may be outside it."""
+    def _fitted(
+        self,
+        members: np.ndarray,
+        waves: Sequence[Wave],
+        radius: float,
+        axis: float,
+        expected: Form | None,
+    ) -> Model:
+        """From a window's own points, whose neighbours may be outside it.
+
+        The `expected` form is kept if it accounts for the `axis` of the pairs that were tested.
+        """
         spacing = np.median(self.near.tree.query(self.near.points[members[:_MOST_FOCI]], [2])[0])
         reach = max(min(BEYOND * max(radius, spacing), self.width / 2), 2 * self.blur)
         contest = self._contest(members, reach)
         if plantings := fit_plantings(self.near.points[members], waves, contest):
             return plantings[0]
+        model = contest.as_expected(expected) if expected else None
+        if model and not are_apart(model[0].pairs_axis, axis):
+            return model
         model = contest.models()[0]
         # If its points are too few to tell, the ground beside them helps.
         if model[0].faint:
@@ -90,6 +116,13 @@ class Describer:
         away = np.hypot(*(own - middle).T)
         settled = away.min() < self.width / 8 and self.near.area.contains(middle[None])[0]
         return middle if settled else own[away.argmin()]
+
+
+def _shared_form(pilots: Sequence[Model]) -> Form | None:
+    """The commonest, if they all have spacing, or else all have clumps or one set of chains."""
+    forms = [model[0].form if len(model) == 1 else Form.UNCLEAR for model in pilots]
+    alike = any({*forms} <= kind for kind in ({Form.SPACING}, {Form.CLUMPS, Form.CHAINS}))
+    return max(forms, key=forms.count) if forms and alike else None
 
 
 def steadied(models: Sequence[Model], significant: np.ndarray, squares: Squares) -> np.ndarray:

@@ -53,6 +53,12 @@ class Squares:
         runs = zip(tiles.searchsorted(sought, "left"), tiles.searchsorted(sought, "right"))
         return [np.sort(np.concatenate([order[a:b] for a, b in zip(*own)])) for own in runs]
 
+    def pilots(self, step: int) -> np.ndarray:
+        """For each, the four round it on a lattice of every `step`th window; -1 for none."""
+        row, column = np.divmod(self.keys, _STRIDE)
+        rows, columns = ([at // step * step, -(-at // step) * step] for at in (row, column))
+        return _found(self.keys, np.array([r * _STRIDE + c for r in rows for c in columns]).T)
+
     def neighbours(self) -> np.ndarray:
         """For each, the nine windows that share ground with it, itself included; -1 for none."""
         steps = (np.arange(-1, 2)[:, None] * _STRIDE + np.arange(-1, 2)).ravel()
@@ -101,7 +107,8 @@ class Tally:
         inward, filled = rings[:, None] - np.append(rings, np.inf), rings[2 : max(discs, 2)]
         tapered = (_TAPER * (inward[filled] + 1)).clip(0, 1)
         shares = np.vstack([(inward == 0) | (inward == 1), tapered, np.isinf(inward[0])])
-        bands = np.tensordot(shares.astype(np.float32), sums, 1)
+        weighted = (zip(row[row > 0].tolist(), np.flatnonzero(row)) for row in shares)
+        bands = np.array([sum(share * sums[ring] for share, ring in row) for row in weighted])
         outermost = np.concatenate([radii[rings], radii[filled - 2], [apart]])
         close = np.append(outermost[:-1] <= apart, False)
         # Long lines are a trait of the whole pattern, which a sample of the windows shows.

@@ -137,7 +137,7 @@ def test_fine_rounding_of_an_orchard_is_spread(rng):
 def test_rows_out_of_step_are_not_rounded_to_their_spacing(rng):
     vines = nodes(30, 12) * (1.2, 2.5)
     vines[:, 0] += np.tile(rng.random(12), 30)
-    assert judged(Case(vines.round(1), 1.2), rng).blur == pytest.approx(0.1)
+    assert not judged(Case(vines.round(1), 1.2), rng).blur
     vines[:, 0] = rng.uniform(0, 36, len(vines))
     assert judged(Case(vines.round(1), 1.2), rng).blur == pytest.approx(2.5)
 

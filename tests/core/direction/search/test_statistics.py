@@ -68,9 +68,9 @@ def test_a_narrow_plot_is_no_axis(rng):
 
 def test_band_scores_are_about_standard_normal_without_an_axis_and_large_with_one(square, rng):
     scan = BandScan.of(Neighbourhood(square.sample(500, rng), square), 0, np.inf, 0)
-    round_ones = np.array([scan.measure(square.sample(500, rng)) for _ in range(100)])
+    round_ones = scan.measure([square.sample(500, rng) for _ in range(100)])
     assert np.std(round_ones.real) == pytest.approx(1, abs=0.15)
-    stretched = scan.by_direction(scan.measure(DIRECTED["clumps, 3:1"](square, rng, 20)))
+    stretched = scan.by_direction(scan.measure([DIRECTED["clumps, 3:1"](square, rng, 20)])[0])
     band = np.abs(scan.distances[:, 1] - 0.04).argmin()
     assert stretched[band, 20] > 4 > -4 > stretched[band, 110]
 
@@ -110,6 +110,7 @@ def test_bands_are_the_same_in_one_compiled_call_as_in_numpy(vertices, rng, monk
     area = awkward(rng, vertices)
     points = area.sample(300, rng)
     scan = BandScan.of(Neighbourhood(points, area), 0, np.inf, 0)
-    compiled = scan.measure(points)
+    patterns = [points, points[:40], points[::-2]]  # NumPy takes them in one call
+    compiled = scan.measure(patterns)
     monkeypatch.setenv("POINTROSE_NO_NUMBA", "1")
-    assert scan.measure(points) == pytest.approx(compiled, abs=1e-8)
+    assert scan.measure(patterns) == pytest.approx(compiled, abs=1e-8)
