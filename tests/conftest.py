@@ -59,6 +59,7 @@ def either_path(request, monkeypatch):
     if request.param == "numpy":
         monkeypatch.setenv("POINTROSE_NO_NUMBA", "1")
     else:
+        pytest.importorskip("numba")
         assert compiled.why_unavailable() is None
 
 

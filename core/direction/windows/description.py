@@ -119,10 +119,13 @@ class Describer:
 
 
 def _shared_form(pilots: Sequence[Model]) -> Form | None:
-    """The commonest, if they all have spacing, or else all have clumps or one set of chains."""
-    forms = [model[0].form if len(model) == 1 else Form.UNCLEAR for model in pilots]
-    alike = any({*forms} <= kind for kind in ({Form.SPACING}, {Form.CLUMPS, Form.CHAINS}))
-    return max(forms, key=forms.count) if forms and alike else None
+    """That which they all have, alone, if it is one that can be fitted with no contest."""
+    forms = {model[0].form if len(model) == 1 else Form.UNCLEAR for model in pilots}
+    return (
+        forms.pop()
+        if len(forms) == 1 and forms < {Form.SPACING, Form.CLUMPS, Form.CHAINS}
+        else None
+    )
 
 
 def steadied(models: Sequence[Model], significant: np.ndarray, squares: Squares) -> np.ndarray:

@@ -1,6 +1,9 @@
 """Run inside desktop QGIS by test_dialogs.py: every dialog is opened, run and photographed."""
 
+import sys
 from pathlib import Path
+from types import ModuleType
+from unittest.mock import patch
 
 import processing
 import qgis.core
@@ -8,7 +11,7 @@ from pointrose.core.drawing.canvas import Drawing
 from pointrose.tests.algorithms.desktop import driving
 from pointrose.tests.algorithms.desktop.driving import FOLDER, iface, pause, project, wait
 from qgis.core import QgsApplication, QgsVectorLayer
-from qgis.PyQt.QtWidgets import QComboBox, QDockWidget, QPushButton
+from qgis.PyQt.QtWidgets import QComboBox, QDockWidget, QGroupBox, QPushButton, QTextEdit
 
 
 def run_dialog(name, **parameters):
@@ -43,6 +46,8 @@ def run_dialog(name, **parameters):
         for item in iface.messageBar().items()
         if item.objectName()
     ]
+    boxes = iface.messageBar().currentItem().findChildren(QTextEdit) if facts["messages"] else []
+    facts["clipped"] = any(box.verticalScrollBar().maximum() for box in boxes)
     return added, {"ok": ok, "background": in_background, **facts}
 
 
@@ -78,6 +83,19 @@ def tables_offered(trees):
             dialog.close()
     project.removeMapLayers([table.id() for table in tables])
     return offered
+
+
+def as_in_qgis_4():
+    """Whether the single outputs are folded away if the dialog's class has its newer name."""
+    from processing.gui import AlgorithmDialog as old
+
+    new = ModuleType("processing.gui.algorithm_widget")
+    new.AlgorithmWidget = type("AlgorithmWidget", (old.AlgorithmDialog,), {})
+    with patch.dict(sys.modules, {new.__name__: new, old.__name__: None}):
+        algorithm = QgsApplication.processingRegistry().algorithmById("pointrose:finddirection")
+        dialog = algorithm.createCustomParametersWidget(None)
+    boxes = [box.title() for box in dialog.findChildren(QGroupBox)]
+    return type(dialog) is new.AlgorithmWidget and "Single outputs" in boxes
 
 
 def run_batch(trees):
@@ -136,6 +154,7 @@ def drive():
         **results,
         "reruns": reruns(site),
         "offered": tables_offered(trees),
+        "renamed": as_in_qgis_4(),
         "batch": run_batch(trees),
     }
 

@@ -5,12 +5,14 @@ def test_every_dialog_runs_in_the_background_and_loads_styled_layers(desktop):
     results = desktop("every_dialog.py")
     offered, batch = results.pop("offered", {}), results.pop("batch", [])
     reruns = results.pop("reruns")
+    assert results.pop("renamed")
     assert set(results) == {algorithm.ID for algorithm in ALGORITHMS}, results
     for name, result in results.items():
         assert result["ok"], name
         assert result["background"], name
         assert result["layers"], name
         assert result["in view"], name
+        assert not result["clipped"], name
         assert result["unlisted"] == [kind == "table" for _, kind in result["layers"]], name
         kinds = {kind for _, kind in result["layers"]}
         assert kinds <= {"table", "RuleRenderer", "singlebandpseudocolor"}, name

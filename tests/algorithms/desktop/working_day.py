@@ -14,6 +14,7 @@ import processing
 from osgeo import gdal, ogr, osr
 from pointrose.tests.algorithms.desktop import driving
 from pointrose.tests.algorithms.desktop.driving import EXAMPLES, pause, project, wait
+from pointrose.tests.locks import imitate_windows
 from qgis.core import (
     QgsApplication,
     QgsProcessingContext,
@@ -211,6 +212,18 @@ def rerun_over_a_loaded_result(plot):
     check(f"a rerun, which gave {counts},", counts == [30, 70])
 
 
+def rerun_as_on_windows(site):
+    """From the dialog, while the first run's layers are being drawn."""
+    imitate_windows(setattr)
+    settings = {"INPUT": site["trees"], **FEW, "FOLDER": str(EXAMPLES / "kept")}
+    for cell in 4, 5:
+        dialog = driving.Dialog("pointrose:spectralanalysis", {**settings, "CELL_SIZE": cell})
+        driving.iface.mapCanvas().refresh()
+        check(f"a rerun over open files, with cells of {cell},", dialog.start().finish())
+    (report,) = (EXAMPLES / "kept").glob("*.html")
+    check("replacing the report", "cells of 5 m" in report.read_text(encoding="utf-8"))
+
+
 def save_and_reopen():
     def state():
         return {key: layer.crs().toWkt() for key, layer in project.mapLayers().items()}
@@ -247,6 +260,7 @@ def drive():
     find = registry.algorithmById("pointrose:finddirection")
     for place, layers in sites.items():
         check(f"{place} the next day", by_dialog(find, inputs_of(find, layers)))
+    rerun_as_on_windows(sites["projected"])
     return {"faults": faults, "runs": runs, "saved": saved}
 
 

@@ -16,6 +16,7 @@ from pointrose.benchmarks.misleading import two_sets
 from pointrose.benchmarks.traps import TRAPS
 from pointrose.core.arrays import unit_vectors
 from pointrose.core.axes import axial_difference
+from pointrose.core.describe.contest import Contest
 from pointrose.core.direction import direction_map
 from pointrose.core.direction.windows.description import Describer
 from pointrose.core.direction.windows.squares import MIN_POINTS, Squares
@@ -115,3 +116,16 @@ def test_the_next_row_is_no_second_axis(rng):
     maps = [mapped(broad_rows(rng, 30), window=0.37) for _ in range(2)]
     assert np.mean([each.significant.mean() for each in maps]) > 0.6
     assert not any(np.isfinite(each.second[each.significant]).any() for each in maps)
+
+
+def test_a_large_map_takes_its_pilots_form_only_where_that_fits(rng, monkeypatch):
+    """Clumps in the west and spacing in the east, whose pairs lie at right angles."""
+    points, contests, contest = beside_spacing(rng, 30), [], Contest.models
+    monkeypatch.setattr(Contest, "models", lambda own: contests.append(1) or contest(own))
+    full, before = mapped(points, window=0.3), len(contests)
+    monkeypatch.setattr("pointrose.core.direction.windows.description._ALL_CONTESTED", 0)
+    quick = mapped(points, window=0.3)
+    assert len(contests) - before < before
+    assert {"clumps", "spacing"} <= set(quick.form)
+    assert quick.form.tolist() == full.form.tolist()
+    assert np.abs(axial_difference(quick.direction, full.direction)).max() < 2
