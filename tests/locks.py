@@ -12,7 +12,8 @@ def imitate_windows(patch):
 
     def refusing(act):
         def checked(*paths, **options):
-            if {os.path.realpath(path) for path in paths} & _open_files():
+            folder = f"/proc/self/fd/{options['dir_fd']}" if options.get("dir_fd") else ""
+            if {os.path.realpath(os.path.join(folder, path)) for path in paths} & _open_files():
                 error = PermissionError(13, "It is being used by another process", str(paths[0]))
                 error.winerror = 32
                 raise error

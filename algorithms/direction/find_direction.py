@@ -29,7 +29,8 @@ class FindDirection(Algorithm):
     TAGS = (
         "anisotropy orientation direction azimuth trend alignment lineament fault strike Fry rose "
         "rows orchard vineyard plantation clusters elongation strain fabric drumlins vents "
-        "earthquakes trees"
+        "earthquakes trees "
+        "forest stand point pattern"
     )
     PURPOSE = (
         "Use this first, to find out whether mapped points have any direction: rows or lines, "

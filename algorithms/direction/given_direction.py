@@ -19,7 +19,7 @@ class GivenDirection(Algorithm):
     GROUP = "begin"
     TAGS = (
         "anisotropy orientation hypothesis wind slope aspect downhill DEM fault strike lineament "
-        "stream road radial concentric parallel Fry"
+        "stream road radial concentric parallel Fry azimuth bearing"
     )
     PURPOSE = (
         "Use this when you have a direction in mind: to test whether clumps, chains or spacing "

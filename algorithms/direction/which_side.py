@@ -18,7 +18,7 @@ class WhichSide(Algorithm):
     GROUP = "begin"
     TAGS = (
         "dispersal downwind leeward seedlings recruits parents shadow plume drift displacement "
-        "bearing asymmetry anisotropy"
+        "bearing asymmetry anisotropy forest regeneration"
     )
     PURPOSE = (
         "Use this to find out whether points lie to one side of their sources, such as seedlings "

@@ -11,6 +11,7 @@ from ...core.errors import require
 from ..framework.job import Job
 from .globe import Crs, is_located
 
+ORDER = " The order of an extent is west, east, south, north, as in 0,100,0,50."
 _BARE = re.compile(r"[^,\[]+(,[^,\[]+){3}")  # four numbers, with no CRS in brackets after them
 
 
@@ -27,11 +28,15 @@ def rectangle(job: Job, data: Crs | None) -> tuple[Polygon, Crs]:
     extent = job.algorithm.parameterAsExtent(*asked)
     require(
         extent.isFinite() and not extent.isEmpty(),
-        "The extent has no area. Give it as west, east, south, north, such as 0,100,0,50.",
+        "The extent has no area.",
     )
     plain = isinstance(value, QgsRectangle) and not isinstance(value, QgsReferencedRectangle)
     plain |= isinstance(value, str) and bool(_BARE.fullmatch(value))
     crs = Crs() if plain else job.algorithm.parameterAsExtentCrs(*asked)
+    require(
+        crs.isValid() or not (isinstance(value, str) and re.search(r"\[\s*\w.*\]", value)),
+        f"The extent '{value}' is in no CRS that QGIS knows. Correct that, or leave it out.",
+    )
     if data is not None and not (is_located(data) and is_located(crs)):
         crs = data
     return box(extent.xMinimum(), extent.yMinimum(), extent.xMaximum(), extent.yMaximum()), crs

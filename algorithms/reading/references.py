@@ -6,6 +6,7 @@ import re
 from functools import partial
 
 import numpy as np
+from scipy.ndimage import binary_erosion
 
 from ...core.area import Grid, Raster
 from ...core.area.surface import smallest_cell
@@ -24,6 +25,7 @@ _NAMES = "BEARING", "CENTRES", "LINES", "BEARINGS", "ELEVATION"
 _CELLS = 2**18  # of a raster of azimuths, on the plane
 _COMPASSES = 2**10  # places at which north is found for it
 _FLAT = -1  # as ArcGIS marks ground with no aspect
+_ZONES = 12  # a raster with fewer values is of zones, each with one azimuth
 _OF_HEIGHTS = re.compile(r"(?i)(?<![a-z])(d[ets]m|dgm|mnt|srtm)(?![a-z])|elev|height|altitud")
 _OF_AZIMUTHS = re.compile(r"(?i)aspect|azimuth|bearing|direction|wind|flow")
 _FOR_HEIGHTS = "If it holds heights, give it as 'Or a raster of heights' (ELEVATION)."
@@ -92,25 +94,32 @@ def _field(job: Job, site: sites.Site) -> Field:
 
 def _check_azimuths(job: Job, values: np.ndarray) -> None:
     known, name = values[np.isfinite(values)], job.name_of("BEARINGS")
-    largest = np.abs(known).max(initial=0)
+    require(len(known), f"'{name}' is nodata wherever there are points. Check that it covers them.")
+    largest = np.abs(known).max()
     require(
         largest <= 361,
         f"'{name}' holds values up to {largest:g}, which cannot be azimuths. Give a raster of "
         f"degrees clockwise from north. {_FOR_HEIGHTS}",
     )
-    if largest <= 2 * np.pi + 1e-3 and np.ptp(np.r_[known, known[:1].sum()]) > 0:
+    if largest <= 2 * np.pi + 1e-3 and np.ptp(known) > 0:
         job.note(
             f"No value of '{name}' is above {largest:.3g}. They are taken as degrees. If they "
             "are radians, multiply them by 57.3 first."
         )
-    elif len(known) and not _OF_AZIMUTHS.search(name):
-        # Azimuths that range widely nearly always pass north somewhere, and jump there.
-        jumps = any((np.abs(np.diff(values, axis=axis)) > 150).any() for axis in (0, 1))
-        if _OF_HEIGHTS.search(name) or (np.ptp(known) > 60 and not jumps):
-            job.note(
-                f"'{name}' does not look like a raster of azimuths, but its values, from "
-                f"{known.min():.4g} to {known.max():.4g}, are taken as degrees. {_FOR_HEIGHTS}"
-            )
+    elif not _OF_AZIMUTHS.search(name) and (_OF_HEIGHTS.search(name) or _is_terrain(values)):
+        job.note(
+            f"'{name}' does not look like a raster of azimuths, but its values, from "
+            f"{known.min():.4g} to {known.max():.4g}, are taken as degrees. {_FOR_HEIGHTS}"
+        )
+
+
+def _is_terrain(values: np.ndarray) -> bool:
+    """Smooth, with hills or hollows or a great range. Such azimuths would pass north, and jump."""
+    levels = np.unique(values[np.isfinite(values)])
+    if len(levels) < _ZONES or any((np.abs(np.diff(values, axis=a)) > 150).any() for a in (0, 1)):
+        return False
+    rim = values[np.isfinite(values) & ~binary_erosion(np.isfinite(values))]
+    return bool(np.ptp(levels) > 60 or np.ptp(rim) < np.ptp(levels))
 
 
 def _note_grid_north(job: Job, overlay: Overlay) -> None:

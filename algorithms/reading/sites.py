@@ -9,7 +9,7 @@ from shapely.geometry import box
 
 from ...core.area import StudyArea, convex_hull, study_area
 from ...core.area.planes import Bounds
-from ...core.errors import MAP_UNITS, agreeing, counted, require
+from ...core.errors import MAP_UNITS, InputError, agreeing, counted, require
 from ..framework.job import Job
 from ..framework.parameters import PLOT_UNITS
 from .areas import dissolved, named, on_plane
@@ -20,6 +20,7 @@ from .coordinates import (
     note_possible_grid,
     signs_of,
 )
+from .extents import ORDER
 from .features import Records, point_records, single_line
 from .frame import Frame
 from .globe import Crs, is_located, transform
@@ -112,7 +113,10 @@ def plot_for(job: Job, records: Records) -> tuple[StudyArea, Frame]:
         job.warn(frame.distortion_notes(area.bounds))
         return area, frame
 
-    return job.remember(("plot", job.area), read)
+    try:
+        return job.remember(("plot", job.area), read)
+    except InputError as error:
+        raise InputError(f"{error}{ORDER * job.given('EXTENT')}") from None
 
 
 def _require_same_site(job: Job, points: np.ndarray, area: StudyArea) -> None:

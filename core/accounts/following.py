@@ -73,6 +73,12 @@ class FollowingAccount(Account):
             more.append(f"Density does not change significantly with distance from the {kind}.")
         return [*crowding, first, *more]
 
+    def sample(self) -> str:
+        result = self.result
+        unknown = int(np.isnan(result.reference.at(result.pattern.points)).sum())
+        only = f" At {unknown:,} of them the reference had no direction to measure from."
+        return super().sample() + only * bool(unknown)
+
     def advice(self) -> list[str]:
         result = self.result
         ground = about_the_ground(result.ground, self.view)

@@ -14,7 +14,7 @@ from ..direction.comparison import agreement, aligned
 from ..drawing import figures, plots
 from ..drawing.canvas import Drawing
 from ..drawing.main_figure import Panel, draw_site, main_figure
-from ..drawing.palette import FAINT, GUIDE, PALE, SIGNIFICANT
+from ..drawing.palette import FAINT, GUIDE, ORDINARY, PALE, SIGNIFICANT
 from ..drawing.view import Compass, View
 from ..errors import counted
 from ..quantities import length, p_is, with_unit
@@ -144,7 +144,7 @@ def draw_map(result: MapResult, view: View, axes: Any) -> None:
         size = np.clip(36 / np.sqrt(len(places)), 1.2, 4)
         marks = {"color": GUIDE, "markersize": size, "markeredgewidth": 0.4}
         axes.plot(*places[~shown].T, "+", label="none found", **marks)
-    main = (SIGNIFICANT, "direction") if result.null else (GUIDE, "untested")
+    main = (SIGNIFICANT, "direction") if result.null else (ORDINARY, "untested")
     for chosen, (colour, label) in (clear, main), (~clear, (GUIDE, "form unclear")):
         if (chosen := chosen & np.tile(shown, 2)).any():
             axes.plot(*ends[chosen].reshape(-1, 2).T, color=colour, linewidth=1.2, label=label)

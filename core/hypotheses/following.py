@@ -235,7 +235,7 @@ class _Reading:
 
     def straight(self, model: Model) -> Straight:
         if not self.bends:
-            return Straight(self.axis, np.nan)
+            return Straight(axial(self.axis + model[0].direction), np.nan)
         return _against_one_axis(self.contest, self.turns, model, self.planting)
 
     def stretch_limit(self) -> float:
@@ -279,9 +279,9 @@ def _without_reference(pattern: Pattern, reference: Reference) -> list[str]:
     )
     require(
         count - unknown >= max(MIN_POINTS, count / 10),
-        f"{problem}. Check that it covers the points, and both layers' CRSs.",
+        f"{problem}. Check that it covers the points and is not all flat, and both layers' CRSs.",
     )
-    return [f"{problem}. They count only as the neighbours of others."] * bool(unknown)
+    return [f"{problem}. Such a point counts only as a neighbour of others."] * bool(unknown)
 
 
 def _far(points: np.ndarray, reference: Reference) -> list[str]:

@@ -43,16 +43,18 @@ class Shown:
 def add(job: Job, report: Report, shown: Sequence[Shown], angle: Angle) -> None:
     """`shown` has the surest groups first."""
     coloured, alpha = shown[: len(SERIES) - 1], job.number("ALPHA")
-    which = "each group" if len(coloured) == len(shown) else f"the {len(coloured)} surest groups"
+    which = which_of(job, len(coloured), len(shown))
     boxes = [_moved(each, np.reshape(each.dial.bounds, (2, 2)), shown) for each in shown]
     low, high = np.min(boxes, axis=(0, 1)), np.max(boxes, axis=(0, 1))
     view = Dial.on((low[0], low[1], high[0], high[1]), (low + high) / 2, shown[0].dial.frame)
     roses = (
         f"The rose of {which}. It shows {shown[0].rose.key}, at the distances that suit each "
-        "group. Orange petals are significant, allowing for the number of groups."
+        "group. Orange petals are significant, allowing for the number of groups, and any dashed "
+        "line is the limit of chance."
     )
+    sources = " Triangles are sources." * job.given("SOURCES")
     panels = [
-        Panel(f"The ground, with a colour for {which}.", partial(_draw_map, job, shown)),
+        Panel(f"The ground, with a colour for {which}.{sources}", partial(_draw_map, job, shown)),
         Panel(roses, partial(_draw_few_roses, _in_order(job, coloured))),
     ]
     if any(each.estimate for each in shown):
@@ -61,12 +63,18 @@ def add(job: Job, report: Report, shown: Sequence[Shown], angle: Angle) -> None:
     report.main(main_figure(f"The directions of {len(shown):,} groups.", view, *panels))
     if len(shown) > len(coloured):
         first = _in_order(job, shown[:_ROSES])
-        which = "each group" if len(first) == len(shown) else f"the {_ROSES} surest groups"
+        which = which_of(job, len(first), len(shown))
         text = f"The rose of {which}. Orange petals are significant, allowing for their number."
         draw = partial(_draw_roses, first, _ACROSS, (0, 0, 1, 1))
         report.figure(
             "roses of the groups", text, draw, 2 * -(-len(first) // _ACROSS), by_hand=True
         )
+
+
+def which_of(job: Job, some: int, count: int) -> str:
+    """For a caption. With no test, groups are ranked by their size."""
+    first = "surest" if job.replicates else "largest"
+    return "each group" if some == count else f"the {some} {first} groups"
 
 
 def _in_order(job: Job, shown: Sequence[Shown]) -> list[Shown]:
@@ -80,6 +88,7 @@ def _moved(each: Shown, points: np.ndarray, shown: Sequence[Shown]) -> np.ndarra
 
 def _draw_map(job: Job, shown: Sequence[Shown], axes: Any) -> None:
     total, outlined = sum(each.part.size or 0 for each in shown), set()
+    own = job.given("SOURCE_FIELD") or job.given("AREA_FIELD")  # whether each has its own sources
     for rank, each in enumerate(shown):
         named, pattern = rank < len(SERIES) - 1, each.result.pattern
         look = {"label": f" {each.name}"} if named else {"zorder": 1}
@@ -89,6 +98,10 @@ def _draw_map(job: Job, shown: Sequence[Shown], axes: Any) -> None:
             axes.plot(*_moved(each, box, shown).T, color=colour, linewidth=1, **look)
             continue
         figures.dots(axes, _moved(each, pattern.points, shown), total, colour, 0.7, **look)
+        if (sources := getattr(each.result, "sources", None)) is not None and (own or not rank):
+            mark = {"marker": "^", "markeredgecolor": GUIDE, "markeredgewidth": 0.5, "zorder": 3}
+            places = _moved(each, sources, shown)
+            figures.dots(axes, places, len(places), colour if own else "white", 1.2, **mark)
         if job.has_area and each.part.area not in outlined:
             outlined.add(each.part.area)
             for ring in pattern.area.rings:

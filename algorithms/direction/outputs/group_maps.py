@@ -14,6 +14,7 @@ from ...reporting import groups
 from ...reporting.groups import Summary
 from ...reporting.report import conclude
 from . import pages
+from .group_figures import which_of
 from .groups import qualified, sample, set_numbers, sizes_in_words
 from .presenter import Tool
 
@@ -37,7 +38,7 @@ def conclude_maps(
     if report := conclude(job, qualified(job, [*sentences, *groups.cautions(job, summary)])):
         report.results(sample(job, summary), qualified(job, sentences))
         pages.describe_method(job, report, first.view, None, *tool.method)
-        which = "each group" if len(surest) == len(done) else f"the {len(surest)} surest groups"
+        which = which_of(job, len(surest), len(done))
         caption = (
             f"The points of {which}, and a tick for each window with a direction. A longer tick "
             "is a stronger one within its group."
@@ -47,6 +48,7 @@ def conclude_maps(
             for part in surest
         ]
         report.main(small_maps(caption, maps))
+        report.citation *= bool(job.replicates)
         groups.add_tables(job, report, summary, ["window", "windows", "directed"])
         groups.add_sections(report, parts)
         report.write()

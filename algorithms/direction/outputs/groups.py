@@ -70,7 +70,7 @@ def conclude_groups(
         for p, a in accounts.items()
         if not p.failure
     ]
-    report.results(sample(job, summary), qualified(job, sentences))
+    report.results(sample(job, summary), qualified(job, [*sentences, *_forms(found)]))
     _describe_method(job, report, tool, shown[0].dial, len(titles) > 1, bool(sizes))
     group_figures.add(job, report, shown, tool.angle)
     groups.add_tables(job, report, *_listed(tool, summary, [p in estimates for p in parts]))
@@ -139,8 +139,18 @@ def _compare_sizes(
     return [f"There is significantly less {name} in {_some(less)} {than}."]
 
 
-def _some(titles: Sequence[str]) -> str:
-    return listed([*titles]) if len(titles) <= _NAMED else f"{len(titles):,} other groups"
+def _forms(found: Sequence[Part]) -> list[str]:
+    """What has the direction in each group."""
+    titles: dict[str, list[str]] = {}
+    for part in found:
+        if (form := part.results.get("FORM", "none")) not in ("none", "unclear"):
+            titles.setdefault(form, []).append(part.title)
+    each = [f"of {form} in {_some(own, 'groups')}" for form, own in titles.items()]
+    return [f"The direction is that {'; '.join(each)}."] if each else []
+
+
+def _some(titles: Sequence[str], many: str = "other groups") -> str:
+    return listed([*titles]) if len(titles) <= _NAMED else f"{len(titles):,} {many}"
 
 
 def set_numbers(job: Job, parts: Sequence[Part], summary: Summary) -> None:
@@ -169,7 +179,8 @@ def sample(job: Job, summary: Summary) -> str:
     titles = groups.titles(summary)[done]
     sizes, q_values = summary["n"][done], summary["q_value"][done]
     if len(titles) > groups.DETAILED:
-        return f"We analysed {len(titles):,} groups of {sizes.min():,} to {sizes.max():,} {things}."
+        ends = " to ".join(dict.fromkeys(f"{size:,}" for size in (sizes.min(), sizes.max())))
+        return f"We analysed {len(titles):,} groups of {ends} {things}."
     each = [
         f"{title} ({size:,} {things}{f', {q_is(q)}' * bool(np.isfinite(q))})"
         for title, size, q in zip(titles, sizes, q_values)
@@ -235,7 +246,8 @@ def _differences(found: Comparison, titles: Sequence[str], angle: Angle) -> list
         return [opening, f"No one pair differs significantly. The plainest case is that {widest}."]
     each = "; ".join(_pair(found, pair, titles, angle) for pair in sure[:_NAMED])
     rest = f" The report lists all {len(sure):,} pairs that differ." * (len(sure) > _NAMED)
-    return [opening, f"The {angle.name}s of {each}.{rest}"]
+    level = f"with {confidence(found.alpha)} intervals"
+    return [opening, f"The {angle.name}s of {each} ({level}).{rest}"]
 
 
 def _pair(found: Comparison, pair: Difference, titles: Sequence[str], angle: Angle) -> str:

@@ -87,7 +87,7 @@ TOOL = Tool(
     write,
     fill,
     _METHOD,
-    finding="have a direction somewhere",
+    finding="have windows with a direction",
     measures={
         "window": "WINDOW_USED",
         "windows": "N_WINDOWS",

@@ -1,5 +1,7 @@
 """Test a direction with heights, and in the awkward CRSs."""
 
+import re
+
 import numpy as np
 import pytest
 from pointrose.algorithms.reading.globe import Crs, transform
@@ -60,6 +62,18 @@ def test_clumps_follow_the_slope_of_a_cone(run, rng, tmp_path, crs):
     assert "the slope of 'hill'" in out["VERDICT"]
 
 
+def test_on_an_even_slope_the_straight_axis_is_the_patterns_own(run, at_60, tmp_path):
+    heights = np.tile(np.arange(100.0), (100, 1))
+    heights[:30] = np.nan
+    ramp = write_raster(tmp_path / "ramp.tif", heights, (10, 10), PRAGUE, "EPSG:32633")
+    out = run(
+        "testdirection", "REPORT", INPUT=point_layer(at_60, "EPSG:32633"), ELEVATION=ramp, **FEW
+    )
+    named = re.search(r"one straight axis, at azimuth (\d+)°", out["VERDICT"])
+    assert int(named[1]) == pytest.approx(60, abs=4)
+    assert re.search(r"We analysed 360 points.*? At \d+ of them the reference had no", out.html())
+
+
 def test_heights_that_are_given_as_azimuths_are_doubted(run, site, tmp_path):
     x, y = np.meshgrid(*[np.arange(50.0) - 24.5] * 2)
 
@@ -69,6 +83,8 @@ def test_heights_that_are_given_as_azimuths_are_doubted(run, site, tmp_path):
         return "does not look like a raster of azimuths" in out.warnings
 
     assert doubted("a", 250 - 4 * np.hypot(x, y))
+    assert doubted("e", 250 + 10 * np.sin(x / 6) * np.sin(y / 7))
+    assert not doubted("f", np.where(x > 0, 30.0, 120))
     assert doubted("site_dem", 120 + 0.2 * x)
     assert not doubted("b", np.degrees(np.arctan2(x, y)) % 360)
     assert not doubted("c", 240 + 0.5 * x)

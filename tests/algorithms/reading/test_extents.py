@@ -55,7 +55,8 @@ def test_what_cannot_be_meant_is_refused(run, site):
     trees = {"INPUT": site["INPUT"]}
     for given, message in (
         ({**site, "EXTENT": PLOT}, "Both a study area and an extent"),
-        ({**trees, "EXTENT": "0,0,100,100"}, "no area. Give it as west, east"),
+        ({**trees, "EXTENT": "0,0,100,100"}, "no area.* west, east, south, north"),
+        ({**trees, "EXTENT": f"{PLOT} [EPSG:99999]"}, "no CRS that QGIS knows"),
         ({**trees, "EXTENT": "1000,1100,0,100"}, "outside the extent"),
     ):
         with pytest.raises(QgsProcessingException, match=message):

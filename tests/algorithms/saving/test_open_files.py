@@ -79,6 +79,7 @@ def test_a_whole_folder_is_replaced_under_its_loaded_layers(run, site, project, 
     assert all(layer.isValid() for layer in project.mapLayers().values())
     (dropped,) = before - {layer.name() for layer in project.mapLayers().values()}
     assert dropped.startswith("Fry plot")
+    assert not list(tmp_path.rglob(".pointrose-*"))
 
 
 @pytest.mark.parametrize("file", ["*.html", "*.tif", "*-figures/*main*.pdf"])
