@@ -80,7 +80,7 @@ def worth_settling(
     They are those whose p-value is the least that the replicates allow, and still too large to
     survive so many tests. There are none if that would add more than half to the work.
     """
-    tested, costs = np.isfinite(p_values).sum(), np.add(sizes, _OVERHEAD)
+    tested, costs = np.isfinite(p_values).sum(), np.array(sizes, float) + _OVERHEAD
     stuck = (p_values < 1.5 / (test.replicates + 1)) & (false_discovery(p_values) > test.alpha)
     if tested > MANY and stuck.any() and not test.notes:
         replicates = 100 * int(np.ceil(1.5 * tested / (test.alpha * stuck.sum()) / 100)) - 1

@@ -140,6 +140,7 @@ def test_the_macos_hint_names_this_bundles_own_python(tmp_path, monkeypatch, pyt
     (programs / "bin").mkdir(parents=True)
     (programs / python).touch()
     monkeypatch.setattr("sys.executable", str(programs / "QGIS"))
+    monkeypatch.setattr("sys.prefix", str(programs))
     assert f"'{programs / python}' -m pip install scipy" in how_to_add("scipy", "darwin")
 
 
@@ -156,10 +157,10 @@ def test_the_macos_hint_names_this_bundles_own_python(tmp_path, monkeypatch, pyt
 def test_the_advice_on_numba_is_for_the_system(tmp_path, monkeypatch, platform, system, advice):
     (file := tmp_path / "os-release").write_text(system)
     monkeypatch.setattr(libraries._family_of_linux, "__defaults__", (file,))
+    monkeypatch.setattr("sys.prefix", str(tmp_path))
     said = how_to_add("numba", platform)
     assert advice in said if advice else not said
     (tmp_path / "conda-meta").mkdir()
-    monkeypatch.setattr("sys.prefix", str(tmp_path))
     assert "conda install" in how_to_add("numba", platform)
 
 

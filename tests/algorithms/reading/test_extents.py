@@ -45,9 +45,9 @@ def test_it_clips_a_raster_and_bounds_a_simulation(run, rng, tmp_path):
     raster = write_raster(tmp_path / "cover.tif", rng.random((40, 40)))
     page = run("spectralanalysis", "REPORT", RASTER=raster, EXTENT="0,20,0,30", REPLICATES=0).html()
     assert "20 by 30 cells" in page or "30 by 20 cells" in page
-    out = run("simulatepattern", "OUTPUT", EXTENT="10,20,0,5 [EPSG:27700]")
+    out = run("simulatepattern", "OUTPUT", EXTENT="10,20,0,5 [EPSG:32631]")
     layer = out.layer("OUTPUT")
-    assert layer.crs().authid() == "EPSG:27700"
+    assert layer.crs().authid() == "EPSG:32631"
     assert QgsRectangle(10, 0, 20, 5).contains(layer.extent())
 
 

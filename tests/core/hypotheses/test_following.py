@@ -84,8 +84,8 @@ def beats_19_replicates(points, reference, rng):
     """Whether p is 0.05. It stops at the first replicate that is higher, and describes nothing."""
     allowance = Allowance.of(Study(points, designs.SQUARE), reference)
     scorer = Scorer.of(allowance.plain, reference, 0, np.inf).allowing_for(allowance, silent)
-    own, null = scorer.highest(allowance.crowded.steady, silent), allowance.crowded.null().model
-    return all(scorer.highest(null.simulate(rng), silent) < own for _ in range(19))
+    own, null = scorer.highest([allowance.crowded.steady], silent), allowance.crowded.null().model
+    return all(scorer.highest([null.simulate(rng)], silent) < own for _ in range(19))
 
 
 def test_round_clumps_follow_nothing(square, rng):
