@@ -6,6 +6,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from . import compiled
+
+_BLOCK = 64  # rows
+
 
 def expand_ranges(starts: np.ndarray, stops: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Every integer of every ``range(start, stop)``, after the index of the range it is from."""
@@ -50,6 +54,22 @@ def median(values: np.ndarray) -> float:
 def product(a: np.ndarray, b: np.ndarray) -> np.ndarray:
     """``a @ b`` for a matrix `a`, without BLAS, whose own threads would fight the replicates'."""
     return np.einsum("ij,j...->i...", a, b)
+
+
+def times(rows: np.ndarray, matrix: np.ndarray) -> np.ndarray:
+    """``rows @ matrix``, in blocks so small that BLAS starts no threads to fight the replicates."""
+    flat, matrix = rows.reshape(-1, len(matrix)), matrix.astype(rows.dtype, copy=False)
+    if len(flat) <= _BLOCK:
+        return (flat @ matrix).reshape(*rows.shape[:-1], matrix.shape[1])
+    # Within QGIS on Linux, NumPy finds GSL's BLAS before its own, and that is ten times slower.
+    if loops := compiled.load("products"):
+        out = loops.times(np.ascontiguousarray(flat), np.ascontiguousarray(matrix), _BLOCK)
+        return out.reshape(*rows.shape[:-1], matrix.shape[1])
+    out, few = np.empty((len(flat), matrix.shape[1]), rows.dtype), len(flat) % _BLOCK
+    np.matmul(flat[:few], matrix, out[:few])
+    blocks, products = (each[few:].reshape(-1, _BLOCK, each.shape[1]) for each in (flat, out))
+    np.matmul(blocks, matrix, products)
+    return out.reshape(*rows.shape[:-1], matrix.shape[1])
 
 
 def overlaps(first: np.ndarray, second: np.ndarray) -> np.ndarray:

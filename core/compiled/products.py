@@ -1,4 +1,4 @@
-"""Compiled products of matrices, without BLAS, whose own threads would fight the replicates'."""
+"""Compiled products of matrices, without BLAS's own threads, which would fight the replicates'."""
 
 from __future__ import annotations
 
@@ -37,6 +37,15 @@ def summed_products(y: np.ndarray) -> np.ndarray:
         for j in range(i):
             total[i, j] = total[j, i]
     return total
+
+
+@compiled_loop()
+def times(rows: np.ndarray, matrix: np.ndarray, block: int) -> np.ndarray:
+    """``rows @ matrix`` by scipy's BLAS, in blocks of rows that are too small to start threads."""
+    out = np.empty((len(rows), matrix.shape[1]), rows.dtype)
+    for start in range(0, len(rows), block):
+        np.dot(rows[start : start + block], matrix, out[start : start + block])
+    return out
 
 
 @compiled_loop(fastmath={"reassoc", "nsz"})

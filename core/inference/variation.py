@@ -18,7 +18,7 @@ from scipy.spatial.distance import cdist
 from scipy.special import stdtrit
 
 from .. import compiled
-from ..arrays import ratio
+from ..arrays import ratio, times
 
 PIECES = 64
 USUAL_LIMIT = 3.2  # of a significant score. The replicates' own would change with the seed.
@@ -160,9 +160,9 @@ class Variation:
         turned = parts * np.exp(-1j * np.angle(totals))
         stack = np.array([turned.real - np.abs(totals) * shares, turned.imag, shares])
         sets = _sets(len(self.centres) - 1)
-        along, across, steady = _times(_times(stack, self._waves) ** 2, sets)
+        along, across, steady = times(times(stack, self._waves) ** 2, sets)
         # Where few pieces have the weight, the waves show less than is due, and with less freedom.
-        due = _times(shares, self._waves**2 @ sets) - steady
+        due = times(shares, self._waves**2 @ sets) - steady
         variances = ratio(np.array([along + across, across]), due)
         slowest, fast, slow, bent, every = (variances[..., each] for each in range(sets.shape[1]))
         # Two pieces may hold the two ends of the same pairs, so they count as one.
@@ -227,18 +227,6 @@ def _diagonals(size: int) -> np.ndarray:
 
 def _shares(weights: np.ndarray) -> np.ndarray:
     return weights / (weights.sum(axis=-1, keepdims=True) + _TINY)
-
-
-def _times(rows: np.ndarray, matrix: np.ndarray) -> np.ndarray:
-    """``rows @ matrix``, in blocks so small that BLAS starts no threads to fight the replicates."""
-    flat, matrix = rows.reshape(-1, len(matrix)), matrix.astype(rows.dtype, copy=False)
-    if len(flat) <= PIECES:
-        return (flat @ matrix).reshape(*rows.shape[:-1], matrix.shape[1])
-    out, few = np.empty((len(flat), matrix.shape[1]), rows.dtype), len(flat) % PIECES
-    np.matmul(flat[:few], matrix, out[:few])
-    blocks, products = (each[few:].reshape(-1, PIECES, each.shape[1]) for each in (flat, out))
-    np.matmul(blocks, matrix, products)
-    return out.reshape(*rows.shape[:-1], matrix.shape[1])
 
 
 def _squares(rows: np.ndarray) -> np.ndarray:

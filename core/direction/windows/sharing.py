@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ...arrays import times
 from ...inference.envelope import false_discovery, global_envelope
 from .squares import Axes, Squares
 
@@ -56,8 +57,8 @@ class Odds:
         pooled = np.concatenate([other.values for other in replicates])[:_MAX_POOLED]
         scores, above = self.scores, []
         for at in range(0, len(scores), _CHUNK):
-            theirs = self.weights[at : at + _CHUNK] @ pooled.T
-            above.append((theirs >= scores[at : at + _CHUNK, None] * (1 - 1e-5)).sum(axis=1))
+            theirs = times(pooled, self.weights[at : at + _CHUNK].T)
+            above.append((theirs >= scores[at : at + _CHUNK] * (1 - 1e-5)).sum(axis=0))
         return (1 + np.concatenate(above)) / (1 + len(pooled))
 
 

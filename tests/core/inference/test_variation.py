@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from pointrose.core.arrays import times
 from pointrose.core.inference.variation import Pieces, Variation
 from scipy import stats
 
@@ -41,6 +42,13 @@ def test_points_on_a_few_places_leave_no_piece_empty(either_path, rng):
     pieces = Pieces.among(points)
     assert set(pieces.of(points)) == set(pieces.of(rng.uniform(-1, 4, (500, 2))))
     assert set(pieces.of(points)) == set(range(len(pieces)))
+
+
+@pytest.mark.parametrize("count", [3, 64, 200])
+@pytest.mark.parametrize("kind", ["f4", "f8"])
+def test_products_in_blocks_are_products(either_path, rng, count, kind):
+    rows, matrix = rng.random((2, count, 16)).astype(kind), rng.random((16, 20))[:, 5:]
+    assert times(rows, matrix) == pytest.approx(rows @ matrix, rel=1e-5)
 
 
 def test_a_few_pieces_get_students_interval_and_a_little_more(rng):
