@@ -21,7 +21,7 @@ _FLOOR = 0.3  # of the profile's top. Below it, one stray pair in a hole would c
 REAL = 4.0  # the gain in log likelihood that shows a hole or a clump to be there at all
 _LEVEL = 0.8  # of its top, at which a profile has all but reached it
 _STEPS = 10
-_SETTLED = 1e-3  # a step of the log of the stretch that is too small to take another
+_SETTLED = 2e-3  # a step of the log of the stretch that is too small to take another
 _BELL = shares(np.exp(-0.5 * np.arange(-4, 5) ** 2))
 _PROBES = 0.3 * np.array([0, 1, -1, 1j, -1j])  # small stretches, to see how fast a score changes
 
@@ -93,7 +93,7 @@ def fit_ellipse(table: FryTable, first: int, last: int, hole: bool) -> Ellipse:
         # In a round pattern the score falls equally fast whichever way it is squeezed.
         stiffness = max(-(slopes[0].real + slopes[1].imag) / 2, 2 * abs(scores[0]), 1e-300)
         shape = bounded(_composed(shape, scores[0] / stiffness))
-        if step >= _STEPS // 2 - 1 and abs(scores[0]) < _SETTLED * stiffness:
+        if step and abs(scores[0]) < _SETTLED * stiffness:
             break
     parts = _composed(shape, _Squeezed(shape, *whole).parts(weights, table)[0] / stiffness) - shape
     counts, exposure = table.folds

@@ -121,6 +121,9 @@ class _Plan:
         self.discs = int((radii < 2 * np.median(spacing)).sum())
 
     def look(self, points: np.ndarray) -> list[_Seen]:
+        # Points that come tile by tile are quicker to look up, and stay in the processor's cache.
+        tiles = ((points - points.min(axis=0)) * (2 / self.widths[0])).astype(np.int64)
+        points = points[np.argsort(tiles[:, 1] * (tiles[:, 0].max() + 1) + tiles[:, 0])]
         windows = [Squares.over(points, self.origin, width) for width in self.widths]
         found = measure(points, self.scan, self.discs, self.blur, windows)
         return [_Seen(each, axes, Odds.of(each, axes)) for each, axes in zip(windows, found)]

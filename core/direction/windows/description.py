@@ -26,7 +26,7 @@ from .squares import Axes, Squares
 _MOST_FOCI = 500
 _MOST_POINTS = 1000  # of a window's, that its periodogram is taken of
 _ALL_CONTESTED = 200  # windows. Of more, only the pilots and those that differ try every model.
-_PILOT_STEP = 4  # windows, each way, which is two widths
+_PILOT_STEP = 6  # windows, each way, which is three widths
 _LIMITED = 5  # windows, at most, whose limit of stretch is worked out
 _RARITY = 20  # rows get a twentieth of the chance of a false alarm
 _OVERLAP = np.outer((0.5, 1, 0.5), (0.5, 1, 0.5)).ravel()  # with each of a window's neighbours
