@@ -73,9 +73,6 @@ def search() -> Iterator[Timing]:
         yield Timing(
             f"4358 {name} points: Find direction / the angular wavelet", ours, theirs, "≤ 2"
         )
-    os.environ["POINTROSE_NO_NUMBA"] = "1"
-    plain = seconds(partial(direction.find_direction, points, SQUARE, local=True), 1, warm=False)
-    yield Timing("The same search: without numba / with", plain, ours, "under 30 s")
 
 
 def neighbours() -> Iterator[Timing]:

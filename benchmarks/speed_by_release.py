@@ -5,7 +5,6 @@ Each release runs in a process of its own. They take turns, so that a busy machi
 
 from __future__ import annotations
 
-import os
 import pickle
 import subprocess
 import sys
@@ -43,7 +42,7 @@ Times = tuple[float, float]  # on the clock, and of the processor
 
 
 @contextmanager
-def beside(release: str, **settings: str) -> Iterator[Callable[..., tuple[Times, Times]]]:
+def beside(release: str) -> Iterator[Callable[..., tuple[Times, Times]]]:
     """Gives a function that times a call, now and in that `release`: the best of some turns."""
 
     def timed(worker: Any, *task: Any) -> Times:
@@ -64,11 +63,8 @@ def beside(release: str, **settings: str) -> Iterator[Callable[..., tuple[Times,
         archive = subprocess.check_output(["git", "archive", RELEASES[release]], cwd=ROOT)
         subprocess.run(["tar", "-xC", then], input=archive, check=True)
         start = partial(subprocess.Popen, stdin=subprocess.PIPE, stdout=subprocess.PIPE)
-        command, variables = [sys.executable, "-c", WORKER], {**os.environ, **settings}
-        workers = [
-            stack.enter_context(start(command, cwd=each.parent, env=variables))
-            for each in (now, then)
-        ]
+        command = [sys.executable, "-c", WORKER]
+        workers = [stack.enter_context(start(command, cwd=each.parent)) for each in (now, then)]
         for worker in workers:
             stack.callback(worker.kill)
         yield best
@@ -78,14 +74,11 @@ def small_search() -> Iterator[Timing]:
     process = partial(thomas, parents=50, spread=0.02)
     points = simulate(process, SQUARE, 500, np.random.default_rng(0), stretch=2)
     call = "direction.find_direction(points, square, test=inference.MonteCarlo(999), local=True)"
-    label = "Find direction, 500 clustered points, 999 replicates{}: now / release 1.1.0"
+    label = "Find direction, 500 clustered points, 999 replicates: now / release 1.1.0"
     with beside("1.1.0") as best:
         now, then = best(call, points, turns=3)
-    yield Timing(label.format(""), now[0], then[0], "≤ 0.4")
+    yield Timing(label, now[0], then[0], "≤ 0.4")
     yield Timing("The same: processor time / time on the clock", now[1], now[0], "near 2")
-    with beside("1.1.0", POINTROSE_NO_NUMBA="1") as best:
-        now, then = best(call, points, turns=1)
-    yield Timing(label.format(", without numba"), now[0], then[0], "≤ 0.7")
 
 
 def everyday_tools() -> Iterator[Timing]:

@@ -56,7 +56,10 @@ def tabulate(
         pairs, unit = _pairs(tree, foci, weights, own, turn)
         return pairs.cells(block), pairs.thinned(), np.full(len(own), unit)
 
-    octaves = np.split(radii, range(OCTAVE, rings, OCTAVE))
+    starts = np.arange(OCTAVE, rings, OCTAVE)
+    if foci < len(points):  # a window's inner octaves hold so few pairs that they are taken as one
+        starts = starts[radii[starts] > np.median(tree.query(some[:CROWD], [2 * CROWD])[0])]
+    octaves = np.split(radii, starts)
     cells, kept, units = zip(*parallel_map(count, octaves, footprint=_BYTES_PER_FOCUS * foci))
     unit = np.concatenate(units)
     sample = _Sample(points, foci, radii, unit, kept, ground, float(halved(mean_turn)))

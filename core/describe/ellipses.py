@@ -146,8 +146,11 @@ class _Squeezed:
 
     def spread(self, values: np.ndarray) -> np.ndarray:
         """From the squeezed rings to the cells."""
-        inner, outer = values.take(self._below), values.take(self._below + 1)
-        return inner + (outer - inner) * self._onward
+        flat = values.ravel()
+        spread = np.diff(flat).take(self._below)
+        spread *= self._onward
+        spread += flat.take(self._below)
+        return spread
 
     def profile(self, own: np.ndarray, hole: bool, trust: np.ndarray) -> np.ndarray:
         """The density of pairs: only rising or falling in its `own` rings, and level beyond."""
@@ -180,7 +183,7 @@ class _Squeezed:
     def _gathered(self, values: np.ndarray) -> np.ndarray:
         size, outer = self._size[0] * self._size[1], values * self._onward
         sums = np.bincount(self._below.ravel(), (values - outer).ravel(), size)
-        sums = sums + np.bincount(self._below.ravel() + 1, outer.ravel(), size)
+        sums[1:] += np.bincount(self._below.ravel(), outer.ravel(), size)[:-1]
         return sums.reshape(self._size)
 
 
