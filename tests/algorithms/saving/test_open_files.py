@@ -70,27 +70,27 @@ def test_a_script_may_have_opened_it_in_its_context(tmp_path):
 
 
 def test_a_whole_folder_is_replaced_under_its_loaded_layers(run, site, project, tmp_path):
-    settings = {**site, "REPLICATES": 0, "FOLDER": str(tmp_path)}
-    run("finddirection", "FRY", **settings)
+    settings = {**site, "COUNTS": "TEMPORARY_OUTPUT", "FOLDER": str(tmp_path)}
+    run("quadratcounts", **settings)
     (file,) = tmp_path.glob("*.qlr")
     QgsLayerDefinition.loadLayerDefinition(str(file), project, project.layerTreeRoot())
     before = {layer.name() for layer in project.mapLayers().values()}
-    run("finddirection", project=project, **settings, MAX_DISTANCE=20)
+    run("quadratcounts", project=project, **settings, DISPERSION=str(tmp_path / "own.csv"))
     assert all(layer.isValid() for layer in project.mapLayers().values())
     (dropped,) = before - {layer.name() for layer in project.mapLayers().values()}
-    assert dropped.startswith("Fry plot")
+    assert "dispersion" in dropped.lower()
     assert not list(tmp_path.rglob(".pointrose-*"))
 
 
-@pytest.mark.parametrize("file", ["*.html", "*.tif", "*-figures/*main*.pdf"])
+@pytest.mark.parametrize("file", ["*.html", "*.tif", "*-figures/*.pdf"])
 def test_another_program_is_named_before_the_work(run, site, tmp_path, never_computes, file):
-    settings = {**site, "REPLICATES": 0, "FOLDER": str(tmp_path)}
-    run("spectralanalysis", **settings)
+    settings = {**site, "COUNTS": "TEMPORARY_OUTPUT", "FOLDER": str(tmp_path)}
+    run("quadratcounts", **settings)
     before, path = contents(tmp_path), next(tmp_path.glob(file))
     never_computes()
     refusal = pytest.raises(QgsProcessingException, match=f"{path.name} is open in another program")
     with open_in_another_program(path), refusal:
-        run("spectralanalysis", **settings)
+        run("quadratcounts", **settings)
     assert contents(tmp_path) == before
 
 
@@ -111,8 +111,8 @@ def test_the_layer_comes_back_when_the_run_is_refused(run, project, tmp_path, ne
 def test_a_file_that_is_opened_during_the_run_leaves_the_folder_whole(
     run, site, tmp_path, monkeypatch
 ):
-    settings = {**site, "REPLICATES": 0, "FOLDER": str(tmp_path)}
-    run("spectralanalysis", **settings)
+    settings = {**site, "COUNTS": "TEMPORARY_OUTPUT", "FOLDER": str(tmp_path)}
+    run("quadratcounts", **settings)
     before, compute, streams = contents(tmp_path), Job.compute, []
 
     def opening(*args, **keywords):
@@ -121,7 +121,7 @@ def test_a_file_that_is_opened_during_the_run_leaves_the_folder_whole(
 
     monkeypatch.setattr(Job, "compute", opening)
     with pytest.raises(QgsProcessingException, match="open in another program"):
-        run("spectralanalysis", **settings, CELL_SIZE=4)
+        run("quadratcounts", **settings, CELL_SIZE=4)
     assert contents(tmp_path) == before
     for stream in streams:
         stream.close()

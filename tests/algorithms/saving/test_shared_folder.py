@@ -51,22 +51,23 @@ def test_other_files_keep_their_results(into, trees, tmp_path, files, names):
 def test_so_do_other_filters_selections_and_temporary_layers(into, trees, planted, tmp_path):
     project = QgsProject()
     layer = project.addMapLayer(QgsVectorLayer(str(save(trees, tmp_path / "trees.gpkg")), "trees"))
-    for _ in range(2):
-        for kind in "oak", "ash":
+    for some in slice(None), slice(1, None):  # and then the second of each again
+        for kind in ("oak", "ash")[some]:
             layer.setSubsetString(f"species = '{kind}'")
             into(INPUT=layer)
         layer.setSubsetString("")
-        for rows in range(1, 200), range(200, 400):
+        for rows in (range(1, 200), range(200, 400))[some]:
             layer.selectByIds(list(rows))
             into(INPUT=QgsProcessingFeatureSourceDefinition(layer.id(), True), project=project)
-        for points in planted[:200], planted[200:]:
+        for points in (planted[:200], planted[200:])[some]:
             into(INPUT=point_layer(points))
     names = "layer", "layer-2", "trees", "trees-ash", "trees-selected", "trees-selected-2"
     assert reports(tmp_path) == [f"quadratcounts-{name}" for name in names]
 
 
-def test_and_other_references(into, site, tmp_path):
+def test_and_other_references(into, site, planted, tmp_path):
     line = layer_of("LineString", ["LineString (0 0, 100 60)"], name="faults")
+    site["INPUT"] = point_layer(planted[:60])
     for reference in {"BEARING": 30}, {"BEARING": 60}, {"LINES": line}:
         into("testdirection", **site, **reference)
     assert reports(tmp_path) == [f"testdirection-layer{end}" for end in ("", "-60", "-faults")]
@@ -78,26 +79,22 @@ def test_a_dialog_and_a_script_name_one_table_differently(into, trees, tmp_path)
     assert "replaces" in into(INPUT=QgsVectorLayer(f"{path}|layername=trees", "Mine")).warnings
 
 
-def test_a_rerun_leaves_nothing_of_the_older_run_but_what_is_the_users(
-    into, site, planted, tmp_path
-):
+def test_a_rerun_leaves_nothing_of_the_older_run_but_what_is_the_users(into, site, tmp_path):
     def listing(folder):
         (database,) = (tmp_path / folder).glob("*.gpkg")
         files = {file.relative_to(tmp_path / folder) for file in contents(tmp_path / folder)}
         tables = rows_in(database)
         return {*map(str, files), *tables}, len(tables["layer_styles"])
 
-    site["INPUT"] = point_layer(planted[:120])
-    into("angularwavelet", "LOCAL_ROSES SCALOGRAM", **site, DISTANCE_CLASSES=2)
+    into(outputs="COUNTS", **site)
     first = listing("results")
     save(site["INPUT"], next(tmp_path.glob("results/*.gpkg")), "mine")
-    (next(tmp_path.glob("results/*-figures")) / "angularwavelet-mine.svg").touch()
-    own = {"SCALOGRAM": str(tmp_path / "own.tif")}
+    (next(tmp_path.glob("results/*-figures")) / "quadratcounts-mine.svg").touch()
     for folder in "results", "fresh":
-        into("angularwavelet", folder=folder, **site, **own)
+        into(folder=folder, **site, DISPERSION=str(tmp_path / "own.csv"))
     (names, styles), (fresh, fresh_styles) = listing("results"), listing("fresh")
-    assert {"local_roses", "angularwavelet-layer-scalogram.tif"} < first[0] - names
-    assert names - fresh == {"mine", "angularwavelet-layer-figures/angularwavelet-mine.svg"}
+    assert {"dispersion", "quadratcounts-layer-counts.tif"} < first[0] - names
+    assert names - fresh == {"mine", "quadratcounts-layer-figures/quadratcounts-mine.svg"}
     assert (fresh - names, styles) == (set(), fresh_styles)
 
 
@@ -112,9 +109,9 @@ def test_a_rerun_that_fails_keeps_the_older_run_and_its_name(into, site, tmp_pat
 @pytest.mark.parametrize("folder", ["field%20work", "été (2) 100% #1 & co"])
 def test_any_name_of_a_folder_will_do(into, site, tmp_path, folder):
     for _ in range(2):
-        out = into("spectralanalysis", folder=folder, **site)
+        out = into(outputs="COUNTS", folder=folder, **site)
     assert [each.name for each in tmp_path.iterdir()] == [folder]
-    assert out.layer("ROSE").featureCount()
+    assert out.layer("OUTPUT").featureCount()
     project = opened(next((tmp_path / folder).glob("*.qlr")))
-    assert project.count() > 3
+    assert project.count() == 3
     assert all(layer.isValid() for layer in project.mapLayers().values())
