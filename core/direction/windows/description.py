@@ -121,11 +121,8 @@ class Describer:
 def _shared_form(pilots: Sequence[Model]) -> Form | None:
     """That which they all have, alone, if it is one that can be fitted with no contest."""
     forms = {model[0].form if len(model) == 1 else Form.UNCLEAR for model in pilots}
-    return (
-        forms.pop()
-        if len(forms) == 1 and forms < {Form.SPACING, Form.CLUMPS, Form.CHAINS}
-        else None
-    )
+    simple = forms < {Form.SPACING, Form.CLUMPS, Form.CHAINS}
+    return forms.pop() if simple and len(forms) == 1 else None
 
 
 def steadied(models: Sequence[Model], significant: np.ndarray, squares: Squares) -> np.ndarray:
