@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...arrays import times
+from ...arrays import ratio, times
 from ...inference.envelope import false_discovery, global_envelope
 from .squares import Axes, Squares
 
@@ -22,7 +22,7 @@ _CHUNK = 50
 class Odds:
     """One pattern's windows of one width. Arrays are by window and band."""
 
-    values: np.ndarray  # about the likelihood ratio for an axis
+    evidence: np.ndarray
     weights: np.ndarray
 
     @classmethod
@@ -37,8 +37,13 @@ class Odds:
         count = len(excess) - (near >= 0).sum(axis=1, keepdims=True)
         favour = 1 + (others.clip(0) / np.sqrt(np.maximum(count, 1)) / 2) ** 4
         shares = (1 - _EVEN_SHARE) * favour / favour.sum(axis=1, keepdims=True)
-        values = np.exp(_TEMPERING * np.minimum(axes.evidence, 100))
-        return cls(values.astype("f4"), (shares + _EVEN_SHARE / shares.shape[1]).astype("f4"))
+        weights = shares + _EVEN_SHARE / shares.shape[1]
+        return cls(axes.evidence.astype("f4"), weights.astype("f4"))
+
+    @property
+    def values(self) -> np.ndarray:
+        """About the likelihood ratio for an axis."""
+        return np.exp(_TEMPERING * np.minimum(self.evidence, 100))
 
     @property
     def scores(self) -> np.ndarray:
@@ -73,5 +78,19 @@ def q_of(p_values: np.ndarray, counts: np.ndarray) -> np.ndarray:
 
 def overall_p(patterns: Sequence[Sequence[Odds]], alpha: float) -> float:
     """Whether any window of any width has a direction. `patterns` are by width, the data first."""
-    means = np.log([[np.r_[1, odds.scores].mean() for odds in widths] for widths in patterns])
+    means = np.transpose([_log_means(own, others) for own, *others in zip(*patterns)])
     return global_envelope(means[0], means[1:], alpha).p_value
+
+
+def _log_means(own: Odds, others: Sequence[Odds]) -> np.ndarray:
+    """Of each pattern's scores, with the replicates' evidence raised to the data's general level.
+
+    A null model of the wrong shape may give calmer windows than the data's, with no direction in
+    either. So this is Devlin and Roeder's (1999) genomic control. But a band's level counts only
+    up to what chance gives in theory, 1 and a standard error, since more may be a direction.
+    """
+    theirs = np.concatenate([other.evidence for other in others])
+    level = own.evidence.mean(axis=0).clip(max=1 + len(own.evidence) ** -0.5).sum()
+    lift = max(float(ratio(level * len(theirs), theirs.sum(dtype=float))), 1)
+    lifted = (replace(other, evidence=lift * other.evidence) for other in others)
+    return np.log([np.r_[1, odds.scores].mean() for odds in (own, *lifted)])

@@ -19,6 +19,7 @@ from pointrose.core.axes import axial_difference
 from pointrose.core.describe.contest import Contest
 from pointrose.core.direction import direction_map
 from pointrose.core.direction.windows.description import Describer
+from pointrose.core.direction.windows.sharing import Odds, overall_p
 from pointrose.core.direction.windows.squares import MIN_POINTS, Squares
 from pointrose.core.inference import MonteCarlo
 from pointrose.core.patterns import hard_core, simulate, thomas
@@ -56,6 +57,21 @@ def test_round_clusters_and_lines_at_all_angles_seldom_have_any(rng, monkeypatch
     clusters = (thomas(SQUARE, 400, rng, parents=40, spread=0.02) for _ in range(20))
     lines = (TRAPS[name](rng)[0] for name in ["published lines", "12 roads"] * 20)
     assert sum(mapped(p, window=0.5).significant.any() for p in (*clusters, *lines)) <= 7
+
+
+def test_too_calm_a_null_does_as_well_as_the_right_one(rng):
+    """With no direction, evidence is exponential with a mean of 1."""
+
+    def odds(means):
+        return [Odds(rng.exponential(means, (40, 8)), np.full((40, 8), 1 / 8))]
+
+    def found(in_one_band, null):
+        maps = ([odds([in_one_band, *[1] * 7]), *map(odds, [null] * 19)] for _ in range(200))
+        return np.mean([overall_p(patterns, 0.05) <= 0.05 for patterns in maps])
+
+    assert found(1, null=0.7) <= 0.1
+    assert found(2.5, null=0.7) > found(2.5, null=1) - 0.1 > 0.5
+    assert found(1.5, null=3) <= 0.01  # a wilder null is not calmed
 
 
 def test_a_map_that_finds_nothing_says_what_a_window_allows(rng):
