@@ -32,7 +32,7 @@ def halved(points: np.ndarray, levels: int) -> tuple[np.ndarray, np.ndarray]:
     starts, stops = np.zeros(2 * inner, np.int64), np.zeros(2 * inner, np.int64)
     stops[1] = count
     for node in range(1, inner):
-        start, stop, axis, longest = starts[node], stops[node], 0, -1.0
+        start, stop, axis, longest, top = starts[node], stops[node], 0, -1.0, 0.0
         if start == stop:
             continue
         for trial in range(points.shape[1]):
@@ -40,7 +40,7 @@ def halved(points: np.ndarray, levels: int) -> tuple[np.ndarray, np.ndarray]:
             for at in range(start, stop):
                 low, high = min(low, points[rows[at], trial]), max(high, points[rows[at], trial])
             if high - low > longest:
-                axis, longest = trial, high - low
+                axis, longest, top = trial, high - low, high
         for at in range(start, stop):
             values[at - start] = points[rows[at], axis]
         size, middle = stop - start, (stop - start - 1) // 2
@@ -49,6 +49,8 @@ def halved(points: np.ndarray, levels: int) -> tuple[np.ndarray, np.ndarray]:
         for at in range(middle + 1, size):
             above = min(above, values[at])
         cut, split = (values[middle] + above) / 2, start
+        if cut == top and longest > 0:
+            cut = (values[:size][values[:size] < top].max() + top) / 2
         for at in range(start, stop):
             if points[rows[at], axis] <= cut:
                 rows[at], rows[split] = rows[split], rows[at]

@@ -117,6 +117,8 @@ class _Sample(NamedTuple):
     def in_strips(self, axis: float) -> FryTable:
         across = unit_vectors(self.own_axis + axis + 90)[:, None]
         block, variation = blocks_of(self.points @ across, self.foci)
+        if not variation.freedom:  # one exact line is one strip, so it is cut along its length
+            block, variation = blocks_of(self.points, self.foci)
         return self.table([pairs.cells(block) for pairs in self.pairs], block, variation)
 
     def table(

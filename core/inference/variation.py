@@ -265,5 +265,9 @@ def _halved_in_numpy(points: np.ndarray, levels: int) -> tuple[np.ndarray, np.nd
         order = np.lexsort((along, node))
         rows, along, middle = rows[order], along[order], (first + last) // 2
         cuts[own, 1] = (along[middle] + along[np.minimum(middle + 1, last)]) / 2
+        # If most points tie for the highest place, as on two transects, the cut goes below them.
+        if (tied := (cuts[own, 1] == along[last]) & (along[first] < along[last])).any():
+            below = np.maximum.reduceat(np.where(along < cuts[node, 1], along, -np.inf), first)
+            cuts[own[tied], 1] = (below + along[last])[tied] / 2
         node = 2 * node + (along > cuts[node, 1])
     return cuts, node[rows.argsort()] - 2**levels

@@ -100,9 +100,12 @@ class Neighbourhood:
             f"({nearest:g}), and neither can be negative. Widen the range, or leave it empty.",
         )
         closest, across = self.nearest_distances.min(), np.hypot(*np.ptp(self.points, axis=0))
+        asked = (
+            f"between {nearest:g} and {farthest:g}" if farthest < np.inf else f"over {nearest:g}"
+        )
         require(
             closest < farthest and nearest < across,
-            f"No two points are between {nearest:g} and {farthest:g} apart: they lie from "
+            f"No two points are {asked} apart: they lie from "
             f"{plainly(closest)} to about {plainly(across)} apart. Widen the distances, and check "
             "their units.",
         )

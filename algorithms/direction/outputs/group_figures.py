@@ -12,7 +12,7 @@ from scipy.special import ndtri
 
 from ....core.drawing import figures, plots
 from ....core.drawing.main_figure import Panel, main_figure
-from ....core.drawing.palette import FAINT, GUIDE, PALE, SERIES, SIGNIFICANT_TEXT
+from ....core.drawing.palette import FAINT, GROUPS, GUIDE, PALE, SIGNIFICANT_TEXT
 from ....core.drawing.roses import Rose
 from ....core.quantities import confidence
 from ...framework.job import Job
@@ -42,7 +42,7 @@ class Shown:
 
 def add(job: Job, report: Report, shown: Sequence[Shown], angle: Angle) -> None:
     """`shown` has the surest groups first."""
-    coloured, alpha = shown[: len(SERIES) - 1], job.number("ALPHA")
+    coloured, alpha = shown[: len(GROUPS)], job.number("ALPHA")
     which = which_of(job, len(coloured), len(shown))
     boxes = [_moved(each, np.reshape(each.dial.bounds, (2, 2)), shown) for each in shown]
     low, high = np.min(boxes, axis=(0, 1)), np.max(boxes, axis=(0, 1))
@@ -90,9 +90,9 @@ def _draw_map(job: Job, shown: Sequence[Shown], axes: Any) -> None:
     total, outlined = sum(each.part.size or 0 for each in shown), set()
     own = job.given("SOURCE_FIELD") or job.given("AREA_FIELD")  # whether each has its own sources
     for rank, each in enumerate(shown):
-        named, pattern = rank < len(SERIES) - 1, each.result.pattern
+        named, pattern = rank < len(GROUPS), each.result.pattern
         look = {"label": f" {each.name}"} if named else {"zorder": 1}
-        colour = SERIES[rank] if named else PALE
+        colour = GROUPS[rank] if named else PALE
         if pattern is None:
             box = np.array(each.dial.bounds)[[(0, 1), (2, 1), (2, 3), (0, 3), (0, 1)],]
             axes.plot(*_moved(each, box, shown).T, color=colour, linewidth=1, **look)
@@ -121,7 +121,7 @@ def _draw_estimates(shown: Sequence[Shown], angle: Angle, alpha: float, axes: An
     rows = [(rank, each.name, *each.estimate) for rank, each in enumerate(shown) if each.estimate]
     rows.sort(key=lambda row: angle.wrapped(row[2]))
     for place, (rank, name, value, error) in enumerate(rows):
-        colour = SERIES[rank] if rank < len(SERIES) - 1 else FAINT
+        colour = GROUPS[rank] if rank < len(GROUPS) else FAINT
         values = angle.wrapped(value) + angle.turn * np.array([-1, 0, 1])  # an interval may wrap
         marks = {"fmt": "o", "color": colour, "markersize": 2.5, "linewidth": 0.8}
         axes.errorbar(values, [place] * 3, xerr=error * ndtri(1 - alpha / 2), **marks)

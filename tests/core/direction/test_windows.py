@@ -128,6 +128,14 @@ def test_windows_of_two_sets_have_two_axes_and_stand_among_their_points(rng):
     assert cKDTree(points).query(result.places)[0].max() < 0.7 / 8
 
 
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+def test_a_window_on_one_exact_line_has_its_axis_and_an_interval(rng):
+    points = np.column_stack([np.repeat([0.25, 0.75], 200), rng.random(400)])
+    result = direction_map(points, window=0.3, test=MonteCarlo(0))
+    assert result.direction == pytest.approx(90, abs=2)
+    assert (result.half_width < 10).all()
+
+
 def test_the_next_row_is_no_second_axis(rng):
     maps = [mapped(broad_rows(rng, 30), window=0.37) for _ in range(2)]
     assert np.mean([each.significant.mean() for each in maps]) > 0.6

@@ -44,6 +44,12 @@ def test_points_on_a_few_places_leave_no_piece_empty(either_path, rng):
     assert set(pieces.of(points)) == set(range(len(pieces)))
 
 
+@pytest.mark.parametrize("west", [30, 70])
+def test_two_transects_are_cut_whichever_has_more_points(either_path, rng, west):
+    points = np.column_stack([5.0 * (np.arange(100) >= west), rng.random(100)])
+    assert len(Pieces.among(points, 16)) == 16
+
+
 @pytest.mark.parametrize("count", [3, 64, 200])
 @pytest.mark.parametrize("kind", ["f4", "f8"])
 def test_products_in_blocks_are_products(either_path, rng, count, kind):

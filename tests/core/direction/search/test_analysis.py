@@ -216,7 +216,7 @@ def test_the_fewest_points_get_an_answer(count, square, rng):
 
 @pytest.mark.parametrize(
     ("limits", "message"),
-    [((0.04, 0.05), "at least twice"), ((0, 1e-7), "No two points"), ((9, None), "No two points")],
+    [((0.04, 0.05), "at least twice"), ((0, 1e-7), "No two points"), ((9, None), "over 9 apart")],
 )
 def test_impossible_distances_are_refused(limits, message, square, rng):
     with pytest.raises(InputError, match=message):
