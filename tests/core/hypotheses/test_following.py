@@ -208,6 +208,7 @@ def test_clumps_along_the_lines_are_found_on_top_of_crowding(rng):
     result = designs.tested(designs.following_and_crowded(rng), rng, 19)
     assert relation(result) == "along"
     assert max(result.crowding.profile[:5]) > 2 > 1 > result.crowding.profile[-1]
+    pytest.importorskip("matplotlib")
     assert "(d) The fitted density" in result.plot().caption
 
 
