@@ -18,6 +18,7 @@ class Orchard:
     points: np.ndarray
     row: np.ndarray  # by point; -1 for a stray
     gaps: np.ndarray  # the empty places that have a plant on each side in their row
+    empty: np.ndarray  # all of them
 
 
 def _within(width: float, rows: list[np.ndarray]) -> list[np.ndarray]:
@@ -95,7 +96,8 @@ def planted(
     plants, count = rng.normal(as_pairs(places[alive]), jitter), round(strays * alive.sum())
     others = as_pairs(rng.choice(places, count)) + rng.uniform(-3, 3, (count, 2))
     gaps = as_pairs(places[~alive & (before == after)])
-    return Orchard(np.vstack([plants, others]), np.r_[row[alive], np.full(count, -1)], gaps)
+    true = np.r_[row[alive], np.full(count, -1)]
+    return Orchard(np.vstack([plants, others]), true, gaps, as_pairs(places[~alive]))
 
 
 def share_in_right_row(true: np.ndarray, traced: np.ndarray) -> float:

@@ -32,7 +32,7 @@ def rows_found(rng: np.random.Generator, layout: str, jitter: float) -> list[flo
     traced, gaps = line_of_each(result), result.gaps.points
     return [
         share_in_right_row(orchard.row, traced),
-        share_near(gaps, orchard.gaps),
+        share_near(gaps, orchard.empty),
         share_near(orchard.gaps, gaps) if len(gaps) else 0,
         float(np.mean(traced[orchard.row < 0] >= 0)),
         any(not line.planted for line in result.lines),

@@ -7,6 +7,8 @@ from typing import Callable
 
 from .errors import MAP_UNITS, plainly
 
+_METRES = {"m": 1, "km": 1000, "cm": 0.01, "mm": 0.001, "ft": 0.3048, "yd": 0.9144}
+
 
 def number(value: float, figures: int = 3) -> str:
     """With no exponent for a large one."""
@@ -52,6 +54,11 @@ def extent(unit: str, area: float) -> str:
         return f"{rounded(area, 3)} square {unit}"
     name, size = ("km²", 1e6) if area >= 1e6 else ("ha", 1e4) if area >= 1e3 else ("m²", 1)
     return f"{rounded(area / size, 3)} {name}"
+
+
+def per_hectare(unit: str, density: float) -> float:
+    """From a `density` per square `unit`, or NaN where that has no known size on the ground."""
+    return density * 1e4 / _METRES.get(unit, float("nan")) ** 2
 
 
 def p_is(p_value: float) -> str:

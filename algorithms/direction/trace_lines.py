@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from ... import core
+from ...core.tracing import Corner
 from .. import direction, reading
 from ..framework import parameters as p
 from ..framework.base import Algorithm, Declaration
@@ -26,8 +27,9 @@ class TraceLines(Algorithm):
         "or to find which vents, post holes or other points line up. It needs only the points."
     )
     METHOD = (
-        "Planted rows are followed from plant to plant, so they may curve, have gaps and differ "
-        "from block to block. The other points are searched for straight lines that hold more "
+        "Each block of planted rows is fitted as one smooth map from row and place to the ground, "
+        "so rows may curve or fan out, and each may have its own start and step. The other points "
+        "are searched for straight lines that hold more "
         "points than the ground beside them explains. Each line's p-value allows for that search."
     )
     CITATION = "The tracing of rows and the test of lines are PointRose's own."
@@ -36,27 +38,27 @@ class TraceLines(Algorithm):
         yield from p.points()
         yield from p.study_area(folded=False)
         yield from parameters.groups()
+        yield from _planting()
         yield from p.simulation_test(
             "Simulations to compare straight lines with. Use 999 for publication; 0 seeks only "
             "planted rows, which need none."
         )
-        help = (
-            "In a grid, rows are the lines along which plants stand closest. To have other rows "
-            "numbered, give their rough azimuth."
-        )
-        yield p.advanced(p.number("ROW_AZIMUTH", "Azimuth of the rows", help, None, -360, 360))
         yield from parameters.precision()
         yield from p.report()
-        help = "Each row or line, with its number, points, length, azimuth and p-value."
+        help = "Each row or line, with its number, size, azimuth and p-value, and a row's census."
         yield p.sink("LINES", "Rows and lines", help, p.LINES, default=True)
         help = "Every point, with its own fields, its line and its place along that line."
         yield p.sink("MEMBERS", "Numbered points", help, p.POINTS, default=True)
-        help = "The places in planted rows where a plant is missing."
+        help = "Each empty place of a planted row, with its row, place and coordinates for a GPS."
         yield p.sink("GAPS", "Missing plants", help, p.POINTS, default=True)
+        help = "For each block: spacings, plants per hectare, survival and evenness of planting."
+        yield p.sink("BLOCKS", "Census of the blocks", help)
         yield from parameters.rose_outputs("Rose of the lines", "Their length in each direction.")
         yield from p.numbers(
             N_LINES="Rows and lines traced",
             N_GAPS="Missing plants",
+            ROW_SPACING_USED="From row to row in the largest block, or from pair to pair",
+            PLANT_SPACING_USED="From plant to plant in the largest block",
             N_POINTS="Points analysed",
             AZIMUTH="Main direction of the lines, degrees clockwise from north",
             DIRECTION="The same, degrees anticlockwise from east",
@@ -65,10 +67,39 @@ class TraceLines(Algorithm):
         yield p.flag("SIGNIFICANT", "Whether any row or line was found")
 
     def execute(self, job: Job) -> None:
-        direction.running.run(job, core.tracing.trace_lines, outputs.tracing.TOOL, _read_azimuth)
+        direction.running.run(job, core.tracing.trace_lines, outputs.tracing.TOOL, _read_planting)
 
 
-def _read_azimuth(job: Job, given: reading.grids.GridInput) -> dict[str, Any]:
-    if not (job.given("ROW_AZIMUTH") and given.site):
-        return {}
-    return {"along": given.site.direction_of(job.number("ROW_AZIMUTH"))}
+def _planting() -> Declaration:
+    help = (
+        "A grid has rows in several directions. Those along its edge are taken, or else those "
+        "whose plants stand closest. To have others numbered, give their rough azimuth."
+    )
+    yield p.number("ROW_AZIMUTH", "Azimuth of the rows", help, None, -360, 360)
+    known = "Empty fits it. Give it to choose between the rows of a grid, or after a thinning."
+    yield p.advanced(p.distance("ROW_SPACING", "Known distance between rows", known))
+    help = f"{known} The miss, multiple and precision indices are then measured against it."
+    yield p.advanced(p.distance("PLANT_SPACING", "Known distance between plants", help))
+    help = (
+        "The first place of row 1 is nearest this corner of its block. Otherwise places are "
+        "counted northward or eastward, and rows from left to right as you face that way."
+    )
+    corners = [name.lower().replace("_", "-").capitalize() for name in Corner.__members__]
+    yield p.added_later(p.choice("CORNER", "Corner to count from", help, ["Automatic", *corners]))
+    help = (
+        "Every second row is counted from its far end, as you would walk up one and down the next."
+    )
+    yield p.advanced(p.tick("SERPENTINE", "Serpentine numbering", help))
+
+
+def _read_planting(job: Job, given: reading.grids.GridInput) -> dict[str, Any]:
+    has_azimuth = job.given("ROW_AZIMUTH")
+    return {
+        "along": given.site.direction_of(job.number("ROW_AZIMUTH"))
+        if has_azimuth and given.site
+        else None,
+        "row_spacing": job.optional_number("ROW_SPACING"),
+        "plant_spacing": job.optional_number("PLANT_SPACING"),
+        "corner": [None, *Corner][job.choice("CORNER")],
+        "serpentine": job.flag("SERPENTINE"),
+    }

@@ -86,6 +86,11 @@ def choice(name: str, label: str, help: str, options: Sequence[str], default: in
     return _with_help(QgsProcessingParameterEnum(name, label, list(options), False, default), help)
 
 
+def tick(name: str, label: str, help: str) -> Parameter:
+    """A box that is not ticked at first."""
+    return _with_help(QgsProcessingParameterBoolean(name, label, False, True), help)
+
+
 def text(name: str, label: str, help: str) -> Parameter:
     return _with_help(QgsProcessingParameterString(name, label, optional=True), help)
 
@@ -174,8 +179,7 @@ def table_crs() -> Iterator[Parameter]:
         "Tick this for points with no CRS that were measured on a photograph, scan or microscope "
         "image, with y counted from the top. North is then the top of that image."
     )
-    down = QgsProcessingParameterBoolean("Y_DOWN", "Y runs downwards, as in an image", False, True)
-    yield advanced(_with_help(down, help))
+    yield advanced(tick("Y_DOWN", "Y runs downwards, as in an image", help))
     help = (
         "What plot coordinates were measured in, so that sentences and figures can name it. It "
         "changes no number, and is not used if the data have a CRS."

@@ -2,132 +2,32 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
 from .. import limits
-from ..area import Pattern, StudyArea
-from ..area.pattern import distinct
 from ..arrays import Finder, as_complex, as_pairs
 from ..axes import angle_between, axial, halved
 from ..describe.outline import round_a_line
 from ..describe.ridges import step_of
+from ..errors import in_map_units, require
 from ..inference import MonteCarlo
 from ..inference.profiles import Peak, Profile
 from ..lines.angles import WITHIN_A_SET, Preference, joined_up, preference
 from ..lines.segments import FEWEST
-from ..nulls import NullSummary
 from ..progress import Progress, announce, silent, stage
-from ..results import RoseResult
+from ..quantities import in_unit
 from ..study import Study
 from .alignments import Alignments, find_alignments
-from .rows.bands import find_bands
-from .rows.blocks import Block, Row, find_blocks, runs_along
+from .planting.blocks import Block, Corner, Row, counted_from, fit_blocks
+from .planting.known import ABOUT, Known, times
+from .result import Gaps, Line, TraceResult
 
 _THIN = 10.0  # a cloud that is so many times as long as wide is itself a line, and has no hull
 _PETALS = 18
-_MOST = 0.75  # if rows with an even step hold less of the points, those with none may do better
 _ON_A_ROW = 0.25  # steps to each side
-
-
-@dataclass(frozen=True, eq=False)
-class Line:
-    """A planted row, or an alignment.
-
-    Attributes
-    ----------
-    path
-        Its vertices. A row with an even step has one at every place, and other lines only their
-        two ends.
-    set
-        From 1: a row's block, or else the preferred direction that an alignment follows. 0 is none.
-    count, missing
-        Its points, and the empty places between them that are in the study area.
-    step
-        From one place to the next, or NaN if the points follow each other unevenly.
-    p_value
-        Allowing for the whole search. A row has that of its block.
-    """
-
-    path: np.ndarray
-    planted: bool
-    set: int
-    count: int
-    missing: int
-    step: float
-    p_value: float
-
-    @property
-    def pieces(self) -> np.ndarray:
-        """From each vertex to the next, as complex numbers."""
-        return np.diff(as_complex(self.path))
-
-    @property
-    def length(self) -> float:
-        return float(np.abs(self.pieces).sum())
-
-    @property
-    def direction(self) -> float:
-        """Of a curved row, the mean."""
-        return float(halved(np.sum(self.pieces**2)))
-
-    @property
-    def survival(self) -> float:
-        stepped = self.planted and self.step > 0
-        return self.count / (self.count + self.missing) if stepped else np.nan
-
-
-@dataclass(frozen=True, eq=False)
-class Gaps:
-    """The empty places of planted rows."""
-
-    points: np.ndarray
-    line: np.ndarray
-    order: np.ndarray
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class TraceResult(RoseResult):
-    """What `trace_lines` found.
-
-    Attributes
-    ----------
-    lines
-        Rows, and then alignments, each block or set from left to right. Alignments of no set come
-        last, the surest first.
-    line, order
-        By point of `pattern`: its line and its place along that, both from 1, or 0 for none.
-    spacings
-        From row to row, by block.
-    preference
-        Of the alignments, if there are several.
-    profile
-        The rose: length by direction over its mean, with the p-value of the whole search.
-    null
-        None if alignments were not sought.
-    doubt
-        A sentence, if a grid could as well be real as rounding, or the other way round.
-    """
-
-    pattern: Pattern
-    lines: tuple[Line, ...]
-    line: np.ndarray
-    order: np.ndarray
-    gaps: Gaps
-    spacings: tuple[float, ...]
-    preference: Preference | None
-    profile: Profile
-    null: NullSummary | None
-    replicates: int
-    notes: tuple[str, ...]
-    doubt: str
-    test: MonteCarlo = MonteCarlo()
-
-    @property
-    def significant(self) -> bool:
-        return bool(self.lines)
 
 
 class TracedStudy(Study):
@@ -137,13 +37,21 @@ class TracedStudy(Study):
 
 
 def trace_lines(
-    study: Study, *, along: float | None = None, progress: Progress = silent
+    study: Study,
+    *,
+    along: float | None = None,
+    row_spacing: float | None = None,
+    plant_spacing: float | None = None,
+    corner: Corner | None = None,
+    serpentine: bool = False,
+    progress: Progress = silent,
 ) -> TraceResult:
     """Find the planted rows and the straight alignments among the points.
 
-    Rows are the lines along which plants stand closest, unless there are some that run about
-    `along` a given direction. With no replicates only rows are sought, since their
-    test needs none.
+    A grid has rows in several directions. Those are taken that run about `along` a given one, or
+    that have a known `row_spacing` and `plant_spacing`, or else those that a grower would walk.
+    Rows and places are counted from a `corner`, and if `serpentine`, every second row runs back.
+    With no replicates only rows are sought, since their test needs none.
 
     >>> plants = np.indices((6, 20)).reshape(2, -1).T * (5.0, 2.0)
     >>> found = Study(np.delete(plants, 27, axis=0)).trace_lines()
@@ -152,9 +60,15 @@ def trace_lines(
     """
     if not study.pattern.has_area and (circle := round_a_line(study.pattern.points, _THIN)):
         study = study.standing_in(circle)
-    announce(progress, "Tracing planted rows")
-    blocks = _planted_blocks(study, along, stage(progress, 0, 0.4))
-    lines, (line, order), gaps = _rows_of(study.pattern, blocks)
+    for name, value in ("row", row_spacing), ("plant", plant_spacing):
+        require(
+            value is None or 0 < value < np.inf,
+            f"The {name} spacing must be more than 0. Leave it empty to have it fitted.",
+        )
+    announce(progress, "Fitting planted rows")
+    known = Known(along, row_spacing, plant_spacing)
+    blocks, rows = _planting(study, known, corner, serpentine, stage(progress, 0, 0.4))
+    lines, (line, order), gaps = _rows_of(study, blocks, rows)
 
     announce(progress, "Looking for alignments")
     rest = _in_no_row(study, blocks, line, lines)
@@ -178,36 +92,44 @@ def trace_lines(
         profile=_rose(lines, min(p_values, default=np.nan), preferred, study.test.alpha),
         null=found.null if found else None,
         replicates=found.replicates if found else 0,
-        notes=(*study.as_given().notes, *too_many, *_unmet(blocks, along)),
+        notes=(*study.as_given().notes, *too_many, *_unmet(study, blocks, lines, known)),
         doubt=study.tested.doubt,
         test=study.settings,
+        blocks=tuple(blocks),
     )
 
 
-def _planted_blocks(study: Study, along: float | None, progress: Progress) -> list[Block]:
-    """Rows with an even step or, if those hold too few of the points, rows with none."""
-    area, blur, alpha = study.pattern.area, study.tested.blur, study.test.alpha
-    points = study.pattern.points[distinct(study.pattern.points)]
-    blocks = find_blocks(as_complex(points - area.centre), blur, along, alpha, progress)
-    if (held := _plants_in(blocks)) >= _MOST * len(points):
-        return blocks
-    bands = find_bands(points, area, blur, alpha)
-    return [bands] if bands and _MOST * _plants_in([bands]) > held else blocks
+def _planting(
+    study: Study, known: Known, corner: Corner | None, serpentine: bool, progress: Progress
+) -> tuple[list[Block], list[list[Row]]]:
+    pattern = study.pattern
+    places, area = as_complex(study.tested.points - pattern.area.centre), pattern.area
+    bearings = np.array([corner.value if corner else 0])
+    direction = pattern.plane.direction_of(bearings, area.centre[None])[0]
+    towards = np.exp(1j * np.radians(direction)) if corner else None
+    fitted = [
+        *fit_blocks(places, area if pattern.has_area else None, known, study.test.alpha, progress)
+    ]
+    return [block for block, _ in fitted], [counted_from(r, towards, serpentine) for _, r in fitted]
 
 
-def _rows_of(pattern: Pattern, blocks: list[Block]) -> tuple[list[Line], np.ndarray, Gaps]:
+def _rows_of(
+    study: Study, blocks: list[Block], by_block: list[list[Row]]
+) -> tuple[list[Line], np.ndarray, Gaps]:
     """The rows as lines, each point's line and order, and the empty places."""
-    first, origin = distinct(pattern.points), pattern.area.centre
-    rows = [(row, number, block) for number, block in enumerate(blocks, 1) for row in block.rows]
-    numbers = _numbers([row.plants for row, *_ in rows], first.sum())[:, first.cumsum() - 1]
-    gaps = _gaps([row for row, *_ in rows], origin, pattern.area if pattern.has_area else None)
-    missing = np.bincount(gaps.line, minlength=len(rows) + 1)[1:].tolist()
-    return [_of_row(*each, origin, count) for each, count in zip(rows, missing)], numbers, gaps
+    origin, rows = study.pattern.area.centre, [row for own in by_block for row in own]
+    lines = [
+        _of_row(row, number, block, origin)
+        for number, (block, own) in enumerate(zip(blocks, by_block), 1)
+        for row in own
+    ]
+    numbers = _numbers([row.plants for row in rows], len(study.tested.points))
+    return lines, numbers[:, study.tested.source], _gaps(rows, origin)
 
 
 def _in_no_row(study: Study, blocks: list[Block], line: np.ndarray, rows: list[Line]) -> np.ndarray:
     """Rows of the tested points, in random order. Those between unstepped rows lie in stripes."""
-    if not all(block.stepped for block in blocks):
+    if any(np.isnan(block.census.step) for block in blocks):
         return np.empty(0, int)
     free = (line == 0) & ~_on_rows(study.pattern.points, line, rows)
     return np.random.default_rng(0).permutation(np.unique(study.tested.source[free]))
@@ -221,7 +143,8 @@ def _straight_lines(
     lines, preferred = [], None
     for each, own in zip(found.lines, members):
         step = step_of(np.hypot(*np.diff(tested.points[own], axis=0).T))
-        lines.append(Line(as_pairs(each.ends), False, 0, len(own), 0, step, each.p_value))
+        width = float(np.ptp((as_complex(tested.points[own]) / _way(each.ends)).imag))
+        lines.append(Line(as_pairs(each.ends), False, 0, len(own), 0, step, each.p_value, width))
     if len(lines) > 1:
         ends = joined_up(np.array([each.ends for each in found.lines]))
         preferred = preference(study, ends, progress)
@@ -231,8 +154,8 @@ def _straight_lines(
     return [lines[i] for i in ranks], numbers, preferred
 
 
-def _plants_in(blocks: list[Block]) -> int:
-    return sum(int((row.plants >= 0).sum()) for block in blocks for row in block.rows)
+def _way(ends: np.ndarray) -> complex:
+    return complex(np.exp(1j * np.angle(ends[1] - ends[0])))
 
 
 def _numbers(members: list[np.ndarray], count: int) -> np.ndarray:
@@ -255,19 +178,19 @@ def _on_rows(points: np.ndarray, line: np.ndarray, rows: list[Line]) -> np.ndarr
     return near
 
 
-def _gaps(rows: list[Row], origin: np.ndarray, area: StudyArea | None) -> Gaps:
-    empty = [np.flatnonzero(row.plants < 0) for row in rows]
-    places = np.concatenate([[], *(row.path[own] for row, own in zip(rows, empty))])
-    points, order = as_pairs(places) + origin, np.concatenate([np.empty(0, int), *empty]) + 1
-    line = np.repeat(np.arange(1, len(rows) + 1), [len(own) for own in empty])
-    inside = area.covers(points) if area else slice(None)
-    return Gaps(points[inside], line[inside], order[inside])
+def _gaps(rows: list[Row], origin: np.ndarray) -> Gaps:
+    places = np.concatenate([[], *(row.path[row.gaps] for row in rows)])
+    line = np.repeat(np.arange(1, len(rows) + 1), [row.census.missing for row in rows])
+    order = np.concatenate([np.empty(0, int), *(np.flatnonzero(row.gaps) + 1 for row in rows)])
+    sure = np.concatenate([np.empty(0, bool), *(row.sure[row.gaps] for row in rows)])
+    return Gaps(as_pairs(places) + origin, line, order, sure)
 
 
-def _of_row(row: Row, number: int, block: Block, origin: np.ndarray, missing: int) -> Line:
-    step = float(np.abs(np.diff(row.path)).mean()) if block.stepped else np.nan
-    path, count = row.path if block.stepped else row.path[[0, -1]], int((row.plants >= 0).sum())
-    return Line(as_pairs(path) + origin, True, number, count, missing, step, block.p_value)
+def _of_row(row: Row, number: int, block: Block, origin: np.ndarray) -> Line:
+    own = row.census
+    path = as_pairs(row.path if len(row.path) > 1 else row.path[0] + row.way * np.array([-1, 1]))
+    counts = own.plants, own.missing
+    return Line(path + origin, True, number, *counts, own.step, block.p_value, row.width, own)
 
 
 def _in_sets(lines: list[Line], axes: tuple[float, ...], before: int) -> list[Line]:
@@ -305,10 +228,26 @@ def _too_many(count: int, blocks: list[Block], test: MonteCarlo) -> list[str]:
     ]
 
 
-def _unmet(blocks: list[Block], along: float | None) -> list[str]:
-    if along is None or not blocks or runs_along(blocks, along):
+def _unmet(study: Study, blocks: list[Block], lines: list[Line], known: Known) -> list[str]:
+    """A note on whatever the grower gave that no block bears out."""
+    if not blocks:
         return []
-    return ["No rows run near the direction that was asked for, so the closest rows were traced."]
+    notes, directions = [], [_main_direction(lines, n) for n in range(1, len(blocks) + 1)]
+    if known.along is not None and angle_between(np.array(directions), known.along).min() > ABOUT:
+        notes.append("No rows run near the direction that was asked for, so others were traced.")
+    spacings = [each for block in blocks for each in (block.spacing, block.within)]
+    steps = [block.census.step for block in blocks]
+    for name, given, found in (
+        ("row", known.row_spacing, spacings),
+        ("plant", known.plant_spacing, steps),
+    ):
+        if given and 1 not in times(given, np.array(found)):
+            note = (
+                f"The points do not bear out a {name} spacing of {in_map_units(given)}, so it was "
+                "not used. Check its unit, and that the two spacings are not swapped."
+            )
+            notes.append(in_unit(note, study.pattern.plane.unit))
+    return notes
 
 
 def _rose(lines: list[Line], p_value: float, preferred: Preference | None, alpha: float) -> Profile:
@@ -317,14 +256,18 @@ def _rose(lines: list[Line], p_value: float, preferred: Preference | None, alpha
     in_a_set = np.repeat([line.set > 0 for line in lines], [len(line.path) - 1 for line in lines])
     petal = np.round(np.angle(pieces) / np.pi * _PETALS).astype(int) % _PETALS
     value, own = (np.bincount(petal, abs(pieces) * w, _PETALS)[None] for w in (1, in_a_set))
-    axes = [_main_direction(lines)] if lines and (lines[0].planted or len(lines) == 1) else []
+    axes = (
+        [_main_direction(lines, lines[0].set)]
+        if lines and (lines[0].planted or len(lines) == 1)
+        else []
+    )
     axes += preferred.axes if preferred else ()
     peaks = [Peak(axis, 0, np.nan, p_value, bool(axes)) for axis in axes or [np.nan]]
     p_values = np.where((2 * own > value) | (len(lines) == 1), p_value, np.nan)
     return Profile.of_data(value / (value.mean() or 1), p_values, peaks, alpha)
 
 
-def _main_direction(lines: list[Line]) -> float:
-    """The mean of the first block's rows, which is the largest."""
-    pieces = np.concatenate([line.pieces for line in lines if line.set == lines[0].set])
+def _main_direction(lines: list[Line], number: int) -> float:
+    """The mean of one block or set."""
+    pieces = np.concatenate([line.pieces for line in lines if line.set == number])
     return float(halved(np.sum(pieces**2)))

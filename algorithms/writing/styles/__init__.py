@@ -2,16 +2,7 @@
 
 from .classes import counts, graded
 from .guides import guides
-from .marks import (
-    association,
-    dots,
-    flows,
-    gaps,
-    local_roses,
-    members,
-    red_blue,
-    rose,
-    traced_lines,
-)
+from .marks import association, dots, flows, local_roses, red_blue, rose
 from .rasters import Colouring
+from .rows import gaps, members, traced_lines
 from .ticks import rectangles, shown_at, ticks, untested_ticks, window_outlines, windows

@@ -1,13 +1,13 @@
-"""Roses, dots, flows and traced lines."""
+"""Roses, dots and flows."""
 
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 
 import numpy as np
-from qgis.core import QgsArrowSymbolLayer, QgsFillSymbol, QgsMarkerSymbol, QgsSymbol
+from qgis.core import QgsArrowSymbolLayer, QgsFillSymbol, QgsSymbol
 
-from ....core.drawing.palette import ACCORD, DIVERGING, FAINT, GUIDE, ORDINARY, PETAL, SIGNIFICANT
+from ....core.drawing.palette import ACCORD, DIVERGING, FAINT, GUIDE, PETAL, SIGNIFICANT
 from .base import Height, Style, define_by, fill, line, marker, outline, ruled
 
 
@@ -39,29 +39,6 @@ def local_roses(alpha: float) -> Style:
 
 def dots(label: str = "Points", size: float = 1.0) -> Style:
     return ruled(Height.MARKS, (label, "", marker(GUIDE, size)))
-
-
-def traced_lines() -> Style:
-    kind = '"signif" = 1 AND "kind" = \'{}\''.format
-    return ruled(
-        Height.TICKS,
-        ("Planted row", kind("row"), line(SIGNIFICANT, 0.35)),
-        ("Straight line", kind("alignment"), line(SIGNIFICANT, 0.7)),
-        ("Not significant among the groups", '"signif" = 0', line(FAINT, 0.25)),
-    )
-
-
-def members() -> Style:
-    return ruled(
-        Height.MARKS,
-        ("In a row or line", '"line" IS NOT NULL', marker(GUIDE, 1.1)),
-        ("In none", '"line" IS NULL', marker(FAINT, 0.9)),
-    )
-
-
-def gaps() -> Style:
-    cross = {"name": "cross2", "outline_color": ORDINARY, "outline_width": "0.35", "size": "1.6"}
-    return ruled(Height.ROSE, ("Missing plant", "", QgsMarkerSymbol.createSimple(cross)))
 
 
 def flows(columns: Mapping[str, np.ndarray]) -> Style:

@@ -22,7 +22,7 @@ def test_plants_get_their_rows_and_the_gaps_are_found(layout, rng):
     result = trace_lines(orchard.points, test=ROWS_ONLY)
     traced = line_of_each(result)
     assert share_in_right_row(orchard.row, traced) > 0.94
-    assert share_near(result.gaps.points, orchard.gaps) > 0.85
+    assert share_near(result.gaps.points, orchard.empty) > 0.85
     assert share_near(orchard.gaps, result.gaps.points) > 0.85
     assert np.mean(traced[orchard.row < 0] >= 0) < 0.35
     assert len(result.spacings) == 1 + ("blocks" in layout)
@@ -47,7 +47,7 @@ def test_rows_are_numbered_across_the_field_at_any_angle_size_and_order(angle, s
 def test_a_gap_takes_a_place_and_a_pond_is_no_gap():
     kept = np.delete(GRID, [20, 21, 50], axis=0)
     result = trace_lines(kept, test=ROWS_ONLY)
-    assert np.allclose(sorted(result.gaps.points.tolist()), GRID[[20, 21, 50]], atol=0.05)
+    assert np.allclose(result.gaps.points, GRID[[20, 21, 50]], atol=0.05)
     assert sorted(line.survival for line in result.lines)[:3] == [13 / 15, 14 / 15, 1]
     assert result.order.max() == 15
     pond = study_area(box(-2, -2, 27, 44).difference(box(4, 14, 6, 19)))

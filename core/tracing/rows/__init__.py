@@ -1,1 +1,0 @@
-"""Planted rows: plants that follow each other at an even step."""
