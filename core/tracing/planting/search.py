@@ -18,13 +18,15 @@ from .stand import Stand, stand_of
 
 _TRIAL = 800  # points round a seed, among which its readings are compared
 _TRIES = 4  # seeds from which a block is tried
-_SEARCH = 20.0  # the gain that chance can give, by the choice of a seed, a way and a ground
+_SEARCH = 20.0  # the gain that chance can give, by the choice of a seed and a way
 _LONGEST = 2.0  # times the shortest step of a grid: no grower walks along a longer one
 
 
 def p_value(stand: Stand) -> float:
     """A likelihood ratio exceeds 1 / p in at most a share p of the patterns with no rows."""
-    return float(np.exp(min(_SEARCH - stand.evidence, 0)).clip(np.finfo(float).tiny))
+    # A block that is a small part of the pattern could have been cut out in many other ways.
+    search = _SEARCH + 2 * COST * np.log(len(stand.rows.field.places) / len(stand.rows.ground))
+    return float(np.exp(min(search - stand.evidence, 0)).clip(np.finfo(float).tiny))
 
 
 def find_stands(places: np.ndarray, known: Known, alpha: float, progress: Progress) -> list[Stand]:

@@ -210,7 +210,7 @@ def _unstepped(rows: Rows, paths: Paths, along: np.ndarray, order: np.ndarray) -
     stretch = np.unique(own.row + 1j * (along // levels.period), return_inverse=True)[1]
     evidence = rows.gain - own.gains.sum() + np.sum(own.gains / np.bincount(stretch)[stretch])
     # Lines that are not evenly spaced are alignments.
-    even = levels.seen.sum() >= FEWEST * levels.bed and levels.regular > 1 - 2 * ALIKE
+    even = levels.seen.sum() > FEWEST * levels.bed and levels.regular > 1 - ALIKE
     place = np.arange(len(row)) - np.searchsorted(row, row)
     return Stand(
         rows, paths, along, None, plants, place, rows.gain, evidence if even else -np.inf, 0
