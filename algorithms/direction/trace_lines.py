@@ -82,7 +82,7 @@ def _planting() -> Declaration:
     yield p.advanced(p.distance("PLANT_SPACING", "Known distance between plants", help))
     help = (
         "The first place of row 1 is nearest this corner of its block. Otherwise places are "
-        "counted northward or eastward, and rows from left to right as you face that way."
+        "counted along the azimuth of the rows, and rows from left to right as you face that way."
     )
     corners = [name.lower().replace("_", "-").capitalize() for name in Corner.__members__]
     yield p.added_later(p.choice("CORNER", "Corner to count from", help, ["Automatic", *corners]))

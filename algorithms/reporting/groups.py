@@ -129,7 +129,8 @@ def add_tables(job: Job, report: Report, summary: Summary, measures: Sequence[st
             "Their p-values were adjusted for the false discovery rate (Benjamini and Hochberg "
             "1995)."
         )
-    if stopped := int((summary["replicates"][rows] < job.replicates).sum()):
+    run = summary["replicates"][rows]  # none are needed where every point is in a planted row
+    if stopped := int(np.sum((run > 0) & (run < job.replicates))):
         report.method(
             f"In {stopped} of them the simulation was stopped early, once the group was plainly "
             "not significant, by a rule that keeps its p-value valid (after Besag and Clifford "

@@ -31,7 +31,7 @@ _OF_ONE_LINE = 1.0  # degrees: the standard error where there are too few lines 
 _FINEST = 1e-6  # of its length: the least width that is given for a line
 _THIN = 50  # times as long as wide. A wider alignment is called a strip.
 _LABELLED = 5  # rows
-_MOST_LABELS, _EVERY = 12, (1, 2, 5, 10, 20, 50, 100, 200, 500)  # rows, on the map
+_MOST_LABELS, _EVERY = 16, (1, 5, 10, 20, 50, 100, 200, 500)  # rows, on the map
 _MOST_VERTICES = 40  # of a row, as it is drawn
 
 
@@ -67,6 +67,12 @@ class TraceAccount(Account):
                 "rows that run another way, set 'Azimuth of the rows'."
             )
         return [*advice, result.doubt]
+
+    def among_groups(self, title: str) -> str:
+        if not (blocks := self.result.blocks):
+            return ""
+        rows = counted(sum(line.planted for line in self.result.lines), "row")
+        return f"The points of {title} stand in {rows}. {_gaps(blocks)[0]}"
 
     def band(self) -> Outline | None:
         return None if self.result.lines else super().band()
@@ -151,8 +157,10 @@ def _gaps(blocks: Sequence[Block]) -> list[str]:
     if missing:
         sentences = [
             f"{counted(missing, 'place in a row is', 'places in the rows are')} empty, so "
-            f"{np.floor(1000 * held / (held + missing)) / 10:g}% of the places are filled."
+            f"{min(round(100 * held / (held + missing), 1), 99.9):g}% of the places are filled."
         ]
+    if unsure := sum(each.unsure for each in stepped):
+        sentences[0] += f" Of those gaps, {unsure:,} {agreeing(unsure, 'is', 'are')} unsure."
     if lanes := sum(block.lanes for block in blocks):
         strips = counted(
             lanes, "empty strip was taken for a lane", "empty strips were taken for lanes"
@@ -179,15 +187,14 @@ def _doubts(result: TraceResult) -> list[str]:
     if dead:
         which = listed([*map(str, dead)]) if len(dead) <= _LABELLED else ""
         rows = f"{agreeing(len(dead), 'Row', 'Rows')} {which}" if which else f"{len(dead):,} rows"
-        places = int(unsure[np.array(dead) - 1].sum())
         doubts.append(
             f"{rows} {agreeing(len(dead), 'has', 'have')} no plants, or hardly any. The points "
-            f"cannot tell a dead row from a lane, so those {places:,} gaps are marked as unsure."
+            "cannot tell a dead row from a lane, so the gaps there are unsure."
         )
     if others := int(np.delete(unsure, np.array(dead, int) - 1).sum()):
         remedy = "" if result.pattern.has_area else " Give a study area to settle that."
         doubts.append(
-            f"{counted(others, 'gap at the edge is', 'gaps at the edge are')} marked as unsure, "
+            f"{counted(others, 'gap at the edge is', 'gaps at the edge are')} unsure, "
             f"because the rows may have been planted shorter there.{remedy}"
         )
     runs = [

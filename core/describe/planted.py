@@ -59,7 +59,6 @@ def _within(contest: Contest, reach: float) -> list[Model]:
 
 @dataclass(frozen=True, eq=False)
 class Planting:
-    periodogram: FinePeriodogram
     model: Model
     waves: Sequence[Wave]
 
@@ -71,11 +70,7 @@ class Planting:
         periodogram = FinePeriodogram.of(area, len(points))
         waves = [w for w in periodogram.waves(points) if nearest < w.wavelength < farthest]
         models = fit_plantings(points, waves, Contest.between(points, area, nearest, np.inf, alpha))
-        return cls(periodogram, models[0], waves) if models else None
-
-    def height(self, points: np.ndarray) -> float:
-        """Of the periodogram's highest peak."""
-        return float(self.periodogram.heights(points)[1].max())
+        return cls(models[0], waves) if models else None
 
     def seen_from(self, axis: float) -> Model:
         return tuple(replace(rows, direction=axial(rows.direction - axis)) for rows in self.model)

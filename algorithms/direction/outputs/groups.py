@@ -30,9 +30,14 @@ _NAMED = 4  # differences in a verdict; the report has all
 
 
 def conclude_groups(
-    job: Job, tool: Tool, parts: Sequence[Part], summary: Summary, accounts: Mapping[Part, Account]
+    job: Job,
+    tool: Tool,
+    parts: Sequence[Part],
+    summary: Summary,
+    accounts: Mapping[Part, Account],
+    show: Callable[[Job, Report, Sequence[Shown], Angle], None] = group_figures.add,
 ) -> None:
-    """`accounts` are of the parts that were analysed, the surest first."""
+    """`accounts` are of the parts that were analysed, the surest first. `show` adds the figures."""
     found = [part for part, significant in zip(parts, summary["signif"]) if significant]
     # A group that is significant only on its own still has a direction to compare.
     directed = [*found, *(part for part in parts if part.overruled_at and found)]
@@ -72,7 +77,7 @@ def conclude_groups(
     ]
     report.results(sample(job, summary), qualified(job, [*sentences, *_forms(found)]))
     _describe_method(job, report, tool, shown[0].dial, len(titles) > 1, bool(sizes))
-    group_figures.add(job, report, shown, tool.angle)
+    show(job, report, shown, tool.angle)
     groups.add_tables(job, report, *_listed(tool, summary, [p in estimates for p in parts]))
     if compared and len(titles) > 1:
         report.heading("Differences between the groups")

@@ -36,7 +36,7 @@ class Layout:
 
 
 def lay_out(stand: Stand, area: StudyArea | None, others: Finder | None) -> tuple[Layout, int]:
-    """With the number of its lanes. `others` are the plants of the other blocks."""
+    """With the number of lanes across it. `others` are the plants of the other blocks."""
     if stand.places is None:
         position, every = stand.paths.at(stand.row, stand.along[stand.plants])[0], stand.row >= 0
         return Layout(stand.row, stand.place, position, stand.plants, every, every), 0
@@ -57,8 +57,8 @@ def lay_out(stand: Stand, area: StudyArea | None, others: Finder | None) -> tupl
     if others and len(empty):
         planted[empty] &= Finder(plants).nearest(places)[0] < others.nearest(places)[0]
     layout = replace(layout, planted=planted)
-    layout, more = _with_dead_rows(_less_bays(stand, layout, bool(area)))
-    return layout.only(np.isin(layout.row, layout.row[layout.planted])), lanes + more
+    layout = _with_dead_rows(_less_bays(stand, layout, bool(area)))
+    return layout.only(np.isin(layout.row, layout.row[layout.planted])), lanes
 
 
 def _beyond_the_hull(plants: np.ndarray, places: np.ndarray) -> np.ndarray:
@@ -217,11 +217,11 @@ def _has_straight_sides(stand: Stand, layout: Layout, along: np.ndarray, bay: np
     return True
 
 
-def _with_dead_rows(layout: Layout) -> tuple[Layout, int]:
+def _with_dead_rows(layout: Layout) -> Layout:
     """A row with hardly a plant may be a lane. It is one if such rows come at even intervals."""
     living, places = (np.bincount(layout.row, each) for each in (layout.plant >= 0, layout.planted))
     dead = np.flatnonzero((living < STRAYS * places) & (places > FEWEST))
     in_one = np.isin(layout.row, dead)
     if len(dead) >= FEWEST and len(set(np.diff(dead))) == 1 and dead[1] - dead[0] > FEWEST:
-        return layout.only(~in_one), len(dead)
-    return replace(layout, sure=layout.sure & ~in_one), 0
+        return layout.only(~in_one)
+    return replace(layout, sure=layout.sure & ~in_one)

@@ -131,8 +131,10 @@ def _matched(
     options = np.floor(counted).astype(np.intp) + np.arange(2)[:, None]
     misses = along - np.array([places.along(row, each) for each in options])
     aside = np.broadcast_to(rows.offsets.aside, misses.shape)
-    room = np.minimum(step, rows.levels.narrowest)
-    wide = _bell(misses, _OFF_PLACE * step) * _bell(aside, _OFF_PLACE * room / 2)
+    sideways = np.maximum(
+        _OFF_PLACE * np.minimum(step, rows.levels.narrowest) / 2, 2 * rows.scatter
+    )
+    wide = _bell(misses, _OFF_PLACE * step) * _bell(aside, sideways)
     cell = step * rows.levels.widths[row]
     scatter, off, strays, dead = np.full(2, rows.scatter), STRAYS**2, STRAYS, STRAYS
     for _ in range(_ROUNDS):

@@ -45,6 +45,8 @@ def fit_steps(row: np.ndarray, along: np.ndarray, rows: int, known: float | None
         counted = along / step[row]
         noise = _best_noise(row, counted)
         phase, gains = _smoothed(row, counted, noise)
+        if noise[1] >= noise[0]:  # each plant was set from the last, so their distance alone counts
+            phase = np.unwrap(2 * np.pi * counted) / (2 * np.pi)
         place = np.round(counted - phase).astype(np.intp)
         if not last:
             step, own = _refined(row, along, place, phase, step)

@@ -4,7 +4,7 @@ from pointrose.core.arrays import unit_vectors
 from pointrose.core.drawing.palette import SIGNIFICANT
 from pointrose.tests.algorithms.layers import drawn_direction, layer_of, point_layer, point_wkts
 
-ALL = "LINES MEMBERS GAPS ROSE GUIDES SUMMARY REPORT"
+ALL = "LINES MEMBERS GAPS BLOCKS ROSE GUIDES SUMMARY REPORT"
 
 
 def orchard(azimuth, rng):
@@ -33,6 +33,11 @@ def test_an_orchard_gets_its_rows_numbers_and_gaps(run, rng):
     assert "int" in out.layer("MEMBERS").fields().field("line").typeName().lower()
     assert [out.column("GAPS", name).tolist() for name in ("line", "order")] == [[2, 4], [6, 6]]
     assert drawn_direction(out.layer("ROSE"), SIGNIFICANT) == pytest.approx(60, abs=2)
+    assert (out["ROW_SPACING_USED"], out["PLANT_SPACING_USED"]) == pytest.approx((5, 3), 0.01)
+    assert out.column("GAPS", "name").tolist() == ["R2-P6", "R4-P6"]
+    assert out.column("GAPS", "sure").all()
+    assert out.column("BLOCKS", "survival") == pytest.approx(88 / 90)
+    assert out.layer("LINES").labelsEnabled()
     assert "Survival by row" in out.html()
     assert "<td>93.3</td>" in out.html()
     assert "run Trace rows and lines" in run("finddirection", INPUT=trees, REPLICATES=19)["VERDICT"]
@@ -65,6 +70,20 @@ def test_groups_in_degrees_are_traced_apart_and_compared(run, rng):
     assert out.column("SUMMARY", "lines").tolist() == [6, 6, 0]
     assert np.isnan(out.column("MEMBERS", "line")).sum() == 40
     assert out.column("LINES", "step") == pytest.approx(3, 0.02)
+    assert out.column("BLOCKS", "per_ha") == pytest.approx(10_000 / 15 * 88 / 90, 0.01)
+    gaps = [[*gap.geometry().asPoint()] for gap in out.layer("GAPS").getFeatures()]
+    for names in ("x", "y"), ("lon", "lat"):
+        assert np.transpose([out.column("GAPS", n) for n in names]) == pytest.approx(np.array(gaps))
+    assert "The points of a stand in 6 rows. 2 places" in out["VERDICT"]
+    assert "The numbered rows of each planted group" in out.html()
+    assert "In 2 of them the simulation" not in out.html()
+
+
+def test_the_growers_settings_reach_the_fit(run, rng):
+    known = {"ROW_SPACING": 3, "PLANT_SPACING": 5, "CORNER": 4, "SERPENTINE": True}
+    out = run("tracelines", "MEMBERS", INPUT=point_layer(orchard(0, rng)), REPLICATES=0, **known)
+    line, order = (out.column("MEMBERS", name) for name in ("line", "order"))
+    assert (line[-2:].tolist(), order[-2:].tolist()) == ([2, 1], [6, 1])
 
 
 def test_only_a_grid_with_equal_steps_is_said_to_have_other_rows(run, rng):

@@ -27,6 +27,8 @@ def test_one_line_is_found_among_other_points_with_its_members_in_order(square, 
     assert not found.planted
     assert found.p_value == 0.05
     assert abs(found.direction - 35) < 1
+    assert 0.001 < found.width < 0.003  # twelve points span about three standard deviations
+    assert "map units wide" in " ".join(result.summary().split())
     members = np.flatnonzero(line_of_each(result) == 0)
     assert (members < 12).sum() >= 11
     assert (members >= 12).sum() <= 1

@@ -101,6 +101,35 @@ def test_other_rows_of_a_grid_can_be_asked_for():
     assert abs(axial_difference(result.profile.direction, 0)) < 0.1
 
 
+@pytest.mark.parametrize("cell", [(6, 3), (5, 2)])
+def test_rows_along_the_longer_step_are_whole(cell, rng):
+    result = trace_lines(field(rng, 10, 14, *cell, 0.05), along=0, test=ROWS_ONLY)
+    (block,) = result.blocks
+    assert (len(result.lines), len(result.gaps.line)) == (14, 0)
+    assert (block.census.step, block.spacing) == pytest.approx(cell, rel=0.01)
+
+
+@pytest.mark.parametrize("shift", [0.5, 0.3])
+def test_a_triangular_or_oblique_grid_has_its_rows_along_its_edge(shift, rng):
+    points = field(rng, 7, 22, 0.8, 1, 0.03)
+    points[:, 1] += np.repeat(np.arange(7) * shift % 1, 22)
+    assert [line.count for line in trace_lines(points, test=ROWS_ONLY).lines] == [22] * 7
+
+
+def test_a_change_of_spacing_makes_a_second_block(rng):
+    points = np.vstack([field(rng, 8, 15, 3, 2, 0.05), field(rng, 6, 12, 4, 2.6, 0.05, (26, 0))])
+    assert trace_lines(points, test=ROWS_ONLY).spacings == pytest.approx((3, 4), rel=0.02)
+
+
+def test_a_seeders_errors_add_up_along_the_row_and_make_no_gaps(rng):
+    along = rng.normal(1, 0.12, (6, 50)).cumsum(axis=1)
+    points = np.c_[np.repeat(np.arange(6) * 4.0, 50) + rng.normal(0, 0.1, 300), along.ravel()]
+    result = trace_lines(points, test=ROWS_ONLY)
+    assert [line.count for line in result.lines] == [50] * 6
+    assert len(result.gaps.line) <= 1
+    assert result.blocks[0].census.precision == pytest.approx(0.12, abs=0.015)
+
+
 def test_points_that_only_keep_apart_are_no_rows(square, rng):
     for _ in range(3):
         assert not trace_lines(
