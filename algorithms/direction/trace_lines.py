@@ -49,8 +49,10 @@ class TraceLines(Algorithm):
         yield p.sink("LINES", "Rows and lines", help, p.LINES, default=True)
         help = "Every point, with its own fields, its line and its place along that line."
         yield p.sink("MEMBERS", "Numbered points", help, p.POINTS, default=True)
-        help = "Each empty place of a planted row, with its row, place and coordinates for a GPS."
+        help = "Each empty place of a planted row, with its row, place and coordinates."
         yield p.sink("GAPS", "Missing plants", help, p.POINTS, default=True)
+        help = "The same as named waypoints. The points must have a CRS. Any folder gets one too."
+        yield p.file("WAYPOINTS", "Missing plants for a GPS", help, "GPX files (*.gpx)")
         help = "For each block: spacings, plants per hectare, survival and evenness of planting."
         yield p.sink("BLOCKS", "Census of the blocks", help)
         yield from parameters.rose_outputs("Rose of the lines", "Their length in each direction.")

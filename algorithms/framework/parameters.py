@@ -120,6 +120,11 @@ def raster_destination(name: str, label: str, help: str, default: bool = False) 
     return _with_help(parameter, help)
 
 
+def file(name: str, label: str, help: str, kinds: str, default: bool = False) -> Parameter:
+    parameter = QgsProcessingParameterFileDestination(name, label, kinds, None, True, default)
+    return _with_help(parameter, help)
+
+
 def report() -> Iterator[Parameter]:
     label = "Folder to save everything in"
     yield _with_help(
@@ -127,10 +132,8 @@ def report() -> Iterator[Parameter]:
         "It gets the report, the figures, the rasters, and one GeoPackage with the layers and "
         "their styles. Without it, the results last only until QGIS is closed.",
     )
-    page = QgsProcessingParameterFileDestination(
-        "REPORT", "Report", "HTML files (*.html)", None, True, True
-    )
-    yield _with_help(page, "The result in words and figures, with paragraphs for a paper.")
+    help = "The result in words and figures, with paragraphs for a paper."
+    yield file("REPORT", "Report", help, "HTML files (*.html)", default=True)
     folder = QgsProcessingParameterFolderDestination("FIGURES", "Figures", None, True, False)
     yield _with_help(
         folder, "A folder for the report's figures as SVG and PDF, at a journal's width."

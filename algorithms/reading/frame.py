@@ -77,10 +77,12 @@ class Frame(Plane):
             return self.to_plane(points)
         return self.plane.inverse(points.reshape(-1, 2)).reshape(points.shape) / self.globe.degrees
 
-    def for_a_gps(self, points: np.ndarray) -> np.ndarray | None:
-        """Longitude and latitude on WGS 84, or None if the layer has no place on the Earth."""
-        if not (is_located(self.crs) and globe_of(self.crs).is_earth):
-            return None
+    @property
+    def is_on_earth(self) -> bool:
+        return is_located(self.crs) and globe_of(self.crs).is_earth
+
+    def for_a_gps(self, points: np.ndarray) -> np.ndarray:
+        """Longitude and latitude on WGS 84, for a layer that `is_on_earth`."""
         return transform(self.to_layer(points), self.crs, Crs("EPSG:4326"), self.context)
 
     @property

@@ -20,7 +20,7 @@ from ..framework.part import Part
 from ..framework.qt import as_fields, make_field
 from ..framework.saving import formats
 from ..reading.frame import Frame
-from ..reading.globe import Crs
+from ..reading.globe import Crs, is_located
 from . import definition, sinks
 from .loading import finish
 from .styles.base import Style, vector_qml, with_aliases
@@ -109,6 +109,11 @@ def write(
         shapes or formats.holds_a_table(extension),
         f"The input has no locations, so the output {name} is a table, which a .{extension} file "
         "cannot hold. Use .gpkg, .csv or .xlsx.",
+    )
+    require(
+        extension != "kml" or not shapes or is_located(shapes.crs),
+        f"A .kml file holds longitude and latitude, but the output {name} has no CRS. Use .gpkg, "
+        "or give the input its CRS.",
     )
     arrays = {key: np.asanyarray(values) for key, values in columns.items()}
     if isinstance(job, Part):

@@ -65,6 +65,7 @@ def trace_lines(
             value is None or 0 < value < np.inf,
             f"The {name} spacing must be more than 0. Leave it empty to have it fitted.",
         )
+    require(along is None or np.isfinite(along), "Give the direction of the rows as a number.")
     announce(progress, "Fitting planted rows")
     known = Known(along, row_spacing, plant_spacing)
     blocks, rows = _planting(study, known, corner, serpentine, stage(progress, 0, 0.4))
@@ -93,7 +94,7 @@ def trace_lines(
         null=found.null if found else None,
         replicates=found.replicates if found else 0,
         notes=(*study.as_given().notes, *too_many, *_unmet(study, blocks, lines, known)),
-        doubt=study.tested.doubt,
+        doubt=study.tested.doubt or _hidden_by_rounding(study, blocks),
         test=study.settings,
         blocks=tuple(blocks),
     )
@@ -248,6 +249,16 @@ def _unmet(study: Study, blocks: list[Block], lines: list[Line], known: Known) -
             )
             notes.append(in_unit(note, study.pattern.plane.unit))
     return notes
+
+
+def _hidden_by_rounding(study: Study, blocks: list[Block]) -> str:
+    pattern, blur = study.pattern, study.tested.blur
+    if blocks or (2 * blur) ** 2 < pattern.area.area / len(pattern.points):
+        return ""
+    return (
+        f"The coordinates are taken to be rounded to {in_map_units(blur)}, which would hide rows "
+        "that far apart. If the points were planted so, set the coordinate precision to 0."
+    )
 
 
 def _rose(lines: list[Line], p_value: float, preferred: Preference | None, alpha: float) -> Profile:

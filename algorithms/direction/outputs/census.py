@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from functools import partial
 from operator import attrgetter
+from typing import cast
 
 import numpy as np
 
@@ -19,7 +20,7 @@ from ...reporting.groups import DETAILED, Summary
 from ...reporting.report import Report
 from ...writing.dial import Dial
 from ...writing.layers import Columns
-from . import group_figures
+from . import group_figures, waypoints
 from .group_figures import Shown
 from .groups import conclude_groups
 from .presenter import Angle, Tool
@@ -73,16 +74,14 @@ def block_columns(result: TraceResult, dial: Dial) -> Columns:
 
 def gap_columns(result: TraceResult, dial: Dial) -> Columns:
     gaps, frame = result.gaps, dial.frame
-    names = [f"R{line}-P{order}" for line, order in zip(gaps.line.tolist(), gaps.order.tolist())]
-    degrees = frame.for_a_gps(gaps.points)
+    degrees = frame.for_a_gps(gaps.points).T if frame.is_on_earth else ()
     return {
         "line": gaps.line,
         "order": gaps.order,
         "set": np.array([line.set for line in result.lines], int)[gaps.line - 1],
         **dict(zip("xy", frame.to_layer(gaps.points).T)),
-        **({} if degrees is None else dict(zip(("lon", "lat"), degrees.T))),
+        **dict(zip(("lon", "lat"), degrees)),
         "sure": gaps.sure,
-        "name": np.array(names, object),
     }
 
 
@@ -144,6 +143,8 @@ def conclude(
 ) -> None:
     blocks = [block for account in accounts.values() for block in account.result.blocks]
     set_spacings(job, blocks)
+    done = {part: accounts[part] for part in parts if part in accounts and not part.failure}
+    waypoints.write(job, {part: (a.result, cast(Dial, a.view).frame) for part, a in done.items()})
     conclude_groups(job, tool, parts, summary, accounts, _show if blocks else group_figures.add)
 
 

@@ -8,13 +8,14 @@ import numpy as np
 
 from ....core.tracing import TraceResult
 from ...framework.job import Job
+from ...framework.part import Part
 from ...reading.sites import input_records
 from ...reporting.report import Report
 from ...reporting.settings import OfTheTest
 from ...writing import layers, styles
 from ...writing.dial import Dial
 from ...writing.layers import Carried, Columns
-from . import census, pages
+from . import census, pages, waypoints
 from .presenter import Tool
 
 ROWS = (
@@ -30,7 +31,8 @@ _INDICES = (
 ALIGNMENTS = OfTheTest(
     "Straight lines were sought among the points in no row, as thin strips between pairs of points "
     "that hold more points than the density beside them explains. Each line's score was ranked "
-    "among the best scores of the replicates, so its p-value allows for the search."
+    "among the best scores of the replicates, so its p-value allows for the search. Its width is "
+    "that of the strip along it that just holds its points."
 )
 NULL = "a null model with the data's own clustering and spacing but no lines"
 _PREFERENCE = (
@@ -72,7 +74,13 @@ def write(job: Job, result: TraceResult, dial: Dial) -> None:
     paths = layers.lines([line.path for line in result.lines], frame)
     layers.write(job, "LINES", columns, paths, styles.traced_lines())
     places = layers.points(gaps.points, frame)
-    layers.write(job, "GAPS", census.gap_columns(result, dial), places, styles.gaps())
+    named = {
+        **census.gap_columns(result, dial),
+        "name": np.array(waypoints.names_of(job, gaps), object),
+    }
+    layers.write(job, "GAPS", named, places, styles.gaps())
+    if not isinstance(job, Part):
+        waypoints.write(job, {job: (result, frame)})
     if job.wants("MEMBERS"):
         numbers = np.zeros((2, len(records.coordinates)), int)
         numbers[:, result.pattern.rows] = result.line, result.order

@@ -17,6 +17,7 @@ from .identity import identity_of
 from .locations import Location
 from .ownership import is_our_table, was_edited
 
+_FILES = {"REPORT": ".html", "FIGURES": "-figures", "WAYPOINTS": ".gpx"}
 _ON_REQUEST = "COVARIANCE"  # a table that is an analysis of its own
 
 
@@ -38,9 +39,8 @@ class Folder:
         record = shelf.Record(run.algorithm.name(), identity_of(run))
         endings = [
             ".gpkg",
-            ".html",
             ".qlr",
-            "-figures",
+            *_FILES.values(),
             *(f"-{d.name().lower()}.tif" for d in outputs),
         ]
         with given.writing("FOLDER"):
@@ -83,8 +83,8 @@ class Folder:
 
     def _take(self, definition: Any) -> None:
         name = definition.name()
-        if name in ("REPORT", "FIGURES"):
-            self.parameters[name] = str(self.file(".html" if name == "REPORT" else "-figures"))
+        if name in _FILES:
+            self.parameters[name] = str(self.file(_FILES[name]))
             return
         table = name.lower()
         if definition.type() == "sink":

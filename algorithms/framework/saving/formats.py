@@ -28,7 +28,8 @@ def require_suitable(definition: Any, extension: str, label: str) -> None:
     elif definition.type() == "sink":
         require(
             extension.lower() not in _NO_FIELDS,
-            f"A .{extension} file cannot hold the fields of the output {label}. Use .gpkg.",
+            f"A .{extension} file cannot hold the fields of the output {label}. Use .gpkg."
+            + " For a GPS, use the output WAYPOINTS." * (definition.name() == "GAPS"),
         )
         require(
             definition.hasGeometry() or holds_a_table(extension),

@@ -14,10 +14,13 @@ from ...axes import axis_along
 from ...describe.planted import FIRST_AZIMUTH, azimuth_order
 from ...progress import Progress, stage
 from .census import Census, indices, longest_run, pooled
+from .gaps import lay_out
+from .headlands import Headlands
 from .known import Known, times
-from .layout import Layout, lay_out
+from .layout import Layout
 from .levels import ALIKE
-from .search import find_stands, p_value
+from .places import FEWEST
+from .search import find_stands
 from .stand import Stand
 
 
@@ -58,6 +61,12 @@ class Block:
         The rows in a bed, which is 2 for twin rows, and the distance between them.
     lanes
         How many unplanted strips run right through it, along the rows or across.
+    headlands
+        The narrowest and the widest, or NaN if no study area was given or other blocks share it.
+    rough
+        Whether the plants scatter so widely about their places that no gap is sure.
+    closest
+        In a grid, the shortest step from one row to another, as x + iy. Otherwise NaN.
     """
 
     spacing: float
@@ -66,6 +75,9 @@ class Block:
     lanes: int
     p_value: float
     census: Census
+    headlands: tuple[float, float]
+    rough: bool
+    closest: complex
 
 
 def fit_blocks(
@@ -80,7 +92,10 @@ def fit_blocks(
     for done, stand in enumerate(stands):
         progress(0.8 + 0.2 * done / len(stands))
         others = np.concatenate([np.empty(0), *plants[:done], *plants[done + 1 :]])
-        yield _block(stand, *lay_out(stand, area, Finder(others) if len(others) else None), known)
+        finder = Finder(others) if len(others) else None
+        headlands = Headlands(area, stand, finder) if area and stand.places else None
+        widths = headlands.range() if headlands and not finder else (np.nan, np.nan)
+        yield _block(stand, *lay_out(stand, headlands, finder), known, widths)
 
 
 def counted_from(rows: list[Row], corner: complex | None, serpentine: bool) -> list[Row]:
@@ -97,7 +112,9 @@ def counted_from(rows: list[Row], corner: complex | None, serpentine: bool) -> l
     ]
 
 
-def _block(stand: Stand, layout: Layout, lanes: int, known: Known) -> tuple[Block, list[Row]]:
+def _block(
+    stand: Stand, layout: Layout, lanes: int, known: Known, headlands: tuple[float, float]
+) -> tuple[Block, list[Row]]:
     levels, own = stand.rows.levels, stand.rows.offsets
     in_row = own.chances > 1 / 2  # a second seedling at one place counts in the indices
     in_row[stand.plants] = True
@@ -115,14 +132,24 @@ def _block(stand: Stand, layout: Layout, lanes: int, known: Known) -> tuple[Bloc
     wide = np.diff(levels.values[np.unique(layout.row)]) > (1 + ALIKE) * levels.period
     lanes += int(wide.sum()) * (levels.regular > 1 - 2 * ALIKE)
     census = pooled([row.census for row in rows], np.concatenate(distances))
-    return Block(stand.spacing, levels.bed, stand.within, lanes, p_value(stand), census), rows
+    return Block(
+        stand.spacing,
+        levels.bed,
+        stand.within,
+        lanes,
+        stand.p_value,
+        census,
+        headlands,
+        stand.is_rough,
+        stand.closest,
+    ), rows
 
 
 def _pieces(layout: Layout) -> Iterator[np.ndarray]:
-    """The places of each row, from the left. One that is mostly outside the planting is two."""
+    """The places of each row, from the left. One that leaves the block and comes back is two."""
     for own in np.split(np.arange(len(layout.row)), np.flatnonzero(np.diff(layout.row)) + 1)[::-1]:
         planted = own[layout.planted[own]]
-        cuts = np.flatnonzero(np.diff(planted) > len(planted)) + 1
+        cuts = np.flatnonzero(np.diff(layout.beyond[own].cumsum()[planted - own[0]]) > FEWEST) + 1
         yield from (np.arange(each[0], each[-1] + 1) for each in np.split(planted, cuts))
 
 
@@ -132,7 +159,7 @@ def _spacings(stand: Stand) -> np.ndarray:
     usual, living = levels.period / levels.bed, np.flatnonzero(counts)
     own = np.gradient(levels.values) if len(living) > 1 else np.full(len(levels.values), np.nan)
     steepness = np.bincount(stand.row, stand.steepness)[living] / counts[living]
-    own = np.where(np.abs(own / usual - 1) > ALIKE / 2 * 1.5, usual, own)
+    own = np.where(np.abs(own / usual - 1) > ALIKE, usual, own)
     return own / np.interp(np.arange(len(own)), living, steepness)
 
 

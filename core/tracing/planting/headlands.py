@@ -6,7 +6,8 @@ import numpy as np
 
 from ...area import StudyArea
 from ...arrays import Finder, as_complex, as_pairs, expand_ranges
-from .levels import ALIKE
+from .levels import ALIKE, MOST_DEAD
+from .stand import Stand
 
 _WIDEST = 12  # pitches. A boundary that is farther off says nothing of the planting.
 _SIDES = 12  # the ways in which a boundary may face, each of which has its own headland
@@ -16,10 +17,10 @@ _MOST_MARKS = 200_000
 class Headlands:
     """Each side's is as wide as the living plants show."""
 
-    def __init__(
-        self, area: StudyArea, plants: np.ndarray, others: Finder | None, pitch: float
-    ) -> None:
-        """The `plants`, like all places here, are measured from the centre of the area."""
+    def __init__(self, area: StudyArea, stand: Stand, others: Finder | None) -> None:
+        """All places here are measured from the centre of the area."""
+        assert stand.places
+        plants, pitch = stand.places.at(stand.row, stand.place)[0], stand.rows.pitch
         self.area, self.others, self.pitch, self.reach = area, others, pitch, _WIDEST * pitch
         self.starts, ends = (as_complex(area.edges[:, i : i + 2] - area.centre) for i in (0, 2))
         self.spans = ends - self.starts
@@ -61,14 +62,22 @@ class Headlands:
         widths = np.nan_to_num(self.widths, posinf=0)[self.side[edge]]
         return self.inside(places) & (away >= widths - slack)
 
+    def range(self) -> tuple[float, float]:
+        """The narrowest and the widest, round the outside."""
+        widths = self.widths[:_SIDES][np.isfinite(self.widths[:_SIDES])]
+        return (float(widths.min()), float(widths.max())) if len(widths) else (np.nan, np.nan)
+
     def even_out(self, way: complex, spacing: float) -> bool:
-        """A side that is wider than its opposite by one or two rows may have lost those rows."""
-        facing = round(np.angle(way) / (2 * np.pi) * _SIDES) + np.array([0, _SIDES // 2])
-        before = self.widths.copy()
-        for ring in range(len(self.area.rings)):
-            sides = ring * _SIDES + facing % _SIDES
-            if np.isfinite(self.widths[sides]).all():
-                rows = np.ptp(self.widths[sides]) / spacing
-                if round(rows) in (1, 2) and abs(rows - round(rows)) < ALIKE / 2:
-                    self.widths[sides] = self.widths[sides].min() - ALIKE / 2 * spacing
-        return not np.array_equal(self.widths, before)
+        """A side that is wider than its opposite by some whole rows may have lost those rows.
+
+        Both must have been drawn along the rows, or they would not measure their headlands so well.
+        """
+        parallel = np.abs((self.spans / way).imag) < ALIKE / 2 * spacing
+        parallel &= np.abs(self.spans) > self.pitch
+        sides = np.unique(self.side[parallel & (self.side < _SIDES)])
+        if len(sides) != 2 or np.isinf(self.widths[sides]).any():
+            return False
+        rows = np.ptp(self.widths[sides]) / spacing
+        if is_whole := 1 <= round(rows) <= MOST_DEAD and abs(rows - round(rows)) < ALIKE / 2:
+            self.widths[sides] = self.widths[sides].min() - ALIKE / 2 * spacing
+        return bool(is_whole)

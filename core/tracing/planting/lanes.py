@@ -52,7 +52,7 @@ class _Stretches:
 
     def best_lane(self, degree: int) -> Lane | None:
         """It takes its stretches, so that the next can be sought."""
-        for shift in np.linspace(0, 1 / 3, FEWEST):
+        for shift in np.linspace(0, 1 / 3, 3):
             curve = self._best_curve(degree, shift)
             if curve is not None and (lane := self._lane_along(self._centred(curve))):
                 return lane
@@ -80,12 +80,12 @@ class _Stretches:
             np.vander(self.across[through]), np.array([*product(*options)]).T
         ).T
         found, meets = self._crossed(curves, self.rows[:: len(self.rows) // _SAMPLED + 1])
-        worth = np.where(self.free[found], np.minimum(self.steps[found], COST), -COST)
+        worth = np.where(self.free[found], np.minimum(self.steps[found], 3), -3)
         return curves[(worth * meets).sum(axis=1).argmax()]
 
     def _centred(self, curve: np.ndarray) -> np.ndarray:
         """The shortest stretches show its middle best, since the others end in dead plants."""
-        for _ in range(FEWEST):
+        for _ in range(3):
             found, meets = self._crossed(curve, self.rows)
             own = found[meets & self.free[found]]
             if len(own) <= len(curve):

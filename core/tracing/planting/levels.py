@@ -12,8 +12,8 @@ from ...arrays import expand_ranges
 ALIKE = 0.2  # the share by which two things may differ and still be taken as the same
 _APART = 3  # standard deviations, within which two rows are one
 _FAINT = 0.25  # of the row beside it. Strays make fainter ones, so those must keep the pattern.
-_MOST_IN_A_BED = 3
-_MOST_DEAD = 4  # rows side by side. More are a road.
+_MOST_IN_A_BED = 4
+MOST_DEAD = 4  # rows side by side. More are a road.
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,9 +33,9 @@ class Levels:
         peaks = self.values[self.seen]
         starts, spans = peaks[: -self.bed], peaks[self.bed :] - peaks[: -self.bed]
         usual = np.abs(np.log(spans / self.period)) < 2 * ALIKE
-        if usual.sum() < _MOST_DEAD * self.bed:
+        if usual.sum() < 4 * self.bed:
             return self.values
-        degree = 1 + (usual.sum() > 2 * _MOST_DEAD * self.bed)
+        degree = 1 + (usual.sum() > 8 * self.bed)
         trend = np.polynomial.Polynomial.fit(starts[usual], spans[usual], int(degree))
         gaps = np.diff(self.values) * self.period / trend(self.values[:-1]).clip(self.period / 2)
         return np.r_[0, gaps.cumsum()]
@@ -64,9 +64,9 @@ def find_levels(levels: np.ndarray, scatter: float, spacing: float) -> Levels:
     narrowest = period if bed == 1 else float(np.quantile(np.diff(peaks), 1 / (2 * bed)))
     misses = np.abs(_misses(peaks, np.array(period)))
     uneven = np.sqrt(np.mean(np.r_[0, misses[misses < 2 * ALIKE * narrowest]] ** 2))
-    tolerance = min(max(2 * _APART * uneven, scatter), narrowest / _APART)
+    tolerance = min(max(6 * uneven, scatter), narrowest / 3)
     values = _filled(peaks, period, narrowest, tolerance)
-    beyond, edge = period * np.arange(1, 3)[:, None], period - narrowest / 2
+    beyond, edge = period * np.arange(1, MOST_DEAD + 1)[:, None], period - narrowest / 2
     before, after = values[values < values[0] + edge], values[values > values[-1] - edge]
     values = np.sort(np.r_[(before - beyond).ravel(), values, (after + beyond).ravel()])
     return Levels(values, np.isin(values, peaks), bed, period, narrowest, regular)
@@ -85,7 +85,7 @@ def _peaks(levels: np.ndarray, scatter: float, spacing: float) -> np.ndarray:
     )
     highest, beside = (
         maximum_filter1d(counts, 2 * int(2 * reach) + 1, mode="constant")
-        for reach in (_APART, _APART / 2 * spacing / scatter)
+        for reach in (_APART, 3 / 2 * spacing / scatter)
     )
     lone = 1 / np.sqrt(2 * np.pi) / 2  # the height of one point
     found = (counts == highest) & (counts >= np.minimum(3 / 2 * lone, counts.max()))
@@ -109,20 +109,20 @@ def _pattern(peaks: np.ndarray) -> tuple[int, float, float]:
     best = 1, np.nan, -np.inf
     for bed in range(1, min(_MOST_IN_A_BED, len(peaks) // 2) + 1):
         spans = np.sort(peaks[bed:] - peaks[:-bed])
-        periods = spans[np.linspace(0, len(spans) // 2, _MOST_DEAD * _APART).astype(np.intp)]
+        periods = spans[np.linspace(0, len(spans) // 2, 12).astype(np.intp)]
         tolerance = ALIKE * periods[:, None] / bed
         misses = _misses(peaks, periods)
         once, twice = np.abs(misses) < tolerance, np.abs(_misses(peaks, 2 * periods)) < tolerance
         shares = np.maximum(once, twice / 2).sum(axis=1) / len(spans)
         own = int(np.argmax(shares - np.sum(once * misses**2, axis=1) / len(spans) / periods**2))
-        if shares[own] > best[2] + ALIKE * (bed - 1):
+        if shares[own] > best[2] + ALIKE:
             best = bed, float(periods[own] + misses[own, once[own]].mean()), float(shares[own])
     return best
 
 
 def _filled(peaks: np.ndarray, period: float, narrowest: float, tolerance: float) -> np.ndarray:
     """With the rows that would fit exactly into each wide space. Any other space is a lane."""
-    repeats = np.arange(1, _MOST_DEAD + 2)
+    repeats = np.arange(1, MOST_DEAD + 2)
     misses = _misses(peaks, period * repeats)
     landing = (np.abs(misses) < tolerance) | (
         (repeats == 1)[:, None] & (np.abs(misses) < narrowest / 2)

@@ -15,6 +15,7 @@ from .places import FEWEST
 from .rows import STRAYS
 
 SLACK = 0.01  # steps, by which a fitted place may lie beyond an edge that it is on
+RARE = 0.01  # the chance of a run of deaths that is too long to be chance
 REACHING = 0.6  # of the rows that would reach a real edge, if deaths were not patchy there
 
 
@@ -67,12 +68,12 @@ class Ends:
 
     def to_the_corners(self, alive: float) -> np.ndarray:
         """An outline cuts a dead corner off, so a straight edge runs on as far as chance allows."""
-        dead, count = np.zeros(len(self.step), np.intp), FEWEST**2
+        dead, count = np.zeros(len(self.step), np.intp), 9
         for own, outer in (slice(count), slice(2)), (slice(-count, None), slice(-2, None)):
             edge = Ends(self.across[own], self.outward[own], self.step[own]).longest_edge()
             short = np.floor((edge - self.outward[own]) / self.step[own] + STRAYS)
             if is_real_edge(short, alive):
-                dead[outer] = np.where((1 - alive) ** short > STRAYS**2, short, 0)[outer].clip(0)
+                dead[outer] = np.where((1 - alive) ** short > RARE, short, 0)[outer].clip(0)
         return dead
 
     def longest_edge(self) -> np.ndarray:

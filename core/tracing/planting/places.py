@@ -10,7 +10,6 @@ import numpy as np
 from ...arrays import expand_ranges, summed
 from .levels import ALIKE
 from .paths import Paths
-from .rows import LEAST_SCATTER
 from .steps import Steps
 
 FEWEST = 3  # plants, for a row to show its own phase
@@ -25,13 +24,16 @@ class Places:
     row: np.ndarray
     place: np.ndarray
     phase: np.ndarray
+    scatter: float  # of a plant along its row, in steps
     drift: float
     shift: complex = 0  # the mean of exp(2 pi i d), for a row that is d steps ahead of the last
 
     @classmethod
     def of(cls, paths: Paths, steps: Steps, bed: int) -> Places:
         """A row with few plants or none keeps step with the nearest like it, if the others do."""
-        own = cls(paths, steps.step, steps.row, steps.place, steps.phase, steps.drift)
+        own = cls(
+            paths, steps.step, steps.row, steps.place, steps.phase, steps.scatter, steps.drift
+        )
         rows = np.arange(len(own.step))
         counts = np.bincount(own.row, minlength=len(rows))
         full = rows[counts >= min(FEWEST, counts.max())]
@@ -44,7 +46,14 @@ class Places:
         source = np.where((counts > 0) & (abs(shift) < 1 - ALIKE), rows, source)
         row, copied = expand_ranges(*(np.searchsorted(own.row, source + end) for end in (0, 1)))
         phase = own.phase[copied] + (row - source[row]) / bed * np.angle(shift) / (2 * np.pi)
-        own = cls(paths, own.step[source], row, own.place[copied], phase, own.drift, complex(shift))
+        own = replace(
+            own,
+            step=own.step[source],
+            row=row,
+            place=own.place[copied],
+            phase=phase,
+            shift=complex(shift),
+        )
         return own if own.drift or abs(shift) < 1 - ALIKE else own._in_step(bed)
 
     def _in_step(self, bed: int) -> Places:
@@ -56,7 +65,7 @@ class Places:
         terms = np.c_[np.eye(bed)[kind], beds - beds.mean()]
         near = np.abs(misses) < ALIKE
         misses -= terms @ np.linalg.lstsq(terms[near], misses[near], rcond=None)[0]
-        return replace(self, phase=self.phase - misses * (np.abs(misses) < LEAST_SCATTER))
+        return replace(self, phase=self.phase - misses * (np.abs(misses) < self.scatter))
 
     def at(self, row: np.ndarray, place: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """On the ground, and the way of the rows there."""
@@ -82,7 +91,7 @@ class Places:
 
     def _jumps(self, before: np.ndarray, after: np.ndarray) -> np.ndarray:
         drift = self.drift * np.sqrt(np.abs(self.place[after] - self.place[before]))
-        return np.abs(self.phase[after] - self.phase[before]) > ALIKE + FEWEST * drift
+        return np.abs(self.phase[after] - self.phase[before]) > ALIKE + self.scatter / 2 + 3 * drift
 
     def _between(self, row: np.ndarray, place: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         after = np.searchsorted(self._keys, row + 1j * place)

@@ -18,8 +18,13 @@ from .shape import Shape, refitted
 LEAST_SCATTER = 0.07  # of a spacing or a step: a fit gains nothing from being closer than this
 STRAYS = 0.1  # the share of the points that the search expects to be off their rows or places
 COST = 3.0  # of one fitted number, such as a row's level or step
-_NEIGHBOURS = 9  # among which a block must gain, for a point to be on its ground
+NEIGHBOURS = 9  # among which a block must gain, for a point to be on its ground
 _LANE = 10  # pitches: the widest empty ground that a small block runs on across
+
+
+def bell(values: np.ndarray, scatter: np.ndarray | float) -> np.ndarray:
+    """The normal density."""
+    return np.exp(-((values / scatter) ** 2) / 2) / (np.sqrt(2 * np.pi) * scatter)
 
 
 class Field:
@@ -27,7 +32,7 @@ class Field:
 
     def __init__(self, places: np.ndarray) -> None:
         self.places, self.finder = places, Finder(places)
-        self.neighbours = self.finder.several(places, _NEIGHBOURS).astype(np.int32)
+        self.neighbours = self.finder.several(places, NEIGHBOURS).astype(np.int32)
 
     def around(self, own: np.ndarray, among: np.ndarray, reach: float) -> np.ndarray:
         """Those `among` some points, other than one's `own`, that are about within `reach`."""
@@ -69,10 +74,13 @@ class Rows:
 
     @classmethod
     def of(cls, field: Field, seed: Seed, way: complex) -> Rows:
-        places, scatter = field.places[seed.points], LEAST_SCATTER * seed.pitch
-        shape = Shape(complex(places[0]), way)
-        levels = find_levels(shape.level(places), scatter, seed.pitch)
-        return cls(field, np.sort(seed.points), shape, levels, scatter, seed.pitch).refitted()
+        """Well surveyed or roughly, whichever gains more."""
+        places, ground = field.places[seed.points], np.sort(seed.points)
+        shape, options = Shape(complex(places[0]), way), []
+        for scatter in LEAST_SCATTER * seed.pitch * np.array([1, 2]):
+            levels = find_levels(shape.level(places), scatter, seed.pitch)
+            options.append(cls(field, ground, shape, levels, scatter, seed.pitch))
+        return max(options, key=lambda rows: rows.gain).refitted()
 
     @cached_property
     def places(self) -> np.ndarray:
@@ -94,7 +102,7 @@ class Rows:
         level, slope = self.shape.at(places)
         row, steepness = self.levels.nearest(level), np.abs(slope)
         aside = (level - self.levels.values[row]) / steepness
-        normal = np.exp(-((aside / self.scatter) ** 2) / 2) / (np.sqrt(2 * np.pi) * self.scatter)
+        normal = bell(aside, self.scatter)
         density = STRAYS + (1 - STRAYS) * normal * self.levels.widths[row] / steepness
         return Offsets(row, aside, np.log(density), 1 - STRAYS / density)
 
@@ -108,7 +116,7 @@ class Rows:
         # Each row's level was fitted to its own plants, which hides some of their scatter.
         free = max(weights.sum() - moved.levels.seen.sum(), weights.sum() / 2)
         scatter = np.sqrt(np.sum(weights * moved.offsets.aside**2) / free)
-        least = LEAST_SCATTER * min(moved.levels.narrowest, self.pitch)
+        least = LEAST_SCATTER * min(moved.levels.narrowest, 2 * self.pitch)
         return replace(moved, scatter=max(float(scatter), least))
 
     def with_levels(self, places: np.ndarray) -> Rows:
@@ -134,7 +142,7 @@ def grown(rows: Rows, among: np.ndarray, progress: Progress) -> Rows | None:
             return None
         if len(wider.ground) <= most:
             failures += 1
-        elif failures > 1 or len(wider.ground) > most + _NEIGHBOURS**2:
+        elif failures > 1 or len(wider.ground) > most + NEIGHBOURS**2:
             failures = 0
         rows, most = wider.refitted(bent=failures == 1), max(most, len(wider.ground))
     return _sharpened(rows)
@@ -168,5 +176,5 @@ def _widened(rows: Rows, offered: np.ndarray) -> Rows | None:
         return None
     part = connected_components(links[good][:, good], directed=False)[1]
     totals = np.bincount(part, gains[good])
-    kept = good[totals[part] >= min(_NEIGHBOURS * 2, totals.max())]
-    return replace(rows, ground=points[kept]) if len(kept) >= _NEIGHBOURS else None
+    kept = good[totals[part] >= min(NEIGHBOURS * 2, totals.max())]
+    return replace(rows, ground=points[kept]) if len(kept) >= NEIGHBOURS else None

@@ -2,22 +2,24 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-from scipy.special import expit, xlogy
+from scipy.special import xlogy
 
 from ...arrays import best_runs, expand_ranges
+from ...axes import axis_along
 from .levels import ALIKE
+from .matching import matched
 from .paths import Paths
 from .places import FEWEST, Places
-from .rows import COST, LEAST_SCATTER, STRAYS, Rows
+from .rows import COST, STRAYS, Rows, bell
 from .steps import Steps, fit_steps
 
-_OFF_PLACE = 0.35  # steps or spacings: the scatter of those plants that were set aside by hand
-_KEEPING_APART = 0.5  # what a point can gain, with no rows at all, by keeping its distance
-_ROUNDS = 6
+SEARCH = 20.0  # the gain that chance can give, by the choice of a seed and a way
+# What a point can gain by keeping its distance, and the most that can so line up by chance.
+_KEEPING_APART, _MOST_BY_CHANCE = 0.5, 100
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,8 +33,28 @@ class Stand:
     plants: np.ndarray  # among the points of the ground
     place: np.ndarray
     gain: float
-    evidence: float  # the part of the gain that clumps or spacing could not give
-    cost: float  # of the numbers that each row has to itself
+    evidence: float  # the part of the gain that clumps, spacing or the search could not give
+
+    @property
+    def p_value(self) -> float:
+        """A likelihood ratio exceeds 1 / p in at most a share p of the patterns with no rows."""
+        return float(np.exp(min(-self.evidence, 0)).clip(np.finfo(float).tiny))
+
+    @property
+    def merit(self) -> float:
+        """The gain with no cost for its rows' levels and starts, which favours long rows."""
+        return self.gain + (COST + 1) * len(self.lengths)
+
+    @property
+    def direction(self) -> float:
+        return float(axis_along(self.rows.shape.way))
+
+    @property
+    def is_a_grid(self) -> bool:
+        """Whether its rows share a step, and each is ahead of the last by the same amount."""
+        if self.places is None or abs(self.places.shift) < 1 - ALIKE:
+            return False
+        return bool(np.mean(self.places.step[self.row] == self.step) > 1 / 2)
 
     @cached_property
     def row(self) -> np.ndarray:
@@ -61,6 +83,25 @@ class Stand:
         return self.rows.levels.period / float(np.median(self.steepness))
 
     @property
+    def closest(self) -> complex:
+        """In a grid, the shortest step from a plant to one in another row. Otherwise NaN."""
+        if not (self.places and self.is_a_grid and self.rows.levels.bed == 1):
+            return complex(np.nan)
+        rows = np.arange(1, 5)
+        ahead = rows * np.angle(self.places.shift) / (2 * np.pi)
+        steps = (ahead - ahead.round()) * self.step + 1j * rows * self.spacing
+        return complex(steps[np.abs(steps).argmin()] * self.rows.shape.way)
+
+    @cached_property
+    def is_rough(self) -> bool:
+        """Whether the plants scatter so widely that some will have been given a wrong place."""
+        if self.places is None:
+            return False
+        return bool(
+            np.std(self.places.counted(self.row, self.along[self.plants]) - self.place) > ALIKE
+        )
+
+    @property
     def within(self) -> float:
         """From row to row in a bed, or NaN for single rows."""
         levels = self.rows.levels
@@ -78,9 +119,9 @@ class Stand:
         if self.places is None:
             return own.gains
         counted = self.places.counted(own.row, self.paths.along(own.row, points))
-        scatter = max(self.rows.scatter / self.step, LEAST_SCATTER)
+        scatter = max(self.rows.scatter / self.step, self.places.scatter)
         on_rows = np.exp(own.gains) - STRAYS
-        return np.log(STRAYS + on_rows * _bell(counted - counted.round(), np.array(scatter)))
+        return np.log(STRAYS + on_rows * bell(counted - counted.round(), scatter))
 
 
 def stand_of(rows: Rows, known_step: float | None = None) -> Stand | None:
@@ -92,13 +133,18 @@ def stand_of(rows: Rows, known_step: float | None = None) -> Stand | None:
     if (np.diff(own.row[on]) == 0).sum() < FEWEST:
         return None
     steps = fit_steps(own.row[on], along[on], len(rows.levels.values), known_step)
-    stands = _stepped(rows, paths, along, steps, on), _unstepped(rows, paths, along, order)
-    return max((each for each in stands if len(each.plants)), key=lambda s: s.gain, default=None)
+    stands = _stepped(rows, paths, along, order, steps, on), _unstepped(rows, paths, along, order)
+    best = max((each for each in stands if len(each.plants)), key=lambda s: s.gain, default=None)
+    # A block that is a small part of the pattern could have been cut out in many other ways.
+    search = SEARCH + 2 * COST * np.log(len(rows.field.places) / len(rows.ground))
+    return best and replace(best, evidence=max(each.evidence for each in stands) - search)
 
 
-def _stepped(rows: Rows, paths: Paths, along: np.ndarray, steps: Steps, on: np.ndarray) -> Stand:
+def _stepped(
+    rows: Rows, paths: Paths, along: np.ndarray, order: np.ndarray, steps: Steps, on: np.ndarray
+) -> Stand:
     places, own = Places.of(paths, steps, rows.levels.bed), rows.offsets
-    plants, place, odds = _matched(rows, places, along)
+    plants, place, odds = matched(rows, places, along, order)
     row = own.row[plants]
     spans = np.diff(place, prepend=0) * (np.diff(row, prepend=-1) == 0)
     dead = (spans.clip(1).sum() - len(spans) + 1) / (spans.clip(1).sum() + 2)
@@ -112,69 +158,14 @@ def _stepped(rows: Rows, paths: Paths, along: np.ndarray, steps: Steps, on: np.n
     along_gains[on] = steps.gains
     gain = rows.gain - steps.cost + along_gains[plants].sum()
     gain += np.sum(np.log(STRAYS) - np.delete(own.gains, plants))
+    # The chain gave each plant its nearest place, which some have had to leave to another.
+    misses = places.counted(own.row[plants], along[plants]) - place
+    forced = (misses**2 - (misses - misses.round()) ** 2) / (2 * places.scatter**2)
+    gain -= np.minimum(forced, COST).sum()
     # One plant to a place is likelier than a Poisson count.
     evenness = len(plants) * (1 + xlogy(dead / (1 - dead), dead))
-    evidence = gain - _KEEPING_APART * len(plants)
-    cost = (COST + 1) * rows.levels.seen.sum()
-    return Stand(rows, paths, along, places, plants, place, gain + evenness, evidence, cost)
-
-
-def _matched(
-    rows: Rows, places: Places, along: np.ndarray
-) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """The points that are likelier as plants than as strays, their places, and the log odds.
-
-    The scatter, the share that stand off their places and the density of strays are fitted in turn.
-    """
-    row, step = rows.offsets.row, places.step[rows.offsets.row]
-    counted = places.counted(row, along)
-    options = np.floor(counted).astype(np.intp) + np.arange(2)[:, None]
-    misses = along - np.array([places.along(row, each) for each in options])
-    aside = np.broadcast_to(rows.offsets.aside, misses.shape)
-    sideways = np.maximum(
-        _OFF_PLACE * np.minimum(step, rows.levels.narrowest) / 2, 2 * rows.scatter
-    )
-    wide = _bell(misses, _OFF_PLACE * step) * _bell(aside, sideways)
-    cell = step * rows.levels.widths[row]
-    scatter, off, strays, dead = np.full(2, rows.scatter), STRAYS**2, STRAYS, STRAYS
-    for _ in range(_ROUNDS):
-        near = (1 - off) * _bell(misses, scatter[0]) * _bell(aside, scatter[1])
-        density = near + off * wide + 1e-300
-        odds = np.log(density * cell / strays / dead)
-        chosen = _one_each(row, options, odds)
-        chances = expit(odds[chosen])
-        on_place = chances * (near / density)[chosen]
-        spread = [np.sum(on_place * each[chosen] ** 2) for each in (misses, aside)]
-        scatter = np.sqrt((spread + scatter**2) / (on_place.sum() + 1))
-        off = (np.sum(chances - on_place) + 1 / 2) / (chances.sum() + 1)
-        spans = np.diff(options[chosen])[np.diff(row[chosen[1]]) == 0]
-        dead = (np.sum(spans - 1) + 1) / (len(spans) + 1)  # as odds
-        strays = (len(row) - chances.sum() + 1) / (spans.sum() + 1)
-    return chosen[1], options[chosen], odds[chosen] + np.log(dead)
-
-
-def _bell(values: np.ndarray, scatter: np.ndarray) -> np.ndarray:
-    return np.exp(-((values / scatter) ** 2) / 2) / (np.sqrt(2 * np.pi) * scatter)
-
-
-def _one_each(
-    row: np.ndarray, options: np.ndarray, odds: np.ndarray
-) -> tuple[np.ndarray, np.ndarray]:
-    """Each place takes the likeliest point, and a point that loses one place tries its other.
-
-    Gives the option and the point of every plant, in order along the rows.
-    """
-    points, better = np.arange(len(row)), odds.argmax(axis=0)
-    option, point = np.empty((2, 0), np.intp)
-    for choice in better, 1 - better:
-        trying = np.delete(points, point)
-        trying = trying[odds[choice[trying], trying] > 0]
-        trying = trying[np.argsort(-odds[choice[trying], trying], kind="stable")]
-        option, point = np.r_[option, choice[trying]], np.r_[point, trying]
-        keys = row[point].astype(np.int64) * 2**32 + options[option, point]
-        first = np.unique(keys, return_index=True)[1]
-        option, point = option[first], point[first]
-    return option, point
+    evidence = gain - _KEEPING_APART * min(len(plants), _MOST_BY_CHANCE)
+    return Stand(rows, paths, along, places, plants, place, gain + evenness, evidence)
 
 
 def _best_stretches(row: np.ndarray, gains: np.ndarray, costs: np.ndarray) -> np.ndarray:
@@ -214,6 +205,4 @@ def _unstepped(rows: Rows, paths: Paths, along: np.ndarray, order: np.ndarray) -
     # Lines that are not evenly spaced are alignments.
     even = levels.seen.sum() > FEWEST * levels.bed and levels.regular > 1 - ALIKE
     place = np.arange(len(row)) - np.searchsorted(row, row)
-    return Stand(
-        rows, paths, along, None, plants, place, rows.gain, evidence if even else -np.inf, 0
-    )
+    return Stand(rows, paths, along, None, plants, place, rows.gain, evidence if even else -np.inf)

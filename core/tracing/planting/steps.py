@@ -12,17 +12,20 @@ from itertools import product
 
 import numpy as np
 
-from ...arrays import ratio
+from ...arrays import ratio, summed
 from .known import times
-from .rows import COST, LEAST_SCATTER, STRAYS
+from .levels import ALIKE
+from .rows import COST, LEAST_SCATTER, STRAYS, bell
 
 _FINE = 0.04  # the ratio, as a logarithm, from one trial step to the next
 _TRIALS = np.exp(_FINE * np.arange(-30, 31))  # times the usual distance from plant to plant
 _PHASES = 32
+_STRETCH = 30  # steps, over which those trials stay in phase
 # In steps: a plant's scatter about its place, and the drift of the phase from plant to plant.
-_NOISES = np.array([*product(LEAST_SCATTER * 1.5 ** np.arange(3), (0, 0.05, 0.1, 0.2))])
+_SCATTERS, _DRIFTS = LEAST_SCATTER * 1.5 ** np.arange(5), (0.05, 0.1, 0.2)
+_NOISES = np.array([*product(_SCATTERS, [0]), *product(_SCATTERS[:3], _DRIFTS)])
 _JUMP = 1e-3  # the chance of one, in each step
-_AT_ONCE = 200_000  # plants, or a hundredth as many to choose the noise from
+_SAMPLE, _AT_ONCE = 2000, 200_000  # plants: to choose among models, and to bound the memory
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,13 +37,14 @@ class Steps:
     place: np.ndarray
     phase: np.ndarray
     gains: np.ndarray
+    scatter: float
     drift: float
     cost: float
 
 
 def fit_steps(row: np.ndarray, along: np.ndarray, rows: int, known: float | None) -> Steps:
     """For plants in order, of which some must share a row. A `known` step may divide theirs."""
-    step, own = _rough_steps(row, along, rows), 0
+    step, own = _tuned(row, along, _rough_steps(row, along, rows)), 0
     for last in False, True:
         counted = along / step[row]
         noise = _best_noise(row, counted)
@@ -51,8 +55,15 @@ def fit_steps(row: np.ndarray, along: np.ndarray, rows: int, known: float | None
         if not last:
             step, own = _refined(row, along, place, phase, step)
     parts = np.maximum(times(known, step), 1)
-    place, phase, drift = place * parts[row], phase * parts[row], float(noise[1] * parts.max())
-    return Steps(step / parts, row, place, phase, gains, drift, COST * (1 + own))
+    place, phase, (scatter, drift) = place * parts[row], phase * parts[row], noise * parts.max()
+    return Steps(step / parts, row, place, phase, gains, scatter, drift, COST * (1 + own))
+
+
+def by_rank(row: np.ndarray) -> list[np.ndarray]:
+    """Of points in order: the first of every row, the second and so on, the longest row first."""
+    starts, sizes = np.unique(row, return_index=True, return_counts=True)[1:]
+    order = np.argsort(-sizes, kind="stable")
+    return [starts[order][sizes[order] > rank] + rank for rank in range(sizes.max())]
 
 
 def _rough_steps(row: np.ndarray, along: np.ndarray, rows: int) -> np.ndarray:
@@ -67,25 +78,43 @@ def _rough_steps(row: np.ndarray, along: np.ndarray, rows: int) -> np.ndarray:
     whole = np.maximum(ratios.round(), 1)
 
     def fitted(scatter: float, dead: float) -> tuple[float, np.ndarray]:
-        spread = np.minimum(scatter / _TRIALS, 1 / COST)
-        normal = np.exp(-(((ratios - whole) / spread) ** 2) / 2) / np.sqrt(2 * np.pi) / spread
+        spread = np.minimum(scatter / _TRIALS, _SCATTERS[-1])
+        normal = bell(ratios - whole, spread)
         density = (1 - dead) * dead ** (whole - 1) * normal + STRAYS / (1 + ratios) ** 2
         logs = counts @ np.log(density / _TRIALS)
         chances = np.exp(logs - logs.max(axis=1, keepdims=True))
         # How common each step is among the rows is itself fitted, by the EM algorithm.
-        common = np.exp(logs.sum(axis=0) - logs.sum(axis=0).max()) + _JUMP
-        for _ in range(_PHASES // 4):
+        common = np.exp(logs.sum(axis=0) - logs.sum(axis=0).max()) + 1 / len(_TRIALS) ** 2
+        for _ in range(8):
             own = chances * common
             common = (own / own.sum(axis=1, keepdims=True)).mean(axis=0)
         total = np.sum(np.log(chances @ common) + logs.max(axis=1))
         return float(total), usual * _TRIALS[(chances * common).argmax(axis=1)]
 
     noises = product(LEAST_SCATTER * np.array([2, 4]), (STRAYS, 1 / 2))
-    step = max((fitted(*each) for each in noises), key=lambda each: each[0])[1]
-    spans = np.round(apart / step[row])
-    near = (spans >= 1) & (spans <= COST)
-    total, count = (np.bincount(row, each * near, rows) for each in (apart, spans))
-    return (total + COST * step) / (count + COST)
+    return max((fitted(*each) for each in noises), key=lambda each: each[0])[1]
+
+
+def _tuned(row: np.ndarray, along: np.ndarray, rough: np.ndarray) -> np.ndarray:
+    """The peak of the rows' periodogram, unless a row gains by the mean of its short distances."""
+    inner = np.diff(row) == 0
+    apart, of = np.diff(along)[inner], row[1:][inner]
+    spans = np.round(apart / rough[of])
+    near = (spans >= 1) & (spans <= 3)
+    total, count = (np.bincount(of, each * near, len(rough)) for each in (apart, spans))
+    step, usual = (total + rough) / (count + 1), float(np.median(rough[row]))
+    pieces = np.unique(row + 1j * (along // (_STRETCH * usual)), return_inverse=True)
+    of, stretch = pieces[0].real.astype(np.intp), pieces[1]
+
+    def heights(steps: np.ndarray | float, own: slice = slice(None)) -> np.ndarray:
+        """By stretch. Each is about the gain of that step, plus 1."""
+        sums = summed(stretch[own], np.exp(2j * np.pi * along[own] / steps))
+        return ratio(np.abs(sums) ** 2, np.bincount(stretch[own]))
+
+    trials = usual * _TRIALS ** (1 / 8)
+    shared = trials[np.argmax([heights(each, slice(_SAMPLE)).sum() for each in trials])]
+    gains = np.bincount(of, heights(step[row]) - heights(shared), len(step))
+    return np.where((gains < COST) & (np.abs(step / shared - 1) < ALIKE), shared, step)
 
 
 def _refined(
@@ -107,7 +136,7 @@ def _refined(
 
 
 def _best_noise(row: np.ndarray, counted: np.ndarray) -> np.ndarray:
-    few = slice(max(len(row) // 2 - _AT_ONCE // 200, 0), len(row) // 2 + _AT_ONCE // 200)
+    few = slice(max(len(row) - _SAMPLE, 0) // 2, (len(row) + _SAMPLE) // 2)
     chain = _Chain(row[few], counted[few], _NOISES)
     totals = sum(np.log(chance).sum(axis=1) for _, chance in chain.beliefs())
     return _NOISES[np.argmax(totals - COST * (_NOISES[:, 1] > 0))]
@@ -131,13 +160,11 @@ def _smoothed(
 
 
 class _Chain:
-    """Several `noises` at once, and all rows at once, the longest first."""
+    """Several `noises` at once, and all rows at once."""
 
     def __init__(self, row: np.ndarray, counted: np.ndarray, noises: np.ndarray) -> None:
-        starts, sizes = np.unique(row, return_index=True, return_counts=True)[1:]
-        order = np.argsort(-sizes, kind="stable")
-        self.ranks = [starts[order][sizes[order] > rank] + rank for rank in range(sizes.max())]
-        self.rows, self.jumps = len(starts), (_JUMP * np.diff(counted, prepend=0)).clip(0, 1)
+        self.ranks, self.jumps = by_rank(row), (_JUMP * np.diff(counted, prepend=0)).clip(0, 1)
+        self.rows = len(self.ranks[0])
         self.phases = (np.round(counted * _PHASES) % _PHASES).astype(np.intp)
         apart = np.subtract.outer(np.arange(_PHASES), np.arange(_PHASES)) / _PHASES
         bells = np.exp(-(((apart - apart.round()) / (noises.T[..., None, None] + 1e-9)) ** 2) / 2)

@@ -3,6 +3,7 @@ import pytest
 from pointrose.core.arrays import unit_vectors
 from pointrose.core.drawing.palette import SIGNIFICANT
 from pointrose.tests.algorithms.layers import drawn_direction, layer_of, point_layer, point_wkts
+from qgis.core import QgsProcessingException, QgsVectorLayer
 
 ALL = "LINES MEMBERS GAPS BLOCKS ROSE GUIDES SUMMARY REPORT"
 
@@ -21,7 +22,8 @@ def test_an_orchard_gets_its_rows_numbers_and_gaps(run, rng):
     assert (out["N_LINES"], out["N_GAPS"], out["SIGNIFICANT"]) == (6, 2, True)
     assert out["AZIMUTH"] == pytest.approx(30, abs=0.3)
     assert "in 6 rows 5" in out["VERDICT"]
-    assert "88 of the 89 points. 2 places in the rows are empty" in out["VERDICT"]
+    assert "88 of the 89 points. The other" in out["VERDICT"]
+    assert "2 places in the rows are empty" in out["VERDICT"]
     assert out.column("LINES", "line").tolist() == [1, 2, 3, 4, 5, 6]
     assert out.column("LINES", "n").tolist() == [15, 14, 15, 14, 15, 15]
     assert out.column("LINES", "length") == pytest.approx(42, abs=0.3)
@@ -47,6 +49,7 @@ def test_rows_need_no_replicates_and_can_be_chosen(run, rng):
     out = run("tracelines", INPUT=point_layer(orchard(30, rng)), ROW_AZIMUTH=115, REPLICATES=3)
     assert out["N_LINES"] == 15
     assert "along azimuth 120°" in out["VERDICT"]
+    assert "apart, along azimuth 30°. If those are the rows" in out["VERDICT"]
 
 
 def test_nothing_is_drawn_among_random_points(run, rng):
@@ -74,9 +77,29 @@ def test_groups_in_degrees_are_traced_apart_and_compared(run, rng):
     gaps = [[*gap.geometry().asPoint()] for gap in out.layer("GAPS").getFeatures()]
     for names in ("x", "y"), ("lon", "lat"):
         assert np.transpose([out.column("GAPS", n) for n in names]) == pytest.approx(np.array(gaps))
-    assert "The points of a stand in 6 rows. 2 places" in out["VERDICT"]
+    assert "The points of a stand in 6 rows 5" in out["VERDICT"]
     assert "The numbered rows of each planted group" in out.html()
     assert "In 2 of them the simulation" not in out.html()
+
+
+def test_a_folder_gets_waypoints_with_their_groups_names_as_text(run, rng, tmp_path):
+    plants = np.vstack([orchard(30, rng), orchard(30, rng) + 100]) + (500_000, 4_800_000)
+    trees = point_layer(plants, "EPSG:32631", plot=np.repeat(["<a>", "b & c"], 88))
+    out = run("tracelines", INPUT=trees, GROUP_FIELD="plot", FOLDER=str(tmp_path), REPLICATES=0)
+    marks = list(QgsVectorLayer(f"{out['WAYPOINTS']}|layername=waypoints").getFeatures())
+    names = [f"{group} R{row}-P6" for group in ("<a>", "b & c") for row in (2, 4)]
+    assert [mark["name"] for mark in marks] == out.column("GAPS", "name").tolist() == names
+    # The zone's central meridian is 3° east.
+    assert [*marks[0].geometry().asPoint()] == pytest.approx([3.0001, 43.353], abs=2e-4)
+
+
+def test_points_with_no_crs_get_no_file_that_needs_one(run, rng, log, tmp_path):
+    trees, gpx = point_layer(orchard(30, rng), ""), tmp_path / "gaps.gpx"
+    run("tracelines", feedback=log, INPUT=trees, WAYPOINTS=str(gpx), REPLICATES=0)
+    assert not gpx.exists()
+    assert any("No file for a GPS" in warning for warning in log.warnings)
+    with pytest.raises(QgsProcessingException, match="holds longitude and latitude"):
+        run("tracelines", INPUT=trees, GAPS=str(tmp_path / "gaps.kml"), REPLICATES=0)
 
 
 def test_the_growers_settings_reach_the_fit(run, rng):
@@ -92,4 +115,4 @@ def test_only_a_grid_with_equal_steps_is_said_to_have_other_rows(run, rng):
         run("tracelines", INPUT=point_layer(points), REPLICATES=0)["VERDICT"]
         for points in (square, orchard(30, rng))
     )
-    assert ("as close across" in equal, "as close across" in oblong) == (True, False)
+    assert ("about as close" in equal, "about as close" in oblong) == (True, False)

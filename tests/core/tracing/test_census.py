@@ -41,6 +41,15 @@ def test_an_outer_row_is_missed_if_its_headland_is_too_wide_by_just_that_row():
     assert not len(traced(GRID, box(-2, -5, 49.5, 43)).gaps.line)
 
 
+def test_a_headland_with_room_for_a_row_and_a_long_run_of_gaps_are_pointed_out():
+    def said(*given):
+        words = " ".join(traced(*given).summary().split())
+        return "A headland of" in words, "as for a pond" in words
+
+    assert said(np.delete(GRID, [22, 57, 103, 104], axis=0), AREA) == (False, False)
+    assert said(GRID[(PLACE < 15) & ((ROW != 4) | (abs(PLACE - 7) > 2))], AREA) == (True, True)
+
+
 def test_a_boundary_that_is_not_parallel_to_the_planting_makes_no_gaps():
     assert not len(traced(GRID, Polygon([(-2, -1), (47, -7), (56, 46), (-2, 39)])).gaps.line)
 
@@ -106,6 +115,7 @@ def test_known_spacings_choose_the_rows_or_show_a_thinning_or_are_said_to_be_wro
     assert len(traced(GRID, row_spacing=2, plant_spacing=5).lines) == 20
     thinned = traced(GRID, row_spacing=2.5, plant_spacing=1)
     assert (len(thinned.lines), len(thinned.gaps.line)) == (19, 19 * 39 - 200)
+    assert "Unless the planting was thinned" in " ".join(thinned.summary().split())
     wrong = traced(GRID, plant_spacing=3)
     assert (len(wrong.lines), len(wrong.gaps.line)) == (10, 0)
     assert "do not bear out a plant spacing of 3" in wrong.notes[-1]

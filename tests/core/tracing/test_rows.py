@@ -10,6 +10,8 @@ from pointrose.core.axes import axial_difference
 from pointrose.core.inference import MonteCarlo
 from pointrose.core.patterns import hard_core
 from pointrose.core.tracing import trace_lines
+from pointrose.core.tracing.planting.matching import _in_order
+from pointrose.core.tracing.planting.steps import by_rank
 from shapely.geometry import box
 
 ROWS_ONLY = MonteCarlo(0)
@@ -128,6 +130,40 @@ def test_a_seeders_errors_add_up_along_the_row_and_make_no_gaps(rng):
     assert [line.count for line in result.lines] == [50] * 6
     assert len(result.gaps.line) <= 1
     assert result.blocks[0].census.precision == pytest.approx(0.12, abs=0.015)
+
+
+def test_rough_positions_keep_their_rows_and_no_gap_is_then_sure(rng):
+    points = np.delete(field(rng, 10, 30, 5, 2, 0.5), [40, 130, 200], axis=0)
+    result = trace_lines(points, test=ROWS_ONLY)
+    assert (len(result.lines), result.gaps.sure.any()) == (10, False)
+    assert 3 <= len(result.gaps.line) <= 6
+    assert "scatter by over a fifth of a step" in " ".join(result.summary().split())
+
+
+def test_rows_that_rounding_would_hide_are_said_to_be_hidden():
+    assert "would hide rows" in trace_lines(GRID, precision=5, test=ROWS_ONLY).doubt
+    assert "would hide rows" not in trace_lines(GRID, test=ROWS_ONLY).doubt
+
+
+@settings(max_examples=25)
+@given(st.integers(0, 999))
+def test_the_matching_is_the_best_of_all_that_keep_the_points_in_order(seed):
+    rng = np.random.default_rng(seed)
+    row, odds = np.array([0, 0, 0, 0, 0, 1, 1]), rng.normal(1, 2, (3, 7))
+    nearest = np.r_[np.sort(rng.integers(0, 6, 5)), np.sort(rng.integers(0, 3, 2))]
+
+    def total(option, point):
+        in_order = (np.diff(100 * row[point] + nearest[point] + option) > 0).all()
+        return odds[option, point].sum() if in_order else -np.inf
+
+    every = np.indices([4] * 7).reshape(7, -1).T[:, None, :]  # 3 leaves a point out
+    places = np.where(every < 3, 100 * row + nearest + every, -9)[:, 0]
+    valid = (
+        (places > np.c_[np.full(len(places), -9), np.maximum.accumulate(places, 1)[:, :-1]])
+        | (places < 0)
+    ).all(1)
+    best = np.r_[odds, np.zeros((1, 7))][every[valid, 0], np.arange(7)].sum(axis=1).max()
+    assert total(*_in_order(by_rank(row), nearest, odds)) == pytest.approx(best)
 
 
 def test_points_that_only_keep_apart_are_no_rows(square, rng):
