@@ -4,20 +4,25 @@ from __future__ import annotations
 
 import argparse
 import json
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 from pointrose.core.area import LocalPlane
 from pointrose.core.arrays import as_complex, as_pairs
 from pointrose.core.axes import axial_difference
+from pointrose.core.inference import MonteCarlo
 from pointrose.core.tracing import TraceResult, trace_lines
 
+from . import plantings, unseen_plantings
 from .families import DIRECTIONLESS, FIELD_DATA, unit_areas
 from .misleading import SQUARE
 from .orchards import LAYOUTS, planted, share_in_right_row, share_near
+from .plantings import drawn
 from .study import print_table, serial_test, trials
+from .unseen_plantings import UNPLANTED
 
 AREAS = unit_areas()
+_KINDS = {**plantings.KINDS, **unseen_plantings.KINDS}
 _LINES = 3  # in one pattern
 
 
@@ -37,6 +42,38 @@ def rows_found(rng: np.random.Generator, layout: str, jitter: float) -> list[flo
         float(np.mean(traced[orchard.row < 0] >= 0)),
         any(not line.planted for line in result.lines),
     ]
+
+
+def census_taken(rng: np.random.Generator, kind: str, complete: bool) -> list[float]:
+    """Each with how many are right: plants, gaps, sure gaps and gaps to find. Then the places."""
+    own = drawn(_KINDS[kind](rng), rng, complete)
+    result = trace_lines(own.points, own.area, test=MonteCarlo(0))
+    traced, gaps = np.full(len(own.points), -1), result.gaps
+    traced[result.pattern.rows] = result.line - 1
+    plants, sure = int(np.sum(own.row >= 0)), gaps.points[gaps.sure]
+    pairs = (gaps.points, own.gaps), (sure, own.gaps), (own.knowable, gaps.points)
+    near = [(len(a), len(a) * share_near(a, b) if len(a) and len(b) else 0) for a, b in pairs]
+    return [plants, plants * share_in_right_row(own.row, traced), *np.ravel(near), own.places]
+
+
+def planting_rows(kinds: Iterable[str], count: int) -> Iterator[list[object]]:
+    def row(name: str, dying: np.ndarray, whole: np.ndarray) -> list[object]:
+        totals, false = dying.sum(axis=0), 100 * whole[:, 2] / whole[:, -1]
+        shares = (f"{100 * share:.1f}" for share in totals[1:8:2] / totals[:8:2])
+        return [name, *shares, f"{false.max():.1f}", f"{(false > 0.5).sum()} of {len(false)}"]
+
+    found = []
+    for kind in kinds:
+        found.append(
+            [trials(census_taken, count, kind, c, key=f"{kind}{c}") for c in (False, True)]
+        )
+        yield row(kind, *found[-1])
+    yield row("**All**", *map(np.concatenate, zip(*found)))
+
+
+def any_row(rng: np.random.Generator, kind: str) -> bool:
+    points = UNPLANTED[kind](rng) if kind in UNPLANTED else DIRECTIONLESS[kind](SQUARE, 1000, rng)
+    return bool(trace_lines(points, test=MonteCarlo(0)).lines)
 
 
 def with_lines(
@@ -117,13 +154,24 @@ def field_rows() -> Iterator[list[object]]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--patterns", type=int, default=100)
-    parser.add_argument("--parts", nargs="*", default=["field", "rows", "lines", "none"])
+    parts = ["field", "plantings", "unseen", "unplanted", "rows", "lines", "none"]
+    parser.add_argument("--parts", nargs="*", default=parts, choices=parts)
     options = parser.parse_args()
     count = options.patterns
     if "field" in options.parts and FIELD_DATA.is_dir():
         print_table(
             "Field data", ["Data", "Lines", "Points on them", "Along a street"], field_rows()
         )
+    header = ["Kind", "Right row", "Gaps: precision", "Of the sure ones", "Gaps: recall"]
+    header += ["Complete: most false gaps", "Over 0.5%"]
+    for part, kinds in ("plantings", plantings.KINDS), ("unseen", unseen_plantings.KINDS):
+        if part in options.parts:
+            print_table(f"{part.capitalize()}, %", header, planting_rows(kinds, count))
+    if "unplanted" in options.parts:
+        each = (
+            (kind, trials(any_row, count, kind, key=kind)) for kind in (*DIRECTIONLESS, *UNPLANTED)
+        )
+        print_table("Patterns given rows", ["Pattern", "Number"], ((k, n.sum()) for k, n in each))
     if "rows" in options.parts:
         cases = [*((layout, 0.1) for layout in LAYOUTS), (next(iter(LAYOUTS)), 0.15)]
         means = (np.nanmean(trials(rows_found, count, *c, key=str(c)), axis=0) for c in cases)

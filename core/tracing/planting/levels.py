@@ -28,6 +28,11 @@ class Levels:
     def nearest(self, levels: np.ndarray) -> np.ndarray:
         return _nearest(self.values, levels)
 
+    @property
+    def are_even(self) -> bool:
+        """Whether more rows repeat than a few parallel lines would by chance."""
+        return bool(self.seen.sum() > 3 * self.bed and self.regular > 1 - ALIKE)
+
     def evened(self) -> np.ndarray:
         """The values, less any trend in their period, which would only mean a crooked scale."""
         peaks = self.values[self.seen]

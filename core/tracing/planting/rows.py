@@ -16,7 +16,7 @@ from .seeds import Seed
 from .shape import Shape, refitted
 
 LEAST_SCATTER = 0.07  # of a spacing or a step: a fit gains nothing from being closer than this
-STRAYS = 0.1  # the share of the points that the search expects to be off their rows or places
+STRAYS = 0.1  # the least share of the points that the search expects to be off their rows or places
 COST = 3.0  # of one fitted number, such as a row's level or step
 NEIGHBOURS = 9  # among which a block must gain, for a point to be on its ground
 _LANE = 10  # pitches: the widest empty ground that a small block runs on across
@@ -71,6 +71,7 @@ class Rows:
     levels: Levels
     scatter: float  # across a row, as a standard deviation
     pitch: float
+    strays: float = STRAYS  # their share of the points on its ground
 
     @classmethod
     def of(cls, field: Field, seed: Seed, way: complex) -> Rows:
@@ -103,8 +104,8 @@ class Rows:
         row, steepness = self.levels.nearest(level), np.abs(slope)
         aside = (level - self.levels.values[row]) / steepness
         normal = bell(aside, self.scatter)
-        density = STRAYS + (1 - STRAYS) * normal * self.levels.widths[row] / steepness
-        return Offsets(row, aside, np.log(density), 1 - STRAYS / density)
+        density = self.strays + (1 - self.strays) * normal * self.levels.widths[row] / steepness
+        return Offsets(row, aside, np.log(density), 1 - self.strays / density)
 
     def refitted(self, bent: bool = False) -> Rows:
         """One round of the EM algorithm."""
@@ -117,7 +118,8 @@ class Rows:
         free = max(weights.sum() - moved.levels.seen.sum(), weights.sum() / 2)
         scatter = np.sqrt(np.sum(weights * moved.offsets.aside**2) / free)
         least = LEAST_SCATTER * min(moved.levels.narrowest, 2 * self.pitch)
-        return replace(moved, scatter=max(float(scatter), least))
+        strays = float(np.clip(1 - weights.mean(), STRAYS, 1 / 2))
+        return replace(moved, scatter=max(float(scatter), least), strays=strays)
 
     def with_levels(self, places: np.ndarray) -> Rows:
         level, slope = self.shape.at(places)

@@ -73,8 +73,11 @@ def _whole(stand: Stand, among: np.ndarray, progress: Progress) -> Stand:
 
 
 def _stand_side_by_side(stand: Stand) -> bool:
-    """Whether its rows are long beside their spacing, or are a small grid."""
-    return bool(stand.spacing < np.fmax(np.median(stand.lengths) / 2, 3 * stand.step))
+    """Whether its rows are long beside their spacing, or a small grid, or even and abreast."""
+    length = np.median(stand.lengths)
+    abreast = np.ptp(stand.along[stand.plants]) < 3 / 2 * length
+    is_close = stand.spacing < np.fmax(length / 2, 3 * stand.step)
+    return bool(is_close or (abreast and stand.rows.levels.are_even))
 
 
 def _is_no_alignment(stand: Stand) -> bool:

@@ -14,7 +14,7 @@ from .levels import ALIKE
 from .matching import matched
 from .paths import Paths
 from .places import FEWEST, Places
-from .rows import COST, STRAYS, Rows, bell
+from .rows import COST, Rows, bell
 from .steps import Steps, fit_steps
 
 SEARCH = 20.0  # the gain that chance can give, by the choice of a seed and a way
@@ -120,8 +120,8 @@ class Stand:
             return own.gains
         counted = self.places.counted(own.row, self.paths.along(own.row, points))
         scatter = max(self.rows.scatter / self.step, self.places.scatter)
-        on_rows = np.exp(own.gains) - STRAYS
-        return np.log(STRAYS + on_rows * bell(counted - counted.round(), scatter))
+        on_rows = np.exp(own.gains) - self.rows.strays
+        return np.log(self.rows.strays + on_rows * bell(counted - counted.round(), scatter))
 
 
 def stand_of(rows: Rows, known_step: float | None = None) -> Stand | None:
@@ -133,11 +133,16 @@ def stand_of(rows: Rows, known_step: float | None = None) -> Stand | None:
     if (np.diff(own.row[on]) == 0).sum() < FEWEST:
         return None
     steps = fit_steps(own.row[on], along[on], len(rows.levels.values), known_step)
-    stands = _stepped(rows, paths, along, order, steps, on), _unstepped(rows, paths, along, order)
-    best = max((each for each in stands if len(each.plants)), key=lambda s: s.gain, default=None)
+    stepped, plain = (
+        _stepped(rows, paths, along, order, steps, on),
+        _unstepped(rows, paths, along, order),
+    )
+    is_stepped = len(stepped.plants) and stepped.alive > ALIKE and stepped.gain > plain.gain
+    best = stepped if is_stepped else plain
     # A block that is a small part of the pattern could have been cut out in many other ways.
     search = SEARCH + 2 * COST * np.log(len(rows.field.places) / len(rows.ground))
-    return best and replace(best, evidence=max(each.evidence for each in stands) - search)
+    evidence = max(best.evidence, plain.evidence) - search
+    return replace(best, evidence=evidence) if len(best.plants) else None
 
 
 def _stepped(
@@ -157,7 +162,7 @@ def _stepped(
     along_gains = np.zeros(len(along))
     along_gains[on] = steps.gains
     gain = rows.gain - steps.cost + along_gains[plants].sum()
-    gain += np.sum(np.log(STRAYS) - np.delete(own.gains, plants))
+    gain += np.sum(np.log(rows.strays) - np.delete(own.gains, plants))
     # The chain gave each plant its nearest place, which some have had to leave to another.
     misses = places.counted(own.row[plants], along[plants]) - place
     forced = (misses**2 - (misses - misses.round()) ** 2) / (2 * places.scatter**2)
@@ -202,7 +207,6 @@ def _unstepped(rows: Rows, paths: Paths, along: np.ndarray, order: np.ndarray) -
     # A clump would pass for a row, so each stretch that is as long as the spacing counts once.
     stretch = np.unique(own.row + 1j * (along // levels.period), return_inverse=True)[1]
     evidence = rows.gain - own.gains.sum() + np.sum(own.gains / np.bincount(stretch)[stretch])
-    # Lines that are not evenly spaced are alignments.
-    even = levels.seen.sum() > FEWEST * levels.bed and levels.regular > 1 - ALIKE
     place = np.arange(len(row)) - np.searchsorted(row, row)
-    return Stand(rows, paths, along, None, plants, place, rows.gain, evidence if even else -np.inf)
+    evidence = evidence if levels.are_even else -np.inf  # other lines are alignments
+    return Stand(rows, paths, along, None, plants, place, rows.gain, evidence)

@@ -8,7 +8,7 @@ from pointrose.core.area import study_area
 from pointrose.core.arrays import unit_vectors
 from pointrose.core.axes import axial_difference
 from pointrose.core.inference import MonteCarlo
-from pointrose.core.patterns import hard_core
+from pointrose.core.patterns import hard_core, thomas
 from pointrose.core.tracing import trace_lines
 from pointrose.core.tracing.planting.matching import _in_order
 from pointrose.core.tracing.planting.steps import by_rank
@@ -118,6 +118,10 @@ def test_a_triangular_or_oblique_grid_has_its_rows_along_its_edge(shift, rng):
     assert [line.count for line in trace_lines(points, test=ROWS_ONLY).lines] == [22] * 7
 
 
+def test_short_rows_far_apart_are_rows_if_they_are_even(rng):
+    assert len(trace_lines(field(rng, 6, 14, 10, 1, 0.03), test=ROWS_ONLY).lines) == 6
+
+
 def test_a_change_of_spacing_makes_a_second_block(rng):
     points = np.vstack([field(rng, 8, 15, 3, 2, 0.05), field(rng, 6, 12, 4, 2.6, 0.05, (26, 0))])
     assert trace_lines(points, test=ROWS_ONLY).spacings == pytest.approx((3, 4), rel=0.02)
@@ -171,6 +175,13 @@ def test_points_that_only_keep_apart_are_no_rows(square, rng):
         assert not trace_lines(
             hard_core(square, 500, rng, distance=0.03), square, test=ROWS_ONLY
         ).lines
+
+
+def test_clumps_and_a_few_parallel_lines_are_no_rows(square, rng):
+    line = rng.choice([0.1, 0.17, 0.45, 0.6, 0.94], 500)
+    lines = np.c_[rng.random(500), rng.normal(line, 0.003)]
+    for points in lines, *(thomas(square, 1500, rng, parents=40, spread=0.008) for _ in range(2)):
+        assert not trace_lines(points, test=ROWS_ONLY).lines
 
 
 def test_the_wind_farms(shared):
