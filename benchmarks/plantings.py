@@ -162,6 +162,15 @@ KINDS: dict[str, Callable[[np.random.Generator], Plan]] = {
 }
 
 
+def scattered_lines(rng: np.random.Generator) -> np.ndarray:
+    """No planting: a few short lines with one step and about one direction, among other points."""
+    lines, count = rng.integers(3, 8), rng.integers(10, 20)
+    middles, turns = rng.uniform(8, 45, (lines, 1, 2)) @ (1, 1j), rng.normal(0.5, 0.04, (lines, 1))
+    places = middles + np.exp(1j * turns) * (np.arange(count) - count / 2)
+    others = rng.uniform(0, 53, (rng.integers(100), 2))
+    return np.vstack([rng.normal(as_pairs(places.ravel()), 0.05), others])
+
+
 def drawn(plan: Plan, rng: np.random.Generator, complete: bool = False) -> Planting:
     """Up to 40% die, singly or in patches, and up to 5% more are strays. Half have a study area.
 

@@ -19,10 +19,10 @@ from .misleading import SQUARE
 from .orchards import LAYOUTS, planted, share_in_right_row, share_near
 from .plantings import drawn
 from .study import print_table, serial_test, trials
-from .unseen_plantings import UNPLANTED
 
 AREAS = unit_areas()
 _KINDS = {**plantings.KINDS, **unseen_plantings.KINDS}
+UNPLANTED = {"scattered lines": plantings.scattered_lines, **unseen_plantings.UNPLANTED}
 _LINES = 3  # in one pattern
 
 

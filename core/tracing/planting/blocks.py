@@ -52,7 +52,8 @@ class Row:
 
 @dataclass(frozen=True, eq=False)
 class Block:
-    """
+    """A block of rows.
+
     Attributes
     ----------
     spacing
@@ -132,17 +133,11 @@ def _block(
     wide = np.diff(levels.values[np.unique(layout.row)]) > (1 + ALIKE) * levels.period
     lanes += int(wide.sum()) * (levels.regular > 1 - 2 * ALIKE)
     census = pooled([row.census for row in rows], np.concatenate(distances))
-    return Block(
-        stand.spacing,
-        levels.bed,
-        stand.within,
-        lanes,
-        stand.p_value,
-        census,
-        headlands,
-        stand.is_rough,
-        stand.closest,
-    ), rows
+    spaced, doubts = (
+        (stand.spacing, levels.bed, stand.within),
+        (headlands, stand.is_rough, stand.closest),
+    )
+    return Block(*spaced, lanes, stand.p_value, census, *doubts), rows
 
 
 def _pieces(layout: Layout) -> Iterator[np.ndarray]:
@@ -185,10 +180,7 @@ def _row(stand: Stand, places: Layout, step: float, spacing: float, distances: n
     own = count, missing, unsure, step, float(spacing), float(ground), longest_run(gaps)
     plants = np.where(living, stand.rows.ground[places.plant], -1)
     width = float(np.ptp(aside)) if count else np.nan
-    way = (
-        stand.rows.shape.onto(places.position[:1], np.zeros(1))[1][0]
-        * np.fmin(step, stand.rows.pitch)
-        / 4
-    )
+    way = stand.rows.shape.onto(places.position[:1], np.zeros(1))[1][0]
+    way *= np.fmin(step, stand.rows.pitch) / 4
     census = Census(*own, *indices(distances))
     return Row(places.position, plants, gaps, places.sure, complex(way), width, census)

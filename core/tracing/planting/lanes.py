@@ -62,9 +62,8 @@ class _Stretches:
         """The stretch in which each curve meets each row, and whether it meets that row at all."""
         along = curves @ np.vander(self.across[rows], curves.shape[-1]).T
         found = (np.searchsorted(self.keys, rows + 1j * along) - 1).clip(0)
-        return found, (self.row[found] == rows) & (self.starts[found] < along) & (
-            along < self.ends[found]
-        )
+        within = (self.starts[found] < along) & (along < self.ends[found])
+        return found, within & (self.row[found] == rows)
 
     def _best_curve(self, degree: int, shift: float) -> np.ndarray | None:
         shares = np.linspace(shift, 1 - shift, degree + 1)
@@ -76,9 +75,8 @@ class _Stretches:
             options.append((self.starts[own] + self.ends[own]) / 2)
         if len(through) <= degree or not all(map(len, options)):
             return None
-        curves = np.linalg.solve(
-            np.vander(self.across[through]), np.array([*product(*options)]).T
-        ).T
+        middles = np.array([*product(*options)])
+        curves = middles @ np.linalg.inv(np.vander(self.across[through])).T
         found, meets = self._crossed(curves, self.rows[:: len(self.rows) // _SAMPLED + 1])
         worth = np.where(self.free[found], np.minimum(self.steps[found], 3), -3)
         return curves[(worth * meets).sum(axis=1).argmax()]

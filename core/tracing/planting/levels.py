@@ -69,8 +69,7 @@ def find_levels(levels: np.ndarray, scatter: float, spacing: float) -> Levels:
     narrowest = period if bed == 1 else float(np.quantile(np.diff(peaks), 1 / (2 * bed)))
     misses = np.abs(_misses(peaks, np.array(period)))
     uneven = np.sqrt(np.mean(np.r_[0, misses[misses < 2 * ALIKE * narrowest]] ** 2))
-    tolerance = min(max(6 * uneven, scatter), narrowest / 3)
-    values = _filled(peaks, period, narrowest, tolerance)
+    values = _filled(peaks, period, narrowest, max(4 * uneven, scatter))
     beyond, edge = period * np.arange(1, MOST_DEAD + 1)[:, None], period - narrowest / 2
     before, after = values[values < values[0] + edge], values[values > values[-1] - edge]
     values = np.sort(np.r_[(before - beyond).ravel(), values, (after + beyond).ravel()])
@@ -129,13 +128,12 @@ def _filled(peaks: np.ndarray, period: float, narrowest: float, tolerance: float
     """With the rows that would fit exactly into each wide space. Any other space is a lane."""
     repeats = np.arange(1, MOST_DEAD + 2)
     misses = _misses(peaks, period * repeats)
-    landing = (np.abs(misses) < tolerance) | (
-        (repeats == 1)[:, None] & (np.abs(misses) < narrowest / 2)
-    )
+    slack = np.minimum(tolerance * np.sqrt(repeats), narrowest / 3)
+    landing = np.abs(misses) < np.where(repeats == 1, narrowest / 2, slack)[:, None]
     first = landing.argmax(axis=0)
     owner, passed = expand_ranges(np.ones_like(first), first + 1)
     dead = peaks[owner] + passed * (period + misses[first[owner], owner] / repeats[first[owner]])
-    clear = np.abs(dead - peaks[_nearest(peaks, dead)]) > narrowest - 2 * tolerance
+    clear = np.abs(dead - peaks[_nearest(peaks, dead)]) > narrowest - 2 * slack[1]
     whole = np.bincount(owner, ~clear, len(peaks))[owner] == 0
     dead = np.sort(dead[whole])
     return np.sort(np.r_[peaks, dead[np.diff(dead, prepend=-np.inf) > narrowest / 2]])

@@ -80,10 +80,10 @@ class Places:
 
     def counted(self, row: np.ndarray, along: np.ndarray) -> np.ndarray:
         """The place, with a fraction, that is so far `along` each row."""
-        place = along / self.step[row]
-        for _ in range(2):
-            place = place + (along - self.along(row, place)) / self.step[row]
-        return place
+        steps = along / self.step[row]
+        near = np.searchsorted(self._keys + 1j * self.phase, row + 1j * steps)
+        place = steps - self.phase[near.clip(self._starts[row], self._starts[row + 1] - 1)]
+        return place + steps - self.along(row, place) / self.step[row]
 
     def in_a_jump(self, row: np.ndarray, place: np.ndarray) -> np.ndarray:
         """Whether the plants before and after each place are out of step with each other."""

@@ -171,7 +171,7 @@ def _widened(rows: Rows, offered: np.ndarray) -> Rows | None:
     points = np.union1d(rows.ground, offered)
     own = rows.offsets_of(field.places[points])
     costs = COST * rows.levels.seen[own.row] * own.chances
-    gains = own.gains - costs / np.maximum(np.bincount(own.row, own.chances)[own.row], COST)
+    gains = own.gains - costs / np.maximum(np.bincount(own.row, own.chances)[own.row], 3)
     links = field.links(points)
     good = np.flatnonzero(links @ gains > 0)
     if not len(good):

@@ -28,10 +28,12 @@ def find_stands(places: np.ndarray, known: Known, alpha: float, progress: Progre
             break
         stands.append(walked([_whole(each, among, part) for each in contenders(readings, known)]))
         free[stands[-1].rows.ground] = False
+    stands = parted(field, stands)
     if not any(map(_stand_side_by_side, stands)):
         stands = [stand for stand in stands if _is_no_alignment(stand)]
-    stands = [_as_known(stand, known) for stand in parted(field, stands)]
-    return sorted(stands, key=lambda stand: -len(stand.plants))
+    return sorted(
+        (_as_known(stand, known) for stand in stands), key=lambda stand: -len(stand.plants)
+    )
 
 
 def _readings(
@@ -73,11 +75,18 @@ def _whole(stand: Stand, among: np.ndarray, progress: Progress) -> Stand:
 
 
 def _stand_side_by_side(stand: Stand) -> bool:
-    """Whether its rows are long beside their spacing, or a small grid, or even and abreast."""
-    length = np.median(stand.lengths)
-    abreast = np.ptp(stand.along[stand.plants]) < 3 / 2 * length
-    is_close = stand.spacing < np.fmax(length / 2, 3 * stand.step)
-    return bool(is_close or (abreast and stand.rows.levels.are_even))
+    """Whether nearly all its rows run beside the next, and are even, or else close and full."""
+    firsts = np.flatnonzero(np.diff(stand.row, prepend=-1))
+    starts, shorter = (
+        stand.along[stand.plants[firsts]],
+        np.minimum(stand.lengths[1:], stand.lengths[:-1]),
+    )
+    ends, levels = starts + stand.lengths, stand.rows.levels
+    shared = np.minimum(ends[1:], ends[:-1]) - np.maximum(starts[1:], starts[:-1])
+    apart = np.diff(levels.values[stand.row[firsts]]) / np.median(stand.steepness)
+    is_close = (apart < np.fmax(shared / 3, 3 * stand.step)) & (stand.alive > 1 / 2)
+    beside = (shared > shorter / 2) & (levels.are_even | is_close)
+    return bool(shorter @ beside > (1 - ALIKE) * shorter.sum())
 
 
 def _is_no_alignment(stand: Stand) -> bool:

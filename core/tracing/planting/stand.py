@@ -97,9 +97,8 @@ class Stand:
         """Whether the plants scatter so widely that some will have been given a wrong place."""
         if self.places is None:
             return False
-        return bool(
-            np.std(self.places.counted(self.row, self.along[self.plants]) - self.place) > ALIKE
-        )
+        misses = self.places.counted(self.row, self.along[self.plants]) - self.place
+        return bool(np.std(misses) > ALIKE)
 
     @property
     def within(self) -> float:
@@ -133,10 +132,8 @@ def stand_of(rows: Rows, known_step: float | None = None) -> Stand | None:
     if (np.diff(own.row[on]) == 0).sum() < FEWEST:
         return None
     steps = fit_steps(own.row[on], along[on], len(rows.levels.values), known_step)
-    stepped, plain = (
-        _stepped(rows, paths, along, order, steps, on),
-        _unstepped(rows, paths, along, order),
-    )
+    stepped = _stepped(rows, paths, along, order, steps, on)
+    plain = _unstepped(rows, paths, along, order)
     is_stepped = len(stepped.plants) and stepped.alive > ALIKE and stepped.gain > plain.gain
     best = stepped if is_stepped else plain
     # A block that is a small part of the pattern could have been cut out in many other ways.
