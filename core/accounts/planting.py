@@ -24,7 +24,7 @@ def statements(result: TraceResult, view: View) -> list[str]:
     in_rows = int(np.sum((result.line > 0) & (result.line <= len(rows))))
     hold = f"{agreeing(len(rows), 'It holds', 'They hold')} {share(in_rows, len(result.line))}"
     stand = f"The points stand in {_blocks(result, view)} ({evidence})."
-    others = "The other points are in no row, or are second points at one place."
+    others = "The others are strays, or second points at one place."
     is_left = (result.line == 0).any()
     return [
         stand,
@@ -110,16 +110,13 @@ def _on_unsure_gaps(result: TraceResult) -> list[str]:
             "The points scatter by over a fifth of a step along the rows, so some have been given "
             "the wrong place, and some gaps will be false. More exact positions would settle them."
         ]
-    dead = [
-        n
-        for n, line in enumerate(result.lines, 1)
-        if 0 < unsure[n - 1] == line.missing > 5 * line.count
-    ]
+    rows = enumerate(zip(unsure, result.lines), 1)
+    dead = [number for number, (own, row) in rows if own == row.missing > 5 * row.count]
     if dead:
         which = listed([*map(str, dead)]) if len(dead) <= _MOST_NAMED else ""
-        rows = f"{agreeing(len(dead), 'Row', 'Rows')} {which}" if which else f"{len(dead):,} rows"
+        named = f"{agreeing(len(dead), 'Row', 'Rows')} {which}" if which else f"{len(dead):,} rows"
         doubts.append(
-            f"{rows} {agreeing(len(dead), 'has', 'have')} no plants, or hardly any. The points "
+            f"{named} {agreeing(len(dead), 'has', 'have')} no plants, or hardly any. The points "
             "cannot tell a dead row from a lane, so the gaps there are unsure."
         )
     if others := int(np.delete(unsure, np.array(dead, int) - 1).sum()):

@@ -20,6 +20,7 @@ from .known import Known, times
 from .layout import Layout
 from .levels import ALIKE
 from .places import FEWEST
+from .rows import in_the_box
 from .search import find_stands
 from .stand import Stand
 
@@ -93,9 +94,10 @@ def fit_blocks(
     for done, stand in enumerate(stands):
         progress(0.8 + 0.2 * done / len(stands))
         others = np.concatenate([np.empty(0), *plants[:done], *plants[done + 1 :]])
+        others = others[in_the_box(others, plants[done], stand.rows.size)]
         finder = Finder(others) if len(others) else None
         headlands = Headlands(area, stand, finder) if area and stand.places else None
-        widths = headlands.range() if headlands and not finder else (np.nan, np.nan)
+        widths = headlands.range() if headlands and len(stands) == 1 else (np.nan, np.nan)
         yield _block(stand, *lay_out(stand, headlands, finder), known, widths)
 
 

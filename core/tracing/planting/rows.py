@@ -27,6 +27,14 @@ def bell(values: np.ndarray, scatter: np.ndarray | float) -> np.ndarray:
     return np.exp(-((values / scatter) ** 2) / 2) / (np.sqrt(2 * np.pi) * scatter)
 
 
+def in_the_box(places: np.ndarray, block: np.ndarray, reach: float) -> np.ndarray:
+    """Which `places` may be within `reach` of a `block`, which saves time where there are many."""
+    near = np.ones(len(places), bool)
+    for own, theirs in (places.real, block.real), (places.imag, block.imag):
+        near &= (own >= theirs.min() - reach) & (own <= theirs.max() + reach)
+    return near
+
+
 class Field:
     """All the points, with each one's neighbours."""
 
@@ -37,7 +45,8 @@ class Field:
     def around(self, own: np.ndarray, among: np.ndarray, reach: float) -> np.ndarray:
         """Those `among` some points, other than one's `own`, that are about within `reach`."""
         cells = np.unique(np.round(self.places[own] / reach * 4), return_index=True)[1]
-        others = np.setdiff1d(among, own, assume_unique=True)
+        near = in_the_box(self.places[among], self.places[own], reach)
+        others = np.setdiff1d(among[near], own, assume_unique=True)
         tree = Finder(self.places[own[cells]]).tree
         away = tree.query(as_pairs(self.places[others]), distance_upper_bound=reach)[0]
         return others[np.isfinite(away)]

@@ -42,10 +42,10 @@ def _readings(
     """Of the ground round the seed that gains most. Seeds are tried until one fills its ground."""
     found: dict[Stand, list[Stand]] = {}
     tried = np.zeros(len(field.places), bool)
-    seeds = (s for s in find_seeds(field.places, among) if tried[s.points].mean() < 1 / 2)
+    seeds = (s for s in find_seeds(field.finder, among) if tried[s.points].mean() < 1 / 2)
     for seed, _ in zip(seeds, range(_TRIES)):
         away = np.abs(field.places[among] - field.places[seed.points[0]])
-        near = np.sort(among[np.argsort(away, kind="stable")[:_TRIAL]])
+        near = among[away <= np.partition(away, last := min(_TRIAL, len(away)) - 1)[last]]
         own = [_grown(Rows.of(field, seed, way), near, progress) for way in _ways(seed, known)]
         tried[seed.points] = True
         if passed := [each for each in own if each and each.p_value <= alpha]:

@@ -37,8 +37,12 @@ class Seed:
         return complex(_WAYS[near][self.scores[near].argmax()])
 
 
-def find_seeds(places: np.ndarray, among: np.ndarray) -> list[Seed]:
+def find_seeds(every: Finder, among: np.ndarray) -> list[Seed]:
     """Patches `among` some of the places, the most promising first."""
+    places = every.places
+    if len(among) > 2 * PATCH * _MOST:  # an index of them all, for each block, would be slow
+        near = every.several(places[among[:: len(among) // _MOST]], 2 * PATCH)
+        among = np.intersect1d(near, among)
     finder = Finder(places[among])
     # The tree's own order runs through the ground, so this is an even sample of it.
     middles = finder.places[finder.tree.indices[:: max(len(among) // _MOST, PATCH // 4)]]
