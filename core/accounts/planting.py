@@ -42,6 +42,8 @@ def among_groups(title: str, result: TraceResult, view: View) -> str:
 def advice(result: TraceResult, view: View) -> list[str]:
     block = result.blocks[0]
     doubts = [*_on_unsure_gaps(result), *_on_patches(result), *_on_headlands(block, view.unit)]
+    if np.isnan(block.census.step):
+        doubts.append("Points that were recorded only along evenly spaced strips look the same.")
     if block.census.miss > 1 - _ALIKE:
         doubts.append(
             "Hardly any two places side by side both hold a plant. Unless the planting was "

@@ -23,21 +23,25 @@ _LARGE = 0.05  # as many places as this share of the plants
 def less_bays(stand: Stand, places: Places, layout: Layout) -> Layout:
     """A bay is unsure. It is outside if it is large and straight, or if nothing else died."""
     along = places.along(layout.row, layout.place)
-    patch, is_open = _patches(places, layout, along)
+    patch, is_open, is_shore = _patches(places, layout, along)
     empty = (layout.plant < 0) & layout.planted
     held = np.bincount(patch, empty, len(is_open))
     rows = np.bincount(np.unique(patch + 1j * layout.row).real.astype(np.intp), minlength=len(held))
     is_bay = is_open & (rows >= FEWEST)
-    outside = is_bay & (held[~is_bay].sum() < FEWEST)
-    is_bay &= outside | (held > FEWEST * rows)
+    outside = is_bay | (is_shore & (held > FEWEST))
+    outside &= held[~outside].sum() < FEWEST
+    is_bay &= held > FEWEST * rows
     for bay in np.flatnonzero(is_bay & (held > _LARGE * len(stand.plants))):
         outside[bay] |= _has_straight_sides(stand, layout, along, patch == bay)
     planted, sure = layout.planted & ~outside[patch], layout.sure & ~is_bay[patch]
     return replace(layout, planted=planted, sure=sure)
 
 
-def _patches(places: Places, layout: Layout, along: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Each place's patch of empty runs that are too long for chance, and which patches are open."""
+def _patches(places: Places, layout: Layout, along: np.ndarray) -> tuple[np.ndarray, ...]:
+    """Each place's patch of empty runs that are too long for chance, and which patches are open.
+
+    Then which are open at the side though other rows lie beyond, as on the shore of a bay.
+    """
     empty = (layout.plant < 0) & layout.planted
     run = layout.runs(empty)
     sizes = np.bincount(run, empty)
@@ -51,12 +55,14 @@ def _patches(places: Places, layout: Layout, along: np.ndarray) -> tuple[np.ndar
         there = (keys[beside] == wanted) & (row != layout.row[own])
         links.append(np.array([run[own], run[beside]])[:, there & np.isin(beside, own)])
         is_open[run[own[~there]]] = True
+    is_shore, inner = is_open.copy(), (layout.row > layout.row[0]) & (layout.row < layout.row[-1])
+    is_shore[run[~inner]] = False
     is_open[run[(np.diff(layout.row, prepend=-1) | np.diff(layout.row, append=-1)) != 0]] = True
     is_open[0] = False
     joined = np.hstack(links)
     graph = csr_matrix((np.ones(joined.shape[1]), tuple(joined)), (len(sizes),) * 2)
     patch = connected_components(graph, directed=False)[1]
-    return patch[run], np.bincount(patch, is_open) > 0
+    return patch[run], *(np.bincount(patch, each) > 0 for each in (is_open, is_shore))
 
 
 def _has_straight_sides(stand: Stand, layout: Layout, along: np.ndarray, bay: np.ndarray) -> bool:

@@ -57,7 +57,11 @@ def test_a_boundary_that_is_not_parallel_to_the_planting_makes_no_gaps():
 def test_with_no_area_dead_ends_are_gaps_but_ragged_or_cut_ends_are_not(rng):
     dead = np.isin(ROW, (3, 7)) & (PLACE > 16)
     assert gaps_of(traced(GRID[~dead])) == places(dead)
-    for unplanted in rng.integers(13, 20, 10)[ROW] < PLACE, (ROW > 4) & (PLACE > 9):
+    for unplanted in (
+        rng.integers(13, 20, 10)[ROW] < PLACE,
+        (ROW > 4) & (PLACE > 9),
+        ((ROW > 5) & (PLACE > 7)) | ((ROW == 5) & (abs(PLACE - 11) < 4)),
+    ):
         assert not len(traced(GRID[~unplanted]).gaps.line)
 
 
