@@ -81,6 +81,7 @@ class Rows:
     scatter: float  # across a row, as a standard deviation
     pitch: float
     strays: float = STRAYS  # their share of the points on its ground
+    may_bend: bool = True
 
     @classmethod
     def of(cls, field: Field, seed: Seed, way: complex) -> Rows:
@@ -120,7 +121,8 @@ class Rows:
         """One round of the EM algorithm."""
         own, levels = self.offsets, self.levels
         weights = own.chances + 1e-9
-        shape = refitted(self.shape, self.places, own.row, levels, weights, self.pitch, bent)
+        kinds = (bent or None) if self.may_bend else False
+        shape = refitted(self.shape, self.places, own.row, levels, weights, self.pitch, kinds)
         moved = replace(self, shape=shape).with_levels(self.places)
         weights = moved.offsets.chances + 1e-9
         # Each row's level was fitted to its own plants, which hides some of their scatter.

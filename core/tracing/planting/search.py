@@ -65,8 +65,13 @@ def _ways(seed: Seed, known: Known) -> list[complex]:
 
 
 def _grown(start: Rows, among: np.ndarray, progress: Progress) -> Stand | None:
+    """Bends may also join blocks that lie at a small angle, so straight rows are tried too."""
     rows = grown(start, among, progress)
-    return of_one_kind(stand_of(rows)) if rows and rows.gain > 0 else None
+    stand = of_one_kind(stand_of(rows)) if rows and rows.gain > 0 else None
+    if stand is None or stand.rows.shape.bends is None or start.shape.bends is not None:
+        return stand
+    straight = _grown(replace(start, may_bend=False), among, progress)
+    return best_of([stand, straight]) if straight else stand
 
 
 def _whole(stand: Stand, among: np.ndarray, progress: Progress) -> Stand:

@@ -60,13 +60,15 @@ def refitted(
     levels: Levels,
     weights: np.ndarray,
     pitch: float,
-    bent: bool,
+    bent: bool | None,
 ) -> Shape:
-    """The shape that gains most, or the `bent` one that does."""
+    """The shape that gains most, among those that are `bent` or are not. None allows both."""
     totals = np.bincount(row, weights)
     within = plants - (summed(row, weights * plants) * ratio(np.ones(len(totals)), totals))[row]
     way = complex(facing(np.exp(0.5j * np.angle(np.sum(weights * within**2))), np.array(old.way)))
     straight = Shape(complex(plants.mean()), way)
+    if bent is False:
+        return straight
     some = slice(None, None, len(plants) // _MOST_FITTED + 1)
     plants, row, weights, within = plants[some], row[some], weights[some], within[some]
     least = weights.sum() * (pitch * _ANCHOR) ** 2  # so that an exact grid has some scatter
