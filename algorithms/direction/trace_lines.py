@@ -5,12 +5,13 @@ from __future__ import annotations
 from typing import Any
 
 from ... import core
-from ...core.tracing import Corner
 from .. import direction, reading
 from ..framework import parameters as p
 from ..framework.base import Algorithm, Declaration
 from ..framework.job import Job
 from . import outputs, parameters
+
+_CORNERS = "South-west", "South-east", "North-west", "North-east"
 
 
 class TraceLines(Algorithm):
@@ -86,8 +87,7 @@ def _planting() -> Declaration:
         "The first place of row 1 is nearest this corner of its block. Otherwise places are "
         "counted along the azimuth of the rows, and rows from left to right as you face that way."
     )
-    corners = [name.lower().replace("_", "-").capitalize() for name in Corner.__members__]
-    yield p.added_later(p.choice("CORNER", "Corner to count from", help, ["Automatic", *corners]))
+    yield p.added_later(p.choice("CORNER", "Corner to count from", help, ["Automatic", *_CORNERS]))
     help = (
         "Every second row is counted from its far end, as you would walk up one and down the next."
     )
@@ -102,6 +102,6 @@ def _read_planting(job: Job, given: reading.grids.GridInput) -> dict[str, Any]:
         else None,
         "row_spacing": job.optional_number("ROW_SPACING"),
         "plant_spacing": job.optional_number("PLANT_SPACING"),
-        "corner": [None, *Corner][job.choice("CORNER")],
+        "corner": [None, *(each.replace("-", "_") for each in _CORNERS)][job.choice("CORNER")],
         "serpentine": job.flag("SERPENTINE"),
     }

@@ -154,5 +154,7 @@ ALIASES = {
     "window": "Width of the window",
     "windows": "Windows tested",
     "within": "Distance between the rows of a bed",
+    "x": "x coordinate",
+    "y": "y coordinate",
     "zeta": "Share of the energy (zeta)",
 }

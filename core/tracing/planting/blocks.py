@@ -96,7 +96,10 @@ def fit_blocks(
         others = np.concatenate([np.empty(0), *plants[:done], *plants[done + 1 :]])
         others = others[in_the_box(others, plants[done], stand.rows.size)]
         finder = Finder(others) if len(others) else None
-        headlands = Headlands(area, stand, finder) if area and stand.places else None
+        headlands = None
+        if area and stand.places:
+            filled = stand.places.at(stand.row, stand.place)[0]
+            headlands = Headlands(area, filled, stand.rows.pitch, finder)
         widths = headlands.range() if headlands and len(stands) == 1 else (np.nan, np.nan)
         yield _block(stand, *lay_out(stand, headlands, finder), known, widths)
 

@@ -66,7 +66,7 @@ def _between(stand: Stand, places: Places, sure: np.ndarray, ends: np.ndarray) -
 
 def _less_lanes(stand: Stand, places: Places, layout: Layout) -> tuple[Layout, int]:
     """Where a row starts anew, out of step, its empty stretch was not planted either."""
-    along, lanes = places.along(layout.row, layout.place), find_lanes(stand)
+    along, lanes = places.along(layout.row, layout.place), find_lanes(stand, places)
     depth = np.zeros(len(along))
     for lane in lanes:
         inside = np.minimum(along - lane.starts[layout.row], lane.ends[layout.row] - along)

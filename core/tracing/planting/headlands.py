@@ -7,7 +7,6 @@ import numpy as np
 from ...area import StudyArea
 from ...arrays import Finder, as_complex, as_pairs, expand_ranges
 from .levels import ALIKE, MOST_DEAD
-from .stand import Stand
 
 _WIDEST = 12  # pitches. A boundary that is farther off says nothing of the planting.
 _SIDES = 12  # the ways in which a boundary may face, each of which has its own headland
@@ -17,10 +16,10 @@ _MOST_MARKS = 200_000
 class Headlands:
     """Each side's is as wide as the living plants show."""
 
-    def __init__(self, area: StudyArea, stand: Stand, others: Finder | None) -> None:
-        """All places here are measured from the centre of the area."""
-        assert stand.places
-        plants, pitch = stand.places.at(stand.row, stand.place)[0], stand.rows.pitch
+    def __init__(
+        self, area: StudyArea, plants: np.ndarray, pitch: float, others: Finder | None
+    ) -> None:
+        """`plants` are the places of the living ones. All places are measured from the area's centre."""
         self.area, self.others, self.pitch, self.reach = area, others, pitch, _WIDEST * pitch
         self.starts, ends = (as_complex(area.edges[:, i : i + 2] - area.centre) for i in (0, 2))
         self.spans = ends - self.starts

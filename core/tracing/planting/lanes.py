@@ -9,7 +9,7 @@ import numpy as np
 
 from .levels import ALIKE
 from .outline import is_real_edge
-from .places import FEWEST
+from .places import FEWEST, Places
 from .rows import COST, STRAYS
 from .stand import Stand
 
@@ -25,8 +25,8 @@ class Lane:
     ends: np.ndarray
 
 
-def find_lanes(stand: Stand) -> list[Lane]:
-    stretches, lanes = _Stretches(stand), list[Lane]()
+def find_lanes(stand: Stand, places: Places) -> list[Lane]:
+    stretches, lanes = _Stretches(stand, places), list[Lane]()
     if len(stretches.rows) <= FEWEST:
         return lanes
     for degree in 1, 2:  # straight in the rows' own frame, and then bent
@@ -38,9 +38,8 @@ def find_lanes(stand: Stand) -> list[Lane]:
 class _Stretches:
     """From each plant to the next in its row."""
 
-    def __init__(self, stand: Stand) -> None:
-        assert stand.places
-        places, inner = stand.places, np.diff(stand.row) == 0
+    def __init__(self, stand: Stand, places: Places) -> None:
+        inner = np.diff(stand.row) == 0
         along, levels = places.along(stand.row, stand.place), stand.rows.levels.values
         self.row, self.starts, self.ends = stand.row[1:][inner], along[:-1][inner], along[1:][inner]
         self.steps = (self.ends - self.starts) / places.step[self.row]

@@ -230,6 +230,7 @@ def test_a_grouped_paragraph_has_no_exponent_and_its_figure_no_tangle(run, rng, 
     page = run("tracelines", "REPORT", INPUT=trees, GROUP_FIELD="block", REPLICATES=0).html()
     assert "(144 points, q &lt; 0.0001)" in page
     assert not re.search(r"\de-\d", page)
+    run("finddirection", "REPORT", INPUT=trees, GROUP_FIELD="block", REPLICATES=0)
     ground, *others = (figure := made[-1]).axes
     assert sum(axes.name == "polar" for axes in others) == 3
     renderer, key = figure.canvas.get_renderer(), ground.get_legend()
