@@ -19,7 +19,7 @@ class Headlands:
     def __init__(
         self, area: StudyArea, plants: np.ndarray, pitch: float, others: Finder | None
     ) -> None:
-        """`plants` are the places of the living ones. All places are measured from the area's centre."""
+        """The living `plants`, like all places here, are measured from the centre of the area."""
         self.area, self.others, self.pitch, self.reach = area, others, pitch, _WIDEST * pitch
         self.starts, ends = (as_complex(area.edges[:, i : i + 2] - area.centre) for i in (0, 2))
         self.spans = ends - self.starts

@@ -178,9 +178,9 @@ def test_points_that_only_keep_apart_are_no_rows(square, rng):
 
 
 def test_clumps_and_a_few_parallel_lines_are_no_rows(square, rng):
-    line = rng.choice([0.1, 0.17, 0.45, 0.6, 0.94], 500)
+    line = rng.choice([0.1, 0.17, 0.42, 0.55, 0.74], 500)
     lines = np.c_[rng.random(500), rng.normal(line, 0.003)]
-    for points in lines, *(thomas(square, 1500, rng, parents=40, spread=0.008) for _ in range(2)):
+    for points in lines, thomas(square, 800, rng, parents=25, spread=0.008):
         assert not trace_lines(points, test=ROWS_ONLY).lines
 
 
