@@ -49,7 +49,8 @@ def _readings(
         own = [_grown(Rows.of(field, seed, way), near, progress) for way in _ways(seed, known)]
         tried[seed.points] = True
         if passed := [each for each in own if each and each.p_value <= alpha]:
-            found[best := best_of(passed)] = passed
+            best = best_of(passed)
+            found[best] = passed
             if len(best.rows.ground) > (1 - ALIKE / 2) * len(near):
                 break
             tried[best.rows.ground] = True
