@@ -73,12 +73,10 @@ def write(job: Job, result: TraceResult, dial: Dial) -> None:
     columns = {**_line_columns(result, dial), "signif": significant}
     paths = layers.lines([line.path for line in result.lines], frame)
     layers.write(job, "LINES", columns, paths, styles.traced_lines())
-    places = layers.points(gaps.points, frame)
-    named = {
-        **census.gap_columns(result, dial),
-        "name": np.array(waypoints.names_of(job, gaps), object),
-    }
-    layers.write(job, "GAPS", named, places, styles.gaps())
+    if job.wants("GAPS"):
+        names = np.array(waypoints.names_of(job, gaps), object)
+        named = {**census.gap_columns(result, dial), "name": names}
+        layers.write(job, "GAPS", named, layers.points(gaps.points, frame), styles.gaps())
     if not isinstance(job, Part):
         waypoints.write(job, {job: (result, frame)})
     if job.wants("MEMBERS"):

@@ -18,7 +18,7 @@ from qgis.PyQt.QtGui import QColor
 from ....core.drawing.palette import FAINT, GUIDE, ORDINARY, SIGNIFICANT, SIGNIFICANT_TEXT
 from .base import Height, Style, line, marker, ruled
 
-# Half a step before the start of a line, or at its start if it has no step.
+# A step before the start of a line, or at its start if it has no step.
 _BEFORE_IT = 'start_point(extend($geometry, coalesce("step" / "length", 0) * length($geometry), 0))'
 
 

@@ -15,7 +15,7 @@ _COMPLETE = 0.99  # the share alive, above which short rows are seldom dead ends
 
 def planted_ends(stand: Stand, places: Places, headlands: Headlands | None) -> np.ndarray:
     """Each row's first and last place: those that are sure, and then those that are likely."""
-    levels, firsts = stand.rows.levels.values, np.flatnonzero(np.diff(stand.row, prepend=-1))
+    levels, firsts = stand.rows.levels.values, stand.firsts
     living, lasts = stand.row[firsts], np.r_[firsts[1:], len(stand.row)] - 1
     rows, ends = np.arange(len(levels)), np.empty((2, 2, len(levels)), np.intp)
     shares = REACHING, _likely_share(stand)

@@ -82,7 +82,7 @@ def _whole(stand: Stand, among: np.ndarray, progress: Progress) -> Stand:
 
 def _stand_side_by_side(stand: Stand) -> bool:
     """Whether nearly all its rows run beside the next, and are even, or else close and full."""
-    firsts = np.flatnonzero(np.diff(stand.row, prepend=-1))
+    firsts = stand.firsts
     starts, shorter = (
         stand.along[stand.plants[firsts]],
         np.minimum(stand.lengths[1:], stand.lengths[:-1]),

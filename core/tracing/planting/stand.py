@@ -65,10 +65,15 @@ class Stand:
         return float(np.median(self.places.step[self.row])) if self.places else np.nan
 
     @cached_property
+    def firsts(self) -> np.ndarray:
+        """Which of the plants begins each living row."""
+        return np.flatnonzero(np.diff(self.row, prepend=-1))
+
+    @cached_property
     def lengths(self) -> np.ndarray:
         """Of each living row, from its first plant to its last."""
-        starts, along = np.flatnonzero(np.diff(self.row, prepend=-1)), self.along[self.plants]
-        return np.maximum.reduceat(along, starts) - along[starts]
+        along = self.along[self.plants]
+        return np.maximum.reduceat(along, self.firsts) - along[self.firsts]
 
     @cached_property
     def steepness(self) -> np.ndarray:
