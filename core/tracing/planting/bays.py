@@ -12,18 +12,16 @@ from scipy.sparse import csr_matrix
 from scipy.sparse.csgraph import connected_components
 
 from .layout import Layout
-from .levels import ALIKE
-from .outline import RARE, Ends
+from .outline import Deaths, Ends
 from .places import FEWEST, Places
+from .rows import COST
 from .stand import Stand
 
-_LARGE = 0.05  # as many places as this share of the plants
 
-
-def less_bays(stand: Stand, places: Places, layout: Layout) -> Layout:
+def less_bays(stand: Stand, places: Places, deaths: Deaths, layout: Layout) -> Layout:
     """A bay is unsure. It is outside if it is large and straight, or if nothing else died."""
     along = places.along(layout.row, layout.place)
-    patch, is_open, is_shore = _patches(places, layout, along)
+    patch, is_open, is_shore = _patches(places, deaths, layout, along)
     empty = (layout.plant < 0) & layout.planted
     held = np.bincount(patch, empty, len(is_open))
     rows = np.bincount(np.unique(patch + 1j * layout.row).real.astype(np.intp), minlength=len(held))
@@ -31,13 +29,15 @@ def less_bays(stand: Stand, places: Places, layout: Layout) -> Layout:
     outside = is_bay | (is_shore & (held > FEWEST))
     outside &= held[~outside].sum() < FEWEST
     is_bay &= held > FEWEST * rows
-    for bay in np.flatnonzero(is_bay & (held > _LARGE * len(stand.plants))):
-        outside[bay] |= _has_straight_sides(stand, layout, along, patch == bay)
+    for bay in np.flatnonzero(is_bay):
+        outside[bay] |= _has_straight_sides(stand, deaths, layout, along, patch == bay)
     planted, sure = layout.planted & ~outside[patch], layout.sure & ~is_bay[patch]
     return replace(layout, planted=planted, sure=sure)
 
 
-def _patches(places: Places, layout: Layout, along: np.ndarray) -> tuple[np.ndarray, ...]:
+def _patches(
+    places: Places, deaths: Deaths, layout: Layout, along: np.ndarray
+) -> tuple[np.ndarray, ...]:
     """Each place's patch of empty runs that are too long for chance, and which patches are open.
 
     Then which are open at the side though other rows lie beyond, as on the shore of a bay.
@@ -45,8 +45,7 @@ def _patches(places: Places, layout: Layout, along: np.ndarray) -> tuple[np.ndar
     empty = (layout.plant < 0) & layout.planted
     run = layout.runs(empty)
     sizes = np.bincount(run, empty)
-    dead = (np.sum(sizes[1:] == 1) + 1) / (np.sum(layout.plant >= 0) + 1)  # singly, by chance
-    own = np.flatnonzero(empty & (dead ** sizes[run] < RARE))
+    own = np.flatnonzero(empty & deaths.are_patchy(sizes[run]))
     keys, links, is_open = layout.row + 1j * layout.place, [], np.zeros(len(sizes), bool)
     for side in -1, 1:
         row = (layout.row[own] + side).clip(0, len(places.step) - 1)
@@ -65,18 +64,15 @@ def _patches(places: Places, layout: Layout, along: np.ndarray) -> tuple[np.ndar
     return patch[run], *(np.bincount(patch, each) > 0 for each in (is_open, is_shore))
 
 
-def _has_straight_sides(stand: Stand, layout: Layout, along: np.ndarray, bay: np.ndarray) -> bool:
+def _has_straight_sides(
+    stand: Stand, deaths: Deaths, layout: Layout, along: np.ndarray, bay: np.ndarray
+) -> bool:
+    """Whether its shores gain more as sides of the outline than their four corners cost."""
+    gain = deaths.patch - 4 * COST
     for way in -1, 1:
         shore = np.roll(bay, -way) & (layout.plant >= 0) & (np.roll(layout.row, -way) == layout.row)
         rows, first = np.unique(layout.row[shore], return_index=True)
-        if len(rows) <= FEWEST:
-            return False
-        ends = Ends(
-            stand.rows.levels.values[rows],
-            way * along[shore][first],
-            np.full(len(rows), stand.step),
-        )
-        short = np.abs(ends.longest_edge() - ends.outward) // stand.step
-        if np.mean(short <= 0) < stand.alive * (1 - ALIKE):
-            return False
-    return True
+        if len(rows):
+            across, steps = stand.rows.levels.values[rows], np.full(len(rows), stand.step)
+            gain += Ends(across, way * along[shore][first], steps).fitted(deaths)[1]
+    return gain > 0

@@ -99,8 +99,8 @@ def fit_blocks(
         headlands = None
         if area and stand.places:
             filled = stand.places.at(stand.row, stand.place)[0]
-            headlands = Headlands(area, filled, stand.rows.pitch, finder)
-        widths = headlands.range() if headlands and len(stands) == 1 else (np.nan, np.nan)
+            headlands = Headlands(area, stand, filled, finder)
+        widths = headlands.range if headlands and len(stands) == 1 else (np.nan, np.nan)
         yield _block(stand, *lay_out(stand, headlands, finder), known, widths)
 
 

@@ -14,7 +14,7 @@ from .headlands import Headlands
 from .lanes import find_lanes
 from .layout import Layout
 from .levels import ALIKE
-from .outline import SLACK
+from .outline import SLACK, Deaths
 from .places import FEWEST, Places
 from .rows import STRAYS
 from .stand import Stand
@@ -25,10 +25,11 @@ def lay_out(stand: Stand, headlands: Headlands | None, others: Finder | None) ->
     if (places := stand.places) is None:
         position, every = stand.paths.at(stand.row, stand.along[stand.plants])[0], stand.row >= 0
         return Layout(stand.row, stand.place, position, stand.plants, every, every, ~every), 0
-    layout = _between(stand, places, *planted_ends(stand, places, headlands))
-    layout, lanes = _less_lanes(stand, places, layout)
+    deaths = Deaths.of(stand)
+    layout = _between(stand, places, planted_ends(stand, places, deaths, headlands))
+    layout, lanes = _less_lanes(stand, places, deaths, layout)
     layout = _on_its_own_ground(stand, layout, headlands, others)
-    layout = _with_dead_rows(layout if headlands else less_bays(stand, places, layout))
+    layout = _with_dead_rows(layout if headlands else less_bays(stand, places, deaths, layout))
     return layout.only(np.isin(layout.row, layout.row[layout.planted])), lanes
 
 
@@ -56,17 +57,17 @@ def _beyond_the_hull(plants: np.ndarray, places: np.ndarray) -> np.ndarray:
     return beyond
 
 
-def _between(stand: Stand, places: Places, sure: np.ndarray, ends: np.ndarray) -> Layout:
+def _between(stand: Stand, places: Places, ends: np.ndarray) -> Layout:
     row, place = expand_ranges(ends[0], ends[1] + 1)
     plant, every = np.full(len(row), -1), np.ones(len(row), bool)
     plant[np.searchsorted(row, stand.row) + stand.place - ends[0][stand.row]] = stand.plants
-    within = (place >= sure[0, row]) & (place <= sure[1, row]) & (not stand.is_rough)
-    return Layout(row, place, places.at(row, place)[0], plant, every, within, ~every)
+    sure = every & (not stand.is_rough)
+    return Layout(row, place, places.at(row, place)[0], plant, every, sure, ~every)
 
 
-def _less_lanes(stand: Stand, places: Places, layout: Layout) -> tuple[Layout, int]:
+def _less_lanes(stand: Stand, places: Places, deaths: Deaths, layout: Layout) -> tuple[Layout, int]:
     """Where a row starts anew, out of step, its empty stretch was not planted either."""
-    along, lanes = places.along(layout.row, layout.place), find_lanes(stand, places)
+    along, lanes = places.along(layout.row, layout.place), find_lanes(stand, places, deaths)
     depth = np.zeros(len(along))
     for lane in lanes:
         inside = np.minimum(along - lane.starts[layout.row], lane.ends[layout.row] - along)

@@ -7,33 +7,36 @@ import numpy as np
 from ...area import StudyArea
 from ...arrays import Finder, as_complex, as_pairs, expand_ranges
 from .levels import ALIKE, MOST_DEAD
+from .rows import WIDEST
+from .stand import Stand
 
-_WIDEST = 12  # pitches. A boundary that is farther off says nothing of the planting.
 _SIDES = 12  # the ways in which a boundary may face, each of which has its own headland
-_MOST_MARKS = 200_000
 
 
 class Headlands:
     """Each side's is as wide as the living plants show."""
 
     def __init__(
-        self, area: StudyArea, plants: np.ndarray, pitch: float, others: Finder | None
+        self, area: StudyArea, stand: Stand, plants: np.ndarray, others: Finder | None
     ) -> None:
         """The living `plants`, like all places here, are measured from the centre of the area."""
-        self.area, self.others, self.pitch, self.reach = area, others, pitch, _WIDEST * pitch
+        self.area, self.others, self.pitch = area, others, stand.rows.pitch
+        self.reach = WIDEST * self.pitch
         self.starts, ends = (as_complex(area.edges[:, i : i + 2] - area.centre) for i in (0, 2))
         self.spans = ends - self.starts
         ring = np.repeat(np.arange(len(area.rings)), [len(each) - 1 for each in area.rings])
         facing = np.round(np.angle(self.spans) / (2 * np.pi) * _SIDES).astype(np.intp) % _SIDES
         self.side = ring * _SIDES + facing
-        lengths = np.abs(self.spans)
-        marks = np.ceil(lengths / max(pitch / 4, lengths.sum() / _MOST_MARKS)).astype(np.intp)
-        self.edge, mark = expand_ranges(np.zeros_like(marks), marks)
-        shares = (mark + 1 / 2) / marks[self.edge]
-        self.marks = Finder(self.starts[self.edge] + self.spans[self.edge] * shares)
+        self.edge, self.marks = self._marked(plants.mean(), 2 * stand.rows.size + self.reach)
         self.widths = np.full(len(area.rings) * _SIDES, np.inf)
         edge, away = self.nearest(plants)
         np.minimum.at(self.widths, self.side[edge], away)
+        outer = self.widths[:_SIDES][np.isfinite(self.widths[:_SIDES])]
+        self.range = (float(outer.min()), float(outer.max())) if len(outer) else (np.nan, np.nan)
+        too_wide = [] if others else self._unequal(stand.rows.shape.way, stand.spacing)
+        self.has_lost_rows = bool(too_wide)
+        if too_wide:
+            self.widths[too_wide] = self.widths[too_wide].min() - ALIKE / 2 * stand.spacing
 
     def nearest(self, places: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The edge of the boundary, and its distance, which is infinite if it is far."""
@@ -61,13 +64,18 @@ class Headlands:
         widths = np.nan_to_num(self.widths, posinf=0)[self.side[edge]]
         return self.inside(places) & (away >= widths - slack)
 
-    def range(self) -> tuple[float, float]:
-        """The narrowest and the widest, round the outside."""
-        widths = self.widths[:_SIDES][np.isfinite(self.widths[:_SIDES])]
-        return (float(widths.min()), float(widths.max())) if len(widths) else (np.nan, np.nan)
+    def _marked(self, middle: complex, radius: float) -> tuple[np.ndarray, Finder]:
+        """Close marks along the part of each edge that is nearest the block, and their edges."""
+        lengths = np.abs(self.spans)
+        feet = ((middle - self.starts) / self.spans).real.clip(0, 1)
+        first, last = ((feet + way * radius / lengths).clip(0, 1) for way in (-1, 1))
+        marks = np.ceil((last - first) * lengths / self.pitch * 4).astype(np.intp)
+        edge, mark = expand_ranges(np.zeros_like(marks), marks)
+        shares = first[edge] + (last - first)[edge] * (mark + 1 / 2) / marks[edge]
+        return edge, Finder(self.starts[edge] + self.spans[edge] * shares)
 
-    def even_out(self, way: complex, spacing: float) -> bool:
-        """A side that is wider than its opposite by some whole rows may have lost those rows.
+    def _unequal(self, way: complex, spacing: float) -> list[int]:
+        """Two opposite sides, if one is wider by some whole rows, which it may have lost.
 
         Both must have been drawn along the rows, or they would not measure their headlands so well.
         """
@@ -75,8 +83,7 @@ class Headlands:
         parallel &= np.abs(self.spans) > self.pitch
         sides = np.unique(self.side[parallel & (self.side < _SIDES)])
         if len(sides) != 2 or np.isinf(self.widths[sides]).any():
-            return False
+            return []
         rows = np.ptp(self.widths[sides]) / spacing
-        if is_whole := 1 <= round(rows) <= MOST_DEAD and abs(rows - round(rows)) < ALIKE / 2:
-            self.widths[sides] = self.widths[sides].min() - ALIKE / 2 * spacing
-        return bool(is_whole)
+        is_whole = 1 <= round(rows) <= MOST_DEAD and abs(rows - round(rows)) < ALIKE / 2
+        return sides.tolist() if is_whole else []

@@ -8,13 +8,12 @@ from itertools import product
 import numpy as np
 
 from .levels import ALIKE
-from .outline import is_real_edge
+from .outline import Deaths, Ends
 from .places import FEWEST, Places
 from .rows import COST, STRAYS
 from .stand import Stand
 
 _TRIED = 4096  # curves through the longest empty stretches of two or three rows
-_SAMPLED = 48  # rows, on which those are compared
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,8 +24,8 @@ class Lane:
     ends: np.ndarray
 
 
-def find_lanes(stand: Stand, places: Places) -> list[Lane]:
-    stretches, lanes = _Stretches(stand, places), list[Lane]()
+def find_lanes(stand: Stand, places: Places, deaths: Deaths) -> list[Lane]:
+    stretches, lanes = _Stretches(stand, places, deaths), list[Lane]()
     if len(stretches.rows) <= FEWEST:
         return lanes
     for degree in 1, 2:  # straight in the rows' own frame, and then bent
@@ -38,7 +37,7 @@ def find_lanes(stand: Stand, places: Places) -> list[Lane]:
 class _Stretches:
     """From each plant to the next in its row."""
 
-    def __init__(self, stand: Stand, places: Places) -> None:
+    def __init__(self, stand: Stand, places: Places, deaths: Deaths) -> None:
         inner = np.diff(stand.row) == 0
         along, levels = places.along(stand.row, stand.place), stand.rows.levels.values
         self.row, self.starts, self.ends = stand.row[1:][inner], along[:-1][inner], along[1:][inner]
@@ -47,7 +46,7 @@ class _Stretches:
         self.jumps = places.in_a_jump(self.row, stand.place[:-1][inner] + 1 / 2)
         self.rows = np.flatnonzero(np.bincount(self.row) >= FEWEST)
         self.across = (levels - levels.mean()) / (np.ptp(levels) or 1)
-        self.step, self.alive = stand.step, stand.alive
+        self.step, self.alive, self.deaths = stand.step, stand.alive, deaths
 
     def best_lane(self, degree: int) -> Lane | None:
         """It takes its stretches, so that the next can be sought."""
@@ -76,7 +75,7 @@ class _Stretches:
             return None
         middles = np.array([*product(*options)])
         curves = middles @ np.linalg.inv(np.vander(self.across[through])).T
-        found, meets = self._crossed(curves, self.rows[:: len(self.rows) // _SAMPLED + 1])
+        found, meets = self._crossed(curves, self.rows)
         worth = np.where(self.free[found], np.minimum(self.steps[found], 3), -3)
         return curves[(worth * meets).sum(axis=1).argmax()]
 
@@ -102,14 +101,16 @@ class _Stretches:
         clear = np.array([middles[self.row[own]] - self.starts[own], self.ends[own]])
         clear[1] -= middles[self.row[own]]
         halves = np.quantile(clear, self.alive / 4, axis=1)
-        # How often a line drawn at random would meet so long a stretch, or one that jumps.
-        others = np.delete(self.steps, own)
-        wide = others[others > halves.sum() / self.step - ALIKE]
-        chance = (wide.sum() + 1) / (others.sum() + 1)
-        gain = -len(own) * np.log(chance) + COST * self.jumps[own].sum()
-        gain += (meets.sum() - len(own)) * np.log(STRAYS) - 2 * COST * len(curve)
-        short = np.floor((clear - halves[:, None]) / self.step + ALIKE)
-        if gain < 0 or not all(is_real_edge(each, self.alive) for each in short):
+        # Only a stretch that fits it speaks for it. A longer one may be a dead patch.
+        excess = self.steps - halves.sum() / self.step
+        fits, others = (excess > -ALIKE) & (excess < 2), np.delete(self.steps, own)
+        chance = (others @ np.delete(fits, own) + 1) / (others.sum() + 1)
+        gain = -fits[own].sum() * np.log(chance) + COST * self.jumps[own].sum()
+        gain += (meets.sum() - np.sum(excess[own] > -ALIKE)) * np.log(STRAYS)
+        gain -= 2 * COST * (len(curve) + 1)
+        across, steps = self.across[self.row[own]], np.full(len(own), self.step)
+        edges = (Ends(across, -each, steps).fitted(self.deaths, corners=False) for each in clear)
+        if gain + min(own_gain for _, own_gain in edges) < 0:
             return None
         self.free[own] = False
         slack = 2 * ALIKE * self.step

@@ -1,101 +1,121 @@
 """How far the rows were planted, beyond their last living plants.
 
-A row that stops short of an edge has a dead end only if that edge is real, which it is if about as
-many rows reach it as would survive there.
+The outline at one end of the rows is a run of sides, each of which costs its corner and its fitted
+numbers. A row stops short of its side by chance deaths, or in a dead patch.
 """
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
-from scipy.special import bdtr
 
-from .places import FEWEST
-from .rows import STRAYS
+from .rows import COST
+from .stand import Stand
 
-SLACK = 0.01  # steps, by which a fitted place may lie beyond an edge that it is on
-RARE = 0.01  # the chance of a run of deaths that is too long to be chance
-REACHING = 0.6  # of the rows that would reach a real edge, if deaths were not patchy there
+SLACK = 0.01  # steps, by which a fitted place may lie beyond a side that it is on
 
 
-def is_real_edge(short: np.ndarray, alive: float, share: float = REACHING) -> bool:
-    """Given the number of places by which each row stops `short` of it."""
-    reaching = int((short <= 0).sum())
-    many = reaching >= max(share * alive * len(short), FEWEST)
-    return many or bool(bdtr(reaching, len(short), alive) > STRAYS)
+@dataclass(frozen=True)
+class Deaths:
+    """What they cost, as the places between a block's living plants show."""
+
+    singly: float  # each place that is empty by chance
+    patch: float  # the start of a dead patch
+
+    @classmethod
+    def of(cls, stand: Stand) -> Deaths:
+        runs = np.diff(stand.place)[np.diff(stand.row) == 0] - 1
+        singly = float(np.log1p((np.sum(runs == 0) + 1) / (np.sum(runs == 1) + 1)))
+        patchy = cls(singly, 0).are_patchy(runs)
+        return cls(singly, float(-np.log(max(runs @ patchy / (runs + 1).sum(), np.exp(-COST)))))
+
+    def are_patchy(self, runs: np.ndarray) -> np.ndarray:
+        """Whether each run of so many empty places is too long for chance."""
+        return runs * self.singly > 2 * COST
+
+    def by_chance(self, short: np.ndarray) -> np.ndarray:
+        """The cost of stopping so many places `short`. A plant beyond the side is a stray."""
+        each = np.where(short < 0, -2 * COST, self.singly)
+        return short * each - np.log1p(-np.exp(-self.singly))
 
 
 @dataclass(frozen=True, eq=False)
 class Ends:
-    """One end of each living row, in order across the block."""
+    """One end of each of some rows, in order across the block."""
 
     across: np.ndarray
     outward: np.ndarray  # the distance along the row
     step: np.ndarray
 
-    def dead(self, alive: float, share: float) -> np.ndarray:
-        """The places between each and the real edges of their convex outline, or of its bays."""
-        if len(self.step) < FEWEST:
-            return np.zeros(len(self.step), np.intp)
-        return self._less_spikes()._within_real_edges(alive, share)
+    @cached_property
+    def ragged(self) -> np.ndarray:
+        """What each costs if it keeps to no side: it differs from the last by a Cauchy law."""
+        steps = np.diff(self.outward, prepend=self.outward[0]) / self.step
+        return np.log(np.pi * (2 + steps**2 / 2))
 
-    def _less_spikes(self) -> Ends:
-        """A stray beyond the end of a row may have been taken for a plant."""
-        spikes = self._corners(0, len(self.step) - 1, SLACK / 2)[1:-1]
-        rest = Ends(*(np.delete(each, spikes) for each in (self.across, self.outward, self.step)))
-        hull = rest._corners(0, len(rest.step) - 1, SLACK / 2)
-        edge = np.interp(self.across, rest.across[hull], rest.outward[hull])
-        return replace(
-            self, outward=np.where(self.outward > edge + self.step / 2, edge, self.outward)
+    def fitted(self, deaths: Deaths, corners: bool = True) -> tuple[np.ndarray, float]:
+        """The dead places beyond each end in the cheapest outline, and its gain over ragged ends.
+
+        By dynamic programming. For each side, there is a best outline so far that ends on it, and
+        one that ends in a dead patch behind it.
+        """
+        sides, prices = self._sides(corners)
+        totals, since = np.full((2, len(prices)), np.inf), np.zeros((2, len(prices)), np.intp)
+        every, anew, lasts = np.arange(len(prices)), prices.copy(), []
+        for row, ragged in enumerate(self.ragged):
+            short = self._short(sides[row], row)
+            anew[1:] += ragged - self.ragged[0]  # a side is no likelier to start far off
+            on, on_since = totals.min(axis=0), since[totals.argmin(axis=0), every]
+            on, on_since = np.minimum(on, anew), np.where(anew < on, row, on_since)
+            since[:] = on_since, np.where(totals[1] < on + deaths.patch, since[1], on_since)
+            totals[1] = np.minimum(totals[1], on + deaths.patch)
+            totals[1] += np.where(short > 0, ragged, np.inf)
+            totals[0] = on + np.r_[ragged, deaths.by_chance(short[1:])]
+            best = np.unravel_index(totals.argmin(), totals.shape)
+            lasts.append((best[1], since[best]))
+            anew = totals[best] + prices + (COST if corners else np.inf)
+        dead, stop = np.zeros(len(lasts), np.intp), len(lasts)
+        while stop:
+            side, start = lasts[stop - 1]
+            own, stop = slice(start, stop), start
+            dead[own] = self._short(sides[own, side], own).clip(0)
+        return dead, float(self.ragged.sum() - totals.min())
+
+    def _short(self, side: np.ndarray, rows: int | slice) -> np.ndarray:
+        return np.floor((side - self.outward[rows]) / self.step[rows] + SLACK)
+
+    def _sides(self, corners: bool) -> tuple[np.ndarray, np.ndarray]:
+        """By row, where each possible side lies, and what each costs.
+
+        The first is ragged. The others are level, slanting or, if it may have `corners`, convex.
+        """
+        order = np.arange(len(self.step))
+        (tangents, hull), (others, _) = (self._tangents(each) for each in (order, order[::-1]))
+        first, second = np.array(tangents + others, np.intp).reshape(-1, 2).T
+        slopes = (self.outward[second] - self.outward[first]) / (
+            self.across[second] - self.across[first]
         )
+        kinds = [
+            (self.outward[:, None], 0 if corners else 2),
+            (np.tile(self.outward, (len(order), 1)), 1),
+            (self.outward[first] + slopes * (self.across[:, None] - self.across[first]), 2),
+            (np.interp(self.across, self.across[hull], self.outward[hull])[:, None], 3),
+        ][: 3 + corners]
+        numbers = np.concatenate([np.full(sides.shape[1], count) for sides, count in kinds])
+        return np.hstack([sides for sides, _ in kinds]), COST * numbers
 
-    def _within_real_edges(self, alive: float, share: float) -> np.ndarray:
-        dead, waiting = np.zeros(len(self.step), np.intp), [(0, len(self.step) - 1)]
-        while waiting:
-            first, last = waiting.pop()
-            if last - first < 2:
-                continue
-            own, hull = slice(first, last + 1), self._corners(first, last, SLACK / 2)
-            edge = np.interp(self.across[own], self.across[hull], self.outward[hull])
-            dead[own] = np.floor((edge - self.outward[own]) / self.step[own] + SLACK).clip(0)
-            corners = self._corners(first, last, 1 / 2)
-            for start, end in zip(corners, corners[1:]):
-                if end - start > 1 and not is_real_edge(dead[start + 1 : end], alive, share):
-                    dead[start : end + 1] = 0
-                    waiting.append((start + 1, end - 1))
-        return dead
-
-    def to_the_corners(self, alive: float) -> np.ndarray:
-        """An outline cuts a dead corner off, so a straight edge runs on as far as chance allows."""
-        dead, count = np.zeros(len(self.step), np.intp), 9
-        for own, outer in (slice(count), slice(2)), (slice(-count, None), slice(-2, None)):
-            edge = Ends(self.across[own], self.outward[own], self.step[own]).longest_edge()
-            short = np.floor((edge - self.outward[own]) / self.step[own] + STRAYS)
-            if is_real_edge(short, alive):
-                dead[outer] = np.where((1 - alive) ** short > RARE, short, 0)[outer].clip(0)
-        return dead
-
-    def longest_edge(self) -> np.ndarray:
-        """The straight line that most reach and hardly any pass. It is level if that will do."""
-        hull = self._corners(0, len(self.step) - 1, SLACK / 2)
-        slopes = np.r_[0, np.diff(self.outward[hull]) / np.diff(self.across[hull])]
-        lines = slopes[:, None] * self.across
-        # A stray beyond the edge may have been taken for a plant.
-        lines += np.sort(self.outward - lines)[:, [-1 - int(STRAYS * len(self.step))]]
-        reaching = np.sum(lines - self.outward < (1 - SLACK) * self.step, axis=1)
-        return lines[np.argmax(reaching + (slopes == 0) * (FEWEST - 1))]
-
-    def _corners(self, first: int, last: int, steps: float) -> list[int]:
-        """Of a convex outline that no end between these two lies so many `steps` beyond."""
-        corners, waiting = [first], [last]
-        while waiting:
-            ends = [corners[-1], waiting[-1]]
-            own = slice(ends[0], ends[1] + 1)
-            chord = np.interp(self.across[own], self.across[ends], self.outward[ends])
-            beyond = (self.outward[own] - chord) / self.step[own]
-            if beyond.max() > steps:
-                waiting.append(ends[0] + int(beyond.argmax()))
-            else:
-                corners.append(waiting.pop())
-        return corners
+    def _tangents(self, order: np.ndarray) -> tuple[list[tuple[int, int]], list[int]]:
+        """From each end to the convex hull of those before it, and the hull of them all."""
+        places = (np.abs(self.across - self.across[order[0]]) + 1j * self.outward).tolist()
+        tangents, hull = [], order[:1].tolist()
+        for end in order[1:]:
+            while len(hull) > 1:
+                before, last = places[hull[-2]], places[hull[-1]]
+                if ((places[end] - before) / (last - before)).imag < 0:
+                    break
+                hull.pop()
+            tangents.append((hull[-1], end))
+            hull.append(end)
+        return tangents, hull

@@ -19,7 +19,7 @@ LEAST_SCATTER = 0.07  # of a spacing or a step: a fit gains nothing from being c
 STRAYS = 0.1  # the least share of the points that the search expects to be off their rows or places
 COST = 3.0  # of one fitted number, such as a row's level or step
 NEIGHBOURS = 9  # among which a block must gain, for a point to be on its ground
-_LANE = 10  # pitches: the widest empty ground that a small block runs on across
+WIDEST = 12  # pitches: the widest lane or headland that still belongs to a small block
 
 
 def bell(values: np.ndarray, scatter: np.ndarray | float) -> np.ndarray:
@@ -149,7 +149,7 @@ def grown(rows: Rows, among: np.ndarray, progress: Progress) -> Rows | None:
     while failures < 3 and most < len(among):
         progress(len(rows.ground) / len(among))
         usual = max(min(rows.size / 4, rows.shape.horizon), 2 * rows.pitch)
-        reach = (usual, 3 / 2 * rows.pitch, max(_LANE * rows.pitch, rows.size / 4))[failures]
+        reach = (usual, 3 / 2 * rows.pitch, max(WIDEST * rows.pitch, rows.size / 4))[failures]
         wider = _widened(rows, rows.field.around(rows.ground, among, reach))
         if wider is None:
             return None
