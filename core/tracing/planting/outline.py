@@ -37,8 +37,7 @@ class Deaths:
 
     def by_chance(self, short: np.ndarray) -> np.ndarray:
         """The cost of stopping so many places `short`. A plant beyond the side is a stray."""
-        each = np.where(short < 0, -2 * COST, self.singly)
-        return short * each - np.log1p(-np.exp(-self.singly))
+        return np.where(short < 0, 2 * COST, short * self.singly - np.log1p(-np.exp(-self.singly)))
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,8 +91,11 @@ class Ends:
         The first is ragged. The others are level, slanting or, if it may have `corners`, convex.
         """
         order = np.arange(len(self.step))
-        (tangents, hull), (others, _) = (self._tangents(each) for each in (order, order[::-1]))
-        first, second = np.array(tangents + others, np.intp).reshape(-1, 2).T
+        tangents, hull = self._tangents(order)
+        within = np.delete(order, hull[1:-1])  # the hull's corners may be strays
+        for each in order[::-1], within, within[::-1]:
+            tangents += self._tangents(each)[0]
+        first, second = np.unique(np.sort(np.array(tangents, np.intp).reshape(-1, 2)), axis=0).T
         slopes = (self.outward[second] - self.outward[first]) / (
             self.across[second] - self.across[first]
         )
