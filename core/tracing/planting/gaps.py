@@ -36,7 +36,10 @@ def lay_out(stand: Stand, headlands: Headlands | None, others: Finder | None) ->
 def _on_its_own_ground(
     stand: Stand, layout: Layout, headlands: Headlands | None, others: Finder | None
 ) -> Layout:
-    """Within its headlands or else its hull, and nearer to its own plants than to the `others`."""
+    """Within its headlands or else its hull, and on its own side of a lane to the `others`.
+
+    That lane is as wide as the living plants show.
+    """
     empty, planted, beyond = layout.plant < 0, layout.planted.copy(), layout.beyond.copy()
     places, plants, run = layout.position[empty], layout.position[~empty], layout.runs(empty)[empty]
     # A dead corner lies beyond the living plants, as does a gap in a convex outer row.
@@ -45,7 +48,12 @@ def _on_its_own_ground(
     beyond[empty] = _beyond_the_hull(plants, places) > slack * stand.step
     planted[empty] = headlands.planted(places, SLACK * stand.step) if headlands else ~beyond[empty]
     if others and len(places):
-        planted[empty] &= Finder(plants).nearest(places)[0] < others.nearest(places)[0]
+        away, lane = others.nearest(places)[0], np.sort(others.nearest(plants)[0])[:FEWEST].max()
+        planted[empty] &= away > np.maximum(Finder(plants).nearest(places)[0], lane)
+    # A place is not empty if a point stands on it that the block's ground fell short of.
+    field = stand.rows.field
+    away, point = field.finder.nearest(places)
+    planted[empty] &= (away > ALIKE * stand.rows.pitch) | np.isin(point, stand.rows.ground)
     return replace(layout, planted=planted, beyond=beyond & ~planted)
 
 

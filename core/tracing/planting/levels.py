@@ -12,7 +12,6 @@ from ...arrays import expand_ranges
 ALIKE = 0.2  # the share by which two things may differ and still be taken as the same
 _APART = 3  # standard deviations, within which two rows are one
 _FAINT = 0.25  # of the row beside it. Strays make fainter ones, so those must keep the pattern.
-_MOST_IN_A_BED = 4
 MOST_DEAD = 4  # rows side by side. More are a road.
 
 
@@ -107,11 +106,12 @@ def _misses(peaks: np.ndarray, periods: np.ndarray) -> np.ndarray:
 def _pattern(peaks: np.ndarray) -> tuple[int, float, float]:
     """The rows in a bed, the period, and the share of the rows that repeat so.
 
-    A bed of more rows is chosen only if plainly more rows repeat. Some may be dead, so a row that
-    repeats after two periods counts too, at half its weight.
+    A bed of more rows is chosen only if plainly more rows repeat, which cannot be so where all but
+    one in five are evenly spaced. Some may be dead, so a row that repeats after two periods counts
+    too, at half its weight.
     """
     best = 1, np.nan, -np.inf
-    for bed in range(1, min(_MOST_IN_A_BED, len(peaks) // 2) + 1):
+    for bed in range(1, min(round(1 / ALIKE), len(peaks) // 2 + 1)):
         spans = np.sort(peaks[bed:] - peaks[:-bed])
         periods = spans[np.linspace(0, len(spans) // 2, 12).astype(np.intp)]
         tolerance = ALIKE * periods[:, None] / bed

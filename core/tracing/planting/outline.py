@@ -49,10 +49,22 @@ class Ends:
     step: np.ndarray
 
     @cached_property
+    def raggedness(self) -> float:
+        """The usual change in steps from one end to the next, beyond any slant, but at least 1.
+
+        The more ragged the ends, the more sides would fit a few by chance, so the more each costs.
+        """
+        return max(float(np.median(np.abs(self._changes - np.median(self._changes)))), 1)
+
+    @cached_property
     def ragged(self) -> np.ndarray:
         """What each costs if it keeps to no side: it differs from the last by a Cauchy law."""
-        steps = np.diff(self.outward, prepend=self.outward[0]) / self.step
-        return np.log(np.pi * (2 + steps**2 / 2))
+        scale = 2 * self.raggedness
+        return np.log(np.pi * (scale + self._changes**2 / scale))
+
+    @cached_property
+    def _changes(self) -> np.ndarray:
+        return np.diff(self.outward, prepend=self.outward[0]) / self.step
 
     def fitted(self, deaths: Deaths, corners: bool = True) -> tuple[np.ndarray, float]:
         """The dead places beyond each end in the cheapest outline, and its gain over ragged ends.
@@ -106,7 +118,7 @@ class Ends:
             (np.interp(self.across, self.across[hull], self.outward[hull])[:, None], 3),
         ][: 3 + corners]
         numbers = np.concatenate([np.full(sides.shape[1], count) for sides, count in kinds])
-        return np.hstack([sides for sides, _ in kinds]), COST * numbers
+        return np.hstack([sides for sides, _ in kinds]), COST * self.raggedness * numbers
 
     def _tangents(self, order: np.ndarray) -> tuple[list[tuple[int, int]], list[int]]:
         """From each end to the convex hull of those before it, and the hull of them all."""

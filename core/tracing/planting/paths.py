@@ -10,8 +10,6 @@ from scipy.spatial import cKDTree
 from ...arrays import as_pairs
 from .rows import Rows
 
-_VERTICES = 4  # from knot to knot of the shape
-
 
 @dataclass(frozen=True, eq=False)
 class Paths:
@@ -22,7 +20,7 @@ class Paths:
 
     @classmethod
     def of(cls, rows: Rows) -> Paths:
-        stride = min(rows.shape.knot, rows.size) / _VERTICES
+        stride = min(rows.shape.stride, rows.size)
         middles, along = _abreast(rows)
         (back, before), (on, after) = (_walk(rows, middles, way * stride) for way in (-1, 1))
         vertices, open = np.vstack([back[:0:-1], on]).T, np.vstack([before[:0:-1], after]).T

@@ -38,7 +38,7 @@ def contenders(readings: list[Stand], known: Known) -> list[Stand]:
     equal = [
         each
         for each in readings
-        if each.is_a_grid
+        if (each.is_a_grid or (each.places and each.rows.shape.bends is None))  # but for a lane
         and each.merit > (1 - ALIKE) * best.merit
         and len(each.plants) * (1 - ALIKE) < len(best.plants)
     ]

@@ -19,6 +19,7 @@ LEAST_SCATTER = 0.07  # of a spacing or a step: a fit gains nothing from being c
 STRAYS = 0.1  # the least share of the points that the search expects to be off their rows or places
 COST = 3.0  # of one fitted number, such as a row's level or step
 NEIGHBOURS = 9  # among which a block must gain, for a point to be on its ground
+TRIAL = 800  # points, which are enough to choose among readings or models
 WIDEST = 12  # pitches: the widest lane or headland that still belongs to a small block
 
 

@@ -11,11 +11,10 @@ from .known import ABOUT, Known, times
 from .levels import ALIKE
 from .parting import of_one_kind, parted
 from .readings import best_of, contenders, walked
-from .rows import NEIGHBOURS, Field, Rows, grown
+from .rows import NEIGHBOURS, TRIAL, Field, Rows, grown
 from .seeds import Seed, find_seeds
 from .stand import Stand, stand_of
 
-_TRIAL = 800  # points round a seed, among which its readings are compared
 _TRIES = 4  # seeds from which a block is tried
 
 
@@ -45,7 +44,7 @@ def _readings(
     seeds = (s for s in find_seeds(field.finder, among) if tried[s.points].mean() < 1 / 2)
     for seed, _ in zip(seeds, range(_TRIES)):
         away = np.abs(field.places[among] - field.places[seed.points[0]])
-        near = among[away <= np.partition(away, last := min(_TRIAL, len(away)) - 1)[last]]
+        near = among[away <= np.partition(away, last := min(TRIAL, len(away)) - 1)[last]]
         own = [_grown(Rows.of(field, seed, way), near, progress) for way in _ways(seed, known)]
         tried[seed.points] = True
         if passed := [each for each in own if each and each.p_value <= alpha]:
@@ -76,7 +75,7 @@ def _grown(start: Rows, among: np.ndarray, progress: Progress) -> Stand | None:
 
 
 def _whole(stand: Stand, among: np.ndarray, progress: Progress) -> Stand:
-    whole = _grown(stand.rows, among, progress) if len(among) > _TRIAL else None
+    whole = _grown(stand.rows, among, progress) if len(among) > TRIAL else None
     return whole if whole and whole.evidence > stand.evidence else stand
 
 

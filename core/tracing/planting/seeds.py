@@ -10,9 +10,7 @@ from ...arrays import Finder, times
 
 PATCH = 40  # points: enough to show rows, and too few for them to bend much
 _MOST = 400  # patches that are looked at in one pass
-_WAYS = np.exp(1j * np.pi * np.arange(60) / 60)
-_BINS = 72  # across a patch, so each is about a tenth of the distance from point to point
-_THIN = 0.95  # a patch whose variance is so much in one direction is six times as long as wide
+_PARTS = 72  # into which a patch is cut, across and by direction
 _RIVALS = 4  # directions from one patch. A grid has three along which a grower might walk.
 
 
@@ -20,21 +18,19 @@ _RIVALS = 4  # directions from one patch. A grid has three along which a grower 
 class Seed:
     points: np.ndarray  # the middle one is first
     pitch: float  # the side of the square that each point has to itself
-    scores: np.ndarray  # of rows along each of the ways, over those along a usual way
-    lengthwise: complex  # the way of a thin patch, which its scores are too coarse for, or 0
+    trials: np.ndarray  # directions, as unit vectors. One is its own long axis, for an avenue.
+    scores: np.ndarray  # of rows along each of those, over rows along a usual one
 
     def ways(self) -> list[complex]:
-        """The likeliest directions of rows, as unit vectors."""
-        if self.lengthwise:
-            return [self.lengthwise]
+        """The likeliest directions of rows."""
         scores = self.scores
         peaks = np.flatnonzero((scores >= np.roll(scores, 1)) & (scores > np.roll(scores, -1)))
         peaks = peaks[scores[peaks] >= scores.max() / _RIVALS]
-        return _WAYS[peaks[np.argsort(-scores[peaks], kind="stable")[:_RIVALS]]].tolist()
+        return self.trials[peaks[np.argsort(-scores[peaks], kind="stable")[:_RIVALS]]].tolist()
 
     def way_near(self, way: complex, radians: float) -> complex:
-        near = np.abs(np.angle((_WAYS / way) ** 2)) <= 2 * radians
-        return complex(_WAYS[near][self.scores[near].argmax()])
+        near = np.abs(np.angle((self.trials / way) ** 2)) <= 2 * radians
+        return complex(self.trials[near][self.scores[near].argmax()])
 
 
 def find_seeds(every: Finder, among: np.ndarray) -> list[Seed]:
@@ -49,29 +45,27 @@ def find_seeds(every: Finder, among: np.ndarray) -> list[Seed]:
     patches = among[finder.several(middles, PATCH)]
     offsets = places[patches] - middles[:, None]
     radii = np.abs(offsets[:, -1])
-    scores = _scores(offsets / radii[:, None])
-    scores -= np.median(scores, axis=1, keepdims=True)  # clumps score well in every direction
     centred = offsets - offsets.mean(axis=1, keepdims=True)
     spread, axes = np.mean(np.abs(centred) ** 2, axis=1), np.mean(centred**2, axis=1)
     # The area of the ellipse that the points fill, which in an avenue is a sliver of the circle.
     areas = 2 * np.pi * np.sqrt((spread**2 - np.abs(axes) ** 2).clip(0))
     pitches = np.maximum(np.sqrt(areas / patches.shape[1]), 2 * radii / patches.shape[1])
-    is_thin = np.abs(axes) > _THIN * spread
-    lengthwise = np.exp(0.5j * np.angle(axes)) * is_thin
+    trials = np.exp(0.5j * np.angle(axes)[:, None] + 1j * np.pi * np.arange(_PARTS) / _PARTS)
+    scores = _scores(((offsets / radii[:, None])[:, None] / trials[..., None]).imag)
+    scores -= np.median(scores, axis=1, keepdims=True)  # clumps score well in every direction
     return [
-        Seed(patches[each], float(pitches[each]), scores[each], complex(lengthwise[each]))
+        Seed(patches[each], float(pitches[each]), trials[each], scores[each])
         for each in np.argsort(-scores.max(axis=1), kind="stable")
     ]
 
 
-def _scores(offsets: np.ndarray) -> np.ndarray:
-    """By patch and way: how well the other points foretell each one's position across that way."""
-    across = (offsets[:, None] / _WAYS[:, None]).imag
-    bins = ((across + 1) * _BINS / 2).astype(np.intp).clip(0, _BINS - 1)
-    views = np.arange(len(offsets) * len(_WAYS)).reshape(len(offsets), -1, 1)
-    counts = np.bincount((views * _BINS + bins).ravel(), minlength=views.size * _BINS)
-    counts = counts.reshape(len(offsets), -1, _BINS).astype(float)
-    apart = np.subtract.outer(np.arange(_BINS), np.arange(_BINS))
-    narrow, wide = (np.exp(-((apart / width) ** 2) / 2) / width for width in (1, _BINS / 8))
+def _scores(across: np.ndarray) -> np.ndarray:
+    """By patch and way: how well the other points foretell each one's position `across` it."""
+    bins = ((across + 1) * _PARTS / 2).astype(np.intp).clip(0, _PARTS - 1)
+    views = np.arange(len(across) * _PARTS).reshape(len(across), -1, 1)
+    counts = np.bincount((views * _PARTS + bins).ravel(), minlength=views.size * _PARTS)
+    counts = counts.reshape(len(across), -1, _PARTS).astype(float)
+    apart = np.subtract.outer(np.arange(_PARTS), np.arange(_PARTS))
+    narrow, wide = (np.exp(-((apart / width) ** 2) / 2) / width for width in (1, _PARTS / 8))
     on_rows, anywhere = (times(counts, each) - each[0, 0] for each in (narrow, wide))
     return (counts * np.log1p(on_rows.clip(0) / anywhere.clip(1e-9))).sum(axis=2)

@@ -32,6 +32,11 @@ class Shape:
     cost: float = 0.0  # of the bends, in the objective
     horizon: float = np.inf  # how far beyond its plants it can be trusted
 
+    @property
+    def stride(self) -> float:
+        """A distance over which its rows are as good as straight."""
+        return self.knot / _KNOT
+
     def level(self, places: np.ndarray) -> np.ndarray:
         own = (places - self.origin) / self.way
         if self.bends is None:
@@ -129,11 +134,10 @@ class _Spline:
         # The Occam factor of the marginal likelihood, less that of the three terms of a plane.
         cost = np.log(factor[-1]).sum() - _prior_volume(self.shape, power)
         cost -= 3 / 2 * np.log1p(self.weight / len(bends) / _ANCHOR)
+        cost = max(cost, _LEAST_COST)
         horizon = self.knot * (10.0**power / _KNOT**2) ** (1 / 6)
         bends = bends.reshape(self.shape) + self.base
-        return Shape(
-            self.origin, self.way, self.knot, bends, max(cost, _LEAST_COST), horizon
-        ), float(misfit)
+        return Shape(self.origin, self.way, self.knot, bends, cost, horizon), float(misfit)
 
 
 def _basis(places: np.ndarray, shape: tuple[int, ...], scales: np.ndarray) -> sparse.csr_matrix:

@@ -15,17 +15,14 @@ import numpy as np
 from ...arrays import ratio, summed
 from .known import times
 from .levels import ALIKE
-from .rows import COST, LEAST_SCATTER, STRAYS, bell
+from .rows import COST, LEAST_SCATTER, STRAYS, TRIAL, bell
 
-_FINE = 0.04  # the ratio, as a logarithm, from one trial step to the next
-_TRIALS = np.exp(_FINE * np.arange(-30, 31))  # times the usual distance from plant to plant
-_PHASES = 32
-_STRETCH = 30  # steps, over which those trials stay in phase
-# In steps: a plant's scatter about its place, and the drift of the phase from plant to plant.
-_SCATTERS, _DRIFTS = LEAST_SCATTER * 1.5 ** np.arange(5), (0.05, 0.1, 0.2)
-_NOISES = np.array([*product(_SCATTERS, [0]), *product(_SCATTERS[:3], _DRIFTS)])
+_PARTS = 32  # of a step, to which its length and its phase are first found
+_TRIALS = np.exp(np.arange(-38, 39) / _PARTS)  # times the usual distance from plant to plant
+_SCATTERS = LEAST_SCATTER * 1.5 ** np.arange(5)  # in steps
+# A plant's scatter about its place, and the drift of the phase from plant to plant.
+_NOISES = np.array([*product(_SCATTERS, [0]), *product(_SCATTERS[:3], repeat=2)])
 _JUMP = 1e-3  # the chance of one, in each step
-_SAMPLE, _AT_ONCE = 2000, 200_000  # plants: to choose among models, and to bound the memory
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,10 +68,10 @@ def _rough_steps(row: np.ndarray, along: np.ndarray, rows: int) -> np.ndarray:
     inner = np.diff(row) == 0
     apart, row = np.diff(along)[inner], row[1:][inner]
     usual, reach = float(np.median(apart)), len(_TRIALS)
-    bins = np.round(np.log(apart.clip(1e-300) / usual) / _FINE).clip(-reach, reach) + reach
+    bins = np.round(np.log(apart.clip(1e-300) / usual) * _PARTS).clip(-reach, reach) + reach
     counts = np.zeros((rows, 2 * reach + 1))
     np.add.at(counts, (row, bins.astype(np.intp)), 1)
-    ratios = np.exp(_FINE * np.arange(-reach, reach + 1))[:, None] / _TRIALS
+    ratios = np.exp(np.arange(-reach, reach + 1) / _PARTS)[:, None] / _TRIALS
     whole = np.maximum(ratios.round(), 1)
 
     def fitted(scatter: float, dead: float) -> tuple[float, np.ndarray]:
@@ -103,7 +100,8 @@ def _tuned(row: np.ndarray, along: np.ndarray, rough: np.ndarray) -> np.ndarray:
     near = (spans >= 1) & (spans <= 3)
     total, count = (np.bincount(of, each * near, len(rough)) for each in (apart, spans))
     step, usual = (total + rough) / (count + 1), float(np.median(rough[row]))
-    pieces = np.unique(row + 1j * (along // (_STRETCH * usual)), return_inverse=True)
+    # The trials stay in phase over so many steps.
+    pieces = np.unique(row + 1j * (along // (_PARTS * usual)), return_inverse=True)
     of, stretch = pieces[0].real.astype(np.intp), pieces[1]
 
     def heights(steps: np.ndarray | float, own: slice = slice(None)) -> np.ndarray:
@@ -112,7 +110,7 @@ def _tuned(row: np.ndarray, along: np.ndarray, rough: np.ndarray) -> np.ndarray:
         return ratio(np.abs(sums) ** 2, np.bincount(stretch[own]))
 
     trials = usual * _TRIALS ** (1 / 8)
-    shared = trials[np.argmax([heights(each, slice(_SAMPLE)).sum() for each in trials])]
+    shared = trials[np.argmax([heights(each, slice(TRIAL)).sum() for each in trials])]
     gains = np.bincount(of, heights(step[row]) - heights(shared), len(step))
     return np.where((gains < COST) & (np.abs(step / shared - 1) < ALIKE), shared, step)
 
@@ -136,7 +134,7 @@ def _refined(
 
 
 def _best_noise(row: np.ndarray, counted: np.ndarray) -> np.ndarray:
-    few = slice(max(len(row) - _SAMPLE, 0) // 2, (len(row) + _SAMPLE) // 2)
+    few = slice(max(len(row) - TRIAL, 0) // 2, (len(row) + TRIAL) // 2)
     chain = _Chain(row[few], counted[few], _NOISES)
     totals = sum(np.log(chance).sum(axis=1) for _, chance in chain.beliefs())
     return _NOISES[np.argmax(totals - COST * (_NOISES[:, 1] > 0))]
@@ -147,15 +145,13 @@ def _smoothed(
 ) -> tuple[np.ndarray, np.ndarray]:
     """Each plant's phase given its whole row, and its gain given the plants before it."""
     turns, gains = np.empty(len(row), complex), np.empty(len(row))
-    circle = np.exp(2j * np.pi * np.arange(_PHASES) / _PHASES)
-    cuts = np.unique(np.searchsorted(row, row[::_AT_ONCE]))
-    for own in np.split(np.arange(len(row)), cuts[1:]):
-        chain = _Chain(row[own], counted[own], noise[None])
-        beliefs, later = list(chain.beliefs()), np.ones((1, chain.rows, _PHASES))
-        for plants, (belief, chance) in zip(chain.ranks[::-1], beliefs[::-1]):
-            going = later[:, : len(plants)]
-            turns[own[plants]], gains[own[plants]] = (belief * going)[0] @ circle, np.log(chance[0])
-            going[:] = chain.moved(going * chain.seen(plants), plants) / chance[..., None]
+    circle = np.exp(2j * np.pi * np.arange(_PARTS) / _PARTS)
+    chain = _Chain(row, counted, noise[None])
+    beliefs, later = list(chain.beliefs()), np.ones((1, chain.rows, _PARTS))
+    for plants, (belief, chance) in zip(chain.ranks[::-1], beliefs[::-1]):
+        going = later[:, : len(plants)]
+        turns[plants], gains[plants] = (belief * going)[0] @ circle, np.log(chance[0])
+        going[:] = chain.moved(going * chain.seen(plants), plants) / chance[..., None]
     return np.unwrap(np.angle(turns)) / (2 * np.pi), gains
 
 
@@ -165,11 +161,11 @@ class _Chain:
     def __init__(self, row: np.ndarray, counted: np.ndarray, noises: np.ndarray) -> None:
         self.ranks, self.jumps = by_rank(row), (_JUMP * np.diff(counted, prepend=0)).clip(0, 1)
         self.rows = len(self.ranks[0])
-        self.phases = (np.round(counted * _PHASES) % _PHASES).astype(np.intp)
-        apart = np.subtract.outer(np.arange(_PHASES), np.arange(_PHASES)) / _PHASES
+        self.phases = (np.round(counted * _PARTS) % _PARTS).astype(np.intp)
+        apart = np.subtract.outer(np.arange(_PARTS), np.arange(_PARTS)) / _PARTS
         bells = np.exp(-(((apart - apart.round()) / (noises.T[..., None, None] + 1e-9)) ** 2) / 2)
         scatter, self.drift = bells / bells.sum(axis=-1, keepdims=True)
-        self.densities = STRAYS + (1 - STRAYS) * _PHASES * scatter
+        self.densities = STRAYS + (1 - STRAYS) * _PARTS * scatter
 
     def seen(self, plants: np.ndarray) -> np.ndarray:
         return self.densities[:, self.phases[plants]]
@@ -181,7 +177,7 @@ class _Chain:
 
     def beliefs(self) -> Iterator[tuple[np.ndarray, np.ndarray]]:
         """For the first plants, the second and so on: the phases' chances, and the plants'."""
-        belief = np.full((len(self.drift), self.rows, _PHASES), 1 / _PHASES)
+        belief = np.full((len(self.drift), self.rows, _PARTS), 1 / _PARTS)
         for plants in self.ranks:
             belief = self.moved(belief[:, : len(plants)], plants) * self.seen(plants)
             chance = belief.sum(axis=-1)

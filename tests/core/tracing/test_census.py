@@ -93,6 +93,15 @@ def test_empty_rows_at_even_intervals_are_lanes():
     assert (len(result.lines), len(result.gaps.line), result.blocks[0].lanes) == (16, 0, 3)
 
 
+def test_a_row_that_ends_at_the_lane_to_another_block_has_no_gaps_in_that_lane():
+    area, along = box(-1, -1, 70, 40), np.array([np.cos(0.12), np.sin(0.12)])
+    north = np.mgrid[0:70:3, 0:40].reshape(2, -1).T.astype(float)
+    east = np.mgrid[0:70, -12:40:3].reshape(2, -1).T @ np.array([along, along[::-1] * [-1, 1]])
+    east = east[(east[:, 1] > 22) & (east[:, 1] < 39.5) & (east[:, 0] > -0.5) & (east[:, 0] < 69.5)]
+    result = traced(np.vstack([north[north[:, 1] < 20], east]), area)
+    assert (len(result.blocks), len(result.gaps.points)) == (2, 0)
+
+
 def test_the_census_agrees_with_a_count_by_hand():
     points = np.vstack([np.delete(GRID, [5, 6, 12], axis=0), GRID[2] + (0, 0.5)])
     result = trace_lines(points, test=MonteCarlo(0), precision=0)
