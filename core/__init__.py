@@ -13,6 +13,7 @@ if TYPE_CHECKING:
         hypotheses,
         inference,
         kernels,
+        marks,
         nulls,
         patterns,
         quadrats,

@@ -21,6 +21,7 @@ from .describe.ground import Ground, fit_ground, within
 from .describe.outline import round_a_line
 from .errors import counted, require
 from .inference import MonteCarlo, Stream
+from .limits import MIN_POINTS
 from .nulls import NullModel, NullSummary, Precision
 from .nulls.choice import Fitted, NullChoice, checked_choice, fit_null
 from .nulls.clusters import ClusterModel
@@ -130,9 +131,14 @@ class Study(Simulator):
     angular_wavelet = _Method("direction.angular.analysis")
     directional_scalogram = _Method("direction.scalogram.analysis")
     spectral_analysis = _Method("direction.spectrum.analysis")
+    feature_directions = _Method("marks.directions")
+    deviational_ellipse = _Method("marks.ellipse")
+    value_direction = _Method("marks.values.analysis")
 
     _stand_in = staticmethod(round_a_line)  # for a study area, where the hull will not do
     _allows_for_ground = True
+    _fewest = MIN_POINTS
+    shapes: Any = None  # the lines or polygons that its points stand for
 
     @public
     def __init__(
@@ -169,6 +175,16 @@ class Study(Simulator):
             "in study.attributes['species'] == 'oak'.",
         )
         return self._changed(_rows=self._rows[chosen[self._rows]])._check()
+
+    def column(self, given: Any, name: str) -> np.ndarray:
+        """By input point: those values, or the attribute that they name. `name` is for messages."""
+        if isinstance(given, str):
+            known = ", ".join(map(str, self.attributes)) or "none"
+            require(
+                given in self.attributes, f"There is no attribute '{given}'. There are: {known}."
+            )
+            given = self.attributes[given]
+        return columns_of(None, {name: given}, len(self._given.coordinates))[name]
 
     def using(
         self, *, null_model: NullChoice | None = None, test: MonteCarlo | None = None
@@ -293,7 +309,7 @@ class Study(Simulator):
 
     def _check(self) -> Study:
         own = self._given._replace(coordinates=self._given.coordinates[self._rows])
-        pattern = pattern_in(own, self._area, intensity=self._intensity)
+        pattern = pattern_in(own, self._area, minimum=self._fewest, intensity=self._intensity)
         self.pattern = replace(pattern, rows=self._rows[pattern.rows])
         self._kept: dict[Hashable, Any] = {}
         return self

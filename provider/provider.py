@@ -13,10 +13,13 @@ from qgis.PyQt.QtGui import QIcon
 from ..algorithms.direction.angular_wavelet import AngularWavelet
 from ..algorithms.direction.direction_map import DirectionMap
 from ..algorithms.direction.directional_scalogram import DirectionalScalogram
+from ..algorithms.direction.ellipse import Ellipse
+from ..algorithms.direction.feature_directions import FeatureDirections
 from ..algorithms.direction.find_direction import FindDirection
 from ..algorithms.direction.given_direction import GivenDirection
 from ..algorithms.direction.spectral_analysis import SpectralAnalysis
 from ..algorithms.direction.trace_lines import TraceLines
+from ..algorithms.direction.value_direction import ValueDirection
 from ..algorithms.direction.which_side import WhichSide
 from ..algorithms.framework.about import ROOT, icon_path, version
 from ..algorithms.framework.saving import formats
@@ -39,6 +42,9 @@ ALGORITHMS = (
     TraceLines,
     GivenDirection,
     WhichSide,
+    FeatureDirections,
+    Ellipse,
+    ValueDirection,
     AngularWavelet,
     DirectionalScalogram,
     SpectralAnalysis,

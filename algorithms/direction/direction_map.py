@@ -33,7 +33,7 @@ class DirectionMap(Algorithm):
     def declare(self) -> Declaration:
         yield from p.points()
         yield from p.study_area(folded=False)
-        yield p.group_field("species or dates")
+        yield from p.group_field("species or dates")
         yield p.distance("WINDOW", "Window width", "Empty chooses the finest that the data allow.")
         yield from parameters.direction_test()
         help = "A point among each window's own, drawn as a tick along its direction or its two."

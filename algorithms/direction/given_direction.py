@@ -38,21 +38,9 @@ class GivenDirection(Algorithm):
     def declare(self) -> Declaration:
         yield from p.points()
         yield from p.study_area()
-        help = "One direction for the whole area, in degrees clockwise from north."
-        yield p.number("BEARING", "Reference: one azimuth", help, None, -360, 360)
-        help = "Points such as a summit or a water hole. The direction is away from the nearest."
-        yield p.source("CENTRES", "Or centres", help, p.TABLE, optional=True)
-        help = (
-            "Lines such as faults, streams or roads. The direction is that of the nearest, read "
-            "over about the distance being tested."
-        )
-        yield p.source("LINES", "Or lines", help, p.LINES, optional=True)
-        help = "Degrees clockwise from north in each cell, such as QGIS's Aspect or a wind field."
-        yield p.raster_layer("BEARINGS", "Or a raster of azimuths", help)
-        help = "An elevation model. The direction is downhill, and flat ground has none."
-        yield p.raster_layer("ELEVATION", "Or a raster of heights, for the slope", help)
-        group, plots = parameters.groups()
-        yield from (group, p.advanced(plots))
+        yield from parameters.references(", read over about the distance being tested")
+        *group, plots = parameters.groups()
+        yield from (*group, p.advanced(plots))
         yield from map(p.advanced, parameters.intensity())
         yield from p.simulation_test()
         yield from parameters.precision()

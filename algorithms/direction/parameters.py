@@ -11,13 +11,27 @@ _ROSE = (
 )
 
 
-def groups() -> Declaration:
-    yield p.group_field("species or dates")
+def groups(kinds: str = "species or dates") -> Declaration:
+    yield from p.group_field(kinds)
     help = (
         "A field of the study area that names its plots. Each plot is then analysed on its own, "
         "with one report for all."
     )
     yield p.field("AREA_FIELD", "Analyse the plots separately by", help, of="STUDY_AREA")
+
+
+def references(reading: str = "") -> Declaration:
+    """`reading` says how a line's direction is taken."""
+    help = "One direction for the whole area, in degrees clockwise from north."
+    yield p.number("BEARING", "Reference: one azimuth", help, None, -360, 360)
+    help = "Points such as a summit or a water hole. The direction is away from the nearest."
+    yield p.source("CENTRES", "Or centres", help, p.TABLE, optional=True)
+    help = f"Lines such as faults, streams or roads. The direction is that of the nearest{reading}."
+    yield p.source("LINES", "Or lines", help, p.LINES, optional=True)
+    help = "Degrees clockwise from north in each cell, such as QGIS's Aspect or a wind field."
+    yield p.raster_layer("BEARINGS", "Or a raster of azimuths", help)
+    help = "An elevation model. The direction is downhill, and flat ground has none."
+    yield p.raster_layer("ELEVATION", "Or a raster of heights, for the slope", help)
 
 
 def intensity() -> Declaration:
@@ -68,11 +82,11 @@ def rose_outputs(label: str, help: str) -> Declaration:
     yield p.sink("ROSE", label, help, p.POLYGONS, default=True)
     yield p.guides()
     yield from rose_place(1)
-    yield from _group_outputs()
+    yield from group_outputs()
     yield p.verdict()
 
 
-def _group_outputs() -> Declaration:
+def group_outputs() -> Declaration:
     yield p.summary()
     yield from p.numbers(
         P_DIFFER="With groups, the p-value for their directions or sizes differing"
@@ -84,7 +98,7 @@ def direction_outputs(rose: str = _ROSE, place: int = 0) -> Declaration:
     yield p.guides()
     yield p.placement()
     yield from rose_place(place)
-    yield from _group_outputs()
+    yield from group_outputs()
     help = "The statistic, its null mean and the envelope."
     yield p.sink("PROFILE", "Profile by direction", help)
     yield p.sink("PEAKS", "Peaks", "The distinct directions that stand out, strongest first.")

@@ -116,10 +116,11 @@ def prepared(
     for read, names in _KEYWORDS.items():
         for name in filter(job.algorithm.parameterDefinition, names):
             keywords[name.lower()] = read(job, name)
-    if with_intensity:
+    if with_intensity and job.given("INTENSITY"):
         keywords["intensity"] = read_intensity(job, given.site)
-    precision = _read_precision(job, given.site) if given.site else None
-    return given, partial(method, given.data, given.area, precision=precision, **keywords)
+    if given.site and job.algorithm.parameterDefinition("PRECISION"):
+        keywords["precision"] = _read_precision(job, given.site)
+    return given, partial(method, given.data, given.area, **keywords)
 
 
 def _read_input(job: Job) -> GridInput:

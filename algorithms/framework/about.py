@@ -31,6 +31,15 @@ FRY = (
     "Fry, N. (1979) Random point distributions and strain measurement in rocks. Tectonophysics 60: "
     "89-105."
 )
+FISHER = "Fisher, N.I. (1993) Statistical Analysis of Circular Data. Cambridge University Press."
+YUILL = (
+    "Yuill, R.S. (1971) The standard deviational ellipse: an updated tool for spatial description. "
+    "Geografiska Annaler B 53: 28-39."
+)
+VECCHIA = (
+    "Vecchia, A.V. (1988) Estimation and model identification for continuous spatial processes. "
+    "Journal of the Royal Statistical Society B 50: 297-312."
+)
 BENJAMINI_HOCHBERG = (
     "Benjamini, Y. and Hochberg, Y. (1995) Controlling the false discovery rate. Journal of the "
     "Royal Statistical Society B 57: 289-300."
@@ -53,6 +62,8 @@ def in_text(citation: str) -> str:
         PERRY: "Perry 1995; Perry et al. 1999",
         DALE_FORTIN: "Dale and Fortin 2014",
         PERRY_DIXON: "Perry and Dixon 2002; Dutilleul 1993",
+        FISHER: "Fisher 1993",
+        YUILL: "Yuill 1971",
         BENJAMINI_HOCHBERG: "Benjamini and Hochberg 1995",
     }
     return "; ".join(short for full, short in names.items() if full in citation)

@@ -36,6 +36,7 @@ Declaration = Iterator["QgsProcessingParameterDefinition | QgsProcessingOutputDe
 _GROUPS = {
     "begin": ("Begin here", "pointrose"),
     "direction": ("Direction", "direction"),
+    "marks": ("Features and values", "direction"),
     "scale": ("Scale and dispersal", "scale"),
     "quadrats": ("Transects and grids", "quadrats"),
     "simulation": ("Simulation", "simulation"),

@@ -141,8 +141,10 @@ class Job(Sources):
         return self.algorithm.parameterAsInt(self.parameters, name, self.context)
 
     def flag(self, name: str) -> bool:
-        read = self.algorithm.parameterAsBool
-        return self.given(name) and read(self.parameters, name, self.context)
+        if not self.given(name):
+            definition = self.algorithm.parameterDefinition(name)
+            return bool(definition and definition.defaultValue())
+        return self.algorithm.parameterAsBool(self.parameters, name, self.context)
 
     def choice(self, name: str) -> int:
         return self.algorithm.parameterAsEnum(self.parameters, name, self.context)

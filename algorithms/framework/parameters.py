@@ -86,9 +86,8 @@ def choice(name: str, label: str, help: str, options: Sequence[str], default: in
     return _with_help(QgsProcessingParameterEnum(name, label, list(options), False, default), help)
 
 
-def tick(name: str, label: str, help: str) -> Parameter:
-    """A box that is not ticked at first."""
-    return _with_help(QgsProcessingParameterBoolean(name, label, False, True), help)
+def tick(name: str, label: str, help: str, default: bool = False) -> Parameter:
+    return _with_help(QgsProcessingParameterBoolean(name, label, default, True), help)
 
 
 def text(name: str, label: str, help: str) -> Parameter:
@@ -192,6 +191,13 @@ def table_crs() -> Iterator[Parameter]:
     yield advanced(_with_help(unit, help))
 
 
+def choosing_area(things: str) -> Iterator[Parameter]:
+    """For a tool to which the ground that was searched is no matter."""
+    help = f"Only the {things} within these polygons are used. Empty uses them all."
+    yield source("STUDY_AREA", "Study area", help, POLYGONS, optional=True)
+    yield advanced(extent())
+
+
 def study_area(*, folded: bool = True) -> Iterator[Parameter]:
     """The extent is `folded` under Advanced in a dialog that is long already."""
     help = (
@@ -216,12 +222,22 @@ def raster_layer(name: str, label: str, help: str, optional: bool = True) -> Par
     return _with_help(QgsProcessingParameterRasterLayer(name, label, optional=optional), help)
 
 
-def group_field(kinds: str) -> Parameter:
+def group_field(kinds: str) -> Iterator[Parameter]:
     help = (
         f"A field that names groups, such as {kinds}. Each is analysed on its own, with one report "
         "for all."
     )
-    return field("GROUP_FIELD", "Analyse separately by", help)
+    yield field("GROUP_FIELD", "Analyse separately by", help)
+    yield group_classes()
+
+
+def group_classes() -> Parameter:
+    help = (
+        "For a group field of numbers: how many classes (4), their limits (10, 20, 40) or their "
+        "width (every 10). For dates: year, quarter, month, week, day, month of the year, or the "
+        "dates at which to cut. Empty makes each value a group, unless most would be too small."
+    )
+    return advanced(text("GROUP_CLASSES", "Classes of the group field", help))
 
 
 def guides() -> Parameter:

@@ -15,7 +15,7 @@ def transect(*fields: Parameter) -> Declaration:
     yield p.field("ORDER_FIELD", "Order field", help)
     help = "So that scales read in real units. A belt from Quadrat counts needs none."
     yield p.number("QUADRAT_SIZE", "Quadrat size", help, None)
-    yield p.group_field("transects or dates")
+    yield from p.group_field("transects or dates")
     yield from p.table_crs()
     yield p.summary()
 

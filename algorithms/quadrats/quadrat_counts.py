@@ -33,6 +33,7 @@ class QuadratCounts(Algorithm):
         yield from p.study_area()
         yield p.distance("CELL_SIZE", "Quadrat size", "Empty chooses it from the data.")
         yield p.field("GROUP_FIELD", "Species field", "Adds a count for each of its values.")
+        yield p.group_classes()
         help = "Count along this line instead of in a grid."
         yield p.source("TRANSECT", "Transect", help, p.LINES, optional=True)
         help = "Empty takes one that holds about five points to a quadrat."
@@ -50,7 +51,9 @@ class QuadratCounts(Algorithm):
     def execute(self, job: Job) -> None:
         own, site = outputs.counts, reading.sites.read_site(job)
         size = job.optional_number("CELL_SIZE")
-        groups = site.records.labels(job, "GROUP_FIELD") if job.given("GROUP_FIELD") else None
+        groups = None
+        if job.given("GROUP_FIELD"):
+            groups = reading.groups.classed(job, site.records.labels(job, "GROUP_FIELD"))
         if job.given("TRANSECT"):
             quadrats = job.compute(
                 core.quadrats.belt_counts,

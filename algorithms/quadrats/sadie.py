@@ -43,7 +43,7 @@ class Sadie(Algorithm):
             "The count in each sample unit. Leave it empty for mapped individuals, or for a layer "
             "from Quadrat counts.",
         )
-        yield p.group_field("dates or species")
+        yield from p.group_field("dates or species")
         yield from p.coordinate_fields()
         yield from p.study_area()
         help = "With no count field: count the points in quadrats, or move each to an even place."

@@ -38,7 +38,7 @@ class SadieAssociation(Algorithm):
         yield p.source("INPUT", "Sample units", help, p.TABLE)
         yield p.field("FIELD", "First count", "Of 0 or more.", optional=False)
         yield p.field("SECOND_FIELD", "Second count", "At the same units.", optional=False)
-        yield p.group_field("dates or fields")
+        yield from p.group_field("dates or fields")
         yield from p.coordinate_fields()
         yield from p.simulation_test(
             "Rearrangements that give the cluster indices. 0 skips the test."

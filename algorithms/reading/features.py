@@ -148,15 +148,26 @@ def point_records(job: Job, name: str) -> Records:
             rows.append((point.x(), point.y(), feature.id()))
     table = np.array(rows, [("x", float), ("y", float), ("id", np.int64)])
 
+    coordinates, attributes = (
+        np.column_stack([table["x"], table["y"]]),
+        fetcher(job, source, table["id"]),
+    )
+    return Records(job.name_of(name), source.sourceCrs(), coordinates, source.fields(), attributes)
+
+
+def fetcher(
+    job: Job, source: QgsProcessingFeatureSource, every: np.ndarray
+) -> Callable[[np.ndarray], list[list[Any]]]:
+    """What gives the attributes of some rows, given `every` row's feature id."""
+
     def attributes(wanted: np.ndarray) -> list[list[Any]]:
-        ids = table["id"][wanted].tolist()
+        ids = every[wanted].tolist()
         sought = set(ids)
         request = QgsFeatureRequest().setFlags(QgsFeatureRequest.Flag.NoGeometry)
         found = {f.id(): f.attributes() for f in features(job, source, request) if f.id() in sought}
         return [found[feature_id] for feature_id in ids]
 
-    coordinates = np.column_stack([table["x"], table["y"]])
-    return Records(job.name_of(name), source.sourceCrs(), coordinates, source.fields(), attributes)
+    return attributes
 
 
 def polygons(job: Job, name: str, field: str = "") -> dict[str, list[Polygon]]:

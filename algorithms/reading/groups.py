@@ -17,9 +17,36 @@ from .areas import polygons_by_name
 from .features import Records, labels_of
 from .globe import is_degrees
 from .tables import read_table
+from .text.classes import Classes, asked_for, chosen_for
+
+
+def classed(job: Job, labels: Sequence[str], *, may_choose: bool = False) -> list[str]:
+    """The group field's `labels`, or those of the same kind, in the run's classes if it has any.
+
+    The first labels that a run gives fix the classes. If none were asked for, it `may_choose` them.
+    """
+    field = job.text("GROUP_FIELD")
+
+    def read() -> Classes | None:
+        if asked := job.text("GROUP_CLASSES").strip():
+            return asked_for(asked, labels, field)
+        if found := chosen_for(labels, field) if may_choose else None:
+            job.note(
+                f"Most values of '{field}' are too rare to be groups, so they are put into classes: "
+                f"{found.in_words}. For others, set '{job.label_of('GROUP_CLASSES')}' "
+                "(GROUP_CLASSES), under Advanced."
+            )
+        return found
+
+    classes = job.remember("classes", read)
+    return classes.named(labels) if classes else list(labels)
 
 
 def is_grouped(job: Job) -> bool:
+    require(
+        job.given("GROUP_FIELD") or not job.given("GROUP_CLASSES"),
+        "Classes are those of a group field. Choose that field (GROUP_FIELD), or clear the classes.",
+    )
     return job.given("GROUP_FIELD") or job.given("AREA_FIELD")
 
 
@@ -94,14 +121,15 @@ def _within(plot: Part, records: Records) -> np.ndarray:
 
 def _rows_by_label(job: Job, labels: Sequence[str], thing: str) -> dict[str, np.ndarray]:
     field = job.text("GROUP_FIELD")
-    names, which = numbered(labels)
+    names, which = numbered(classed(job, labels, may_choose=True))
     limits.check_count(len(names), limits.MAX_GROUPS, "groups", "Check the group field.")
     members = np.split(np.argsort(which, kind="stable"), np.cumsum(np.bincount(which))[:-1])
     groups = dict(zip(names, members))
     if len(unnamed := groups.pop("", ())):
         job.note(f"Left out: {counted(len(unnamed), thing)} with no value in '{field}'.")
     require(groups, f"The group field '{field}' is empty throughout. Choose another, or none.")
-    return {name: groups[name] for name in _in_natural_order(groups)}
+    order = classes.names if (classes := job.memory["classes"]) else _in_natural_order(groups)
+    return {name: groups[name] for name in order if name in groups}
 
 
 def _checked(parts: list[Part]) -> list[Part]:

@@ -31,6 +31,10 @@ _OF_AZIMUTHS = re.compile(r"(?i)aspect|azimuth|bearing|direction|wind|flow")
 _FOR_HEIGHTS = "If it holds heights, give it as 'Or a raster of heights' (ELEVATION)."
 
 
+def has_reference(job: Job) -> bool:
+    return any(map(job.given, _NAMES))
+
+
 def chosen(job: Job) -> str:
     """The name of the one parameter that was given."""
     given = [name for name in _NAMES if job.given(name)]

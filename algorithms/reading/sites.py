@@ -9,6 +9,7 @@ from shapely.geometry import box
 
 from ...core.area import StudyArea, convex_hull, study_area
 from ...core.area.planes import Bounds
+from ...core.area.study_area import boxed
 from ...core.errors import MAP_UNITS, InputError, agreeing, counted, require
 from ..framework.job import Job
 from ..framework.parameters import PLOT_UNITS
@@ -45,6 +46,10 @@ class Site:
     @property
     def middle(self) -> np.ndarray:
         return self.area.centre if self.area else np.nanmedian(self.points, axis=0)
+
+    def covering(self, points: np.ndarray) -> Site:
+        """With a box round these `points` for its area, which even those on one line have."""
+        return replace(self, area=boxed(points[np.isfinite(points).all(axis=1)]))
 
     def direction_of(self, azimuth: float) -> float:
         """On the plane, in the middle of the site."""

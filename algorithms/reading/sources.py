@@ -8,6 +8,7 @@ from ...core.errors import counted, require
 from ..framework.job import Job
 from . import sites
 from .grids import GridInput
+from .groups import classed
 from .text.group_names import unspaced
 
 
@@ -42,8 +43,9 @@ def _rows_by_group(job: Job) -> dict[str, list[int]]:
         "A source field matches the sources to groups of points. Choose the points' group field "
         "(GROUP_FIELD) too, or clear the source field.",
     )
-    labels = sites.other_records(job, "SOURCES").labels(job, "SOURCE_FIELD")
-    groups = set(sites.input_records(job).labels(job, "GROUP_FIELD")) - {""}
+    groups = set(classed(job, sites.input_records(job).labels(job, "GROUP_FIELD"), may_choose=True))
+    groups -= {""}
+    labels = classed(job, sites.other_records(job, "SOURCES").labels(job, "SOURCE_FIELD"))
     usual = unspaced([*groups, *labels])
     named: dict[str, list[int]] = {}
     for row, label in enumerate(labels):

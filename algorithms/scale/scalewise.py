@@ -14,6 +14,7 @@ def declare(scales: int) -> Declaration:
     yield from p.points_or_raster("counts")
     yield from p.scale_range(scales)
     yield p.field("GROUP_FIELD", "Species field", "Analyse each of its values, on the same scales.")
+    yield p.group_classes()
     help = "Average the variance over its values, which are repeat censuses of one plot."
     yield p.advanced(p.field("CENSUS_FIELD", "Census field", help))
     help = "Periodic edges join opposite sides, and need a rectangle."
@@ -30,7 +31,8 @@ def compute(job: Job, until: float) -> tuple[core.scale.VarianceResult, reading.
             return None
         if given.site is None:
             raise InputError("A raster has no species or census field. Clear those.")
-        return given.site.records.labels(job, name)
+        own = given.site.records.labels(job, name)
+        return reading.groups.classed(job, own) if name == "GROUP_FIELD" else own
 
     result = job.compute(
         core.scale.scalewise_variance,

@@ -8,8 +8,9 @@ from ..area.planes import Plane
 from ..direction import AngularResult, MapResult, ScalogramResult, SearchResult, SpectrumResult
 from ..drawing.view import Labels, View
 from ..hypotheses import FollowingResult, SideResult
+from ..marks import EllipseResult, FeatureResult, ValueResult
 from ..tracing import TraceResult
-from . import following, published, search, sides, tracing, windows
+from . import ellipse, features, following, published, search, sides, tracing, values, windows
 from .account import Account
 
 _ACCOUNTS: dict[type, type[Account]] = {
@@ -18,6 +19,9 @@ _ACCOUNTS: dict[type, type[Account]] = {
     TraceResult: tracing.TraceAccount,
     FollowingResult: following.FollowingAccount,
     SideResult: sides.SideAccount,
+    FeatureResult: features.FeatureAccount,
+    EllipseResult: ellipse.EllipseAccount,
+    ValueResult: values.ValueAccount,
     AngularResult: published.AngularAccount,
     ScalogramResult: published.ScalogramAccount,
     SpectrumResult: published.SpectrumAccount,

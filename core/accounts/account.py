@@ -7,17 +7,18 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
 from scipy.special import ndtri
 
 from ..describe.ground import Ground
-from ..describe.outline import outline_of
+from ..describe.outline import Moments, outline_of
 from ..direction import Finding, Form, Outline
 from ..drawing.canvas import Drawing
 from ..drawing.roses import Rose
 from ..drawing.view import View
 from ..errors import counted
 from ..inference.monte_carlo import UNDECIDABLE
-from ..quantities import extent, in_unit, q_is, rounded
+from ..quantities import confidence, extent, in_unit, q_is, rounded
 
 Estimate = tuple[float, float]
 """An angle as the user reads it, or a size, and its standard error."""
@@ -49,6 +50,10 @@ class Account:
 
     def rose(self) -> Rose:
         return Rose.of_axes(self.result.profile, self.view)
+
+    def paths(self) -> list[np.ndarray]:
+        """What a map of several groups draws of it, besides its points."""
+        return []
 
     def estimates(self) -> Sequence[Estimate]:
         """Of its axes, the main one first, by which groups are compared."""
@@ -116,7 +121,8 @@ class Account:
             return ""
         if outline.is_a_line:
             along = self.view.azimuth_in_words(outline.direction)
-            return f"The points lie on one straight line, along {along}. "
+            but = f"But for {counted(outline.far, 'far point')}, the" if outline.far else "The"
+            return f"{but} points lie on one straight line, along {along}. "
         return (
             f"The points form a band, {outline_in_words(outline, self.view)}. With no study area, "
             "that shape cannot be tested, since it may be only the strip that was searched. The "
@@ -147,11 +153,27 @@ def allowing_for(intensity: str, words: str) -> str:
 
 
 def outline_in_words(outline: Outline, view: View) -> str:
-    if outline.ratio < 1.05:
+    words = shape_in_words(outline, view)
+    if outline.with_far is None:
+        return words
+    far, whole = counted(outline.far, "far point"), shape_in_words(outline.with_far, view)
+    return f"{words} (leaving out {far}, which would make it {whole})"
+
+
+def shape_in_words(shape: Outline | Moments, view: View) -> str:
+    if shape.ratio < 1.05:
         return "about as long as wide"
-    times = "over 100" if outline.ratio >= 99.5 else f"{outline.ratio:.2g}"
+    times = "over 100" if shape.ratio >= 99.5 else f"{shape.ratio:.2g}"
     times = "twice" if times == "2" else f"{times} times"
-    return f"{times} as long as wide, along {view.azimuth_in_words(outline.direction)}"
+    return f"{times} as long as wide, along {view.azimuth_in_words(shape.direction)}"
+
+
+def interval_in_words(angle: float, half_width: float, turn: float, alpha: float) -> str:
+    """Of an azimuth or a bearing, rounded outwards where it is under a degree."""
+    if half_width >= turn / 2:
+        return "very uncertain"
+    low, high = (round(angle + way * max(half_width, 1)) % turn for way in (-1, 1))
+    return f"{confidence(alpha)} interval {low}° to {high}°"
 
 
 def about_the_ground(found: Ground | None, view: View) -> list[str]:

@@ -77,7 +77,7 @@ def columns_of(points: Points, more: Any, count: int) -> dict[str, np.ndarray]:
         f"Give the attributes as a dict of columns, or a DataFrame. They were {in_brief(more)}.",
     )
     own = {name: points[name] for name in getattr(points, "columns", ())}
-    own.pop(points.geometry.name if hasattr(points, "crs") else None, None)
+    own.pop(points.geometry.name if hasattr(points, "geometry") else None, None)
     columns = {
         name: np.array(v) for name, v in {**own, **dict({} if more is None else more)}.items()
     }

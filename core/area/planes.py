@@ -8,11 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import unit_vectors
+from ..arrays import as_complex, unit_vectors
 from ..axes import axial, axial_difference
 from ..errors import MAP_UNITS, require
 from .given import Area, Located, crs_of
 from .local_plane import Ellipsoid, LocalPlane, bearing
+from .norths import NODES, Norths
 from .study_area import StudyArea, study_area
 
 Bounds = tuple[float, float, float, float]
@@ -60,6 +61,15 @@ class Plane:
         back = np.linalg.inv(self._on_the_ground(at))[rows]
         x, y = np.einsum("pg,pgs->sp", unit_vectors(bearings), back)
         return np.degrees(np.arctan2(y, x))
+
+    def norths(self, bounds: Bounds) -> Norths:
+        """Within these `bounds`. It holds only numbers, so any thread may use it."""
+        if not self.name:
+            return Norths()
+        west, south, east, north = bounds
+        nodes = np.meshgrid(np.linspace(west, east, NODES), np.linspace(south, north, NODES))
+        ground = as_complex(self._on_the_ground(np.reshape(nodes, (2, -1)).T))
+        return Norths(bounds, ground.T.reshape(2, NODES, NODES))
 
     def is_mirrored(self, at: np.ndarray) -> bool:
         """Whether clockwise on the plane is anticlockwise on the ground, as in Krovak's grid."""

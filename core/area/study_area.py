@@ -9,7 +9,7 @@ from typing import Any, Callable
 
 import numpy as np
 from shapely.affinity import scale
-from shapely.geometry import MultiPolygon, Point, Polygon
+from shapely.geometry import MultiPolygon, Point, Polygon, box
 from shapely.geometry.base import BaseGeometry
 from shapely.geometry.polygon import orient
 from shapely.ops import unary_union
@@ -201,6 +201,14 @@ def study_area(polygons: Any) -> StudyArea:
         "Check that the outline is the one you meant."
     )
     return StudyArea(union, (note,))
+
+
+def boxed(points: np.ndarray) -> StudyArea:
+    """A box with a small margin round any points, even one."""
+    require(len(points), "None of the features has coordinates. Check the layer.")
+    low, high = points.min(axis=0), points.max(axis=0)
+    margin = (high - low).max() / 50 or 1
+    return study_area(box(*low - margin, *high + margin))
 
 
 def convex_hull(points: np.ndarray) -> StudyArea:

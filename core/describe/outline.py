@@ -9,10 +9,65 @@ from shapely.geometry import Point
 
 from ..area import StudyArea
 from ..area.study_area import study_area
-from ..axes import axial
+from ..arrays import as_complex
+from ..axes import angle_between, axial, halved
 
 _LONG = 2.0
 LINE, _MAX_RATIO = 1e4, 1e6
+_BULK = 0.8  # the share of the points by which others are judged to be far
+_FEW = 0.05  # of the points: the most that are far. Each adds at least that share to a variance.
+_TURNED, _CHANGED = 5.0, 1.25  # the degrees, or the factor in a length, by which far points decide
+
+
+@dataclass(frozen=True)
+class Moments:
+    """Of weighted places, which are complex. Each variance is divided by the total weight."""
+
+    centre: complex
+    direction: float
+    major: float  # the standard deviations along that direction and across it
+    minor: float
+
+    @classmethod
+    def of(cls, places: np.ndarray, weights: np.ndarray) -> Moments:
+        centre = np.average(places, weights=weights)
+        spread = np.average(np.abs(places - centre) ** 2, weights=weights)
+        axis = np.average((places - centre) ** 2, weights=weights)
+        major, minor = np.sqrt(np.maximum(spread + np.array([1, -1]) * abs(axis), 0) / 2).tolist()
+        direction = axial(round(float(halved(axis)), 6))
+        return cls(complex(centre), direction, major, max(minor, major / _MAX_RATIO))
+
+    @property
+    def ratio(self) -> float:
+        return round(self.major / self.minor, 6) if self.major else 1.0
+
+    def turned(self, places: np.ndarray) -> np.ndarray:
+        """From the centre, along the long axis and across it."""
+        return (places - self.centre) * np.exp(-1j * np.radians(self.direction))
+
+    def distances(self, places: np.ndarray) -> np.ndarray:
+        """Mahalanobis's, in standard deviations."""
+        own = self.turned(places)
+        return np.hypot(own.real, own.imag * self.ratio) / (self.major or np.inf)
+
+
+def deciding(places: np.ndarray, weights: np.ndarray) -> np.ndarray:
+    """Which of the `places` are the few far ones that decide their ellipse. Mostly none are."""
+    count, middle = len(places), np.median(places.real) + 1j * np.median(places.imag)
+    away = np.abs(places - middle)
+    for _ in range(3):  # Rousseeuw and Van Driessen's (1999) concentration steps
+        near = away <= np.quantile(away, _BULK)
+        away = Moments.of(places[near], weights[near]).distances(places)
+    # One normal cloud in a hundred has a point beyond this. A small one's own ellipse is less sure.
+    squares = away**2 * 2 * np.log(2) / (np.median(away) ** 2 or np.inf)
+    far = squares > 2 * np.log(100 * count) * (1 + 20 / count) ** 2
+    far &= weights * squares > _FEW * weights.sum()
+    if not 0 < far.sum() <= max(_FEW * count, 2):
+        return np.zeros(count, bool)
+    whole, rest = Moments.of(places, weights), Moments.of(places[~far], weights[~far])
+    is_turned = rest.ratio > _CHANGED and angle_between(whole.direction, rest.direction) > _TURNED
+    is_changed = whole.major > _CHANGED * rest.major or whole.minor > _CHANGED * rest.minor
+    return far & (is_turned or is_changed)
 
 
 @dataclass(frozen=True)
@@ -22,6 +77,8 @@ class Outline:
     direction: float
     ratio: float  # of its length to its width
     count: int
+    far: int = 0  # further points, which would decide it, and are left out
+    with_far: Moments | None = None
 
     @property
     def is_a_line(self) -> bool:
@@ -35,21 +92,22 @@ class Outline:
 
 
 def outline_of(points: np.ndarray) -> Outline:
-    """The ellipse that has the points' own variances.
+    """The ellipse that has the points' own variances, but for any few far ones that decide it.
 
-    >>> outline_of(np.array([(0, 3), (0, -3), (1, 0), (-1, 0)]))
-    Outline(direction=90.0, ratio=3.0, count=4)
+    >>> outline = outline_of(np.array([(0, 3), (0, -3), (1, 0), (-1, 0)]))
+    >>> outline.direction, outline.ratio
+    (90.0, 3.0)
     """
-    (across, along), axes = np.linalg.eigh(np.cov(points.T))
-    x, y = axes[:, 1]
-    ratio = np.sqrt(along / max(across, along / _MAX_RATIO**2))
-    direction = axial(round(float(np.degrees(np.arctan2(y, x))), 6))
-    return Outline(direction, round(float(ratio), 6), len(points))
+    places, weights = as_complex(points), np.ones(len(points))
+    far = deciding(places, weights)
+    own, count = Moments.of(places[~far], weights[~far]), int(far.sum())
+    whole = Moments.of(places, weights) if count else None
+    return Outline(own.direction, own.ratio, len(points) - count, count, whole)
 
 
 def round_a_line(points: np.ndarray, ratio: float = LINE) -> StudyArea | None:
     """A circle, for points that lie so nearly on one line that their hull will not do."""
-    if len(points) < 3 or not np.ptp(points, axis=0).any() or outline_of(points).ratio < ratio:
+    if len(points) < 3 or Moments.of(as_complex(points), np.ones(len(points))).ratio < ratio:
         return None
     low, high = points.min(axis=0), points.max(axis=0)
     circle = study_area(Point((low + high) / 2).buffer(0.55 * np.hypot(*(high - low))))

@@ -50,6 +50,9 @@ def all_round(profile: Profile) -> tuple[np.ndarray, np.ndarray]:
 def rose(axes: Any, drawn: Rose, *, found: bool, marked: bool = True) -> None:
     """On polar `axes`, with the map's symbols. Of several classes, it shows the dominant one."""
     result = drawn.profile
+    if drawn.equal_area:
+        _equal_area_rose(axes, drawn, found, marked)
+        return
     if result.has_sides:
         _ringed_rose(axes, drawn, found, marked)
         return
@@ -65,6 +68,19 @@ def rose(axes: Any, drawn: Rose, *, found: bool, marked: bool = True) -> None:
     if np.isfinite(result.p_value) and drawn.has_chance and marked:
         _dotted_circle(axes, 1)
     finish_rose(axes, drawn.compass, full_length(result), drawn.clear if marked else None)
+
+
+def _equal_area_rose(axes: Any, drawn: Rose, found: bool, marked: bool) -> None:
+    own = drawn.lengths
+    angles, lengths = all_round(own)
+    beyond = np.resize(found & (own.p_values[0] <= own.alpha), len(angles))
+    colours, width = np.where(beyond, SIGNIFICANT, PETAL), 2 * np.pi / len(angles)
+    axes.bar(angles, lengths, width, color=colours, edgecolor="white", linewidth=0.3)
+    finish_rose(axes, drawn.compass, full_length(own), None)
+    if marked:
+        _dotted_circle(axes, 1)
+        axes.set_rgrids([*drawn.rings()], [""] * len(drawn.rings()))
+        _label_rings(axes, drawn.rings(), drawn.clear)
 
 
 def _ringed_rose(axes: Any, drawn: Rose, found: bool, marked: bool) -> None:

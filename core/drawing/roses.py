@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Callable
 
 import numpy as np
@@ -11,7 +11,7 @@ import numpy as np
 from ..axes import angle_between
 from ..inference.profiles import Profile, is_new
 from ..quantities import p_is, q_is
-from .view import Compass, View
+from .view import Compass, View, round_numbers
 
 
 @dataclass(frozen=True)
@@ -25,6 +25,22 @@ class Rose:
     angles: Callable[[np.ndarray], Mapping[str, Any]]  # gives the fields for a petal's direction
     classes: Sequence[str] = ()  # the names of the classes of distance, if there are several
     has_chance: bool = True  # whether a length of 1 is what chance would give
+    equal_area: bool = False  # whether a petal's area, and not its length, is its value
+
+    @property
+    def lengths(self) -> Profile:
+        """The profile whose `relative` values are the petals' lengths."""
+        own = self.profile
+        return replace(own, relative=np.sqrt(own.relative)) if self.equal_area else own
+
+    def rings(self) -> dict[float, str]:
+        """The label at each of a few lengths. With equal areas, it is a share of the whole."""
+        full, sectors = 0.95 * full_length(self.lengths), len(self.profile.directions)
+        if not self.equal_area:
+            return {mark: f"{mark:g}×" for mark in round_numbers(0, full)}
+        most = 100 * full**2 / sectors
+        marks = round_numbers(most / 12, most, log=True)
+        return {np.sqrt(mark * sectors / 100): f"{mark:g}%" for mark in marks}
 
     @property
     def clear(self) -> float:

@@ -67,7 +67,7 @@ class View:
 
     def in_words(self, direction: float) -> str:
         """With the angle that the published methods use."""
-        compass = _COMPASS[round(self.azimuth(direction) / 22.5) % 8]
+        compass = compass_points(self.azimuth(direction))
         papers = f"{whole_degree(direction)}° anticlockwise from east"
         return f"{self.azimuth_in_words(direction)} ({compass}; {papers})"
 
@@ -80,7 +80,15 @@ class View:
 
     def side_in_words(self, towards: float) -> str:
         """Such as 'north-east', for a way on the plane from 0 to 360 degrees."""
-        return _SIDES[round(self.bearing(towards) / 45) % 8]
+        return side_of(self.bearing(towards))
+
+
+def compass_points(azimuth: float) -> str:
+    return _COMPASS[round(azimuth / 22.5) % 8]
+
+
+def side_of(bearing: float) -> str:
+    return _SIDES[round(bearing / 45) % 8]
 
 
 def radius_for(bounds: tuple[float, float, float, float]) -> float:

@@ -5,6 +5,18 @@ from typing import TYPE_CHECKING
 from ....core.lazy import attach
 
 if TYPE_CHECKING:
-    from . import angular, following, scalogram, search, sides, spectrum, tracing, windows
+    from . import (
+        angular,
+        ellipse,
+        features,
+        following,
+        scalogram,
+        search,
+        sides,
+        spectrum,
+        tracing,
+        values,
+        windows,
+    )
 
 __getattr__, __all__ = attach(__name__, __file__)

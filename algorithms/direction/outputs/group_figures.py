@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import partial
-from typing import Any
+from functools import cached_property, partial
+from typing import Any, cast
 
 import numpy as np
 from scipy.special import ndtri
 
+from ....core.accounts.account import Account
 from ....core.drawing import figures, plots
 from ....core.drawing.main_figure import Panel, main_figure
 from ....core.drawing.palette import FAINT, GROUPS, GUIDE, PALE, SIGNIFICANT_TEXT
@@ -28,11 +29,21 @@ _NAMED = 14  # groups on an axis
 @dataclass(frozen=True)
 class Shown:
     part: Part
-    result: Any
-    dial: Dial
-    rose: Rose
+    account: Account
     found: bool
     estimate: tuple[float, float] | None  # an angle and its standard error
+
+    @property
+    def result(self) -> Any:
+        return self.account.result
+
+    @property
+    def dial(self) -> Dial:
+        return cast(Dial, self.account.view)
+
+    @cached_property
+    def rose(self) -> Rose:
+        return self.account.rose()
 
     @property
     def name(self) -> str:
@@ -47,21 +58,26 @@ def add(job: Job, report: Report, shown: Sequence[Shown], angle: Angle) -> None:
     boxes = [_moved(each, np.reshape(each.dial.bounds, (2, 2)), shown) for each in shown]
     low, high = np.min(boxes, axis=(0, 1)), np.max(boxes, axis=(0, 1))
     view = Dial.on((low[0], low[1], high[0], high[1]), (low + high) / 2, shown[0].dial.frame)
-    roses = (
-        f"The rose of {which}. It shows {shown[0].rose.key}, at the distances that suit each "
-        "group. Orange petals are significant, allowing for the number of groups, and any dashed "
-        "line is the limit of chance."
+    sources, has_roses = (
+        " Triangles are sources." * job.given("SOURCES"),
+        job.algorithm.parameterDefinition("ROSE"),
     )
-    sources = " Triangles are sources." * job.given("SOURCES")
     panels = [
-        Panel(f"The ground, with a colour for {which}.{sources}", partial(_draw_map, job, shown)),
-        Panel(roses, partial(_draw_few_roses, _in_order(job, coloured))),
+        Panel(f"The ground, with a colour for {which}.{sources}", partial(_draw_map, job, shown))
     ]
+    if has_roses:
+        distances = ", at the distances that suit each group" * bool(shown[0].result.null)
+        roses = (
+            f"The rose of {which}. It shows {shown[0].rose.key}{distances}. Orange petals are "
+            "significant, allowing for the number of groups, and any dashed line is the limit of "
+            "chance."
+        )
+        panels.append(Panel(roses, partial(_draw_few_roses, _in_order(job, coloured))))
     if any(each.estimate for each in shown):
         text = f"Each {angle.name} that was found, with its {confidence(alpha)} interval."
         panels.append(Panel(text, partial(_draw_estimates, shown, angle, alpha)))
     report.main(main_figure(f"The directions of {len(shown):,} groups.", view, *panels))
-    if len(shown) > len(coloured):
+    if has_roses and len(shown) > len(coloured):
         first = _in_order(job, shown[:_ROSES])
         which = which_of(job, len(first), len(shown))
         text = f"The rose of {which}. Orange petals are significant, allowing for their number."
@@ -73,7 +89,8 @@ def add(job: Job, report: Report, shown: Sequence[Shown], angle: Angle) -> None:
 
 def which_of(job: Job, some: int, count: int) -> str:
     """For a caption. With no test, groups are ranked by their size."""
-    first = "surest" if job.replicates else "largest"
+    is_tested = job.replicates or not job.algorithm.parameterDefinition("REPLICATES")
+    first = "surest" if is_tested else "largest"
     return "each group" if some == count else f"the {some} {first} groups"
 
 
@@ -98,6 +115,8 @@ def _draw_map(job: Job, shown: Sequence[Shown], axes: Any) -> None:
             axes.plot(*_moved(each, box, shown).T, color=colour, linewidth=1, **look)
             continue
         figures.dots(axes, _moved(each, pattern.points, shown), total, colour, 0.7, **look)
+        if paths := [_moved(each, path, shown) for path in each.account.paths()]:
+            figures.paths(axes, paths, color=colour, linewidth=0.7)
         if (sources := getattr(each.result, "sources", None)) is not None and (own or not rank):
             mark = {"marker": "^", "markeredgecolor": GUIDE, "markeredgewidth": 0.5, "zorder": 3}
             places = _moved(each, sources, shown)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from typing import Any, Callable, cast
+from typing import Any, Callable
 
 import numpy as np
 
@@ -20,12 +20,13 @@ from ...framework.part import Part
 from ...reporting import groups
 from ...reporting.groups import Summary
 from ...reporting.report import Report, conclude
-from ...writing.dial import Dial
 from . import group_figures, pages
 from .group_figures import Shown
 from .presenter import Angle, Tool
 
-_TOTALS = "N_POINTS", "N_LINES", "N_GAPS", "N_WINDOWS", "N_SIGNIFICANT"
+_TOTALS = "N_POINTS", "N_FEATURES", "N_LINES", "N_GAPS", "N_WINDOWS", "N_SIGNIFICANT"
+_LISTED = "lines", "form", "scale", "stretch", "str_limit", "shift", "shift_high"
+_LISTED += "resultant", "sets", "long_wide", "trend", "p_trend", "speed"
 _NAMED = 4  # differences in a verdict; the report has all
 
 
@@ -36,6 +37,7 @@ def conclude_groups(
     summary: Summary,
     accounts: Mapping[Part, Account],
     show: Callable[[Job, Report, Sequence[Shown], Angle], None] = group_figures.add,
+    opening: Sequence[str] = (),
 ) -> None:
     """`accounts` are of the parts that were analysed, the surest first. `show` adds the figures."""
     found = [part for part, significant in zip(parts, summary["signif"]) if significant]
@@ -48,7 +50,7 @@ def conclude_groups(
         compared = compare_directions(angles, errors, job.number("ALPHA"), tool.angle.turn)
     set_numbers(job, parts, summary)
     job.results["P_DIFFER"] = None
-    sentences = [groups.how_many(job, summary, tool.finding)]
+    sentences = [*opening, groups.how_many(job, summary, tool.finding)]
     several = (accounts[part].among_groups(part.title) for part in found)
     sentences += [*filter(None, several)][:_NAMED]
     if compared:
@@ -71,11 +73,9 @@ def conclude_groups(
     if report is None:
         return
     shown = [
-        Shown(p, a.result, cast(Dial, a.view), a.rose(), p in found, estimates.get(p))
-        for p, a in accounts.items()
-        if not p.failure
+        Shown(p, a, p in found, estimates.get(p)) for p, a in accounts.items() if not p.failure
     ]
-    report.results(sample(job, summary), qualified(job, [*sentences, *_forms(found)]))
+    report.results(sample(job, summary, tool.thing), qualified(job, [*sentences, *_forms(found)]))
     _describe_method(job, report, tool, shown[0].dial, len(titles) > 1, bool(sizes))
     show(job, report, shown, tool.angle)
     groups.add_tables(job, report, *_listed(tool, summary, [p in estimates for p in parts]))
@@ -174,13 +174,13 @@ def _set_common(job: Job, angle: Angle, compared: Comparison, dials: Sequence[Vi
     if compared.p_value <= compared.alpha and np.ptp(compared.offsets) > 2 * ALIKE:
         return
     job.set_numbers(**{angle.name.upper(): angle.wrapped(compared.common)})
-    if angle.name == "azimuth":
+    if job.algorithm.outputDefinition("DIRECTION"):
         each = np.array([dial.direction_of(compared.common) for dial in dials])
         job.set_numbers(DIRECTION=axial(each[0] + axial_difference(each, each[0]).mean()))
 
 
-def sample(job: Job, summary: Summary) -> str:
-    done, things = summary["note"] == "", "cells" if job.given("RASTER") else "points"
+def sample(job: Job, summary: Summary, thing: str = "point") -> str:
+    done, things = summary["note"] == "", "cells" if job.given("RASTER") else f"{thing}s"
     titles = groups.titles(summary)[done]
     sizes, q_values = summary["n"][done], summary["q_value"][done]
     if len(titles) > groups.DETAILED:
@@ -209,7 +209,7 @@ def _describe_method(
             f"The upper limit of the {tool.size} in each other group was compared with the mean "
             f"{tool.size} of the significant ones, with Holm's correction."
         )
-    if tool.null:
+    if tool.null or not job.algorithm.parameterDefinition("REPLICATES"):
         report.method(*details, *tool.ground(job, dial), null=tool.null)
     else:
         pages.describe_method(job, report, dial, None, *details)
@@ -219,7 +219,7 @@ def _listed(tool: Tool, summary: Summary, directed: list[bool]) -> tuple[Summary
     """For the report's table: the summary, and those of its measures that say something."""
     name, wanted = (
         tool.angle.name,
-        ("lines", "form", "scale", "stretch", "str_limit", "shift", "shift_high"),
+        _LISTED,
     )
     had = (each for each in wanted if each in summary)
     filled = [each for each in had if any(v == v and v != "" for v in summary[each])]

@@ -61,9 +61,19 @@ def describe_method(
     report.method(*details, *ground_and_north(job, dial), null=name, fitting=" ".join(fitting))
 
 
+def north(_: Job, dial: View) -> list[str]:
+    return [f"Azimuths are in degrees clockwise from {dial.frame.north}."]
+
+
+def weighting(job: Job) -> list[str]:
+    return [f"Weights were from the field '{job.text('WEIGHT_FIELD')}'."] * job.given(
+        "WEIGHT_FIELD"
+    )
+
+
 def ground_and_north(job: Job, dial: View, unbounded: str = _HULL) -> list[str]:
     """`unbounded` says what was done for want of a study area."""
-    sentences = [f"Azimuths are in degrees clockwise from {dial.frame.north}."]
+    sentences = north(job, dial)
     notes = " ".join(job.notes)
     if rounding.SPREAD in notes:
         sentences.append("Rounded coordinates were moved to a random place in their rounding cell.")

@@ -9,6 +9,7 @@ from typing import Any, Callable
 import numpy as np
 
 from ....core.accounts import account_of
+from ....core.accounts.account import outline_in_words
 from ....core.describe.outline import outline_of
 from ....core.direction import Outline
 from ....core.drawing.view import Labels
@@ -52,6 +53,7 @@ class Tool:
     measures: Mapping[str, str] = field(default_factory=MEASURES.copy)  # columns and outputs
     null: str = ""  # in words, if it is not the usual one
     ground: Callable[[Job, Any], list[str]] = pages.ground_and_north  # what it took as given
+    thing: str = "point"  # that it analyses
     subtitle: str = ""  # of the rose
     conclude: Callable[..., None] | None = None  # in place of comparing their directions
 
@@ -92,9 +94,11 @@ def _write_headline(job: Job, result: Any, dial: Dial) -> None:
     job.set_numbers(P_VALUE=result.p_value)
     if declared("N_POINTS"):
         job.set_numbers(N_POINTS=len(pattern.points))
-    if declared("AZIMUTH"):
+    if declared("DIRECTION"):
         direction = result.profile.direction
         job.set_numbers(DIRECTION=direction, AZIMUTH=dial.azimuth(direction))
     if declared("OUTLINE_RATIO"):
         shape = outline_of(pattern.points) if pattern else Outline(np.nan, np.nan, 0)
+        if shape.far:
+            job.note(f"The whole cloud of points is {outline_in_words(shape, dial)}.")
         job.set_numbers(OUTLINE_AZIMUTH=dial.azimuth(shape.direction), OUTLINE_RATIO=shape.ratio)

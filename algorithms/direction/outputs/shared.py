@@ -9,7 +9,6 @@ import numpy as np
 
 from ....core.direction import Peak, Profile, rose
 from ....core.drawing.roses import Rose, full_length
-from ....core.drawing.view import round_numbers
 from ...framework.job import Job
 from ...writing import guides, layers, styles
 from ...writing.dial import Dial
@@ -22,6 +21,13 @@ _READABLE = {
     "dist_max": "to",
     "scale": "wavelength",
 }
+
+
+def set_interval(job: Job, name: str, angle: float, half_width: float) -> None:
+    """That number, and its limits, which may lie below 0 or beyond a whole turn."""
+    job.set_numbers(
+        **{name: angle, f"{name}_LOW": angle - half_width, f"{name}_HIGH": angle + half_width}
+    )
 
 
 def profile_columns(profile: Profile, dial: Dial, statistic: str) -> dict[str, np.ndarray]:
@@ -60,7 +66,7 @@ def for_reading(columns: Mapping[str, Any]) -> dict[str, Any]:
 
 def write_rose(job: Job, drawn: Rose, dial: Dial, subtitle: str) -> None:
     profile = drawn.profile
-    shapes = rose(profile, dial.rose.centre, dial.rose.radius, drawn.has_chance)
+    shapes = rose(drawn.lengths, dial.rose.centre, dial.rose.radius, drawn.has_chance)
 
     def of_petals(values: np.ndarray) -> np.ndarray:
         values = np.broadcast_to(values, profile.value.shape)
@@ -83,8 +89,8 @@ def write_rose(job: Job, drawn: Rose, dial: Dial, subtitle: str) -> None:
 
 def _add_guides(job: Job, drawn: Rose, dial: Dial, subtitle: str) -> None:
     profile, classes = drawn.profile, drawn.classes
-    captions, full = [drawn.caption, f"Petals: {drawn.key}"], full_length(profile)
-    rings = {mark / full: f"{mark:g}×" for mark in round_numbers(0, 0.95 * full)}
+    captions, full = [drawn.caption, f"Petals: {drawn.key}"], full_length(drawn.lengths)
+    rings = {length / full: label for length, label in drawn.rings().items()}
     if len(classes) > 1:
         rings = {(ring + 1) / len(classes): name for ring, name in enumerate(classes)}
         captions[1] = f"Each ring is a band of distance ({dial.frame.unit})"

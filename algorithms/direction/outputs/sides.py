@@ -12,6 +12,7 @@ from ...writing import guides
 from ...writing.dial import Dial
 from . import pages
 from .presenter import Angle, Tool
+from .shared import set_interval
 
 STATISTIC = (
     "The density of the points was modelled as a background plus one dispersal kernel round every "
@@ -31,10 +32,8 @@ _FITTING = "That was the same model, fitted with all directions equally likely."
 def write(job: Job, result: SideResult, dial: Dial) -> None:
     """The rose gets a significant displacement's confidence region, to the scale of its rings."""
     bearing, (low, high) = dial.bearing(result.direction), result.distance_interval
+    set_interval(job, "BEARING", bearing, result.half_width)
     job.set_numbers(
-        BEARING=bearing,
-        BEARING_LOW=bearing - result.half_width,
-        BEARING_HIGH=bearing + result.half_width,
         SHIFT=result.distance,
         SHIFT_LOW=low,
         SHIFT_HIGH=high,

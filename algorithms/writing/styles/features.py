@@ -1,0 +1,53 @@
+"""The user's own features by their direction, and ellipses."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from qgis.core import QgsExpression, QgsMarkerSymbol, QgsSymbol, QgsWkbTypes
+
+from ....core.drawing.palette import FAINT, ORDINARY, SERIES
+from .base import Height, Style, define_by, fill, line, outline, ruled, set_rules
+
+
+def in_sets(is_axial: bool, signs: tuple[int, int], columns: Mapping[str, np.ndarray]) -> Style:
+    """A colour for each set. A point is a tick or an arrow, on a canvas with these axes' `signs`."""
+    turned = 'radians("direction")'
+    angle = f"degrees(atan2({signs[0]} * cos({turned}), {signs[1]} * sin({turned})))"
+
+    def symbol(layer: Any, colour: str) -> QgsSymbol:
+        if layer.geometryType() == QgsWkbTypes.GeometryType.PolygonGeometry:
+            own = fill(colour, 1)
+            own.appendSymbolLayer(outline(colour, 0.15).symbolLayer(0).clone())
+            return own
+        if layer.geometryType() == QgsWkbTypes.GeometryType.LineGeometry:
+            return line(colour, 0.5)
+        pen = {
+            "color": colour,
+            "outline_color": colour,
+            "outline_width": "0.3" if is_axial else "0",
+        }
+        own = QgsMarkerSymbol.createSimple(
+            {"name": "line" if is_axial else "arrow", "size": "3", **pen}
+        )
+        define_by(own.symbolLayer(0), "Angle", angle)
+        return own
+
+    def apply(layer: Any) -> None:
+        sets = range(1, int(columns["set"].max(initial=0)) + 1)
+        rules = [(f"Set {n}", f'"set" = {n}', symbol(layer, SERIES[n - 1])) for n in sets]
+        set_rules(layer, ("In no set", '"set" = 0', symbol(layer, FAINT)), *rules)
+
+    return Style(apply, Height.MARKS)
+
+
+def ellipses(columns: Mapping[str, np.ndarray]) -> Style:
+    """A few groups, or plots, get a colour each."""
+    field = next((name for name in ("group", "area") if name in columns), "")
+    names = [*dict.fromkeys(columns[field])] if field else []
+    if not 0 < len(names) <= len(SERIES):
+        return ruled(Height.MARKS, ("Ellipse", "", outline(ORDINARY, 0.6)))
+    tests = (f'"{field}" = {QgsExpression.quotedString(name)}' for name in names)
+    return ruled(Height.MARKS, *zip(names, tests, (outline(colour, 0.6) for colour in SERIES)))
