@@ -33,7 +33,7 @@ def _turned(rng: Rng, points: np.ndarray) -> np.ndarray:
 
 
 def grid(rng: Rng, step: float = 3, spacing: float = 8) -> np.ndarray:
-    return _turned(rng, np.mgrid[0:100:step, 0:100:spacing].reshape(2, -1).T)  # type: ignore[misc]
+    return _turned(rng, np.mgrid[0:100:step, 0:100:spacing].reshape(2, -1).T)
 
 
 def passes(rng: Rng) -> np.ndarray:
@@ -134,6 +134,7 @@ AGREEING: dict[str, Callable[[Rng, np.ndarray], np.ndarray]] = {
     "alike within 15": partial(_local, reach=15),
     "alike within 40": partial(_local, reach=40),
     "20 domains": partial(_domains, count=20),
+    "10 domains": partial(_domains, count=10),
     "6 domains": partial(_domains, count=6),
 }
 

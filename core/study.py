@@ -135,7 +135,7 @@ class Study(Simulator):
     deviational_ellipse = _Method("marks.ellipse")
     value_direction = _Method("marks.values.analysis")
 
-    _stand_in = staticmethod(round_a_line)  # for a study area, where the hull will not do
+    _stand_in: Any = staticmethod(round_a_line)  # for a study area, where the hull will not do
     _allows_for_ground = True
     _fewest = MIN_POINTS
     shapes: Any = None  # the lines or polygons that its points stand for

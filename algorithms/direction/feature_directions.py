@@ -24,9 +24,9 @@ class FeatureDirections(Algorithm):
         "drumlin grave windthrow fallen circular mean Rayleigh von Mises sets lines polygons"
     )
     PURPOSE = (
-        "Use this for features that have a direction of their own: lines such as faults or streets, "
-        "long polygons such as drumlins, or points with a field of bearings, such as fallen trees "
-        "or graves. It gives their rose, their mean and any sets."
+        "Use this for features that have a direction of their own: lines such as faults or "
+        "streets, long polygons such as drumlins, or points with a field of bearings, such as "
+        "fallen trees or graves. It gives their rose, their mean and any sets."
     )
     METHOD = (
         "Neighbouring features tend to agree, and one line's segments always do. So the test and "
@@ -76,7 +76,7 @@ class FeatureDirections(Algorithm):
         yield p.sink("SETS", "Sets", help, default=True)
         yield from p.numbers(
             P_VALUE="p-value, allowing for neighbours that agree",
-            AZIMUTH="Mean direction, degrees clockwise from north: to 180 for axes, or 360 for arrows",
+            AZIMUTH="Mean direction, degrees clockwise from north: to 180, or for arrows to 360",
             AZIMUTH_LOW="Lower limit of the mean",
             AZIMUTH_HIGH="Upper limit of the mean",
             RESULTANT="Mean resultant length, from 0 to 1",

@@ -21,14 +21,14 @@ class ValueDirection(Algorithm):
         "disease score diameter marks dates spread speed front epidemic invasion"
     )
     PURPOSE = (
-        "Use this to find out whether a number, or a yes or no, has a direction, given where it was "
-        "measured: does disease run along the rows? Given dates, it finds the bearing and the speed "
-        "of spread."
+        "Use this to find out whether a number, or a yes or no, has a direction, given where it "
+        "was measured: does disease run along the rows? Given dates, it finds the bearing and the "
+        "speed of spread."
     )
     METHOD = (
         "It fits a trend across the area, and then asks along which axis what remains stays alike "
-        "farthest. That is compared with simulated values at the very same places, so the layout of "
-        "the points, such as an orchard's grid, is never taken for a direction."
+        "farthest. That is compared with simulated values at the very same places, so the layout "
+        "of the points, such as an orchard's grid, is never taken for a direction."
     )
     CITATION = f"The test is PointRose's own. Its likelihood is that of {about.VECCHIA}"
 

@@ -91,8 +91,8 @@ def measured(given: _Entries) -> np.ndarray:
         return _as_ones(texts, {rare})
     examples = ", ".join(f"'{text}'" for text, _ in kinds.most_common(3))
     raise InputError(
-        f"The field '{given.field}' holds text, such as {examples}. Choose one of numbers, of dates "
-        "such as 2024-03-31, or with only two values, such as yes and no."
+        f"The field '{given.field}' holds text, such as {examples}. Choose one of numbers, of "
+        "dates such as 2024-03-31, or with only two values, such as yes and no."
     )
 
 

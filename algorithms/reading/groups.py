@@ -32,8 +32,8 @@ def classed(job: Job, labels: Sequence[str], *, may_choose: bool = False) -> lis
             return asked_for(asked, labels, field)
         if found := chosen_for(labels, field) if may_choose else None:
             job.note(
-                f"Most values of '{field}' are too rare to be groups, so they are put into classes: "
-                f"{found.in_words}. For others, set '{job.label_of('GROUP_CLASSES')}' "
+                f"Most values of '{field}' are too rare to be groups, so they are put into "
+                f"classes: {found.in_words}. For others, set '{job.label_of('GROUP_CLASSES')}' "
                 "(GROUP_CLASSES), under Advanced."
             )
         return found
@@ -45,7 +45,8 @@ def classed(job: Job, labels: Sequence[str], *, may_choose: bool = False) -> lis
 def is_grouped(job: Job) -> bool:
     require(
         job.given("GROUP_FIELD") or not job.given("GROUP_CLASSES"),
-        "Classes are those of a group field. Choose that field (GROUP_FIELD), or clear the classes.",
+        "Classes are those of a group field. Choose that field (GROUP_FIELD), or clear the "
+        "classes.",
     )
     return job.given("GROUP_FIELD") or job.given("AREA_FIELD")
 

@@ -34,8 +34,8 @@ class FeatureAccount(Account):
         result, classical = self.result, self.result.classical
         things, evidence = f"{self.thing}s", p_is(result.p_value)
         figures = (
-            f"The mean resultant length is {classical.resultant:.2f}, and the concentration (kappa) "
-            f"is {rounded(classical.kappa)}."
+            f"The mean resultant length is {classical.resultant:.2f}, and the concentration "
+            f"(kappa) is {rounded(classical.kappa)}."
         )
         rayleigh = (
             f"Rayleigh's test, which takes every {self.counted} as independent and seeks only one "
@@ -44,7 +44,7 @@ class FeatureAccount(Account):
         if np.isnan(result.p_value):
             return [
                 f"The mean of the {things} is {self.in_words(result.mean)}. They are all in one "
-                "place, or are one line, so that cannot be tested against the variation between places.",
+                "place, or are one line, so that cannot be tested from place to place.",
                 figures,
                 rayleigh,
             ]
@@ -59,18 +59,24 @@ class FeatureAccount(Account):
             found = [f"The {things} {self._run(result.mean)} ({self._interval()}; {evidence})."]
         else:
             count, level = ("two", "three")[len(result.sets) - 2], confidence(result.test.alpha)
+            measured = f", measured from {self.reference}" if result.reference else ""
             each = [self._set_in_words(each) for each in result.sets]
             found = [
-                f"The {things} form {count} sets ({evidence}): {'; '.join(each[:-1])}; and "
-                f"{each[-1]} (with {level} intervals).",
+                f"The {things} form {count} sets{measured} ({evidence}): {'; '.join(each[:-1])}; "
+                f"and {each[-1]}. Those are {level} intervals.",
                 f"Their mean, {self.in_words(result.mean)} ({self._interval()}), mixes the sets.",
             ]
-        return [*found, *self._relation(), figures, rayleigh]
+        patchy = (
+            "The direction changes over large parts of the area. A few patches that each ran their "
+            "own way could give such a result, and the interval may be too narrow."
+        )
+        return [*found, *self._relation(), *[patchy] * result.is_patchy, figures, rayleigh]
 
     def advice(self) -> list[str]:
         result = self.result
         is_opposed = len(result.sets) == 2 and result.turn == 360
-        if is_opposed and abs(axial_difference(*(each.azimuth for each in result.sets), 360)) > 160:
+        apart = result.sets[0].azimuth - result.sets[-1].azimuth
+        if is_opposed and abs(axial_difference(apart, 0, 360)) > 160:
             return [
                 "The two sets are opposite. If head and tail do not differ, treat them as axes."
             ]
@@ -221,8 +227,8 @@ class FeatureAccount(Account):
         count = len(result.pattern.points)
         some = f", of which about {_DRAWN:,} are drawn" * (count > 1.5 * _DRAWN)
         rose = (
-            f"The rose. Each petal's area is its share of the {self.amount}, and the dotted ring is "
-            "an even spread." + " The petals of a set are orange." * view.finds(drawn.profile)
+            f"The rose. Each petal's area is its share of the {self.amount}, and the dotted ring "
+            "is an even spread." + " The petals of a set are orange." * view.finds(drawn.profile)
         )
         rose += f" The top is {self.reference}." if result.reference else ""
         spread = (
@@ -253,8 +259,10 @@ class FeatureAccount(Account):
 
     def _set_in_words(self, own: DirectionSet) -> str:
         local = "" if own.is_general else ", but perhaps only in a part of the area"
-        limits = f"± {max(own.half_width, 1):.0f}°"
-        return f"{self.in_words(own.azimuth)} {limits}, with {own.share:.0%} of the {self.amount}{local}"
+        angle, limits = self.in_words(own.azimuth), f"± {max(own.half_width, 1):.0f}°"
+        if self.result.reference:
+            angle = turn_in_words(axial_difference(own.azimuth, 0, self.result.turn))
+        return f"{angle} {limits}, with {own.share:.0%} of the {self.amount}{local}"
 
     def _relation(self) -> list[str]:
         which = "The largest set is" if self.result.sets[1:] else "That is"

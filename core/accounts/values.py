@@ -99,7 +99,8 @@ class ValueAccount(Account):
         alpha, evidence = result.test.alpha, p_is(trend.p_value)
         if trend.source is not None:
             offset = complex(as_complex(trend.source - result.pattern.points.mean(axis=0)))
-            place = f"{length(view.unit, abs(offset))} to the {view.side_in_words(np.angle(offset, True))}"
+            side = view.side_in_words(float(np.angle(offset, True)))
+            place = f"{length(view.unit, abs(offset))} to the {side}"
             return [
                 f"The dates spread outwards from a place {place} of the points' middle "
                 f"({p_is(trend.p_source)} against a straight front), at {self._speed()}."
@@ -147,7 +148,8 @@ class ValueAccount(Account):
         axis = f"{compass_points(azimuth)}, along {view.azimuth_in_words(own.direction)}"
         if not result.replicates:
             return [
-                f"{opening} {things} stay alike farthest {axis}. No test was run, so that may be chance."
+                f"{opening} {things} stay alike farthest {axis}.",
+                "No test was run, so that may be chance.",
             ]
         if not result.significant:
             most = self.size_limit()
@@ -206,10 +208,10 @@ class ValueAccount(Account):
         own = self.result.variogram
         unit, size = fitting_unit(self.view.unit, own.limits[-1])
         edge = own.limits[-1] / size * len(own.map) / (len(own.map) - 1)
-        top = np.quantile(known, 0.97) if len(known := own.map[np.isfinite(own.map)]) else 1
-        picture = axes.imshow(
-            own.map, "viridis_r", origin="lower", extent=(-edge, edge) * 2, vmin=0, vmax=top or 1
-        )
+        known = own.map[np.isfinite(own.map)]
+        low, top = np.quantile(known, [0, 0.95]) if len(known) else (0, 1)
+        look = {"origin": "lower", "extent": (-edge, edge) * 2, "vmin": low, "vmax": top}
+        picture = axes.imshow(own.map, "viridis_r", **look)
         if self.result.significant:
             ends = np.outer(unit_vectors(self.result.likeness.direction), (-edge, edge))
             axes.plot(*ends, color=SIGNIFICANT, linewidth=0.8)

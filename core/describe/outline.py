@@ -14,8 +14,8 @@ from ..axes import angle_between, axial, halved
 
 _LONG = 2.0
 LINE, _MAX_RATIO = 1e4, 1e6
-_BULK = 0.8  # the share of the points by which others are judged to be far
-_FEW = 0.05  # of the points: the most that are far. Each adds at least that share to a variance.
+_FAR = 4.0  # standard deviations lengthwise, as the median distance shows them
+_FEW = 0.02  # of the points: the most that are far, or 3
 _TURNED, _CHANGED = 5.0, 1.25  # the degrees, or the factor in a length, by which far points decide
 
 
@@ -53,17 +53,12 @@ class Moments:
 
 def deciding(places: np.ndarray, weights: np.ndarray) -> np.ndarray:
     """Which of the `places` are the few far ones that decide their ellipse. Mostly none are."""
-    count, middle = len(places), np.median(places.real) + 1j * np.median(places.imag)
-    away = np.abs(places - middle)
-    for _ in range(3):  # Rousseeuw and Van Driessen's (1999) concentration steps
-        near = away <= np.quantile(away, _BULK)
-        away = Moments.of(places[near], weights[near]).distances(places)
-    # One normal cloud in a hundred has a point beyond this. A small one's own ellipse is less sure.
-    squares = away**2 * 2 * np.log(2) / (np.median(away) ** 2 or np.inf)
-    far = squares > 2 * np.log(100 * count) * (1 + 20 / count) ** 2
-    far &= weights * squares > _FEW * weights.sum()
-    if not 0 < far.sum() <= max(_FEW * count, 2):
-        return np.zeros(count, bool)
+    away = np.abs(places - np.median(places.real) - 1j * np.median(places.imag))
+    most = min(max(int(_FEW * len(places)), 3), len(places) // 4)
+    # In a thin normal cloud, the median distance is 0.67 standard deviations.
+    far = away > max(_FAR * np.median(away) / 0.67, np.partition(away, -most - 1)[-most - 1])
+    if not far.any():
+        return far
     whole, rest = Moments.of(places, weights), Moments.of(places[~far], weights[~far])
     is_turned = rest.ratio > _CHANGED and angle_between(whole.direction, rest.direction) > _TURNED
     is_changed = whole.major > _CHANGED * rest.major or whole.minor > _CHANGED * rest.minor

@@ -19,7 +19,7 @@ from scipy.special import fdtrc, softmax, stdtr, stdtrit
 from .variation import PIECES, Pieces, Variation
 
 # Of correlation: its range, in mean distances between pieces, and whether it is rough or smooth.
-_KINDS = [(1 / 8, 1), (1 / 4, 1), (1 / 2, 1), (1, 1), (1 / 8, 2), (1 / 4, 2)]
+_KINDS = [(1 / 8, 1), (1 / 4, 1), (1 / 2, 1), (3 / 4, 1), (1 / 8, 2), (1 / 4, 2), (1 / 2, 2)]
 _SHARES = np.array([0, 0.25, 0.5, 0.75, 0.95])  # of a part's variance, that is correlated
 _PRIOR = np.log([4, 1, 1, 1, 1])  # of each share: as likely to be none as some
 
@@ -69,6 +69,13 @@ class FittedVariation(Variation):
         sizes = np.einsum("qa,mab,qb->m", sums, np.linalg.pinv(covariances), sums)
         tails = fdtrc(sums.size, len(parts) * self.freedom, sizes / sums.size)
         return float(np.clip(chances @ tails, np.finfo(float).tiny, 1))
+
+    def has_large_patches(self, parts: np.ndarray) -> bool:
+        """Whether the `parts` are mostly correlated, and about as far as any model here allows."""
+        if self.freedom < 1:
+            return False
+        chances = self._models(parts, self._rows(1))[0].reshape(len(_KINDS), -1)
+        return bool(chances[np.array(_KINDS)[:, 0] >= 1 / 2][:, _SHARES > 1 / 2].sum() > 1 / 2)
 
     def _rows(self, contrasts: np.ndarray | float) -> np.ndarray:
         return np.atleast_2d(contrasts * np.ones(len(self.centres)))

@@ -11,10 +11,11 @@ from ..area import Pattern
 from ..area.given import Located
 from ..area.norths import Norths
 from ..area.planes import on_plane
+from ..area.study_area import boxed
 from ..arrays import as_complex, as_pairs, summed
 from ..axes import axial_difference
 from ..describe.blocks import half_width
-from ..errors import Remark, require
+from ..errors import InputError, Remark, require
 from ..hypotheses.references import Along, Lines, Reference, placed
 from ..inference import MonteCarlo
 from ..inference.fitted_variation import FittedVariation, pieces_of
@@ -53,6 +54,8 @@ class FeatureResult(Result):
     p_value
         Against no preferred direction, allowing for neighbours that agree. NaN if all the features
         are in one place, or are one line.
+    is_patchy
+        Whether they agree over much of the ground, so that the p-value may be too low.
     classical, half_width
         The mean and the other classical figures, and half the mean's interval, which allows for
         neighbours. It is half a `turn` if the mean could be any.
@@ -72,6 +75,7 @@ class FeatureResult(Result):
     reference: Reference | None
     turn: int
     p_value: float
+    is_patchy: bool
     classical: Classical
     half_width: float
     azimuth: float
@@ -123,10 +127,11 @@ def feature_directions(
     """
     sample, plane, alpha = Sample(study, "feature"), study.pattern.plane, study.test.alpha
     shapes = study.shapes and study.shapes.moved(lambda xy: on_plane(Located(xy), plane))
-    norths = norths or plane.norths(study.pattern.area.bounds)
+    ground = boxed(shapes.corners()) if shapes else study.pattern.area
+    norths = norths or plane.norths(ground.bounds)
     require(
         axial or bearings is not None or not (shapes and shapes.are_polygons),
-        "A polygon's long axis has no head or tail. Treat the directions as axes, or give bearings.",
+        "A polygon's long axis has no head or tail. Treat them as axes, or give bearings.",
     )
     if isinstance(reference, Lines) and not axial:
         sample.notes.append("Lines have no head or tail, so the arrows are taken as axes.")
@@ -156,13 +161,17 @@ def feature_directions(
     own = np.where(whole.steps != 0, norths.bearings(whole.steps, whole.places) % turn, np.nan)
     offsets = own - (_bearings_of(reference, whole.places, norths, study) if reference else 0)
     chances = members[:, bins_of(np.nan_to_num(offsets) / turn)] * np.isfinite(offsets)
+    pattern, shapes = sample.pattern, shapes and shapes.take(np.sort(sample.rows))
+    if shapes and not pattern.has_area:
+        pattern = replace(pattern, area=boxed(shapes.corners()))
     return FeatureResult(
-        pattern=sample.pattern,
-        shapes=shapes and shapes.take(np.sort(sample.rows)),
+        pattern=pattern,
+        shapes=shapes,
         measure=measure if bearings is None else None,
         reference=reference,
         turn=turn,
         p_value=judge.p_value(angles / turn, 3 + (turn == 360), step / turn),
+        is_patchy=judge.is_patchy(angles / turn),
         classical=Classical.of(angles, marks.weights, turn, alpha),
         half_width=turn * judge.half_width(angles / turn),
         azimuth=Classical.of(azimuths, marks.weights, turn, alpha).mean,
@@ -200,7 +209,8 @@ def _marks(
         steps = norths.steps(np.where(np.isfinite(given), given, 0), places)
         whole = Marks(steps, places, np.ones(len(given)), np.arange(len(given)))
         return whole, whole, np.full(len(given), np.nan)
-    require(shapes, "Points have no direction of their own. Give a field of bearings.")
+    if shapes is None:
+        raise InputError("Points have no direction of their own. Give their bearings.")
     if shapes.are_polygons:
         whole, sizes = shapes.long_axes()
     else:
@@ -282,6 +292,9 @@ class _Judge:
         p_values = np.array([self.variation.p_value(as_pairs(each).T) for each in sums])
         least = (p_values * sets).min()
         return float(-np.expm1(np.log1p(-np.minimum(least / sets, 1 - 1e-16)).sum()))
+
+    def is_patchy(self, turns: np.ndarray) -> bool:
+        return self.variation.has_large_patches(as_pairs(self.parts(np.exp(2j * np.pi * turns))).T)
 
     def half_width(self, turns: np.ndarray) -> float:
         parts = self.parts(np.exp(2j * np.pi * turns))

@@ -81,8 +81,8 @@ class Shapes:
             len(np.unique(kinds)) < 2,
             "The features are a mixture of lines and polygons. Analyse each kind on its own.",
         )
-        vertices = np.frombuffer(coordinates, "<c16")
-        return cls(vertices, sizes, feature, holes > 0, count, bool((kinds == _POLYGON).any()))
+        places = np.frombuffer(coordinates, "<c16")
+        return cls(places, sizes, feature, holes > 0, count, bool((kinds == _POLYGON).any()))
 
     def moved(self, move: Callable[[np.ndarray], np.ndarray]) -> Shapes:
         """By a function of rows of x and y."""

@@ -17,8 +17,8 @@ from .presenter import Tool
 from .shared import set_interval
 
 _METHOD = (
-    "The ellipse had the centre and the principal axes of the points' covariance, and was scaled to "
-    "hold the chosen share of them. The azimuth's interval, and the test against a round cloud, "
+    "The ellipse had the centre and the principal axes of the points' covariance, and was scaled "
+    "to hold the chosen share of them. The azimuth's interval, and the test against a round cloud, "
     "came from the variation between 16 rings of the cloud.",
 )
 

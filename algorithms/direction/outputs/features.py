@@ -25,8 +25,8 @@ from .shared import set_interval
 _STATISTIC = (
     "The first three harmonics of the directions (four for arrows) were summed in up to 64 pieces "
     "of the ground, with each line, and lines that join end to end, in one piece. Their sums were "
-    "judged against their own variation between the pieces, allowing for correlation with distance, "
-    "which also gave the intervals.",
+    "judged against their own variation between the pieces, allowing for correlation with "
+    "distance, which also gave the intervals.",
     "Sets were the distinct peaks of a mixture of von Mises distributions with an even background, "
     "chosen by the Bayesian information criterion.",
 )

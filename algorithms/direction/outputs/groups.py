@@ -25,8 +25,10 @@ from .group_figures import Shown
 from .presenter import Angle, Tool
 
 _TOTALS = "N_POINTS", "N_FEATURES", "N_LINES", "N_GAPS", "N_WINDOWS", "N_SIGNIFICANT"
-_LISTED = "lines", "form", "scale", "stretch", "str_limit", "shift", "shift_high"
-_LISTED += "resultant", "sets", "long_wide", "trend", "p_trend", "speed"
+_LISTED = (
+    *("lines", "form", "scale", "stretch", "str_limit", "shift", "shift_high"),
+    *("resultant", "sets", "long_wide", "trend", "p_trend", "speed"),
+)
 _NAMED = 4  # differences in a verdict; the report has all
 
 

@@ -26,9 +26,9 @@ from .shared import set_interval
 
 _METHOD = (
     "A plane was fitted by least squares, and judged against the variation between pieces of the "
-    "ground, allowing for correlation with distance. Skewed values were first put on a scale nearer "
-    "to their logarithm, if that fitted better. For dates, a spread outwards from one place was "
-    "tried too, and the speed was the inverse of the slope.",
+    "ground, allowing for correlation with distance. Skewed values were first put on a scale "
+    "nearer to their logarithm, if that fitted better. For dates, a spread outwards from one place "
+    "was tried too, and the speed was the inverse of the slope.",
     "A stable covariance with a nugget and geometric anisotropy was fitted to the residuals, by "
     "Vecchia's (1988) likelihood with 12 neighbours.",
     OfTheTest(

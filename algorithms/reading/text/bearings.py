@@ -6,7 +6,10 @@ import re
 
 from .numerals import angle_in, is_number
 
-_POINTS = ["N", "NNE", "NE", "ENE", "E", "ESE", "SE", "SSE", "S", "SSW", "SW", "WSW", "W", "WNW", "NW", "NNW"]
+_POINTS = (
+    *("N", "NNE", "NE", "ENE", "E", "ESE", "SE", "SSE"),
+    *("S", "SSW", "SW", "WSW", "W", "WNW", "NW", "NNW"),
+)
 _WORDS = re.compile("(N)ORTH|(S)OUTH|(E)AST|(W)EST")
 _QUADRANT = re.compile(r"([NS]) ?(\d.*?) ?([EW]?)")
 

@@ -13,7 +13,7 @@ from .base import Height, Style, define_by, fill, line, outline, ruled, set_rule
 
 
 def in_sets(is_axial: bool, signs: tuple[int, int], columns: Mapping[str, np.ndarray]) -> Style:
-    """A colour for each set. A point is a tick or an arrow, on a canvas with these axes' `signs`."""
+    """A colour for each set. A point is a tick or an arrow; `signs` are the canvas's axes'."""
     turned = 'radians("direction")'
     angle = f"degrees(atan2({signs[0]} * cos({turned}), {signs[1]} * sin({turned})))"
 

@@ -26,7 +26,7 @@ class Sets:
 
     @classmethod
     def of(cls, places: np.ndarray) -> Sets:
-        """The `places` are in random order, so early ones have far neighbours and late ones near."""
+        """The `places` are in random order, so only the early ones have far neighbours."""
         members, start = np.full((len(places), NEIGHBOURS + 1), -1), 1
         members[:, -1] = np.arange(len(places))
         while start < len(places):

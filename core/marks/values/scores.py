@@ -30,7 +30,7 @@ class Stretches:
         scales = np.exp(
             np.linspace(near, far, min(int((far - near) / np.log(2)) + 1, _MOST_SCALES))
         )
-        whitenings, slopes = [], []
+        whitenings, slopes = list[np.ndarray](), list[np.ndarray]()
         for batch in sets.batches():
             progress(len(slopes) * len(batch.members) / len(sets.members))
             whitenings.append(batch.whitening(own.among(batch)))
@@ -80,7 +80,7 @@ class RoundField:
     """The null model: a normal field with no stretch, whose order the data's values are put in."""
 
     def __init__(self, own: Covariance, sets: Sets, values: np.ndarray, progress: Progress) -> None:
-        rows, self.values = [], np.sort(values)
+        rows, self.values = list[np.ndarray](), np.sort(values)
         for batch in sets.batches():
             progress(len(rows) * len(batch.members) / len(values))
             rows.append(batch.whitening(own.among(batch))[:, -1].copy())

@@ -84,7 +84,7 @@ def fit_plane(points: np.ndarray, values: np.ndarray, scaled: np.ndarray, alpha:
     rise = as_complex(plane.slopes(scaled))
     along, across = (as_pairs(np.exp(1j * np.angle(rise)) * way) for way in (1, 1j))
     parts = judge.parts(scaled)
-    sine = variation.margin(parts, alpha, across @ contrasts) / max(abs(rise), 1e-300)
+    sine = variation.margin(parts, alpha, across @ contrasts) / (abs(complex(rise)) + 1e-300)
     return Trend(
         float(np.angle(rise, True) % 360),
         float(np.degrees(np.arcsin(sine))) if sine < 1 else 180.0,

@@ -41,7 +41,7 @@ class Variogram:
     def of(
         cls, points: np.ndarray, values: np.ndarray, direction: float, reach: float
     ) -> Variogram:
-        """Along a `direction`, and at every 45° from it. Of over two million pairs, some are drawn."""
+        """Along a `direction`, and at every 45° from it. Of very many pairs, some are drawn."""
         first, second = _pairs(points, reach).T
         lag = as_complex(points[second] - points[first])
         halves = ((values[second] - values[first]) ** 2 / 2)[lag != 0]
