@@ -38,6 +38,33 @@ def alignments() -> Iterator[Timing]:
     yield Timing("The same, uniform points with no rows: 25,000 / 2,500", many, few, "")
 
 
+def features_and_values() -> Iterator[Timing]:
+    rng = np.random.default_rng(0)
+
+    def lines(count: int) -> Callable[[], Any]:
+        """Of three segments each."""
+        steps = np.exp(1j * rng.normal(1, 0.5, (count, 4))).cumsum(axis=1)
+        vertices = (1000 * as_complex(rng.random((count, 1, 2))) + steps).ravel()
+        own = np.full(count, 4), np.arange(count), np.zeros(count, bool)
+        return partial(marks.feature_directions, Shapes(vertices, *own, count, False))
+
+    def ellipse(count: int) -> Callable[[], Any]:
+        return partial(marks.deviational_ellipse, rng.normal(0, (1, 2), (count, 2)))
+
+    def values(count: int) -> Callable[[], Any]:
+        points = rng.random((count, 2))
+        field = np.sin(30 * points).prod(axis=1) + rng.normal(size=count)
+        return partial(marks.value_direction, points, values=field)
+
+    for name, work, most in (
+        ("Directions of features, lines", lines, 1_000_000),
+        ("Standard deviational ellipse, points", ellipse, 1_000_000),
+        ("Direction in a value, values", values, 100_000),
+    ):
+        _, few, many = (seconds(work(count), 1, warm=False) for count in (100, most // 10, most))
+        yield Timing(f"{name}: {most:,} / {most // 10:,}", many, few, "≤ 13, under 2 GB")
+
+
 def everyday_tools(count: int, replicates: int) -> dict[str, Callable[[], Any]]:
     """Each on stretched clumps of ten, or on recruits round a tenth as many sources."""
     rng, spread = np.random.default_rng(0), 0.02 * np.sqrt(500 / count)
