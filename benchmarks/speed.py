@@ -249,6 +249,7 @@ CASES = {
         long_fits,
         transport,
         speed_of_questions.orchard,
+        speed_of_questions.features_and_values,
         speed_of_questions.alignments,
         speed_of_questions.against_the_search,
         speed_of_questions.numpy_alone,

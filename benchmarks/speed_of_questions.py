@@ -9,8 +9,10 @@ from typing import Any, Callable
 from unittest.mock import patch
 
 import numpy as np
-from pointrose.core import direction, hypotheses, tracing
+from pointrose.core import direction, hypotheses, marks, tracing
+from pointrose.core.arrays import as_complex
 from pointrose.core.inference import MonteCarlo
+from pointrose.core.marks.shapes import Shapes
 from pointrose.core.patterns import simulate, thomas
 
 from .hypotheses import REFERENCES, clumps_along

@@ -28,3 +28,9 @@ def plantation(rng, spacing=9, angle=56, kept=1.0, jitter=0.2, second=np.exp(1j 
     points = np.column_stack([nodes.real, nodes.imag]) + rng.normal(0, jitter, (len(nodes), 2))
     points = points[(np.abs(points - 120) < 120).all(axis=1)]
     return points[rng.random(len(points)) < kept]
+
+
+def evenly_strewn():
+    """120 points in a slanting band, with no random numbers, as other programs were given them."""
+    x, y = np.outer((0.6180339887, 0.7548776662), np.arange(120)) % 1
+    return np.c_[100 * x, 40 * y + 30 * x]

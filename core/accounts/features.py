@@ -304,15 +304,11 @@ class FeatureAccount(Account):
         for number in np.unique(sets):
             own, colour = sets == number, SERIES[number - 1] if number else FAINT
             label = f"set {number}" if number and result.sets[1:] else None
-            figures.paths(
-                axes,
-                np.stack([places - half, places + half], 1)[own],
-                color=colour,
-                linewidth=0.6,
-                label=label,
-            )
+            ends = np.stack([places - half, places + half], 1)[own]
+            figures.paths(axes, ends, color=colour, linewidth=0.6, label=label)
             if result.turn == 360:
-                figures.dots(axes, (places - half)[own], len(places), colour, 0.5)
+                arrows = {"angles": "xy", "scale_units": "xy", "scale": 1, "width": 0.002}
+                axes.quiver(*ends[:, 0].T, *2 * half[own].T, color=colour, headwidth=6, **arrows)
 
     def _draw_histogram(self, axes: Any) -> None:
         result, turn = self.result, self.result.turn

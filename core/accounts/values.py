@@ -67,7 +67,7 @@ class ValueAccount(Account):
         p_values = np.where(relative > 1, result.p_value, 1)
         profile = Profile.of_data(relative, p_values, [peak], result.test.alpha)
         words = caption(view, profile, view.azimuth_in_words(own.direction).capitalize())
-        key = "how far values stay alike, as a multiple of the mean"
+        key = "how far values stay alike"
         return Rose(profile, words, key, Compass.on(view), view.bearings)
 
     def drawing(self) -> Drawing:
@@ -115,10 +115,9 @@ class ValueAccount(Account):
                 f"The dates advance towards {way} ({interval}; {evidence}), at {self._speed()}."
             ]
         ends = np.quantile(trend.fitted, [0.02, 0.98])
-        figures = int(np.clip(np.log10(np.abs(ends).max() / (np.ptp(ends) or 1) + 1), 0, 9)) + 2
-        low, high = (
-            rounded(end, figures) for end in ends.clip(result.values.min(), result.values.max())
-        )
+        step = 10 ** np.floor(np.log10(np.ptp(ends) or 1) - 1)
+        ends = np.round(ends.clip(result.values.min(), result.values.max()) / step) * step
+        low, high = (rounded(end, 12) for end in ends)
         rise = f", from about {low} to {high}" * (trend.slope > 0)
         return [f"The values rise towards {way} ({interval}; {evidence}){rise}."]
 
@@ -193,6 +192,9 @@ class ValueAccount(Account):
         result = self.result
         if result.pattern.has_area:
             figures.outline(axes, result.pattern.area, linewidth=0.6)
+        if result.trend.source is not None:
+            mark = {"color": "white", "markeredgecolor": GUIDE, "markersize": 9, "label": "source"}
+            axes.plot(*result.trend.source, "*", **mark)
         some = np.random.default_rng(0).permutation(len(result.values))[:_DRAWN]
         low, high = np.quantile(result.values, [0.02, 0.98])
         low, high = (low, high) if high > low else (result.values.min(), result.values.max())

@@ -49,7 +49,11 @@ def pattern_in(
     notes = []
     rows = np.flatnonzero(np.isfinite(points).all(axis=1))
     if len(rows) < len(points):
-        notes.append(f"{len(points) - len(rows):,} {name} without coordinates were left out.")
+        one, many = (
+            f"{name.removesuffix('s')} without coordinates was",
+            f"{name} without coordinates were",
+        )
+        notes.append(f"{counted(len(points) - len(rows), one, many)} left out.")
     area = area_on_plane(area, plane) if has_area else area and area(points[rows])
     if area is None:
         require_enough(points[rows], name, minimum)

@@ -39,7 +39,8 @@ class Sample:
 
     def __init__(self, study: Study, thing: str) -> None:
         self.study, self.thing, self.rows = study, thing, study.pattern.rows
-        self.notes = [*study.pattern.area.notes * study.pattern.has_area, *study.pattern.notes]
+        notes = *study.pattern.area.notes * study.pattern.has_area, *study.pattern.notes
+        self.notes = [type(note)(note.replace(" point", f" {thing}")) for note in notes]
 
     def numbers(self, given: Any, name: str) -> np.ndarray:
         """By input feature. Those that have no `name`, such as a weight, are set aside."""

@@ -27,7 +27,7 @@ def in_sets(is_axial: bool, signs: tuple[int, int], columns: Mapping[str, np.nda
         pen = {
             "color": colour,
             "outline_color": colour,
-            "outline_width": "0.3" if is_axial else "0",
+            "outline_width": "0.45" if is_axial else "0",
         }
         own = QgsMarkerSymbol.createSimple(
             {"name": "line" if is_axial else "arrow", "size": "3", **pen}

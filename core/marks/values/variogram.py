@@ -27,7 +27,8 @@ class Variogram:
     distance, pairs, semivariance
         By direction and class: the pairs' mean distance, their number and their semivariance.
     map
-        By lag northward and eastward, in cells whose middles go to the last limit each way.
+        By lag northward and eastward, in cells whose middles go to the last limit each way. A
+        cell with under five pairs is NaN.
     """
 
     directions: np.ndarray
@@ -58,7 +59,7 @@ class Variogram:
             _means(cell, np.abs(lag), shape),
             np.bincount(cell, minlength=4 * _CLASSES).reshape(shape),
             _means(cell, halves, shape),
-            _means(np.r_[spot, -spot] + side**2 // 2, np.tile(halves, 2), (side, side)),
+            _means(np.r_[spot, -spot] + side**2 // 2, np.tile(halves, 2), (side, side), 5),
         )
 
 
@@ -73,6 +74,8 @@ def _pairs(points: np.ndarray, reach: float) -> np.ndarray:
     return cKDTree(dealt).query_pairs(reach, output_type="ndarray")
 
 
-def _means(cell: np.ndarray, values: np.ndarray, shape: tuple[int, int]) -> np.ndarray:
+def _means(
+    cell: np.ndarray, values: np.ndarray, shape: tuple[int, int], fewest: int = 1
+) -> np.ndarray:
     sums, counts = (np.bincount(cell, each, shape[0] * shape[1]) for each in (values, None))
-    return (sums / np.where(counts, counts, np.nan)).reshape(shape)
+    return (sums / np.where(counts >= fewest, counts, np.nan)).reshape(shape)

@@ -129,11 +129,17 @@ def drive():
     processing.run("pointrose:quadratcounts", {**site, "COUNTS": str(FOLDER / "counts.tif")})
     adults = {"STUDY_AREA": area, "N_POINTS": 20, "OUTPUT": str(FOLDER / "adults.gpkg")}
     processing.run("pointrose:simulatepattern", adults)
+    quadrats = {"OUTPUT": str(FOLDER / "middles.gpkg")}
+    grid = processing.run("pointrose:quadratcounts", {**site, "OUTPUT": "TEMPORARY_OUTPUT"})
+    processing.run("native:centroids", {"INPUT": grid["OUTPUT"], **quadrats})
     belt = {"INPUT": files["OUTPUT"], "FIELD": "count"}
     runs = {
         **dict.fromkeys(["finddirection", "directionmap", "tracelines"], site),
         "testdirection": {**site, "BEARING": 60},
         "whichside": {**site, "SOURCES": adults["OUTPUT"]},
+        "featuredirections": {"INPUT": files["OUTPUT"]},
+        "ellipse": site,
+        "valuedirection": {"INPUT": quadrats["OUTPUT"], "VALUE_FIELD": "quadrat"},
         **dict.fromkeys(["angularwavelet", "directionalscalogram", "spectralanalysis"], site),
         **dict.fromkeys(["scalewisevariance", "quadratcounts", "gridvariance"], site),
         "dispersalmodel": {**site, "MODEL": 1},

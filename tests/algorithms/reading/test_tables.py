@@ -86,7 +86,7 @@ def test_lon_and_lat_columns_are_degrees_and_na_is_left_out(run, tmp_path):
     (path := tmp_path / "gps.csv").write_text(f"Lat,LON\n{rows}NA,NA\n")
     out = run("angularwavelet", "ROSE", INPUT=str(path), CORE_AREA=100, REPLICATES=0)
     assert (out["N_POINTS"], out.layer("ROSE").crs().authid()) == (27, "EPSG:4326")
-    assert "1 points without coordinates" in out.warnings
+    assert "1 point without coordinates" in out.warnings
 
 
 def test_unclear_columns_are_named_and_can_be_chosen(run, tmp_path):
