@@ -45,6 +45,7 @@ LAYOUTS: dict[str, Layout] = {
     "scattered": scattered,
     "3 by 8 grid": grid,
     "passes": passes,
+    "five transects": partial(grid, step=1.25, spacing=20),
     "long clusters": partial(clusters, stretch=3),
     "a strip": lambda rng: _turned(rng, scattered(rng) * (3, 1 / 3)),
 }
@@ -72,6 +73,7 @@ SHAPES: dict[str, Callable[[np.ndarray], np.ndarray]] = {
     "normal": lambda values: values,
     "skewed": lambda values: np.exp(1.2 * values),
     "yes or no": lambda values: values > ndtri(0.75),
+    "rare": lambda values: values >= np.sort(values)[-8],
 }
 
 
@@ -174,8 +176,9 @@ def sets_found(rng: Rng, azimuths: tuple[float, ...]) -> Row:
 
 
 def ellipse_found(rng: Rng, count: int, each: int, ratio: float, is_weighted: bool = False) -> Row:
-    """A normal cloud of so many clumps, with so many points in `each`."""
-    places = as_complex(rng.normal(0, (ratio, 1), (count, 2))).repeat(each)
+    """A normal cloud of so many clumps, with so many points in `each`, or with 0 very unequal."""
+    places = as_complex(rng.normal(0, (ratio, 1), (count, 2)))
+    places = places.repeat(each or np.minimum(rng.zipf(1.7, count), 150))
     places = places + as_complex(rng.normal(0, 0.1, (len(places), 2)))
     axis, weights = rng.uniform(0, 180), rng.lognormal(0, 1, len(places)) if is_weighted else None
     found = deviational_ellipse(as_pairs(places * np.exp(1j * np.radians(axis))), weights=weights)
@@ -210,6 +213,7 @@ def rows() -> dict[str, Trial]:
     ):
         found[f"Features, sets: {name}"] = partial(sets_found, azimuths=azimuths)
     clouds = {"20 points": (20, 1), "300 points": (300, 1), "40 clumps of 15": (40, 15)}
+    clouds["40 unequal clumps"] = 40, 0
     for ratio, name in (1, "round"), (2, "2 to 1"):
         for cloud, (count, each) in clouds.items():
             found[f"Ellipse, {name}: {cloud}"] = partial(
@@ -218,7 +222,7 @@ def rows() -> dict[str, Trial]:
         found[f"Ellipse, {name}: 300 weighted"] = partial(
             ellipse_found, count=300, each=1, ratio=ratio, is_weighted=True
         )
-    for shape in SHAPES:
+    for shape in [*SHAPES][:3]:
         own = partial(values_found, shape=shape)
         for name, layout in LAYOUTS.items():
             found[f"Values, no direction: {shape}, {name}"] = partial(own, layout=layout)
@@ -232,6 +236,12 @@ def rows() -> dict[str, Trial]:
         found[f"Values, 2.5 to 1: {name}"] = partial(
             own, layout=LAYOUTS[name], reach=25, power=1, nugget=0.1
         )
+    rare = partial(values_found, layout=partial(grid, step=5, spacing=5), shape="rare", reach=1)
+    found["Values, no direction: 8 yeses at random in a grid"] = rare
+    rows_only = partial(values_found, layout=partial(grid, step=2, spacing=5), shape="yes or no")
+    found["Values, 4 to 1: yes or no, 2 by 5 grid"] = partial(
+        rows_only, stretch=4, reach=12, power=1
+    )
     for is_round, name in (False, "straight"), (True, "round"):
         found[f"Dates: a {name} front"] = partial(front_found, is_round=is_round, delay=7)
     return found

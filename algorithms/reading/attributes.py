@@ -18,7 +18,6 @@ from .text.dates import are_dates, dates
 
 _YES = {"yes", "y", "true", "t", "present", "positive", "infected", "diseased", "dead", "1"}
 _NO = {"no", "n", "false", "f", "absent", "negative", "healthy", "alive", "0"}
-_CODES = -99, -999, -9999, 999, 9999  # that often stand for a missing value
 
 
 class Column:
@@ -67,7 +66,8 @@ def bearings(given: _Entries) -> np.ndarray:
             require(
                 known[entry] is not None,
                 f"The value '{entry}' in {given.where(row)} is not a bearing. Write degrees "
-                "clockwise from north, such as 30, or N30E, or NNE. Leave a missing one empty.",
+                "clockwise from north, such as 30, or N30E, or NNE. Give a strike without its dip, "
+                "and leave a missing one empty.",
             )
             given.entries[row] = known[entry]
     return given.numbers()
@@ -80,15 +80,15 @@ def measured(given: _Entries) -> np.ndarray:
         return dates(texts, given.field)
     kinds = Counter(text.lower() for text in texts if not numerals.is_missing(text))
     if kinds and set(kinds) <= _YES | _NO:
-        return _as_ones(texts, _YES)
+        return _as_ones(given.job, texts, _YES)
     if 2 * sum(count for text, count in kinds.items() if numerals.is_number(text)) >= sum(
         kinds.values()
     ):
-        return _noting_codes(given, given.numbers())
+        return given.numbers()
     if len(kinds) == 2:
         usual, rare = sorted(kinds, key=lambda text: (-kinds[text], text))
         given.job.note(Remark(f"In '{given.field}', '{rare}' counts as 1 and '{usual}' as 0."))
-        return _as_ones(texts, {rare})
+        return _as_ones(given.job, texts, {rare})
     examples = ", ".join(f"'{text}'" for text, _ in kinds.most_common(3))
     raise InputError(
         f"The field '{given.field}' holds text, such as {examples}. Choose one of numbers, of "
@@ -96,17 +96,7 @@ def measured(given: _Entries) -> np.ndarray:
     )
 
 
-def _as_ones(texts: list[str], ones: set[str]) -> np.ndarray:
+def _as_ones(job: Job, texts: list[str], ones: set[str]) -> np.ndarray:
+    """The verdict names what was counted."""
+    job.memory["yes"] = next((text for text in texts if text.lower() in ones - {"1"}), "")
     return np.array([np.nan if numerals.is_missing(t) else t.lower() in ones for t in texts], float)
-
-
-def _noting_codes(given: _Entries, values: np.ndarray) -> np.ndarray:
-    is_code = np.isin(values, _CODES)
-    others = values[np.isfinite(values) & ~is_code]
-    for code in np.unique(values[is_code]) if len(others) else ():
-        if abs(code - np.median(others)) > 2 * np.ptp(others):
-            given.job.note(
-                f"{code:g} in '{given.field}' is far from every other value, and is taken as "
-                "measured. If it stands for a missing value, leave those empty and run this again."
-            )
-    return values

@@ -29,7 +29,9 @@ def classed(job: Job, labels: Sequence[str], *, may_choose: bool = False) -> lis
 
     def read() -> Classes | None:
         if asked := job.text("GROUP_CLASSES").strip():
-            return asked_for(asked, labels, field)
+            classes = asked_for(asked, labels, field)
+            job.feedback.pushInfo(f"The classes of '{field}' are: {classes.in_words}.")
+            return classes
         if found := chosen_for(labels, field) if may_choose else None:
             job.note(
                 f"Most values of '{field}' are too rare to be groups, so they are put into "

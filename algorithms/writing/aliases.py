@@ -141,6 +141,8 @@ ALIASES = {
     "shift_low": "Lower limit of the mean displacement",
     "shown_at": "Drawn at tick spacings up to",
     "signif": "Significant (1 = yes)",
+    "source_x": "x of where the dates began",
+    "source_y": "y of where the dates began",
     "spacing": "Distance between rows",
     "species": "Species",
     "speed": "Speed of spread (distance a day)",

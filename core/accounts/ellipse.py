@@ -7,10 +7,12 @@ from typing import Any
 
 import numpy as np
 
+from ..arrays import as_pairs
 from ..drawing import figures
 from ..drawing.canvas import Drawing
 from ..drawing.main_figure import Panel, draw_site, main_figure
 from ..drawing.palette import FAINT, GUIDE, ORDINARY, SIGNIFICANT
+from ..drawing.view import View
 from ..errors import agreeing, counted
 from ..marks import EllipseResult
 from ..quantities import length, p_is
@@ -20,8 +22,13 @@ from .account import Account, Estimate, error_of, interval_in_words, shape_in_wo
 class EllipseAccount(Account):
     result: EllipseResult
 
+    @property
+    def at_centre(self) -> View:
+        """With the north of the ellipse's own centre."""
+        return replace(self.view, centre=as_pairs(np.array(self.result.moments.centre)))
+
     def statements(self) -> list[str]:
-        result, view = self.result, self.view
+        result, view = self.result, self.at_centre
         long, wide = (
             length(view.unit, 2 * half, figures=3) for half in (result.major, result.minor)
         )
@@ -34,11 +41,11 @@ class EllipseAccount(Account):
             azimuth = view.azimuth(result.direction)
             interval = interval_in_words(azimuth, result.half_width, 180, result.test.alpha)
             return [self.about_far(), size, f"It is {shape} ({interval}; {evidence})."]
-        chance = "A round cloud could give that by chance"
+        chance = "A round cloud with such clumps or far points could give that by chance"
         return [
             self.about_far(),
             size,
-            f"It is {shape}. {chance} ({evidence}), so its axis means little.",
+            f"It is {shape}. {chance} ({evidence}).",
         ]
 
     def advice(self) -> list[str]:
@@ -54,7 +61,7 @@ class EllipseAccount(Account):
         if not (count := int(self.result.far.sum())):
             return ""
         decide = counted(count, "far point decides", "far points decide")
-        rest = shape_in_words(self.result.rest, self.view)
+        rest = shape_in_words(self.result.rest, self.at_centre)
         shrunk = self.result.rest.major / self.result.moments.major
         return (
             f"Only {decide} {where}. Without {agreeing(count, 'it', 'them')}, the cloud is {rest}, "
@@ -73,7 +80,7 @@ class EllipseAccount(Account):
     def estimates(self) -> list[Estimate]:
         result = self.result
         error = error_of(result.half_width, result.test.alpha)
-        return [(self.view.azimuth(result.direction), error)] * (result.half_width < 90)
+        return [(self.at_centre.azimuth(result.direction), error)] * (result.half_width < 90)
 
     def paths(self) -> list[np.ndarray]:
         return [self.result.outline()]

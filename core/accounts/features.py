@@ -12,7 +12,7 @@ from ..axes import axial_difference
 from ..drawing import figures
 from ..drawing.canvas import Drawing
 from ..drawing.main_figure import Panel, main_figure, rose_panel
-from ..drawing.palette import FAINT, ORDINARY, SERIES
+from ..drawing.palette import FAINT, SERIES
 from ..drawing.roses import Rose, caption
 from ..drawing.view import Compass, compass_points, side_of
 from ..errors import counted
@@ -60,17 +60,20 @@ class FeatureAccount(Account):
         else:
             count, level = ("two", "three")[len(result.sets) - 2], confidence(result.test.alpha)
             measured = f", measured from {self.reference}" if result.reference else ""
+            rest = 1 - sum(each.share for each in result.sets)
             each = [self._set_in_words(each) for each in result.sets]
             found = [
                 f"The {things} form {count} sets{measured} ({evidence}): {'; '.join(each[:-1])}; "
                 f"and {each[-1]}. Those are {level} intervals.",
+                f"The other {rest:.0%} are in smaller sets, or in none." * (rest > 0.15),
                 f"Their mean, {self.in_words(result.mean)} ({self._interval()}), mixes the sets.",
             ]
+        is_patchy = bool(result.is_patchy and result.sets[0].half_width > 1)
         patchy = (
             "The direction changes over large parts of the area. A few patches that each ran their "
             "own way could give such a result, and the interval may be too narrow."
         )
-        return [*found, *self._relation(), *[patchy] * result.is_patchy, figures, rayleigh]
+        return [*found, *self._relation(), *[patchy] * is_patchy, figures, rayleigh]
 
     def advice(self) -> list[str]:
         result = self.result
@@ -80,11 +83,13 @@ class FeatureAccount(Account):
             return [
                 "The two sets are opposite. If head and tail do not differ, treat them as axes."
             ]
-        if self._local_peaks():
-            return [
-                "To see the directions of its parts, analyse them separately, by group or plot."
-            ]
-        return []
+        if result.significant or np.isnan(result.p_value):
+            return []
+        parts = "To see the directions of its parts, analyse them separately, by group or plot."
+        bending = (
+            "If they may follow the slope, or radiate from a centre, give that as a reference."
+        )
+        return [*[parts] * bool(self._local_peaks()), *[bending] * (result.reference is None)]
 
     @property
     def thing(self) -> str:
@@ -167,7 +172,7 @@ class FeatureAccount(Account):
         return f"In {title} there are sets at {listed(sets)}." * (len(sets) > 1)
 
     def paths(self) -> list[np.ndarray]:
-        return self.result.shapes.paths(_DRAWN) if self.result.shapes else []
+        return self._paths(np.ones(len(self.result.own.set), bool))
 
     def rose(self) -> Rose:
         """Rounded bearings are in the middle of their petals. Any reference points to the top."""
@@ -225,7 +230,7 @@ class FeatureAccount(Account):
     def drawing(self) -> Drawing:
         result, view, drawn = self.result, self.view, self.rose()
         count = len(result.pattern.points)
-        some = f", of which about {_DRAWN:,} are drawn" * (count > 1.5 * _DRAWN)
+        some = ", of which some are drawn" * (count >= _DRAWN)
         rose = (
             f"The rose. Each petal's area is its share of the {self.amount}, and the dotted ring "
             "is an even spread." + " The petals of a set are orange." * view.finds(drawn.profile)
@@ -265,13 +270,15 @@ class FeatureAccount(Account):
         return f"{angle} {limits}, with {own.share:.0%} of the {self.amount}{local}"
 
     def _relation(self) -> list[str]:
-        which = "The largest set is" if self.result.sets[1:] else "That is"
+        which = "the largest set lies" if self.result.sets[1:] else "they lie"
         words = {
-            "oblique": f"{which} at a slant to it, neither along it nor across it.",
+            "along": f"So {which} along that direction.",
+            "against": f"So {which} the opposite way.",
+            "across": f"So {which} across that direction.",
+            "oblique": f"So {which} at a slant, neither along that direction nor across it.",
             "unclear": "The interval is too wide to say whether that is along it or across it.",
-            "none": "",
         }
-        return [words.get(relation := self.relation(), f"{which} {relation} it.")]
+        return [words.get(self.relation(), "")]
 
     def _local_peaks(self) -> list[str]:
         """What anyone would see in the rose, where it could be chance."""
@@ -290,25 +297,29 @@ class FeatureAccount(Account):
         result = self.result
         if result.pattern.has_area:
             figures.outline(axes, result.pattern.area, linewidth=0.6)
-        if result.measure is not None:
-            figures.paths(axes, self.paths(), color=ORDINARY, linewidth=0.6)
-            return
-        some = slice(None, None, len(result.own.set) // _DRAWN + 1)
-        places, sets = result.pattern.points[some], result.own.set[some] * result.significant
-        size = np.ptp(np.reshape(self.view.bounds, (2, 2)), axis=0).max()
-        half = (
-            unit_vectors(result.own.direction[some])
-            * size
-            / np.clip(3 * np.sqrt(len(places)), 40, 150)
-        )
+        sets = result.own.set * result.significant
         for number in np.unique(sets):
-            own, colour = sets == number, SERIES[number - 1] if number else FAINT
+            paths, colour = self._paths(sets == number), SERIES[number - 1] if number else FAINT
             label = f"set {number}" if number and result.sets[1:] else None
-            ends = np.stack([places - half, places + half], 1)[own]
-            figures.paths(axes, ends, color=colour, linewidth=0.6, label=label)
-            if result.turn == 360:
+            if paths:
+                figures.paths(axes, paths, color=colour, linewidth=0.6, label=label)
+            if paths and result.turn == 360:
+                tails, heads = np.array([path[-2:] for path in paths]).transpose(1, 2, 0)
                 arrows = {"angles": "xy", "scale_units": "xy", "scale": 1, "width": 0.002}
-                axes.quiver(*ends[:, 0].T, *2 * half[own].T, color=colour, headwidth=6, **arrows)
+                axes.quiver(*tails, *heads - tails, color=colour, headwidth=6, **arrows)
+
+    def _paths(self, chosen: np.ndarray) -> list[np.ndarray]:
+        """Of some of those features: their shapes, or else a tick along each one's bearing."""
+        result = self.result
+        drawn = chosen & (np.arange(len(chosen)) % (len(chosen) // _DRAWN + 1) == 0)
+        if result.shapes and result.measure is not None:
+            return result.shapes.take(
+                np.flatnonzero(drawn[np.argsort(result.pattern.rows)])
+            ).paths()
+        size = np.ptp(np.reshape(self.view.bounds, (2, 2)), axis=0).max()
+        half = unit_vectors(result.own.direction[drawn]) * size
+        half /= np.clip(3 * np.sqrt(len(chosen)), 40, 150)
+        return list(result.pattern.points[drawn, None] + np.stack([-half, half], 1))
 
     def _draw_histogram(self, axes: Any) -> None:
         result, turn = self.result, self.result.turn

@@ -7,14 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import as_complex, unit_vectors
+from ..arrays import as_complex, as_pairs, unit_vectors
 from ..drawing import figures
 from ..drawing.canvas import Drawing
 from ..drawing.main_figure import Panel, main_figure, with_arrows
 from ..drawing.palette import GUIDE, ORDINARY, SIGNIFICANT
 from ..drawing.roses import Rose, caption
 from ..drawing.view import Compass, compass_points
-from ..errors import counted
+from ..errors import counted, plainly
 from ..inference.profiles import Peak, Profile
 from ..marks import ValueResult
 from ..marks.values.covariance import MOST_STRETCH
@@ -22,13 +22,22 @@ from ..quantities import confidence, fitting_unit, length, p_is, rounded
 from .account import Account, Estimate, error_of, interval_in_words
 
 _DRAWN = 20_000  # points on a map
+_ARROW = np.array([-1, 1, 0.8 + 0.1j, 1, 0.8 - 0.1j, 1, -1])
 
 
 class ValueAccount(Account):
     result: ValueResult
 
     def statements(self) -> list[str]:
-        return [*self._trend(), *self._rest()]
+        result = self.result
+        explained = 1 - np.var(result.values - result.trend.fitted) / np.var(result.values)
+        several = "They may have spread from several places, or in jumps."
+        if not (result.are_dates and result.is_correlated and explained < 0.7):
+            return [*self._trend(), *self._rest()]
+        poor = (
+            f"That explains only {explained:.0%} of their variance, so the speed may be too high."
+        )
+        return [*self._trend(), *[poor] * result.has_trend, several, *self._rest()]
 
     def advice(self) -> list[str]:
         return self.close_call()
@@ -73,9 +82,16 @@ class ValueAccount(Account):
     def drawing(self) -> Drawing:
         result, view = self.result, self.view
         found = result.significant and not view.labels.overruled_at
-        darker = "later" if result.are_dates else "higher"
+        ends = [
+            np.datetime64(int(end), "D") if result.are_dates else rounded(end, 3)
+            for end in self._shades
+        ]
+        arrow = " The black arrow is the trend." * (
+            result.has_trend and result.trend.source is None
+        )
+        shades = f"from {ends[0]} (pale) to {ends[1]} (dark)"
         ground = Panel(
-            f"The {len(result.values):,} {self._thing}s; darker is {darker}.", self._draw_map
+            f"The {len(result.values):,} {self._thing}s, {shades}.{arrow}", self._draw_map
         )
         picture = (
             "The variogram map of what the trend leaves: half the mean squared difference between "
@@ -94,6 +110,23 @@ class ValueAccount(Account):
     def _thing(self) -> str:
         return "date" if self.result.are_dates else "value"
 
+    @property
+    def _shades(self) -> np.ndarray:
+        """The values that have the palest colour and the darkest."""
+        ends = np.quantile(self.result.values, [0.02, 0.98])
+        return ends if np.ptp(ends) else np.quantile(self.result.values, [0, 1])
+
+    def paths(self) -> list[np.ndarray]:
+        """The outline of an arrow along any trend, or of rings round its source."""
+        trend, size = self.result.trend, 0.5 * self.view.radius
+        if trend.source is not None:
+            return [
+                trend.source + share * size * unit_vectors(np.arange(61) * 6.0)
+                for share in (0.1, 0.3, 0.5)
+            ]
+        arrow = as_pairs(size * _ARROW * np.exp(1j * np.radians(trend.direction)))
+        return [self.view.centre + arrow] * self.result.has_trend
+
     def _trend(self) -> list[str]:
         result, view, trend = self.result, self.view, self.result.trend
         alpha, evidence = result.test.alpha, p_is(trend.p_value)
@@ -103,7 +136,8 @@ class ValueAccount(Account):
             place = f"{length(view.unit, abs(offset))} to the {side}"
             return [
                 f"The dates spread outwards from a place {place} of the points' middle "
-                f"({p_is(trend.p_source)} against a straight front), at {self._speed()}."
+                f"({p_is(trend.p_source)} against a straight front), at {self._speed()}.",
+                *self._unevenness(),
             ]
         if not result.has_trend:
             return [f"The {self._thing}s have no significant trend across the area ({evidence})."]
@@ -115,16 +149,46 @@ class ValueAccount(Account):
                 f"The dates advance towards {way} ({interval}; {evidence}), at {self._speed()}."
             ]
         ends = np.quantile(trend.fitted, [0.02, 0.98])
+        if np.isin(result.values, (0, 1)).all():
+            least, most = (f"{end:.0%}" for end in ends.clip(0, 1))
+            share = f"The share of '{view.labels.yes or 1}' rises towards {way}"
+            return [f"{share} ({interval}; {evidence}), from about {least} to {most}."]
         step = 10 ** np.floor(np.log10(np.ptp(ends) or 1) - 1)
         ends = np.round(ends.clip(result.values.min(), result.values.max()) / step) * step
-        low, high = (rounded(end, 12) for end in ends)
+        low, high = (plainly(end, 12) for end in ends)
         rise = f", from about {low} to {high}" * (trend.slope > 0)
         return [f"The values rise towards {way} ({interval}; {evidence}){rise}."]
 
+    def _unevenness(self) -> list[str]:
+        if (rises := self.result.trend.rises) is None:
+            return []
+        ends = rises[np.argsort(np.abs(rises))[[len(rises) // 20, -1 - len(rises) // 20]]]
+        period, size = self._period
+        fast, slow = (
+            f"{length(self.view.unit, size / abs(each))} {period} towards the "
+            f"{self.view.side_in_words(float(np.angle(each, True)))}"
+            for each in ends
+        )
+        return [
+            f"That is an average, since the spread is not round: it moves from {slow} to {fast}.",
+            "The source may be long, and not one place.",
+        ]
+
+    @property
+    def _period(self) -> tuple[str, float]:
+        """That which suits the dates, and its days."""
+        days = np.ptp(self.result.values)
+        return (
+            ("a year", 365.25)
+            if days > 1000
+            else ("a day", 1)
+            if days >= 1
+            else ("an hour", 1 / 24)
+        )
+
     def _speed(self) -> str:
         unit, (speed, low, high) = self.view.unit, self.result.trend.speeds
-        days = self.result.values
-        period, size = ("a year", 365.25) if np.ptp(days) > 1000 else ("a day", 1)
+        period, size = self._period
         limits = (
             f"over {length(unit, low * size)}"
             if high == np.inf
@@ -173,11 +237,14 @@ class ValueAccount(Account):
         low, high = (rounded(each) for each in own.stretch_interval)
         stretch = f"{rounded(own.stretch)} times as far (interval {low} to {high})"
         if own.stretch_interval[1] >= MOST_STRETCH * 0.999:
-            stretch = f"at least {low} times as far"
+            stretch = f"at least {low} times as far" if own.stretch_interval[0] > 1.1 else "farther"
         along, across = map(self._far, own.ranges)
+        ranges = f" That is for {along}, against {across}." * (along != across)
         return [
             found,
-            f"They stay alike for {along} that way and {across} across it, which is {stretch}.",
+            f"They stay alike {stretch} that way as across it.{ranges}".replace(
+                "farther that way as", "farther that way than"
+            ),
         ]
 
     def _far(self, distance: float) -> str:
@@ -192,12 +259,10 @@ class ValueAccount(Account):
         result = self.result
         if result.pattern.has_area:
             figures.outline(axes, result.pattern.area, linewidth=0.6)
-        if result.trend.source is not None:
-            mark = {"color": "white", "markeredgecolor": GUIDE, "markersize": 9, "label": "source"}
-            axes.plot(*result.trend.source, "*", **mark)
+        if paths := self.paths():
+            figures.paths(axes, paths, color=GUIDE, linewidth=1.2)
         some = np.random.default_rng(0).permutation(len(result.values))[:_DRAWN]
-        low, high = np.quantile(result.values, [0.02, 0.98])
-        low, high = (low, high) if high > low else (result.values.min(), result.values.max())
+        low, high = self._shades
         look = {"cmap": "viridis_r", "vmin": low, "vmax": high, "linewidths": 0, "rasterized": True}
         axes.scatter(
             *result.pattern.points[some].T,
@@ -219,7 +284,7 @@ class ValueAccount(Account):
             axes.plot(*ends, color=SIGNIFICANT, linewidth=0.8)
         axes.set(xlabel=f"east ({unit})", ylabel=f"north ({unit})")
         axes.locator_params(nbins=5)
-        figures.key(picture, "semivariance")
+        figures.key(picture, "")
 
     def _draw_variograms(self, axes: Any) -> None:
         own = self.result.variogram

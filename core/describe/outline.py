@@ -15,7 +15,8 @@ from ..axes import angle_between, axial, halved
 _LONG = 2.0
 LINE, _MAX_RATIO = 1e4, 1e6
 _FAR = 4.0  # standard deviations lengthwise, as the median distance shows them
-_FEW = 0.02  # of the points: the most that are far, or 3
+_FEW = 0.1  # of the points: the most that are far, or 3
+_GAP = 1.5  # the ratio of distances by which a group of more than 3 stands apart
 _TURNED, _CHANGED = 5.0, 1.25  # the degrees, or the factor in a length, by which far points decide
 
 
@@ -55,8 +56,13 @@ def deciding(places: np.ndarray, weights: np.ndarray) -> np.ndarray:
     """Which of the `places` are the few far ones that decide their ellipse. Mostly none are."""
     away = np.abs(places - np.median(places.real) - 1j * np.median(places.imag))
     most = min(max(int(_FEW * len(places)), 3), len(places) // 4)
+    farthest = np.sort(away)[-most - 1 :]
     # In a thin normal cloud, the median distance is 0.67 standard deviations.
-    far = away > max(_FAR * np.median(away) / 0.67, np.partition(away, -most - 1)[-most - 1])
+    apart = (farthest[1:] > _GAP * farthest[:-1]) | (np.arange(most) >= most - 3)
+    far = away >= farthest[1:][apart & (farthest[1:] > _FAR * np.median(away) / 0.67)].min(
+        initial=np.inf
+    )
+    far &= far.sum() <= most
     if not far.any():
         return far
     whole, rest = Moments.of(places, weights), Moments.of(places[~far], weights[~far])
@@ -82,8 +88,12 @@ class Outline:
     @property
     def clearly_long(self) -> bool:
         """At least twice as long as wide, and by Mauchly's test at 1% not a round cloud's luck."""
-        chance = (2 * self.ratio / (1 + self.ratio**2)) ** (self.count - 2)
-        return self.ratio >= _LONG and chance < 0.01
+        return self.ratio >= _LONG and roundness(self.ratio, self.count) < 0.01
+
+
+def roundness(ratio: float, count: float) -> float:
+    """Mauchly's p-value, that so many points of a round normal cloud have such a `ratio`."""
+    return (2 * ratio / (1 + ratio**2)) ** max(count - 2, 0)
 
 
 def outline_of(points: np.ndarray) -> Outline:

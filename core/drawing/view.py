@@ -23,6 +23,7 @@ class Labels(NamedTuple):
     reference: str = ""  # that of a layer, or an azimuth as it was typed
     overruled_at: float | None = None  # a group's q-value, if only its own p-value is significant
     sloping: bool = False  # whether the reference is the slope of a raster of heights
+    yes: str = ""  # the text that counts as 1 in a field of two values
 
 
 @dataclass(frozen=True)

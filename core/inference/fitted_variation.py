@@ -26,6 +26,9 @@ _PRIOR = np.log([4, 1, 1, 1, 1])  # of each share: as likely to be none as some
 
 def pieces_of(points: np.ndarray, most: int = PIECES) -> tuple[np.ndarray, np.ndarray]:
     """Each point's piece of the ground, and the pieces' centres."""
+    if len(points) <= most:
+        centres, piece = np.unique(points, axis=0, return_inverse=True)
+        return piece.ravel(), centres
     pieces = Pieces.among(np.random.default_rng(0).permutation(points), most)
     return pieces.of(points), pieces.centres
 

@@ -28,6 +28,7 @@ from .sets import UNITS, DirectionSet, bins_of, find_sets, histogram_of
 from .shapes import Marks, Measure, Shapes
 
 _STEPS = 90, 45, 30, 22.5, 15, 10, 5  # degrees, to which bearings are often rounded
+_CODES = -1, -9, -99  # for a missing bearing, where no other is negative
 
 
 @dataclass(frozen=True, eq=False)
@@ -153,9 +154,10 @@ def feature_directions(
     progress(0.4)
 
     is_of_lines = shapes is not None and not shapes.are_polygons and bearings is None
-    judge = _Judge(marks, shapes.strokes()[marks.feature] if is_of_lines else marks.feature, alpha)
-    progress(0.7)
+    unit = shapes.strokes()[marks.feature] if shapes and is_of_lines else marks.feature
     step = step * isinstance(reference, (Along, type(None)))
+    judge = _Judge(marks, unit, step / turn, alpha)
+    progress(0.7)
     members = find_sets(histogram_of(angles / turn, marks.weights, step / turn), judge.count)
     whole = whole.only(sample.rows)
     own = np.where(whole.steps != 0, norths.bearings(whole.steps, whole.places) % turn, np.nan)
@@ -170,7 +172,7 @@ def feature_directions(
         measure=measure if bearings is None else None,
         reference=reference,
         turn=turn,
-        p_value=judge.p_value(angles / turn, 3 + (turn == 360), step / turn),
+        p_value=judge.p_value(angles / turn),
         is_patchy=judge.is_patchy(angles / turn),
         classical=Classical.of(angles, marks.weights, turn, alpha),
         half_width=turn * judge.half_width(angles / turn),
@@ -199,11 +201,15 @@ def _marks(
     """Each input feature's own direction, those that are counted, and each feature's size."""
     if bearings is not None:
         given, pattern = sample.numbers(bearings, "bearing"), sample.study.pattern
+        largest = given[sample.rows][np.abs(given[sample.rows]).argmax()]
         require(
-            (largest := np.abs(given[sample.rows]).max()) <= 360,
+            abs(largest) <= 360,
             f"A bearing cannot be over 360°, but one is {largest:g}. If that is a code for a "
             "missing value, leave it empty. Otherwise check that the field holds degrees.",
         )
+        negative = np.unique(given[sample.rows][given[sample.rows] < 0]).tolist()
+        if len(negative) == 1 and negative[0] in _CODES and given[sample.rows].max() > 90:
+            sample.keep(given >= 0, f"with the bearing {negative[0]:g}, which is taken as missing")
         places = np.zeros(len(given), complex)
         places[pattern.rows] = as_complex(pattern.points)
         steps = norths.steps(np.where(np.isfinite(given), given, 0), places)
@@ -243,7 +249,9 @@ def _step_of(bearings: np.ndarray, turn: int, sample: Sample) -> float:
             f"No bearing is above {values.max():.3g}. They are taken as degrees. If they are "
             "radians, multiply them by 57.3 first."
         )
-    step = next((s for s in _STEPS if len(values) > 1 and not (values % s).any()), 0)
+    # Just two bearings at right angles are likelier two sets than a very coarse compass.
+    step = next((each for each in _STEPS if len(values) > 1 and not (values % each).any()), 0)
+    step *= step < 90 or len(np.unique(bearings.round(6) % 360)) > 2
     if step > 10:
         sample.notes.append(Remark(f"The bearings are taken to be rounded to {step:g}°."))
     return float(step)
@@ -265,29 +273,29 @@ def _cautions(marks: Marks, judge: _Judge, by_segment: bool) -> list[str]:
 class _Judge:
     """Of sums over the marks. Those of one `unit` share a piece of ground, and may all agree.
 
-    Angles are in whole turns.
+    Angles are in whole turns, as is the `step` to which they were rounded.
     """
 
-    def __init__(self, marks: Marks, unit: np.ndarray, alpha: float) -> None:
+    def __init__(self, marks: Marks, unit: np.ndarray, step: float, alpha: float) -> None:
         unit = np.unique(unit, return_inverse=True)[1]
         self.weights, self.alpha, sizes = marks.weights, alpha, np.bincount(unit, marks.weights)
         middles = summed(unit, marks.weights * marks.places) / sizes
         order = np.argsort(middles)
         piece, centres = pieces_of(as_pairs(middles[order]))
         piece = piece[np.argsort(order)]
-        self.piece, self.count = piece[unit], effective(sizes)
+        self.piece, self.count, self.step = piece[unit], effective(sizes), step
         steady, squares = (np.bincount(piece, each, len(centres)) for each in (sizes, sizes**2))
         self.variation = FittedVariation(centres, steady, np.sqrt(squares))
 
     def parts(self, values: np.ndarray) -> np.ndarray:
         return summed(self.piece, self.weights * values, len(self.variation.centres))
 
-    def p_value(self, turns: np.ndarray, most: int, step: float) -> float:
-        """Of up to the `most` evenly spaced sets, by Šidák's rule with more weight on fewer.
+    def p_value(self, turns: np.ndarray) -> float:
+        """Of up to four evenly spaced sets, by Šidák's rule with more weight on fewer.
 
-        So many that rounding to the `step` would give them are not tried.
+        So many that the rounding would give them are not tried.
         """
-        sets = np.array([each for each in range(1, most + 1) if each * step < 1 - 1e-9])
+        sets = np.array([each for each in range(1, 5) if each * self.step < 1 - 1e-9])
         sums = (self.parts(np.exp(2j * np.pi * each * turns)) for each in sets)
         p_values = np.array([self.variation.p_value(as_pairs(each).T) for each in sums])
         least = (p_values * sets).min()
@@ -298,7 +306,17 @@ class _Judge:
 
     def half_width(self, turns: np.ndarray) -> float:
         parts = self.parts(np.exp(2j * np.pi * turns))
-        return half_width(parts.sum(), parts, self.variation, self.alpha) / 180
+        along = (parts * np.exp(-1j * np.angle(total := parts.sum()))).real
+        if self.variation.margin(along, self.alpha) >= abs(total):
+            return 1 / 2  # the mean might be the opposite one
+        own = half_width(total, parts, self.variation, self.alpha) / 180
+        return self._with_rounding(own, abs(total) / self.weights.sum())
+
+    def _with_rounding(self, half_width: float, resultant: float) -> float:
+        """Directions that scatter by much less than the step are all rounded the same way."""
+        variance = -2 * np.log(resultant) / (2 * np.pi) ** 2 / (self.step**2 or 1) - 1 / 12
+        bias = self.step / 2 * np.exp(-2 * np.pi**2 * max(variance, 0))
+        return float(min(np.hypot(half_width, bias), 1 / 2))
 
     def set_of(self, member: np.ndarray, turns: np.ndarray, turn: int) -> DirectionSet:
         """`member` is by bin."""
@@ -318,7 +336,7 @@ class _Judge:
         excess = self.parts((peak - peak.mean())[bins_of(turns)]).real
         return DirectionSet(
             own.mean,
-            turn * min(margin / firmness, 1 / 2),
+            turn * self._with_rounding(margin / firmness, own.resultant),
             float(np.average(owned, weights=self.weights)),
             own.deviation,
             bool(excess.sum() > self.variation.margin(excess, self.alpha)),

@@ -6,14 +6,14 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
+from scipy.special import fdtrc, stdtrit
 
 from ..area import Pattern
 from ..area.pattern import require_enough
-from ..arrays import as_complex, as_pairs, summed
-from ..describe.outline import Moments, deciding
+from ..arrays import as_complex, as_pairs
+from ..describe.outline import Moments, deciding, roundness
 from ..errors import require
 from ..inference import MonteCarlo
-from ..inference.fitted_variation import FittedVariation, pieces_of
 from ..progress import Progress, silent
 from ..results import Result
 from ..study import Study
@@ -21,7 +21,7 @@ from .circular import effective
 from .marked import Sample
 
 USUAL_SHARE = 0.63  # that of a normal cloud within the root of 2 standard deviations
-_RINGS = 16
+_HARMONICS = np.arange(3, 10)  # higher ones would miss the clumps
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -105,8 +105,7 @@ def deviational_ellipse(
     held = np.searchsorted(np.cumsum(weights[order]), share * weights.sum() * (1 - 1e-9))
     if effective(weights) < min(10, len(weights) / 2):
         sample.notes.append(
-            f"A few points have most of the weight, so the ellipse is as unsure as one of "
-            f"{effective(weights):.0f} points."
+            "One point, or a few, have most of the weight, and so decide its centre and size."
         )
     # The drawn ring's straight sides must not cut off the point that it passes through.
     size = float(max(distances[order[held]], 1e-6) / np.cos(np.radians(0.6)))
@@ -129,14 +128,16 @@ def _judged(
 ) -> tuple[float, float]:
     """Half the interval of the axis, and the p-value, for places along and across that axis.
 
-    The pieces are rings of the cloud's own shape. Each pulls the axis the same way, so what they
-    differ by is chance, clumps and all.
+    Made round, an elliptical cloud has no harmonics round its centre, so those that it has show how
+    far chance, clumps and all, moves the second.
     """
-    pulls, away = weights * own**2, np.hypot(own.real, own.imag * ratio)
-    ring, centres = pieces_of(away[:, None], _RINGS)
-    steady, squares = (np.bincount(ring, (weights * away**2) ** n, len(centres)) for n in (1, 2))
-    variation = FittedVariation(centres, steady, np.sqrt(squares))
-    parts = summed(ring, pulls, len(centres))
-    sine = variation.margin(parts.imag, alpha) / max(parts.sum().real, 1e-300)
+    places = own.real + 1j * own.imag * ratio
+    sizes, turns = weights * np.abs(places) ** 2, np.exp(1j * np.angle(places))
+    sums = np.array([np.sum(sizes * turns**each) for each in _HARMONICS]) / sizes.sum()
+    chance = np.r_[sums.imag, sums.real]
+    # Nor can it be surer than so many independent points would be.
+    error = np.sqrt(max(np.mean(chance**2), 1 / 2 / effective(sizes)))
+    sine = stdtrit(len(chance), 1 - alpha / 2) * error * 2 * ratio / max(ratio**2 - 1, 1e-300)
     half_width = float(np.degrees(np.arcsin(sine)) / 2) if sine < 1 else 90.0
-    return half_width, variation.p_value(as_pairs(parts).T)
+    p_value = fdtrc(2, len(chance), (np.log(ratio) / error) ** 2 / 2)
+    return half_width, max(float(p_value), roundness(ratio, effective(weights)))

@@ -15,6 +15,7 @@ BINS = 360  # round the circle, on which axes are doubled
 UNITS = np.exp(2j * np.pi * np.arange(BINS) / BINS)
 MOST_SETS = 3
 _DIP = 0.25  # of a peak's height, by which the density must fall before it rises to a higher one
+_PLAIN = 2.5  # standard errors
 _LEAST_SHARE = 0.05
 
 
@@ -47,7 +48,7 @@ def find_sets(histogram: np.ndarray, count: float) -> np.ndarray:
         if score < best[1] - np.log(count):
             break
         best = max(best, (mixture, score), key=lambda each: each[1])
-    members = _by_peak(best[0])
+    members = _by_peak(best[0], count * histogram)
     sizes = members @ histogram
     order = np.argsort(-sizes, kind="stable")[:MOST_SETS]
     return members[order[sizes[order] >= min(_LEAST_SHARE, sizes.max())]]
@@ -72,21 +73,38 @@ def _fitted(histogram: np.ndarray, mixture: np.ndarray, count: float) -> np.ndar
     return mixture
 
 
-def _by_peak(mixture: np.ndarray) -> np.ndarray:
+def _by_peak(mixture: np.ndarray, counts: np.ndarray) -> np.ndarray:
     """Each component goes to the peak of the whole density that is nearest to its own."""
     density = mixture.sum(axis=0)
     thrice = np.tile(density, 3)
     tops = find_peaks(thrice, prominence=_DIP * thrice)[0]
     tops = np.union1d(tops[tops // BINS == 1] - BINS, density.argmax())
+    tops = _distinct(tops, density, counts)
     peak = (UNITS[mixture[1:].argmax(axis=1), None] / UNITS[tops]).real.argmax(axis=1)
     return (peak == np.arange(len(tops))[:, None]) @ mixture[1:] / density
 
 
+def _distinct(tops: np.ndarray, density: np.ndarray, counts: np.ndarray) -> np.ndarray:
+    """Those from which the `counts` themselves plainly dip, on the way to any higher one."""
+
+    def dips(top: int, other: int) -> bool:
+        steps = (other - top + BINS // 2) % BINS - BINS // 2
+        between = top + np.sign(steps) * np.arange(abs(steps))
+        window = np.arange(-(abs(steps) // 6), abs(steps) // 6 + 1)
+        lowest = between[density[between % BINS].argmin()]
+        high, low = (counts[(each + window) % BINS].sum() for each in (top, lowest))
+        return bool(high - low > _PLAIN * np.sqrt(high + low))
+
+    kept: list[int] = []
+    for top in tops[np.argsort(-density[tops])]:
+        kept += [top] * all(dips(top, other) for other in kept)
+    return np.array(kept)
+
+
 def histogram_of(turns: np.ndarray, weights: np.ndarray, step: float) -> np.ndarray:
-    """Of directions in whole turns, each spread over the `step` that it was rounded to."""
+    """Of directions in whole turns, smoothed over any `step` that they were rounded to."""
     counts = np.bincount(bins_of(turns), weights, BINS)
-    spectrum = np.fft.rfft(counts) * np.sinc(np.arange(BINS // 2 + 1) * step)
-    return np.fft.irfft(spectrum, BINS).clip(0)
+    return gaussian_filter1d(counts, step * BINS / 2, mode="wrap") if step else counts
 
 
 def bins_of(turns: np.ndarray) -> np.ndarray:

@@ -99,10 +99,9 @@ class Shapes:
         places = as_pairs(self.vertices)
         return np.array([places.min(axis=0, initial=np.inf), places.max(axis=0, initial=-np.inf)])
 
-    def paths(self, most: int) -> list[np.ndarray]:
-        """The x and y of up to so many, evenly drawn."""
-        first, last = (each[:: len(self.sizes) // most + 1] for each in self._ends())
-        return [as_pairs(self.vertices[start : end + 1]) for start, end in zip(first, last)]
+    def paths(self) -> list[np.ndarray]:
+        """The x and y of each."""
+        return np.split(as_pairs(self.vertices), np.cumsum(self.sizes))[:-1]
 
     def middles(self) -> np.ndarray:
         """By feature, the mean x and y of its vertices, or NaN."""

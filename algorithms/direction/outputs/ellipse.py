@@ -19,17 +19,18 @@ from .shared import set_interval
 _METHOD = (
     "The ellipse had the centre and the principal axes of the points' covariance, and was scaled "
     "to hold the chosen share of them. The azimuth's interval, and the test against a round cloud, "
-    "came from the variation between 16 rings of the cloud.",
+    "came from the cloud's higher harmonics round its centre, which allow for clumps.",
 )
 
 
 def _write(job: Job, result: EllipseResult, dial: Dial) -> None:
     moments, far = result.moments, int(result.far.sum())
     centre = as_pairs(np.array([moments.centre]))
-    azimuth = float(dial.frame.azimuth(result.direction, centre)[0])
+    account = EllipseAccount(result, dial)
+    azimuth = account.at_centre.azimuth(result.direction)
     set_interval(job, "AZIMUTH", azimuth, result.half_width)
     job.set_numbers(RATIO=moments.ratio, MAJOR=result.major, MINOR=result.minor, N_FAR=far)
-    job.warn(filter(None, [EllipseAccount(result, dial).about_far()]))
+    job.warn(filter(None, [account.about_far()]))
     x, y = dial.frame.to_layer(centre)[0]
     row = {
         "azimuth": azimuth,

@@ -23,7 +23,7 @@ from .presenter import Angle, Tool
 from .shared import set_interval
 
 _STATISTIC = (
-    "The first three harmonics of the directions (four for arrows) were summed in up to 64 pieces "
+    "The first four harmonics of the directions were summed in up to 64 pieces "
     "of the ground, with each line, and lines that join end to end, in one piece. Their sums were "
     "judged against their own variation between the pieces, allowing for correlation with "
     "distance, which also gave the intervals.",

@@ -53,7 +53,8 @@ class Shown:
 
 def add(job: Job, report: Report, shown: Sequence[Shown], angle: Angle) -> None:
     """`shown` has the surest groups first."""
-    coloured, alpha = shown[: len(GROUPS)], job.number("ALPHA")
+    coloured, alpha = _in_order(job, shown[: len(GROUPS)]), job.number("ALPHA")
+    shown = [*coloured, *shown[len(GROUPS) :]]
     which = which_of(job, len(coloured), len(shown))
     boxes = [_moved(each, np.reshape(each.dial.bounds, (2, 2)), shown) for each in shown]
     low, high = np.min(boxes, axis=(0, 1)), np.max(boxes, axis=(0, 1))
@@ -72,7 +73,7 @@ def add(job: Job, report: Report, shown: Sequence[Shown], angle: Angle) -> None:
             "significant, allowing for the number of groups, and any dashed line is the limit of "
             "chance."
         )
-        panels.append(Panel(roses, partial(_draw_few_roses, _in_order(job, coloured))))
+        panels.append(Panel(roses, partial(_draw_few_roses, coloured)))
     if any(each.estimate for each in shown):
         text = f"Each {angle.name} that was found, with its {confidence(alpha)} interval."
         panels.append(Panel(text, partial(_draw_estimates, shown, angle, alpha)))

@@ -84,7 +84,9 @@ def labels_for(job: Job) -> Labels:
     intensity = job.name_of("INTENSITY") if job.given("INTENSITY") else ""
     is_tested = job.algorithm.parameterDefinition("BEARINGS")  # LINES is an output elsewhere
     reference = next(named, reference) if is_tested else ""
-    return Labels(intensity, reference, job.overruled_at, job.given("ELEVATION"))
+    return Labels(
+        intensity, reference, job.overruled_at, job.given("ELEVATION"), job.memory.get("yes", "")
+    )
 
 
 def _write_headline(job: Job, result: Any, dial: Dial) -> None:

@@ -8,6 +8,7 @@ from functools import partial
 import numpy as np
 
 from ....core.accounts.account import Account
+from ....core.accounts.values import ValueAccount
 from ....core.inference import false_discovery
 from ....core.marks import ValueResult
 from ....core.quantities import length
@@ -17,7 +18,7 @@ from ...reading import sites
 from ...reporting.groups import Summary
 from ...reporting.report import Report
 from ...reporting.settings import OfTheTest
-from ...writing import layers, styles
+from ...writing import guides, layers, styles
 from ...writing.dial import Dial
 from . import pages
 from .groups import conclude_groups
@@ -40,7 +41,7 @@ _NULL = "an isotropic random field at the same places, with the residuals' own d
 _NAMED = 6  # groups whose trends are told in a verdict
 
 
-def _write(job: Job, result: ValueResult, dial: Dial) -> None:
+def _write(job: Job, result: ValueResult, dial: Dial) -> str:
     own, trend = result.likeness, result.trend
     shown = 1 if result.is_correlated or result.significant else np.nan
     set_interval(job, "AZIMUTH", shown * dial.azimuth(own.direction), own.half_width)
@@ -53,6 +54,9 @@ def _write(job: Job, result: ValueResult, dial: Dial) -> None:
     x, y = (np.nan,) * 2 if trend.source is None else dial.frame.to_layer(trend.source[None])[0]
     job.set_numbers(SPEED=speed, SPEED_LOW=low, SPEED_HIGH=high, SOURCE_X=x, SOURCE_Y=y)
     _write_variograms(job, result, dial)
+    job.guides += [
+        guides.Guide("fit", dial.frame, path) for path in ValueAccount(result, dial).paths()
+    ]
     if job.wants("OUTPUT"):
         order, records = np.argsort(result.pattern.rows), sites.input_records(job)
         columns = {"residual": (result.values - trend.fitted)[order]}
@@ -60,6 +64,7 @@ def _write(job: Job, result: ValueResult, dial: Dial) -> None:
         shapes = layers.points(result.pattern.points[order], dial.frame)
         carried = layers.Carried(records.fields, records.attributes(result.pattern.rows[order]))
         layers.write(job, "OUTPUT", columns, shapes, partial(styles.graded, "residual"), carried)
+    return f"The dates began at about {x:.7g}, {y:.7g}." * (trend.source is not None)
 
 
 def _write_variograms(job: Job, result: ValueResult, dial: Dial) -> None:
@@ -129,8 +134,11 @@ TOOL = Tool(
         "trend": "TREND_BEARING",
         "p_trend": "P_TREND",
         "speed": "SPEED",
+        "source_x": "SOURCE_X",
+        "source_y": "SOURCE_Y",
     },
     null=_NULL,
     ground=pages.north,
+    subtitle="Of what any trend leaves",
     conclude=_conclude,
 )

@@ -25,7 +25,7 @@ _PERIODS: dict[str, Callable[[np.datetime64], str]] = {
     "quarter": lambda day: f"{day.astype('M8[Y]')} Q{_month(day) // 3 + 1}",
     "month of year": lambda day: MONTHS[_month(day)],
 }
-_WIDTH = re.compile(r"(?:every|width|by|step)[ :=]*(\S+)")
+_WIDTH = re.compile(r"(?:every|width|by|step)[ :=]*(\S+)(?: days)?")
 _HOW = (
     "For numbers, give how many classes (4), their limits (10, 20, 40) or their width (every 10). "
     "For dates, give year, quarter, month, week, day, month of the year, or dates to cut at."

@@ -6,10 +6,10 @@ from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
-from qgis.core import QgsExpression, QgsMarkerSymbol, QgsSymbol, QgsWkbTypes
+from qgis.core import QgsExpression, QgsFillSymbol, QgsMarkerSymbol, QgsSymbol, QgsWkbTypes
 
-from ....core.drawing.palette import FAINT, ORDINARY, SERIES
-from .base import Height, Style, define_by, fill, line, outline, ruled, set_rules
+from ....core.drawing.palette import FAINT, GROUPS, ORDINARY, SERIES
+from .base import Height, Style, define_by, line, outline, ruled, set_rules
 
 
 def in_sets(is_axial: bool, signs: tuple[int, int], columns: Mapping[str, np.ndarray]) -> Style:
@@ -19,9 +19,7 @@ def in_sets(is_axial: bool, signs: tuple[int, int], columns: Mapping[str, np.nda
 
     def symbol(layer: Any, colour: str) -> QgsSymbol:
         if layer.geometryType() == QgsWkbTypes.GeometryType.PolygonGeometry:
-            own = fill(colour, 1)
-            own.appendSymbolLayer(outline(colour, 0.15).symbolLayer(0).clone())
-            return own
+            return QgsFillSymbol.createSimple({"color": colour, "outline_color": colour})
         if layer.geometryType() == QgsWkbTypes.GeometryType.LineGeometry:
             return line(colour, 0.5)
         pen = {
@@ -47,7 +45,7 @@ def ellipses(columns: Mapping[str, np.ndarray]) -> Style:
     """A few groups, or plots, get a colour each."""
     field = next((name for name in ("group", "area") if name in columns), "")
     names = [*dict.fromkeys(columns[field])] if field else []
-    if not 0 < len(names) <= len(SERIES):
+    if not 0 < len(names) <= len(GROUPS):
         return ruled(Height.MARKS, ("Ellipse", "", outline(ORDINARY, 0.6)))
     tests = (f'"{field}" = {QgsExpression.quotedString(name)}' for name in names)
-    return ruled(Height.MARKS, *zip(names, tests, (outline(colour, 0.6) for colour in SERIES)))
+    return ruled(Height.MARKS, *zip(names, tests, (outline(colour, 0.6) for colour in GROUPS)))

@@ -22,7 +22,8 @@ from ..marked import Sample
 from .covariance import Likeness, climbed, fit_round
 from .neighbours import Sets
 from .scores import RoundField, Stretches
-from .trend import Surface, Trend, fit_plane, straightened, with_any_source
+from .spread import with_any_source
+from .trend import Surface, Trend, fit_plane, straightened
 from .variogram import Variogram
 
 _FEWEST = 20  # places
@@ -91,11 +92,11 @@ def value_direction(study: Study, *, values: Any, progress: Progress = silent) -
     pattern, values, are_dates = _measured(sample, values)
     points = pattern.points
     steps = named_stages(progress, round=1, stretched=1, scores=1, null=1, test=4)
-    scaled = values if are_dates else straightened(points, values)
+    scaled = values if are_dates else straightened(points, values, values)
     trend = fit_plane(points, values, scaled, alpha)
     trend = with_any_source(trend, points, values, alpha) if are_dates else trend
-    away = [] if trend.source is None else [np.abs(as_complex(points - trend.source))]
-    surface = Surface(np.column_stack([points, *away]))
+    away = [] if trend.source is None else [trend.fitted]
+    surface = Surface(np.column_stack([each / np.std(each) for each in (*points.T, *away)]))
     left = _drawn_in(surface.left(scaled), np.std(scaled))
 
     order = np.random.default_rng(0).permutation(len(points))
@@ -103,7 +104,7 @@ def value_direction(study: Study, *, values: Any, progress: Progress = silent) -
     some, left = sets.sample(_MOST), left[order]
     plain = fit_round(some, left, steps["round"])
     stretched = climbed(plain.covariance, 6, some, left, steps["stretched"])
-    likeness, found, made = Likeness.of(stretched.covariance, some, left, alpha), np.nan, []
+    likeness, found, made = Likeness.of(stretched, some, left, alpha), np.nan, []
     if left.any() and study.test.replicates:
         stretches = Stretches(plain.covariance, some, steps["scores"])
         null = RoundField(plain.covariance, sets, left, steps["null"])
@@ -133,7 +134,9 @@ def _measured(sample: Sample, given: Any) -> tuple[Pattern, np.ndarray, bool]:
     column = sample.study.column(given, "values")
     if are_dates := column.dtype.kind == "M":
         column = (column.astype("M8[ms]") - np.datetime64(0, "s")) / np.timedelta64(1, "D")
-    values = sample.numbers(column, "date" if are_dates else "value")[sample.rows]
+    values = sample.numbers(column, "date" if are_dates else "value")
+    _set_aside_wild(sample, values, are_dates)
+    values = values[sample.rows]
     pattern = sample.pattern
     require_enough(pattern.points, "points with a value", _FEWEST)
     require(np.ptp(values), "Every point has the same value, so it can have no direction.")
@@ -142,22 +145,40 @@ def _measured(sample: Sample, given: Any) -> tuple[Pattern, np.ndarray, bool]:
         "The points lie along one line, so no two directions can be compared. For the size of "
         "patches along it, use Transect variance.",
     )
-    distinct, counts = np.unique(values, return_counts=True)
-    if (others := len(values) - counts.max()) < _FEWEST / 2 and len(distinct) < _FEWEST / 2:
-        differ = counted(others, "point differs", "points differ")
-        sample.notes.append(f"Only {differ} from the rest, which is too few to show much.")
+    others = len(values) - np.unique(values, return_counts=True)[1].max()
+    require(
+        others >= _FEWEST // 4,
+        f"Only {counted(others, 'point differs', 'points differ')} from all the rest, which is too "
+        "few to show a direction.",
+    )
     order = np.lexsort((values, *pattern.points.T[::-1]))
     return replace(pattern, rows=pattern.rows[order]), values[order], are_dates
 
 
+def _set_aside_wild(sample: Sample, values: np.ndarray, are_dates: bool) -> None:
+    """A slip of typing, or a code, would hide a trend. It lies far beyond the rest on any scale."""
+    own = values[sample.rows]
+    low, high = np.quantile(own, [0.025, 0.975])
+    if high == low:
+        return
+    points = sample.pattern.points
+    scaled = own if are_dates else straightened(points, own.clip(low, high), own)
+    ends = np.quantile(scaled, [0.025, 0.975])
+    wild = sample.rows[np.abs(scaled - ends.mean()) > 2.5 * np.ptp(ends)]
+    if len(wild):
+        first = np.datetime64(int(values[wild[0]]), "D") if are_dates else f"{values[wild[0]]:g}"
+        kept = ~np.isin(np.arange(len(values)), wild)
+        sample.keep(
+            kept, f"with a value far beyond all the rest, such as {first}. Check that it is no slip"
+        )
+
+
 def _drawn_in(left: np.ndarray, spread: float) -> np.ndarray:
-    """So that a wild value does not decide. What is only rounding error beside `spread` is 0."""
+    """So that no few values decide. What is only rounding error beside `spread` is 0."""
     if np.std(left) < 1e-9 * spread:
         return np.zeros(len(left))
-    own = left / np.std(left)
-    for _ in range(3):
-        own = own / np.std(np.tanh(own / _WILD) * _WILD)
-    return np.tanh(own / _WILD) / np.std(np.tanh(own / _WILD))
+    own = np.tanh(left / np.std(left) / _WILD)
+    return own / np.std(own)
 
 
 def _reach(points: np.ndarray, wanted: float) -> float:

@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import as_complex, summed
+from ...arrays import as_complex, as_pairs, summed
 from ...axes import halved
 from ...describe.blocks import half_width
 from ...inference.fitted_variation import FittedVariation, pieces_of
-from ...progress import Progress
+from ...progress import Progress, silent
 from .neighbours import NEIGHBOURS, Sets, terms
 
 MOST_STRETCH = 20.0
@@ -21,6 +21,7 @@ _LEAST_NUGGET = (
 )
 _ROUNDS = 30
 _PIECES = 32
+_FIRST_TURN = 10.0  # degrees. A wider interval is left to the likelihood itself.
 
 
 class Covariance(NamedTuple):
@@ -134,6 +135,22 @@ def _bounds(sets: Sets) -> tuple[np.ndarray, np.ndarray]:
     )
 
 
+def _profiled(fit: Fit, sets: Sets, values: np.ndarray, turn: float, errors: float) -> float:
+    """A `turn` of the axis, widened until the likelihood has fallen by so many standard `errors`.
+
+    On a grid it may be flat for some way, though it curves sharply at its top.
+    """
+    own = fit.covariance._replace(cosine=abs(fit.covariance.axis), sine=0.0)
+    while abs(turn) < 45:
+        way = np.exp(-1j * np.radians(halved(fit.covariance.axis) + turn))
+        turned = climbed(own, 5, Sets(sets.places * way, sets.members), values, silent)
+        short = errors / np.sqrt(2 * max(fit.likelihood - turned.likelihood, 1e-9))
+        if short < 1.1 or not turn:
+            return abs(turn) * max(short, 1)
+        own, turn = turned.covariance, turn * min(short, 2) + np.sign(turn) / 10
+    return 90.0
+
+
 @dataclass(frozen=True)
 class Likeness:
     """How far values stay alike.
@@ -158,8 +175,9 @@ class Likeness:
     nugget: float
 
     @classmethod
-    def of(cls, own: Covariance, sets: Sets, values: np.ndarray, alpha: float) -> Likeness:
-        """The intervals are from each piece of ground's influence on the fit."""
+    def of(cls, fit: Fit, sets: Sets, values: np.ndarray, alpha: float) -> Likeness:
+        """The intervals are from each piece of ground's influence on the `fit`."""
+        own = fit.covariance
         whitening, found, _ = _judged(own, sets, values)
         slopes = sets.slopes(whitening, own.changes(sets))
         # What the values cannot show, such as a range beyond the ground, is left about as it is.
@@ -176,9 +194,14 @@ class Likeness:
         low, stretch, high = np.exp(logs.clip(0, np.log(MOST_STRETCH))).tolist()
         middle = np.exp(own.reach) * np.log(20) ** (1 / own.power)
         long, short = (middle * np.exp(logs[1] * np.array([1, -1]) / 2)).tolist()
+        across = as_pairs(1j * np.exp(1j * np.angle(own.axis)))
+        errors = variation.margin(as_pairs(parts) @ across, alpha) / np.sqrt(
+            across @ inverse[-2:, -2:] @ across
+        )
+        first = min(half_width(own.axis, parts, variation, alpha), _FIRST_TURN)
         return cls(
             float(halved(own.axis)),
-            half_width(own.axis, parts, variation, alpha),
+            max(_profiled(fit, sets, values, way * first, errors) for way in (-1, 1)),
             stretch,
             (low, high),
             (long, short),

@@ -1,17 +1,13 @@
-"""The trend of a value, and the speed at which dates spread."""
+"""The trend of a value."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
-from scipy.optimize import least_squares
 
 from ...arrays import as_complex, as_pairs
 from ...inference.fitted_variation import FittedVariation, pieces_of
-
-_SOURCES = 7  # each way: the places from which a spread outwards is first tried
-_SAMPLE = 5000  # points, among which those are compared
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,6 +26,11 @@ class Trend:
         interval. Dates are in days.
     fitted
         Its value at each point.
+    source, p_source
+        The x and y of any cone's tip, and the p-value of that cone against the plane.
+    rises
+        If the cone is not round: its gradient at each point, as a complex number. The `slope` is
+        then their mean length.
     """
 
     direction: float
@@ -40,6 +41,7 @@ class Trend:
     fitted: np.ndarray
     source: np.ndarray | None = None
     p_source: float = np.nan
+    rises: np.ndarray | None = None
 
     @property
     def speeds(self) -> tuple[float, float, float]:
@@ -63,23 +65,26 @@ class Surface:
         return values - values.mean() - np.einsum("pa,a->p", self.terms, self.slopes(values))
 
 
-def straightened(points: np.ndarray, values: np.ndarray) -> np.ndarray:
-    """On the scale, from a logarithm to their own, on which they are likeliest a plane plus noise.
+def straightened(points: np.ndarray, values: np.ndarray, others: np.ndarray) -> np.ndarray:
+    """`others`, on the scale on which the `values` are likeliest a plane plus normal noise.
 
-    It is Burbidge, Magee and Robb's (1988) inverse hyperbolic sine, from the least or the greatest.
+    It is Burbidge, Magee and Robb's (1988) inverse hyperbolic sine, from the least or the greatest,
+    which ranges from their own scale to their logarithm.
     """
     plane, distinct = Surface(points), np.unique(values)
-    options = [(0.0, values)]
+    best, scaled = np.log(np.var(plane.left(values)) + 1e-300), others
     for start, second in (distinct[:2], distinct[:-3:-1]) if len(distinct) > 2 else ():
         for knee in np.geomspace(second - start, distinct[0] + distinct[-1] - 2 * start, 12):
             own = (values - start) / knee
-            options.append((np.mean(np.log1p(own**2)), knee * np.arcsinh(own)))
-    return min(options, key=lambda each: each[0] + np.log(np.var(plane.left(each[1])) + 1e-300))[1]
+            misfit = np.log(np.var(plane.left(knee * np.arcsinh(own))) + 1e-300)
+            if (misfit := misfit + np.mean(np.log1p(own**2))) < best:
+                best, scaled = misfit, knee * np.arcsinh((others - start) / knee)
+    return scaled
 
 
 def fit_plane(points: np.ndarray, values: np.ndarray, scaled: np.ndarray, alpha: float) -> Trend:
     """Its direction and test are of the `scaled` values, and its slope of their own."""
-    plane, judge = Surface(points), _Judge(points)
+    plane, judge = Surface(points), Judge(points)
     variation, contrasts = judge.of(plane)
     rise = as_complex(plane.slopes(scaled))
     along, across = (as_pairs(np.exp(1j * np.angle(rise)) * way) for way in (1, 1j))
@@ -95,39 +100,9 @@ def fit_plane(points: np.ndarray, values: np.ndarray, scaled: np.ndarray, alpha:
     )
 
 
-def with_any_source(trend: Trend, points: np.ndarray, days: np.ndarray, alpha: float) -> Trend:
-    """A cone, if its bend is significant beside the plane, allowing for the sources tried."""
-    places = as_complex(points - points.mean(axis=0))
-    size, some = np.abs(places).max(), slice(None, None, len(places) // _SAMPLE + 1)
+class Judge:
+    """Of the slopes of a surface, by its variation between pieces of the ground."""
 
-    def misfits(source: np.ndarray, own: slice) -> np.ndarray:
-        return Surface(np.abs(places[own] - size * as_complex(source))[:, None]).left(days[own])
-
-    trials = np.linspace(-1, 1, _SOURCES)[np.indices((_SOURCES,) * 2).reshape(2, -1).T]
-    start = min(trials, key=lambda each: np.var(misfits(each, some)))
-    source = size * as_complex(least_squares(misfits, start, bounds=(-5, 5), args=(some,)).x)
-    away, judge = np.abs(places - source), _Judge(points)
-    parts, both = judge.parts(days), Surface(np.c_[away, points])
-    variation, contrasts = judge.of(both)
-    p_value = min(variation.p_value(parts, contrasts[0], both.slopes(days)[:1]) * _SOURCES**2, 1)
-    cone = Surface(away[:, None])
-    if not (p_value <= alpha and (slope := float(cone.slopes(days)[0])) > 0):
-        return trend
-    # The source is not known exactly, and a source farther off would go with another slope.
-    variation, contrasts = judge.of(
-        Surface(np.c_[away, as_pairs((places - source) / (away + 1e-300))])
-    )
-    return replace(
-        trend,
-        slope=slope,
-        margin=variation.margin(parts, alpha, contrasts[0]),
-        fitted=days - cone.left(days),
-        source=as_pairs(source) + points.mean(axis=0),
-        p_source=p_value,
-    )
-
-
-class _Judge:
     def __init__(self, points: np.ndarray) -> None:
         self.piece, self.centres = pieces_of(points)
         self.counts = np.bincount(self.piece, minlength=len(self.centres))

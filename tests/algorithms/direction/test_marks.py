@@ -4,9 +4,18 @@ import numpy as np
 import pytest
 from pointrose.benchmarks import marks as trials
 from pointrose.core.drawing.palette import SERIES
-from pointrose.tests.algorithms.layers import layer_of, painted, point_layer, table_layer
+from pointrose.scripts.render_map import open_layer
+from pointrose.tests.algorithms.layers import (
+    layer_of,
+    painted,
+    point_layer,
+    polygon_layer,
+    table_layer,
+)
 from pyproj import Geod
 from qgis.core import QgsProcessingException
+from shapely.affinity import rotate
+from shapely.geometry import box
 
 GEOD = Geod(ellps="WGS84")
 
@@ -54,8 +63,19 @@ def test_typed_bearings_give_an_equal_area_rose_and_ticks_that_point_their_way(r
     assert found.column("SETS", "azimuth") == pytest.approx([32, 123], abs=0.1)
     assert "1 feature with no bearing" in found.warnings
     assert "Rayleigh" in found.html()
-    ticks = found.layer("OUTPUT")
+    ticks = open_layer(found["OUTPUT"])
     assert len(painted(ticks, SERIES[0])[0]) > len(painted(ticks, SERIES[1])[0]) > 0
+
+
+def test_polygons_keep_their_shapes_and_are_filled_by_set(run, rng, tmp_path):
+    slabs = [rotate(box(x, y, x + 2, y + 6), -30) for x, y in rng.uniform(0, 100, (30, 2))]
+    found = run(
+        "featuredirections", "REPORT", INPUT=polygon_layer(*slabs), OUTPUT=str(tmp_path / "o.shp")
+    )
+    assert found.column("OUTPUT", "azimuth") == pytest.approx([30] * 30)
+    assert found.column("OUTPUT", "long_wide") == pytest.approx([3] * 30)
+    assert len(painted(open_layer(found["OUTPUT"]), SERIES[0])[0]) > 5000
+    assert "changes over large parts" not in found["VERDICT"]
 
 
 def test_groups_of_lines_are_compared_and_measured_from_a_reference(run, rng):
@@ -114,7 +134,7 @@ def test_dates_give_a_speed_and_yes_or_no_gives_none(run, rng):
     assert found.column("VARIOGRAM", "semivar").mean() == pytest.approx(25, rel=0.2)
     found = run("valuedirection", INPUT=table, VALUE_FIELD="sick", REPLICATES=0)
     assert (found["SPEED"], found["P_TREND"] < 0.01) == (None, True)
-    assert found["TREND_BEARING"] == pytest.approx(90, abs=20)
+    assert found["VERDICT"].startswith("The share of 'Yes' rises towards the east")
     found = run(
         "valuedirection",
         "REPORT",

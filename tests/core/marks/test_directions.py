@@ -109,6 +109,9 @@ def test_sets_are_found_though_they_cancel_in_the_mean(azimuths, rng):
 def test_a_skewed_set_or_rounded_bearings_are_still_one_set(rng):
     points = rng.random((3000, 2))
     assert len(feature_directions(points, bearings=20 + rng.gamma(2, 10, 3000)).sets) == 1
+    assert len(feature_directions(points[:400], bearings=rng.uniform(20, 80, 400)).sets) == 1
+    coarse = feature_directions(points, bearings=np.round(rng.normal(100, 8, 3000) / 45) * 45)
+    assert abs(coarse.azimuth - 100) < coarse.half_width
     rounded = np.round(rng.normal(90, 30, 3000) / 22.5) * 22.5
     assert len(feature_directions(points, bearings=rounded).sets) == 1
     assert not feature_directions(points, bearings=90 * rng.integers(0, 4, 3000)).significant
@@ -130,7 +133,7 @@ def test_angles_are_measured_from_a_reference(rng):
     for turned, axial, words in (
         (0, True, "along"),
         (90, True, "across"),
-        (180, False, "against"),
+        (180, False, "the opposite way"),
         (40, True, "at a slant"),
     ):
         bearings = (outward + rng.normal(turned, 10, 200)) % 360
@@ -138,19 +141,22 @@ def test_angles_are_measured_from_a_reference(rng):
             points, bearings=bearings, axial=axial, reference=Centres([(0, 0)])
         )
         assert abs(abs(found.mean) - turned) < 3
-        assert f"That is {words}" in found.summary()
+        assert f"So they lie {words}" in found.summary()
     assert feature_directions(
         points, bearings=np.full(200, 50), reference=Along(60)
     ).mean == pytest.approx(20)
 
 
 def test_a_study_takes_attributes_by_name_and_counts_what_is_missing(rng):
-    bearings = np.r_[np.nan, rng.normal(70, 5, 29)]
+    bearings = np.r_[np.nan, -1, rng.normal(170, 5, 28)]
     found = Study(rng.random((30, 2)), attributes={"fall": bearings}).feature_directions(
         bearings="fall"
     )
-    assert found.notes == ("Left out: 1 feature with no bearing.",)
-    assert found.own.azimuth == pytest.approx(bearings[found.pattern.rows])
+    assert found.notes == (
+        "Left out: 1 feature with no bearing.",
+        "Left out: 1 feature with the bearing -1, which is taken as missing.",
+    )
+    assert found.own.azimuth == pytest.approx(bearings[found.pattern.rows] % 180)
     assert found.plot().caption.startswith("The directions of the features.")
 
 

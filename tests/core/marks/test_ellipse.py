@@ -56,6 +56,12 @@ def test_two_stray_earthquakes_are_pointed_out_and_do_not_turn_the_outline(share
     assert "dashed" in found.plot().caption
 
 
+def test_a_whole_group_of_far_points_is_found_even_at_one_spot(rng):
+    for spread in 0, 1:
+        points = np.r_[rng.normal(0, (3, 1), (200, 2)), rng.normal((0, 60), spread, (12, 2))]
+        assert deviational_ellipse(points).far.sum() == 12
+
+
 def test_points_on_a_line_have_a_thin_ellipse_and_two_points_have_none():
     assert deviational_ellipse(np.outer(np.arange(9), (1, 1))).direction == 45
     with pytest.raises(InputError, match="Too few points"):

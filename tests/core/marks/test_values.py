@@ -129,13 +129,42 @@ def test_a_fronts_speed_is_found_whether_it_is_straight_or_round(is_round, rng):
     speed, low, high = found.trend.speeds
     assert low < 0.5 < high
     assert speed == pytest.approx(0.5, rel=0.05)
+    assert found.trend.rises is None
     assert found.trend.source == (pytest.approx((40, 55), abs=2) if is_round else None)
+
+
+def test_a_wind_does_not_move_the_source_and_two_sources_are_doubted(rng):
+    places = as_complex(points := trials.scattered(rng, 300))
+    away = np.abs(places - (40 + 50j))
+    windy, twice = (
+        value_direction(points, values=rng.normal(2 * days, 5).astype("M8[D]"), test=NONE)
+        for days in (
+            away - 0.6 * places.real,
+            np.abs(places[:, None] - (20 + 30j, 80 + 70j)).min(axis=1),
+        )
+    )
+    assert windy.trend.source == pytest.approx((40, 50), abs=3)
+    assert 1 / np.abs(windy.trend.rises).max() == pytest.approx(0.5 / 1.6, rel=0.1)
+    assert 1 / np.abs(windy.trend.rises).min() == pytest.approx(0.5 / 0.4, rel=0.1)
+    assert "a day towards the east." in windy.summary()
+    assert ["several places" in each.summary() for each in (windy, twice)] == [False, True]
+
+
+def test_one_mistyped_year_is_set_aside_but_a_long_tail_is_not(rng):
+    points = trials.scattered(rng, 200)
+    dates = np.datetime64("2023-01-01") + rng.normal(points[:, 0], 5).astype("m8[D]")
+    dates[0] = "2032-02-01"
+    found = value_direction(points, values=dates, test=NONE)
+    assert "such as 2032-02-01" in found.notes[0]
+    assert found.trend.speeds[0] == pytest.approx(1, rel=0.05)
+    assert not value_direction(points, values=rng.lognormal(0, 2, 200), test=NONE).notes
 
 
 def test_values_that_can_show_nothing_are_refused(rng):
     points = rng.random((50, 2))
     for places, values, words in (
         (points, np.ones(50), "same value"),
+        (points, np.arange(50) == 3, "Only 1 point differs"),
         (points * (1, 0), rng.random(50), "along one line"),
         (points, np.r_[rng.random(10), [np.nan] * 40], "Too few points with a value: 10"),
     ):
