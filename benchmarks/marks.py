@@ -17,7 +17,8 @@ from .study import Row, Trial, default_test, print_shares
 
 Rng = np.random.Generator
 Layout = Callable[[Rng], np.ndarray]
-COLUMNS = ["Significant", "Interval holds", "Trend significant", "Size's interval holds", "Right"]
+COLUMNS = ["Significant", "Uncautioned", "Interval holds", "Trend significant"]
+COLUMNS += ["Size's interval holds", "Right"]
 
 
 def scattered(rng: Rng, count: int = 400) -> np.ndarray:
@@ -147,7 +148,8 @@ def bearings_found(rng: Rng, layout: Layout, kind: str, pull: float = 0, turn: i
     bearings = np.angle(AGREEING[kind](rng, points) + pull, True) * turn / 360 + azimuth
     found = feature_directions(points, bearings=bearings % turn, axial=turn == 180)
     holds = abs(axial_difference(found.azimuth, azimuth, turn)) <= found.half_width
-    return {"Significant": found.significant, **({"Interval holds": holds} if pull else {})}
+    row = {"Significant": found.significant, "Uncautioned": found.significant > found.is_patchy}
+    return {**row, "Interval holds": holds} if pull else row
 
 
 def lines_found(rng: Rng, is_cut: bool, spread: float = 1e4) -> Row:
@@ -182,7 +184,8 @@ def ellipse_found(rng: Rng, count: int, each: int, ratio: float, is_weighted: bo
     places = places + as_complex(rng.normal(0, 0.1, (len(places), 2)))
     axis, weights = rng.uniform(0, 180), rng.lognormal(0, 1, len(places)) if is_weighted else None
     found = deviational_ellipse(as_pairs(places * np.exp(1j * np.radians(axis))), weights=weights)
-    row = {"Significant": found.significant, "Right": not found.far.any()}
+    row = {"Significant": found.significant, "Uncautioned": found.significant > found.is_lumpy}
+    row["Right"] = not found.far.any()
     holds = angle_between(found.direction, axis) <= found.half_width
     return {**row, "Interval holds": holds} if ratio > 1 else row
 

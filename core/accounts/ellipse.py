@@ -18,6 +18,11 @@ from ..marks import EllipseResult
 from ..quantities import length, p_is
 from .account import Account, Estimate, error_of, interval_in_words, shape_in_words
 
+_LUMPY = (
+    "A few clumps or arms give it that shape. If they could as well have lain elsewhere, its axis "
+    "is less sure than that."
+)
+
 
 class EllipseAccount(Account):
     result: EllipseResult
@@ -40,7 +45,12 @@ class EllipseAccount(Account):
         if result.significant:
             azimuth = view.azimuth(result.direction)
             interval = interval_in_words(azimuth, result.half_width, 180, result.test.alpha)
-            return [self.about_far(), size, f"It is {shape} ({interval}; {evidence})."]
+            return [
+                self.about_far(),
+                size,
+                f"It is {shape} ({interval}; {evidence}).",
+                _LUMPY * result.is_lumpy,
+            ]
         chance = "A round cloud with such clumps or far points could give that by chance"
         return [
             self.about_far(),

@@ -32,11 +32,11 @@ class ValueAccount(Account):
         result = self.result
         explained = 1 - np.var(result.values - result.trend.fitted) / np.var(result.values)
         several = "They may have spread from several places, or in jumps."
-        if not (result.are_dates and result.is_correlated and explained < 0.7):
+        # Delays that are only local leave the speed as it is.
+        is_wide = result.is_correlated and result.likeness.ranges[0] > self.view.radius
+        if not (result.are_dates and is_wide and explained < 0.9):
             return [*self._trend(), *self._rest()]
-        poor = (
-            f"That explains only {explained:.0%} of their variance, so the speed may be too high."
-        )
+        poor = f"That explains only {explained:.0%} of their variance, so the speed may be wrong."
         return [*self._trend(), *[poor] * result.has_trend, several, *self._rest()]
 
     def advice(self) -> list[str]:

@@ -117,8 +117,8 @@ def feature_directions(
 
     `bearings` are degrees clockwise from true north. They and any `weights` are a value for each
     feature, or the name of an attribute. If they are not `axial`, they are arrows, and lines point
-    the way that they were drawn. With a `reference`, angles are measured from it. `norths` is for
-    a caller that has put the features on a plane itself.
+    the way that they were drawn. `measure` says what is counted. With a `reference`, angles are
+    measured from it. `norths` is for a caller that has put the features on a plane itself.
 
     >>> from pointrose.core.marks import feature_directions
     >>> rng = np.random.default_rng(0)

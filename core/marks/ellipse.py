@@ -21,6 +21,7 @@ from .circular import effective
 from .marked import Sample
 
 USUAL_SHARE = 0.63  # that of a normal cloud within the root of 2 standard deviations
+_LUMPY = 0.12  # a standard error of the stretch, such as about 20 equal clumps would give
 _HARMONICS = np.arange(3, 10)  # higher ones would miss the clumps
 
 
@@ -39,6 +40,8 @@ class EllipseResult(Result):
         Of the direction's interval, in degrees; 90 if it could be any.
     p_value
         Against a round cloud.
+    is_lumpy
+        Whether a few clumps or arms give it its shape, so that those two may be too sure.
     far, rest
         Which of the points are the few far ones that decide it, and the moments of the others.
     """
@@ -50,6 +53,7 @@ class EllipseResult(Result):
     size: float
     half_width: float
     p_value: float
+    is_lumpy: bool
     far: np.ndarray
     rest: Moments
     notes: tuple[str, ...]
@@ -125,8 +129,8 @@ def deviational_ellipse(
 
 def _judged(
     own: np.ndarray, ratio: float, weights: np.ndarray, alpha: float
-) -> tuple[float, float]:
-    """Half the interval of the axis, and the p-value, for places along and across that axis.
+) -> tuple[float, float, bool]:
+    """Half the interval of the axis, the p-value, and `is_lumpy`, for places along and across it.
 
     Made round, an elliptical cloud has no harmonics round its centre, so those that it has show how
     far chance, clumps and all, moves the second.
@@ -139,5 +143,6 @@ def _judged(
     error = np.sqrt(max(np.mean(chance**2), 1 / 2 / effective(sizes)))
     sine = stdtrit(len(chance), 1 - alpha / 2) * error * 2 * ratio / max(ratio**2 - 1, 1e-300)
     half_width = float(np.degrees(np.arcsin(sine)) / 2) if sine < 1 else 90.0
-    p_value = fdtrc(2, len(chance), (np.log(ratio) / error) ** 2 / 2)
-    return half_width, max(float(p_value), roundness(ratio, effective(weights)))
+    p_value = fdtrc(2, len(chance), ((ratio**2 - 1) / (ratio**2 + 1) / error) ** 2 / 2)
+    is_lumpy = error > _LUMPY and error**2 * effective(sizes) > 2
+    return half_width, max(float(p_value), roundness(ratio, effective(weights))), bool(is_lumpy)

@@ -12,15 +12,15 @@ def tour(points, folder):
     place = np.arange(96)
     quadrats = point_layer(np.column_stack([place, place]), a=place // 6 % 2, b=place // 4 % 3)
     mosaic = write_raster(folder / "mosaic.tif", np.indices((20, 20)).sum(axis=0) // 3 % 3 * 1.0)
-    marked = {**site, "INPUT": point_layer(points, mark=points[:, 0] % 40)}
+    marked = {**site, "INPUT": point_layer(points, a=points[:, 0] % 40)}
     on_a_transect = ["transectvariance", "transectwavelet", "transectspectrum"]
     return {
         **dict.fromkeys(["finddirection", "directionmap", "tracelines"], site),
         "testdirection": {**site, "BEARING": 60},
         "whichside": {**site, "SOURCES": point_layer(points[::20] + 1)},
-        "featuredirections": {**marked, "BEARING_FIELD": "mark"},
+        "featuredirections": {**marked, "BEARING_FIELD": "a"},
         "ellipse": site,
-        "valuedirection": {**marked, "VALUE_FIELD": "mark"},
+        "valuedirection": {**marked, "VALUE_FIELD": "a"},
         **dict.fromkeys(["angularwavelet", "directionalscalogram", "spectralanalysis"], site),
         **dict.fromkeys(["scalewisevariance", "dispersalmodel"], site),
         **dict.fromkeys(["quadratcounts", "gridvariance", "sadie"], site),

@@ -91,6 +91,7 @@ def inputs_of(algorithm, layers):
     if algorithm.name() == "pairedquadratfrequency":
         return {"RASTER": layers["mosaic"], **FEW}
     site.update({"BEARING": 90} if takes("BEARING") else {})
+    site.update({name: "b" for name in ("BEARING_FIELD", "VALUE_FIELD") if takes(name)})
     site.update({"SOURCES": layers["belt"]} if takes("SOURCES") else {})
     return {"INPUT": layers["trees"], **site, **FEW} if takes("INPUT") else site
 

@@ -88,7 +88,7 @@ def test_unusable_points_are_refused(square, points, message):
 def test_points_set_aside_are_counted(square, rng):
     pattern = pattern_in(np.vstack([rng.random((20, 2)), [(2, 2)] * 3, [(np.nan, 0)]]), square)
     assert len(pattern.points) == 20
-    assert pattern.notes[0].startswith("1 points without")
+    assert pattern.notes[0].startswith("1 point without")
     assert pattern.notes[1].startswith("3 of 23 points lie outside")
 
 

@@ -62,6 +62,15 @@ def test_a_whole_group_of_far_points_is_found_even_at_one_spot(rng):
         assert deviational_ellipse(points).far.sum() == 12
 
 
+def test_a_shape_that_a_few_clumps_give_is_doubted(rng):
+    centres = rng.normal(0, (5, 1), (600, 2))
+    few = centres[:8].repeat(75, axis=0) + rng.normal(0, 0.05, (600, 2))
+    assert ["A few clumps" in deviational_ellipse(each).summary() for each in (few, centres)] == [
+        True,
+        False,
+    ]
+
+
 def test_points_on_a_line_have_a_thin_ellipse_and_two_points_have_none():
     assert deviational_ellipse(np.outer(np.arange(9), (1, 1))).direction == 45
     with pytest.raises(InputError, match="Too few points"):
