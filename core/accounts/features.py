@@ -178,7 +178,8 @@ class FeatureAccount(Account):
         """Rounded bearings are in the middle of their petals. Any reference points to the top."""
         result, turn = self.result, self.result.turn
         width = result.step if result.step >= 10 else 10 if len(result.angles) >= 100 else 15
-        middles = np.arange(0, turn, width) + width / 2 * (result.step < 10)
+        middles = np.arange(0, turn, width, dtype=float)
+        middles += width / 2 if result.step < 10 else round(result.angles[0], 6) % width
         petal = np.floor((result.angles - middles[0]) / width + 1 / 2 + 1e-6).astype(int) % len(
             middles
         )

@@ -12,19 +12,18 @@ from ..area.given import Located
 from ..area.norths import Norths
 from ..area.planes import on_plane
 from ..area.study_area import boxed
-from ..arrays import as_complex, as_pairs, summed
+from ..arrays import as_complex, as_pairs
 from ..axes import axial_difference
-from ..describe.blocks import half_width
 from ..errors import InputError, Remark, require
 from ..hypotheses.references import Along, Lines, Reference, placed
 from ..inference import MonteCarlo
-from ..inference.fitted_variation import FittedVariation, pieces_of
 from ..progress import Progress, silent
 from ..results import Result
 from ..study import Study
-from .circular import Classical, effective
+from .circular import Classical
+from .judge import Judge
 from .marked import Sample
-from .sets import UNITS, DirectionSet, bins_of, find_sets, histogram_of
+from .sets import DirectionSet, bins_of, find_sets, histogram_of
 from .shapes import Marks, Measure, Shapes
 
 _STEPS = 90, 45, 30, 22.5, 15, 10, 5  # degrees, to which bearings are often rounded
@@ -144,7 +143,7 @@ def feature_directions(
     step = 0.0 if bearings is None else _step_of(azimuths, turn, sample)
     if reference:
         reference = placed(reference, plane)
-        angles = azimuths - _bearings_of(reference, marks.places, norths, study)
+        angles = azimuths - _bearings_of(reference, marks.places, norths)
         sample.keep(
             _among(marks.feature[known := np.isfinite(angles)], whole),
             "where the reference has no direction",
@@ -156,12 +155,12 @@ def feature_directions(
     is_of_lines = shapes is not None and not shapes.are_polygons and bearings is None
     unit = shapes.strokes()[marks.feature] if shapes and is_of_lines else marks.feature
     step = step * isinstance(reference, (Along, type(None)))
-    judge = _Judge(marks, unit, step / turn, alpha)
+    judge = Judge(marks, unit, step / turn, alpha)
     progress(0.7)
     members = find_sets(histogram_of(angles / turn, marks.weights, step / turn), judge.count)
     whole = whole.only(sample.rows)
     own = np.where(whole.steps != 0, norths.bearings(whole.steps, whole.places) % turn, np.nan)
-    offsets = own - (_bearings_of(reference, whole.places, norths, study) if reference else 0)
+    offsets = own - (_bearings_of(reference, whole.places, norths) if reference else 0)
     chances = members[:, bins_of(np.nan_to_num(offsets) / turn)] * np.isfinite(offsets)
     pattern, shapes = sample.pattern, shapes and shapes.take(np.sort(sample.rows))
     if shapes and not pattern.has_area:
@@ -190,7 +189,7 @@ def feature_directions(
             sizes[sample.rows],
             (chances.argmax(axis=0) + 1) * (chances.max(axis=0) > 1 / 2),
         ),
-        notes=(*sample.notes, *_cautions(marks, judge, is_of_lines and not measure)),
+        notes=(*sample.notes, *_cautions(marks, is_of_lines and not measure)),
         test=replace(study.settings, replicates=0),
     )
 
@@ -234,17 +233,17 @@ def _among(features: np.ndarray, whole: Marks) -> np.ndarray:
     return np.bincount(features, minlength=len(whole.steps)) > 0
 
 
-def _bearings_of(reference: Reference, at: np.ndarray, norths: Norths, study: Study) -> np.ndarray:
+def _bearings_of(reference: Reference, at: np.ndarray, norths: Norths) -> np.ndarray:
     """One azimuth is the same from true north everywhere, as the features' own are."""
     steps = np.exp(1j * np.radians(reference.at(as_pairs(at))))
-    middle = np.full(len(at), as_complex(study.pattern.area.centre))
+    middle = np.full(len(at), as_complex(np.reshape(norths.bounds, (2, 2)).mean(axis=0)))
     return norths.bearings(steps, middle if isinstance(reference, Along) else at)
 
 
 def _step_of(bearings: np.ndarray, turn: int, sample: Sample) -> float:
     """That to which they were rounded, as to the points of the compass, or 0."""
     values = np.unique(bearings.round(6) % turn)
-    if len(values) > 2 and values.max() <= 2 * np.pi + 1e-3:
+    if len(values) > 2 and bearings.max() <= 2 * np.pi + 1e-3:
         sample.notes.append(
             f"No bearing is above {values.max():.3g}. They are taken as degrees. If they are "
             "radians, multiply them by 57.3 first."
@@ -257,7 +256,7 @@ def _step_of(bearings: np.ndarray, turn: int, sample: Sample) -> float:
     return float(step)
 
 
-def _cautions(marks: Marks, judge: _Judge, by_segment: bool) -> list[str]:
+def _cautions(marks: Marks, by_segment: bool) -> list[str]:
     notes, shares = [], np.bincount(marks.feature, marks.weights) / marks.weights.sum()
     if shares.max() > 1 / 3 and np.count_nonzero(shares) > 9:
         notes.append(f"One feature has {shares.max():.0%} of all the weight, so it leads the rose.")
@@ -268,76 +267,3 @@ def _cautions(marks: Marks, judge: _Judge, by_segment: bool) -> list[str]:
             "from a raster do. The rose may show only that. Simplify the lines, or take each whole."
         )
     return notes
-
-
-class _Judge:
-    """Of sums over the marks. Those of one `unit` share a piece of ground, and may all agree.
-
-    Angles are in whole turns, as is the `step` to which they were rounded.
-    """
-
-    def __init__(self, marks: Marks, unit: np.ndarray, step: float, alpha: float) -> None:
-        unit = np.unique(unit, return_inverse=True)[1]
-        self.weights, self.alpha, sizes = marks.weights, alpha, np.bincount(unit, marks.weights)
-        middles = summed(unit, marks.weights * marks.places) / sizes
-        order = np.argsort(middles)
-        piece, centres = pieces_of(as_pairs(middles[order]))
-        piece = piece[np.argsort(order)]
-        self.piece, self.count, self.step = piece[unit], effective(sizes), step
-        steady, squares = (np.bincount(piece, each, len(centres)) for each in (sizes, sizes**2))
-        self.variation = FittedVariation(centres, steady, np.sqrt(squares))
-
-    def parts(self, values: np.ndarray) -> np.ndarray:
-        return summed(self.piece, self.weights * values, len(self.variation.centres))
-
-    def p_value(self, turns: np.ndarray) -> float:
-        """Of up to four evenly spaced sets, by Šidák's rule with more weight on fewer.
-
-        So many that the rounding would give them are not tried.
-        """
-        sets = np.array([each for each in range(1, 5) if each * self.step < 1 - 1e-9])
-        sums = (self.parts(np.exp(2j * np.pi * each * turns)) for each in sets)
-        p_values = np.array([self.variation.p_value(as_pairs(each).T) for each in sums])
-        least = (p_values * sets).min()
-        return float(-np.expm1(np.log1p(-np.minimum(least / sets, 1 - 1e-16)).sum()))
-
-    def is_patchy(self, turns: np.ndarray) -> bool:
-        return self.variation.has_large_patches(as_pairs(self.parts(np.exp(2j * np.pi * turns))).T)
-
-    def half_width(self, turns: np.ndarray) -> float:
-        parts = self.parts(np.exp(2j * np.pi * turns))
-        along = (parts * np.exp(-1j * np.angle(total := parts.sum()))).real
-        if self.variation.margin(along, self.alpha) >= abs(total):
-            return 1 / 2  # the mean might be the opposite one
-        own = half_width(total, parts, self.variation, self.alpha) / 180
-        return self._with_rounding(own, abs(total) / self.weights.sum())
-
-    def _with_rounding(self, half_width: float, resultant: float) -> float:
-        """Directions that scatter by much less than the step are all rounded the same way."""
-        variance = -2 * np.log(resultant) / (2 * np.pi) ** 2 / (self.step**2 or 1) - 1 / 12
-        bias = self.step / 2 * np.exp(-2 * np.pi**2 * max(variance, 0))
-        return float(min(np.hypot(half_width, bias), 1 / 2))
-
-    def set_of(self, member: np.ndarray, turns: np.ndarray, turn: int) -> DirectionSet:
-        """`member` is by bin."""
-        owned, units = member[bins_of(turns)], np.exp(2j * np.pi * turns)
-        own = Classical.of(turn * turns, self.weights * owned + 1e-300, turn, self.alpha)
-        middle = np.exp(2j * np.pi * own.mean / turn)
-        # Its members change as it turns, so its mean is held less firmly than theirs would be.
-        pulls = member * (UNITS / middle).imag
-        firmness = self.parts(
-            np.gradient(np.tile(pulls, 3))[len(UNITS) + bins_of(turns)]
-        ).real.sum()
-        firmness = max(
-            firmness * len(UNITS), 2 * np.pi * self.parts(owned).real.sum() * own.resultant / 4
-        )
-        margin = self.variation.margin(self.parts(owned * (units / middle).imag).real, self.alpha)
-        peak = member * np.exp(own.kappa * ((UNITS / middle).real - 1))
-        excess = self.parts((peak - peak.mean())[bins_of(turns)]).real
-        return DirectionSet(
-            own.mean,
-            turn * self._with_rounding(margin / firmness, own.resultant),
-            float(np.average(owned, weights=self.weights)),
-            own.deviation,
-            bool(excess.sum() > self.variation.margin(excess, self.alpha)),
-        )

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from datetime import date
 from functools import partial
 from typing import Any
 
@@ -132,7 +133,7 @@ def value_direction(study: Study, *, values: Any, progress: Progress = silent) -
 def _measured(sample: Sample, given: Any) -> tuple[Pattern, np.ndarray, bool]:
     """The points that have a value, in an order that is not the input's, and their values."""
     column = sample.study.column(given, "values")
-    if are_dates := column.dtype.kind == "M":
+    if are_dates := column.dtype.kind == "M" or any(isinstance(v, date) for v in column[:100]):
         column = (column.astype("M8[ms]") - np.datetime64(0, "s")) / np.timedelta64(1, "D")
     values = sample.numbers(column, "date" if are_dates else "value")
     _set_aside_wild(sample, values, are_dates)
