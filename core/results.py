@@ -7,6 +7,7 @@ import textwrap
 from typing import TYPE_CHECKING, Any
 
 from .errors import Remark, counted
+from .inference import MonteCarlo
 from .inference.profiles import Profile
 
 _WIDTH, _LINES = 88, 4  # of a repr
@@ -60,3 +61,16 @@ class RoseResult(Result):
     @property
     def significant(self) -> bool:
         return self.profile.significant
+
+
+class MarkResult(Result):
+    """One of what is known of each feature. It has no null model of the points themselves."""
+
+    null = None
+    if TYPE_CHECKING:
+        p_value: float
+        test: MonteCarlo
+
+    @property
+    def significant(self) -> bool:
+        return bool(self.p_value <= self.test.alpha)

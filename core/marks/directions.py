@@ -18,7 +18,7 @@ from ..errors import InputError, Remark, require
 from ..hypotheses.references import Along, Lines, Reference, placed
 from ..inference import MonteCarlo
 from ..progress import Progress, silent
-from ..results import Result
+from ..results import MarkResult
 from ..study import Study
 from .circular import Classical
 from .judge import Judge
@@ -42,7 +42,7 @@ class Own:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class FeatureResult(Result):
+class FeatureResult(MarkResult):
     """What `feature_directions` found. Angles are in degrees clockwise.
 
     They are from true north at each feature, or with a `reference` from that.
@@ -88,11 +88,6 @@ class FeatureResult(Result):
     own: Own
     notes: tuple[str, ...]
     test: MonteCarlo
-    null = None
-
-    @property
-    def significant(self) -> bool:
-        return bool(self.p_value <= self.test.alpha)
 
     @property
     def mean(self) -> float:

@@ -15,7 +15,7 @@ from ..describe.outline import Moments, deciding, roundness
 from ..errors import require
 from ..inference import MonteCarlo
 from ..progress import Progress, silent
-from ..results import Result
+from ..results import MarkResult
 from ..study import Study
 from .circular import effective
 from .marked import Sample
@@ -26,7 +26,7 @@ _HARMONICS = np.arange(3, 10)  # higher ones would miss the clumps
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class EllipseResult(Result):
+class EllipseResult(MarkResult):
     """What `deviational_ellipse` found.
 
     Attributes
@@ -58,11 +58,6 @@ class EllipseResult(Result):
     rest: Moments
     notes: tuple[str, ...]
     test: MonteCarlo
-    null = None
-
-    @property
-    def significant(self) -> bool:
-        return bool(self.p_value <= self.test.alpha)
 
     @property
     def direction(self) -> float:

@@ -17,7 +17,7 @@ from ...errors import counted, require
 from ...inference import MonteCarlo
 from ...inference.monte_carlo import p_value
 from ...progress import Progress, named_stages, silent
-from ...results import Result
+from ...results import MarkResult
 from ...study import Study
 from ..marked import Sample
 from .covariance import Likeness, climbed, fit_round
@@ -35,7 +35,7 @@ _WILD = 4.0  # standard deviations, to which what the trend leaves is drawn in
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class ValueResult(Result):
+class ValueResult(MarkResult):
     """What `value_direction` found.
 
     Attributes
@@ -66,11 +66,6 @@ class ValueResult(Result):
     replicates: int
     notes: tuple[str, ...]
     test: MonteCarlo
-    null = None
-
-    @property
-    def significant(self) -> bool:
-        return bool(self.p_value <= self.test.alpha)
 
     @property
     def has_trend(self) -> bool:
