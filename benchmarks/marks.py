@@ -37,6 +37,10 @@ def grid(rng: Rng, step: float = 3, spacing: float = 8) -> np.ndarray:
     return _turned(rng, np.mgrid[0:100:step, 0:100:spacing].reshape(2, -1).T)
 
 
+def strip(rng: Rng) -> np.ndarray:
+    return _turned(rng, scattered(rng) * (3, 1 / 3))
+
+
 def passes(rng: Rng) -> np.ndarray:
     along, across = np.mgrid[0:100:1, 0:100:10].reshape(2, -1)
     return _turned(rng, np.c_[along + rng.random(10)[across // 10], rng.normal(across, 0.2)])
@@ -48,7 +52,7 @@ LAYOUTS: dict[str, Layout] = {
     "passes": passes,
     "five transects": partial(grid, step=1.25, spacing=20),
     "long clusters": partial(clusters, stretch=3),
-    "a strip": lambda rng: _turned(rng, scattered(rng) * (3, 1 / 3)),
+    "a strip": strip,
 }
 
 

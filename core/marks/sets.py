@@ -92,8 +92,9 @@ def _distinct(tops: np.ndarray, density: np.ndarray, counts: np.ndarray) -> np.n
         between = top + np.sign(steps) * np.arange(abs(steps))
         window = np.arange(-(abs(steps) // 6), abs(steps) // 6 + 1)
         lowest = between[density[between % BINS].argmin()]
-        high, low = (counts[(each + window) % BINS].sum() for each in (top, lowest))
-        return bool(high - low > _PLAIN * np.sqrt(high + low))
+        *highs, low = (counts[(each + window) % BINS].sum() for each in (top, other, lowest))
+        high = np.sqrt(np.prod(highs))
+        return bool(high - low > _PLAIN * np.sqrt(high / 2 + low))
 
     kept: list[int] = []
     for top in tops[np.argsort(-density[tops])]:

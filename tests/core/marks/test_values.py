@@ -10,7 +10,7 @@ from pointrose.core.inference import MonteCarlo
 from pointrose.core.marks import Variogram, value_direction
 from pointrose.core.marks.values.covariance import Covariance
 from pointrose.core.marks.values.neighbours import Sets, terms
-from pointrose.core.marks.values.scores import RoundField
+from pointrose.core.marks.values.scores import RoundField, Stretches
 from pointrose.core.progress import silent
 from pointrose.tests.shapes import evenly_strewn
 from scipy.spatial.distance import cdist
@@ -99,6 +99,14 @@ def test_the_layout_is_no_direction(layout, rng):
         value_direction(points, values=trials.field(rng, points, 20), test=FEW) for _ in range(12)
     ]
     assert sum(each.significant for each in found) <= 2
+
+
+def test_on_a_grid_the_scores_have_no_bias_though_the_model_is_wrong(rng):
+    sets = Sets.of(rng.permutation(as_complex(trials.grid(rng, 1, 3))))
+    fitted, true = Covariance(-1, -0.5, 2, 1), Covariance(-2, 0, 1.2, 1.8)
+    own = Stretches(fitted, sets, silent)
+    expected = sets.slopes(own.whitening, [true.among(sets) - fitted.among(sets)])[0]
+    assert np.abs(np.sum(own.slopes * expected, axis=(2, 3))).max() < 0.2  # standard errors
 
 
 def test_disease_runs_along_the_rows_and_not_across(rng):
