@@ -181,6 +181,11 @@ def sets_found(rng: Rng, azimuths: tuple[float, ...]) -> Row:
     }
 
 
+def fan_found(rng: Rng) -> Row:
+    found = feature_directions(scattered(rng), bearings=rng.uniform(20, 80, 400))
+    return {"Significant": found.significant, "Right": len(found.sets) == 1}
+
+
 def ellipse_found(rng: Rng, count: int, each: int, ratio: float, is_weighted: bool = False) -> Row:
     """A normal cloud of so many clumps, with so many points in `each`, or with 0 very unequal."""
     places = as_complex(rng.normal(0, (ratio, 1), (count, 2)))
@@ -219,6 +224,7 @@ def rows() -> dict[str, Trial]:
         ("three", (0, 60, 120)),
     ):
         found[f"Features, sets: {name}"] = partial(sets_found, azimuths=azimuths)
+    found["Features, sets: an even fan, 60° wide"] = fan_found
     clouds = {"20 points": (20, 1), "300 points": (300, 1), "40 clumps of 15": (40, 15)}
     clouds["40 unequal clumps"] = 40, 0
     for ratio, name in (1, "round"), (2, "2 to 1"):

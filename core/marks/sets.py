@@ -15,7 +15,7 @@ BINS = 360  # round the circle, on which axes are doubled
 UNITS = np.exp(2j * np.pi * np.arange(BINS) / BINS)
 MOST_SETS = 3
 _DIP = 0.25  # of a peak's height, by which the density must fall before it rises to a higher one
-_PLAIN = 2.5  # standard errors
+_PLAIN = 3.0  # standard errors
 _LEAST_SHARE = 0.05
 
 

@@ -22,7 +22,7 @@ from ...study import Study
 from ..marked import Sample
 from .covariance import Likeness, climbed, fit_round
 from .neighbours import Sets
-from .scores import RoundField, Stretches
+from .scores import BEYOND_NEIGHBOURS, RoundField, Stretches
 from .spread import with_any_source
 from .trend import Surface, Trend, fit_plane, straightened
 from .variogram import Variogram
@@ -105,7 +105,7 @@ def value_direction(study: Study, *, values: Any, progress: Progress = silent) -
         stretches = Stretches(plain.covariance, some, steps["scores"])
         null = RoundField(plain.covariance, sets, left, steps["null"])
         statistic = partial(_score, stretches, Surface(surface.terms[order]))
-        rank = partial(_rank, stretches.score(left))
+        rank = partial(_rank, stretches.score(left, BEYOND_NEIGHBOURS))
         found = rank(made := study.simulate(null, statistic, steps["test"], p_value_of=rank))
     gain = stretched.likelihood + np.sum(some.values(left)[:, -1] ** 2) / 2
     reach = _reach(points, 1.2 * likeness.ranges[0])

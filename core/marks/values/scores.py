@@ -15,6 +15,9 @@ from .neighbours import NEIGHBOURS, Sets, terms
 
 _MOST_SCALES = 12
 _COMPARABLE = 0.02  # the least share of a stretch's information that the layout must leave
+# A replicate's values depend on just their neighbours, so its scores' terms are independent. Real
+# ones are not quite so, which adds about this much to their variance.
+BEYOND_NEIGHBOURS = 1.1
 _HANDICAP = 1.0  # of the single scales' scores, since they are many
 
 
@@ -63,12 +66,12 @@ class Stretches:
         self.variation = Variation(centres)
         self.weights = self._parts(np.sum(self.slopes**2, axis=(1, 3))).real
 
-    def score(self, values: np.ndarray) -> float:
-        """The greatest, in about standard normal errors."""
+    def score(self, values: np.ndarray, allowance: float = 1) -> float:
+        """The greatest, in about standard normal errors. The `allowance` multiplies their variance."""
         found = terms(self.whitening, self.sets.values(values / np.std(values)))[0]
         each = np.einsum("kpsm,sm->pks", self.slopes, found)
         scores = self.variation.scores(
-            self._parts(each[0] + 1j * each[1]), self.weights, close=True
+            self._parts(each[0] + 1j * each[1]), self.weights, allowance, close=True
         )
         return float(np.max(np.abs(scores) - self.handicaps))
 

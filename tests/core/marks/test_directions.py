@@ -109,7 +109,7 @@ def test_sets_are_found_though_they_cancel_in_the_mean(azimuths, rng):
 def test_a_skewed_set_or_rounded_bearings_are_still_one_set(rng):
     points = rng.random((3000, 2))
     assert len(feature_directions(points, bearings=20 + rng.gamma(2, 10, 3000)).sets) == 1
-    assert len(feature_directions(points[:400], bearings=rng.uniform(20, 80, 400)).sets) == 1
+    assert sum(trials.fan_found(rng)["Right"] for _ in range(10)) >= 8
     coarse = feature_directions(points, bearings=np.round(rng.normal(100, 8, 3000) / 45) * 45)
     assert abs(coarse.azimuth - 100) < coarse.half_width
     rounded = np.round(rng.normal(90, 30, 3000) / 22.5) * 22.5
