@@ -67,7 +67,7 @@ class Stretches:
         self.weights = self._parts(np.sum(self.slopes**2, axis=(1, 3))).real
 
     def score(self, values: np.ndarray, allowance: float = 1) -> float:
-        """The greatest, in about standard normal errors. The `allowance` multiplies their variance."""
+        """The greatest, in about standard normal errors. The `allowance` swells their variance."""
         found = terms(self.whitening, self.sets.values(values / np.std(values)))[0]
         each = np.einsum("kpsm,sm->pks", self.slopes, found)
         scores = self.variation.scores(
