@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 from qgis.core import QgsExpression, QgsFillSymbol, QgsMarkerSymbol, QgsSymbol, QgsWkbTypes
+from qgis.PyQt.QtGui import QColor
 
 from ....core.drawing.palette import FAINT, GROUPS, ORDINARY, SERIES
 from .base import Height, Style, define_by, line, outline, ruled, set_rules
@@ -19,7 +20,8 @@ def in_sets(is_axial: bool, signs: tuple[int, int], columns: Mapping[str, np.nda
 
     def symbol(layer: Any, colour: str) -> QgsSymbol:
         if layer.geometryType() == QgsWkbTypes.GeometryType.PolygonGeometry:
-            return QgsFillSymbol.createSimple({"color": colour, "outline_color": colour})
+            edge = QColor(colour).darker(160).name()  # so that those which touch stay apart
+            return QgsFillSymbol.createSimple({"color": colour, "outline_color": edge})
         if layer.geometryType() == QgsWkbTypes.GeometryType.LineGeometry:
             return line(colour, 0.5)
         pen = {
