@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from contextlib import suppress
 from functools import partial
 from html import escape
 from typing import Any, ClassVar
@@ -62,6 +63,7 @@ class Algorithm(QgsProcessingAlgorithm):
     METHOD: ClassVar[str]
     CITATION: ClassVar[str] = ""
     _answer: tuple[str, str | None] | None = None  # of this instance's run: its verdict and report
+    _found: dict[Any, Any] | None = None  # what its parameters name, until the run takes that over
 
     def declare(self) -> Declaration:
         """Yield the parameters, destinations and further outputs, in the dialog's order."""
@@ -155,8 +157,13 @@ class Algorithm(QgsProcessingAlgorithm):
             valid, message = False, shortage(error) or str(error)
         return valid, without_credentials(message)
 
-    def prepareAlgorithm(self, *_: Any) -> bool:
+    def prepareAlgorithm(
+        self, parameters: dict[str, Any], context: QgsProcessingContext, *_: Any
+    ) -> bool:
         collect_garbage()
+        sources = Sources(self, parameters, context)
+        with suppress(RuntimeError):  # no thread could be started, which the run will report
+            self._found = on_lasting_thread(context, sources.look_up).memory
         return True
 
     def processAlgorithm(
@@ -166,6 +173,7 @@ class Algorithm(QgsProcessingAlgorithm):
         feedback: QgsProcessingFeedback | None,
     ) -> dict[str, Any]:
         job = Job(self, parameters, context, feedback or QgsProcessingFeedback(), self.CITATION)
+        job.memory, self._found = self._found or {}, None
         try:
             on_lasting_thread(context, partial(self._run, job))
             return job.results

@@ -154,7 +154,7 @@ class Job(Sources):
 
     def crs(self, name: str) -> QgsCoordinateReferenceSystem:
         """An invalid one where the parameter is empty."""
-        crs = self.algorithm.parameterAsCrs(self.parameters, name, self.context)
+        crs = self.found("Crs", name)
         value = self.parameters.get(name)
         require(
             crs.isValid() or not (isinstance(value, str) and value.strip()),
@@ -163,8 +163,8 @@ class Job(Sources):
         return crs
 
     def source(self, name: str) -> QgsProcessingFeatureSource:
-        source = self.algorithm.parameterAsSource(self.parameters, name, self.context)
-        if source is None:
+        source = self.found("Source", name)
+        if source is None or self.layer_of(name) is None:
             raise InputError(self.algorithm.invalidSourceError(self.parameters, name))
         return source
 

@@ -15,12 +15,21 @@ from qgis.core import (
     QgsProperty,
     QgsProviderRegistry,
 )
+from qgis.PyQt import sip
 
 from .credentials import name_of
 from .qt import is_null
 from .saving.gdal_errors import opened
 
 Result = TypeVar("Result")
+
+# By the type of a parameter, the ways of reading it that may search the project for a layer.
+_LOOK_UPS = {
+    "source": ("VectorLayer", "Source"),
+    "raster": ("RasterLayer",),
+    "crs": ("Crs",),
+    "extent": ("Extent", "ExtentCrs"),
+}
 
 
 class Sources:
@@ -40,6 +49,24 @@ class Sources:
         if key not in self.memory:
             self.memory[key] = read()
         return self.memory[key]
+
+    def look_up(self) -> Sources:
+        """Find all that the parameters name, while still on the thread that prepares a run.
+
+        QGIS frees the project's variables whenever it searches for a layer. From another thread
+        that crashes the desktop, if it is then reading them to draw the map or to start a run.
+        """
+        for definition in self.algorithm.parameterDefinitions():
+            for form in _LOOK_UPS.get(definition.type(), ()):
+                self.found(form, definition.name())
+        return self
+
+    def found(self, form: str, name: str) -> Any:
+        """A parameter as one of the forms in `_LOOK_UPS`."""
+        value = self.parameters.get(name)
+        value = _plain(value, self.context) if form.endswith("Layer") else value
+        read = getattr(self.algorithm, f"parameterAs{form}")
+        return self.remember((form, name), lambda: read({name: value}, name, self.context))
 
     def given(self, name: str) -> bool:
         value = self.parameters.get(name)
@@ -62,11 +89,10 @@ class Sources:
         return self.algorithm.parameterDefinition(name).description()
 
     def layer_of(self, name: str) -> Any:
-        """The layer behind an input parameter, or None."""
-        value = {name: _plain(self.parameters.get(name), self.context)}
-        if self.algorithm.parameterDefinition(name).type() == "raster":
-            return self.algorithm.parameterAsRasterLayer(value, name, self.context)
-        return self.algorithm.parameterAsVectorLayer(value, name, self.context)
+        """The layer behind an input parameter; None if there is none, or it has been removed."""
+        is_raster = self.algorithm.parameterDefinition(name).type() == "raster"
+        layer = self.found("RasterLayer" if is_raster else "VectorLayer", name)
+        return None if layer is None or sip.isdeleted(layer) else layer
 
     def unloadable_text(self, name: str) -> Path | None:
         """The path, if the input is a file that QGIS cannot open at all, such as UTF-16 or .xy."""

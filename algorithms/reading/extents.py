@@ -24,15 +24,14 @@ def rectangle(job: Job, data: Crs | None) -> tuple[Polygon, Crs]:
         not job.given("STUDY_AREA"),
         "Both a study area and an extent were given. Clear one of them.",
     )
-    value, asked = job.parameters["EXTENT"], (job.parameters, "EXTENT", job.context)
-    extent = job.algorithm.parameterAsExtent(*asked)
+    value, extent = job.parameters["EXTENT"], job.found("Extent", "EXTENT")
     require(
         extent.isFinite() and not extent.isEmpty(),
         "The extent has no area.",
     )
     plain = isinstance(value, QgsRectangle) and not isinstance(value, QgsReferencedRectangle)
     plain |= isinstance(value, str) and bool(_BARE.fullmatch(value))
-    crs = Crs() if plain else job.algorithm.parameterAsExtentCrs(*asked)
+    crs = Crs() if plain else job.found("ExtentCrs", "EXTENT")
     require(
         crs.isValid() or not (isinstance(value, str) and re.search(r"\[\s*\w.*\]", value)),
         f"The extent '{value}' is in no CRS that QGIS knows. Correct that, or leave it out.",

@@ -102,7 +102,7 @@ def read_raster(job: Job, name: str = "RASTER", band: str = "BAND") -> tuple[Ras
 
 def plain_raster(job: Job, name: str) -> QgsRasterLayer:
     """QGIS would resample a rotated raster, and the steps that leaves have a direction."""
-    layer = job.algorithm.parameterAsRasterLayer(job.parameters, name, job.context)
+    layer = job.layer_of(name)
     if layer is None:
         raise InputError(job.algorithm.invalidRasterError(job.parameters, name))
     require(

@@ -59,7 +59,7 @@ def settings(job: Job) -> dict[str, str]:
                 continue
             value = job.crs(name).userFriendlyIdentifier()
         elif kind == "extent":
-            box = job.algorithm.parameterAsExtent(job.parameters, name, job.context)
+            box = job.found("Extent", name)
             sides = box.xMinimum(), box.xMaximum(), box.yMinimum(), box.yMaximum()
             value = "{:.12g} to {:.12g} by {:.12g} to {:.12g}".format(*sides)
         elif kind == "boolean":

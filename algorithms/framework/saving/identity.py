@@ -20,8 +20,8 @@ _COLUMNS = re.compile(r"\b(?:x|y|wkt)Field=[^&]*")  # in the address of a layer 
 
 def identity_of(run: Sources) -> dict[str, str]:
     """By parameter. Settings, such as the replicates, are left out: they only refine a result."""
-    found, algorithm = {}, run.algorithm
-    for definition in algorithm.parameterDefinitions():
+    found = {}
+    for definition in run.algorithm.parameterDefinitions():
         name, kind = definition.name(), definition.type()
         if not run.given(name):
             continue
@@ -30,7 +30,7 @@ def identity_of(run: Sources) -> dict[str, str]:
         elif kind == "field":
             found[name] = ", ".join(run.fields(name))
         elif kind == "extent":
-            found[name] = algorithm.parameterAsExtent(run.parameters, name, run.context).toString()
+            found[name] = run.found("Extent", name).toString()
         elif name == "BEARING" or (kind == "band" and run.given("RASTER") and run.number(name) > 1):
             found[name] = f"{name.lower()} {run.number(name):.12g}"
     return {name: text for name, text in found.items() if text}

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import unquote
 
-from qgis.core import QgsFields, QgsProcessingContext, QgsProcessingUtils
+from qgis.core import QgsFields, QgsProcessingContext
 
 from ..sources import Sources, layer_location, open_with_gdal
 from .gdal_errors import driver_of, opened, query
@@ -71,7 +71,8 @@ def _follow_layer(layer: Any, context: QgsProcessingContext, found: Input, seen:
         others += [join.joinLayer() for join in layer.vectorJoins()]
     for other in others:
         if isinstance(other, str):
-            other = QgsProcessingUtils.mapLayerFromString(other, context, False)
+            stores = filter(None, [context.project(), context.temporaryLayerStore()])
+            other = next(filter(None, [store.mapLayer(other) for store in stores]), None)
         if other is None:
             found.traced = False
         elif other.id() not in seen:

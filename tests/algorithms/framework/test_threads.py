@@ -1,13 +1,17 @@
 """What lets a run share QGIS with other threads. The desktop's working day shows the whole."""
 
 import threading
+from functools import partial
 
+import pytest
 from pointrose.tests.algorithms.layers import point_layer
 from qgis.core import (
     QgsApplication,
     QgsProcessingContext,
+    QgsProcessingException,
     QgsProcessingFeedback,
     QgsProcessingMultiStepFeedback,
+    QgsProject,
     QgsRasterLayer,
 )
 
@@ -40,3 +44,28 @@ def test_a_crs_and_progress_outlive_the_thread_that_asked(planted, tmp_path):
     threading.Event().wait(0.2)  # Qt's part of the thread ends after Python's
     assert "3.21" in layer.crs().toWkt()
     assert seen["progress"] == 50
+
+
+def prepared(points, **parameters):
+    """As a dialog leaves a run for a worker, with its input named in a project."""
+    project, context = QgsProject(), QgsProcessingContext()
+    project.addMapLayer(point_layer(points, "EPSG:32630")).setName("trees")
+    context.setProject(project)
+    tool = QgsApplication.processingRegistry().createAlgorithmById("pointrose:ellipse")
+    arguments = {"INPUT": "trees", **parameters}, context, QgsProcessingFeedback()
+    assert tool.prepare(*arguments)
+    return project, partial(tool.runPrepared, *arguments)
+
+
+def test_the_project_is_searched_for_layers_only_before_the_run(planted):
+    """A search from the worker frees the project's variables while the desktop may read them."""
+    project, go = prepared(planted, EXTENT="trees", REPORT="TEMPORARY_OUTPUT")
+    project.mapLayersByName("trees")[0].setName("no longer to be found")
+    assert go()["N_POINTS"] == len(planted)
+
+
+def test_a_layer_that_is_removed_while_its_run_waits_is_a_plain_error(planted):
+    project, go = prepared(planted)
+    project.removeAllMapLayers()
+    with pytest.raises(QgsProcessingException, match="Could not load source layer"):
+        go()
