@@ -17,6 +17,7 @@ if TYPE_CHECKING:
         nulls,
         patterns,
         quadrats,
+        ripley,
         scale,
         tracing,
         wavelets,

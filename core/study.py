@@ -128,6 +128,7 @@ class Study(Simulator):
     trace_lines = _Method("tracing.analysis")
     direction_against = _Method("hypotheses.following")
     which_side = _Method("hypotheses.sides")
+    ripley_k = _Method("ripley.analysis")
     angular_wavelet = _Method("direction.angular.analysis")
     directional_scalogram = _Method("direction.scalogram.analysis")
     spectral_analysis = _Method("direction.spectrum.analysis")

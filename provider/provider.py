@@ -17,6 +17,7 @@ from ..algorithms.direction.ellipse import Ellipse
 from ..algorithms.direction.feature_directions import FeatureDirections
 from ..algorithms.direction.find_direction import FindDirection
 from ..algorithms.direction.given_direction import GivenDirection
+from ..algorithms.direction.ripley import Ripley
 from ..algorithms.direction.spectral_analysis import SpectralAnalysis
 from ..algorithms.direction.trace_lines import TraceLines
 from ..algorithms.direction.value_direction import ValueDirection
@@ -42,6 +43,7 @@ ALGORITHMS = (
     TraceLines,
     GivenDirection,
     WhichSide,
+    Ripley,
     FeatureDirections,
     Ellipse,
     ValueDirection,

@@ -34,12 +34,12 @@ def references(reading: str = "") -> Declaration:
     yield p.raster_layer("ELEVATION", "Or a raster of heights, for the slope", help)
 
 
-def intensity() -> Declaration:
+def intensity(sought: str = "a direction") -> Declaration:
     yield p.raster_layer(
         "INTENSITY",
         "Expected density to allow for",
         "An intensity: a raster of relative density, such as a habitat model or sampling effort. "
-        "Only a direction beyond what it explains is then sought.",
+        f"Only {sought} beyond what it explains is then sought.",
     )
 
 

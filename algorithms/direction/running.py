@@ -98,8 +98,9 @@ class DirectionRunner(Runner):
         whole = job is self.job
         self.given[job], analysis = prepared(job, self.method, self.settings, with_intensity=whole)
         if whole and job.algorithm.parameterDefinition("AREA_FIELD"):
-            job.results["P_DIFFER"] = None
             _note_pooling(job, self.given[job])
+        if whole and job.algorithm.outputDefinition("P_DIFFER"):
+            job.results["P_DIFFER"] = None
         return Work(analysis, partial(self._present, job))
 
     def _present(self, job: Job, result: Any) -> None:

@@ -40,6 +40,14 @@ VECCHIA = (
     "Vecchia, A.V. (1988) Estimation and model identification for continuous spatial processes. "
     "Journal of the Royal Statistical Society B 50: 297-312."
 )
+RIPLEY = (
+    "Ripley, B.D. (1977) Modelling spatial patterns. Journal of the Royal Statistical Society B "
+    "39: 172-212."
+)
+MYLLYMAKI = (
+    "Myllymäki, M., Mrkvička, T., Grabarnik, P., Seijo, H. and Hahn, U. (2017) Global envelope "
+    "tests for spatial processes. Journal of the Royal Statistical Society B 79: 381-404."
+)
 BENJAMINI_HOCHBERG = (
     "Benjamini, Y. and Hochberg, Y. (1995) Controlling the false discovery rate. Journal of the "
     "Royal Statistical Society B 57: 289-300."
@@ -64,6 +72,8 @@ def in_text(citation: str) -> str:
         PERRY_DIXON: "Perry and Dixon 2002; Dutilleul 1993",
         FISHER: "Fisher 1993",
         YUILL: "Yuill 1971",
+        RIPLEY: "Ripley 1977",
+        MYLLYMAKI: "Myllymäki et al. 2017",
         BENJAMINI_HOCHBERG: "Benjamini and Hochberg 1995",
     }
     return "; ".join(short for full, short in names.items() if full in citation)

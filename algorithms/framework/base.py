@@ -145,7 +145,7 @@ class Algorithm(QgsProcessingAlgorithm):
             sources = Sources(self, parameters, context)
             stand_ins = {
                 name: QgsVectorLayer("None", name, "memory")
-                for name in ("INPUT", "FOCUS_POINTS", "SECOND_INPUT", "CENTRES", "SOURCES")
+                for name in ("INPUT", "FOCUS_POINTS", "SECOND_INPUT", "CENTRES", "SOURCES", "OTHER")
                 if self.parameterDefinition(name) and sources.unloadable_text(name)
             }
             given = {**parameters, **stand_ins}

@@ -1,7 +1,11 @@
 """What the fields of the outputs are called in an attribute table."""
 
+from __future__ import annotations
+
+from collections.abc import Sequence
+
 # A column that is named for the user's own species has none.
-ALIASES = {
+_ALIASES = {
     "aicc": "AICc",
     "amount": "Amount moved",
     "area": "Plot",
@@ -24,6 +28,7 @@ ALIASES = {
     "cluster": "Cluster index",
     "cluster_1": "Cluster index of the first count",
     "cluster_2": "Cluster index of the second count",
+    "cluster_to": "Clustered, or together, up to",
     "column": "Column, from the west",
     "corr": "Correlation",
     "count": "Count",
@@ -31,6 +36,7 @@ ALIASES = {
     "coverage": "Share inside the study area",
     "cycles": "Cycles along the transect",
     "delta_aicc": "AICc above the best",
+    "density": "Density of neighbours",
     "dir_high": "Upper limit of the angle from east",
     "dir_low": "Lower limit of the angle from east",
     "directed": "Windows with a direction",
@@ -64,8 +70,10 @@ ALIASES = {
     "index": "Index",
     "input": "Input layer",
     "ja": "Index of crowding",
+    "k": "Ripley's K",
     "kappa": "Concentration (kappa)",
     "kind": "Kind",
+    "l": "Besag's L",
     "lanes": "Lanes",
     "lat": "Latitude (WGS 84)",
     "length": "Length",
@@ -92,6 +100,7 @@ ALIASES = {
     "n_pairs": "Pairs of points",
     "n_sides": "Number of significant sides",
     "name": "Name for a GPS",
+    "neighbours": "Neighbours within the radius",
     "note": "Note",
     "null_mean": "Mean by chance",
     "observed": "Observed pairs",
@@ -118,9 +127,10 @@ ALIASES = {
     "q_value": "q-value, allowing for many tests",
     "quadrat": "Quadrat",
     "r": "Cycles along the longer side",
+    "radius": "Radius within which neighbours are counted",
     "rank": "Rank",
     "ratio": "Observed over expected",
-    "relation": "Relation to the reference",
+    "relation": "Relation",
     "relative": "Multiple of chance",
     "replicates": "Replicates",
     "residual": "Value less the trend",
@@ -143,6 +153,7 @@ ALIASES = {
     "signif": "Significant (1 = yes)",
     "source_x": "x of where the dates began",
     "source_y": "y of where the dates began",
+    "spaced_to": "Spaced out, or apart, up to",
     "spacing": "Distance between rows",
     "species": "Species",
     "speed": "Speed of spread (distance a day)",
@@ -181,3 +192,28 @@ ALIASES = {
     "y": "y coordinate",
     "zeta": "Share of the energy (zeta)",
 }
+# What follows k, l or g in the table of Ripley's K.
+_OF_A_CURVE = {
+    "chance": "by chance",
+    "low": "at its lower limit",
+    "high": "at its upper limit",
+    "tested": "with rounding and repeats undone",
+    "along": "along the azimuth",
+    "al_low": "along it, at its lower limit",
+    "al_high": "along it, at its upper limit",
+    "across": "across the azimuth",
+    "ac_low": "across it, at its lower limit",
+    "ac_high": "across it, at its upper limit",
+    "own": "of the rarer kind alone",
+    "own_low": "of that kind, at its lower limit",
+    "own_high": "of that kind, at its upper limit",
+}
+_OF_RIPLEY = {
+    f"{c}_{end}": f"{_ALIASES[c]} {words}" for c in "klg" for end, words in _OF_A_CURVE.items()
+}
+
+
+def aliases_of(names: Sequence[str]) -> dict[str, str]:
+    """For those of one layer's fields that have one. A spectrum has another r than K has."""
+    known = {**_ALIASES, **_OF_RIPLEY, "r": "Distance r"} if "k_chance" in names else _ALIASES
+    return {name: known[name] for name in names if name in known}

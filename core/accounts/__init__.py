@@ -9,8 +9,20 @@ from ..direction import AngularResult, MapResult, ScalogramResult, SearchResult,
 from ..drawing.view import Labels, View
 from ..hypotheses import FollowingResult, SideResult
 from ..marks import EllipseResult, FeatureResult, ValueResult
+from ..ripley import RipleyResult
 from ..tracing import TraceResult
-from . import ellipse, features, following, published, search, sides, tracing, values, windows
+from . import (
+    ellipse,
+    features,
+    following,
+    published,
+    ripley,
+    search,
+    sides,
+    tracing,
+    values,
+    windows,
+)
 from .account import Account
 
 _ACCOUNTS: dict[type, type[Account]] = {
@@ -22,6 +34,7 @@ _ACCOUNTS: dict[type, type[Account]] = {
     FeatureResult: features.FeatureAccount,
     EllipseResult: ellipse.EllipseAccount,
     ValueResult: values.ValueAccount,
+    RipleyResult: ripley.RipleyAccount,
     AngularResult: published.AngularAccount,
     ScalogramResult: published.ScalogramAccount,
     SpectrumResult: published.SpectrumAccount,

@@ -53,6 +53,13 @@ class Intensity:
         within = (x >= west) & (x <= east) & (y >= south) & (y <= north)
         return self.values.ravel()[self.grid.cell_of(points)] * within
 
+    def round_about(self, points: np.ndarray) -> np.ndarray:
+        """As `at`, but a point on the side of a cell takes one of them that is above 0."""
+        values = self.at(points)
+        for shift in np.array([(-1, 0), (0, -1), (-1, -1)]) * 1e-6 * self.grid.cell_width:
+            values[values == 0] = self.at(points[values == 0] + shift)
+        return values
+
     @cached_property
     def highest(self) -> float:
         return float(self.values.max())

@@ -100,9 +100,7 @@ def _on_two_lines(points: np.ndarray, name: str) -> list[str]:
 
 def _explained(points: np.ndarray, intensity: Intensity) -> tuple[np.ndarray, list[str]]:
     """Which points the intensity allows, with a note on any that it does not."""
-    allowed = intensity.at(points) > 0
-    for shift in np.array([(-1, 0), (0, -1), (-1, -1)]) * 1e-6 * intensity.grid.cell_width:
-        allowed[~allowed] = intensity.at(points[~allowed] + shift) > 0  # on the side of a cell
+    allowed = intensity.round_about(points) > 0
     barred = (~allowed).sum()
     lie, were = agreeing(barred, "lies", "lie"), agreeing(barred, "was", "were")
     problem = f"{barred:,} of {len(points):,} points {lie} where the intensity is zero or nodata"

@@ -59,6 +59,11 @@ class StudyArea:
         """The side of a square of the same area: the yardstick for default distances."""
         return float(np.sqrt(self.area))
 
+    @property
+    def margin(self) -> float:
+        """A place that is this near to the boundary is on it, within the rounding of numbers."""
+        return 1e-9 * self.size + 1e-14 * np.abs(self.bounds).max()
+
     @cached_property
     def rings(self) -> list[np.ndarray]:
         """Closed outlines: anticlockwise round parts and clockwise round holes."""
@@ -86,8 +91,7 @@ class StudyArea:
     def covers(self, points: np.ndarray) -> np.ndarray:
         """Which points are inside or, to within the rounding of coordinates, on the boundary."""
         covered = self.contains(points)
-        margin = 1e-9 * self.size + 1e-14 * np.abs(self.bounds).max()
-        for shift in np.array([(1, 1), (1, -1), (-1, 1), (-1, -1)]) * margin:
+        for shift in np.array([(1, 1), (1, -1), (-1, 1), (-1, -1)]) * self.margin:
             covered[~covered] = self.contains(points[~covered] + shift)
         # At the tip of a sharp corner none of those neighbours is inside.
         outside = np.flatnonzero(~covered)

@@ -20,6 +20,7 @@ def tour(points, folder):
         "whichside": {**site, "SOURCES": point_layer(points[::20] + 1)},
         "featuredirections": {**marked, "BEARING_FIELD": "a"},
         "ellipse": site,
+        "ripley": {**site, "OTHER": point_layer(points[::5] / 2), "AGAINST": 1, "BEARING": 60},
         "valuedirection": {**marked, "VALUE_FIELD": "a"},
         **dict.fromkeys(["angularwavelet", "directionalscalogram", "spectralanalysis"], site),
         **dict.fromkeys(["scalewisevariance", "dispersalmodel"], site),

@@ -10,6 +10,7 @@ if TYPE_CHECKING:
         ellipse,
         features,
         following,
+        ripley,
         scalogram,
         search,
         sides,

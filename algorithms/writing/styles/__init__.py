@@ -1,6 +1,6 @@
 """How outputs look on the map and in its legend."""
 
-from .classes import counts, graded
+from .classes import counts, graded, multiples
 from .features import ellipses, in_sets
 from .guides import guides
 from .marks import association, dots, flows, local_roses, red_blue, rose

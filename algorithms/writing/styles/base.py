@@ -23,7 +23,7 @@ from qgis.core import (
 from qgis.PyQt.QtXml import QDomDocument
 
 from ...framework.qt import make_field
-from ..aliases import ALIASES
+from ..aliases import aliases_of
 
 Rule = tuple[str, str, QgsSymbol]
 """A legend's entry, the condition that its features meet, and their symbol."""
@@ -49,9 +49,8 @@ def with_aliases(style: Style | None, names: Sequence[str]) -> Style:
     def apply(layer: Any) -> None:
         if style:
             style.apply(layer)
-        for name in names:
-            if name in ALIASES:
-                layer.setFieldAlias(layer.fields().indexOf(name), ALIASES[name])
+        for name, alias in aliases_of(names).items():
+            layer.setFieldAlias(layer.fields().indexOf(name), alias)
 
     return replace(style, apply=apply) if style else Style(apply, Height.TABLE)
 

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from qgis.core import QgsFillSymbol, QgsSymbol, QgsWkbTypes
 
-from ....core.drawing.palette import DIVERGING, EMPTY, FAINT, SEQUENTIAL
+from ....core.drawing.palette import DIVERGING, EMPTY, FAINT, PALE, SEQUENTIAL
 from ....core.errors import plainly
 from .base import Height, Style, line, marker, set_rules
 
@@ -25,6 +25,17 @@ def graded(field: str, columns: Mapping[str, np.ndarray]) -> Style:
     colours = DIVERGING if signed else SEQUENTIAL
     classes = [(a, f"{plain(a)} to {plain(a + step)}", c) for a, c in zip(lows, colours)]
     return _style(field, [each for each in classes if signed or each[0] <= values.max(initial=0)])
+
+
+def multiples(field: str, columns: Mapping[str, np.ndarray]) -> Style:
+    """Of what chance would give, in classes that widen if the highest are far above it."""
+    step = 2.0 if np.quantile(columns[field], 0.9) < 4 else 4.0
+    lows = 0, 1 / step, 0.8, 1.25, step
+    ranges = [f"{plain(low)} to {plain(high)}" for low, high in zip(lows[1:], lows[2:])]
+    labels = f"Under {plain(lows[1])}", *ranges, f"Over {plain(step)}"
+    colours = *DIVERGING[:2], PALE, *DIVERGING[3:]
+    classes = [(a, f"{label} times chance", c) for a, label, c in zip(lows, labels, colours)]
+    return _style(field, classes, 1.8)
 
 
 def counts(field: str, values: np.ndarray) -> Style:
@@ -62,13 +73,13 @@ def plain(value: float) -> str:
     return plainly(value, commas=True)
 
 
-def _style(field: str, classes: list[Class]) -> Style:
+def _style(field: str, classes: list[Class], size: float = 3) -> Style:
     def apply(layer: Any) -> None:
         rules = []
         for index, (low, label, colour) in enumerate(classes):
             tests = [f'"{field}" >= {low:.9g}' if index else f'"{field}" IS NOT NULL']
             tests += [f'"{field}" < {above[0]:.9g}' for above in classes[index + 1 : index + 2]]
-            rules.append((label, " AND ".join(tests), _patch(layer, colour)))
+            rules.append((label, " AND ".join(tests), _patch(layer, colour, size)))
         if "partial" in layer.fields().names() and isinstance(rules[0][2], QgsFillSymbol):
             hatch = {"style": "b_diagonal", "color": FAINT, "outline_style": "no"}
             rules.append(("Partial quadrat", '"partial" = 1', QgsFillSymbol.createSimple(hatch)))
@@ -77,7 +88,7 @@ def _style(field: str, classes: list[Class]) -> Style:
     return Style(apply, Height.AREAS)
 
 
-def _patch(layer: Any, colour: str) -> QgsSymbol:
+def _patch(layer: Any, colour: str, size: float) -> QgsSymbol:
     """A symbol of the layer's own kind, in one colour."""
     if layer.geometryType() == QgsWkbTypes.GeometryType.PolygonGeometry:
         edged = {"color": colour, "outline_color": FAINT, "outline_width": "0.1"}
@@ -85,4 +96,4 @@ def _patch(layer: Any, colour: str) -> QgsSymbol:
         symbol.setOpacity(0.85)
         return symbol
     lines = layer.geometryType() == QgsWkbTypes.GeometryType.LineGeometry
-    return line(colour, 1.5) if lines else marker(colour, 3)
+    return line(colour, 1.5) if lines else marker(colour, size)

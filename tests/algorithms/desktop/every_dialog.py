@@ -138,7 +138,7 @@ def drive():
         "testdirection": {**site, "BEARING": 60},
         "whichside": {**site, "SOURCES": adults["OUTPUT"]},
         "featuredirections": {"INPUT": files["OUTPUT"]},
-        "ellipse": site,
+        **dict.fromkeys(["ellipse", "ripley"], site),
         "valuedirection": {"INPUT": quadrats["OUTPUT"], "VALUE_FIELD": "quadrat"},
         **dict.fromkeys(["angularwavelet", "directionalscalogram", "spectralanalysis"], site),
         **dict.fromkeys(["scalewisevariance", "quadratcounts", "gridvariance"], site),
