@@ -116,6 +116,7 @@ def labelled(process: Process, area: StudyArea, share: float, rng: Rng, patch: f
 
 
 _WIDE, _LONG = partial(clumps, size=20, spread=8), partial(clumps, size=15, spread=(1.5, 9))
+_THINNED = partial(sloping, clumps)
 ROWS: dict[str, Trial] = {
     "None, one kind: square": partial(one, uniform, SQUARE),
     "None, one kind: polygon": partial(one, uniform, POLYGON),
@@ -134,7 +135,7 @@ ROWS: dict[str, Trial] = {
     "None, independence: both spaced": partial(independent, hard_core, hard_core, POLYGON),
     "None, independence: clumped and spaced": partial(independent, clumps, hard_core, POLYGON),
     "None, independence: clumped, with an intensity": partial(
-        independent, *[partial(sloping, clumps)] * 2, POLYGON, intensity=SLOPE
+        independent, _THINNED, _THINNED, POLYGON, intensity=SLOPE
     ),
     "None, labelling: a third of clumped points": partial(labelled, clumps, POLYGON, 1 / 3),
     "None, labelling: a twentieth of random points": partial(labelled, uniform, SQUARE, 0.05),
@@ -150,7 +151,7 @@ ROWS: dict[str, Trial] = {
     "kept 1.5 apart, in clumps": partial(one, spaced_in_clumps, SQUARE, truth=("both", (1.1, 1.9))),
     "a slope of density": partial(one, partial(sloping, uniform), POLYGON, truth=("clustered",)),
     "a hump of density": partial(one, hump, SQUARE, truth=("clustered",)),
-    "clumps on a slope": partial(one, partial(sloping, clumps), POLYGON, truth=("clustered",)),
+    "clumps on a slope": partial(one, _THINNED, POLYGON, truth=("clustered",)),
     "two kinds together": partial(related, True),
     "two kinds apart": partial(related, False),
     "a tenth dead, half of them in patches": partial(labelled, uniform, POLYGON, 0.1, patch=0.5),

@@ -53,6 +53,7 @@ class Case(NamedTuple):
 
     points: np.ndarray
     area: StudyArea
+    reach: float | None = None
 
     @property
     def is_first(self) -> np.ndarray:
@@ -68,11 +69,12 @@ class Case(NamedTuple):
             Study(self.points, self.area, intensity=each, test=MonteCarlo(0))
             for each in (None, self.intensity)
         )
-        kinds = {"types": self.is_first, "first": "True"}
+        one = {"max_distance": self.reach or self.area.size / 4}
+        kinds = {**one, "types": self.is_first, "first": "True"}
         return {
-            "K": plain.ripley_k(),
+            "K": plain.ripley_k(**one),
             "cross K": plain.ripley_k(**kinds),
-            "inhomogeneous K": uneven.ripley_k(),
+            "inhomogeneous K": uneven.ripley_k(**one),
             "inhomogeneous cross K": uneven.ripley_k(**kinds),
         }
 
@@ -82,7 +84,8 @@ def case(plot: str) -> Case:
     if plot != "made up":
         from .families import field_data
 
-        return Case(*field_data(plot))
+        # spatstat is too slow to go farther in the many edges of clmfires.
+        return Case(*field_data(plot), 10 if plot == "clmfires" else None)
     points = np.sqrt(np.outer(np.arange(1.0, 700) ** 3, (2, 3))) % 1 * (125, 110)
     on_it = [(90, 83.3), (101.7, 110), (125, 70), (55, 5)]
     return Case(np.vstack([points[POLYGON.contains(points)], on_it]), POLYGON)
@@ -105,11 +108,9 @@ def theirs(given: Case, distances: np.ndarray, all_four: bool) -> np.ndarray:
 def store() -> Iterator[list[Any]]:
     stored: dict[str, dict[str, list[float]]] = {}
     for plot in PLOTS:
-        ours, found = case(plot).ours(), {}
-        for column, (name, result) in enumerate(ours.items()):
-            if (key := result.distances.tobytes()) not in found:
-                found[key] = theirs(case(plot), result.distances, True)
-            k = found[key][:, column]
+        ours = case(plot).ours()
+        found = theirs(case(plot), ours["K"].distances, True)
+        for (name, result), k in zip(ours.items(), found.T):
             stored.setdefault(plot, {})[name] = [float(f"{v:.7g}") for v in k[EVERY - 1 :: EVERY]]
             off = np.abs(result.curves["all"].k.value / np.where(k > 0, k, np.nan) - 1)
             yield [plot, name, f"{100 * np.nanmax(off[enough_pairs(result)]):.3f}"]
@@ -131,7 +132,7 @@ def speed() -> Iterator[list[Any]]:
     outline = (50 + 8 * np.sin(5 * turn) + 3 * np.sin(17 * turn)) * np.exp(1j * turn)
     area = study_area(Polygon(np.c_[outline.real, outline.imag]))
     given = Case(area.sample(5000, rng), area)
-    distances = Study(*given, test=MonteCarlo(0)).ripley_k().distances
+    distances = Study(given.points, area, test=MonteCarlo(0)).ripley_k().distances
     counter = Counter(area, distances[0], len(distances))
     slow = float(theirs(given, distances, False))
     for label, flag in ("with numba", ""), ("without numba", "1"):

@@ -16,6 +16,10 @@ from ..framework.job import Job
 from . import outputs, scalewise
 
 _PROCESSES = "dispersal alone", "dispersal and competition"
+_LONGER = (
+    "If only the larger individuals reproduce, true dispersal is longer than this estimate, since "
+    "the models let all of them do so."
+)
 ASSUMPTIONS = (
     "The models assume identical, sessile individuals in a uniform habitat, at equilibrium, with "
     "dispersal and competition that are the same in every direction and follow the chosen kernel. "
@@ -85,7 +89,9 @@ class DispersalModel(Algorithm):
         writing.layers.write(job, "OUTPUT", estimates)
         writing.layers.write(job, "CURVES", curves)
         job.set_numbers(DISPERSAL=nan, DISPERSAL_SD=nan, BEST_MODEL=nan)
-        verdict = f"Models were fitted to {len(groups)} groups; the estimates are in the table."
+        verdict = (
+            f"Models were fitted to {len(groups)} groups; the estimates are in the table. {_LONGER}"
+        )
         if len(groups) == 1:
             verdict, best = _verdict(groups[0], frame.unit), groups[0].best
             job.set_numbers(BEST_MODEL=nan if groups[0].random else int(best.model))
@@ -162,7 +168,7 @@ def _verdict(group: core.scale.GroupFit, unit: str) -> str:
         )
     return (
         f"{choice} and gives a dispersal distance c of {number(dispersal.value)} {unit}, with a "
-        f"standard error of {number(dispersal.standard_error, 2)} {unit}."
+        f"standard error of {number(dispersal.standard_error, 2)} {unit}. {_LONGER}"
     )
 
 

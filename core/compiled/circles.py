@@ -65,8 +65,9 @@ def lost_angles(
                 first, last = np.arctan2(first, aside), np.arctan2(last, aside)
                 all_of_it[whole] += sign * (last - first)
                 for ring in range(touched, whole):
-                    half = np.arccos(min(aside / radii[c, ring], 1.0))
-                    lost[c, ring] += sign * max(min(last, half) - max(first, -half), 0.0)
+                    if aside < radii[c, ring]:
+                        half = np.arccos(aside / radii[c, ring])
+                        lost[c, ring] += sign * max(min(last, half) - max(first, -half), 0.0)
         running = 0.0
         for ring in range(rings):
             running += all_of_it[ring]

@@ -16,6 +16,7 @@ from .strips import Strips
 
 _PIECES = 4, 20_000  # the boundary is cut into so many in each reach, or at most in all
 _LEAST = 0.01  # of a circle, as in spatstat, so that no pair counts more than 100 times
+_WAYS = unit_vectors(137.5 * np.arange(1, 60))  # each far from those before it
 _CHUNK = 200_000  # pairs of a centre and an edge that NumPy takes at once
 
 
@@ -51,16 +52,16 @@ class Circles:
             lost = np.vstack(
                 [_lost(centres[p], radii[p], step, self._edges, starts[p], stops[p]) for p in parts]
             )
-        return (1 - lost / (2 * np.pi)).clip(_LEAST, 1)
+        return np.minimum(np.maximum(1 - lost * (0.5 / np.pi), _LEAST), 1)
 
     def _off_the_boundary(self, centres: np.ndarray) -> np.ndarray:
         """Each moved by a hair to a place that is surely inside."""
         moved, waiting = centres.copy(), np.arange(len(centres))
-        for way in 4 * self._area.margin * unit_vectors(137.5 * np.arange(1, 60)):
-            if len(waiting):
-                inside = self._area.contains(centres[waiting] + way)
-                moved[waiting[inside]] += way
-                waiting = waiting[~inside]
+        for way in 4 * self._area.margin * _WAYS:
+            inside = self._area.contains(centres[waiting] + way)
+            moved[waiting[inside]] += way
+            if not len(waiting := waiting[~inside]):
+                break
         return moved
 
 

@@ -62,7 +62,7 @@ class Counter:
 
     def _inside(self, centres: np.ndarray, table: np.ndarray) -> np.ndarray:
         """The pairs of one focus in one ring are corrected together, at their mean distance."""
-        radii = np.maximum(ratio(table[..., 1], table[..., 0]), self.step * _SLACK)
+        radii = table[..., 1] / (table[..., 0] + 1e-300) + self.step * _SLACK**2
         return self.circles.inside(centres, radii, self.step)
 
     def _tally(

@@ -22,7 +22,7 @@ from .kinds import Kind
 from .nulls import Against
 
 _LOCAL_RINGS, _LOCAL_FOCI = 24, 2**14  # in which a neighbourhood's ground is measured; at once
-_PEAK = 1.35  # g nearby over g a quarter of the way out, which a smooth density stays under
+_PEAK = 1.35  # g nearby over g a tenth of the way across, which a smooth density stays under
 
 
 class Relation(Enum):
@@ -93,7 +93,8 @@ class RipleyResult(Result):
         if not self.is_broad:
             return False
         curves = self.curves["all"]
-        out = np.searchsorted(self.distances, max(curves.spans).end / 4)
+        far = min(self.distances[-1] / 2, self.pattern.area.size / 10)
+        out = np.searchsorted(self.distances, far)
         least = [
             np.nan_to_num(each.tested / each.upper)[: out + 1] for each in (curves.k, curves.g)
         ]

@@ -28,8 +28,8 @@ class Strips:
         """By place and strip: the start and stop of a run of `order` that has all within reach."""
         x, y = (places - self._corner).T
         strips = np.floor(y / self._height) + np.arange(-_STRIPS, _STRIPS + 1)[:, None]
-        gap = (np.abs(y - (strips + 0.5) * self._height) - self._height / 2).clip(0, self.reach)
-        half = np.sqrt(self.reach**2 - gap**2)
-        ends = ((x + way * half).clip(-self.reach / 2, self._width) for way in (-1, 1))
-        starts, stops = (self._keys.searchsorted(strips * 2 * self._width + end) for end in ends)
+        gap = np.maximum(np.abs(y - (strips + 0.5) * self._height) - self._height / 2, 0)
+        half = np.sqrt(np.maximum(self.reach**2 - gap**2, 0))
+        ends = np.minimum(np.maximum([x - half, x + half], -self.reach / 2), self._width)
+        starts, stops = self._keys.searchsorted(strips * 2 * self._width + ends)
         return starts.T.copy(), stops.T.copy()
