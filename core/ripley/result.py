@@ -84,8 +84,8 @@ class RipleyResult(Result):
     def is_broad(self) -> bool:
         """Whether one kind clusters so widely that its density may differ from place to place."""
         wide = min(self.distances[-1] / 2, self.pattern.area.size / 8)
-        ends = [span.end for span in self.curves["all"].spans if span.is_more]
-        return bool(ends and self.against is None and (ends[0] > wide or self.ground))
+        own = [span.end - span.start for span in self.curves["all"].spans if span.is_more]
+        return bool(own and self.against is None and (own[0] > wide or self.ground))
 
     @property
     def may_be_uneven(self) -> bool:
