@@ -8,14 +8,20 @@ from typing import Any, Callable
 import numpy as np
 from pointrose.core.area import Grid, Raster, StudyArea, study_area
 from pointrose.core.patterns.processes import spaced
-from pointrose.core.ripley import ripley_k
+from pointrose.core.ripley import Against, ripley_k
 from shapely.geometry import Polygon, box
 
 from .study import Row, Trial, default_test, print_shares
 
 Rng = np.random.Generator
 Process = Callable[[StudyArea, Rng], np.ndarray]
-COLUMNS = ["Significant", "Right relation", "Right distance", "Uneven density may be all"]
+COLUMNS = [
+    "Significant",
+    "Unwarned",
+    "Right relation",
+    "Right distance",
+    "Uneven density may be all",
+]
 
 SQUARE = study_area(box(0, 0, 100, 100))
 _SHELL = [(0, 0), (110, 10), (120, 55), (80, 50), (65, 105), (5, 100), (30, 55)]
@@ -65,12 +71,23 @@ def hump(area: StudyArea, rng: Rng) -> np.ndarray:
     return points[rng.random(1200) < np.exp(-np.sum((points - 50) ** 2, axis=1) / 2 / 20**2)]
 
 
+def in_rows(area: StudyArea, rng: Rng) -> np.ndarray:
+    """They are 10 apart, from a random place."""
+    points = area.sample(200, rng)
+    points[:, 0] = rng.normal(points[:, 0] // 10 * 10 + rng.uniform(0, 10), 1)
+    return points
+
+
 def rounded(area: StudyArea, rng: Rng) -> np.ndarray:
     return np.floor(area.sample(600, rng)) + 0.5
 
 
 def _row(result: Any, relation: str = "", ends: tuple[float, float] | None = None) -> Row:
     row = {"Significant": result.significant}
+    if result.share_rows:
+        row["Unwarned"] = False
+    elif result.against is Against.INDEPENDENCE and not relation:
+        row["Unwarned"] = result.significant
     if relation:
         row["Right relation"] = result.relation.value == relation
     if result.against is None and relation in ("clustered", "both"):
@@ -137,6 +154,7 @@ ROWS: dict[str, Trial] = {
     "None, independence: clumped, with an intensity": partial(
         independent, _THINNED, _THINNED, POLYGON, intensity=SLOPE
     ),
+    "None, independence: parallel rows": partial(independent, in_rows, in_rows, SQUARE),
     "None, labelling: a third of clumped points": partial(labelled, clumps, POLYGON, 1 / 3),
     "None, labelling: a twentieth of random points": partial(labelled, uniform, SQUARE, 0.05),
     "clumps of sd 2.5": partial(one, clumps, POLYGON, truth=("clustered", (5, 12.5))),

@@ -7,7 +7,6 @@ from __future__ import annotations
 
 import json
 import os
-import resource
 import subprocess
 import sys
 import tempfile
@@ -128,6 +127,8 @@ def enough_pairs(result: RipleyResult) -> np.ndarray:
 
 
 def speed() -> Iterator[list[Any]]:
+    import resource  # which Windows lacks
+
     turn, rng = np.arange(200) * np.pi / 100, np.random.default_rng(0)
     outline = (50 + 8 * np.sin(5 * turn) + 3 * np.sin(17 * turn)) * np.exp(1j * turn)
     area = study_area(Polygon(np.c_[outline.real, outline.imag]))

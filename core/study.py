@@ -138,6 +138,7 @@ class Study(Simulator):
 
     _stand_in: Any = staticmethod(round_a_line)  # for a study area, where the hull will not do
     _allows_for_ground = True
+    _counts_repeats = False
     _fewest = MIN_POINTS
     shapes: Any = None  # the lines or polygons that its points stand for
 
@@ -204,6 +205,10 @@ class Study(Simulator):
         """With no `ground` allowed for, so that no point is set aside and a slope is pattern."""
         return self._changed(_allows_for_ground=False)
 
+    def counting_repeats(self) -> Study:
+        """With the points that share a coarse rounding cell all `tested`, as clustering needs."""
+        return self._changed(_counts_repeats=True, _kept={})
+
     def among(self, points: np.ndarray) -> Study:
         """With its ground and null fitted to these `points` alone, of those that are `tested`."""
         if len(points) == len(self.tested.points):
@@ -227,7 +232,9 @@ class Study(Simulator):
     def second(self, points: Points, name: str) -> tuple[Pattern, Unrounded]:
         """Other `points` of that `name` in the study area, as given and as tested."""
         pattern = pattern_in(self.on_plane(points, name), self.pattern.area, name, 1)
-        return pattern, unround(pattern, self._precision, self.generator(), name)
+        return pattern, unround(
+            pattern, self._precision, self.generator(), name, self._counts_repeats
+        )
 
     @property
     def tested(self) -> Unrounded:
@@ -304,7 +311,7 @@ class Study(Simulator):
             ):
                 degrees = plane.degrees_of(self._given)[self.pattern.rows]
                 precision = suspected_precision(degrees, plane.local)
-            return unround(self.pattern, precision, rng), rng
+            return unround(self.pattern, precision, rng, counts_repeats=self._counts_repeats), rng
 
         return self._once("tested", work)
 

@@ -10,6 +10,7 @@ from ..framework import about
 from ..framework import parameters as p
 from ..framework.base import Algorithm, Declaration
 from ..framework.job import Job
+from ..framework.sources import layer_location
 from . import outputs, parameters
 
 
@@ -39,7 +40,8 @@ class Ripley(Algorithm):
         yield from p.points()
         yield from p.study_area()
         help = (
-            "The greatest distance between neighbours. Empty goes to about a quarter of the plot."
+            "In the layer's units, or in metres for longitude and latitude. Empty goes to about a "
+            "quarter of the plot."
         )
         yield p.distance("MAX_DISTANCE", "Maximum distance", help)
         help = "Another layer, such as a second species. Its points are counted round the first's."
@@ -67,10 +69,13 @@ class Ripley(Algorithm):
         )
         yield p.advanced(p.text("SECOND_TYPE", "Second kind", help))
         help = "Degrees clockwise from north. The curves along and across it are given too."
-        yield p.number("BEARING", "Also along and across an azimuth", help, None, -360, 360)
+        yield p.advanced(
+            p.number("BEARING", "Also along and across an azimuth", help, None, -360, 360)
+        )
         help = "Runs Find direction first, and uses its azimuth if that is significant."
-        yield p.tick("FIND_BEARING", "Or along and across the direction that is found", help)
-        yield from parameters.groups()
+        yield p.advanced(p.tick("FIND_BEARING", "Or along and across the direction found", help))
+        *by_points, by_plots = parameters.groups()
+        yield from (*by_points, p.advanced(by_plots))
         yield from parameters.intensity("clustering or spacing")
         yield from p.simulation_test()
         yield from parameters.precision()
@@ -83,12 +88,13 @@ class Ripley(Algorithm):
         yield p.verdict()
         yield p.words(
             "RELATION",
-            "clustered, spaced, both or random. Two kinds that lie together are clustered.",
+            "clustered, spaced, both or random. Two kinds that lie together are clustered",
         )
         yield from p.numbers(
             P_VALUE="p-value, allowing for every distance",
             CLUSTERED_TO="Distance up to which there are significantly more neighbours",
             SPACED_TO="Distance up to which there are significantly fewer",
+            OWN_CLUSTERED_TO="Under random labelling, that up to which the rarer kind is clustered",
             MULTIPLE="Neighbours within the distance WITHIN, as a multiple of chance",
             WITHIN="The distance that the verdict gives that for",
             AZIMUTH="Of the curves along a direction, degrees clockwise from north",
@@ -109,9 +115,11 @@ def _settings(job: Job, given: Any) -> dict[str, Any]:
     }
     if job.given("OTHER"):
         keywords["other"] = reading.sites.read_other_points(job, "OTHER", given.frame)
-        names = job.group or job.name_of("INPUT"), job.name_of("OTHER")
-        if names[0] != names[1]:
-            keywords.update({k: keywords[k] or n for k, n in zip(("first", "second"), names)})
+        names = [job.group or job.name_of("INPUT"), job.name_of("OTHER")]
+        if names[0] == names[1]:  # as two tables of one file are
+            tables = (job.layer_of(name) for name in ("INPUT", "OTHER"))
+            names = [(each and layer_location(each).get("layerName")) or "" for each in tables]
+        keywords.update({k: keywords[k] or n for k, n in zip(("first", "second"), names)})
     if job.given("TYPE_FIELD"):
         keywords["types"] = given.site.records.labels(job, "TYPE_FIELD")
     if job.given("BEARING"):

@@ -186,9 +186,9 @@ def about_the_ground(found: Ground | None, view: View) -> list[str]:
             f"The points leave the {side} of the study area empty, {found.amount:.0%} of it.",
             "The test left out the empty part. If it was not searched, draw a tighter study area.",
         ]
+    times = "over 1,000" if found.amount > 1000 else f"about {rounded(found.amount)}"
     return [
-        f"Density rises towards the {side}, where it is about {rounded(found.amount)} times that "
-        "of the opposite side.",
+        f"Density rises towards the {side}, where it is {times} times that of the opposite side.",
         "The test allowed for an even slope. If you know its cause, give a raster of the expected "
         "density as the intensity.",
     ]

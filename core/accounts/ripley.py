@@ -18,6 +18,19 @@ from ..ripley.counting import SECTOR
 from .account import Account, about_the_ground
 
 _TALL = 8  # a g that passes this is drawn on a logarithmic scale above 2
+_CHECK = (
+    "Check that the study area holds only ground that was searched and could hold points, or give "
+    "a raster of the expected density."
+)
+_HABITAT = "Patchy habitat can give such a result, as well as the points' own effect on each other."
+_SMOOTHED = (
+    "An expected density that was smoothed from these same points can itself make them look "
+    "spaced at such distances."
+)
+_ROWS = (
+    "But both kinds stand in the same rows or bands, which the simulated patterns lack, so that "
+    "p-value is far too small."
+)
 
 
 class RipleyAccount(Account):
@@ -32,50 +45,52 @@ class RipleyAccount(Account):
             return [*self._nothing(), *self._along_and_across()]
         evidence = f" ({p_is(result.p_value)})."
         found = [found[0] + evidence, *(f"{sentence}." for sentence in found[1:])]
-        more = (
-            *self._about_more(),
-            self._about_both_curves(),
-            self._about_rounding(),
-            *self.doubts(),
-        )
+        more = self._about_both_curves(), self._about_rounding(), *self.doubts()
         return [*found, *more, *self._along_and_across()]
 
     def advice(self) -> list[str]:
-        result, spans = self.result, self.result.curves["all"].spans
-        has_intensity, advice = result.pattern.area.intensity is not None, self.close_call()
-        if result.is_broad and not has_intensity:
-            edge = "Check that the study area holds only ground that was searched and could hold "
-            advice.append(f"{edge}points, or give a raster of the expected density.")
-        elif result.against is not Against.RANDOM_LABELLING and not has_intensity:
-            if spans if result.against is not None else any(span.is_more for span in spans):
-                advice.append(
-                    "Patchy habitat can give such a result, as well as the points' own effect on "
-                    "each other."
-                )
-        elif has_intensity and any(span.start and not span.is_more for span in spans):
-            advice.append(
-                "An expected density that was smoothed from these same points can itself make "
-                "them look spaced at such distances."
-            )
+        result, advice = self.result, self.close_call()
+        spans, is_plain = result.curves["all"].spans, result.pattern.area.intensity is None
+        reach = result.distances[-1]
+        if any(span.end == reach for span in spans) and reach < result.pattern.area.size / 5:
+            advice.append("To see how far it reaches, give a longer maximum distance.")
+        if result.is_broad and is_plain:
+            advice.append(_CHECK)
+        elif is_plain and not result.against:
+            advice += [_HABITAT] * any(s.is_more or result.against is not None for s in spans)
+        elif not is_plain and any(span.start and not span.is_more for span in spans):
+            advice.append(_SMOOTHED)
+        if result.against is Against.INDEPENDENCE and (result.share_rows or self._is_blind()):
+            advice.append("To ask whether the kinds are mixed at random, choose random labelling.")
         if result.direction is not None:
-            advice.append("To test whether the two differ, use Test a direction.")
+            advice.append("To test whether that direction is real, use Test a direction.")
         return advice
 
     def doubts(self) -> list[str]:
-        """Whether uneven density may be what it sees."""
+        """Whether rows, or uneven density, may be what it sees."""
+        if self.result.share_rows:
+            return [_ROWS] * self.result.significant
         if not self.result.is_broad:
             return []
-        left = " that the expected density leaves" * bool(self.result.pattern.area.intensity)
-        doubt = f"The longer distances may show only uneven density{left}, but g also peaks nearby."
+        uneven = "uneven density" + " that the raster leaves" * bool(
+            self.result.pattern.area.intensity
+        )
+        doubt = (
+            f"The longer of those distances may show only {uneven}, but the clustering at the "
+            "shortest is too strong for that."
+        )
         if self.result.may_be_uneven:
-            doubt = f"Uneven density{left} may be all that this shows, since g falls so slowly."
+            doubt = (
+                f"{uneven.capitalize()} may be all that this shows, since the excess of neighbours "
+                "falls so slowly with distance."
+            )
         return [doubt, *about_the_ground(self.result.ground, self.view)[:1]]
 
     def effect(self) -> tuple[float, float]:
         """The neighbours as a multiple of chance, and the distance within which that holds."""
         curves, ring = self.result.curves["all"], self.result.ring
         if span := max(curves.spans, default=None):  # the clustering, if there is both
-            return span.times, span.within
+            ring = int(np.searchsorted(self.result.distances, span.within))
         return _over_chance(curves.k, ring, curves.k.tested)[0], self.result.distances[ring]
 
     def headline(self) -> str:
@@ -109,19 +124,29 @@ class RipleyAccount(Account):
             return f"at all the distances examined, up to {self._exactly(span.end)}"
         return f"up to {length(self.view.unit, span.end)}"
 
-    def _neighbours(self, times: float, within: float, kind: str = "") -> str:
-        own = f" of '{kind}'" * bool(kind)
-        would = f"that {self._chance()} would give within {self._exactly(within)}"
-        return f"{multiple(times)} the neighbours{own} {would}"
+    def _place(self, distance: float, is_ring: bool = False) -> str:
+        return f"{'at' if is_ring else 'within'} {self._exactly(distance)}"
+
+    def _of_a_kind(self, times: float, place: str, first: str, second: str) -> str:
+        others = "others" if first == second else f"points of '{second}'"
+        how_many = f"{multiple(times)} as many {others} as {self._chance()} would give"
+        there = how_many if times else f"no {others} at all"
+        whence = "from" if place.startswith("at") else "of"
+        return f"{place} {whence} a point of '{first}' there are {there}"
 
     def _about(self, span: Span) -> str:
         first, *others = (kind.name for kind in self.result.kinds)
         how = f"{self._verbs()[span.is_more]} {self._range(span)}"
-        has = self._neighbours(span.times, span.within, "".join(others))
-        if not others:
-            is_first = span is self.result.curves["all"].spans[0]
-            return f"{'Points are' if is_first else 'They are'} {how}, with {has}"
-        return f"The kinds '{first}' and '{others[0]}' lie {how}: a point of '{first}' has {has}"
+        place, is_first = (
+            self._place(span.within, span.is_ring),
+            span is self.result.curves["all"].spans[0],
+        )
+        if others:
+            who = f"The kinds '{first}' and '{others[0]}'" if is_first else "They"
+            return f"{who} lie {how}: {self._of_a_kind(span.times, place, first, others[0])}"
+        share = f"{multiple(span.times)}{' of' * (span.times < 1)}" if span.times else "none of"
+        has = f"{share} the neighbours that chance would give {place}"
+        return f"{'Points are' if is_first else 'They are'} {how}, with {has}"
 
     def _rarer(self) -> str:
         return min(self.result.kinds, key=lambda kind: len(kind.given)).name
@@ -131,8 +156,9 @@ class RipleyAccount(Account):
         return f"'{self._rarer()}' is {how} {self._range(span)}"
 
     def _about_its_own(self, span: Span) -> str:
-        has = self._neighbours(span.times, span.within, self._rarer())
-        return f"Among all the points, the kind {self._its_own(span)}, with {has}"
+        place, name = self._place(span.within, span.is_ring), self._rarer()
+        has = self._of_a_kind(span.times, place, name, name)
+        return f"Among all the points, the kind {self._its_own(span)}: {has}"
 
     def _about_both_curves(self) -> str:
         """Under random labelling, a kind that has more neighbours of both kinds is in a crowd."""
@@ -143,59 +169,65 @@ class RipleyAccount(Account):
         where = "dense" if True in sorts[0] else "sparse"
         return f"So '{self._rarer()}' is commonest where the points as a whole are {where}."
 
-    def _about_more(self) -> list[str]:
-        """One kind that is evenly spaced always has further dips."""
-        is_one, unit = self.result.against is None, self.view.unit
-        why = ", which may be uneven density or only how the clumps happen to lie" * is_one
-        return [
-            f"They are {self._verbs()[span.is_more]} again at {length(unit, *span.again)}{why}."
-            for span in self.result.curves["all"].spans
-            if span.again and (span.is_more or not is_one)
-        ]
-
     def _about_rounding(self) -> str:
         """One record to a cell, as in an atlas, keeps points apart."""
         blur, spans = self.result.blur, self.result.curves["all"].spans
-        if not any(span.end <= 2 * blur for span in spans):
+        near = 2 * (blur + self.result.distances[0]) * (2 * blur > self.result.finest)
+        if not any(span.end <= near for span in spans):
             return ""
         rounding = f"The coordinates are rounded to {length(self.view.unit, blur)}"
         return f"{rounding}, so what is seen at about that distance may come from the recording."
+
+    def _is_blind(self) -> bool:
+        """Whether not even a lack of any neighbours could be significant."""
+        curves = self.result.curves["all"]
+        lower = np.nan_to_num([curves.k.lower, curves.g.lower])
+        return self.result.null is not None and not self.result.significant and not lower.any()
 
     def _nothing(self) -> list[str]:
         result, ring = self.result, self.result.ring
         k, (first, *others) = result.curves["all"].k, (kind.name for kind in result.kinds)
         value, low, high = _over_chance(k, ring, k.tested, k.lower, k.upper)
-        has = self._neighbours(value, result.distances[ring], "".join(others))
-        has = f"A point of '{first}' has {has}" if others else f"Points have {has}"
+        counts = f"points of '{others[0]}' round one of '{first}'" if others else "neighbours"
+        has = (
+            f"Within {self._exactly(result.distances[ring])}, the {counts} number {value:.2f} "
+            f"times what {self._chance()} would give"
+        )
         if result.null is None:
             return ["No test was run.", f"{has}."]
         what = "Points are neither clustered nor spaced out"
         if others:
             what = f"The kinds '{first}' and '{others[0]}' lie neither together nor apart"
         reach = f"at distances up to {self._exactly(result.distances[-1])}"
-        if not np.isfinite(high):
-            return [f"{what}, as far as the test can tell {reach} ({p_is(result.p_value)})."]
-        return [
-            f"{what}, as far as the test can tell {reach} ({p_is(result.p_value)}).",
-            f"{has}, and anything from {low:.2f} to {high:.2f} times could be chance.",
-        ]
+        told = f"{what}, as far as the test can tell {reach} ({p_is(result.p_value)})."
+        if self._is_blind():
+            could = f"But it could not have shown that they are {self._verbs()[0]}"
+            return [told, f"{could}, since chance too may give them no neighbours so near."]
+        allowed = f", and anything from {low:.2f} to {high:.2f} times could be chance"
+        return [told, f"{has}{allowed * bool(high > 0)}."]
 
     def _along_and_across(self) -> list[str]:
         result = self.result
+        was_sought = bool(np.isfinite(result.p_direction))
         if result.direction is None:
             nothing = f"Find direction finds no direction ({p_is(result.p_direction)})"
-            return [f"{nothing}, so there are no curves along and across one."] * bool(
-                np.isfinite(result.p_direction)
-            )
-        ring = int(np.searchsorted(result.distances, self.effect()[1]))
-        sides = [result.curves[name] for name in ("along", "across")]
-        along, across = (_over_chance(each.k, ring, each.k.tested)[0] for each in sides)
+            return [f"{nothing}, so there are no curves along and across one."] * was_sought
         axis = self.view.azimuth_in_words(result.direction)
-        if np.isfinite(result.p_direction):
-            axis += f", which Find direction finds ({p_is(result.p_direction)})"
+        axis += f", which Find direction finds ({p_is(result.p_direction)})" * was_sought
+        sides = [result.curves[name] for name in ("all", "along", "across")]
+        if (
+            all(each.spans and not each.spans[0].is_more for each in sides)
+            and not sides[0].spans[1:]
+            and result.against is None
+        ):
+            along, across = (self._range(each.spans[0]) for each in sides[1:])
+            return [f"Along {axis}, they are {self._verbs()[0]} {along}, and across it {across}."]
+        ring = int(np.searchsorted(result.distances, self.effect()[1]))
+        times = [_over_chance(each.k, ring, each.k.tested)[0] for each in sides[1:]]
         return [
-            f"Along {axis}, there are {self._neighbours(along, result.distances[ring])}, and "
-            f"across it {multiple(across).removesuffix(' of')}."
+            f"Along {axis}, the neighbours {self._place(result.distances[ring])} number "
+            f"{rounded(times[0])} times what {self._chance()} would give, and across it "
+            f"{rounded(times[1])} times."
         ]
 
     def drawing(self) -> Drawing:
@@ -225,7 +257,11 @@ class RipleyAccount(Account):
             return words
         words += (
             f" The grey band is the {confidence(result.test.alpha)} global envelope of "
-            f"{counted(result.replicates, 'simulation')}, and orange marks where a curve leaves it."
+            f"{counted(result.replicates, 'simulation')}, and orange marks where a curve leaves "
+            "it. Distances with too few pairs to test have no band."
+        )
+        words += " The scale of g is logarithmic above 2." * bool(
+            result.curves["all"].g.tested.max() > _TALL
         )
         g, sorts = result.curves["all"].g, [span.is_more for span in result.curves["all"].spans]
         if sorts == [True] and (g.tested < g.lower).any():
@@ -233,7 +269,9 @@ class RipleyAccount(Account):
         if sorts == [False] and (g.tested > g.upper).any():
             words += " Even spacing also gives g peaks, which are not clumps."
         if not np.array_equal(g.value, g.tested):
-            words += " The curves are of the points as tested, with rounding and repeats undone."
+            words += (
+                " The curves are those that were tested, and so differ a little from the table's."
+            )
         return words
 
     def _draw_kinds(self, axes: Any) -> None:
@@ -267,6 +305,7 @@ class RipleyAccount(Account):
             highest = max(highest, line.max())
         less = "L of all" if result.against else "r"
         label = {"k": f"K (square {unit})", "l": f"L − {less} ({unit})", "g": "g"}[which]
+        label += " of the rarer kind" * (names == ["own"] and which == "g")
         axes.set(xlim=(0, r[-1]), xlabel=f"distance r ({unit})", ylabel=label)
         if which == "g" and highest > _TALL:
             axes.set_yscale("symlog", linthresh=2)
@@ -280,10 +319,10 @@ class RipleyAccount(Account):
 
 
 def multiple(times: float) -> str:
-    """Before 'the neighbours', with enough figures to tell it from 1."""
+    """With enough figures to tell it from 1."""
     if times >= 1:
         return f"{rounded(times, 4 if times < 1.01 else 3 if times < 1.2 else 2)} times"
-    return f"{rounded(100 * times, 3 if times > 0.98 else 2)}% of" if times else "none of"
+    return f"{rounded(100 * times, 3 if times > 0.98 else 2)}%"
 
 
 def _over_chance(curve: Curve, ring: int, *rows: np.ndarray) -> list[float]:

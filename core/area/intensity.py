@@ -64,6 +64,11 @@ class Intensity:
     def highest(self) -> float:
         return float(self.values.max())
 
+    @cached_property
+    def at_a_point(self) -> float:
+        """Its mean at the points that it would give."""
+        return float(np.average(self.values, weights=self.values * self.coverage))
+
     def sample(self, count: int, rng: np.random.Generator) -> np.ndarray:
         """Independent points with this density, some of which may be just outside the area."""
         cells = np.searchsorted(self._cumulative, rng.random(count) * self._cumulative[-1], "right")

@@ -139,10 +139,8 @@ def feature_directions(
     if reference:
         reference = placed(reference, plane)
         angles = azimuths - _bearings_of(reference, marks.places, norths)
-        sample.keep(
-            _among(marks.feature[known := np.isfinite(angles)], whole),
-            "where the reference has no direction",
-        )
+        known = np.isfinite(angles)
+        sample.keep(_among(marks.feature[known], whole), "where the reference has no direction")
         marks, azimuths, angles = marks.only(known), azimuths[known], angles[known]
     marks, angles = replace(marks, weights=marks.weights * given[marks.feature]), angles % turn
     progress(0.4)

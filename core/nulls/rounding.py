@@ -59,11 +59,17 @@ def suspected_precision(degrees: np.ndarray, plane: LocalPlane) -> Precision:
 
 
 def unround(
-    pattern: Pattern, precision: Precision, rng: np.random.Generator, name: str = "points"
+    pattern: Pattern,
+    precision: Precision,
+    rng: np.random.Generator,
+    name: str = "points",
+    counts_repeats: bool = False,
 ) -> Unrounded:
     """Undo what the recording did to `pattern`, whose points the notes call `name`.
 
-    A grid is judged unless `precision` declares the rounding. `rng` spreads rounded points.
+    A grid is judged unless `precision` declares the rounding. `rng` spreads rounded points. A
+    test of clustering `counts_repeats` in cells that chance would fill twice, since one point to a
+    cell is a spaced pattern.
     """
     points, notes = pattern.points, list[str]()
     first = distinct(points)
@@ -110,6 +116,12 @@ def unround(
     source = np.arange(len(points))
     if repeats and cell is not None and _rounding_explains_repeats(points, first, cell):
         notes.append(Remark(f"The rounding explains {counted(repeats, 'repeated location')}."))
+    elif repeats and counts_repeats and (len(points) * blur) ** 2 > 2 * pattern.area.area:
+        verb = agreeing(repeats, "shares", "share")
+        notes.append(
+            f"{repeats:,} of the {name} {verb} a rounding cell with another, which is more than "
+            "chance. They count as neighbours, so check that no record is there twice."
+        )
     elif repeats:
         points, source = points[first], np.cumsum(first) - 1
         verb = agreeing(repeats, "repeats", "repeat")

@@ -18,11 +18,12 @@ from .counting import SECTOR, Counter
 from .curves import Curves, Sums, judged, ring_areas, round_ring
 from .distances import finest, rings_for
 from .kinds import Kinds, Pair, by_type, one_kind, two_layers
-from .nulls import Against, null_for
+from .nulls import Against, null_for, share_rows
 from .result import RipleyResult
 
 _TESTED, _SECTORS = ("all", "own"), ("along", "across")
 _LOCAL_NEIGHBOURS = 5  # that chance gives a point's own neighbourhood, at the least
+_HEAVIEST = 4.0  # weight in the test, over a typical point's, or a few on poor ground would rule it
 _BYTES = 200  # that a replicate needs for each point
 
 
@@ -65,8 +66,8 @@ def ripley_k(
         "A direction was given, and Find direction was asked for one too. Clear one of them.",
     )
     require(direction is None or np.isfinite(direction), "The direction must be a finite number.")
-    kinds, is_shuffled = _kinds(study, other, types, (first, second), against), bool(against)
-    study, area, test = kinds.study, kinds.study.pattern.area, kinds.study.test
+    kinds = _kinds(study.counting_repeats(), other, types, (first, second), against)
+    area, test, is_shuffled = kinds.study.pattern.area, study.test, bool(against)
     step, rings, cautions = rings_for(kinds, max_distance)
     steps = named_stages(progress, find=30 * find_direction, data=3, null=test.replicates + 1)
     p_direction = np.nan
@@ -76,7 +77,9 @@ def ripley_k(
         p_direction = found.p_value
 
     announce(progress, "Counting the pairs")
-    counter = Counter(area, step, rings, None if direction is None else float(axial(direction)))
+    direction = None if direction is None else float(axial(direction))
+    typical = area.intensity.at_a_point if area.intensity else 1
+    counter = Counter(area, step, rings, direction, _HEAVIEST / typical)
     sets = _sets(kinds, counter, is_shuffled, steps["data"])
     judge = partial(_judged, sets, test.alpha)
     null, replicates = _simulated(kinds, counter, is_shuffled, judge, steps["null"])
@@ -86,19 +89,21 @@ def ripley_k(
     spans, neighbours = curves["all"].spans, len(kinds.each[-1].given)
     radius = np.sqrt(_LOCAL_NEIGHBOURS * area.area / np.pi / neighbours)
     radius = max([radius, *(span.within for span in spans if span.is_more)])
-    notes = [*area.notes, *study.pattern.notes, *kinds.notes, *kinds.changes, *cautions]
-    notes += [*_on_weights(kinds), *test.notes]
+    notes = [*area.notes, *kinds.study.pattern.notes, *kinds.notes, *kinds.changes, *cautions]
+    notes += test.notes
     return RipleyResult(
-        pattern=study.pattern,
+        pattern=kinds.study.pattern,
         kinds=kinds.each,
         against=against if len(kinds.each) > 1 else None,
         distances=counter.distances,
         curves=curves,
         p_value=p_value,
-        direction=counter.direction,
+        direction=direction,
         p_direction=p_direction,
-        ground=study.ground if len(kinds.each) == 1 and spans else None,
+        ground=kinds.study.ground if len(kinds.each) == 1 and spans else None,
         blur=kinds.blur,
+        finest=sets["all"].finest,
+        share_rows=len(kinds.each) > 1 and not is_shuffled and share_rows(kinds),
         ring=round_ring(counter.distances, radius, rings - 1),
         replicates=len(replicates),
         null=null,
@@ -135,9 +140,10 @@ def _measured(
 def _sets(kinds: Kinds, counter: Counter, is_shuffled: bool, progress: Progress) -> dict[str, Sums]:
     """Shuffling the kinds gives, on average, the K of all the points."""
     (given, tested), steps = kinds.pairs(), stages(progress, (1, 1, 1))
-    own = changed = _measured(counter, is_shuffled, given, steps[0])
-    if kinds.are_changed:
-        changed = _measured(counter, is_shuffled, tested, steps[1])
+    own = changed = _measured(counter, is_shuffled, tested, steps[0])
+    if kinds.are_changed or counter.area.intensity:
+        exact = Counter(counter.area, counter.step, counter.rings, counter.direction)
+        own = _measured(exact, is_shuffled, given, steps[1])
     chance = dict.fromkeys(own, ring_areas(counter.distances))
     least = {"all": finest(counter.area, *tested)}
     least.update(dict.fromkeys(_SECTORS, least["all"] * np.sqrt(180 / SECTOR)))
@@ -180,14 +186,3 @@ def _judged(
     others = np.array([[each[name] for name in had] for each in replicates])
     p_value, curves = judged([sets[name] for name in had], others, alpha)
     return p_value, dict(zip(had, curves))
-
-
-def _on_weights(kinds: Kinds) -> list[str]:
-    weights = kinds.each[0].given[:, 2]
-    if weights.sum() ** 2 / (weights @ weights) > len(weights) / 4:
-        return []
-    return [
-        "A few points stand where the expected density is very low. They count for so much that "
-        "the test is weak. Raise the raster's lowest values, or cut that ground from the study "
-        "area."
-    ]

@@ -3,15 +3,16 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.ndimage import label
 
-from ..arrays import ratio
-from ..inference.envelope import global_envelope
+from ..arrays import product, ratio
+from ..inference.envelope import global_envelope, standardise
 
 _WIDTH = 1 / 6  # of g's kernel on each side, as a share of the distance
+_RING = 1.6  # the end over the start of a run that is only the first ring round a hole
 _NOISE = 2.0  # a score that means little by itself
 
 
@@ -19,7 +20,7 @@ class Curve(NamedTuple):
     """By distance. The limits are NaN at one that is too short to test, or if there is no test."""
 
     value: np.ndarray  # of the points as they were given
-    tested: np.ndarray  # the same unless they are rounded or repeated
+    tested: np.ndarray  # with rounding and repeats undone, and no weight too heavy
     chance: np.ndarray
     lower: np.ndarray
     upper: np.ndarray
@@ -33,7 +34,7 @@ class Span(NamedTuple):
     end: float
     within: float  # a round distance at which it is plain
     times: float  # the neighbours within that, as a multiple of chance
-    again: tuple[float, ...] = ()  # the ends of any such distances farther out, beyond a gap
+    is_ring: bool  # whether they are those at that distance, since K there still shows nearer ones
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,7 +59,7 @@ class Sums:
     given: np.ndarray
     tested: np.ndarray
     chance: np.ndarray
-    finest: float  # the least distance that is tested, and the least half-width of g's kernel
+    finest: float  # the least distance that is tested, and the least width of g's kernel
 
     @property
     def is_tested(self) -> np.ndarray:
@@ -67,7 +68,7 @@ class Sums:
     def k_and_g(self, sums: np.ndarray) -> np.ndarray:
         """Of rows of `sums`. g is their mean by Epanechnikov's kernel, over that of the rings."""
         r = self.distances
-        widths = np.maximum(_WIDTH * r, max(self.finest, r[0]))
+        widths = np.maximum(_WIDTH * r, max(self.finest / 2, r[0]))
         kernel = (1 - ((r - r[:, None] + r[0] / 2) / widths) ** 2).clip(0)
         kernel /= ring_areas(r) @ kernel
         return np.stack([sums.cumsum(axis=-1), np.einsum("...i,ij->...j", sums, kernel)], axis=-2)
@@ -93,7 +94,9 @@ def judged(sets: list[Sums], replicates: np.ndarray, alpha: float) -> tuple[floa
     beyond, results = found.adjusted_p <= alpha * (1 + 1e-9), []
     for i, sums in enumerate(sets):
         k, g = (Curve(*own[i][:, j], *limits[:, i, j]) for j in range(2))
-        reading = _Reading(sums, k, g, found.score[i], beyond[i], found.spread[i, 0])
+        reading = _Reading(
+            sums, k, g, found.score[i], beyond[i], found.spread[i, 0], replicates[:, i]
+        )
         results.append(Curves(k, g, reading.spans()))
     return found.p_value, results
 
@@ -110,33 +113,65 @@ class _Reading:
     scores: np.ndarray  # of K and of g
     beyond: np.ndarray  # whether each is significant
     spread: np.ndarray  # of the square root of K
+    replicates: np.ndarray  # their sums, by ring
 
     def spans(self) -> tuple[Span, ...]:
         """Clumps have gaps between them, and even spacing makes rings of neighbours.
 
-        So a run of g counts only if discs of about its size vary in their counts the same way.
-        Where g has no such run, K may still show what is spread too thinly for it.
+        So a run of g counts only if discs of about its size vary in their counts the same way, and
+        is no thin ring round a hole. Where g has no such run, K may show what is too faint for it.
         """
-        r, found = self.sums.distances, []
+        r = self.sums.distances
         shares = np.minimum((r - r[0] / 2) / r[:, None], 1)
         overlaps = np.arccos(shares) - shares * np.sqrt(1 - shares**2)
-        variation = np.sign(overlaps @ (self.sums.tested - self.sums.chance))
-        for side in 1, -1:
-            (by_k, by_g), agrees = self.beyond & (side * self.scores > 0), variation == side
-            runs = label(by_g | (side * self.scores[1] > _NOISE))[0]
-            each = (np.flatnonzero(by_g & (runs == run)) for run in np.unique(runs[by_g]))
-            if real := [own for own in each if agrees[own[0] : 2 * own[-1] + 2].any()]:
-                span = self._span(side, real[0][0], real[0][-1], self._start(side, real[0][0]))
-                later = [float(r[ring]) for own in real[1:] for ring in own if r[ring] > span.end]
-                found.append(span._replace(again=(*later[:1], *later[-1:])))
-            elif (by_k & agrees).any():
-                last = int(np.argmax(side * self.scores[0] * (by_k & agrees)))
-                found.append(self._span(side, last, last, 0))
+        each = product(np.vstack([self.sums.tested, self.replicates]), overlaps.T)
+        variation = standardise(each)[0][0]
+        found = self._one(
+            -1, [own for own in self._runs(-1) if (variation[own] < 0).any()], variation
+        )
+        clumps = [
+            own
+            for own in self._runs(1)
+            if (variation[own[0] : 2 * own[-1] + 2] > 0).any()
+            and not (found and r[own[-1]] < _RING * r[own[0]] and r[own[-1]] > found[0].end)
+        ]
+        found += self._one(1, clumps, variation - _NOISE * len(found))  # K has the rings too
         if self.beyond.any() and not found:
-            last = int(np.abs(self.scores[0]).argmax())
-            found.append(self._span(int(np.sign(self.scores[0, last])), last, last, 0))
+            side = int(np.sign(self.scores.flat[np.abs(self.scores).argmax()]))
+            found = self._one(side, self._runs(side), np.full(len(r), side))
         found.sort(key=lambda span: span.end)
         return (*found[:1], *(s._replace(start=max(s.start, found[0].end)) for s in found[1:]))
+
+    def _runs(self, side: int) -> list[np.ndarray]:
+        """The significant rings of g on that `side`.
+
+        Only noise parts two runs if the rings between have half the excess of the second.
+        """
+        scores, sums = side * self.scores[1] * self.beyond[1], self.sums
+
+        def excess(rings: Any) -> float:
+            return side * float(ratio(sums.tested[rings].sum(), sums.chance[rings].sum()) - 1)
+
+        numbers, count = label(scores > 0)
+        runs: list[np.ndarray] = []
+        for own in (np.flatnonzero(numbers == number + 1) for number in range(count)):
+            gaps = [slice(run[-1] + 1, own[0]) for run in runs]
+            joins = (
+                i
+                for i, gap in enumerate(gaps)
+                if scores[gap].min() >= 0 and 2 * excess(gap) >= excess(own)
+            )
+            first = next(joins, len(runs))
+            runs[first:] = [np.concatenate([*runs[first:], own])]
+        return runs
+
+    def _one(self, side: int, runs: list[np.ndarray], variation: np.ndarray) -> list[Span]:
+        """From the nearest of the `runs`, or else from K, or none."""
+        if runs:
+            return [self._span(side, runs[0][0], runs[0][-1], self._start(side, runs[0][0]))]
+        scores = side * self.scores[0] * (self.beyond[0] & (side * variation > 0))
+        last = int(scores.argmax())
+        return [self._span(side, last, last, 0)] if scores[last] > 0 else []
 
     def _start(self, side: int, first: int) -> float:
         """0, unless the pairs that are nearer than the `first` ring plainly have no share in it."""
@@ -155,8 +190,13 @@ class _Reading:
         start *= start > _WIDTH**2 * r[last]
         clearest = first + np.argmax(side * self.scores[0, first : last + 1])
         ring = round_ring(r, r[clearest], last)
-        times = ratio(self.k.tested[ring], self.k.chance[ring])
-        return Span(side > 0, start, float(r[last]), float(r[ring]), float(times))
+        if is_ring := bool(side * self.scores[0, ring] < _NOISE):
+            ring = round_ring(
+                r, r[first + np.argmax(side * self.scores[1, first : last + 1])], last
+            )
+        curve = self.g if is_ring else self.k
+        times = float(ratio(curve.tested[ring], curve.chance[ring]))
+        return Span(side > 0, start, float(r[last]), float(r[ring]), times, is_ring)
 
 
 def round_ring(distances: np.ndarray, near: float, last: int) -> int:

@@ -51,9 +51,11 @@ def rings_for(kinds: Kinds, asked: float | None) -> tuple[float, int, list[str]]
 
 
 def _half_across(area: StudyArea) -> float:
-    """Every circle of this radius, round a point in one polygon, has some part in it."""
+    """Every circle of this radius, round a point in the largest part, has some arc in that."""
+    largest = max(area.geometry.geoms, key=lambda part: part.area)
+    outline = np.array(largest.exterior.coords)[:, :2] @ (1, 1j)
     turns = np.exp(-1j * np.radians(np.arange(0, 180, 15)))
-    return max(np.ptp((area.edges[:, :2] @ (1, 1j) * turn).real) for turn in turns) / 2
+    return max(np.ptp((outline * turn).real) for turn in turns) / 2
 
 
 def finest(area: StudyArea, foci: np.ndarray, others: np.ndarray | None = None) -> float:

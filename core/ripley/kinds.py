@@ -89,18 +89,8 @@ def two_layers(study: Study, other: Points, names: tuple[str, str]) -> Kinds:
         lie, were = agreeing(barred, "lies", "lie"), agreeing(barred, "was", "were")
         where = "where the intensity is zero or nodata"
         notes.append(f"{barred:,} of the {name} {lie} {where}, and {were} left out.")
-    shared = np.isin(as_complex(second.given[:, :2]), as_complex(first.given[:, :2])).sum()
-    require(
-        shared < max(len(first.given), len(second.given)),
-        "The two kinds are the very same points. Give another layer as the second, or none.",
-    )
-    if shared:
-        notes.append(
-            f"{shared:,} of the {name} {agreeing(shared, 'is', 'are')} at the very place of one of "
-            "the first, and so its neighbour. Check that no point is in both layers."
-        )
     changes, blur = (*study.tested.notes, *tested.notes), max(study.tested.blur, tested.blur)
-    return Kinds(study, (first, second), tuple(notes), changes, blur)
+    return _checked(Kinds(study, (first, second), tuple(notes), changes, blur))
 
 
 def by_type(study: Study, types: Any, names: tuple[str, str]) -> Kinds:
@@ -118,6 +108,11 @@ def by_type(study: Study, types: Any, names: tuple[str, str]) -> Kinds:
         len(counts) > 1,
         f"Two kinds are needed, but the points have {f'only {present}' if counts else 'none'}. "
         "Choose another field of kinds, or none.",
+    )
+    require(
+        len(counts) <= 2 or counts[commonest[0]] >= MIN_POINTS or any(names),
+        f"The points have {len(counts):,} different kinds, none of them common, such as "
+        f"'{max(counts, default='')}'. Choose a field that names a few kinds, such as species.",
     )
     for name in filter(None, names):
         require(name in counts, f"No point is of the kind '{name}'. The kinds are {present}.")
@@ -137,7 +132,24 @@ def by_type(study: Study, types: Any, names: tuple[str, str]) -> Kinds:
             f"There are {len(counts):,} kinds: {present}. Only the commonest two were compared. "
             "For others, name the first and the second kind."
         )
-    return Kinds(study, tuple(kinds), tuple(notes), study.tested.notes, study.tested.blur)
+    return _checked(Kinds(study, tuple(kinds), tuple(notes), study.tested.notes, study.tested.blur))
+
+
+def _checked(kinds: Kinds) -> Kinds:
+    """For points that are of both kinds, unless rounding put them together."""
+    fewer, more = sorted((np.unique(as_complex(k.tested[:, :2])) for k in kinds.each), key=len)
+    if not (shared := np.isin(fewer, more).sum()):
+        return kinds
+    require(
+        shared < len(fewer),
+        "Every point of one kind is at the very place of one of the other, as if it were among "
+        "both. Give two kinds that share no points, such as the dead trees and the living ones.",
+    )
+    places = counted(shared, "place has", "places have")
+    note = (
+        f"{places} a point of each kind, and those count as neighbours. Check that none is of both."
+    )
+    return replace(kinds, notes=(*kinds.notes, note))
 
 
 def _kind(name: str, pattern: Pattern, tested: Unrounded, own: Any = slice(None)) -> Kind:

@@ -19,6 +19,7 @@ from .kinds import Kinds, Pair, weighted
 
 _CELLS = 96  # along a side, for a periodogram
 _STRETCHES, _TURN = 1.5 ** np.arange(1, 6), 7.5  # that are tried, and the degrees between axes
+_ROWS = 15  # times its ring's mean: a power that chance hardly ever gives two patterns at one wave
 _PLAIN = 6.0  # the gain in log likelihood for which a stretch is taken
 
 
@@ -101,27 +102,41 @@ def _stretch(points: np.ndarray, area: StudyArea) -> np.ndarray | None:
 
     Long clumps of two kinds meet more unevenly than round ones, if they lie the same way.
     """
-    sides = np.ptp(area.edges[:, :2], axis=0)
-    grid = Grid.covering(area.bounds, np.sqrt(sides.prod()) / _CELLS)
-    expected = area.expected(grid)
-    power = np.abs(
-        np.fft.rfft2(grid.count(points[:, :2]) - expected * len(points) / expected.sum())
-    )
-    waves = np.stack(np.broadcast_arrays(*grid.wavenumbers(grid.shape)), axis=-1).reshape(-1, 2)
-    waves, power = waves[1:], power.ravel()[1:] ** 2
+    waves, power = _periodogram(points, area)
 
     def merit(matrix: np.ndarray) -> float:
-        octaves = np.log2(np.hypot(*(waves @ matrix).T) * area.size / 8).clip(0)
-        ring = (2 * octaves).astype(int)
-        sizes = np.bincount(ring)
-        return -sizes @ np.log(np.maximum(ratio(np.bincount(ring, power), sizes), 1e-300))
+        return -np.log(_by_ring(waves @ matrix, power)).sum()
 
     trials = [
         (np.eye(2) + (times - 1) * np.outer(axis, axis)) / np.sqrt(times)
         for times, axis in product(_STRETCHES, unit_vectors(np.arange(0, 180, _TURN)))
     ]
     best = max(trials, key=merit)
-    return best if (merit(best) - merit(np.eye(2))) * area.area / sides.prod() > _PLAIN else None
+    filled = area.area / np.ptp(area.edges[:, :2], axis=0).prod()
+    return best if (merit(best) - merit(np.eye(2))) * filled > _PLAIN else None
+
+
+def share_rows(kinds: Kinds) -> bool:
+    """Whether both kinds repeat with one wave. Its phase ties them, which no fitted model knows."""
+    spectra = (_periodogram(kind.tested, kinds.study.pattern.area) for kind in kinds.each)
+    return bool(
+        np.min([power / _by_ring(waves, power) for waves, power in spectra], axis=0).max() > _ROWS
+    )
+
+
+def _periodogram(points: np.ndarray, area: StudyArea) -> tuple[np.ndarray, np.ndarray]:
+    """Each wave, in about cycles across the area, and its power."""
+    grid = Grid.covering(area.bounds, np.sqrt(np.ptp(area.edges[:, :2], axis=0).prod()) / _CELLS)
+    expected = area.expected(grid)
+    excess = grid.count(points[:, :2]) - expected * len(points) / expected.sum()
+    waves = np.stack(np.broadcast_arrays(*grid.wavenumbers(grid.shape)), axis=-1).reshape(-1, 2)
+    return waves[1:] * area.size / 8, np.abs(np.fft.rfft2(excess)).ravel()[1:] ** 2
+
+
+def _by_ring(waves: np.ndarray, power: np.ndarray) -> np.ndarray:
+    """For each wave, the mean power of those in its half octave."""
+    ring = (2 * np.log2(np.hypot(*waves.T))).clip(0).astype(int)
+    return np.maximum(ratio(np.bincount(ring, power), np.bincount(ring)), 1e-300)[ring]
 
 
 def _mapped(area: StudyArea, matrix: np.ndarray) -> StudyArea:

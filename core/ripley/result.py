@@ -11,6 +11,7 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from ..area import Pattern
+from ..arrays import ratio
 from ..describe.ground import Ground
 from ..inference import MonteCarlo
 from ..nulls import NullSummary
@@ -22,7 +23,8 @@ from .kinds import Kind
 from .nulls import Against
 
 _LOCAL_RINGS, _LOCAL_FOCI = 24, 2**14  # in which a neighbourhood's ground is measured; at once
-_PEAK = 1.35  # g nearby over g a tenth of the way across, which a smooth density stays under
+# The neighbours nearby, over g a tenth of the way across, which a smooth density stays under.
+_PEAK = 1.35
 
 
 class Relation(Enum):
@@ -60,6 +62,8 @@ class RipleyResult(Result):
     p_direction: float  # Find direction's, if that was asked for it
     ground: Ground | None  # any slope of density or empty side, which is not allowed for
     blur: float  # the side of the cell that the tested points were rounded to, or 0
+    finest: float  # the least distance that is tested
+    share_rows: bool  # whether both kinds stand in the same rows, which independence leaves out
     ring: int  # that of the distance at which a point's neighbours are counted
     replicates: int
     null: NullSummary | None
@@ -83,22 +87,26 @@ class RipleyResult(Result):
     @property
     def is_broad(self) -> bool:
         """Whether one kind clusters so widely that its density may differ from place to place."""
-        wide = min(self.distances[-1] / 2, self.pattern.area.size / 8)
-        own = [span.end - span.start for span in self.curves["all"].spans if span.is_more]
-        return bool(own and self.against is None and (own[0] > wide or self.ground))
+        span = max(self.curves["all"].spans, default=None)
+        if span is None or not span.is_more or self.against is not None:
+            return False
+        is_cut_short = span.end == self.distances[-1] and self._is_flat
+        return bool(
+            span.end - span.start > self.pattern.area.size / 8 or self.ground or is_cut_short
+        )
 
     @property
     def may_be_uneven(self) -> bool:
-        """Whether that may be all: a smooth density gives g no peak at the shortest distances."""
-        if not self.is_broad:
-            return False
-        curves = self.curves["all"]
-        far = min(self.distances[-1] / 2, self.pattern.area.size / 10)
-        out = np.searchsorted(self.distances, far)
-        least = [
-            np.nan_to_num(each.tested / each.upper)[: out + 1] for each in (curves.k, curves.g)
-        ]
-        return bool(np.max(least) <= _PEAK * max(curves.g.tested[out], 1))
+        """Whether that may be all."""
+        return self.is_broad and self._is_flat
+
+    @property
+    def _is_flat(self) -> bool:
+        """A smooth density gives no peak at the shortest distances."""
+        k, g = self.curves["all"].k, self.curves["all"].g
+        out = np.searchsorted(self.distances[:-1], self.pattern.area.size / 10)
+        least = ratio(k.tested, np.nan_to_num(k.upper))[: out + 1]
+        return bool(least.max() <= _PEAK * max(g.tested[out], 1))
 
     def neighbours(self, progress: Progress = silent) -> Neighbours:
         """Those within ``distances[ring]``: of the second kind, if there are two."""

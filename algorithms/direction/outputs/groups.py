@@ -60,7 +60,7 @@ def conclude_groups(
         if (given := sum(part in estimates for part in found)) < len(found):
             sentences.append(f"{given} of the significant groups can be given one direction.")
         if more := [part.title for part in estimates if part not in found]:
-            sentences.append(f"The comparison also includes {_some(more)}.")
+            sentences.append(f"The comparison also includes {some(more)}.")
         sentences += _differences(compared, titles, tool.angle)
     rest = {p: a for p, a in accounts.items() if p not in directed and not p.failure}
     sized = {p: size for p in found if (size := accounts[p].size())}
@@ -122,7 +122,7 @@ def sizes_in_words(
         most = each(finite, account.limit_in_words)
         sentences.append(f"Where the result is not significant, {allowed} is {most}.")
     if unlimited := [part.title for part in limits if part not in finite]:
-        sentences.append(f"The data cannot rule out a strong {name} in {_some(unlimited)}.")
+        sentences.append(f"The data cannot rule out a strong {name} in {some(unlimited)}.")
     return sentences
 
 
@@ -141,9 +141,9 @@ def _compare_sizes(
     if not less:
         return [f"The data do not show that the other groups have less {name} ({evidence})."]
     least = "the least " * (len(less) > 1)
-    others = f"{'on average ' * (len(sizes) > 1)}in {_some([part.title for part in sizes])}"
+    others = f"{'on average ' * (len(sizes) > 1)}in {some([part.title for part in sizes])}"
     than = f"than {others} ({least}{evidence})"
-    return [f"There is significantly less {name} in {_some(less)} {than}."]
+    return [f"There is significantly less {name} in {some(less)} {than}."]
 
 
 def _forms(found: Sequence[Part]) -> list[str]:
@@ -152,11 +152,11 @@ def _forms(found: Sequence[Part]) -> list[str]:
     for part in found:
         if (form := part.results.get("FORM", "none")) not in ("none", "unclear"):
             titles.setdefault(form, []).append(part.title)
-    each = [f"of {form} in {_some(own, 'groups')}" for form, own in titles.items()]
+    each = [f"of {form} in {some(own, 'groups')}" for form, own in titles.items()]
     return [f"The direction is that {'; '.join(each)}."] if each else []
 
 
-def _some(titles: Sequence[str], many: str = "other groups") -> str:
+def some(titles: Sequence[str], many: str = "other groups") -> str:
     return listed([*titles]) if len(titles) <= _NAMED else f"{len(titles):,} {many}"
 
 
@@ -193,7 +193,7 @@ def sample(job: Job, summary: Summary, thing: str = "point") -> str:
         for title, size, q in zip(titles, sizes, q_values)
     ]
     failed = groups.titles(summary)[~done]
-    left = f" We could not analyse {_some([*failed])}." if len(failed) else ""
+    left = f" We could not analyse {some([*failed])}." if len(failed) else ""
     return f"We analysed {listed(each)} separately.{left}"
 
 

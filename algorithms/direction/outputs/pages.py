@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
@@ -147,11 +148,20 @@ def _draw_rasters(surface: Any, example: np.ndarray, unit: str, figure: Any) -> 
         figures.as_map(axes, title, unit)
 
 
-def add_maps(report: Report, result: Any, dial: View, lacking: str = "direction") -> None:
-    """The data beside one replicate of the null model, which has no `lacking`."""
+def add_maps(
+    report: Report,
+    result: Any,
+    dial: View,
+    lacking: str = "direction",
+    kinds: Sequence[np.ndarray] = (),
+) -> None:
+    """The data beside one replicate of the null model, which has no `lacking`.
+
+    Data of two `kinds` are the foci and the points that are counted.
+    """
     if (null := result.null) is None:
         return
-    points, ground = result.pattern.points, getattr(result, "ground", None)
+    points, ground = kinds[-1] if kinds else result.pattern.points, getattr(result, "ground", None)
     area = ground.area if ground else result.pattern.area
 
     def draw(figure: Any) -> None:
@@ -160,6 +170,8 @@ def add_maps(report: Report, result: Any, dial: View, lacking: str = "direction"
             figures.outline(axes, area)
             figures.dots(axes, shown, len(shown))
             figures.as_map(axes, title, dial.unit)
+        for foci in kinds[:-1]:
+            figures.dots(figure.axes[0], foci, len(points), SIGNIFICANT)
         if null.example_foci is not None:
             figures.dots(figure.axes[1], null.example_foci, len(points), SIGNIFICANT)
 

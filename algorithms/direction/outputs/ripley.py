@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -11,7 +12,7 @@ import numpy as np
 from ....core.accounts.ripley import RipleyAccount
 from ....core.drawing import figures
 from ....core.drawing.canvas import Drawing
-from ....core.quantities import with_unit
+from ....core.quantities import length, with_unit
 from ....core.ripley import Against, Curves, RipleyResult
 from ...framework.job import Job
 from ...framework.part import Part
@@ -24,7 +25,7 @@ from ...writing import layers, styles
 from ...writing.dial import Dial
 from . import pages
 from .group_figures import which_of
-from .groups import qualified, sample, set_numbers
+from .groups import qualified, sample, set_numbers, some
 from .presenter import Tool
 
 _STEMS = {"along": "al", "across": "ac", "own": "own"}  # in the names of their limits
@@ -39,17 +40,19 @@ def _write(job: Job, result: RipleyResult, dial: Dial) -> None:
     account, spans = RipleyAccount(result, dial), result.curves["all"].spans
     ends = {span.is_more: span.end for span in spans}
     times, within = account.effect()
+    own = result.curves["own"].spans if "own" in result.curves else ()
     job.size = sum(len(kind.given) for kind in result.kinds)
     job.results["RELATION"] = result.relation.value if result.null and not job.undecidable else ""
     job.set_numbers(
         CLUSTERED_TO=ends.get(True, np.nan),
         SPACED_TO=ends.get(False, np.nan),
+        OWN_CLUSTERED_TO=next((span.end for span in own if span.is_more), np.nan),
         MULTIPLE=times,
         WITHIN=within,
         AZIMUTH=np.nan if result.direction is None else dial.azimuth(result.direction),
         N_POINTS=job.size,
     )
-    job.warn(account.doubts()[:1] if result.may_be_uneven else [])
+    job.warn(account.doubts()[:1] if result.may_be_uneven or result.share_rows else [])
     layers.write(job, "TABLE", _table(job, result))
     if job.wants("FOCI"):
         found, kind = job.compute(result.neighbours, until=0), result.kinds[0]
@@ -88,13 +91,17 @@ def _table(job: Job, result: RipleyResult) -> dict[str, np.ndarray]:
     return columns
 
 
-def _describe(job: Job, report: Report, result: RipleyResult, dial: Any) -> None:
+def _describe(job: Job, report: Report, result: RipleyResult, dial: Any, is_alone: bool) -> None:
+    """One that `is_alone`, and no group among others, has figures of its own."""
+    least = length(dial.unit, max(result.finest / 2, result.distances[0]))
+    least = f"and at least {least}" if is_alone else "or more where pairs were few"
     form = "inhomogeneous " * job.given("INTENSITY") + "cross " * (result.against is not None)
     own = ", of the two kinds and of the rarer alone," * bool(result.against)
     sentences = [
         f"The {form}K function, Besag's L and the pair correlation g were estimated with Ripley's "
         "isotropic edge correction. For g, an Epanechnikov kernel reached a sixth of the distance "
-        "to each side, or more where pairs were few.",
+        "to each side, "
+        f"{least}.",
         OfTheTest(
             f"The p-value is from one two-sided global envelope test of L and g{own} by the "
             "largest studentised deviation at any distance."
@@ -112,6 +119,15 @@ def _describe(job: Job, report: Report, result: RipleyResult, dial: Any) -> None
             "The rarer kind was kept in place, and the commoner was simulated from a model of its "
             f"own pattern. {pages.OF_POINTS}"
         )
+        if is_alone and result.null:
+            fitting += f" As fitted, it consisted of {result.null.description}."
+    if job.given("INTENSITY"):
+        sentences.append(
+            OfTheTest(
+                "In the test, no point counted for more than one at a quarter of the points' mean "
+                "intensity."
+            )
+        )
     null = _NULLS[result.against]
     if job.given("INTENSITY") and result.against is None:
         null = "an inhomogeneous Poisson process"
@@ -119,7 +135,7 @@ def _describe(job: Job, report: Report, result: RipleyResult, dial: Any) -> None
 
 
 def _fill(job: Job, report: Report, result: RipleyResult, dial: Dial) -> None:
-    _describe(job, report, result, dial)
+    _describe(job, report, result, dial, True)
     account, facts = RipleyAccount(result, dial), {}
     for kind in result.kinds:
         facts[f"Points of '{kind.name}'" if kind.name else "Points"] = f"{len(kind.given):,}"
@@ -139,7 +155,9 @@ def _fill(job: Job, report: Report, result: RipleyResult, dial: Dial) -> None:
     for name, (pairs, names) in shown.items():
         if names[0] in result.curves:
             report.figure(name, f"K, L and g of {pairs}.", partial(_three, account, names), 2.6)
-    pages.add_maps(report, result, dial, "clustering" if result.against is None else "relation")
+    lacking = "clustering or spacing" if result.against is None else "association"
+    kinds = [kind.given[:, :2] for kind in result.kinds]
+    pages.add_maps(report, replace(result, ground=None), dial, lacking, kinds)
 
 
 def _three(account: RipleyAccount, names: list[str], figure: Any) -> None:
@@ -157,14 +175,20 @@ def _conclude(
     set_numbers(job, parts, summary)
     relations = {part.results["RELATION"] for part in found} or {"random" * bool(job.replicates)}
     job.results["RELATION"] = relations.pop() if len(relations) == 1 else "both"
-    finding = tool.finding if first.result.against is None else "have a relation between the kinds"
+    sorts = {"clustered": ["clustered", "together"], "spaced": ["spaced out", "apart"]}
+    one, two = sorts.get(job.results["RELATION"], ["clustered or spaced out", "together or apart"])
+    finding = f"are {one}" if first.result.against is None else f"have kinds that lie {two}"
     each = [f"{part.title}: {done[part].headline()}." for part in surest if part in found]
-    uneven = sum(done[part].result.may_be_uneven for part in found)
+    uneven = [part.title for part in found if done[part].result.may_be_uneven]
+    rows = [part.title for part in found if done[part].result.share_rows]
     sentences = [
         groups.how_many(job, summary, finding),
         *(f"In {sentence}" for sentence in each),
         *["The summary has the others."] * (len(found) > len(each)),
-        *[f"In {uneven} of them, uneven density may be all that this shows."] * bool(uneven),
+        *[f"In {some(uneven, 'groups')}, uneven density may be all that this shows."]
+        * bool(uneven),
+        *[f"In {some(rows, 'groups')}, both kinds stand in rows, so the p-value is far too small."]
+        * bool(rows),
         *groups.overruled(job, summary),
     ]
     if report := conclude(job, qualified(job, [*sentences, *groups.cautions(job, summary)])):
@@ -175,7 +199,7 @@ def _conclude(
                 axes.set_title(figures.plain(part.title[:30]))
 
         report.results(sample(job, summary), qualified(job, sentences))
-        _describe(job, report, first.result, first.view)
+        _describe(job, report, first.result, first.view, False)
         caption = (
             f"The pair correlation g of {which_of(job, len(surest), len(done))}. Chance gives the "
             "dotted line, and any grey band is its global envelope."
@@ -190,13 +214,13 @@ def _conclude(
 TOOL = Tool(
     _write,
     _fill,
-    finding="are clustered or spaced out",
     measures={
         "relation": "RELATION",
         "cluster_to": "CLUSTERED_TO",
         "spaced_to": "SPACED_TO",
         "relative": "MULTIPLE",
-        "radius": "WITHIN",
+        "distance": "WITHIN",
+        "own_to": "OWN_CLUSTERED_TO",
     },
     conclude=_conclude,
 )

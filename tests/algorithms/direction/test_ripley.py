@@ -74,7 +74,7 @@ def test_longitude_and_latitude_give_metres(run, rng):
 
 def test_the_same_layer_twice_is_refused(run, rng):
     layer = point_layer(rng.random((30, 2)))
-    with pytest.raises(QgsProcessingException, match="very same points"):
+    with pytest.raises(QgsProcessingException, match="as if it were among"):
         run("ripley", INPUT=layer, OTHER=layer, STUDY_AREA=polygon_layer(box(0, 0, 1, 1)))
 
 

@@ -7,6 +7,7 @@ import pytest
 from pointrose.benchmarks import ripley as made
 from pointrose.benchmarks.ripley import POLYGON, SLOPE, SQUARE
 from pointrose.core import InputError, Study
+from pointrose.core.area import Grid, Raster
 from pointrose.core.inference import MonteCarlo
 from pointrose.core.progress import silent
 from pointrose.core.ripley import Relation, ripley_k
@@ -56,6 +57,46 @@ def test_the_rings_of_a_planting_are_not_clumps(rng):
     found = ask(made.planted(POLYGON, rng), POLYGON)
     assert (found.curves["all"].g.value > found.curves["all"].g.upper).any()
     assert found.relation is Relation.SPACED
+
+
+def test_rows_of_close_plants_are_spaced_by_their_step(rng):
+    found = ask(rng.normal(np.mgrid[4:100:8, 1:100:2].reshape(2, -1).T, 0.1), SQUARE)
+    assert found.relation is Relation.SPACED
+    assert found.curves["all"].spans[0].end == pytest.approx(1.8, abs=0.21)
+
+
+def test_clumps_in_coarse_cells_are_not_thinned_to_spacing(rng):
+    first = np.floor(made.clumps(SQUARE, rng, 8, 0.5) / 5) * 5 + 2.5
+    found = ask(first, SQUARE, precision=5)
+    assert found.relation is Relation.CLUSTERED
+    assert "may come from the recording" in found.summary()
+    types = np.repeat([*"ab"], [len(first), len(first)])
+    twins = ripley_k(
+        np.vstack([first, first]), SQUARE, types=types, precision=5, test=MonteCarlo(0)
+    )
+    assert twins.curves["all"].k.tested[0] < twins.curves["all"].k.value[0] / 20
+
+
+@pytest.mark.parametrize("low", [np.nan, 0.01])
+def test_poor_ground_neither_shifts_chance_nor_hides_a_planting(low, rng):
+    grid = Grid(0, 0, 1, 1, 100, 100)
+    poor = {"intensity": Raster(np.where(grid.centres()[..., 0] < 40, 1, low), grid)}
+
+    def thinned(points):
+        return points[(points[:, 0] < 40) | (rng.random(len(points)) < low)]
+
+    k = ask(thinned(SQUARE.sample(2000, rng)), SQUARE, **poor).curves["all"].k
+    assert ((k.lower + k.upper) / 2 / k.chance)[20:] == pytest.approx(1, abs=0.04)
+    assert ask(thinned(made.planted(SQUARE, rng)), SQUARE, **poor).relation is Relation.SPACED
+
+
+def test_independence_warns_of_shared_rows_and_of_what_it_cannot_see(rng):
+    rows = [np.c_[rng.integers(0, 10, 150) * 10 + at, rng.uniform(0, 100, 150)] for at in (2, 6)]
+    rows = [rng.normal(each, 0.3) for each in rows]
+    assert "far too small" in ask(rows[0], SQUARE, other=rows[1]).summary()
+    assert not ask(rows[0], SQUARE, other=made.clumps(SQUARE, rng)).share_rows
+    colonies = ask(rng.normal(25, 5, (100, 2)), SQUARE, other=rng.normal(75, 5, (100, 2)))
+    assert "could not have shown that they are apart" in colonies.summary()
 
 
 def test_spacing_within_patches_is_both(rng):

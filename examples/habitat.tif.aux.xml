@@ -1,0 +1,11 @@
+<PAMDataset>
+  <PAMRasterBand band="1">
+    <Metadata>
+      <MDI key="STATISTICS_MAXIMUM">0.99999892711639</MDI>
+      <MDI key="STATISTICS_MEAN">0.54682618449032</MDI>
+      <MDI key="STATISTICS_MINIMUM">0.10000110417604</MDI>
+      <MDI key="STATISTICS_STDDEV">0.31818222278594</MDI>
+      <MDI key="STATISTICS_VALID_PERCENT">100</MDI>
+    </Metadata>
+  </PAMRasterBand>
+</PAMDataset>
