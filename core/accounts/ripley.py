@@ -14,7 +14,7 @@ from ..drawing.palette import GROUPS, GUIDE, ORDINARY, PALE, SIGNIFICANT
 from ..errors import counted
 from ..quantities import confidence, fitting_unit, length, p_is, rounded, with_unit
 from ..ripley import Against, Curve, RipleyResult, Span
-from ..ripley.counting import SECTOR
+from ..ripley.baselines import SECTOR
 from .account import Account, about_the_ground
 
 _TALL = 8  # a g that passes this is drawn on a logarithmic scale above 2

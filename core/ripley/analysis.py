@@ -14,9 +14,11 @@ from ..nulls import NullSummary
 from ..progress import Progress, announce, named_stages, silent, stages
 from ..quantities import in_unit
 from ..study import Study
-from .counting import SECTOR, Counter
-from .curves import Curves, Sums, judged, ring_areas, round_ring
+from .baselines import SECTOR
+from .counting import Counter
+from .curves import Curves, Sums, ring_areas
 from .distances import finest, rings_for
+from .judging import judged, round_ring
 from .kinds import Kinds, Pair, by_type, one_kind, two_layers
 from .nulls import Against, null_for, share_rows
 from .result import RipleyResult

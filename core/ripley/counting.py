@@ -2,25 +2,19 @@
 
 from __future__ import annotations
 
-from functools import cached_property, partial
-
 import numpy as np
 
 from .. import compiled
 from ..area import StudyArea
-from ..area.scatter import fill
-from ..arrays import expand_ranges, ratio, unit_vectors
-from ..axes import axial_difference
+from ..arrays import expand_ranges, unit_vectors
 from ..progress import Progress, silent
+from .baselines import SECTOR, evenness, sector_shares
 from .circles import Circles
 from .strips import Strips
-
-SECTOR = 45  # degrees: the whole width of a sector, which has an opposite one too
 
 _SLACK = 1e-6  # of a step: a pair that is as far apart as a ring's outer limit is in that ring
 _FOCI, _CUT_FOCI = 2**14, 2**9  # taken at once, and of those with a row each
 _CHUNK = 2**15  # pairs that NumPy takes at once
-_SAMPLE, _BANDS, _RAYS = 4000, 8, 24  # places, distances and ways at which the ground is measured
 
 
 class Counter:
@@ -42,6 +36,9 @@ class Counter:
         self.distances = step * np.arange(1, rings + 1)
         self.circles = Circles(area, step * rings)
         self._sectors = np.r_[unit_vectors(direction or 0), np.cos(np.radians(SECTOR / 2))]
+        self._baseline = evenness(area, self.distances, heaviest) * sector_shares(
+            area, self.distances, direction
+        )
 
     def increments(
         self, foci: np.ndarray, others: np.ndarray | None = None, progress: Progress = silent
@@ -70,7 +67,7 @@ class Counter:
                 table = self._tally(foci[own], selves[own], others, index, len(own))
                 sums += np.einsum("frk,fr->rk", table, 1 / self._inside(foci[own, :2], table))
             progress(some[-1] / len(foci))
-        return np.delete(sums.T, 1, axis=0) * self.area.area / pairs / self._shares / self._evenness
+        return np.delete(sums.T, 1, axis=0) * self.area.area / pairs / self._baseline
 
     def _inside(self, centres: np.ndarray, table: np.ndarray) -> np.ndarray:
         """The pairs of one focus in one ring are corrected together, at their mean distance."""
@@ -112,54 +109,3 @@ class Counter:
                 found = np.bincount(cell, both * share, len(part) * (self.rings + 1))
                 part[..., column] += found.reshape(len(part), -1)[:, :-1]
         return table
-
-    @cached_property
-    def _evenness(self) -> np.ndarray:
-        """What chance gives each ring, over its area. It is 1 if the weights undo any intensity.
-
-        They cannot where that is 0, or is too low for the heaviest weight.
-        """
-        if (intensity := self.area.intensity) is None:
-            return np.ones(1)
-
-        def weight_due(places: np.ndarray) -> np.ndarray:
-            return np.minimum(intensity.at(places) * min(self.heaviest, 1e300), 1)
-
-        lacking = 1 - np.minimum(intensity.values * min(self.heaviest, 1e300), 1)
-        mean = 1 - np.average(lacking, weights=intensity.coverage)
-        if mean > 1 - 1e-6:
-            return np.ones(1)
-        rng, radii, found = np.random.default_rng(0), np.linspace(0, 1, 2 * _BANDS) ** 2, []
-        places = fill(
-            _SAMPLE,
-            partial(self.area.sample, rng=rng),
-            lambda p: rng.random(len(p)) < weight_due(p),
-            mean,
-        )
-        ways = unit_vectors(np.arange(_RAYS)[:, None] * 360 / _RAYS + rng.uniform(0, 360, _SAMPLE))
-        for radius in radii * self.distances[-1]:
-            around = (places + radius * ways).reshape(-1, 2)
-            inside = self.area.contains(around).reshape(_RAYS, -1)
-            due = (weight_due(around).reshape(_RAYS, -1) * inside).sum(axis=0)
-            found.append(np.mean(ratio(due, inside.sum(axis=0))) / mean)
-        middles = (self.distances - self.step / 2) / self.distances[-1]
-        return np.maximum(np.interp(middles, radii, found), 1e-6)
-
-    @cached_property
-    def _shares(self) -> np.ndarray:
-        """Of the corrected pairs of a random pattern, those in all directions and in each sector.
-
-        A long plot has more along it than across it, which the isotropic correction leaves.
-        """
-        if self.direction is None:
-            return np.ones((1, 1))
-        places = self.area.sample(_SAMPLE, np.random.default_rng(0))
-        limits, rays = np.linspace(0, self.distances[-1], _BANDS + 1), np.arange(180)
-        ground = self.area.crossings(180, cast=False).sector_areas(places, limits)
-        by_ray = ratio(ground, ground.sum(axis=1, keepdims=True)).mean(axis=2)
-        middles, shares = np.r_[0, limits[1:] - limits[1] / 2], [np.ones(self.rings)]
-        for axis in self.direction, self.direction + 90:
-            within = (SECTOR / 2 + 0.5 - np.abs(axial_difference(rays, axis))).clip(0, 1)
-            own = np.r_[SECTOR / 180, np.maximum(by_ray @ within, 1e-3)]
-            shares.append(np.interp(self.distances, middles, own))
-        return np.array(shares)
