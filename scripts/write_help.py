@@ -18,6 +18,8 @@ _MENU = {
     "which-tool": "Which tool?",
     "gallery": "Gallery",
     "significance": "Reading a result",
+    "clustered-or-spaced": "Clustered or spaced?",
+    "features-and-values": "Features and values",
     "inputs": "Inputs",
     "outputs": "Outputs",
     "methods": "Methods",

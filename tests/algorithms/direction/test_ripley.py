@@ -72,6 +72,12 @@ def test_longitude_and_latitude_give_metres(run, rng):
     assert " m, with none" in out["VERDICT"]
 
 
+def test_two_tables_of_one_file_keep_their_own_names(run, root):
+    file = f"{root / 'examples' / 'tutorial.gpkg'}|layername="
+    out = run("ripley", INPUT=f"{file}adults", OTHER=f"{file}seedlings", REPLICATES=19)
+    assert out["VERDICT"].startswith("The kinds 'adults' and 'seedlings' lie together")
+
+
 def test_the_same_layer_twice_is_refused(run, rng):
     layer = point_layer(rng.random((30, 2)))
     with pytest.raises(QgsProcessingException, match="as if it were among"):
