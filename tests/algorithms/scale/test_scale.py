@@ -47,6 +47,17 @@ def test_a_simulated_dispersal_distance_is_recovered(run):
         np.corrcoef(out.column("CURVES", "model_1"), out.column("CURVES", "variance"))[0, 1] > 0.9
     )
     assert "uniform habitat" in out.html()
+    assert "true dispersal is longer" in out["VERDICT"]
+
+
+def test_the_settings_of_the_published_case_study_can_be_used(run):
+    site = {"STUDY_AREA": polygon_layer(box(0, 0, 200, 200))}
+    made = run("simulatepattern", "OUTPUT", **site, PROCESS=5, SPREAD=3, KERNEL=2)
+    scales = {"CELL_SIZE": 1, "MIN_SCALE": 2, "MAX_SCALE": 100, "N_SCALES": 39, "EDGES": 1}
+    model = {"KERNEL": 2, "MODEL": 1, "REPLICATES": 25}
+    out = run("dispersalmodel", "CURVES", INPUT=made.layer("OUTPUT"), **site, **scales, **model)
+    assert out.column("CURVES", "scale") == pytest.approx(np.geomspace(2, 100, 39))
+    assert abs(out["DISPERSAL"] - 3) < 3 * out["DISPERSAL_SD"] < 2
 
 
 def test_a_uniform_pattern_gets_no_confident_number(run, site, rng):
