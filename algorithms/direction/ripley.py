@@ -18,7 +18,7 @@ class Ripley(Algorithm):
     ID = "ripley"
     TITLE = "Clustered or spaced?"
     SHORT_TITLE = "Ripley's K"
-    GROUP = "begin"
+    GROUP = "scale"
     TAGS = (
         "Ripley Ripley's K L function pair correlation g O-ring cross bivariate inhomogeneous "
         "sector "

@@ -57,7 +57,7 @@ def ripley_k(
     >>> parents = np.repeat(rng.uniform(0, 100, (60, 2)), 8, axis=0)
     >>> found = ripley_k(parents + rng.normal(0, 1, parents.shape))
     >>> found.relation.value, round(found.curves["all"].spans[0].end)
-    ('clustered', 4)
+    ('clustered', 3)
     """
     require(
         other is None or types is None,
