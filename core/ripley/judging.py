@@ -64,9 +64,9 @@ class _Reading:
         overlaps = np.arccos(shares) - shares * np.sqrt(1 - shares**2)
         each = product(np.vstack([self.sums.tested, self.replicates]), overlaps.T)
         variation = standardise(each)[0][0]
-        found = self._one(
-            -1, [own for own in self._runs(-1) if (variation[own] < 0).any()], variation
-        )
+        past_clumps = np.cumsum(self.beyond[0] & (self.scores[0] > 0)) > 0
+        holes = [own for own in self._runs(-1) if (variation < -_NOISE * past_clumps)[own].any()]
+        found = self._one(-1, holes, variation * ~past_clumps)
         clumps = [
             own
             for own in self._runs(1)

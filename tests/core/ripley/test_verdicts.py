@@ -46,6 +46,13 @@ def test_clumps_are_clustered_to_about_their_width_and_their_gaps_are_not_spacin
     assert not found.is_broad
 
 
+def test_evenly_spaced_bands_are_clustered_and_no_more(rng):
+    for _ in range(6):
+        bands = np.c_[rng.normal(np.arange(600) % 10 * 10 + 5, 1.1), rng.uniform(0, 100, 600)]
+        found = ask(np.vstack([bands, SQUARE.sample(300, rng)]), SQUARE)
+        assert found.relation is Relation.CLUSTERED
+
+
 def test_a_hard_core_is_spaced_to_its_width(rng):
     found = ask(made.hard_core(POLYGON, rng), POLYGON)
     assert found.relation is Relation.SPACED
