@@ -62,7 +62,7 @@ class Shapes:
         if isinstance(given, BaseGeometry):
             given = getattr(given, "geoms", [given])
         shapes = getattr(given, "geometry", given)
-        if not isinstance(shapes, Iterable) or getattr(shapes, "dtype", "") == np.dtype(float):
+        if not isinstance(shapes, Iterable) or str(getattr(shapes, "dtype", "")) == "float64":
             return None
         first = next((each for each in shapes if each is not None), None)
         if not isinstance(first, BaseGeometry) or "Point" in first.geom_type:
