@@ -1,5 +1,6 @@
 """Real QGIS, started once, with a throwaway profile."""
 
+import gc
 import json
 import os
 import subprocess
@@ -24,7 +25,9 @@ from qgis.core import (
     QgsProcessingContext,
     QgsProcessingFeedback,
     QgsProcessingUtils,
+    QgsVectorLayer,
 )
+from qgis.PyQt import sip
 from shapely.geometry import box
 
 
@@ -42,6 +45,10 @@ def qgis(tmp_path_factory):
     plugin.initProcessing()
     yield application
     plugin.unload()
+    # A layer that outlives GDAL's drivers crashes as it closes.
+    for layer in [each for each in gc.get_objects() if type(each) is QgsVectorLayer]:
+        if not sip.isdeleted(layer) and sip.ispyowned(layer):
+            sip.delete(layer)
     application.exitQgis()
 
 

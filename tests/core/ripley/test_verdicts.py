@@ -53,6 +53,14 @@ def test_evenly_spaced_bands_are_clustered_and_no_more(rng):
         assert found.relation is Relation.CLUSTERED
 
 
+def test_noise_does_not_cut_faint_wide_clustering_short(rng):
+    for _ in range(6):
+        points = SQUARE.sample(700, rng)
+        found = ask(points[np.hypot(*(points - 50).T) > 25], SQUARE)
+        assert found.curves["all"].spans[0].end > 12
+        assert found.may_be_uneven
+
+
 def test_a_hard_core_is_spaced_to_its_width(rng):
     found = ask(made.hard_core(POLYGON, rng), POLYGON)
     assert found.relation is Relation.SPACED
