@@ -16,7 +16,8 @@ from qgis.core import (
 )
 
 ANY_VECTOR, GEOMETRIES = 5, {-1, 0, 1, 2}  # QGIS's source types: the first takes all the others
-MODELS = [model for release in RELEASES for model in sorted(release.glob("*.model3"))]
+# A file that several releases had is run once.
+MODELS = [*{m.read_bytes(): m for each in RELEASES for m in sorted(each.glob("*.model3"))}.values()]
 
 
 def declared(algorithm):
