@@ -27,7 +27,7 @@ from .desktop import dialog_for, show_verdict
 from .job import Job
 from .lasting_threads import collect_garbage, on_lasting_thread
 from .libraries import how_to_install, require_libraries
-from .parameters import advanced, is_advanced
+from .parameters import advanced, is_advanced, takes_a_table
 from .qt import list_report_in_batch, viewer_name
 from .sources import Sources
 
@@ -143,10 +143,11 @@ class Algorithm(QgsProcessingAlgorithm):
 
         def check() -> tuple[bool, str]:
             sources = Sources(self, parameters, context)
+            tables = (each.name() for each in self.parameterDefinitions() if takes_a_table(each))
             stand_ins = {
                 name: QgsVectorLayer("None", name, "memory")
-                for name in ("INPUT", "FOCUS_POINTS", "SECOND_INPUT", "CENTRES", "SOURCES", "OTHER")
-                if self.parameterDefinition(name) and sources.unloadable_text(name)
+                for name in tables
+                if sources.unloadable_text(name)
             }
             given = {**parameters, **stand_ins}
             return QgsProcessingAlgorithm.checkParameterValues(self, given, context)

@@ -49,6 +49,10 @@ def is_advanced(parameter: Parameter) -> bool:
     return bool(parameter.flags() & _ADVANCED)
 
 
+def takes_a_table(parameter: Parameter) -> bool:
+    return parameter.type() == "source" and int(TABLE) in map(int, parameter.dataTypes())
+
+
 def _with_help(parameter: Parameter, help: str) -> Parameter:
     parameter.setHelp(help)
     return parameter
