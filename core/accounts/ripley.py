@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from ..arrays import ratio
 from ..drawing import figures
 from ..drawing.canvas import Drawing
 from ..drawing.main_figure import Panel, main_figure, map_panel
@@ -326,4 +327,4 @@ def multiple(times: float) -> str:
 
 
 def _over_chance(curve: Curve, ring: int, *rows: np.ndarray) -> list[float]:
-    return [float(row[ring] / (curve.chance[ring] or np.inf)) for row in rows]
+    return [float(ratio(row[ring], curve.chance[ring])) for row in rows]

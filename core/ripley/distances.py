@@ -6,6 +6,7 @@ import numpy as np
 
 from .. import limits
 from ..area import StudyArea
+from ..arrays import as_complex
 from ..errors import in_map_units, require
 from .kinds import Kinds
 
@@ -53,7 +54,7 @@ def rings_for(kinds: Kinds, asked: float | None) -> tuple[float, int, list[str]]
 def _half_across(area: StudyArea) -> float:
     """Every circle of this radius, round a point in the largest part, has some arc in that."""
     largest = max(area.geometry.geoms, key=lambda part: part.area)
-    outline = np.array(largest.exterior.coords)[:, :2] @ (1, 1j)
+    outline = as_complex(np.array(largest.exterior.coords))
     turns = np.exp(-1j * np.radians(np.arange(0, 180, 15)))
     return max(np.ptp((outline * turn).real) for turn in turns) / 2
 

@@ -31,7 +31,7 @@ class Kind:
 
     name: str
     given: np.ndarray
-    tested: np.ndarray  # with any rounding undone, and any repeats counted once
+    tested: np.ndarray  # with any rounding undone, and repeats as the study counts them
     rows: np.ndarray  # of the given ones, in their input
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ....core.accounts.ellipse import EllipseAccount
-from ....core.arrays import as_pairs
+from ....core.arrays import as_complex, as_pairs
 from ....core.marks import EllipseResult
 from ....core.quantities import length
 from ...framework.job import Job
@@ -67,7 +67,7 @@ def _fill(job: Job, report: Report, result: EllipseResult, dial: Dial) -> None:
         "ArcGIS's 'one standard deviation'": np.sqrt(2),
         "CrimeStat's '1X', and pointpats's": np.sqrt(2 * count / (count - 2)),
     }
-    away = own.distances(result.pattern.points @ np.array([1, 1j]))
+    away = own.distances(as_complex(result.pattern.points))
     report.heading("Beside other programs' ellipses")
     report.table(
         {

@@ -15,7 +15,7 @@ from ...reporting.groups import Summary
 from ...reporting.report import conclude
 from . import pages
 from .group_figures import which_of
-from .groups import qualified, sample, set_numbers, sizes_in_words
+from .groups import qualified, sample, set_numbers, sizes_in_words, sorted_out
 from .presenter import Tool
 
 
@@ -23,9 +23,7 @@ def conclude_maps(
     job: Job, tool: Tool, parts: Sequence[Part], summary: Summary, accounts: Mapping[Part, Account]
 ) -> None:
     """A map has no one direction, so each group's is told and none is compared with another."""
-    done = {part: account for part, account in accounts.items() if not part.failure}
-    found = [part for part, significant in zip(parts, summary["signif"]) if significant]
-    surest = [part for part in parts if part in [*done][: groups.DETAILED]]
+    done, found, surest = sorted_out(parts, summary, accounts)
     limits = {p: at for p, a in done.items() if p not in found and (at := a.size_limit()) == at}
     first = next(iter(done.values()))
     set_numbers(job, parts, summary)

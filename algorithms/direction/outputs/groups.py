@@ -42,7 +42,7 @@ def conclude_groups(
     opening: Sequence[str] = (),
 ) -> None:
     """`accounts` are of the parts that were analysed, the surest first. `show` adds the figures."""
-    found = [part for part, significant in zip(parts, summary["signif"]) if significant]
+    done, found, _ = sorted_out(parts, summary, accounts)
     # A group that is significant only on its own still has a direction to compare.
     directed = [*found, *(part for part in parts if part.overruled_at and found)]
     estimates = _estimates(job, {p: accounts[p] for p in parts if p in directed and not p.failure})
@@ -62,7 +62,7 @@ def conclude_groups(
         if more := [part.title for part in estimates if part not in found]:
             sentences.append(f"The comparison also includes {some(more)}.")
         sentences += _differences(compared, titles, tool.angle)
-    rest = {p: a for p, a in accounts.items() if p not in directed and not p.failure}
+    rest = {p: a for p, a in done.items() if p not in directed}
     sized = {p: size for p in found if (size := accounts[p].size())}
     limits = {p: at for p, a in rest.items() if not np.isnan(at := a.size_limit())}
     sizes = _compare_sizes(
@@ -74,9 +74,7 @@ def conclude_groups(
     report = conclude(job, qualified(job, [*sentences, *groups.cautions(job, summary)]))
     if report is None:
         return
-    shown = [
-        Shown(p, a, p in found, estimates.get(p)) for p, a in accounts.items() if not p.failure
-    ]
+    shown = [Shown(p, a, p in found, estimates.get(p)) for p, a in done.items()]
     report.results(sample(job, summary, tool.thing), qualified(job, [*sentences, *_forms(found)]))
     _describe_method(job, report, tool, shown[0].dial, len(titles) > 1, bool(sizes))
     show(job, report, shown, tool.angle)
@@ -87,6 +85,16 @@ def conclude_groups(
         report.paragraph("Each p allows for the number of pairs, by Holm's method.")
     groups.add_sections(report, parts)
     report.write()
+
+
+def sorted_out(
+    parts: Sequence[Part], summary: Summary, accounts: Mapping[Part, Any]
+) -> tuple[dict[Part, Any], list[Part], list[Part]]:
+    """The accounts of those that were analysed, the significant parts, and those that are shown."""
+    done = {part: account for part, account in accounts.items() if not part.failure}
+    found = [part for part, significant in zip(parts, summary["signif"]) if significant]
+    surest = [*done][: groups.DETAILED]
+    return done, found, [part for part in parts if part in surest]
 
 
 def qualified(job: Job, sentences: list[str]) -> str:

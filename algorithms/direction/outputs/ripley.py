@@ -14,6 +14,7 @@ from ....core.drawing import figures
 from ....core.drawing.canvas import Drawing
 from ....core.quantities import length, with_unit
 from ....core.ripley import Against, Curves, RipleyResult
+from ....core.ripley.baselines import SECTOR
 from ...framework.job import Job
 from ...framework.part import Part
 from ...reading import sites
@@ -25,7 +26,7 @@ from ...writing import layers, styles
 from ...writing.dial import Dial
 from . import pages
 from .group_figures import which_of
-from .groups import qualified, sample, set_numbers, some
+from .groups import qualified, sample, set_numbers, some, sorted_out
 from .presenter import Tool
 
 _STEMS = {"along": "al", "across": "ac", "own": "own"}  # in the names of their limits
@@ -100,8 +101,7 @@ def _describe(job: Job, report: Report, result: RipleyResult, dial: Any, is_alon
     sentences = [
         f"The {form}K function, Besag's L and the pair correlation g were estimated with Ripley's "
         "isotropic edge correction. For g, an Epanechnikov kernel reached a sixth of the distance "
-        "to each side, "
-        f"{least}.",
+        f"to each side, {least}.",
         OfTheTest(
             f"The p-value is from one two-sided global envelope test of L and g{own} by the "
             "largest studentised deviation at any distance."
@@ -109,8 +109,8 @@ def _describe(job: Job, report: Report, result: RipleyResult, dial: Any, is_alon
     ]
     if job.given("BEARING") or job.flag("FIND_BEARING"):
         sentences.append(
-            "Sector K functions (Ohser and Stoyan 1981) counted the pairs within 22.5° of an axis, "
-            "and were scaled to the same value by chance."
+            f"Sector K functions (Ohser and Stoyan 1981) counted the pairs within {SECTOR / 2:g}° "
+            "of an axis, and were scaled to the same value by chance."
         )
     ground = pages.ground_and_north(job, dial)
     fitting = ""
@@ -168,9 +168,7 @@ def _three(account: RipleyAccount, names: list[str], figure: Any) -> None:
 def _conclude(
     job: Job, tool: Tool, parts: Sequence[Part], summary: Summary, accounts: Mapping[Part, Any]
 ) -> None:
-    done = {part: account for part, account in accounts.items() if not part.failure}
-    found = [part for part, significant in zip(parts, summary["signif"]) if significant]
-    surest = [part for part in parts if part in [*done][: groups.DETAILED]]
+    done, found, surest = sorted_out(parts, summary, accounts)
     first = next(iter(done.values()))
     set_numbers(job, parts, summary)
     relations = {part.results["RELATION"] for part in found} or {"random" * bool(job.replicates)}
